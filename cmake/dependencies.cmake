@@ -1,0 +1,23 @@
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR "deal.II 9.4 was not found. Run scripts/run, or set DEAL_II_DIR.")
+endif()
+foreach(feature MPI P4EST TRILINOS LAPACK HDF5 ZLIB)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} lacks DEAL_II_WITH_${feature}.")
+  endif()
+endforeach()
+
+if((CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug")
+   OR NOT DEAL_II_BUILD_TYPE MATCHES "Release")
+  set(SCHWARZMG_DEALII_FLAVOR DEBUG)
+else()
+  set(SCHWARZMG_DEALII_FLAVOR RELEASE)
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/dealii_target.cmake)
+
+# Debian's xsimd package file asks for xtl, which the headers do not need.
+find_path(SCHWARZMG_XSIMD_INCLUDE xsimd/xsimd.hpp REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+find_path(SCHWARZMG_MUPARSER_INCLUDE muParser.h REQUIRED)
+find_library(SCHWARZMG_MUPARSER_LIBRARY muparser REQUIRED)

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <schwarzmg/solvers/solver.h>
+
+#include <filesystem>
+
+namespace SchwarzMG
+{
+  namespace internal
+  {
+    struct NodalField;
+  }
+
+  /// Both are taken on P+2 Gauss points per cell and direction.
+  struct Errors
+  {
+    double l2 = 0;
+    double maximum = 0;
+  };
+
+  /**
+   * A copy of a DG function, to evaluate and to write. It uses sum factorization, so it also works
+   * at degrees where DataOut and integrate_difference() run out of memory. It accepts the
+   * DoFHandlers that Solver accepts. All functions are collective.
+   */
+  template <int dim>
+  class Solution
+  {
+  public:
+    Solution(const dealii::DoFHandler<dim> &dof_handler, InputVector u);
+
+    /// With `up_to_constant`, as for a singular problem, the mean of the error is removed first.
+    Errors errors(const dealii::Function<dim> &exact, bool up_to_constant = false) const;
+
+    /// A point on a face belongs to the cell above it. One outside the box throws InvalidInput.
+    std::vector<double> values_at(const std::vector<dealii::Point<dim>> &points) const;
+
+    /// Writes solution.pvtu and its pieces, whole or not at all. Throws ResourceError.
+    void write_vtu(const std::filesystem::path &directory) const;
+
+    /// The same for solution.h5.
+    void write_hdf5(const std::filesystem::path &directory) const;
+
+  private:
+    std::shared_ptr<const internal::NodalField> field;
+  };
+
+  extern template class Solution<2>;
+  extern template class Solution<3>;
+} // namespace SchwarzMG

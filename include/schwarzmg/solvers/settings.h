@@ -1,0 +1,79 @@
+#pragma once
+
+#include <functional>
+
+namespace SchwarzMG
+{
+  enum class Method
+  {
+    automatic,    ///< The faster of direct and multigrid_cg, by a cost model.
+    multigrid,    ///< Repeated V-cycles.
+    multigrid_cg, ///< Inexact conjugate gradients, preconditioned by one V-cycle.
+    direct        ///< Fast diagonalization over whole axes. It needs a constant diffusivity.
+  };
+
+  /// The precision inside the V-cycle. The outer iteration and the result are always double.
+  enum class Precision
+  {
+    automatic,
+    full, ///< double
+    mixed ///< float
+  };
+
+  /// How many node layers a subdomain takes from its neighbours.
+  enum class Overlap
+  {
+    automatic, ///< Per level and direction, with whole axes where the cells are thin.
+    nodes,     ///< overlap_nodes
+    relative,  ///< Those within overlap_width times the cell's width.
+    maximum    ///< Those within overlap_width times the longest edge in the mesh.
+  };
+
+  /// How the corrections of overlapping subdomains are blended.
+  enum class Weight
+  {
+    quintic,
+    cubic,
+    linear,
+    mean,
+    top_hat
+  };
+
+  /// The solver of the degree-1 level.
+  enum class CoarseSolver
+  {
+    automatic,
+    cg,
+    direct,
+    amg
+  };
+
+  struct MultigridSettings
+  {
+    Overlap overlap = Overlap::automatic;
+    unsigned int overlap_nodes = 1;
+    double overlap_width = 0.08;
+    unsigned int minimum_overlap_nodes = 0;
+    Weight weight = Weight::quintic;
+    unsigned int pre_smoothing_steps = 1;
+    unsigned int post_smoothing_steps = 1;
+    unsigned int smoothing_growth = 1; ///< The factor on the steps from a level to the next coarser.
+    CoarseSolver coarse_solver = CoarseSolver::automatic;
+  };
+
+  struct Settings
+  {
+    Method method = Method::automatic;
+    double relative_tolerance = 1e-10; ///< Of the larger of ‖b‖ and the first residual.
+    double absolute_tolerance = 0;
+    unsigned int maximum_iterations = 200;
+    Precision precision = Precision::automatic;
+    MultigridSettings multigrid;
+
+    /// If set, called on every rank with each residual norm as soon as it is known.
+    std::function<void(unsigned int iteration, double residual)> monitor;
+
+    /// Throws InvalidInput if a value is out of range.
+    void check() const;
+  };
+} // namespace SchwarzMG

@@ -1,0 +1,173 @@
+#pragma once
+
+#include <schwarzmg/base/exceptions.h>
+#include <schwarzmg/discretization/problem.h>
+#include <schwarzmg/mesh/box.h>
+#include <schwarzmg/solvers/report.h>
+#include <schwarzmg/solvers/settings.h>
+
+#include <deal.II/base/function.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/solver_control.h>
+#include <deal.II/lac/vector.h>
+
+#include <memory>
+
+namespace SchwarzMG
+{
+  using DistributedVector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+  namespace internal
+  {
+    class Engine;
+    struct SolverAccess;
+
+    /// Lets one signature take a DistributedVector or, on a serial mesh, a dealii::Vector<double>.
+    template <typename Entry>
+    class VectorView
+    {
+    public:
+      template <typename T>
+      using Qualified = std::conditional_t<std::is_const_v<Entry>, const T, T>;
+
+      VectorView(Qualified<DistributedVector> &vector)
+        : entries(vector.begin()), size(vector.locally_owned_size()), distributed(&vector)
+      {
+      }
+
+      VectorView(Qualified<dealii::Vector<double>> &vector) : entries(vector.begin()), size(vector.size()) {}
+
+      Entry *entries;
+      std::size_t size;
+      Qualified<DistributedVector> *distributed = nullptr;
+    };
+  } // namespace internal
+
+  /// A vector in the numbering of the DoFHandler. Only its locally owned entries are read.
+  using InputVector = internal::VectorView<const double>;
+
+  /// The same for a result. Ghost values that were present are brought up to date.
+  using OutputVector = internal::VectorView<double>;
+
+  /**
+   * Solves -∇·(ν∇u) + λu = f on a Cartesian box, discretized by the symmetric interior penalty
+   * method with the nodes as quadrature points. Set it up once and solve as often as needed.
+   *
+   * @code
+   * SchwarzMG::Solver<3> solver(dof_handler);
+   * SchwarzMG::DistributedVector u, b;
+   * solver.initialize_dof_vector(u);
+   * solver.initialize_dof_vector(b);
+   * solver.assemble_right_hand_side(b, source, wall_value);
+   * solver.solve(u, b);
+   * @endcode
+   *
+   * Constructors and all functions that take a vector are collective. A Solver prints nothing. It
+   * has work arrays, so one object serves one thread at a time.
+   */
+  template <int dim>
+  class Solver
+  {
+    struct Implementation;
+
+  public:
+    /// A linear map for deal.II's Krylov solvers and LinearOperator. It lives in its Solver.
+    class Operator
+    {
+    public:
+      void vmult(OutputVector dst, InputVector src) const;
+
+      /// The same as vmult(). For the cycle, which is not symmetric, it throws InvalidInput.
+      void Tvmult(OutputVector dst, InputVector src) const;
+
+      dealii::types::global_dof_index m() const;
+      dealii::types::global_dof_index n() const { return m(); }
+      void initialize_dof_vector(DistributedVector &vector) const;
+      void initialize_dof_vector(dealii::Vector<double> &vector) const;
+
+    private:
+      friend Implementation;
+
+      enum class Kind
+      {
+        system,
+        mass,
+        cycle
+      };
+
+      Operator(Implementation &owner, const Kind kind) : owner(&owner), kind(kind) {}
+
+      Implementation *owner;
+      Kind kind;
+    };
+
+    /**
+     * Works on the caller's DoFHandler, in any numbering, and on its communicator. The element is
+     * FE_DGQ, or FE_DGQArbitraryNodes on Gauss points. The mesh fills a box with a tensor product of
+     * axis-parallel cells. Anything else throws InvalidInput with a cell and the reason.
+     *
+     * The DoFHandler must outlive the Solver and stay unchanged.
+     */
+    explicit Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem<dim> &problem = {}, const Settings &settings = {});
+
+    /// Builds a distributed triangulation and a DoFHandler of its own. MPI must be initialized.
+    Solver(const Box<dim> &box, const Element &element, MPI_Comm communicator, const Problem<dim> &problem = {}, const Settings &settings = {});
+
+    Solver(Solver &&other) noexcept;
+    Solver &operator=(Solver &&other) noexcept;
+    ~Solver();
+
+    const dealii::DoFHandler<dim> &dof_handler() const;
+    const Choices &choices() const;
+
+    /// Whether u is fixed only up to a constant: λ = 0, no Dirichlet wall and no α > 0.
+    bool is_singular() const;
+
+    /// Gives a vector the right size and partition, and sets it to zero.
+    void initialize_dof_vector(DistributedVector &vector) const;
+    void initialize_dof_vector(dealii::Vector<double> &vector) const;
+
+    /// b = M f(nodes) plus the terms of the wall data. Throws InvalidInput on a NaN or an Inf.
+    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source, const WallData<dim> &wall_data = {}) const;
+
+    /// The same with one g for every wall.
+    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source, const dealii::Function<dim> &wall_value) const;
+
+    /// u = f(nodes)
+    void interpolate(OutputVector u, const dealii::Function<dim> &function) const;
+
+    /**
+     * Solves A u = b, starting from the u that is passed in. In a singular problem the source is
+     * shifted by a constant so that a solution exists, and the one with integral zero is returned.
+     * Throws dealii::SolverControl::NoConvergence on failure, with the last iterate in u.
+     */
+    Report solve(OutputVector u, InputVector b);
+
+    /// The report of the latest solve(), also of one that threw NoConvergence.
+    const Report &last_report() const;
+
+    /// Changes λ, as for a new time step. No eigenproblem is solved again.
+    void set_reaction(double reaction);
+
+    /// A, which is symmetric.
+    const Operator &system_matrix() const;
+
+    /// M, which is diagonal.
+    const Operator &mass_matrix() const;
+
+    /**
+     * One V-cycle from a zero guess, whatever Settings::method is. It is not symmetric, and in
+     * mixed precision or with an iterative coarse solver not exactly linear. Use it with
+     * dealii::SolverFGMRES, never with dealii::SolverCG.
+     */
+    const Operator &preconditioner() const;
+
+  private:
+    friend internal::SolverAccess;
+    std::unique_ptr<Implementation> implementation;
+  };
+
+  extern template class Solver<2>;
+  extern template class Solver<3>;
+} // namespace SchwarzMG

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "discretization/sampler.h"
+
+#include <map>
+#include <memory>
+
+namespace SchwarzMG::app
+{
+  using Constants = std::map<std::string, double>;
+
+  /**
+   * A formula in muParser's syntax, with the additions of dealii::FunctionParser. That class is not
+   * used itself, because it reads "0,5" as 5 and prints its errors instead of throwing them.
+   */
+  class Formula : public internal::GridFunction
+  {
+  public:
+    /// Throws InvalidInput with the cause alone if the formula is not valid.
+    Formula(const std::string &expression, const Constants &constants, const std::vector<std::string> &variables, std::string name = "");
+    ~Formula() override;
+
+    /// Whether it uses none of its variables.
+    bool is_constant() const { return constant; }
+
+    /// The value with the first variable set to `argument`.
+    double operator()(double argument = 0) const;
+
+    void evaluate(const internal::Coordinates &points, double *values) const override;
+    std::string name() const override { return label; }
+
+  private:
+    struct Parser;
+
+    std::unique_ptr<Parser> parser;
+    std::string label;
+    bool constant = true;
+  };
+
+  /// A finite number, or a formula for one. Throws InvalidInput with the cause alone.
+  double evaluate_number(const std::string &expression, const Constants &constants);
+
+  /// Reads "k=2*pi, a=k/3". Throws InvalidInput with the cause alone.
+  Constants parse_constants(const std::string &list);
+} // namespace SchwarzMG::app

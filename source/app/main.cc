@@ -1,0 +1,71 @@
+#include "app/program.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <csignal>
+#include <iostream>
+
+namespace
+{
+  using SchwarzMG::app::ExitStatus;
+
+  ExitStatus run_and_report(const std::vector<std::string> &arguments)
+  {
+    const SchwarzMG::internal::Communicator world(MPI_COMM_WORLD);
+    const auto shared_failure = [&](const char *message, const ExitStatus status)
+    {
+      if (world.rank() == 0)
+        std::cerr << "Error: " + std::string(message) + '\n';
+      return status;
+    };
+
+    // The other ranks may know nothing of this one, and would wait for ever.
+    const auto own_failure = [&](const char *message)
+    {
+      std::cerr << "Error: " << message << std::endl;
+      if (world.size() > 1)
+        MPI_Abort(MPI_COMM_WORLD, static_cast<int>(ExitStatus::out_of_resources));
+      return ExitStatus::out_of_resources;
+    };
+
+    try
+    {
+      return SchwarzMG::app::run_program(arguments, world);
+    }
+    catch (const SchwarzMG::InvalidInput &error)
+    {
+      return shared_failure(error.what(), ExitStatus::bad_input);
+    }
+    catch (const SchwarzMG::ResourceError &error)
+    {
+      return shared_failure(error.what(), ExitStatus::out_of_resources);
+    }
+    catch (const std::bad_alloc &)
+    {
+      return own_failure("Out of memory. Use fewer Cells, a lower Degree or more machines.");
+    }
+    catch (const std::exception &error)
+    {
+      return own_failure(error.what());
+    }
+  }
+} // namespace
+
+int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MPI cannot start
+{
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+
+  // A file size limit is to show as a failed write, not to kill the run.
+  std::signal(SIGXFSZ, SIG_IGN);
+
+  // Without mpirun, Open MPI then starts no helper process, and so needs no ssh.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+
+  // PETSc would answer --help and --version itself if it saw them.
+  int n_visible = 1;
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_visible, argv, 1);
+  dealii::deal_II_exceptions::suppress_stacktrace_in_exceptions();
+  return static_cast<int>(run_and_report(arguments));
+}

@@ -1,0 +1,123 @@
+#include "app/program.h"
+
+#include "app/command_line.h"
+#include "app/memory.h"
+#include "app/parameter_input.h"
+#include "app/solve_case.h"
+#include "app/summary.h"
+#include "app/terminal.h"
+#include "app/validation.h"
+#include "io/hdf5_output.h"
+#include "io/vtu_output.h"
+
+namespace SchwarzMG::app
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// Adds errors and probes to the result, and stages the field if there are `files`.
+    void post_process(const Input &input, SolvedCase &solved, StagedFiles *files)
+    {
+      const NodalField &field = *solved.field;
+      Result &result = solved.result;
+      std::optional<Sampler> exact;
+      if (solved.terms.exact)
+      {
+        exact = solved.terms.exact->sampler(input.dim);
+        result.errors = compute_errors(field, *exact, result.singular);
+      }
+      result.probes = probe(field, input.probe_points);
+      if (files != nullptr && input.write_vtu)
+        stage_vtu(field, exact ? &*exact : nullptr, exact ? result.errors->offset : 0., *files);
+      if (files != nullptr && input.write_hdf5)
+        stage_hdf5(field, *files);
+    }
+
+    ExitStatus solve_all(const Input &input, const Communicator &communicator, Log &log)
+    {
+      // The directory is touched only once the input has passed set-up, but before a long solve.
+      std::optional<StagedFiles> files;
+      const auto open_directory = [&]
+      {
+        if (!files)
+          files.emplace(input.output_directory, communicator);
+      };
+
+      log.line(version_text());
+      std::vector<Result> results;
+      for (const Case &which : input.cases)
+      {
+        SolvedCase solved = solve_case(input, which, communicator, log, open_directory);
+        const Stopwatch output;
+        if (solved.field)
+          post_process(input, solved, &which == &input.cases.back() ? &*files : nullptr);
+        solved.result.output_seconds = communicator.max(solved.result.output_seconds + output.seconds());
+        solved.result.peak_memory = peak_memory(communicator);
+        print_result(log, results.emplace_back(solved.result), input);
+        if (!solved.field)
+          break;
+      }
+
+      const bool converged = results.back().report.converged();
+      if (input.is_study)
+        print_convergence_table(log, results);
+      if (!converged)
+        log.alert(failure_text(results.back(), input));
+      const std::string closing = "Results: " + input.output_directory.string();
+      files->add_text("parameters.prm", list_parameters(input.parameters, Listing::prm));
+      files->add_text("log.txt", log.content() + closing + '\n');
+      files->add_text("summary.json", summary_json(results, input.is_study, files->added()));
+      files->commit();
+      log.line(closing);
+      return converged ? ExitStatus::solved : ExitStatus::not_converged;
+    }
+
+    std::optional<std::string> information(const CommandLine &command_line)
+    {
+      switch (command_line.action)
+      {
+        case CommandLine::Action::help:
+          return CommandLine::help_text();
+        case CommandLine::Action::version:
+          return version_text() + '\n';
+        case CommandLine::Action::print_parameters:
+          return list_parameters(declare_parameters(), command_line.listing);
+        default:
+          return std::nullopt;
+      }
+    }
+  } // namespace
+
+  ExitStatus run_program(const std::vector<std::string> &arguments, const Communicator &communicator)
+  {
+    const CommandLine command_line(arguments);
+    if (const auto answer = information(command_line))
+    {
+      if (communicator.rank() == 0)
+        std::cout << *answer << std::flush;
+      return ExitStatus::solved;
+    }
+
+    Parameters parameters = declare_parameters();
+    std::optional<Input> input;
+    communicator.collectively([&]
+    {
+      read_parameter_file(command_line.file, parameters);
+      for (const std::string &assignment : command_line.overrides)
+        apply_override(assignment, parameters);
+      input.emplace(parameters);
+    });
+    const Demand demand = estimate_demand(*input, communicator.size());
+    check_demand(demand, communicator);
+
+    Log log(communicator.rank() == 0, command_line.quiet);
+    if (command_line.action == CommandLine::Action::solve)
+      return solve_all(*input, communicator, log);
+
+    for (const Case &which : input->cases)
+      validate_case(*input, which, communicator);
+    log.line(command_line.file.string(), " is valid: ", std::llround(demand.n_unknowns), " unknowns, about ", bytes_text(demand.bytes), " of memory.");
+    return ExitStatus::solved;
+  }
+} // namespace SchwarzMG::app

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace SchwarzMG::app
+{
+  constexpr std::size_t largest_parameter_file = 16'000'000;
+
+  /**
+   * A text file as UTF-8 with plain line ends and spaces. It may be UTF-8, UTF-16 or UTF-32, with
+   * or without a byte-order mark, or Latin-1. Throws InvalidInput if it is no text or too large.
+   */
+  std::string read_text_file(const std::filesystem::path &path);
+
+  /// Replaces what word processors put in for spaces, quotes and the minus sign.
+  std::string plain_punctuation(std::string text);
+} // namespace SchwarzMG::app

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "base/index.h"
+
+#include <mpi.h>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace SchwarzMG::internal
+{
+  /// What one rank has sent so far.
+  struct Traffic
+  {
+    double messages = 0;
+    double bytes = 0;
+    double reductions = 0;
+  };
+
+  /// One side of a point-to-point transfer. The tag tells apart two messages between two ranks.
+  struct Message
+  {
+    int rank;
+    int tag;
+    void *data;
+    Index bytes;
+  };
+
+  template <typename T>
+  Message message(const int rank, const int tag, T *data, const Index count)
+  {
+    return {rank, tag, data, count * static_cast<Index>(sizeof(T))};
+  }
+
+  /**
+   * A private duplicate of the caller's MPI communicator, so that our messages never meet the
+   * caller's. In a program that has not initialized MPI it acts as a single rank.
+   */
+  class Communicator
+  {
+  public:
+    explicit Communicator(MPI_Comm parent);
+    ~Communicator();
+    Communicator(const Communicator &) = delete;
+    Communicator &operator=(const Communicator &) = delete;
+
+    static bool mpi_is_running();
+
+    MPI_Comm handle() const { return comm; }
+    int rank() const { return my_rank; }
+    int size() const { return n_ranks; }
+    const Traffic &traffic() const { return sent; }
+
+    double sum(double value) const;
+    double max(double value) const;
+    double min(double value) const { return -max(-value); }
+    void sum(double *values, Index count) const;
+
+    /// The lists of all ranks, one after the other.
+    std::vector<double> gather(const std::vector<double> &values) const;
+
+    /// Rank `root`'s string.
+    std::string broadcast(std::string value, int root = 0) const;
+
+    /// Sends entry r to rank r. Entry r of the result came from rank r.
+    std::vector<Index> all_to_all(const std::vector<Index> &values) const;
+
+    /// Completes all these transfers. A rank may send to itself.
+    void exchange(const std::vector<Message> &sends, const std::vector<Message> &receives) const;
+
+    /**
+     * Runs `task`, which must not communicate. If it throws on any rank, every rank throws the
+     * lowest such rank's error: as ResourceError if it was one, else as InvalidInput.
+     */
+    void collectively(const std::function<void()> &task) const;
+
+  private:
+    void reduce(double *values, Index count, MPI_Op operation) const;
+
+    MPI_Comm comm = MPI_COMM_NULL;
+    int my_rank = 0;
+    int n_ranks = 1;
+    mutable Traffic sent;
+    mutable std::vector<MPI_Request> requests;
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <locale>
+#include <sstream>
+#include <string>
+
+namespace SchwarzMG::internal
+{
+  /// Streams the parts into one string, for messages.
+  template <typename... Parts>
+  std::string text(const Parts &...parts)
+  {
+    std::ostringstream stream;
+    stream.imbue(std::locale::classic());
+    stream.precision(10);
+    (stream << ... << parts);
+    return stream.str();
+  }
+
+  /// "(x, y, z)", or "(x, y)" in 2D.
+  inline std::string point_text(const std::array<double, 3> &point, const int dim)
+  {
+    return text('(', point[0], ", ", point[1], dim == 3 ? text(", ", point[2]) : "", ')');
+  }
+
+  inline char axis_letter(const int d) { return "XYZ"[d]; }
+
+  /// "X lower", "X upper", ... for the wall 2 * direction + side.
+  inline std::string wall_name(const int wall)
+  {
+    return text(axis_letter(wall / 2), wall % 2 == 0 ? " lower" : " upper");
+  }
+} // namespace SchwarzMG::internal

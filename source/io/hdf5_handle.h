@@ -1,0 +1,51 @@
+#pragma once
+
+#include <hdf5.h>
+
+#include <array>
+
+namespace SchwarzMG::internal
+{
+  /// The layout of solution.h5 that this version writes. It reads this and all earlier ones.
+  constexpr int hdf5_format_version = 1;
+
+  constexpr std::array<const char *, 3> hdf5_axis_names = {"x", "y", "z"};
+
+  /// Owns an HDF5 identifier. deal.II's wrappers check errors in debug mode only.
+  class Hdf5Handle
+  {
+  public:
+    explicit Hdf5Handle(const hid_t id) : id(id) {}
+    Hdf5Handle(const Hdf5Handle &) = delete;
+    Hdf5Handle &operator=(const Hdf5Handle &) = delete;
+    ~Hdf5Handle()
+    {
+      if (is_valid())
+        H5Idec_ref(id);
+    }
+
+    bool is_valid() const { return id >= 0; }
+    operator hid_t() const { return id; }
+
+  private:
+    hid_t id;
+  };
+
+  /// Keeps HDF5 from printing its error stack, and restores the caller's handler.
+  class QuietHdf5
+  {
+  public:
+    QuietHdf5()
+    {
+      H5Eget_auto2(H5E_DEFAULT, &handler, &data);
+      H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    }
+    QuietHdf5(const QuietHdf5 &) = delete;
+    QuietHdf5 &operator=(const QuietHdf5 &) = delete;
+    ~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, handler, data); }
+
+  private:
+    H5E_auto2_t handler = nullptr;
+    void *data = nullptr;
+  };
+} // namespace SchwarzMG::internal

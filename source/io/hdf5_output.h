@@ -1,0 +1,10 @@
+#pragma once
+
+#include "io/nodal_field.h"
+#include "io/staged_files.h"
+
+namespace SchwarzMG::internal
+{
+  /// Stages solution.h5, with the node coordinates x, y, z and values[z][y][x].
+  void stage_hdf5(const NodalField &field, StagedFiles &files);
+} // namespace SchwarzMG::internal

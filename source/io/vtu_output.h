@@ -1,0 +1,17 @@
+#pragma once
+
+#include "discretization/sampler.h"
+#include "io/nodal_field.h"
+#include "io/staged_files.h"
+
+namespace SchwarzMG::internal
+{
+  /// The P+1 equally spaced points of [-1, 1] at which a cell is shown.
+  std::vector<double> plot_points(const Element &element);
+
+  /**
+   * Stages solution.pvtu and its pieces, with the fields "u" and, if `exact` is given,
+   * "error" = u - exact - offset. Each cell becomes P^dim linear cells, which every viewer can show.
+   */
+  void stage_vtu(const NodalField &field, const Sampler *exact, double offset, StagedFiles &files);
+} // namespace SchwarzMG::internal

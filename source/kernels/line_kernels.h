@@ -1,0 +1,77 @@
+#pragma once
+
+// The only use of deal.II's tensor-product kernels, whose signatures change between releases.
+// Each function multiplies one line of SIMD vectors by a matrix that all lanes share.
+
+#include "base/matrix.h"
+#include "kernels/simd.h"
+
+#include <deal.II/matrix_free/tensor_product_kernels.h>
+
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace SchwarzMG::internal
+{
+  template <dealii::internal::EvaluatorVariant variant, int n_rows, int n_columns, typename Number>
+  using Evaluator = dealii::internal::EvaluatorTensorProduct<variant, 1, n_rows, n_columns, Batch<Number>, Number>;
+
+  /// out = A in, for any row-major A.
+  template <int n_out, int n_in, typename Number>
+  SCHWARZMG_INLINE void multiply_general(const Number *matrix, const Batch<Number> *in, Batch<Number> *out)
+  {
+    Evaluator<dealii::internal::evaluate_general, n_out, n_in, Number>::template apply<0, false, false>(matrix, in, out);
+  }
+
+  /// Whether a matrix keeps or changes its sign when both its rows and its columns are reversed.
+  enum class Parity
+  {
+    odd = 1,
+    even = 2
+  };
+
+  /// The even and the odd half of a matrix that has a Parity, as multiply_even_odd() reads them.
+  template <typename Number>
+  std::vector<Number> pack_even_odd(const Matrix &matrix)
+  {
+    const Index rows = matrix.n_rows();
+    const Index columns = matrix.n_columns();
+    const Index half = (columns + 1) / 2;
+    std::vector<Number> packed(rows * half);
+    for (Index i = 0; i < (rows + 1) / 2; ++i)
+      for (Index j = 0; j < half; ++j)
+      {
+        const double entry = matrix(i, j);
+        const double mirrored = matrix(i, columns - 1 - j);
+        const bool middle_row = 2 * i + 1 == rows;
+        packed[(rows - 1 - i) * half + j] = (entry - mirrored) / 2;
+        packed[i * half + j] = middle_row ? entry : (entry + mirrored) / 2;
+      }
+    return packed;
+  }
+
+  /// out = A in with half the multiplications, for A from pack_even_odd().
+  template <int n_out, int n_in, Parity parity, typename Number>
+  SCHWARZMG_INLINE void multiply_even_odd(const Number *packed, const Batch<Number> *in, Batch<Number> *out)
+  {
+    Evaluator<dealii::internal::evaluate_evenodd, n_out, n_in, Number>::template apply<0, false, false, static_cast<int>(parity)>(packed, in, out);
+  }
+
+  /// out = A in, or Aᵀ in, with half the multiplications, if A's rows are even and odd by turns.
+  template <int n, bool transposed, typename Number>
+  SCHWARZMG_INLINE void multiply_hierarchical(const Number *matrix, const Batch<Number> *in, Batch<Number> *out)
+  {
+    Evaluator<dealii::internal::evaluate_symmetric_hierarchical, n, n, Number>::template apply<0, transposed, false, 0>(matrix, in, out);
+  }
+
+  /// Returns `select(n)`, with the run-time length n in [first, last] turned into a constant.
+  template <int first, int last, typename Selector>
+  auto dispatch_length(const Index n, const Selector &select)
+  {
+    if constexpr (first < last)
+      if (n > first)
+        return dispatch_length<first + 1, last>(n, select);
+    return select(std::integral_constant<int, first>());
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "base/matrix.h"
+#include "kernels/lanes.h"
+
+#include <vector>
+
+namespace SchwarzMG::internal
+{
+  /// A panel is [node][panel_vectors][lane]: as many lines as one register block can take.
+  constexpr Index panel_vectors = simd_bits == 512 ? 4 : 2;
+
+  template <typename Number>
+  constexpr Index panel_width = panel_vectors * lanes<Number>;
+
+  /// A register-blocked product of a dense matrix of any size with a panel.
+  template <typename Number>
+  class PanelProduct
+  {
+  public:
+    static constexpr Index block_rows = 6;
+
+    PanelProduct() = default;
+    explicit PanelProduct(const Matrix &matrix);
+
+    /// out = A in, in the first `n_vectors` vectors. Overwrites up to block_rows - 1 further rows.
+    void apply(const Number *in, Number *out, Index n_vectors) const;
+
+  private:
+    Index n_blocks = 0;
+    Index n_columns = 0;
+    std::vector<Number> packed; ///< [block][column][row in block]
+  };
+} // namespace SchwarzMG::internal

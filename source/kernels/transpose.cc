@@ -1,0 +1,66 @@
+#include "kernels/transpose.h"
+
+#include "kernels/simd.h"
+
+#include <utility>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Swaps the odd blocks of `a` with the even blocks of `b`, for blocks of `block` lanes.
+    template <std::size_t block, typename Vector, std::size_t... lane>
+    SCHWARZMG_INLINE void swap_blocks(Vector &a, Vector &b, std::index_sequence<lane...>)
+    {
+      constexpr std::size_t n = sizeof...(lane);
+      const auto low = __builtin_shufflevector(a.data, b.data, ((lane & block) != 0 ? n + lane - block : lane)...);
+      b.data = __builtin_shufflevector(a.data, b.data, ((lane & block) != 0 ? n + lane : lane + block)...);
+      a.data = low;
+    }
+
+    /// Transposes a square tile in registers, by swapping ever smaller off-diagonal blocks.
+    template <typename Number, std::size_t block = lanes<Number> / 2>
+    SCHWARZMG_INLINE void transpose(Batch<Number> *tile)
+    {
+#pragma GCC unroll 16
+      for (std::size_t i = 0; i < lanes<Number>; ++i)
+        if ((i & block) == 0)
+          swap_blocks<block>(tile[i], tile[i + block], std::make_index_sequence<lanes<Number>>());
+      if constexpr (block > 1)
+        transpose<Number, block / 2>(tile);
+    }
+  } // namespace
+
+  template <typename Number>
+  void rows_to_lines(const RowGroup<const Number> &rows, const Index row_length, Number *lines, const Index stride)
+  {
+    for (Index x = 0; x < row_length; x += lanes<Number>)
+    {
+      Batch<Number> tile[lanes<Number>];
+      for (Index i = 0; i < lanes<Number>; ++i)
+        tile[i] = load(rows[i] + x);
+      transpose<Number>(tile);
+      for (Index i = 0; i < lanes<Number>; ++i, lines += stride)
+        store(lines, tile[i]);
+    }
+  }
+
+  template <typename Number>
+  void lines_to_rows(const Number *lines, const RowGroup<Number> &rows, const Index row_length, const Index stride)
+  {
+    for (Index x = 0; x < row_length; x += lanes<Number>)
+    {
+      Batch<Number> tile[lanes<Number>];
+      for (Index i = 0; i < lanes<Number>; ++i, lines += stride)
+        tile[i] = load(lines);
+      transpose<Number>(tile);
+      for (Index i = 0; i < lanes<Number>; ++i)
+        store(rows[i] + x, tile[i]);
+    }
+  }
+
+  template void rows_to_lines<float>(const RowGroup<const float> &, Index, float *, Index);
+  template void rows_to_lines<double>(const RowGroup<const double> &, Index, double *, Index);
+  template void lines_to_rows<float>(const float *, const RowGroup<float> &, Index, Index);
+  template void lines_to_rows<double>(const double *, const RowGroup<double> &, Index, Index);
+} // namespace SchwarzMG::internal

@@ -1,0 +1,90 @@
+#include "mesh/grid.h"
+
+#include "base/text.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+#include <cmath>
+
+namespace SchwarzMG::internal
+{
+  void check_edges(const std::vector<double> &edges, const std::string &name)
+  {
+    if (edges.size() < 2)
+      throw InvalidInput(text(name, ": an axis needs at least two edges, that is one cell."));
+    for (const double edge : edges)
+      if (!(std::abs(edge) < 1e60))
+        throw InvalidInput(text(name, ": the edge ", edge, " is out of range. Use numbers below 1e60."));
+
+    const double round_off = std::max(1e-13 * std::max(std::abs(edges.front()), std::abs(edges.back())), 1e-60);
+    for (Index i = 1; i < length(edges); ++i)
+    {
+      const auto pair = [&] { return text(name, ": edges ", i, " and ", i + 1, " (", edges[i - 1], " and ", edges[i], ")"); };
+      if (edges[i] <= edges[i - 1])
+        throw InvalidInput(pair() + " do not rise. Each edge must lie above the one before it.");
+      if (edges[i] - edges[i - 1] < round_off)
+        throw InvalidInput(pair() + " differ only by round-off. Remove one, or move them apart.");
+    }
+  }
+
+  double Grid::shortest_edge(const int d) const
+  {
+    double shortest = width(d, 0);
+    for (Index cell = 1; cell < n_cells()[d]; ++cell)
+      shortest = std::min(shortest, width(d, cell));
+    return shortest;
+  }
+
+  double Grid::longest_edge() const
+  {
+    double longest = 0;
+    for (int d = 0; d < dim; ++d)
+      for (Index cell = 0; cell < n_cells()[d]; ++cell)
+        longest = std::max(longest, width(d, cell));
+    return longest;
+  }
+
+  double Grid::aspect_ratio() const
+  {
+    double shortest = shortest_edge(0);
+    for (int d = 1; d < dim; ++d)
+      shortest = std::min(shortest, shortest_edge(d));
+    return longest_edge() / shortest;
+  }
+
+  double Grid::volume() const
+  {
+    double result = 1;
+    for (const auto &axis : edges)
+      result *= axis.back() - axis.front();
+    return result;
+  }
+
+  Index Grid::cell_at(const int d, const double x) const
+  {
+    const auto first_inner = edges[d].begin() + 1;
+    return std::upper_bound(first_inner, edges[d].end() - 1, x) - first_inner;
+  }
+
+  std::vector<double> Grid::points(const int d, const Range cells, const std::vector<double> &reference) const
+  {
+    if (d >= dim)
+      return std::vector<double>(cells.size(), 0.);
+    std::vector<double> result;
+    for (Index cell = cells.begin; cell < cells.end; ++cell)
+      for (const double xi : reference) // From the nearer edge, so that the ends are exact.
+        result.push_back(xi < 0 ? edges[d][cell] + width(d, cell) * (1 + xi) / 2 : edges[d][cell + 1] - width(d, cell) * (1 - xi) / 2);
+    return result;
+  }
+
+  std::vector<double> Grid::weights(const int d, const Range cells, const std::vector<double> &reference) const
+  {
+    if (d >= dim)
+      return std::vector<double>(cells.size(), 1.);
+    std::vector<double> result;
+    for (Index cell = cells.begin; cell < cells.end; ++cell)
+      for (const double weight : reference)
+        result.push_back(width(d, cell) * weight / 2);
+    return result;
+  }
+} // namespace SchwarzMG::internal

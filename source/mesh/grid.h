@@ -1,0 +1,63 @@
+#pragma once
+
+#include "base/index.h"
+
+#include <schwarzmg/mesh/box.h>
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace SchwarzMG::internal
+{
+  /// The points of a tensor-product grid, per axis. Its values are stored as [z][y][x].
+  using Coordinates = std::array<std::vector<double>, 3>;
+
+  inline Index3 shape_of(const Coordinates &points)
+  {
+    return {length(points[0]), length(points[1]), length(points[2])};
+  }
+
+  /// Throws InvalidInput, starting with `name`, unless the edges make a valid axis.
+  void check_edges(const std::vector<double> &edges, const std::string &name);
+
+  /// A Box whose dimension is a run-time value, so that the solver core is compiled only once.
+  struct Grid
+  {
+    int dim = 3;
+    Coordinates edges = {{{0., 1.}, {0., 1.}, {0., 1.}}};
+    std::array<bool, 3> periodic = {};
+
+    Grid() = default;
+
+    template <int box_dim>
+    explicit Grid(const Box<box_dim> &box) : dim(box_dim)
+    {
+      std::copy(box.edges.begin(), box.edges.end(), edges.begin());
+    }
+
+    template <int box_dim>
+    Box<box_dim> box() const
+    {
+      Box<box_dim> result;
+      std::copy_n(edges.begin(), box_dim, result.edges.begin());
+      return result;
+    }
+
+    Index3 n_cells() const { return {length(edges[0]) - 1, length(edges[1]) - 1, length(edges[2]) - 1}; }
+    double width(const int d, const Index cell) const { return edges[d][cell + 1] - edges[d][cell]; }
+    double shortest_edge(int d) const;
+    double longest_edge() const;
+    double aspect_ratio() const;
+    double volume() const;
+
+    /// The cell that holds `x` on axis `d`. A face belongs to the cell above it.
+    Index cell_at(int d, double x) const;
+
+    /// The images in `cells` of the points `reference` of [-1, 1]. One zero for z in 2D.
+    std::vector<double> points(int d, Range cells, const std::vector<double> &reference) const;
+
+    /// The same for quadrature weights. A single 1 for z in 2D.
+    std::vector<double> weights(int d, Range cells, const std::vector<double> &reference) const;
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,60 @@
+#include "mesh/layout.h"
+
+namespace SchwarzMG::internal
+{
+  Layout::Layout(const Partition &partition, const Index3 &nodes_per_cell, const Index3 &overlap)
+    : nodes_per_cell(nodes_per_cell), n_cells(partition.n_own_cells())
+  {
+    for (int d = 0; d < 3; ++d)
+    {
+      n_nodes[d] = n_cells[d] * nodes_per_cell[d];
+      margin[d] = partition.is_split(d) && !partition.is_idle() ? overlap[d] : 0;
+    }
+    set_strides();
+
+    constexpr Index block_entries = 16384;
+    constexpr Index least_rows = 3 * lanes<float>;
+    const Index rows_per_cell = nodes_per_cell[1] * nodes_per_cell[2];
+    const Index wanted = std::max(ceil_div(least_rows, rows_per_cell), block_entries / std::max<Index>(rows_per_cell * row, 1));
+    cells_per_block = std::max<Index>(std::min(wanted, n_cells[1]), 1);
+  }
+
+  void Layout::set_strides()
+  {
+    row = round_up(extent(0), lanes<float>);
+    plane = row * extent(1);
+
+    // An odd number of cache lines spreads the nodes of a line in z over all cache sets.
+    constexpr Index cache_line = 16;
+    if (extent(2) > 1)
+      plane = (ceil_div(plane, cache_line) | 1) * cache_line;
+    size = plane * extent(2);
+  }
+
+  Layout Layout::faces(const int d) const
+  {
+    Layout result = *this;
+    result.n_nodes[d] = n_cells[d] + 1;
+    result.margin[d] = 0;
+    result.set_strides();
+    return result;
+  }
+
+  void read_cell(const Layout &layout, const Field<double> &field, const Index3 &cell, double *values)
+  {
+    const Index3 &n = layout.nodes_per_cell;
+    const double *first = field.data() + layout.cell_offset(cell);
+    for (Index k = 0; k < n[2]; ++k)
+      for (Index j = 0; j < n[1]; ++j, values += n[0])
+        std::copy_n(first + k * layout.plane + j * layout.row, n[0], values);
+  }
+
+  void write_cell(const Layout &layout, Field<double> &field, const Index3 &cell, const double *values)
+  {
+    const Index3 &n = layout.nodes_per_cell;
+    double *first = field.data() + layout.cell_offset(cell);
+    for (Index k = 0; k < n[2]; ++k)
+      for (Index j = 0; j < n[1]; ++j, values += n[0])
+        std::copy_n(values, n[0], first + k * layout.plane + j * layout.row);
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "mesh/grid.h"
+
+#include <optional>
+
+namespace SchwarzMG::internal
+{
+  /**
+   * Cuts the box into one brick of cells per rank. Every operator is a Kronecker product on a
+   * brick, which is what the kernels exploit. Ranks beyond the last brick are idle: they have no
+   * cells, but take part in every collective call.
+   */
+  class Partition
+  {
+  public:
+    /// Axes marked in `keep_whole` are cut only if most of the ranks would otherwise be idle.
+    Partition(const Grid &grid, const Communicator &communicator, const std::array<bool, 3> &keep_whole = {});
+
+    /// The brick counts with the least work and surface for the busiest rank.
+    static Index3 choose_parts(const Index3 &n_cells, int n_ranks, const std::array<bool, 3> &keep_whole);
+
+    const Communicator &communicator() const { return comm; }
+    bool is_idle() const { return comm.rank() >= product(parts); }
+    Index n_parts(const int d) const { return parts[d]; }
+    bool is_split(const int d) const { return parts[d] > 1; }
+
+    /// Whether this rank is its own periodic neighbour.
+    bool wraps(const int d) const { return periodic[d] && !is_split(d); }
+
+    /// This rank's cells on an axis.
+    Range cells(const int d) const { return is_idle() ? Range{} : cells_of_part(d, position[d]); }
+    Index3 n_own_cells() const { return {cells(0).size(), cells(1).size(), cells(2).size()}; }
+    Range cells_of_part(const int d, const Index part) const { return share(n_cells[d], parts[d], part); }
+
+    /// The cells of the largest brick on an axis.
+    Index most_cells(const int d) const { return ceil_div(n_cells[d], parts[d]); }
+
+    Index own_part(const int d) const { return position[d]; }
+
+    /// The rank in line with this one that has brick number `part` of axis `d`.
+    int rank_of_part(const int d, const Index part) const { return static_cast<int>(flatten(with(position, d, part), parts)); }
+
+    int owner(const Index3 &cell) const;
+
+    /// The rank beyond one side of the brick. There is none at a wall.
+    std::optional<int> neighbor(int d, int side) const;
+
+    /// Sends outgoing[side] across each side that has a neighbour, and fills incoming[side].
+    template <typename Number>
+    void exchange(const int d, const std::array<Number *, 2> &outgoing, const std::array<Index, 2> &n_outgoing, const std::array<Number *, 2> &incoming, const std::array<Index, 2> &n_incoming) const
+    {
+      sends.clear();
+      receives.clear();
+      for (int side = 0; side < 2; ++side)
+        if (const auto rank = neighbor(d, side))
+        {
+          sends.push_back(message(*rank, side, outgoing[side], n_outgoing[side]));
+          receives.push_back(message(*rank, 1 - side, incoming[side], n_incoming[side]));
+        }
+      comm.exchange(sends, receives);
+    }
+
+  private:
+    const Communicator &comm;
+    Index3 n_cells;
+    std::array<bool, 3> periodic;
+    Index3 parts;
+    Index3 position;
+    mutable std::vector<Message> sends, receives;
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,249 @@
+#include "solvers/iteration.h"
+
+#include "kernels/vector_operations.h"
+#include "solvers/cycle.h"
+#include "solvers/direct.h"
+#include "solvers/tune.h"
+
+#include <cmath>
+
+namespace SchwarzMG::internal
+{
+  System::System(const Space &space, const Diffusivity<double> *nu, const double reaction)
+    : matrix(space, nu, reaction), u(space.layout.size), b(u.size()), r(u.size())
+  {
+  }
+
+  void System::leave_zero()
+  {
+    if (std::exchange(at_zero, false))
+    {
+      const Profile::Section section(profile, Kernel::vector_updates, pass(24, 0));
+      u.set_zero();
+      assign_scaled(r, 1, b);
+    }
+  }
+
+  double System::update_residual()
+  {
+    const Profile::Section section(profile, Kernel::outer_operator, matrix.work(3));
+    return std::sqrt(matrix.space.communicator().sum(matrix.residual(r, u, b)));
+  }
+
+  double System::norm(const Field<double> &field)
+  {
+    const Profile::Section section(profile, Kernel::vector_updates, pass(8, 2));
+    return std::sqrt(matrix.space.communicator().sum(dot(field, field)));
+  }
+
+  Work System::pass(const double bytes, const double flops) const
+  {
+    const double nodes = product(matrix.space.layout.n_nodes);
+    return {flops * nodes, bytes * nodes};
+  }
+
+  namespace
+  {
+    /// The direct solver. Further steps are iterative refinement.
+    class DirectIteration final : public Iteration
+    {
+    public:
+      explicit DirectIteration(System &system) : system(system), solver(system.matrix.space) {}
+
+      void restart(double /*residual_norm*/) override {}
+
+      void precondition() override { solve(system.u, system.b); }
+
+      double step() override
+      {
+        if (std::exchange(system.at_zero, false))
+          precondition();
+        else
+        {
+          solve(system.r, system.r);
+          system.profile.measure(Kernel::vector_updates, system.pass(24, 1), [this] { add_scaled(system.u, 1, system.r); });
+        }
+        return system.update_residual();
+      }
+
+    private:
+      void solve(Field<double> &out, const Field<double> &in)
+      {
+        const Profile::Section section(system.profile, Kernel::direct_solver, solver.work());
+        solver.solve(out, in, system.matrix.reaction());
+      }
+
+      System &system;
+      DirectSolver solver;
+    };
+
+    /// What MG and MG-CG share: a cycle whose input is the residual, scaled to entries of order 1.
+    template <typename Number>
+    class CycleIteration : public Iteration
+    {
+    public:
+      CycleIteration(System &system, const Plan &plan) : system(system), cycle(system.matrix, plan, system.profile) {}
+
+      void update_reaction() override { cycle.set_reaction(system.matrix.reaction()); }
+
+      void precondition() override
+      {
+        load_input(system.b, system.norm(system.b));
+        assign_scaled(system.u, unit, cycle.apply());
+      }
+
+    protected:
+      double unit_for(const double norm) const { return norm > 0 ? norm / std::sqrt(system.matrix.space.n_unknowns()) : 1.; }
+
+      void load_input(const Field<double> &residual, const double norm)
+      {
+        const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(8 + sizeof(Number), 1));
+        unit = unit_for(norm);
+        assign_scaled(cycle.input(), 1 / unit, residual);
+      }
+
+      System &system;
+      Cycle<Number> cycle;
+      double unit = 1; ///< The residual is this times the cycle's input.
+    };
+
+    /// u += cycle(b - A u)
+    template <typename Number>
+    class RepeatedCycles final : public CycleIteration<Number>
+    {
+    public:
+      using CycleIteration<Number>::CycleIteration;
+
+      void restart(const double residual_norm) override
+      {
+        this->system.leave_zero();
+        norm = residual_norm;
+      }
+
+      double step() override
+      {
+        System &system = this->system;
+        this->load_input(system.r, norm);
+        const Field<Number> &z = this->cycle.apply();
+        system.profile.measure(Kernel::vector_updates, system.pass(16 + sizeof(Number), 2), [&] { add_scaled(system.u, this->unit, z); });
+        norm = system.update_residual();
+        return norm;
+      }
+
+    private:
+      double norm = 0;
+    };
+
+    /**
+     * The inexact conjugate gradients of Golub and Ye: z = cycle(r), p = z + β p with
+     * β = z·(r - r_old) / (z_old·r_old), and α = z·r / (p·A p). Since r - r_old = -α q with q = A p,
+     * β = -z·q / (p·q) and no old residual is kept.
+     */
+    template <typename Number>
+    class ConjugateGradients final : public CycleIteration<Number>
+    {
+    public:
+      ConjugateGradients(System &system, const Plan &plan) : CycleIteration<Number>(system, plan), p(system.u.size()), q(p.size()) {}
+
+      bool has_recursive_residual() const override { return true; }
+
+      void restart(const double residual_norm) override
+      {
+        System &system = this->system;
+        this->load_input(system.at_zero ? system.b : system.r, residual_norm);
+        norm = residual_norm;
+        energy = 0;
+      }
+
+      double step() override
+      {
+        System &system = this->system;
+        const double z_dot_r = update_direction(this->cycle.apply());
+        energy = system.profile.measure(Kernel::outer_operator, system.matrix.work(2), [&] { return communicator().sum(system.matrix.vmult(q, p)); });
+        norm = advance(energy == 0 ? 0. : z_dot_r / energy);
+        return norm;
+      }
+
+    private:
+      const Communicator &communicator() const { return this->system.matrix.space.communicator(); }
+
+      /// Sets p and returns z·r.
+      double update_direction(const Field<Number> &z)
+      {
+        System &system = this->system;
+        const bool first = !(energy > 0);
+        const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(3 * sizeof(Number) + (first ? 8 : 24), 6));
+        const Number *correction = z.data();
+        const Number *input = this->cycle.input().data();
+        const double *old_q = q.data();
+        const Index size = first ? 0 : z.size();
+        double with_r = first ? dot(z, this->cycle.input()) : 0.;
+        double with_q = 0;
+#pragma omp simd reduction(+ : with_r, with_q)
+        for (Index i = 0; i < size; ++i)
+        {
+          with_r += static_cast<double>(correction[i]) * input[i];
+          with_q += correction[i] * old_q[i];
+        }
+        std::array<double, 2> sums = {with_r, with_q};
+        communicator().sum(sums.data(), 2);
+
+        if (first)
+          assign_scaled(p, 1, z);
+        else
+          assign(p, [beta = -sums[1] / energy](const Number new_z, const double old_p) { return new_z + beta * old_p; }, z, p);
+        return this->unit * sums[0];
+      }
+
+      /// Updates u, r and the cycle's input in one pass, and returns ‖r‖.
+      double advance(const double alpha)
+      {
+        System &system = this->system;
+        const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(48 + sizeof(Number), 7));
+        const bool from_zero = std::exchange(system.at_zero, false);
+        this->unit = this->unit_for(norm);
+        const double scale = 1 / this->unit;
+        const double *direction = p.data();
+        const double *image = q.data();
+        const double *old_r = from_zero ? system.b.data() : system.r.data();
+        double *u = system.u.data();
+        double *r = system.r.data();
+        Number *input = this->cycle.input().data();
+        const Index size = p.size();
+        double square = 0;
+#pragma omp simd reduction(+ : square)
+        for (Index i = 0; i < size; ++i)
+        {
+          const double residual = old_r[i] - alpha * image[i];
+          const double old_u = u[i];
+          u[i] = (from_zero ? 0. : old_u) + alpha * direction[i];
+          r[i] = residual;
+          input[i] = static_cast<Number>(scale * residual);
+          square += residual * residual;
+        }
+        return std::sqrt(communicator().sum(square));
+      }
+
+      Field<double> p, q;
+      double energy = 0; ///< p·q, or 0 before the first step.
+      double norm = 0;
+    };
+
+    template <template <typename> typename Kind>
+    std::unique_ptr<Iteration> make_in_precision(System &system, const Plan &plan)
+    {
+      if (plan.precision == Precision::mixed)
+        return std::make_unique<Kind<float>>(system, plan);
+      return std::make_unique<Kind<double>>(system, plan);
+    }
+  } // namespace
+
+  std::unique_ptr<Iteration> make_iteration(System &system, const Plan &plan, const Method method)
+  {
+    if (method == Method::direct)
+      return std::make_unique<DirectIteration>(system);
+    if (method == Method::multigrid)
+      return make_in_precision<RepeatedCycles>(system, plan);
+    return make_in_precision<ConjugateGradients>(system, plan);
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "discretization/basis.h"
+#include "mesh/grid.h"
+
+#include <schwarzmg/solvers/settings.h>
+
+namespace SchwarzMG::internal
+{
+  /// The subdomains of one axis on one level.
+  struct AxisOverlap
+  {
+    /// Per face, the node layers that each side takes from the other. Zero at a wall.
+    std::vector<Index> layers;
+
+    /// A subdomain covers as many cells as a rank has, up to `longest_subdomain` nodes.
+    bool whole_axis = false;
+
+    Index most_layers() const { return layers.empty() ? 0 : *std::max_element(layers.begin(), layers.end()); }
+  };
+
+  constexpr Index longest_subdomain = 1200;
+
+  /// The nodes within `width` cells of a face. One just on the limit counts for GLL, not for GL.
+  Index nodes_within(const ReferenceCell &reference, double width);
+
+  /// Whether Overlap::automatic takes whole axes in direction `d`.
+  bool is_thin(const Grid &grid, int d, const Element &element);
+
+  AxisOverlap choose_overlap(const Grid &grid, int d, const ReferenceCell &reference, const MultigridSettings &settings);
+} // namespace SchwarzMG::internal

@@ -1,0 +1,76 @@
+#include "solvers/stopping.h"
+#include "solvers/tune.h"
+
+#include <cmath>
+#include <limits>
+
+namespace SchwarzMG::internal
+{
+  Stopping::Stopping(System &system, const Diagonal &diagonal, const double relative, const double absolute, const double b_norm, const double first_norm)
+    : system(system), diagonal(diagonal), relative(relative), absolute(absolute), required(relative * std::max(b_norm, first_norm)), reference(std::max(b_norm, first_norm))
+  {
+    if (system.matrix.nu != nullptr)
+      reference_over_nu = std::max(norm_over_nu(system.b), system.at_zero ? 0. : norm_over_nu(system.r));
+  }
+
+  double Stopping::norm_over_nu(const Field<double> &field) const
+  {
+    const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(16, 3));
+    const double *values = field.data();
+    const double *nu = system.matrix.nu->nodes.data();
+    const Index size = field.size();
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index i = 0; i < size; ++i)
+    {
+      const double scaled = values[i] / (nu[i] + 1e-300); // Both are zero in the padding.
+      sum += scaled * scaled;
+    }
+    return std::sqrt(system.matrix.space.communicator().sum(sum));
+  }
+
+  double Stopping::floor(const Scaling scaling) const
+  {
+    const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(8, 8));
+    double sum = 0;
+    diagonal.for_each_entry([&](const Index i, const double entry)
+    {
+      const double term = entry * system.u[i] / (scaling == Scaling::by_nu ? system.matrix.nu->nodes[i] : 1.);
+      sum += term * term;
+    });
+    return std::numeric_limits<double>::epsilon() * std::sqrt(system.matrix.space.communicator().sum(sum));
+  }
+
+  std::optional<Outcome> Stopping::judge_in(const Scaling scaling, const double norm, const double start, const bool slow) const
+  {
+    if (norm <= relative * start)
+      return Outcome::converged;
+
+    // While steps still pay, only a residual below the floor ends them. The pass is skipped as
+    // long as the residual is far above any floor that would not show as a slow step.
+    if (system.at_zero || (!slow && norm > 1e-13 * start))
+      return std::nullopt;
+    if (tune("T_V", 0) > 0) printf("norm/floor %g\n", norm / floor(scaling));
+    if (norm <= (slow ? 8 : 0.5) * floor(scaling))
+      return Outcome::round_off_floor;
+    return std::nullopt;
+  }
+
+  std::optional<Outcome> Stopping::judge(const double norm, const bool slow) const
+  {
+    if (norm <= absolute)
+      return Outcome::converged;
+    const auto outcome = judge_in(Scaling::none, norm, reference, slow);
+    if (outcome && system.matrix.nu != nullptr && !judge_in(Scaling::by_nu, norm_over_nu(system.at_zero ? system.b : system.r), reference_over_nu, slow))
+      return std::nullopt;
+    return outcome;
+  }
+
+  bool has_stalled(const std::vector<double> &residuals, const Index window, const double factor)
+  {
+    if (length(residuals) <= window)
+      return false;
+    const auto split = residuals.end() - window;
+    return *std::min_element(split, residuals.end()) > factor * *std::min_element(residuals.begin(), split);
+  }
+} // namespace SchwarzMG::internal
