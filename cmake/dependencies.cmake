@@ -18,6 +18,3 @@ include(${CMAKE_CURRENT_LIST_DIR}/dealii_target.cmake)
 
 # Debian's xsimd package file asks for xtl, which the headers do not need.
 find_path(SCHWARZMG_XSIMD_INCLUDE xsimd/xsimd.hpp REQUIRED)
-find_package(nlohmann_json 3 REQUIRED)
-find_path(SCHWARZMG_MUPARSER_INCLUDE muParser.h REQUIRED)
-find_library(SCHWARZMG_MUPARSER_LIBRARY muparser REQUIRED)

@@ -27,5 +27,9 @@ endfunction()
 set(SCHWARZMG_KERNEL_FLAGS "")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set(SCHWARZMG_KERNEL_FLAGS --param=max-completely-peel-times=64
-    --param=max-completely-peeled-insns=1200 --param=avoid-fma-max-bits=0)
+    --param=max-completely-peeled-insns=1200)
+  # Its tuning for AMD parks pointers in vector registers, which slows the operator by a fifth.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND SCHWARZMG_KERNEL_FLAGS -mtune=icelake-server)
+  endif()
 endif()

@@ -32,6 +32,14 @@ target_include_directories(schwarzmg_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(schwarzmg_library PUBLIC SchwarzMG::dealii)
 
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
+
+find_package(nlohmann_json 3 REQUIRED)
+find_path(SCHWARZMG_MUPARSER_INCLUDE muParser.h REQUIRED)
+find_library(SCHWARZMG_MUPARSER_LIBRARY muparser REQUIRED)
+
 # All of the program but main(), so that the unit tests can link it.
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 list(FILTER app_sources EXCLUDE REGEX "/main\\.cc$")

@@ -10,11 +10,13 @@ namespace SchwarzMG::app
   {
     Listing parse_listing(const std::string &name)
     {
-      const Names<Listing> names = {{Listing::prm, "prm"}, {Listing::json, "json"}, {Listing::markdown, "markdown"}};
+      const Names<Listing> names = {
+        {Listing::prm, "prm"}, {Listing::json, "json"}, {Listing::markdown, "markdown"}};
       for (const auto &[listing, known] : names)
         if (fold(name) == known)
           return listing;
-      throw InvalidInput(text("--print-parameters has no format ", quote(name), ". Use prm, json or markdown."));
+      throw InvalidInput(
+        text("--print-parameters has no format ", quote(name), ". Use prm, json or markdown."));
     }
   } // namespace
 
@@ -75,13 +77,19 @@ Exit status: 0 solved; 1 not converged; 2 bad input or usage;
       else if (argument == "--quiet")
         quiet = true;
       else if (argument.rfind('-', 0) == 0)
-        throw InvalidInput(text("There is no option ", quote(argument), ". Did you mean ", nearest(option, {"--set", "--validate", "--print-parameters", "--quiet", "--help", "--version"}), "?"));
+        throw InvalidInput(text("There is no option ", quote(argument), ". Did you mean ",
+                                nearest(option, {"--set", "--validate", "--print-parameters",
+                                                 "--quiet", "--help", "--version"}),
+                                "?"));
       else if (!file.empty())
-        throw InvalidInput(text("Two parameter files were given, ", quote(file), " and ", quote(argument), ". Give one, and put a --set value with spaces in quotes."));
+        throw InvalidInput(text("Two parameter files were given, ", quote(file), " and ",
+                                quote(argument),
+                                ". Give one, and put a --set value with spaces in quotes."));
       else
         file = argument;
     }
     if (file.empty() && (action == Action::solve || action == Action::validate))
-      throw InvalidInput("No parameter file was given. Usage: schwarzmg [options] file.prm; see --help.");
+      throw InvalidInput(
+        "No parameter file was given. Usage: schwarzmg [options] file.prm; see --help.");
   }
 } // namespace SchwarzMG::app

@@ -21,27 +21,49 @@ namespace SchwarzMG::app
 
     void define_functions(mu::Parser &parser)
     {
-      parser.DefineFun("if", +[](const double condition, const double yes, const double no) { return std::round(condition) != 0 ? yes : no; });
-      parser.DefineOprt("|", +[](const double a, const double b) { return std::round(a) != 0 || std::round(b) != 0 ? 1. : 0.; }, 1);
-      parser.DefineOprt("&", +[](const double a, const double b) { return std::round(a) != 0 && std::round(b) != 0 ? 1. : 0.; }, 2);
-      parser.DefineFun("int", +[](const double x) { return std::round(x); });
-      parser.DefineFun("ceil", +[](const double x) { return std::ceil(x); });
-      parser.DefineFun("floor", +[](const double x) { return std::floor(x); });
-      parser.DefineFun("cot", +[](const double x) { return 1 / std::tan(x); });
-      parser.DefineFun("csc", +[](const double x) { return 1 / std::sin(x); });
-      parser.DefineFun("sec", +[](const double x) { return 1 / std::cos(x); });
-      parser.DefineFun("log", +[](const double x) { return std::log(x); });
-      parser.DefineFun("erf", +[](const double x) { return std::erf(x); });
-      parser.DefineFun("erfc", +[](const double x) { return std::erfc(x); });
-      parser.DefineFun("pow", +[](const double x, const double y) { return std::pow(x, y); });
-      parser.DefineFun("mod", +[](const double x, const double y) { return x - y * std::floor(x / y); });
+      parser.DefineFun(
+        "if", +[](const double condition, const double yes, const double no)
+              { return std::round(condition) != 0 ? yes : no; });
+      parser.DefineOprt(
+        "|",
+        +[](const double a, const double b)
+        { return std::round(a) != 0 || std::round(b) != 0 ? 1. : 0.; },
+        1);
+      parser.DefineOprt(
+        "&",
+        +[](const double a, const double b)
+        { return std::round(a) != 0 && std::round(b) != 0 ? 1. : 0.; },
+        2);
+      parser.DefineFun(
+        "int", +[](const double x) { return std::round(x); });
+      parser.DefineFun(
+        "ceil", +[](const double x) { return std::ceil(x); });
+      parser.DefineFun(
+        "floor", +[](const double x) { return std::floor(x); });
+      parser.DefineFun(
+        "cot", +[](const double x) { return 1 / std::tan(x); });
+      parser.DefineFun(
+        "csc", +[](const double x) { return 1 / std::sin(x); });
+      parser.DefineFun(
+        "sec", +[](const double x) { return 1 / std::cos(x); });
+      parser.DefineFun(
+        "log", +[](const double x) { return std::log(x); });
+      parser.DefineFun(
+        "erf", +[](const double x) { return std::erf(x); });
+      parser.DefineFun(
+        "erfc", +[](const double x) { return std::erfc(x); });
+      parser.DefineFun(
+        "pow", +[](const double x, const double y) { return std::pow(x, y); });
+      parser.DefineFun(
+        "mod", +[](const double x, const double y) { return x - y * std::floor(x / y); });
     }
 
     /// Rewrites other common notations in muParser's, and refuses an assignment.
     std::string normalize(std::string expression)
     {
       static const std::vector<std::pair<std::string, std::string>> notations = {
-        {"**", "^"}, {"&&", "&"}, {"||", "|"}, {"\t", " "}, {"\u03C0", "pi"}, {"\u00D7", "*"}, {"\u00B7", "*"}, {"\u2013", "-"}, {"\u00B2", "^2"}, {"\u00B3", "^3"}};
+        {"**", "^"},     {"&&", "&"},     {"||", "|"},     {"\t", " "},      {"\u03C0", "pi"},
+        {"\u00D7", "*"}, {"\u00B7", "*"}, {"\u2013", "-"}, {"\u00B2", "^2"}, {"\u00B3", "^3"}};
       for (const auto &[from, to] : notations)
         boost::replace_all(expression, from, to);
 
@@ -49,8 +71,10 @@ namespace SchwarzMG::app
       for (std::size_t i = 0; i < expression.size(); ++i)
       {
         const char letter = expression[i];
-        if (letter == '=' && expression[i + 1] != '=' && (i == 0 || std::string("=<>!").find(expression[i - 1]) == std::string::npos))
-          throw InvalidInput("A formula has no \"=\". Write only its right-hand side, and compare with \"==\".");
+        if (letter == '=' && expression[i + 1] != '=' &&
+            (i == 0 || std::string("=<>!").find(expression[i - 1]) == std::string::npos))
+          throw InvalidInput(
+            "A formula has no \"=\". Write only its right-hand side, and compare with \"==\".");
         if (letter == '(')
           result.erase(result.find_last_not_of(' ') + 1); // muParser refuses "sin (x)".
         result += letter;
@@ -61,7 +85,8 @@ namespace SchwarzMG::app
     std::string explain(const mu::ParserError &error, const mu::Parser &parser)
     {
       const std::string token = trim(error.GetToken());
-      if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !token.empty() && std::isalpha(static_cast<unsigned char>(token[0])) != 0)
+      if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !token.empty() &&
+          std::isalpha(static_cast<unsigned char>(token[0])) != 0)
       {
         std::vector<std::string> names;
         const auto collect = [&](const auto &map)
@@ -72,14 +97,17 @@ namespace SchwarzMG::app
         collect(parser.GetVar());
         collect(parser.GetConst());
         collect(parser.GetFunDef());
-        return text("The name ", quote(token), " is not known here. The nearest is \"", nearest(token, names), "\"; others can be defined in Problem/Constants.");
+        return text("The name ", quote(token), " is not known here. The nearest is \"",
+                    nearest(token, names), "\"; others can be defined in Problem/Constants.");
       }
       std::string message = error.GetMsg().substr(0, 200);
       if (!message.empty() && message.back() != '.')
         message += '.';
-      if (error.GetCode() == mu::ecTOO_MANY_PARAMS || error.GetCode() == mu::ecUNEXPECTED_ARG || error.GetCode() == mu::ecUNEXPECTED_ARG_SEP)
+      if (error.GetCode() == mu::ecTOO_MANY_PARAMS || error.GetCode() == mu::ecUNEXPECTED_ARG ||
+          error.GetCode() == mu::ecUNEXPECTED_ARG_SEP)
         return message + " " + comma_hint;
-      if (error.GetCode() == mu::ecUNEXPECTED_VAR || error.GetCode() == mu::ecUNEXPECTED_VAL || error.GetCode() == mu::ecUNEXPECTED_FUN)
+      if (error.GetCode() == mu::ecUNEXPECTED_VAR || error.GetCode() == mu::ecUNEXPECTED_VAL ||
+          error.GetCode() == mu::ecUNEXPECTED_FUN)
         return message + " Write \"*\" between factors, and \",\" between the entries of a list.";
       return message;
     }
@@ -91,7 +119,8 @@ namespace SchwarzMG::app
     std::array<double, 3> variables = {};
   };
 
-  Formula::Formula(const std::string &expression, const Constants &constants, const std::vector<std::string> &variables, std::string name)
+  Formula::Formula(const std::string &expression, const Constants &constants,
+                   const std::vector<std::string> &variables, std::string name)
     : parser(std::make_unique<Parser>()), label(std::move(name))
   {
     if (trim(expression).empty())
@@ -113,7 +142,8 @@ namespace SchwarzMG::app
       mu.SetExpr(normalize(expression));
       mu.Eval();
       if (mu.GetNumResults() != 1)
-        throw InvalidInput(text("One value is needed, but a comma makes this a list. ", comma_hint));
+        throw InvalidInput(
+          text("One value is needed, but a comma makes this a list. ", comma_hint));
       constant = mu.GetUsedVar().empty();
     }
     catch (const mu::ParserError &error)
@@ -132,11 +162,13 @@ namespace SchwarzMG::app
 
   void Formula::evaluate(const internal::Coordinates &points, double *values) const
   {
-    internal::for_each_index(internal::shape_of(points), [&](const internal::Index3 &index)
-    {
-      parser->variables = {points[0][index[0]], points[1][index[1]], points[2][index[2]]};
-      *values++ = parser->parser.Eval();
-    });
+    internal::for_each_index(
+      internal::shape_of(points),
+      [&](const internal::Index3 &index)
+      {
+        parser->variables = {points[0][index[0]], points[1][index[1]], points[2][index[2]]};
+        *values++ = parser->parser.Eval();
+      });
   }
 
   double evaluate_number(const std::string &expression, const Constants &constants)
@@ -147,7 +179,8 @@ namespace SchwarzMG::app
     if (error != std::errc() || end != plain.data() + plain.size())
       value = Formula(plain, constants, {})();
     if (!std::isfinite(value))
-      throw InvalidInput(text(quote(plain), " gives ", std::isnan(value) ? "NaN" : "Inf", ". A finite number is needed."));
+      throw InvalidInput(text(quote(plain), " gives ", std::isnan(value) ? "NaN" : "Inf",
+                              ". A finite number is needed."));
     return value;
   }
 
@@ -158,10 +191,14 @@ namespace SchwarzMG::app
     {
       const std::size_t equals = definition.find('=');
       const std::string name = trim(definition.substr(0, equals));
-      const bool is_identifier = !name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
-                                 std::all_of(name.begin(), name.end(), [](const unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; });
+      const bool is_identifier =
+        !name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
+        std::all_of(name.begin(), name.end(),
+                    [](const unsigned char letter)
+                    { return std::isalnum(letter) != 0 || letter == '_'; });
       if (equals == std::string::npos || !is_identifier)
-        throw InvalidInput(text(quote(trim(definition)), " is not of the form name=value. ", comma_hint));
+        throw InvalidInput(
+          text(quote(trim(definition)), " is not of the form name=value. ", comma_hint));
       if (name == "x" || name == "y" || name == "z" || name == "s" || constants.count(name) > 0)
         throw InvalidInput(text("The name \"", name, "\" is taken. Choose another."));
       const double value = evaluate_number(definition.substr(equals + 1), constants);

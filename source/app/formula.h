@@ -17,7 +17,8 @@ namespace SchwarzMG::app
   {
   public:
     /// Throws InvalidInput with the cause alone if the formula is not valid.
-    Formula(const std::string &expression, const Constants &constants, const std::vector<std::string> &variables, std::string name = "");
+    Formula(const std::string &expression, const Constants &constants,
+            const std::vector<std::string> &variables, std::string name = "");
     ~Formula() override;
 
     /// Whether it uses none of its variables.

@@ -15,7 +15,8 @@ namespace SchwarzMG::app
   namespace
   {
     /// The number after `key` in a file of the kernel, or the first number if the key is empty.
-    std::optional<double> read_number(const std::filesystem::path &path, const std::string &key = "")
+    std::optional<double> read_number(const std::filesystem::path &path,
+                                      const std::string &key = "")
     {
       std::ifstream file(path);
       for (std::string word; !key.empty() && word != key && file >> word;)
@@ -24,7 +25,10 @@ namespace SchwarzMG::app
       return file >> number ? std::optional(number) : std::nullopt;
     }
 
-    double status_bytes(const std::string &key) { return 1024 * read_number("/proc/self/status", key).value_or(0); }
+    double status_bytes(const std::string &key)
+    {
+      return 1024 * read_number("/proc/self/status", key).value_or(0);
+    }
 
     /// The tightest limit of this process's control group and those above it, of either version.
     double control_group_limit()
@@ -37,9 +41,12 @@ namespace SchwarzMG::app
         if (!unified && line.find(":memory:") == std::string::npos)
           continue;
         const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-        for (std::filesystem::path group = line.substr(line.find('/') + 1);; group = group.parent_path())
+        for (std::filesystem::path group = line.substr(line.find('/') + 1);;
+             group = group.parent_path())
         {
-          limit = std::min(limit, read_number(root / group / (unified ? "memory.max" : "memory.limit_in_bytes")).value_or(HUGE_VAL));
+          limit = std::min(
+            limit, read_number(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"))
+                     .value_or(HUGE_VAL));
           if (!group.has_relative_path())
             break;
         }
@@ -60,12 +67,16 @@ namespace SchwarzMG::app
     double bytes_left_for_this_rank(const Communicator &communicator)
     {
       const int n_sharing = ranks_on_this_machine(communicator);
-      double left = std::min(1024 * read_number("/proc/meminfo", "MemAvailable:").value_or(HUGE_VAL) / n_sharing, control_group_limit() / n_sharing - status_bytes("RssAnon:"));
+      double left = std::min(
+        1024 * read_number("/proc/meminfo", "MemAvailable:").value_or(HUGE_VAL) / n_sharing,
+        control_group_limit() / n_sharing - status_bytes("RssAnon:"));
 
       constexpr double blas_buffer = 140e6; // Address space that OpenBLAS maps at its first call.
-      for (const auto &[resource, key] : {std::pair{RLIMIT_AS, "VmSize:"}, std::pair{RLIMIT_DATA, "VmData:"}})
+      for (const auto &[resource, key] :
+           {std::pair{RLIMIT_AS, "VmSize:"}, std::pair{RLIMIT_DATA, "VmData:"}})
         if (rlimit limit = {}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-          left = std::min(left, static_cast<double>(limit.rlim_cur) - status_bytes(key) - blas_buffer);
+          left =
+            std::min(left, static_cast<double>(limit.rlim_cur) - status_bytes(key) - blas_buffer);
       return std::max(left, 0.);
     }
   } // namespace
@@ -75,24 +86,34 @@ namespace SchwarzMG::app
     Demand demand;
     for (const Case &which : input.cases)
     {
-      const ProblemSize size{input.dim, input.mesh.n_cells(which.refinements), which.element.degree, n_ranks};
+      const ProblemSize size{input.dim, input.mesh.n_cells(which.refinements), which.element.degree,
+                             n_ranks};
       demand.n_unknowns = std::max(demand.n_unknowns, size.n_unknowns());
-      const double vtu_piece = input.write_vtu ? 100 * std::min(size.n_unknowns(), 1e6 * n_ranks) : 0;
-      demand.bytes = std::max({demand.bytes, estimate_memory(size, input.solver.settings, input.problem.nu_may_vary()), 32 * size.n_unknowns() + vtu_piece});
+      const double vtu_piece =
+        input.write_vtu ? 100 * std::min(size.n_unknowns(), 1e6 * n_ranks) : 0;
+      demand.bytes = std::max(
+        {demand.bytes, estimate_memory(size, input.solver.settings, input.problem.nu_may_vary()),
+         32 * size.n_unknowns() + vtu_piece});
     }
     return demand;
   }
 
   void check_demand(const Demand &demand, const Communicator &communicator)
   {
-    const double available = communicator.size() * communicator.min(bytes_left_for_this_rank(communicator));
+    const double available =
+      communicator.size() * communicator.min(bytes_left_for_this_rank(communicator));
     const std::optional<std::string> overflow = index_overflow(demand.n_unknowns);
     if (demand.bytes > available)
-      throw ResourceError(text("Too little memory: ", demand.n_unknowns, " unknowns need about ", bytes_text(demand.bytes), ", but ", bytes_text(available),
-                               " are available. Use fewer Cells, a lower Degree or more machines.", overflow ? " Besides, " + *overflow : ""));
+      throw ResourceError(text("Too little memory: ", demand.n_unknowns, " unknowns need about ",
+                               bytes_text(demand.bytes), ", but ", bytes_text(available),
+                               " are available. Use fewer Cells, a lower Degree or more machines.",
+                               overflow ? " Besides, " + *overflow : ""));
     if (overflow)
       throw InvalidInput(*overflow);
   }
 
-  double peak_memory(const Communicator &communicator) { return communicator.sum(status_bytes("VmHWM:")); }
+  double peak_memory(const Communicator &communicator)
+  {
+    return communicator.sum(status_bytes("VmHWM:"));
+  }
 } // namespace SchwarzMG::app

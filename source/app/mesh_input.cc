@@ -17,29 +17,42 @@ namespace SchwarzMG::app
       if (list.size() == 1)
         list.resize(dim, list.front());
       if (length(list) < dim || list.size() > 3)
-        parameter.refuse(text("Give one number, or ", dim, " separated by commas. A decimal comma is not allowed."));
+        parameter.refuse(text("Give one number, or ", dim,
+                              " separated by commas. A decimal comma is not allowed."));
       return list;
     }
 
-    std::shared_ptr<const Formula> parse_grading(const Parameter &parameter, const Constants &constants)
+    std::shared_ptr<const Formula> parse_grading(const Parameter &parameter,
+                                                 const Constants &constants)
     {
-      auto grading = parameter.parse_with([&] { return std::make_shared<const Formula>(parameter.value, constants, std::vector<std::string>{"s"}); });
+      auto grading = parameter.parse_with(
+        [&]
+        {
+          return std::make_shared<const Formula>(parameter.value, constants,
+                                                 std::vector<std::string>{"s"});
+        });
       for (const double end : {0., 1.})
-        if (!(std::abs((*grading)(end) - end) < 1e-9))
-          parameter.refuse(text("A grading must map [0, 1] onto [0, 1], but at s = ", end, " it gives ", (*grading)(end), "."));
+        if (!(std::abs((*grading)(end)-end) < 1e-9))
+          parameter.refuse(text("A grading must map [0, 1] onto [0, 1], but at s = ", end,
+                                " it gives ", (*grading)(end), "."));
       return grading;
     }
   } // namespace
 
   void MeshInput::declare(Parameters &parameters)
   {
-    parameters.declare("Mesh/Lower corner", "0, 0, 0", "The lower corner of the box. In 2D a third number is ignored.");
+    parameters.declare("Mesh/Lower corner", "0, 0, 0",
+                       "The lower corner of the box. In 2D a third number is ignored.");
     parameters.declare("Mesh/Upper corner", "1, 1, 1", "The upper corner of the box.");
     parameters.declare("Mesh/Cells", "8", "The number of cells: one number, or one per direction.");
     for (int d = 0; d < 3; ++d)
-      parameters.declare(text("Mesh/", axis_letter(d), " grading"), "s", "A rising formula of s that maps [0, 1] onto [0, 1]. Equal steps in s give the cell boundaries on this axis.");
+      parameters.declare(text("Mesh/", axis_letter(d), " grading"), "s",
+                         "A rising formula of s that maps [0, 1] onto [0, 1]. Equal steps in s "
+                         "give the cell boundaries on this axis.");
     for (int d = 0; d < 3; ++d)
-      parameters.declare(text("Mesh/", axis_letter(d), " edges"), "", "Every cell boundary on this axis. It replaces the corners, the cell count and the grading there.");
+      parameters.declare(text("Mesh/", axis_letter(d), " edges"), "",
+                         "Every cell boundary on this axis. It replaces the corners, the cell "
+                         "count and the grading there.");
   }
 
   MeshInput::MeshInput(const Parameters &parameters, const Constants &constants, const int dim)
@@ -47,9 +60,12 @@ namespace SchwarzMG::app
     const Parameter &lower_corner = parameters["Mesh/Lower corner"];
     const Parameter &upper_corner = parameters["Mesh/Upper corner"];
     const Parameter &cells = parameters["Mesh/Cells"];
-    const auto lower = per_direction(lower_corner, lower_corner.numbers(lower_corner.value, constants), dim);
-    const auto upper = per_direction(upper_corner, upper_corner.numbers(upper_corner.value, constants), dim);
-    const auto counts = per_direction(cells, cells.integers(constants, 1, std::numeric_limits<int>::max()), dim);
+    const auto lower =
+      per_direction(lower_corner, lower_corner.numbers(lower_corner.value, constants), dim);
+    const auto upper =
+      per_direction(upper_corner, upper_corner.numbers(upper_corner.value, constants), dim);
+    const auto counts =
+      per_direction(cells, cells.integers(constants, 1, std::numeric_limits<int>::max()), dim);
 
     for (int d = 0; d < dim; ++d)
     {
@@ -63,8 +79,12 @@ namespace SchwarzMG::app
         continue;
       }
       if (upper[d] <= lower[d])
-        upper_corner.refuse(text("It must lie above the Lower corner, but in ", axis_letter(d), " it is ", upper[d], " and that is ", lower[d], "."));
-      axes.push_back({grading.value == grading.default_value ? &upper_corner : &grading, {lower[d], upper[d]}, parse_grading(grading, constants), counts[d]});
+        upper_corner.refuse(text("It must lie above the Lower corner, but in ", axis_letter(d),
+                                 " it is ", upper[d], " and that is ", lower[d], "."));
+      axes.push_back({grading.value == grading.default_value ? &upper_corner : &grading,
+                      {lower[d], upper[d]},
+                      parse_grading(grading, constants),
+                      counts[d]});
     }
   }
 

@@ -22,7 +22,7 @@ namespace SchwarzMG::app
   private:
     struct Axis
     {
-      const Parameter *source; ///< What to blame for bad edges.
+      const Parameter *source;   ///< What to blame for bad edges.
       std::vector<double> edges; ///< Only both ends, if there is a grading.
       std::shared_ptr<const Formula> grading;
       unsigned int n_cells;

@@ -46,7 +46,8 @@ namespace SchwarzMG::app
       }
 
     private:
-      void read_lines(const std::string &content, const std::string &outer_section, const Origin &file)
+      void read_lines(const std::string &content, const std::string &outer_section,
+                      const Origin &file)
       {
         std::vector<std::string> sections = {outer_section};
         std::istringstream lines(content);
@@ -62,13 +63,16 @@ namespace SchwarzMG::app
             statement += without_comment(line);
           }
           if (!statement.empty())
-            execute(statement, sections, {text(file.place, ", line ", first_number), file.directory});
+            execute(statement, sections,
+                    {text(file.place, ", line ", first_number), file.directory});
         }
         if (sections.size() > 1)
-          throw InvalidInput(text(file.place, ": The subsection ", sections.back(), " is not closed. Add \"end\"."));
+          throw InvalidInput(
+            text(file.place, ": The subsection ", sections.back(), " is not closed. Add \"end\"."));
       }
 
-      void execute(const std::string &statement, std::vector<std::string> &sections, const Origin &origin)
+      void execute(const std::string &statement, std::vector<std::string> &sections,
+                   const Origin &origin)
       {
         const std::size_t gap = std::min(statement.find_first_of(" \t"), statement.size());
         const std::string keyword = fold(statement.substr(0, gap));
@@ -83,17 +87,25 @@ namespace SchwarzMG::app
         else if (keyword == "end" && rest.empty())
           throw InvalidInput(origin.place + ": This \"end\" closes no subsection. Remove it.");
         else if (keyword == "include" && !rest.empty())
-          include(rest.size() > 2 && rest.front() == '"' && rest.back() == '"' ? rest.substr(1, rest.size() - 2) : rest, sections.back(), origin);
+          include(rest.size() > 2 && rest.front() == '"' && rest.back() == '"'
+                    ? rest.substr(1, rest.size() - 2)
+                    : rest,
+                  sections.back(), origin);
         else
-          throw InvalidInput(text(origin.place, ": Cannot read ", quote(statement), ". A line is \"set Name = value\", \"subsection Name\", \"end\", \"include file\" or a comment after \"#\"."));
+          throw InvalidInput(text(origin.place, ": Cannot read ", quote(statement),
+                                  ". A line is \"set Name = value\", \"subsection Name\", \"end\", "
+                                  "\"include file\" or a comment after \"#\"."));
       }
 
       void include(const std::string &name, const std::string &section, const Origin &origin)
       {
         const fs::path path = origin.directory / name;
         std::error_code ignored;
-        if (std::find(open_files.begin(), open_files.end(), fs::weakly_canonical(path, ignored)) != open_files.end())
-          throw InvalidInput(text(origin.place, ": The file ", path.string(), " includes itself, directly or through others. Break the include cycle."));
+        if (std::find(open_files.begin(), open_files.end(), fs::weakly_canonical(path, ignored)) !=
+            open_files.end())
+          throw InvalidInput(
+            text(origin.place, ": The file ", path.string(),
+                 " includes itself, directly or through others. Break the include cycle."));
         std::string content;
         try
         {
@@ -105,7 +117,8 @@ namespace SchwarzMG::app
         }
         included_bytes += content.size();
         if (++n_included > 1000 || included_bytes > largest_parameter_file)
-          throw InvalidInput(origin.place + ": More than 1000 files or 16 MB are included. Include fewer.");
+          throw InvalidInput(origin.place +
+                             ": More than 1000 files or 16 MB are included. Include fewer.");
         read(path, content, section);
       }
 
@@ -116,7 +129,10 @@ namespace SchwarzMG::app
     };
   } // namespace
 
-  void read_parameter_file(const fs::path &path, Parameters &parameters) { Reader(parameters).read(path, read_text_file(path), ""); }
+  void read_parameter_file(const fs::path &path, Parameters &parameters)
+  {
+    Reader(parameters).read(path, read_text_file(path), "");
+  }
 
   void apply_override(const std::string &assignment, Parameters &parameters)
   {
@@ -124,7 +140,8 @@ namespace SchwarzMG::app
     const std::size_t equals = plain.find('=');
     const std::vector<std::string> names = split(plain.substr(0, equals), '/');
     if (equals == std::string::npos || names.empty() || plain.find('\n') != std::string::npos)
-      throw InvalidInput(text("--set ", quote(assignment), " is not of the form \"Section/Name=value\", on one line."));
+      throw InvalidInput(text("--set ", quote(assignment),
+                              " is not of the form \"Section/Name=value\", on one line."));
     const Origin origin{"--set", {}};
     std::string section;
     for (std::size_t i = 0; i + 1 < names.size(); ++i)

@@ -12,21 +12,27 @@ namespace SchwarzMG::app
     {
       if (parameter.choices.empty())
         return parameter.description;
-      return parameter.description + " One of " + mark + join(parameter.choices, mark + ", " + mark) + mark + ".";
+      return parameter.description + " One of " + mark +
+             join(parameter.choices, mark + ", " + mark) + mark + ".";
     }
 
     std::string markdown(const Parameters &parameters)
     {
-      std::string result = "# Parameters\n\nThis page is the output of `schwarzmg --print-parameters markdown`. The syntax of files and\nformulas is in [usage.md](usage.md).\n";
+      std::string result =
+        "# Parameters\n\nThis page is the output of `schwarzmg --print-parameters markdown`. The "
+        "syntax of files and\nformulas is in [usage.md](usage.md).\n";
       std::optional<std::string> section;
       for (const Parameter &parameter : parameters.all())
       {
         if (section != section_of(parameter.path))
         {
           section = section_of(parameter.path);
-          result += "\n## " + (section->empty() ? "Top level" : *section) + "\n\n| Name | Default | Meaning |\n|---|---|---|\n";
+          result += "\n## " + (section->empty() ? "Top level" : *section) +
+                    "\n\n| Name | Default | Meaning |\n|---|---|---|\n";
         }
-        result += "| `" + leaf_of(parameter.path) + "` | " + (parameter.default_value.empty() ? "" : "`" + parameter.default_value + "`") + " | " + describe(parameter, "`") + " |\n";
+        result += "| `" + leaf_of(parameter.path) + "` | " +
+                  (parameter.default_value.empty() ? "" : "`" + parameter.default_value + "`") +
+                  " | " + describe(parameter, "`") + " |\n";
       }
       return result;
     }
@@ -44,13 +50,17 @@ namespace SchwarzMG::app
       const std::vector<std::string> sections = split(section_of(parameter.path), '/');
       for (const std::string &section : sections)
         handler.enter_subsection(section);
-      handler.declare_entry(leaf_of(parameter.path), parameter.default_value, dealii::Patterns::Anything(), describe(parameter, ""));
-      handler.set(leaf_of(parameter.path), listing == Listing::prm ? boost::replace_all_copy(parameter.value, "#", "\\#") : parameter.value);
+      handler.declare_entry(leaf_of(parameter.path), parameter.default_value,
+                            dealii::Patterns::Anything(), describe(parameter, ""));
+      handler.set(leaf_of(parameter.path), listing == Listing::prm
+                                             ? boost::replace_all_copy(parameter.value, "#", "\\#")
+                                             : parameter.value);
       for (std::size_t i = 0; i < sections.size(); ++i)
         handler.leave_subsection();
     }
     std::ostringstream stream;
-    handler.print_parameters(stream, (listing == Listing::prm ? Handler::PRM : Handler::JSON) | Handler::KeepDeclarationOrder);
+    handler.print_parameters(stream, (listing == Listing::prm ? Handler::PRM : Handler::JSON) |
+                                       Handler::KeepDeclarationOrder);
     return stream.str();
   }
 } // namespace SchwarzMG::app

@@ -7,6 +7,8 @@
 
 namespace SchwarzMG::app
 {
-  void read_json(const std::string &content, const std::string &section, const Origin &origin, Parameters &parameters);
-  void read_xml(const std::string &content, const std::string &section, const Origin &origin, Parameters &parameters);
+  void read_json(const std::string &content, const std::string &section, const Origin &origin,
+                 Parameters &parameters);
+  void read_xml(const std::string &content, const std::string &section, const Origin &origin,
+                Parameters &parameters);
 } // namespace SchwarzMG::app

@@ -16,7 +16,9 @@ namespace SchwarzMG::app
   template <typename Enum>
   std::string name_of(const Names<Enum> &names, const Enum value)
   {
-    return std::find_if(names.begin(), names.end(), [value](const auto &entry) { return entry.first == value; })->second;
+    return std::find_if(names.begin(), names.end(),
+                        [value](const auto &entry) { return entry.first == value; })
+      ->second;
   }
 
   /// Where a value was set.
@@ -61,13 +63,16 @@ namespace SchwarzMG::app
     /// The numbers of a comma-separated list, which is the value or a part of it.
     std::vector<double> numbers(const std::string &list, const Constants &constants) const;
 
-    std::vector<unsigned int> integers(const Constants &constants, unsigned int least, unsigned int most) const;
+    std::vector<unsigned int> integers(const Constants &constants, unsigned int least,
+                                       unsigned int most) const;
     unsigned int integer(const Constants &constants, unsigned int least, unsigned int most) const;
 
     template <typename Enum>
     Enum choice(const Names<Enum> &names) const
     {
-      return std::find_if(names.begin(), names.end(), [this](const auto &entry) { return entry.second == value; })->first;
+      return std::find_if(names.begin(), names.end(),
+                          [this](const auto &entry) { return entry.second == value; })
+        ->first;
     }
   };
 
@@ -79,11 +84,13 @@ namespace SchwarzMG::app
   class Parameters
   {
   public:
-    Parameter &declare(const std::string &path, const std::string &default_value, const std::string &description);
+    Parameter &declare(const std::string &path, const std::string &default_value,
+                       const std::string &description);
 
     /// An empty default stands for "not set".
     template <typename Enum>
-    void declare_choice(const std::string &path, const std::string &default_value, const Names<Enum> &names, const std::string &description)
+    void declare_choice(const std::string &path, const std::string &default_value,
+                        const Names<Enum> &names, const std::string &description)
     {
       Parameter &parameter = declare(path, default_value, description);
       for (const auto &entry : names)
@@ -93,11 +100,14 @@ namespace SchwarzMG::app
     /// Whether `section`, a declared path or "", has a subsection of that name.
     bool has_section(const std::string &section, const std::string &name) const;
 
-    /// The declared path of a subsection. Throws InvalidInput with the nearest one if there is none.
-    std::string enter(const std::string &section, const std::string &name, const Origin &origin) const;
+    /// The declared path of a subsection. Throws InvalidInput with the nearest one if there is
+    /// none.
+    std::string enter(const std::string &section, const std::string &name,
+                      const Origin &origin) const;
 
     /// Throws InvalidInput with the nearest valid name or choice if there is no such one.
-    void set(const std::string &section, const std::string &name, const std::string &value, const Origin &origin);
+    void set(const std::string &section, const std::string &name, const std::string &value,
+             const Origin &origin);
 
     const Parameter &operator[](const std::string &path) const;
     const std::vector<Parameter> &all() const { return parameters; }

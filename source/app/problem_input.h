@@ -12,7 +12,8 @@ namespace SchwarzMG::app
     double constant = 0; ///< The value, if there is no `function`.
     std::shared_ptr<const internal::GridFunction> function;
 
-    internal::Sampler sampler(int dim, internal::Admissible admissible = internal::Admissible::finite) const;
+    internal::Sampler sampler(int dim,
+                              internal::Admissible admissible = internal::Admissible::finite) const;
   };
 
   /// All functions of the problem, ready for one mesh.

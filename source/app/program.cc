@@ -52,7 +52,8 @@ namespace SchwarzMG::app
         const Stopwatch output;
         if (solved.field)
           post_process(input, solved, &which == &input.cases.back() ? &*files : nullptr);
-        solved.result.output_seconds = communicator.max(solved.result.output_seconds + output.seconds());
+        solved.result.output_seconds =
+          communicator.max(solved.result.output_seconds + output.seconds());
         solved.result.peak_memory = peak_memory(communicator);
         print_result(log, results.emplace_back(solved.result), input);
         if (!solved.field)
@@ -89,7 +90,8 @@ namespace SchwarzMG::app
     }
   } // namespace
 
-  ExitStatus run_program(const std::vector<std::string> &arguments, const Communicator &communicator)
+  ExitStatus run_program(const std::vector<std::string> &arguments,
+                         const Communicator &communicator)
   {
     const CommandLine command_line(arguments);
     if (const auto answer = information(command_line))
@@ -101,13 +103,14 @@ namespace SchwarzMG::app
 
     Parameters parameters = declare_parameters();
     std::optional<Input> input;
-    communicator.collectively([&]
-    {
-      read_parameter_file(command_line.file, parameters);
-      for (const std::string &assignment : command_line.overrides)
-        apply_override(assignment, parameters);
-      input.emplace(parameters);
-    });
+    communicator.collectively(
+      [&]
+      {
+        read_parameter_file(command_line.file, parameters);
+        for (const std::string &assignment : command_line.overrides)
+          apply_override(assignment, parameters);
+        input.emplace(parameters);
+      });
     const Demand demand = estimate_demand(*input, communicator.size());
     check_demand(demand, communicator);
 
@@ -117,7 +120,8 @@ namespace SchwarzMG::app
 
     for (const Case &which : input->cases)
       validate_case(*input, which, communicator);
-    log.line(command_line.file.string(), " is valid: ", std::llround(demand.n_unknowns), " unknowns, about ", bytes_text(demand.bytes), " of memory.");
+    log.line(command_line.file.string(), " is valid: ", std::llround(demand.n_unknowns),
+             " unknowns, about ", bytes_text(demand.bytes), " of memory.");
     return ExitStatus::solved;
   }
 } // namespace SchwarzMG::app

@@ -13,5 +13,6 @@ namespace SchwarzMG::app
   };
 
   /// Does what the command line asks. Throws InvalidInput and ResourceError on every rank alike.
-  ExitStatus run_program(const std::vector<std::string> &arguments, const internal::Communicator &communicator);
+  ExitStatus run_program(const std::vector<std::string> &arguments,
+                         const internal::Communicator &communicator);
 } // namespace SchwarzMG::app

@@ -20,8 +20,8 @@ namespace SchwarzMG::app
 
     Choices choices;
     Report report;
-    internal::Profile profile;   ///< Of rank 0.
-    internal::Traffic traffic;   ///< The most of any rank.
+    internal::Profile profile; ///< Of rank 0.
+    internal::Traffic traffic; ///< The most of any rank.
     std::optional<internal::ErrorNorms> errors;
     std::vector<double> probes;
 
@@ -29,7 +29,10 @@ namespace SchwarzMG::app
     double output_seconds = 0;
     double peak_memory = 0;
 
-    internal::Index n_unknowns() const { return internal::product(n_cells) * std::lround(std::pow(element.degree + 1, dim)); }
+    internal::Index n_unknowns() const
+    {
+      return internal::product(n_cells) * std::lround(std::pow(element.degree + 1, dim));
+    }
 
     /// The iterations for ten orders of magnitude, or 0 without a positive rate.
     double n10() const { return report.rate() > 0 ? std::ceil(10 / report.rate()) : 0; }
@@ -37,7 +40,9 @@ namespace SchwarzMG::app
     /// The microseconds per unknown for ten orders of magnitude, or 0 without a positive rate.
     double tau10() const
     {
-      return report.rate() > 0 ? 1e7 * report.seconds / (report.n_iterations() * report.rate() * n_unknowns()) : 0;
+      return report.rate() > 0
+               ? 1e7 * report.seconds / (report.n_iterations() * report.rate() * n_unknowns())
+               : 0;
     }
   };
 } // namespace SchwarzMG::app

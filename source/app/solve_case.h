@@ -14,5 +14,7 @@ namespace SchwarzMG::app
   };
 
   /// Solves one case through the library's public interface. Calls `when_ready` after set-up.
-  SolvedCase solve_case(const Input &input, const Case &which, const internal::Communicator &communicator, Log &log, const std::function<void()> &when_ready);
+  SolvedCase solve_case(const Input &input, const Case &which,
+                        const internal::Communicator &communicator, Log &log,
+                        const std::function<void()> &when_ready);
 } // namespace SchwarzMG::app

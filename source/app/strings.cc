@@ -19,7 +19,8 @@ namespace SchwarzMG::app
       {
         std::size_t diagonal = row[0]++;
         for (std::size_t j = 1; j < row.size(); ++j)
-          diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == b[j - 1] ? 0 : 1)}));
+          diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1,
+                                                     diagonal + (letter == b[j - 1] ? 0 : 1)}));
       }
       return row.back();
     }
@@ -29,7 +30,9 @@ namespace SchwarzMG::app
   {
     constexpr const char *blanks = " \t\n\r\f\v";
     const std::size_t first = line.find_first_not_of(blanks);
-    return first == std::string::npos ? "" : line.substr(first, line.find_last_not_of(blanks) - first + 1);
+    return first == std::string::npos
+             ? ""
+             : line.substr(first, line.find_last_not_of(blanks) - first + 1);
   }
 
   std::string fold(const std::string &name)
@@ -60,7 +63,10 @@ namespace SchwarzMG::app
     return parts;
   }
 
-  std::string join(const std::vector<std::string> &parts, const std::string &separator) { return boost::algorithm::join(parts, separator); }
+  std::string join(const std::vector<std::string> &parts, const std::string &separator)
+  {
+    return boost::algorithm::join(parts, separator);
+  }
 
   std::string nearest(const std::string &word, const std::vector<std::string> &candidates)
   {
@@ -70,7 +76,8 @@ namespace SchwarzMG::app
       const bool contains = folded.size() > 2 && fold(candidate).find(folded) != std::string::npos;
       return std::min<double>(edit_distance(folded, fold(candidate)), contains ? 1.5 : 1000);
     };
-    return *std::min_element(candidates.begin(), candidates.end(), [&](const auto &a, const auto &b) { return cost(a) < cost(b); });
+    return *std::min_element(candidates.begin(), candidates.end(),
+                             [&](const auto &a, const auto &b) { return cost(a) < cost(b); });
   }
 
   std::string quote(const std::string &value)
@@ -79,7 +86,8 @@ namespace SchwarzMG::app
     while (end < value.size() && (value[end] & 0xC0) == 0x80) // Inside a UTF-8 character.
       ++end;
     std::string shown = value.substr(0, end) + (end < value.size() ? "..." : "");
-    std::replace_if(shown.begin(), shown.end(), [](const unsigned char letter) { return letter < ' '; }, ' ');
+    std::replace_if(
+      shown.begin(), shown.end(), [](const unsigned char letter) { return letter < ' '; }, ' ');
     return '"' + shown + '"';
   }
 

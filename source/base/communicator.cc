@@ -53,7 +53,10 @@ namespace SchwarzMG::internal
     return value;
   }
 
-  void Communicator::sum(double *values, const Index count) const { reduce(values, count, MPI_SUM); }
+  void Communicator::sum(double *values, const Index count) const
+  {
+    reduce(values, count, MPI_SUM);
+  }
 
   std::vector<double> Communicator::gather(const std::vector<double> &values) const
   {
@@ -65,7 +68,8 @@ namespace SchwarzMG::internal
     MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
     std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
     std::vector<double> all(starts.back());
-    MPI_Allgatherv(values.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(), MPI_DOUBLE, comm);
+    MPI_Allgatherv(values.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
+                   MPI_DOUBLE, comm);
     return all;
   }
 
@@ -84,18 +88,21 @@ namespace SchwarzMG::internal
   {
     std::vector<Index> result = values;
     if (n_ranks > 1)
-      MPI_Alltoall(values.data(), sizeof(Index), MPI_BYTE, result.data(), sizeof(Index), MPI_BYTE, comm);
+      MPI_Alltoall(values.data(), sizeof(Index), MPI_BYTE, result.data(), sizeof(Index), MPI_BYTE,
+                   comm);
     return result;
   }
 
-  void Communicator::exchange(const std::vector<Message> &sends, const std::vector<Message> &receives) const
+  void Communicator::exchange(const std::vector<Message> &sends,
+                              const std::vector<Message> &receives) const
   {
     // MPI counts are ints, so a long message goes in pieces, which arrive in order.
     const auto for_each_piece = [this](const Message &whole, const auto &post)
     {
       constexpr Index longest = Index(1) << 30;
       for (Index done = 0; done < whole.bytes; done += longest)
-        post(static_cast<char *>(whole.data) + done, static_cast<int>(std::min(longest, whole.bytes - done)), &requests.emplace_back());
+        post(static_cast<char *>(whole.data) + done,
+             static_cast<int>(std::min(longest, whole.bytes - done)), &requests.emplace_back());
     };
 
     requests.clear();
@@ -105,7 +112,8 @@ namespace SchwarzMG::internal
                        { MPI_Irecv(data, bytes, MPI_BYTE, in.rank, in.tag, comm, request); });
     for (const Message &out : sends)
       if (out.rank != my_rank)
-        for_each_piece(out, [&](char *data, const int bytes, MPI_Request *request)
+        for_each_piece(out,
+                       [&](char *data, const int bytes, MPI_Request *request)
                        {
                          MPI_Isend(data, bytes, MPI_BYTE, out.rank, out.tag, comm, request);
                          ++sent.messages;
@@ -135,7 +143,8 @@ namespace SchwarzMG::internal
     }
     catch (const std::bad_alloc &)
     {
-      error = resource + std::string("Out of memory. Use fewer cells, a lower degree or more machines.");
+      error =
+        resource + std::string("Out of memory. Use fewer cells, a lower degree or more machines.");
     }
     catch (const std::exception &exception)
     {

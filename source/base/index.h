@@ -27,14 +27,26 @@ namespace SchwarzMG::internal
     return static_cast<Index>(container.size());
   }
 
-  constexpr Index ceil_div(const Index a, const Index b) { return (a + b - 1) / b; }
+  constexpr Index ceil_div(const Index a, const Index b)
+  {
+    return (a + b - 1) / b;
+  }
 
-  constexpr Index round_up(const Index a, const Index b) { return ceil_div(a, b) * b; }
+  constexpr Index round_up(const Index a, const Index b)
+  {
+    return ceil_div(a, b) * b;
+  }
 
   /// The remainder in [0, period), for negative `i` too.
-  constexpr Index wrap(const Index i, const Index period) { return (i % period + period) % period; }
+  constexpr Index wrap(const Index i, const Index period)
+  {
+    return (i % period + period) % period;
+  }
 
-  inline Index product(const Index3 &a) { return a[0] * a[1] * a[2]; }
+  inline Index product(const Index3 &a)
+  {
+    return a[0] * a[1] * a[2];
+  }
 
   /// Share number `part` of `n_items` items that are dealt out evenly to `n_parts`.
   inline Range share(const Index n_items, const Index n_parts, const Index part)

@@ -24,7 +24,10 @@ namespace SchwarzMG::internal
     return text('(', point[0], ", ", point[1], dim == 3 ? text(", ", point[2]) : "", ')');
   }
 
-  inline char axis_letter(const int d) { return "XYZ"[d]; }
+  inline char axis_letter(const int d)
+  {
+    return "XYZ"[d];
+  }
 
   /// "X lower", "X upper", ... for the wall 2 * direction + side.
   inline std::string wall_name(const int wall)

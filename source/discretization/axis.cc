@@ -6,8 +6,12 @@ namespace SchwarzMG::internal
 {
   bool Axis::is_singular() const
   {
-    return std::none_of(walls.begin(), walls.end(), [](const Wall &wall)
-                        { return wall.type == WallType::dirichlet || (wall.type == WallType::robin && wall.robin_coefficient > 0); });
+    return std::none_of(walls.begin(), walls.end(),
+                        [](const Wall &wall)
+                        {
+                          return wall.type == WallType::dirichlet ||
+                                 (wall.type == WallType::robin && wall.robin_coefficient > 0);
+                        });
   }
 
   FaceFactors<double> Axis::face(const Index f) const
@@ -20,7 +24,8 @@ namespace SchwarzMG::internal
 
     const Wall &wall = walls[f == 0 ? 0 : 1];
     if (wall.type == WallType::dirichlet)
-      return f == 0 ? FaceFactors<double>{2 * penalty * above, 0, 2 * above, 1} : FaceFactors<double>{2 * penalty * below, 2 * below, 0, 1};
+      return f == 0 ? FaceFactors<double>{2 * penalty * above, 0, 2 * above, 1}
+                    : FaceFactors<double>{2 * penalty * below, 2 * below, 0, 1};
     return {wall.type == WallType::robin ? wall.robin_coefficient : 0., 0, 0, 0};
   }
 
@@ -32,12 +37,17 @@ namespace SchwarzMG::internal
     double entry = 0;
     if (cell == other)
       for (Index q = 0; q < n; ++q)
-        entry += scales.cell * 2 / widths[cell] * reference.rule.weights[q] * reference.derivative(q, row % n) * reference.derivative(q, column % n);
+        entry += scales.cell * 2 / widths[cell] * reference.rule.weights[q] *
+                 reference.derivative(q, row % n) * reference.derivative(q, column % n);
 
     // The jump and the mean derivative of a basis function on the face at one side of its cell.
-    const auto jump = [&](const int side, const Index node) { return (2 * side - 1) * reference.value(side, node % n); };
+    const auto jump = [&](const int side, const Index node)
+    { return (2 * side - 1) * reference.value(side, node % n); };
     const auto mean = [&](const FaceFactors<double> &factors, const int side, const Index node)
-    { return (side == 1 ? factors.lower_slope : -factors.upper_slope) * reference.slope(side, node % n); };
+    {
+      return (side == 1 ? factors.lower_slope : -factors.upper_slope) *
+             reference.slope(side, node % n);
+    };
 
     for (int side = 0; side < 2; ++side)
     {
@@ -46,7 +56,10 @@ namespace SchwarzMG::internal
       const auto add_face_terms = [&](const int other_side)
       {
         const FaceFactors<double> factors = face(cell + side);
-        entry += scales.faces[side] * ((factors.penalty * jump(side, row) - mean(factors, side, row)) * jump(other_side, column) - jump(side, row) * mean(factors, other_side, column));
+        entry +=
+          scales.faces[side] * ((factors.penalty * jump(side, row) - mean(factors, side, row)) *
+                                  jump(other_side, column) -
+                                jump(side, row) * mean(factors, other_side, column));
       };
       if (other == cell)
         add_face_terms(side);
@@ -61,6 +74,7 @@ namespace SchwarzMG::internal
     if (walls[side].type != WallType::dirichlet)
       return reference.value(side, i);
     const FaceFactors<double> factors = face(side * n_cells());
-    return factors.penalty * reference.value(side, i) - (factors.lower_slope + factors.upper_slope) * reference.slope(side, i);
+    return factors.penalty * reference.value(side, i) -
+           (factors.lower_slope + factors.upper_slope) * reference.slope(side, i);
   }
 } // namespace SchwarzMG::internal

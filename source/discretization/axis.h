@@ -25,14 +25,20 @@ namespace SchwarzMG::internal
     Index n_cells() const { return length(widths); }
     Index n_nodes() const { return n_cells() * reference.n; }
     bool is_periodic() const { return walls[0].type == WallType::periodic; }
-    bool is_wall(const Index face) const { return !is_periodic() && (face == 0 || face == n_cells()); }
+    bool is_wall(const Index face) const
+    {
+      return !is_periodic() && (face == 0 || face == n_cells());
+    }
 
     /// Whether L maps a constant to zero.
     bool is_singular() const;
 
     FaceFactors<double> face(Index f) const;
 
-    double mass(const Index node) const { return widths[node / reference.n] / 2 * reference.rule.weights[node % reference.n]; }
+    double mass(const Index node) const
+    {
+      return widths[node / reference.n] / 2 * reference.rule.weights[node % reference.n];
+    }
 
     /// One entry of L, with the terms of the row's cell and of its two faces scaled by `scales`.
     double stiffness(Index row, Index column, const TermScales &scales = {}) const;

@@ -7,7 +7,9 @@ namespace SchwarzMG::internal
 {
   Rule quadrature_rule(const Basis basis, const int n_points)
   {
-    const auto unit = basis == Basis::gauss ? dealii::Quadrature<1>(dealii::QGauss<1>(n_points)) : dealii::Quadrature<1>(dealii::QGaussLobatto<1>(n_points));
+    const auto unit = basis == Basis::gauss
+                        ? dealii::Quadrature<1>(dealii::QGauss<1>(n_points))
+                        : dealii::Quadrature<1>(dealii::QGaussLobatto<1>(n_points));
     Rule rule;
     for (int i = 0; i < n_points; ++i)
     {
@@ -18,9 +20,11 @@ namespace SchwarzMG::internal
     return rule;
   }
 
-  Matrix lagrange(const std::vector<double> &nodes, const std::vector<double> &points, const int derivative)
+  Matrix lagrange(const std::vector<double> &nodes, const std::vector<double> &points,
+                  const int derivative)
   {
-    const auto polynomials = dealii::Polynomials::generate_complete_Lagrange_basis(std::vector<dealii::Point<1>>(nodes.begin(), nodes.end()));
+    const auto polynomials = dealii::Polynomials::generate_complete_Lagrange_basis(
+      std::vector<dealii::Point<1>>(nodes.begin(), nodes.end()));
     Matrix result(length(points), length(nodes));
     std::vector<double> values(derivative + 1);
     for (Index i = 0; i < length(points); ++i)
@@ -33,7 +37,8 @@ namespace SchwarzMG::internal
   }
 
   ReferenceCell::ReferenceCell(const Element &element)
-    : element(element), n(element.degree + 1), rule(quadrature_rule(element.basis, static_cast<int>(n))),
+    : element(element), n(element.degree + 1),
+      rule(quadrature_rule(element.basis, static_cast<int>(n))),
       derivative(lagrange(rule.points, rule.points, 1)), traces(4, n)
   {
     const Matrix values = lagrange(rule.points, {1.});

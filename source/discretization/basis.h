@@ -17,7 +17,8 @@ namespace SchwarzMG::internal
   Rule quadrature_rule(Basis basis, int n_points);
 
   /// The Lagrange polynomials on `nodes`, or their derivative, as [point][polynomial].
-  Matrix lagrange(const std::vector<double> &nodes, const std::vector<double> &points, int derivative = 0);
+  Matrix lagrange(const std::vector<double> &nodes, const std::vector<double> &points,
+                  int derivative = 0);
 
   /// The 1D basis on [-1, 1].
   struct ReferenceCell

@@ -13,7 +13,10 @@ namespace SchwarzMG::internal
   class CellInterpolation
   {
   public:
-    CellInterpolation(const int dim, const Matrix &matrix) : CellInterpolation(std::vector<Matrix>(dim, matrix)) {}
+    CellInterpolation(const int dim, const Matrix &matrix)
+      : CellInterpolation(std::vector<Matrix>(dim, matrix))
+    {
+    }
     explicit CellInterpolation(const std::vector<Matrix> &matrices);
 
     /// The result stays valid until the next call.

@@ -16,7 +16,8 @@ namespace SchwarzMG::internal
         TermScales with_nu;
         TermScales without_nu{0, {0, 0}};
         for (int side = 0; side < 2; ++side)
-          if (axis.is_wall(node / space.reference.n + side) && axis.walls[side].type == WallType::robin)
+          if (axis.is_wall(node / space.reference.n + side) &&
+              axis.walls[side].type == WallType::robin)
             std::swap(with_nu.faces[side], without_nu.faces[side]);
         diffusion[d][i] = axis.stiffness(node, node, with_nu) / axis.mass(node);
         robin[d][i] = axis.stiffness(node, node, without_nu) / axis.mass(node);

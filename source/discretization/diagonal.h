@@ -19,14 +19,18 @@ namespace SchwarzMG::internal
     {
       const Space &space = matrix.space;
       const double *nu = matrix.nu == nullptr ? nullptr : matrix.nu->nodes.data();
-      space.for_each_row([&](const Index offset, const Index j, const Index k)
-      {
-        const double mass = space.masses[1][j] * space.masses[2][k];
-        const double with_nu = diffusion[1][j] + diffusion[2][k];
-        const double without_nu = robin[1][j] + robin[2][k] + matrix.reaction();
-        for (Index i = 0; i < space.layout.n_nodes[0]; ++i)
-          visit(offset + i, mass * space.masses[0][i] * ((nu == nullptr ? 1. : nu[offset + i]) * (diffusion[0][i] + with_nu) + robin[0][i] + without_nu));
-      });
+      space.for_each_row(
+        [&](const Index offset, const Index j, const Index k)
+        {
+          const double mass = space.masses[1][j] * space.masses[2][k];
+          const double with_nu = diffusion[1][j] + diffusion[2][k];
+          const double without_nu = robin[1][j] + robin[2][k] + matrix.reaction();
+          for (Index i = 0; i < space.layout.n_nodes[0]; ++i)
+            visit(offset + i,
+                  mass * space.masses[0][i] *
+                    ((nu == nullptr ? 1. : nu[offset + i]) * (diffusion[0][i] + with_nu) +
+                     robin[0][i] + without_nu));
+        });
     }
 
     /// `factor` over the diagonal.

@@ -25,13 +25,15 @@ namespace SchwarzMG::internal
       double resistance = 0;
       for (Index i = 0; i < reference.n; ++i)
       {
-        const double share = reference.value(side, i) * reference.value(side, i) / reference.rule.weights[i];
+        const double share =
+          reference.value(side, i) * reference.value(side, i) / reference.rule.weights[i];
         value += reference.value(side, i) * line[i * stride];
         weight += share;
         resistance += share / line[i * stride];
       }
       const double mean = weight / resistance;
-      return std::clamp(value, std::min(nearest, mean) / 4, (0.1 + 0.9 * space.domain.penalty_factor) * mean);
+      return std::clamp(value, std::min(nearest, mean) / 4,
+                        (0.1 + 0.9 * space.axes[0].penalty_factor) * mean);
     }
 
     void fill_faces(const Space &space, const int d, Diffusivity<double> &nu)
@@ -40,28 +42,37 @@ namespace SchwarzMG::internal
       const Layout face_layout = layout.faces(d);
       const Index n_cells = layout.n_cells[d];
       const auto side_value = [&](const Index3 &line, const Index cell, const int side)
-      { return value_at_side(space, nu.nodes.data() + layout.offset(with(line, d, cell * space.reference.n)), layout.stride(d), side); };
+      {
+        return value_at_side(
+          space, nu.nodes.data() + layout.offset(with(line, d, cell * space.reference.n)),
+          layout.stride(d), side);
+      };
 
       const Index3 section = with(layout.n_nodes, d, 1);
       const Index count = product(section);
       std::array<std::vector<double>, 2> own;
       for (int side = 0; side < 2; ++side)
-        for_each_index(section, [&](const Index3 &line) { own[side].push_back(side_value(line, side * (n_cells - 1), side)); });
+        for_each_index(section, [&](const Index3 &line)
+                       { own[side].push_back(side_value(line, side * (n_cells - 1), side)); });
       auto beyond = own;
-      space.partition().exchange<double>(d, {own[0].data(), own[1].data()}, {count, count}, {beyond[0].data(), beyond[1].data()}, {count, count});
+      space.partition().exchange<double>(d, {own[0].data(), own[1].data()}, {count, count},
+                                         {beyond[0].data(), beyond[1].data()}, {count, count});
 
       const Axis &axis = space.axes[d];
       nu.faces[d] = Field<double>(face_layout.size);
-      for_each_index(face_layout.n_nodes, [&](const Index3 &face)
-      {
-        const Index f = face[d];
-        const Index position = flatten(with(face, d, 0), section);
-        const double below = f == 0 ? beyond[0][position] : side_value(face, f - 1, 1);
-        const double above = f == n_cells ? beyond[1][position] : side_value(face, f, 0);
-        const bool robin = axis.is_wall(space.partition().cells(d).begin + f) && axis.walls[f == 0 ? 0 : 1].type == WallType::robin;
-        nu.faces[d][face_layout.offset(face)] = robin ? 1. : 2 / (1 / below + 1 / above);
-        nu.largest_jump = std::max({nu.largest_jump, below / above, above / below});
-      });
+      for_each_index(
+        face_layout.n_nodes,
+        [&](const Index3 &face)
+        {
+          const Index f = face[d];
+          const Index position = flatten(with(face, d, 0), section);
+          const double below = f == 0 ? beyond[0][position] : side_value(face, f - 1, 1);
+          const double above = f == n_cells ? beyond[1][position] : side_value(face, f, 0);
+          const bool robin = axis.is_wall(space.partition().cells(d).begin + f) &&
+                             axis.walls[f == 0 ? 0 : 1].type == WallType::robin;
+          nu.faces[d][face_layout.offset(face)] = robin ? 1. : 2 / (1 / below + 1 / above);
+          nu.largest_jump = std::max({nu.largest_jump, below / above, above / below});
+        });
     }
 
     /// Row i averages the fine nodes under the hat function of coarse node i.
@@ -74,7 +85,8 @@ namespace SchwarzMG::internal
       {
         const auto second = coarse.points.begin() + 1;
         const Index i = std::upper_bound(second, coarse.points.end() - 1, fine.points[j]) - second;
-        const double t = std::clamp((fine.points[j] - coarse.points[i]) / (coarse.points[i + 1] - coarse.points[i]), 0., 1.);
+        const double t = std::clamp(
+          (fine.points[j] - coarse.points[i]) / (coarse.points[i + 1] - coarse.points[i]), 0., 1.);
         sums[i] += matrix(i, j) = (1 - t) * fine.weights[j];
         sums[i + 1] += matrix(i + 1, j) = t * fine.weights[j];
       }
@@ -93,10 +105,12 @@ namespace SchwarzMG::internal
     const Index n = length(rule.points);
     for (int d = 0; d < grid.dim; ++d)
     {
-      const double round_off = 2e-15 * std::max(std::abs(grid.edges[d].front()), std::abs(grid.edges[d].back()));
+      const double round_off =
+        2e-15 * std::max(std::abs(grid.edges[d].front()), std::abs(grid.edges[d].back()));
       for (Index first = 0; first < length(points[d]); first += n)
       {
-        const double step = std::max(1e-11 * (points[d][first + n - 1] - points[d][first]), round_off);
+        const double step =
+          std::max(1e-11 * (points[d][first + n - 1] - points[d][first]), round_off);
         points[d][first] += step;
         points[d][first + n - 1] -= step;
       }
@@ -113,16 +127,19 @@ namespace SchwarzMG::internal
     return nu;
   }
 
-  Diffusivity<double> coarsen_diffusivity(const Space &fine, const Diffusivity<double> &nu, const Space &coarse)
+  Diffusivity<double> coarsen_diffusivity(const Space &fine, const Diffusivity<double> &nu,
+                                          const Space &coarse)
   {
-    CellInterpolation average(fine.dim, averaging_matrix(fine.reference.rule, coarse.reference.rule));
+    CellInterpolation average(fine.dim,
+                              averaging_matrix(fine.reference.rule, coarse.reference.rule));
     std::vector<double> values(product(fine.layout.nodes_per_cell));
     Field<double> nodes(coarse.layout.size);
-    for_each_index(fine.layout.n_cells, [&](const Index3 &cell)
-    {
-      read_cell(fine.layout, nu.nodes, cell, values.data());
-      write_cell(coarse.layout, nodes, cell, average(values).data());
-    });
+    for_each_index(fine.layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     read_cell(fine.layout, nu.nodes, cell, values.data());
+                     write_cell(coarse.layout, nodes, cell, average(values).data());
+                   });
     return make_diffusivity(coarse, std::move(nodes));
   }
 } // namespace SchwarzMG::internal

@@ -27,12 +27,14 @@ namespace SchwarzMG::internal
     }
   };
 
-  /// The own nodes, those on a face moved just inside their cell, so a jump is seen from both sides.
+  /// The own nodes, those on a face moved just inside their cell, so a jump is seen from both
+  /// sides.
   Coordinates points_inside_cells(const Grid &grid, const Partition &partition, const Rule &rule);
 
   /// Adds the face values to ν at the nodes.
   Diffusivity<double> make_diffusivity(const Space &space, Field<double> nodes);
 
   /// ν on a coarser level, as local averages of the fine values.
-  Diffusivity<double> coarsen_diffusivity(const Space &fine, const Diffusivity<double> &nu, const Space &coarse);
+  Diffusivity<double> coarsen_diffusivity(const Space &fine, const Diffusivity<double> &nu,
+                                          const Space &coarse);
 } // namespace SchwarzMG::internal

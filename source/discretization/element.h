@@ -14,5 +14,6 @@ namespace SchwarzMG::internal
 
   /// The Element of a DoFHandler. Throws InvalidInput with a cell and the reason if it has none.
   template <int dim>
-  Element recognize_element(const dealii::DoFHandler<dim> &dof_handler, const Communicator &communicator);
+  Element recognize_element(const dealii::DoFHandler<dim> &dof_handler,
+                            const Communicator &communicator);
 } // namespace SchwarzMG::internal

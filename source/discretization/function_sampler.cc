@@ -5,7 +5,8 @@
 namespace SchwarzMG::internal
 {
   template <int dim>
-  double WrappedFunction<dim>::value(const dealii::Point<dim> &point, unsigned int /*component*/) const
+  double WrappedFunction<dim>::value(const dealii::Point<dim> &point,
+                                     unsigned int /*component*/) const
   {
     double result = 0;
     function->evaluate({{{point[0]}, {point[1]}, {dim == 3 ? point[dim - 1] : 0.}}}, &result);
@@ -13,26 +14,29 @@ namespace SchwarzMG::internal
   }
 
   template <int dim>
-  Sampler make_sampler(const dealii::Function<dim> *function, const std::string &role, const Admissible admissible)
+  Sampler make_sampler(const dealii::Function<dim> *function, const std::string &role,
+                       const Admissible admissible)
   {
     if (function == nullptr)
       return {};
     if (function->n_components != 1)
       throw InvalidInput(role + " has several components. Use a scalar function.");
-    if (typeid(*function) == typeid(dealii::Functions::ConstantFunction<dim>) || typeid(*function) == typeid(dealii::Functions::ZeroFunction<dim>))
+    if (typeid(*function) == typeid(dealii::Functions::ConstantFunction<dim>) ||
+        typeid(*function) == typeid(dealii::Functions::ZeroFunction<dim>))
       return {function->value(dealii::Point<dim>()), role, dim, admissible};
     if (const auto *wrapper = dynamic_cast<const WrappedFunction<dim> *>(function))
       return {wrapper->function, dim, admissible};
 
     const auto evaluate = [function](const Coordinates &points, double *values)
     {
-      for_each_index(shape_of(points), [&](const Index3 &index)
-      {
-        dealii::Point<dim> point;
-        for (int d = 0; d < dim; ++d)
-          point[d] = points[d][index[d]];
-        *values++ = function->value(point);
-      });
+      for_each_index(shape_of(points),
+                     [&](const Index3 &index)
+                     {
+                       dealii::Point<dim> point;
+                       for (int d = 0; d < dim; ++d)
+                         point[d] = points[d][index[d]];
+                       *values++ = function->value(point);
+                     });
     };
     return {evaluate, role, dim, admissible};
   }

@@ -13,7 +13,10 @@ namespace SchwarzMG::internal
   class WrappedFunction : public dealii::Function<dim>
   {
   public:
-    explicit WrappedFunction(std::shared_ptr<const GridFunction> function) : function(std::move(function)) {}
+    explicit WrappedFunction(std::shared_ptr<const GridFunction> function)
+      : function(std::move(function))
+    {
+    }
 
     double value(const dealii::Point<dim> &point, unsigned int component = 0) const override;
 
@@ -22,5 +25,6 @@ namespace SchwarzMG::internal
 
   /// A sampler that refers to `function`, which may be null for 0. `role` names it in messages.
   template <int dim>
-  Sampler make_sampler(const dealii::Function<dim> *function, const std::string &role, Admissible admissible = Admissible::finite);
+  Sampler make_sampler(const dealii::Function<dim> *function, const std::string &role,
+                       Admissible admissible = Admissible::finite);
 } // namespace SchwarzMG::internal

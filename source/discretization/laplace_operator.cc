@@ -19,9 +19,13 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <typename Number>
-  LaplaceOperator<Number>::LaplaceOperator(const Space &space, const Diffusivity<Number> *nu, const double reaction)
-    : space(space), nu(nu), lambda(reaction), sweep(space.reference.derivative, space.reference.traces, space.reference.rule.weights),
-      traces(space, sweep), face_layouts{space.layout.faces(0), space.layout.faces(1), space.layout.faces(2)}, row_mass(space.layout.row)
+  LaplaceOperator<Number>::LaplaceOperator(const Space &space, const Diffusivity<Number> *nu,
+                                           const double reaction)
+    : space(space), nu(nu), lambda(reaction),
+      sweep(space.reference.derivative, space.reference.traces, space.reference.rule.weights),
+      traces(space, sweep), face_layouts{space.layout.faces(0), space.layout.faces(1),
+                                         space.layout.faces(2)},
+      row_mass(space.layout.row)
   {
     for (int d = 0; d < space.dim; ++d)
     {
@@ -34,7 +38,8 @@ namespace SchwarzMG::internal
       for (Index f = cells.begin; f <= cells.end; ++f)
       {
         const FaceFactors<double> face = space.axes[d].face(f);
-        face_factors[d].push_back({Number(face.penalty), Number(face.lower_slope), Number(face.upper_slope), Number(face.share)});
+        face_factors[d].push_back({Number(face.penalty), Number(face.lower_slope),
+                                   Number(face.upper_slope), Number(face.share)});
       }
     }
 
@@ -50,7 +55,9 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  CellRun<Number> LaplaceOperator<Number>::run_over(const int d, const Range cells, const Field<Number> &u, const Index offset, const Index face_offset) const
+  CellRun<Number> LaplaceOperator<Number>::run_over(const int d, const Range cells,
+                                                    const Field<Number> &u, const Index offset,
+                                                    const Index face_offset) const
   {
     CellRun<Number> run;
     run.n_cells = cells.size();
@@ -71,7 +78,9 @@ namespace SchwarzMG::internal
   void LaplaceOperator<Number>::sweep_z(const Block &block, const Field<Number> &u)
   {
     const Layout &layout = space.layout;
-    CellRun<Number> run = run_over(2, {block.z_cell, block.z_cell + 1}, u, layout.row_offset(block.j, block.k), face_layouts[2].row_offset(block.j, block.z_cell));
+    CellRun<Number> run =
+      run_over(2, {block.z_cell, block.z_cell + 1}, u, layout.row_offset(block.j, block.k),
+               face_layouts[2].row_offset(block.j, block.z_cell));
     run.out = yz_terms.data();
     run.out_stride = block.n_rows * layout.row;
     run.n_vectors = run.out_stride / lanes<Number>;
@@ -79,28 +88,42 @@ namespace SchwarzMG::internal
     run.above = traces.beyond(2, 1) + 2 * block.j * layout.row;
     if (block.z_cell + 1 < layout.n_cells[2])
     {
-      sweep.trace(run.in + layout.nodes_per_cell[2] * layout.plane, layout.plane, run.n_vectors, 0, next_traces.data());
+      sweep.trace(run.in + layout.nodes_per_cell[2] * layout.plane, layout.plane, run.n_vectors, 0,
+                  next_traces.data());
       run.above = next_traces.data();
     }
+
+    // The next block will read its own ν, and u in the layer above it.
+    const Index layer = layout.nodes_per_cell[2] * layout.plane;
+    const Index next = block.y_cells.end < layout.n_cells[1]
+                         ? layout.row_offset(block.j + block.n_rows, block.k)
+                         : layout.row_offset(0, block.k) + layer;
+    if (next + 2 * layer - layout.plane + run.out_stride <= layout.size)
+      run.upcoming = {u.data() + next + layer, nu == nullptr ? nullptr : nu->nodes.data() + next};
     sweep.apply(run);
   }
 
   template <typename Number>
-  void LaplaceOperator<Number>::sweep_y(const Block &block, const Field<Number> &u)
+  void LaplaceOperator<Number>::sweep_y(const Block &block, const Field<Number> &u,
+                                        const Field<Number> &out, const Field<Number> *b)
   {
     const Layout &layout = space.layout;
     for (Index k = block.k; k < block.k + layout.nodes_per_cell[2]; ++k)
     {
-      CellRun<Number> run = run_over(1, block.y_cells, u, layout.row_offset(block.j, k), face_layouts[1].row_offset(block.y_cells.begin, k));
+      CellRun<Number> run = run_over(1, block.y_cells, u, layout.row_offset(block.j, k),
+                                     face_layouts[1].row_offset(block.y_cells.begin, k));
       run.out = yz_terms.data() + (k - block.k) * block.n_rows * layout.row;
       run.out_stride = layout.row;
+      run.upcoming = {out.data() + layout.row_offset(block.j, k),
+                      b == nullptr ? nullptr : b->data() + layout.row_offset(block.j, k)};
       run.add = space.dim == 3;
       run.n_vectors = layout.row / lanes<Number>;
       run.below = traces.beyond(1, 0) + 2 * k * layout.row;
       run.above = traces.beyond(1, 1) + 2 * k * layout.row;
       if (block.y_cells.end < layout.n_cells[1])
       {
-        sweep.trace(run.in + block.n_rows * layout.row, layout.row, run.n_vectors, 0, next_traces.data());
+        sweep.trace(run.in + block.n_rows * layout.row, layout.row, run.n_vectors, 0,
+                    next_traces.data());
         run.above = next_traces.data();
       }
       sweep.apply(run);
@@ -108,15 +131,22 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  void LaplaceOperator<Number>::sweep_x(const Block &block, const Index first_row, const Field<Number> &u)
+  void LaplaceOperator<Number>::sweep_x(const Block &block, const Index first_row,
+                                        const Field<Number> &u)
   {
     constexpr Index width = lanes<Number>;
     const Layout &layout = space.layout;
     const Index end_row = block.n_rows * layout.nodes_per_cell[2];
-    const auto transpose = [&](const Field<Number> &field, const Layout &its_layout, Buffer<Number> &lines)
+    const auto transpose =
+      [&](const Field<Number> &field, const Layout &its_layout, Buffer<Number> &lines)
     {
-      const auto row = [&](const Index r) { return field.data() + its_layout.row_offset(block.j + r % block.n_rows, block.k + r / block.n_rows); };
-      rows_to_lines(row_group<const Number>(first_row, end_row, zero_row.data(), row), its_layout.row, lines.data());
+      const auto row = [&](const Index r)
+      {
+        return field.data() +
+               its_layout.row_offset(block.j + r % block.n_rows, block.k + r / block.n_rows);
+      };
+      rows_to_lines(row_group<const Number>(first_row, end_row, zero_row.data(), row),
+                    its_layout.row, lines.data());
     };
 
     const Index start = layout.margin[0] * width;
@@ -137,11 +167,14 @@ namespace SchwarzMG::internal
       Number *beyond = x_traces.data() + 2 * side * width;
       std::fill_n(beyond, 2 * width, Number(0));
       if (space.partition().wraps(0))
-        sweep.trace(run.in + (1 - side) * (layout.n_nodes[0] - space.reference.n) * width, width, 1, 1 - side, beyond);
+        sweep.trace(run.in + (1 - side) * (layout.n_nodes[0] - space.reference.n) * width, width, 1,
+                    1 - side, beyond);
       else if (space.partition().is_split(0))
         for (Index r = first_row; r < std::min(first_row + width, end_row); ++r)
         {
-          const Number *trace = traces.beyond(0, side) + 2 * ((block.k + r / block.n_rows) * layout.n_nodes[1] + block.j + r % block.n_rows);
+          const Number *trace =
+            traces.beyond(0, side) +
+            2 * ((block.k + r / block.n_rows) * layout.n_nodes[1] + block.j + r % block.n_rows);
           beyond[r - first_row] = trace[0];
           beyond[r - first_row + width] = trace[1];
         }
@@ -149,11 +182,15 @@ namespace SchwarzMG::internal
     run.below = x_traces.data();
     run.above = x_traces.data() + 2 * width;
     sweep.apply(run);
-    lines_to_rows(out_lines.data(), row_group<Number>(0, width, nullptr, [&](const Index r) { return x_terms.data() + r * layout.row; }), layout.row);
+    lines_to_rows(out_lines.data(),
+                  row_group<Number>(0, width, nullptr,
+                                    [&](const Index r) { return x_terms.data() + r * layout.row; }),
+                  layout.row);
   }
 
   template <typename Number>
-  double LaplaceOperator<Number>::apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b)
+  double LaplaceOperator<Number>::apply(Field<Number> &out, const Field<Number> &u,
+                                        const Field<Number> *b)
   {
     constexpr Index width = lanes<Number>;
     const Layout &layout = space.layout;
@@ -163,40 +200,44 @@ namespace SchwarzMG::internal
     double total = 0;
 
     traces.update(u);
-    layout.for_each_block([&](const Index z_cell, const Range y_cells)
-    {
-      const Index3 &n = layout.nodes_per_cell;
-      const Block block{z_cell, y_cells, y_cells.begin * n[1], z_cell * n[2], y_cells.size() * n[1]};
-      if (space.dim == 3)
-        sweep_z(block, u);
-      sweep_y(block, u);
+    layout.for_each_block(
+      [&](const Index z_cell, const Range y_cells)
+      {
+        const Index3 &n = layout.nodes_per_cell;
+        const Block block{z_cell, y_cells, y_cells.begin * n[1], z_cell * n[2],
+                          y_cells.size() * n[1]};
+        if (space.dim == 3)
+          sweep_z(block, u);
+        sweep_y(block, u, out, b);
 
-      Batch<Number> sum(Number(0));
-      Index r = 0;
-      for (Index k = block.k; k < block.k + n[2]; ++k)
-        for (Index j = block.j; j < block.j + block.n_rows; ++j, ++r)
-        {
-          if (r % width == 0)
-            sweep_x(block, r, u);
-          const Batch<Number> cross_section(static_cast<Number>(space.masses[1][j] * space.masses[2][k]));
-          const Index offset = layout.row_offset(j, k);
-          const Number *x_row = x_terms.data() + r % width * row;
-          const Number *yz_row = yz_terms.data() + r * row;
-          const Number *u_row = u.data() + offset;
-          const Number *b_row = b == nullptr ? nullptr : b->data() + offset;
-          Number *out_row = out.data() + offset;
-          for (Index i = 0; i < row; i += width)
+        Batch<Number> sum(Number(0));
+        Index r = 0;
+        for (Index k = block.k; k < block.k + n[2]; ++k)
+          for (Index j = block.j; j < block.j + block.n_rows; ++j, ++r)
           {
-            const Batch<Number> value = load(u_row + i);
-            Batch<Number> result = cross_section * load(mass + i) * (load(x_row + i) + load(yz_row + i) + shift * value);
-            if (b_row != nullptr)
-              result = load(b_row + i) - result;
-            sum += result * (b_row != nullptr ? result : value);
-            store(out_row + i, result);
+            if (r % width == 0)
+              sweep_x(block, r, u);
+            const Batch<Number> cross_section(
+              static_cast<Number>(space.masses[1][j] * space.masses[2][k]));
+            const Index offset = layout.row_offset(j, k);
+            const Number *x_row = x_terms.data() + r % width * row;
+            const Number *yz_row = yz_terms.data() + r * row;
+            const Number *u_row = u.data() + offset;
+            const Number *b_row = b == nullptr ? nullptr : b->data() + offset;
+            Number *out_row = out.data() + offset;
+            for (Index i = 0; i < row; i += width)
+            {
+              const Batch<Number> value = load(u_row + i);
+              Batch<Number> result = cross_section * load(mass + i) *
+                                     (load(x_row + i) + load(yz_row + i) + shift * value);
+              if (b_row != nullptr)
+                result = load(b_row + i) - result;
+              sum += result * (b_row != nullptr ? result : value);
+              store(out_row + i, result);
+            }
           }
-        }
-      total += sum_of_lanes(sum);
-    });
+        total += sum_of_lanes(sum);
+      });
     return total;
   }
 
@@ -206,7 +247,8 @@ namespace SchwarzMG::internal
     const double n = space.reference.n;
     const double nodes = product(space.layout.n_nodes);
     const double per_direction = (nu == nullptr ? n : 2 * n) + 13;
-    return {nodes * (space.dim * per_direction + 7), nodes * sizeof(Number) * (n_fields + (nu == nullptr ? 0 : 1 + space.dim / n))};
+    return {nodes * (space.dim * per_direction + 7),
+            nodes * sizeof(Number) * (n_fields + (nu == nullptr ? 0 : 1 + space.dim / n))};
   }
 
   template class LaplaceOperator<float>;

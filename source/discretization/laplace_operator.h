@@ -32,7 +32,10 @@ namespace SchwarzMG::internal
     double vmult(Field<Number> &out, const Field<Number> &u) { return apply(out, u, nullptr); }
 
     /// out = b - A u, where `out` may be `b`. Returns this rank's share of out·out.
-    double residual(Field<Number> &out, const Field<Number> &u, const Field<Number> &b) { return apply(out, u, &b); }
+    double residual(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
+    {
+      return apply(out, u, &b);
+    }
 
     /// What one call costs that reads and writes `n_fields` fields.
     Work work(int n_fields) const;
@@ -49,10 +52,14 @@ namespace SchwarzMG::internal
     double apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b);
 
     /// A run over some own cells of axis `d`, on the lines that start at `offset` in the field.
-    CellRun<Number> run_over(int d, Range cells, const Field<Number> &u, Index offset, Index face_offset) const;
+    CellRun<Number> run_over(int d, Range cells, const Field<Number> &u, Index offset,
+                             Index face_offset) const;
 
     void sweep_z(const Block &block, const Field<Number> &u);
-    void sweep_y(const Block &block, const Field<Number> &u);
+
+    /// Also fetches the block of the two fields that the end of apply() uses.
+    void sweep_y(const Block &block, const Field<Number> &u, const Field<Number> &out,
+                 const Field<Number> *b);
 
     /// Fills `x_terms` for one group of the block's rows, which are numbered plane by plane.
     void sweep_x(const Block &block, Index first_row, const Field<Number> &u);

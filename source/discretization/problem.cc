@@ -14,16 +14,20 @@ namespace SchwarzMG
     using internal::text;
     using internal::wall_name;
     if (!std::isfinite(reaction) || reaction < 0)
-      throw InvalidInput(text("Reaction = ", reaction, " is not allowed. Use a finite number that is 0 or positive."));
+      throw InvalidInput(text("Reaction = ", reaction,
+                              " is not allowed. Use a finite number that is 0 or positive."));
     if (!std::isfinite(penalty_factor) || penalty_factor <= 1)
-      throw InvalidInput(text("Penalty factor = ", penalty_factor, " is not stable. Use a number greater than 1."));
+      throw InvalidInput(
+        text("Penalty factor = ", penalty_factor, " is not stable. Use a number greater than 1."));
     for (int wall = 0; wall < 2 * dim; ++wall)
     {
       const auto &[type, alpha] = walls[wall];
       if (type == WallType::periodic && walls[wall ^ 1].type != WallType::periodic)
-        throw InvalidInput(text("The wall ", wall_name(wall), " is periodic, but ", wall_name(wall ^ 1), " is not. Make both periodic or neither."));
+        throw InvalidInput(text("The wall ", wall_name(wall), " is periodic, but ",
+                                wall_name(wall ^ 1), " is not. Make both periodic or neither."));
       if (type == WallType::robin && (!std::isfinite(alpha) || alpha < 0))
-        throw InvalidInput(text("Robin coefficient = ", alpha, " on the wall ", wall_name(wall), " is not allowed. Use a finite number that is 0 or positive."));
+        throw InvalidInput(text("Robin coefficient = ", alpha, " on the wall ", wall_name(wall),
+                                " is not allowed. Use a finite number that is 0 or positive."));
     }
   }
 

@@ -18,5 +18,6 @@ namespace SchwarzMG::internal
   Coordinates points_on_wall(const Grid &grid, Coordinates points, int wall);
 
   /// b = M f(nodes) plus the wall terms, in the solver's units. `nu` is null if ν is constant.
-  void assemble_right_hand_side(const Space &space, const Diffusivity<double> *nu, const Loads &loads, Field<double> &b);
+  void assemble_right_hand_side(const Space &space, const Diffusivity<double> *nu,
+                                const Loads &loads, Field<double> &b);
 } // namespace SchwarzMG::internal

@@ -40,7 +40,10 @@ namespace SchwarzMG::internal
     Sampler(double constant, std::string name, int dim, Admissible admissible);
 
     /// The value, if the function is known to be constant.
-    std::optional<double> constant() const { return evaluate ? std::nullopt : std::optional(value); }
+    std::optional<double> constant() const
+    {
+      return evaluate ? std::nullopt : std::optional(value);
+    }
 
     /// Throws InvalidInput with the name and the point if a value is not admissible.
     void operator()(const Coordinates &points, std::vector<double> &values) const;
@@ -49,7 +52,8 @@ namespace SchwarzMG::internal
      * Samples a grid of any size in slabs of whole cells, and calls `visit(row of values, j, k)`
      * for each row. The last direction has `per_cell` points in a cell.
      */
-    void for_each_row(const Coordinates &points, Index per_cell, const std::function<void(const double *, Index, Index)> &visit) const;
+    void for_each_row(const Coordinates &points, Index per_cell,
+                      const std::function<void(const double *, Index, Index)> &visit) const;
 
   private:
     Evaluate evaluate;
@@ -60,8 +64,10 @@ namespace SchwarzMG::internal
   };
 
   /// The images of `reference` in this rank's cells.
-  Coordinates own_points(const Grid &grid, const Partition &partition, const std::vector<double> &reference);
+  Coordinates own_points(const Grid &grid, const Partition &partition,
+                         const std::vector<double> &reference);
 
   /// The values of a function at the own nodes, whose coordinates are `points`.
-  void sample_field(const Sampler &sampler, const Coordinates &points, const Layout &layout, Field<double> &field);
+  void sample_field(const Sampler &sampler, const Coordinates &points, const Layout &layout,
+                    Field<double> &field);
 } // namespace SchwarzMG::internal

@@ -6,12 +6,16 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    std::vector<Axis> make_axes(const Domain &domain, const ReferenceCell &reference)
+    std::vector<Axis> make_axes(const Domain &domain, const ReferenceCell &reference,
+                                const double penalty_scale)
     {
       std::vector<Axis> axes;
       for (int d = 0; d < domain.grid.dim; ++d)
       {
-        Axis axis{reference, {}, {domain.walls[2 * d], domain.walls[2 * d + 1]}, domain.penalty_factor};
+        Axis axis{reference,
+                  {},
+                  {domain.walls[2 * d], domain.walls[2 * d + 1]},
+                  penalty_scale * domain.penalty_factor};
         for (Index cell = 0; cell < domain.grid.n_cells()[d]; ++cell)
           axis.widths.push_back(domain.grid.width(d, cell) / domain.units.length);
         for (Wall &wall : axis.walls)
@@ -31,18 +35,24 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  Space::Space(const Domain &domain, const Element &element, const Index3 &overlap)
-    : domain(domain), dim(domain.grid.dim), reference(element), layout(domain.partition, reference.nodes_per_cell(dim), overlap),
-      axes(make_axes(domain, reference)), masses(own_masses(*this))
+  Space::Space(const Domain &domain, const Element &element, const Index3 &overlap,
+               const double penalty_scale)
+    : domain(domain), dim(domain.grid.dim), reference(element),
+      layout(domain.partition, reference.nodes_per_cell(dim), overlap),
+      axes(make_axes(domain, reference, penalty_scale)), masses(own_masses(*this))
   {
   }
 
   bool Space::is_singular() const
   {
-    return std::all_of(axes.begin(), axes.end(), [](const Axis &axis) { return axis.is_singular(); });
+    return std::all_of(axes.begin(), axes.end(),
+                       [](const Axis &axis) { return axis.is_singular(); });
   }
 
-  double Space::volume() const { return domain.grid.volume() / std::pow(domain.units.length, dim); }
+  double Space::volume() const
+  {
+    return domain.grid.volume() / std::pow(domain.units.length, dim);
+  }
 
   double Space::balance(Field<double> &b) const
   {
@@ -52,23 +62,25 @@ namespace SchwarzMG::internal
     for (Index i = 0; i < b.size(); ++i)
       total += values[i];
     const double shift = communicator().sum(total) / volume();
-    for_each_node([shift, data = b.data()](const Index i, const double mass) { data[i] -= shift * mass; });
+    for_each_node([shift, data = b.data()](const Index i, const double mass)
+                  { data[i] -= shift * mass; });
     return shift;
   }
 
   void Space::remove_mean(Field<double> &u) const
   {
     double integral = 0;
-    for_each_row([&](const Index offset, const Index j, const Index k)
-    {
-      const double *row = u.data() + offset;
-      const double *mass = masses[0].data();
-      double sum = 0;
+    for_each_row(
+      [&](const Index offset, const Index j, const Index k)
+      {
+        const double *row = u.data() + offset;
+        const double *mass = masses[0].data();
+        double sum = 0;
 #pragma omp simd reduction(+ : sum)
-      for (Index i = 0; i < layout.n_nodes[0]; ++i)
-        sum += mass[i] * row[i];
-      integral += masses[1][j] * masses[2][k] * sum;
-    });
+        for (Index i = 0; i < layout.n_nodes[0]; ++i)
+          sum += mass[i] * row[i];
+        integral += masses[1][j] * masses[2][k] * sum;
+      });
     const double mean = communicator().sum(integral) / volume();
     for_each_node([mean, data = u.data()](const Index i, double) { data[i] -= mean; });
   }

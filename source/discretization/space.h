@@ -22,7 +22,10 @@ namespace SchwarzMG::internal
     Units units;
 
     /// A in the user's units over A in the solver's. The same holds for b.
-    double operator_scale() const { return units.diffusivity * (grid.dim == 3 ? units.length : 1.); }
+    double operator_scale() const
+    {
+      return units.diffusivity * (grid.dim == 3 ? units.length : 1.);
+    }
 
     /// The same for λ and f.
     double reaction_scale() const { return units.diffusivity / (units.length * units.length); }
@@ -32,8 +35,12 @@ namespace SchwarzMG::internal
   class Space
   {
   public:
-    /// `overlap` is the most node layers that a smoother on this space may take from a neighbour.
-    Space(const Domain &domain, const Element &element, const Index3 &overlap = {});
+    /**
+     * `overlap` is the most node layers that a smoother on this space may take from a neighbour.
+     * `penalty_scale` multiplies the domain's penalty factor.
+     */
+    Space(const Domain &domain, const Element &element, const Index3 &overlap = {},
+          double penalty_scale = 1);
 
     const Domain &domain;
     const int dim;
@@ -48,9 +55,15 @@ namespace SchwarzMG::internal
     const Communicator &communicator() const { return domain.partition.communicator(); }
 
     /// The number on its axis of the first own node.
-    Index first_node(const int d) const { return partition().cells(d).begin * layout.nodes_per_cell[d]; }
+    Index first_node(const int d) const
+    {
+      return partition().cells(d).begin * layout.nodes_per_cell[d];
+    }
 
-    double n_unknowns() const { return static_cast<double>(product(domain.grid.n_cells())) * product(layout.nodes_per_cell); }
+    double n_unknowns() const
+    {
+      return static_cast<double>(product(domain.grid.n_cells())) * product(layout.nodes_per_cell);
+    }
 
     /// Whether a constant is in the null space of the operator when λ = 0.
     bool is_singular() const;
@@ -68,12 +81,13 @@ namespace SchwarzMG::internal
     template <typename Visitor>
     void for_each_node(const Visitor &visit) const
     {
-      for_each_row([&](const Index offset, const Index j, const Index k)
-      {
-        const double mass = masses[1][j] * masses[2][k];
-        for (Index i = 0; i < layout.n_nodes[0]; ++i)
-          visit(offset + i, mass * masses[0][i]);
-      });
+      for_each_row(
+        [&](const Index offset, const Index j, const Index k)
+        {
+          const double mass = masses[1][j] * masses[2][k];
+          for (Index i = 0; i < layout.n_nodes[0]; ++i)
+            visit(offset + i, mass * masses[0][i]);
+        });
     }
 
     /// Subtracts from b the multiple of M 1 that makes Σ b = 0, and returns that multiple.

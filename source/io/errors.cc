@@ -32,7 +32,9 @@ namespace SchwarzMG::internal
       {
         long double total = 0;
         const double *sample = samples.data();
-        for_each_index(shape, [&](const Index3 &q) { total += weights[0][q[0]] * weights[1][q[1]] * weights[2][q[2]] * term(*sample++); });
+        for_each_index(
+          shape, [&](const Index3 &q)
+          { total += weights[0][q[0]] * weights[1][q[1]] * weights[2][q[2]] * term(*sample++); });
         return total;
       };
       Moments result;
@@ -43,43 +45,55 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  Rule error_rule(const Element &element) { return quadrature_rule(Basis::gauss, static_cast<int>(element.degree) + 2); }
+  Rule error_rule(const Element &element)
+  {
+    return quadrature_rule(Basis::gauss, static_cast<int>(element.degree) + 2);
+  }
 
-  ErrorNorms compute_errors(const NodalField &field, const Sampler &exact, const bool up_to_constant)
+  ErrorNorms compute_errors(const NodalField &field, const Sampler &exact,
+                            const bool up_to_constant)
   {
     const Communicator &communicator = *field.communicator;
     const Rule rule = error_rule(field.reference.element);
-    CellInterpolation interpolate(field.grid.dim, lagrange(field.reference.rule.points, rule.points));
+    CellInterpolation interpolate(field.grid.dim,
+                                  lagrange(field.reference.rule.points, rule.points));
     Moments own;
     double lowest = HUGE_VAL;
     double highest = -HUGE_VAL;
-    communicator.collectively([&]
-    {
-      std::vector<double> error;
-      for_each_index(field.layout.n_cells, [&](const Index3 &cell)
+    communicator.collectively(
+      [&]
       {
-        exact(field.cell_points(cell, rule.points), error);
-        const std::vector<double> &u = interpolate(field.cell_values(cell));
-        for (Index q = 0; q < length(u); ++q)
-        {
-          error[q] = u[q] - error[q];
-          lowest = std::min(lowest, error[q]);
-          highest = std::max(highest, error[q]);
-        }
-        Coordinates weights;
-        for (int d = 0; d < 3; ++d)
-          weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule.weights);
-        own.merge(moments_of(error, weights));
+        std::vector<double> error;
+        for_each_index(field.layout.n_cells,
+                       [&](const Index3 &cell)
+                       {
+                         exact(field.cell_points(cell, rule.points), error);
+                         const std::vector<double> &u = interpolate(field.cell_values(cell));
+                         for (Index q = 0; q < length(u); ++q)
+                         {
+                           error[q] = u[q] - error[q];
+                           lowest = std::min(lowest, error[q]);
+                           highest = std::max(highest, error[q]);
+                         }
+                         Coordinates weights;
+                         for (int d = 0; d < 3; ++d)
+                           weights[d] =
+                             field.grid.weights(d, field.cell_range(d, cell), rule.weights);
+                         own.merge(moments_of(error, weights));
+                       });
       });
-    });
 
-    const std::vector<double> parts = communicator.gather({static_cast<double>(own.weight), static_cast<double>(own.mean), static_cast<double>(std::sqrt(own.squares))});
+    const std::vector<double> parts =
+      communicator.gather({static_cast<double>(own.weight), static_cast<double>(own.mean),
+                           static_cast<double>(std::sqrt(own.squares))});
     Moments all;
     for (Index i = 0; i < length(parts); i += 3)
       all.merge({parts[i], parts[i + 1], std::pow<long double>(parts[i + 2], 2)});
 
     const double offset = up_to_constant ? static_cast<double>(all.mean) : 0.;
-    const long double squares = all.squares + (up_to_constant ? 0 : all.weight * all.mean * all.mean);
-    return {static_cast<double>(std::sqrt(squares)), communicator.max(std::max(highest - offset, offset - lowest)), offset};
+    const long double squares =
+      all.squares + (up_to_constant ? 0 : all.weight * all.mean * all.mean);
+    return {static_cast<double>(std::sqrt(squares)),
+            communicator.max(std::max(highest - offset, offset - lowest)), offset};
   }
 } // namespace SchwarzMG::internal

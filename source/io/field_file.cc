@@ -27,13 +27,18 @@ namespace SchwarzMG::internal
     /// A dataset of real numbers. Its errors lack the file's name.
     struct Dataset
     {
-      Dataset(const hid_t file, const char *name) : handle(H5Dopen2(file, name, H5P_DEFAULT)), space(H5Dget_space(handle)), name(name)
+      Dataset(const hid_t file, const char *name)
+        : handle(H5Dopen2(file, name, H5P_DEFAULT)), space(H5Dget_space(handle)), name(name)
       {
         if (!handle.is_valid())
-          throw InvalidInput(text("has no dataset \"", name, "\". It needs the coordinates x, y and, in 3D, z, and values[z][y][x]."));
+          throw InvalidInput(
+            text("has no dataset \"", name,
+                 "\". It needs the coordinates x, y and, in 3D, z, and values[z][y][x]."));
         const Hdf5Handle type(H5Dget_type(handle));
         if (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER)
-          throw InvalidInput(text("has a dataset \"", name, "\" that does not hold real numbers. Write it as float or double."));
+          throw InvalidInput(
+            text("has a dataset \"", name,
+                 "\" that does not hold real numbers. Write it as float or double."));
         if (H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) < sizeof(double))
           precision = 2 * std::numeric_limits<float>::epsilon();
         shape.resize(std::max(H5Sget_simple_extent_ndims(space), 0));
@@ -42,10 +47,15 @@ namespace SchwarzMG::internal
 
       std::vector<double> read(const Shape &start, const Shape &count) const
       {
-        const Hdf5Handle memory(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
+        const Hdf5Handle memory(
+          H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
         std::vector<double> values(H5Sget_simple_extent_npoints(memory));
-        if (H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr) < 0 || H5Dread(handle, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values.data()) < 0)
-          throw InvalidInput(text("has a dataset \"", name, "\" that cannot be read. The file is damaged, or uses a compression other than gzip."));
+        if (H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(),
+                                nullptr) < 0 ||
+            H5Dread(handle, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values.data()) < 0)
+          throw InvalidInput(text(
+            "has a dataset \"", name,
+            "\" that cannot be read. The file is damaged, or uses a compression other than gzip."));
         return values;
       }
 
@@ -59,10 +69,12 @@ namespace SchwarzMG::internal
     {
       std::error_code ignored;
       if (!std::filesystem::is_regular_file(path, ignored))
-        throw InvalidInput("was not found. A relative path starts at the parameter file that names it.");
+        throw InvalidInput(
+          "was not found. A relative path starts at the parameter file that names it.");
       const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
       if (file < 0)
-        throw InvalidInput("cannot be opened as an HDF5 file. Write it with h5py, and close it there.");
+        throw InvalidInput(
+          "cannot be opened as an HDF5 file. Write it with h5py, and close it there.");
       return file;
     }
 
@@ -70,20 +82,28 @@ namespace SchwarzMG::internal
     {
       const Hdf5Handle attribute(H5Aopen(file, "format_version", H5P_DEFAULT));
       int version = 0;
-      if (attribute.is_valid() && H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute))) == 1 && H5Aread(attribute, H5T_NATIVE_INT, &version) >= 0 && version > hdf5_format_version)
-        throw InvalidInput(text("has format version ", version, ", but this program knows only versions up to ", hdf5_format_version, ". Use a newer SchwarzMG."));
+      if (attribute.is_valid() &&
+          H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute))) == 1 &&
+          H5Aread(attribute, H5T_NATIVE_INT, &version) >= 0 && version > hdf5_format_version)
+        throw InvalidInput(text("has format version ", version,
+                                ", but this program knows only versions up to ",
+                                hdf5_format_version, ". Use a newer SchwarzMG."));
     }
 
     std::vector<double> read_axis(const Dataset &axis)
     {
       if (axis.shape.size() != 1 || axis.shape[0] < 2)
-        throw InvalidInput(text("has a dataset \"", axis.name, "\" of shape ", shape_text(axis.shape), ". It must be a 1D list of at least two coordinates, not a meshgrid."));
+        throw InvalidInput(
+          text("has a dataset \"", axis.name, "\" of shape ", shape_text(axis.shape),
+               ". It must be a 1D list of at least two coordinates, not a meshgrid."));
       std::vector<double> x = axis.read({0}, axis.shape);
       const double slack = axis.precision * std::max(std::abs(x.front()), std::abs(x.back()));
       for (Index i = 1; i < length(x); ++i)
       {
         if (!std::isfinite(x[i - 1] + x[i]) || x[i] < x[i - 1] - slack)
-          throw InvalidInput(text("has coordinates \"", axis.name, "\" that do not rise: ", x[i - 1], " is followed by ", x[i], ". Sort them, and the values with them."));
+          throw InvalidInput(text("has coordinates \"", axis.name,
+                                  "\" that do not rise: ", x[i - 1], " is followed by ", x[i],
+                                  ". Sort them, and the values with them."));
         x[i] = std::max(x[i], x[i - 1]);
       }
       return x;
@@ -96,35 +116,44 @@ namespace SchwarzMG::internal
       double t = 0;
     };
 
-    std::vector<Stencil> make_stencils(const std::vector<double> &x, const std::vector<double> &points)
+    std::vector<Stencil> make_stencils(const std::vector<double> &x,
+                                       const std::vector<double> &points)
     {
       std::vector<Stencil> stencils(points.size());
       for (Index p = 0; p < length(points) && length(x) > 1; ++p)
       {
         const bool from_below = p + 1 < length(points) ? points[p + 1] == points[p] : p > 0;
-        const auto next = from_below ? std::lower_bound(x.begin() + 1, x.end() - 1, points[p]) : std::upper_bound(x.begin() + 1, x.end() - 1, points[p]);
+        const auto next = from_below ? std::lower_bound(x.begin() + 1, x.end() - 1, points[p])
+                                     : std::upper_bound(x.begin() + 1, x.end() - 1, points[p]);
         const Index lower = next - x.begin() - 1;
-        const double t = x[lower + 1] > x[lower] ? (points[p] - x[lower]) / (x[lower + 1] - x[lower]) : 0.;
+        const double t =
+          x[lower + 1] > x[lower] ? (points[p] - x[lower]) / (x[lower + 1] - x[lower]) : 0.;
 
         // A point that was moved just inside its cell still gets the value of its node.
         constexpr double snap = 1e-8;
-        stencils[p] = t < snap ? Stencil{lower, 0} : t > 1 - snap ? Stencil{lower + 1, 0} : Stencil{lower, t};
+        stencils[p] = t < snap       ? Stencil{lower, 0}
+                      : t > 1 - snap ? Stencil{lower + 1, 0}
+                                     : Stencil{lower, t};
       }
       return stencils;
     }
 
     /// Interpolates in the directions up to `d`, with the higher indices fixed in `values`.
-    double interpolate(const double *values, const Index3 &strides, const std::array<Stencil, 3> &at, const int d)
+    double interpolate(const double *values, const Index3 &strides,
+                       const std::array<Stencil, 3> &at, const int d)
     {
       if (d < 0)
         return *values;
       const double *line = values + at[d].lower * strides[d];
       const double lower = interpolate(line, strides, at, d - 1);
-      return at[d].t == 0 ? lower : lower + at[d].t * (interpolate(line + strides[d], strides, at, d - 1) - lower);
+      return at[d].t == 0
+               ? lower
+               : lower + at[d].t * (interpolate(line + strides[d], strides, at, d - 1) - lower);
     }
   } // namespace
 
-  FieldFile::FieldFile(std::filesystem::path file_path, std::string its_role, const Grid &grid, const Element &element)
+  FieldFile::FieldFile(std::filesystem::path file_path, std::string its_role, const Grid &grid,
+                       const Element &element)
     : path(std::move(file_path)), role(std::move(its_role)), dim(grid.dim)
   {
     const QuietHdf5 quiet;
@@ -142,8 +171,11 @@ namespace SchwarzMG::internal
         expected.insert(expected.begin(), coordinates[d].size());
       }
       if (values.shape != expected)
-        throw InvalidInput(text("has \"values\" of shape ", shape_text(values.shape), ", but its coordinates need ", shape_text(expected), ". The order is values", dim == 3 ? "[z]" : "", "[y][x]",
-                                values.shape == Shape(expected.rbegin(), expected.rend()) ? ": write the transpose." : "."));
+        throw InvalidInput(
+          text("has \"values\" of shape ", shape_text(values.shape), ", but its coordinates need ",
+               shape_text(expected), ". The order is values", dim == 3 ? "[z]" : "", "[y][x]",
+               values.shape == Shape(expected.rbegin(), expected.rend()) ? ": write the transpose."
+                                                                         : "."));
     }
     catch (const InvalidInput &error)
     {
@@ -151,16 +183,23 @@ namespace SchwarzMG::internal
     }
   }
 
-  void FieldFile::refuse(const std::string &reason) const { throw InvalidInput(FieldFile::name() + " " + reason); }
+  void FieldFile::refuse(const std::string &reason) const
+  {
+    throw InvalidInput(FieldFile::name() + " " + reason);
+  }
 
-  void FieldFile::fit_axis(const int d, const double precision, const Grid &grid, const Element &element)
+  void FieldFile::fit_axis(const int d, const double precision, const Grid &grid,
+                           const Element &element)
   {
     std::vector<double> &x = coordinates[d];
     const std::vector<double> &edges = grid.edges[d];
     const double slack = precision * std::max(std::abs(edges.front()), std::abs(edges.back()));
-    const auto is_close = [slack](const double a, const double b) { return std::abs(a - b) <= slack; };
+    const auto is_close = [slack](const double a, const double b)
+    { return std::abs(a - b) <= slack; };
 
-    const std::vector<double> nodes = grid.points(d, {0, grid.n_cells()[d]}, quadrature_rule(element.basis, static_cast<int>(element.degree) + 1).points);
+    const std::vector<double> nodes =
+      grid.points(d, {0, grid.n_cells()[d]},
+                  quadrature_rule(element.basis, static_cast<int>(element.degree) + 1).points);
     if (std::equal(x.begin(), x.end(), nodes.begin(), nodes.end(), is_close))
     {
       x = nodes;
@@ -168,10 +207,13 @@ namespace SchwarzMG::internal
     }
     for (double &coordinate : x)
       for (const Index side : {0, 1})
-        if (const double edge = edges[grid.cell_at(d, coordinate) + side]; is_close(coordinate, edge))
+        if (const double edge = edges[grid.cell_at(d, coordinate) + side];
+            is_close(coordinate, edge))
           coordinate = edge;
     if (x.front() > edges.front() || x.back() < edges.back())
-      throw InvalidInput(text("does not cover the box: its \"", hdf5_axis_names[d], "\" spans ", x.front(), " to ", x.back(), ", and the box ", edges.front(), " to ", edges.back(), ". Extend the grid to the walls."));
+      throw InvalidInput(text("does not cover the box: its \"", hdf5_axis_names[d], "\" spans ",
+                              x.front(), " to ", x.back(), ", and the box ", edges.front(), " to ",
+                              edges.back(), ". Extend the grid to the walls."));
   }
 
   void FieldFile::evaluate(const Coordinates &points, double *values) const
@@ -206,6 +248,12 @@ namespace SchwarzMG::internal
     {
       refuse(error.what());
     }
-    for_each_index(shape_of(points), [&](const Index3 &p) { *values++ = interpolate(part.data(), strides, {stencils[0][p[0]], stencils[1][p[1]], stencils[2][p[2]]}, 2); });
+    for_each_index(shape_of(points),
+                   [&](const Index3 &p)
+                   {
+                     *values++ =
+                       interpolate(part.data(), strides,
+                                   {stencils[0][p[0]], stencils[1][p[1]], stencils[2][p[2]]}, 2);
+                   });
   }
 } // namespace SchwarzMG::internal

@@ -20,7 +20,8 @@ namespace SchwarzMG::internal
      * Throws InvalidInput unless the file holds a field that covers the grid, or that lies on the
      * nodes of `element`. Messages start with `role` and the path.
      */
-    FieldFile(std::filesystem::path path, std::string role, const Grid &grid, const Element &element);
+    FieldFile(std::filesystem::path path, std::string role, const Grid &grid,
+              const Element &element);
 
     void evaluate(const Coordinates &points, double *values) const override;
     std::string name() const override { return role + " " + path.string(); }

@@ -17,8 +17,9 @@ namespace SchwarzMG::internal
   struct NodalField
   {
     NodalField(std::unique_ptr<Communicator> communicator, const Grid &grid, const Element &element)
-      : communicator(std::move(communicator)), grid(grid), partition(grid, *this->communicator), reference(element),
-        layout(partition, reference.nodes_per_cell(grid.dim)), values(layout.size)
+      : communicator(std::move(communicator)), grid(grid), partition(grid, *this->communicator),
+        reference(element), layout(partition, reference.nodes_per_cell(grid.dim)),
+        values(layout.size)
     {
     }
 
@@ -46,11 +47,14 @@ namespace SchwarzMG::internal
     /// The images in an own cell of the points `xi` of [-1, 1].
     Coordinates cell_points(const Index3 &own_cell, const std::vector<double> &xi) const
     {
-      return {grid.points(0, cell_range(0, own_cell), xi), grid.points(1, cell_range(1, own_cell), xi), grid.points(2, cell_range(2, own_cell), xi)};
+      return {grid.points(0, cell_range(0, own_cell), xi),
+              grid.points(1, cell_range(1, own_cell), xi),
+              grid.points(2, cell_range(2, own_cell), xi)};
     }
   };
 
   /// `u` is this rank's part of a vector on the DoFHandler.
   template <int dim>
-  std::unique_ptr<NodalField> make_nodal_field(const dealii::DoFHandler<dim, dim> &dof_handler, const double *u);
+  std::unique_ptr<NodalField> make_nodal_field(const dealii::DoFHandler<dim, dim> &dof_handler,
+                                               const double *u);
 } // namespace SchwarzMG::internal

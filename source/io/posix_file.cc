@@ -12,8 +12,11 @@
 
 namespace SchwarzMG::internal
 {
-  PosixFile::PosixFile(const std::filesystem::path &path, std::filesystem::path shown_as, const Mode mode)
-    : shown_as(std::move(shown_as)), descriptor(open(path.c_str(), O_WRONLY | O_CLOEXEC | (mode == Mode::create ? O_CREAT | O_TRUNC : 0), 0666))
+  PosixFile::PosixFile(const std::filesystem::path &path, std::filesystem::path shown_as,
+                       const Mode mode)
+    : shown_as(std::move(shown_as)),
+      descriptor(open(path.c_str(),
+                      O_WRONLY | O_CLOEXEC | (mode == Mode::create ? O_CREAT | O_TRUNC : 0), 0666))
   {
     if (descriptor < 0)
       fail(errno);
@@ -27,7 +30,8 @@ namespace SchwarzMG::internal
 
   void PosixFile::fail(const int error) const
   {
-    throw ResourceError(text("Cannot write ", shown_as.string(), ": ", std::strerror(error), ". Free some space, or choose another output directory."));
+    throw ResourceError(text("Cannot write ", shown_as.string(), ": ", std::strerror(error),
+                             ". Free some space, or choose another output directory."));
   }
 
   void PosixFile::reserve(const Index bytes)
@@ -40,7 +44,8 @@ namespace SchwarzMG::internal
   {
     for (Index done = 0; done < bytes;)
     {
-      const ssize_t written = pwrite(descriptor, static_cast<const char *>(data) + done, bytes - done, position + done);
+      const ssize_t written =
+        pwrite(descriptor, static_cast<const char *>(data) + done, bytes - done, position + done);
       if (written < 0 && errno != EINTR)
         fail(errno);
       done += std::max<Index>(written, 0);

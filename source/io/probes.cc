@@ -17,7 +17,9 @@ namespace SchwarzMG::internal
       const double upper = grid.edges[d].back();
       const double slack = 1e-12 * std::max(std::abs(lower), std::abs(upper));
       if (!(point[d] >= lower - slack && point[d] <= upper + slack))
-        throw InvalidInput(text("The point ", point_text(point, grid.dim), " is outside the box, which spans ", lower, " to ", upper, " in ", axis_letter(d), "."));
+        throw InvalidInput(text("The point ", point_text(point, grid.dim),
+                                " is outside the box, which spans ", lower, " to ", upper, " in ",
+                                axis_letter(d), "."));
     }
   }
 
@@ -37,7 +39,9 @@ namespace SchwarzMG::internal
       std::vector<Matrix> polynomials;
       for (int d = 0; d < grid.dim; ++d)
       {
-        polynomials.push_back(lagrange(field.reference.rule.points, {2 * (points[p][d] - grid.edges[d][cell[d]]) / grid.width(d, cell[d]) - 1}));
+        polynomials.push_back(
+          lagrange(field.reference.rule.points,
+                   {2 * (points[p][d] - grid.edges[d][cell[d]]) / grid.width(d, cell[d]) - 1}));
         cell[d] -= field.partition.cells(d).begin;
       }
       values[p] = CellInterpolation(polynomials)(field.cell_values(cell))[0];

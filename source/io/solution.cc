@@ -19,7 +19,8 @@ namespace SchwarzMG
   template <int dim>
   Errors Solution<dim>::errors(const dealii::Function<dim> &exact, const bool up_to_constant) const
   {
-    const auto norms = internal::compute_errors(*field, internal::make_sampler(&exact, "The exact solution"), up_to_constant);
+    const auto norms = internal::compute_errors(
+      *field, internal::make_sampler(&exact, "The exact solution"), up_to_constant);
     return {norms.l2, norms.maximum};
   }
 

@@ -28,7 +28,8 @@ namespace SchwarzMG::internal
     {
       std::ostringstream record;
       record << std::ifstream(files.directory / record_name).rdbuf();
-      return record.str().find("\"solution_a_") == std::string::npos ? "solution_a_" : "solution_b_";
+      return record.str().find("\"solution_a_") == std::string::npos ? "solution_a_"
+                                                                     : "solution_b_";
     }
 
     void retire_other_pieces(StagedFiles &files, const std::vector<std::string> &pieces)
@@ -36,19 +37,24 @@ namespace SchwarzMG::internal
       const std::regex piece_name("solution_[ab]_[0-9]+\\.vtu");
       std::error_code ignored;
       for (const auto &entry : std::filesystem::directory_iterator(files.directory, ignored))
-        if (const std::string name = entry.path().filename(); std::regex_match(name, piece_name) && std::find(pieces.begin(), pieces.end(), name) == pieces.end())
+        if (const std::string name = entry.path().filename();
+            std::regex_match(name, piece_name) &&
+            std::find(pieces.begin(), pieces.end(), name) == pieces.end())
           files.remove_afterwards(name);
     }
 
     float to_float(const double value)
     {
       if (std::abs(value) > std::numeric_limits<float>::max())
-        throw InvalidInput(text("The value ", value, " is too large for the single precision of VTU. Rescale the problem, or write hdf5."));
+        throw InvalidInput(text(
+          "The value ", value,
+          " is too large for the single precision of VTU. Rescale the problem, or write hdf5."));
       return static_cast<float>(value);
     }
 
     template <int dim>
-    std::string render_piece(const NodalField &field, const Range cells, const Sampler *exact, const double offset, const std::vector<std::string> &names)
+    std::string render_piece(const NodalField &field, const Range cells, const Sampler *exact,
+                             const double offset, const std::vector<std::string> &names)
     {
       const std::vector<double> xi = plot_points(field.reference.element);
       CellInterpolation interpolate(dim, lagrange(field.reference.rule.points, xi));
@@ -57,7 +63,8 @@ namespace SchwarzMG::internal
       std::vector<double> exact_values;
       for (Index c = cells.begin; c < cells.end; ++c)
       {
-        const Index3 cell = {c % n_cells[0], c / n_cells[0] % n_cells[1], c / (n_cells[0] * n_cells[1])};
+        const Index3 cell = {c % n_cells[0], c / n_cells[0] % n_cells[1],
+                             c / (n_cells[0] * n_cells[1])};
         const Coordinates points = field.cell_points(cell, xi);
         auto &patch = patches[c - cells.begin];
         patch.patch_index = c - cells.begin;
@@ -100,16 +107,19 @@ namespace SchwarzMG::internal
     return points;
   }
 
-  void stage_vtu(const NodalField &field, const Sampler *exact, const double offset, StagedFiles &files)
+  void stage_vtu(const NodalField &field, const Sampler *exact, const double offset,
+                 StagedFiles &files)
   {
     const Communicator &communicator = *field.communicator;
     const Index n_cells = product(field.layout.n_cells);
     const Index n_own = ceil_div(n_cells, points_per_piece / product(field.layout.nodes_per_cell));
     const std::vector<double> counts = communicator.gather({static_cast<double>(n_own)});
-    const auto first = static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.));
+    const auto first =
+      static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.));
     const auto total = static_cast<Index>(std::accumulate(counts.begin(), counts.end(), 0.));
 
-    const std::string series = communicator.broadcast(communicator.rank() == 0 ? take_free_series(files) : "");
+    const std::string series =
+      communicator.broadcast(communicator.rank() == 0 ? take_free_series(files) : "");
     std::vector<std::string> pieces;
     for (Index piece = 0; piece < total; ++piece)
       files.add(pieces.emplace_back(text(series, std::setfill('0'), std::setw(4), piece, ".vtu")));
@@ -119,15 +129,18 @@ namespace SchwarzMG::internal
     std::vector<std::string> names = {"u"};
     if (exact != nullptr)
       names.emplace_back("error");
-    communicator.collectively([&]
-    {
-      const auto render = field.grid.dim == 2 ? render_piece<2> : render_piece<3>;
-      for (Index piece = 0; piece < n_own; ++piece)
-        files.write(pieces[first + piece], render(field, share(n_cells, n_own, piece), exact, offset, names));
-    });
+    communicator.collectively(
+      [&]
+      {
+        const auto render = field.grid.dim == 2 ? render_piece<2> : render_piece<3>;
+        for (Index piece = 0; piece < n_own; ++piece)
+          files.write(pieces[first + piece],
+                      render(field, share(n_cells, n_own, piece), exact, offset, names));
+      });
 
     std::ostringstream record;
-    dealii::DataOutBase::write_pvtu_record(record, pieces, names, {}, dealii::DataOutBase::VtkFlags());
+    dealii::DataOutBase::write_pvtu_record(record, pieces, names, {},
+                                           dealii::DataOutBase::VtkFlags());
     files.add_text(record_name, record.str());
   }
 } // namespace SchwarzMG::internal

@@ -11,7 +11,8 @@ namespace SchwarzMG::internal
 
   /**
    * Stages solution.pvtu and its pieces, with the fields "u" and, if `exact` is given,
-   * "error" = u - exact - offset. Each cell becomes P^dim linear cells, which every viewer can show.
+   * "error" = u - exact - offset. Each cell becomes P^dim linear cells, which every viewer can
+   * show.
    */
   void stage_vtu(const NodalField &field, const Sampler *exact, double offset, StagedFiles &files);
 } // namespace SchwarzMG::internal

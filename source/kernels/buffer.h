@@ -27,7 +27,8 @@ namespace SchwarzMG::internal
   public:
     Buffer() = default;
     explicit Buffer(const Index size)
-      : count(size), memory(static_cast<Number *>(allocate_zeroed(size * sizeof(Number))), Release{size * sizeof(Number)})
+      : count(size), memory(static_cast<Number *>(allocate_zeroed(size * sizeof(Number))),
+                            Release{size * sizeof(Number)})
     {
     }
 

@@ -14,8 +14,14 @@ namespace SchwarzMG::internal
     FlushSubnormals &operator=(const FlushSubnormals &) = delete;
 
 #ifdef __SSE2__
-    FlushSubnormals() { _mm_setcsr(saved | flush_to_zero | subnormals_are_zero); }
-    ~FlushSubnormals() { _mm_setcsr(saved); }
+    FlushSubnormals()
+    {
+      _mm_setcsr(saved | flush_to_zero | subnormals_are_zero);
+    }
+    ~FlushSubnormals()
+    {
+      _mm_setcsr(saved);
+    }
 
   private:
     static constexpr unsigned int flush_to_zero = 0x8000;

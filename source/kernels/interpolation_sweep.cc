@@ -9,7 +9,9 @@ namespace SchwarzMG::internal
   namespace
   {
     template <int n_out, int n_in, typename Number>
-    __attribute__((flatten)) void interpolate_lines(const Number *matrix, StridedLines<const Number> in, StridedLines<Number> out, const Index n_lines, const bool add)
+    __attribute__((flatten)) void
+    interpolate_lines(const Number *matrix, StridedLines<const Number> in, StridedLines<Number> out,
+                      const Index n_lines, const bool add)
     {
       for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
       {
@@ -48,11 +50,12 @@ namespace SchwarzMG::internal
           coarsen_kernel = &interpolate_lines<n_coarse, n_fine, Number>;
         }
     };
-    dispatch_length<2, max_degree + 1>(matrix.n_rows(), [&](auto n)
-    {
-      select(n, std::integral_constant<int, n / 2 + 1>());
-      select(n, std::integral_constant<int, 2>());
-    });
+    dispatch_length<2, max_degree + 1>(matrix.n_rows(),
+                                       [&](auto n)
+                                       {
+                                         select(n, std::integral_constant<int, n / 2 + 1>());
+                                         select(n, std::integral_constant<int, 2>());
+                                       });
     if (refine_kernel == nullptr)
       throw std::logic_error("There is no transfer kernel between these degrees.");
   }

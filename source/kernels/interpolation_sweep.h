@@ -20,7 +20,8 @@ namespace SchwarzMG::internal
   class InterpolationSweep
   {
   public:
-    /// `matrix` is [fine node][coarse node], between symmetric node sets for which supports() holds.
+    /// `matrix` is [fine node][coarse node], between symmetric node sets for which supports()
+    /// holds.
     explicit InterpolationSweep(const Matrix &matrix);
 
     /// Kernels exist for halving any degree, and for going from a low degree straight to 1.
@@ -29,18 +30,21 @@ namespace SchwarzMG::internal
       return coarse_degree == (fine_degree + 1) / 2 || (coarse_degree == 1 && fine_degree <= 4);
     }
 
-    void refine(const StridedLines<const Number> &coarse, const StridedLines<Number> &fine, const Index n_lines, const bool add) const
+    void refine(const StridedLines<const Number> &coarse, const StridedLines<Number> &fine,
+                const Index n_lines, const bool add) const
     {
       refine_kernel(forward.data(), coarse, fine, n_lines, add);
     }
 
-    void coarsen(const StridedLines<const Number> &fine, const StridedLines<Number> &coarse, const Index n_lines) const
+    void coarsen(const StridedLines<const Number> &fine, const StridedLines<Number> &coarse,
+                 const Index n_lines) const
     {
       coarsen_kernel(backward.data(), fine, coarse, n_lines, false);
     }
 
   private:
-    using Kernel = void (*)(const Number *, StridedLines<const Number>, StridedLines<Number>, Index, bool);
+    using Kernel = void (*)(const Number *, StridedLines<const Number>, StridedLines<Number>, Index,
+                            bool);
     std::vector<Number> forward, backward;
     Kernel refine_kernel = nullptr;
     Kernel coarsen_kernel = nullptr;

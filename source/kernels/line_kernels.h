@@ -15,13 +15,16 @@
 namespace SchwarzMG::internal
 {
   template <dealii::internal::EvaluatorVariant variant, int n_rows, int n_columns, typename Number>
-  using Evaluator = dealii::internal::EvaluatorTensorProduct<variant, 1, n_rows, n_columns, Batch<Number>, Number>;
+  using Evaluator =
+    dealii::internal::EvaluatorTensorProduct<variant, 1, n_rows, n_columns, Batch<Number>, Number>;
 
   /// out = A in, for any row-major A.
   template <int n_out, int n_in, typename Number>
-  SCHWARZMG_INLINE void multiply_general(const Number *matrix, const Batch<Number> *in, Batch<Number> *out)
+  SCHWARZMG_INLINE void multiply_general(const Number *matrix, const Batch<Number> *in,
+                                         Batch<Number> *out)
   {
-    Evaluator<dealii::internal::evaluate_general, n_out, n_in, Number>::template apply<0, false, false>(matrix, in, out);
+    Evaluator<dealii::internal::evaluate_general, n_out, n_in,
+              Number>::template apply<0, false, false>(matrix, in, out);
   }
 
   /// Whether a matrix keeps or changes its sign when both its rows and its columns are reversed.
@@ -53,16 +56,20 @@ namespace SchwarzMG::internal
 
   /// out = A in with half the multiplications, for A from pack_even_odd().
   template <int n_out, int n_in, Parity parity, typename Number>
-  SCHWARZMG_INLINE void multiply_even_odd(const Number *packed, const Batch<Number> *in, Batch<Number> *out)
+  SCHWARZMG_INLINE void multiply_even_odd(const Number *packed, const Batch<Number> *in,
+                                          Batch<Number> *out)
   {
-    Evaluator<dealii::internal::evaluate_evenodd, n_out, n_in, Number>::template apply<0, false, false, static_cast<int>(parity)>(packed, in, out);
+    Evaluator<dealii::internal::evaluate_evenodd, n_out, n_in,
+              Number>::template apply<0, false, false, static_cast<int>(parity)>(packed, in, out);
   }
 
   /// out = A in, or Aᵀ in, with half the multiplications, if A's rows are even and odd by turns.
   template <int n, bool transposed, typename Number>
-  SCHWARZMG_INLINE void multiply_hierarchical(const Number *matrix, const Batch<Number> *in, Batch<Number> *out)
+  SCHWARZMG_INLINE void multiply_hierarchical(const Number *matrix, const Batch<Number> *in,
+                                              Batch<Number> *out)
   {
-    Evaluator<dealii::internal::evaluate_symmetric_hierarchical, n, n, Number>::template apply<0, transposed, false, 0>(matrix, in, out);
+    Evaluator<dealii::internal::evaluate_symmetric_hierarchical, n, n,
+              Number>::template apply<0, transposed, false, 0>(matrix, in, out);
   }
 
   /// Returns `select(n)`, with the run-time length n in [first, last] turned into a constant.

@@ -16,17 +16,20 @@ namespace SchwarzMG::internal
     class ShortTransform final : public ModalTransform<Number>
     {
     public:
-      ShortTransform(const Modes &modes, const std::vector<double> &weights) : ModalTransform<Number>(modes)
+      ShortTransform(const Modes &modes, const std::vector<double> &weights)
+        : ModalTransform<Number>(modes)
       {
         for (int mode = 0; mode < m; ++mode)
           for (int node = 0; node < m; ++node)
           {
             forward[mode * m + node] = modes.vectors(mode, node);
-            backward[has_parity ? mode * m + node : node * m + mode] = weights[node] * modes.vectors(mode, node);
+            backward[has_parity ? mode * m + node : node * m + mode] =
+              weights[node] * modes.vectors(mode, node);
           }
       }
 
-      __attribute__((flatten)) void to_modes(Lines<const Number> in, Lines<Number> out, const Index n_lines) const override
+      __attribute__((flatten)) void to_modes(Lines<const Number> in, Lines<Number> out,
+                                             const Index n_lines) const override
       {
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
@@ -39,7 +42,8 @@ namespace SchwarzMG::internal
         }
       }
 
-      __attribute__((flatten)) void add_from_modes(Lines<const Number> in, Lines<Number> out, const Index n_lines) const override
+      __attribute__((flatten)) void add_from_modes(Lines<const Number> in, Lines<Number> out,
+                                                   const Index n_lines) const override
       {
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
@@ -53,7 +57,9 @@ namespace SchwarzMG::internal
         }
       }
 
-      __attribute__((flatten)) void add_solution(Lines<const Number> in, Lines<Number> out, const Index n_lines, const Number *shifts, const Index shift_step) const override
+      __attribute__((flatten)) void add_solution(Lines<const Number> in, Lines<Number> out,
+                                                 const Index n_lines, const Number *shifts,
+                                                 const Index shift_step) const override
       {
         const Number *eigenvalues = this->eigenvalues().data();
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
@@ -96,14 +102,18 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <typename Number>
-  std::unique_ptr<ModalTransform<Number>> ModalTransform<Number>::create(const Modes &modes, const std::vector<double> &weights)
+  std::unique_ptr<ModalTransform<Number>>
+  ModalTransform<Number>::create(const Modes &modes, const std::vector<double> &weights)
   {
     using Pointer = std::unique_ptr<ModalTransform>;
     const Index size = length(weights);
     if (modes.has_parity && size <= longest_with_parity)
-      return dispatch_length<2, longest_with_parity>(size, [&](auto m) { return Pointer(new ShortTransform<Number, m, true>(modes, weights)); });
+      return dispatch_length<2, longest_with_parity>(
+        size, [&](auto m) { return Pointer(new ShortTransform<Number, m, true>(modes, weights)); });
     if (!modes.has_parity && size <= longest_general)
-      return dispatch_length<2, longest_general>(size, [&](auto m) { return Pointer(new ShortTransform<Number, m, false>(modes, weights)); });
+      return dispatch_length<2, longest_general>(
+        size,
+        [&](auto m) { return Pointer(new ShortTransform<Number, m, false>(modes, weights)); });
     return std::make_unique<PanelTransform<Number>>(modes, weights);
   }
 

@@ -33,7 +33,8 @@ namespace SchwarzMG::internal
   {
   public:
     /// Picks the fastest kernel for this length. If the modes have a parity, W must be even.
-    static std::unique_ptr<ModalTransform> create(const Modes &modes, const std::vector<double> &weights);
+    static std::unique_ptr<ModalTransform> create(const Modes &modes,
+                                                  const std::vector<double> &weights);
 
     virtual ~ModalTransform() = default;
 
@@ -47,7 +48,8 @@ namespace SchwarzMG::internal
     virtual void add_from_modes(Lines<const Number> in, Lines<Number> out, Index n_lines) const = 0;
 
     /// out += W S (Λ + shift)⁺ Sᵀ in. Line l has its vector of shifts at l * shift_step.
-    virtual void add_solution(Lines<const Number> in, Lines<Number> out, Index n_lines, const Number *shifts, Index shift_step) const = 0;
+    virtual void add_solution(Lines<const Number> in, Lines<Number> out, Index n_lines,
+                              const Number *shifts, Index shift_step) const = 0;
 
   protected:
     explicit ModalTransform(const Modes &modes)

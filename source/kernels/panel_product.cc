@@ -7,7 +7,8 @@ namespace SchwarzMG::internal
   namespace
   {
     template <int width, typename Number>
-    void multiply_blocks(const Number *matrix, const Index n_blocks, const Index n_columns, const Number *in, Number *out, const Index n_vectors)
+    void multiply_blocks(const Number *matrix, const Index n_blocks, const Index n_columns,
+                         const Number *in, Number *out, const Index n_vectors)
     {
       if constexpr (width > 1)
         if (n_vectors < width)
@@ -38,7 +39,8 @@ namespace SchwarzMG::internal
 
   template <typename Number>
   PanelProduct<Number>::PanelProduct(const Matrix &matrix)
-    : n_blocks(ceil_div(matrix.n_rows(), block_rows)), n_columns(matrix.n_columns()), packed(n_blocks * n_columns * block_rows)
+    : n_blocks(ceil_div(matrix.n_rows(), block_rows)), n_columns(matrix.n_columns()),
+      packed(n_blocks * n_columns * block_rows)
   {
     for (Index i = 0; i < matrix.n_rows(); ++i)
       for (Index j = 0; j < n_columns; ++j)

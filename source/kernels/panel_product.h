@@ -11,7 +11,7 @@ namespace SchwarzMG::internal
   constexpr Index panel_vectors = simd_bits == 512 ? 4 : 2;
 
   template <typename Number>
-  constexpr Index panel_width = panel_vectors * lanes<Number>;
+  constexpr Index panel_width = panel_vectors *lanes<Number>;
 
   /// A register-blocked product of a dense matrix of any size with a panel.
   template <typename Number>

@@ -8,14 +8,16 @@ namespace SchwarzMG::internal
   {
     /// Calls `process(in, out, first line, width)` for as many lines at a time as fill a panel.
     template <typename Number, typename Process>
-    void for_each_panel(const Lines<const Number> &in, const Lines<Number> &out, const Index n_lines, const Process &process)
+    void for_each_panel(const Lines<const Number> &in, const Lines<Number> &out,
+                        const Index n_lines, const Process &process)
     {
       const Index n_panels = ceil_div(n_lines, panel_vectors);
       for (Index panel = 0; panel < n_panels; ++panel)
       {
         const Range lines = share(n_lines, n_panels, panel);
         process(Lines<const Number>{in.data + lines.begin * in.step, in.offsets, in.step},
-                Lines<Number>{out.data + lines.begin * out.step, out.offsets, out.step}, lines.begin, lines.size());
+                Lines<Number>{out.data + lines.begin * out.step, out.offsets, out.step},
+                lines.begin, lines.size());
       }
     }
 
@@ -31,8 +33,9 @@ namespace SchwarzMG::internal
 
   template <typename Number>
   PanelTransform<Number>::PanelTransform(const Modes &modes, const std::vector<double> &weights)
-    : ModalTransform<Number>(modes), size(length(weights)), n_odd(modes.has_parity ? size / 2 : 0), n_even(size - n_odd),
-      nodal((size + PanelProduct<Number>::block_rows) * panel_width<Number>), modal(nodal.size())
+    : ModalTransform<Number>(modes), size(length(weights)), n_odd(modes.has_parity ? size / 2 : 0),
+      n_even(size - n_odd), nodal((size + PanelProduct<Number>::block_rows) * panel_width<Number>),
+      modal(nodal.size())
   {
     for (int half = 0; half < 2; ++half)
     {
@@ -60,21 +63,23 @@ namespace SchwarzMG::internal
       const Number *mirror = in.data + in.offsets[size - 1 - i];
       Number *row = nodal.data() + i * panel_width<Number>;
       if (i < n_odd)
-        for_each_vector(width, [&](const Index v)
-        {
-          prefetch_ahead(node + v * in.step);
-          prefetch_ahead(mirror + v * in.step);
-          const Batch<Number> a = load(node + v * in.step);
-          const Batch<Number> b = load(mirror + v * in.step);
-          store(row + v * lanes<Number>, a + b);
-          store(row + odd_start + v * lanes<Number>, a - b);
-        });
+        for_each_vector(width,
+                        [&](const Index v)
+                        {
+                          prefetch_ahead(node + v * in.step);
+                          prefetch_ahead(mirror + v * in.step);
+                          const Batch<Number> a = load(node + v * in.step);
+                          const Batch<Number> b = load(mirror + v * in.step);
+                          store(row + v * lanes<Number>, a + b);
+                          store(row + odd_start + v * lanes<Number>, a - b);
+                        });
       else
-        for_each_vector(width, [&](const Index v)
-        {
-          prefetch_ahead(node + v * in.step);
-          store(row + v * lanes<Number>, load(node + v * in.step));
-        });
+        for_each_vector(width,
+                        [&](const Index v)
+                        {
+                          prefetch_ahead(node + v * in.step);
+                          store(row + v * lanes<Number>, load(node + v * in.step));
+                        });
     }
     forward[0].apply(nodal.data(), modal.data(), width);
     forward[1].apply(nodal.data() + odd_start, modal.data() + odd_start, width);
@@ -92,72 +97,89 @@ namespace SchwarzMG::internal
       Number *mirror = out.data + out.offsets[size - 1 - i];
       const Number *row = nodal.data() + i * panel_width<Number>;
       if (i < n_odd)
-        for_each_vector(width, [&](const Index v)
-        {
-          prefetch_ahead(node + v * out.step);
-          prefetch_ahead(mirror + v * out.step);
-          const Batch<Number> even = load(row + v * lanes<Number>);
-          const Batch<Number> odd = load(row + odd_start + v * lanes<Number>);
-          add_to(node + v * out.step, even + odd);
-          add_to(mirror + v * out.step, even - odd);
-        });
+        for_each_vector(width,
+                        [&](const Index v)
+                        {
+                          prefetch_ahead(node + v * out.step);
+                          prefetch_ahead(mirror + v * out.step);
+                          const Batch<Number> even = load(row + v * lanes<Number>);
+                          const Batch<Number> odd = load(row + odd_start + v * lanes<Number>);
+                          add_to(node + v * out.step, even + odd);
+                          add_to(mirror + v * out.step, even - odd);
+                        });
       else
-        for_each_vector(width, [&](const Index v)
-        {
-          prefetch_ahead(node + v * out.step);
-          add_to(node + v * out.step, load(row + v * lanes<Number>));
-        });
+        for_each_vector(width,
+                        [&](const Index v)
+                        {
+                          prefetch_ahead(node + v * out.step);
+                          add_to(node + v * out.step, load(row + v * lanes<Number>));
+                        });
     }
   }
 
   template <typename Number>
-  void PanelTransform<Number>::to_modes(const Lines<const Number> in, const Lines<Number> out, const Index n_lines) const
+  void PanelTransform<Number>::to_modes(const Lines<const Number> in, const Lines<Number> out,
+                                        const Index n_lines) const
   {
-    for_each_panel(in, out, n_lines, [this](const auto source, const auto target, Index, const Index width)
-    {
-      analyze(source, width);
-      for (Index mode = 0; mode < size; ++mode)
-      {
-        const Number *row = modal_row(mode);
-        Number *line = target.data + target.offsets[mode];
-        for_each_vector(width, [&](const Index v) { store(line + v * target.step, load(row + v * lanes<Number>)); });
-      }
-    });
+    for_each_panel(in, out, n_lines,
+                   [this](const auto source, const auto target, Index, const Index width)
+                   {
+                     analyze(source, width);
+                     for (Index mode = 0; mode < size; ++mode)
+                     {
+                       const Number *row = modal_row(mode);
+                       Number *line = target.data + target.offsets[mode];
+                       for_each_vector(
+                         width, [&](const Index v)
+                         { store(line + v * target.step, load(row + v * lanes<Number>)); });
+                     }
+                   });
   }
 
   template <typename Number>
-  void PanelTransform<Number>::add_from_modes(const Lines<const Number> in, const Lines<Number> out, const Index n_lines) const
+  void PanelTransform<Number>::add_from_modes(const Lines<const Number> in, const Lines<Number> out,
+                                              const Index n_lines) const
   {
-    for_each_panel(in, out, n_lines, [this](const auto source, const auto target, Index, const Index width)
-    {
-      for (Index mode = 0; mode < size; ++mode)
-      {
-        Number *row = modal_row(mode);
-        const Number *line = source.data + source.offsets[mode];
-        for_each_vector(width, [&](const Index v) { store(row + v * lanes<Number>, load(line + v * source.step)); });
-      }
-      synthesize(target, width);
-    });
+    for_each_panel(in, out, n_lines,
+                   [this](const auto source, const auto target, Index, const Index width)
+                   {
+                     for (Index mode = 0; mode < size; ++mode)
+                     {
+                       Number *row = modal_row(mode);
+                       const Number *line = source.data + source.offsets[mode];
+                       for_each_vector(
+                         width, [&](const Index v)
+                         { store(row + v * lanes<Number>, load(line + v * source.step)); });
+                     }
+                     synthesize(target, width);
+                   });
   }
 
   template <typename Number>
-  void PanelTransform<Number>::add_solution(const Lines<const Number> in, const Lines<Number> out, const Index n_lines, const Number *shifts, const Index shift_step) const
+  void PanelTransform<Number>::add_solution(const Lines<const Number> in, const Lines<Number> out,
+                                            const Index n_lines, const Number *shifts,
+                                            const Index shift_step) const
   {
-    for_each_panel(in, out, n_lines, [&](const auto source, const auto target, const Index first, const Index width)
-    {
-      analyze(source, width);
-      for (Index mode = 0; mode < size; ++mode)
-      {
-        Number *row = modal_row(mode);
-        const Number eigenvalue = this->eigenvalues()[mode];
-        for_each_vector(width, [&](const Index v)
-        {
-          const Batch<Number> divisor = load(shifts + (first + v) * shift_step) + eigenvalue;
-          store(row + v * lanes<Number>, divide_or_zero(load(row + v * lanes<Number>), divisor));
-        });
-      }
-      synthesize(target, width);
-    });
+    for_each_panel(in, out, n_lines,
+                   [&](const auto source, const auto target, const Index first, const Index width)
+                   {
+                     analyze(source, width);
+                     for (Index mode = 0; mode < size; ++mode)
+                     {
+                       Number *row = modal_row(mode);
+                       const Number eigenvalue = this->eigenvalues()[mode];
+                       for_each_vector(width,
+                                       [&](const Index v)
+                                       {
+                                         const Batch<Number> divisor =
+                                           load(shifts + (first + v) * shift_step) + eigenvalue;
+                                         store(
+                                           row + v * lanes<Number>,
+                                           divide_or_zero(load(row + v * lanes<Number>), divisor));
+                                       });
+                     }
+                     synthesize(target, width);
+                   });
   }
 
   template class PanelTransform<float>;

@@ -18,7 +18,8 @@ namespace SchwarzMG::internal
 
     void to_modes(Lines<const Number> in, Lines<Number> out, Index n_lines) const override;
     void add_from_modes(Lines<const Number> in, Lines<Number> out, Index n_lines) const override;
-    void add_solution(Lines<const Number> in, Lines<Number> out, Index n_lines, const Number *shifts, Index shift_step) const override;
+    void add_solution(Lines<const Number> in, Lines<Number> out, Index n_lines,
+                      const Number *shifts, Index shift_step) const override;
 
   private:
     /// Fills `modal` from `width` lines.
@@ -30,12 +31,13 @@ namespace SchwarzMG::internal
     /// Where a mode is in the panel: the even ones come first.
     Number *modal_row(const Index mode) const
     {
-      return modal.data() + (n_odd == 0 ? mode : mode / 2 + mode % 2 * n_even) * panel_width<Number>;
+      return modal.data() +
+             (n_odd == 0 ? mode : mode / 2 + mode % 2 * n_even) * panel_width<Number>;
     }
 
     Index size;
-    Index n_odd;  ///< 0 without a parity.
-    Index n_even; ///< All modes without a parity.
+    Index n_odd;                                           ///< 0 without a parity.
+    Index n_even;                                          ///< All modes without a parity.
     std::array<PanelProduct<Number>, 2> forward, backward; ///< [even, odd]
     mutable Buffer<Number> nodal, modal;
   };

@@ -37,7 +37,14 @@ namespace SchwarzMG::internal
   SCHWARZMG_INLINE Batch<Number> divide_or_zero(const Batch<Number> &a, const Batch<Number> &b)
   {
     const auto positive = b > Batch<Number>(Number(0));
-    return xsimd::select(positive, a / xsimd::select(positive, b, Batch<Number>(Number(1))), Batch<Number>(Number(0)));
+    return xsimd::select(positive, a / xsimd::select(positive, b, Batch<Number>(Number(1))),
+                         Batch<Number>(Number(0)));
+  }
+
+  /// Asks for a line in the second-level cache.
+  SCHWARZMG_INLINE void prefetch(const void *position)
+  {
+    __builtin_prefetch(position, 0, 2);
   }
 
   /// Asks for the cache line that a sweep along contiguous vectors will reach shortly.
@@ -45,6 +52,6 @@ namespace SchwarzMG::internal
   SCHWARZMG_INLINE void prefetch_ahead(const Number *position)
   {
     constexpr Index distance = 512 / sizeof(Number);
-    __builtin_prefetch(position + distance, 0, 2);
+    prefetch(position + distance);
   }
 } // namespace SchwarzMG::internal

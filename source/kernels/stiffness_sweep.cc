@@ -36,7 +36,8 @@ namespace SchwarzMG::internal
 
     /// The traces at the lower and the upper end of a cell.
     template <int n, typename Number>
-    SCHWARZMG_INLINE std::array<Trace<Number>, 2> cell_traces(const Number *matrix, const Number *in, const Index stride)
+    SCHWARZMG_INLINE std::array<Trace<Number>, 2> cell_traces(const Number *matrix,
+                                                              const Number *in, const Index stride)
     {
       Batch<Number> u[n];
       Batch<Number> ends[4];
@@ -47,12 +48,12 @@ namespace SchwarzMG::internal
     }
 
     template <int n, typename Number>
-    __attribute__((flatten)) void trace_lines(const Matrices<Number> &matrices, const Number *in, const Index stride, const Index n_vectors, const int side, Number *out)
+    __attribute__((flatten)) void trace_lines(const Matrices<Number> &matrices, const Number *in,
+                                              const Index stride, const Index n_vectors,
+                                              const int side, Number *out)
     {
       for (Index v = 0; v < n_vectors; ++v, in += lanes<Number>, out += 2 * lanes<Number>)
       {
-        for (int i = 0; i < n; ++i)
-          prefetch_ahead(in + i * stride);
         const auto ends = cell_traces<n>(matrices.traces.data(), in, stride);
         store_trace(out, side == 0 ? ends[0] : ends[1]);
       }
@@ -60,7 +61,10 @@ namespace SchwarzMG::internal
 
     /// The cell term and the lifted face terms of one cell, in reference units.
     template <int n, bool variable, typename Number>
-    SCHWARZMG_INLINE void cell_terms(const Matrices<Number> &matrices, const CellRun<Number> &run, const Index offset, const Number half_width, const Flux<Number> &lower, const Flux<Number> &upper, Batch<Number> *result)
+    SCHWARZMG_INLINE void cell_terms(const Matrices<Number> &matrices, const CellRun<Number> &run,
+                                     const Index offset, const Number half_width,
+                                     const Flux<Number> &lower, const Flux<Number> &upper,
+                                     Batch<Number> *result)
     {
       Batch<Number> line[n + 4];
       line[0] = lower.jump;
@@ -91,17 +95,21 @@ namespace SchwarzMG::internal
     }
 
     template <int n, bool variable, typename Number>
-    __attribute__((flatten)) void sweep_lines(const Matrices<Number> &matrices, const CellRun<Number> &given)
+    __attribute__((flatten)) void sweep_lines(const Matrices<Number> &matrices,
+                                              const CellRun<Number> &given)
     {
       const CellRun<Number> run = given; // SIMD stores may alias anything but a local.
       const Number *traces = matrices.traces.data();
       for (Index start = 0; start < run.n_vectors * lanes<Number>; start += lanes<Number>)
       {
-        const auto flux_at = [&](const Index f, const Trace<Number> &below, const Trace<Number> &above)
+        const auto flux_at =
+          [&](const Index f, const Trace<Number> &below, const Trace<Number> &above)
         {
           const FaceFactors<Number> &face = run.faces[f];
           const Batch<Number> jump = below.value - above.value;
-          Flux<Number> result{face.penalty * jump - face.lower_slope * below.slope + face.upper_slope * above.slope, face.share * jump};
+          Flux<Number> result{face.penalty * jump - face.lower_slope * below.slope +
+                                face.upper_slope * above.slope,
+                              face.share * jump};
           if constexpr (variable)
           {
             const Batch<Number> nu = load(run.face_nu + start + f * run.face_stride);
@@ -116,6 +124,10 @@ namespace SchwarzMG::internal
         for (Index c = 0; c < run.n_cells; ++c)
         {
           const Index offset = start + c * n * run.in_stride;
+          for (const Number *upcoming : run.upcoming)
+            if (upcoming != nullptr)
+              for (int i = 0; i < n; ++i)
+                prefetch(upcoming + offset + i * run.in_stride);
           const Trace<Number> top = ends[1];
           if (c + 1 < run.n_cells)
             ends = cell_traces<n>(traces, run.in + offset + n * run.in_stride, run.in_stride);
@@ -124,7 +136,8 @@ namespace SchwarzMG::internal
           const Flux<Number> upper = flux_at(c + 1, top, ends[0]);
 
           Batch<Number> result[n];
-          cell_terms<n, variable>(matrices, run, offset, run.cells[c].half_width, lower, upper, result);
+          cell_terms<n, variable>(matrices, run, offset, run.cells[c].half_width, lower, upper,
+                                  result);
           const Batch<Number> scale(run.cells[c].scale);
           Number *out = run.out + start + c * n * run.out_stride;
           if (run.add)
@@ -141,7 +154,8 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <typename Number>
-  StiffnessSweep<Number>::StiffnessSweep(const Matrix &derivative, const Matrix &traces, const std::vector<double> &weights)
+  StiffnessSweep<Number>::StiffnessSweep(const Matrix &derivative, const Matrix &traces,
+                                         const std::vector<double> &weights)
   {
     // Both matrices act on [jump, flux, nodal data..., flux, jump] and include the inverse mass.
     const Index n = derivative.n_rows();
@@ -162,14 +176,16 @@ namespace SchwarzMG::internal
           stiffness(i, j + 2) += divergence(i, q + 2) * derivative(q, j);
       }
     }
-    matrices = {pack_even_odd<Number>(traces), pack_even_odd<Number>(derivative), pack_even_odd<Number>(stiffness), pack_even_odd<Number>(divergence)};
+    matrices = {pack_even_odd<Number>(traces), pack_even_odd<Number>(derivative),
+                pack_even_odd<Number>(stiffness), pack_even_odd<Number>(divergence)};
 
-    dispatch_length<2, max_degree + 1>(n, [this](auto size)
-    {
-      constant_kernel = &sweep_lines<size, false, Number>;
-      variable_kernel = &sweep_lines<size, true, Number>;
-      trace_kernel = &trace_lines<size, Number>;
-    });
+    dispatch_length<2, max_degree + 1>(n,
+                                       [this](auto size)
+                                       {
+                                         constant_kernel = &sweep_lines<size, false, Number>;
+                                         variable_kernel = &sweep_lines<size, true, Number>;
+                                         trace_kernel = &trace_lines<size, Number>;
+                                       });
   }
 
   template class StiffnessSweep<SCHWARZMG_NUMBER>;

@@ -49,6 +49,9 @@ namespace SchwarzMG::internal
     const Number *nu = nullptr; ///< Laid out as `in`. Null for a constant diffusivity.
     const Number *face_nu = nullptr;
     Index face_stride = 0;
+
+    /// Data laid out as `in` that are needed soon, and are fetched while this run computes.
+    std::array<const Number *, 2> upcoming = {};
   };
 
   /**
@@ -64,7 +67,8 @@ namespace SchwarzMG::internal
      * On the reference cell, `derivative` is [node][polynomial], and the rows of `traces` are the
      * outward slope and the value at the lower end, then the value and outward slope at the upper.
      */
-    StiffnessSweep(const Matrix &derivative, const Matrix &traces, const std::vector<double> &weights);
+    StiffnessSweep(const Matrix &derivative, const Matrix &traces,
+                   const std::vector<double> &weights);
 
     void apply(const CellRun<Number> &run) const
     {
@@ -72,7 +76,8 @@ namespace SchwarzMG::internal
     }
 
     /// Writes [n_vectors][v, g][lane] at one side of the cell that starts at `in`.
-    void trace(const Number *in, const Index stride, const Index n_vectors, const int side, Number *out) const
+    void trace(const Number *in, const Index stride, const Index n_vectors, const int side,
+               Number *out) const
     {
       trace_kernel(matrices, in, stride, n_vectors, side, out);
     }

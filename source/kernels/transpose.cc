@@ -13,8 +13,10 @@ namespace SchwarzMG::internal
     SCHWARZMG_INLINE void swap_blocks(Vector &a, Vector &b, std::index_sequence<lane...>)
     {
       constexpr std::size_t n = sizeof...(lane);
-      const auto low = __builtin_shufflevector(a.data, b.data, ((lane & block) != 0 ? n + lane - block : lane)...);
-      b.data = __builtin_shufflevector(a.data, b.data, ((lane & block) != 0 ? n + lane : lane + block)...);
+      const auto low =
+        __builtin_shufflevector(a.data, b.data, ((lane & block) != 0 ? n + lane - block : lane)...);
+      b.data =
+        __builtin_shufflevector(a.data, b.data, ((lane & block) != 0 ? n + lane : lane + block)...);
       a.data = low;
     }
 
@@ -32,7 +34,8 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <typename Number>
-  void rows_to_lines(const RowGroup<const Number> &rows, const Index row_length, Number *lines, const Index stride)
+  void rows_to_lines(const RowGroup<const Number> &rows, const Index row_length, Number *lines,
+                     const Index stride)
   {
     for (Index x = 0; x < row_length; x += lanes<Number>)
     {
@@ -46,7 +49,8 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  void lines_to_rows(const Number *lines, const RowGroup<Number> &rows, const Index row_length, const Index stride)
+  void lines_to_rows(const Number *lines, const RowGroup<Number> &rows, const Index row_length,
+                     const Index stride)
   {
     for (Index x = 0; x < row_length; x += lanes<Number>)
     {

@@ -13,15 +13,18 @@ namespace SchwarzMG::internal
 
   /// lines[x * stride + lane] = rows[lane][x] for x < row_length, a multiple of the lane count.
   template <typename Number>
-  void rows_to_lines(const RowGroup<const Number> &rows, Index row_length, Number *lines, Index stride = lanes<Number>);
+  void rows_to_lines(const RowGroup<const Number> &rows, Index row_length, Number *lines,
+                     Index stride = lanes<Number>);
 
   /// The inverse of rows_to_lines().
   template <typename Number>
-  void lines_to_rows(const Number *lines, const RowGroup<Number> &rows, Index row_length, Index stride = lanes<Number>);
+  void lines_to_rows(const Number *lines, const RowGroup<Number> &rows, Index row_length,
+                     Index stride = lanes<Number>);
 
   /// The rows `row(first)`, `row(first + 1)`, ... Lanes from row `end` on get the `spare` row.
   template <typename Number, typename RowFunction>
-  RowGroup<Number> row_group(const Index first, const Index end, Number *spare, const RowFunction &row)
+  RowGroup<Number> row_group(const Index first, const Index end, Number *spare,
+                             const RowFunction &row)
   {
     RowGroup<Number> group;
     for (Index lane = 0; lane < lanes<Number>; ++lane)

@@ -36,13 +36,15 @@ namespace SchwarzMG::internal
   template <typename Out, typename In>
   void assign_scaled(Buffer<Out> &out, const double factor, const Buffer<In> &in)
   {
-    assign(out, [factor](const In x) { return factor * x; }, in);
+    assign(
+      out, [factor](const In x) { return factor * x; }, in);
   }
 
   /// out += factor * in
   template <typename Out, typename In>
   void add_scaled(Buffer<Out> &out, const double factor, const Buffer<In> &in)
   {
-    assign(out, [factor](const Out y, const In x) { return y + factor * x; }, out, in);
+    assign(
+      out, [factor](const Out y, const In x) { return y + factor * x; }, out, in);
   }
 } // namespace SchwarzMG::internal

@@ -6,13 +6,16 @@
 namespace SchwarzMG
 {
   template <int dim>
-  Box<dim> Box<dim>::uniform(const std::array<double, dim> &lower_corner, const std::array<double, dim> &upper_corner, const std::array<unsigned int, dim> &n_cells)
+  Box<dim> Box<dim>::uniform(const std::array<double, dim> &lower_corner,
+                             const std::array<double, dim> &upper_corner,
+                             const std::array<unsigned int, dim> &n_cells)
   {
     Box box;
     for (int d = 0; d < dim; ++d)
     {
       for (unsigned int i = 0; i < n_cells[d]; ++i)
-        box.edges[d].push_back(lower_corner[d] + (upper_corner[d] - lower_corner[d]) * i / n_cells[d]);
+        box.edges[d].push_back(lower_corner[d] +
+                               (upper_corner[d] - lower_corner[d]) * i / n_cells[d]);
       box.edges[d].push_back(upper_corner[d]);
     }
     return box;

@@ -14,12 +14,17 @@ namespace SchwarzMG::internal
       throw InvalidInput(text(name, ": an axis needs at least two edges, that is one cell."));
     for (const double edge : edges)
       if (!(std::abs(edge) < 1e60))
-        throw InvalidInput(text(name, ": the edge ", edge, " is out of range. Use numbers below 1e60."));
+        throw InvalidInput(
+          text(name, ": the edge ", edge, " is out of range. Use numbers below 1e60."));
 
-    const double round_off = std::max(1e-13 * std::max(std::abs(edges.front()), std::abs(edges.back())), 1e-60);
+    const double round_off =
+      std::max(1e-13 * std::max(std::abs(edges.front()), std::abs(edges.back())), 1e-60);
     for (Index i = 1; i < length(edges); ++i)
     {
-      const auto pair = [&] { return text(name, ": edges ", i, " and ", i + 1, " (", edges[i - 1], " and ", edges[i], ")"); };
+      const auto pair = [&] {
+        return text(name, ": edges ", i, " and ", i + 1, " (", edges[i - 1], " and ", edges[i],
+                    ")");
+      };
       if (edges[i] <= edges[i - 1])
         throw InvalidInput(pair() + " do not rise. Each edge must lie above the one before it.");
       if (edges[i] - edges[i - 1] < round_off)
@@ -66,18 +71,21 @@ namespace SchwarzMG::internal
     return std::upper_bound(first_inner, edges[d].end() - 1, x) - first_inner;
   }
 
-  std::vector<double> Grid::points(const int d, const Range cells, const std::vector<double> &reference) const
+  std::vector<double> Grid::points(const int d, const Range cells,
+                                   const std::vector<double> &reference) const
   {
     if (d >= dim)
       return std::vector<double>(cells.size(), 0.);
     std::vector<double> result;
     for (Index cell = cells.begin; cell < cells.end; ++cell)
       for (const double xi : reference) // From the nearer edge, so that the ends are exact.
-        result.push_back(xi < 0 ? edges[d][cell] + width(d, cell) * (1 + xi) / 2 : edges[d][cell + 1] - width(d, cell) * (1 - xi) / 2);
+        result.push_back(xi < 0 ? edges[d][cell] + width(d, cell) * (1 + xi) / 2
+                                : edges[d][cell + 1] - width(d, cell) * (1 - xi) / 2);
     return result;
   }
 
-  std::vector<double> Grid::weights(const int d, const Range cells, const std::vector<double> &reference) const
+  std::vector<double> Grid::weights(const int d, const Range cells,
+                                    const std::vector<double> &reference) const
   {
     if (d >= dim)
       return std::vector<double>(cells.size(), 1.);

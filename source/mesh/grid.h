@@ -44,8 +44,14 @@ namespace SchwarzMG::internal
       return result;
     }
 
-    Index3 n_cells() const { return {length(edges[0]) - 1, length(edges[1]) - 1, length(edges[2]) - 1}; }
-    double width(const int d, const Index cell) const { return edges[d][cell + 1] - edges[d][cell]; }
+    Index3 n_cells() const
+    {
+      return {length(edges[0]) - 1, length(edges[1]) - 1, length(edges[2]) - 1};
+    }
+    double width(const int d, const Index cell) const
+    {
+      return edges[d][cell + 1] - edges[d][cell];
+    }
     double shortest_edge(int d) const;
     double longest_edge() const;
     double aspect_ratio() const;

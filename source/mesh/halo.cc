@@ -26,20 +26,24 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  typename Halo<Number>::Region Halo<Number>::region(const int d, const int side, const Place place) const
+  typename Halo<Number>::Region Halo<Number>::region(const int d, const int side,
+                                                     const Place place) const
   {
     Region result;
     for (int e = 0; e < 3; ++e)
-      result[e] = e < d ? Range{-depths[e][0], layout.n_nodes[e] + depths[e][1]} : Range{0, layout.n_nodes[e]};
+      result[e] = e < d ? Range{-depths[e][0], layout.n_nodes[e] + depths[e][1]}
+                        : Range{0, layout.n_nodes[e]};
     const Index face = side * layout.n_nodes[d];
     const bool above_face = (side == 1) == (place == Place::margin);
-    result[d] = above_face ? Range{face, face + depths[d][side]} : Range{face - depths[d][side], face};
+    result[d] =
+      above_face ? Range{face, face + depths[d][side]} : Range{face - depths[d][side], face};
     return result;
   }
 
   template <typename Number>
   template <typename Visitor>
-  void Halo<Number>::for_each_row(Field<Number> &field, const Region &region, const Visitor &visit) const
+  void Halo<Number>::for_each_row(Field<Number> &field, const Region &region,
+                                  const Visitor &visit) const
   {
     if (region[0].size() == 0)
       return;
@@ -53,9 +57,11 @@ namespace SchwarzMG::internal
   void Halo<Number>::send(Field<Number> &field, const int d, const Place place)
   {
     for (int side = 0; side < 2; ++side)
-      for_each_row(field, region(d, side, place), [&](const Number *row, const Index n, const Index position)
+      for_each_row(field, region(d, side, place),
+                   [&](const Number *row, const Index n, const Index position)
                    { std::copy_n(row, n, outgoing[side].data() + position); });
-    partition.exchange<Number>(d, {outgoing[0].data(), outgoing[1].data()}, counts[d], {incoming[0].data(), incoming[1].data()}, counts[d]);
+    partition.exchange<Number>(d, {outgoing[0].data(), outgoing[1].data()}, counts[d],
+                               {incoming[0].data(), incoming[1].data()}, counts[d]);
   }
 
   template <typename Number>
@@ -65,7 +71,8 @@ namespace SchwarzMG::internal
     {
       send(field, d, Place::own_layers);
       for (int side = 0; side < 2; ++side)
-        for_each_row(field, region(d, side, Place::margin), [&](Number *row, const Index n, const Index position)
+        for_each_row(field, region(d, side, Place::margin),
+                     [&](Number *row, const Index n, const Index position)
                      { std::copy_n(incoming[side].data() + position, n, row); });
     }
   }
@@ -77,11 +84,12 @@ namespace SchwarzMG::internal
     {
       send(field, d, Place::margin);
       for (int side = 0; side < 2; ++side)
-        for_each_row(field, region(d, side, Place::own_layers), [&](Number *row, const Index n, const Index position)
-        {
-          for (Index i = 0; i < n; ++i)
-            row[i] += incoming[side][position + i];
-        });
+        for_each_row(field, region(d, side, Place::own_layers),
+                     [&](Number *row, const Index n, const Index position)
+                     {
+                       for (Index i = 0; i < n; ++i)
+                         row[i] += incoming[side][position + i];
+                     });
     }
     clear_margins(field);
   }
@@ -91,7 +99,8 @@ namespace SchwarzMG::internal
   {
     for (int d = 0; d < 3; ++d)
       for (int side = 0; side < 2; ++side)
-        for_each_row(field, region(d, side, Place::margin), [](Number *row, const Index n, Index) { std::fill_n(row, n, Number(0)); });
+        for_each_row(field, region(d, side, Place::margin),
+                     [](Number *row, const Index n, Index) { std::fill_n(row, n, Number(0)); });
   }
 
   template class Halo<float>;

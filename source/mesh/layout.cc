@@ -15,7 +15,8 @@ namespace SchwarzMG::internal
     constexpr Index block_entries = 16384;
     constexpr Index least_rows = 3 * lanes<float>;
     const Index rows_per_cell = nodes_per_cell[1] * nodes_per_cell[2];
-    const Index wanted = std::max(ceil_div(least_rows, rows_per_cell), block_entries / std::max<Index>(rows_per_cell * row, 1));
+    const Index wanted = std::max(ceil_div(least_rows, rows_per_cell),
+                                  block_entries / std::max<Index>(rows_per_cell * row, 1));
     cells_per_block = std::max<Index>(std::min(wanted, n_cells[1]), 1);
   }
 
@@ -40,7 +41,8 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  void read_cell(const Layout &layout, const Field<double> &field, const Index3 &cell, double *values)
+  void read_cell(const Layout &layout, const Field<double> &field, const Index3 &cell,
+                 double *values)
   {
     const Index3 &n = layout.nodes_per_cell;
     const double *first = field.data() + layout.cell_offset(cell);
@@ -49,7 +51,8 @@ namespace SchwarzMG::internal
         std::copy_n(first + k * layout.plane + j * layout.row, n[0], values);
   }
 
-  void write_cell(const Layout &layout, Field<double> &field, const Index3 &cell, const double *values)
+  void write_cell(const Layout &layout, Field<double> &field, const Index3 &cell,
+                  const double *values)
   {
     const Index3 &n = layout.nodes_per_cell;
     double *first = field.data() + layout.cell_offset(cell);

@@ -21,8 +21,8 @@ namespace SchwarzMG::internal
     Index3 n_cells;
     Index3 n_nodes; ///< Without the margins.
     Index3 margin;
-    Index row;      ///< The stride in y.
-    Index plane;    ///< The stride in z.
+    Index row;   ///< The stride in y.
+    Index plane; ///< The stride in z.
     Index size;
 
     /// Sweeps work on blocks of one layer of cells in z and this many cells in y, to stay in cache.
@@ -32,13 +32,20 @@ namespace SchwarzMG::internal
     Index extent(const int d) const { return n_nodes[d] + 2 * margin[d]; }
 
     /// The start of an own row, which is the start of its margin.
-    Index row_offset(const Index j, const Index k) const { return (j + margin[1]) * row + (k + margin[2]) * plane; }
+    Index row_offset(const Index j, const Index k) const
+    {
+      return (j + margin[1]) * row + (k + margin[2]) * plane;
+    }
 
-    Index offset(const Index3 &node) const { return row_offset(node[1], node[2]) + margin[0] + node[0]; }
+    Index offset(const Index3 &node) const
+    {
+      return row_offset(node[1], node[2]) + margin[0] + node[0];
+    }
 
     Index cell_offset(const Index3 &cell) const
     {
-      return offset({cell[0] * nodes_per_cell[0], cell[1] * nodes_per_cell[1], cell[2] * nodes_per_cell[2]});
+      return offset(
+        {cell[0] * nodes_per_cell[0], cell[1] * nodes_per_cell[1], cell[2] * nodes_per_cell[2]});
     }
 
     /// The layout of one value per face in direction `d`. The other directions stay as they are.
@@ -63,7 +70,9 @@ namespace SchwarzMG::internal
   using Field = Buffer<Number>;
 
   /// Copies the nodes of one cell of a field into a dense array [z][y][x].
-  void read_cell(const Layout &layout, const Field<double> &field, const Index3 &cell, double *values);
+  void read_cell(const Layout &layout, const Field<double> &field, const Index3 &cell,
+                 double *values);
 
-  void write_cell(const Layout &layout, Field<double> &field, const Index3 &cell, const double *values);
+  void write_cell(const Layout &layout, Field<double> &field, const Index3 &cell,
+                  const double *values);
 } // namespace SchwarzMG::internal

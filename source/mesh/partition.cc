@@ -4,13 +4,18 @@
 
 namespace SchwarzMG::internal
 {
-  Partition::Partition(const Grid &grid, const Communicator &communicator, const std::array<bool, 3> &keep_whole)
-    : comm(communicator), n_cells(grid.n_cells()), periodic(grid.periodic), parts(choose_parts(n_cells, comm.size(), keep_whole)),
-      position{comm.rank() % parts[0], comm.rank() / parts[0] % parts[1], comm.rank() / (parts[0] * parts[1])}
+  Partition::Partition(const Grid &grid, const Communicator &communicator,
+                       const std::array<bool, 3> &keep_whole)
+    : comm(communicator), n_cells(grid.n_cells()), periodic(grid.periodic),
+      parts(choose_parts(n_cells, comm.size(), keep_whole)), position{
+                                                               comm.rank() % parts[0],
+                                                               comm.rank() / parts[0] % parts[1],
+                                                               comm.rank() / (parts[0] * parts[1])}
   {
   }
 
-  Index3 Partition::choose_parts(const Index3 &n_cells, const int n_ranks, const std::array<bool, 3> &keep_whole)
+  Index3 Partition::choose_parts(const Index3 &n_cells, const int n_ranks,
+                                 const std::array<bool, 3> &keep_whole)
   {
     // What a cut costs, in layers of cells. Cuts across x are dearest: they shorten the rows.
     constexpr std::array<double, 3> cut_cost = {0.5, 0.3, 0.25};
@@ -21,13 +26,16 @@ namespace SchwarzMG::internal
     Index3 parts;
     for (parts[0] = 1; parts[0] <= std::min<Index>(n_cells[0], n_ranks); ++parts[0])
       for (parts[1] = 1; parts[1] <= std::min(n_cells[1], n_ranks / parts[0]); ++parts[1])
-        for (parts[2] = 1; parts[2] <= std::min(n_cells[2], n_ranks / (parts[0] * parts[1])); ++parts[2])
+        for (parts[2] = 1; parts[2] <= std::min(n_cells[2], n_ranks / (parts[0] * parts[1]));
+             ++parts[2])
         {
           double cost = 1;
           for (int d = 0; d < 3; ++d)
           {
             const double cells = ceil_div(n_cells[d], parts[d]);
-            cost *= parts[d] == 1 ? cells : (cells + cut_cost[d]) * (keep_whole[d] ? unwanted_cut_factor : 1);
+            cost *= parts[d] == 1
+                      ? cells
+                      : (cells + cut_cost[d]) * (keep_whole[d] ? unwanted_cut_factor : 1);
           }
           if (cost < least)
           {

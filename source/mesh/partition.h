@@ -16,10 +16,12 @@ namespace SchwarzMG::internal
   {
   public:
     /// Axes marked in `keep_whole` are cut only if most of the ranks would otherwise be idle.
-    Partition(const Grid &grid, const Communicator &communicator, const std::array<bool, 3> &keep_whole = {});
+    Partition(const Grid &grid, const Communicator &communicator,
+              const std::array<bool, 3> &keep_whole = {});
 
     /// The brick counts with the least work and surface for the busiest rank.
-    static Index3 choose_parts(const Index3 &n_cells, int n_ranks, const std::array<bool, 3> &keep_whole);
+    static Index3 choose_parts(const Index3 &n_cells, int n_ranks,
+                               const std::array<bool, 3> &keep_whole);
 
     const Communicator &communicator() const { return comm; }
     bool is_idle() const { return comm.rank() >= product(parts); }
@@ -32,7 +34,10 @@ namespace SchwarzMG::internal
     /// This rank's cells on an axis.
     Range cells(const int d) const { return is_idle() ? Range{} : cells_of_part(d, position[d]); }
     Index3 n_own_cells() const { return {cells(0).size(), cells(1).size(), cells(2).size()}; }
-    Range cells_of_part(const int d, const Index part) const { return share(n_cells[d], parts[d], part); }
+    Range cells_of_part(const int d, const Index part) const
+    {
+      return share(n_cells[d], parts[d], part);
+    }
 
     /// The cells of the largest brick on an axis.
     Index most_cells(const int d) const { return ceil_div(n_cells[d], parts[d]); }
@@ -40,7 +45,10 @@ namespace SchwarzMG::internal
     Index own_part(const int d) const { return position[d]; }
 
     /// The rank in line with this one that has brick number `part` of axis `d`.
-    int rank_of_part(const int d, const Index part) const { return static_cast<int>(flatten(with(position, d, part), parts)); }
+    int rank_of_part(const int d, const Index part) const
+    {
+      return static_cast<int>(flatten(with(position, d, part), parts));
+    }
 
     int owner(const Index3 &cell) const;
 
@@ -49,7 +57,9 @@ namespace SchwarzMG::internal
 
     /// Sends outgoing[side] across each side that has a neighbour, and fills incoming[side].
     template <typename Number>
-    void exchange(const int d, const std::array<Number *, 2> &outgoing, const std::array<Index, 2> &n_outgoing, const std::array<Number *, 2> &incoming, const std::array<Index, 2> &n_incoming) const
+    void exchange(const int d, const std::array<Number *, 2> &outgoing,
+                  const std::array<Index, 2> &n_outgoing, const std::array<Number *, 2> &incoming,
+                  const std::array<Index, 2> &n_incoming) const
     {
       sends.clear();
       receives.clear();

@@ -21,7 +21,8 @@ namespace SchwarzMG::internal
       /// How far a vertex may be off, in direction `d`.
       double tolerance(const int d) const
       {
-        return 1e-9 * (upper[d] - lower[d]) + 1e-14 * std::max(std::abs(lower[d]), std::abs(upper[d]));
+        return 1e-9 * (upper[d] - lower[d]) +
+               1e-14 * std::max(std::abs(lower[d]), std::abs(upper[d]));
       }
     };
 
@@ -56,7 +57,8 @@ namespace SchwarzMG::internal
         for (unsigned int v = 0; v < n_vertices; ++v)
         {
           const bool is_upper = ((v >> axis & 1U) != 0) != frame.reversed[axis];
-          if (std::abs(vertices[v][d] - (is_upper ? frame.upper[d] : frame.lower[d])) > frame.tolerance(d))
+          if (std::abs(vertices[v][d] - (is_upper ? frame.upper[d] : frame.lower[d])) >
+              frame.tolerance(d))
             return std::nullopt;
         }
       }
@@ -89,8 +91,10 @@ namespace SchwarzMG::internal
     void check_conforming(const dealii::CellAccessor<dim> &cell)
     {
       for (const unsigned int f : cell.face_indices())
-        if (!cell.at_boundary(f) && (cell.neighbor_is_coarser(f) || cell.neighbor(f)->has_children()))
-          throw InvalidInput(cell_text(cell) + " has hanging nodes. SchwarzMG needs a conforming mesh: refine globally, or grade whole axes.");
+        if (!cell.at_boundary(f) &&
+            (cell.neighbor_is_coarser(f) || cell.neighbor(f)->has_children()))
+          throw InvalidInput(cell_text(cell) + " has hanging nodes. SchwarzMG needs a conforming "
+                                               "mesh: refine globally, or grade whole axes.");
     }
 
     template <int dim>
@@ -101,11 +105,16 @@ namespace SchwarzMG::internal
         for (int side = 0; side < 2; ++side)
         {
           const int d = frame.direction[axis];
-          if (std::abs(grid.edges[d][index[d] + side] - (side == 0 ? frame.lower[d] : frame.upper[d])) > 4 * frame.tolerance(d))
-            throw InvalidInput(text(cell_text(cell), " does not line up with the other cells in ", axis_letter(d), ". SchwarzMG needs a tensor product of one partition per axis."));
+          if (std::abs(grid.edges[d][index[d] + side] -
+                       (side == 0 ? frame.lower[d] : frame.upper[d])) > 4 * frame.tolerance(d))
+            throw InvalidInput(
+              text(cell_text(cell), " does not line up with the other cells in ", axis_letter(d),
+                   ". SchwarzMG needs a tensor product of one partition per axis."));
           const int face = 2 * axis + (frame.reversed[axis] ? 1 - side : side);
           if (cell.at_boundary(face) && index[d] != side * (grid.n_cells()[d] - 1))
-            throw InvalidInput(cell_text(cell) + " borders on a hole or a cut. SchwarzMG needs a mesh that fills a whole box.");
+            throw InvalidInput(
+              cell_text(cell) +
+              " borders on a hole or a cut. SchwarzMG needs a mesh that fills a whole box.");
         }
     }
   } // namespace
@@ -120,41 +129,49 @@ namespace SchwarzMG::internal
   }
 
   template <int dim>
-  Grid recognize_grid(const dealii::Triangulation<dim> &triangulation, const Communicator &communicator)
+  Grid recognize_grid(const dealii::Triangulation<dim> &triangulation,
+                      const Communicator &communicator)
   {
     std::array<std::vector<double>, dim> own_edges;
-    communicator.collectively([&]
-    {
-      for (const auto &cell : triangulation.active_cell_iterators())
-        if (cell->is_locally_owned())
-        {
-          const auto frame = frame_of<dim>(*cell);
-          if (!frame)
-            throw InvalidInput(cell_text<dim>(*cell) + " is curved, skewed or rotated. SchwarzMG needs axis-parallel Cartesian cells.");
-          check_conforming<dim>(*cell);
-          for (int d = 0; d < dim; ++d)
-            own_edges[d].insert(own_edges[d].end(), {frame->lower[d], frame->tolerance(d), frame->upper[d], frame->tolerance(d)});
-        }
-    });
+    communicator.collectively(
+      [&]
+      {
+        for (const auto &cell : triangulation.active_cell_iterators())
+          if (cell->is_locally_owned())
+          {
+            const auto frame = frame_of<dim>(*cell);
+            if (!frame)
+              throw InvalidInput(
+                cell_text<dim>(*cell) +
+                " is curved, skewed or rotated. SchwarzMG needs axis-parallel Cartesian cells.");
+            check_conforming<dim>(*cell);
+            for (int d = 0; d < dim; ++d)
+              own_edges[d].insert(own_edges[d].end(), {frame->lower[d], frame->tolerance(d),
+                                                       frame->upper[d], frame->tolerance(d)});
+          }
+      });
 
     Box<dim> box;
     for (int d = 0; d < dim; ++d)
     {
-      const std::vector<double> merged = merge_edges(communicator.gather(merge_edges(own_edges[d])));
+      const std::vector<double> merged =
+        merge_edges(communicator.gather(merge_edges(own_edges[d])));
       for (std::size_t i = 0; i < merged.size(); i += 2)
         box.edges[d].push_back(merged[i]);
     }
     box.check();
 
     Grid grid(box);
-    communicator.collectively([&]
-    {
-      for (const auto &cell : triangulation.active_cell_iterators())
-        if (cell->is_locally_owned())
-          check_fits<dim>(*cell, frame_of<dim>(*cell).value(), grid);
-      if (static_cast<Index>(triangulation.n_global_active_cells()) != product(grid.n_cells()))
-        throw InvalidInput("Some cells of the mesh lie on top of each other. SchwarzMG needs a mesh that fills a box once.");
-    });
+    communicator.collectively(
+      [&]
+      {
+        for (const auto &cell : triangulation.active_cell_iterators())
+          if (cell->is_locally_owned())
+            check_fits<dim>(*cell, frame_of<dim>(*cell).value(), grid);
+        if (static_cast<Index>(triangulation.n_global_active_cells()) != product(grid.n_cells()))
+          throw InvalidInput("Some cells of the mesh lie on top of each other. SchwarzMG needs a "
+                             "mesh that fills a box once.");
+      });
     return grid;
   }
 
@@ -183,14 +200,20 @@ namespace SchwarzMG::internal
           start += frame.reversed[axis] ? (n - 1) * stride : 0;
         }
         cell->get_dof_indices(dofs);
-        for_each_index(shape, [&](const Index3 &node)
-        {
-          const auto dof = dofs[flatten(node, shape)];
-          positions[start + node[0] * steps[0] + node[1] * steps[1] + node[2] * steps[2]] = one_range ? dof - first_owned : owned.index_within_set(dof);
-        });
+        for_each_index(
+          shape,
+          [&](const Index3 &node)
+          {
+            const auto dof = dofs[flatten(node, shape)];
+            positions[start + node[0] * steps[0] + node[1] * steps[1] + node[2] * steps[2]] =
+              one_range ? dof - first_owned : owned.index_within_set(dof);
+          });
 
-        const bool contiguous = std::adjacent_find(positions.begin(), positions.end(), [](const unsigned int a, const unsigned int b) { return b != a + 1; }) == positions.end();
-        result.cells.push_back({index_of(frame, grid), contiguous ? positions[0] : length(result.positions), contiguous});
+        const bool contiguous = std::adjacent_find(positions.begin(), positions.end(),
+                                                   [](const unsigned int a, const unsigned int b)
+                                                   { return b != a + 1; }) == positions.end();
+        result.cells.push_back({index_of(frame, grid),
+                                contiguous ? positions[0] : length(result.positions), contiguous});
         if (!contiguous)
           result.positions.insert(result.positions.end(), positions.begin(), positions.end());
       }

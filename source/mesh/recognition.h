@@ -9,9 +9,11 @@ namespace SchwarzMG::internal
 {
   /// The grid that a triangulation is. Throws InvalidInput with a cell and a reason if it is none.
   template <int dim>
-  Grid recognize_grid(const dealii::Triangulation<dim> &triangulation, const Communicator &communicator);
+  Grid recognize_grid(const dealii::Triangulation<dim> &triangulation,
+                      const Communicator &communicator);
 
-  /// Finds the own cells in the grid. Their local axes may point any way, their DoFs have any order.
+  /// Finds the own cells in the grid. Their local axes may point any way, their DoFs have any
+  /// order.
   template <int dim>
   DofCells locate_cells(const dealii::DoFHandler<dim> &dof_handler, const Grid &grid);
 

@@ -16,5 +16,6 @@ namespace SchwarzMG::internal
    * vertices to the edges.
    */
   template <int dim>
-  std::unique_ptr<dealii::parallel::distributed::Triangulation<dim>> make_triangulation(const Grid &grid, MPI_Comm communicator);
+  std::unique_ptr<dealii::parallel::distributed::Triangulation<dim>>
+  make_triangulation(const Grid &grid, MPI_Comm communicator);
 } // namespace SchwarzMG::internal

@@ -31,7 +31,8 @@ namespace SchwarzMG::internal
 
     /// Calls `copy(position in the vector, position in the field)` for the nodes of `links`.
     template <typename Copy>
-    void for_each_node(const std::vector<Link> &links, Index row, Index plane, const Copy &copy) const;
+    void for_each_node(const std::vector<Link> &links, Index row, Index plane,
+                       const Copy &copy) const;
 
     const Communicator &communicator;
     Layout layout;

@@ -3,21 +3,17 @@
 #include "discretization/diagonal.h"
 #include "kernels/vector_operations.h"
 #include "solvers/coarse_matrix.h"
-#include "solvers/tune.h"
 
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    bool continuous_space_suffices(const LaplaceOperator<double> &matrix)
-    {
-      return matrix.space.domain.grid.aspect_ratio() <= tune("T_CAR", 2.5) && (matrix.nu == nullptr || matrix.nu->largest_jump <= tune("T_JUMP", 10));
-    }
+    constexpr double jacobi_damping = 0.7;
 
     /// Doubles the first diagonal entry. That makes a singular matrix definite, and still solves
     /// every consistent system.
@@ -27,16 +23,17 @@ namespace SchwarzMG::internal
         rows.values[0] = rows.values[0] > 0 ? 2 * rows.values[0] : 1;
     }
 
-    void fill(dealii::TrilinosWrappers::SparseMatrix &matrix, const SparseRows &rows, const dealii::IndexSet &own, const dealii::IndexSet &touched, MPI_Comm communicator)
+    void fill(dealii::TrilinosWrappers::SparseMatrix &matrix, const SparseRows &rows,
+              const dealii::IndexSet &own, const dealii::IndexSet &touched, MPI_Comm communicator)
     {
-      constexpr unsigned int longest_row = 13;
-      dealii::TrilinosWrappers::SparsityPattern pattern(own, own, touched, communicator, longest_row);
+      dealii::DynamicSparsityPattern pattern(own.size(), own.size(), touched);
       for (Index r = 0; r < length(rows.rows); ++r)
-        pattern.add_entries(rows.rows[r], rows.columns.data() + rows.starts[r], rows.columns.data() + rows.starts[r + 1], true);
-      pattern.compress();
-      matrix.reinit(pattern);
+        pattern.add_entries(rows.rows[r], rows.columns.data() + rows.starts[r],
+                            rows.columns.data() + rows.starts[r + 1], true);
+      matrix.reinit(own, own, pattern, communicator, true);
       for (Index r = 0; r < length(rows.rows); ++r)
-        matrix.add(rows.rows[r], rows.starts[r + 1] - rows.starts[r], &rows.columns[rows.starts[r]], &rows.values[rows.starts[r]], false, true);
+        matrix.add(rows.rows[r], rows.starts[r + 1] - rows.starts[r], &rows.columns[rows.starts[r]],
+                   &rows.values[rows.starts[r]], false, true);
       matrix.compress(dealii::VectorOperation::add);
     }
   } // namespace
@@ -59,7 +56,8 @@ namespace SchwarzMG::internal
   };
 
   AlgebraicMultigrid::Hierarchy::Hierarchy(const LaplaceOperator<double> &level)
-    : space(level.space), reaction(level.reaction()), numbering(space, continuous_space_suffices(level))
+    : space(level.space), reaction(level.reaction()),
+      numbering(space, continuous_space_suffices(space.domain.grid))
   {
     SparseRows rows = assemble_coarse_matrix(level, numbering);
     if (level.is_singular())
@@ -73,8 +71,8 @@ namespace SchwarzMG::internal
     fill(matrix, rows, own, touched, communicator);
 
     dealii::TrilinosWrappers::PreconditionAMG::AdditionalData data;
-    data.aggregation_threshold = tune("T_AT", 0.02);
-    data.smoother_sweeps = tune("T_SW", 2);
+    data.aggregation_threshold = 0.02;
+    data.smoother_sweeps = 2;
     Teuchos::ParameterList parameters;
     std::unique_ptr<Epetra_MultiVector> constant_modes;
     data.set_parameters(parameters, constant_modes, matrix);
@@ -83,15 +81,17 @@ namespace SchwarzMG::internal
 
     right_hand_side.reinit(own, touched, communicator);
     solution.reinit(right_hand_side);
-    for_each_index(space.layout.n_nodes, [&](Index3 node)
-    {
-      for (int d = 0; d < 3; ++d)
-        node[d] += space.first_node(d);
-      unknown_of_node.push_back(solution.get_partitioner()->global_to_local(numbering.unknown(node)));
-    });
+    for_each_index(space.layout.n_nodes,
+                   [&](Index3 node)
+                   {
+                     for (int d = 0; d < 3; ++d)
+                       node[d] += space.first_node(d);
+                     unknown_of_node.push_back(
+                       solution.get_partitioner()->global_to_local(numbering.unknown(node)));
+                   });
     if (numbering.continuous)
     {
-      jacobi = Diagonal(level).inverse(tune("T_OM", 0.7));
+      jacobi = Diagonal(level).inverse(jacobi_damping);
       residual = Field<double>(jacobi.size());
     }
   }
@@ -100,18 +100,23 @@ namespace SchwarzMG::internal
   {
     right_hand_side = 0;
     const unsigned int *unknown = unknown_of_node.data();
-    space.for_each_node([&, sums = right_hand_side.begin()](const Index i, double) { sums[*unknown++] += r[i]; });
+    space.for_each_node([&, sums = right_hand_side.begin()](const Index i, double)
+                        { sums[*unknown++] += r[i]; });
     right_hand_side.compress(dealii::VectorOperation::add);
 
     amg.vmult(solution, right_hand_side);
 
     solution.update_ghost_values();
     unknown = unknown_of_node.data();
-    space.for_each_node([&, values = solution.begin()](const Index i, double) { z[i] += values[*unknown++]; });
+    space.for_each_node([&, values = solution.begin()](const Index i, double)
+                        { z[i] += values[*unknown++]; });
     solution.zero_out_ghost_values();
   }
 
-  AlgebraicMultigrid::AlgebraicMultigrid(LaplaceOperator<double> &matrix) : matrix(matrix), hierarchy(std::make_unique<Hierarchy>(matrix)) {}
+  AlgebraicMultigrid::AlgebraicMultigrid(LaplaceOperator<double> &matrix)
+    : matrix(matrix), hierarchy(std::make_unique<Hierarchy>(matrix))
+  {
+  }
 
   AlgebraicMultigrid::~AlgebraicMultigrid() = default;
 
@@ -130,6 +135,8 @@ namespace SchwarzMG::internal
     matrix.residual(h.residual, z, r);
     h.add_correction(z, h.residual);
     matrix.residual(h.residual, z, r);
-    assign(z, [](const double old, const double scale, const double rest) { return old + scale * rest; }, z, h.jacobi, h.residual);
+    assign(
+      z, [](const double old, const double scale, const double rest) { return old + scale * rest; },
+      z, h.jacobi, h.residual);
   }
 } // namespace SchwarzMG::internal

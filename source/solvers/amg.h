@@ -4,12 +4,17 @@
 
 namespace SchwarzMG::internal
 {
+  inline bool continuous_space_suffices(const Grid &grid)
+  {
+    return grid.aspect_ratio() <= 2.5;
+  }
+
   /**
    * One symmetric V-cycle of Trilinos ML for a degree-1 GLL operator.
    *
    * Where it can, it works on the continuous Q1 space below that level, which has 2^dim times
-   * fewer unknowns, with Jacobi steps for the jumps. Stretched cells and jumps in ν have slow
-   * modes that are not continuous; then ML gets the assembled discontinuous level.
+   * fewer unknowns, with Jacobi steps for the jumps. Stretched cells have slow modes that are
+   * not continuous; then ML gets the assembled discontinuous level.
    */
   class AlgebraicMultigrid
   {

@@ -40,5 +40,6 @@ namespace SchwarzMG::internal
   };
 
   /// This rank's part of a degree-1 GLL operator in that numbering.
-  SparseRows assemble_coarse_matrix(const LaplaceOperator<double> &matrix, const CoarseNumbering &numbering);
+  SparseRows assemble_coarse_matrix(const LaplaceOperator<double> &matrix,
+                                    const CoarseNumbering &numbering);
 } // namespace SchwarzMG::internal

@@ -4,7 +4,8 @@
 #include "kernels/vector_operations.h"
 #include "solvers/amg.h"
 #include "solvers/direct.h"
-#include "solvers/tune.h"
+
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -25,7 +26,9 @@ namespace SchwarzMG::internal
     class Direct final : public CoarseLevelSolver
     {
     public:
-      explicit Direct(const LaplaceOperator<double> &matrix) : matrix(matrix), solver(matrix.space) {}
+      explicit Direct(const LaplaceOperator<double> &matrix) : matrix(matrix), solver(matrix.space)
+      {
+      }
 
       void solve(Field<double> &u, Field<double> &b) override
       {
@@ -41,7 +44,10 @@ namespace SchwarzMG::internal
     class Jacobi
     {
     public:
-      explicit Jacobi(const LaplaceOperator<double> &matrix) : matrix(matrix), reaction(matrix.reaction()), inverse(Diagonal(matrix).inverse()) {}
+      explicit Jacobi(const LaplaceOperator<double> &matrix)
+        : matrix(matrix), reaction(matrix.reaction()), inverse(Diagonal(matrix).inverse())
+      {
+      }
 
       void vmult(Field<double> &z, const Field<double> &r)
       {
@@ -63,7 +69,8 @@ namespace SchwarzMG::internal
     {
     public:
       Iterative(LaplaceOperator<double> &matrix, const double reduction, const Index most_steps)
-        : matrix(matrix), preconditioner(matrix), reduction(reduction), most_steps(most_steps), z(matrix.space.layout.size), p(z.size()), q(z.size())
+        : matrix(matrix), preconditioner(matrix), reduction(reduction), most_steps(most_steps),
+          z(matrix.space.layout.size), p(z.size()), q(z.size())
       {
       }
 
@@ -80,7 +87,11 @@ namespace SchwarzMG::internal
           const double current = communicator.sum(dot(z, r));
           first = step == 0 ? current : first;
           const double beta = step == 0 ? 0. : current / previous;
-          assign(p, [beta](const double new_z, const double old_p) { return beta == 0 ? new_z : new_z + beta * old_p; }, z, p);
+          assign(
+            p,
+            [beta](const double new_z, const double old_p)
+            { return beta == 0 ? new_z : new_z + beta * old_p; },
+            z, p);
           const double energy = communicator.sum(matrix.vmult(q, p));
           if (!(current > 0 && energy > 0))
             break;
@@ -88,10 +99,7 @@ namespace SchwarzMG::internal
 
           // The next value is known only after another preconditioner step, so it is extrapolated.
           if (step > 0 && current * std::min(beta, 1.) <= reduction * reduction * first)
-          {
-            if (tune("T_V", 0) > 0) printf("coarse its %ld\n", step + 1);
             break;
-          }
           add_scaled(r, -current / energy, q);
           previous = current;
         }
@@ -106,12 +114,13 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(const CoarseSolver kind, LaplaceOperator<double> &matrix)
+  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(const CoarseSolver kind,
+                                                        LaplaceOperator<double> &matrix)
   {
     if (kind == CoarseSolver::direct)
       return std::make_unique<Direct>(matrix);
     if (kind == CoarseSolver::amg)
-      return std::make_unique<Iterative<AlgebraicMultigrid>>(matrix, tune("T_CT", 0.03), tune("T_CS", 50));
+      return std::make_unique<Iterative<AlgebraicMultigrid>>(matrix, 0.02, 50);
     return std::make_unique<Iterative<Jacobi>>(matrix, 1e-6, 10000);
   }
 } // namespace SchwarzMG::internal

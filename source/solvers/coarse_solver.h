@@ -17,5 +17,6 @@ namespace SchwarzMG::internal
   };
 
   /// `kind` is not `automatic`. The operator must outlive the result.
-  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(CoarseSolver kind, LaplaceOperator<double> &matrix);
+  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(CoarseSolver kind,
+                                                        LaplaceOperator<double> &matrix);
 } // namespace SchwarzMG::internal

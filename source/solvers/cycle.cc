@@ -5,16 +5,37 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /**
+     * With the penalty of its own degree, a coarse level overcorrects the jumps of u. The smoother
+     * undoes that, except where ν jumps. Then all levels keep the finest penalty, as Galerkin
+     * products would.
+     */
+    double penalty_scale(const LaplaceOperator<double> &top, const Element &coarse)
+    {
+      const auto penalty_of = [](const Element &element)
+      { return element.degree * (element.degree + 1.); };
+      const bool nu_jumps = top.nu != nullptr && top.nu->largest_jump > 3;
+      return nu_jumps ? penalty_of(top.space.reference.element) / penalty_of(coarse) : 1.;
+    }
+  } // namespace
+
   template <typename Number>
-  Cycle<Number>::Smoothing::Smoothing(const Space &space, const Diffusivity<double> *exact_nu, const Space &coarser, const LevelPlan &plan, const Weight weight)
-    : nu(exact_nu == nullptr ? std::nullopt : std::optional(Diffusivity<Number>::copy_of(*exact_nu))), matrix(space, nu ? &*nu : nullptr, 0),
-      smoother(space, exact_nu, plan.overlap, weight), transfer(space, coarser), r(space.layout.size),
-      pre_steps(plan.pre_smoothing_steps), post_steps(plan.post_smoothing_steps)
+  Cycle<Number>::Smoothing::Smoothing(const Space &space, const Diffusivity<double> *exact_nu,
+                                      const Space &coarser, const LevelPlan &plan,
+                                      const Weight weight)
+    : nu(exact_nu == nullptr ? std::nullopt
+                             : std::optional(Diffusivity<Number>::copy_of(*exact_nu))),
+      matrix(space, nu ? &*nu : nullptr, 0), smoother(space, exact_nu, plan.overlap, weight),
+      transfer(space, coarser), r(space.layout.size), pre_steps(plan.pre_smoothing_steps),
+      post_steps(plan.post_smoothing_steps)
   {
   }
 
   template <typename Number>
-  Cycle<Number>::Cycle(const LaplaceOperator<double> &top, const Plan &plan, Profile &profile) : profile(profile), levels(plan.levels.size())
+  Cycle<Number>::Cycle(const LaplaceOperator<double> &top, const Plan &plan, Profile &profile)
+    : profile(profile), levels(plan.levels.size())
   {
     std::generate(levels.begin(), levels.end(), std::make_unique<Level>);
     const Space *space = &top.space;
@@ -25,7 +46,9 @@ namespace SchwarzMG::internal
       levels[l]->u = Field<Number>(space->layout.size);
       if (l == 0)
         break;
-      const Space &coarser = levels[l - 1]->space.emplace(space->domain, plan.levels[l - 1].element, plan.levels[l - 1].margins());
+      const Space &coarser = levels[l - 1]->space.emplace(
+        space->domain, plan.levels[l - 1].element, plan.levels[l - 1].margins(),
+        penalty_scale(top, plan.levels[l - 1].element));
       levels[l]->smoothing.emplace(*space, nu, coarser, plan.levels[l], plan.weight);
       if (nu != nullptr)
         nu = &coarse_nu.emplace(coarsen_diffusivity(*space, *nu, coarser));
@@ -63,7 +86,8 @@ namespace SchwarzMG::internal
   void Cycle<Number>::update_residual(Level &level)
   {
     Smoothing &s = *level.smoothing;
-    profile.measure(Kernel::cycle_operator, s.matrix.work(3), [&] { s.matrix.residual(s.r, level.u, level.f); });
+    profile.measure(Kernel::cycle_operator, s.matrix.work(3),
+                    [&] { s.matrix.residual(s.r, level.u, level.f); });
   }
 
   template <typename Number>
@@ -72,7 +96,8 @@ namespace SchwarzMG::internal
     Smoothing &s = *level.smoothing;
     if (!from_zero)
       update_residual(level);
-    profile.measure(Kernel::smoother, s.smoother.work(from_zero), [&] { s.smoother.apply(level.u, from_zero ? level.f : s.r, s.r, from_zero); });
+    profile.measure(Kernel::smoother, s.smoother.work(from_zero),
+                    [&] { s.smoother.apply(level.u, from_zero ? level.f : s.r, s.r, from_zero); });
   }
 
   template <typename Number>
@@ -97,9 +122,11 @@ namespace SchwarzMG::internal
     else
       level.u.set_zero();
 
-    profile.measure(Kernel::transfer, s.transfer.work(1), [&] { s.transfer.restrict(coarser.f, s.pre_steps > 0 ? s.r : level.f); });
+    profile.measure(Kernel::transfer, s.transfer.work(1),
+                    [&] { s.transfer.restrict(coarser.f, s.pre_steps > 0 ? s.r : level.f); });
     visit(l - 1);
-    profile.measure(Kernel::transfer, s.transfer.work(2), [&] { s.transfer.prolongate_and_add(level.u, coarser.u); });
+    profile.measure(Kernel::transfer, s.transfer.work(2),
+                    [&] { s.transfer.prolongate_and_add(level.u, coarser.u); });
 
     for (unsigned int step = 0; step < s.post_steps; ++step)
       smooth(level, false);

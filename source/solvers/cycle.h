@@ -31,7 +31,8 @@ namespace SchwarzMG::internal
     /// What a level above the coarsest has.
     struct Smoothing
     {
-      Smoothing(const Space &space, const Diffusivity<double> *exact_nu, const Space &coarser, const LevelPlan &plan, Weight weight);
+      Smoothing(const Space &space, const Diffusivity<double> *exact_nu, const Space &coarser,
+                const LevelPlan &plan, Weight weight);
 
       std::optional<Diffusivity<Number>> nu;
       LaplaceOperator<Number> matrix;

@@ -56,7 +56,8 @@ namespace SchwarzMG::internal
     /// Fills `shifts` with λ plus the eigenvalues of the other two directions.
     void fill_shifts(int d, Index p, double reaction);
 
-    void transform_panel(int d, Index p, Step step, double reaction, double *data, const Index *offsets);
+    void transform_panel(int d, Index p, Step step, double reaction, double *data,
+                         const Index *offsets);
     void sweep(int d, Step step, double reaction, const Field<double> &in, Field<double> &out);
 
     const Space &space;

@@ -64,7 +64,8 @@ namespace SchwarzMG::internal
       }
       catch (const dealii::ExceptionBase &)
       {
-        throw InvalidInput("The stiffness matrix of an axis is not positive definite in double precision. Grade the mesh less, or raise the Penalty factor.");
+        throw InvalidInput("The stiffness matrix of an axis is not positive definite in double "
+                           "precision. Grade the mesh less, or raise the Penalty factor.");
       }
 
       Modes modes{std::vector<double>(n), Matrix(n, n)};
@@ -90,7 +91,9 @@ namespace SchwarzMG::internal
         Matrix half(size, size);
         for (Index i = 0; i < size; ++i)
           for (Index j = 0; j < size; ++j)
-            half(i, j) = norm(i) * norm(j) * (matrix(i, j) + matrix(n - 1 - i, n - 1 - j) + sign * (matrix(i, n - 1 - j) + matrix(n - 1 - i, j)));
+            half(i, j) = norm(i) * norm(j) *
+                         (matrix(i, j) + matrix(n - 1 - i, n - 1 - j) +
+                          sign * (matrix(i, n - 1 - j) + matrix(n - 1 - i, j)));
         const Modes part = diagonalize(half, shift);
         for (Index mode = 0; mode < size; ++mode)
         {
@@ -108,11 +111,14 @@ namespace SchwarzMG::internal
 
   bool nearly_equal(const std::vector<double> &a, const std::vector<double> &b)
   {
-    return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const double x, const double y) { return std::abs(x - y) <= round_off * std::abs(x) + 1e-15; });
+    return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                      [](const double x, const double y)
+                      { return std::abs(x - y) <= round_off * std::abs(x) + 1e-15; });
   }
 
   Eigenproblem::Eigenproblem(const Axis &axis, const Range nodes)
-    : scaled(nodes.size(), nodes.size()), singular(axis.is_singular() && nodes.size() == axis.n_nodes())
+    : scaled(nodes.size(), nodes.size()),
+      singular(axis.is_singular() && nodes.size() == axis.n_nodes())
   {
     const auto node = [&](const Index i) { return wrap(nodes.begin + i, axis.n_nodes()); };
     for (Index i = 0; i < nodes.size(); ++i)
@@ -123,7 +129,8 @@ namespace SchwarzMG::internal
     for (Index i = 0; i < size(); ++i)
       for (Index j = 0; j <= i; ++j)
         if (i - j < reach || i - j > axis.n_nodes() - reach)
-          scaled(i, j) = scaled(j, i) = axis.stiffness(node(i), node(j)) / std::sqrt(mass[i] * mass[j]);
+          scaled(i, j) = scaled(j, i) =
+            axis.stiffness(node(i), node(j)) / std::sqrt(mass[i] * mass[j]);
   }
 
   bool Eigenproblem::is_close(const Index i, const Index j, const double entry) const
@@ -153,7 +160,8 @@ namespace SchwarzMG::internal
 
   Modes Eigenproblem::solve(const bool use_parity) const
   {
-    Modes modes = use_parity ? diagonalize_by_parity(scaled, lowest_scale) : diagonalize(scaled, lowest_scale);
+    Modes modes =
+      use_parity ? diagonalize_by_parity(scaled, lowest_scale) : diagonalize(scaled, lowest_scale);
     for (Index mode = 0; mode < size(); ++mode)
       for (Index i = 0; i < size(); ++i)
         modes.vectors(mode, i) /= std::sqrt(mass[i]);

@@ -25,8 +25,8 @@ namespace SchwarzMG::internal
     bool is_close(Index i, Index j, double entry) const;
 
     std::vector<double> mass;
-    Matrix scaled;        ///< M^(-1/2) L M^(-1/2)
-    double lowest_scale;  ///< The order of the smallest eigenvalue that is not zero.
+    Matrix scaled;       ///< M^(-1/2) L M^(-1/2)
+    double lowest_scale; ///< The order of the smallest eigenvalue that is not zero.
     bool singular;
   };
 

@@ -12,7 +12,8 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    double largest_magnitude(const double *values, const Index size, const Communicator &communicator)
+    double largest_magnitude(const double *values, const Index size,
+                             const Communicator &communicator)
     {
       double largest = 0;
       for (Index i = 0; i < size; ++i)
@@ -25,21 +26,30 @@ namespace SchwarzMG::internal
       constexpr Index chunk = 4096;
       Index count = 0;
       for (Index start = 0; start < size && count == 0; start += chunk)
-        count = std::count_if(values + start, values + std::min(start + chunk, size), [](const double x) { return x != 0; });
+        count = std::count_if(values + start, values + std::min(start + chunk, size),
+                              [](const double x) { return x != 0; });
       return communicator.max(count) == 0;
     }
 
     /// Whether sums of squares are safe down to the round-off of a field with this norm.
-    bool is_in_range(const double norm) { return norm > 1e-100 && norm < 1e100; }
+    bool is_in_range(const double norm)
+    {
+      return norm > 1e-100 && norm < 1e100;
+    }
   } // namespace
 
-  Engine::Engine(const Description &description, DofCells cells, const Communicator &communicator, const Settings &settings)
+  Engine::Engine(const Description &description, DofCells cells, const Communicator &communicator,
+                 const Settings &settings)
     : communicator(communicator), settings(settings)
   {
     const Grid &grid = description.grid;
     Situation situation{grid, description.walls, description.element, communicator.size()};
     situation.contrast = description.diffusivity.constant() ? 1 : HUGE_VAL; // Until it is sampled.
-    domain.emplace(Domain{grid, Partition(grid, communicator, axes_to_keep_whole(situation, settings)), description.walls, description.penalty_factor, {grid.longest_edge()}});
+    domain.emplace(Domain{grid,
+                          Partition(grid, communicator, axes_to_keep_whole(situation, settings)),
+                          description.walls,
+                          description.penalty_factor,
+                          {grid.longest_edge()}});
     discretize(description, std::move(situation));
 
     map.emplace(std::move(cells), domain->partition, space->layout);
@@ -57,16 +67,20 @@ namespace SchwarzMG::internal
     double largest = description.diffusivity.constant().value_or(0);
     if (!description.diffusivity.constant())
     {
-      communicator.collectively([&]
-      {
-        samples = Field<double>(plain.layout.size);
-        sample_field(description.diffusivity, points_inside_cells(domain->grid, domain->partition, plain.reference.rule), plain.layout, samples);
-      });
-      plain.for_each_node([&](const Index i, double)
-      {
-        least = std::min(least, samples[i]);
-        largest = std::max(largest, samples[i]);
-      });
+      communicator.collectively(
+        [&]
+        {
+          samples = Field<double>(plain.layout.size);
+          sample_field(description.diffusivity,
+                       points_inside_cells(domain->grid, domain->partition, plain.reference.rule),
+                       plain.layout, samples);
+        });
+      plain.for_each_node(
+        [&](const Index i, double)
+        {
+          least = std::min(least, samples[i]);
+          largest = std::max(largest, samples[i]);
+        });
       least = communicator.min(least);
       largest = communicator.max(largest);
     }
@@ -80,11 +94,14 @@ namespace SchwarzMG::internal
       return;
 
     Field<double> nodes(space->layout.size);
-    space->for_each_row([&](const Index offset, const Index j, const Index k)
-    {
-      const double *row = samples.data() + plain.layout.offset({0, j, k});
-      std::transform(row, row + plain.layout.n_nodes[0], nodes.data() + offset, [unit = domain->units.diffusivity](const double value) { return value / unit; });
-    });
+    space->for_each_row(
+      [&](const Index offset, const Index j, const Index k)
+      {
+        const double *row = samples.data() + plain.layout.offset({0, j, k});
+        std::transform(row, row + plain.layout.n_nodes[0], nodes.data() + offset,
+                       [unit = domain->units.diffusivity](const double value)
+                       { return value / unit; });
+      });
     nu = make_diffusivity(*space, std::move(nodes));
   }
 
@@ -96,7 +113,13 @@ namespace SchwarzMG::internal
 
   void Engine::interpolate(double *u, const Sampler &function)
   {
-    communicator.collectively([&] { sample_field(function, own_points(domain->grid, domain->partition, space->reference.rule.points), space->layout, system->b); });
+    communicator.collectively(
+      [&]
+      {
+        sample_field(function,
+                     own_points(domain->grid, domain->partition, space->reference.rule.points),
+                     space->layout, system->b);
+      });
     map->to_vector(system->b, 1, u);
   }
 
@@ -105,22 +128,26 @@ namespace SchwarzMG::internal
     System &s = *system;
     const auto load_both = [&](const double unit)
     {
-      s.profile.measure(Kernel::layout_copies, s.pass(24, 1), [&]
-      {
-        map->to_field(b, 1 / (unit * domain->operator_scale()), s.b);
-        s.at_zero = is_zero(u, size, communicator);
-        if (!s.at_zero)
-          map->to_field(u, 1 / unit, s.u);
-      });
+      s.profile.measure(Kernel::layout_copies, s.pass(24, 1),
+                        [&]
+                        {
+                          map->to_field(b, 1 / (unit * domain->operator_scale()), s.b);
+                          s.at_zero = is_zero(u, size, communicator);
+                          if (!s.at_zero)
+                            map->to_field(u, 1 / unit, s.u);
+                        });
       b_norm = s.norm(s.b);
     };
     load_both(1);
     if (is_in_range(b_norm) && (s.at_zero || s.norm(s.u) < 1e100))
       return 1;
 
-    const double largest = std::max(largest_magnitude(b, size, communicator) / domain->operator_scale(), largest_magnitude(u, size, communicator));
+    const double largest =
+      std::max(largest_magnitude(b, size, communicator) / domain->operator_scale(),
+               largest_magnitude(u, size, communicator));
     if (!std::isfinite(largest))
-      throw InvalidInput("The right-hand side or the initial guess holds a NaN or an Inf, or the solution would overflow. Rescale the problem.");
+      throw InvalidInput("The right-hand side or the initial guess holds a NaN or an Inf, or the "
+                         "solution would overflow. Rescale the problem.");
     if (largest == 0)
       return 1;
     const double unit = std::max(std::exp2(std::ilogb(largest)), 1e-290);
@@ -137,7 +164,9 @@ namespace SchwarzMG::internal
     const double unit = load(u, b, size);
     if (is_singular())
     {
-      report.source_shift = unit * domain->reaction_scale() * s.profile.measure(Kernel::vector_updates, s.pass(24, 3), [&] { return space->balance(s.b); });
+      report.source_shift = unit * domain->reaction_scale() *
+                            s.profile.measure(Kernel::vector_updates, s.pass(24, 3),
+                                              [&] { return space->balance(s.b); });
       // Of a constant source only round-off is left, which need not balance.
       const double unbalanced_norm = std::exchange(b_norm, s.norm(s.b));
       if (b_norm < 1e-3 * unbalanced_norm)
@@ -152,7 +181,8 @@ namespace SchwarzMG::internal
     const Traffic before = communicator.traffic();
     iterate(unit * domain->operator_scale(), report);
     const Traffic &after = communicator.traffic();
-    s.profile.traffic = {after.messages - before.messages, after.bytes - before.bytes, after.reductions - before.reductions};
+    s.profile.traffic = {after.messages - before.messages, after.bytes - before.bytes,
+                         after.reductions - before.reductions};
 
     s.leave_zero();
     if (is_singular())
@@ -172,11 +202,13 @@ namespace SchwarzMG::internal
       if (settings.monitor)
         settings.monitor(report.n_iterations(), residuals.back());
     };
-    const auto may_switch = [&] { return settings.precision == Precision::automatic && chosen.precision == Precision::mixed; };
+    const auto may_switch = [&]
+    { return settings.precision == Precision::automatic && chosen.precision == Precision::mixed; };
 
     double norm = s.at_zero ? b_norm : s.update_residual();
     const double first_norm = norm;
-    const Stopping stopping(s, *diagonal, settings.relative_tolerance, settings.absolute_tolerance / unit, b_norm, norm);
+    const Stopping stopping(s, *diagonal, settings.relative_tolerance,
+                            settings.absolute_tolerance / unit, b_norm, norm);
     report.required_residual = unit * stopping.required_residual();
     record(norm);
     std::optional<Outcome> outcome = stopping.judge(norm, false);
@@ -189,9 +221,10 @@ namespace SchwarzMG::internal
       const bool last = report.n_iterations() + 1 == settings.maximum_iterations;
       bool restart = false;
       std::optional<Outcome> failure;
-      if (!std::isfinite(norm))
+      const bool diverged = norm > 1e8 * first_norm;
+      if (!std::isfinite(norm) || (diverged && may_switch()))
       {
-        // Nothing of this iterate can be kept, and NaN has spread through the work arrays.
+        // Nothing of this iterate can be kept, and NaN may have spread through the work arrays.
         s.at_zero = restart = true;
         s.leave_zero();
         norm = b_norm;
@@ -203,13 +236,14 @@ namespace SchwarzMG::internal
           failure = Outcome::diverged;
         }
       }
-      else if (norm > 1e8 * first_norm)
+      else if (diverged)
         failure = Outcome::diverged;
       else if (has_stalled(residuals, 30, 0.9))
         failure = Outcome::stalled;
 
       outcome = stopping.judge(norm, norm > 0.3 * previous);
-      const bool float_falls_short = !outcome && may_switch() && (failure || has_stalled(residuals, 4, 0.3));
+      const bool float_falls_short =
+        !outcome && may_switch() && (failure || has_stalled(residuals, 5, 0.6));
       if ((outcome || failure || last || float_falls_short) && iteration->has_recursive_residual())
       {
         const double recursive = std::exchange(norm, s.update_residual());
@@ -259,7 +293,8 @@ namespace SchwarzMG::internal
   void Engine::apply_mass(double *out, const double *in)
   {
     map->to_field(in, 1, system->u);
-    space->for_each_node([data = system->u.data()](const Index i, const double mass) { data[i] *= mass; });
+    space->for_each_node([data = system->u.data()](const Index i, const double mass)
+                         { data[i] *= mass; });
     map->to_vector(system->u, std::pow(domain->units.length, space->dim), out);
   }
 

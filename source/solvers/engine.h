@@ -25,7 +25,8 @@ namespace SchwarzMG::internal
   class Engine
   {
   public:
-    Engine(const Description &description, DofCells cells, const Communicator &communicator, const Settings &settings);
+    Engine(const Description &description, DofCells cells, const Communicator &communicator,
+           const Settings &settings);
 
     const Choices &choices() const { return chosen; }
     const Profile &profile() const { return system->profile; }

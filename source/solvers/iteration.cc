@@ -3,7 +3,6 @@
 #include "kernels/vector_operations.h"
 #include "solvers/cycle.h"
 #include "solvers/direct.h"
-#include "solvers/tune.h"
 
 #include <cmath>
 
@@ -61,7 +60,8 @@ namespace SchwarzMG::internal
         else
         {
           solve(system.r, system.r);
-          system.profile.measure(Kernel::vector_updates, system.pass(24, 1), [this] { add_scaled(system.u, 1, system.r); });
+          system.profile.measure(Kernel::vector_updates, system.pass(24, 1),
+                                 [this] { add_scaled(system.u, 1, system.r); });
         }
         return system.update_residual();
       }
@@ -82,7 +82,10 @@ namespace SchwarzMG::internal
     class CycleIteration : public Iteration
     {
     public:
-      CycleIteration(System &system, const Plan &plan) : system(system), cycle(system.matrix, plan, system.profile) {}
+      CycleIteration(System &system, const Plan &plan)
+        : system(system), cycle(system.matrix, plan, system.profile)
+      {
+      }
 
       void update_reaction() override { cycle.set_reaction(system.matrix.reaction()); }
 
@@ -93,11 +96,15 @@ namespace SchwarzMG::internal
       }
 
     protected:
-      double unit_for(const double norm) const { return norm > 0 ? norm / std::sqrt(system.matrix.space.n_unknowns()) : 1.; }
+      double unit_for(const double norm) const
+      {
+        return norm > 0 ? norm / std::sqrt(system.matrix.space.n_unknowns()) : 1.;
+      }
 
       void load_input(const Field<double> &residual, const double norm)
       {
-        const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(8 + sizeof(Number), 1));
+        const Profile::Section section(system.profile, Kernel::vector_updates,
+                                       system.pass(8 + sizeof(Number), 1));
         unit = unit_for(norm);
         assign_scaled(cycle.input(), 1 / unit, residual);
       }
@@ -125,7 +132,8 @@ namespace SchwarzMG::internal
         System &system = this->system;
         this->load_input(system.r, norm);
         const Field<Number> &z = this->cycle.apply();
-        system.profile.measure(Kernel::vector_updates, system.pass(16 + sizeof(Number), 2), [&] { add_scaled(system.u, this->unit, z); });
+        system.profile.measure(Kernel::vector_updates, system.pass(16 + sizeof(Number), 2),
+                               [&] { add_scaled(system.u, this->unit, z); });
         norm = system.update_residual();
         return norm;
       }
@@ -136,14 +144,17 @@ namespace SchwarzMG::internal
 
     /**
      * The inexact conjugate gradients of Golub and Ye: z = cycle(r), p = z + β p with
-     * β = z·(r - r_old) / (z_old·r_old), and α = z·r / (p·A p). Since r - r_old = -α q with q = A p,
-     * β = -z·q / (p·q) and no old residual is kept.
+     * β = z·(r - r_old) / (z_old·r_old), and α = z·r / (p·A p). Since r - r_old = -α q with q = A
+     * p, β = -z·q / (p·q) and no old residual is kept.
      */
     template <typename Number>
     class ConjugateGradients final : public CycleIteration<Number>
     {
     public:
-      ConjugateGradients(System &system, const Plan &plan) : CycleIteration<Number>(system, plan), p(system.u.size()), q(p.size()) {}
+      ConjugateGradients(System &system, const Plan &plan)
+        : CycleIteration<Number>(system, plan), p(system.u.size()), q(p.size())
+      {
+      }
 
       bool has_recursive_residual() const override { return true; }
 
@@ -159,7 +170,9 @@ namespace SchwarzMG::internal
       {
         System &system = this->system;
         const double z_dot_r = update_direction(this->cycle.apply());
-        energy = system.profile.measure(Kernel::outer_operator, system.matrix.work(2), [&] { return communicator().sum(system.matrix.vmult(q, p)); });
+        energy =
+          system.profile.measure(Kernel::outer_operator, system.matrix.work(2),
+                                 [&] { return communicator().sum(system.matrix.vmult(q, p)); });
         norm = advance(energy == 0 ? 0. : z_dot_r / energy);
         return norm;
       }
@@ -172,7 +185,8 @@ namespace SchwarzMG::internal
       {
         System &system = this->system;
         const bool first = !(energy > 0);
-        const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(3 * sizeof(Number) + (first ? 8 : 24), 6));
+        const Profile::Section section(system.profile, Kernel::vector_updates,
+                                       system.pass(3 * sizeof(Number) + (first ? 8 : 24), 6));
         const Number *correction = z.data();
         const Number *input = this->cycle.input().data();
         const double *old_q = q.data();
@@ -191,7 +205,11 @@ namespace SchwarzMG::internal
         if (first)
           assign_scaled(p, 1, z);
         else
-          assign(p, [beta = -sums[1] / energy](const Number new_z, const double old_p) { return new_z + beta * old_p; }, z, p);
+          assign(
+            p,
+            [beta = -sums[1] / energy](const Number new_z, const double old_p)
+            { return new_z + beta * old_p; },
+            z, p);
         return this->unit * sums[0];
       }
 
@@ -199,7 +217,8 @@ namespace SchwarzMG::internal
       double advance(const double alpha)
       {
         System &system = this->system;
-        const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(48 + sizeof(Number), 7));
+        const Profile::Section section(system.profile, Kernel::vector_updates,
+                                       system.pass(48 + sizeof(Number), 7));
         const bool from_zero = std::exchange(system.at_zero, false);
         this->unit = this->unit_for(norm);
         const double scale = 1 / this->unit;

@@ -16,7 +16,10 @@ namespace SchwarzMG::internal
     /// A subdomain covers as many cells as a rank has, up to `longest_subdomain` nodes.
     bool whole_axis = false;
 
-    Index most_layers() const { return layers.empty() ? 0 : *std::max_element(layers.begin(), layers.end()); }
+    Index most_layers() const
+    {
+      return layers.empty() ? 0 : *std::max_element(layers.begin(), layers.end());
+    }
   };
 
   constexpr Index longest_subdomain = 1200;
@@ -27,5 +30,6 @@ namespace SchwarzMG::internal
   /// Whether Overlap::automatic takes whole axes in direction `d`.
   bool is_thin(const Grid &grid, int d, const Element &element);
 
-  AxisOverlap choose_overlap(const Grid &grid, int d, const ReferenceCell &reference, const MultigridSettings &settings);
+  AxisOverlap choose_overlap(const Grid &grid, int d, const ReferenceCell &reference,
+                             const MultigridSettings &settings);
 } // namespace SchwarzMG::internal

@@ -3,7 +3,6 @@
 #include "base/communicator.h"
 #include "base/text.h"
 #include "solvers/cost_model.h"
-#include "solvers/tune.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -15,7 +14,10 @@ namespace SchwarzMG::internal
   {
     std::string needs_constant_nu(const std::string &setting, const Situation &situation)
     {
-      return text(setting, " = direct needs a constant diffusivity, because only then does the operator separate by axis, but this one varies by a factor of ", situation.contrast, ". Use auto.");
+      return text(setting,
+                  " = direct needs a constant diffusivity, because only then does the operator "
+                  "separate by axis, but this one varies by a factor of ",
+                  situation.contrast, ". Use auto.");
     }
 
     Method choose_method(const Situation &situation, const Method wanted)
@@ -24,7 +26,8 @@ namespace SchwarzMG::internal
         throw InvalidInput(needs_constant_nu("Method", situation));
       if (wanted != Method::automatic)
         return wanted;
-      return !situation.nu_varies() && direct_is_faster(situation) ? Method::direct : Method::multigrid_cg;
+      return !situation.nu_varies() && direct_is_faster(situation) ? Method::direct
+                                                                   : Method::multigrid_cg;
     }
 
     CoarseSolver choose_coarse_solver(const Situation &situation, const CoarseSolver wanted)
@@ -33,7 +36,8 @@ namespace SchwarzMG::internal
         throw InvalidInput(needs_constant_nu("Coarse solver", situation));
       const bool has_mpi = Communicator::mpi_is_running();
       if (wanted == CoarseSolver::amg && !has_mpi)
-        throw InvalidInput("The AMG coarse solver needs MPI. Create a dealii::Utilities::MPI::MPI_InitFinalize first.");
+        throw InvalidInput("The AMG coarse solver needs MPI. Create a "
+                           "dealii::Utilities::MPI::MPI_InitFinalize first.");
       if (wanted != CoarseSolver::automatic)
         return wanted;
       if (!situation.nu_varies() && direct_is_faster_than_amg(situation))
@@ -47,28 +51,41 @@ namespace SchwarzMG::internal
         return Precision::full;
       if (wanted != Precision::automatic)
         return wanted;
-      return situation.grid.aspect_ratio() <= tune("T_FAR", 2000) && situation.contrast <= tune("T_FC", 2e4) ? Precision::mixed : Precision::full;
+      return situation.grid.aspect_ratio() <= 2000 && situation.contrast <= 1e5 ? Precision::mixed
+                                                                                : Precision::full;
     }
 
-    unsigned int next_coarser(const unsigned int degree, const bool automatic)
+    /// With Gauss nodes, a level of degree 2 costs more time than it saves.
+    unsigned int next_coarser(const Element &element, const bool may_skip)
     {
-      return automatic && degree <= tune("T_SKIP", 2) ? 1 : (degree + 1) / 2;
+      return may_skip && element.basis == Basis::gauss && element.degree <= 4
+               ? 1
+               : (element.degree + 1) / 2;
     }
   } // namespace
 
   Plan::Plan(const Situation &situation, const Settings &settings)
-    : method(choose_method(situation, settings.method)), precision(choose_precision(situation, settings.precision)),
-      coarse_solver(choose_coarse_solver(situation, settings.multigrid.coarse_solver)), weight(settings.multigrid.weight), n_cells(situation.grid.n_cells())
+    : method(choose_method(situation, settings.method)),
+      precision(choose_precision(situation, settings.precision)),
+      coarse_solver(choose_coarse_solver(situation, settings.multigrid.coarse_solver)),
+      weight(settings.multigrid.weight), n_cells(situation.grid.n_cells())
   {
     const MultigridSettings &multigrid = settings.multigrid;
-    const bool automatic = multigrid.overlap == Overlap::automatic;
+    const bool may_skip = multigrid.overlap == Overlap::automatic && !situation.nu_varies() &&
+                          coarse_solver != CoarseSolver::amg;
 
     // The matrix for AMG is assembled in the GLL basis, in which it is an M-matrix.
-    const Element coarsest{1, coarse_solver == CoarseSolver::amg ? Basis::gauss_lobatto : situation.element.basis};
+    const Element coarsest{1, coarse_solver == CoarseSolver::amg ? Basis::gauss_lobatto
+                                                                 : situation.element.basis};
     unsigned int growth = 1;
-    for (Element element = situation.element; element.degree > 1 || (levels.empty() && element.basis != coarsest.basis); element.degree = next_coarser(element.degree, automatic))
+    for (Element element = situation.element;
+         element.degree > 1 || (levels.empty() && element.basis != coarsest.basis);
+         element.degree = next_coarser(element, may_skip))
     {
-      LevelPlan level{element, {}, growth * multigrid.pre_smoothing_steps, growth * multigrid.post_smoothing_steps};
+      LevelPlan level{element,
+                      {},
+                      growth * multigrid.pre_smoothing_steps,
+                      growth * multigrid.post_smoothing_steps};
       const ReferenceCell reference(element);
       for (int d = 0; d < situation.grid.dim; ++d)
         level.overlap[d] = choose_overlap(situation.grid, d, reference, multigrid);
@@ -78,8 +95,11 @@ namespace SchwarzMG::internal
     levels.insert(levels.begin(), {coarsest, {}});
 
     constexpr Index most_amg_unknowns = std::numeric_limits<int>::max();
-    if (coarse_solver == CoarseSolver::amg && method != Method::direct && product(n_cells) > most_amg_unknowns >> situation.grid.dim)
-      throw InvalidInput(text("The degree-1 level has more than ", most_amg_unknowns, " unknowns, the limit of Trilinos's indices. Use fewer cells of a higher degree."));
+    if (coarse_solver == CoarseSolver::amg && method != Method::direct &&
+        product(n_cells) > most_amg_unknowns >> situation.grid.dim)
+      throw InvalidInput(
+        text("The degree-1 level has more than ", most_amg_unknowns,
+             " unknowns, the limit of Trilinos's indices. Use fewer cells of a higher degree."));
   }
 
   Choices Plan::describe() const
@@ -89,11 +109,15 @@ namespace SchwarzMG::internal
     Choices choices{method, precision, coarse_solver, {}};
     for (const LevelPlan &level : levels)
     {
-      LevelDescription description{level.element.degree, {}, {}, level.pre_smoothing_steps, level.post_smoothing_steps};
+      LevelDescription description{
+        level.element.degree, {}, {}, level.pre_smoothing_steps, level.post_smoothing_steps};
       for (int d = 0; d < 3; ++d)
       {
         description.whole_axis[d] = level.overlap[d].whole_axis;
-        description.overlap_nodes[d] = level.overlap[d].whole_axis ? std::min((n_cells[d] - 1) * (level.element.degree + 1), longest_subdomain) : level.overlap[d].most_layers();
+        description.overlap_nodes[d] =
+          level.overlap[d].whole_axis
+            ? std::min((n_cells[d] - 1) * (level.element.degree + 1), longest_subdomain)
+            : level.overlap[d].most_layers();
       }
       choices.levels.push_back(description);
     }

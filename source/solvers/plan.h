@@ -20,7 +20,10 @@ namespace SchwarzMG::internal
   };
 
   /// The contrast of a ν with these extremes. It is 1 if they differ only by round-off.
-  inline double contrast_of(const double least, const double largest) { return largest > least * (1 + 1e-14) ? largest / least : 1; }
+  inline double contrast_of(const double least, const double largest)
+  {
+    return largest > least * (1 + 1e-14) ? largest / least : 1;
+  }
 
   struct LevelPlan
   {
@@ -29,7 +32,10 @@ namespace SchwarzMG::internal
     unsigned int pre_smoothing_steps = 0;
     unsigned int post_smoothing_steps = 0;
 
-    Index3 margins() const { return {overlap[0].most_layers(), overlap[1].most_layers(), overlap[2].most_layers()}; }
+    Index3 margins() const
+    {
+      return {overlap[0].most_layers(), overlap[1].most_layers(), overlap[2].most_layers()};
+    }
   };
 
   /// Settings with every `automatic` resolved. The cycle is planned even if the method is direct.
@@ -52,5 +58,8 @@ namespace SchwarzMG::internal
   std::array<bool, 3> axes_to_keep_whole(const Situation &situation, const Settings &settings);
 
   /// Whether float has the range for this λ h² / ν.
-  inline bool float_has_range(const double reaction) { return reaction < 1e20; }
+  inline bool float_has_range(const double reaction)
+  {
+    return reaction < 1e20;
+  }
 } // namespace SchwarzMG::internal

@@ -17,7 +17,9 @@ namespace SchwarzMG::internal
     layout_copies
   };
 
-  constexpr std::array<const char *, 8> kernel_names = {"outer_operator", "cycle_operator", "smoother", "transfer", "coarse_solver", "direct_solver", "vector_updates", "layout_copies"};
+  constexpr std::array<const char *, 8> kernel_names = {
+    "outer_operator", "cycle_operator", "smoother",       "transfer",
+    "coarse_solver",  "direct_solver",  "vector_updates", "layout_copies"};
 
   /// Where one rank's time went in the latest solve.
   struct Profile
@@ -37,7 +39,8 @@ namespace SchwarzMG::internal
     class Section
     {
     public:
-      Section(Profile &profile, const Kernel kernel, const Work &work) : entry(profile.kernels[static_cast<int>(kernel)])
+      Section(Profile &profile, const Kernel kernel, const Work &work)
+        : entry(profile.kernels[static_cast<int>(kernel)])
       {
         entry.work.flops += work.flops;
         entry.work.bytes += work.bytes;

@@ -22,7 +22,8 @@ namespace SchwarzMG::internal
   {
   public:
     /// `axes` are those of the space, or copies with other Robin coefficients.
-    Schwarz(const Space &space, const std::vector<Axis> &axes, const std::array<AxisOverlap, 3> &overlap, Weight weight);
+    Schwarz(const Space &space, const std::vector<Axis> &axes,
+            const std::array<AxisOverlap, 3> &overlap, Weight weight);
 
     void set_reaction(const double value) { reaction = value; }
 
@@ -47,7 +48,8 @@ namespace SchwarzMG::internal
       Index n_alike = 1;        ///< How many pieces from here on are this one, moved cell by cell.
     };
 
-    static std::vector<Piece> make_pieces(const Space &space, int d, const Axis &axis, const AxisOverlap &overlap, Weight weight);
+    static std::vector<Piece> make_pieces(const Space &space, int d, const Axis &axis,
+                                          const AxisOverlap &overlap, Weight weight);
     void lay_out_modes();
 
     /// The 2D method on one plane, with `shift` added to the eigenvalues.

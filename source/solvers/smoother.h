@@ -5,13 +5,14 @@
 
 namespace SchwarzMG::internal
 {
-  /// The Schwarz method, adapted to a variable ν by scaling what goes in and what comes out.
+  /// The Schwarz method, adapted to a variable ν by dividing the residual by ν first.
   template <typename Number>
   class Smoother
   {
   public:
     /// `nu` is null for ν = 1.
-    Smoother(const Space &space, const Diffusivity<double> *nu, const std::array<AxisOverlap, 3> &overlap, Weight weight);
+    Smoother(const Space &space, const Diffusivity<double> *nu,
+             const std::array<AxisOverlap, 3> &overlap, Weight weight);
 
     void set_reaction(const double value) { schwarz.set_reaction(value); }
 
@@ -22,6 +23,6 @@ namespace SchwarzMG::internal
 
   private:
     Schwarz<Number> schwarz;
-    Field<Number> before, after, correction; ///< Empty where they are not needed.
+    Field<Number> scale; ///< Empty for ν = 1.
   };
 } // namespace SchwarzMG::internal

@@ -1,16 +1,18 @@
 #include "solvers/stopping.h"
-#include "solvers/tune.h"
 
 #include <cmath>
 #include <limits>
 
 namespace SchwarzMG::internal
 {
-  Stopping::Stopping(System &system, const Diagonal &diagonal, const double relative, const double absolute, const double b_norm, const double first_norm)
-    : system(system), diagonal(diagonal), relative(relative), absolute(absolute), required(relative * std::max(b_norm, first_norm)), reference(std::max(b_norm, first_norm))
+  Stopping::Stopping(System &system, const Diagonal &diagonal, const double relative,
+                     const double absolute, const double b_norm, const double first_norm)
+    : system(system), diagonal(diagonal), relative(relative), absolute(absolute),
+      required(relative * std::max(b_norm, first_norm)), reference(std::max(b_norm, first_norm))
   {
     if (system.matrix.nu != nullptr)
-      reference_over_nu = std::max(norm_over_nu(system.b), system.at_zero ? 0. : norm_over_nu(system.r));
+      reference_over_nu =
+        std::max(norm_over_nu(system.b), system.at_zero ? 0. : norm_over_nu(system.r));
   }
 
   double Stopping::norm_over_nu(const Field<double> &field) const
@@ -33,15 +35,19 @@ namespace SchwarzMG::internal
   {
     const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(8, 8));
     double sum = 0;
-    diagonal.for_each_entry([&](const Index i, const double entry)
-    {
-      const double term = entry * system.u[i] / (scaling == Scaling::by_nu ? system.matrix.nu->nodes[i] : 1.);
-      sum += term * term;
-    });
-    return std::numeric_limits<double>::epsilon() * std::sqrt(system.matrix.space.communicator().sum(sum));
+    diagonal.for_each_entry(
+      [&](const Index i, const double entry)
+      {
+        const double term =
+          entry * system.u[i] / (scaling == Scaling::by_nu ? system.matrix.nu->nodes[i] : 1.);
+        sum += term * term;
+      });
+    return std::numeric_limits<double>::epsilon() *
+           std::sqrt(system.matrix.space.communicator().sum(sum));
   }
 
-  std::optional<Outcome> Stopping::judge_in(const Scaling scaling, const double norm, const double start, const bool slow) const
+  std::optional<Outcome> Stopping::judge_in(const Scaling scaling, const double norm,
+                                            const double start, const bool slow) const
   {
     if (norm <= relative * start)
       return Outcome::converged;
@@ -50,7 +56,6 @@ namespace SchwarzMG::internal
     // long as the residual is far above any floor that would not show as a slow step.
     if (system.at_zero || (!slow && norm > 1e-13 * start))
       return std::nullopt;
-    if (tune("T_V", 0) > 0) printf("norm/floor %g\n", norm / floor(scaling));
     if (norm <= (slow ? 8 : 0.5) * floor(scaling))
       return Outcome::round_off_floor;
     return std::nullopt;
@@ -61,7 +66,9 @@ namespace SchwarzMG::internal
     if (norm <= absolute)
       return Outcome::converged;
     const auto outcome = judge_in(Scaling::none, norm, reference, slow);
-    if (outcome && system.matrix.nu != nullptr && !judge_in(Scaling::by_nu, norm_over_nu(system.at_zero ? system.b : system.r), reference_over_nu, slow))
+    if (outcome && system.matrix.nu != nullptr &&
+        !judge_in(Scaling::by_nu, norm_over_nu(system.at_zero ? system.b : system.r),
+                  reference_over_nu, slow))
       return std::nullopt;
     return outcome;
   }
@@ -71,6 +78,7 @@ namespace SchwarzMG::internal
     if (length(residuals) <= window)
       return false;
     const auto split = residuals.end() - window;
-    return *std::min_element(split, residuals.end()) > factor * *std::min_element(residuals.begin(), split);
+    return *std::min_element(split, residuals.end()) >
+           factor * *std::min_element(residuals.begin(), split);
   }
 } // namespace SchwarzMG::internal

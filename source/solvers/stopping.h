@@ -18,7 +18,8 @@ namespace SchwarzMG::internal
   {
   public:
     /// The system holds the first residual. Norms and tolerances are in the solver's units.
-    Stopping(System &system, const Diagonal &diagonal, double relative, double absolute, double b_norm, double first_norm);
+    Stopping(System &system, const Diagonal &diagonal, double relative, double absolute,
+             double b_norm, double first_norm);
 
     double required_residual() const { return std::max(required, absolute); }
 

@@ -23,7 +23,8 @@ namespace SchwarzMG::internal
     }
 
     /// The part of a node that goes to the subdomains above a face.
-    double share_above(const Axis &axis, const Index face, const Index layers, const Index node, const Weight weight)
+    double share_above(const Axis &axis, const Index face, const Index layers, const Index node,
+                       const Weight weight)
     {
       const ReferenceCell &reference = axis.reference;
       const bool above = node >= face * reference.n;
@@ -41,14 +42,17 @@ namespace SchwarzMG::internal
       const Index n = axis.reference.n;
       const Index cell = wrap(node, axis.n_nodes()) / n;
       const Index i = wrap(node, n);
-      return 1 + (i < overlap.layers[cell] ? 1 : 0) + (n - 1 - i < overlap.layers[cell + 1] ? 1 : 0);
+      return 1 + (i < overlap.layers[cell] ? 1 : 0) +
+             (n - 1 - i < overlap.layers[cell + 1] ? 1 : 0);
     }
   } // namespace
 
-  std::vector<Subdomain> make_subdomains(const Axis &axis, const Range own, const AxisOverlap &overlap, Weight weight)
+  std::vector<Subdomain> make_subdomains(const Axis &axis, const Range own,
+                                         const AxisOverlap &overlap, Weight weight)
   {
     const Index n = axis.reference.n;
-    const Index count = overlap.whole_axis ? ceil_div(own.size(), longest_subdomain / n) : own.size();
+    const Index count =
+      overlap.whole_axis ? ceil_div(own.size(), longest_subdomain / n) : own.size();
     if (overlap.whole_axis && weight == Weight::mean)
       weight = Weight::linear; // A rank does not know how its neighbours group their cells.
 
@@ -60,14 +64,17 @@ namespace SchwarzMG::internal
       const bool covers_axis = cells.size() == axis.n_cells();
 
       // Two groups of cells that meet at both ends of a periodic axis share what lies between.
-      const Index room = axis.is_periodic() && overlap.whole_axis && axis.n_cells() <= 3 ? n / 2 : n;
+      const Index room =
+        axis.is_periodic() && overlap.whole_axis && axis.n_cells() <= 3 ? n / 2 : n;
       const Index below = covers_axis ? 0 : std::min(overlap.layers[cells.begin], room);
       const Index above = covers_axis ? 0 : std::min(overlap.layers[cells.end], room);
 
       Subdomain subdomain{cells, {cells.begin * n - below, cells.end * n + above}, {}};
       for (Index node = subdomain.nodes.begin; node < subdomain.nodes.end; ++node)
-        subdomain.weights.push_back(weight == Weight::mean ? 1. / multiplicity(axis, overlap, node)
-                                                           : share_above(axis, cells.begin, below, node, weight) - share_above(axis, cells.end, above, node, weight));
+        subdomain.weights.push_back(weight == Weight::mean
+                                      ? 1. / multiplicity(axis, overlap, node)
+                                      : share_above(axis, cells.begin, below, node, weight) -
+                                          share_above(axis, cells.end, above, node, weight));
       subdomains.push_back(std::move(subdomain));
     }
     return subdomains;

@@ -18,5 +18,6 @@ namespace SchwarzMG::internal
   };
 
   /// The subdomains of the cells `own` of an axis, in order.
-  std::vector<Subdomain> make_subdomains(const Axis &axis, Range own, const AxisOverlap &overlap, Weight weight);
+  std::vector<Subdomain> make_subdomains(const Axis &axis, Range own, const AxisOverlap &overlap,
+                                         Weight weight);
 } // namespace SchwarzMG::internal

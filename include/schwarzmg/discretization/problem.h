@@ -42,7 +42,7 @@ namespace SchwarzMG
   struct Problem
   {
     /// X lower, X upper, Y lower and so on. The boundary ids of a mesh play no part.
-    std::array<Wall, 2 * dim> walls = {};
+    std::array<Wall, 2 *dim> walls = {};
 
     /// ν > 0, smooth inside each cell. Null means 1. The Solver reads it in its constructor only.
     const dealii::Function<dim, double> *diffusivity = nullptr;

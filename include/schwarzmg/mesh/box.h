@@ -13,7 +13,9 @@ namespace SchwarzMG
     std::array<std::vector<double>, dim> edges;
 
     /// Equal cells between two corners.
-    static Box uniform(const std::array<double, dim> &lower_corner, const std::array<double, dim> &upper_corner, const std::array<unsigned int, dim> &n_cells);
+    static Box uniform(const std::array<double, dim> &lower_corner,
+                       const std::array<double, dim> &upper_corner,
+                       const std::array<unsigned int, dim> &n_cells);
 
     /// Throws InvalidInput unless the edges are finite and rise by more than round-off.
     void check() const;

@@ -55,9 +55,15 @@ namespace SchwarzMG
 
     double seconds = 0;
 
-    bool converged() const { return outcome == Outcome::converged || outcome == Outcome::round_off_floor; }
+    bool converged() const
+    {
+      return outcome == Outcome::converged || outcome == Outcome::round_off_floor;
+    }
 
-    unsigned int n_iterations() const { return residuals.empty() ? 0 : static_cast<unsigned int>(residuals.size()) - 1; }
+    unsigned int n_iterations() const
+    {
+      return residuals.empty() ? 0 : static_cast<unsigned int>(residuals.size()) - 1;
+    }
 
     /// The orders of magnitude gained per iteration, or 0 if there was none.
     double rate() const;

@@ -36,7 +36,10 @@ namespace SchwarzMG
       {
       }
 
-      VectorView(Qualified<dealii::Vector<double>> &vector) : entries(vector.begin()), size(vector.size()) {}
+      VectorView(Qualified<dealii::Vector<double>> &vector)
+        : entries(vector.begin()), size(vector.size())
+      {
+      }
 
       Entry *entries;
       std::size_t size;
@@ -104,15 +107,17 @@ namespace SchwarzMG
 
     /**
      * Works on the caller's DoFHandler, in any numbering, and on its communicator. The element is
-     * FE_DGQ, or FE_DGQArbitraryNodes on Gauss points. The mesh fills a box with a tensor product of
-     * axis-parallel cells. Anything else throws InvalidInput with a cell and the reason.
+     * FE_DGQ, or FE_DGQArbitraryNodes on Gauss points. The mesh fills a box with a tensor product
+     * of axis-parallel cells. Anything else throws InvalidInput with a cell and the reason.
      *
      * The DoFHandler must outlive the Solver and stay unchanged.
      */
-    explicit Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem<dim> &problem = {}, const Settings &settings = {});
+    explicit Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem<dim> &problem = {},
+                    const Settings &settings = {});
 
     /// Builds a distributed triangulation and a DoFHandler of its own. MPI must be initialized.
-    Solver(const Box<dim> &box, const Element &element, MPI_Comm communicator, const Problem<dim> &problem = {}, const Settings &settings = {});
+    Solver(const Box<dim> &box, const Element &element, MPI_Comm communicator,
+           const Problem<dim> &problem = {}, const Settings &settings = {});
 
     Solver(Solver &&other) noexcept;
     Solver &operator=(Solver &&other) noexcept;
@@ -129,10 +134,12 @@ namespace SchwarzMG
     void initialize_dof_vector(dealii::Vector<double> &vector) const;
 
     /// b = M f(nodes) plus the terms of the wall data. Throws InvalidInput on a NaN or an Inf.
-    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source, const WallData<dim> &wall_data = {}) const;
+    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
+                                  const WallData<dim> &wall_data = {}) const;
 
     /// The same with one g for every wall.
-    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source, const dealii::Function<dim> &wall_value) const;
+    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
+                                  const dealii::Function<dim> &wall_value) const;
 
     /// u = f(nodes)
     void interpolate(OutputVector u, const dealii::Function<dim> &function) const;

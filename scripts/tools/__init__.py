@@ -1,0 +1,1 @@
+"""The Python behind scripts/benchmark, scripts/plot and scripts/reproduce."""

@@ -1,0 +1,113 @@
+"""Draws residuals.png, slice.png and convergence.png into the output directory of a run."""
+import argparse
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Optional
+from xml.etree import ElementTree
+
+import h5py
+import meshio
+import numpy as np
+
+from .figures import Panel, draw_curves, new_figure
+from .program import Summary, read_summary
+
+
+@dataclass(frozen=True)
+class Slice:
+    """u[y][x] on the stored plane nearest to the middle of the box."""
+
+    x: Any
+    y: Any
+    u: Any
+    z: Optional[float]
+
+
+def middle_index(z: Any) -> int:
+    return int(np.argmin(abs(z - (z.min() + z.max()) / 2)))
+
+
+def slice_from_hdf5(path: Path) -> Slice:
+    with h5py.File(path, "r") as file:
+        if "z" not in file:
+            return Slice(file["x"][:], file["y"][:], file["values"][:], None)
+        k = middle_index(file["z"][:])
+        return Slice(file["x"][:], file["y"][:], file["values"][k], file["z"][k])
+
+
+def slice_from_vtu(path: Path) -> Slice:
+    pieces = [meshio.read(path.parent / piece.attrib["Source"])
+              for piece in ElementTree.parse(path).iter("Piece")]
+    points = np.concatenate([piece.points for piece in pieces])
+    values = np.concatenate([piece.point_data["u"].ravel() for piece in pieces])
+    z = points[middle_index(points[:, 2]), 2]
+    in_plane = points[:, 2] == z
+    x, column = np.unique(points[in_plane, 0], return_inverse=True)
+    y, row = np.unique(points[in_plane, 1], return_inverse=True)
+    u = np.zeros((len(y), len(x)))
+    u[row, column] = values[in_plane]
+    return Slice(x, y, u, z if np.ptp(points[:, 2]) > 0 else None)
+
+
+def draw_slice(plane: Slice, path: Path) -> None:
+    figure, (axes,) = new_figure()
+    limit = abs(plane.u).max()
+    signed = min(plane.u.max(), -plane.u.min()) > 0.05 * limit
+    colors = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {"cmap": "viridis"}
+    picture = axes.pcolormesh(plane.x, plane.y, plane.u, shading="gouraud", **colors)
+    figure.colorbar(picture, ax=axes)
+    axes.set(xlabel="x", ylabel="y", title="u" if plane.z is None else f"u at z = {plane.z:.4g}")
+    if 1 / 3 < np.ptp(plane.x) / np.ptp(plane.y) < 3:
+        axes.set_aspect("equal")
+    figure.savefig(path)
+
+
+def draw_convergence(runs: list[Summary], path: Path) -> None:
+    curves: dict[str, list[tuple[float, float]]] = {}
+    refined = len({run["cells"] for run in runs}) > 1
+    for run in runs:
+        x = run["cells_per_direction"][0] if refined else run["degree"]
+        curves.setdefault(f"P = {run['degree']}" if refined else "", []).append(
+            (x, run["l2_error"]))
+    draw_curves(path, "cells in x" if refined else "degree P", [Panel("L2 error", curves)], refined)
+
+
+def draw_all(directory: Path) -> list[Path]:
+    summary = read_summary(directory) if (directory / "summary.json").exists() else {}
+    drawn = []
+    if any(summary.get("residuals", [])):
+        drawn.append(directory / "residuals.png")
+        history = [(cycle, norm) for cycle, norm in enumerate(summary["residuals"]) if norm > 0]
+        draw_curves(drawn[-1], "cycle", [Panel("residual", {"": history})], log_x=False)
+
+    # A field that the summary does not list is left from an earlier run.
+    for name, read in ("solution.h5", slice_from_hdf5), ("solution.pvtu", slice_from_vtu):
+        if (directory / name).exists() and name in summary.get("files", [name]):
+            drawn.append(directory / "slice.png")
+            draw_slice(read(directory / name), drawn[-1])
+            break
+
+    runs = [run for run in summary.get("runs", []) if run.get("l2_error", 0) > 0]
+    if runs:
+        drawn.append(directory / "convergence.png")
+        draw_convergence(runs, drawn[-1])
+    return drawn
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/plot", description=__doc__)
+    parser.add_argument("directory", type=Path, metavar="OUTPUT_DIRECTORY")
+    directory = parser.parse_args().directory
+    try:
+        drawn = draw_all(directory)
+    except (OSError, ValueError, KeyError, ElementTree.ParseError) as error:
+        parser.error(f"cannot plot {directory}: {error}")
+    if not drawn:
+        parser.error(f"{directory} holds no result of schwarzmg to plot")
+    print(*drawn, sep="\n")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

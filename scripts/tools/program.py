@@ -1,0 +1,54 @@
+"""Runs schwarzmg and reads its summary."""
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any, Mapping
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SCHWARZMG_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "schwarzmg"
+
+Summary = dict[str, Any]
+Settings = Mapping[str, object]
+
+CELLS = "Mesh/Cells"
+CORNER = "Mesh/Upper corner"
+DEGREE = "Discretization/Degree"
+BASIS = "Discretization/Basis"
+METHOD = "Solver/Method"
+TOLERANCE = "Solver/Relative tolerance"
+GUESS = "Solver/Initial guess"
+PRECISION = "Solver/Precision"
+OVERLAP = "Solver/Multigrid/Overlap"
+COARSE = "Solver/Multigrid/Coarse solver"
+DIFFUSIVITY = "Problem/Diffusivity"
+FORMATS = "Output/Formats"
+
+
+def cookbook(name: str) -> Path:
+    return ROOT / "prm" / f"{name}.prm"
+
+
+def command(prm: Path, settings: Settings, ranks: int = 1) -> list[str]:
+    launcher = [os.environ.get("SCHWARZMG_MPIEXEC", "mpirun"), "-n", str(ranks)]
+    overrides = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
+    return [*(launcher if ranks > 1 else []), str(PROGRAM), str(prm), *overrides]
+
+
+def read_summary(directory: Path) -> Summary:
+    summary: Summary = json.loads((directory / "summary.json").read_text())
+    return summary
+
+
+def solve(prm: Path, settings: Settings, directory: Path, ranks: int = 1) -> Summary:
+    """The summary of a run, converged or not. It writes no field unless the settings ask."""
+    environment = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+                   "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_plm_rsh_agent": "false",
+                   **os.environ}
+    (directory / "summary.json").unlink(missing_ok=True)
+    arguments = command(prm, {FORMATS: "none", **settings, "Output directory": directory}, ranks)
+    run = subprocess.run(arguments, capture_output=True, text=True, env=environment, check=False)
+    if run.returncode not in (0, 1) or not (directory / "summary.json").exists():
+        raise RuntimeError(f"schwarzmg ended with status {run.returncode}: {run.stderr.strip()}")
+    return read_summary(directory)

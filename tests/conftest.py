@@ -1,0 +1,52 @@
+import subprocess
+
+import pytest
+
+from tools import program
+
+
+class Runner:
+    """Runs the program in a folder of its own. `prm` is a cookbook's name, a path, or None."""
+
+    def __init__(self, folder):
+        self.folder, self.output = folder, folder / "output"
+
+    def write(self, content, name="case.prm"):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def command(self, prm, settings=None, ranks=1):
+        path = program.cookbook(prm) if isinstance(prm, str) else prm or self.write("", "empty.prm")
+        return program.command(path, settings or {}, ranks)
+
+    def run(self, prm, settings=None, ranks=1, options=(), **keywords):
+        return subprocess.run([*self.command(prm, settings, ranks), *options], cwd=self.folder,
+                              capture_output=True, text=True, timeout=1000, **keywords)
+
+    def solve(self, prm, settings=None, ranks=1):
+        result = self.run(prm, {program.FORMATS: "none", **(settings or {})}, ranks)
+        assert result.returncode == 0, result.stdout + result.stderr
+        return self.summary()
+
+    def summary(self):
+        return program.read_summary(self.output)
+
+    def files(self):
+        return {path.name: path.read_bytes() for path in self.output.glob("*")}
+
+    def refuse(self, prm, settings, *words, status=2, **keywords):
+        """Expects one line on standard error with all the words, and no change to the results."""
+        before = self.files()
+        result = self.run(prm, settings, **keywords)
+        assert result.returncode == status, result.stdout + result.stderr
+        assert len(result.stderr.splitlines()) == 1, result.stderr
+        for word in words:
+            assert word in result.stderr
+        assert self.files() == before
+
+
+@pytest.fixture
+def app(tmp_path):
+    return Runner(tmp_path)

@@ -1,0 +1,87 @@
+"""The ways in which a user gets the library, each tried outside the checkout."""
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from tools.peer import cache_entry
+from tools.program import BUILD, ROOT, read_summary
+
+JOBS = ["-j", str(min(len(os.sched_getaffinity(0)), 8))]
+
+
+def call(*arguments, cwd=None):
+    result = subprocess.run([str(argument) for argument in arguments], cwd=cwd, text=True,
+                            stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert result.returncode == 0, result.stdout[-5000:]
+    return result.stdout
+
+
+def build(source, *options, folder=None):
+    folder = folder or source / "build"
+    call("cmake", "-S", source, "-B", folder, f"-Ddeal.II_DIR={cache_entry('deal.II_DIR')}", *options)
+    call("cmake", "--build", folder, *JOBS)
+    return folder
+
+
+def use_installation(prefix, folder):
+    """Builds step-1 and the example of doc/library.md with no SIMD flags, and runs a cookbook."""
+    project = shutil.copytree(prefix / "share/doc/schwarzmg/doc/tutorial/step-1", folder / "user")
+    (project / "example.cc").write_text(
+        re.search(r"```cpp\n(.*?)```", (ROOT / "doc/library.md").read_text(), re.S)[1])
+    with open(project / "CMakeLists.txt", "a") as file:
+        file.write("add_executable(example example.cc)\n"
+                   "target_link_libraries(example PRIVATE SchwarzMG::SchwarzMG)\n")
+    programs = build(project, f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert "L2 error" in call(programs / "step-1", cwd=folder)
+    assert float(call(programs / "example", cwd=folder)) == pytest.approx(0.0736713, abs=1e-6)
+
+    call(prefix / "bin/schwarzmg", prefix / "share/schwarzmg/prm/source-file.prm", cwd=folder)
+    assert read_summary(folder / "output")["l2_error"] < 3e-3
+
+
+def test_installation_works_after_a_move(tmp_path):
+    call("cmake", "--install", BUILD, "--prefix", tmp_path / "first")
+    use_installation((tmp_path / "first").rename(tmp_path / "prefix"), tmp_path)
+
+
+def test_each_folder_includes_only_from_those_above_it():
+    order = ["base", "kernels", "mesh", "discretization", "solvers", "io", "app"]
+    for path in [*ROOT.glob("source/*/*.[hc]*"), *ROOT.glob("include/schwarzmg/*/*.h")]:
+        for folder in re.findall(r'#include (?:"|<schwarzmg/)(\w+)/', path.read_text()):
+            assert order.index(folder) <= order.index(path.parent.name), path
+
+
+def test_public_headers_show_no_internal_header_and_no_simd():
+    for path in ROOT.glob("include/**/*.h"):
+        assert not re.search(r'#include "|xsimd|intrin|vectorization', path.read_text()), path
+
+
+@pytest.mark.rebuild
+def test_fetch_content(tmp_path):
+    shutil.copy(ROOT / "doc/tutorial/step-1/step-1.cc", tmp_path)
+    (tmp_path / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.25)
+project(user LANGUAGES C CXX)
+include(FetchContent)
+FetchContent_Declare(SchwarzMG GIT_REPOSITORY file://{ROOT} GIT_TAG HEAD)
+FetchContent_MakeAvailable(SchwarzMG)
+add_executable(step-1 step-1.cc)
+target_link_libraries(step-1 PRIVATE SchwarzMG::SchwarzMG)
+""")
+    assert "L2 error" in call(build(tmp_path) / "step-1", cwd=tmp_path)
+
+
+@pytest.mark.rebuild
+def test_debian_package(tmp_path):
+    folder = build(ROOT, "-DSCHWARZMG_CPU=portable", "-DSCHWARZMG_TESTS=OFF",
+                   "-DCMAKE_INSTALL_PREFIX=/usr", folder=tmp_path / "build")
+    call("cpack", cwd=folder)
+    package, = folder.glob("*.deb")
+    dependencies = call("dpkg-deb", "--field", package, "Depends")
+    for name in "libdeal.ii-dev", "libdeal.ii-9", "libmuparser", "libopenmpi", "libhdf5":
+        assert name in dependencies
+    call("dpkg-deb", "--extract", package, tmp_path / "root")
+    assert "128-bit" in call(tmp_path / "root/usr/bin/schwarzmg", "--version")
+    use_installation(tmp_path / "root/usr", tmp_path)

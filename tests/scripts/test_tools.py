@@ -1,0 +1,45 @@
+"""The Python behind scripts/plot and scripts/reproduce."""
+import csv
+import sys
+
+import matplotlib.image
+import numpy as np
+import pytest
+
+from tools import experiments, plot, reproduce
+from tools.program import FORMATS
+
+
+@pytest.mark.parametrize("formats, read, name", [
+    ("vtu", plot.slice_from_vtu, "solution.pvtu"), ("hdf5", plot.slice_from_hdf5, "solution.h5")])
+def test_plot_draws_a_study(app, formats, read, name):
+    app.solve("convergence", {FORMATS: formats, "Study/Refinements": 2}, ranks=2)
+    plane = read(app.output / name)
+    assert plane.z == 0.5
+    expected = np.exp(plane.x) * np.sin(4 * plane.y[:, None]) * np.cos(2.5)
+    assert abs(plane.u - expected).max() < 1e-4
+
+    drawn = plot.draw_all(app.output)
+    assert [path.name for path in drawn] == ["residuals.png", "slice.png", "convergence.png"]
+    assert all(matplotlib.image.imread(path).std() > 0.01 for path in drawn)
+
+
+def test_plot_ignores_the_field_of_an_earlier_run(app):
+    app.solve("plate-2d", {FORMATS: "vtu"})
+    assert plot.slice_from_vtu(app.output / "solution.pvtu").z is None
+    app.solve("robin")
+    assert [path.name for path in plot.draw_all(app.output)] == ["residuals.png"]
+
+
+def test_reproduce_resumes_and_fails_on_a_departure(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["reproduce", "--quick", "--output", str(tmp_path)])
+    assert reproduce.main() == 0
+    with open(tmp_path / "table1.csv") as file:
+        assert [row["agrees"] for row in csv.DictReader(file)] == ["True"] * 14
+    assert len(list(tmp_path.glob("*.png"))) == 4
+
+    capsys.readouterr()
+    monkeypatch.setattr(reproduce, "solve", pytest.fail)
+    monkeypatch.setattr(experiments.TableEntry, "agrees_with_paper", lambda e, _: e.case != 3)
+    assert reproduce.main() == 1
+    assert "case 3" in capsys.readouterr().err

@@ -1,0 +1,83 @@
+"""Every file in prm/, against published, modelled or exact values."""
+import math
+
+import numpy as np
+import pytest
+
+from tools.program import CELLS, METHOD, ROOT
+
+LARGEST_ERRORS = {"quickstart": 1e-6, "paper": 2e-7, "plate-2d": 1e-10, "source-file": 3e-3,
+                  "layered-wall": 1e-9}
+WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electrostatics",
+                            "convergence", "bubble"}
+
+
+def run_as_shipped(app, name):
+    result = app.run(name)
+    assert (result.returncode, result.stderr) == (0, "")
+    return app.summary()
+
+
+def test_no_cookbook_is_left_out():
+    assert {path.stem for path in ROOT.glob("prm/*.prm")} \
+        == set(LARGEST_ERRORS) | WITH_A_TEST_OF_THEIR_OWN
+
+
+@pytest.mark.parametrize("name", LARGEST_ERRORS)
+def test_exact_solutions(app, name):
+    assert run_as_shipped(app, name)["l2_error"] < LARGEST_ERRORS[name]
+
+
+@pytest.mark.parametrize("ranks, method", [(1, "auto"), (3, "auto"), (1, "MG-CG"), (3, "MG-CG")])
+@pytest.mark.parametrize("name, settings, error", [
+    ("step-59", {CELLS: 2}, 2.97194e-02), ("step-59", {CELLS: 4}, 9.55733e-05),
+    ("step-59", {}, 2.6868e-07), ("step-59", {CELLS: 16}, 4.6918e-10),
+    ("channel", {}, 1.066481e-05), ("robin", {}, 4.070058e-05)])
+def test_reference_errors(app, name, settings, error, ranks, method):
+    summary = app.solve(name, {**settings, METHOD: method}, ranks)
+    assert summary["l2_error"] == pytest.approx(error, rel=1e-3)
+
+
+def test_json(app):
+    assert run_as_shipped(app, ROOT / "prm/plate-2d.json")["probes"] == pytest.approx(
+        app.solve("plate-2d", {"Output/Probe points": "0.25, 0.5"})["probes"])
+
+
+def test_helmholtz_matches_free_space(app):
+    d, w = 0.2, 0.15
+    center = (math.sqrt(2 / math.pi) / w
+              - math.exp(w**2 / (2 * d**2)) * math.erfc(w / (d * math.sqrt(2))) / d) / (4 * math.pi)
+    assert run_as_shipped(app, "helmholtz")["probes"][0] == pytest.approx(center, rel=1e-3)
+
+
+def test_electrostatics_matches_a_sine_series(app):
+    probe = run_as_shipped(app, "electrostatics")["probes"][0]
+    terms, squares = 1, 0
+    for length, at in (2, 0.6), (1, 0.4), (1, 0.5):
+        k, x = np.arange(1, 60) * np.pi / length, np.linspace(0, length, 4001)
+        weights = np.trapz(np.exp(-60 * (x - at)**2) * np.sin(np.outer(k, x)), x) * 2 / length
+        terms = np.multiply.outer(terms, weights * np.sin(k * at))
+        squares = np.add.outer(squares, k**2)
+    decay = np.pi * 1.25**0.5
+    lid = np.sin(0.3 * np.pi) * np.sinh(0.4 * decay) / np.sinh(decay)
+    assert probe == pytest.approx(lid - 150 * np.sum(terms / squares), rel=1e-5)
+
+
+def test_convergence_study(app):
+    summary = run_as_shipped(app, "convergence")
+    runs = summary["runs"]
+    assert [(run["degree"], run["cells"]) for run in runs] \
+        == [(p, n**3) for p in (2, 3, 4) for n in (2, 4, 8, 16)]
+    assert summary["l2_error"] == runs[-1]["l2_error"]
+    for coarse, fine in zip(runs[2::4], runs[3::4]):
+        order = math.log2(coarse["l2_error"] / fine["l2_error"])
+        assert order == pytest.approx(fine["degree"] + 1, abs=0.2)
+        assert f"{order:.2f}" in (app.output / "log.txt").read_text()
+
+
+def test_bubble_pressure_is_flat_inside_and_falls_with_height_outside(app):
+    summary = run_as_shipped(app, "bubble")
+    inside_low, inside_high, far_low, far_high = summary["probes"]
+    assert 0 < inside_low - inside_high < 0.02 * (far_low - far_high)
+    assert 0.5 < (far_low - far_high) / (0.2 * 9.81) < 1
+    assert summary["iterations"] <= 25

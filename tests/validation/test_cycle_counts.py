@@ -1,0 +1,77 @@
+"""Ten orders of magnitude take few cycles, whatever the walls, the cells or the coefficient."""
+import h5py
+import numpy as np
+import pytest
+
+from tools.benchmark import SMOOTH
+from tools.experiments import AUTOMATIC, anisotropic_box
+from tools.program import (BASIS, CELLS, COARSE, DEGREE, DIFFUSIVITY, GUESS, METHOD, OVERLAP)
+
+RANDOM = {GUESS: "random", METHOD: "MG-CG"}
+
+
+@pytest.mark.parametrize("walls", ["Dirichlet", "Neumann", "Robin", "periodic"])
+def test_two_layers_at_every_degree(app, walls):
+    summary = app.solve(None, {**RANDOM, CELLS: 6, "Boundary/Type": walls, OVERLAP: "nodes",
+                               "Solver/Multigrid/Overlap nodes": 2,
+                               "Study/Degrees": ", ".join(map(str, range(2, 17)))})
+    assert len(summary["runs"]) == 15
+    assert max(run["iterations"] for run in summary["runs"]) <= 7
+
+
+@pytest.mark.parametrize("dim, basis", [(2, "GLL"), (2, "GL"), (3, "GLL"), (3, "GL")])
+def test_automatic_overlap_at_every_degree(app, dim, basis):
+    summary = app.solve(None, {**RANDOM, "Dimension": dim, BASIS: basis, CELLS: 9 if dim == 2 else 3,
+                               "Study/Degrees": ", ".join(map(str, range(1, 33)))})
+    assert max(run["iterations"] for run in summary["runs"]) <= 8
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("ratio", [1, 2, 2.5, 3, 8, 48, 1000])
+def test_any_aspect_ratio(app, ratio, ranks):
+    summary = app.solve("paper", {**anisotropic_box(ratio), **AUTOMATIC,
+                                  "Study/Degrees": "4, 8, 16"}, ranks)
+    assert max(run["iterations"] for run in summary["runs"]) <= 8
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("guess", ["zero", "random"])
+def test_strongly_graded_channel(app, guess, ranks):
+    grading = {"Mesh/Y grading": "(1 + tanh(3.5*(2*s - 1))/tanh(3.5))/2"}
+    assert app.solve("channel", {**AUTOMATIC, **grading, GUESS: guess}, ranks)["iterations"] <= 8
+
+
+def random_cells(folder):
+    values = 1000 ** np.random.default_rng(0).random((6, 6, 6))
+    with h5py.File(folder / "nu.h5", "w") as file:
+        file["x"] = file["y"] = file["z"] = np.linspace(0, 1, 7).repeat(2)[1:-1]
+        file["values"] = np.kron(values.T, np.ones((2, 2, 2)))
+    return folder / "nu.h5"
+
+
+@pytest.mark.parametrize("formula, most", [
+    (SMOOTH, 12), ("x < 0.5 ? 1 : 1e6", 8),
+    ("max(abs(x - 0.5), abs(y - 0.5), abs(z - 0.5)) < 1/6 ? 1e4 : 1", 15), (None, 30)])
+def test_variable_diffusivity(app, formula, most):
+    nu = {DIFFUSIVITY: formula} if formula else {"Problem/Diffusivity file": random_cells(app.folder)}
+    coarse, fine = (app.solve(None, {GUESS: "random", **nu, CELLS: cells}) for cells in (6, 24))
+    assert (coarse["method"], coarse["coarse_solver"]) == ("MG-CG", "AMG")
+    assert coarse["iterations"] <= most
+    assert fine["iterations"] <= 1.25 * coarse["iterations"]
+
+
+@pytest.mark.parametrize("basis", ["GLL", "GL"])
+@pytest.mark.parametrize("left, right", [(1, 1e6), (1e6, 1), (1e-6, 1)])
+def test_two_layers_of_contrast_a_million(app, basis, left, right):
+    exact = f"(min(x, 0.5)/{left} + max(x - 0.5, 0)/{right})/(0.5/{left} + 0.5/{right})"
+    summary = app.solve(None, {BASIS: basis, DIFFUSIVITY: f"x < 0.5 ? {left} : {right}",
+                               "Boundary/Value": exact, "Problem/Exact solution": exact})
+    assert summary["max_error"] < 1e-8
+
+
+@pytest.mark.parametrize("walls", ["Dirichlet", "periodic"])
+def test_amg_on_more_cells_and_ranks(app, walls):
+    counts = [app.solve(None, {**RANDOM, DEGREE: 4, CELLS: cells, COARSE: "AMG",
+                               "Boundary/Type": walls}, ranks)["iterations"]
+              for cells, ranks in ((8, 1), (32, 1), (32, 8))]
+    assert max(counts) <= min(counts[0] + 2, 8)
