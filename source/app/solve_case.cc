@@ -109,8 +109,9 @@ namespace SchwarzMG::app
         result.report = solver.last_report();
       }
       result.report.seconds = communicator.max(result.report.seconds);
-      if (solver.choices().precision != result.choices.precision)
-        log.line("Float fell short, so the cycle went over to double precision.");
+      if (const std::string used = choices_text(solver.choices(), dim);
+          used != choices_text(result.choices, dim))
+        log.line("\nProgress was too slow, so the solver went over to safer choices:\n", used);
       result.choices = solver.choices();
       result.profile = SolverAccess::profile(solver);
       const Traffic &traffic = result.profile.traffic;

@@ -74,7 +74,9 @@ namespace SchwarzMG::app
     const auto cost = [&](const std::string &candidate)
     {
       const bool contains = folded.size() > 2 && fold(candidate).find(folded) != std::string::npos;
-      return std::min<double>(edit_distance(folded, fold(candidate)), contains ? 1.5 : 1000);
+      const bool is_start = folded.rfind(fold(candidate), 0) == 0; // Settles ties: "sinn" is "sin".
+      return std::min<double>(edit_distance(folded, fold(candidate)), contains ? 1.5 : 1000) -
+             (is_start ? 0.25 : 0);
     };
     return *std::min_element(candidates.begin(), candidates.end(),
                              [&](const auto &a, const auto &b) { return cost(a) < cost(b); });

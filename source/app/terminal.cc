@@ -39,22 +39,27 @@ namespace SchwarzMG::app
 
   void print_setup(Log &log, const Result &result)
   {
-    const Choices &choices = result.choices;
     log.line("\nMesh:    ", cells_text(result), " cells of degree ", result.element.degree, " (",
              name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
              counted(result.n_ranks, "rank"));
-    log.line("Method:  ", name_of(method_names, choices.method), " in ",
-             name_of(precision_names, choices.precision), " precision");
+    log.line(choices_text(result.choices, result.dim));
+    log.line("\n  cycle    residual   orders gained");
+  }
+
+  std::string choices_text(const Choices &choices, const int dim)
+  {
+    std::string lines = text("Method:  ", name_of(method_names, choices.method), " in ",
+                             name_of(precision_names, choices.precision), " precision");
     for (std::size_t l = 0; l < choices.levels.size() && choices.method != Method::direct; ++l)
     {
       const LevelDescription &level = choices.levels[l];
       const std::string role =
         l == 0 ? "coarse solver " + name_of(coarse_solver_names, choices.coarse_solver)
-               : text("overlap ", overlap_text(level, result.dim), "; smoothing ",
+               : text("overlap ", overlap_text(level, dim), "; smoothing ",
                       level.pre_smoothing_steps, " + ", level.post_smoothing_steps);
-      log.line(format("Level %1%: degree %2$2d, %3%") % l % level.degree % role);
+      lines += (format("\nLevel %1%: degree %2$2d, %3%") % l % level.degree % role).str();
     }
-    log.line("\n  cycle    residual   orders gained");
+    return lines;
   }
 
   void print_iteration(Log &log, const unsigned int iteration, const double residual,

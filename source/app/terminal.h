@@ -13,6 +13,8 @@ namespace SchwarzMG::app
   /// The mesh, the method and the levels.
   void print_setup(Log &log, const Result &result);
 
+  std::string choices_text(const Choices &choices, int dim);
+
   void print_iteration(Log &log, unsigned int iteration, double residual, double previous);
 
   /// The rate, the errors, the probes, the times and the memory.

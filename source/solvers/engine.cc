@@ -55,8 +55,7 @@ namespace SchwarzMG::internal
     map.emplace(std::move(cells), domain->partition, space->layout);
     system.emplace(*space, nu ? &*nu : nullptr, description.reaction / domain->reaction_scale());
     diagonal.emplace(system->matrix);
-    iteration = make_iteration(*system, *plan, plan->method);
-    chosen = plan->describe();
+    build_iteration();
   }
 
   void Engine::discretize(const Description &description, Situation situation)
@@ -85,7 +84,7 @@ namespace SchwarzMG::internal
       largest = communicator.max(largest);
     }
 
-    situation.contrast = contrast_of(least, largest);
+    situation.contrast = contrast = contrast_of(least, largest);
     domain->units.diffusivity = least * std::sqrt(situation.contrast);
     situation.reaction = description.reaction / domain->reaction_scale();
     plan.emplace(situation, settings);
@@ -195,79 +194,64 @@ namespace SchwarzMG::internal
   void Engine::iterate(const double unit, Report &report)
   {
     System &s = *system;
-    std::vector<double> &residuals = report.residuals;
     const auto record = [&](const double norm)
     {
-      residuals.push_back(unit * norm);
+      report.residuals.push_back(unit * norm);
       if (settings.monitor)
-        settings.monitor(report.n_iterations(), residuals.back());
+        settings.monitor(report.n_iterations(), report.residuals.back());
     };
-    const auto may_switch = [&]
-    { return settings.precision == Precision::automatic && chosen.precision == Precision::mixed; };
 
     double norm = s.at_zero ? b_norm : s.update_residual();
-    const double first_norm = norm;
     const Stopping stopping(s, *diagonal, settings.relative_tolerance,
                             settings.absolute_tolerance / unit, b_norm, norm);
+    Watchdog watchdog(norm * contrast);
     report.required_residual = unit * stopping.required_residual();
     record(norm);
-    std::optional<Outcome> outcome = stopping.judge(norm, false);
-    if (!outcome)
-      iteration->restart(norm);
 
+    std::optional<Outcome> outcome = stopping.judge(norm, false);
+    bool restart = true;
     while (!outcome && report.n_iterations() < settings.maximum_iterations)
     {
+      if (restart)
+        iteration->restart(norm);
       const double previous = std::exchange(norm, iteration->step());
-      const bool last = report.n_iterations() + 1 == settings.maximum_iterations;
-      bool restart = false;
-      std::optional<Outcome> failure;
-      const bool diverged = norm > 1e8 * first_norm;
-      if (!std::isfinite(norm) || (diverged && may_switch()))
+      const bool fallback = plan->has_fallback();
+      const std::optional<Outcome> trouble = watchdog.observe(norm, fallback);
+      if (!std::isfinite(norm) || (trouble == Outcome::diverged && fallback))
       {
         // Nothing of this iterate can be kept, and NaN may have spread through the work arrays.
-        s.at_zero = restart = true;
+        s.at_zero = true;
         s.leave_zero();
         norm = b_norm;
-        if (may_switch())
-          switch_to_double();
-        else
-        {
-          iteration = make_iteration(s, *plan, plan->method);
-          failure = Outcome::diverged;
-        }
+        if (!fallback)
+          build_iteration();
       }
-      else if (diverged)
-        failure = Outcome::diverged;
-      else if (has_stalled(residuals, 30, 0.9))
-        failure = Outcome::stalled;
 
       outcome = stopping.judge(norm, norm > 0.3 * previous);
-      const bool float_falls_short =
-        !outcome && may_switch() && (failure || has_stalled(residuals, 5, 0.6));
-      if ((outcome || failure || last || float_falls_short) && iteration->has_recursive_residual())
+      restart = outcome || trouble || report.n_iterations() + 1 == settings.maximum_iterations;
+      if (restart && iteration->has_recursive_residual())
       {
         const double recursive = std::exchange(norm, s.update_residual());
         outcome = stopping.judge(norm, norm > std::min(0.3 * previous, 2 * recursive));
-        restart = true;
       }
       record(norm);
 
-      if (!outcome && float_falls_short)
-        switch_to_double();
+      if (!outcome && trouble && fallback)
+      {
+        plan->fall_back();
+        build_iteration();
+      }
       else if (!outcome)
-        outcome = failure;
-      if (!outcome && (restart || float_falls_short))
-        iteration->restart(norm);
+        outcome = trouble;
     }
     report.outcome = outcome.value_or(Outcome::iteration_limit);
   }
 
-  void Engine::switch_to_double()
+  void Engine::build_iteration()
   {
-    plan->precision = Precision::full;
     chosen = plan->describe();
     cycle_beside_direct.reset();
-    if (plan->method == Method::direct)
+    if (iteration && plan->method == Method::direct)
       return;
     iteration.reset();
     iteration = make_iteration(*system, *plan, plan->method);
@@ -277,7 +261,10 @@ namespace SchwarzMG::internal
   {
     system->matrix.set_reaction(reaction / domain->reaction_scale());
     if (plan->precision == Precision::mixed && !float_has_range(system->matrix.reaction()))
-      switch_to_double();
+    {
+      plan->precision = Precision::full;
+      build_iteration();
+    }
     iteration->update_reaction();
     if (cycle_beside_direct)
       cycle_beside_direct->update_reaction();

@@ -51,7 +51,9 @@ namespace SchwarzMG::internal
     double load(const double *u, const double *b, Index size);
 
     void iterate(double unit, Report &report);
-    void switch_to_double();
+
+    /// Makes the iteration follow the plan. The eigenproblems of the direct method are kept.
+    void build_iteration();
 
     const Communicator &communicator;
     const Settings settings;
@@ -65,6 +67,7 @@ namespace SchwarzMG::internal
     std::unique_ptr<Iteration> iteration;
     std::unique_ptr<Iteration> cycle_beside_direct; ///< Built when it is first asked for.
     Choices chosen;
+    double contrast = 1;
     double b_norm = 0;
   };
 } // namespace SchwarzMG::internal

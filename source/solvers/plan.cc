@@ -68,7 +68,9 @@ namespace SchwarzMG::internal
     : method(choose_method(situation, settings.method)),
       precision(choose_precision(situation, settings.precision)),
       coarse_solver(choose_coarse_solver(situation, settings.multigrid.coarse_solver)),
-      weight(settings.multigrid.weight), n_cells(situation.grid.n_cells())
+      weight(settings.multigrid.weight), n_cells(situation.grid.n_cells()),
+      may_drop_overlap(situation.nu_varies() && settings.multigrid.overlap == Overlap::automatic),
+      may_leave_float(method != Method::direct && settings.precision == Precision::automatic)
   {
     const MultigridSettings &multigrid = settings.multigrid;
     const bool may_skip = multigrid.overlap == Overlap::automatic && !situation.nu_varies() &&
@@ -100,6 +102,17 @@ namespace SchwarzMG::internal
       throw InvalidInput(
         text("The degree-1 level has more than ", most_amg_unknowns,
              " unknowns, the limit of Trilinos's indices. Use fewer cells of a higher degree."));
+  }
+
+  void Plan::fall_back()
+  {
+    if (!may_drop_overlap)
+      precision = Precision::full;
+    else
+      for (LevelPlan &level : levels)
+        for (AxisOverlap &overlap : level.overlap)
+          overlap = {std::vector<Index>(overlap.layers.size())};
+    may_drop_overlap = false;
   }
 
   Choices Plan::describe() const

@@ -52,6 +52,23 @@ namespace SchwarzMG::internal
     Index3 n_cells;
 
     Choices describe() const;
+
+    /// Whether an automatic choice is left that can be traded for a slower and safer one.
+    bool has_fallback() const
+    {
+      return may_drop_overlap || (may_leave_float && precision == Precision::mixed);
+    }
+
+    /**
+     * With a variable ν this first drops the overlap. For a ν that is constant in each cell, the
+     * cycle is then symmetric whatever the contrast, so conjugate gradients cannot stall. After
+     * that it goes over to double.
+     */
+    void fall_back();
+
+  private:
+    bool may_drop_overlap;
+    bool may_leave_float;
   };
 
   /// The axes that the partition should not cut, because subdomains span them.

@@ -73,12 +73,22 @@ namespace SchwarzMG::internal
     return outcome;
   }
 
-  bool has_stalled(const std::vector<double> &residuals, const Index window, const double factor)
+  bool Watchdog::has_stalled(const Index window, const double factor) const
   {
-    if (length(residuals) <= window)
+    if (length(norms) < 2 * window)
       return false;
-    const auto split = residuals.end() - window;
-    return *std::min_element(split, residuals.end()) >
-           factor * *std::min_element(residuals.begin(), split);
+    const auto split = norms.end() - window;
+    return *std::min_element(split, norms.end()) >
+           factor * *std::min_element(split - window, split);
+  }
+
+  std::optional<Outcome> Watchdog::observe(const double norm, const bool has_fallback)
+  {
+    norms.push_back(norm);
+    const bool diverged = !std::isfinite(norm) || norm > ceiling;
+    if (!diverged && !(has_fallback ? has_stalled(5, 0.6) : has_stalled(30, 0.9)))
+      return std::nullopt;
+    norms.clear();
+    return diverged ? Outcome::diverged : Outcome::stalled;
   }
 } // namespace SchwarzMG::internal

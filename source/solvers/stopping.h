@@ -46,6 +46,21 @@ namespace SchwarzMG::internal
     double reference, reference_over_nu = 0;
   };
 
-  /// Whether the latest `window` residuals are no better than `factor` times the best before them.
-  bool has_stalled(const std::vector<double> &residuals, Index window, double factor);
+  /// Tells from the residual norms when a solve stalls or diverges.
+  class Watchdog
+  {
+  public:
+    /// `scale` is the first residual times the contrast in ν, by which it may rise at first.
+    explicit Watchdog(const double scale) : ceiling(1e8 * scale) {}
+
+    /// Gives up sooner if there is a fallback. After it has reported trouble it starts afresh.
+    std::optional<Outcome> observe(double norm, bool has_fallback);
+
+  private:
+    /// Whether the latest `window` norms are no better than `factor` times as many before them.
+    bool has_stalled(Index window, double factor) const;
+
+    double ceiling;
+    std::vector<double> norms;
+  };
 } // namespace SchwarzMG::internal

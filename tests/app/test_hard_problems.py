@@ -69,7 +69,7 @@ def test_the_absolute_tolerance_ends_a_run(app):
 
 @pytest.mark.parametrize("settings, outcome", [
     ({"Solver/Maximum iterations": 2}, "iteration limit"),
-    ({CORNER: "1000, 1000, 1"}, "stalled"),
+    ({CORNER: "1000, 1000, 1", METHOD: "MG-CG"}, "stalled"),
     ({DEGREE: 8, "Discretization/Basis": "GL", OVERLAP: "nodes", "Solver/Multigrid/Overlap nodes": 0,
       "Discretization/Penalty factor": 1.001}, "diverged")])
 def test_failure_gives_status_1_and_a_summary(app, settings, outcome):

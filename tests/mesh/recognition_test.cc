@@ -67,8 +67,11 @@ namespace SchwarzMG::tests
 
   TEST(Recognition, RefusesHolesAndCuts)
   {
+    Triangulation<3> whole;
     Triangulation<3> with_hole;
-    GridGenerator::cheese(with_hole, {1, 1, 1});
+    GridGenerator::subdivided_hyper_cube(whole, 3);
+    GridGenerator::create_triangulation_with_removed_cells(
+      whole, {std::next(whole.begin_active(), 13)}, with_hole);
     expect_refusal(with_hole, FE_DGQ<3>(2), "hole");
     Triangulation<2> with_cut;
     GridGenerator::hyper_cube_slit(with_cut);

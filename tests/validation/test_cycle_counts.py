@@ -60,6 +60,14 @@ def test_variable_diffusivity(app, formula, most):
     assert fine["iterations"] <= 1.25 * coarse["iterations"]
 
 
+@pytest.mark.parametrize("basis, contrast", [("GL", 1e3), ("GLL", 1e6), ("GL", 1e6)])
+def test_a_wild_diffusivity_does_not_stall(app, basis, contrast):
+    nu = f"{contrast}^mod(97*sin(floor(6*x) + 6*floor(6*y)), 1)"
+    summary = app.solve(None, {"Dimension": 2, CELLS: 6, DEGREE: 9, BASIS: basis, DIFFUSIVITY: nu,
+                               "Problem/Source": 1})
+    assert summary["iterations"] <= 100
+
+
 @pytest.mark.parametrize("basis", ["GLL", "GL"])
 @pytest.mark.parametrize("left, right", [(1, 1e6), (1e6, 1), (1e-6, 1)])
 def test_two_layers_of_contrast_a_million(app, basis, left, right):
