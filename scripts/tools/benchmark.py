@@ -52,7 +52,7 @@ def against_peer() -> None:
             **{f"step-59's solve time ÷ ours, {name}":
                f"{theirs.solve_seconds / run['seconds']['solve']:.0f}"
                for name, run in ours.items()},
-            "step-59's set-up ÷ ours, MG-CG": f"{theirs.setup_seconds / cg['seconds']['setup']:.1f}",
+            "step-59's set-up ÷ ours": f"{theirs.setup_seconds / cg['seconds']['setup']:.1f}",
             "ns per unknown: step-59, MG-CG, auto": f"{1e9 * theirs.solve_seconds / n:.0f}, "
             f"{nanoseconds(cg):.0f}, {nanoseconds(ours['auto']):.0f}",
             "Iterations: step-59, MG-CG": f"{theirs.iterations}, {cg['iterations']}",
@@ -127,8 +127,8 @@ def output() -> None:
 def diffusivity() -> None:
     rows = []
     for cells in 6, 24:
-        constant, smooth = (measure("paper", {**UNIT_CUBE, DEGREE: 8, CELLS: cells, DIFFUSIVITY: nu})
-                            for nu in ("1", SMOOTH))
+        settings: Settings = {**UNIT_CUBE, DEGREE: 8, CELLS: cells}
+        constant, smooth = (measure("paper", {**settings, DIFFUSIVITY: nu}) for nu in ("1", SMOOTH))
         per_cycle = [nanoseconds(run) / run["iterations"] for run in (constant, smooth)]
         rows.append([f"{cells}³", constant["iterations"], smooth["iterations"],
                      f"{per_cycle[1] / per_cycle[0]:.2f}"])

@@ -18,7 +18,8 @@ class PeerResult:
 
 
 def cache_entry(name: str) -> str:
-    found = re.search(rf"^{re.escape(name)}:\w+=(.*)$", (BUILD / "CMakeCache.txt").read_text(), re.M)
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    found = re.search(rf"^{re.escape(name)}:\w+=(.*)$", cache, re.M)
     return found.group(1) if found else ""
 
 

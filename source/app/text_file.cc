@@ -79,9 +79,9 @@ namespace SchwarzMG::app
     while (file && bytes.size() <= largest_parameter_file)
       bytes.append(chunk.data(), file.read(chunk.data(), chunk.size()).gcount());
     if (bytes.size() > largest_parameter_file)
-      throw InvalidInput(
-        text(path.string(), " is larger than 16 MB, too large for a parameter file. Put fields "
-                            "into a Source file or a Diffusivity file."));
+      throw InvalidInput(text(path.string(),
+                              " is larger than 16 MB, too large for a parameter file. Put fields "
+                              "into a Source file or a Diffusivity file."));
 
     std::string content = plain_punctuation(decode(bytes));
     content.erase(content.find_last_not_of(std::string("\x1A\0", 2)) + 1); // Old end-of-file marks.

@@ -11,7 +11,7 @@ SOURCE = "Problem/Source"
 
 @pytest.mark.parametrize("walls", ["Dirichlet", "periodic"])
 def test_zero_data_take_no_iteration(app, walls):
-    summary = app.solve(None, {**SMALL, "Boundary/Type": walls, "Output/Probe points": ".3, .3, .3"})
+    summary = app.solve(None, {**SMALL, "Boundary/Type": walls, "Output/Probe points": ".3,.3,.3"})
     assert (summary["iterations"], summary["probes"], summary["rate"]) == (0, [0], 0)
 
 
@@ -70,8 +70,8 @@ def test_the_absolute_tolerance_ends_a_run(app):
 @pytest.mark.parametrize("settings, outcome", [
     ({"Solver/Maximum iterations": 2}, "iteration limit"),
     ({CORNER: "1000, 1000, 1", METHOD: "MG-CG"}, "stalled"),
-    ({DEGREE: 8, "Discretization/Basis": "GL", OVERLAP: "nodes", "Solver/Multigrid/Overlap nodes": 0,
-      "Discretization/Penalty factor": 1.001}, "diverged")])
+    ({DEGREE: 8, "Discretization/Basis": "GL", OVERLAP: "nodes",
+      "Solver/Multigrid/Overlap nodes": 0, "Discretization/Penalty factor": 1.001}, "diverged")])
 def test_failure_gives_status_1_and_a_summary(app, settings, outcome):
     result = app.run("paper", {CELLS: 4, DEGREE: 4, **settings})
     summary = app.summary()

@@ -31,8 +31,10 @@ def test_multilinear_fields_equal_their_formulas(app, dtype, ranks):
     formula = "(2 + x)*(1 + y)*(3 - z)"
     expected = app.solve(None, {**SMALL, "Problem/Source": formula, DIFFUSIVITY: formula + "/2"})
     write(app.folder / "nu.h5", x=X, y=Y, z=Z, values=multilinear() / 2)
-    summary = app.solve(None, {**SMALL, SOURCE_FILE: path, "Problem/Diffusivity file": "nu.h5"}, ranks)
-    assert summary["probes"] == pytest.approx(expected["probes"], rel=1e-6 if "4" in dtype else 1e-9)
+    summary = app.solve(None, {**SMALL, SOURCE_FILE: path, "Problem/Diffusivity file": "nu.h5"},
+                        ranks)
+    tolerance = 1e-6 if "4" in dtype else 1e-9
+    assert summary["probes"] == pytest.approx(expected["probes"], rel=tolerance)
 
 
 def test_a_field_in_two_dimensions(app):

@@ -52,9 +52,11 @@ def test_readers_find_the_exact_solution_of_a_three_rank_run(app, dim, cells, ba
 
 
 def test_errors_of_a_known_difference(app):
-    summary = app.solve(None, {CELLS: 2, DEGREE: 3, CORNER: "1, 2, 3", "Problem/Exact solution": "x"})
+    summary = app.solve(None, {CELLS: 2, DEGREE: 3, CORNER: "1, 2, 3",
+                               "Problem/Exact solution": "x"})
     assert summary["l2_error"] == pytest.approx(2**0.5)
-    assert summary["max_error"] == pytest.approx(0.75 + np.polynomial.legendre.leggauss(5)[0][-1] / 4)
+    last_gauss_point = np.polynomial.legendre.leggauss(5)[0][-1]
+    assert summary["max_error"] == pytest.approx(0.75 + last_gauss_point / 4)
 
 
 def test_summary_log_and_quiet(app):

@@ -21,7 +21,8 @@ def call(*arguments, cwd=None):
 
 def build(source, *options, folder=None):
     folder = folder or source / "build"
-    call("cmake", "-S", source, "-B", folder, f"-Ddeal.II_DIR={cache_entry('deal.II_DIR')}", *options)
+    call("cmake", "-S", source, "-B", folder, f"-Ddeal.II_DIR={cache_entry('deal.II_DIR')}",
+         *options)
     call("cmake", "--build", folder, *JOBS)
     return folder
 

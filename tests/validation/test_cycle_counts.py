@@ -21,7 +21,8 @@ def test_two_layers_at_every_degree(app, walls):
 
 @pytest.mark.parametrize("dim, basis", [(2, "GLL"), (2, "GL"), (3, "GLL"), (3, "GL")])
 def test_automatic_overlap_at_every_degree(app, dim, basis):
-    summary = app.solve(None, {**RANDOM, "Dimension": dim, BASIS: basis, CELLS: 9 if dim == 2 else 3,
+    summary = app.solve(None, {**RANDOM, "Dimension": dim, BASIS: basis,
+                               CELLS: 9 if dim == 2 else 3,
                                "Study/Degrees": ", ".join(map(str, range(1, 33)))})
     assert max(run["iterations"] for run in summary["runs"]) <= 8
 
@@ -53,7 +54,8 @@ def random_cells(folder):
     (SMOOTH, 12), ("x < 0.5 ? 1 : 1e6", 8),
     ("max(abs(x - 0.5), abs(y - 0.5), abs(z - 0.5)) < 1/6 ? 1e4 : 1", 15), (None, 30)])
 def test_variable_diffusivity(app, formula, most):
-    nu = {DIFFUSIVITY: formula} if formula else {"Problem/Diffusivity file": random_cells(app.folder)}
+    nu = ({DIFFUSIVITY: formula} if formula
+          else {"Problem/Diffusivity file": random_cells(app.folder)})
     coarse, fine = (app.solve(None, {GUESS: "random", **nu, CELLS: cells}) for cells in (6, 24))
     assert (coarse["method"], coarse["coarse_solver"]) == ("MG-CG", "AMG")
     assert coarse["iterations"] <= most

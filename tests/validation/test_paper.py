@@ -25,7 +25,8 @@ def test_discretization_error(app, degree, cells, error):
 def test_table1(app, entry, precision):
     summary = app.solve("paper", {**entry.settings, PRECISION: precision})
     assert summary["precision"] == precision
-    assert summary["rate"] == pytest.approx(entry.model_rate, abs=0.2 if entry.degree == 32 else 0.06)
+    tolerance = 0.2 if entry.degree == 32 else 0.06
+    assert summary["rate"] == pytest.approx(entry.model_rate, abs=tolerance)
 
 
 def test_maximum_overlap_with_growth_at_aspect_ratio_48(app):
