@@ -16,12 +16,21 @@ UNIT_CUBE: Settings = {"Mesh/Upper corner": 1, "Boundary/Type": "Dirichlet", GUE
 NO_ERRORS: Settings = {"Problem/Exact solution": ""}
 
 
-def measure(name: str, settings: Settings, ranks: int = 1, repeats: int = 3) -> Summary:
-    """The run with the median solve time."""
-    runs = [solve(cookbook(name), settings, BUILD / "benchmark", ranks) for _ in range(repeats)]
-    if not all(run["converged"] for run in runs):
+def measure(name: str, settings: Settings, ranks: int = 1) -> Summary:
+    run = solve(cookbook(name), settings, BUILD / "benchmark", ranks)
+    if not run["converged"]:
         raise RuntimeError(f"{name} did not converge with {settings}")
-    return sorted(runs, key=lambda run: float(run["seconds"]["solve"]))[repeats // 2]
+    return run
+
+
+def median(runs: Sequence[Summary]) -> Summary:
+    return sorted(runs, key=lambda run: float(run["seconds"]["solve"]))[len(runs) // 2]
+
+
+def in_turn(name: str, cases: Sequence[Settings], n_rounds: int = 3) -> list[Summary]:
+    """The median run of each case. They take turns, so that a slow spell hits all alike."""
+    rounds = [[measure(name, settings) for settings in cases] for _ in range(n_rounds)]
+    return [median(runs) for runs in zip(*rounds)]
 
 
 def step_59(degree: int, cells: int, method: str = "MG-CG") -> Settings:
@@ -39,14 +48,19 @@ def table(title: str, header: Sequence[object], rows: Sequence[Sequence[object]]
 
 
 def against_peer() -> None:
-    idle = measure("step-59", step_59(1, 1), repeats=1)["peak_memory_bytes"]
+    idle = measure("step-59", step_59(1, 1))["peak_memory_bytes"]
     columns = []
     for degree, cells in SIZES:
-        theirs = peer.run(peer.build(degree, cells))
-        ours = {"MG-CG": measure("step-59", step_59(degree, cells)),
-                "MG-CG in double": measure("step-59",
-                                           {**step_59(degree, cells), PRECISION: "double"}),
-                "auto": measure("step-59", step_59(degree, cells, "auto"))}
+        program = peer.build(degree, cells)
+        cases = {"MG-CG": step_59(degree, cells),
+                 "MG-CG in double": {**step_59(degree, cells), PRECISION: "double"},
+                 "auto": step_59(degree, cells, "auto")}
+        peer_runs, rounds = [], []
+        for _ in range(3):
+            peer_runs.append(peer.run(program))
+            rounds.append([measure("step-59", settings) for settings in cases.values()])
+        theirs = sorted(peer_runs, key=lambda run: run.solve_seconds)[1]
+        ours = dict(zip(cases, map(median, zip(*rounds))))
         cg, n = ours["MG-CG"], ours["MG-CG"]["unknowns"]
         columns.append({
             **{f"step-59's solve time ÷ ours, {name}":
@@ -69,7 +83,7 @@ def kernels() -> None:
     float_peak, double_peak, bandwidth = map(float, probe.stdout.split())
     rows = []
     for method in "MG-CG", "direct":
-        run = measure("step-59", {**step_59(8, 16, method), **NO_ERRORS})
+        run, = in_turn("step-59", [{**step_59(8, 16, method), **NO_ERRORS}])
         for name, kernel in run["profile"].items():
             peak = float_peak if name in ("cycle_operator", "smoother", "transfer") else double_peak
             flops, traffic = (kernel[key] / kernel["seconds"] for key in ("flops", "bytes"))
@@ -85,8 +99,9 @@ def kernels() -> None:
 
 
 def size() -> None:
-    runs = [measure("step-59", {**step_59(8, cells), **NO_ERRORS}, ranks)
-            for cells, ranks in ((14, 1), (32, 1), (32, 2))]
+    rounds = [[measure("step-59", {**step_59(8, cells), **NO_ERRORS}, ranks)
+               for cells, ranks in ((14, 1), (32, 1), (32, 2))] for _ in range(5)]
+    runs = [median(same) for same in zip(*rounds)]
     table("MG-CG at degree 8 against size and ranks",
           ["Million unknowns", "Ranks", "Cycles", "Time per unknown ÷ the row above"],
           [[f"{run['unknowns'] / 1e6:.1f}", run["ranks"], run["iterations"],
@@ -95,8 +110,9 @@ def size() -> None:
 
 
 def degree() -> None:
-    runs = {p: measure("step-59", {**step_59(p, round(160 / (p + 1))), **NO_ERRORS})
-            for p in (3, 4, 5, 6, 8, 12, 16, 20, 24, 28, 32)}
+    degrees = (3, 4, 5, 6, 8, 12, 16, 20, 24, 28, 32)
+    cases = [{**step_59(p, round(160 / (p + 1))), **NO_ERRORS} for p in degrees]
+    runs = dict(zip(degrees, in_turn("step-59", cases)))
     table("MG-CG against degree, at about 4 million unknowns", ["Degree", *runs],
           [["Cycles", *(run["iterations"] for run in runs.values())],
            ["Time per unknown ÷ degree 8",
@@ -107,7 +123,7 @@ def anisotropy() -> None:
     ratios = (1, 2, 8, 48, 1000)
     rows = []
     for p in 4, 8, 16:
-        runs = [measure("paper", {**anisotropic_box(ratio, p), **AUTOMATIC}) for ratio in ratios]
+        runs = in_turn("paper", [{**anisotropic_box(ratio, p), **AUTOMATIC} for ratio in ratios])
         rows.append([f"Degree {p}", *(f"{nanoseconds(run) / nanoseconds(runs[0]):.2f} "
                                       f"({run['iterations']})" for run in runs)])
     table("MG-CG's time ÷ the isotropic time (cycles)", ["Aspect ratio", *ratios], rows)
@@ -116,8 +132,7 @@ def anisotropy() -> None:
 def output() -> None:
     rows = []
     for cells in "4, 4, 2", "4, 4, 4", "4, 4, 8":
-        run = measure("step-59", {DEGREE: 32, CELLS: cells, METHOD: "MG-CG", FORMATS: "vtu, hdf5"},
-                      repeats=1)
+        run = measure("step-59", {DEGREE: 32, CELLS: cells, METHOD: "MG-CG", FORMATS: "vtu, hdf5"})
         rows.append([cells, *(f"{run['seconds'][phase]:.2f}" for phase in ("setup", "output")),
                      f"{run['peak_memory_bytes'] / 1e6:.0f}"])
     table("Set-up and output at degree 32",
@@ -128,7 +143,7 @@ def diffusivity() -> None:
     rows = []
     for cells in 6, 24:
         settings: Settings = {**UNIT_CUBE, DEGREE: 8, CELLS: cells}
-        constant, smooth = (measure("paper", {**settings, DIFFUSIVITY: nu}) for nu in ("1", SMOOTH))
+        constant, smooth = in_turn("paper", [settings, {**settings, DIFFUSIVITY: SMOOTH}])
         per_cycle = [nanoseconds(run) / run["iterations"] for run in (constant, smooth)]
         rows.append([f"{cells}³", constant["iterations"], smooth["iterations"],
                      f"{per_cycle[1] / per_cycle[0]:.2f}"])
@@ -139,7 +154,7 @@ def diffusivity() -> None:
 def amg() -> None:
     rows = []
     for cells, ranks in (8, 1), (32, 1), (64, 1), (64, 2), (64, 8):
-        run = measure("paper", {**UNIT_CUBE, DEGREE: 4, CELLS: cells, COARSE: "AMG"}, ranks, 1)
+        run = measure("paper", {**UNIT_CUBE, DEGREE: 4, CELLS: cells, COARSE: "AMG"}, ranks)
         share = run["profile"]["coarse_solver"]["seconds"] / run["seconds"]["solve"]
         rows.append([f"{cells}³", ranks, run["iterations"], f"{share:.0%}"])
     table("AMG at degree 4", ["Cells", "Ranks", "Cycles", "Coarse solver's time"], rows)
@@ -149,7 +164,7 @@ def traffic() -> None:
     rows = []
     for ranks, cells in (2, "6, 6, 12"), (8, "12"), (27, "18"):
         run = measure("paper", {**AUTOMATIC, DEGREE: 8, CELLS: cells, "Mesh/Upper corner": cells},
-                      ranks, 1)
+                      ranks)
         rows.append([ranks, *(f"{run['traffic'][key] / run['iterations'] / unit:.0f}" for key, unit
                               in (("messages", 1), ("bytes", 1e3), ("reductions", 1)))])
     table("Per cycle and rank, with 6³ periodic cells of degree 8 on each rank",

@@ -10,8 +10,8 @@ namespace SchwarzMG::internal
   {
     template <int n_out, int n_in, typename Number>
     __attribute__((flatten)) void
-    interpolate_lines(const Number *matrix, StridedLines<const Number> in, StridedLines<Number> out,
-                      const Index n_lines, const bool add)
+    interpolate_lines(const Coefficient<Number> *matrix, StridedLines<const Number> in,
+                      StridedLines<Number> out, const Index n_lines, const bool add)
     {
       for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
       {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/matrix.h"
+#include "kernels/coefficient.h"
 
 #include <vector>
 
@@ -43,9 +44,9 @@ namespace SchwarzMG::internal
     }
 
   private:
-    using Kernel = void (*)(const Number *, StridedLines<const Number>, StridedLines<Number>, Index,
-                            bool);
-    std::vector<Number> forward, backward;
+    using Kernel = void (*)(const Coefficient<Number> *, StridedLines<const Number>,
+                            StridedLines<Number>, Index, bool);
+    std::vector<Coefficient<Number>> forward, backward;
     Kernel refine_kernel = nullptr;
     Kernel coarsen_kernel = nullptr;
   };

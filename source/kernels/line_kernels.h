@@ -4,6 +4,7 @@
 // Each function multiplies one line of SIMD vectors by a matrix that all lanes share.
 
 #include "base/matrix.h"
+#include "kernels/coefficient.h"
 #include "kernels/simd.h"
 
 #include <deal.II/matrix_free/tensor_product_kernels.h>
@@ -14,13 +15,22 @@
 
 namespace SchwarzMG::internal
 {
+  template <typename Number>
+  SCHWARZMG_INLINE Batch<Number> operator*(const Coefficient<Number> &entry, const Batch<Number> &x)
+  {
+    if constexpr (Coefficient<Number>::n_copies == 1)
+      return entry.copies[0] * x;
+    else
+      return load(entry.copies.data()) * x;
+  }
+
   template <dealii::internal::EvaluatorVariant variant, int n_rows, int n_columns, typename Number>
-  using Evaluator =
-    dealii::internal::EvaluatorTensorProduct<variant, 1, n_rows, n_columns, Batch<Number>, Number>;
+  using Evaluator = dealii::internal::EvaluatorTensorProduct<variant, 1, n_rows, n_columns,
+                                                             Batch<Number>, Coefficient<Number>>;
 
   /// out = A in, for any row-major A.
   template <int n_out, int n_in, typename Number>
-  SCHWARZMG_INLINE void multiply_general(const Number *matrix, const Batch<Number> *in,
+  SCHWARZMG_INLINE void multiply_general(const Coefficient<Number> *matrix, const Batch<Number> *in,
                                          Batch<Number> *out)
   {
     Evaluator<dealii::internal::evaluate_general, n_out, n_in,
@@ -36,12 +46,12 @@ namespace SchwarzMG::internal
 
   /// The even and the odd half of a matrix that has a Parity, as multiply_even_odd() reads them.
   template <typename Number>
-  std::vector<Number> pack_even_odd(const Matrix &matrix)
+  std::vector<Coefficient<Number>> pack_even_odd(const Matrix &matrix)
   {
     const Index rows = matrix.n_rows();
     const Index columns = matrix.n_columns();
     const Index half = (columns + 1) / 2;
-    std::vector<Number> packed(rows * half);
+    std::vector<Coefficient<Number>> packed(rows * half);
     for (Index i = 0; i < (rows + 1) / 2; ++i)
       for (Index j = 0; j < half; ++j)
       {
@@ -56,8 +66,8 @@ namespace SchwarzMG::internal
 
   /// out = A in with half the multiplications, for A from pack_even_odd().
   template <int n_out, int n_in, Parity parity, typename Number>
-  SCHWARZMG_INLINE void multiply_even_odd(const Number *packed, const Batch<Number> *in,
-                                          Batch<Number> *out)
+  SCHWARZMG_INLINE void multiply_even_odd(const Coefficient<Number> *packed,
+                                          const Batch<Number> *in, Batch<Number> *out)
   {
     Evaluator<dealii::internal::evaluate_evenodd, n_out, n_in,
               Number>::template apply<0, false, false, static_cast<int>(parity)>(packed, in, out);
@@ -65,8 +75,8 @@ namespace SchwarzMG::internal
 
   /// out = A in, or Aᵀ in, with half the multiplications, if A's rows are even and odd by turns.
   template <int n, bool transposed, typename Number>
-  SCHWARZMG_INLINE void multiply_hierarchical(const Number *matrix, const Batch<Number> *in,
-                                              Batch<Number> *out)
+  SCHWARZMG_INLINE void multiply_hierarchical(const Coefficient<Number> *matrix,
+                                              const Batch<Number> *in, Batch<Number> *out)
   {
     Evaluator<dealii::internal::evaluate_symmetric_hierarchical, n, n,
               Number>::template apply<0, transposed, false, 0>(matrix, in, out);

@@ -7,9 +7,9 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Up to these lengths a line stays in registers and beats the blocked kernel.
-    constexpr int longest_with_parity = 28;
-    constexpr int longest_general = 24;
+    /// Up to these lengths a line beats the blocked kernel. AVX-512 has twice the registers.
+    constexpr int longest_with_parity = simd_bits == 512 ? 28 : 22;
+    constexpr int longest_general = simd_bits == 512 ? 24 : 16;
 
     /// The transform for lines of `m` nodes, on deal.II's kernels.
     template <typename Number, int m, bool has_parity>
@@ -97,7 +97,7 @@ namespace SchwarzMG::internal
           add_to(out.data + out.offsets[i], nodes[i]);
       }
 
-      std::array<Number, m * m> forward, backward;
+      std::array<Coefficient<Number>, m * m> forward, backward;
     };
   } // namespace
 

@@ -36,7 +36,7 @@ namespace SchwarzMG::internal
 
     /// The traces at the lower and the upper end of a cell.
     template <int n, typename Number>
-    SCHWARZMG_INLINE std::array<Trace<Number>, 2> cell_traces(const Number *matrix,
+    SCHWARZMG_INLINE std::array<Trace<Number>, 2> cell_traces(const Coefficient<Number> *matrix,
                                                               const Number *in, const Index stride)
     {
       Batch<Number> u[n];
@@ -99,7 +99,7 @@ namespace SchwarzMG::internal
                                               const CellRun<Number> &given)
     {
       const CellRun<Number> run = given; // SIMD stores may alias anything but a local.
-      const Number *traces = matrices.traces.data();
+      const Coefficient<Number> *traces = matrices.traces.data();
       for (Index start = 0; start < run.n_vectors * lanes<Number>; start += lanes<Number>)
       {
         const auto flux_at =

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/matrix.h"
+#include "kernels/coefficient.h"
 
 #include <vector>
 
@@ -84,7 +85,7 @@ namespace SchwarzMG::internal
 
     struct Matrices
     {
-      std::vector<Number> traces, derivative, stiffness, divergence;
+      std::vector<Coefficient<Number>> traces, derivative, stiffness, divergence;
     };
 
   private:
