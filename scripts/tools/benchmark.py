@@ -52,9 +52,10 @@ def against_peer() -> None:
     columns = []
     for degree, cells in SIZES:
         program = peer.build(degree, cells)
-        cases = {"MG-CG": step_59(degree, cells),
-                 "MG-CG in double": {**step_59(degree, cells), PRECISION: "double"},
-                 "auto": step_59(degree, cells, "auto")}
+        cases: dict[str, Settings] = {
+            "MG-CG": step_59(degree, cells),
+            "MG-CG in double": {**step_59(degree, cells), PRECISION: "double"},
+            "auto": step_59(degree, cells, "auto")}
         peer_runs, rounds = [], []
         for _ in range(3):
             peer_runs.append(peer.run(program))
