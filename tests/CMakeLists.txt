@@ -62,6 +62,9 @@ endforeach()
 schwarzmg_add_test(validation.full_table1 table1
   COMMAND ${pytest} -m table1 ${CMAKE_CURRENT_SOURCE_DIR}/validation)
 
+# The longest tests start first.
+set_tests_properties(validation.full_table1 validation.cycle_counts PROPERTIES COST 300)
+
 # Each of these builds the library again, so they run only with "ctest -C Slow".
 foreach(case fetch_content debian_package)
   schwarzmg_add_test(packaging.${case} packaging CONFIGURATIONS Slow

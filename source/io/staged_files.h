@@ -14,7 +14,7 @@ namespace SchwarzMG::internal
   {
   public:
     /// Creates the directory and checks that it can be written. Collective.
-    StagedFiles(std::filesystem::path directory, const Communicator &communicator);
+    StagedFiles(std::filesystem::path path, const Communicator &communicator);
     ~StagedFiles();
     StagedFiles(const StagedFiles &) = delete;
     StagedFiles &operator=(const StagedFiles &) = delete;

@@ -6,15 +6,24 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    template <int width, typename Number>
-    void multiply_blocks(const Number *matrix, const Index n_blocks, const Index n_columns,
-                         const Number *in, Number *out, const Index n_vectors)
+    /// The sums of a block fill three quarters of the registers.
+    constexpr int most_block_rows = 6;
+
+    /// The product of `n_blocks` blocks of `n_rows` rows with `n_vectors` vectors of the panel.
+    template <int rows, int width, typename Number>
+    void multiply_blocks(const Number *matrix, const Index n_blocks, const Index n_rows,
+                         const Index n_columns, const Number *in, Number *out,
+                         const Index n_vectors)
     {
+      if constexpr (rows > 1)
+        if (n_rows < rows)
+          return multiply_blocks<rows - 1, width>(matrix, n_blocks, n_rows, n_columns, in, out,
+                                                  n_vectors);
       if constexpr (width > 1)
         if (n_vectors < width)
-          return multiply_blocks<width - 1>(matrix, n_blocks, n_columns, in, out, n_vectors);
+          return multiply_blocks<rows, width - 1>(matrix, n_blocks, n_rows, n_columns, in, out,
+                                                  n_vectors);
 
-      constexpr Index rows = PanelProduct<Number>::block_rows;
       for (Index block = 0; block < n_blocks; ++block, out += rows * panel_width<Number>)
       {
         Batch<Number> sum[rows][width];
@@ -38,19 +47,36 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <typename Number>
-  PanelProduct<Number>::PanelProduct(const Matrix &matrix)
-    : n_blocks(ceil_div(matrix.n_rows(), block_rows)), n_columns(matrix.n_columns()),
-      packed(n_blocks * n_columns * block_rows)
+  PanelProduct<Number>::PanelProduct(const Matrix &matrix) : n_columns(matrix.n_columns())
   {
-    for (Index i = 0; i < matrix.n_rows(); ++i)
-      for (Index j = 0; j < n_columns; ++j)
-        packed[(i / block_rows * n_columns + j) * block_rows + i % block_rows] = matrix(i, j);
+    const Index n_rows = matrix.n_rows();
+    if (n_rows == 0)
+      return;
+    const Index n_blocks = ceil_div(n_rows, most_block_rows);
+    groups = {{{n_rows % n_blocks, n_rows / n_blocks + 1},
+               {n_blocks - n_rows % n_blocks, n_rows / n_blocks}}};
+
+    packed.reserve(n_rows * n_columns);
+    Index first = 0;
+    for (const Group &group : groups)
+      for (Index block = 0; block < group.n_blocks; ++block, first += group.n_rows)
+        for (Index j = 0; j < n_columns; ++j)
+          for (Index i = first; i < first + group.n_rows; ++i)
+            packed.push_back(matrix(i, j));
   }
 
   template <typename Number>
   void PanelProduct<Number>::apply(const Number *in, Number *out, const Index n_vectors) const
   {
-    multiply_blocks<panel_vectors>(packed.data(), n_blocks, n_columns, in, out, n_vectors);
+    Index first = 0;
+    for (const Group &group : groups)
+      if (group.n_blocks > 0)
+      {
+        multiply_blocks<most_block_rows, panel_vectors>(
+          packed.data() + first * n_columns, group.n_blocks, group.n_rows, n_columns, in,
+          out + first * panel_width<Number>, n_vectors);
+        first += group.n_blocks * group.n_rows;
+      }
   }
 
   template class PanelProduct<float>;

@@ -18,16 +18,20 @@ namespace SchwarzMG::internal
   class PanelProduct
   {
   public:
-    static constexpr Index block_rows = 6;
-
     PanelProduct() = default;
     explicit PanelProduct(const Matrix &matrix);
 
-    /// out = A in, in the first `n_vectors` vectors. Overwrites up to block_rows - 1 further rows.
+    /// out = A in, in the first `n_vectors` vectors.
     void apply(const Number *in, Number *out, Index n_vectors) const;
 
   private:
-    Index n_blocks = 0;
+    struct Group
+    {
+      Index n_blocks = 0;
+      Index n_rows = 0; ///< Of each block.
+    };
+
+    std::array<Group, 2> groups; ///< Their blocks differ by one row, so that none is padded.
     Index n_columns = 0;
     std::vector<Number> packed; ///< [block][column][row in block]
   };

@@ -34,8 +34,7 @@ namespace SchwarzMG::internal
   template <typename Number>
   PanelTransform<Number>::PanelTransform(const Modes &modes, const std::vector<double> &weights)
     : ModalTransform<Number>(modes), size(length(weights)), n_odd(modes.has_parity ? size / 2 : 0),
-      n_even(size - n_odd), nodal((size + PanelProduct<Number>::block_rows) * panel_width<Number>),
-      modal(nodal.size())
+      n_even(size - n_odd), nodal(size * panel_width<Number>), modal(nodal.size())
   {
     for (int half = 0; half < 2; ++half)
     {
