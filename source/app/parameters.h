@@ -100,8 +100,7 @@ namespace SchwarzMG::app
     /// Whether `section`, a declared path or "", has a subsection of that name.
     bool has_section(const std::string &section, const std::string &name) const;
 
-    /// The declared path of a subsection. Throws InvalidInput with the nearest one if there is
-    /// none.
+    /// The declared path of a subsection. If there is none, InvalidInput names the nearest.
     std::string enter(const std::string &section, const std::string &name,
                       const Origin &origin) const;
 

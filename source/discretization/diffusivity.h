@@ -27,8 +27,7 @@ namespace SchwarzMG::internal
     }
   };
 
-  /// The own nodes, those on a face moved just inside their cell, so a jump is seen from both
-  /// sides.
+  /// The own nodes, those on a face moved just inside their cell to see both sides of a jump.
   Coordinates points_inside_cells(const Grid &grid, const Partition &partition, const Rule &rule);
 
   /// Adds the face values to ν at the nodes.

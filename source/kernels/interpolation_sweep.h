@@ -21,8 +21,7 @@ namespace SchwarzMG::internal
   class InterpolationSweep
   {
   public:
-    /// `matrix` is [fine node][coarse node], between symmetric node sets for which supports()
-    /// holds.
+    /// `matrix` is [fine node][coarse node], for symmetric nodes and degrees that it supports().
     explicit InterpolationSweep(const Matrix &matrix);
 
     /// Kernels exist for halving any degree, and for going from a low degree straight to 1.

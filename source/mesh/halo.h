@@ -15,7 +15,7 @@ namespace SchwarzMG::internal
     /// The node layers that cross the lower and the upper side of the brick, per direction.
     using Depths = std::array<std::array<Index, 2>, 3>;
 
-    Halo(const Partition &partition, const Layout &layout, const Depths &depths);
+    Halo(const Partition &partition, const Layout &layout, const Depths &overlap);
 
     /// Fills the margins with the neighbours' values.
     void import_margins(Field<Number> &field);

@@ -12,8 +12,7 @@ namespace SchwarzMG::internal
   Grid recognize_grid(const dealii::Triangulation<dim> &triangulation,
                       const Communicator &communicator);
 
-  /// Finds the own cells in the grid. Their local axes may point any way, their DoFs have any
-  /// order.
+  /// Finds the own cells in the grid. Their axes may point any way, their DoFs have any order.
   template <int dim>
   DofCells locate_cells(const dealii::DoFHandler<dim> &dof_handler, const Grid &grid);
 

@@ -103,8 +103,7 @@ namespace SchwarzMG::internal
     const double multigrid =
       n_cycles * (per_unknown * unknowns_per_rank(situation, degree) + latency) + coarse;
 
-    // A strongly graded axis needs a step of refinement. Below 10 ms the direct method wins on
-    // accuracy.
+    // A strongly graded axis needs a step of refinement. Below 10 ms, accuracy decides.
     const double passes_per_solve = situation.grid.aspect_ratio() > 1000 ? 2 : 1;
     return direct_seconds(situation, degree, solves_per_setup * passes_per_solve) <
            std::max(multigrid, 0.01);

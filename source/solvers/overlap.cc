@@ -6,8 +6,7 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// The overlap that gave the least time on cubic cells, widened on cells thinner than
-    /// `longest`.
+    /// The overlap that gave the least time on cubic cells, widened on thinner ones.
     Index automatic_layers(const ReferenceCell &reference, const double narrow,
                            const double longest)
     {

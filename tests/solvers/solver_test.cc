@@ -3,6 +3,7 @@
 #include <schwarzmg/schwarzmg.h>
 
 #include <deal.II/lac/linear_operator.h>
+#include <deal.II/lac/solver_bicgstab.h>
 #include <deal.II/lac/solver_gmres.h>
 
 #include <gtest/gtest.h>
@@ -238,6 +239,24 @@ namespace SchwarzMG::tests
       posed.solver.set_reaction(5);
       EXPECT_LT(posed.relative_residual(), 1.1e-10);
     }
+  }
+
+  TEST(Solver, ALinearCycleSuitsGmresAndBicgstab)
+  {
+    Settings settings;
+    settings.precision = Precision::full;
+    settings.multigrid.coarse_solver = CoarseSolver::direct;
+    auto posed = small_problem(settings, {}, MPI_COMM_WORLD);
+    SolverControl control(8, 1e-10 * posed.b.l2_norm());
+    const auto check = [&](auto &&krylov)
+    {
+      posed.u = 0;
+      krylov.solve(posed.solver.system_matrix(), posed.u, posed.b, posed.solver.preconditioner());
+      EXPECT_LT(posed.relative_residual(), 1.1e-10);
+    };
+    check(SolverGMRES<DistributedVector>(control,
+                                         SolverGMRES<DistributedVector>::AdditionalData(30, true)));
+    check(SolverBicgstab<DistributedVector>(control));
   }
 
   TEST(Parallel, HistoryAndSolutionDoNotDependOnTheRanks)

@@ -57,8 +57,7 @@ namespace SchwarzMG
     Weight weight = Weight::quintic;
     unsigned int pre_smoothing_steps = 1;
     unsigned int post_smoothing_steps = 1;
-    unsigned int smoothing_growth =
-      1; ///< The factor on the steps from a level to the next coarser.
+    unsigned int smoothing_growth = 1; ///< The factor on the steps of each coarser level.
     CoarseSolver coarse_solver = CoarseSolver::automatic;
   };
 
