@@ -168,7 +168,7 @@ def traffic() -> None:
                       ranks)
         rows.append([ranks, *(f"{run['traffic'][key] / run['iterations'] / unit:.0f}" for key, unit
                               in (("messages", 1), ("bytes", 1e3), ("reductions", 1)))])
-    table("Per cycle and rank, with 6³ periodic cells of degree 8 on each rank",
+    table("Per cycle and rank, with 216 periodic cells of degree 8 on each rank",
           ["Ranks", "Messages", "kB sent", "Global sums"], rows)
 
 
