@@ -2,7 +2,7 @@
 import argparse
 import subprocess
 import sys
-from typing import Callable, Sequence
+from typing import Callable, Optional, Sequence
 
 from . import peer
 from .experiments import AUTOMATIC, anisotropic_box
@@ -27,9 +27,11 @@ def median(runs: Sequence[Summary]) -> Summary:
     return sorted(runs, key=lambda run: float(run["seconds"]["solve"]))[len(runs) // 2]
 
 
-def in_turn(name: str, cases: Sequence[Settings], n_rounds: int = 3) -> list[Summary]:
+def in_turn(name: str, cases: Sequence[Settings], ranks: Optional[Sequence[int]] = None,
+            n_rounds: int = 3) -> list[Summary]:
     """The median run of each case. They take turns, so that a slow spell hits all alike."""
-    rounds = [[measure(name, settings) for settings in cases] for _ in range(n_rounds)]
+    jobs = list(zip(cases, ranks or [1] * len(cases)))
+    rounds = [[measure(name, *job) for job in jobs] for _ in range(n_rounds)]
     return [median(runs) for runs in zip(*rounds)]
 
 
@@ -100,9 +102,8 @@ def kernels() -> None:
 
 
 def size() -> None:
-    rounds = [[measure("step-59", {**step_59(8, cells), **NO_ERRORS}, ranks)
-               for cells, ranks in ((14, 1), (32, 1), (32, 2))] for _ in range(5)]
-    runs = [median(same) for same in zip(*rounds)]
+    cases = [{**step_59(8, cells), **NO_ERRORS} for cells in (14, 32, 32)]
+    runs = in_turn("step-59", cases, ranks=(1, 1, 2), n_rounds=5)
     table("MG-CG at degree 8 against size and ranks",
           ["Million unknowns", "Ranks", "Cycles", "Time per unknown ÷ the row above"],
           [[f"{run['unknowns'] / 1e6:.1f}", run["ranks"], run["iterations"],
