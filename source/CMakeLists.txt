@@ -20,7 +20,8 @@ foreach(number float double)
 endforeach()
 
 file(GLOB library_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
-  base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc solvers/*.cc io/*.cc)
+  base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc multigrid/*.cc
+  solvers/*.cc io/*.cc deal_ii/*.cc)
 list(REMOVE_ITEM library_sources ${per_precision_sources})
 add_library(schwarzmg_library SHARED ${library_sources}
   $<TARGET_OBJECTS:schwarzmg_kernels_float> $<TARGET_OBJECTS:schwarzmg_kernels_double>)
@@ -41,14 +42,14 @@ find_path(SCHWARZMG_MUPARSER_INCLUDE muParser.h REQUIRED)
 find_library(SCHWARZMG_MUPARSER_LIBRARY muparser REQUIRED)
 
 # All of the program but main(), so that the unit tests can link it.
-file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
+file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS app/*.cc)
 list(FILTER app_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(schwarzmg_app STATIC ${app_sources})
 schwarzmg_configure_product(schwarzmg_app)
 target_include_directories(schwarzmg_app SYSTEM PRIVATE ${SCHWARZMG_MUPARSER_INCLUDE})
 target_link_libraries(schwarzmg_app
   PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json ${SCHWARZMG_MUPARSER_LIBRARY})
-set_source_files_properties(app/terminal.cc PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(app/report/terminal.cc PROPERTIES COMPILE_DEFINITIONS
   "SCHWARZMG_VERSION=\"${PROJECT_VERSION}\";SCHWARZMG_BUILD_TYPE=\"$<CONFIG>\"")
 
 add_executable(schwarzmg app/main.cc)

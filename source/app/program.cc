@@ -1,12 +1,12 @@
 #include "app/program.h"
 
-#include "app/command_line.h"
-#include "app/memory.h"
-#include "app/parameter_input.h"
+#include "app/input/memory.h"
+#include "app/input/validation.h"
+#include "app/parameters/command_line.h"
+#include "app/parameters/parameter_input.h"
+#include "app/report/summary.h"
+#include "app/report/terminal.h"
 #include "app/solve_case.h"
-#include "app/summary.h"
-#include "app/terminal.h"
-#include "app/validation.h"
 #include "io/hdf5_output.h"
 #include "io/vtu_output.h"
 

@@ -1,10 +1,11 @@
 #include "app/solve_case.h"
 
-#include "app/terminal.h"
-#include "app/validation.h"
-#include "discretization/function_sampler.h"
-#include "mesh/recognition.h"
-#include "solvers/solver_access.h"
+#include "app/input/validation.h"
+#include "app/report/terminal.h"
+#include "deal_ii/dof_field.h"
+#include "deal_ii/function_sampler.h"
+#include "deal_ii/recognition.h"
+#include "deal_ii/solver_access.h"
 
 namespace SchwarzMG::app
 {

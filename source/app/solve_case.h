@@ -1,8 +1,8 @@
 #pragma once
 
-#include "app/input.h"
-#include "app/log.h"
-#include "app/result.h"
+#include "app/input/input.h"
+#include "app/report/log.h"
+#include "app/report/result.h"
 
 namespace SchwarzMG::app
 {

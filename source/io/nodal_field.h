@@ -5,12 +5,6 @@
 
 #include <memory>
 
-namespace dealii
-{
-  template <int, int>
-  class DoFHandler;
-}
-
 namespace SchwarzMG::internal
 {
   /// A DG function on bricks, in the user's units.
@@ -52,9 +46,4 @@ namespace SchwarzMG::internal
               grid.points(2, cell_range(2, own_cell), xi)};
     }
   };
-
-  /// `u` is this rank's part of a vector on the DoFHandler.
-  template <int dim>
-  std::unique_ptr<NodalField> make_nodal_field(const dealii::DoFHandler<dim, dim> &dof_handler,
-                                               const double *u);
 } // namespace SchwarzMG::internal

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "kernels/lanes.h"
 #include "mesh/partition.h"
-#include "solvers/amg.h"
+#include "multigrid/amg.h"
 
 #include <deal.II/base/types.h>
 

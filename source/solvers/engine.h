@@ -1,8 +1,8 @@
 #pragma once
 
+#include "deal_ii/vector_map.h"
 #include "discretization/diagonal.h"
 #include "discretization/right_hand_side.h"
-#include "mesh/vector_map.h"
 #include "solvers/iteration.h"
 
 namespace SchwarzMG::internal

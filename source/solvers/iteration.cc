@@ -1,8 +1,8 @@
 #include "solvers/iteration.h"
 
+#include "direct/direct.h"
 #include "kernels/vector_operations.h"
-#include "solvers/cycle.h"
-#include "solvers/direct.h"
+#include "multigrid/cycle.h"
 
 #include <cmath>
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "base/profile.h"
 #include "discretization/laplace_operator.h"
 #include "solvers/plan.h"
-#include "solvers/profile.h"
 
 namespace SchwarzMG::internal
 {

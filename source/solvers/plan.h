@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/overlap.h"
+#include "schwarz/overlap.h"
 
 #include <schwarzmg/solvers/report.h>
 

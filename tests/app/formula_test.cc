@@ -1,5 +1,5 @@
-#include "app/formula.h"
-#include "app/paper_model.h"
+#include "app/input/paper_model.h"
+#include "app/parameters/formula.h"
 #include "support/random.h"
 
 #include <schwarzmg/base/exceptions.h>

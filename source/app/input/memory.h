@@ -1,0 +1,24 @@
+#pragma once
+
+#include "app/input/input.h"
+
+namespace SchwarzMG::app
+{
+  struct Demand
+  {
+    double n_unknowns = 0;
+    double bytes = 0; ///< On all ranks together, beyond the idle processes.
+  };
+
+  /// What the largest case needs.
+  Demand estimate_demand(const Input &input, int n_ranks);
+
+  /**
+   * Throws ResourceError if the demand is more than the machines, their control groups or the
+   * process limits have left, and InvalidInput if deal.II cannot number the unknowns. Collective.
+   */
+  void check_demand(const Demand &demand, const internal::Communicator &communicator);
+
+  /// The sum over the ranks of the most resident memory so far. Collective.
+  double peak_memory(const internal::Communicator &communicator);
+} // namespace SchwarzMG::app

@@ -1,0 +1,14 @@
+#pragma once
+
+// ParameterHandler's JSON and XML forms. A name may be mangled ("Lower_20corner"), and a value may
+// stand alone or under "value".
+
+#include "app/parameters/parameters.h"
+
+namespace SchwarzMG::app
+{
+  void read_json(const std::string &content, const std::string &section, const Origin &origin,
+                 Parameters &parameters);
+  void read_xml(const std::string &content, const std::string &section, const Origin &origin,
+                Parameters &parameters);
+} // namespace SchwarzMG::app

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "base/profile.h"
+#include "io/errors.h"
+
+#include <schwarzmg/solvers/report.h>
+
+#include <cmath>
+
+namespace SchwarzMG::app
+{
+  /// All that is reported of one case.
+  struct Result
+  {
+    int dim = 3;
+    internal::Index3 n_cells = {};
+    Element element;
+    int n_ranks = 1;
+    bool singular = false;
+
+    Choices choices;
+    Report report;
+    internal::Profile profile; ///< Of rank 0.
+    internal::Traffic traffic; ///< The most of any rank.
+    std::optional<internal::ErrorNorms> errors;
+    std::vector<double> probes;
+
+    double setup_seconds = 0;
+    double output_seconds = 0;
+    double peak_memory = 0;
+
+    internal::Index n_unknowns() const
+    {
+      return internal::product(n_cells) * std::lround(std::pow(element.degree + 1, dim));
+    }
+
+    /// The iterations for ten orders of magnitude, or 0 without a positive rate.
+    double n10() const { return report.rate() > 0 ? std::ceil(10 / report.rate()) : 0; }
+
+    /// The microseconds per unknown for ten orders of magnitude, or 0 without a positive rate.
+    double tau10() const
+    {
+      return report.rate() > 0
+               ? 1e7 * report.seconds / (report.n_iterations() * report.rate() * n_unknowns())
+               : 0;
+    }
+  };
+} // namespace SchwarzMG::app

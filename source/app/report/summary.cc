@@ -1,0 +1,105 @@
+#include "app/report/summary.h"
+
+#include "app/input/input.h"
+
+#include <nlohmann/json.hpp>
+
+namespace SchwarzMG::app
+{
+  using namespace internal;
+  using Json = nlohmann::ordered_json;
+
+  namespace
+  {
+    constexpr int summary_format_version = 1;
+
+    const Names<Outcome> outcome_names = {{Outcome::converged, "converged"},
+                                          {Outcome::round_off_floor, "round-off floor"},
+                                          {Outcome::iteration_limit, "iteration limit"},
+                                          {Outcome::stalled, "stalled"},
+                                          {Outcome::diverged, "diverged"}};
+
+    template <typename T>
+    std::vector<T> first_entries(const std::array<T, 3> &entries, const int dim)
+    {
+      return std::vector<T>(entries.begin(), entries.begin() + dim);
+    }
+
+    Json levels_json(const Result &result)
+    {
+      Json levels = Json::array();
+      for (const LevelDescription &level : result.choices.levels)
+        levels.push_back(
+          {{"degree", level.degree},
+           {"overlap_nodes", first_entries(level.overlap_nodes, result.dim)},
+           {"whole_axis", first_entries(level.whole_axis, result.dim)},
+           {"smoothing_steps", {level.pre_smoothing_steps, level.post_smoothing_steps}}});
+      return levels;
+    }
+
+    Json profile_json(const Profile &profile)
+    {
+      Json kernels = Json::object();
+      for (std::size_t k = 0; k < kernel_names.size(); ++k)
+        if (const Profile::Entry &entry = profile.kernels[k]; entry.seconds > 0)
+          kernels[kernel_names[k]] = {
+            {"seconds", entry.seconds}, {"flops", entry.work.flops}, {"bytes", entry.work.bytes}};
+      return kernels;
+    }
+
+    Json result_json(const Result &result)
+    {
+      const Report &report = result.report;
+      Json json = {{"converged", report.converged()},
+                   {"outcome", name_of(outcome_names, report.outcome)},
+                   {"iterations", report.n_iterations()},
+                   {"residuals", report.residuals},
+                   {"rate", report.rate()},
+                   {"n10", std::llround(std::min(result.n10(), 1e18))},
+                   {"tau10_us", result.tau10()},
+                   {"dimension", result.dim},
+                   {"unknowns", result.n_unknowns()},
+                   {"cells", product(result.n_cells)},
+                   {"cells_per_direction", first_entries(result.n_cells, result.dim)},
+                   {"degree", result.element.degree},
+                   {"basis", name_of(basis_names, result.element.basis)},
+                   {"ranks", result.n_ranks},
+                   {"method", name_of(method_names, result.choices.method)},
+                   {"precision", name_of(precision_names, result.choices.precision)},
+                   {"coarse_solver", name_of(coarse_solver_names, result.choices.coarse_solver)},
+                   {"simd_bits", simd_bits},
+                   {"levels", levels_json(result)},
+                   {"seconds",
+                    {{"setup", result.setup_seconds},
+                     {"solve", report.seconds},
+                     {"output", result.output_seconds}}},
+                   {"peak_memory_bytes", std::llround(result.peak_memory)},
+                   {"profile", profile_json(result.profile)},
+                   {"traffic",
+                    {{"messages", std::llround(result.traffic.messages)},
+                     {"bytes", std::llround(result.traffic.bytes)},
+                     {"reductions", std::llround(result.traffic.reductions)}}},
+                   {"probes", result.probes}};
+      if (result.errors)
+      {
+        json["l2_error"] = result.errors->l2;
+        json["max_error"] = result.errors->maximum;
+      }
+      if (result.singular)
+        json["source_shift"] = report.source_shift;
+      return json;
+    }
+  } // namespace
+
+  std::string summary_json(const std::vector<Result> &results, const bool is_study,
+                           const std::vector<std::string> &files)
+  {
+    Json json = {{"format_version", summary_format_version}};
+    json.update(result_json(results.back()));
+    json["files"] = files;
+    if (is_study)
+      for (const Result &result : results)
+        json["runs"].push_back(result_json(result));
+    return json.dump(2) + '\n';
+  }
+} // namespace SchwarzMG::app

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "app/report/result.h"
+
+namespace SchwarzMG::app
+{
+  /// The content of summary.json: the last result, and for a study all of them.
+  std::string summary_json(const std::vector<Result> &results, bool is_study,
+                           const std::vector<std::string> &files);
+} // namespace SchwarzMG::app

@@ -1,0 +1,157 @@
+#include "app/report/terminal.h"
+
+#include <deal.II/base/config.h>
+
+#include <boost/format.hpp>
+
+namespace SchwarzMG::app
+{
+  using namespace internal;
+  using boost::format;
+
+  namespace
+  {
+    std::string cells_text(const Result &result)
+    {
+      return text(result.n_cells[0], " x ", result.n_cells[1],
+                  result.dim == 3 ? text(" x ", result.n_cells[2]) : "");
+    }
+
+    std::string overlap_text(const LevelDescription &level, const int dim)
+    {
+      std::vector<std::string> parts(dim);
+      for (int d = 0; d < dim; ++d)
+        parts[d] = level.whole_axis[d] ? "whole axis" : std::to_string(level.overlap_nodes[d]);
+      return join(parts, ", ");
+    }
+
+    std::string counted(const Index count, const std::string &noun)
+    {
+      return text(count, " ", noun, count == 1 ? "" : "s");
+    }
+  } // namespace
+
+  std::string version_text()
+  {
+    return text("SchwarzMG ", SCHWARZMG_VERSION, " (deal.II ", DEAL_II_PACKAGE_VERSION, ", ",
+                simd_bits, "-bit SIMD, ", SCHWARZMG_BUILD_TYPE, " build)");
+  }
+
+  void print_setup(Log &log, const Result &result)
+  {
+    log.line("\nMesh:    ", cells_text(result), " cells of degree ", result.element.degree, " (",
+             name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
+             counted(result.n_ranks, "rank"));
+    log.line(choices_text(result.choices, result.dim));
+    log.line("\n  cycle    residual   orders gained");
+  }
+
+  std::string choices_text(const Choices &choices, const int dim)
+  {
+    std::string lines = text("Method:  ", name_of(method_names, choices.method), " in ",
+                             name_of(precision_names, choices.precision), " precision");
+    for (std::size_t l = 0; l < choices.levels.size() && choices.method != Method::direct; ++l)
+    {
+      const LevelDescription &level = choices.levels[l];
+      const std::string role =
+        l == 0 ? "coarse solver " + name_of(coarse_solver_names, choices.coarse_solver)
+               : text("overlap ", overlap_text(level, dim), "; smoothing ",
+                      level.pre_smoothing_steps, " + ", level.post_smoothing_steps);
+      lines += (format("\nLevel %1%: degree %2$2d, %3%") % l % level.degree % role).str();
+    }
+    return lines;
+  }
+
+  void print_iteration(Log &log, const unsigned int iteration, const double residual,
+                       const double previous)
+  {
+    const std::string gain = iteration > 0 && residual > 0
+                               ? (format("   %5.2f") % std::log10(previous / residual)).str()
+                               : "";
+    log.line(format("%7d   %.3e%s") % iteration % residual % gain);
+  }
+
+  void print_result(Log &log, const Result &result, const Input &input)
+  {
+    const Report &report = result.report;
+    log.line("\n", report.converged() ? "Converged in " : "Not converged after ",
+             counted(report.n_iterations(), "cycle"),
+             report.rate() > 0 ? (format(": rate %.2f, n10 = %.0f, tau10 = %.3g us") %
+                                  report.rate() % result.n10() % result.tau10())
+                                   .str()
+                               : "");
+    if (report.outcome == Outcome::round_off_floor)
+      log.line(format("Stopped at the round-off floor: the residual %.3e cannot fall to %.3e in "
+                      "double precision.") %
+               report.residuals.back() % report.required_residual);
+    if (result.singular)
+      log.line(format("Singular problem: f was shifted by %.3e, and u has integral zero.") %
+               report.source_shift);
+    if (result.errors)
+      log.line(format("Error:   L2 %.6e, maximum %.6e") % result.errors->l2 %
+               result.errors->maximum);
+    for (std::size_t p = 0; p < result.probes.size(); ++p)
+      log.line("Probe:   u", point_text(input.probe_points[p], result.dim), " = ",
+               result.probes[p]);
+    log.line(format("Time:    set-up %.3f s, solve %.3f s, output %.3f s") % result.setup_seconds %
+             report.seconds % result.output_seconds);
+    log.line("Memory:  ", bytes_text(result.peak_memory), " at the peak");
+  }
+
+  void print_convergence_table(Log &log, const std::vector<Result> &results)
+  {
+    const bool has_errors = results.front().errors.has_value();
+    log.line("\nConvergence table\n",
+             format("%18s %6s %11s %6s %9s") % "cells" % "degree" % "unknowns" % "cycles" %
+               "solve (s)",
+             has_errors
+               ? (format(" %11s %5s %11s %5s") % "L2 error" % "order" % "max error" % "order").str()
+               : "");
+    for (std::size_t r = 0; r < results.size(); ++r)
+    {
+      const Result &result = results[r];
+      std::string row =
+        (format("%18s %6d %11d %6d %9.3f") % cells_text(result) % result.element.degree %
+         result.n_unknowns() % result.report.n_iterations() % result.report.seconds)
+          .str();
+      const bool halved = r > 0 && result.n_cells[0] == 2 * results[r - 1].n_cells[0];
+      for (const auto norm : {&ErrorNorms::l2, &ErrorNorms::maximum})
+        if (result.errors)
+        {
+          const double error = *result.errors.*norm;
+          const double order = halved ? std::log2(*results[r - 1].errors.*norm / error) : HUGE_VAL;
+          row += (format(" %11.4e %5s") % error %
+                  (std::isfinite(order) ? (format("%.2f") % order).str() : "-"))
+                   .str();
+        }
+      log.line(row);
+    }
+  }
+
+  std::string failure_text(const Result &result, const Input &input)
+  {
+    const Report &report = result.report;
+    const Settings &settings = input.solver.settings;
+    std::vector<std::string> remedies;
+    if (report.outcome == Outcome::iteration_limit)
+      remedies.emplace_back("more Maximum iterations");
+    if (settings.method == Method::multigrid || settings.method == Method::direct)
+      remedies.emplace_back("Method = MG-CG");
+    if (settings.multigrid.overlap != Overlap::automatic)
+      remedies.emplace_back("Overlap = auto");
+    if (result.choices.precision == Precision::mixed)
+      remedies.emplace_back("Precision = double");
+    remedies.emplace_back(input.problem.nu_may_vary()
+                            ? "cell faces on the jumps of the diffusivity, or more smoothing steps"
+                            : "more smoothing steps");
+
+    const char *what = report.outcome == Outcome::diverged  ? "diverged"
+                       : report.outcome == Outcome::stalled ? "stalled"
+                                                            : "reached Maximum iterations";
+    return (format("Not converged: the solver %s after %s. The first residual was %.3e, the last "
+                   "%.3e, and %.3e is required. Try %s.") %
+            what % counted(report.n_iterations(), "cycle") % report.residuals.front() %
+            report.residuals.back() % report.required_residual % join(remedies, ", "))
+      .str();
+  }
+} // namespace SchwarzMG::app

@@ -1,0 +1,173 @@
+#include "schwarz/eigenproblem.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+#include <deal.II/lac/lapack_full_matrix.h>
+
+#include <cmath>
+#include <numeric>
+
+// Present only if the BLAS behind LAPACK is OpenBLAS.
+extern "C" __attribute__((weak)) int openblas_get_num_threads();
+extern "C" __attribute__((weak)) void openblas_set_num_threads(int);
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    constexpr double round_off = 1e-12;
+
+    /// Keeps OpenBLAS to one thread per rank, and restores the caller's setting.
+    class OneBlasThread
+    {
+    public:
+      OneBlasThread() : saved(openblas_get_num_threads == nullptr ? 1 : openblas_get_num_threads())
+      {
+        if (saved > 1)
+          openblas_set_num_threads(1);
+      }
+      OneBlasThread(const OneBlasThread &) = delete;
+      OneBlasThread &operator=(const OneBlasThread &) = delete;
+      ~OneBlasThread()
+      {
+        if (saved > 1)
+          openblas_set_num_threads(saved);
+      }
+
+    private:
+      int saved;
+    };
+
+    /**
+     * The rising eigenvalues and orthonormal eigenvectors of a positive semidefinite matrix, from
+     * the singular values of the Cholesky factor of matrix + shift. The small eigenvalues of a
+     * graded axis then lose only half the digits that a symmetric eigensolver would cost them.
+     */
+    Modes diagonalize(const Matrix &matrix, const double shift)
+    {
+      const auto n = static_cast<unsigned int>(matrix.n_rows());
+      dealii::LAPACKFullMatrix<double> shifted(n);
+      for (unsigned int j = 0; j < n; ++j)
+        for (unsigned int i = 0; i < n; ++i)
+          shifted(i, j) = matrix(j, i) + (i == j ? shift : 0.);
+      shifted.set_property(dealii::LAPACKSupport::symmetric);
+
+      const OneBlasThread one_thread;
+      dealii::LAPACKFullMatrix<double> factor(n);
+      try
+      {
+        shifted.compute_cholesky_factorization();
+        for (unsigned int j = 0; j < n; ++j)
+          for (unsigned int i = j; i < n; ++i)
+            factor(i, j) = shifted(i, j);
+        factor.compute_svd();
+      }
+      catch (const dealii::ExceptionBase &)
+      {
+        throw InvalidInput("The stiffness matrix of an axis is not positive definite in double "
+                           "precision. Grade the mesh less, or raise the Penalty factor.");
+      }
+
+      Modes modes{std::vector<double>(n), Matrix(n, n)};
+      for (unsigned int mode = 0; mode < n; ++mode)
+      {
+        modes.eigenvalues[mode] = std::pow(factor.singular_value(n - 1 - mode), 2) - shift;
+        for (unsigned int i = 0; i < n; ++i)
+          modes.vectors(mode, i) = factor.get_svd_u()(i, n - 1 - mode);
+      }
+      return modes;
+    }
+
+    /// The same from the even and the odd half of a matrix that is symmetric under reversal.
+    Modes diagonalize_by_parity(const Matrix &matrix, const double shift)
+    {
+      const Index n = matrix.n_rows();
+      const auto norm = [n](const Index i) { return 2 * i + 1 == n ? 0.5 : std::sqrt(0.5); };
+      Modes modes{std::vector<double>(n), Matrix(n, n), true};
+      for (const Index odd : {0, 1})
+      {
+        const Index size = (n + 1 - odd) / 2;
+        const double sign = odd == 0 ? 1 : -1;
+        Matrix half(size, size);
+        for (Index i = 0; i < size; ++i)
+          for (Index j = 0; j < size; ++j)
+            half(i, j) = norm(i) * norm(j) *
+                         (matrix(i, j) + matrix(n - 1 - i, n - 1 - j) +
+                          sign * (matrix(i, n - 1 - j) + matrix(n - 1 - i, j)));
+        const Modes part = diagonalize(half, shift);
+        for (Index mode = 0; mode < size; ++mode)
+        {
+          modes.eigenvalues[2 * mode + odd] = part.eigenvalues[mode];
+          for (Index i = 0; i < size; ++i)
+          {
+            modes.vectors(2 * mode + odd, i) += norm(i) * part.vectors(mode, i);
+            modes.vectors(2 * mode + odd, n - 1 - i) += sign * norm(i) * part.vectors(mode, i);
+          }
+        }
+      }
+      return modes;
+    }
+  } // namespace
+
+  bool nearly_equal(const std::vector<double> &a, const std::vector<double> &b)
+  {
+    return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                      [](const double x, const double y)
+                      { return std::abs(x - y) <= round_off * std::abs(x) + 1e-15; });
+  }
+
+  Eigenproblem::Eigenproblem(const Axis &axis, const Range nodes)
+    : scaled(nodes.size(), nodes.size()),
+      singular(axis.is_singular() && nodes.size() == axis.n_nodes())
+  {
+    const auto node = [&](const Index i) { return wrap(nodes.begin + i, axis.n_nodes()); };
+    for (Index i = 0; i < nodes.size(); ++i)
+      mass.push_back(axis.mass(node(i)));
+    lowest_scale = std::pow(std::accumulate(mass.begin(), mass.end(), 0.), -2);
+
+    const Index reach = 2 * axis.reference.n;
+    for (Index i = 0; i < size(); ++i)
+      for (Index j = 0; j <= i; ++j)
+        if (i - j < reach || i - j > axis.n_nodes() - reach)
+          scaled(i, j) = scaled(j, i) =
+            axis.stiffness(node(i), node(j)) / std::sqrt(mass[i] * mass[j]);
+  }
+
+  bool Eigenproblem::is_close(const Index i, const Index j, const double entry) const
+  {
+    return std::pow(scaled(i, j) - entry, 2) <= round_off * round_off * scaled(i, i) * scaled(j, j);
+  }
+
+  bool Eigenproblem::equals(const Eigenproblem &other) const
+  {
+    if (singular != other.singular || !nearly_equal(mass, other.mass))
+      return false;
+    for (Index i = 0; i < size(); ++i)
+      for (Index j = 0; j <= i; ++j)
+        if (!is_close(i, j, other.scaled(i, j)))
+          return false;
+    return true;
+  }
+
+  bool Eigenproblem::is_symmetric() const
+  {
+    for (Index i = 0; i < size(); ++i)
+      for (Index j = 0; j <= i; ++j)
+        if (!is_close(i, j, scaled(size() - 1 - i, size() - 1 - j)))
+          return false;
+    return nearly_equal(mass, {mass.rbegin(), mass.rend()});
+  }
+
+  Modes Eigenproblem::solve(const bool use_parity) const
+  {
+    Modes modes =
+      use_parity ? diagonalize_by_parity(scaled, lowest_scale) : diagonalize(scaled, lowest_scale);
+    for (Index mode = 0; mode < size(); ++mode)
+      for (Index i = 0; i < size(); ++i)
+        modes.vectors(mode, i) /= std::sqrt(mass[i]);
+
+    // A wall with a tiny α has an eigenvalue below the round-off of the shift.
+    modes.eigenvalues[0] = singular ? 0 : std::max(modes.eigenvalues[0], 1e-14 * lowest_scale);
+    return modes;
+  }
+} // namespace SchwarzMG::internal
