@@ -18,3 +18,6 @@ include(${CMAKE_CURRENT_LIST_DIR}/dealii_target.cmake)
 
 # Debian's xsimd package file asks for xtl, which the headers do not need.
 find_path(SCHWARZMG_XSIMD_INCLUDE xsimd/xsimd.hpp REQUIRED)
+find_path(SCHWARZMG_MUPARSER_INCLUDE muParser.h REQUIRED)
+find_library(SCHWARZMG_MUPARSER_LIBRARY muparser REQUIRED)
+find_package(ZLIB REQUIRED)

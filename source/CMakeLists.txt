@@ -21,7 +21,7 @@ endforeach()
 
 file(GLOB library_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc multigrid/*.cc
-  solvers/*.cc io/*.cc deal_ii/*.cc)
+  solvers/*.cc io/*.cc input/*.cc deal_ii/*.cc)
 list(REMOVE_ITEM library_sources ${per_precision_sources})
 add_library(schwarzmg_library SHARED ${library_sources}
   $<TARGET_OBJECTS:schwarzmg_kernels_float> $<TARGET_OBJECTS:schwarzmg_kernels_double>)
@@ -31,24 +31,23 @@ set_target_properties(schwarzmg_library PROPERTIES OUTPUT_NAME schwarzmg EXPORT_
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(schwarzmg_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(schwarzmg_library PUBLIC SchwarzMG::dealii)
+target_include_directories(schwarzmg_library SYSTEM PRIVATE ${SCHWARZMG_MUPARSER_INCLUDE})
+target_link_libraries(schwarzmg_library
+  PUBLIC SchwarzMG::dealii PRIVATE ${SCHWARZMG_MUPARSER_LIBRARY} ZLIB::ZLIB)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 
 find_package(nlohmann_json 3 REQUIRED)
-find_path(SCHWARZMG_MUPARSER_INCLUDE muParser.h REQUIRED)
-find_library(SCHWARZMG_MUPARSER_LIBRARY muparser REQUIRED)
 
 # All of the program but main(), so that the unit tests can link it.
 file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS app/*.cc)
 list(FILTER app_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(schwarzmg_app STATIC ${app_sources})
 schwarzmg_configure_product(schwarzmg_app)
-target_include_directories(schwarzmg_app SYSTEM PRIVATE ${SCHWARZMG_MUPARSER_INCLUDE})
 target_link_libraries(schwarzmg_app
-  PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json ${SCHWARZMG_MUPARSER_LIBRARY})
+  PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(app/report/terminal.cc PROPERTIES COMPILE_DEFINITIONS
   "SCHWARZMG_VERSION=\"${PROJECT_VERSION}\";SCHWARZMG_BUILD_TYPE=\"$<CONFIG>\"")
 

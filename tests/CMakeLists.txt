@@ -9,7 +9,7 @@ target_link_libraries(unit_tests PRIVATE schwarzmg_app GTest::gtest)
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.
 function(schwarzmg_has_modules result candidate)
-  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, meshio, pytest"
+  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, meshio, netCDF4, pytest"
     RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
   if(NOT status EQUAL 0)
     set(${result} FALSE PARENT_SCOPE)
@@ -17,7 +17,7 @@ function(schwarzmg_has_modules result candidate)
 endfunction()
 find_program(SCHWARZMG_PYTHON python3 HINTS /usr/bin VALIDATOR schwarzmg_has_modules)
 if(NOT SCHWARZMG_PYTHON)
-  message(WARNING "No Python has h5py, matplotlib, meshio and pytest, so the tests of the program "
+  message(WARNING "No Python has h5py, matplotlib, meshio, netCDF4 and pytest, so the tests of the program "
     "will fail. scripts/test installs them.")
 endif()
 
@@ -36,7 +36,7 @@ function(schwarzmg_add_test name label)
 endfunction()
 
 foreach(suite Kernels Partition Recognition Operator Overlap Weights Schwarz Transfer CoarseMatrix
-    Plan Solver Formula Parallel)
+    Plan Solver Promise Formula Parallel)
   schwarzmg_add_test(unit.${suite} unit COMMAND unit_tests --gtest_filter=${suite}.*:${suite}/*)
 endforeach()
 foreach(ranks 2 3 7 8)
@@ -64,6 +64,9 @@ schwarzmg_add_test(validation.full_table1 table1
 
 # The longest tests start first.
 set_tests_properties(validation.full_table1 validation.cycle_counts PROPERTIES COST 300)
+
+schwarzmg_add_test(unit.SlowPromise unit CONFIGURATIONS Slow
+  COMMAND unit_tests --gtest_filter=SlowPromise.*)
 
 # Each of these builds the library again, so they run only with "ctest -C Slow".
 foreach(case fetch_content debian_package)

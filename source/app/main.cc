@@ -4,12 +4,35 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <sched.h>
+
 #include <csignal>
 #include <iostream>
 
 namespace
 {
   using SchwarzMG::app::ExitStatus;
+
+  /**
+   * OpenBLAS starts a thread per core as it is loaded. We need none, and under a limit on the
+   * address space they wait for their buffers for ever, so that the program cannot exit. It counts
+   * the cores that it may run on, so the process is kept to one until main() begins.
+   */
+  cpu_set_t allowed_cores;
+
+  void keep_to_one_core(int /*argc*/, char ** /*argv*/, char ** /*environment*/)
+  {
+    const int present = sched_getcpu();
+    if (present < 0 || sched_getaffinity(0, sizeof(allowed_cores), &allowed_cores) != 0)
+      return;
+    cpu_set_t one_core;
+    CPU_ZERO(&one_core);
+    CPU_SET(present, &one_core);
+    sched_setaffinity(0, sizeof(one_core), &one_core);
+  }
+
+  __attribute__((section(".preinit_array"),
+                 used)) void (*const before_libraries)(int, char **, char **) = keep_to_one_core;
 
   ExitStatus run_and_report(const std::vector<std::string> &arguments)
   {
@@ -55,6 +78,8 @@ namespace
 
 int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MPI cannot start
 {
+  if (CPU_COUNT(&allowed_cores) > 0)
+    sched_setaffinity(0, sizeof(allowed_cores), &allowed_cores);
   const std::vector<std::string> arguments(argv + 1, argv + argc);
 
   // A file size limit is to show as a failed write, not to kill the run.

@@ -8,11 +8,11 @@
 #include "app/report/terminal.h"
 #include "app/solve_case.h"
 #include "io/hdf5_output.h"
+#include "io/probes.h"
 #include "io/vtu_output.h"
 
 namespace SchwarzMG::app
 {
-  using namespace internal;
 
   namespace
   {
@@ -21,17 +21,32 @@ namespace SchwarzMG::app
     {
       const NodalField &field = *solved.field;
       Result &result = solved.result;
-      std::optional<Sampler> exact;
-      if (solved.terms.exact)
-      {
-        exact = solved.terms.exact->sampler(input.dim);
+      const std::optional<Sampler> &exact = solved.exact;
+      if (exact)
         result.errors = compute_errors(field, *exact, result.singular);
-      }
       result.probes = probe(field, input.probe_points);
       if (files != nullptr && input.write_vtu)
         stage_vtu(field, exact ? &*exact : nullptr, exact ? result.errors->offset : 0., *files);
       if (files != nullptr && input.write_hdf5)
         stage_hdf5(field, *files);
+    }
+
+    /// Says which fields in the directory are not this run's, since they look as if they were.
+    void mention_stale_fields(const StagedFiles &files, Log &log)
+    {
+      const std::vector<std::string> &own = files.added();
+      std::error_code ignored;
+      for (const char *name : {"solution.pvtu", "solution.h5"})
+        if (std::find(own.begin(), own.end(), name) == own.end() &&
+            std::filesystem::exists(files.directory / name, ignored))
+          log.line("Note:    ", (files.directory / name).string(),
+                   " is from an earlier run. This one did not write it.");
+    }
+
+    bool sets_nothing(const Parameters &parameters)
+    {
+      return std::all_of(parameters.all().begin(), parameters.all().end(),
+                         [](const Parameter &parameter) { return parameter.origin.place.empty(); });
     }
 
     ExitStatus solve_all(const Input &input, const Communicator &communicator, Log &log)
@@ -55,6 +70,8 @@ namespace SchwarzMG::app
         solved.result.output_seconds =
           communicator.max(solved.result.output_seconds + output.seconds());
         solved.result.peak_memory = peak_memory(communicator);
+        for (const std::string &warning : solved.result.report.warnings)
+          log.warn(warning);
         print_result(log, results.emplace_back(solved.result), input);
         if (!solved.field)
           break;
@@ -65,10 +82,12 @@ namespace SchwarzMG::app
         print_convergence_table(log, results);
       if (!converged)
         log.alert(failure_text(results.back(), input));
+      mention_stale_fields(*files, log);
       const std::string closing = "Results: " + input.output_directory.string();
       files->add_text("parameters.prm", list_parameters(input.parameters, Listing::prm));
       files->add_text("log.txt", log.content() + closing + '\n');
-      files->add_text("summary.json", summary_json(results, input.is_study, files->added()));
+      files->add_text("summary.json",
+                      summary_json(results, input.is_study, files->added(), log.warnings()));
       files->commit();
       log.line(closing);
       return converged ? ExitStatus::solved : ExitStatus::not_converged;
@@ -115,11 +134,15 @@ namespace SchwarzMG::app
     check_demand(demand, communicator);
 
     Log log(communicator.rank() == 0, command_line.quiet);
+    if (sets_nothing(parameters))
+      log.warn(command_line.file.string() + " sets no parameter. The defaults have no source and "
+                                            "no wall data, so u is 0. Is it the right file?");
     if (command_line.action == CommandLine::Action::solve)
       return solve_all(*input, communicator, log);
 
     for (const Case &which : input->cases)
-      validate_case(*input, which, communicator);
+      for (const std::string &warning : validate_case(*input, which, communicator))
+        log.warn(warning);
     log.line(command_line.file.string(), " is valid: ", std::llround(demand.n_unknowns),
              " unknowns, about ", bytes_text(demand.bytes), " of memory.");
     return ExitStatus::solved;

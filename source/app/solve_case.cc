@@ -1,144 +1,166 @@
 #include "app/solve_case.h"
 
-#include "app/input/validation.h"
+#include "app/report/balance.h"
 #include "app/report/terminal.h"
-#include "deal_ii/dof_field.h"
-#include "deal_ii/function_sampler.h"
-#include "deal_ii/recognition.h"
-#include "deal_ii/solver_access.h"
+#include "base/scramble.h"
+#include "deal_ii/dof_mesh.h"
+#include "io/derived_fields.h"
+#include "solvers/engine.h"
+
+#include <numeric>
 
 namespace SchwarzMG::app
 {
-  using namespace internal;
-
   namespace
   {
-    template <int dim>
-    std::unique_ptr<dealii::Function<dim>> as_function(const Term &term)
-    {
-      if (term.function)
-        return std::make_unique<WrappedFunction<dim>>(term.function);
-      return std::make_unique<dealii::Functions::ConstantFunction<dim>>(term.constant);
-    }
-
-    /// The output function of the SplitMix64 generator, which maps counters to random bits.
-    std::uint64_t scramble(std::uint64_t bits)
-    {
-      bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
-      bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
-      return bits ^ bits >> 31;
-    }
-
     /// Each value depends on the seed and the node alone, not on the ranks.
-    void fill_randomly(const DofCells &own, const Index3 &n_cells, const Index per_cell,
-                       const unsigned int seed, double *u)
+    void fill_randomly(const Discretization &mesh, const unsigned int seed, Field<double> &u)
     {
-      for (const DofCells::Cell &cell : own.cells)
-        for (Index i = 0; i < per_cell; ++i)
-        {
-          const std::uint64_t node = flatten(cell.index, n_cells) * per_cell + i;
-          const std::uint64_t bits = scramble(scramble(seed) + (node + 1) * 0x9E3779B97F4A7C15);
-          u[cell.contiguous ? cell.first + i : own.positions[cell.first + i]] =
-            static_cast<double>(bits >> 11) * 0x1p-52 - 1;
-        }
+      std::vector<double> values(product(mesh.layout.nodes_per_cell));
+      for_each_index(mesh.layout.n_cells,
+                     [&](const Index3 &cell)
+                     {
+                       const Index first =
+                         flatten(mesh.partition.on_whole_axes(cell), mesh.grid.n_cells()) *
+                         length(values);
+                       for (Index i = 0; i < length(values); ++i)
+                         values[i] = random_number(seed, first + i);
+                       write_cell(mesh.layout, u, cell, values.data());
+                     });
     }
 
-    template <int dim>
-    Solver<dim> make_solver(const Input &input, const Grid &grid, const Element &element,
-                            const Terms &terms, MPI_Comm communicator, Log &log)
+    /// u and b: deal.II's vectors on a DoFHandler, or else arrays on the bricks.
+    class Unknowns
     {
-      const auto diffusivity = as_function<dim>(terms.diffusivity);
-      Problem<dim> problem{{}, diffusivity.get(), input.problem.reaction, input.penalty_factor};
-      std::copy_n(input.problem.walls.begin(), 2 * dim, problem.walls.begin());
-      Settings settings = input.solver.settings;
+    public:
+      Unknowns(const Discretization &mesh, const bool on_triangulation)
+        : dof_mesh(on_triangulation ? DofMesh::create(mesh) : nullptr),
+          bricks{Field<double>(dof_mesh ? 0 : mesh.layout.size),
+                 Field<double>(dof_mesh ? 0 : mesh.layout.size)},
+          u(make_vector(0)), b(make_vector(1))
+      {
+      }
+
+    private:
+      std::unique_ptr<StoredVector> make_vector(const int number)
+      {
+        return dof_mesh ? dof_mesh->make_vector() : std::make_unique<BrickVector>(bricks[number]);
+      }
+
+      const std::unique_ptr<const DofMesh> dof_mesh;
+      std::array<Field<double>, 2> bricks;
+
+    public:
+      std::unique_ptr<StoredVector> u, b;
+    };
+
+    /// Stores the initial guess in u, and returns its reader. That is empty for zero.
+    Reader set_guess(const Input &input, const PosedCase &posed, Engine &engine, StoredVector &u)
+    {
+      if (posed.guess)
+        engine.interpolate(u.writer(), *posed.guess);
+      else if (input.solver.initial_guess == InitialGuess::random)
+      {
+        Field<double> values(engine.discretization().layout.size);
+        fill_randomly(engine.discretization(), input.solver.random_seed, values);
+        u.writer()(values, 1);
+      }
+      else
+        return {};
+      return u.reader();
+    }
+
+    Settings with_monitor(Settings settings, Log &log)
+    {
       settings.monitor = [&log, previous = std::make_shared<double>()](const unsigned int iteration,
                                                                        const double residual)
       { print_iteration(log, iteration, residual, std::exchange(*previous, residual)); };
-      return {grid.box<dim>(), element, communicator, problem, settings};
+      return settings;
     }
 
-    template <int dim>
-    void assemble(const Solver<dim> &solver, const Terms &terms, DistributedVector &b)
+    Result describe_setup(const Engine &engine)
     {
-      std::array<std::unique_ptr<dealii::Function<dim>>, 2 * dim> wall_values;
-      WallData<dim> wall_data;
-      for (int wall = 0; wall < 2 * dim; ++wall)
-      {
-        wall_values[wall] = as_function<dim>(terms.wall_values[wall]);
-        wall_data[wall] = wall_values[wall].get();
-      }
-      solver.initialize_dof_vector(b);
-      solver.assemble_right_hand_side(b, *as_function<dim>(terms.source), wall_data);
+      const Discretization &mesh = engine.discretization();
+      Result result;
+      result.dim = mesh.grid.dim;
+      result.n_cells = mesh.grid.n_cells();
+      result.element = mesh.element;
+      result.n_ranks = mesh.communicator().size();
+      result.singular = engine.is_singular();
+      result.choices = engine.choices();
+      return result;
     }
 
-    template <int dim>
-    SolvedCase solve_in(const Input &input, const Case &which, const Communicator &communicator,
-                        Log &log, const std::function<void()> &when_ready)
+    void describe_solve(const Engine &engine, Log &log, Result &result)
     {
-      const Stopwatch setup;
-      SolvedCase solved;
-      const Grid grid = input.grid(which);
-      communicator.collectively([&] { solved.terms = input.problem.terms(grid, which.element); });
-      Solver<dim> solver =
-        make_solver<dim>(input, grid, which.element, solved.terms, communicator.handle(), log);
-      DistributedVector b;
-      DistributedVector u;
-      assemble(solver, solved.terms, b);
-      solver.initialize_dof_vector(u);
-      if (input.solver.initial_guess == InitialGuess::random)
-        fill_randomly(locate_cells(solver.dof_handler(), grid), grid.n_cells(),
-                      solver.dof_handler().get_fe().n_dofs_per_cell(), input.solver.random_seed,
-                      u.begin());
-
-      Result &result = solved.result;
-      result.dim = dim;
-      result.n_cells = grid.n_cells();
-      result.element = which.element;
-      result.n_ranks = communicator.size();
-      result.singular = solver.is_singular();
-      result.choices = solver.choices();
-      when_ready();
-      print_setup(log, result);
-      result.setup_seconds = communicator.max(setup.seconds());
-
-      try
-      {
-        result.report = solver.solve(u, b);
-      }
-      catch (const dealii::SolverControl::NoConvergence &)
-      {
-        result.report = solver.last_report();
-      }
+      const Communicator &communicator = engine.discretization().communicator();
       result.report.seconds = communicator.max(result.report.seconds);
-      if (const std::string used = choices_text(solver.choices(), dim);
-          used != choices_text(result.choices, dim))
+      if (const std::string used = choices_text(engine.choices(), result.dim);
+          used != choices_text(result.choices, result.dim))
         log.line("\nProgress was too slow, so the solver went over to safer choices:\n", used);
-      result.choices = solver.choices();
-      result.profile = SolverAccess::profile(solver);
+      result.choices = engine.choices();
+      result.profile = engine.profile();
       const Traffic &traffic = result.profile.traffic;
       result.traffic = {communicator.max(traffic.messages), communicator.max(traffic.bytes),
                         communicator.max(traffic.reductions)};
+    }
 
-      const Stopwatch output;
-      SolverAccess::release_work_arrays(solver);
-      if (result.singular &&
-          source_is_unbalanced(input, which, solved.terms, result.report.source_shift, b.l1_norm(),
-                               communicator))
-        log.alert(text("Warning: the source and the wall fluxes of this singular problem do not "
-                       "balance. It was solved with f shifted by ",
-                       result.report.source_shift,
-                       ", which is more than discretization error. Check the signs of f and g."));
-      if (result.report.converged())
-        solved.field = make_nodal_field(solver.dof_handler(), u.begin());
-      result.output_seconds = output.seconds();
-      return solved;
+    /// `scratch` has the layout of the bricks.
+    void check_balance(const Input &input, const Discretization &mesh, const Loads &loads,
+                       const StoredVector &b, Field<double> &scratch, Report &report)
+    {
+      b.reader()(1, scratch);
+      const double magnitude = mesh.communicator().sum(
+        std::accumulate(scratch.data(), scratch.data() + scratch.size(), 0.,
+                        [](const double sum, const double x) { return sum + std::abs(x); }));
+
+      // The interpolation of a file is a discretization error too, of a size that is not known.
+      if (source_is_unbalanced(mesh, loads, report.source_shift,
+                               (input.problem.has_source_file() ? 1e-3 : 1e-10) * magnitude))
+        report.warnings.push_back(
+          text("The source and the wall fluxes of this singular problem do not balance. It was "
+               "solved with f shifted by ",
+               report.source_shift,
+               ", which is more than discretization error. Check the signs of f and g."));
     }
   } // namespace
 
   SolvedCase solve_case(const Input &input, const Case &which, const Communicator &communicator,
                         Log &log, const std::function<void()> &when_ready)
   {
-    return (input.dim == 2 ? solve_in<2> : solve_in<3>)(input, which, communicator, log,
-                                                        when_ready);
+    const Stopwatch setup;
+    const PosedCase posed = input.pose(which, communicator);
+    Engine engine(posed.problem.description, communicator,
+                  with_monitor(input.solver.settings, log));
+    const Discretization &mesh = engine.discretization();
+    const Unknowns unknowns(mesh, input.mesh.uses_triangulation(which.refinements));
+    engine.assemble_right_hand_side(unknowns.b->writer(), posed.problem.loads);
+    const Reader guess = set_guess(input, posed, engine, *unknowns.u);
+
+    SolvedCase solved{describe_setup(engine), posed.problem.exact, nullptr};
+    Result &result = solved.result;
+    when_ready();
+    print_setup(log, result, posed.remarks);
+    result.setup_seconds = communicator.max(setup.seconds());
+
+    result.report = engine.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
+    describe_solve(engine, log, result);
+
+    const Stopwatch output;
+    engine.release_work_arrays();
+    auto field =
+      std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins);
+    if (result.singular)
+      check_balance(input, mesh, posed.problem.loads, *unknowns.b, field->values, result.report);
+    if (result.report.converged())
+    {
+      unknowns.u->reader()(1, field->values);
+      field->shows_values = input.shows(OutputField::u);
+      if (input.shows(OutputField::diffusivity))
+        field->extras.push_back(diffusivity_field(engine.equation()));
+      solved.field = std::move(field);
+    }
+    result.output_seconds = output.seconds();
+    return solved;
   }
 } // namespace SchwarzMG::app

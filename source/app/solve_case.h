@@ -9,12 +9,11 @@ namespace SchwarzMG::app
   struct SolvedCase
   {
     Result result; ///< Without what is computed from the field.
-    Terms terms;
-    std::unique_ptr<internal::NodalField> field; ///< Null if the solver did not converge.
+    std::optional<Sampler> exact;
+    std::unique_ptr<NodalField> field; ///< Null if the solver did not converge.
   };
 
-  /// Solves one case through the library's public interface. Calls `when_ready` after set-up.
-  SolvedCase solve_case(const Input &input, const Case &which,
-                        const internal::Communicator &communicator, Log &log,
-                        const std::function<void()> &when_ready);
+  /// Sets up and solves one case. Calls `when_ready` between the two.
+  SolvedCase solve_case(const Input &input, const Case &which, const Communicator &communicator,
+                        Log &log, const std::function<void()> &when_ready);
 } // namespace SchwarzMG::app

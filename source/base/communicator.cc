@@ -58,6 +58,11 @@ namespace SchwarzMG::internal
     reduce(values, count, MPI_SUM);
   }
 
+  void Communicator::max(double *values, const Index count) const
+  {
+    reduce(values, count, MPI_MAX);
+  }
+
   std::vector<double> Communicator::gather(const std::vector<double> &values) const
   {
     if (n_ranks == 1)

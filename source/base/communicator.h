@@ -56,6 +56,7 @@ namespace SchwarzMG::internal
     double max(double value) const;
     double min(double value) const { return -max(-value); }
     void sum(double *values, Index count) const;
+    void max(double *values, Index count) const;
 
     /// The lists of all ranks, one after the other.
     std::vector<double> gather(const std::vector<double> &values) const;

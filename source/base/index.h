@@ -70,6 +70,12 @@ namespace SchwarzMG::internal
     return (index[2] * size[1] + index[1]) * size[0] + index[0];
   }
 
+  /// The strides of an array of this size in that order.
+  inline Index3 dense_strides(const Index3 &size)
+  {
+    return {1, size[0], size[0] * size[1]};
+  }
+
   /// A copy of `index` with another entry in direction `d`.
   inline Index3 with(Index3 index, const int d, const Index value)
   {

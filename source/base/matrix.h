@@ -24,6 +24,8 @@ namespace SchwarzMG::internal
 
     const std::vector<double> &entries() const { return values; }
 
+    void set_zero() { values.assign(values.size(), 0.); }
+
     Matrix transposed() const
     {
       Matrix result(columns, rows);

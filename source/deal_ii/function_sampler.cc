@@ -5,15 +5,6 @@
 namespace SchwarzMG::internal
 {
   template <int dim>
-  double WrappedFunction<dim>::value(const dealii::Point<dim> &point,
-                                     unsigned int /*component*/) const
-  {
-    double result = 0;
-    function->evaluate({{{point[0]}, {point[1]}, {dim == 3 ? point[dim - 1] : 0.}}}, &result);
-    return result;
-  }
-
-  template <int dim>
   Sampler make_sampler(const dealii::Function<dim> *function, const std::string &role,
                        const Admissible admissible)
   {
@@ -24,8 +15,6 @@ namespace SchwarzMG::internal
     if (typeid(*function) == typeid(dealii::Functions::ConstantFunction<dim>) ||
         typeid(*function) == typeid(dealii::Functions::ZeroFunction<dim>))
       return {function->value(dealii::Point<dim>()), role, dim, admissible};
-    if (const auto *wrapper = dynamic_cast<const WrappedFunction<dim> *>(function))
-      return {wrapper->function, dim, admissible};
 
     const auto evaluate = [function](const Coordinates &points, double *values)
     {
@@ -41,8 +30,6 @@ namespace SchwarzMG::internal
     return {evaluate, role, dim, admissible};
   }
 
-  template class WrappedFunction<2>;
-  template class WrappedFunction<3>;
   template Sampler make_sampler<2>(const dealii::Function<2> *, const std::string &, Admissible);
   template Sampler make_sampler<3>(const dealii::Function<3> *, const std::string &, Admissible);
 } // namespace SchwarzMG::internal

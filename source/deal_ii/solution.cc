@@ -1,7 +1,9 @@
 #include <schwarzmg/io/solution.h>
 
-#include "deal_ii/dof_field.h"
+#include "deal_ii/element.h"
 #include "deal_ii/function_sampler.h"
+#include "deal_ii/recognition.h"
+#include "deal_ii/vector_map.h"
 #include "io/errors.h"
 #include "io/hdf5_output.h"
 #include "io/probes.h"
@@ -12,9 +14,19 @@ namespace SchwarzMG
   template <int dim>
   Solution<dim>::Solution(const dealii::DoFHandler<dim> &dof_handler, const InputVector u)
   {
-    if (u.size != dof_handler.n_locally_owned_dofs())
+    const auto communicator =
+      std::make_shared<const internal::Communicator>(dof_handler.get_communicator());
+    if (communicator->max(u.size != dof_handler.n_locally_owned_dofs() ? 1 : 0) > 0)
       throw InvalidInput("The vector does not have the size of the DoFHandler.");
-    field = internal::make_nodal_field(dof_handler, u.entries);
+    const internal::Grid grid =
+      internal::recognize_grid(dof_handler.get_triangulation(), *communicator);
+    const auto copy = std::make_shared<internal::NodalField>(
+      grid, internal::Partition(grid, *communicator),
+      internal::recognize_element(dof_handler, *communicator));
+    copy->keep_alive = communicator;
+    internal::VectorMap(internal::locate_cells(dof_handler, grid), copy->partition, copy->layout)
+      .to_field(u.entries, 1, copy->values);
+    field = copy;
   }
 
   template <int dim>
@@ -38,7 +50,7 @@ namespace SchwarzMG
   template <int dim>
   void Solution<dim>::write_vtu(const std::filesystem::path &directory) const
   {
-    internal::StagedFiles files(directory, *field->communicator);
+    internal::StagedFiles files(directory, field->communicator);
     internal::stage_vtu(*field, nullptr, 0, files);
     files.commit();
   }
@@ -46,7 +58,7 @@ namespace SchwarzMG
   template <int dim>
   void Solution<dim>::write_hdf5(const std::filesystem::path &directory) const
   {
-    internal::StagedFiles files(directory, *field->communicator);
+    internal::StagedFiles files(directory, field->communicator);
     internal::stage_hdf5(*field, files);
     files.commit();
   }

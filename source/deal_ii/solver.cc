@@ -4,8 +4,8 @@
 #include "deal_ii/element.h"
 #include "deal_ii/function_sampler.h"
 #include "deal_ii/recognition.h"
-#include "deal_ii/solver_access.h"
 #include "deal_ii/triangulation.h"
+#include "deal_ii/vector_map.h"
 #include "solvers/cost_model.h"
 #include "solvers/engine.h"
 
@@ -32,13 +32,20 @@ namespace SchwarzMG
                               element,
                               {},
                               problem.penalty_factor,
-                              problem.reaction,
-                              {1., "", dim, Admissible::positive}};
+                              constant_reaction(problem.reaction),
+                              {{1., "", dim, Admissible::positive}}};
       std::copy(problem.walls.begin(), problem.walls.end(), description.walls.begin());
       if (problem.diffusivity != nullptr)
-        description.diffusivity =
+        description.diffusivity.scalar =
           make_sampler(problem.diffusivity, "The diffusivity", Admissible::positive);
-      engine.emplace(description, locate_cells(*dof_handler, grid), communicator, settings);
+      engine.emplace(description, communicator, settings);
+      map.emplace(locate_cells(*dof_handler, grid), engine->discretization().partition,
+                  engine->discretization().layout);
+    }
+
+    static Sampler constant_reaction(const double reaction)
+    {
+      return {reaction, "The reaction", dim, Admissible::non_negative};
     }
 
     template <typename Entry>
@@ -51,13 +58,35 @@ namespace SchwarzMG
       return vector.entries;
     }
 
-    /// Calls `fill` with the entries of a result, and then refreshes its ghost values.
-    template <typename Fill>
-    void write(const OutputVector &vector, const Fill &fill) const
+    Reader reader(const double *entries) const
     {
-      fill(entries_of(vector));
-      if (vector.distributed != nullptr && vector.distributed->has_ghost_elements())
-        vector.distributed->update_ghost_values();
+      return [this, entries](const double factor, Field<double> &field)
+      { map->to_field(entries, factor, field); };
+    }
+
+    Reader reader(const InputVector &vector) const { return reader(entries_of(vector)); }
+
+    /// It also refreshes the ghost values.
+    Writer writer(const OutputVector &vector) const
+    {
+      return [this, vector, entries = entries_of(vector)](const Field<double> &field,
+                                                          const double factor)
+      {
+        map->to_vector(field, factor, entries);
+        if (vector.distributed != nullptr && vector.distributed->has_ghost_elements())
+          vector.distributed->update_ghost_values();
+      };
+    }
+
+    bool is_zero(const OutputVector &vector) const
+    {
+      constexpr std::size_t chunk = 4096;
+      Index count = 0;
+      for (std::size_t start = 0; start < vector.size && count == 0; start += chunk)
+        count = std::count_if(vector.entries + start,
+                              vector.entries + std::min(start + chunk, vector.size),
+                              [](const double x) { return x != 0; });
+      return communicator.max(count) == 0;
     }
 
     void initialize(DistributedVector &vector)
@@ -80,6 +109,7 @@ namespace SchwarzMG
     const dealii::DoFHandler<dim> *dof_handler = nullptr;
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
     std::optional<Engine> engine;
+    std::optional<VectorMap> map;
     Report report;
     const Operator system{*this, Operator::Kind::system};
     const Operator mass{*this, Operator::Kind::mass};
@@ -172,11 +202,11 @@ namespace SchwarzMG
                                              const dealii::Function<dim> &source,
                                              const WallData<dim> &wall_data) const
   {
-    Loads loads{make_sampler(&source, "The source"), {}};
+    Loads loads{make_sampler(&source, "The source"), {}, {}};
     for (int wall = 0; wall < 2 * dim; ++wall)
-      loads.walls[wall] = make_sampler(wall_data[wall], "The value on the wall " + wall_name(wall));
-    implementation->write(b, [&](double *entries)
-                          { implementation->engine->assemble_right_hand_side(entries, loads); });
+      loads.boundary.push_back(
+        make_sampler(wall_data[wall], "The value on the wall " + wall_name(wall)));
+    implementation->engine->assemble_right_hand_side(implementation->writer(b), loads);
   }
 
   template <int dim>
@@ -192,20 +222,34 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::interpolate(const OutputVector u, const dealii::Function<dim> &function) const
   {
-    implementation->write(
-      u, [&](double *entries)
-      { implementation->engine->interpolate(entries, make_sampler(&function, "The function")); });
+    implementation->engine->interpolate(implementation->writer(u),
+                                        make_sampler(&function, "The function"));
+  }
+
+  template <int dim>
+  void Solver<dim>::add_point_sources(const OutputVector b,
+                                      const std::vector<PointSource<dim>> &sources) const
+  {
+    std::vector<PointLoad> loads;
+    for (const PointSource<dim> &source : sources)
+    {
+      loads.push_back({{}, source.strength});
+      std::copy(source.point.begin(), source.point.end(), loads.back().point.begin());
+    }
+    const Implementation &self = *implementation;
+    implementation->engine->add_point_sources(self.reader(b.entries), self.writer(b), loads);
   }
 
   template <int dim>
   Report Solver<dim>::solve(const OutputVector u, const InputVector b)
   {
     Implementation &self = *implementation;
-    self.write(u,
-               [&](double *entries) {
-                 self.report =
-                   self.engine->solve(entries, self.entries_of(b), static_cast<Index>(u.size));
-               });
+    const Stopwatch stopwatch;
+    const Writer result = self.writer(u);
+    const Reader load = self.reader(b);
+    self.report =
+      self.engine->solve(result, load, self.is_zero(u) ? Reader() : self.reader(u.entries));
+    self.report.seconds = stopwatch.seconds();
     if (!self.report.converged())
       throw dealii::SolverControl::NoConvergence(self.report.n_iterations(),
                                                  self.report.residuals.back());
@@ -224,7 +268,7 @@ namespace SchwarzMG
     Problem<dim> problem;
     problem.reaction = reaction;
     problem.check();
-    implementation->engine->set_reaction(reaction);
+    implementation->engine->set_reaction(Implementation::constant_reaction(reaction));
   }
 
   template <int dim>
@@ -251,8 +295,7 @@ namespace SchwarzMG
     const auto apply = kind == Kind::system ? &Engine::apply_system
                        : kind == Kind::mass ? &Engine::apply_mass
                                             : &Engine::apply_cycle;
-    owner->write(dst, [&](double *entries)
-                 { (*owner->engine.*apply)(entries, owner->entries_of(src)); });
+    (*owner->engine.*apply)(owner->writer(dst), owner->reader(src));
   }
 
   template <int dim>
@@ -287,24 +330,4 @@ namespace SchwarzMG
 
   template class Solver<2>;
   template class Solver<3>;
-
-  namespace internal
-  {
-    template <int dim>
-    const Profile &SolverAccess::profile(const Solver<dim> &solver)
-    {
-      return solver.implementation->engine->profile();
-    }
-
-    template <int dim>
-    void SolverAccess::release_work_arrays(Solver<dim> &solver)
-    {
-      solver.implementation->engine.reset();
-    }
-
-    template const Profile &SolverAccess::profile(const Solver<2> &);
-    template const Profile &SolverAccess::profile(const Solver<3> &);
-    template void SolverAccess::release_work_arrays(Solver<2> &);
-    template void SolverAccess::release_work_arrays(Solver<3> &);
-  } // namespace internal
 } // namespace SchwarzMG

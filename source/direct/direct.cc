@@ -19,7 +19,7 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  DirectSolver::DirectSolver(const Space &space) : space(space)
+  DirectSolver::DirectSolver(const Space &space, const std::vector<Axis> &axes) : space(space)
   {
     const Partition &partition = space.partition();
     const Layout &layout = space.layout;
@@ -32,7 +32,7 @@ namespace SchwarzMG::internal
         for (int d = space.dim - 1; d >= 0 && !partition.is_idle(); --d)
         {
           const Index n_nodes = space.axes[d].n_nodes();
-          const Eigenproblem problem(space.axes[d], {0, n_nodes});
+          const Eigenproblem problem(axes[d], {0, n_nodes});
           Direction &direction = directions[d];
           direction.transform = ModalTransform<double>::create(
             problem.solve(problem.is_symmetric()), std::vector<double>(n_nodes, 1.));
@@ -166,6 +166,9 @@ namespace SchwarzMG::internal
       const Index b = (p * stride + i) / period;
       shifts[i] =
         Range{0, length(fast)}.contains(a) && b < length(slow) ? fast[a] + slow[b] + reaction : 1.;
+      if (drops_lowest_mode && a == 0 && b == 0 && space.first_node(d == 0 ? 1 : 0) == 0 &&
+          space.first_node(d == 2 ? 1 : 2) == 0)
+        shifts[i] = -directions[d].transform->eigenvalues()[0];
     }
   }
 

@@ -16,10 +16,14 @@ namespace SchwarzMG::internal
   class DirectSolver
   {
   public:
-    explicit DirectSolver(const Space &space);
+    /// `axes` are those of the space, or copies for a layered medium.
+    DirectSolver(const Space &space, const std::vector<Axis> &axes);
 
     /// u = A⁻¹ b, where u may be b. In a singular problem, the u with integral zero.
     void solve(Field<double> &u, const Field<double> &b, double reaction);
+
+    /// Leaves the lowest mode out of u, for a problem that is all but singular.
+    void drop_lowest_mode(const bool drop) { drops_lowest_mode = drop; }
 
     Work work() const;
 
@@ -61,6 +65,7 @@ namespace SchwarzMG::internal
     void sweep(int d, Step step, double reaction, const Field<double> &in, Field<double> &out);
 
     const Space &space;
+    bool drops_lowest_mode = false;
     std::array<Direction, 3> directions;
     std::vector<int> order; ///< The last is solved in one go, so a cut axis goes there.
     std::array<std::vector<double>, 3> own_eigenvalues;

@@ -1,32 +1,51 @@
 #include "discretization/axis.h"
 
-#include <algorithm>
-
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    FaceFactors<double> with_terms(const FaceFactors<double> &face, const FaceTerms &terms)
+    {
+      return {terms.nu * face.penalty + terms.alpha, terms.nu * face.lower_slope,
+              terms.nu * face.upper_slope, terms.nu * face.share};
+    }
+  } // namespace
+
   bool Axis::is_singular() const
   {
-    return std::none_of(walls.begin(), walls.end(),
-                        [](const Wall &wall)
-                        {
-                          return wall.type == WallType::dirichlet ||
-                                 (wall.type == WallType::robin && wall.robin_coefficient > 0);
-                        });
+    return !(layers && layers->reaction > 0) &&
+           (is_periodic() || (face(0).penalty == 0 && face(n_cells()).penalty == 0));
+  }
+
+  FaceFactors<double> Axis::inner_face(const Index f) const
+  {
+    const double below = widths[is_wall(f) && f == 0 ? 0 : wrap(f - 1, n_cells())];
+    const double above = widths[is_wall(f) && f > 0 ? f - 1 : wrap(f, n_cells())];
+    return {(penalty(below) + penalty(above)) / 2, 1 / below, 1 / above, 0.5};
+  }
+
+  FaceTerms Axis::terms(const Index f) const
+  {
+    if (layers)
+      return layers->faces[f];
+    if (!is_wall(f))
+      return {};
+    const Wall &wall = walls[f == 0 ? 0 : 1];
+    const double mu = inner_face(f).penalty;
+    return boundary_terms(wall.type, wall.robin_coefficient, 1, widths[f == 0 ? 0 : f - 1], mu, mu)
+      .matrix;
   }
 
   FaceFactors<double> Axis::face(const Index f) const
   {
-    const double penalty = penalty_factor * reference.n * (reference.n - 1) / 2;
-    const double below = 1 / widths[wrap(f - 1, n_cells())];
-    const double above = 1 / widths[wrap(f, n_cells())];
-    if (!is_wall(f))
-      return {penalty * (below + above) / 2, below, above, 0.5};
+    return with_terms(inner_face(f), terms(f));
+  }
 
-    const Wall &wall = walls[f == 0 ? 0 : 1];
-    if (wall.type == WallType::dirichlet)
-      return f == 0 ? FaceFactors<double>{2 * penalty * above, 0, 2 * above, 1}
-                    : FaceFactors<double>{2 * penalty * below, 2 * below, 0, 1};
-    return {wall.type == WallType::robin ? wall.robin_coefficient : 0., 0, 0, 0};
+  double Axis::stiffness(const Index row, const Index column) const
+  {
+    const Index cell = row / reference.n;
+    return stiffness(row, column, {1, {terms(cell), terms(cell + 1)}}) +
+           (layers && row == column ? layers->reaction * mass(row) : 0.);
   }
 
   double Axis::stiffness(const Index row, const Index column, const TermScales &scales) const
@@ -37,7 +56,7 @@ namespace SchwarzMG::internal
     double entry = 0;
     if (cell == other)
       for (Index q = 0; q < n; ++q)
-        entry += scales.cell * 2 / widths[cell] * reference.rule.weights[q] *
+        entry += scales.cell * nu(cell * n + q) * 2 / widths[cell] * reference.rule.weights[q] *
                  reference.derivative(q, row % n) * reference.derivative(q, column % n);
 
     // The jump and the mean derivative of a basis function on the face at one side of its cell.
@@ -51,15 +70,12 @@ namespace SchwarzMG::internal
 
     for (int side = 0; side < 2; ++side)
     {
-      if (scales.faces[side] == 0)
-        continue;
+      const FaceFactors<double> factors = with_terms(inner_face(cell + side), scales.faces[side]);
       const auto add_face_terms = [&](const int other_side)
       {
-        const FaceFactors<double> factors = face(cell + side);
-        entry +=
-          scales.faces[side] * ((factors.penalty * jump(side, row) - mean(factors, side, row)) *
-                                  jump(other_side, column) -
-                                jump(side, row) * mean(factors, other_side, column));
+        entry += (factors.penalty * jump(side, row) - mean(factors, side, row)) *
+                   jump(other_side, column) -
+                 jump(side, row) * mean(factors, other_side, column);
       };
       if (other == cell)
         add_face_terms(side);
@@ -67,14 +83,5 @@ namespace SchwarzMG::internal
         add_face_terms(1 - side);
     }
     return entry;
-  }
-
-  double Axis::wall_lift(const int side, const Index i) const
-  {
-    if (walls[side].type != WallType::dirichlet)
-      return reference.value(side, i);
-    const FaceFactors<double> factors = face(side * n_cells());
-    return factors.penalty * reference.value(side, i) -
-           (factors.lower_slope + factors.upper_slope) * reference.slope(side, i);
   }
 } // namespace SchwarzMG::internal

@@ -1,14 +1,18 @@
 #pragma once
 
 #include "discretization/basis.h"
+#include "discretization/face_terms.h"
 #include "kernels/stiffness_sweep.h"
+
+#include <optional>
 
 namespace SchwarzMG::internal
 {
+  /// The coefficients of a cell and of its lower and upper face.
   struct TermScales
   {
     double cell = 1;
-    std::array<double, 2> faces = {1, 1};
+    std::array<FaceTerms, 2> faces = {};
   };
 
   /**
@@ -22,6 +26,15 @@ namespace SchwarzMG::internal
     std::array<Wall, 2> walls;
     double penalty_factor;
 
+    /// For a medium in layers across this axis. The matrices then hold its ν, and L holds λ too.
+    struct Layers
+    {
+      std::vector<double> nu;       ///< [node]
+      std::vector<FaceTerms> faces; ///< [face]
+      double reaction = 0;
+    };
+    std::optional<Layers> layers = std::nullopt;
+
     Index n_cells() const { return length(widths); }
     Index n_nodes() const { return n_cells() * reference.n; }
     bool is_periodic() const { return walls[0].type == WallType::periodic; }
@@ -33,6 +46,19 @@ namespace SchwarzMG::internal
     /// Whether L maps a constant to zero.
     bool is_singular() const;
 
+    /// μ between two cells of this width.
+    double penalty(const double width) const
+    {
+      return penalty_factor * reference.n * (reference.n - 1) / (2 * width);
+    }
+
+    /// The factors of a face for FaceTerms{1, 0}. Beyond a wall lies the last cell's mirror image.
+    FaceFactors<double> inner_face(Index f) const;
+
+    /// The terms of a face: those of the layers, or for ν = 1 and the walls of this axis.
+    FaceTerms terms(Index f) const;
+
+    /// The factors of a face with those terms.
     FaceFactors<double> face(Index f) const;
 
     double mass(const Index node) const
@@ -40,10 +66,12 @@ namespace SchwarzMG::internal
       return widths[node / reference.n] / 2 * reference.rule.weights[node % reference.n];
     }
 
-    /// One entry of L, with the terms of the row's cell and of its two faces scaled by `scales`.
-    double stiffness(Index row, Index column, const TermScales &scales = {}) const;
+    double nu(const Index node) const { return layers ? layers->nu[node] : 1.; }
 
-    /// What g = 1 on a wall adds to the right-hand side at node `i` of the cell next to it.
-    double wall_lift(int side, Index i) const;
+    /// One entry of L.
+    double stiffness(Index row, Index column) const;
+
+    /// The same with other coefficients in the row's cell and on its two faces.
+    double stiffness(Index row, Index column, const TermScales &scales) const;
   };
 } // namespace SchwarzMG::internal

@@ -5,8 +5,8 @@
 namespace SchwarzMG::internal
 {
   /**
-   * The diagonal of an operator, computed on the fly from 1D data. It is exact for a constant ν;
-   * a variable one is frozen at each node.
+   * The diagonal of an operator, computed on the fly. It is exact if ν is constant in each cell;
+   * otherwise the cell's term has ν frozen at the node.
    */
   class Diagonal
   {
@@ -17,19 +17,13 @@ namespace SchwarzMG::internal
     template <typename Visitor>
     void for_each_entry(const Visitor &visit) const
     {
-      const Space &space = matrix.space;
-      const double *nu = matrix.nu == nullptr ? nullptr : matrix.nu->nodes.data();
-      space.for_each_row(
+      std::vector<double> row(matrix.space.layout.n_nodes[0]);
+      matrix.space.for_each_row(
         [&](const Index offset, const Index j, const Index k)
         {
-          const double mass = space.masses[1][j] * space.masses[2][k];
-          const double with_nu = diffusion[1][j] + diffusion[2][k];
-          const double without_nu = robin[1][j] + robin[2][k] + matrix.reaction();
-          for (Index i = 0; i < space.layout.n_nodes[0]; ++i)
-            visit(offset + i,
-                  mass * space.masses[0][i] *
-                    ((nu == nullptr ? 1. : nu[offset + i]) * (diffusion[0][i] + with_nu) +
-                     robin[0][i] + without_nu));
+          fill_row(j, k, row);
+          for (Index i = 0; i < length(row); ++i)
+            visit(offset + i, row[i]);
         });
     }
 
@@ -37,9 +31,17 @@ namespace SchwarzMG::internal
     Field<double> inverse(double factor = 1) const;
 
   private:
-    const LaplaceOperator<double> &matrix;
+    /// The diagonal of M⁻¹L at one node: as it is for ν = 1, and per unit of each coefficient.
+    struct Parts
+    {
+      double plain = 0;
+      double cell = 0;
+      std::array<FaceTerms, 2> faces = {};
+    };
 
-    /// The diagonal of M⁻¹L at the own nodes, split into the part that ν multiplies and the rest.
-    std::array<std::vector<double>, 3> diffusion, robin;
+    void fill_row(Index j, Index k, std::vector<double> &row) const;
+
+    const LaplaceOperator<double> &matrix;
+    std::array<std::vector<Parts>, 3> parts;
   };
 } // namespace SchwarzMG::internal

@@ -1,27 +1,15 @@
 #include "discretization/laplace_operator.h"
 
-#include "kernels/simd.h"
+#include "kernels/simd_sum.h"
 #include "kernels/transpose.h"
-
-#include <numeric>
 
 namespace SchwarzMG::internal
 {
-  namespace
-  {
-    template <typename Number>
-    double sum_of_lanes(const Batch<Number> &batch)
-    {
-      std::array<Number, lanes<Number>> entries;
-      batch.store_unaligned(entries.data());
-      return std::accumulate(entries.begin(), entries.end(), 0.);
-    }
-  } // namespace
-
   template <typename Number>
-  LaplaceOperator<Number>::LaplaceOperator(const Space &space, const Diffusivity<Number> *nu,
+  LaplaceOperator<Number>::LaplaceOperator(const Space &space,
+                                           const Coefficients<Number> *coefficients,
                                            const double reaction)
-    : space(space), nu(nu), lambda(reaction),
+    : space(space), coefficients(coefficients), lambda(reaction),
       sweep(space.reference.derivative, space.reference.traces, space.reference.rule.weights),
       traces(space, sweep), face_layouts{space.layout.faces(0), space.layout.faces(1),
                                          space.layout.faces(2)},
@@ -37,7 +25,8 @@ namespace SchwarzMG::internal
       }
       for (Index f = cells.begin; f <= cells.end; ++f)
       {
-        const FaceFactors<double> face = space.axes[d].face(f);
+        const FaceFactors<double> face =
+          coefficients == nullptr ? space.axes[d].face(f) : space.axes[d].inner_face(f);
         face_factors[d].push_back({Number(face.penalty), Number(face.lower_slope),
                                    Number(face.upper_slope), Number(face.share)});
       }
@@ -50,7 +39,8 @@ namespace SchwarzMG::internal
     next_traces = Buffer<Number>(2 * block_plane);
     x_traces = Buffer<Number>(4 * lanes<Number>);
     zero_row = Buffer<Number>(std::max(layout.row, face_layouts[0].row));
-    for (Buffer<Number> *group : {&x_terms, &u_lines, &out_lines, &nu_lines, &face_nu_lines})
+    for (Buffer<Number> *group :
+         {&x_terms, &u_lines, &out_lines, &nu_lines, &face_nu_lines, &face_alpha_lines})
       *group = Buffer<Number>(zero_row.size() * lanes<Number>);
   }
 
@@ -65,10 +55,12 @@ namespace SchwarzMG::internal
     run.faces = face_factors[d].data() + cells.begin;
     run.in = u.data() + offset;
     run.in_stride = space.layout.stride(d);
-    if (nu != nullptr)
+    if (coefficients != nullptr)
     {
-      run.nu = nu->nodes.data() + offset;
-      run.face_nu = nu->faces[d].data() + face_offset;
+      run.nu = coefficients->nu[d]->data() + offset;
+      run.face_nu = coefficients->face_nu[d]->data() + face_offset;
+      if (coefficients->face_alpha[d])
+        run.face_alpha = coefficients->face_alpha[d]->data() + face_offset;
       run.face_stride = face_layouts[d].stride(d);
     }
     return run;
@@ -99,7 +91,8 @@ namespace SchwarzMG::internal
                          ? layout.row_offset(block.j + block.n_rows, block.k)
                          : layout.row_offset(0, block.k) + layer;
     if (next + 2 * layer - layout.plane + run.out_stride <= layout.size)
-      run.upcoming = {u.data() + next + layer, nu == nullptr ? nullptr : nu->nodes.data() + next};
+      run.upcoming = {u.data() + next + layer,
+                      coefficients == nullptr ? nullptr : coefficients->nu[2]->data() + next};
     sweep.apply(run);
   }
 
@@ -154,12 +147,17 @@ namespace SchwarzMG::internal
     transpose(u, layout, u_lines);
     run.in_stride = run.out_stride = run.face_stride = width;
     run.out = out_lines.data() + start;
-    if (nu != nullptr)
+    if (coefficients != nullptr)
     {
-      transpose(nu->nodes, layout, nu_lines);
-      transpose(nu->faces[0], face_layouts[0], face_nu_lines);
+      transpose(*coefficients->nu[0], layout, nu_lines);
+      transpose(*coefficients->face_nu[0], face_layouts[0], face_nu_lines);
       run.nu = nu_lines.data() + start;
       run.face_nu = face_nu_lines.data();
+      if (coefficients->face_alpha[0])
+      {
+        transpose(*coefficients->face_alpha[0], face_layouts[0], face_alpha_lines);
+        run.face_alpha = face_alpha_lines.data();
+      }
     }
 
     for (int side = 0; side < 2; ++side)
@@ -197,6 +195,8 @@ namespace SchwarzMG::internal
     const Index row = layout.row;
     const Batch<Number> shift(static_cast<Number>(lambda));
     const Number *mass = row_mass.data();
+    const Number *shape =
+      coefficients != nullptr && coefficients->reaction ? coefficients->reaction->data() : nullptr;
     double total = 0;
 
     traces.update(u);
@@ -228,8 +228,10 @@ namespace SchwarzMG::internal
             for (Index i = 0; i < row; i += width)
             {
               const Batch<Number> value = load(u_row + i);
+              const Batch<Number> local_shift =
+                shape == nullptr ? shift : shift * load(shape + offset + i);
               Batch<Number> result = cross_section * load(mass + i) *
-                                     (load(x_row + i) + load(yz_row + i) + shift * value);
+                                     (load(x_row + i) + load(yz_row + i) + local_shift * value);
               if (b_row != nullptr)
                 result = load(b_row + i) - result;
               sum += result * (b_row != nullptr ? result : value);
@@ -246,9 +248,10 @@ namespace SchwarzMG::internal
   {
     const double n = space.reference.n;
     const double nodes = product(space.layout.n_nodes);
-    const double per_direction = (nu == nullptr ? n : 2 * n) + 13;
+    const double per_direction = (coefficients == nullptr ? n : 2 * n) + 13;
     return {nodes * (space.dim * per_direction + 7),
-            nodes * sizeof(Number) * (n_fields + (nu == nullptr ? 0 : 1 + space.dim / n))};
+            nodes * sizeof(Number) *
+              (n_fields + (coefficients == nullptr ? 0 : 1 + space.dim / n))};
   }
 
   template class LaplaceOperator<float>;

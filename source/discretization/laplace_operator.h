@@ -2,7 +2,7 @@
 
 #include "base/stopwatch.h"
 #include "discretization/brick_traces.h"
-#include "discretization/diffusivity.h"
+#include "discretization/coefficients.h"
 
 namespace SchwarzMG::internal
 {
@@ -16,14 +16,15 @@ namespace SchwarzMG::internal
   class LaplaceOperator
   {
   public:
-    /// `nu` is null for ν = 1. It and the space must outlive the operator.
-    LaplaceOperator(const Space &space, const Diffusivity<Number> *nu, double reaction);
+    /// `coefficients` is null for ν = 1. They and the space must outlive the operator.
+    LaplaceOperator(const Space &space, const Coefficients<Number> *coefficients, double reaction);
     LaplaceOperator(const LaplaceOperator &) = delete;
     LaplaceOperator &operator=(const LaplaceOperator &) = delete;
 
     const Space &space;
-    const Diffusivity<Number> *const nu;
+    const Coefficients<Number> *const coefficients;
 
+    /// A variable λ is this times Coefficients::reaction.
     void set_reaction(const double value) { lambda = value; }
     double reaction() const { return lambda; }
     bool is_singular() const { return lambda == 0 && space.is_singular(); }
@@ -73,6 +74,6 @@ namespace SchwarzMG::internal
     Buffer<Number> row_mass; ///< Zero in the margins and the padding.
 
     Buffer<Number> yz_terms, x_terms, next_traces, x_traces, zero_row;
-    Buffer<Number> u_lines, out_lines, nu_lines, face_nu_lines;
+    Buffer<Number> u_lines, out_lines, nu_lines, face_nu_lines, face_alpha_lines;
   };
 } // namespace SchwarzMG::internal

@@ -1,23 +1,34 @@
 #pragma once
 
-#include "discretization/diffusivity.h"
+#include "discretization/coefficients.h"
+#include "discretization/resolution.h"
 
 namespace SchwarzMG::internal
 {
-  /// The data of a problem: f, and g on each wall.
+  struct PointLoad
+  {
+    Position point;
+    double strength;
+  };
+
+  /// The data of a problem: f, the g of each part of the boundary, and point sources.
   struct Loads
   {
     Sampler source;
-    std::array<Sampler, 6> walls;
+    std::vector<Sampler> boundary; ///< A part that is left out has g = 0.
+    std::vector<PointLoad> points;
   };
 
-  /// Whether this rank's brick touches a wall that is not periodic.
-  bool touches_wall(const Grid &grid, const Partition &partition, int wall);
+  /**
+   * b = M f(nodes) plus the boundary terms and the point sources, in the solver's units. Returns a
+   * warning for each function that the nodes do not resolve. `coefficients` is null for ν = 1.
+   */
+  std::vector<std::string> assemble_right_hand_side(const Space &space, const Boundary &boundary,
+                                                    const Coefficients<double> *coefficients,
+                                                    const Loads &loads, Scrutiny scrutiny,
+                                                    Field<double> &b);
 
-  /// The own `points`, projected onto a wall.
-  Coordinates points_on_wall(const Grid &grid, Coordinates points, int wall);
-
-  /// b = M f(nodes) plus the wall terms, in the solver's units. `nu` is null if ν is constant.
-  void assemble_right_hand_side(const Space &space, const Diffusivity<double> *nu,
-                                const Loads &loads, Field<double> &b);
+  /// Adds q v(point) to b for each source. The cells that touch its point share it equally.
+  void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
+                         Field<double> &b);
 } // namespace SchwarzMG::internal

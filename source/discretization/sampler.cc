@@ -4,60 +4,66 @@
 
 #include <schwarzmg/base/exceptions.h>
 
-#include <cmath>
-
 namespace SchwarzMG::internal
 {
-  bool is_admissible(const double value, const Admissible admissible)
-  {
-    return std::isfinite(value) && (admissible == Admissible::finite || value > 0);
-  }
-
   Sampler::Sampler(const std::shared_ptr<const GridFunction> &function, const int dim,
                    const Admissible admissible)
     : Sampler([function](const Coordinates &points, double *values)
               { function->evaluate(points, values); },
               function->name(), dim, admissible)
   {
+    nodal = function->is_nodal();
   }
 
   Sampler::Sampler(Evaluate evaluate, std::string name, const int dim, const Admissible admissible)
-    : evaluate(std::move(evaluate)), name(std::move(name)), dim(dim), admissible(admissible)
+    : evaluate(std::move(evaluate)), label(std::move(name)), dim(dim), admissible(admissible)
   {
   }
 
   Sampler::Sampler(const double constant, std::string name, const int dim,
                    const Admissible admissible)
-    : value(constant), name(std::move(name)), dim(dim), admissible(admissible)
+    : value(constant), label(std::move(name)), dim(dim), admissible(admissible)
   {
     if (!is_admissible(constant, admissible))
       evaluate = [constant](const Coordinates &points, double *values)
       { std::fill_n(values, product(shape_of(points)), constant); };
   }
 
+  void Sampler::unchecked(const Coordinates &points, std::vector<double> &values) const
+  {
+    values.resize(product(shape_of(points)));
+    if (!evaluate)
+      std::fill(values.begin(), values.end(), value);
+    else if (!values.empty())
+      evaluate(points, values.data());
+  }
+
   void Sampler::operator()(const Coordinates &points, std::vector<double> &values) const
   {
-    const Index3 shape = shape_of(points);
-    values.assign(product(shape), value);
-    if (!evaluate || values.empty())
-      return;
-    evaluate(points, values.data());
+    unchecked(points, values);
+    const double *sample = values.data();
+    if (evaluate)
+      for_each_index(shape_of(points),
+                     [&](const Index3 &index) { check(*sample++, points, index); });
+  }
 
-    const auto bad =
-      std::find_if(values.begin(), values.end(),
-                   [this](const double sample) { return !is_admissible(sample, admissible); });
-    if (bad == values.end())
-      return;
-    const Index i = bad - values.begin();
-    const std::array<double, 3> point = {points[0][i % shape[0]],
-                                         points[1][i / shape[0] % shape[1]],
-                                         points[2][i / (shape[0] * shape[1])]};
-    throw InvalidInput(text(name, " gives ",
-                            std::isnan(*bad)   ? "NaN"
-                            : std::isinf(*bad) ? "Inf"
-                                               : text(*bad),
+  void Sampler::refuse(const double sample, const Coordinates &points, const Index3 &index) const
+  {
+    Position point;
+    for (int d = 0; d < 3; ++d) // A node at 0 is shown there, and not just inside its cell.
+    {
+      const double x = points[d][index[d]];
+      const double scale = std::max(std::abs(points[d].front()), std::abs(points[d].back()));
+      point[d] = std::abs(x) < 2e-11 * scale ? 0. : x;
+    }
+    throw InvalidInput(text(label, " gives ",
+                            std::isnan(sample)   ? "NaN"
+                            : std::isinf(sample) ? "Inf"
+                                                 : text(sample),
                             " at the point ", point_text(point, dim), ". It must be ",
-                            admissible == Admissible::positive ? "positive and finite" : "finite",
+                            admissible == Admissible::positive       ? "positive and finite"
+                            : admissible == Admissible::non_negative ? "finite and not negative"
+                                                                     : "finite",
                             " everywhere."));
   }
 
@@ -90,21 +96,11 @@ namespace SchwarzMG::internal
   }
 
   Coordinates own_points(const Grid &grid, const Partition &partition,
-                         const std::vector<double> &reference)
+                         const std::vector<double> &reference, const Inset inset)
   {
     Coordinates points;
     for (int d = 0; d < 3; ++d)
-      points[d] = grid.points(d, partition.cells(d), reference);
+      points[d] = grid.points(d, partition.cells(d), reference, inset);
     return points;
-  }
-
-  void sample_field(const Sampler &sampler, const Coordinates &points, const Layout &layout,
-                    Field<double> &field)
-  {
-    sampler.for_each_row(
-      points, layout.nodes_per_cell[0],
-      [&](const double *row, const Index j, const Index k) {
-        std::copy_n(row, layout.n_nodes[0], field.data() + layout.offset({0, j, k}));
-      });
   }
 } // namespace SchwarzMG::internal

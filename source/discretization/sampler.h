@@ -2,6 +2,7 @@
 
 #include "mesh/layout.h"
 
+#include <cmath>
 #include <functional>
 #include <memory>
 
@@ -13,20 +14,28 @@ namespace SchwarzMG::internal
   public:
     virtual ~GridFunction() = default;
 
-    /// Fills values[z][y][x]. A coordinate that stands twice is a face, seen from below and above.
+    /// Fills values[z][y][x]. The coordinates of each axis do not fall.
     virtual void evaluate(const Coordinates &points, double *values) const = 0;
 
     /// What to call it in a message.
     virtual std::string name() const = 0;
+
+    /// Whether it is given by its values at the solver's nodes, and means nothing between them.
+    virtual bool is_nodal() const { return false; }
   };
 
   enum class Admissible
   {
     finite,
+    non_negative,
     positive
   };
 
-  bool is_admissible(double value, Admissible admissible);
+  inline bool is_admissible(const double value, const Admissible admissible)
+  {
+    return std::isfinite(value) && (admissible == Admissible::finite || value > 0 ||
+                                    (admissible == Admissible::non_negative && value == 0));
+  }
 
   /// Evaluates a function and checks its values. The default is the function 0.
   class Sampler
@@ -45,6 +54,20 @@ namespace SchwarzMG::internal
       return evaluate ? std::nullopt : std::optional(value);
     }
 
+    const std::string &name() const { return label; }
+    bool is_nodal() const { return nodal; }
+    bool admits(const double sample) const { return is_admissible(sample, admissible); }
+
+    /// The values, whatever they are.
+    void unchecked(const Coordinates &points, std::vector<double> &values) const;
+
+    /// Throws InvalidInput with the name and the point unless `sample` is admissible.
+    void check(double sample, const Coordinates &points, const Index3 &index) const
+    {
+      if (!admits(sample))
+        refuse(sample, points, index);
+    }
+
     /// Throws InvalidInput with the name and the point if a value is not admissible.
     void operator()(const Coordinates &points, std::vector<double> &values) const;
 
@@ -56,18 +79,17 @@ namespace SchwarzMG::internal
                       const std::function<void(const double *, Index, Index)> &visit) const;
 
   private:
+    [[noreturn]] void refuse(double sample, const Coordinates &points, const Index3 &index) const;
+
     Evaluate evaluate;
     double value = 0;
-    std::string name;
+    std::string label;
+    bool nodal = false;
     int dim = 3;
     Admissible admissible = Admissible::finite;
   };
 
   /// The images of `reference` in this rank's cells.
   Coordinates own_points(const Grid &grid, const Partition &partition,
-                         const std::vector<double> &reference);
-
-  /// The values of a function at the own nodes, whose coordinates are `points`.
-  void sample_field(const Sampler &sampler, const Coordinates &points, const Layout &layout,
-                    Field<double> &field);
+                         const std::vector<double> &reference, Inset inset = Inset::none);
 } // namespace SchwarzMG::internal

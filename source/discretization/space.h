@@ -5,11 +5,22 @@
 
 namespace SchwarzMG::internal
 {
-  /// The units in which the solver works, which keep float in range however the problem is scaled.
+  /**
+   * The units in which the solver works, in terms of the user's. They keep float in range however
+   * the problem is scaled. With a length per direction, a constant diagonal ν becomes 1.
+   */
   struct Units
   {
-    double length = 1;
-    double diffusivity = 1;
+    std::array<double, 3> length = {1, 1, 1};
+    double reaction = 1; ///< Of λ and f.
+
+    double volume() const { return length[0] * length[1] * length[2]; }
+
+    /// Of A and b.
+    double matrix() const { return reaction * volume(); }
+
+    /// Of α and of a flux density across direction `d`.
+    double flux(const int d) const { return reaction * length[d]; }
   };
 
   /// What all multigrid levels share. It is in the user's units.
@@ -20,15 +31,6 @@ namespace SchwarzMG::internal
     std::array<Wall, 6> walls;
     double penalty_factor;
     Units units;
-
-    /// A in the user's units over A in the solver's. The same holds for b.
-    double operator_scale() const
-    {
-      return units.diffusivity * (grid.dim == 3 ? units.length : 1.);
-    }
-
-    /// The same for λ and f.
-    double reaction_scale() const { return units.diffusivity / (units.length * units.length); }
   };
 
   /// The DG space of one degree on this rank's brick, in the solver's units.
@@ -89,14 +91,5 @@ namespace SchwarzMG::internal
             visit(offset + i, mass * masses[0][i]);
         });
     }
-
-    /// Subtracts from b the multiple of M 1 that makes Σ b = 0, and returns that multiple.
-    double balance(Field<double> &b) const;
-
-    /// Subtracts from u the constant that makes its integral zero.
-    void remove_mean(Field<double> &u) const;
-
-  private:
-    double volume() const;
   };
 } // namespace SchwarzMG::internal

@@ -53,7 +53,7 @@ namespace SchwarzMG::internal
   ErrorNorms compute_errors(const NodalField &field, const Sampler &exact,
                             const bool up_to_constant)
   {
-    const Communicator &communicator = *field.communicator;
+    const Communicator &communicator = field.communicator;
     const Rule rule = error_rule(field.reference.element);
     CellInterpolation interpolate(field.grid.dim,
                                   lagrange(field.reference.rule.points, rule.points));
@@ -67,7 +67,7 @@ namespace SchwarzMG::internal
         for_each_index(field.layout.n_cells,
                        [&](const Index3 &cell)
                        {
-                         exact(field.cell_points(cell, rule.points), error);
+                         field.sample(exact, cell, rule.points, error);
                          const std::vector<double> &u = interpolate(field.cell_values(cell));
                          for (Index q = 0; q < length(u); ++q)
                          {

@@ -1,259 +1,183 @@
 #include "io/field_file.h"
 
 #include "base/text.h"
-#include "discretization/basis.h"
-#include "io/hdf5_handle.h"
 
-#include <schwarzmg/base/exceptions.h>
-
-#include <cmath>
-#include <limits>
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    using Shape = std::vector<hsize_t>;
+    constexpr double most_values_at_once = 1 << 20;
 
-    /// As NumPy prints it.
-    std::string shape_text(const Shape &shape)
+    using Box = std::array<Range, 3>;
+
+    double volume_of(const Box &box)
     {
-      std::string result;
-      for (const hsize_t extent : shape)
-        result += text(result.empty() ? "" : ", ", extent);
-      return "(" + result + ")";
+      return static_cast<double>(box[0].size()) * box[1].size() * box[2].size();
     }
 
-    /// A dataset of real numbers. Its errors lack the file's name.
-    struct Dataset
+    /// Halves a box along its slowest axis that has more than one index.
+    std::array<Box, 2> halves(const Box &box)
     {
-      Dataset(const hid_t file, const char *name)
-        : handle(H5Dopen2(file, name, H5P_DEFAULT)), space(H5Dget_space(handle)), name(name)
+      const int d = box[2].size() > 1 ? 2 : box[1].size() > 1 ? 1 : 0;
+      std::array<Box, 2> result = {box, box};
+      result[0][d].end = result[1][d].begin = box[d].begin + box[d].size() / 2;
+      return result;
+    }
+
+    void read_in_parts(const ArrayFile &file, const Box &box)
+    {
+      if (volume_of(box) > most_values_at_once)
+        for (const Box &half : halves(box))
+          read_in_parts(file, half);
+      else if (volume_of(box) > 0)
+        file.read(box);
+    }
+
+    std::string kind_text(const FieldAxis::Kind kind)
+    {
+      switch (kind)
       {
-        if (!handle.is_valid())
-          throw InvalidInput(
-            text("has no dataset \"", name,
-                 "\". It needs the coordinates x, y and, in 3D, z, and values[z][y][x]."));
-        const Hdf5Handle type(H5Dget_type(handle));
-        if (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER)
-          throw InvalidInput(
-            text("has a dataset \"", name,
-                 "\" that does not hold real numbers. Write it as float or double."));
-        if (H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) < sizeof(double))
-          precision = 2 * std::numeric_limits<float>::epsilon();
-        shape.resize(std::max(H5Sget_simple_extent_ndims(space), 0));
-        H5Sget_simple_extent_dims(space, shape.data(), nullptr);
+        case FieldAxis::Kind::cells:
+          return "cell data";
+        case FieldAxis::Kind::points:
+          return "point data";
+        case FieldAxis::Kind::own_nodes:
+          return "values on the solver's nodes";
+        default:
+          return "a DG function";
       }
-
-      std::vector<double> read(const Shape &start, const Shape &count) const
-      {
-        const Hdf5Handle memory(
-          H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
-        std::vector<double> values(H5Sget_simple_extent_npoints(memory));
-        if (H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(),
-                                nullptr) < 0 ||
-            H5Dread(handle, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values.data()) < 0)
-          throw InvalidInput(text(
-            "has a dataset \"", name,
-            "\" that cannot be read. The file is damaged, or uses a compression other than gzip."));
-        return values;
-      }
-
-      Hdf5Handle handle, space;
-      const char *name;
-      Shape shape;
-      double precision = 1e-12; ///< How far a coordinate may be off, relative to the largest.
-    };
-
-    hid_t open_file(const std::filesystem::path &path)
-    {
-      std::error_code ignored;
-      if (!std::filesystem::is_regular_file(path, ignored))
-        throw InvalidInput(
-          "was not found. A relative path starts at the parameter file that names it.");
-      const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
-      if (file < 0)
-        throw InvalidInput(
-          "cannot be opened as an HDF5 file. Write it with h5py, and close it there.");
-      return file;
-    }
-
-    void check_version(const hid_t file)
-    {
-      const Hdf5Handle attribute(H5Aopen(file, "format_version", H5P_DEFAULT));
-      int version = 0;
-      if (attribute.is_valid() &&
-          H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute))) == 1 &&
-          H5Aread(attribute, H5T_NATIVE_INT, &version) >= 0 && version > hdf5_format_version)
-        throw InvalidInput(text("has format version ", version,
-                                ", but this program knows only versions up to ",
-                                hdf5_format_version, ". Use a newer SchwarzMG."));
-    }
-
-    std::vector<double> read_axis(const Dataset &axis)
-    {
-      if (axis.shape.size() != 1 || axis.shape[0] < 2)
-        throw InvalidInput(
-          text("has a dataset \"", axis.name, "\" of shape ", shape_text(axis.shape),
-               ". It must be a 1D list of at least two coordinates, not a meshgrid."));
-      std::vector<double> x = axis.read({0}, axis.shape);
-      const double slack = axis.precision * std::max(std::abs(x.front()), std::abs(x.back()));
-      for (Index i = 1; i < length(x); ++i)
-      {
-        if (!std::isfinite(x[i - 1] + x[i]) || x[i] < x[i - 1] - slack)
-          throw InvalidInput(text("has coordinates \"", axis.name,
-                                  "\" that do not rise: ", x[i - 1], " is followed by ", x[i],
-                                  ". Sort them, and the values with them."));
-        x[i] = std::max(x[i], x[i - 1]);
-      }
-      return x;
-    }
-
-    /// A point is (1 - t) times entry `lower` plus t times the next one, if t > 0.
-    struct Stencil
-    {
-      Index lower = 0;
-      double t = 0;
-    };
-
-    std::vector<Stencil> make_stencils(const std::vector<double> &x,
-                                       const std::vector<double> &points)
-    {
-      std::vector<Stencil> stencils(points.size());
-      for (Index p = 0; p < length(points) && length(x) > 1; ++p)
-      {
-        const bool from_below = p + 1 < length(points) ? points[p + 1] == points[p] : p > 0;
-        const auto next = from_below ? std::lower_bound(x.begin() + 1, x.end() - 1, points[p])
-                                     : std::upper_bound(x.begin() + 1, x.end() - 1, points[p]);
-        const Index lower = next - x.begin() - 1;
-        const double t =
-          x[lower + 1] > x[lower] ? (points[p] - x[lower]) / (x[lower + 1] - x[lower]) : 0.;
-
-        // A point that was moved just inside its cell still gets the value of its node.
-        constexpr double snap = 1e-8;
-        stencils[p] = t < snap       ? Stencil{lower, 0}
-                      : t > 1 - snap ? Stencil{lower + 1, 0}
-                                     : Stencil{lower, t};
-      }
-      return stencils;
-    }
-
-    /// Interpolates in the directions up to `d`, with the higher indices fixed in `values`.
-    double interpolate(const double *values, const Index3 &strides,
-                       const std::array<Stencil, 3> &at, const int d)
-    {
-      if (d < 0)
-        return *values;
-      const double *line = values + at[d].lower * strides[d];
-      const double lower = interpolate(line, strides, at, d - 1);
-      return at[d].t == 0
-               ? lower
-               : lower + at[d].t * (interpolate(line + strides[d], strides, at, d - 1) - lower);
     }
   } // namespace
 
-  FieldFile::FieldFile(std::filesystem::path file_path, std::string its_role, const Grid &grid,
-                       const Element &element)
-    : path(std::move(file_path)), role(std::move(its_role)), dim(grid.dim)
+  NamedArray::NamedArray(const std::string &location, const std::string &role, const int dim)
+    : name(role + " " + location), file(blame([&] { return ArrayFile::open(location, dim); }))
   {
-    const QuietHdf5 quiet;
-    try
-    {
-      const Hdf5Handle file(open_file(path));
-      check_version(file);
-      const Dataset values(file, "values");
-      Shape expected;
-      for (int d = 0; d < dim; ++d)
+  }
+
+  FieldFile::FieldFile(std::shared_ptr<const NamedArray> its_source, const Grid &grid,
+                       const Element &element, const BetweenNodes between)
+    : source(std::move(its_source)), dim(grid.dim)
+  {
+    const ArrayFile &file = source->array();
+    source->blame(
+      [&]
       {
-        const Dataset axis(file, hdf5_axis_names[d]);
-        coordinates[d] = read_axis(axis);
-        fit_axis(d, axis.precision, grid, element);
-        expected.insert(expected.begin(), coordinates[d].size());
-      }
-      if (values.shape != expected)
-        throw InvalidInput(
-          text("has \"values\" of shape ", shape_text(values.shape), ", but its coordinates need ",
-               shape_text(expected), ". The order is values", dim == 3 ? "[z]" : "", "[y][x]",
-               values.shape == Shape(expected.rbegin(), expected.rend()) ? ": write the transpose."
-                                                                         : "."));
-    }
-    catch (const InvalidInput &error)
-    {
-      refuse(error.what());
-    }
+        bool has_points = false;
+        for (int d = 0; d < dim; ++d)
+        {
+          axes[d] = FieldAxis(file, d, grid, element, between);
+          has_points = has_points || axes[d].kind() != FieldAxis::Kind::cells;
+        }
+        for (int d = 0; d < dim && has_points; ++d)
+          if (!file.coordinates(d) && file.shape()[d] > 1)
+            throw InvalidInput(text(
+              "has no dataset \"", "xyz"[d],
+              "\", though its other axes have point data. Give the coordinates of every axis."));
+      });
   }
 
-  void FieldFile::refuse(const std::string &reason) const
+  bool FieldFile::is_nodal() const
   {
-    throw InvalidInput(FieldFile::name() + " " + reason);
+    return std::all_of(axes.begin(), axes.begin() + dim,
+                       [](const FieldAxis &axis)
+                       { return axis.kind() == FieldAxis::Kind::own_nodes; });
   }
 
-  void FieldFile::fit_axis(const int d, const double precision, const Grid &grid,
-                           const Element &element)
+  std::string FieldFile::description() const
   {
-    std::vector<double> &x = coordinates[d];
-    const std::vector<double> &edges = grid.edges[d];
-    const double slack = precision * std::max(std::abs(edges.front()), std::abs(edges.back()));
-    const auto is_close = [slack](const double a, const double b)
-    { return std::abs(a - b) <= slack; };
+    const Index3 &shape = source->array().shape();
+    std::string kinds = kind_text(axes[0].kind());
+    if (axes[1].kind() != axes[0].kind() || axes[dim - 1].kind() != axes[0].kind())
+      for (int d = 0; d < dim; ++d)
+        kinds += text(d == 0 ? "" : ", " + kind_text(axes[d].kind()), " in ", "xyz"[d]);
+    return text(kinds, ", ", shape[0], " x ", shape[1],
+                dim == 3 ? text(" x ", shape[2], " in x, y, z") : " in x, y", " (",
+                source->array().remarks(), ")");
+  }
 
-    const std::vector<double> nodes =
-      grid.points(d, {0, grid.n_cells()[d]},
-                  quadrature_rule(element.basis, static_cast<int>(element.degree) + 1).points);
-    if (std::equal(x.begin(), x.end(), nodes.begin(), nodes.end(), is_close))
-    {
-      x = nodes;
+  void FieldFile::check_entries(const Grid &grid, const Communicator &communicator) const
+  {
+    if (!source->array().marks_missing_entries())
       return;
+    Box box = {{{0, 1}, {0, 1}, {0, 1}}};
+    for (int d = 0; d < dim; ++d)
+    {
+      const std::vector<double> ends =
+        grid.points(d, {0, grid.n_cells()[d]}, {-1., 1.}, Inset::data);
+      const FieldAxis::Stencil last = axes[d].stencil(ends.back());
+      box[d] = {axes[d].stencil(ends.front()).first, last.first + length(last.weights)};
     }
-    for (double &coordinate : x)
-      for (const Index side : {0, 1})
-        if (const double edge = edges[grid.cell_at(d, coordinate) + side];
-            is_close(coordinate, edge))
-          coordinate = edge;
-    if (x.front() > edges.front() || x.back() < edges.back())
-      throw InvalidInput(text("does not cover the box: its \"", hdf5_axis_names[d], "\" spans ",
-                              x.front(), " to ", x.back(), ", and the box ", edges.front(), " to ",
-                              edges.back(), ". Extend the grid to the walls."));
+    const Range own = share(box[dim - 1].size(), communicator.size(), communicator.rank());
+    box[dim - 1] = {box[dim - 1].begin + own.begin, box[dim - 1].begin + own.end};
+    source->blame([&] { read_in_parts(source->array(), box); });
   }
 
   void FieldFile::evaluate(const Coordinates &points, double *values) const
   {
-    std::array<std::vector<Stencil>, 3> stencils;
-    Shape start, count;
-    Index3 strides = {1, 1, 1};
+    Stencils stencils;
     for (int d = 0; d < 3; ++d)
+      for (const double point : points[d])
+        stencils[d].push_back(axes[d].stencil(point));
+    const Index3 shape = shape_of(points);
+    source->blame(
+      [&] {
+        evaluate_part(stencils, {{{0, shape[0]}, {0, shape[1]}, {0, shape[2]}}}, values);
+      });
+  }
+
+  void FieldFile::evaluate_part(const Stencils &stencils, const Box &part, double *values) const
+  {
+    const ArrayFile &file = source->array();
+    Box box = {{{0, file.shape()[0]}, {0, file.shape()[1]}, {0, file.shape()[2]}}};
+    const bool is_small = volume_of(box) <= most_values_at_once && !file.marks_missing_entries();
+    for (int d = 0; d < 3 && !is_small; ++d)
     {
-      stencils[d] = make_stencils(coordinates[d], points[d]);
-      const Index first = stencils[d].front().lower;
-      const Index end = std::min(stencils[d].back().lower + 2, length(coordinates[d]));
-      for (Stencil &stencil : stencils[d])
-        stencil.lower -= first;
-      if (d < 2)
-        strides[d + 1] = strides[d] * (end - first);
-      if (d < dim)
-      {
-        start.insert(start.begin(), first);
-        count.insert(count.begin(), end - first);
-      }
+      box[d] = {box[d].end, 0};
+      for (Index p = part[d].begin; p < part[d].end; ++p)
+        box[d] = {std::min(box[d].begin, stencils[d][p].first),
+                  std::max(box[d].end, stencils[d][p].first + length(stencils[d][p].weights))};
+    }
+    if (volume_of(box) > most_values_at_once && volume_of(part) > 1)
+    {
+      for (const Box &half : halves(part))
+        evaluate_part(stencils, half, values);
+      return;
     }
 
-    const QuietHdf5 quiet;
-    std::vector<double> part;
-    try
-    {
-      const Hdf5Handle file(open_file(path));
-      part = Dataset(file, "values").read(start, count);
-    }
-    catch (const InvalidInput &error)
-    {
-      refuse(error.what());
-    }
-    for_each_index(shape_of(points),
-                   [&](const Index3 &p)
-                   {
-                     *values++ =
-                       interpolate(part.data(), strides,
-                                   {stencils[0][p[0]], stencils[1][p[1]], stencils[2][p[2]]}, 2);
-                   });
+    if (is_small && whole.empty())
+      whole = file.read(box);
+    const std::vector<double> read = is_small ? std::vector<double>() : file.read(box);
+    const double *stored = (is_small ? whole : read).data();
+
+    const Index3 shape = {length(stencils[0]), length(stencils[1]), length(stencils[2])};
+    const Range in_x = {stencils[0][part[0].begin].first,
+                        stencils[0][part[0].end - 1].first +
+                          length(stencils[0][part[0].end - 1].weights)};
+    std::vector<double> line(in_x.size());
+    for (Index k = part[2].begin; k < part[2].end; ++k)
+      for (Index j = part[1].begin; j < part[1].end; ++j)
+      {
+        const FieldAxis::Stencil &y = stencils[1][j], &z = stencils[2][k];
+        std::fill(line.begin(), line.end(), 0.);
+        for (Index c = 0; c < length(z.weights); ++c)
+          for (Index b = 0; b < length(y.weights); ++b)
+          {
+            const double *row =
+              stored +
+              ((z.first + c - box[2].begin) * box[1].size() + y.first + b - box[1].begin) *
+                box[0].size() +
+              in_x.begin - box[0].begin;
+            for (Index i = 0; i < in_x.size(); ++i)
+              line[i] += z.weights[c] * y.weights[b] * row[i];
+          }
+        for (Index i = part[0].begin; i < part[0].end; ++i)
+        {
+          const FieldAxis::Stencil &x = stencils[0][i];
+          values[flatten({i, j, k}, shape)] =
+            std::inner_product(x.weights.begin(), x.weights.end(), &line[x.first - in_x.begin], 0.);
+        }
+      }
   }
 } // namespace SchwarzMG::internal

@@ -1,40 +1,73 @@
 #pragma once
 
 #include "discretization/sampler.h"
+#include "io/field_axis.h"
 
-#include <schwarzmg/discretization/problem.h>
-
-#include <filesystem>
+#include <schwarzmg/base/exceptions.h>
 
 namespace SchwarzMG::internal
 {
+  /// An open file that a parameter names. Every error starts with its name.
+  class NamedArray
+  {
+  public:
+    /// `role` says what it is for.
+    NamedArray(const std::string &location, const std::string &role, int dim);
+
+    const std::string name;
+
+    const ArrayFile &array() const { return *file; }
+
+    /// Runs `task`, and puts the name before an InvalidInput that it throws.
+    template <typename Task>
+    auto blame(const Task &task) const
+    {
+      try
+      {
+        return task();
+      }
+      catch (const InvalidInput &error)
+      {
+        throw InvalidInput(name + " " + error.what());
+      }
+    }
+
+  private:
+    const std::unique_ptr<const ArrayFile> file;
+  };
+
   /**
-   * A field on a rectilinear grid in an HDF5 file, laid out as solution.h5 and interpolated
-   * multilinearly. A coordinate may stand twice, to mark a jump. Each evaluation reads only the
-   * part that it needs, so no rank holds the whole field.
+   * A field from a file on a rectilinear grid. An evaluation reads only the part that it needs, a
+   * few megabytes at a time, so no rank holds a large field.
    */
   class FieldFile : public GridFunction
   {
   public:
-    /**
-     * Throws InvalidInput unless the file holds a field that covers the grid, or that lies on the
-     * nodes of `element`. Messages start with `role` and the path.
-     */
-    FieldFile(std::filesystem::path path, std::string role, const Grid &grid,
-              const Element &element);
+    /// Throws InvalidInput unless the field covers the grid, or lies on the nodes of `element`.
+    FieldFile(std::shared_ptr<const NamedArray> source, const Grid &grid, const Element &element,
+              BetweenNodes between = BetweenNodes::multilinear);
 
     void evaluate(const Coordinates &points, double *values) const override;
-    std::string name() const override { return role + " " + path.string(); }
+    std::string name() const override { return source->name; }
+    bool is_nodal() const override;
+
+    const FieldAxis &axis(const int d) const { return axes[d]; }
+
+    /// How the file was understood, for the log.
+    std::string description() const;
+
+    /// Throws InvalidInput if an entry in the box is marked as missing. Each rank checks a share.
+    void check_entries(const Grid &grid, const Communicator &communicator) const;
 
   private:
-    [[noreturn]] void refuse(const std::string &reason) const;
+    using Stencils = std::array<std::vector<FieldAxis::Stencil>, 3>;
 
-    /// Moves the coordinates that are meant to be nodes or edges onto them, and checks the cover.
-    void fit_axis(int d, double precision, const Grid &grid, const Element &element);
+    void evaluate_part(const Stencils &stencils, const std::array<Range, 3> &part,
+                       double *values) const;
 
-    std::filesystem::path path;
-    std::string role;
+    std::shared_ptr<const NamedArray> source;
     int dim;
-    Coordinates coordinates = {{{0.}, {0.}, {0.}}};
+    std::array<FieldAxis, 3> axes;
+    mutable std::vector<double> whole; ///< A small field is read only once.
   };
 } // namespace SchwarzMG::internal

@@ -31,6 +31,16 @@ namespace SchwarzMG::internal
     hid_t id;
   };
 
+  /// Makes a file access list that does without flock, which many cluster file systems lack.
+  inline hid_t access_without_locks()
+  {
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 10, 7)
+    H5Pset_file_locking(access, false, true);
+#endif
+    return access;
+  }
+
   /// Keeps HDF5 from printing its error stack, and restores the caller's handler.
   class QuietHdf5
   {

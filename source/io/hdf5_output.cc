@@ -33,43 +33,64 @@ namespace SchwarzMG::internal
              0;
     }
 
-    /// Writes all but the values, and returns where in the file those begin.
-    Index lay_out_file(const NodalField &field, const Index3 &shape, const StagedFiles &files)
+    using Arrays = std::vector<std::pair<std::string, const Field<double> *>>;
+
+    Arrays arrays_of(const NodalField &field)
     {
-      constexpr Index metadata_bytes = 16384;
-      files.open(file_name, PosixFile::Mode::create)
-        .reserve(entry_bytes * (product(shape) + shape[0] + shape[1] + shape[2]) + metadata_bytes);
+      Arrays arrays = {{"values", &field.values}};
+      for (const NamedField &extra : field.extras)
+        for (Index c = 0; c < length(extra.components); ++c)
+          arrays.emplace_back(
+            extra.components.size() == 1 ? extra.name : text(extra.name, '_', hdf5_axis_names[c]),
+            extra.components[c].get());
+      return arrays;
+    }
 
-      const QuietHdf5 quiet;
-      const Grid &grid = field.grid;
-      const Hdf5Handle file(
-        H5Fcreate(files.hidden_path(file_name).c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
-      bool good = write_attribute(file, "format_version", hdf5_format_version) &&
-                  write_attribute(file, "degree", static_cast<int>(field.reference.element.degree));
-      std::vector<hsize_t> extents;
-      for (int d = 0; d < grid.dim; ++d)
-      {
-        good =
-          good && write_axis(file, hdf5_axis_names[d],
-                             grid.points(d, {0, grid.n_cells()[d]}, field.reference.rule.points));
-        extents.insert(extents.begin(), shape[d]);
-      }
-
-      const Hdf5Handle space(H5Screate_simple(grid.dim, extents.data(), nullptr));
+    /// Makes room for a dataset, and returns where in the file it begins, or -1.
+    double reserve_dataset(const hid_t file, const std::string &name, const hid_t type,
+                           const Index3 &shape, const int dim)
+    {
+      const std::vector<hsize_t> extents(shape.rend() - dim, shape.rend());
+      const Hdf5Handle space(H5Screate_simple(dim, extents.data(), nullptr));
       const Hdf5Handle properties(H5Pcreate(H5P_DATASET_CREATE));
       H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
       H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
-      const Hdf5Handle values(
-        H5Dcreate2(file, "values", H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, properties, H5P_DEFAULT));
-      const haddr_t start = H5Dget_offset(values);
-      if (!good || start == HADDR_UNDEF || H5Fflush(file, H5F_SCOPE_GLOBAL) < 0)
-        throw ResourceError(text("Cannot write ", (files.directory / file_name).string(),
-                                 ". Free some space, or choose another output directory."));
-      return static_cast<Index>(start);
+      const haddr_t start = H5Dget_offset(Hdf5Handle(
+        H5Dcreate2(file, name.c_str(), type, space, H5P_DEFAULT, properties, H5P_DEFAULT)));
+      return start == HADDR_UNDEF ? -1 : static_cast<double>(start);
     }
 
-    void write_rows(const NodalField &field, const Index3 &shape, const Index start,
-                    PosixFile &file)
+    /// Writes all but the arrays, and returns where in the file those begin.
+    std::vector<double> lay_out_file(const NodalField &field, const Index3 &shape,
+                                     const Arrays &arrays, const StagedFiles &files)
+    {
+      constexpr Index metadata_bytes = 16384;
+      files.open(file_name, PosixFile::Mode::create)
+        .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2]) +
+                 metadata_bytes);
+
+      const QuietHdf5 quiet;
+      const Grid &grid = field.grid;
+      const Hdf5Handle file(H5Fcreate(files.hidden_path(file_name).c_str(), H5F_ACC_TRUNC,
+                                      H5P_DEFAULT, Hdf5Handle(access_without_locks())));
+      bool good = write_attribute(file, "format_version", hdf5_format_version) &&
+                  write_attribute(file, "degree", static_cast<int>(field.reference.element.degree));
+      for (int d = 0; d < grid.dim; ++d)
+        good =
+          good && write_axis(file, hdf5_axis_names[d],
+                             grid.points(d, {0, grid.n_cells()[d]}, field.reference.rule.points));
+      std::vector<double> starts;
+      for (const auto &array : arrays)
+        starts.push_back(reserve_dataset(file, array.first, H5T_NATIVE_DOUBLE, shape, grid.dim));
+      if (!good || std::count(starts.begin(), starts.end(), -1) > 0 ||
+          H5Fflush(file, H5F_SCOPE_GLOBAL) < 0)
+        throw ResourceError(text("Cannot write ", (files.directory / file_name).string(),
+                                 ". Free some space, or choose another output directory."));
+      return starts;
+    }
+
+    void write_rows(const NodalField &field, const Field<double> &array, const Index3 &shape,
+                    const Index start, PosixFile &file)
     {
       const Layout &layout = field.layout;
       constexpr Index most_pending = Index(1) << 17;
@@ -93,7 +114,7 @@ namespace SchwarzMG::internal
                          flush();
                          position = flatten(node, shape);
                        }
-                       const double *values = field.values.data() + layout.offset(row);
+                       const double *values = array.data() + layout.offset(row);
                        pending.insert(pending.end(), values, values + layout.n_nodes[0]);
                      });
       flush();
@@ -102,21 +123,27 @@ namespace SchwarzMG::internal
 
   void stage_hdf5(const NodalField &field, StagedFiles &files)
   {
-    const Communicator &communicator = *field.communicator;
+    const Communicator &communicator = field.communicator;
     Index3 shape = field.grid.n_cells();
     for (int d = 0; d < 3; ++d)
       shape[d] *= field.layout.nodes_per_cell[d];
 
     files.add(file_name);
-    Index start = 0;
+    const Arrays arrays = arrays_of(field);
+    std::vector<double> starts;
     communicator.collectively(
-      [&] { start = communicator.rank() == 0 ? lay_out_file(field, shape, files) : 0; });
-    start = static_cast<Index>(communicator.max(static_cast<double>(start)));
+      [&]
+      {
+        if (communicator.rank() == 0)
+          starts = lay_out_file(field, shape, arrays, files);
+      });
+    starts = communicator.gather(starts);
     communicator.collectively(
       [&]
       {
         PosixFile file = files.open(file_name, PosixFile::Mode::update);
-        write_rows(field, shape, start, file);
+        for (Index a = 0; a < length(arrays); ++a)
+          write_rows(field, *arrays[a].second, shape, static_cast<Index>(starts[a]), file);
         file.finish();
       });
   }

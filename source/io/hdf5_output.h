@@ -5,6 +5,6 @@
 
 namespace SchwarzMG::internal
 {
-  /// Stages solution.h5, with the node coordinates x, y, z and values[z][y][x].
+  /// Stages solution.h5, with the node coordinates x, y, z values[z][y][x] and the extras.
   void stage_hdf5(const NodalField &field, StagedFiles &files);
 } // namespace SchwarzMG::internal

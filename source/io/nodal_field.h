@@ -1,28 +1,51 @@
 #pragma once
 
 #include "discretization/basis.h"
+#include "discretization/cell_points.h"
+#include "discretization/coefficients.h"
 #include "mesh/layout.h"
 
 #include <memory>
 
 namespace SchwarzMG::internal
 {
-  /// A DG function on bricks, in the user's units.
+  /// A further quantity at the nodes of a NodalField: a scalar, or a vector with one array per
+  /// direction.
+  struct NamedField
+  {
+    std::string name;
+    std::vector<SharedField<double>> components;
+    bool is_bounded = false; ///< Whether it must be shown within its nodal values, like a steep ν.
+  };
+
+  /// A DG function on bricks, in the user's units. The partition's communicator must outlive it.
   struct NodalField
   {
-    NodalField(std::unique_ptr<Communicator> communicator, const Grid &grid, const Element &element)
-      : communicator(std::move(communicator)), grid(grid), partition(grid, *this->communicator),
-        reference(element), layout(partition, reference.nodes_per_cell(grid.dim)),
+    NodalField(Grid grid, const Partition &partition, const Element &element,
+               const Index3 &margins = {})
+      : communicator(partition.communicator()), grid(std::move(grid)), partition(partition),
+        reference(element), layout(partition, reference.nodes_per_cell(this->grid.dim), margins),
         values(layout.size)
     {
     }
 
-    const std::unique_ptr<Communicator> communicator;
+    std::shared_ptr<const Communicator> keep_alive; ///< Set if nothing else owns the communicator.
+    const Communicator &communicator;
     const Grid grid;
     const Partition partition;
     const ReferenceCell reference;
     const Layout layout;
     Field<double> values;
+    std::vector<NamedField> extras;
+    bool shows_values = true; ///< Whether VTU has u beside the extras.
+
+    /// The own cells of the domain, in the order of memory.
+    std::vector<Index3> open_cells() const
+    {
+      std::vector<Index3> cells;
+      for_each_index(layout.n_cells, [&](const Index3 &cell) { cells.push_back(cell); });
+      return cells;
+    }
 
     std::vector<double> cell_values(const Index3 &own_cell) const
     {
@@ -44,6 +67,17 @@ namespace SchwarzMG::internal
       return {grid.points(0, cell_range(0, own_cell), xi),
               grid.points(1, cell_range(1, own_cell), xi),
               grid.points(2, cell_range(2, own_cell), xi)};
+    }
+
+    /// A function at those points, read just inside the cell.
+    void sample(const Sampler &function, const Index3 &own_cell, const std::vector<double> &xi,
+                std::vector<double> &samples) const
+    {
+      const CellPoints points(
+        grid, {cell_range(0, own_cell), cell_range(1, own_cell), cell_range(2, own_cell)}, xi,
+        Inset::data);
+      function(points.coordinates(), samples);
+      points.correct(function, samples.data(), dense_strides(shape_of(points.coordinates())));
     }
   };
 } // namespace SchwarzMG::internal

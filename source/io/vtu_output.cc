@@ -2,20 +2,20 @@
 
 #include "base/text.h"
 #include "discretization/cell_interpolation.h"
+#include "io/vtu_piece.h"
 
 #include <schwarzmg/base/exceptions.h>
 
-#include <deal.II/base/data_out_base.h>
-
 #include <fstream>
 #include <iomanip>
+#include <numeric>
 #include <regex>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    /// deal.II's writer holds a piece in memory several times over, so a large brick has several.
+    /// A piece is held in memory several times over, so a large brick has several.
     constexpr Index points_per_piece = Index(1) << 20;
 
     constexpr const char *record_name = "solution.pvtu";
@@ -52,50 +52,94 @@ namespace SchwarzMG::internal
       return static_cast<float>(value);
     }
 
-    template <int dim>
-    std::string render_piece(const NodalField &field, const Range cells, const Sampler *exact,
-                             const double offset, const std::vector<std::string> &names)
+    /// Whether single precision would move the points by a visible part of their spacing.
+    bool needs_double_points(const NodalField &field)
+    {
+      const Grid &grid = field.grid;
+      for (int d = 0; d < grid.dim; ++d)
+        for (Index cell = 0; cell < grid.n_cells()[d]; ++cell)
+          if (const double size = std::max(-grid.edges[d][cell], grid.edges[d][cell + 1]);
+              grid.width(d, cell) / field.reference.element.degree < 1e-4 * size || size > 1e30 ||
+              size < 1e-30)
+            return true;
+      return false;
+    }
+
+    VtuPiece empty_piece(const NodalField &field, const bool has_error)
+    {
+      VtuPiece piece{field.grid.dim, needs_double_points(field), {}};
+      if (field.shows_values)
+        piece.data.push_back({"u", 1});
+      if (has_error)
+        piece.data.push_back({"error", 1});
+      for (const NamedField &extra : field.extras)
+        piece.data.push_back({extra.name, extra.components.size() == 1 ? 1 : 3});
+      return piece;
+    }
+
+    void add_geometry(const Coordinates &points, VtuPiece &piece)
+    {
+      const Index3 shape = shape_of(points);
+      const Index first = length(piece.points) / 3;
+      for_each_index(shape,
+                     [&](const Index3 &i) {
+                       piece.points.insert(piece.points.end(),
+                                           {points[0][i[0]], points[1][i[1]], points[2][i[2]]});
+                     });
+      const Index row = shape[0];
+      for_each_index({shape[0] - 1, shape[1] - 1, std::max<Index>(shape[2] - 1, 1)},
+                     [&](const Index3 &i)
+                     {
+                       for (Index layer = 0; layer < piece.dim - 1; ++layer)
+                         for (const Index corner : {Index(0), Index(1), row + 1, row})
+                           piece.corners.push_back(static_cast<std::int32_t>(
+                             first + flatten(with(i, 2, i[2] + layer), shape) + corner));
+                     });
+    }
+
+    void add_extra(const NodalField &field, const NamedField &extra, const Index3 &cell,
+                   CellInterpolation &interpolate, VtuPiece::PointData &array)
+    {
+      std::vector<double> nodal(product(field.layout.nodes_per_cell));
+      const Index first = length(array.values);
+      array.values.resize(first + array.n_components * length(nodal));
+      for (Index c = 0; c < length(extra.components); ++c)
+      {
+        read_cell(field.layout, *extra.components[c], cell, nodal.data());
+        const auto [least, largest] = std::minmax_element(nodal.begin(), nodal.end());
+        const std::vector<double> &shown = interpolate(nodal);
+        for (Index q = 0; q < length(shown); ++q)
+          array.values[first + q * array.n_components + c] =
+            to_float(extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q]);
+      }
+    }
+
+    std::string render_piece(const NodalField &field, const std::vector<Index3> &cells,
+                             const Range share_of_cells, const Sampler *exact, const double offset)
     {
       const std::vector<double> xi = plot_points(field.reference.element);
-      CellInterpolation interpolate(dim, lagrange(field.reference.rule.points, xi));
-      const Index3 &n_cells = field.layout.n_cells;
-      std::vector<dealii::DataOutBase::Patch<dim, dim>> patches(cells.size());
+      CellInterpolation interpolate(field.grid.dim, lagrange(field.reference.rule.points, xi));
+      VtuPiece piece = empty_piece(field, exact != nullptr);
       std::vector<double> exact_values;
-      for (Index c = cells.begin; c < cells.end; ++c)
+      for (Index c = share_of_cells.begin; c < share_of_cells.end; ++c)
       {
-        const Index3 cell = {c % n_cells[0], c / n_cells[0] % n_cells[1],
-                             c / (n_cells[0] * n_cells[1])};
-        const Coordinates points = field.cell_points(cell, xi);
-        auto &patch = patches[c - cells.begin];
-        patch.patch_index = c - cells.begin;
-        patch.n_subdivisions = field.reference.element.degree;
-        patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
-        for (unsigned int v = 0; v < 1U << dim; ++v)
-          for (int d = 0; d < dim; ++d)
-            patch.vertices[v][d] = (v >> d & 1U) == 0 ? points[d].front() : points[d].back();
-
-        const std::vector<double> &u = interpolate(field.cell_values(cell));
+        add_geometry(field.cell_points(cells[c], xi), piece);
+        const std::vector<double> &u = interpolate(field.cell_values(cells[c]));
+        auto array = piece.data.begin();
+        if (field.shows_values)
+          std::transform(u.begin(), u.end(), std::back_inserter((array++)->values), to_float);
         if (exact != nullptr)
-          (*exact)(points, exact_values);
-        patch.data.reinit(names.size(), u.size());
-        for (Index q = 0; q < length(u); ++q)
         {
-          patch.data(0, q) = to_float(u[q]);
-          if (exact != nullptr)
-            patch.data(1, q) = to_float(u[q] - exact_values[q] - offset);
+          field.sample(*exact, cells[c], xi, exact_values);
+          std::transform(u.begin(), u.end(), exact_values.begin(),
+                         std::back_inserter((array++)->values),
+                         [offset](const double value, const double wanted)
+                         { return to_float(value - wanted - offset); });
         }
+        for (const NamedField &extra : field.extras)
+          add_extra(field, extra, cells[c], interpolate, *array++);
       }
-
-      dealii::DataOutBase::VtkFlags flags;
-      flags.print_date_and_time = false;
-#if DEAL_II_VERSION_GTE(9, 5, 0)
-      flags.compression_level = dealii::DataOutBase::CompressionLevel::best_speed;
-#else
-      flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
-#endif
-      std::ostringstream stream;
-      dealii::DataOutBase::write_vtu(patches, names, {}, flags, stream);
-      return stream.str();
+      return piece.xml();
     }
   } // namespace
 
@@ -110,8 +154,9 @@ namespace SchwarzMG::internal
   void stage_vtu(const NodalField &field, const Sampler *exact, const double offset,
                  StagedFiles &files)
   {
-    const Communicator &communicator = *field.communicator;
-    const Index n_cells = product(field.layout.n_cells);
+    const Communicator &communicator = field.communicator;
+    const std::vector<Index3> cells = field.open_cells();
+    const Index n_cells = length(cells);
     const Index n_own = ceil_div(n_cells, points_per_piece / product(field.layout.nodes_per_cell));
     const std::vector<double> counts = communicator.gather({static_cast<double>(n_own)});
     const auto first =
@@ -126,21 +171,13 @@ namespace SchwarzMG::internal
     if (communicator.rank() == 0)
       retire_other_pieces(files, pieces);
 
-    std::vector<std::string> names = {"u"};
-    if (exact != nullptr)
-      names.emplace_back("error");
     communicator.collectively(
       [&]
       {
-        const auto render = field.grid.dim == 2 ? render_piece<2> : render_piece<3>;
         for (Index piece = 0; piece < n_own; ++piece)
           files.write(pieces[first + piece],
-                      render(field, share(n_cells, n_own, piece), exact, offset, names));
+                      render_piece(field, cells, share(n_cells, n_own, piece), exact, offset));
       });
-
-    std::ostringstream record;
-    dealii::DataOutBase::write_pvtu_record(record, pieces, names, {},
-                                           dealii::DataOutBase::VtkFlags());
-    files.add_text(record_name, record.str());
+    files.add_text(record_name, empty_piece(field, exact != nullptr).record(pieces));
   }
 } // namespace SchwarzMG::internal

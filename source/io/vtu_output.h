@@ -10,9 +10,9 @@ namespace SchwarzMG::internal
   std::vector<double> plot_points(const Element &element);
 
   /**
-   * Stages solution.pvtu and its pieces, with the fields "u" and, if `exact` is given,
-   * "error" = u - exact - offset. Each cell becomes P^dim linear cells, which every viewer can
-   * show.
+   * Stages solution.pvtu and its pieces, with the field's values and extras and, if `exact` is
+   * given, "error" = u - exact - offset. Each cell becomes P^dim linear cells, which every viewer
+   * can show.
    */
   void stage_vtu(const NodalField &field, const Sampler *exact, double offset, StagedFiles &files);
 } // namespace SchwarzMG::internal

@@ -20,15 +20,18 @@ namespace SchwarzMG::internal
    */
   void *allocate_zeroed(std::size_t bytes);
 
-  /// An array of fixed size for the SIMD kernels. It starts as zeros.
+  /**
+   * An array of fixed size for the SIMD kernels. It starts as zeros. A vector that begins at any
+   * of its entries may be read and written back.
+   */
   template <typename Number>
   class Buffer
   {
   public:
     Buffer() = default;
     explicit Buffer(const Index size)
-      : count(size), memory(static_cast<Number *>(allocate_zeroed(size * sizeof(Number))),
-                            Release{size * sizeof(Number)})
+      : count(size),
+        memory(static_cast<Number *>(allocate_zeroed(bytes_for(size))), Release{bytes_for(size)})
     {
     }
 
@@ -49,6 +52,8 @@ namespace SchwarzMG::internal
     void set_zero() { std::fill_n(data(), count, Number(0)); }
 
   private:
+    static std::size_t bytes_for(const Index size) { return size * sizeof(Number) + 64; }
+
     Index count = 0;
     std::unique_ptr<Number, Release> memory;
   };

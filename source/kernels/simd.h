@@ -2,7 +2,14 @@
 
 #include "kernels/lanes.h"
 
+// GCC 12 mistakes the undefined operand of some AVX-512 intrinsics for an uninitialized one.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <xsimd/xsimd.hpp>
+#pragma GCC diagnostic pop
 
 #define SCHWARZMG_INLINE inline __attribute__((always_inline))
 

@@ -115,6 +115,8 @@ namespace SchwarzMG::internal
             const Batch<Number> nu = load(run.face_nu + start + f * run.face_stride);
             result.flux *= nu;
             result.jump *= nu;
+            if (run.face_alpha != nullptr)
+              result.flux += load(run.face_alpha + start + f * run.face_stride) * jump;
           }
           return result;
         };

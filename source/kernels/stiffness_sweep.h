@@ -47,8 +47,9 @@ namespace SchwarzMG::internal
     Number *below = nullptr;
     const Number *above = nullptr; ///< The same of the cell after the run.
 
-    const Number *nu = nullptr; ///< Laid out as `in`. Null for a constant diffusivity.
-    const Number *face_nu = nullptr;
+    const Number *nu = nullptr;         ///< Laid out as `in`. Null for a constant diffusivity.
+    const Number *face_nu = nullptr;    ///< Multiplies the FaceFactors.
+    const Number *face_alpha = nullptr; ///< If not null, the flux gains this times the jump.
     Index face_stride = 0;
 
     /// Data laid out as `in` that are needed soon, and are fetched while this run computes.

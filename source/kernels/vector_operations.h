@@ -4,6 +4,8 @@
 
 #include "kernels/buffer.h"
 
+#include <cmath>
+
 namespace SchwarzMG::internal
 {
   template <typename A, typename B>
@@ -17,6 +19,24 @@ namespace SchwarzMG::internal
     for (Index i = 0; i < size; ++i)
       sum += static_cast<double>(x[i]) * y[i];
     return sum;
+  }
+
+  /// The larger of `largest` and |x|, in a form that vectorizes. It passes over a NaN.
+  inline double max_magnitude(const double largest, const double x)
+  {
+    return std::abs(x) > largest ? std::abs(x) : largest;
+  }
+
+  template <typename Number>
+  double largest_magnitude(const Buffer<Number> &a)
+  {
+    const Number *x = a.data();
+    const Index size = a.size();
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (Index i = 0; i < size; ++i)
+      largest = max_magnitude(largest, x[i]);
+    return largest;
   }
 
   /// out[i] = operation(in[i]...), where `out` may be among the inputs.

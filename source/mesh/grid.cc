@@ -71,16 +71,36 @@ namespace SchwarzMG::internal
     return std::upper_bound(first_inner, edges[d].end() - 1, x) - first_inner;
   }
 
+  Grid Grid::stretched(const std::array<double, 3> &units) const
+  {
+    Grid result = *this;
+    for (int d = 1; d < dim; ++d)
+      if (units[d] != units[0])
+        for (double &edge : result.edges[d])
+          edge = (edge - edges[d].front()) * (units[0] / units[d]);
+    return result;
+  }
+
+  double Grid::round_off(const int d) const
+  {
+    return 2e-15 * std::max(std::abs(edges[d].front()), std::abs(edges[d].back()));
+  }
+
   std::vector<double> Grid::points(const int d, const Range cells,
-                                   const std::vector<double> &reference) const
+                                   const std::vector<double> &reference, const Inset inset) const
   {
     if (d >= dim)
       return std::vector<double>(cells.size(), 0.);
     std::vector<double> result;
     for (Index cell = cells.begin; cell < cells.end; ++cell)
+    {
+      const double h = width(d, cell);
+      const double least =
+        inset == Inset::none ? 0 : std::max(inset == Inset::data ? 0 : 1e-11 * h, round_off(d));
       for (const double xi : reference) // From the nearer edge, so that the ends are exact.
-        result.push_back(xi < 0 ? edges[d][cell] + width(d, cell) * (1 + xi) / 2
-                                : edges[d][cell + 1] - width(d, cell) * (1 - xi) / 2);
+        result.push_back(xi < 0 ? edges[d][cell] + std::max(h * (1 + xi) / 2, least)
+                                : edges[d][cell + 1] - std::max(h * (1 - xi) / 2, least));
+    }
     return result;
   }
 
@@ -94,5 +114,19 @@ namespace SchwarzMG::internal
       for (const double weight : reference)
         result.push_back(width(d, cell) * weight / 2);
     return result;
+  }
+
+  void check_inside(const Grid &grid, const Position &point)
+  {
+    for (int d = 0; d < grid.dim; ++d)
+    {
+      const double lower = grid.edges[d].front();
+      const double upper = grid.edges[d].back();
+      const double slack = 1e-12 * std::max(std::abs(lower), std::abs(upper));
+      if (!(point[d] >= lower - slack && point[d] <= upper + slack))
+        throw InvalidInput(text("The point ", point_text(point, grid.dim),
+                                " is outside the box, which spans ", lower, " to ", upper, " in ",
+                                axis_letter(d), "."));
+    }
   }
 } // namespace SchwarzMG::internal

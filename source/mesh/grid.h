@@ -13,10 +13,20 @@ namespace SchwarzMG::internal
   /// The points of a tensor-product grid, per axis. Its values are stored as [z][y][x].
   using Coordinates = std::array<std::vector<double>, 3>;
 
+  using Position = std::array<double, 3>;
+
   inline Index3 shape_of(const Coordinates &points)
   {
     return {length(points[0]), length(points[1]), length(points[2])};
   }
+
+  /// How far a point on a face is moved into its cell, so that it sees its own side of a jump.
+  enum class Inset
+  {
+    none,
+    data,       ///< By the round-off of the edges.
+    coefficient ///< By 10⁻¹¹ cell widths, if that is more.
+  };
 
   /// Throws InvalidInput, starting with `name`, unless the edges make a valid axis.
   void check_edges(const std::vector<double> &edges, const std::string &name);
@@ -56,14 +66,31 @@ namespace SchwarzMG::internal
     double longest_edge() const;
     double aspect_ratio() const;
     double volume() const;
+    double extent(const int d) const { return edges[d].back() - edges[d].front(); }
+
+    /// A grid whose cells have the shape that these have when each axis is measured in its unit.
+    Grid stretched(const std::array<double, 3> &units) const;
+
+    /// How far a computed edge of axis `d` may lie from where it is meant to be.
+    double round_off(int d) const;
+
+    /// The largest distance from the origin on an axis, over the extent.
+    double remoteness(const int d) const
+    {
+      return std::max(-edges[d].front(), edges[d].back()) / extent(d);
+    }
 
     /// The cell that holds `x` on axis `d`. A face belongs to the cell above it.
     Index cell_at(int d, double x) const;
 
     /// The images in `cells` of the points `reference` of [-1, 1]. One zero for z in 2D.
-    std::vector<double> points(int d, Range cells, const std::vector<double> &reference) const;
+    std::vector<double> points(int d, Range cells, const std::vector<double> &reference,
+                               Inset inset = Inset::none) const;
 
     /// The same for quadrature weights. A single 1 for z in 2D.
     std::vector<double> weights(int d, Range cells, const std::vector<double> &reference) const;
   };
+
+  /// Throws InvalidInput unless the point is in the box, up to round-off.
+  void check_inside(const Grid &grid, const Position &point);
 } // namespace SchwarzMG::internal

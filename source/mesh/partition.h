@@ -42,6 +42,12 @@ namespace SchwarzMG::internal
     /// The cells of the largest brick on an axis.
     Index most_cells(const int d) const { return ceil_div(n_cells[d], parts[d]); }
 
+    /// An own cell, counted from the first of the whole axes and not from the brick's.
+    Index3 on_whole_axes(const Index3 &cell) const
+    {
+      return {cells(0).begin + cell[0], cells(1).begin + cell[1], cells(2).begin + cell[2]};
+    }
+
     Index own_part(const int d) const { return position[d]; }
 
     /// The rank in line with this one that has brick number `part` of axis `d`.

@@ -50,16 +50,20 @@ namespace SchwarzMG::internal
     {
       const Space &space = matrix.space;
       const Index cell = node[d] / 2;
+      const Index first = space.partition().cells(d).begin;
+      const Coefficients<double> *coefficients = matrix.coefficients;
       TermScales scales;
-      if (matrix.nu != nullptr)
-        scales.cell = (matrix.nu->nodes[space.layout.offset(node)] +
-                       matrix.nu->nodes[space.layout.offset(with(node, d, node[d] ^ 1))]) /
+      if (coefficients != nullptr)
+        scales.cell = ((*coefficients->nu[d])[space.layout.offset(node)] +
+                       (*coefficients->nu[d])[space.layout.offset(with(node, d, node[d] ^ 1))]) /
                       2;
       for (int side = 0; side < 2; ++side)
-        if (continuous && !space.axes[d].is_wall(space.partition().cells(d).begin + cell + side))
-          scales.faces[side] = 0;
-        else if (matrix.nu != nullptr)
-          scales.faces[side] = matrix.nu->faces[d][faces.offset(with(node, d, cell + side))];
+        if (continuous && !space.axes[d].is_wall(first + cell + side))
+          scales.faces[side] = {0, 0};
+        else
+          scales.faces[side] = coefficients == nullptr
+                                 ? space.axes[d].terms(first + cell + side)
+                                 : coefficients->terms(d, faces.offset(with(node, d, cell + side)));
       return scales;
     }
 
@@ -70,7 +74,10 @@ namespace SchwarzMG::internal
       const Index3 node = on_whole_axes(space, own_node);
       const double mass =
         space.masses[0][own_node[0]] * space.masses[1][own_node[1]] * space.masses[2][own_node[2]];
-      row.add(numbering.unknown(node), matrix.reaction() * mass);
+      const bool varies = matrix.coefficients != nullptr && matrix.coefficients->reaction;
+      row.add(numbering.unknown(node),
+              matrix.reaction() * mass *
+                (varies ? (*matrix.coefficients->reaction)[space.layout.offset(own_node)] : 1.));
       for (int d = 0; d < space.dim; ++d)
       {
         const Axis &axis = space.axes[d];
@@ -82,9 +89,9 @@ namespace SchwarzMG::internal
           {
             const Index column = wrap(first + i, axis.n_nodes());
             const double entry = axis.stiffness(node[d], column, scales);
-            const double round_off = 1e-13 *
-                                     std::min({scales.cell, scales.faces[0], scales.faces[1]}) /
-                                     axis.widths[node[d] / 2];
+            const double round_off =
+              1e-13 * std::min({scales.cell, scales.faces[0].nu, scales.faces[1].nu}) /
+              axis.widths[node[d] / 2];
             if (std::abs(entry) > round_off)
               row.add(numbering.unknown(with(node, d, column)),
                       entry * mass / space.masses[d][own_node[d]]);

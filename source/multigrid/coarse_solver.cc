@@ -2,6 +2,7 @@
 
 #include "direct/direct.h"
 #include "discretization/diagonal.h"
+#include "discretization/layers.h"
 #include "kernels/vector_operations.h"
 #include "multigrid/amg.h"
 
@@ -26,7 +27,8 @@ namespace SchwarzMG::internal
     class Direct final : public CoarseLevelSolver
     {
     public:
-      explicit Direct(const LaplaceOperator<double> &matrix) : matrix(matrix), solver(matrix.space)
+      explicit Direct(const LaplaceOperator<double> &matrix)
+        : matrix(matrix), solver(matrix.space, matrix.space.axes)
       {
       }
 
@@ -38,6 +40,22 @@ namespace SchwarzMG::internal
 
     private:
       const LaplaceOperator<double> &matrix;
+      DirectSolver solver;
+    };
+
+    /// Fast diagonalization for a medium in layers. It is exact but for Robin walls along them.
+    class Layered
+    {
+    public:
+      Layered(const LaplaceOperator<double> &matrix, const int d)
+        : solver(matrix.space,
+                 layered_axes(matrix.space, *matrix.coefficients, d, matrix.reaction()))
+      {
+      }
+
+      void vmult(Field<double> &z, const Field<double> &r) { solver.solve(z, r, 0); }
+
+    private:
       DirectSolver solver;
     };
 
@@ -68,9 +86,11 @@ namespace SchwarzMG::internal
     class Iterative final : public CoarseLevelSolver
     {
     public:
-      Iterative(LaplaceOperator<double> &matrix, const double reduction, const Index most_steps)
-        : matrix(matrix), preconditioner(matrix), reduction(reduction), most_steps(most_steps),
-          z(matrix.space.layout.size), p(z.size()), q(z.size())
+      template <typename... Arguments>
+      Iterative(LaplaceOperator<double> &matrix, const double reduction, const Index most_steps,
+                const Arguments &...arguments)
+        : matrix(matrix), preconditioner(matrix, arguments...), reduction(reduction),
+          most_steps(most_steps), z(matrix.space.layout.size), p(z.size()), q(z.size())
       {
       }
 
@@ -114,9 +134,12 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(const CoarseSolver kind,
+  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(const CyclePlan &plan,
                                                         LaplaceOperator<double> &matrix)
   {
+    const CoarseSolver kind = plan.coarse_solver;
+    if (kind == CoarseSolver::direct && matrix.coefficients != nullptr)
+      return std::make_unique<Iterative<Layered>>(matrix, 1e-3, 100, *plan.smoother.layer_axis);
     if (kind == CoarseSolver::direct)
       return std::make_unique<Direct>(matrix);
     if (kind == CoarseSolver::amg)

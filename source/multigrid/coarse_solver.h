@@ -1,8 +1,7 @@
 #pragma once
 
 #include "discretization/laplace_operator.h"
-
-#include <schwarzmg/solvers/settings.h>
+#include "multigrid/cycle_plan.h"
 
 namespace SchwarzMG::internal
 {
@@ -16,7 +15,7 @@ namespace SchwarzMG::internal
     virtual void solve(Field<double> &u, Field<double> &b) = 0;
   };
 
-  /// `kind` is not `automatic`. The operator must outlive the result.
-  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(CoarseSolver kind,
+  /// The operator must outlive the result.
+  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(const CyclePlan &plan,
                                                         LaplaceOperator<double> &matrix);
 } // namespace SchwarzMG::internal

@@ -1,40 +1,63 @@
 #pragma once
 
-#include "base/profile.h"
-#include "discretization/laplace_operator.h"
 #include "multigrid/coarse_solver.h"
+#include "multigrid/level.h"
 #include "multigrid/transfer.h"
 #include "schwarz/smoother.h"
-#include "solvers/plan.h"
+
+#include <schwarzmg/solvers/report.h>
 
 namespace SchwarzMG::internal
 {
   /**
-   * The polynomial V-cycle from a zero guess. Each level is discretized anew on the same mesh.
-   * In float, the caller scales the input to entries of order 1.
+   * The polynomial V-cycle from a zero guess. In float, the caller scales the input to entries of
+   * order 1. Levels are numbered from the coarsest, and each has a right-hand side f and a
+   * correction u. The parts of the cycle act on those, so they can also be run one by one.
    */
   template <typename Number>
   class Cycle
   {
   public:
     /// `top` is the operator of the finest level. Its space must have that level's margins.
-    Cycle(const LaplaceOperator<double> &top, const Plan &plan, Profile &profile);
+    Cycle(const LaplaceOperator<double> &top, double reaction, const CyclePlan &plan,
+          Profile &profile);
 
     void set_reaction(double value);
 
-    Field<Number> &input() { return levels.back()->f; }
+    Field<Number> &input() { return f(n_levels() - 1); }
 
     /// Returns the correction for input(), which stays as it is.
     const Field<Number> &apply();
 
+    /// Adds what the smoothers have chosen.
+    void describe(Choices &choices) const;
+
+    Index n_levels() const { return length(levels); }
+    const Space &space(const Index l) const { return levels[l].space(); }
+    Field<Number> &f(const Index l) { return arrays[l].f; }
+    Field<Number> &u(const Index l) { return arrays[l].u; }
+
+    /// u = A⁻¹ f on level 0.
+    void solve_coarsest();
+
+    /// The steps before or after the coarse correction, on a level above 0.
+    void smooth(Index l, typename Smoother<Number>::Start start,
+                typename Smoother<Number>::Phase phase);
+
+    LaplaceOperator<Number> &matrix(const Index l) { return upper[l]->matrix; }
+    LaplaceOperator<double> &coarsest_matrix() { return coarse_matrix; }
+
+    /// Between level `l` and the one below it.
+    Transfer<Number> &transfer(const Index l) { return upper[l]->transfer; }
+
   private:
     /// What a level above the coarsest has.
-    struct Smoothing
+    struct Upper
     {
-      Smoothing(const Space &space, const Diffusivity<double> *exact_nu, const Space &coarser,
-                const LevelPlan &plan, Weight weight);
+      Upper(const Level &level, const Level &coarser, double reaction, const LevelPlan &plan,
+            const SmootherPlan &smoother_plan);
 
-      std::optional<Diffusivity<Number>> nu;
+      const std::optional<Coefficients<Number>> coefficients;
       LaplaceOperator<Number> matrix;
       Smoother<Number> smoother;
       Transfer<Number> transfer;
@@ -42,22 +65,19 @@ namespace SchwarzMG::internal
       unsigned int pre_steps, post_steps;
     };
 
-    struct Level
+    struct Arrays
     {
-      std::optional<Space> space; ///< The finest level uses the caller's.
       Field<Number> f, u;
-      std::optional<Smoothing> smoothing;
     };
 
     void visit(Index l);
-    void smooth(Level &level, bool from_zero);
-    void update_residual(Level &level);
 
     Profile &profile;
-    std::vector<std::unique_ptr<Level>> levels; ///< From coarse to fine.
-    std::optional<Diffusivity<double>> coarse_nu;
-    std::optional<LaplaceOperator<double>> coarse_matrix;
-    std::unique_ptr<CoarseLevelSolver> coarse_solver;
+    const std::vector<Level> levels;
+    LaplaceOperator<double> coarse_matrix;
+    const std::unique_ptr<CoarseLevelSolver> coarse_solver;
     Field<double> coarse_f, coarse_u;
+    std::vector<std::unique_ptr<Upper>> upper; ///< Null for level 0.
+    std::vector<Arrays> arrays;
   };
 } // namespace SchwarzMG::internal

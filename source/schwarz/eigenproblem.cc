@@ -1,5 +1,7 @@
 #include "schwarz/eigenproblem.h"
 
+#include "schwarz/energy_factor.h"
+
 #include <schwarzmg/base/exceptions.h>
 
 #include <deal.II/lac/lapack_full_matrix.h>
@@ -11,11 +13,23 @@
 extern "C" __attribute__((weak)) int openblas_get_num_threads();
 extern "C" __attribute__((weak)) void openblas_set_num_threads(int);
 
+// LAPACK's preconditioned Jacobi SVD, which deal.II does not wrap. The six lengths are Fortran's.
+using BlasIndex = dealii::types::blas_int;
+extern "C" void dgejsv_(const char *, const char *, const char *, const char *, const char *,
+                        const char *, const BlasIndex *, const BlasIndex *, double *,
+                        const BlasIndex *, double *, double *, const BlasIndex *, double *,
+                        const BlasIndex *, double *, const BlasIndex *, BlasIndex *, BlasIndex *,
+                        std::size_t, std::size_t, std::size_t, std::size_t, std::size_t,
+                        std::size_t);
+
 namespace SchwarzMG::internal
 {
   namespace
   {
     constexpr double round_off = 1e-12;
+
+    /// Beyond this ratio of eigenvalues, only the energy factor gives the small ones well enough.
+    constexpr double widest_spectrum = 1e15;
 
     /// Keeps OpenBLAS to one thread per rank, and restores the caller's setting.
     class OneBlasThread
@@ -78,6 +92,31 @@ namespace SchwarzMG::internal
       return modes;
     }
 
+    /// The same for Gᵀ G, by a slower method that keeps the digits of a graded G.
+    Modes diagonalize_factor(const Matrix &factor)
+    {
+      const auto m = static_cast<BlasIndex>(factor.n_rows());
+      const auto n = static_cast<BlasIndex>(factor.n_columns());
+      const BlasIndex n_work = 2 * m + 70 * (n + 1);
+      std::vector<double> columns = factor.transposed().entries();
+      std::vector<double> values(n), left(n * n), right(n * n), work(n_work);
+      std::vector<BlasIndex> pivots(m + 3 * n + 3);
+      BlasIndex status = 0;
+      const OneBlasThread one_thread;
+      dgejsv_("F", "N", "V", "N", "N", "N", &m, &n, columns.data(), &m, values.data(), left.data(),
+              &n, right.data(), &n, work.data(), &n_work, pivots.data(), &status, 1, 1, 1, 1, 1, 1);
+      if (status != 0)
+        throw InvalidInput("The eigenproblem of an axis cannot be solved. Grade the mesh less.");
+
+      Modes modes{std::vector<double>(n), Matrix(n, n)};
+      for (Index mode = 0; mode < n; ++mode)
+      {
+        modes.eigenvalues[mode] = std::pow(values[n - 1 - mode] * work[0] / work[1], 2);
+        std::copy_n(&right[(n - 1 - mode) * n], n, &modes.vectors(mode, 0));
+      }
+      return modes;
+    }
+
     /// The same from the even and the odd half of a matrix that is symmetric under reversal.
     Modes diagonalize_by_parity(const Matrix &matrix, const double shift)
     {
@@ -109,11 +148,11 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  bool nearly_equal(const std::vector<double> &a, const std::vector<double> &b)
+  bool nearly_equal(const std::vector<double> &a, const std::vector<double> &b, const double slack)
   {
     return std::equal(a.begin(), a.end(), b.begin(), b.end(),
-                      [](const double x, const double y)
-                      { return std::abs(x - y) <= round_off * std::abs(x) + 1e-15; });
+                      [slack](const double x, const double y)
+                      { return std::abs(x - y) <= round_off * std::abs(x) + slack; });
   }
 
   Eigenproblem::Eigenproblem(const Axis &axis, const Range nodes)
@@ -121,9 +160,15 @@ namespace SchwarzMG::internal
       singular(axis.is_singular() && nodes.size() == axis.n_nodes())
   {
     const auto node = [&](const Index i) { return wrap(nodes.begin + i, axis.n_nodes()); };
+    double extent = 0;
+    double least_nu = HUGE_VAL;
     for (Index i = 0; i < nodes.size(); ++i)
-      mass.push_back(axis.mass(node(i)));
-    lowest_scale = std::pow(std::accumulate(mass.begin(), mass.end(), 0.), -2);
+    {
+      mass.push_back(axis.nu(node(i)) * axis.mass(node(i)));
+      extent += axis.mass(node(i));
+      least_nu = std::min(least_nu, axis.nu(node(i)));
+    }
+    lowest_scale = least_nu / (extent * std::accumulate(mass.begin(), mass.end(), 0.));
 
     const Index reach = 2 * axis.reference.n;
     for (Index i = 0; i < size(); ++i)
@@ -131,6 +176,16 @@ namespace SchwarzMG::internal
         if (i - j < reach || i - j > axis.n_nodes() - reach)
           scaled(i, j) = scaled(j, i) =
             axis.stiffness(node(i), node(j)) / std::sqrt(mass[i] * mass[j]);
+
+    double highest = 0;
+    for (Index i = 0; i < size(); ++i)
+      highest = std::max(highest, scaled(i, i));
+    if (highest < widest_spectrum * lowest_scale)
+      return;
+    factor = energy_factor(axis, nodes);
+    for (Index row = 0; row < factor.n_rows(); ++row)
+      for (Index i = 0; i < size(); ++i)
+        factor(row, i) /= std::sqrt(mass[i]);
   }
 
   bool Eigenproblem::is_close(const Index i, const Index j, const double entry) const
@@ -140,7 +195,8 @@ namespace SchwarzMG::internal
 
   bool Eigenproblem::equals(const Eigenproblem &other) const
   {
-    if (singular != other.singular || !nearly_equal(mass, other.mass))
+    if (is_wide() || other.is_wide() || singular != other.singular ||
+        !nearly_equal(mass, other.mass, 0))
       return false;
     for (Index i = 0; i < size(); ++i)
       for (Index j = 0; j <= i; ++j)
@@ -155,13 +211,14 @@ namespace SchwarzMG::internal
       for (Index j = 0; j <= i; ++j)
         if (!is_close(i, j, scaled(size() - 1 - i, size() - 1 - j)))
           return false;
-    return nearly_equal(mass, {mass.rbegin(), mass.rend()});
+    return !is_wide() && nearly_equal(mass, {mass.rbegin(), mass.rend()}, 0);
   }
 
   Modes Eigenproblem::solve(const bool use_parity) const
   {
-    Modes modes =
-      use_parity ? diagonalize_by_parity(scaled, lowest_scale) : diagonalize(scaled, lowest_scale);
+    Modes modes = is_wide()    ? diagonalize_factor(factor)
+                  : use_parity ? diagonalize_by_parity(scaled, lowest_scale)
+                               : diagonalize(scaled, lowest_scale);
     for (Index mode = 0; mode < size(); ++mode)
       for (Index i = 0; i < size(); ++i)
         modes.vectors(mode, i) /= std::sqrt(mass[i]);

@@ -22,14 +22,17 @@ namespace SchwarzMG::internal
 
   private:
     Index size() const { return length(mass); }
+    bool is_wide() const { return factor.n_rows() > 0; }
     bool is_close(Index i, Index j, double entry) const;
 
     std::vector<double> mass;
     Matrix scaled;       ///< M^(-1/2) L M^(-1/2)
+    Matrix factor;       ///< G M^(-1/2), only if the eigenvalues span a very wide range.
     double lowest_scale; ///< The order of the smallest eigenvalue that is not zero.
     bool singular;
   };
 
   /// Whether two lists agree up to the round-off in a mesh's edges.
-  bool nearly_equal(const std::vector<double> &a, const std::vector<double> &b);
+  bool nearly_equal(const std::vector<double> &a, const std::vector<double> &b,
+                    double slack = 1e-15);
 } // namespace SchwarzMG::internal

@@ -43,6 +43,17 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
+  std::array<std::array<Index, 2>, 3> halo_depths(const Partition &partition,
+                                                  const std::array<AxisOverlap, 3> &overlap)
+  {
+    std::array<std::array<Index, 2>, 3> depths = {};
+    for (int d = 0; d < 3; ++d)
+      if (!overlap[d].layers.empty())
+        depths[d] = {overlap[d].layers[partition.cells(d).begin],
+                     overlap[d].layers[partition.cells(d).end]};
+    return depths;
+  }
+
   Index nodes_within(const ReferenceCell &reference, const double width)
   {
     const double limit =

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/basis.h"
-#include "mesh/grid.h"
+#include "mesh/partition.h"
 
 #include <schwarzmg/solvers/settings.h>
 
@@ -23,6 +23,10 @@ namespace SchwarzMG::internal
   };
 
   constexpr Index longest_subdomain = 1200;
+
+  /// The node layers that cross the lower and the upper side of this rank's brick.
+  std::array<std::array<Index, 2>, 3> halo_depths(const Partition &partition,
+                                                  const std::array<AxisOverlap, 3> &overlap);
 
   /// The nodes within `width` cells of a face. One just on the limit counts for GLL, not for GL.
   Index nodes_within(const ReferenceCell &reference, double width);

@@ -60,20 +60,14 @@ namespace SchwarzMG::internal
   template <typename Number>
   Schwarz<Number>::Schwarz(const Space &space, const std::vector<Axis> &axes,
                            const std::array<AxisOverlap, 3> &overlap, const Weight weight)
-    : space(space)
+    : space(space), halo(space.partition(), space.layout, halo_depths(space.partition(), overlap))
   {
-    typename Halo<Number>::Depths depths = {};
     space.communicator().collectively(
       [&]
       {
         for (int d = 0; d < space.dim; ++d)
-        {
           pieces[d] = make_pieces(space, d, axes[d], overlap[d], weight);
-          depths[d] = {overlap[d].layers[space.partition().cells(d).begin],
-                       overlap[d].layers[space.partition().cells(d).end]};
-        }
       });
-    halo.emplace(space.partition(), space.layout, depths);
     lay_out_modes();
   }
 
@@ -123,6 +117,7 @@ namespace SchwarzMG::internal
   void Schwarz<Number>::set_reaction_factors(const std::vector<double> &factors)
   {
     reaction_factors.clear();
+    skips_cells = std::find(factors.begin(), factors.end(), skipped) != factors.end();
     for_each_index(
       {length(pieces[0]), length(pieces[1]), space.dim == 3 ? length(pieces[2]) : 1},
       [&](const Index3 &p)
@@ -130,7 +125,7 @@ namespace SchwarzMG::internal
         std::array<Range, 3> cells = {{{}, {}, {0, 1}}};
         for (int d = 0; d < space.dim; ++d)
           cells[d] = pieces[d][p[d]].cells;
-        double largest = 0;
+        double largest = skipped;
         for_each_index(
           {cells[0].size(), cells[1].size(), cells[2].size()},
           [&](const Index3 &c)
@@ -150,7 +145,7 @@ namespace SchwarzMG::internal
     constexpr Index width = lanes<Number>;
     const Index n_pieces = length(pieces[0]);
     const auto lambda = static_cast<Number>(reaction);
-    const bool shifts_vary = reaction != 0 && !reaction_factors.empty();
+    const bool shifts_vary = !reaction_factors.empty() && (reaction != 0 || skips_cells);
     for (Index lane = 0; lane < width; ++lane)
       shifts[lane] = y_eigenvalues[first_mode + lane] + shift + lambda;
     for (Index lane = 0; shifts_vary && lane < width; ++lane)
@@ -159,7 +154,8 @@ namespace SchwarzMG::internal
         &reaction_factors[(z_piece * length(pieces[1]) + piece_of_y_mode[first_mode + lane]) *
                           n_pieces];
       for (Index p = 0; p < n_pieces; ++p)
-        shifts[p * width + lane] = y_eigenvalues[first_mode + lane] + shift + lambda * factors[p];
+        shifts[p * width + lane] = y_eigenvalues[first_mode + lane] + shift +
+                                   (factors[p] < 0 ? Number(1e30) : lambda * factors[p]);
     }
 
     const Index row = space.layout.row;
@@ -212,7 +208,7 @@ namespace SchwarzMG::internal
   {
     constexpr Index width = lanes<Number>;
     const Index plane = space.layout.plane;
-    halo->import_margins(r);
+    halo.import_margins(r);
     if (space.dim == 2)
       solve_plane(r.data(), u.data(), 0, 0, overwrite);
 
@@ -239,8 +235,8 @@ namespace SchwarzMG::internal
       piece.transform->add_from_modes({slab.data() + start, piece.modes.data(), width},
                                       {u.data() + start, piece.nodes.data(), width}, n_vectors);
     }
-    halo->clear_margins(r);
-    halo->export_margins(u);
+    halo.clear_margins(r);
+    halo.export_margins(u);
   }
 
   template <typename Number>

@@ -30,6 +30,9 @@ namespace SchwarzMG::internal
     /// Multiplies λ in each subdomain by the largest factor[z][y][x] of its own cells.
     void set_reaction_factors(const std::vector<double> &factors);
 
+    /// The factor of a cell whose subdomain is to give no correction.
+    static constexpr double skipped = -1;
+
     /// Adds the correction to u, or overwrites u with it. The margins of r are used in between.
     void apply(Field<Number> &u, Field<Number> &r, bool overwrite);
 
@@ -60,7 +63,8 @@ namespace SchwarzMG::internal
 
     const Space &space;
     std::array<std::vector<Piece>, 3> pieces;
-    std::optional<Halo<Number>> halo;
+    Halo<Number> halo;
+    bool skips_cells = false;
     double reaction = 0;
     std::vector<Number> reaction_factors; ///< [z piece][y piece][x piece], or empty.
 

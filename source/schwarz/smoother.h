@@ -1,28 +1,52 @@
 #pragma once
 
-#include "discretization/diffusivity.h"
-#include "schwarz/schwarz.h"
+#include "base/profile.h"
+#include "discretization/laplace_operator.h"
+#include "schwarz/smoother_plan.h"
+#include "schwarz/stage.h"
 
 namespace SchwarzMG::internal
 {
-  /// The Schwarz method, adapted to a variable ν by dividing the residual by ν first.
+  /// The smoothing steps of one level. A step runs through the stages that the plan asks for.
   template <typename Number>
   class Smoother
   {
   public:
-    /// `nu` is null for ν = 1.
-    Smoother(const Space &space, const Diffusivity<double> *nu,
-             const std::array<AxisOverlap, 3> &overlap, Weight weight);
+    /// `coefficients` are those of `matrix` in double. Collective.
+    Smoother(LaplaceOperator<Number> &matrix, const Coefficients<double> *coefficients,
+             const std::array<AxisOverlap, 3> &overlap, const SmootherPlan &plan);
 
-    void set_reaction(const double value) { schwarz.set_reaction(value); }
+    enum class Start
+    {
+      zero, ///< u counts as 0, whatever it holds.
+      given
+    };
 
-    /// Adds the correction for the residual r to u, or overwrites u with it. `scratch` may be r.
-    void apply(Field<Number> &u, Field<Number> &r, Field<Number> &scratch, bool overwrite);
+    /// A symmetric smoother runs backwards after the coarse correction.
+    enum class Phase
+    {
+      before,
+      after
+    };
 
-    Work work(const bool overwrite) const { return schwarz.work(overwrite); }
+    /// One step towards A u = f. It leaves f as it is, and uses r for the residuals.
+    void step(Field<Number> &u, Field<Number> &f, Field<Number> &r, Start start, Phase phase,
+              Profile &profile);
+
+    /// Follows the λ of the operator as far as that takes no new eigenproblem.
+    void update_reaction();
+
+    /// The cells with matrices of their own, and those of them that take inner steps.
+    const std::array<double, 2> &special_cells() const { return n_special; }
 
   private:
-    Schwarz<Number> schwarz;
-    Field<Number> scale; ///< Empty for ν = 1.
+    /// A damping factor with which a stage reduces the energy of every error.
+    double safe_damping(SmoothingStage<Number> &stage);
+
+    LaplaceOperator<Number> &matrix;
+    Symmetry symmetry;
+    std::vector<std::unique_ptr<SmoothingStage<Number>>> stages;
+    std::vector<double> dampings;
+    std::array<double, 2> n_special = {};
   };
 } // namespace SchwarzMG::internal

@@ -129,8 +129,10 @@ namespace SchwarzMG::internal
     while (std::all_of(coarse.begin(), coarse.begin() + size.dim,
                        [](const double n) { return std::fmod(n, 2) == 0; }))
       std::for_each(coarse.begin(), coarse.begin() + size.dim, [](double &n) { n /= 2; });
-    double bytes = 24 * size.n_unknowns() + 700 * cells +
-                   1500 * coarse[0] * coarse[1] * coarse[2] * size.n_ranks;
+    double bytes = size.has_triangulation
+                     ? 24 * size.n_unknowns() + 700 * cells +
+                         1500 * coarse[0] * coarse[1] * coarse[2] * size.n_ranks
+                     : 16 * entries(size.degree);
 
     bytes += 24 * entries(size.degree) + (size.n_ranks > 1 ? 8 * size.n_unknowns() : 0);
     const auto dense_matrices = [&](const unsigned int degree)

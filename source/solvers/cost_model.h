@@ -22,6 +22,7 @@ namespace SchwarzMG::internal
     std::array<double, 3> n_cells;
     unsigned int degree;
     int n_ranks;
+    bool has_triangulation;
 
     double n_unknowns() const;
   };

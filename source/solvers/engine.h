@@ -1,73 +1,69 @@
 #pragma once
 
-#include "deal_ii/vector_map.h"
-#include "discretization/diagonal.h"
 #include "discretization/right_hand_side.h"
-#include "solvers/iteration.h"
+#include "solvers/solve.h"
 
 namespace SchwarzMG::internal
 {
-  /// A problem with its dimension as a run-time value.
-  struct Description
-  {
-    Grid grid;
-    Element element;
-    std::array<Wall, 6> walls;
-    double penalty_factor;
-    double reaction;
-    Sampler diffusivity;
-  };
-
   /**
-   * All of Solver that needs no deal.II mesh. It takes the own parts of the caller's vectors, in
-   * the caller's units, and converts them to bricks in the solver's units.
+   * The solver on bricks, which every front calls. It takes and gives values in the caller's units
+   * through a Reader or a Writer. Its parts have three lifetimes: a Discretization and its Vectors
+   * last as long as the mesh, an Equation and its Scheme as long as the coefficients, and a Solve
+   * for one call.
    */
   class Engine
   {
   public:
-    Engine(const Description &description, DofCells cells, const Communicator &communicator,
-           const Settings &settings);
+    Engine(const Description &description, const Communicator &communicator, Settings settings);
 
+    const Discretization &discretization() const { return mesh; }
+    const Equation &equation() const { return *its_equation; }
     const Choices &choices() const { return chosen; }
-    const Profile &profile() const { return system->profile; }
-    bool is_singular() const { return system->matrix.is_singular(); }
+    const Profile &profile() const { return current->system.profile; }
+    bool is_singular() const { return equation().floating().n_singular() > 0; }
 
-    void assemble_right_hand_side(double *b, const Loads &loads);
-    void interpolate(double *u, const Sampler &function);
+    /// The next report gets its warnings.
+    void assemble_right_hand_side(const Writer &b, const Loads &loads);
+    void add_point_sources(const Reader &old_b, const Writer &b,
+                           const std::vector<PointLoad> &sources);
+    void interpolate(const Writer &u, const Sampler &function);
 
-    /// `size` is the number of entries that this rank owns.
-    Report solve(double *u, const double *b, Index size);
+    /// `guess` is empty for zero.
+    Report solve(const Writer &u, const Reader &b, const Reader &guess);
 
-    void set_reaction(double reaction);
-    void apply_system(double *out, const double *in);
-    void apply_mass(double *out, const double *in);
-    void apply_cycle(double *out, const double *in);
+    /// If one of these throws InvalidInput, nothing has changed.
+    void set_diffusivity(const DiffusivitySamplers &diffusivity);
+    void set_reaction(const Sampler &reaction);
+
+    void apply_system(const Writer &out, const Reader &in);
+    void apply_mass(const Writer &out, const Reader &in);
+    void apply_cycle(const Writer &out, const Reader &in);
+
+    /// Makes room for output. Only discretization() and equation() may be called afterwards.
+    void release_work_arrays();
 
   private:
-    /// Samples ν, fixes the units and the plan, and builds the finest space.
-    void discretize(const Description &description, Situation situation);
+    /// The method for the present equation.
+    struct Solving
+    {
+      Solving(Equation &equation, Vectors &vectors, const Settings &settings)
+        : system(equation, vectors), scheme(system, settings)
+      {
+      }
 
-    /// Loads b and the guess, and returns a factor by which both were divided to stay in range.
-    double load(const double *u, const double *b, Index size);
+      System system;
+      Scheme scheme;
+    };
 
-    void iterate(double unit, Report &report);
+    void set_medium(Medium medium);
 
-    /// Makes the iteration follow the plan. The eigenproblems of the direct method are kept.
-    void build_iteration();
-
-    const Communicator &communicator;
     const Settings settings;
-    std::optional<Domain> domain;
-    std::optional<Plan> plan;
-    std::optional<Space> space;
-    std::optional<Diffusivity<double>> nu;
-    std::optional<VectorMap> map;
-    std::optional<System> system;
-    std::optional<Diagonal> diagonal;
-    std::unique_ptr<Iteration> iteration;
-    std::unique_ptr<Iteration> cycle_beside_direct; ///< Built when it is first asked for.
+    const Discretization mesh;
+    Vectors vectors;
+    std::unique_ptr<Equation> its_equation;
+    std::unique_ptr<Solving> current;
     Choices chosen;
-    double contrast = 1;
-    double b_norm = 0;
+    Scrutiny scrutiny = Scrutiny::thorough; ///< The first right-hand side gets the closest look.
+    std::vector<std::string> warnings;
   };
 } // namespace SchwarzMG::internal

@@ -8,68 +8,66 @@
 
 namespace SchwarzMG::internal
 {
-  System::System(const Space &space, const Diffusivity<double> *nu, const double reaction)
-    : matrix(space, nu, reaction), u(space.layout.size), b(u.size()), r(u.size())
-  {
-  }
-
-  void System::leave_zero()
-  {
-    if (std::exchange(at_zero, false))
-    {
-      const Profile::Section section(profile, Kernel::vector_updates, pass(24, 0));
-      u.set_zero();
-      assign_scaled(r, 1, b);
-    }
-  }
-
-  double System::update_residual()
-  {
-    const Profile::Section section(profile, Kernel::outer_operator, matrix.work(3));
-    return std::sqrt(matrix.space.communicator().sum(matrix.residual(r, u, b)));
-  }
-
-  double System::norm(const Field<double> &field)
-  {
-    const Profile::Section section(profile, Kernel::vector_updates, pass(8, 2));
-    return std::sqrt(matrix.space.communicator().sum(dot(field, field)));
-  }
-
-  Work System::pass(const double bytes, const double flops) const
-  {
-    const double nodes = product(matrix.space.layout.n_nodes);
-    return {flops * nodes, bytes * nodes};
-  }
-
   namespace
   {
+    /// u += factor z. The residual of the result is left to the caller.
+    template <typename Number>
+    Step add_correction(System &system, const double factor, const Field<Number> &z)
+    {
+      const Profile::Section section(system.profile, Kernel::vector_updates,
+                                     system.pass(16 + sizeof(Number), 4));
+      const Number *correction = z.data();
+      double *u = system.u.data();
+      const Index count = z.size();
+      double change = 0;
+      double size = 0;
+#pragma omp simd reduction(max : change, size)
+      for (Index i = 0; i < count; ++i)
+      {
+        u[i] += factor * correction[i];
+        change = max_magnitude(change, factor * correction[i]);
+        size = max_magnitude(size, u[i]);
+      }
+      return {0, change, size};
+    }
+
     /// The direct solver. Further steps are iterative refinement.
     class DirectIteration final : public Iteration
     {
     public:
-      explicit DirectIteration(System &system) : system(system), solver(system.matrix.space) {}
+      explicit DirectIteration(System &system)
+        : system(system), solver(system.matrix.space, system.matrix.space.axes)
+      {
+      }
 
       void restart(double /*residual_norm*/) override {}
 
       void precondition() override { solve(system.u, system.b); }
 
-      double step() override
+      Step step() override
       {
+        Step result{};
         if (std::exchange(system.at_zero, false))
+        {
           precondition();
+          system.deflate(system.u);
+          result.change = result.size = system.largest(system.u);
+        }
         else
         {
           solve(system.r, system.r);
-          system.profile.measure(Kernel::vector_updates, system.pass(24, 1),
-                                 [this] { add_scaled(system.u, 1, system.r); });
+          system.deflate(system.r);
+          result = add_correction(system, 1, system.r);
         }
-        return system.update_residual();
+        result.residual = system.update_residual();
+        return result;
       }
 
     private:
       void solve(Field<double> &out, const Field<double> &in)
       {
         const Profile::Section section(system.profile, Kernel::direct_solver, solver.work());
+        solver.drop_lowest_mode(system.equation.floating().is_nearly_singular());
         solver.solve(out, in, system.matrix.reaction());
       }
 
@@ -83,11 +81,13 @@ namespace SchwarzMG::internal
     {
     public:
       CycleIteration(System &system, const Plan &plan)
-        : system(system), cycle(system.matrix, plan, system.profile)
+        : system(system), cycle(system.matrix, reaction(), plan, system.profile)
       {
       }
 
-      void update_reaction() override { cycle.set_reaction(system.matrix.reaction()); }
+      void update_reaction() override { cycle.set_reaction(reaction()); }
+
+      void describe(Choices &choices) const override { cycle.describe(choices); }
 
       void precondition() override
       {
@@ -96,6 +96,8 @@ namespace SchwarzMG::internal
       }
 
     protected:
+      double reaction() const { return system.regular_reaction(); }
+
       double unit_for(const double norm) const
       {
         return norm > 0 ? norm / std::sqrt(system.matrix.space.n_unknowns()) : 1.;
@@ -127,15 +129,14 @@ namespace SchwarzMG::internal
         norm = residual_norm;
       }
 
-      double step() override
+      Step step() override
       {
         System &system = this->system;
         this->load_input(system.r, norm);
-        const Field<Number> &z = this->cycle.apply();
-        system.profile.measure(Kernel::vector_updates, system.pass(16 + sizeof(Number), 2),
-                               [&] { add_scaled(system.u, this->unit, z); });
-        norm = system.update_residual();
-        return norm;
+        Step result = add_correction(system, this->unit, this->cycle.apply());
+        system.deflate(system.u);
+        result.residual = norm = system.update_residual();
+        return result;
       }
 
     private:
@@ -146,13 +147,17 @@ namespace SchwarzMG::internal
      * The inexact conjugate gradients of Golub and Ye: z = cycle(r), p = z + β p with
      * β = z·(r - r_old) / (z_old·r_old), and α = z·r / (p·A p). Since r - r_old = -α q with q = A
      * p, β = -z·q / (p·q) and no old residual is kept.
+     *
+     * If the cycle is far from symmetric, z·r can come near zero, and CG would then stall for good.
+     * So a guard replaces a short step by the cycle's correction as it is, and starts afresh.
      */
     template <typename Number>
     class ConjugateGradients final : public CycleIteration<Number>
     {
     public:
       ConjugateGradients(System &system, const Plan &plan)
-        : CycleIteration<Number>(system, plan), p(system.u.size()), q(p.size())
+        : CycleIteration<Number>(system, plan), p(system.u.size()), q(p.size()),
+          is_guarded(plan.needs_guard())
       {
       }
 
@@ -166,19 +171,40 @@ namespace SchwarzMG::internal
         energy = 0;
       }
 
-      double step() override
+      Step step() override
       {
-        System &system = this->system;
-        const double z_dot_r = update_direction(this->cycle.apply());
-        energy =
-          system.profile.measure(Kernel::outer_operator, system.matrix.work(2),
-                                 [&] { return communicator().sum(system.matrix.vmult(q, p)); });
-        norm = advance(energy == 0 ? 0. : z_dot_r / energy);
-        return norm;
+        const Field<Number> &z = this->cycle.apply();
+        const bool first = !(energy > 0);
+        const double z_dot_r = update_direction(z);
+        update_image();
+        constexpr double shortest_step = 0.3;
+        const double alpha = energy == 0 ? 0. : z_dot_r / energy;
+        const bool is_short = is_guarded && energy > 0 && alpha < shortest_step * this->unit;
+        if (is_short && !first)
+        {
+          assign_scaled(p, 1, z);
+          update_image();
+        }
+        Step result = advance(is_short ? this->unit : alpha);
+        energy = is_short ? 0 : energy;
+        norm = result.residual = this->system.rebalance(result.residual);
+        if (this->system.equation.floating().has_weak())
+          this->load_input(this->system.r, norm);
+        return result;
       }
 
     private:
       const Communicator &communicator() const { return this->system.matrix.space.communicator(); }
+
+      /// Sets q and the energy of p.
+      void update_image()
+      {
+        System &system = this->system;
+        system.deflate(p);
+        energy =
+          system.profile.measure(Kernel::outer_operator, system.matrix.work(2),
+                                 [&] { return communicator().sum(system.matrix.vmult(q, p)); });
+      }
 
       /// Sets p and returns z·r.
       double update_direction(const Field<Number> &z)
@@ -213,13 +239,14 @@ namespace SchwarzMG::internal
         return this->unit * sums[0];
       }
 
-      /// Updates u, r and the cycle's input in one pass, and returns ‖r‖.
-      double advance(const double alpha)
+      /// Updates u, r and the cycle's input in one pass.
+      Step advance(const double alpha)
       {
         System &system = this->system;
         const Profile::Section section(system.profile, Kernel::vector_updates,
                                        system.pass(48 + sizeof(Number), 7));
         const bool from_zero = std::exchange(system.at_zero, false);
+        const double full_step = this->unit; // A short step does not mean a small error.
         this->unit = this->unit_for(norm);
         const double scale = 1 / this->unit;
         const double *direction = p.data();
@@ -230,7 +257,9 @@ namespace SchwarzMG::internal
         Number *input = this->cycle.input().data();
         const Index size = p.size();
         double square = 0;
-#pragma omp simd reduction(+ : square)
+        double longest = 0;
+        double largest = 0;
+#pragma omp simd reduction(+ : square) reduction(max : longest, largest)
         for (Index i = 0; i < size; ++i)
         {
           const double residual = old_r[i] - alpha * image[i];
@@ -239,11 +268,15 @@ namespace SchwarzMG::internal
           r[i] = residual;
           input[i] = static_cast<Number>(scale * residual);
           square += residual * residual;
+          longest = max_magnitude(longest, direction[i]);
+          largest = max_magnitude(largest, u[i]);
         }
-        return std::sqrt(communicator().sum(square));
+        return {std::sqrt(communicator().sum(square)),
+                std::max(std::abs(alpha), full_step) * longest, largest};
       }
 
       Field<double> p, q;
+      bool is_guarded;
       double energy = 0; ///< p·q, or 0 before the first step.
       double norm = 0;
     };

@@ -16,23 +16,31 @@ namespace SchwarzMG::internal
     {
       return text(setting,
                   " = direct needs a constant diffusivity, because only then does the operator "
-                  "separate by axis, but this one varies by a factor of ",
-                  situation.contrast, ". Use auto.");
+                  "separate by axis, but ",
+                  situation.nu_varies()
+                    ? text("this one varies by a factor of ", situation.contrast)
+                    : "here the reaction or the boundary keeps it from that",
+                  ". Use auto.");
+    }
+
+    double scale_spread(const Situation &situation)
+    {
+      return situation.contrast * std::pow(situation.grid.aspect_ratio(), 2);
     }
 
     Method choose_method(const Situation &situation, const Method wanted)
     {
-      if (wanted == Method::direct && situation.nu_varies())
+      if (wanted == Method::direct && !situation.is_separable())
         throw InvalidInput(needs_constant_nu("Method", situation));
       if (wanted != Method::automatic)
         return wanted;
-      return !situation.nu_varies() && direct_is_faster(situation) ? Method::direct
-                                                                   : Method::multigrid_cg;
+      return situation.is_separable() && direct_is_faster(situation) ? Method::direct
+                                                                     : Method::multigrid_cg;
     }
 
     CoarseSolver choose_coarse_solver(const Situation &situation, const CoarseSolver wanted)
     {
-      if (wanted == CoarseSolver::direct && situation.nu_varies())
+      if (wanted == CoarseSolver::direct && !situation.is_separable())
         throw InvalidInput(needs_constant_nu("Coarse solver", situation));
       const bool has_mpi = Communicator::mpi_is_running();
       if (wanted == CoarseSolver::amg && !has_mpi)
@@ -40,7 +48,9 @@ namespace SchwarzMG::internal
                            "dealii::Utilities::MPI::MPI_InitFinalize first.");
       if (wanted != CoarseSolver::automatic)
         return wanted;
-      if (!situation.nu_varies() && direct_is_faster_than_amg(situation))
+      // AMG suits layers too, unless their scales are extreme.
+      if ((situation.is_separable() || (situation.layer_axis && scale_spread(situation) > 1e7)) &&
+          direct_is_faster_than_amg(situation))
         return CoarseSolver::direct;
       return has_mpi ? CoarseSolver::amg : CoarseSolver::cg;
     }
@@ -51,8 +61,10 @@ namespace SchwarzMG::internal
         return Precision::full;
       if (wanted != Precision::automatic)
         return wanted;
-      return situation.grid.aspect_ratio() <= 2000 && situation.contrast <= 1e5 ? Precision::mixed
-                                                                                : Precision::full;
+      const bool float_suffices = situation.grid.aspect_ratio() <= 2000 &&
+                                  situation.contrast <= 1e5 && scale_spread(situation) <= 1e7 &&
+                                  situation.robin_stiffness <= 1e3;
+      return float_suffices ? Precision::mixed : Precision::full;
     }
 
     /// With Gauss nodes, a level of degree 2 costs more time than it saves.
@@ -66,15 +78,60 @@ namespace SchwarzMG::internal
 
   Plan::Plan(const Situation &situation, const Settings &settings)
     : method(choose_method(situation, settings.method)),
-      precision(choose_precision(situation, settings.precision)),
-      coarse_solver(choose_coarse_solver(situation, settings.multigrid.coarse_solver)),
-      weight(settings.multigrid.weight), n_cells(situation.grid.n_cells()),
-      may_drop_overlap(situation.nu_varies() && settings.multigrid.overlap == Overlap::automatic),
+      precision(choose_precision(situation, settings.precision)), n_cells(situation.grid.n_cells()),
+      has_automatic_overlap(settings.multigrid.overlap == Overlap::automatic),
+      may_symmetrize(!situation.is_separable() && has_automatic_overlap),
       may_leave_float(method != Method::direct && settings.precision == Precision::automatic)
   {
-    const MultigridSettings &multigrid = settings.multigrid;
-    const bool may_skip = multigrid.overlap == Overlap::automatic && !situation.nu_varies() &&
-                          coarse_solver != CoarseSolver::amg;
+    coarse_solver = choose_coarse_solver(situation, settings.multigrid.coarse_solver);
+    plan_smoother(situation, settings.multigrid);
+    plan_levels(situation, settings.multigrid);
+
+    constexpr Index most_amg_unknowns = std::numeric_limits<int>::max();
+    if (coarse_solver == CoarseSolver::amg && method != Method::direct &&
+        product(n_cells) > most_amg_unknowns >> situation.grid.dim)
+      throw InvalidInput(
+        text("The degree-1 level has more than ", most_amg_unknowns,
+             " unknowns, the limit of Trilinos's indices. Use fewer cells of a higher degree."));
+  }
+
+  void Plan::plan_smoother(const Situation &situation, const MultigridSettings &settings)
+  {
+    smoother.weight = settings.weight;
+    if (!situation.roughness)
+      return;
+    bool has_thin_axis = false;
+    bool has_robin_along_layers = false;
+    for (int d = 0; d < situation.grid.dim; ++d)
+    {
+      thin[d] = has_automatic_overlap && is_thin(situation.grid, d, situation.element);
+      has_thin_axis = has_thin_axis || thin[d];
+      for (const int wall : {2 * d, 2 * d + 1})
+        has_robin_along_layers =
+          has_robin_along_layers ||
+          (d != situation.layer_axis && situation.walls[wall].type == WallType::robin);
+    }
+
+    // A subdomain that spans a whole axis sees all the contrast along it.
+    const bool is_rough =
+      situation.roughness->needs_fits() || (has_thin_axis && situation.contrast > 30);
+    if (situation.layer_axis && (is_rough || coarse_solver == CoarseSolver::direct))
+    {
+      smoother.layer_axis = situation.layer_axis;
+      smoother.fits = has_robin_along_layers;
+    }
+    else
+      smoother.fits = is_rough;
+    if (smoother.fits)
+      smoother.columns = thin;
+    theta = !is_rough ? 0 : smoother.fits && has_thin_axis ? 1 : 0.55;
+  }
+
+  void Plan::plan_levels(const Situation &situation, const MultigridSettings &multigrid)
+  {
+    const bool may_skip =
+      has_automatic_overlap && situation.is_separable() && coarse_solver != CoarseSolver::amg;
+    const bool has_columns = smoother.columns != std::array<bool, 3>{};
 
     // The matrix for AMG is assembled in the GLL basis, in which it is an M-matrix.
     const Element coarsest{1, coarse_solver == CoarseSolver::amg ? Basis::gauss_lobatto
@@ -90,36 +147,52 @@ namespace SchwarzMG::internal
                       growth * multigrid.post_smoothing_steps};
       const ReferenceCell reference(element);
       for (int d = 0; d < situation.grid.dim; ++d)
+      {
         level.overlap[d] = choose_overlap(situation.grid, d, reference, multigrid);
+        for (Index &layers : level.overlap[d].layers) // More would diverge beside columns.
+          layers = has_columns ? std::min<Index>(layers, 1) : layers;
+        level.overlap[d].whole_axis =
+          level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
+      }
       levels.insert(levels.begin(), level);
       growth *= multigrid.smoothing_growth;
     }
     levels.insert(levels.begin(), {coarsest, {}});
-
-    constexpr Index most_amg_unknowns = std::numeric_limits<int>::max();
-    if (coarse_solver == CoarseSolver::amg && method != Method::direct &&
-        product(n_cells) > most_amg_unknowns >> situation.grid.dim)
-      throw InvalidInput(
-        text("The degree-1 level has more than ", most_amg_unknowns,
-             " unknowns, the limit of Trilinos's indices. Use fewer cells of a higher degree."));
   }
 
   void Plan::fall_back()
   {
-    if (!may_drop_overlap)
+    if (may_leave_float && precision == Precision::mixed)
+    {
       precision = Precision::full;
-    else
-      for (LevelPlan &level : levels)
-        for (AxisOverlap &overlap : level.overlap)
-          overlap = {std::vector<Index>(overlap.layers.size())};
-    may_drop_overlap = false;
+      return;
+    }
+    may_symmetrize = false;
+    smoother.fits = true;
+    smoother.columns = thin;
+    smoother.symmetry = Symmetry::required;
+    theta = 1;
+    for (LevelPlan &level : levels)
+    {
+      level.pre_smoothing_steps = level.post_smoothing_steps =
+        std::max(level.pre_smoothing_steps, level.post_smoothing_steps);
+      for (AxisOverlap &overlap : level.overlap)
+        overlap = {std::vector<Index>(overlap.layers.size()),
+                   overlap.whole_axis && smoother.layer_axis};
+    }
   }
 
   Choices Plan::describe() const
   {
     if (method == Method::direct)
       return {method, Precision::full, CoarseSolver::direct, {{levels.back().element.degree}}};
-    Choices choices{method, precision, coarse_solver, {}};
+    Choices choices{method,
+                    precision,
+                    coarse_solver,
+                    {},
+                    smoother.columns,
+                    smoother.layer_axis,
+                    smoother.symmetry == Symmetry::required};
     for (const LevelPlan &level : levels)
     {
       LevelDescription description{
@@ -135,6 +208,15 @@ namespace SchwarzMG::internal
       choices.levels.push_back(description);
     }
     return choices;
+  }
+
+  Index3 finest_margins(const Situation &situation, const Settings &settings)
+  {
+    const ReferenceCell reference(situation.element);
+    Index3 margins = {};
+    for (int d = 0; d < situation.grid.dim; ++d)
+      margins[d] = choose_overlap(situation.grid, d, reference, settings.multigrid).most_layers();
+    return margins;
   }
 
   std::array<bool, 3> axes_to_keep_whole(const Situation &situation, const Settings &settings)

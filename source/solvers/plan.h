@@ -1,6 +1,7 @@
 #pragma once
 
-#include "schwarz/overlap.h"
+#include "multigrid/cycle_plan.h"
+#include "schwarz/cell_treatment.h"
 
 #include <schwarzmg/solvers/report.h>
 
@@ -13,9 +14,14 @@ namespace SchwarzMG::internal
     std::array<Wall, 6> walls;
     Element element;
     int n_ranks = 1;
-    double contrast = 1; ///< The largest ν over the least.
-    double reaction = 0; ///< λ h² / ν, with the longest edge h.
+    double contrast = 1;        ///< The largest ν over the least.
+    double reaction = 0;        ///< λ h² / ν, with the longest edge h.
+    double robin_stiffness = 0; ///< The largest α over the penalty of a Dirichlet face there.
+    std::optional<Roughness> roughness =
+      std::nullopt; ///< Set unless the operator separates by axis.
+    std::optional<int> layer_axis = std::nullopt;
 
+    bool is_separable() const { return !nu_varies() && !roughness; }
     bool nu_varies() const { return contrast > 1; }
   };
 
@@ -25,51 +31,52 @@ namespace SchwarzMG::internal
     return largest > least * (1 + 1e-14) ? largest / least : 1;
   }
 
-  struct LevelPlan
-  {
-    Element element;
-    std::array<AxisOverlap, 3> overlap;
-    unsigned int pre_smoothing_steps = 0;
-    unsigned int post_smoothing_steps = 0;
-
-    Index3 margins() const
-    {
-      return {overlap[0].most_layers(), overlap[1].most_layers(), overlap[2].most_layers()};
-    }
-  };
-
   /// Settings with every `automatic` resolved. The cycle is planned even if the method is direct.
-  struct Plan
+  struct Plan : CyclePlan
   {
     /// Throws InvalidInput if the settings ask for what the situation rules out.
     Plan(const Situation &situation, const Settings &settings);
 
     Method method;
     Precision precision;
-    CoarseSolver coarse_solver;
-    Weight weight;
-    std::vector<LevelPlan> levels; ///< From coarse to fine.
     Index3 n_cells;
 
     Choices describe() const;
 
+    /// Whether the method is known to treat thin cells as well as any.
+    bool is_robust() const { return method == Method::direct || has_automatic_overlap; }
+
+    /// Whether CG must be guarded against the steps of a cycle that is far from symmetric.
+    bool needs_guard() const { return smoother.fits && smoother.symmetry == Symmetry::none; }
+
+    /// Whether the smoothers hold a λ that they cannot change.
+    bool holds_reaction() const { return smoother.fits || smoother.layer_axis; }
+
     /// Whether an automatic choice is left that can be traded for a slower and safer one.
     bool has_fallback() const
     {
-      return may_drop_overlap || (may_leave_float && precision == Precision::mixed);
+      return may_symmetrize || (may_leave_float && precision == Precision::mixed);
     }
 
     /**
-     * With a variable ν this first drops the overlap. For a ν that is constant in each cell, the
-     * cycle is then symmetric whatever the contrast, so conjugate gradients cannot stall. After
-     * that it goes over to double.
+     * Goes over to double. After that, with variable coefficients, it goes over to a damped
+     * smoother without overlap. The cycle is then symmetric and positive definite, so conjugate
+     * gradients cannot stall.
      */
     void fall_back();
 
   private:
-    bool may_drop_overlap;
+    void plan_smoother(const Situation &situation, const MultigridSettings &settings);
+    void plan_levels(const Situation &situation, const MultigridSettings &settings);
+
+    std::array<bool, 3> thin = {};
+    bool has_automatic_overlap;
+    bool may_symmetrize;
     bool may_leave_float;
   };
+
+  /// The most node layers that the finest level's smoother takes from a neighbour.
+  Index3 finest_margins(const Situation &situation, const Settings &settings);
 
   /// The axes that the partition should not cut, because subdomains span them.
   std::array<bool, 3> axes_to_keep_whole(const Situation &situation, const Settings &settings);

@@ -5,12 +5,13 @@
 
 namespace SchwarzMG::internal
 {
-  Stopping::Stopping(System &system, const Diagonal &diagonal, const double relative,
-                     const double absolute, const double b_norm, const double first_norm)
-    : system(system), diagonal(diagonal), relative(relative), absolute(absolute),
-      required(relative * std::max(b_norm, first_norm)), reference(std::max(b_norm, first_norm))
+  Stopping::Stopping(System &system, const double relative, const double absolute,
+                     const double b_norm, const double first_norm, const double level)
+    : system(system), relative(relative), absolute(absolute),
+      required(relative * std::max(b_norm, first_norm)), level(level),
+      reference(std::max(b_norm, first_norm))
   {
-    if (system.matrix.nu != nullptr)
+    if (system.equation.situation().nu_varies())
       reference_over_nu =
         std::max(norm_over_nu(system.b), system.at_zero ? 0. : norm_over_nu(system.r));
   }
@@ -19,7 +20,7 @@ namespace SchwarzMG::internal
   {
     const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(16, 3));
     const double *values = field.data();
-    const double *nu = system.matrix.nu->nodes.data();
+    const double *nu = system.matrix.coefficients->nu[0]->data();
     const Index size = field.size();
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -28,22 +29,28 @@ namespace SchwarzMG::internal
       const double scaled = values[i] / (nu[i] + 1e-300); // Both are zero in the padding.
       sum += scaled * scaled;
     }
-    return std::sqrt(system.matrix.space.communicator().sum(sum));
+    return std::sqrt(system.communicator().sum(sum));
   }
 
-  double Stopping::floor(const Scaling scaling) const
+  double Stopping::floor(const Scaling scaling, const double offset) const
   {
     const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(8, 8));
     double sum = 0;
-    diagonal.for_each_entry(
+    system.equation.diagonal().for_each_entry(
       [&](const Index i, const double entry)
       {
         const double term =
-          entry * system.u[i] / (scaling == Scaling::by_nu ? system.matrix.nu->nodes[i] : 1.);
+          entry * (std::abs(system.u[i]) + level + offset) /
+          (scaling == Scaling::by_nu ? (*system.matrix.coefficients->nu[0])[i] + 1e-300 : 1.);
         sum += term * term;
       });
+    // The round-off in Σ b of a floating region cannot be solved for, and spreads over all of it.
+    const double imbalance =
+      system.equation.floating().is_empty()
+        ? 0
+        : reference / (scaling == Scaling::by_nu ? system.equation.least_nu() : 1.);
     return std::numeric_limits<double>::epsilon() *
-           std::sqrt(system.matrix.space.communicator().sum(sum));
+           (std::sqrt(system.communicator().sum(sum)) + imbalance);
   }
 
   std::optional<Outcome> Stopping::judge_in(const Scaling scaling, const double norm,
@@ -66,11 +73,18 @@ namespace SchwarzMG::internal
     if (norm <= absolute)
       return Outcome::converged;
     const auto outcome = judge_in(Scaling::none, norm, reference, slow);
-    if (outcome && system.matrix.nu != nullptr &&
+    if (outcome && system.equation.situation().nu_varies() &&
         !judge_in(Scaling::by_nu, norm_over_nu(system.at_zero ? system.b : system.r),
                   reference_over_nu, slow))
       return std::nullopt;
     return outcome;
+  }
+
+  Criterion Stopping::unmet(const double norm) const
+  {
+    if (!judge_in(Scaling::none, norm, reference, true))
+      return Criterion::residual;
+    return judge(norm, true) ? Criterion::error : Criterion::residual_over_nu;
   }
 
   bool Watchdog::has_stalled(const Index window, const double factor) const

@@ -1,12 +1,11 @@
 #pragma once
 
-#include "discretization/diagonal.h"
-#include "solvers/iteration.h"
+#include "solvers/system.h"
 
 namespace SchwarzMG::internal
 {
   /**
-   * Decides when one solve is finished.
+   * Decides when the residual is small enough. That the error is small too is up to Accuracy.
    *
    * With a variable ν the relative tolerance must also hold for r / ν. Otherwise the region of
    * large ν would dominate ‖b‖ and hide the error in the rest.
@@ -18,8 +17,9 @@ namespace SchwarzMG::internal
   {
   public:
     /// The system holds the first residual. Norms and tolerances are in the solver's units.
-    Stopping(System &system, const Diagonal &diagonal, double relative, double absolute,
-             double b_norm, double first_norm);
+    /// `level` is the size of a constant that was taken out of the guess, and had rounded it.
+    Stopping(System &system, double relative, double absolute, double b_norm, double first_norm,
+             double level = 0);
 
     double required_residual() const { return std::max(required, absolute); }
 
@@ -29,6 +29,23 @@ namespace SchwarzMG::internal
      */
     std::optional<Outcome> judge(double norm, bool slow) const;
 
+    bool meets_absolute_tolerance(const double norm) const
+    {
+      return absolute > 0 && norm <= absolute;
+    }
+
+    /// Whether the residual has fallen so far that a recurrence for it has lost touch with u.
+    bool is_exhausted(const double norm) const { return norm <= 1e-14 * reference; }
+
+    /// `offset` is added to |u| in the estimate of the floor.
+    bool is_at_floor(const double norm, const double offset = 0) const
+    {
+      return norm <= 8 * floor(Scaling::none, offset);
+    }
+
+    /// The first condition that the system's residual fails.
+    Criterion unmet(double norm) const;
+
   private:
     enum class Scaling
     {
@@ -37,12 +54,11 @@ namespace SchwarzMG::internal
     };
 
     double norm_over_nu(const Field<double> &field) const;
-    double floor(Scaling scaling) const;
+    double floor(Scaling scaling, double offset = 0) const;
     std::optional<Outcome> judge_in(Scaling scaling, double norm, double start, bool slow) const;
 
     System &system;
-    const Diagonal &diagonal;
-    double relative, absolute, required;
+    double relative, absolute, required, level;
     double reference, reference_over_nu = 0;
   };
 
@@ -50,7 +66,8 @@ namespace SchwarzMG::internal
   class Watchdog
   {
   public:
-    /// `scale` is the first residual times the contrast in ν, by which it may rise at first.
+    /// `scale` is the first residual times the spread of the rows' scales, by which it may rise at
+    /// first.
     explicit Watchdog(const double scale) : ceiling(1e8 * scale) {}
 
     /// Gives up sooner if there is a fallback. After it has reported trouble it starts afresh.

@@ -169,11 +169,14 @@ namespace SchwarzMG::tests
           const std::array<double, 3> cell_nu = {variable ? 2. : 1., variable ? 0.5 : 1.,
                                                  variable ? 3. : 1.};
           const auto face_nu = [&](const Index f) { return variable ? 1 + 0.25 * f : 1.; };
+          const auto terms = [&](const Index f) {
+            return FaceTerms{face_nu(f) * axis.terms(f).nu, face_nu(f) * axis.terms(f).alpha};
+          };
           Matrix matrix(3 * n, 3 * n);
           for (Index i = 0; i < 3 * n; ++i)
             for (Index j = 0; j < 3 * n; ++j)
               matrix(i, j) =
-                axis.stiffness(i, j, {cell_nu[i / n], {face_nu(i / n), face_nu(i / n + 1)}}) /
+                axis.stiffness(i, j, {cell_nu[i / n], {terms(i / n), terms(i / n + 1)}}) /
                 axis.mass(i);
 
           std::vector<CellFactors<Number>> cells;

@@ -19,7 +19,10 @@ namespace SchwarzMG::tests
       const Space space(domain, test_case.element);
       Field<double> nodes(space.layout.size);
       space.for_each_node([&](const Index i, double) { nodes[i] = random.real(1, 10); });
-      const Diffusivity<double> nu = make_diffusivity(space, std::move(nodes));
+      const Boundary boundary(domain.grid, domain.partition, wall_parts(domain.walls, space.dim));
+      const auto shared = std::make_shared<const Field<double>>(std::move(nodes));
+      const Coefficients<double> nu = make_coefficients(space, boundary, {shared, shared, shared},
+                                                        random.coin() ? shared : nullptr);
       LaplaceOperator<double> matrix(space, random.coin() ? &nu : nullptr, test_case.reaction);
 
       const CoarseNumbering numbering(space, random.coin());

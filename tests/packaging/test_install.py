@@ -49,7 +49,8 @@ def test_installation_works_after_a_move(tmp_path):
 
 
 def test_each_folder_includes_only_from_those_above_it():
-    order = ["base", "kernels", "mesh", "discretization", "solvers", "io", "app"]
+    order = ["base", "kernels", "mesh", "discretization", "schwarz", "direct", "multigrid",
+             "solvers", "io", "input", "deal_ii", "app"]
     for path in [*ROOT.glob("source/*/*.[hc]*"), *ROOT.glob("include/schwarzmg/*/*.h")]:
         for folder in re.findall(r'#include (?:"|<schwarzmg/)(\w+)/', path.read_text()):
             assert order.index(folder) <= order.index(path.parent.name), path

@@ -57,6 +57,14 @@ namespace SchwarzMG
     void check() const;
   };
 
+  /// A source q δ(x - point).
+  template <int dim>
+  struct PointSource
+  {
+    std::array<double, dim> point;
+    double strength;
+  };
+
   /// The g of each wall, in the order of Problem::walls. Null means 0.
   template <int dim>
   using WallData = std::array<const dealii::Function<dim, double> *, 2 * dim>;

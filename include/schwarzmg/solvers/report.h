@@ -3,6 +3,8 @@
 #include <schwarzmg/solvers/settings.h>
 
 #include <array>
+#include <optional>
+#include <string>
 #include <vector>
 
 namespace SchwarzMG
@@ -19,6 +21,10 @@ namespace SchwarzMG
 
     unsigned int pre_smoothing_steps = 0;
     unsigned int post_smoothing_steps = 0;
+
+    /// The cells whose subdomains have matrices of their own, and those with inner CG steps too.
+    std::size_t n_fitted_cells = 0;
+    std::size_t n_cells_with_inner_steps = 0;
   };
 
   /// What the solver does, with every `automatic` resolved.
@@ -30,6 +36,15 @@ namespace SchwarzMG
 
     /// From coarse to fine. The direct method has one level.
     std::vector<LevelDescription> levels;
+
+    /// The thin axes along which the smoother also solves columns of cells.
+    std::array<bool, 3> columns = {};
+
+    /// The axis across which the medium lies in layers, if the smoother makes use of that.
+    std::optional<unsigned int> layer_axis = std::nullopt;
+
+    /// Whether the solver has gone over to its last resort, a symmetric cycle.
+    bool symmetric = false;
   };
 
   enum class Outcome
@@ -38,7 +53,16 @@ namespace SchwarzMG
     round_off_floor, ///< The tolerance is below what double precision can reach. This is a success.
     iteration_limit,
     stalled,
-    diverged
+    diverged,
+    ill_conditioned ///< Round-off leaves u too few digits, however small the residual is.
+  };
+
+  /// The conditions that end a solve. All must hold.
+  enum class Criterion
+  {
+    residual,         ///< ‖r‖ meets the tolerance.
+    residual_over_nu, ///< So does ‖r / ν‖.
+    error             ///< The estimated error of u is small.
   };
 
   struct Report
@@ -54,6 +78,18 @@ namespace SchwarzMG
     double source_shift = 0;
 
     double seconds = 0;
+
+    /// After a failure, the first condition that does not hold.
+    Criterion unmet = Criterion::residual;
+
+    /// The estimated maximum of the algebraic error over that of u, and at most 1.
+    double error_estimate = 0;
+
+    /// Cycles or direct passes that only served that estimate, in a badly scaled problem.
+    unsigned int n_check_cycles = 0;
+
+    /// About this solve, and about the right-hand side that was assembled before it.
+    std::vector<std::string> warnings = {};
 
     bool converged() const
     {

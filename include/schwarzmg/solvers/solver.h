@@ -20,9 +20,6 @@ namespace SchwarzMG
 
   namespace internal
   {
-    class Engine;
-    struct SolverAccess;
-
     /// Lets one signature take a DistributedVector or, on a serial mesh, a dealii::Vector<double>.
     template <typename Entry>
     class VectorView
@@ -133,7 +130,11 @@ namespace SchwarzMG
     void initialize_dof_vector(DistributedVector &vector) const;
     void initialize_dof_vector(dealii::Vector<double> &vector) const;
 
-    /// b = M f(nodes) plus the terms of the wall data. Throws InvalidInput on a NaN or an Inf.
+    /**
+     * b = M f(nodes) plus the terms of the wall data. A node on a face reads its own cell's side of
+     * a jump. Throws InvalidInput on a NaN or an Inf. If the nodes do not resolve a function, the
+     * next Report has a warning.
+     */
     void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
                                   const WallData<dim> &wall_data = {}) const;
 
@@ -141,13 +142,17 @@ namespace SchwarzMG
     void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
                                   const dealii::Function<dim> &wall_value) const;
 
-    /// u = f(nodes)
+    /// Adds q v(point) to b for each source. The cells that touch its point share it equally.
+    void add_point_sources(OutputVector b, const std::vector<PointSource<dim>> &sources) const;
+
+    /// u = f(nodes), read just inside each cell.
     void interpolate(OutputVector u, const dealii::Function<dim> &function) const;
 
     /**
      * Solves A u = b, starting from the u that is passed in. In a singular problem the source is
      * shifted by a constant so that a solution exists, and the one with integral zero is returned.
-     * Throws dealii::SolverControl::NoConvergence on failure, with the last iterate in u.
+     * Throws dealii::SolverControl::NoConvergence on failure, with the last iterate in u. It is
+     * a failure too if the residual is small but round-off has left u too few digits.
      */
     Report solve(OutputVector u, InputVector b);
 
@@ -171,7 +176,6 @@ namespace SchwarzMG
     const Operator &preconditioner() const;
 
   private:
-    friend internal::SolverAccess;
     std::unique_ptr<Implementation> implementation;
   };
 

@@ -4,50 +4,59 @@
 
 namespace SchwarzMG::app
 {
-  using namespace internal;
-
-  const Names<Basis> basis_names = {{Basis::gauss_lobatto, "GLL"}, {Basis::gauss, "GL"}};
 
   namespace
   {
-    Constants constants_of(const Parameter &parameter)
+    enum class Format
     {
-      return parameter.parse_with([&] { return parse_constants(parameter.value); });
-    }
+      vtu,
+      hdf5,
+      none
+    };
 
-    std::vector<Case> parse_cases(const Parameters &parameters, const Constants &constants)
+    const Names<Format> format_names = {
+      {Format::vtu, "vtu"}, {Format::hdf5, "hdf5"}, {Format::none, "none"}};
+    const Names<OutputField> field_names = {{OutputField::u, "u"},
+                                            {OutputField::diffusivity, "diffusivity"}};
+
+    std::vector<Case> parse_cases(const Parameters &parameters, const Constants &constants,
+                                  const Element &element)
     {
-      const unsigned int degree =
-        parameters["Discretization/Degree"].integer(constants, 1, max_degree);
       const unsigned int refinements = parameters["Study/Refinements"].integer(constants, 0, 30);
       std::vector<unsigned int> degrees =
         parameters["Study/Degrees"].integers(constants, 1, max_degree);
       if (degrees.empty())
-        degrees.push_back(degree);
+        degrees.push_back(element.degree);
 
       std::vector<Case> cases;
       for (const unsigned int p : degrees)
         for (unsigned int r = 0; r <= refinements; ++r)
-          cases.push_back({r, {p, parameters["Discretization/Basis"].choice(basis_names)}});
+          cases.push_back({r, {p, element.basis}});
       return cases;
     }
 
-    void parse_formats(const Parameter &parameter, Input &input)
+    /// Reads a list of names, separated by commas or spaces. Messages call each a `noun`.
+    template <typename Enum>
+    std::vector<Enum> parse_choices(const Parameter &parameter, const Names<Enum> &names,
+                                    const std::string &noun)
     {
-      std::string list = fold(parameter.value);
+      std::vector<std::string> known;
+      for (const auto &entry : names)
+        known.push_back(entry.second);
+      std::string list = parameter.value;
       std::replace(list.begin(), list.end(), ',', ' ');
-      const std::vector<std::string> formats = split(fold(list), ' ');
-      for (const std::string &format : formats)
-        if (format == "vtu")
-          input.write_vtu = true;
-        else if (format == "hdf5")
-          input.write_hdf5 = true;
-        else if (format != "none")
-          parameter.refuse(text("There is no format ", quote(format), ". Did you mean \"",
-                                nearest(format, {"vtu", "hdf5", "none"}),
-                                "\"? Use any of vtu and hdf5, or none."));
-        else if (formats.size() > 1)
-          parameter.refuse("\"none\" must stand alone.");
+
+      std::vector<Enum> chosen;
+      for (const std::string &word : split(fold(list), ' '))
+      {
+        const auto found = std::find(known.begin(), known.end(), word);
+        if (found == known.end())
+          parameter.refuse(text("There is no ", noun, " ", quote(word), ". Did you mean \"",
+                                nearest(word, known), "\"? The choices are ", join(known, ", "),
+                                "."));
+        chosen.push_back(names[found - known.begin()].first);
+      }
+      return chosen;
     }
 
     std::vector<Position> parse_points(const Parameter &parameter, const Constants &constants,
@@ -55,14 +64,7 @@ namespace SchwarzMG::app
     {
       std::vector<Position> points;
       for (const std::string &point : split(parameter.value, ';'))
-      {
-        const std::vector<double> numbers = parameter.numbers(point, constants);
-        if (length(numbers) != dim)
-          parameter.refuse(text("The point ", quote(trim(point)), " needs ", dim,
-                                " coordinates. Separate them by commas and the points by "
-                                "semicolons, and write 0.5, not 0,5."));
-        std::copy(numbers.begin(), numbers.end(), points.emplace_back().begin());
-      }
+        points.push_back(parse_point(parameter, point, constants, dim));
       return points;
     }
   } // namespace
@@ -75,14 +77,9 @@ namespace SchwarzMG::app
       "Output directory", "output",
       "Where the results go, relative to the working directory. It is created if it is absent.");
     MeshInput::declare(parameters);
-    parameters.declare("Discretization/Degree", "8",
-                       text("The polynomial degree P, from 1 to ", max_degree, "."));
-    parameters.declare_choice("Discretization/Basis", "GLL", basis_names,
-                              "Gauss-Lobatto or Gauss nodes. They are also the quadrature points.");
-    parameters.declare(
-      "Discretization/Penalty factor", "2",
-      "The c > 1 of the penalty c P(P+1)/(2h). At 1 the method loses its stability.");
+    ElementInput::declare(parameters);
     ProblemInput::declare(parameters);
+    BoundaryInput::declare(parameters);
     SolverInput::declare(parameters);
     parameters.declare("Study/Refinements", "0",
                        "Solve again this many times on halved cells, and print a convergence "
@@ -91,6 +88,7 @@ namespace SchwarzMG::app
       "Study/Degrees", "",
       "Solve at each of these degrees in place of Degree, and print a convergence table.");
     parameters.declare("Output/Formats", "vtu", "Any of vtu and hdf5, or none.");
+    parameters.declare("Output/Fields", "u", "Any of u and diffusivity. solution.h5 always has u.");
     parameters.declare("Output/Probe points", "",
                        "Points at which u is reported, as x, y, z; x, y, z.");
     return parameters;
@@ -98,30 +96,48 @@ namespace SchwarzMG::app
 
   Input::Input(const Parameters &parameters)
     : parameters(parameters), dim(static_cast<int>(parameters["Dimension"].integer({}, 2, 3))),
-      constants(constants_of(parameters["Problem/Constants"])), mesh(parameters, constants, dim),
+      constants(constants_of(parameters)), mesh(parameters, constants, dim),
       problem(parameters, constants, dim), solver(parameters, constants),
-      penalty_factor(parameters["Discretization/Penalty factor"].number(constants)),
-      cases(parse_cases(parameters, constants)),
+      discretization(parameters, constants),
+      guess_file(open_field(parameters["Solver/Initial guess file"], dim)),
+      cases(parse_cases(parameters, constants, discretization.element)),
       is_study(cases.size() > 1 || !parameters["Study/Degrees"].value.empty()),
       output_directory(parameters["Output directory"].value),
+      fields(parse_choices(parameters["Output/Fields"], field_names, "field")),
       probe_points(parse_points(parameters["Output/Probe points"], constants, dim))
   {
-    if (penalty_factor <= 1)
-      parameters["Discretization/Penalty factor"].refuse(
-        "The method is stable only for a number greater than 1.");
     if (output_directory.empty())
       parameters["Output directory"].refuse(
         "Name a directory, or \".\" for the working directory.");
-    parse_formats(parameters["Output/Formats"], *this);
+    if (fields.empty())
+      parameters["Output/Fields"].refuse("Name a field. To write none, set Formats = none.");
+    const std::vector<Format> formats =
+      parse_choices(parameters["Output/Formats"], format_names, "format");
+    write_vtu = std::count(formats.begin(), formats.end(), Format::vtu) > 0;
+    write_hdf5 = std::count(formats.begin(), formats.end(), Format::hdf5) > 0;
+    if (formats.size() > 1 && std::count(formats.begin(), formats.end(), Format::none) > 0)
+      parameters["Output/Formats"].refuse("\"none\" must stand alone.");
   }
 
-  Grid Input::grid(const Case &which) const
+  PosedCase Input::pose(const Case &which, const Communicator &communicator) const
   {
-    Grid result = mesh.grid(which.refinements);
-    for (int d = 0; d < dim; ++d)
-      result.periodic[d] = problem.walls[2 * d].type == WallType::periodic;
-    for (const Position &point : probe_points)
-      parameters["Output/Probe points"].parse_with([&] { check_inside(result, point); });
-    return result;
+    std::optional<PosedCase> posed;
+    communicator.collectively(
+      [&]
+      {
+        Grid grid = mesh.grid(which.refinements);
+        for (int d = 0; d < dim; ++d)
+          grid.periodic[d] = problem.boundary.walls[2 * d].type == WallType::periodic;
+        for (const Position &point : probe_points)
+          parameters["Output/Probe points"].parse_with([&] { check_inside(grid, point); });
+
+        FieldContext context{grid, which.element, communicator};
+        posed = {problem.pose(context, discretization.penalty_factor), std::nullopt, {}};
+        if (guess_file)
+          posed->guess =
+            field_on_mesh(guess_file, context, Admissible::finite, BetweenNodes::polynomial);
+        posed->remarks = context.remarks;
+      });
+    return *posed;
   }
 } // namespace SchwarzMG::app

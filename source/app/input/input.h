@@ -1,17 +1,33 @@
 #pragma once
 
-#include "app/input/mesh_input.h"
-#include "app/input/problem_input.h"
-#include "app/input/solver_input.h"
-#include "io/probes.h"
+#include "input/element_input.h"
+#include "input/mesh_input.h"
+#include "input/problem_input.h"
+#include "input/solver_input.h"
 
 namespace SchwarzMG::app
 {
+  using namespace internal;
+
   /// One solve. A study has several.
   struct Case
   {
     unsigned int refinements;
     Element element;
+  };
+
+  enum class OutputField
+  {
+    u,
+    diffusivity
+  };
+
+  /// A case with all its functions.
+  struct PosedCase
+  {
+    PosedProblem problem;
+    std::optional<Sampler> guess;
+    std::vector<std::string> remarks; ///< How each file was understood.
   };
 
   /// All parameters with their defaults.
@@ -29,18 +45,23 @@ namespace SchwarzMG::app
     MeshInput mesh;
     ProblemInput problem;
     SolverInput solver;
-    double penalty_factor;
+    ElementInput discretization;
+    std::shared_ptr<const NamedArray> guess_file;
     std::vector<Case> cases;
     bool is_study;
 
     std::filesystem::path output_directory;
     bool write_vtu = false;
     bool write_hdf5 = false;
-    std::vector<internal::Position> probe_points;
+    std::vector<OutputField> fields;
+    std::vector<Position> probe_points;
 
-    /// The mesh of a case, with its periodicity. Throws InvalidInput if a probe lies outside.
-    internal::Grid grid(const Case &which) const;
+    bool shows(const OutputField field) const
+    {
+      return std::find(fields.begin(), fields.end(), field) != fields.end();
+    }
+
+    /// Checks the files and the points against the mesh of a case. Collective.
+    PosedCase pose(const Case &which, const Communicator &communicator) const;
   };
-
-  extern const Names<Basis> basis_names;
 } // namespace SchwarzMG::app

@@ -10,7 +10,6 @@
 
 namespace SchwarzMG::app
 {
-  using namespace internal;
 
   namespace
   {
@@ -87,12 +86,14 @@ namespace SchwarzMG::app
     for (const Case &which : input.cases)
     {
       const ProblemSize size{input.dim, input.mesh.n_cells(which.refinements), which.element.degree,
-                             n_ranks};
+                             n_ranks, input.mesh.uses_triangulation(which.refinements)};
       demand.n_unknowns = std::max(demand.n_unknowns, size.n_unknowns());
+      if (size.has_triangulation || size.n_unknowns() > 1e15)
+        demand.n_numbered = std::max(demand.n_numbered, size.n_unknowns());
       const double vtu_piece =
         input.write_vtu ? 100 * std::min(size.n_unknowns(), 1e6 * n_ranks) : 0;
       demand.bytes = std::max(
-        {demand.bytes, estimate_memory(size, input.solver.settings, input.problem.nu_may_vary()),
+        {demand.bytes, estimate_memory(size, input.solver.settings, !input.problem.is_separable()),
          32 * size.n_unknowns() + vtu_piece});
     }
     return demand;
@@ -102,7 +103,7 @@ namespace SchwarzMG::app
   {
     const double available =
       communicator.size() * communicator.min(bytes_left_for_this_rank(communicator));
-    const std::optional<std::string> overflow = index_overflow(demand.n_unknowns);
+    const std::optional<std::string> overflow = index_overflow(demand.n_numbered);
     if (demand.bytes > available)
       throw ResourceError(text("Too little memory: ", demand.n_unknowns, " unknowns need about ",
                                bytes_text(demand.bytes), ", but ", bytes_text(available),

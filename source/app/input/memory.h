@@ -7,7 +7,8 @@ namespace SchwarzMG::app
   struct Demand
   {
     double n_unknowns = 0;
-    double bytes = 0; ///< On all ranks together, beyond the idle processes.
+    double n_numbered = 0; ///< The unknowns that need an index of deal.II's.
+    double bytes = 0;      ///< On all ranks together, beyond the idle processes.
   };
 
   /// What the largest case needs.
@@ -17,8 +18,8 @@ namespace SchwarzMG::app
    * Throws ResourceError if the demand is more than the machines, their control groups or the
    * process limits have left, and InvalidInput if deal.II cannot number the unknowns. Collective.
    */
-  void check_demand(const Demand &demand, const internal::Communicator &communicator);
+  void check_demand(const Demand &demand, const Communicator &communicator);
 
   /// The sum over the ranks of the most resident memory so far. Collective.
-  double peak_memory(const internal::Communicator &communicator);
+  double peak_memory(const Communicator &communicator);
 } // namespace SchwarzMG::app

@@ -4,14 +4,7 @@
 
 namespace SchwarzMG::app
 {
-  /// Evaluates every function where a run would, and makes the same choices, in little memory.
-  void validate_case(const Input &input, const Case &which,
-                     const internal::Communicator &communicator);
-
-  /**
-   * Whether the shift of a singular problem is more than the error of the quadrature on the nodes.
-   * `magnitude` is Σ |b|. Collective.
-   */
-  bool source_is_unbalanced(const Input &input, const Case &which, const Terms &terms, double shift,
-                            double magnitude, const internal::Communicator &communicator);
+  /// Evaluates every function where a run would, and makes the same choices. Returns the warnings.
+  std::vector<std::string> validate_case(const Input &input, const Case &which,
+                                         const Communicator &communicator);
 } // namespace SchwarzMG::app

@@ -4,7 +4,6 @@
 
 namespace SchwarzMG::app
 {
-  using internal::text;
 
   namespace
   {

@@ -7,7 +7,6 @@
 namespace SchwarzMG::app
 {
   namespace fs = std::filesystem;
-  using internal::text;
 
   namespace
   {

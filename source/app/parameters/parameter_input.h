@@ -1,9 +1,11 @@
 #pragma once
 
-#include "app/parameters/parameters.h"
+#include "input/parameters.h"
 
 namespace SchwarzMG::app
 {
+  using namespace internal;
+
   /// Reads a file in one of ParameterHandler's formats: prm, JSON or XML. Its content tells which.
   void read_parameter_file(const std::filesystem::path &path, Parameters &parameters);
 

@@ -1,9 +1,11 @@
 #pragma once
 
-#include "app/parameters/parameters.h"
+#include "input/parameters.h"
 
 namespace SchwarzMG::app
 {
+  using namespace internal;
+
   enum class Listing
   {
     prm,

@@ -8,7 +8,6 @@
 
 namespace SchwarzMG::app
 {
-  using internal::text;
   using Json = nlohmann::ordered_json;
   using boost::property_tree::ptree;
 

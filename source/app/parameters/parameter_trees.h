@@ -3,10 +3,12 @@
 // ParameterHandler's JSON and XML forms. A name may be mangled ("Lower_20corner"), and a value may
 // stand alone or under "value".
 
-#include "app/parameters/parameters.h"
+#include "input/parameters.h"
 
 namespace SchwarzMG::app
 {
+  using namespace internal;
+
   void read_json(const std::string &content, const std::string &section, const Origin &origin,
                  Parameters &parameters);
   void read_xml(const std::string &content, const std::string &section, const Origin &origin,

@@ -3,9 +3,12 @@
 #include "base/text.h"
 
 #include <iostream>
+#include <vector>
 
 namespace SchwarzMG::app
 {
+  using namespace internal;
+
   /// The terminal, as rank 0 writes to it, and its copy for log.txt.
   class Log
   {
@@ -15,12 +18,19 @@ namespace SchwarzMG::app
     template <typename... Parts>
     void line(const Parts &...parts)
     {
-      write(std::cout, !quiet, internal::text(parts...));
+      write(std::cout, !quiet, text(parts...));
     }
 
     /// Goes to standard error, also when the log is quiet.
     void alert(const std::string &message) { write(std::cerr, true, message); }
 
+    void warn(const std::string &message)
+    {
+      alert("Warning: " + message);
+      warned.push_back(message);
+    }
+
+    const std::vector<std::string> &warnings() const { return warned; }
     const std::string &content() const { return copy; }
 
   private:
@@ -34,5 +44,6 @@ namespace SchwarzMG::app
     bool is_root;
     bool quiet;
     std::string copy;
+    std::vector<std::string> warned;
   };
 } // namespace SchwarzMG::app

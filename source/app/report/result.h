@@ -9,29 +9,31 @@
 
 namespace SchwarzMG::app
 {
+  using namespace internal;
+
   /// All that is reported of one case.
   struct Result
   {
     int dim = 3;
-    internal::Index3 n_cells = {};
+    Index3 n_cells = {};
     Element element;
     int n_ranks = 1;
     bool singular = false;
 
     Choices choices;
     Report report;
-    internal::Profile profile; ///< Of rank 0.
-    internal::Traffic traffic; ///< The most of any rank.
-    std::optional<internal::ErrorNorms> errors;
+    Profile profile; ///< Of rank 0.
+    Traffic traffic; ///< The most of any rank.
+    std::optional<ErrorNorms> errors;
     std::vector<double> probes;
 
     double setup_seconds = 0;
     double output_seconds = 0;
     double peak_memory = 0;
 
-    internal::Index n_unknowns() const
+    Index n_unknowns() const
     {
-      return internal::product(n_cells) * std::lround(std::pow(element.degree + 1, dim));
+      return product(n_cells) * std::lround(std::pow(element.degree + 1, dim));
     }
 
     /// The iterations for ten orders of magnitude, or 0 without a positive rate.

@@ -6,7 +6,6 @@
 
 namespace SchwarzMG::app
 {
-  using namespace internal;
   using Json = nlohmann::ordered_json;
 
   namespace
@@ -17,7 +16,8 @@ namespace SchwarzMG::app
                                           {Outcome::round_off_floor, "round-off floor"},
                                           {Outcome::iteration_limit, "iteration limit"},
                                           {Outcome::stalled, "stalled"},
-                                          {Outcome::diverged, "diverged"}};
+                                          {Outcome::diverged, "diverged"},
+                                          {Outcome::ill_conditioned, "ill-conditioned"}};
 
     template <typename T>
     std::vector<T> first_entries(const std::array<T, 3> &entries, const int dim)
@@ -33,7 +33,9 @@ namespace SchwarzMG::app
           {{"degree", level.degree},
            {"overlap_nodes", first_entries(level.overlap_nodes, result.dim)},
            {"whole_axis", first_entries(level.whole_axis, result.dim)},
-           {"smoothing_steps", {level.pre_smoothing_steps, level.post_smoothing_steps}}});
+           {"smoothing_steps", {level.pre_smoothing_steps, level.post_smoothing_steps}},
+           {"fitted_cells", level.n_fitted_cells},
+           {"cells_with_inner_steps", level.n_cells_with_inner_steps}});
       return levels;
     }
 
@@ -54,6 +56,8 @@ namespace SchwarzMG::app
                    {"outcome", name_of(outcome_names, report.outcome)},
                    {"iterations", report.n_iterations()},
                    {"residuals", report.residuals},
+                   {"error_estimate", report.error_estimate},
+                   {"check_cycles", report.n_check_cycles},
                    {"rate", report.rate()},
                    {"n10", std::llround(std::min(result.n10(), 1e18))},
                    {"tau10_us", result.tau10()},
@@ -69,6 +73,8 @@ namespace SchwarzMG::app
                    {"coarse_solver", name_of(coarse_solver_names, result.choices.coarse_solver)},
                    {"simd_bits", simd_bits},
                    {"levels", levels_json(result)},
+                   {"columns", first_entries(result.choices.columns, result.dim)},
+                   {"symmetric_cycle", result.choices.symmetric},
                    {"seconds",
                     {{"setup", result.setup_seconds},
                      {"solve", report.seconds},
@@ -79,7 +85,8 @@ namespace SchwarzMG::app
                     {{"messages", std::llround(result.traffic.messages)},
                      {"bytes", std::llround(result.traffic.bytes)},
                      {"reductions", std::llround(result.traffic.reductions)}}},
-                   {"probes", result.probes}};
+                   {"probes", result.probes},
+                   {"warnings", report.warnings}};
       if (result.errors)
       {
         json["l2_error"] = result.errors->l2;
@@ -92,14 +99,16 @@ namespace SchwarzMG::app
   } // namespace
 
   std::string summary_json(const std::vector<Result> &results, const bool is_study,
-                           const std::vector<std::string> &files)
+                           const std::vector<std::string> &files,
+                           const std::vector<std::string> &warnings)
   {
     Json json = {{"format_version", summary_format_version}};
     json.update(result_json(results.back()));
+    json["warnings"] = warnings;
     json["files"] = files;
     if (is_study)
       for (const Result &result : results)
         json["runs"].push_back(result_json(result));
-    return json.dump(2) + '\n';
+    return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
   }
 } // namespace SchwarzMG::app

@@ -1,12 +1,13 @@
 #include "app/report/terminal.h"
 
+#include "solvers/accuracy.h"
+
 #include <deal.II/base/config.h>
 
 #include <boost/format.hpp>
 
 namespace SchwarzMG::app
 {
-  using namespace internal;
   using boost::format;
 
   namespace
@@ -37,11 +38,13 @@ namespace SchwarzMG::app
                 simd_bits, "-bit SIMD, ", SCHWARZMG_BUILD_TYPE, " build)");
   }
 
-  void print_setup(Log &log, const Result &result)
+  void print_setup(Log &log, const Result &result, const std::vector<std::string> &remarks)
   {
     log.line("\nMesh:    ", cells_text(result), " cells of degree ", result.element.degree, " (",
              name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
              counted(result.n_ranks, "rank"));
+    for (const std::string &remark : remarks)
+      log.line("Field:   ", remark);
     log.line(choices_text(result.choices, result.dim));
     log.line("\n  cycle    residual   orders gained");
   }
@@ -58,7 +61,20 @@ namespace SchwarzMG::app
                : text("overlap ", overlap_text(level, dim), "; smoothing ",
                       level.pre_smoothing_steps, " + ", level.post_smoothing_steps);
       lines += (format("\nLevel %1%: degree %2$2d, %3%") % l % level.degree % role).str();
+      if (level.n_fitted_cells > 0)
+        lines += "; own fits in " + counted(static_cast<Index>(level.n_fitted_cells), "cell");
+      if (level.n_cells_with_inner_steps > 0)
+        lines += text(", inner steps in ", level.n_cells_with_inner_steps);
     }
+    if (choices.layer_axis)
+      lines +=
+        text("\nMedium:  in layers across ", axis_letter(static_cast<int>(*choices.layer_axis)),
+             ", which the subdomains hold exactly");
+    for (int d = 0; d < dim; ++d)
+      if (choices.columns[d])
+        lines += text("\nColumns: along the thin axis ", axis_letter(d));
+    if (choices.symmetric)
+      lines += "\nCycle:   damped and symmetric";
     return lines;
   }
 
@@ -84,6 +100,9 @@ namespace SchwarzMG::app
       log.line(format("Stopped at the round-off floor: the residual %.3e cannot fall to %.3e in "
                       "double precision.") %
                report.residuals.back() % report.required_residual);
+    if (report.n_check_cycles > 0)
+      log.line(format("Checked: the error is about %.0e of u, by %s more.") %
+               report.error_estimate % counted(report.n_check_cycles, "cycle"));
     if (result.singular)
       log.line(format("Singular problem: f was shifted by %.3e, and u has integral zero.") %
                report.source_shift);
@@ -132,6 +151,14 @@ namespace SchwarzMG::app
   {
     const Report &report = result.report;
     const Settings &settings = input.solver.settings;
+    if (report.outcome == Outcome::ill_conditioned)
+      return "Not converged: the residual is small, but round-off leaves u too few digits." +
+             (report.error_estimate < 0.01
+                ? (format(" To accept them, set Relative tolerance = %.0e.") %
+                   (2 * ErrorTolerances::tolerance_for(report.error_estimate)))
+                    .str()
+                : "");
+
     std::vector<std::string> remedies;
     if (report.outcome == Outcome::iteration_limit)
       remedies.emplace_back("more Maximum iterations");
@@ -145,13 +172,20 @@ namespace SchwarzMG::app
                             ? "cell faces on the jumps of the diffusivity, or more smoothing steps"
                             : "more smoothing steps");
 
+    const char *unmet =
+      report.unmet == Criterion::residual_over_nu
+        ? " The residual meets the tolerance, but r/nu, the residual divided by the diffusivity, "
+          "does not."
+      : report.unmet == Criterion::error
+        ? " The residual meets the tolerance, but the estimated error of u is too large."
+        : "";
     const char *what = report.outcome == Outcome::diverged  ? "diverged"
                        : report.outcome == Outcome::stalled ? "stalled"
                                                             : "reached Maximum iterations";
     return (format("Not converged: the solver %s after %s. The first residual was %.3e, the last "
-                   "%.3e, and %.3e is required. Try %s.") %
+                   "%.3e, and %.3e is required.%s Try %s.") %
             what % counted(report.n_iterations(), "cycle") % report.residuals.front() %
-            report.residuals.back() % report.required_residual % join(remedies, ", "))
+            report.residuals.back() % report.required_residual % unmet % join(remedies, ", "))
       .str();
   }
 } // namespace SchwarzMG::app

@@ -10,8 +10,8 @@ namespace SchwarzMG::app
 {
   std::string version_text();
 
-  /// The mesh, the method and the levels.
-  void print_setup(Log &log, const Result &result);
+  /// The mesh, the remarks on files, the method and the levels.
+  void print_setup(Log &log, const Result &result, const std::vector<std::string> &remarks);
 
   std::string choices_text(const Choices &choices, int dim);
 

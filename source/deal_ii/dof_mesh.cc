@@ -1,0 +1,76 @@
+#include "deal_ii/dof_mesh.h"
+
+#include "deal_ii/element.h"
+#include "deal_ii/recognition.h"
+#include "deal_ii/triangulation.h"
+#include "deal_ii/vector_map.h"
+
+#include <deal.II/lac/la_parallel_vector.h>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    class DofVector final : public StoredVector
+    {
+    public:
+      DofVector(const dealii::IndexSet &owned, MPI_Comm communicator, const VectorMap &map)
+        : vector(owned, communicator), map(map)
+      {
+      }
+
+      Reader reader() const override
+      {
+        return [this](const double factor, Field<double> &field)
+        { map.to_field(vector.begin(), factor, field); };
+      }
+
+      Writer writer() override
+      {
+        return [this](const Field<double> &field, const double factor)
+        { map.to_vector(field, factor, vector.begin()); };
+      }
+
+    private:
+      dealii::LinearAlgebra::distributed::Vector<double> vector;
+      const VectorMap &map;
+    };
+
+    template <int dim>
+    class DofMeshOf final : public DofMesh
+    {
+    public:
+      explicit DofMeshOf(const Discretization &discretization)
+        : triangulation(
+            make_triangulation<dim>(discretization.grid, discretization.communicator().handle())),
+          dof_handler(*triangulation),
+          map(number_cells(discretization), discretization.partition, discretization.layout)
+      {
+      }
+
+      std::unique_ptr<StoredVector> make_vector() const override
+      {
+        return std::make_unique<DofVector>(dof_handler.locally_owned_dofs(),
+                                           dof_handler.get_communicator(), map);
+      }
+
+    private:
+      DofCells number_cells(const Discretization &discretization)
+      {
+        dof_handler.distribute_dofs(*make_finite_element<dim>(discretization.element));
+        return locate_cells(dof_handler, discretization.grid);
+      }
+
+      const std::unique_ptr<dealii::Triangulation<dim>> triangulation;
+      dealii::DoFHandler<dim> dof_handler;
+      const VectorMap map;
+    };
+  } // namespace
+
+  std::unique_ptr<DofMesh> DofMesh::create(const Discretization &discretization)
+  {
+    if (discretization.grid.dim == 2)
+      return std::make_unique<DofMeshOf<2>>(discretization);
+    return std::make_unique<DofMeshOf<3>>(discretization);
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "solvers/discretization.h"
+#include "solvers/vector_store.h"
+
+namespace SchwarzMG::internal
+{
+  /// A p4est triangulation and an FE_DGQ DoFHandler for a Discretization, behind light headers.
+  class DofMesh
+  {
+  public:
+    /// Collective.
+    static std::unique_ptr<DofMesh> create(const Discretization &discretization);
+
+    virtual ~DofMesh() = default;
+
+    /// One of deal.II's distributed vectors on the DoFHandler. It must not outlive this object.
+    virtual std::unique_ptr<StoredVector> make_vector() const = 0;
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,50 @@
+#pragma once
+
+// The one place that says what a kind of boundary does. The operator, its diagonal, the smoothers,
+// the direct solver, the right-hand side and the fluxes all read the numbers that it returns.
+
+#include <schwarzmg/discretization/problem.h>
+
+namespace SchwarzMG::internal
+{
+  /**
+   * At one node, a face adds nu (μ [u][v] - {∂n u}[v] - [u]{∂n v}) + alpha [u][v] to the bilinear
+   * form. Beyond a boundary u counts as 0, so this covers every condition.
+   */
+  struct FaceTerms
+  {
+    double nu = 1;
+    double alpha = 0;
+  };
+
+  struct BoundaryTerms
+  {
+    FaceTerms matrix;
+
+    /// The datum g adds g (value_load v - slope_load ∂n v) to the right-hand side.
+    double value_load;
+    double slope_load;
+  };
+
+  /**
+   * A Robin condition whose α h / ν exceeds this is imposed as u = g / α.
+   * That changes u by less than the rounding of α u would.
+   */
+  constexpr double stiffest_robin = 1e8;
+
+  /// `own_penalty` is the μ of the open cell's `width` alone, and `face_penalty` that of the face.
+  inline BoundaryTerms boundary_terms(const WallType type, const double alpha, const double nu,
+                                      const double width, const double own_penalty,
+                                      const double face_penalty)
+  {
+    const double penalty = 2 * nu * own_penalty;
+    const auto dirichlet = [&](const double u_per_g) -> BoundaryTerms {
+      return {{2 * nu, 2 * nu * (own_penalty - face_penalty)}, u_per_g * penalty, u_per_g * nu};
+    };
+    if (type == WallType::dirichlet)
+      return dirichlet(1);
+    if (type == WallType::robin && alpha > stiffest_robin * nu / width)
+      return dirichlet(1 / alpha);
+    return {{0, type == WallType::robin ? alpha : 0}, 1, 0};
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "mesh/grid.h"
+
+namespace mu
+{
+  class Parser;
+} // namespace mu
+
+namespace SchwarzMG::internal
+{
+  /**
+   * A formula that muParser has parsed, as a tree that is evaluated a row of points at a time. What
+   * does not depend on x is computed once per row, and what depends on x alone once for all rows.
+   *
+   * A NaN passes through comparisons and conditions, unless it is in a branch that is not taken.
+   */
+  class Expression
+  {
+  public:
+    /// `variables` are those that the parser reads as x, y and z. The optimizer must be off.
+    Expression(const mu::Parser &parser, const double *variables);
+    ~Expression();
+    Expression(const Expression &) = delete;
+    Expression &operator=(const Expression &) = delete;
+
+    bool is_constant() const;
+
+    /// Fills values[z][y][x].
+    void evaluate(const Coordinates &points, double *values) const;
+
+  private:
+    struct Node;
+
+    void compute(const Node &node, Index size) const;
+
+    std::vector<Node> nodes; ///< Each after its arguments.
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "input/parameters.h"
+#include "mesh/grid.h"
+
+namespace SchwarzMG::internal
+{
+  /// Whether the program solves on a triangulation and a DoFHandler, or on the cell edges alone.
+  enum class TriangulationUse
+  {
+    automatic,
+    p4est,
+    none
+  };
+
+  /// The section Mesh. It allocates nothing by the cell count until grid() is called.
+  class MeshInput
+  {
+  public:
+    static void declare(Parameters &parameters);
+
+    /// The parameters must outlive this object.
+    MeshInput(const Parameters &parameters, const Constants &constants, int dim);
+
+    /// The cell counts after halving the cells `refinements` times.
+    std::array<double, 3> n_cells(unsigned int refinements) const;
+
+    Grid grid(unsigned int refinements) const;
+
+    bool uses_triangulation(unsigned int refinements) const;
+
+  private:
+    struct Axis
+    {
+      const Parameter *source;   ///< What to blame for bad edges.
+      std::vector<double> edges; ///< Only both ends, if there is a grading.
+      std::shared_ptr<const Formula> grading;
+      unsigned int n_cells;
+    };
+
+    static std::vector<double> edges_of(const Axis &axis, unsigned int refinements);
+
+    /// Cuts the axes that have no edges of their own at the voxels of a file.
+    void take_voxels(const Parameters &parameters);
+
+    std::vector<Axis> axes;
+    TriangulationUse triangulation;
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,170 @@
+#include "input/problem_input.h"
+
+#include "base/text.h"
+#include "input/paper_model.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    enum class Model
+    {
+      formula,
+      paper
+    };
+
+    const Names<Model> model_names = {{Model::formula, "formula"}, {Model::paper, "paper"}};
+
+    std::string directional_path(const int d)
+    {
+      return text("Problem/", axis_letter(d), " diffusivity");
+    }
+
+    std::vector<PointLoad> parse_point_sources(const Parameter &parameter,
+                                               const Constants &constants, const int dim)
+    {
+      std::vector<PointLoad> sources;
+      for (const std::string &entry : split(parameter.value, ';'))
+      {
+        const std::vector<std::string> parts = split(entry, ':');
+        if (parts.size() != 2)
+          parameter.refuse(text("The source ", quote(trim(entry)), " is not of the form \"x, y",
+                                dim == 3 ? ", z" : "", ": q\". Separate several by semicolons."));
+        sources.push_back(
+          {parse_point(parameter, parts[0], constants, dim),
+           parameter.parse_with([&] { return evaluate_number(parts[1], constants); })});
+      }
+      return sources;
+    }
+  } // namespace
+
+  Constants constants_of(const Parameters &parameters)
+  {
+    const Parameter &list = parameters["Problem/Constants"];
+    return list.parse_with([&] { return parse_constants(list.value); });
+  }
+
+  Position parse_point(const Parameter &parameter, const std::string &point,
+                       const Constants &constants, const int dim)
+  {
+    const std::vector<double> numbers = parameter.numbers(point, constants);
+    if (length(numbers) != dim)
+      parameter.refuse(text("The point ", quote(trim(point)), " needs ", dim,
+                            " coordinates. Separate them by commas and the points by "
+                            "semicolons, and write 0.5, not 0,5."));
+    Position position = {};
+    std::copy(numbers.begin(), numbers.end(), position.begin());
+    return position;
+  }
+
+  void ProblemInput::declare(Parameters &parameters)
+  {
+    parameters.declare_choice(
+      "Problem/Model", "formula", model_names,
+      "Where f comes from. The model paper has the u and f of Stiller's experiments, and gives "
+      "each wall whose Value is 0 the data of that u.");
+    parameters.declare("Problem/Constants", "",
+                       "Names for use in any formula or number, such as k=2*pi, a=k/3.");
+    FieldInput::declare(
+      parameters, "Problem/Source", "0", "A formula for f.",
+      "A field for f in an HDF5, NetCDF-4 or .npy file, as path or path:dataset.");
+    parameters.declare(
+      "Problem/Point sources", "",
+      "Sources of strength q at single points, as x, y, z: q; x, y, z: q. They add to f.");
+    FieldInput::declare(parameters, "Problem/Diffusivity", "1",
+                        "A formula for the coefficient nu > 0. It may jump at cell faces.",
+                        "A field for nu, like the Source file.");
+    for (int d = 0; d < 3; ++d)
+      FieldInput::declare(
+        parameters, directional_path(d), "",
+        text("If set, a formula that replaces nu for the flux in ", "xyz"[d], "."),
+        "The same as a field.");
+    FieldInput::declare(parameters, "Problem/Reaction", "0",
+                        "A formula for lambda >= 0 in -div(nu grad u) + lambda u = f.",
+                        "A field for lambda, like the Source file.");
+    parameters.declare("Problem/Exact solution", "",
+                       "A formula for u. If it is given, errors are reported.");
+  }
+
+  ProblemInput::ProblemInput(const Parameters &parameters, const Constants &constants,
+                             const int dim)
+    : boundary(parameters, constants, dim), parameters(parameters), dim(dim),
+      source(parameters, "Problem/Source", constants, dim, Admissible::finite),
+      diffusivity(parameters, "Problem/Diffusivity", constants, dim, Admissible::positive),
+      reaction(parameters, "Problem/Reaction", constants, dim, Admissible::non_negative),
+      point_sources(parse_point_sources(parameters["Problem/Point sources"], constants, dim)),
+      is_paper_model(parameters["Problem/Model"].choice(model_names) == Model::paper)
+  {
+    bool is_isotropic = true;
+    for (int d = 0; d < dim; ++d)
+      if (directional
+            .emplace_back(parameters, directional_path(d), constants, dim, Admissible::positive)
+            .is_set())
+        is_isotropic = false;
+    if (const Parameter &formula = parameters["Problem/Exact solution"]; !formula.value.empty())
+      exact = parse_function(formula, constants, dim);
+    if (is_paper_model && (source.constant() != 0. || !point_sources.empty() || exact ||
+                           !is_isotropic || !is_separable()))
+      parameters["Problem/Model"].refuse(
+        "This model brings its own source and exact solution, for constant coefficients in a box. "
+        "Remove those that are set, or use Model = formula.");
+  }
+
+  bool ProblemInput::nu_may_vary() const
+  {
+    return std::any_of(directional.begin(), directional.end(),
+                       [this](const FieldInput &own)
+                       { return !(own.is_set() ? own : diffusivity).constant(); });
+  }
+
+  bool ProblemInput::is_separable() const
+  {
+    const auto &robin = boundary.variable_robin;
+    return !nu_may_vary() && reaction.constant() && boundary.values.size() == 6 &&
+           std::none_of(robin.begin(), robin.end(),
+                        [](const auto &alpha) { return alpha.has_value(); });
+  }
+
+  PosedProblem ProblemInput::pose(FieldContext &context, const double penalty_factor) const
+  {
+    for (const PointLoad &load : point_sources)
+      parameters["Problem/Point sources"].parse_with([&]
+                                                     { check_inside(context.grid, load.point); });
+    PosedProblem problem{{context.grid,
+                          context.element,
+                          boundary.walls,
+                          penalty_factor,
+                          {},
+                          {},
+                          boundary.variable_robin},
+                         {{}, boundary.values, point_sources},
+                         exact};
+    problem.loads.source = source.on_mesh(context);
+    problem.description.reaction = reaction.on_mesh(context);
+    problem.description.diffusivity.scalar = diffusivity.on_mesh(context);
+    for (int d = 0; d < dim; ++d)
+      if (directional[d].is_set())
+        problem.description.diffusivity.directional[d] = directional[d].on_mesh(context);
+    if (is_paper_model)
+      use_paper_model(problem);
+    return problem;
+  }
+
+  void ProblemInput::use_paper_model(PosedProblem &problem) const
+  {
+    const double nu = *diffusivity.constant();
+    const auto term = [this](const double a, const std::array<double, 3> &b, const double c)
+    { return Sampler(std::make_shared<PaperFunction>(dim, a, b, c), dim, Admissible::finite); };
+    problem.exact = term(1, {}, 0);
+    problem.loads.source = term(*reaction.constant(), {}, -nu);
+    for (int wall = 0; wall < 2 * dim; ++wall)
+      if (Sampler &value = problem.loads.boundary[wall]; value.constant() == 0.)
+      {
+        std::array<double, 3> flux = {};
+        flux[wall / 2] = wall % 2 == 0 ? -nu : nu;
+        const auto &[type, alpha] = boundary.walls[wall];
+        value = type == WallType::dirichlet ? *problem.exact
+                                            : term(type == WallType::robin ? alpha : 0, flux, 0);
+      }
+  }
+} // namespace SchwarzMG::internal

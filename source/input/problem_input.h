@@ -1,0 +1,56 @@
+#pragma once
+
+#include "discretization/right_hand_side.h"
+#include "input/boundary_input.h"
+
+namespace SchwarzMG::internal
+{
+  /// All functions of a problem, ready for one mesh.
+  struct PosedProblem
+  {
+    Description description;
+    Loads loads;
+    std::optional<Sampler> exact;
+  };
+
+  /// The sections Problem and Boundary.
+  class ProblemInput
+  {
+  public:
+    /// Declares Problem alone.
+    static void declare(Parameters &parameters);
+
+    /// Opens the data files. The parameters must outlive this object.
+    ProblemInput(const Parameters &parameters, const Constants &constants, int dim);
+
+    const BoundaryInput boundary;
+
+    bool nu_may_vary() const;
+
+    /// Whether the operator is known to be a Kronecker sum.
+    bool is_separable() const;
+
+    bool has_source_file() const { return source.is_file(); }
+
+    /// Checks the files and the point sources against the mesh. It does not communicate.
+    PosedProblem pose(FieldContext &context, double penalty_factor) const;
+
+  private:
+    void use_paper_model(PosedProblem &problem) const;
+
+    const Parameters &parameters;
+    int dim;
+    FieldInput source, diffusivity, reaction;
+    std::vector<FieldInput> directional; ///< [dim]
+    std::vector<PointLoad> point_sources;
+    std::optional<Sampler> exact;
+    bool is_paper_model;
+  };
+
+  /// The names of Problem/Constants.
+  Constants constants_of(const Parameters &parameters);
+
+  /// Reads "x, y, z", which is the value of `parameter` or a part of it.
+  Position parse_point(const Parameter &parameter, const std::string &point,
+                       const Constants &constants, int dim);
+} // namespace SchwarzMG::internal

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "input/parameters.h"
+
+#include <schwarzmg/solvers/settings.h>
+
+namespace SchwarzMG::internal
+{
+  enum class InitialGuess
+  {
+    zero,
+    random
+  };
+
+  /// The section Solver.
+  struct SolverInput
+  {
+    static void declare(Parameters &parameters);
+    SolverInput(const Parameters &parameters, const Constants &constants);
+
+    Settings settings;
+    InitialGuess initial_guess;
+    unsigned int random_seed;
+  };
+
+  extern const Names<Method> method_names;
+  extern const Names<Precision> precision_names;
+  extern const Names<CoarseSolver> coarse_solver_names;
+} // namespace SchwarzMG::internal

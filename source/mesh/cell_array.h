@@ -1,0 +1,88 @@
+#pragma once
+
+#include "mesh/partition.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * A fixed number of entries for each cell of the brick, and for one layer of ghost cells around
+   * it, whose indices are -1 and the cell count. Beyond a wall the ghosts keep their first value.
+   */
+  template <typename Entry>
+  class CellArray
+  {
+  public:
+    CellArray(const Partition &partition, const int dim, const Index per_cell = 1,
+              const Entry initial = {})
+      : partition(&partition), dim(dim), per_cell(per_cell),
+        own(partition.n_own_cells()), shape{own[0] + 2, own[1] + 2, dim == 3 ? own[2] + 2 : 1},
+        entries(product(shape) * per_cell, initial)
+    {
+    }
+
+    const Index3 &n_cells() const { return own; }
+
+    Entry *operator[](const Index3 &cell) { return &entries[position(cell)]; }
+    const Entry *operator[](const Index3 &cell) const { return &entries[position(cell)]; }
+
+    /// Calls `visit` with the entries of a cell and of all that touch it, if only in a corner.
+    template <typename Visitor>
+    void for_each_around(const Index3 &cell, const Visitor &visit) const
+    {
+      for_each_index({3, 3, dim == 3 ? 3 : 1},
+                     [&](const Index3 &step)
+                     {
+                       visit((*this)[{cell[0] + step[0] - 1, cell[1] + step[1] - 1,
+                                      dim == 3 ? cell[2] + step[2] - 1 : 0}]);
+                     });
+    }
+
+    /// Fetches the ghosts, also at edges and corners and across periodic walls. Collective.
+    void update_ghosts()
+    {
+      for (int d = 0; d < dim && !partition->is_idle(); ++d)
+      {
+        std::array<std::vector<Entry>, 2> outgoing, incoming;
+        for (int side = 0; side < 2; ++side)
+        {
+          if (partition->neighbor(d, side))
+            for_each_in_layer(d, side * (own[d] - 1),
+                              [&](const Entry *cell) {
+                                outgoing[side].insert(outgoing[side].end(), cell, cell + per_cell);
+                              });
+          incoming[side].resize(outgoing[side].size());
+        }
+        const std::array<Index, 2> counts = {length(outgoing[0]), length(outgoing[1])};
+        partition->exchange<Entry>(d, {outgoing[0].data(), outgoing[1].data()}, counts,
+                                   {incoming[0].data(), incoming[1].data()}, counts);
+        for (int side = 0; side < 2; ++side)
+          if (const Entry *next = incoming[side].data(); counts[side] > 0)
+            for_each_in_layer(d, side == 0 ? -1 : own[d],
+                              [&](Entry *cell)
+                              {
+                                std::copy_n(next, per_cell, cell);
+                                next += per_cell;
+                              });
+      }
+    }
+
+  private:
+    Index position(const Index3 &cell) const
+    {
+      return flatten({cell[0] + 1, cell[1] + 1, dim == 3 ? cell[2] + 1 : 0}, shape) * per_cell;
+    }
+
+    template <typename Visitor>
+    void for_each_in_layer(const int d, const Index layer, const Visitor &visit)
+    {
+      for_each_index(with(shape, d, 1), [&](const Index3 &place)
+                     { visit(&entries[flatten(with(place, d, layer + 1), shape) * per_cell]); });
+    }
+
+    const Partition *partition;
+    int dim;
+    Index per_cell;
+    Index3 own, shape;
+    std::vector<Entry> entries;
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "schwarz/smoother_plan.h"
+
+namespace SchwarzMG::internal
+{
+  struct LevelPlan
+  {
+    Element element;
+    std::array<AxisOverlap, 3> overlap;
+    unsigned int pre_smoothing_steps = 0;
+    unsigned int post_smoothing_steps = 0;
+
+    Index3 margins() const
+    {
+      return {overlap[0].most_layers(), overlap[1].most_layers(), overlap[2].most_layers()};
+    }
+  };
+
+  /// What a V-cycle is made of.
+  struct CyclePlan
+  {
+    CoarseSolver coarse_solver = CoarseSolver::direct;
+    SmootherPlan smoother;
+    std::vector<LevelPlan> levels; ///< From coarse to fine.
+
+    /**
+     * A level's penalty is own^(1 - θ) finest^θ. With its own, it overcorrects the jumps of u,
+     * which the smoother undoes only where ν is smooth. Galerkin products would have θ = 1.
+     */
+    double theta = 0;
+  };
+} // namespace SchwarzMG::internal

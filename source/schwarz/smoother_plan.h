@@ -1,0 +1,30 @@
+#pragma once
+
+#include "schwarz/overlap.h"
+
+namespace SchwarzMG::internal
+{
+  /// Whether a smoother may weight or scale on one side only.
+  enum class Symmetry
+  {
+    none,
+    required ///< Subdomains must not overlap, and take no inner steps.
+  };
+
+  /// What the smoothers of all levels do about the coefficients.
+  struct SmootherPlan
+  {
+    Weight weight = Weight::quintic;
+
+    /// Whether a cell's subdomain gets matrices of its own where the shared ones fit badly.
+    bool fits = false;
+
+    /// The thin axes, along which columns of cells are solved after the cells' subdomains.
+    std::array<bool, 3> columns = {};
+
+    /// If set, ν varies along this axis alone, and the shared matrices hold it exactly.
+    std::optional<int> layer_axis = std::nullopt;
+
+    Symmetry symmetry = Symmetry::none;
+  };
+} // namespace SchwarzMG::internal

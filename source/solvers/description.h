@@ -1,0 +1,30 @@
+#pragma once
+
+#include "discretization/boundary.h"
+
+namespace SchwarzMG::internal
+{
+  /// A scalar ν, and what replaces it for the flux in single directions.
+  struct DiffusivitySamplers
+  {
+    Sampler scalar;
+    std::array<std::optional<Sampler>, 3> directional = {};
+
+    const Sampler &operator[](const int d) const
+    {
+      return directional[d] ? *directional[d] : scalar;
+    }
+  };
+
+  /// A problem with its dimension as a run-time value, as every front hands it to the Engine.
+  struct Description
+  {
+    Grid grid;
+    Element element;
+    std::array<Wall, 6> walls;
+    double penalty_factor;
+    Sampler reaction;
+    DiffusivitySamplers diffusivity;
+    std::array<std::optional<Sampler>, 6> variable_robin = {}; ///< Replaces the α of a wall.
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,66 @@
+#include "solvers/system.h"
+
+#include "kernels/vector_operations.h"
+
+#include <utility>
+
+namespace SchwarzMG::internal
+{
+  void System::leave_zero()
+  {
+    if (std::exchange(at_zero, false))
+    {
+      const Profile::Section section(profile, Kernel::vector_updates, pass(24, 0));
+      u.set_zero();
+      assign_scaled(r, 1, b);
+    }
+  }
+
+  double System::update_residual()
+  {
+    return rebalance(
+      profile.measure(Kernel::outer_operator, matrix.work(3),
+                      [this] { return std::sqrt(communicator().sum(matrix.residual(r, u, b))); }));
+  }
+
+  double System::norm(const Field<double> &field)
+  {
+    const Profile::Section section(profile, Kernel::vector_updates, pass(8, 2));
+    return std::sqrt(communicator().sum(dot(field, field)));
+  }
+
+  Work System::pass(const double bytes, const double flops) const
+  {
+    const double nodes = product(matrix.space.layout.n_nodes);
+    return {flops * nodes, bytes * nodes};
+  }
+
+  double System::largest(const Field<double> &field)
+  {
+    const Profile::Section section(profile, Kernel::vector_updates, pass(8, 1));
+    return largest_magnitude(field);
+  }
+
+  void System::deflate(Field<double> &field)
+  {
+    if (equation.floating().has_weak())
+      profile.measure(Kernel::vector_updates, pass(32, 3),
+                      [&] { equation.floating().project(field); });
+  }
+
+  double System::rebalance(const double old_norm)
+  {
+    if (!equation.floating().has_weak())
+      return old_norm;
+    profile.measure(Kernel::vector_updates, pass(32, 3), [&] { equation.floating().balance(r); });
+    return norm(r);
+  }
+
+  double System::regular_reaction() const
+  {
+    const double length = equation.longest_extent();
+    return equation.floating().has_weak()
+             ? std::max(matrix.reaction(), 1e-3 * equation.least_nu() / (length * length))
+             : matrix.reaction();
+  }
+} // namespace SchwarzMG::internal

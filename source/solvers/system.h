@@ -1,0 +1,60 @@
+#pragma once
+
+#include "base/profile.h"
+#include "solvers/equation.h"
+
+namespace SchwarzMG::internal
+{
+  /// The arrays of the outer iteration. They depend on the mesh alone.
+  struct Vectors
+  {
+    explicit Vectors(const Layout &layout) : u(layout.size), b(layout.size), r(layout.size) {}
+
+    Field<double> u, b, r;
+  };
+
+  /// A u = b on the finest level in double, with the residual r.
+  struct System
+  {
+    System(Equation &equation, Vectors &vectors)
+      : equation(equation), matrix(equation.matrix()), u(vectors.u), b(vectors.b), r(vectors.r)
+    {
+    }
+
+    const Equation &equation;
+    LaplaceOperator<double> &matrix;
+    Field<double> &u, &b, &r;
+    Profile profile;
+
+    /// While this is set, u and r count as 0 and b, and have not been written.
+    bool at_zero = false;
+
+    const Communicator &communicator() const { return matrix.space.communicator(); }
+
+    /// Writes u and r if at_zero is set, and clears it.
+    void leave_zero();
+
+    /// Sets r = b - A u and returns its norm.
+    double update_residual();
+
+    double norm(const Field<double> &field);
+
+    /// The largest magnitude on this rank.
+    double largest(const Field<double> &field);
+
+    /// Keeps a function free of the weakly held constants, which the iteration must not touch.
+    void deflate(Field<double> &field);
+
+    /// Frees r of the round-off that those constants would answer. Returns its norm, given the old.
+    double rebalance(double norm);
+
+    /**
+     * The λ for a preconditioner. Where a constant is held weakly it is at least 10⁻³ ν / L², so
+     * that the preconditioner does not blow up the round-off in that mode.
+     */
+    double regular_reaction() const;
+
+    /// What a pass costs that moves this many bytes and does this many operations per unknown.
+    Work pass(double bytes, double flops) const;
+  };
+} // namespace SchwarzMG::internal

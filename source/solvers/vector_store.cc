@@ -1,0 +1,18 @@
+#include "solvers/vector_store.h"
+
+#include "kernels/vector_operations.h"
+
+namespace SchwarzMG::internal
+{
+  Reader BrickVector::reader() const
+  {
+    return [this](const double factor, Field<double> &field)
+    { assign_scaled(field, factor, values); };
+  }
+
+  Writer BrickVector::writer()
+  {
+    return [this](const Field<double> &field, const double factor)
+    { assign_scaled(values, factor, field); };
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "mesh/layout.h"
+
+#include <functional>
+
+namespace SchwarzMG::internal
+{
+  /// Copies a caller's values, times a factor, into a field. Collective.
+  using Reader = std::function<void(double factor, Field<double> &field)>;
+
+  /// The other way round.
+  using Writer = std::function<void(const Field<double> &field, double factor)>;
+
+  /// One vector of a caller's, in whatever form the caller keeps it.
+  class StoredVector
+  {
+  public:
+    virtual ~StoredVector() = default;
+    virtual Reader reader() const = 0;
+    virtual Writer writer() = 0;
+  };
+
+  /// A vector that stays in the layout of the bricks.
+  class BrickVector final : public StoredVector
+  {
+  public:
+    /// The field must outlive this object.
+    explicit BrickVector(Field<double> &values) : values(values) {}
+
+    Reader reader() const override;
+    Writer writer() override;
+
+  private:
+    Field<double> &values;
+  };
+} // namespace SchwarzMG::internal
