@@ -22,7 +22,7 @@ include(cmake/install.cmake)
 
 if(SCHWARZMG_TESTS)
   enable_testing()
-  foreach(step 1 2 3)
+  foreach(step RANGE 1 5)
     add_subdirectory(doc/tutorial/step-${step})
   endforeach()
   add_subdirectory(tests)

@@ -1,6 +1,6 @@
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
-  message(FATAL_ERROR "deal.II 9.4 was not found. Run scripts/run, or set DEAL_II_DIR.")
+  message(FATAL_ERROR "deal.II 9.4 or later was not found. Run scripts/run, or set DEAL_II_DIR.")
 endif()
 foreach(feature MPI P4EST TRILINOS LAPACK HDF5 ZLIB)
   if(NOT DEAL_II_WITH_${feature})
@@ -8,11 +8,10 @@ foreach(feature MPI P4EST TRILINOS LAPACK HDF5 ZLIB)
   endif()
 endforeach()
 
-if((CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug")
-   OR NOT DEAL_II_BUILD_TYPE MATCHES "Release")
-  set(SCHWARZMG_DEALII_FLAVOR DEBUG)
-else()
-  set(SCHWARZMG_DEALII_FLAVOR RELEASE)
+set(newest_tried 9.7)
+if("${DEAL_II_VERSION_MAJOR}.${DEAL_II_VERSION_MINOR}" VERSION_GREATER newest_tried)
+  message(WARNING "deal.II ${DEAL_II_VERSION} is newer than ${newest_tried}, the newest that SchwarzMG "
+    "has been tried with. Run the tests before you trust a result.")
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/dealii_target.cmake)
 

@@ -1,39 +1,97 @@
+# The core knows no flavour of deal.II: it uses some of its headers, and the libraries below it. The
+# front in deal_ii/ is built once per flavour, and each of those libraries holds the core too.
+
 function(schwarzmg_configure_product target)
   schwarzmg_configure(${target})
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   if(SCHWARZMG_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
 endfunction()
 
+# The core is optimized whatever the build type of a parent project is.
+function(schwarzmg_add_core_objects target)
+  add_library(${target} OBJECT ${ARGN})
+  schwarzmg_configure_product(${target})
+  target_include_directories(${target} SYSTEM PRIVATE
+    $<TARGET_PROPERTY:SchwarzMG::dealii_${plain_flavor},INTERFACE_INCLUDE_DIRECTORIES>
+    ${SCHWARZMG_MUPARSER_INCLUDE})
+  target_compile_definitions(${target} PRIVATE ${DEAL_II_USER_DEFINITIONS} NDEBUG OMPI_SKIP_MPICXX)
+  target_compile_options(${target} PRIVATE -O3 -UDEBUG)
+  set_property(DIRECTORY APPEND PROPERTY core_objects $<TARGET_OBJECTS:${target}>)
+endfunction()
+
+function(schwarzmg_add_library target output_name export_name)
+  get_property(objects DIRECTORY PROPERTY core_objects)
+  add_library(${target} SHARED ${ARGN} ${objects})
+  add_library(SchwarzMG::${export_name} ALIAS ${target})
+  schwarzmg_configure_product(${target})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${output_name} EXPORT_NAME ${export_name}
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(${target} PRIVATE ${SCHWARZMG_MUPARSER_LIBRARY} ZLIB::ZLIB)
+  set_property(DIRECTORY APPEND PROPERTY libraries ${target})
+
+  # A parent project builds only the one that it links.
+  if(NOT PROJECT_IS_TOP_LEVEL)
+    set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endfunction()
+
+set(plain_flavor release)
+set(checked_flavor debug)
+if(NOT TARGET SchwarzMG::dealii_release)
+  set(plain_flavor debug)
+elseif(NOT TARGET SchwarzMG::dealii_debug)
+  set(checked_flavor release)
+endif()
+
 # The kernels that exist once per line length are the slowest files to compile. One copy per
 # precision lets them build side by side.
 set(per_precision_sources
   kernels/modal_transform.cc kernels/stiffness_sweep.cc kernels/interpolation_sweep.cc)
 foreach(number float double)
-  add_library(schwarzmg_kernels_${number} OBJECT ${per_precision_sources})
-  schwarzmg_configure_product(schwarzmg_kernels_${number})
+  schwarzmg_add_core_objects(schwarzmg_kernels_${number} ${per_precision_sources})
   target_compile_definitions(schwarzmg_kernels_${number} PRIVATE SCHWARZMG_NUMBER=${number})
   target_compile_options(schwarzmg_kernels_${number} PRIVATE ${SCHWARZMG_KERNEL_FLAGS})
-  target_link_libraries(schwarzmg_kernels_${number} PRIVATE SchwarzMG::dealii)
 endforeach()
 
-file(GLOB library_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+file(GLOB core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc multigrid/*.cc
-  solvers/*.cc io/*.cc input/*.cc deal_ii/*.cc)
-list(REMOVE_ITEM library_sources ${per_precision_sources})
-add_library(schwarzmg_library SHARED ${library_sources}
-  $<TARGET_OBJECTS:schwarzmg_kernels_float> $<TARGET_OBJECTS:schwarzmg_kernels_double>)
+  solvers/*.cc io/*.cc input/*.cc arrays/*.cc)
+list(REMOVE_ITEM core_sources ${per_precision_sources})
+schwarzmg_add_core_objects(schwarzmg_objects ${core_sources})
+set_source_files_properties(kernels/lapack.cc PROPERTIES COMPILE_DEFINITIONS
+  SCHWARZMG_BLAS_INDEX=$<IF:$<BOOL:${DEAL_II_LAPACK_WITH_64BIT_BLAS_INDICES}>,long,int>)
+
+string(TOUPPER ${plain_flavor} upper)
+get_target_property(below_dealii ${DEAL_II_TARGET_${upper}} INTERFACE_LINK_LIBRARIES)
+schwarzmg_add_library(schwarzmg_core schwarzmg_core core)
+target_link_libraries(schwarzmg_core PUBLIC SchwarzMG::mpi PRIVATE ${below_dealii})
+target_link_options(schwarzmg_core PRIVATE LINKER:--as-needed)
+
+file(GLOB front_sources CONFIGURE_DEPENDS deal_ii/*.cc)
+if(TARGET SchwarzMG::dealii_release)
+  schwarzmg_add_library(schwarzmg_release schwarzmg release ${front_sources})
+  target_link_libraries(schwarzmg_release PUBLIC SchwarzMG::dealii_release)
+  target_compile_options(schwarzmg_release PRIVATE -O2)
+  set_source_files_properties(deal_ii/vector_map.cc PROPERTIES COMPILE_OPTIONS -O3)
+endif()
+if(TARGET SchwarzMG::dealii_debug)
+  schwarzmg_add_library(schwarzmg_debug schwarzmg.g debug ${front_sources})
+  target_link_libraries(schwarzmg_debug PUBLIC SchwarzMG::dealii_debug)
+  target_compile_options(schwarzmg_debug PRIVATE -O1)
+endif()
+
+# It chooses the flavour as deal_ii_setup_target() does.
+add_library(schwarzmg_library INTERFACE)
 add_library(SchwarzMG::SchwarzMG ALIAS schwarzmg_library)
-schwarzmg_configure_product(schwarzmg_library)
-set_target_properties(schwarzmg_library PROPERTIES OUTPUT_NAME schwarzmg EXPORT_NAME SchwarzMG
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-target_include_directories(schwarzmg_library PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(schwarzmg_library SYSTEM PRIVATE ${SCHWARZMG_MUPARSER_INCLUDE})
-target_link_libraries(schwarzmg_library
-  PUBLIC SchwarzMG::dealii PRIVATE ${SCHWARZMG_MUPARSER_LIBRARY} ZLIB::ZLIB)
+set_target_properties(schwarzmg_library PROPERTIES EXPORT_NAME SchwarzMG)
+target_link_libraries(schwarzmg_library INTERFACE
+  $<IF:$<CONFIG:Debug>,schwarzmg_${checked_flavor},schwarzmg_${plain_flavor}>)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
   return()
@@ -46,8 +104,7 @@ file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS app/*.cc)
 list(FILTER app_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(schwarzmg_app STATIC ${app_sources})
 schwarzmg_configure_product(schwarzmg_app)
-target_link_libraries(schwarzmg_app
-  PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(schwarzmg_app PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(app/report/terminal.cc PROPERTIES COMPILE_DEFINITIONS
   "SCHWARZMG_VERSION=\"${PROJECT_VERSION}\";SCHWARZMG_BUILD_TYPE=\"$<CONFIG>\"")
 
@@ -55,3 +112,7 @@ add_executable(schwarzmg app/main.cc)
 schwarzmg_configure_product(schwarzmg)
 target_link_libraries(schwarzmg PRIVATE schwarzmg_app)
 set_target_properties(schwarzmg PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# All that "cmake --install" needs.
+get_property(libraries DIRECTORY PROPERTY libraries)
+add_custom_target(schwarzmg_installables DEPENDS schwarzmg ${libraries})

@@ -5,6 +5,8 @@ add_executable(unit_tests ${unit_sources})
 schwarzmg_configure(unit_tests)
 target_include_directories(unit_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+set_source_files_properties(deal_ii/parameter_handler_test.cc PROPERTIES COMPILE_DEFINITIONS
+  SCHWARZMG_COOKBOOKS="${PROJECT_SOURCE_DIR}/prm")
 target_link_libraries(unit_tests PRIVATE schwarzmg_app GTest::gtest)
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.
@@ -36,7 +38,7 @@ function(schwarzmg_add_test name label)
 endfunction()
 
 foreach(suite Kernels Partition Recognition Operator Overlap Weights Schwarz Transfer CoarseMatrix
-    Plan Solver Promise Formula Parallel)
+    Plan Solver Promise Formula Parallel Solids Rough ArraySolver ParameterHandler)
   schwarzmg_add_test(unit.${suite} unit COMMAND unit_tests --gtest_filter=${suite}.*:${suite}/*)
 endforeach()
 foreach(ranks 2 3 7 8)
@@ -44,7 +46,7 @@ foreach(ranks 2 3 7 8)
     COMMAND ${DEAL_II_MPIEXEC} -n ${ranks} $<TARGET_FILE:unit_tests> --gtest_filter=Parallel.*)
 endforeach()
 
-foreach(step 1 2 3)
+foreach(step RANGE 1 5)
   foreach(ranks 1 2)
     schwarzmg_add_test(tutorial.step-${step}.${ranks} tutorial
       COMMAND ${DEAL_II_MPIEXEC} -n ${ranks} $<TARGET_FILE:step-${step}> step-${step}.${ranks})
@@ -65,11 +67,15 @@ schwarzmg_add_test(validation.full_table1 table1
 # The longest tests start first.
 set_tests_properties(validation.full_table1 validation.cycle_counts PROPERTIES COST 300)
 
-schwarzmg_add_test(unit.SlowPromise unit CONFIGURATIONS Slow
-  COMMAND unit_tests --gtest_filter=SlowPromise.*)
+foreach(suite SlowPromise SlowRough)
+  schwarzmg_add_test(unit.${suite} unit CONFIGURATIONS Slow
+    COMMAND unit_tests --gtest_filter=${suite}.*)
+endforeach()
+schwarzmg_add_test(unit.SlowParallel.3 unit CONFIGURATIONS Slow
+  COMMAND ${DEAL_II_MPIEXEC} -n 3 $<TARGET_FILE:unit_tests> --gtest_filter=SlowParallel.*)
 
 # Each of these builds the library again, so they run only with "ctest -C Slow".
-foreach(case fetch_content debian_package)
+foreach(case fetch_content fetched_in_debug fetched_in_release debian_package)
   schwarzmg_add_test(packaging.${case} packaging CONFIGURATIONS Slow
     COMMAND ${pytest} -m rebuild -k ${case} ${CMAKE_CURRENT_SOURCE_DIR}/packaging)
 endforeach()

@@ -2,51 +2,19 @@
 import argparse
 import subprocess
 import sys
-from typing import Callable, Optional, Sequence
+from pathlib import Path
+from typing import Callable
 
-from . import peer
+from . import media_benchmark, peer
 from .experiments import AUTOMATIC, anisotropic_box
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
-                      TOLERANCE, Settings, Summary, cookbook, solve)
+                      Settings)
+from .timing import NO_ERRORS, in_turn, measure, median, nanoseconds, step_59, table
 
 SIZES = ((4, 32), (8, 16), (16, 8))
 SMOOTH = "1000^(0.5 + 0.5*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"
 UNIT_CUBE: Settings = {"Mesh/Upper corner": 1, "Boundary/Type": "Dirichlet", GUESS: "random",
                        "Problem/Model": "formula", **AUTOMATIC}
-NO_ERRORS: Settings = {"Problem/Exact solution": ""}
-
-
-def measure(name: str, settings: Settings, ranks: int = 1) -> Summary:
-    run = solve(cookbook(name), settings, BUILD / "benchmark", ranks)
-    if not run["converged"]:
-        raise RuntimeError(f"{name} did not converge with {settings}")
-    return run
-
-
-def median(runs: Sequence[Summary]) -> Summary:
-    return sorted(runs, key=lambda run: float(run["seconds"]["solve"]))[len(runs) // 2]
-
-
-def in_turn(name: str, cases: Sequence[Settings], ranks: Optional[Sequence[int]] = None,
-            n_rounds: int = 3) -> list[Summary]:
-    """The median run of each case. They take turns, so that a slow spell hits all alike."""
-    jobs = list(zip(cases, ranks or [1] * len(cases)))
-    rounds = [[measure(name, *job) for job in jobs] for _ in range(n_rounds)]
-    return [median(runs) for runs in zip(*rounds)]
-
-
-def step_59(degree: int, cells: int, method: str = "MG-CG") -> Settings:
-    return {DEGREE: degree, CELLS: cells, METHOD: method, TOLERANCE: 1e-10}
-
-
-def nanoseconds(run: Summary, phase: str = "solve") -> float:
-    return float(1e9 * run["seconds"][phase] / run["unknowns"])
-
-
-def table(title: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> None:
-    print(f"\n### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(str(entry) for entry in row) + " |", flush=True)
 
 
 def against_peer() -> None:
@@ -109,6 +77,12 @@ def size() -> None:
           [[f"{run['unknowns'] / 1e6:.1f}", run["ranks"], run["iterations"],
             f"{nanoseconds(run) / nanoseconds(runs[i - 1]):.2f}" if i > 0 else ""]
            for i, run in enumerate(runs)])
+
+
+def setup() -> None:
+    runs = in_turn("step-59", [{**step_59(2, cells), **NO_ERRORS} for cells in (64, 63)])
+    table("Set-up at degree 2", ["Cells", "Time per unknown ÷ 64³ cells"],
+          [["63³", f"{nanoseconds(runs[1], 'setup') / nanoseconds(runs[0], 'setup'):.2f}"]])
 
 
 def degree() -> None:
@@ -174,22 +148,28 @@ def traffic() -> None:
 
 
 SECTIONS: dict[str, Callable[[], None]] = {
-    "peer": against_peer, "kernels": kernels, "size": size, "degree": degree,
+    "peer": against_peer, "kernels": kernels, "size": size, "setup": setup, "degree": degree,
     "anisotropy": anisotropy, "output": output, "diffusivity": diffusivity, "amg": amg,
-    "traffic": traffic}
+    "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
+    "voxels": media_benchmark.voxels}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="section",
                         help=f"any of {', '.join(SECTIONS)}; all by default")
-    sections = parser.parse_args().sections or list(SECTIONS)
+    parser.add_argument("--against", type=Path, metavar="PROGRAM",
+                        help="compare with another build of schwarzmg instead")
+    arguments = parser.parse_args()
+    sections = arguments.sections or ([] if arguments.against else list(SECTIONS))
     for name in sections:
         if name not in SECTIONS:
             parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
     for name in sections:
         print(f"Measuring {name} ...", file=sys.stderr, flush=True)
         SECTIONS[name]()
+    if arguments.against:
+        media_benchmark.against(arguments.against)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from .program import Summary, read_summary
 
 @dataclass(frozen=True)
 class Slice:
-    """u[y][x] on the stored plane nearest to the middle of the box."""
+    """u[y][x] on the stored plane nearest to the middle of the box. It is NaN in solids."""
 
     x: Any
     y: Any
@@ -30,10 +30,13 @@ def middle_index(z: Any) -> int:
 
 def slice_from_hdf5(path: Path) -> Slice:
     with h5py.File(path, "r") as file:
-        if "z" not in file:
-            return Slice(file["x"][:], file["y"][:], file["values"][:], None)
-        k = middle_index(file["z"][:])
-        return Slice(file["x"][:], file["y"][:], file["values"][k], file["z"][k])
+        k = middle_index(file["z"][:]) if "z" in file else None
+        u = file["values"][() if k is None else k]
+        if "solid" in file:
+            n = u.shape[-1] // file["solid"].shape[-1]
+            solid = file["solid"][() if k is None else k // n]
+            u[solid.repeat(n, 0).repeat(n, 1) > 0] = np.nan
+        return Slice(file["x"][:], file["y"][:], u, None if k is None else file["z"][k])
 
 
 def slice_from_vtu(path: Path) -> Slice:
@@ -45,17 +48,19 @@ def slice_from_vtu(path: Path) -> Slice:
     in_plane = points[:, 2] == z
     x, column = np.unique(points[in_plane, 0], return_inverse=True)
     y, row = np.unique(points[in_plane, 1], return_inverse=True)
-    u = np.zeros((len(y), len(x)))
+    u = np.full((len(y), len(x)), np.nan)
     u[row, column] = values[in_plane]
     return Slice(x, y, u, z if np.ptp(points[:, 2]) > 0 else None)
 
 
 def draw_slice(plane: Slice, path: Path) -> None:
     figure, (axes,) = new_figure()
-    limit = abs(plane.u).max()
-    signed = min(plane.u.max(), -plane.u.min()) > 0.05 * limit
+    u = np.ma.masked_invalid(plane.u)
+    limit = abs(u).filled(0).max()
+    signed = min(u.max(), -u.min()) > 0.05 * limit
     colors = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {"cmap": "viridis"}
-    picture = axes.pcolormesh(plane.x, plane.y, plane.u, shading="gouraud", **colors)
+    picture = axes.pcolormesh(plane.x, plane.y, u, shading="gouraud", **colors)
+    axes.set_facecolor("0.6")
     figure.colorbar(picture, ax=axes)
     axes.set(xlabel="x", ylabel="y", title="u" if plane.z is None else f"u at z = {plane.z:.4g}")
     if 1 / 3 < np.ptp(plane.x) / np.ptp(plane.y) < 3:

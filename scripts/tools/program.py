@@ -30,10 +30,10 @@ def cookbook(name: str) -> Path:
     return ROOT / "prm" / f"{name}.prm"
 
 
-def command(prm: Path, settings: Settings, ranks: int = 1) -> list[str]:
+def command(prm: Path, settings: Settings, ranks: int = 1, program: Path = PROGRAM) -> list[str]:
     launcher = [os.environ.get("SCHWARZMG_MPIEXEC", "mpirun"), "-n", str(ranks)]
     overrides = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
-    return [*(launcher if ranks > 1 else []), str(PROGRAM), str(prm), *overrides]
+    return [*(launcher if ranks > 1 else []), str(program), str(prm), *overrides]
 
 
 def read_summary(directory: Path) -> Summary:
@@ -41,13 +41,15 @@ def read_summary(directory: Path) -> Summary:
     return summary
 
 
-def solve(prm: Path, settings: Settings, directory: Path, ranks: int = 1) -> Summary:
+def solve(prm: Path, settings: Settings, directory: Path, ranks: int = 1,
+          program: Path = PROGRAM) -> Summary:
     """The summary of a run, converged or not. It writes no field unless the settings ask."""
     environment = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_plm_rsh_agent": "false",
                    **os.environ}
     (directory / "summary.json").unlink(missing_ok=True)
-    arguments = command(prm, {FORMATS: "none", **settings, "Output directory": directory}, ranks)
+    arguments = command(prm, {FORMATS: "none", **settings, "Output directory": directory}, ranks,
+                        program)
     run = subprocess.run(arguments, capture_output=True, text=True, env=environment, check=False)
     if run.returncode not in (0, 1) or not (directory / "summary.json").exists():
         raise RuntimeError(f"schwarzmg ended with status {run.returncode}: {run.stderr.strip()}")

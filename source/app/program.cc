@@ -23,10 +23,12 @@ namespace SchwarzMG::app
       Result &result = solved.result;
       const std::optional<Sampler> &exact = solved.exact;
       if (exact)
-        result.errors = compute_errors(field, *exact, result.singular);
+        result.errors = compute_errors(field, *exact, solved.constants);
+      result.integrals = integrate(field);
       result.probes = probe(field, input.probe_points);
       if (files != nullptr && input.write_vtu)
-        stage_vtu(field, exact ? &*exact : nullptr, exact ? result.errors->offset : 0., *files);
+        stage_vtu(field, exact ? &*exact : nullptr,
+                  exact ? result.errors->offsets : std::vector<double>(), *files);
       if (files != nullptr && input.write_hdf5)
         stage_hdf5(field, *files);
     }

@@ -7,8 +7,6 @@
 #include "io/derived_fields.h"
 #include "solvers/engine.h"
 
-#include <numeric>
-
 namespace SchwarzMG::app
 {
   namespace
@@ -86,7 +84,11 @@ namespace SchwarzMG::app
       result.n_cells = mesh.grid.n_cells();
       result.element = mesh.element;
       result.n_ranks = mesh.communicator().size();
-      result.singular = engine.is_singular();
+      result.n_floating_regions = engine.equation().floating().n_singular();
+      for_each_index(mesh.layout.n_cells, [&](const Index3 &cell)
+                     { result.n_open_cells += mesh.boundary.is_open(cell) ? 1 : 0; });
+      result.n_open_cells =
+        std::lround(mesh.communicator().sum(static_cast<double>(result.n_open_cells)));
       result.choices = engine.choices();
       return result;
     }
@@ -105,23 +107,21 @@ namespace SchwarzMG::app
                         communicator.max(traffic.reductions)};
     }
 
-    /// `scratch` has the layout of the bricks.
-    void check_balance(const Input &input, const Discretization &mesh, const Loads &loads,
-                       const StoredVector &b, Field<double> &scratch, Report &report)
+    void add_extra_fields(const Input &input, const Equation &equation, NodalField &field)
     {
-      b.reader()(1, scratch);
-      const double magnitude = mesh.communicator().sum(
-        std::accumulate(scratch.data(), scratch.data() + scratch.size(), 0.,
-                        [](const double sum, const double x) { return sum + std::abs(x); }));
-
-      // The interpolation of a file is a discretization error too, of a size that is not known.
-      if (source_is_unbalanced(mesh, loads, report.source_shift,
-                               (input.problem.has_source_file() ? 1e-3 : 1e-10) * magnitude))
-        report.warnings.push_back(
-          text("The source and the wall fluxes of this singular problem do not balance. It was "
-               "solved with f shifted by ",
-               report.source_shift,
-               ", which is more than discretization error. Check the signs of f and g."));
+      field.shows_values = input.shows(OutputField::u);
+      const bool has_flux = input.shows(OutputField::flux);
+      const NamedField gradient =
+        has_flux || input.shows(OutputField::gradient) ? gradient_field(field) : NamedField();
+      const NamedField nu = has_flux || input.shows(OutputField::diffusivity)
+                              ? diffusivity_field(equation)
+                              : NamedField();
+      if (input.shows(OutputField::gradient))
+        field.extras.push_back(gradient);
+      if (has_flux)
+        field.extras.push_back(flux_field(nu, gradient));
+      if (input.shows(OutputField::diffusivity))
+        field.extras.push_back(nu);
     }
   } // namespace
 
@@ -133,11 +133,12 @@ namespace SchwarzMG::app
     Engine engine(posed.problem.description, communicator,
                   with_monitor(input.solver.settings, log));
     const Discretization &mesh = engine.discretization();
+    input.check_probes(mesh);
     const Unknowns unknowns(mesh, input.mesh.uses_triangulation(which.refinements));
     engine.assemble_right_hand_side(unknowns.b->writer(), posed.problem.loads);
     const Reader guess = set_guess(input, posed, engine, *unknowns.u);
 
-    SolvedCase solved{describe_setup(engine), posed.problem.exact, nullptr};
+    SolvedCase solved{describe_setup(engine), posed.problem.exact, {}, nullptr};
     Result &result = solved.result;
     when_ready();
     print_setup(log, result, posed.remarks);
@@ -148,16 +149,24 @@ namespace SchwarzMG::app
 
     const Stopwatch output;
     engine.release_work_arrays();
-    auto field =
-      std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins);
-    if (result.singular)
-      check_balance(input, mesh, posed.problem.loads, *unknowns.b, field->values, result.report);
+    auto field = make_nodal_field(mesh);
+    if (result.n_floating_regions > 0)
+    {
+      unknowns.b->reader()(1, field->values);
+      // The interpolation of a file is an error of the discretization too.
+      const double allowed = input.problem.has_source_file() ? 1e-3 : 1e-10;
+      if (const auto warning =
+            imbalance_warning(engine.equation(), posed.problem.loads, field->values, allowed))
+        result.report.warnings.push_back(*warning);
+    }
     if (result.report.converged())
     {
       unknowns.u->reader()(1, field->values);
-      field->shows_values = input.shows(OutputField::u);
-      if (input.shows(OutputField::diffusivity))
-        field->extras.push_back(diffusivity_field(engine.equation()));
+      result.fluxes =
+        boundary_fluxes(engine.equation(), field->values, posed.problem.loads.boundary);
+      if (input.write_vtu || input.write_hdf5)
+        add_extra_fields(input, engine.equation(), *field);
+      solved.constants = free_constants(engine.equation());
       solved.field = std::move(field);
     }
     result.output_seconds = output.seconds();

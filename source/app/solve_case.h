@@ -10,6 +10,7 @@ namespace SchwarzMG::app
   {
     Result result; ///< Without what is computed from the field.
     std::optional<Sampler> exact;
+    FreeConstants constants;
     std::unique_ptr<NodalField> field; ///< Null if the solver did not converge.
   };
 

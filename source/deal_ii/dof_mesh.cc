@@ -51,7 +51,7 @@ namespace SchwarzMG::internal
       std::unique_ptr<StoredVector> make_vector() const override
       {
         return std::make_unique<DofVector>(dof_handler.locally_owned_dofs(),
-                                           dof_handler.get_communicator(), map);
+                                           communicator_of(dof_handler), map);
       }
 
     private:

@@ -42,9 +42,7 @@ namespace SchwarzMG::internal
   template <int dim>
   std::unique_ptr<dealii::FiniteElement<dim>> make_finite_element(const Element &element)
   {
-    if (!has_kernels(element.degree))
-      throw InvalidInput(text("Degree = ", element.degree,
-                              " is not available. Use a degree from 1 to ", max_degree, "."));
+    element.check();
     if (element.basis == Basis::gauss)
       return std::make_unique<dealii::FE_DGQArbitraryNodes<dim>>(
         dealii::QGauss<1>(element.degree + 1));

@@ -97,9 +97,12 @@ namespace SchwarzMG::internal
                                                "mesh: refine globally, or grade whole axes.");
     }
 
+    /// Appends the key and the id of each boundary face of a cell to `faces`.
     template <int dim>
-    void check_fits(const dealii::CellAccessor<dim> &cell, const Frame &frame, const Grid &grid)
+    void check_fits(const dealii::CellAccessor<dim> &cell, const Grid &grid, const Holes holes,
+                    std::vector<double> &faces)
     {
+      const Frame frame = frame_of<dim>(cell).value();
       const Index3 index = index_of(frame, grid);
       for (int axis = 0; axis < dim; ++axis)
         for (int side = 0; side < 2; ++side)
@@ -111,11 +114,42 @@ namespace SchwarzMG::internal
               text(cell_text(cell), " does not line up with the other cells in ", axis_letter(d),
                    ". SchwarzMG needs a tensor product of one partition per axis."));
           const int face = 2 * axis + (frame.reversed[axis] ? 1 - side : side);
-          if (cell.at_boundary(face) && index[d] != side * (grid.n_cells()[d] - 1))
+          if (!cell.at_boundary(face))
+            continue;
+          if (holes == Holes::allowed)
+            faces.insert(faces.end(), {6. * flatten(index, grid.n_cells()) + 2 * d + side,
+                                       1. * cell.face(face)->boundary_id()});
+          else if (index[d] != side * (grid.n_cells()[d] - 1))
             throw InvalidInput(
               cell_text(cell) +
-              " borders on a hole or a cut. SchwarzMG needs a mesh that fills a whole box.");
+              " borders on a hole or a cut. Cells may be missing from the box only if "
+              "Problem::boundary_conditions gives conditions by boundary id.");
         }
+    }
+
+    /// Marks the cells that are there. Along a row they begin and end at boundary faces.
+    void find_present_cells(RecognizedMesh &mesh)
+    {
+      const Index3 n_cells = mesh.grid.n_cells();
+      bool inside = false;
+      for (Index cell = 0; cell < product(n_cells); ++cell)
+      {
+        inside = inside || mesh.boundary_ids.count(6 * cell) > 0;
+        mesh.is_present.push_back(inside);
+        inside = inside && mesh.boundary_ids.count(6 * cell + 1) == 0;
+      }
+      const Index3 strides = dense_strides(n_cells);
+      for (const auto &entry : mesh.boundary_ids)
+      {
+        const Index cell = entry.first / 6;
+        const auto d = static_cast<int>(entry.first % 6 / 2);
+        const Index layer = cell / strides[d] % n_cells[d] + 1;
+        if (entry.first % 2 == 1 && layer < n_cells[d] && mesh.is_present[cell + strides[d]])
+          throw InvalidInput(text("The mesh has a cut at ", "xyz"[d], " = ",
+                                  mesh.grid.edges[d][layer],
+                                  ". SchwarzMG needs cells that touch to be neighbours: leave out "
+                                  "a layer of cells instead."));
+      }
     }
   } // namespace
 
@@ -129,8 +163,8 @@ namespace SchwarzMG::internal
   }
 
   template <int dim>
-  Grid recognize_grid(const dealii::Triangulation<dim> &triangulation,
-                      const Communicator &communicator)
+  RecognizedMesh recognize_mesh(const dealii::Triangulation<dim> &triangulation,
+                                const Communicator &communicator, const Holes holes)
   {
     std::array<std::vector<double>, dim> own_edges;
     communicator.collectively(
@@ -161,18 +195,31 @@ namespace SchwarzMG::internal
     }
     box.check();
 
-    Grid grid(box);
+    RecognizedMesh mesh{Grid(box)};
+    std::vector<double> faces;
     communicator.collectively(
       [&]
       {
         for (const auto &cell : triangulation.active_cell_iterators())
           if (cell->is_locally_owned())
-            check_fits<dim>(*cell, frame_of<dim>(*cell).value(), grid);
-        if (static_cast<Index>(triangulation.n_global_active_cells()) != product(grid.n_cells()))
-          throw InvalidInput("Some cells of the mesh lie on top of each other. SchwarzMG needs a "
-                             "mesh that fills a box once.");
+            check_fits<dim>(*cell, mesh.grid, holes, faces);
       });
-    return grid;
+    faces = communicator.gather(faces);
+    for (std::size_t i = 0; i < faces.size(); i += 2)
+      mesh.boundary_ids[static_cast<Index>(faces[i])] = static_cast<unsigned int>(faces[i + 1]);
+
+    Index n_present = product(mesh.grid.n_cells());
+    if (holes == Holes::allowed)
+    {
+      find_present_cells(mesh);
+      n_present = std::count(mesh.is_present.begin(), mesh.is_present.end(), true);
+    }
+    if (static_cast<Index>(triangulation.n_global_active_cells()) != n_present)
+      throw InvalidInput("Some cells of the mesh lie on top of each other. SchwarzMG needs a mesh "
+                         "that fills a box once.");
+    if (n_present == product(mesh.grid.n_cells()))
+      mesh.is_present.clear();
+    return mesh;
   }
 
   template <int dim>
@@ -222,8 +269,10 @@ namespace SchwarzMG::internal
 
   template std::string cell_text<2>(const dealii::CellAccessor<2> &);
   template std::string cell_text<3>(const dealii::CellAccessor<3> &);
-  template Grid recognize_grid<2>(const dealii::Triangulation<2> &, const Communicator &);
-  template Grid recognize_grid<3>(const dealii::Triangulation<3> &, const Communicator &);
+  template RecognizedMesh recognize_mesh<2>(const dealii::Triangulation<2> &, const Communicator &,
+                                            Holes);
+  template RecognizedMesh recognize_mesh<3>(const dealii::Triangulation<3> &, const Communicator &,
+                                            Holes);
   template DofCells locate_cells<2>(const dealii::DoFHandler<2> &, const Grid &);
   template DofCells locate_cells<3>(const dealii::DoFHandler<3> &, const Grid &);
 } // namespace SchwarzMG::internal

@@ -7,10 +7,38 @@
 
 namespace SchwarzMG::internal
 {
-  /// The grid that a triangulation is. Throws InvalidInput with a cell and a reason if it is none.
   template <int dim>
-  Grid recognize_grid(const dealii::Triangulation<dim> &triangulation,
-                      const Communicator &communicator);
+  MPI_Comm communicator_of(const dealii::DoFHandler<dim> &dof_handler)
+  {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+    return dof_handler.get_mpi_communicator();
+#else
+    return dof_handler.get_communicator();
+#endif
+  }
+
+  enum class Holes
+  {
+    refused,
+    allowed
+  };
+
+  /// A triangulation as a grid. All ranks hold all of it.
+  struct RecognizedMesh
+  {
+    Grid grid;
+
+    /// Per cell [z][y][x], whether the triangulation has it. Empty if it has all.
+    std::vector<bool> is_present = {};
+
+    /// With Holes::allowed, the boundary id of each face, by 6 * cell + 2 * direction + side.
+    std::map<Index, unsigned int> boundary_ids = {};
+  };
+
+  /// Throws InvalidInput with a cell and a reason if the triangulation is no grid.
+  template <int dim>
+  RecognizedMesh recognize_mesh(const dealii::Triangulation<dim> &triangulation,
+                                const Communicator &communicator, Holes holes);
 
   /// Finds the own cells in the grid. Their axes may point any way, their DoFs have any order.
   template <int dim>

@@ -6,26 +6,52 @@
 #include "deal_ii/vector_map.h"
 #include "io/errors.h"
 #include "io/hdf5_output.h"
+#include "io/integrals.h"
 #include "io/probes.h"
 #include "io/vtu_output.h"
 
 namespace SchwarzMG
 {
+  namespace
+  {
+    template <int dim>
+    std::vector<internal::Probe> probe_at(const internal::NodalField &field,
+                                          const std::vector<dealii::Point<dim>> &points)
+    {
+      std::vector<internal::Position> positions(points.size());
+      for (std::size_t p = 0; p < points.size(); ++p)
+        for (int d = 0; d < dim; ++d)
+          positions[p][d] = points[p][d];
+      return internal::probe(field, positions);
+    }
+  } // namespace
+
   template <int dim>
   Solution<dim>::Solution(const dealii::DoFHandler<dim> &dof_handler, const InputVector u)
   {
     const auto communicator =
-      std::make_shared<const internal::Communicator>(dof_handler.get_communicator());
+      std::make_shared<const internal::Communicator>(internal::communicator_of(dof_handler));
     if (communicator->max(u.size != dof_handler.n_locally_owned_dofs() ? 1 : 0) > 0)
       throw InvalidInput("The vector does not have the size of the DoFHandler.");
-    const internal::Grid grid =
-      internal::recognize_grid(dof_handler.get_triangulation(), *communicator);
+    const internal::RecognizedMesh mesh = internal::recognize_mesh(
+      dof_handler.get_triangulation(), *communicator, internal::Holes::allowed);
+    const internal::Grid &grid = mesh.grid;
     const auto copy = std::make_shared<internal::NodalField>(
       grid, internal::Partition(grid, *communicator),
       internal::recognize_element(dof_handler, *communicator));
     copy->keep_alive = communicator;
     internal::VectorMap(internal::locate_cells(dof_handler, grid), copy->partition, copy->layout)
       .to_field(u.entries, 1, copy->values);
+    if (!mesh.is_present.empty())
+      internal::for_each_index(
+        copy->layout.n_cells,
+        [&, &solids = copy->solids.emplace()](const internal::Index3 &cell)
+        {
+          solids.push_back(
+            mesh.is_present[internal::flatten(copy->partition.on_whole_axes(cell), grid.n_cells())]
+              ? 0
+              : 1);
+        });
     field = copy;
   }
 
@@ -33,25 +59,46 @@ namespace SchwarzMG
   Errors Solution<dim>::errors(const dealii::Function<dim> &exact, const bool up_to_constant) const
   {
     const auto norms = internal::compute_errors(
-      *field, internal::make_sampler(&exact, "The exact solution"), up_to_constant);
+      *field, internal::make_sampler(&exact, "The exact solution"), {up_to_constant ? 1 : 0});
     return {norms.l2, norms.maximum};
   }
 
   template <int dim>
   std::vector<double> Solution<dim>::values_at(const std::vector<dealii::Point<dim>> &points) const
   {
-    std::vector<internal::Position> positions(points.size());
-    for (std::size_t p = 0; p < points.size(); ++p)
-      for (int d = 0; d < dim; ++d)
-        positions[p][d] = points[p][d];
-    return internal::probe(*field, positions);
+    std::vector<double> values;
+    for (const internal::Probe &probe : probe_at(*field, points))
+      values.push_back(probe.value);
+    return values;
+  }
+
+  template <int dim>
+  std::vector<dealii::Tensor<1, dim>>
+  Solution<dim>::gradients_at(const std::vector<dealii::Point<dim>> &points) const
+  {
+    std::vector<dealii::Tensor<1, dim>> gradients;
+    for (const internal::Probe &probe : probe_at(*field, points))
+      std::copy_n(probe.gradient.begin(), dim, &gradients.emplace_back()[0]);
+    return gradients;
+  }
+
+  template <int dim>
+  double Solution<dim>::integral() const
+  {
+    return internal::integrate(*field).of_u;
+  }
+
+  template <int dim>
+  double Solution<dim>::volume() const
+  {
+    return internal::integrate(*field).volume;
   }
 
   template <int dim>
   void Solution<dim>::write_vtu(const std::filesystem::path &directory) const
   {
     internal::StagedFiles files(directory, field->communicator);
-    internal::stage_vtu(*field, nullptr, 0, files);
+    internal::stage_vtu(*field, nullptr, {}, files);
     files.commit();
   }
 

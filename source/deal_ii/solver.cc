@@ -1,84 +1,18 @@
-#include <schwarzmg/solvers/solver.h>
+#include "deal_ii/solver_implementation.h"
 
-#include "base/text.h"
 #include "deal_ii/element.h"
 #include "deal_ii/function_sampler.h"
-#include "deal_ii/recognition.h"
 #include "deal_ii/triangulation.h"
-#include "deal_ii/vector_map.h"
+#include "io/integrals.h"
 #include "solvers/cost_model.h"
-#include "solvers/engine.h"
 
 namespace SchwarzMG
 {
   using namespace internal;
 
-  template <int dim>
-  struct Solver<dim>::Implementation
+  namespace
   {
-    explicit Implementation(MPI_Comm parent) : communicator(parent) {}
-
-    static Grid with_periodicity(Grid grid, const Problem<dim> &problem)
-    {
-      for (int d = 0; d < dim; ++d)
-        grid.periodic[d] = problem.walls[2 * d].type == WallType::periodic;
-      return grid;
-    }
-
-    void set_up(const Grid &grid, const Element &element, const Problem<dim> &problem,
-                const Settings &settings)
-    {
-      Description description{grid,
-                              element,
-                              {},
-                              problem.penalty_factor,
-                              constant_reaction(problem.reaction),
-                              {{1., "", dim, Admissible::positive}}};
-      std::copy(problem.walls.begin(), problem.walls.end(), description.walls.begin());
-      if (problem.diffusivity != nullptr)
-        description.diffusivity.scalar =
-          make_sampler(problem.diffusivity, "The diffusivity", Admissible::positive);
-      engine.emplace(description, communicator, settings);
-      map.emplace(locate_cells(*dof_handler, grid), engine->discretization().partition,
-                  engine->discretization().layout);
-    }
-
-    static Sampler constant_reaction(const double reaction)
-    {
-      return {reaction, "The reaction", dim, Admissible::non_negative};
-    }
-
-    template <typename Entry>
-    Entry *entries_of(const VectorView<Entry> &vector) const
-    {
-      if (vector.size != dof_handler->n_locally_owned_dofs())
-        throw InvalidInput(
-          text("A vector has ", vector.size, " entries on this rank, where the DoFHandler has ",
-               dof_handler->n_locally_owned_dofs(), ". Use initialize_dof_vector()."));
-      return vector.entries;
-    }
-
-    Reader reader(const double *entries) const
-    {
-      return [this, entries](const double factor, Field<double> &field)
-      { map->to_field(entries, factor, field); };
-    }
-
-    Reader reader(const InputVector &vector) const { return reader(entries_of(vector)); }
-
-    /// It also refreshes the ghost values.
-    Writer writer(const OutputVector &vector) const
-    {
-      return [this, vector, entries = entries_of(vector)](const Field<double> &field,
-                                                          const double factor)
-      {
-        map->to_vector(field, factor, entries);
-        if (vector.distributed != nullptr && vector.distributed->has_ghost_elements())
-          vector.distributed->update_ghost_values();
-      };
-    }
-
-    bool is_zero(const OutputVector &vector) const
+    bool is_zero(const OutputVector &vector, const Communicator &communicator)
     {
       constexpr std::size_t chunk = 4096;
       Index count = 0;
@@ -88,33 +22,7 @@ namespace SchwarzMG
                               [](const double x) { return x != 0; });
       return communicator.max(count) == 0;
     }
-
-    void initialize(DistributedVector &vector)
-    {
-      if (!dof_handler->locally_owned_dofs().is_contiguous())
-        throw InvalidInput("deal.II's distributed vector needs each rank's degrees of freedom in "
-                           "one range. Renumber within the ranks.");
-      if (!Communicator::mpi_is_running())
-        return vector.reinit(dof_handler->n_dofs());
-      if (!partitioner)
-        partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
-          dof_handler->locally_owned_dofs(), dof_handler->get_communicator());
-      vector.reinit(partitioner);
-      vector = 0;
-    }
-
-    Communicator communicator;
-    std::unique_ptr<dealii::Triangulation<dim>> own_triangulation;
-    std::unique_ptr<dealii::DoFHandler<dim>> own_dof_handler;
-    const dealii::DoFHandler<dim> *dof_handler = nullptr;
-    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
-    std::optional<Engine> engine;
-    std::optional<VectorMap> map;
-    Report report;
-    const Operator system{*this, Operator::Kind::system};
-    const Operator mass{*this, Operator::Kind::mass};
-    const Operator cycle{*this, Operator::Kind::cycle};
-  };
+  } // namespace
 
   template <int dim>
   Solver<dim>::Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem<dim> &problem,
@@ -124,12 +32,16 @@ namespace SchwarzMG
     settings.check();
     if (dof_handler.get_fe_collection().size() == 0)
       throw InvalidInput("The DoFHandler has no element. Call distribute_dofs() first.");
-    implementation = std::make_unique<Implementation>(dof_handler.get_communicator());
-    Implementation &self = *implementation;
-    self.dof_handler = &dof_handler;
-    const Grid grid = Implementation::with_periodicity(
-      recognize_grid(dof_handler.get_triangulation(), self.communicator), problem);
-    self.set_up(grid, recognize_element(dof_handler, self.communicator), problem, settings);
+    auto communicator = std::make_unique<const Communicator>(communicator_of(dof_handler));
+    const RecognizedMesh recognized =
+      recognize_mesh(dof_handler.get_triangulation(), *communicator,
+                     problem.boundary_conditions.empty() ? Holes::refused : Holes::allowed);
+    const Description description =
+      describe(recognized, recognize_element(dof_handler, *communicator), problem);
+    auto mesh = std::make_unique<typename Implementation::Mesh>();
+    mesh->dof_handler = &dof_handler;
+    implementation = std::make_unique<Implementation>(std::move(communicator), std::move(mesh),
+                                                      description, problem, settings);
   }
 
   template <int dim>
@@ -142,20 +54,25 @@ namespace SchwarzMG
     if (!Communicator::mpi_is_running())
       throw InvalidInput("A distributed triangulation needs MPI. Create a "
                          "dealii::Utilities::MPI::MPI_InitFinalize first.");
-    const Grid grid = Implementation::with_periodicity(Grid(box), problem);
+    if (!problem.boundary_conditions.empty())
+      throw InvalidInput("Conditions by boundary id need a triangulation of your own. On a Box, "
+                         "use Problem::walls.");
     const auto finite_element = make_finite_element<dim>(element);
-    const Index3 n_cells = grid.n_cells();
+    const RecognizedMesh whole_box{Grid(box)};
+    const Index3 n_cells = whole_box.grid.n_cells();
     if (const auto overflow = index_overflow(static_cast<double>(n_cells[0]) * n_cells[1] *
                                              n_cells[2] * finite_element->n_dofs_per_cell()))
       throw InvalidInput(*overflow);
 
-    implementation = std::make_unique<Implementation>(communicator);
-    Implementation &self = *implementation;
-    self.own_triangulation = make_triangulation<dim>(grid, communicator);
-    self.own_dof_handler = std::make_unique<dealii::DoFHandler<dim>>(*self.own_triangulation);
-    self.own_dof_handler->distribute_dofs(*finite_element);
-    self.dof_handler = self.own_dof_handler.get();
-    self.set_up(grid, element, problem, settings);
+    const Description description = describe(whole_box, element, problem);
+    auto mesh = std::make_unique<typename Implementation::Mesh>();
+    mesh->own_triangulation = make_triangulation<dim>(description.grid, communicator);
+    mesh->own_dof_handler = std::make_unique<dealii::DoFHandler<dim>>(*mesh->own_triangulation);
+    mesh->own_dof_handler->distribute_dofs(*finite_element);
+    mesh->dof_handler = mesh->own_dof_handler.get();
+    implementation =
+      std::make_unique<Implementation>(std::make_unique<const Communicator>(communicator),
+                                       std::move(mesh), description, problem, settings);
   }
 
   template <int dim>
@@ -170,19 +87,19 @@ namespace SchwarzMG
   template <int dim>
   const dealii::DoFHandler<dim> &Solver<dim>::dof_handler() const
   {
-    return *implementation->dof_handler;
+    return implementation->dof_handler;
   }
 
   template <int dim>
   const Choices &Solver<dim>::choices() const
   {
-    return implementation->engine->choices();
+    return implementation->engine.choices();
   }
 
   template <int dim>
   bool Solver<dim>::is_singular() const
   {
-    return implementation->engine->is_singular();
+    return implementation->engine.is_singular();
   }
 
   template <int dim>
@@ -202,11 +119,19 @@ namespace SchwarzMG
                                              const dealii::Function<dim> &source,
                                              const WallData<dim> &wall_data) const
   {
+    assemble_right_hand_side(b, source, wall_data, {});
+  }
+
+  template <int dim>
+  void Solver<dim>::assemble_right_hand_side(const OutputVector b,
+                                             const dealii::Function<dim> &source,
+                                             const WallData<dim> &wall_data,
+                                             const BoundaryData<dim> &boundary_data) const
+  {
     Loads loads{make_sampler(&source, "The source"), {}, {}};
-    for (int wall = 0; wall < 2 * dim; ++wall)
-      loads.boundary.push_back(
-        make_sampler(wall_data[wall], "The value on the wall " + wall_name(wall)));
-    implementation->engine->assemble_right_hand_side(implementation->writer(b), loads);
+    loads.boundary = boundary_samplers<dim>(implementation->engine.discretization().boundary,
+                                            implementation->ids, wall_data, boundary_data);
+    implementation->engine.assemble_right_hand_side(implementation->writer(b), loads);
   }
 
   template <int dim>
@@ -216,14 +141,17 @@ namespace SchwarzMG
   {
     WallData<dim> wall_data;
     wall_data.fill(&wall_value);
-    assemble_right_hand_side(b, source, wall_data);
+    BoundaryData<dim> boundary_data;
+    for (const unsigned int id : implementation->ids)
+      boundary_data[id] = &wall_value;
+    assemble_right_hand_side(b, source, wall_data, boundary_data);
   }
 
   template <int dim>
   void Solver<dim>::interpolate(const OutputVector u, const dealii::Function<dim> &function) const
   {
-    implementation->engine->interpolate(implementation->writer(u),
-                                        make_sampler(&function, "The function"));
+    implementation->engine.interpolate(implementation->writer(u),
+                                       make_sampler(&function, "The function"));
   }
 
   template <int dim>
@@ -237,7 +165,7 @@ namespace SchwarzMG
       std::copy(source.point.begin(), source.point.end(), loads.back().point.begin());
     }
     const Implementation &self = *implementation;
-    implementation->engine->add_point_sources(self.reader(b.entries), self.writer(b), loads);
+    implementation->engine.add_point_sources(self.reader(b), self.writer(b), loads);
   }
 
   template <int dim>
@@ -248,7 +176,7 @@ namespace SchwarzMG
     const Writer result = self.writer(u);
     const Reader load = self.reader(b);
     self.report =
-      self.engine->solve(result, load, self.is_zero(u) ? Reader() : self.reader(u.entries));
+      self.engine.solve(result, load, is_zero(u, *self.communicator) ? Reader() : self.reader(u));
     self.report.seconds = stopwatch.seconds();
     if (!self.report.converged())
       throw dealii::SolverControl::NoConvergence(self.report.n_iterations(),
@@ -268,7 +196,45 @@ namespace SchwarzMG
     Problem<dim> problem;
     problem.reaction = reaction;
     problem.check();
-    implementation->engine->set_reaction(Implementation::constant_reaction(reaction));
+    implementation->engine.set_reaction(Sampler(reaction, "", dim, Admissible::non_negative));
+  }
+
+  template <int dim>
+  void Solver<dim>::set_reaction(const dealii::Function<dim> &reaction)
+  {
+    implementation->engine.set_reaction(
+      make_sampler(&reaction, "The reaction", Admissible::non_negative));
+  }
+
+  template <int dim>
+  void
+  Solver<dim>::set_diffusivity(const dealii::Function<dim> &diffusivity,
+                               const std::array<const dealii::Function<dim> *, dim> &directional)
+  {
+    implementation->engine.set_diffusivity(diffusivity_samplers<dim>(&diffusivity, directional));
+  }
+
+  template <int dim>
+  auto Solver<dim>::fluxes(const InputVector u, const WallData<dim> &wall_data,
+                           const BoundaryData<dim> &boundary_data) const -> Fluxes
+  {
+    const Implementation &self = *implementation;
+    const Discretization &mesh = self.engine.discretization();
+    Field<double> values(mesh.layout.size);
+    self.reader(u)(1, values);
+    const auto list =
+      boundary_fluxes(self.engine.equation(), values,
+                      boundary_samplers<dim>(mesh.boundary, self.ids, wall_data, boundary_data));
+
+    Fluxes result{};
+    auto next = list.begin();
+    for (int wall = 0; wall < 2 * dim; ++wall)
+      if (!mesh.grid.periodic[wall / 2])
+        result.walls[wall] = next++->second;
+    next = list.end() - length(self.ids);
+    for (const unsigned int id : self.ids)
+      result.by_id[id] = next++->second;
+    return result;
   }
 
   template <int dim>
@@ -295,7 +261,8 @@ namespace SchwarzMG
     const auto apply = kind == Kind::system ? &Engine::apply_system
                        : kind == Kind::mass ? &Engine::apply_mass
                                             : &Engine::apply_cycle;
-    (*owner->engine.*apply)(owner->writer(dst), owner->reader(src));
+    const Reader in = owner->reader(src);
+    (owner->engine.*apply)(owner->writer(dst), in);
   }
 
   template <int dim>
@@ -310,19 +277,30 @@ namespace SchwarzMG
   template <int dim>
   dealii::types::global_dof_index Solver<dim>::Operator::m() const
   {
-    return owner->dof_handler->n_dofs();
+    return owner->dof_handler.n_dofs();
   }
 
   template <int dim>
   void Solver<dim>::Operator::initialize_dof_vector(DistributedVector &vector) const
   {
-    owner->initialize(vector);
+    const dealii::IndexSet &owned = owner->dof_handler.locally_owned_dofs();
+    if (owner->communicator->min(owned.is_contiguous() ? 1 : 0) == 0)
+      throw InvalidInput("deal.II's distributed vector needs each rank's degrees of freedom in one "
+                         "range. Renumber within the ranks.");
+    if (!Communicator::mpi_is_running())
+      return vector.reinit(m());
+    auto &partitioner = owner->mesh->partitioner;
+    if (!partitioner)
+      partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
+        owned, communicator_of(owner->dof_handler));
+    vector.reinit(partitioner);
+    vector = 0;
   }
 
   template <int dim>
   void Solver<dim>::Operator::initialize_dof_vector(dealii::Vector<double> &vector) const
   {
-    if (owner->communicator.size() > 1)
+    if (owner->communicator->size() > 1)
       throw InvalidInput(
         "A dealii::Vector cannot be spread over several ranks. Use SchwarzMG::DistributedVector.");
     vector.reinit(m());

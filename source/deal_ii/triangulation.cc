@@ -37,7 +37,12 @@ namespace SchwarzMG::internal
                                cells[flatten(with(index, d, side * (n_coarse[d] - 1)), n_coarse)];
                              pair.face_idx[side] = 2 * d + side;
                            }
-                           pair.orientation = 1;
+
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+                           pair.orientation = dealii::numbers::default_geometric_orientation;
+#else
+pair.orientation = 1;
+#endif
                          });
       if (!pairs.empty())
         triangulation.add_periodicity(pairs);

@@ -1,5 +1,7 @@
 #include "deal_ii/vector_map.h"
 
+#include <numeric>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -52,7 +54,8 @@ namespace SchwarzMG::internal
       }
 
     const std::vector<Index> n_arriving = communicator.all_to_all(n_leaving);
-    std::vector<Index3> arriving_cells(product(layout.n_cells) - length(staying));
+    std::vector<Index3> arriving_cells(
+      std::accumulate(n_arriving.begin(), n_arriving.end(), Index(0)));
     communicator.exchange(messages_for(n_leaving, leaving_cells.data(), 1),
                           messages_for(n_arriving, arriving_cells.data(), 1));
     for (const Index3 &cell : arriving_cells)

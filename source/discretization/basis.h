@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
 
   Rule quadrature_rule(Basis basis, int n_points);
 
-  /// The Lagrange polynomials on `nodes`, or their derivative, as [point][polynomial].
+  /// The Lagrange polynomials on `nodes`, or their first derivative, as [point][polynomial].
   Matrix lagrange(const std::vector<double> &nodes, const std::vector<double> &points,
                   int derivative = 0);
 

@@ -1,19 +1,9 @@
 #pragma once
 
-#include "discretization/sampler.h"
-
-#include <schwarzmg/discretization/problem.h>
+#include "discretization/regions.h"
 
 namespace SchwarzMG::internal
 {
-  /// A piece of the boundary that has one condition and one name in the results.
-  struct BoundaryPart
-  {
-    std::string name;
-    WallType type = WallType::dirichlet;
-    Sampler robin_coefficient;
-  };
-
   /// The own cell faces of one part that lie in one plane and look the same way.
   struct Sheet
   {
@@ -24,14 +14,52 @@ namespace SchwarzMG::internal
     std::array<Range, 3> bounds; ///< The least box of cells that holds them.
   };
 
+  /// Values on the sheets of a Boundary, as [sheet][face][node]. A constant has one entry.
+  using SheetValues = std::vector<std::vector<double>>;
+
   /// Where the domain ends, as this rank sees it. It does not depend on the degree.
   class Boundary
   {
   public:
-    /// The first six parts are the walls.
-    Boundary(const Grid &grid, const Partition &partition, std::vector<BoundaryPart> parts);
+    /// Throws InvalidInput if a patch or a solid selects nothing. Collective.
+    Boundary(const Grid &grid, const Partition &partition, const std::array<Wall, 6> &walls,
+             const Geometry &geometry = {});
 
+    /// The six walls, then the patches, the solids and the marked parts.
     const std::vector<BoundaryPart> parts;
+
+    bool has_solids() const { return !solid_numbers.empty(); }
+
+    /// For an own cell or a neighbour of one.
+    bool is_open(const Index3 &cell) const { return *solids[cell] == 0; }
+
+    /// The number of a cell's solid, or 0.
+    int solid_number(const Index3 &cell) const
+    {
+      return is_open(cell) ? 0 : solid_numbers[*solids[cell] - 1];
+    }
+
+    /// α on the sheets at the images of `xi`, in the user's units. Collective.
+    SheetValues sample_robin(const std::vector<double> &xi) const;
+
+    const Regions &regions() const { return its_regions; }
+
+    /// Calls `visit(offset, first node, count, region)` for each run of open nodes along x.
+    template <typename Visitor>
+    void for_each_open_run(const Layout &layout, const Visitor &visit) const
+    {
+      const Index3 &n = layout.nodes_per_cell;
+      for (Index k = 0; k < layout.n_nodes[2]; ++k)
+        for (Index j = 0; j < layout.n_nodes[1]; ++j)
+          for (const Regions::Run &run : its_regions.runs(j / n[1], k / n[2]))
+          {
+            const Index3 first = {run.cells.begin * n[0], j, k};
+            visit(layout.offset(first), first, run.cells.size() * n[0], run.region);
+          }
+    }
+
+    /// Sets a field to 0 in the solids.
+    void clear_solids(const Layout &layout, Field<double> &field) const;
 
     /// Whether it is that of a box with one constant condition per wall.
     bool is_plain() const;
@@ -46,11 +74,16 @@ namespace SchwarzMG::internal
                                const std::vector<double> &xi) const;
 
   private:
+    /// Adds a face to the sheet of its part in the plane that is being gone through.
+    void add_face(std::vector<Index> &sheet_of_part, int part, int face, const Index3 &cell);
+
+    void find_faces(const Geometry &geometry, int face, std::vector<double> &patch_sizes);
+
     const Grid &grid;
     const Partition &partition;
+    SolidMap solids;
+    std::vector<int> solid_numbers;
+    Regions its_regions;
     std::vector<Sheet> own_sheets;
   };
-
-  /// The six walls as parts.
-  std::vector<BoundaryPart> wall_parts(const std::array<Wall, 6> &walls, int dim);
 } // namespace SchwarzMG::internal

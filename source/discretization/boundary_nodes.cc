@@ -20,26 +20,27 @@ namespace SchwarzMG::internal
 
     Index number = 0;
     for (const Index3 &cell : sheet.cells)
-      for_each_index(with(layout.nodes_per_cell, d, 1),
-                     [&](Index3 node)
-                     {
-                       double area = 1;
-                       for (int e = 0; e < 3; ++e)
-                       {
-                         node[e] += cell[e] * layout.nodes_per_cell[e];
-                         area *= e == d ? 1. : space.masses[e][node[e]];
-                       }
-                       const Index line = layout.offset(node);
-                       const double nu =
-                         coefficients == nullptr
-                           ? 1.
-                           : value_at_side(space, coefficients->nu[d]->data() + line,
-                                           layout.stride(d), sheet.side);
-                       visit({number, with(node, d, cell[d] + sheet.side), line, area,
-                              axis.widths[layer] / 2, nu,
-                              boundary_terms(type, alpha[alpha.size() == 1 ? 0 : number], nu,
-                                             axis.widths[layer], own_penalty, face_penalty)});
-                       ++number;
-                     });
+      for_each_index(
+        with(layout.nodes_per_cell, d, 1),
+        [&](Index3 node)
+        {
+          double area = 1;
+          for (int e = 0; e < 3; ++e)
+          {
+            node[e] += cell[e] * layout.nodes_per_cell[e];
+            area *= e == d ? 1. : space.masses[e][node[e]];
+          }
+          const Index line = layout.offset(node);
+          const double nu = coefficients == nullptr
+                              ? 1.
+                              : value_at_side(space, coefficients->nu[d]->data() + line,
+                                              layout.stride(d), sheet.side);
+          const BoundaryTerms terms =
+            boundary_terms(type, alpha[alpha.size() == 1 ? 0 : number], nu, axis.widths[layer],
+                           own_penalty, face_penalty);
+          visit({number, with(node, d, cell[d] + sheet.side), line, area, axis.widths[layer] / 2,
+                 nu, terms, terms.matrix.nu * face_penalty + terms.matrix.alpha});
+          ++number;
+        });
   }
 } // namespace SchwarzMG::internal

@@ -14,6 +14,7 @@ namespace SchwarzMG::internal
     double half_width; ///< Of the open cell, across the face.
     double nu;
     BoundaryTerms terms;
+    double stiffness; ///< All that multiplies u v there.
   };
 
   /// Visits the nodes of sheet number `sheet`. `coefficients` is null for ν = 1 and a constant α.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/matrix.h"
-#include "discretization/sampler.h"
+#include "discretization/boundary.h"
 
 namespace SchwarzMG::internal
 {
@@ -36,8 +36,9 @@ namespace SchwarzMG::internal
     /// Moves the samples of `function` back to their points. `strides` are those of the array.
     void correct(const Sampler &function, double *samples, const Index3 &strides) const;
 
-    /// Samples, checks and corrects a function on the nodes of a brick.
-    void sample(const Sampler &function, const Layout &layout, Field<double> &field) const;
+    /// Samples, checks and corrects a function on the open nodes of a brick. Solids get 0.
+    void sample(const Sampler &function, const Boundary &boundary, const Layout &layout,
+                Field<double> &field) const;
 
   private:
     struct Correction

@@ -109,22 +109,6 @@ namespace SchwarzMG::internal
       coefficients.largest_jump = space.communicator().max(coefficients.largest_jump);
     }
 
-    SheetValues sample_robin(const Space &space, const Boundary &boundary)
-    {
-      SheetValues result;
-      for (const Sheet &sheet : boundary.sheets())
-      {
-        const BoundaryPart &part = boundary.parts[sheet.part];
-        const Sampler &alpha = part.robin_coefficient;
-        result.push_back(part.type != WallType::robin || alpha.constant()
-                           ? std::vector<double>{alpha.constant().value_or(0)}
-                           : boundary.sample(sheet, alpha, space.reference.rule.points));
-        for (double &value : result.back())
-          value /= space.domain.units.flux(sheet.d);
-      }
-      return result;
-    }
-
     /// Row i averages the fine nodes under the hat function of coarse node i.
     Matrix averaging_matrix(const Rule &fine, const Rule &coarse)
     {
@@ -185,12 +169,16 @@ namespace SchwarzMG::internal
   template Coefficients<double> rounded(const Coefficients<double> &);
 
   Coefficients<double> make_coefficients(const Space &space, const Boundary &boundary,
+                                         SheetValues robin,
                                          const std::array<SharedField<double>, 3> &nu,
                                          SharedField<double> reaction)
   {
-    Coefficients<double> result{nu, {}, {}, std::move(reaction), &boundary, nullptr};
-    space.communicator().collectively(
-      [&] { result.robin = std::make_shared<const SheetValues>(sample_robin(space, boundary)); });
+    for (Index s = 0; s < length(robin); ++s)
+      for (double &alpha : robin[s])
+        alpha /= space.domain.units.flux(boundary.sheets()[s].d);
+    Coefficients<double> result{nu,        {},
+                                {},        std::move(reaction),
+                                &boundary, std::make_shared<const SheetValues>(std::move(robin))};
     add_face_terms(space, result);
     return result;
   }

@@ -8,9 +8,6 @@ namespace SchwarzMG::internal
   template <typename Number>
   using SharedField = std::shared_ptr<const Field<Number>>;
 
-  /// Values on the sheets of a Boundary, as [sheet][face][node]. A constant has one entry.
-  using SheetValues = std::vector<std::vector<double>>;
-
   /**
    * The coefficients of an operator that is not a Kronecker sum, on one level and in the solver's
    * units. The boundary is in the face terms, so the operator needs to know nothing else of it.
@@ -44,8 +41,9 @@ namespace SchwarzMG::internal
   template <typename Number>
   Coefficients<Number> rounded(const Coefficients<double> &exact);
 
-  /// Adds the face terms to the values at the nodes. Collective.
+  /// Adds the face terms to the values at the nodes. `robin` is in the user's units. Collective.
   Coefficients<double> make_coefficients(const Space &space, const Boundary &boundary,
+                                         SheetValues robin,
                                          const std::array<SharedField<double>, 3> &nu,
                                          SharedField<double> reaction = nullptr);
 

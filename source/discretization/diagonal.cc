@@ -58,7 +58,9 @@ namespace SchwarzMG::internal
         }
     }
     for (Index i = 0; i < size; ++i)
-      row[i] *= space.masses[0][i] * space.masses[1][j] * space.masses[2][k];
+      row[i] *= coefficients != nullptr && (*coefficients->nu[0])[offset + i] == 0
+                  ? 0.
+                  : space.masses[0][i] * space.masses[1][j] * space.masses[2][k];
   }
 
   Field<double> Diagonal::inverse(const double factor) const

@@ -17,18 +17,26 @@ namespace SchwarzMG::internal
   class FloatingModes
   {
   public:
+    /// With `largest_nu` = 0, no region counts as weak.
     FloatingModes(const LaplaceOperator<double> &matrix, const Boundary &boundary,
                   double largest_nu);
 
     Index n_singular() const { return singular_count; }
-    bool has_weak() const { return weak_weights.size() > 0; }
+    bool has_weak() const { return weak_count > 0; }
 
     /// Whether the whole box is held so weakly that leaving λ and α out changes the rest little.
     bool is_nearly_singular() const { return nearly_singular; }
 
-    bool is_empty() const { return regions.empty(); }
+    bool is_empty() const { return singular_count + weak_count == 0; }
 
-    /// What was taken out of a load, per floating region.
+    bool is_singular(const Index region) const
+    {
+      return regions[region].floats && regions[region].hold == 0;
+    }
+
+    double volume(const Index region) const { return regions[region].volume; }
+
+    /// What was taken out of a load, per region of the Boundary.
     struct Imbalance
     {
       std::vector<double> shifts; ///< The constant that was subtracted from f, if singular.
@@ -47,8 +55,9 @@ namespace SchwarzMG::internal
   private:
     struct Region
     {
-      double volume;
-      double hold; ///< Σ a
+      double volume = 0;
+      double hold = 0; ///< Σ a
+      bool floats = false;
     };
 
     /// Calls `visit(region, offset, count, weights, factor)` for each run of nodes along x. The
@@ -61,8 +70,10 @@ namespace SchwarzMG::internal
     std::vector<double> sums(const Field<double> &field, const Term &term) const;
 
     const Space &space;
+    const Boundary &boundary;
     std::vector<Region> regions;
     Index singular_count = 0;
+    Index weak_count = 0;
     bool nearly_singular = false;
     Field<double> weak_weights; ///< a, if some region is weak.
   };

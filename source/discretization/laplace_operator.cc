@@ -197,6 +197,9 @@ namespace SchwarzMG::internal
     const Number *mass = row_mass.data();
     const Number *shape =
       coefficients != nullptr && coefficients->reaction ? coefficients->reaction->data() : nullptr;
+    const Number *open = coefficients != nullptr && coefficients->boundary->has_solids()
+                           ? coefficients->nu[0]->data()
+                           : nullptr;
     double total = 0;
 
     traces.update(u);
@@ -232,6 +235,9 @@ namespace SchwarzMG::internal
                 shape == nullptr ? shift : shift * load(shape + offset + i);
               Batch<Number> result = cross_section * load(mass + i) *
                                      (load(x_row + i) + load(yz_row + i) + local_shift * value);
+              if (open != nullptr) // The face terms reach into solids, where ν is 0.
+                result = xsimd::select(load(open + offset + i) > Number(0), result,
+                                       Batch<Number>(Number(0)));
               if (b_row != nullptr)
                 result = load(b_row + i) - result;
               sum += result * (b_row != nullptr ? result : value);

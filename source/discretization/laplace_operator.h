@@ -27,7 +27,6 @@ namespace SchwarzMG::internal
     /// A variable λ is this times Coefficients::reaction.
     void set_reaction(const double value) { lambda = value; }
     double reaction() const { return lambda; }
-    bool is_singular() const { return lambda == 0 && space.is_singular(); }
 
     /// out = A u. Returns this rank's share of u·out.
     double vmult(Field<Number> &out, const Field<Number> &u) { return apply(out, u, nullptr); }

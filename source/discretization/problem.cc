@@ -1,6 +1,7 @@
 #include <schwarzmg/discretization/problem.h>
 
 #include "base/text.h"
+#include "kernels/lanes.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -8,11 +9,27 @@
 
 namespace SchwarzMG
 {
+  void Element::check() const
+  {
+    if (degree < 1 || degree > internal::max_degree)
+      throw InvalidInput(internal::text("Degree = ", degree,
+                                        " is not available. Use a degree from 1 to ",
+                                        internal::max_degree, "."));
+  }
+
   template <int dim>
   void Problem<dim>::check() const
   {
     using internal::text;
     using internal::wall_name;
+    if (!parameter_error.empty())
+      throw InvalidInput(parameter_error);
+    for (const auto &[id, wall] : boundary_conditions)
+      if (wall.type == WallType::robin &&
+          !(std::isfinite(wall.robin_coefficient) && wall.robin_coefficient >= 0))
+        throw InvalidInput(text("Robin coefficient = ", wall.robin_coefficient,
+                                " on the boundary id ", id,
+                                " is not allowed. Use a finite number that is 0 or positive."));
     if (!std::isfinite(reaction) || reaction < 0)
       throw InvalidInput(text("Reaction = ", reaction,
                               " is not allowed. Use a finite number that is 0 or positive."));

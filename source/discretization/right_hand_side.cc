@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "discretization/boundary_nodes.h"
 #include "discretization/cell_points.h"
+#include "mesh/contacts.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -10,18 +11,19 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    void set_source(const Space &space, const Sampler &source, ResolutionCheck &check,
-                    Field<double> &b)
+    void set_source(const Space &space, const Boundary &boundary, const Sampler &source,
+                    ResolutionCheck &check, Field<double> &b)
     {
       CellPoints(space.domain.grid, space.partition(), space.reference.rule.points, Inset::data)
-        .sample(source, space.layout, b);
+        .sample(source, boundary, space.layout, b);
       std::vector<double> values(product(space.layout.nodes_per_cell));
       if (check.is_needed())
         for_each_index(space.layout.n_cells,
                        [&](const Index3 &cell)
                        {
                          read_cell(space.layout, b, cell, values.data());
-                         check.add(cell, std::nullopt, values.data());
+                         if (boundary.is_open(cell))
+                           check.add(cell, std::nullopt, values.data());
                        });
       space.for_each_node([data = b.data(), scale = 1 / space.domain.units.reaction](
                             const Index i, const double mass) { data[i] *= scale * mass; });
@@ -53,45 +55,14 @@ namespace SchwarzMG::internal
                              });
     }
 
-    /// A cell of one axis, and a position in it from -1 to 1.
-    struct Contact
-    {
-      Index cell;
-      double xi;
-    };
-
-    /// The one cell of an axis that holds x, or the two that meet there.
-    std::vector<Contact> contacts(const Grid &grid, const int d, const double x)
-    {
-      if (d >= grid.dim)
-        return {{0, 0}};
-      const Index n_cells = grid.n_cells()[d];
-      const Index cell = grid.cell_at(d, x);
-      const double xi = 2 * (x - grid.edges[d][cell]) / grid.width(d, cell) - 1;
-      if (1 - std::abs(xi) > std::max(2e-11, 2 * grid.round_off(d) / grid.width(d, cell)))
-        return {{cell, xi}};
-      const Index side = xi > 0 ? 1 : -1;
-      std::vector<Contact> result = {{cell, 1. * side}};
-      if (grid.periodic[d] || Range{0, n_cells}.contains(cell + side))
-        result.push_back({wrap(cell + side, n_cells), -1. * side});
-      return result;
-    }
-
-    void add_in_cell(const Space &space, const std::array<Contact, 3> &contact, const double load,
+    void add_in_cell(const Space &space, const Contact &contact, const double load,
                      Field<double> &b)
     {
-      Index3 cell;
       Coordinates values = {{{1.}, {1.}, {1.}}};
-      for (int d = 0; d < 3; ++d)
-      {
-        if (!space.partition().cells(d).contains(contact[d].cell))
-          return;
-        cell[d] = contact[d].cell - space.partition().cells(d).begin;
-      }
       for (int d = 0; d < space.dim; ++d)
-        values[d] = lagrange(space.reference.rule.points, {contact[d].xi}).entries();
+        values[d] = lagrange(space.reference.rule.points, {contact.xi[d]}).entries();
       const Layout &layout = space.layout;
-      double *first = b.data() + layout.cell_offset(cell);
+      double *first = b.data() + layout.cell_offset(contact.cell);
       for_each_index(layout.nodes_per_cell,
                      [&](const Index3 &i)
                      {
@@ -101,23 +72,34 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
-                         Field<double> &b)
+  void add_point_sources(const Space &space, const Boundary &boundary,
+                         const std::vector<PointLoad> &sources, Field<double> &b)
   {
     const Grid &grid = space.domain.grid;
+    std::vector<std::vector<Contact>> contacts;
+    std::vector<double> n_cells;
     for (const PointLoad &source : sources)
     {
       check_inside(grid, source.point);
       if (!std::isfinite(source.strength))
         throw InvalidInput(text("The point source at ", point_text(source.point, grid.dim),
                                 " has the strength ", source.strength, ". It must be finite."));
-      std::vector<std::array<Contact, 3>> cells;
-      for (const Contact &z : contacts(grid, 2, source.point[2]))
-        for (const Contact &y : contacts(grid, 1, source.point[1]))
-          for (const Contact &x : contacts(grid, 0, source.point[0]))
-            cells.push_back({x, y, z});
-      for (const auto &contact : cells)
-        add_in_cell(space, contact, source.strength / space.domain.units.matrix() / length(cells),
+      std::vector<Contact> &open = contacts.emplace_back();
+      for (const Contact &contact : own_contacts(grid, space.partition(), source.point))
+        if (boundary.is_open(contact.cell))
+          open.push_back(contact);
+      n_cells.push_back(static_cast<double>(open.size()));
+    }
+    if (!sources.empty())
+      space.communicator().sum(n_cells.data(), length(n_cells));
+
+    for (Index s = 0; s < length(sources); ++s)
+    {
+      if (n_cells[s] == 0)
+        throw InvalidInput(text("The point source at ", point_text(sources[s].point, grid.dim),
+                                " is inside a solid. Move it into the domain."));
+      for (const Contact &contact : contacts[s])
+        add_in_cell(space, contact, sources[s].strength / space.domain.units.matrix() / n_cells[s],
                     b);
     }
   }
@@ -137,13 +119,13 @@ namespace SchwarzMG::internal
     space.communicator().collectively(
       [&]
       {
-        set_source(space, loads.source, checks[0], b);
+        set_source(space, boundary, loads.source, checks[0], b);
         for (Index s = 0; s < length(boundary.sheets()); ++s)
           if (const int part = boundary.sheets()[s].part;
               part < length(loads.boundary) && loads.boundary[part].constant() != 0.)
             add_sheet(space, boundary, coefficients, s, loads.boundary[part], checks[1 + part], b);
-        add_point_sources(space, loads.points, b);
       });
+    add_point_sources(space, boundary, loads.points, b);
 
     // One function may serve several walls, and one warning about it is enough.
     std::vector<std::string> warnings, culprits;

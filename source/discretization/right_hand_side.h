@@ -28,7 +28,8 @@ namespace SchwarzMG::internal
                                                     const Loads &loads, Scrutiny scrutiny,
                                                     Field<double> &b);
 
-  /// Adds q v(point) to b for each source. The cells that touch its point share it equally.
-  void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
-                         Field<double> &b);
+  /// Adds q v(point) to b for each source. The open cells that touch its point share it equally.
+  /// Collective.
+  void add_point_sources(const Space &space, const Boundary &boundary,
+                         const std::vector<PointLoad> &sources, Field<double> &b);
 } // namespace SchwarzMG::internal

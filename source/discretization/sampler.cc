@@ -68,7 +68,8 @@ namespace SchwarzMG::internal
   }
 
   void Sampler::for_each_row(const Coordinates &points, const Index per_cell,
-                             const std::function<void(const double *, Index, Index)> &visit) const
+                             const std::function<void(const double *, Index, Index)> &visit,
+                             const std::function<bool(const Index3 &)> &is_ignored) const
   {
     const Index3 shape = shape_of(points);
     if (product(shape) == 0)
@@ -84,13 +85,17 @@ namespace SchwarzMG::internal
     {
       slab[last].assign(points[last].begin() + start,
                         points[last].begin() + std::min(start + thickness, shape[last]));
-      (*this)(slab, values);
+      unchecked(slab, values);
       const Index3 slab_shape = shape_of(slab);
       for_each_index(with(slab_shape, 0, 1),
                      [&](const Index3 &row)
                      {
                        const Index3 own = with(row, last, start + row[last]);
-                       visit(values.data() + flatten(row, slab_shape), own[1], own[2]);
+                       const double *samples = values.data() + flatten(row, slab_shape);
+                       for (Index i = 0; i < shape[0] && evaluate; ++i)
+                         if (!admits(samples[i]) && !(is_ignored && is_ignored(with(own, 0, i))))
+                           refuse(samples[i], points, with(own, 0, i));
+                       visit(samples, own[1], own[2]);
                      });
     }
   }

@@ -73,10 +73,12 @@ namespace SchwarzMG::internal
 
     /**
      * Samples a grid of any size in slabs of whole cells, and calls `visit(row of values, j, k)`
-     * for each row. The last direction has `per_cell` points in a cell.
+     * for each row. The last direction has `per_cell` points in a cell. A value that is not
+     * admissible is refused, unless `is_ignored(i, j, k)`.
      */
     void for_each_row(const Coordinates &points, Index per_cell,
-                      const std::function<void(const double *, Index, Index)> &visit) const;
+                      const std::function<void(const double *, Index, Index)> &visit,
+                      const std::function<bool(const Index3 &)> &is_ignored = nullptr) const;
 
   private:
     [[noreturn]] void refuse(double sample, const Coordinates &points, const Index3 &index) const;

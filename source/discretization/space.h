@@ -62,6 +62,14 @@ namespace SchwarzMG::internal
       return partition().cells(d).begin * layout.nodes_per_cell[d];
     }
 
+    /// Where a node of an axis lies in a field, counted from the first own one, which it may
+    /// precede.
+    Index position(const int d, const Index node) const
+    {
+      return partition().wraps(d) && layout.n_nodes[d] > 0 ? wrap(node, layout.n_nodes[d])
+                                                           : node + layout.margin[d];
+    }
+
     double n_unknowns() const
     {
       return static_cast<double>(product(domain.grid.n_cells())) * product(layout.nodes_per_cell);

@@ -11,6 +11,66 @@ namespace SchwarzMG::internal
 
   namespace
   {
+    constexpr int most_solids_or_patches = 16;
+
+    const Names<WallType> part_type_names(wall_type_names.begin() + 1, wall_type_names.end());
+
+    Names<int> wall_names()
+    {
+      Names<int> names;
+      for (int wall = 0; wall < 6; ++wall)
+        names.emplace_back(wall, wall_name(wall));
+      return names;
+    }
+
+    void declare_condition(Parameters &parameters, const std::string &section,
+                           const std::string &place)
+    {
+      parameters.declare_choice(section + "/Type", "Dirichlet", part_type_names,
+                                "The condition " + place + ".");
+      parameters.declare(section + "/Value", "0", "A formula for its g.");
+      parameters.declare(section + "/Robin coefficient", "1", "A formula for its alpha >= 0.");
+    }
+
+    /// A condition on a solid or patch that is not there is a mistake, not something to pass over.
+    void refuse_if_used(const Parameters &parameters, const std::string &section,
+                        const std::string &lack)
+    {
+      for (const Parameter &parameter : parameters.all())
+        if (section_of(parameter.path) == section && parameter.value != parameter.default_value)
+          parameter.refuse(leaf_of(section) + " selects nothing, because it has no " + lack + ".");
+    }
+
+    /// 1 where a field of whole numbers has this label.
+    class LabelSelector final : public GridFunction
+    {
+    public:
+      LabelSelector(Sampler labels, const double label, std::string its_name)
+        : labels(std::move(labels)), label(label), its_name(std::move(its_name))
+      {
+      }
+
+      void evaluate(const Coordinates &points, double *values) const override
+      {
+        std::vector<double> found;
+        labels(points, found);
+        for (const double number : found)
+        {
+          if (number != std::round(number))
+            throw InvalidInput(text(labels.name(), " holds ", number,
+                                    ". Labels must be whole numbers, given as cell data."));
+          *values++ = number == label ? 1 : 0;
+        }
+      }
+
+      std::string name() const override { return its_name; }
+
+    private:
+      Sampler labels;
+      double label;
+      std::string its_name;
+    };
+
     /// The wall's own parameter if it is set, else the one for all walls.
     const Parameter &wall_parameter(const Parameters &parameters, const int wall,
                                     const std::string &name)
@@ -37,6 +97,28 @@ namespace SchwarzMG::internal
       parameters.declare(section + "/Robin coefficient", "",
                          "If set, the Robin coefficient of this wall.");
     }
+    for (int number = 1; number <= most_solids_or_patches; ++number)
+    {
+      const std::string section = text("Boundary/Solid ", number);
+      parameters.declare(section + "/Where", "",
+                         "The cells at whose centre this formula is not 0 are left out of the "
+                         "domain. Where two solids overlap, the higher number wins.");
+      parameters.declare(section + "/Label", "",
+                         "So are the cells that have this number in the Label file.");
+      declare_condition(
+        parameters, section,
+        "on the faces between these cells and open ones, with the normal out of the open cell");
+    }
+    for (int number = 1; number <= most_solids_or_patches; ++number)
+    {
+      const std::string section = text("Boundary/Patch ", number);
+      parameters.declare_choice(section + "/Wall", "", wall_names(),
+                                "The wall that the patch lies on.");
+      parameters.declare(section + "/Where", "",
+                         "The patch has the cell faces at whose centre this formula is not 0. "
+                         "Where two overlap, the higher number wins.");
+      declare_condition(parameters, section, "that replaces the wall's there");
+    }
   }
 
   BoundaryInput::BoundaryInput(const Parameters &parameters, const Constants &constants,
@@ -50,7 +132,7 @@ namespace SchwarzMG::internal
       walls[wall] = {wall_parameter(parameters, wall, "Type").choice(wall_type_names),
                      alpha.constant().value_or(1)};
       if (!alpha.constant() && walls[wall].type == WallType::robin)
-        variable_robin[wall] = alpha;
+        geometry.variable_robin[wall] = alpha;
       values[wall] = parse_function(wall_parameter(parameters, wall, "Value"), constants, dim);
     }
     for (int wall = 0; wall < 2 * dim; ++wall)
@@ -58,5 +140,76 @@ namespace SchwarzMG::internal
         wall_parameter(parameters, wall, "Type")
           .refuse(text("The wall ", wall_name(wall), " is periodic, but ", wall_name(wall ^ 1),
                        " is not. Make both periodic or neither."));
+
+    label_file = open_field(parameters["Mesh/Label file"], dim);
+    for (int number = 1; number <= most_solids_or_patches; ++number)
+      parse_patch(parameters, constants, dim, number);
+    for (int number = 1; number <= most_solids_or_patches; ++number)
+      parse_solid(parameters, constants, dim, number);
+  }
+
+  BoundaryPart BoundaryInput::parse_part(const Parameters &parameters, const Constants &constants,
+                                         const int dim, const std::string &name)
+  {
+    const std::string section = "Boundary/" + name;
+    values.push_back(parse_function(parameters[section + "/Value"], constants, dim));
+    const Sampler alpha = parse_function(parameters[section + "/Robin coefficient"], constants, dim,
+                                         Admissible::non_negative);
+    return {name, parameters[section + "/Type"].choice(part_type_names), alpha};
+  }
+
+  void BoundaryInput::parse_patch(const Parameters &parameters, const Constants &constants,
+                                  const int dim, const int number)
+  {
+    const std::string name = text("Patch ", number);
+    const Parameter &wall = parameters["Boundary/" + name + "/Wall"];
+    const Parameter &where = parameters["Boundary/" + name + "/Where"];
+    if (wall.value.empty() || where.value.empty())
+      return refuse_if_used(parameters, "Boundary/" + name, wall.value.empty() ? "Wall" : "Where");
+    const int index = wall.choice(wall_names());
+    if (index >= 2 * dim)
+      wall.refuse("A problem of Dimension 2 has no such wall.");
+    if (walls[index].type == WallType::periodic)
+      wall.refuse(
+        "This wall is periodic, and so no boundary. Choose another, or give it another Type.");
+    const Sampler shape = parse_function(where, constants, dim);
+    geometry.patches.push_back({parse_part(parameters, constants, dim, name), index, shape});
+  }
+
+  void BoundaryInput::parse_solid(const Parameters &parameters, const Constants &constants,
+                                  const int dim, const int number)
+  {
+    const std::string name = text("Solid ", number);
+    const Parameter &where = parameters["Boundary/" + name + "/Where"];
+    const Parameter &label = parameters["Boundary/" + name + "/Label"];
+    if (where.value.empty() && label.value.empty())
+      return refuse_if_used(parameters, "Boundary/" + name, "Where and no Label");
+    SolidShape solid{parse_part(parameters, constants, dim, name), number, {}};
+    if (!where.value.empty())
+      solid.where.push_back(parse_function(where, constants, dim));
+    if (!label.value.empty())
+    {
+      const double value = label.number(constants);
+      if (value != std::round(value))
+        label.refuse("Use a whole number.");
+      if (!label_file)
+        label.refuse("There are no labels. Name a Label file in the section Mesh.");
+      labels.push_back({length(geometry.solids), value, &label});
+    }
+    geometry.solids.push_back(solid);
+  }
+
+  Geometry BoundaryInput::geometry_on(FieldContext &context) const
+  {
+    Geometry result = geometry;
+    if (!label_file)
+      return result;
+    const Sampler field = field_on_mesh(label_file, context, Admissible::finite);
+    for (const Label &label : labels)
+      result.solids[label.solid].where.emplace_back(
+        std::make_shared<LabelSelector>(field, label.value,
+                                        label.parameter->label() + " in the Label file"),
+        context.grid.dim, Admissible::finite);
+    return result;
   }
 } // namespace SchwarzMG::internal

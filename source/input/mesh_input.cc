@@ -18,12 +18,13 @@ namespace SchwarzMG::internal
     /// The first of the files that can give the cells.
     const Parameter &voxel_file(const Parameters &parameters)
     {
-      for (const char *path : {"Problem/Diffusivity file", "Problem/X diffusivity file",
-                               "Problem/Y diffusivity file", "Problem/Z diffusivity file"})
+      for (const char *path :
+           {"Mesh/Label file", "Problem/Diffusivity file", "Problem/X diffusivity file",
+            "Problem/Y diffusivity file", "Problem/Z diffusivity file"})
         if (!parameters[path].value.empty())
           return parameters[path];
       parameters["Mesh/Cells"].refuse(
-        "There is no file to take them from. Name a Diffusivity file.");
+        "There is no file to take them from. Name a Label file or a Diffusivity file.");
     }
 
     /// One entry per direction, from one entry for all or from a list. 2D ignores a third entry.
@@ -62,7 +63,7 @@ namespace SchwarzMG::internal
     parameters.declare("Mesh/Upper corner", "1, 1, 1", "The upper corner of the box.");
     parameters.declare("Mesh/Cells", "8",
                        "The number of cells: one number, one per direction, or \"from file\" for "
-                       "one cell per voxel of the diffusivity file.");
+                       "one cell per voxel of the label or diffusivity file.");
     for (int d = 0; d < 3; ++d)
       parameters.declare(text("Mesh/", axis_letter(d), " grading"), "s",
                          "A rising formula of s that maps [0, 1] onto [0, 1]. Equal steps in s "
@@ -71,6 +72,10 @@ namespace SchwarzMG::internal
       parameters.declare(text("Mesh/", axis_letter(d), " edges"), "",
                          "Every cell boundary on this axis. It replaces the corners, the cell "
                          "count and the grading there.");
+    parameters
+      .declare("Mesh/Label file", "",
+               "Whole numbers as cell data, by which a solid can select its cells.")
+      .is_input_file = true;
     parameters.declare_choice(
       "Mesh/Triangulation", "auto", triangulation_names,
       "With p4est the program solves on deal.II's triangulation and DoFHandler, and with none on "

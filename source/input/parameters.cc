@@ -53,6 +53,13 @@ namespace SchwarzMG::internal
     return path.substr(path.rfind('/') + 1);
   }
 
+  std::string Parameter::documentation(const std::string &mark) const
+  {
+    return choices.empty()
+             ? description
+             : description + " One of " + mark + join(choices, mark + ", " + mark) + mark + ".";
+  }
+
   std::string Parameter::label() const
   {
     return text(origin.place, origin.place.empty() ? "" : ": ", path, " = ", quote(value));

@@ -41,6 +41,9 @@ namespace SchwarzMG::internal
 
     [[noreturn]] void refuse(const std::string &reason) const;
 
+    /// The description, and the choices between two `mark`s each.
+    std::string documentation(const std::string &mark = "") const;
+
     /// `place: path = "value"`
     std::string label() const;
 

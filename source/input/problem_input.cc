@@ -119,7 +119,7 @@ namespace SchwarzMG::internal
 
   bool ProblemInput::is_separable() const
   {
-    const auto &robin = boundary.variable_robin;
+    const auto &robin = boundary.geometry.variable_robin;
     return !nu_may_vary() && reaction.constant() && boundary.values.size() == 6 &&
            std::none_of(robin.begin(), robin.end(),
                         [](const auto &alpha) { return alpha.has_value(); });
@@ -130,15 +130,10 @@ namespace SchwarzMG::internal
     for (const PointLoad &load : point_sources)
       parameters["Problem/Point sources"].parse_with([&]
                                                      { check_inside(context.grid, load.point); });
-    PosedProblem problem{{context.grid,
-                          context.element,
-                          boundary.walls,
-                          penalty_factor,
-                          {},
-                          {},
-                          boundary.variable_robin},
+    PosedProblem problem{{context.grid, context.element, boundary.walls, penalty_factor, {}, {}},
                          {{}, boundary.values, point_sources},
                          exact};
+    problem.description.geometry = boundary.geometry_on(context);
     problem.loads.source = source.on_mesh(context);
     problem.description.reaction = reaction.on_mesh(context);
     problem.description.diffusivity.scalar = diffusivity.on_mesh(context);

@@ -84,6 +84,26 @@ namespace SchwarzMG::internal
                               "the diffusivity varies or the level is large.");
   }
 
+  std::map<std::string, std::string> SolverInput::values_of(const Settings &settings)
+  {
+    const MultigridSettings &multigrid = settings.multigrid;
+    return {
+      {"Solver/Method", name_of(method_names, settings.method)},
+      {"Solver/Relative tolerance", number_text(settings.relative_tolerance)},
+      {"Solver/Absolute tolerance", number_text(settings.absolute_tolerance)},
+      {"Solver/Maximum iterations", std::to_string(settings.maximum_iterations)},
+      {"Solver/Precision", name_of(precision_names, settings.precision)},
+      {"Solver/Multigrid/Overlap", name_of(overlap_names, multigrid.overlap)},
+      {"Solver/Multigrid/Overlap nodes", std::to_string(multigrid.overlap_nodes)},
+      {"Solver/Multigrid/Overlap width", number_text(multigrid.overlap_width)},
+      {"Solver/Multigrid/Minimum overlap nodes", std::to_string(multigrid.minimum_overlap_nodes)},
+      {"Solver/Multigrid/Weight", name_of(weight_names, multigrid.weight)},
+      {"Solver/Multigrid/Pre-smoothing steps", std::to_string(multigrid.pre_smoothing_steps)},
+      {"Solver/Multigrid/Post-smoothing steps", std::to_string(multigrid.post_smoothing_steps)},
+      {"Solver/Multigrid/Smoothing growth", std::to_string(multigrid.smoothing_growth)},
+      {"Solver/Multigrid/Coarse solver", name_of(coarse_solver_names, multigrid.coarse_solver)}};
+  }
+
   SolverInput::SolverInput(const Parameters &parameters, const Constants &constants)
     : initial_guess(parameters["Solver/Initial guess"].choice(guess_names)),
       random_seed(parameters["Solver/Random seed"].integer(constants, 0, no_limit))

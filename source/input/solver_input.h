@@ -16,6 +16,10 @@ namespace SchwarzMG::internal
   struct SolverInput
   {
     static void declare(Parameters &parameters);
+
+    /// The values of the parameters that stand for these settings, by path.
+    static std::map<std::string, std::string> values_of(const Settings &settings);
+
     SolverInput(const Parameters &parameters, const Constants &constants);
 
     Settings settings;

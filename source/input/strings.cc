@@ -4,6 +4,7 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include <charconv>
 #include <iomanip>
 #include <numeric>
 
@@ -91,6 +92,12 @@ namespace SchwarzMG::internal
     std::replace_if(
       shown.begin(), shown.end(), [](const unsigned char letter) { return letter < ' '; }, ' ');
     return '"' + shown + '"';
+  }
+
+  std::string number_text(const double number)
+  {
+    std::array<char, 32> letters = {};
+    return {letters.data(), std::to_chars(letters.begin(), letters.end(), number).ptr};
   }
 
   std::string bytes_text(const double bytes)

@@ -1,7 +1,74 @@
 #include "io/derived_fields.h"
 
+#include "kernels/vector_operations.h"
+
 namespace SchwarzMG::internal
 {
+  std::unique_ptr<NodalField> make_nodal_field(const Discretization &mesh)
+  {
+    auto field =
+      std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins);
+    if (mesh.boundary.has_solids())
+      for_each_index(
+        mesh.layout.n_cells, [&solids = field->solids.emplace(), &mesh](const Index3 &cell)
+        { solids.push_back(static_cast<std::uint8_t>(mesh.boundary.solid_number(cell))); });
+    return field;
+  }
+
+  FreeConstants free_constants(const Equation &equation)
+  {
+    const Regions &regions = equation.discretization.boundary.regions();
+    FreeConstants constants{regions.size()};
+    for_each_index(equation.space().layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     const Index region = regions.of(cell);
+                     constants.of_cell.push_back(
+                       region >= 0 && equation.floating().is_singular(region) ? region : -1);
+                   });
+    return constants;
+  }
+
+  NamedField gradient_field(const NodalField &u)
+  {
+    const Layout &layout = u.layout;
+    const Index n = u.reference.n;
+    NamedField result{"gradient", {}};
+    for (int d = 0; d < u.grid.dim; ++d)
+    {
+      Field<double> slopes(layout.size);
+      for_each_index(with(layout.n_nodes, d, layout.n_cells[d]),
+                     [&, stride = layout.stride(d)](const Index3 &line)
+                     {
+                       const Index first = layout.offset(with(line, d, line[d] * n));
+                       const double scale =
+                         2 / u.grid.width(d, u.partition.cells(d).begin + line[d]);
+                       for (Index i = 0; i < n; ++i)
+                         for (Index j = 0; j < n; ++j)
+                           slopes[first + i * stride] +=
+                             scale * u.reference.derivative(i, j) *
+                             (u.values[first + j * stride] - u.values[first]);
+                     });
+      result.components.push_back(std::make_shared<const Field<double>>(std::move(slopes)));
+    }
+    return result;
+  }
+
+  NamedField flux_field(const NamedField &diffusivity, const NamedField &gradient)
+  {
+    NamedField result{"flux", {}};
+    for (Index d = 0; d < length(gradient.components); ++d)
+    {
+      Field<double> flux(gradient.components[d]->size());
+      assign(
+        flux, [](const double nu, const double slope) { return 0 - nu * slope; },
+        *diffusivity.components[diffusivity.components.size() == 1 ? 0 : d],
+        *gradient.components[d]);
+      result.components.push_back(std::make_shared<const Field<double>>(std::move(flux)));
+    }
+    return result;
+  }
+
   NamedField diffusivity_field(const Equation &equation)
   {
     const Space &space = equation.space();

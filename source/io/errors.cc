@@ -8,21 +8,11 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Weighted mean and spread of samples. Merging them part by part avoids cancellation.
+    /// Weighted mean and spread of the samples of a cell. Keeping them apart avoids cancellation.
     struct Moments
     {
       long double weight = 0, mean = 0, squares = 0;
-
-      void merge(const Moments &part)
-      {
-        if (part.weight == 0)
-          return;
-        const long double step = part.mean - mean;
-        const long double share = part.weight / (weight + part.weight);
-        squares += part.squares + step * step * weight * share;
-        mean += step * share;
-        weight += part.weight;
-      }
+      double lowest = 0, highest = 0;
     };
 
     Moments moments_of(const std::vector<double> &samples, const Coordinates &weights)
@@ -41,6 +31,9 @@ namespace SchwarzMG::internal
       result.weight = sum([](double) { return 1.L; });
       result.mean = sum([](const long double e) { return e; }) / result.weight;
       result.squares = sum([&](const double e) { return (e - result.mean) * (e - result.mean); });
+      const auto [lowest, highest] = std::minmax_element(samples.begin(), samples.end());
+      result.lowest = *lowest;
+      result.highest = *highest;
       return result;
     }
   } // namespace
@@ -51,49 +44,54 @@ namespace SchwarzMG::internal
   }
 
   ErrorNorms compute_errors(const NodalField &field, const Sampler &exact,
-                            const bool up_to_constant)
+                            const FreeConstants &constants)
   {
     const Communicator &communicator = field.communicator;
     const Rule rule = error_rule(field.reference.element);
     CellInterpolation interpolate(field.grid.dim,
                                   lagrange(field.reference.rule.points, rule.points));
-    Moments own;
-    double lowest = HUGE_VAL;
-    double highest = -HUGE_VAL;
+    const std::vector<Index3> cells = field.open_cells();
+    std::vector<Moments> moments;
     communicator.collectively(
       [&]
       {
         std::vector<double> error;
-        for_each_index(field.layout.n_cells,
-                       [&](const Index3 &cell)
-                       {
-                         field.sample(exact, cell, rule.points, error);
-                         const std::vector<double> &u = interpolate(field.cell_values(cell));
-                         for (Index q = 0; q < length(u); ++q)
-                         {
-                           error[q] = u[q] - error[q];
-                           lowest = std::min(lowest, error[q]);
-                           highest = std::max(highest, error[q]);
-                         }
-                         Coordinates weights;
-                         for (int d = 0; d < 3; ++d)
-                           weights[d] =
-                             field.grid.weights(d, field.cell_range(d, cell), rule.weights);
-                         own.merge(moments_of(error, weights));
-                       });
+        Coordinates weights;
+        for (const Index3 &cell : cells)
+        {
+          field.sample(exact, cell, rule.points, error);
+          const std::vector<double> &u = interpolate(field.cell_values(cell));
+          std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
+          for (int d = 0; d < 3; ++d)
+            weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule.weights);
+          moments.push_back(moments_of(error, weights));
+        }
       });
 
-    const std::vector<double> parts =
-      communicator.gather({static_cast<double>(own.weight), static_cast<double>(own.mean),
-                           static_cast<double>(std::sqrt(own.squares))});
-    Moments all;
-    for (Index i = 0; i < length(parts); i += 3)
-      all.merge({parts[i], parts[i + 1], std::pow<long double>(parts[i + 2], 2)});
+    std::vector<long double> own_sums(2 * constants.count);
+    for (Index c = 0; c < length(cells); ++c)
+      if (const Index set = constants.set_of(field, cells[c]); set >= 0)
+      {
+        own_sums[2 * set] += moments[c].weight * moments[c].mean;
+        own_sums[2 * set + 1] += moments[c].weight;
+      }
+    std::vector<double> sums(own_sums.begin(), own_sums.end());
+    communicator.sum(sums.data(), length(sums));
 
-    const double offset = up_to_constant ? static_cast<double>(all.mean) : 0.;
-    const long double squares =
-      all.squares + (up_to_constant ? 0 : all.weight * all.mean * all.mean);
-    return {static_cast<double>(std::sqrt(squares)),
-            communicator.max(std::max(highest - offset, offset - lowest)), offset};
+    ErrorNorms norms{0, 0, std::vector<double>(product(field.layout.n_cells))};
+    long double squares = 0;
+    for (Index c = 0; c < length(cells); ++c)
+    {
+      const Index set = constants.set_of(field, cells[c]);
+      const double offset = set < 0 ? 0 : sums[2 * set] / sums[2 * set + 1];
+      const Moments &cell = moments[c];
+      norms.offsets[flatten(cells[c], field.layout.n_cells)] = offset;
+      norms.maximum = std::max({norms.maximum, cell.highest - offset, offset - cell.lowest});
+      squares += cell.squares + cell.weight * (cell.mean - offset) * (cell.mean - offset);
+    }
+    norms.maximum = communicator.max(norms.maximum);
+    for (const double part : communicator.gather({static_cast<double>(std::sqrt(squares))}))
+      norms.l2 = std::hypot(norms.l2, part);
+    return norms;
   }
 } // namespace SchwarzMG::internal

@@ -67,7 +67,7 @@ namespace SchwarzMG::internal
       constexpr Index metadata_bytes = 16384;
       files.open(file_name, PosixFile::Mode::create)
         .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2]) +
-                 metadata_bytes);
+                 product(field.grid.n_cells()) + metadata_bytes);
 
       const QuietHdf5 quiet;
       const Grid &grid = field.grid;
@@ -82,6 +82,9 @@ namespace SchwarzMG::internal
       std::vector<double> starts;
       for (const auto &array : arrays)
         starts.push_back(reserve_dataset(file, array.first, H5T_NATIVE_DOUBLE, shape, grid.dim));
+      if (field.solids)
+        starts.push_back(
+          reserve_dataset(file, "solid", H5T_NATIVE_UINT8, grid.n_cells(), grid.dim));
       if (!good || std::count(starts.begin(), starts.end(), -1) > 0 ||
           H5Fflush(file, H5F_SCOPE_GLOBAL) < 0)
         throw ResourceError(text("Cannot write ", (files.directory / file_name).string(),
@@ -144,6 +147,16 @@ namespace SchwarzMG::internal
         PosixFile file = files.open(file_name, PosixFile::Mode::update);
         for (Index a = 0; a < length(arrays); ++a)
           write_rows(field, *arrays[a].second, shape, static_cast<Index>(starts[a]), file);
+        if (field.solids)
+          for_each_index(with(field.layout.n_cells, 0, 1),
+                         [&](const Index3 &row)
+                         {
+                           file.write_at(
+                             static_cast<Index>(starts.back()) +
+                               flatten(field.partition.on_whole_axes(row), field.grid.n_cells()),
+                             &(*field.solids)[flatten(row, field.layout.n_cells)],
+                             field.layout.n_cells[0]);
+                         });
         file.finish();
       });
   }

@@ -37,14 +37,28 @@ namespace SchwarzMG::internal
     const Layout layout;
     Field<double> values;
     std::vector<NamedField> extras;
+
+    /// Per own cell, the number of its solid or 0. Not set if there are no solids.
+    std::optional<std::vector<std::uint8_t>> solids;
+
     bool shows_values = true; ///< Whether VTU has u beside the extras.
 
     /// The own cells of the domain, in the order of memory.
     std::vector<Index3> open_cells() const
     {
       std::vector<Index3> cells;
-      for_each_index(layout.n_cells, [&](const Index3 &cell) { cells.push_back(cell); });
+      for_each_index(layout.n_cells,
+                     [&](const Index3 &cell)
+                     {
+                       if (is_open(cell))
+                         cells.push_back(cell);
+                     });
       return cells;
+    }
+
+    bool is_open(const Index3 &own_cell) const
+    {
+      return !solids || (*solids)[flatten(own_cell, layout.n_cells)] == 0;
     }
 
     std::vector<double> cell_values(const Index3 &own_cell) const

@@ -115,7 +115,8 @@ namespace SchwarzMG::internal
     }
 
     std::string render_piece(const NodalField &field, const std::vector<Index3> &cells,
-                             const Range share_of_cells, const Sampler *exact, const double offset)
+                             const Range share_of_cells, const Sampler *exact,
+                             const std::vector<double> &offsets)
     {
       const std::vector<double> xi = plot_points(field.reference.element);
       CellInterpolation interpolate(field.grid.dim, lagrange(field.reference.rule.points, xi));
@@ -133,7 +134,8 @@ namespace SchwarzMG::internal
           field.sample(*exact, cells[c], xi, exact_values);
           std::transform(u.begin(), u.end(), exact_values.begin(),
                          std::back_inserter((array++)->values),
-                         [offset](const double value, const double wanted)
+                         [offset = offsets[flatten(cells[c], field.layout.n_cells)]](
+                           const double value, const double wanted)
                          { return to_float(value - wanted - offset); });
         }
         for (const NamedField &extra : field.extras)
@@ -151,7 +153,7 @@ namespace SchwarzMG::internal
     return points;
   }
 
-  void stage_vtu(const NodalField &field, const Sampler *exact, const double offset,
+  void stage_vtu(const NodalField &field, const Sampler *exact, const std::vector<double> &offsets,
                  StagedFiles &files)
   {
     const Communicator &communicator = field.communicator;
@@ -176,7 +178,7 @@ namespace SchwarzMG::internal
       {
         for (Index piece = 0; piece < n_own; ++piece)
           files.write(pieces[first + piece],
-                      render_piece(field, cells, share(n_cells, n_own, piece), exact, offset));
+                      render_piece(field, cells, share(n_cells, n_own, piece), exact, offsets));
       });
     files.add_text(record_name, empty_piece(field, exact != nullptr).record(pieces));
   }

@@ -11,8 +11,9 @@ namespace SchwarzMG::internal
 
   /**
    * Stages solution.pvtu and its pieces, with the field's values and extras and, if `exact` is
-   * given, "error" = u - exact - offset. Each cell becomes P^dim linear cells, which every viewer
-   * can show.
+   * given, "error" = u - exact - offsets[cell]. Solids are left out. Each cell becomes P^dim linear
+   * cells, which every viewer can show.
    */
-  void stage_vtu(const NodalField &field, const Sampler *exact, double offset, StagedFiles &files);
+  void stage_vtu(const NodalField &field, const Sampler *exact, const std::vector<double> &offsets,
+                 StagedFiles &files);
 } // namespace SchwarzMG::internal

@@ -159,6 +159,9 @@ namespace SchwarzMG::internal
   StiffnessSweep<Number>::StiffnessSweep(const Matrix &derivative, const Matrix &traces,
                                          const std::vector<double> &weights)
   {
+    check_even_odd_kernel<Parity::odd, Number>();
+    check_even_odd_kernel<Parity::even, Number>();
+
     // Both matrices act on [jump, flux, nodal data..., flux, jump] and include the inverse mass.
     const Index n = derivative.n_rows();
     Matrix stiffness(n, n + 4);

@@ -39,6 +39,17 @@ namespace SchwarzMG::internal
     return largest;
   }
 
+  inline double sum_of_magnitudes(const Buffer<double> &a)
+  {
+    const double *x = a.data();
+    const Index size = a.size();
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index i = 0; i < size; ++i)
+      sum += std::abs(x[i]);
+    return sum;
+  }
+
   /// out[i] = operation(in[i]...), where `out` may be among the inputs.
   template <typename Out, typename Operation, typename... In>
   void assign(Buffer<Out> &out, const Operation operation, const Buffer<In> &...in)

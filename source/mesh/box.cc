@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "mesh/grid.h"
 
+#include <schwarzmg/base/exceptions.h>
+
 namespace SchwarzMG
 {
   template <int dim>
@@ -24,6 +26,8 @@ namespace SchwarzMG
   template <int dim>
   void Box<dim>::check() const
   {
+    if (!parameter_error.empty())
+      throw InvalidInput(parameter_error);
     for (int d = 0; d < dim; ++d)
       internal::check_edges(edges[d], internal::text(internal::axis_letter(d), " edges"));
   }

@@ -1,17 +1,85 @@
 #include "mesh/partition.h"
 
+#include "base/text.h"
+
+#include <schwarzmg/base/exceptions.h>
+
 #include <limits>
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    Cuts even_cuts(const Index3 &n_cells, const Index3 &parts)
+    {
+      Cuts cuts;
+      for (int d = 0; d < 3; ++d)
+        for (Index part = 0; part <= parts[d]; ++part)
+          cuts.cells[d].push_back(share(n_cells[d], parts[d], part).begin);
+      return cuts;
+    }
+  } // namespace
+
   Partition::Partition(const Grid &grid, const Communicator &communicator,
                        const std::array<bool, 3> &keep_whole)
-    : comm(communicator), n_cells(grid.n_cells()), periodic(grid.periodic),
-      parts(choose_parts(n_cells, comm.size(), keep_whole)), position{
-                                                               comm.rank() % parts[0],
-                                                               comm.rank() / parts[0] % parts[1],
-                                                               comm.rank() / (parts[0] * parts[1])}
+    : Partition(
+        grid, communicator,
+        even_cuts(grid.n_cells(), choose_parts(grid.n_cells(), communicator.size(), keep_whole)))
   {
+  }
+
+  Partition::Partition(const Grid &grid, const Communicator &communicator, Cuts its_cuts)
+    : comm(communicator), cuts(std::move(its_cuts)), periodic(grid.periodic)
+  {
+    for (int d = 0; d < 3; ++d)
+    {
+      const std::vector<Index> &cells = cuts.cells[d];
+      if (cells.size() < 2 || cells.front() != 0 || cells.back() != grid.n_cells()[d] ||
+          std::adjacent_find(cells.begin(), cells.end(), std::greater_equal<>()) != cells.end())
+        throw InvalidInput(text("The cuts in ", axis_letter(d),
+                                " must rise from 0 to the cell count, ", grid.n_cells()[d], "."));
+      parts[d] = length(cells) - 1;
+    }
+    if (product(parts) > comm.size())
+      throw InvalidInput(text("The cuts make ", product(parts), " bricks, but there are only ",
+                              comm.size(), " ranks."));
+    if (cuts.ranks.empty())
+    {
+      cuts.ranks.resize(product(parts));
+      std::iota(cuts.ranks.begin(), cuts.ranks.end(), 0);
+    }
+    for_each_index(parts,
+                   [&](const Index3 &part) {
+                     position = cuts.ranks[flatten(part, parts)] == comm.rank() ? part : position;
+                   });
+  }
+
+  Cuts Partition::balanced(const Coordinates &weights) const
+  {
+    Cuts result = cuts;
+    for (int d = 0; d < 3; ++d)
+    {
+      std::vector<double> before(weights[d].size() + 1);
+      std::partial_sum(weights[d].begin(), weights[d].end(), before.begin() + 1);
+      for (Index part = 1; part < parts[d]; ++part)
+      {
+        const double wanted = before.back() * part / parts[d];
+        Index cell = std::lower_bound(before.begin() + 1, before.end(), wanted) - before.begin();
+        cell -= wanted - before[cell - 1] < before[cell] - wanted ? 1 : 0;
+        result.cells[d][part] =
+          std::clamp(cell, result.cells[d][part - 1] + 1, length(weights[d]) - (parts[d] - part));
+      }
+    }
+    return result;
+  }
+
+  Index Partition::most_cells(const int d) const
+  {
+    Index most = 0;
+    for (Index part = 0; part < parts[d]; ++part)
+      most = std::max(most, cells_of_part(d, part).size());
+    return most;
   }
 
   Index3 Partition::choose_parts(const Index3 &n_cells, const int n_ranks,
@@ -50,8 +118,9 @@ namespace SchwarzMG::internal
   {
     Index3 part;
     for (int d = 0; d < 3; ++d)
-      part[d] = ((cell[d] + 1) * parts[d] - 1) / n_cells[d];
-    return static_cast<int>(flatten(part, parts));
+      part[d] = std::upper_bound(cuts.cells[d].begin(), cuts.cells[d].end(), cell[d]) -
+                cuts.cells[d].begin() - 1;
+    return cuts.ranks[flatten(part, parts)];
   }
 
   std::optional<int> Partition::neighbor(const int d, const int side) const

@@ -7,9 +7,19 @@
 
 namespace SchwarzMG::internal
 {
+  /// Where a box is cut into bricks.
+  struct Cuts
+  {
+    /// Per axis, the first cell of each brick and then the cell count.
+    std::array<std::vector<Index>, 3> cells;
+
+    /// The rank of each brick, as [z][y][x]. Empty for 0, 1, 2 and so on.
+    std::vector<int> ranks = {};
+  };
+
   /**
    * Cuts the box into one brick of cells per rank. Every operator is a Kronecker product on a
-   * brick, which is what the kernels exploit. Ranks beyond the last brick are idle: they have no
+   * brick, which is what the kernels exploit. Ranks without a brick are idle: they have no
    * cells, but take part in every collective call.
    */
   class Partition
@@ -19,12 +29,19 @@ namespace SchwarzMG::internal
     Partition(const Grid &grid, const Communicator &communicator,
               const std::array<bool, 3> &keep_whole = {});
 
+    /// Throws InvalidInput unless the cuts fit the grid and the ranks.
+    Partition(const Grid &grid, const Communicator &communicator, Cuts cuts);
+
+    /// As many bricks as this one has, cut so that they share `weights[axis][cell]` evenly.
+    Cuts balanced(const Coordinates &weights) const;
+
     /// The brick counts with the least work and surface for the busiest rank.
     static Index3 choose_parts(const Index3 &n_cells, int n_ranks,
                                const std::array<bool, 3> &keep_whole);
 
+    const Cuts &its_cuts() const { return cuts; }
     const Communicator &communicator() const { return comm; }
-    bool is_idle() const { return comm.rank() >= product(parts); }
+    bool is_idle() const { return position[0] < 0; }
     Index n_parts(const int d) const { return parts[d]; }
     bool is_split(const int d) const { return parts[d] > 1; }
 
@@ -36,11 +53,11 @@ namespace SchwarzMG::internal
     Index3 n_own_cells() const { return {cells(0).size(), cells(1).size(), cells(2).size()}; }
     Range cells_of_part(const int d, const Index part) const
     {
-      return share(n_cells[d], parts[d], part);
+      return {cuts.cells[d][part], cuts.cells[d][part + 1]};
     }
 
     /// The cells of the largest brick on an axis.
-    Index most_cells(const int d) const { return ceil_div(n_cells[d], parts[d]); }
+    Index most_cells(int d) const;
 
     /// An own cell, counted from the first of the whole axes and not from the brick's.
     Index3 on_whole_axes(const Index3 &cell) const
@@ -53,7 +70,7 @@ namespace SchwarzMG::internal
     /// The rank in line with this one that has brick number `part` of axis `d`.
     int rank_of_part(const int d, const Index part) const
     {
-      return static_cast<int>(flatten(with(position, d, part), parts));
+      return cuts.ranks[flatten(with(position, d, part), parts)];
     }
 
     int owner(const Index3 &cell) const;
@@ -80,10 +97,10 @@ namespace SchwarzMG::internal
 
   private:
     const Communicator &comm;
-    Index3 n_cells;
+    Cuts cuts;
     std::array<bool, 3> periodic;
     Index3 parts;
-    Index3 position;
+    Index3 position = {-1, -1, -1};
     mutable std::vector<Message> sends, receives;
   };
 } // namespace SchwarzMG::internal

@@ -1,13 +1,9 @@
 #include "multigrid/amg.h"
 
 #include "discretization/diagonal.h"
+#include "discretization/floating_modes.h"
 #include "kernels/vector_operations.h"
-#include "multigrid/coarse_matrix.h"
-
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/la_parallel_vector.h>
-#include <deal.II/lac/trilinos_precondition.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include "multigrid/ml_hierarchy.h"
 
 namespace SchwarzMG::internal
 {
@@ -15,81 +11,100 @@ namespace SchwarzMG::internal
   {
     constexpr double jacobi_damping = 0.7;
 
-    /// Doubles the first diagonal entry. That makes a singular matrix definite, and still solves
-    /// every consistent system.
-    void pin_first_unknown(SparseRows &rows)
+    void double_diagonal(SparseRows &rows, const Index r)
     {
-      if (!rows.rows.empty() && rows.rows[0] == 0)
-        rows.values[0] = rows.values[0] > 0 ? 2 * rows.values[0] : 1;
+      const auto first = rows.columns.begin() + rows.starts[r];
+      double &entry =
+        rows.values[std::find(first, rows.columns.end(), rows.rows[r]) - rows.columns.begin()];
+      entry = entry > 0 ? 2 * entry : 1;
     }
 
-    void fill(dealii::TrilinosWrappers::SparseMatrix &matrix, const SparseRows &rows,
-              const dealii::IndexSet &own, const dealii::IndexSet &touched, MPI_Comm communicator)
+    /**
+     * The matrix with one diagonal entry doubled in each singular region. That makes it definite,
+     * and it still solves every consistent system.
+     */
+    SparseRows definite_matrix(const LaplaceOperator<double> &level,
+                               const CoarseNumbering &numbering)
     {
-      dealii::DynamicSparsityPattern pattern(own.size(), own.size(), touched);
-      for (Index r = 0; r < length(rows.rows); ++r)
-        pattern.add_entries(rows.rows[r], rows.columns.data() + rows.starts[r],
-                            rows.columns.data() + rows.starts[r + 1], true);
-      matrix.reinit(own, own, pattern, communicator, true);
-      for (Index r = 0; r < length(rows.rows); ++r)
-        matrix.add(rows.rows[r], rows.starts[r + 1] - rows.starts[r], &rows.columns[rows.starts[r]],
-                   &rows.values[rows.starts[r]], false, true);
-      matrix.compress(dealii::VectorOperation::add);
+      const Boundary *boundary =
+        level.coefficients == nullptr ? nullptr : level.coefficients->boundary;
+      SparseRows rows = assemble_coarse_matrix(level, numbering);
+      if (boundary == nullptr)
+      {
+        if (level.reaction() == 0 && level.space.is_singular() && !rows.rows.empty() &&
+            rows.rows[0] == 0)
+          double_diagonal(rows, 0);
+        return rows;
+      }
+
+      const FloatingModes modes(level, *boundary, 0);
+      std::vector<double> pins(boundary->regions().size(), -HUGE_VAL);
+      if (modes.is_empty())
+        return rows;
+      for_each_index(level.space.layout.n_cells,
+                     [&](const Index3 &cell)
+                     {
+                       if (const Index region = boundary->regions().of(cell);
+                           region >= 0 && modes.is_singular(region))
+                         pins[region] = std::max<double>(pins[region], numbering.of_cell(cell)[0]);
+                     });
+      level.space.communicator().max(pins.data(), length(pins));
+      for (const double pin : pins)
+        if (const auto row = std::lower_bound(rows.rows.begin(), rows.rows.end(), pin);
+            row != rows.rows.end() && *row == pin)
+          double_diagonal(rows, row - rows.rows.begin());
+      return rows;
     }
   } // namespace
 
   struct AlgebraicMultigrid::Hierarchy
   {
-    explicit Hierarchy(const LaplaceOperator<double> &level);
+    explicit Hierarchy(const LaplaceOperator<double> &level)
+      : Hierarchy(
+          level, CoarseNumbering(level, continuous_space_suffices(level.space.domain.grid.stretched(
+                                          level.space.domain.units.length))))
+    {
+    }
+
+    Hierarchy(const LaplaceOperator<double> &level, const CoarseNumbering &numbering)
+      : Hierarchy(level, numbering, definite_matrix(level, numbering))
+    {
+    }
+
+    Hierarchy(const LaplaceOperator<double> &level, const CoarseNumbering &numbering,
+              const SparseRows &rows);
 
     /// z += P AMG Pᵀ r, where P copies each unknown to its nodes.
     void add_correction(Field<double> &z, const Field<double> &r);
 
     const Space &space;
     const double reaction;
-    const CoarseNumbering numbering;
-    dealii::TrilinosWrappers::SparseMatrix matrix;
-    dealii::TrilinosWrappers::PreconditionAMG amg;
-    dealii::LinearAlgebra::distributed::Vector<double> right_hand_side, solution;
-    std::vector<unsigned int> unknown_of_node;
+    const bool continuous;
+    const MlHierarchy ml;
+    std::vector<double> values; ///< One per row, and a last one for all solid nodes.
+    std::vector<int> row_of_node;
     Field<double> jacobi, residual;
   };
 
-  AlgebraicMultigrid::Hierarchy::Hierarchy(const LaplaceOperator<double> &level)
-    : space(level.space), reaction(level.reaction()),
-      numbering(space, continuous_space_suffices(space.domain.grid))
+  AlgebraicMultigrid::Hierarchy::Hierarchy(const LaplaceOperator<double> &level,
+                                           const CoarseNumbering &numbering, const SparseRows &rows)
+    : space(level.space), reaction(level.reaction()), continuous(numbering.continuous),
+      ml(rows, numbering.own(), space.communicator()), values(rows.rows.size() + 1)
   {
-    SparseRows rows = assemble_coarse_matrix(level, numbering);
-    if (level.is_singular())
-      pin_first_unknown(rows);
-
-    dealii::IndexSet own(numbering.size());
-    own.add_range(numbering.own().begin, numbering.own().end);
-    dealii::IndexSet touched(numbering.size());
-    touched.add_indices(rows.rows.begin(), rows.rows.end());
-    MPI_Comm communicator = space.communicator().handle();
-    fill(matrix, rows, own, touched, communicator);
-
-    dealii::TrilinosWrappers::PreconditionAMG::AdditionalData data;
-    data.aggregation_threshold = 0.02;
-    data.smoother_sweeps = 2;
-    Teuchos::ParameterList parameters;
-    std::unique_ptr<Epetra_MultiVector> constant_modes;
-    data.set_parameters(parameters, constant_modes, matrix);
-    parameters.set("coarse: max size", 200);
-    amg.initialize(matrix, parameters);
-
-    right_hand_side.reinit(own, touched, communicator);
-    solution.reinit(right_hand_side);
+    const auto row_of = [&](const Index unknown)
+    { return std::lower_bound(rows.rows.begin(), rows.rows.end(), unknown) - rows.rows.begin(); };
+    const Range own = numbering.own();
+    const Index first_own = row_of(own.begin);
     for_each_index(space.layout.n_nodes,
-                   [&](Index3 node)
+                   [&](const Index3 &node)
                    {
-                     for (int d = 0; d < 3; ++d)
-                       node[d] += space.first_node(d);
-                     unknown_of_node.push_back(
-                       solution.get_partitioner()->global_to_local(numbering.unknown(node)));
+                     const Index unknown = numbering.unknown(node);
+                     row_of_node.push_back(static_cast<int>(unknown < 0 ? length(rows.rows)
+                                                            : own.contains(unknown)
+                                                              ? first_own + unknown - own.begin
+                                                              : row_of(unknown)));
                    });
-    if (numbering.continuous)
+    if (continuous)
     {
       jacobi = Diagonal(level).inverse(jacobi_damping);
       residual = Field<double>(jacobi.size());
@@ -98,19 +113,13 @@ namespace SchwarzMG::internal
 
   void AlgebraicMultigrid::Hierarchy::add_correction(Field<double> &z, const Field<double> &r)
   {
-    right_hand_side = 0;
-    const unsigned int *unknown = unknown_of_node.data();
-    space.for_each_node([&, sums = right_hand_side.begin()](const Index i, double)
-                        { sums[*unknown++] += r[i]; });
-    right_hand_side.compress(dealii::VectorOperation::add);
-
-    amg.vmult(solution, right_hand_side);
-
-    solution.update_ghost_values();
-    unknown = unknown_of_node.data();
-    space.for_each_node([&, values = solution.begin()](const Index i, double)
-                        { z[i] += values[*unknown++]; });
-    solution.zero_out_ghost_values();
+    std::fill(values.begin(), values.end(), 0.);
+    const int *row = row_of_node.data();
+    space.for_each_node([&](const Index i, double) { values[*row++] += r[i]; });
+    ml.apply(values);
+    values.back() = 0;
+    row = row_of_node.data();
+    space.for_each_node([&](const Index i, double) { z[i] += values[*row++]; });
   }
 
   AlgebraicMultigrid::AlgebraicMultigrid(LaplaceOperator<double> &matrix)
@@ -126,7 +135,7 @@ namespace SchwarzMG::internal
       hierarchy = std::make_unique<Hierarchy>(matrix);
 
     Hierarchy &h = *hierarchy;
-    if (!h.numbering.continuous)
+    if (!h.continuous)
     {
       z.set_zero();
       return h.add_correction(z, r);

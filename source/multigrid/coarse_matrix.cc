@@ -1,6 +1,8 @@
 #include "multigrid/coarse_matrix.h"
 
-#include <cmath>
+#include "schwarz/line_terms.h"
+
+#include <boost/sort/spreadsort/integer_sort.hpp>
 
 namespace SchwarzMG::internal
 {
@@ -38,146 +40,114 @@ namespace SchwarzMG::internal
       std::vector<std::pair<Index, double>> entries;
     };
 
-    Index3 on_whole_axes(const Space &space, const Index3 &node)
+    /// Adds the terms of one own node to the row of its unknown.
+    class NodeTerms
     {
-      return {space.first_node(0) + node[0], space.first_node(1) + node[1],
-              space.first_node(2) + node[2]};
-    }
-
-    /// The ν of each term on the line through an own node. Continuous functions have no jumps.
-    TermScales term_scales(const LaplaceOperator<double> &matrix, const Layout &faces, const int d,
-                           const Index3 &node, const bool continuous)
-    {
-      const Space &space = matrix.space;
-      const Index cell = node[d] / 2;
-      const Index first = space.partition().cells(d).begin;
-      const Coefficients<double> *coefficients = matrix.coefficients;
-      TermScales scales;
-      if (coefficients != nullptr)
-        scales.cell = ((*coefficients->nu[d])[space.layout.offset(node)] +
-                       (*coefficients->nu[d])[space.layout.offset(with(node, d, node[d] ^ 1))]) /
-                      2;
-      for (int side = 0; side < 2; ++side)
-        if (continuous && !space.axes[d].is_wall(first + cell + side))
-          scales.faces[side] = {0, 0};
-        else
-          scales.faces[side] = coefficients == nullptr
-                                 ? space.axes[d].terms(first + cell + side)
-                                 : coefficients->terms(d, faces.offset(with(node, d, cell + side)));
-      return scales;
-    }
-
-    void add_node(const LaplaceOperator<double> &matrix, const CoarseNumbering &numbering,
-                  const std::array<Layout, 3> &faces, const Index3 &own_node, Row &row)
-    {
-      const Space &space = matrix.space;
-      const Index3 node = on_whole_axes(space, own_node);
-      const double mass =
-        space.masses[0][own_node[0]] * space.masses[1][own_node[1]] * space.masses[2][own_node[2]];
-      const bool varies = matrix.coefficients != nullptr && matrix.coefficients->reaction;
-      row.add(numbering.unknown(node),
-              matrix.reaction() * mass *
-                (varies ? (*matrix.coefficients->reaction)[space.layout.offset(own_node)] : 1.));
-      for (int d = 0; d < space.dim; ++d)
+    public:
+      NodeTerms(const LaplaceOperator<double> &matrix, const CoarseNumbering &numbering)
+        : matrix(matrix), space(matrix.space),
+          numbering(numbering), faces{space.layout.faces(0), space.layout.faces(1),
+                                      space.layout.faces(2)}
       {
-        const Axis &axis = space.axes[d];
-        const TermScales scales = term_scales(matrix, faces[d], d, own_node, numbering.continuous);
-        const Index reach = numbering.continuous ? 0 : 2;
-        const Index first = node[d] / 2 * 2 - reach;
-        for (Index i = 0; i < std::min(2 + 2 * reach, axis.is_periodic() ? axis.n_nodes() : 6); ++i)
-          if (axis.is_periodic() || Range{0, axis.n_nodes()}.contains(first + i))
-          {
-            const Index column = wrap(first + i, axis.n_nodes());
-            const double entry = axis.stiffness(node[d], column, scales);
-            const double round_off =
-              1e-13 * std::min({scales.cell, scales.faces[0].nu, scales.faces[1].nu}) /
-              axis.widths[node[d] / 2];
-            if (std::abs(entry) > round_off)
-              row.add(numbering.unknown(with(node, d, column)),
-                      entry * mass / space.masses[d][own_node[d]]);
-          }
+        for (int d = 0; d < space.dim; ++d)
+          for (Index f = space.partition().cells(d).begin; f <= space.partition().cells(d).end; ++f)
+            factors[d].emplace_back(space.axes[d].inner_face(f), space.axes[d].terms(f));
       }
-    }
+
+      void add(const Index3 &node, Row &row) const
+      {
+        const Coefficients<double> *coefficients = matrix.coefficients;
+        const Index offset = space.layout.offset(node);
+        const double mass =
+          space.masses[0][node[0]] * space.masses[1][node[1]] * space.masses[2][node[2]];
+        const double shape = coefficients != nullptr && coefficients->reaction
+                               ? (*coefficients->reaction)[offset]
+                               : 1.;
+        row.add(numbering.unknown(node), mass * matrix.reaction() * shape);
+        for (int d = 0; d < space.dim; ++d)
+          add_line(node, d, mass / space.masses[d][node[d]], row);
+      }
+
+    private:
+      double nu(const int d, const Index offset) const
+      {
+        return matrix.coefficients == nullptr ? 1. : (*matrix.coefficients->nu[d])[offset];
+      }
+
+      void add_line(const Index3 &node, const int d, const double area, Row &row) const
+      {
+        const Index3 cell = {node[0] / 2, node[1] / 2, node[2] / 2};
+        const auto own_side = static_cast<int>(node[d] % 2);
+        const Index foot = flatten(with({node[0] % 2, node[1] % 2, node[2] % 2}, d, 0), {2, 2, 2});
+        const auto unknown = [&](const Index step, const int side)
+        { return numbering.of_cell(with(cell, d, cell[d] + step))[foot + (side << d)]; };
+
+        const Index first = space.layout.offset(with(node, d, 2 * cell[d]));
+        const double width = 2 * space.masses[d][node[d]];
+        const double conductance =
+          area * (nu(d, first) + nu(d, first + space.layout.stride(d))) / (2 * width);
+        row.add(unknown(0, own_side), conductance);
+        row.add(unknown(0, 1 - own_side), -conductance);
+
+        for (int side = 0; side < 2; ++side)
+        {
+          // The two cells' nodes at this face, from below. If the middle two are one, nothing
+          // jumps.
+          const std::array<Index, 4> columns = {unknown(side - 1, 0), unknown(side - 1, 1),
+                                                unknown(side, 0), unknown(side, 1)};
+          if (columns[1] == columns[2])
+            continue;
+          const auto &[face, plain] = factors[d][cell[d] + side];
+          const FaceTerms terms =
+            matrix.coefficients == nullptr
+              ? plain
+              : matrix.coefficients->terms(d, faces[d].offset(with(node, d, cell[d] + side)));
+          const std::array<FaceTrace, 4> traces = {{{0, -face.lower_slope / 2},
+                                                    {1, face.lower_slope / 2},
+                                                    {-1, -face.upper_slope / 2},
+                                                    {0, face.upper_slope / 2}}};
+          for (int i = 0; i < 4; ++i)
+            if (const double entry =
+                  face_entry(terms, face.penalty, traces[2 * (1 - side) + own_side], traces[i]);
+                columns[i] >= 0 && entry != 0)
+              row.add(columns[i], area * entry);
+        }
+      }
+
+      const LaplaceOperator<double> &matrix;
+      const Space &space;
+      const CoarseNumbering &numbering;
+      std::array<Layout, 3> faces;
+      std::array<std::vector<std::pair<FaceFactors<double>, FaceTerms>>, 3> factors;
+    };
   } // namespace
-
-  CoarseNumbering::CoarseNumbering(const Space &space, const bool continuous)
-    : continuous(continuous), space(space)
-  {
-    for (int d = 0; d < 3; ++d)
-    {
-      if (d < space.dim)
-        n_positions[d] = continuous
-                           ? space.axes[d].n_cells() + (space.axes[d].is_periodic() ? 0 : 1)
-                           : space.axes[d].n_nodes();
-      for (Index part = 0; part < space.partition().n_parts(d); ++part)
-        part_of_position[d].resize(positions_of_part(d, part).end, part);
-    }
-  }
-
-  Range CoarseNumbering::positions_of_part(const int d, const Index part) const
-  {
-    const Range cells = space.partition().cells_of_part(d, part);
-    const Index per_cell = continuous ? 1 : 2;
-    return {cells.begin * per_cell,
-            part + 1 == space.partition().n_parts(d) ? n_positions[d] : cells.end * per_cell};
-  }
-
-  Index CoarseNumbering::number(const Index3 &part, const Index3 &position) const
-  {
-    const Range x = positions_of_part(0, part[0]);
-    const Range y = positions_of_part(1, part[1]);
-    const Range z = positions_of_part(2, part[2]);
-    const Index earlier_bricks = (z.begin * n_positions[1] + y.begin * z.size()) * n_positions[0] +
-                                 x.begin * y.size() * z.size();
-    return earlier_bricks +
-           flatten({position[0] - x.begin, position[1] - y.begin, position[2] - z.begin},
-                   {x.size(), y.size(), z.size()});
-  }
-
-  Range CoarseNumbering::own() const
-  {
-    if (space.partition().is_idle())
-      return {size(), size()};
-    Index3 part, first, last;
-    for (int d = 0; d < 3; ++d)
-    {
-      part[d] = space.partition().own_part(d);
-      first[d] = positions_of_part(d, part[d]).begin;
-      last[d] = positions_of_part(d, part[d]).end - 1;
-    }
-    return {number(part, first), number(part, last) + 1};
-  }
-
-  Index CoarseNumbering::unknown(const Index3 &node) const
-  {
-    Index3 part, position;
-    for (int d = 0; d < 3; ++d)
-    {
-      position[d] = continuous ? (node[d] + 1) / 2 % n_positions[d] : node[d];
-      part[d] = part_of_position[d][position[d]];
-    }
-    return number(part, position);
-  }
 
   SparseRows assemble_coarse_matrix(const LaplaceOperator<double> &matrix,
                                     const CoarseNumbering &numbering)
   {
-    const Space &space = matrix.space;
-    const Layout &layout = space.layout;
-    const std::array<Layout, 3> faces = {layout.faces(0), layout.faces(1), layout.faces(2)};
-    std::vector<std::pair<Index, Index3>> nodes;
-    for_each_index(layout.n_nodes, [&](const Index3 &node)
-                   { nodes.emplace_back(numbering.unknown(on_whole_axes(space, node)), node); });
-    std::stable_sort(nodes.begin(), nodes.end(),
-                     [](const auto &a, const auto &b) { return a.first < b.first; });
+    const Index3 &n_nodes = matrix.space.layout.n_nodes;
+    std::vector<std::pair<int, std::array<std::int32_t, 3>>> nodes;
+    for_each_index(n_nodes,
+                   [&](const Index3 &node)
+                   {
+                     if (const Index unknown = numbering.unknown(node); unknown >= 0)
+                       nodes.push_back(
+                         {static_cast<int>(unknown),
+                          {std::int32_t(node[0]), std::int32_t(node[1]), std::int32_t(node[2])}});
+                   });
+    boost::sort::spreadsort::integer_sort(nodes.begin(), nodes.end(),
+                                          [](const auto &node, const unsigned int bits)
+                                          { return node.first >> bits; });
 
+    const NodeTerms terms(matrix, numbering);
     SparseRows result;
     Row row;
     for (Index i = 0; i < length(nodes); ++i)
     {
-      add_node(matrix, numbering, faces, nodes[i].second, row);
-      if (i + 1 == length(nodes) || nodes[i + 1].first != nodes[i].first)
-        row.move_to(result, nodes[i].first);
+      const auto &[unknown, node] = nodes[i];
+      terms.add({node[0], node[1], node[2]}, row);
+      if (i + 1 == length(nodes) || nodes[i + 1].first != unknown)
+        row.move_to(result, unknown);
     }
     return result;
   }

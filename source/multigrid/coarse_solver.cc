@@ -2,6 +2,7 @@
 
 #include "direct/direct.h"
 #include "discretization/diagonal.h"
+#include "discretization/floating_modes.h"
 #include "discretization/layers.h"
 #include "kernels/vector_operations.h"
 #include "multigrid/amg.h"
@@ -12,17 +13,37 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Projects a right-hand side off the null space of a singular operator.
-    void project(const LaplaceOperator<double> &matrix, Field<double> &b)
+    /// Projects right-hand sides off the null space of an operator, whose λ may change.
+    class Projection
     {
-      if (!matrix.is_singular())
-        return;
-      const Space &space = matrix.space;
-      double sum = 0;
-      space.for_each_node([&](const Index i, double) { sum += b[i]; });
-      const double mean = space.communicator().sum(sum) / space.n_unknowns();
-      space.for_each_node([&](const Index i, double) { b[i] -= mean; });
-    }
+    public:
+      explicit Projection(const LaplaceOperator<double> &matrix) : matrix(matrix) {}
+
+      void operator()(Field<double> &b)
+      {
+        const Space &space = matrix.space;
+        if (matrix.coefficients != nullptr)
+        {
+          if (!modes ||
+              std::exchange(has_reaction, matrix.reaction() > 0) != (matrix.reaction() > 0))
+            modes.emplace(matrix, *matrix.coefficients->boundary, 0);
+          if (!modes->is_empty())
+            modes->balance(b);
+        }
+        else if (matrix.reaction() == 0 && space.is_singular())
+        {
+          double sum = 0;
+          space.for_each_node([&](const Index i, double) { sum += b[i]; });
+          const double mean = space.communicator().sum(sum) / space.n_unknowns();
+          space.for_each_node([&](const Index i, double) { b[i] -= mean; });
+        }
+      }
+
+    private:
+      const LaplaceOperator<double> &matrix;
+      bool has_reaction = matrix.reaction() > 0;
+      std::optional<FloatingModes> modes;
+    };
 
     class Direct final : public CoarseLevelSolver
     {
@@ -34,13 +55,14 @@ namespace SchwarzMG::internal
 
       void solve(Field<double> &u, Field<double> &b) override
       {
-        project(matrix, b);
+        project(b);
         solver.solve(u, b, matrix.reaction());
       }
 
     private:
       const LaplaceOperator<double> &matrix;
       DirectSolver solver;
+      Projection project{matrix};
     };
 
     /// Fast diagonalization for a medium in layers. It is exact but for Robin walls along them.
@@ -102,7 +124,7 @@ namespace SchwarzMG::internal
         double previous = 0;
         for (Index step = 0; step < most_steps; ++step)
         {
-          project(matrix, r);
+          project(r);
           preconditioner.vmult(z, r);
           const double current = communicator.sum(dot(z, r));
           first = step == 0 ? current : first;
@@ -131,6 +153,7 @@ namespace SchwarzMG::internal
       double reduction;
       Index most_steps;
       Field<double> z, p, q;
+      Projection project{matrix};
     };
   } // namespace
 

@@ -30,7 +30,7 @@ namespace SchwarzMG::internal
     static const LineFit<Number> &single_node()
     {
       static constexpr Number zero = 0, one = 1;
-      static constexpr LineFit<Number> fit{1, 0, 1, &one, &one, &zero, &one, &one, &zero};
+      static constexpr LineFit<Number> fit{1, 0, 1, &one, &one, &zero, &one, &one, &zero, &one};
       return fit;
     }
   };

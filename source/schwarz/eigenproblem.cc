@@ -1,26 +1,12 @@
 #include "schwarz/eigenproblem.h"
 
+#include "kernels/lapack.h"
 #include "schwarz/energy_factor.h"
 
 #include <schwarzmg/base/exceptions.h>
 
-#include <deal.II/lac/lapack_full_matrix.h>
-
 #include <cmath>
 #include <numeric>
-
-// Present only if the BLAS behind LAPACK is OpenBLAS.
-extern "C" __attribute__((weak)) int openblas_get_num_threads();
-extern "C" __attribute__((weak)) void openblas_set_num_threads(int);
-
-// LAPACK's preconditioned Jacobi SVD, which deal.II does not wrap. The six lengths are Fortran's.
-using BlasIndex = dealii::types::blas_int;
-extern "C" void dgejsv_(const char *, const char *, const char *, const char *, const char *,
-                        const char *, const BlasIndex *, const BlasIndex *, double *,
-                        const BlasIndex *, double *, double *, const BlasIndex *, double *,
-                        const BlasIndex *, double *, const BlasIndex *, BlasIndex *, BlasIndex *,
-                        std::size_t, std::size_t, std::size_t, std::size_t, std::size_t,
-                        std::size_t);
 
 namespace SchwarzMG::internal
 {
@@ -31,93 +17,15 @@ namespace SchwarzMG::internal
     /// Beyond this ratio of eigenvalues, only the energy factor gives the small ones well enough.
     constexpr double widest_spectrum = 1e15;
 
-    /// Keeps OpenBLAS to one thread per rank, and restores the caller's setting.
-    class OneBlasThread
+    Modes checked(std::optional<Modes> modes)
     {
-    public:
-      OneBlasThread() : saved(openblas_get_num_threads == nullptr ? 1 : openblas_get_num_threads())
-      {
-        if (saved > 1)
-          openblas_set_num_threads(1);
-      }
-      OneBlasThread(const OneBlasThread &) = delete;
-      OneBlasThread &operator=(const OneBlasThread &) = delete;
-      ~OneBlasThread()
-      {
-        if (saved > 1)
-          openblas_set_num_threads(saved);
-      }
-
-    private:
-      int saved;
-    };
-
-    /**
-     * The rising eigenvalues and orthonormal eigenvectors of a positive semidefinite matrix, from
-     * the singular values of the Cholesky factor of matrix + shift. The small eigenvalues of a
-     * graded axis then lose only half the digits that a symmetric eigensolver would cost them.
-     */
-    Modes diagonalize(const Matrix &matrix, const double shift)
-    {
-      const auto n = static_cast<unsigned int>(matrix.n_rows());
-      dealii::LAPACKFullMatrix<double> shifted(n);
-      for (unsigned int j = 0; j < n; ++j)
-        for (unsigned int i = 0; i < n; ++i)
-          shifted(i, j) = matrix(j, i) + (i == j ? shift : 0.);
-      shifted.set_property(dealii::LAPACKSupport::symmetric);
-
-      const OneBlasThread one_thread;
-      dealii::LAPACKFullMatrix<double> factor(n);
-      try
-      {
-        shifted.compute_cholesky_factorization();
-        for (unsigned int j = 0; j < n; ++j)
-          for (unsigned int i = j; i < n; ++i)
-            factor(i, j) = shifted(i, j);
-        factor.compute_svd();
-      }
-      catch (const dealii::ExceptionBase &)
-      {
+      if (!modes)
         throw InvalidInput("The stiffness matrix of an axis is not positive definite in double "
                            "precision. Grade the mesh less, or raise the Penalty factor.");
-      }
-
-      Modes modes{std::vector<double>(n), Matrix(n, n)};
-      for (unsigned int mode = 0; mode < n; ++mode)
-      {
-        modes.eigenvalues[mode] = std::pow(factor.singular_value(n - 1 - mode), 2) - shift;
-        for (unsigned int i = 0; i < n; ++i)
-          modes.vectors(mode, i) = factor.get_svd_u()(i, n - 1 - mode);
-      }
-      return modes;
+      return std::move(*modes);
     }
 
-    /// The same for Gᵀ G, by a slower method that keeps the digits of a graded G.
-    Modes diagonalize_factor(const Matrix &factor)
-    {
-      const auto m = static_cast<BlasIndex>(factor.n_rows());
-      const auto n = static_cast<BlasIndex>(factor.n_columns());
-      const BlasIndex n_work = 2 * m + 70 * (n + 1);
-      std::vector<double> columns = factor.transposed().entries();
-      std::vector<double> values(n), left(n * n), right(n * n), work(n_work);
-      std::vector<BlasIndex> pivots(m + 3 * n + 3);
-      BlasIndex status = 0;
-      const OneBlasThread one_thread;
-      dgejsv_("F", "N", "V", "N", "N", "N", &m, &n, columns.data(), &m, values.data(), left.data(),
-              &n, right.data(), &n, work.data(), &n_work, pivots.data(), &status, 1, 1, 1, 1, 1, 1);
-      if (status != 0)
-        throw InvalidInput("The eigenproblem of an axis cannot be solved. Grade the mesh less.");
-
-      Modes modes{std::vector<double>(n), Matrix(n, n)};
-      for (Index mode = 0; mode < n; ++mode)
-      {
-        modes.eigenvalues[mode] = std::pow(values[n - 1 - mode] * work[0] / work[1], 2);
-        std::copy_n(&right[(n - 1 - mode) * n], n, &modes.vectors(mode, 0));
-      }
-      return modes;
-    }
-
-    /// The same from the even and the odd half of a matrix that is symmetric under reversal.
+    /// The modes from the even and the odd half of a matrix that is symmetric under reversal.
     Modes diagonalize_by_parity(const Matrix &matrix, const double shift)
     {
       const Index n = matrix.n_rows();
@@ -133,7 +41,7 @@ namespace SchwarzMG::internal
             half(i, j) = norm(i) * norm(j) *
                          (matrix(i, j) + matrix(n - 1 - i, n - 1 - j) +
                           sign * (matrix(i, n - 1 - j) + matrix(n - 1 - i, j)));
-        const Modes part = diagonalize(half, shift);
+        const Modes part = checked(diagonalize(half, shift));
         for (Index mode = 0; mode < size; ++mode)
         {
           modes.eigenvalues[2 * mode + odd] = part.eigenvalues[mode];
@@ -216,9 +124,9 @@ namespace SchwarzMG::internal
 
   Modes Eigenproblem::solve(const bool use_parity) const
   {
-    Modes modes = is_wide()    ? diagonalize_factor(factor)
+    Modes modes = is_wide()    ? checked(diagonalize_factor(factor))
                   : use_parity ? diagonalize_by_parity(scaled, lowest_scale)
-                               : diagonalize(scaled, lowest_scale);
+                               : checked(diagonalize(scaled, lowest_scale));
     for (Index mode = 0; mode < size(); ++mode)
       for (Index i = 0; i < size(); ++i)
         modes.vectors(mode, i) /= std::sqrt(mass[i]);

@@ -2,6 +2,7 @@
 
 #include "kernels/simd_sum.h"
 #include "kernels/vector_operations.h"
+#include "schwarz/blending.h"
 
 namespace SchwarzMG::internal
 {
@@ -61,12 +62,12 @@ namespace SchwarzMG::internal
     for (int d = 0; d < 3; ++d)
       for (Index node = -layout.nodes_per_cell[d];
            node < layout.n_nodes[d] + layout.nodes_per_cell[d]; ++node)
-        offsets[d].push_back(layout.stride(d) * (space.partition().wraps(d) && layout.n_nodes[d] > 0
-                                                   ? wrap(node, layout.n_nodes[d])
-                                                   : node + layout.margin[d]));
+        offsets[d].push_back(layout.stride(d) * space.position(d, node));
     assign(
       resistances, [](const double nu) { return nu > 0 ? 1 / nu : 0.; }, effective);
     halo.import_margins(resistances);
+    if (!coefficients.boundary->is_plain())
+      blending = blending_factors<Number>(space, *coefficients.boundary, profiles, overlap, weight);
 
     bool has_submatrices = symmetry == Symmetry::required;
     for_each_index(
@@ -165,15 +166,23 @@ namespace SchwarzMG::internal
     const LineFit<Number> x = *fit.lines[0], y = *fit.lines[1], z = *fit.lines[2];
     const auto [x_offsets, y_offsets, z_offsets] = region.offsets;
     Number *values = u.data();
+    const Number *factors = blending.size() > 0 ? blending.data() : nullptr;
     for (Index i = 0; i < x.row; i += lanes<Number>)
     {
       const Batch<Number> weights = load(x.weights + i);
       Number *source = box.data() + i;
+      const Batch<Number> in_core = load(x.in_core + i);
       for (Index k = 0; k < z.size; ++k)
         for (Index j = 0; j < y.size; ++j, source += x.row)
         {
           Number *row = values + z_offsets[k] + y_offsets[j];
-          const Batch<Number> change = load(source) * weights * (y.weights[j] * z.weights[k]);
+          Batch<Number> change = load(source) * weights * (y.weights[j] * z.weights[k]);
+          if (factors != nullptr)
+          {
+            const Batch<Number> factor =
+              read_row<contiguous>(factors + (row - values), x_offsets, i, x.size);
+            change *= xsimd::max(factor, -factor * in_core * (y.in_core[j] * z.in_core[k]));
+          }
           if constexpr (contiguous)
             (Batch<Number>::load_unaligned(row + x_offsets[0] + i) + change)
               .store_unaligned(row + x_offsets[0] + i);

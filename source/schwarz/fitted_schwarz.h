@@ -71,6 +71,7 @@ namespace SchwarzMG::internal
       offsets; ///< Of the nodes of an axis, from one cell before the brick.
     Halo<Number> halo;
     Field<Number> resistances; ///< 1 over the effective ν, with its margins.
+    Field<Number> blending;    ///< From blending_factors(). Empty in a plain box.
     BoxSolver<Number> solver;
     typename Submatrix<Number>::Workspace workspace;
     Buffer<Number> box, residual, preconditioned, direction, image;

@@ -137,7 +137,7 @@ namespace SchwarzMG::internal
       problems.push_back({&entry->first, d, cell[d]});
       const Index size = key[layers_below] + n + key[layers_above];
       fits.push_back(
-        {size, key[layers_below], round_up(size, lanes<Number>), {}, {}, {}, {}, {}, {}});
+        {size, key[layers_below], round_up(size, lanes<Number>), {}, {}, {}, {}, {}, {}, {}});
     }
     return entry->second;
   }
@@ -155,6 +155,7 @@ namespace SchwarzMG::internal
     Number *ratios = storage;
     Number *weights = storage + fit.row;
     Number *stiffness = storage + 2 * fit.row;
+    std::fill_n(storage + 3 * fit.row + fit.below, n, Number(1));
 
     const auto codes = [&, first = &(*key)[header_size]](const int step)
     { return first + (step + 1) * key_entries_per_cell(n); };
@@ -226,7 +227,7 @@ namespace SchwarzMG::internal
   template <typename Number>
   void LineFits<Number>::solve()
   {
-    const auto room_of = [](const LineFit<Number> &fit) { return (2 * fit.size + 4) * fit.row; };
+    const auto room_of = [](const LineFit<Number> &fit) { return (2 * fit.size + 5) * fit.row; };
     Index room = 0;
     for (const LineFit<Number> &fit : fits)
       room += room_of(fit);
@@ -239,12 +240,13 @@ namespace SchwarzMG::internal
       fit = {fit.size,
              fit.below,
              fit.row,
+             first + 5 * fit.row,
+             first + (5 + fit.size) * fit.row,
              first + 4 * fit.row,
-             first + (4 + fit.size) * fit.row,
-             first + 3 * fit.row,
              first,
              first + fit.row,
-             first + 2 * fit.row};
+             first + 2 * fit.row,
+             first + 3 * fit.row};
     }
 
     std::vector<Id> order(fits.size());
@@ -271,7 +273,7 @@ namespace SchwarzMG::internal
         if (const auto [low, high] = std::minmax_element(values.begin(), values.end());
             is_free[lane] && *low < 1e-12 * *high)
           *low = 0;
-        Number *eigenvalues = storage[first[lane]] + 3 * row;
+        Number *eigenvalues = storage[first[lane]] + 4 * row;
         std::fill(std::copy(values.begin(), values.end(), eigenvalues), eigenvalues + row,
                   Number(1));
         for (Index i = 0; i < size; ++i)

@@ -21,6 +21,7 @@ namespace SchwarzMG::internal
     const Number *ratios;      ///< a, the factor in the mass matrix. Padded with 0.
     const Number *weights;     ///< Padded with 0.
     const Number *stiffness;   ///< The diagonal of L over that of M.
+    const Number *in_core;     ///< 1 or 0.
   };
 
   /**

@@ -3,6 +3,8 @@
 #include "kernels/transpose.h"
 #include "schwarz/eigenproblem.h"
 
+#include <limits>
+
 namespace SchwarzMG::internal
 {
   template <typename Number>
@@ -154,8 +156,9 @@ namespace SchwarzMG::internal
         &reaction_factors[(z_piece * length(pieces[1]) + piece_of_y_mode[first_mode + lane]) *
                           n_pieces];
       for (Index p = 0; p < n_pieces; ++p)
-        shifts[p * width + lane] = y_eigenvalues[first_mode + lane] + shift +
-                                   (factors[p] < 0 ? Number(1e30) : lambda * factors[p]);
+        shifts[p * width + lane] =
+          y_eigenvalues[first_mode + lane] + shift +
+          (factors[p] < 0 ? std::numeric_limits<Number>::infinity() : lambda * factors[p]);
     }
 
     const Index row = space.layout.row;

@@ -4,6 +4,7 @@
 #include "kernels/vector_operations.h"
 
 #include <limits>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -38,14 +39,16 @@ namespace SchwarzMG::internal
                  std::max(1., situation.robin_stiffness);
     volume = grid.volume() / equation.units().volume();
 
+    const bool is_box = equation.discretization.boundary.parts.size() == 6;
+
     // A constant that nothing but λ or α holds is either taken out or has at least this eigenvalue.
-    double diffusion =
-      (equation.floating().is_empty() ? 1e-2 : 8) / std::pow(equation.longest_extent(), 2);
+    double diffusion = (equation.floating().is_empty() || !is_box ? 1e-2 : 8) /
+                       std::pow(equation.longest_extent(), 2);
     double remoteness = 0;
     for (int d = 0; d < grid.dim; ++d)
     {
       for (const int wall : {2 * d, 2 * d + 1})
-        if (situation.walls[wall].type == WallType::dirichlet)
+        if (situation.walls[wall].type == WallType::dirichlet && is_box)
           diffusion = std::max(diffusion, 2 / std::pow(equation.extent(d), 2));
       if (grid.remoteness(d) < far_from_origin)
         remoteness = std::max(remoteness, grid.remoteness(d));

@@ -25,6 +25,11 @@ namespace SchwarzMG::internal
     double penalty_factor;
     Sampler reaction;
     DiffusivitySamplers diffusivity;
-    std::array<std::optional<Sampler>, 6> variable_robin = {}; ///< Replaces the α of a wall.
+    Geometry geometry = {};
+
+    /// Set if the caller has cut the box. Else the bricks are balanced by open cells, if
+    /// `may_balance`.
+    std::optional<Cuts> cuts = std::nullopt;
+    bool may_balance = true;
   };
 } // namespace SchwarzMG::internal

@@ -9,30 +9,45 @@ namespace SchwarzMG::internal
     /// What is known of the situation before any coefficient has been sampled.
     Situation expected_situation(const Description &description, const int n_ranks)
     {
-      Situation situation{description.grid, description.walls, description.element, n_ranks};
+      // Constant diffusivities that differ by direction act like stretched cells.
+      std::array<double, 3> units = {1, 1, 1};
+      bool varies = !description.geometry.solids.empty() || !description.geometry.patches.empty() ||
+                    !description.reaction.constant();
       for (int d = 0; d < description.grid.dim; ++d)
-        if (!description.diffusivity[d].constant())
-          situation.contrast = HUGE_VAL;
+      {
+        units[d] = std::sqrt(description.diffusivity[d].constant().value_or(0));
+        varies = varies || units[d] == 0;
+      }
+      const bool is_known = std::count(units.begin(), units.end(), 0) == 0;
+      const Situation situation{is_known ? description.grid.stretched(units) : description.grid,
+                                description.walls, description.element, n_ranks,
+                                varies ? HUGE_VAL : 1};
       return situation;
     }
-
-    std::vector<BoundaryPart> parts_of(const Description &description)
-    {
-      std::vector<BoundaryPart> parts = wall_parts(description.walls, description.grid.dim);
-      for (int wall = 0; wall < 6; ++wall)
-        if (description.variable_robin[wall])
-          parts[wall].robin_coefficient = *description.variable_robin[wall];
-      return parts;
-    }
   } // namespace
+
+  Partition cut_box(const Description &description, const Communicator &communicator,
+                    const Settings &settings)
+  {
+    const Grid &grid = description.grid;
+    if (description.cuts)
+      return {grid, communicator, *description.cuts};
+    Partition even(
+      grid, communicator,
+      axes_to_keep_whole(expected_situation(description, communicator.size()), settings));
+    if (description.geometry.solids.empty() || communicator.size() == 1 || !description.may_balance)
+      return even;
+    return balance_open_cells(grid, even, description.geometry.solids);
+  }
 
   Discretization::Discretization(const Description &description, const Communicator &communicator,
                                  const Settings &settings)
     : grid(description.grid), element(description.element), walls(description.walls),
       penalty_factor(description.penalty_factor),
-      partition(grid, communicator,
-                axes_to_keep_whole(expected_situation(description, communicator.size()), settings)),
-      boundary(grid, partition, parts_of(description)), nodes(ReferenceCell(element).rule.points),
+      partition(cut_box(description, communicator, settings)),
+      boundary(grid, partition, walls, description.geometry),
+      warnings(staircase_warnings(grid, partition, description.geometry.solids)),
+      nodes(ReferenceCell(element).rule.points), robin(boundary.sample_robin(nodes)),
       margins(finest_margins(expected_situation(description, communicator.size()), settings)),
       layout(partition, ReferenceCell(element).nodes_per_cell(grid.dim), margins)
   {

@@ -6,6 +6,10 @@
 
 namespace SchwarzMG::internal
 {
+  /// The bricks of a problem. Collective.
+  Partition cut_box(const Description &description, const Communicator &communicator,
+                    const Settings &settings);
+
   /// All that a solver keeps when its coefficients change: the bricks, the boundary and the layout.
   struct Discretization
   {
@@ -21,7 +25,10 @@ namespace SchwarzMG::internal
     const double penalty_factor;
     const Partition partition;
     const Boundary boundary;
-    const std::vector<double> nodes; ///< Of the reference cell.
+    const std::vector<std::string> warnings; ///< About the geometry.
+    const std::vector<double> nodes;         ///< Of the reference cell.
+    const SheetValues
+      robin; ///< α is read once, since a caller's function need not outlive the set-up.
     const Index3 margins;
     const Layout layout;
 

@@ -18,6 +18,14 @@ namespace SchwarzMG::internal
 
     const Discretization &discretization() const { return mesh; }
     const Equation &equation() const { return *its_equation; }
+    const Plan &plan() const { return current->scheme.plan(); }
+
+    /// The λ of the cycle, in the solver's units.
+    double cycle_reaction() const { return current->system.regular_reaction(); }
+
+    /// It grows with each change of a coefficient.
+    Index revision() const { return n_changes; }
+
     const Choices &choices() const { return chosen; }
     const Profile &profile() const { return current->system.profile; }
     bool is_singular() const { return equation().floating().n_singular() > 0; }
@@ -55,6 +63,9 @@ namespace SchwarzMG::internal
       Scheme scheme;
     };
 
+    /// The same reader, but with 0 in the solids whatever the caller has there.
+    Reader masked(const Reader &reader) const;
+
     void set_medium(Medium medium);
 
     const Settings settings;
@@ -63,6 +74,7 @@ namespace SchwarzMG::internal
     std::unique_ptr<Equation> its_equation;
     std::unique_ptr<Solving> current;
     Choices chosen;
+    Index n_changes = 0;
     Scrutiny scrutiny = Scrutiny::thorough; ///< The first right-hand side gets the closest look.
     std::vector<std::string> warnings;
   };

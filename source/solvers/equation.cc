@@ -25,8 +25,9 @@ namespace SchwarzMG::internal
     }
 
     std::unique_ptr<const Coefficients<double>>
-    coefficients_of(const Space &space, const Boundary &boundary, const Medium &medium)
+    coefficients_of(const Space &space, const Discretization &discretization, const Medium &medium)
     {
+      const Boundary &boundary = discretization.boundary;
       if (!medium.reaction.values && boundary.is_plain() &&
           std::none_of(medium.diffusivity.begin(), medium.diffusivity.end(),
                        [](const SampledField &nu) { return nu.values != nullptr; }))
@@ -40,12 +41,13 @@ namespace SchwarzMG::internal
         {
           Field<double> field(space.layout.size);
           space.for_each_node([&](const Index i, double) { field[i] = 1; });
+          boundary.clear_solids(space.layout, field);
           ones = std::make_shared<const Field<double>>(std::move(field));
         }
         nu[d] = medium.diffusivity[d].values ? medium.diffusivity[d].values : ones;
       }
       return std::make_unique<const Coefficients<double>>(
-        make_coefficients(space, boundary, nu, medium.reaction.values));
+        make_coefficients(space, boundary, discretization.robin, nu, medium.reaction.values));
     }
 
     double robin_stiffness(const LaplaceOperator<double> &matrix, const Boundary &boundary)
@@ -71,7 +73,7 @@ namespace SchwarzMG::internal
                                          discretization.walls, discretization.penalty_factor,
                                          choose_units(discretization.grid, sampled)},
       finest(domain, discretization.element, discretization.margins),
-      coefficients(coefficients_of(finest, discretization.boundary, sampled)),
+      coefficients(coefficients_of(finest, discretization, sampled)),
       laplace(finest, coefficients.get(), sampled.reaction.scale / domain.units.reaction),
       its_diagonal(laplace),
       modes(std::make_unique<FloatingModes>(laplace, discretization.boundary, largest_nu())),
@@ -83,6 +85,9 @@ namespace SchwarzMG::internal
             laplace.reaction(),
             robin_stiffness(laplace, discretization.boundary)}
   {
+    for (int d = 0; d < finest.dim; ++d)
+      if (discretization.partition.is_split(d))
+        facts.most_layers[d] = discretization.margins[d];
     if (!coefficients)
       return;
     facts.roughness = measure_roughness(finest, *coefficients);

@@ -5,6 +5,7 @@
 #include "multigrid/cycle.h"
 
 #include <cmath>
+#include <utility>
 
 namespace SchwarzMG::internal
 {

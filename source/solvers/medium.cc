@@ -24,22 +24,23 @@ namespace SchwarzMG::internal
           values = Field<double>(layout.size);
           CellPoints(discretization.grid, discretization.partition, discretization.nodes,
                      Inset::coefficient)
-            .sample(function, layout, values);
+            .sample(function, discretization.boundary, layout, values);
         });
 
       double least = HUGE_VAL;
       double largest = 0;
-      for_each_index(with(layout.n_nodes, 0, 1),
-                     [&](const Index3 &first)
-                     {
-                       const double *row = values.data() + layout.offset(first);
+      discretization.boundary.for_each_open_run(
+        layout,
+        [&](const Index offset, const Index3 &, const Index count, Index)
+        {
+          const double *row = values.data() + offset;
 #pragma omp simd reduction(min : least) reduction(max : largest)
-                       for (Index i = 0; i < layout.n_nodes[0]; ++i)
-                       {
-                         least = std::min(least, row[i]);
-                         largest = std::max(largest, row[i]);
-                       }
-                     });
+          for (Index i = 0; i < count; ++i)
+          {
+            least = std::min(least, row[i]);
+            largest = std::max(largest, row[i]);
+          }
+        });
       least = communicator.min(least);
       largest = communicator.max(largest);
       if (contrast_of(least, largest) == 1)

@@ -150,7 +150,8 @@ namespace SchwarzMG::internal
       {
         level.overlap[d] = choose_overlap(situation.grid, d, reference, multigrid);
         for (Index &layers : level.overlap[d].layers) // More would diverge beside columns.
-          layers = has_columns ? std::min<Index>(layers, 1) : layers;
+          layers = std::min(
+            {layers, has_columns ? 1 : layers, levels.empty() ? situation.most_layers[d] : layers});
         level.overlap[d].whole_axis =
           level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
       }

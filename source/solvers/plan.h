@@ -21,6 +21,9 @@ namespace SchwarzMG::internal
       std::nullopt; ///< Set unless the operator separates by axis.
     std::optional<int> layer_axis = std::nullopt;
 
+    /// The most layers for which the finest level has room.
+    Index3 most_layers = {max_degree + 1, max_degree + 1, max_degree + 1};
+
     bool is_separable() const { return !nu_varies() && !roughness; }
     bool nu_varies() const { return contrast > 1; }
   };

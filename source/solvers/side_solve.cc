@@ -3,6 +3,8 @@
 #include "kernels/vector_operations.h"
 #include "solvers/stopping.h"
 
+#include <utility>
+
 namespace SchwarzMG::internal
 {
   SideSolve::SideSolve(System &system, Scheme &scheme, const ErrorBounds &bounds)

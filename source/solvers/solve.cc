@@ -8,6 +8,7 @@
 #include <schwarzmg/base/exceptions.h>
 
 #include <iomanip>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -241,7 +242,9 @@ namespace SchwarzMG::internal
 
       if (!outcome && trouble && fallback)
         scheme.fall_back();
-      else if (!outcome)
+      // Plain CG lowers the energy in each step, whatever the residual does.
+      else if (!outcome &&
+               !(scheme.plan().smoother.symmetry != Symmetry::none && std::isfinite(step.residual)))
         outcome = trouble;
     }
     estimate = progress.estimate();
@@ -328,6 +331,8 @@ namespace SchwarzMG::internal
     System &s = system;
     const double harmless = 0.1 * tolerances.limit * size_of_solution(estimate.size);
     const double round_off = bounds.round_off_of_data();
+    if (round_off * bounds.response(total_load) > harmless)
+      total_load = s.communicator().sum(sum_of_magnitudes(s.b));
     if (round_off * bounds.response(total_load) <= harmless)
       return level_round_off;
 

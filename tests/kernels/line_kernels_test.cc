@@ -203,7 +203,7 @@ namespace SchwarzMG::tests
                                              axis.reference.rule.weights);
           sweep.apply({2, 3, cells.data(), faces.data(), in.data(), width, out.data(), width, false,
                        below.data(), above.data(), variable ? nu.data() : nullptr,
-                       nu_on_faces.data(), width});
+                       nu_on_faces.data(), nullptr, width});
           EXPECT_LT(relative_difference(out, multiply(matrix, in)), kernel_tolerance<Number>);
 
           Buffer<Number> top(2 * width);

@@ -18,14 +18,16 @@ namespace SchwarzMG::tests
       const Domain domain = test_case.domain(self);
       const Space space(domain, test_case.element);
       Field<double> nodes(space.layout.size);
-      space.for_each_node([&](const Index i, double) { nodes[i] = random.real(1, 10); });
-      const Boundary boundary(domain.grid, domain.partition, wall_parts(domain.walls, space.dim));
+      space.for_each_node([&](const Index i, double)
+                          { nodes[i] = std::pow(10, random.real(0, 3)); });
+      const Boundary boundary(domain.grid, domain.partition, domain.walls);
       const auto shared = std::make_shared<const Field<double>>(std::move(nodes));
-      const Coefficients<double> nu = make_coefficients(space, boundary, {shared, shared, shared},
-                                                        random.coin() ? shared : nullptr);
+      const Coefficients<double> nu =
+        make_coefficients(space, boundary, boundary.sample_robin({}), {shared, shared, shared},
+                          random.coin() ? shared : nullptr);
       LaplaceOperator<double> matrix(space, random.coin() ? &nu : nullptr, test_case.reaction);
 
-      const CoarseNumbering numbering(space, random.coin());
+      const CoarseNumbering numbering(matrix, random.coin());
       std::vector<double> x(numbering.size());
       random.fill(x);
       Field<double> u(space.layout.size);

@@ -10,6 +10,10 @@ from tools.peer import cache_entry
 from tools.program import BUILD, ROOT, read_summary
 
 JOBS = ["-j", str(min(len(os.sched_getaffinity(0)), 8))]
+FIND = "find_package(SchwarzMG 1.0 REQUIRED)"
+FETCH = f"""include(FetchContent)
+FetchContent_Declare(SchwarzMG GIT_REPOSITORY file://{ROOT} GIT_TAG HEAD)
+FetchContent_MakeAvailable(SchwarzMG)"""
 
 
 def call(*arguments, cwd=None):
@@ -48,12 +52,65 @@ def test_installation_works_after_a_move(tmp_path):
     use_installation((tmp_path / "first").rename(tmp_path / "prefix"), tmp_path)
 
 
+def use_as_in_dealiis_tutorial(folder, build_type, getting, *options):
+    folder.mkdir()
+    shutil.copy(ROOT / "tests/packaging/guest.cc", folder)
+    (folder / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.13.4)
+find_package(deal.II 9.4 REQUIRED)
+deal_ii_initialize_cached_variables()
+project(guest)
+{getting}
+add_executable(guest guest.cc)
+deal_ii_setup_target(guest)
+target_link_libraries(guest SchwarzMG::SchwarzMG)
+""")
+    program = build(folder, f"-DCMAKE_BUILD_TYPE={build_type}", *options) / "guest"
+    center, checks = call(program).split()
+    assert float(center) == pytest.approx(0.0736713, abs=1e-6)
+    assert checks == ("checked" if build_type == "Debug" else "unchecked")
+    assert len(re.findall(r"libdeal\.ii\S* =>", call("ldd", program), re.I)) == 1
+
+
+@pytest.mark.parametrize("build_type", ["Debug", "Release"])
+def test_found_by_a_dealii_project(tmp_path, build_type):
+    call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    use_as_in_dealiis_tutorial(tmp_path / "user", build_type, FIND,
+                               f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}")
+
+
+@pytest.mark.rebuild
+@pytest.mark.parametrize("build_type", ["Debug", "Release"],
+                         ids=["fetched_in_debug", "fetched_in_release"])
+def test_dealii_project(tmp_path, build_type):
+    use_as_in_dealiis_tutorial(tmp_path / "user", build_type, FETCH)
+    flags = list((tmp_path / "user").rglob("schwarzmg_kernels_*.dir/flags.make"))
+    assert len(flags) == 2
+    assert all(re.findall(r"-O\w", path.read_text())[-1] == "-O3" for path in flags)
+
+
+def test_array_solver_needs_no_dealii(tmp_path):
+    call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    (tmp_path / "arrays.cc").write_text(
+        re.findall(r"```cpp\n(#include <schwarzmg/solvers/array_solver.h>.*?)```",
+                   (ROOT / "doc/library.md").read_text(), re.S)[0])
+    (tmp_path / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.25)
+project(user LANGUAGES C CXX)
+{FIND}
+add_executable(arrays arrays.cc)
+target_link_libraries(arrays PRIVATE SchwarzMG::core)
+""")
+    program = build(tmp_path, f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}") / "arrays"
+    assert float(call(program)) == pytest.approx(-1, abs=1e-6)
+    assert "libdeal" not in call("ldd", program)
+
+
 def test_each_folder_includes_only_from_those_above_it():
     order = ["base", "kernels", "mesh", "discretization", "schwarz", "direct", "multigrid",
-             "solvers", "io", "input", "deal_ii", "app"]
-    for path in [*ROOT.glob("source/*/*.[hc]*"), *ROOT.glob("include/schwarzmg/*/*.h")]:
-        for folder in re.findall(r'#include (?:"|<schwarzmg/)(\w+)/', path.read_text()):
-            assert order.index(folder) <= order.index(path.parent.name), path
+             "solvers", "io", "input", "arrays", "deal_ii", "app"]
+    for top in ROOT / "source", ROOT / "include/schwarzmg":
+        for path in top.glob("*/**/*.[hc]*"):
+            for folder in re.findall(r'#include (?:"|<schwarzmg/)(\w+)/', path.read_text()):
+                assert order.index(folder) <= order.index(path.relative_to(top).parts[0]), path
 
 
 def test_public_headers_show_no_internal_header_and_no_simd():
@@ -66,9 +123,7 @@ def test_fetch_content(tmp_path):
     shutil.copy(ROOT / "doc/tutorial/step-1/step-1.cc", tmp_path)
     (tmp_path / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.25)
 project(user LANGUAGES C CXX)
-include(FetchContent)
-FetchContent_Declare(SchwarzMG GIT_REPOSITORY file://{ROOT} GIT_TAG HEAD)
-FetchContent_MakeAvailable(SchwarzMG)
+{FETCH}
 add_executable(step-1 step-1.cc)
 target_link_libraries(step-1 PRIVATE SchwarzMG::SchwarzMG)
 """)
@@ -87,3 +142,5 @@ def test_debian_package(tmp_path):
     call("dpkg-deb", "--extract", package, tmp_path / "root")
     assert "128-bit" in call(tmp_path / "root/usr/bin/schwarzmg", "--version")
     use_installation(tmp_path / "root/usr", tmp_path)
+    use_as_in_dealiis_tutorial(tmp_path / "debug", "Debug", FIND,
+                               f"-DCMAKE_PREFIX_PATH={tmp_path / 'root/usr'}")

@@ -4,6 +4,8 @@
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/sparse_direct.h>
 
 #include <numeric>
 
@@ -44,8 +46,8 @@ namespace SchwarzMG::tests
       using Cell = typename DoFHandler<dim>::active_cell_iterator;
 
       Assembler(const SerialMesh<dim> &mesh, const Function<dim> &data,
-                const CellDiffusivity<dim> &diffusivity)
-        : problem(mesh.test_case), data(data),
+                const CellDiffusivity<dim> &diffusivity, const Refinements<dim> &refinements)
+        : problem(mesh.test_case), data(data), refinements(refinements),
           nu(diffusivity ? diffusivity : [](const auto &, const auto &) { return 1.; }),
           values(*mesh.fe, Quadrature<dim>(nodes_of(problem.element)), flags),
           here(*mesh.fe, Quadrature<dim - 1>(nodes_of(problem.element)), flags),
@@ -55,19 +57,29 @@ namespace SchwarzMG::tests
         system.rows.resize(n_dofs);
         system.right_hand_side.reinit(n_dofs);
         system.mass.reinit(n_dofs);
+        system.row_sums.reinit(n_dofs);
 
         std::map<Index3, Cell> cells;
         for (const auto &cell : mesh.dof_handler.active_cell_iterators())
           cells[index_of<dim>(*cell, problem.grid)] = cell;
         for (const auto &[index, cell] : cells)
         {
+          if (solid(cell))
+            continue;
           add_cell(cell);
           for (int face = 0; face < 2 * dim; ++face)
+          {
+            const int d = face / 2;
+            const Index n = problem.grid.n_cells()[d];
+            const Cell &beyond =
+              cells.at(with(index, d, (index[d] + n + (face % 2 == 0 ? -1 : 1)) % n));
             if (cell->at_boundary(face) && problem.walls[face].type != WallType::periodic)
-              add_wall(cell, face);
-            else if (const int d = face / 2; face % 2 == 1)
-              add_inner_face(
-                cell, cells.at(with(index, d, (index[d] + 1) % problem.grid.n_cells()[d])), d);
+              add_wall(cell, face, wall_at(cell, face));
+            else if (const std::optional<Wall> wall = solid(beyond))
+              add_wall(cell, face, *wall);
+            else if (face % 2 == 1)
+              add_inner_face(cell, beyond, d);
+          }
         }
       }
 
@@ -79,6 +91,23 @@ namespace SchwarzMG::tests
         std::vector<types::global_dof_index> dofs(cell->get_fe().n_dofs_per_cell());
         cell->get_dof_indices(dofs);
         return dofs;
+      }
+
+      std::optional<Wall> solid(const Cell &cell) const
+      {
+        return refinements.solid ? refinements.solid(cell->center()) : std::nullopt;
+      }
+
+      Wall wall_at(const Cell &cell, const int face) const
+      {
+        return (refinements.patch ? refinements.patch(face, cell->face(face)->center())
+                                  : std::nullopt)
+          .value_or(problem.walls[face]);
+      }
+
+      double modulation(const Point<dim> &point) const
+      {
+        return refinements.modulation ? refinements.modulation(point) : 1;
       }
 
       double penalty() const
@@ -93,7 +122,10 @@ namespace SchwarzMG::tests
         for (const unsigned int q : values.quadrature_point_indices())
         {
           const Point<dim> &point = values.quadrature_point(q);
-          const double diffusivity = nu(point, cell->center());
+          const double reaction = problem.reaction * modulation(point);
+          Tensor<2, dim> diffusivity;
+          for (int d = 0; d < dim; ++d)
+            diffusivity[d][d] = nu(point, cell->center()) * refinements.anisotropy[d];
           std::vector<unsigned int> active;
           for (const unsigned int i : values.dof_indices())
             if (values.shape_grad(i, q).norm() + std::abs(values.shape_value(i, q)) > 1e-13)
@@ -101,12 +133,13 @@ namespace SchwarzMG::tests
           for (const unsigned int i : active)
           {
             system.mass[dofs[i]] += values.shape_value(i, q) * values.JxW(q);
+            system.row_sums[dofs[i]] += reaction * values.shape_value(i, q) * values.JxW(q);
             system.right_hand_side[dofs[i]] +=
               values.shape_value(i, q) * data.value(point) * values.JxW(q);
             for (const unsigned int j : active)
               system.rows[dofs[i]][dofs[j]] +=
                 (diffusivity * values.shape_grad(i, q) * values.shape_grad(j, q) +
-                 problem.reaction * values.shape_value(i, q) * values.shape_value(j, q)) *
+                 reaction * values.shape_value(i, q) * values.shape_value(j, q)) *
                 values.JxW(q);
           }
         }
@@ -145,32 +178,38 @@ namespace SchwarzMG::tests
           std::vector<FaceShape> shapes;
           collect(here, lower, q, d, 1, 0.5, shapes);
           collect(there, upper, q, d, -1, 0.5, shapes);
-          const double weight = here.JxW(q) * 2 /
+          const double weight = here.JxW(q) * refinements.anisotropy[d] * 2 /
                                 (1 / nu(here.quadrature_point(q), lower->center()) +
                                  1 / nu(there.quadrature_point(q), upper->center()));
           add_face_terms(shapes, weight * mu, weight);
         }
       }
 
-      void add_wall(const Cell &cell, const int face)
+      void add_wall(const Cell &cell, const int face, const Wall &wall)
       {
         here.reinit(cell, face);
-        const Wall &wall = problem.walls[face];
         const double mu = 2 * penalty() / cell->extent_in_direction(face / 2);
         for (const unsigned int q : here.quadrature_point_indices())
         {
           std::vector<FaceShape> shapes;
           collect(here, cell, q, face / 2, 1, face % 2 == 0 ? -1 : 1, shapes);
-          const double diffusivity = nu(here.quadrature_point(q), cell->center());
+          const double diffusivity =
+            nu(here.quadrature_point(q), cell->center()) * refinements.anisotropy[face / 2];
+          const double alpha = wall.type == WallType::robin
+                                 ? wall.robin_coefficient * modulation(here.quadrature_point(q))
+                                 : 0;
           const bool dirichlet = wall.type == WallType::dirichlet;
           if (dirichlet)
             add_face_terms(shapes, diffusivity * mu * here.JxW(q), diffusivity * here.JxW(q));
-          else if (wall.type == WallType::robin)
-            add_face_terms(shapes, wall.robin_coefficient * here.JxW(q), 0);
+          else
+            add_face_terms(shapes, alpha * here.JxW(q), 0);
           for (const FaceShape &v : shapes)
-            system.right_hand_side[v.dof] +=
-              data.value(here.quadrature_point(q)) * here.JxW(q) *
-              (dirichlet ? diffusivity * (mu * v.jump - v.mean_derivative) : v.jump);
+          {
+            const double load =
+              here.JxW(q) * (dirichlet ? diffusivity * (mu * v.jump - v.mean_derivative) : v.jump);
+            system.right_hand_side[v.dof] += data.value(here.quadrature_point(q)) * load;
+            system.row_sums[v.dof] += (dirichlet ? 1 : alpha) * load;
+          }
         }
       }
 
@@ -178,6 +217,7 @@ namespace SchwarzMG::tests
         update_values | update_gradients | update_quadrature_points | update_JxW_values;
       const TestCase &problem;
       const Function<dim> &data;
+      const Refinements<dim> &refinements;
       const CellDiffusivity<dim> nu;
       FEValues<dim> values;
       FEFaceValues<dim> here, there;
@@ -248,17 +288,60 @@ namespace SchwarzMG::tests
     return result;
   }
 
+  Vector<double> AssembledSystem::solve() const
+  {
+    const unsigned int n = rows.size();
+    DynamicSparsityPattern entries(n);
+    for (unsigned int i = 0; i < n; ++i)
+      for (const auto &[j, entry] : rows[i])
+        entries.add(i, j);
+    SparsityPattern pattern;
+    pattern.copy_from(entries);
+    SparseMatrix<double> matrix(pattern);
+    for (unsigned int i = 0; i < n; ++i)
+      for (const auto &[j, entry] : rows[i])
+        matrix.set(i, j, entry);
+
+    const bool singular = row_sums.all_zero();
+    Vector<double> b = right_hand_side;
+    if (singular)
+    {
+      matrix.diag_element(0) *= 2;
+      b.add(-b.mean_value() / mass.mean_value(), mass);
+    }
+    SparseDirectUMFPACK inverse;
+    inverse.initialize(matrix);
+
+    // In differences, so that a large ν times a constant u cancels exactly.
+    Vector<double> u(n), correction(n);
+    for (int step = 0; step < 6; ++step)
+    {
+      for (unsigned int i = 0; i < n; ++i)
+      {
+        long double residual = b[i] - static_cast<long double>(row_sums[i]) * u[i];
+        for (const auto &[j, entry] : rows[i])
+          residual -= entry * (static_cast<long double>(u[j]) - u[i]);
+        correction[i] = static_cast<double>(residual);
+      }
+      inverse.solve(correction);
+      u += correction;
+    }
+    if (singular)
+      u.add(-(u * mass) / mass.l1_norm());
+    return u;
+  }
+
   template <int dim>
   AssembledSystem assemble(const SerialMesh<dim> &mesh, const Function<dim> &data,
-                           const CellDiffusivity<dim> &nu)
+                           const CellDiffusivity<dim> &nu, const Refinements<dim> &refinements)
   {
-    return Assembler<dim>(mesh, data, nu).system;
+    return Assembler<dim>(mesh, data, nu, refinements).system;
   }
 
   template struct SerialMesh<2>;
   template struct SerialMesh<3>;
   template AssembledSystem assemble<2>(const SerialMesh<2> &, const Function<2> &,
-                                       const CellDiffusivity<2> &);
+                                       const CellDiffusivity<2> &, const Refinements<2> &);
   template AssembledSystem assemble<3>(const SerialMesh<3> &, const Function<3> &,
-                                       const CellDiffusivity<3> &);
+                                       const CellDiffusivity<3> &, const Refinements<3> &);
 } // namespace SchwarzMG::tests

@@ -9,6 +9,7 @@
 #include <deal.II/lac/vector.h>
 
 #include <map>
+#include <optional>
 
 namespace SchwarzMG::tests
 {
@@ -34,6 +35,23 @@ namespace SchwarzMG::tests
   using CellDiffusivity =
     std::function<double(const dealii::Point<dim> &point, const dealii::Point<dim> &center)>;
 
+  /// What a TestCase does not hold. Each function may be left empty.
+  template <int dim>
+  struct Refinements
+  {
+    /// A factor on ν for the flux in each direction.
+    std::array<double, 3> anisotropy = {1, 1, 1};
+
+    /// A factor on λ and on every α.
+    std::function<double(const dealii::Point<dim> &)> modulation = nullptr;
+
+    /// The condition towards the cell with this centre, if it is solid.
+    std::function<std::optional<Wall>(const dealii::Point<dim> &center)> solid = nullptr;
+
+    /// What replaces a wall's condition on the face with this centre.
+    std::function<std::optional<Wall>(int wall, const dealii::Point<dim> &center)> patch = nullptr;
+  };
+
   /// The system by deal.II's FEValues and face integrals, straight from the weak form.
   struct AssembledSystem
   {
@@ -41,13 +59,21 @@ namespace SchwarzMG::tests
     dealii::Vector<double> right_hand_side;
     dealii::Vector<double> mass;
 
+    /// A times a constant 1, free of the round-off of the terms that cancel.
+    dealii::Vector<double> row_sums;
+
     dealii::Vector<double> multiply(const dealii::Vector<double> &u) const;
+
+    /// By UMFPACK and iterative refinement. If A is singular, with the shift of f and integral
+    /// zero.
+    dealii::Vector<double> solve() const;
   };
 
   /// `data` serves as f and as the g of every wall.
   template <int dim>
   AssembledSystem assemble(const SerialMesh<dim> &mesh, const dealii::Function<dim> &data,
-                           const CellDiffusivity<dim> &nu = {});
+                           const CellDiffusivity<dim> &nu = {},
+                           const Refinements<dim> &refinements = {});
 
   /// A smooth function with no symmetry.
   template <int dim>

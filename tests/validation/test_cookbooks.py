@@ -1,6 +1,9 @@
 """Every file in prm/, against published, modelled or exact values."""
 import math
+import runpy
+import shutil
 
+import h5py
 import numpy as np
 import pytest
 
@@ -9,7 +12,8 @@ from tools.program import CELLS, METHOD, ROOT
 LARGEST_ERRORS = {"quickstart": 1e-6, "paper": 2e-7, "plate-2d": 1e-10, "source-file": 3e-3,
                   "layered-wall": 1e-9}
 WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electrostatics",
-                            "convergence", "bubble"}
+                            "convergence", "bubble", "sharp-bubble", "permeability", "block",
+                            "capacitance", "nafems-t4", "voxels"}
 
 
 def run_as_shipped(app, name):
@@ -81,3 +85,47 @@ def test_bubble_pressure_is_flat_inside_and_falls_with_height_outside(app):
     assert 0 < inside_low - inside_high < 0.02 * (far_low - far_high)
     assert 0.5 < (far_low - far_high) / (0.2 * 9.81) < 1
     assert summary["iterations"] <= 25
+
+
+def test_sharp_bubble(app):
+    summary = app.solve("sharp-bubble")
+    inside_low, inside_high, far_low, far_high = summary["probes"]
+    assert 0 < inside_low - inside_high < 0.01 * (far_low - far_high)
+    assert summary["iterations"] <= 20
+
+
+def test_permeability_is_near_the_geometric_mean(app):
+    summary = run_as_shipped(app, "permeability")
+    assert summary["fluxes"]["X lower"] == pytest.approx(1, rel=0.25)
+    assert summary["fluxes"]["X upper"] == pytest.approx(-summary["fluxes"]["X lower"], rel=1e-7)
+    assert summary["iterations"] <= 20
+
+
+def test_block(app):
+    assert run_as_shipped(app, "block")["fluxes"]["X lower"] == pytest.approx(3**-0.5, rel=1e-5)
+
+
+def test_capacitance_matrix(app):
+    left = run_as_shipped(app, "capacitance")["fluxes"]
+    right = app.solve("capacitance", {"Problem/Constants": "left=0, right=1"})["fluxes"]
+    assert left["Solid 2"] == pytest.approx(right["Solid 1"], rel=1e-8)
+    assert left["Solid 1"] - left["Solid 2"] == pytest.approx(10.2340926, rel=1e-4)
+
+
+def test_nafems_t4(app):
+    assert run_as_shipped(app, "nafems-t4")["probes"][0] == pytest.approx(18.2537565, abs=1e-6)
+
+
+def test_tortuosity_lies_just_above_its_bound(app):
+    summary = run_as_shipped(app, "voxels")
+    porosity = summary["volume"]
+    assert porosity == pytest.approx(1 - h5py.File(ROOT / "prm/voxels.h5")["values"][:].mean())
+    assert 1 < porosity / summary["fluxes"]["X lower"] / (1 - math.log(porosity) / 2) < 1.35
+
+
+@pytest.mark.parametrize("script, name, read", [
+    ("make_permeability.py", "permeability.npy", np.load),
+    ("make_voxels.py", "voxels.h5", lambda path: h5py.File(path)["values"][:])])
+def test_scripts_make_the_shipped_data(tmp_path, script, name, read):
+    runpy.run_path(shutil.copy(ROOT / "prm" / script, tmp_path))
+    np.testing.assert_allclose(read(tmp_path / name), read(ROOT / "prm" / name), rtol=1e-6)

@@ -17,4 +17,11 @@ namespace SchwarzMG
   public:
     using std::runtime_error::runtime_error;
   };
+
+  /// A solve of an ArraySolver that has no success. Thrown on every rank at once.
+  class SolveFailed : public std::runtime_error
+  {
+  public:
+    using std::runtime_error::runtime_error;
+  };
 } // namespace SchwarzMG

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <array>
+#include <schwarzmg/base/declarations.h>
 
-namespace dealii
-{
-  template <int, typename>
-  class Function;
-}
+#include <array>
+#include <map>
+#include <string>
 
 namespace SchwarzMG
 {
@@ -21,6 +19,12 @@ namespace SchwarzMG
   {
     unsigned int degree = 8; ///< From 1 to 32.
     Basis basis = Basis::gauss_lobatto;
+
+    /// Throws InvalidInput if the degree is out of range.
+    void check() const;
+
+    /// Declares the program's section Discretization. See Settings::add_parameters().
+    void add_parameters(dealii::ParameterHandler &handler);
   };
 
   enum class WallType
@@ -41,7 +45,7 @@ namespace SchwarzMG
   template <int dim>
   struct Problem
   {
-    /// X lower, X upper, Y lower and so on. The boundary ids of a mesh play no part.
+    /// X lower, X upper, Y lower and so on. They are named by position.
     std::array<Wall, 2 *dim> walls = {};
 
     /// ν > 0, smooth inside each cell. Null means 1. The Solver reads it in its constructor only.
@@ -53,8 +57,29 @@ namespace SchwarzMG
     /// c > 1. The penalty is c P(P+1)/2 times the mean of 1/h at a face, and twice that at a wall.
     double penalty_factor = 2;
 
+    /// If not null, these replace ν for the flux in one direction, λ, and the α of a wall.
+    std::array<const dealii::Function<dim, double> *, dim> directional_diffusivity = {};
+    const dealii::Function<dim, double> *variable_reaction = nullptr;
+    std::array<const dealii::Function<dim, double> *, 2 *dim> variable_robin_coefficient = {};
+
+    /**
+     * Conditions by the boundary ids of the caller's triangulation. They replace those of the
+     * walls. If there are any, cells may be missing from the box; each face towards them needs one.
+     */
+    std::map<unsigned int, Wall> boundary_conditions = {};
+
+    /// Why the values in a ParameterHandler make no problem, if so. check() throws it.
+    std::string parameter_error = {};
+
     /// Throws InvalidInput if one of the conditions above does not hold.
     void check() const;
+
+    /**
+     * Declares the program's sections Problem and Boundary and its Penalty factor, and follows the
+     * walls, the Reaction and that factor. Formulas are left for the caller to read. See
+     * Settings::add_parameters().
+     */
+    void add_parameters(dealii::ParameterHandler &handler);
   };
 
   /// A source q δ(x - point).
@@ -68,4 +93,8 @@ namespace SchwarzMG
   /// The g of each wall, in the order of Problem::walls. Null means 0.
   template <int dim>
   using WallData = std::array<const dealii::Function<dim, double> *, 2 * dim>;
+
+  /// The g of the faces with a boundary id. One that is left out has 0.
+  template <int dim>
+  using BoundaryData = std::map<unsigned int, const dealii::Function<dim, double> *>;
 } // namespace SchwarzMG

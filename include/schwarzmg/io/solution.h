@@ -34,6 +34,12 @@ namespace SchwarzMG
 
     /// A point on a face belongs to the cell above it. One outside the box throws InvalidInput.
     std::vector<double> values_at(const std::vector<dealii::Point<dim>> &points) const;
+    std::vector<dealii::Tensor<1, dim>>
+    gradients_at(const std::vector<dealii::Point<dim>> &points) const;
+
+    /// ∫ u and ∫ 1 over the mesh.
+    double integral() const;
+    double volume() const;
 
     /// Writes solution.pvtu and its pieces, whole or not at all. Throws ResourceError.
     void write_vtu(const std::filesystem::path &directory) const;

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <schwarzmg/base/declarations.h>
+
 #include <array>
+#include <string>
 #include <vector>
 
 namespace SchwarzMG
@@ -12,6 +15,9 @@ namespace SchwarzMG
     /// Every cell boundary on each axis, rising.
     std::array<std::vector<double>, dim> edges;
 
+    /// Why the values in a ParameterHandler make no box, if so. check() throws it.
+    std::string parameter_error = {};
+
     /// Equal cells between two corners.
     static Box uniform(const std::array<double, dim> &lower_corner,
                        const std::array<double, dim> &upper_corner,
@@ -19,5 +25,8 @@ namespace SchwarzMG
 
     /// Throws InvalidInput unless the edges are finite and rise by more than round-off.
     void check() const;
+
+    /// Declares the program's section Mesh. See Settings::add_parameters().
+    void add_parameters(dealii::ParameterHandler &handler);
   };
 } // namespace SchwarzMG

@@ -75,6 +75,7 @@ namespace SchwarzMG
     double required_residual = 0;
 
     /// In a singular problem, the constant that was subtracted from f so that a solution exists.
+    /// Of several singular regions, the one that is largest in magnitude.
     double source_shift = 0;
 
     double seconds = 0;

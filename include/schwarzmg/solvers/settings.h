@@ -1,5 +1,7 @@
 #pragma once
 
+#include <schwarzmg/base/declarations.h>
+
 #include <functional>
 
 namespace SchwarzMG
@@ -75,5 +77,12 @@ namespace SchwarzMG
 
     /// Throws InvalidInput if a value is out of range.
     void check() const;
+
+    /**
+     * Declares the program's section Solver in the handler's current subsection, with the present
+     * values as defaults, and Problem/Constants for use in numbers. Parsing then writes into this
+     * object, which must stay where it is until then. A bad value throws as it is parsed.
+     */
+    void add_parameters(dealii::ParameterHandler &handler);
   };
 } // namespace SchwarzMG

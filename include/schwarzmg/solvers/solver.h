@@ -44,6 +44,9 @@ namespace SchwarzMG
     };
   } // namespace internal
 
+  template <int dim>
+  class MultigridParts;
+
   /// A vector in the numbering of the DoFHandler. Only its locally owned entries are read.
   using InputVector = internal::VectorView<const double>;
 
@@ -105,7 +108,8 @@ namespace SchwarzMG
     /**
      * Works on the caller's DoFHandler, in any numbering, and on its communicator. The element is
      * FE_DGQ, or FE_DGQArbitraryNodes on Gauss points. The mesh fills a box with a tensor product
-     * of axis-parallel cells. Anything else throws InvalidInput with a cell and the reason.
+     * of axis-parallel cells; with Problem::boundary_conditions, cells may be missing. Anything
+     * else throws InvalidInput with a cell and the reason.
      *
      * The DoFHandler must outlive the Solver and stay unchanged.
      */
@@ -123,7 +127,7 @@ namespace SchwarzMG
     const dealii::DoFHandler<dim> &dof_handler() const;
     const Choices &choices() const;
 
-    /// Whether u is fixed only up to a constant: λ = 0, no Dirichlet wall and no α > 0.
+    /// Whether u is fixed only up to a constant in some region: λ = 0, no Dirichlet face, no α > 0.
     bool is_singular() const;
 
     /// Gives a vector the right size and partition, and sets it to zero.
@@ -142,6 +146,12 @@ namespace SchwarzMG
     void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
                                   const dealii::Function<dim> &wall_value) const;
 
+    /// The same with a g per boundary id of Problem::boundary_conditions, and one per wall
+    /// elsewhere.
+    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
+                                  const WallData<dim> &wall_data,
+                                  const BoundaryData<dim> &boundary_data) const;
+
     /// Adds q v(point) to b for each source. The cells that touch its point share it equally.
     void add_point_sources(OutputVector b, const std::vector<PointSource<dim>> &sources) const;
 
@@ -159,8 +169,28 @@ namespace SchwarzMG
     /// The report of the latest solve(), also of one that threw NoConvergence.
     const Report &last_report() const;
 
-    /// Changes λ, as for a new time step. No eigenproblem is solved again.
+    /// Changes λ, as for a new time step. With a constant or smooth ν, no eigenproblem is solved
+    /// again.
     void set_reaction(double reaction);
+    void set_reaction(const dealii::Function<dim> &reaction);
+
+    /**
+     * Changes ν, and keeps all that depends on the mesh alone. `directional` is as in Problem. If
+     * it throws InvalidInput, nothing has changed.
+     */
+    void set_diffusivity(const dealii::Function<dim> &diffusivity,
+                         const std::array<const dealii::Function<dim> *, dim> &directional = {});
+
+    /// ∫ ν ∂n u with the outer normal. With ∫ (f - λu) they sum to zero, to the tolerance.
+    struct Fluxes
+    {
+      std::array<double, 2 * dim> walls; ///< Without the faces that have a condition by id.
+      std::map<unsigned int, double> by_id;
+    };
+
+    /// It needs the data with which the right-hand side was assembled.
+    Fluxes fluxes(InputVector u, const WallData<dim> &wall_data = {},
+                  const BoundaryData<dim> &boundary_data = {}) const;
 
     /// A, which is symmetric.
     const Operator &system_matrix() const;
@@ -176,6 +206,7 @@ namespace SchwarzMG
     const Operator &preconditioner() const;
 
   private:
+    friend MultigridParts<dim>;
     std::unique_ptr<Implementation> implementation;
   };
 

@@ -1,6 +1,7 @@
 #include "app/input/input.h"
 
 #include "base/text.h"
+#include "io/probes.h"
 
 namespace SchwarzMG::app
 {
@@ -17,6 +18,8 @@ namespace SchwarzMG::app
     const Names<Format> format_names = {
       {Format::vtu, "vtu"}, {Format::hdf5, "hdf5"}, {Format::none, "none"}};
     const Names<OutputField> field_names = {{OutputField::u, "u"},
+                                            {OutputField::gradient, "gradient"},
+                                            {OutputField::flux, "flux"},
                                             {OutputField::diffusivity, "diffusivity"}};
 
     std::vector<Case> parse_cases(const Parameters &parameters, const Constants &constants,
@@ -88,9 +91,11 @@ namespace SchwarzMG::app
       "Study/Degrees", "",
       "Solve at each of these degrees in place of Degree, and print a convergence table.");
     parameters.declare("Output/Formats", "vtu", "Any of vtu and hdf5, or none.");
-    parameters.declare("Output/Fields", "u", "Any of u and diffusivity. solution.h5 always has u.");
+    parameters.declare(
+      "Output/Fields", "u",
+      "Any of u, gradient, flux, which is -nu grad u, and diffusivity. solution.h5 always has u.");
     parameters.declare("Output/Probe points", "",
-                       "Points at which u is reported, as x, y, z; x, y, z.");
+                       "Points at which u and its gradient are reported, as x, y, z; x, y, z.");
     return parameters;
   }
 
@@ -117,6 +122,12 @@ namespace SchwarzMG::app
     write_hdf5 = std::count(formats.begin(), formats.end(), Format::hdf5) > 0;
     if (formats.size() > 1 && std::count(formats.begin(), formats.end(), Format::none) > 0)
       parameters["Output/Formats"].refuse("\"none\" must stand alone.");
+  }
+
+  void Input::check_probes(const Discretization &on) const
+  {
+    parameters["Output/Probe points"].parse_with(
+      [&] { internal::check_probes(on.grid, on.partition, on.boundary, probe_points); });
   }
 
   PosedCase Input::pose(const Case &which, const Communicator &communicator) const

@@ -4,6 +4,7 @@
 #include "input/mesh_input.h"
 #include "input/problem_input.h"
 #include "input/solver_input.h"
+#include "solvers/discretization.h"
 
 namespace SchwarzMG::app
 {
@@ -19,6 +20,8 @@ namespace SchwarzMG::app
   enum class OutputField
   {
     u,
+    gradient,
+    flux,
     diffusivity
   };
 
@@ -60,6 +63,9 @@ namespace SchwarzMG::app
     {
       return std::find(fields.begin(), fields.end(), field) != fields.end();
     }
+
+    /// Throws InvalidInput if a probe point is inside a solid. Collective.
+    void check_probes(const Discretization &on) const;
 
     /// Checks the files and the points against the mesh of a case. Collective.
     PosedCase pose(const Case &which, const Communicator &communicator) const;

@@ -1,6 +1,7 @@
 #include "app/input/validation.h"
 
 #include "discretization/cell_points.h"
+#include "io/derived_fields.h"
 #include "io/errors.h"
 #include "io/vtu_output.h"
 #include "solvers/equation.h"
@@ -15,6 +16,7 @@ namespace SchwarzMG::app
     const Discretization mesh(description, communicator, input.solver.settings);
     const Equation equation(mesh, {sample_diffusivity(mesh, description.diffusivity),
                                    sample_reaction(mesh, description.reaction)});
+    input.check_probes(mesh);
     const Plan plan(equation.situation(), input.solver.settings);
 
     Field<double> b(mesh.layout.size);
@@ -26,20 +28,21 @@ namespace SchwarzMG::app
       {
         if (posed.guess)
           CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::data)
-            .sample(*posed.guess, mesh.layout, b);
+            .sample(*posed.guess, mesh.boundary, mesh.layout, b);
         if (!posed.problem.exact)
           return;
         b = {};
-        const NodalField field(mesh.grid, mesh.partition, mesh.element);
+        const auto field = make_nodal_field(mesh);
         const std::vector<double> for_errors = error_rule(which.element).points;
         std::vector<double> values;
-        for (const Index3 &cell : field.open_cells())
+        for (const Index3 &cell : field->open_cells())
         {
-          field.sample(*posed.problem.exact, cell, for_errors, values);
+          field->sample(*posed.problem.exact, cell, for_errors, values);
           if (input.write_vtu)
-            field.sample(*posed.problem.exact, cell, plot_points(which.element), values);
+            field->sample(*posed.problem.exact, cell, plot_points(which.element), values);
         }
       });
+    warnings.insert(warnings.begin(), mesh.warnings.begin(), mesh.warnings.end());
     return warnings;
   }
 } // namespace SchwarzMG::app

@@ -1,21 +1,17 @@
 #include "app/parameters/parameter_output.h"
 
+#include "deal_ii/parameter_handler.h"
+
 #include <deal.II/base/parameter_handler.h>
 
 #include <boost/algorithm/string/replace.hpp>
+
+#include <regex>
 
 namespace SchwarzMG::app
 {
   namespace
   {
-    std::string describe(const Parameter &parameter, const std::string &mark)
-    {
-      if (parameter.choices.empty())
-        return parameter.description;
-      return parameter.description + " One of " + mark +
-             join(parameter.choices, mark + ", " + mark) + mark + ".";
-    }
-
     std::string markdown(const Parameters &parameters)
     {
       std::string result =
@@ -24,15 +20,22 @@ namespace SchwarzMG::app
       std::optional<std::string> section;
       for (const Parameter &parameter : parameters.all())
       {
+        // Numbered sections are all alike, so the first stands for them.
+        std::smatch number;
+        const bool is_numbered =
+          std::regex_search(parameter.path, number, std::regex(" ([0-9]+)/"));
+        if (is_numbered && number[1] != "1")
+          continue;
         if (section != section_of(parameter.path))
         {
           section = section_of(parameter.path);
           result += "\n## " + (section->empty() ? "Top level" : *section) +
+                    (is_numbered ? " to 16" : "") +
                     "\n\n| Name | Default | Meaning |\n|---|---|---|\n";
         }
         result += "| `" + leaf_of(parameter.path) + "` | " +
                   (parameter.default_value.empty() ? "" : "`" + parameter.default_value + "`") +
-                  " | " + describe(parameter, "`") + " |\n";
+                  " | " + parameter.documentation("`") + " |\n";
       }
       return result;
     }
@@ -47,11 +50,10 @@ namespace SchwarzMG::app
     Handler handler;
     for (const Parameter &parameter : parameters.all())
     {
+      declare_in(handler, parameter, parameter.default_value);
       const std::vector<std::string> sections = split(section_of(parameter.path), '/');
       for (const std::string &section : sections)
         handler.enter_subsection(section);
-      handler.declare_entry(leaf_of(parameter.path), parameter.default_value,
-                            dealii::Patterns::Anything(), describe(parameter, ""));
       handler.set(leaf_of(parameter.path), listing == Listing::prm
                                              ? boost::replace_all_copy(parameter.value, "#", "\\#")
                                              : parameter.value);

@@ -1,5 +1,7 @@
 #include "app/report/balance.h"
 
+#include "base/text.h"
+
 #include <schwarzmg/base/exceptions.h>
 
 #include <numeric>
@@ -8,22 +10,30 @@ namespace SchwarzMG::app
 {
   namespace
   {
-    /// This rank's share of ∫ f + ∮ g by some quadrature.
-    double integrate_loads(const Discretization &mesh, const Loads &loads, const Rule &rule)
+    /// This rank's share of ∫ f + ∮ g in each region, by some quadrature.
+    std::vector<double> integrate_loads(const Discretization &mesh, const Loads &loads,
+                                        const Rule &rule)
     {
       Coordinates weights;
       for (int d = 0; d < 3; ++d)
         weights[d] = mesh.grid.weights(d, mesh.partition.cells(d), rule.weights);
 
-      double total = 0;
+      const Regions &regions = mesh.boundary.regions();
+      std::vector<double> totals(regions.size());
       const Index n = length(rule.points);
-      loads.source.for_each_row(own_points(mesh.grid, mesh.partition, rule.points), n,
-                                [&](const double *row, const Index j, const Index k)
-                                {
-                                  total += weights[1][j] * weights[2][k] *
-                                           std::inner_product(weights[0].begin(), weights[0].end(),
-                                                              row, 0.);
-                                });
+      loads.source.for_each_row(
+        own_points(mesh.grid, mesh.partition, rule.points), n,
+        [&](const double *row, const Index j, const Index k)
+        {
+          for (const auto &[cells, region] : regions.runs(j / n, k / n))
+            totals[region] += weights[1][j] * weights[2][k] *
+                              std::inner_product(row + n * cells.begin, row + n * cells.end,
+                                                 &weights[0][n * cells.begin], 0.);
+        },
+        [&](const Index3 &node) {
+          return !mesh.boundary.is_open({node[0] / n, node[1] / n, node[2] / n});
+        });
+
       for (const Sheet &sheet : mesh.boundary.sheets())
       {
         const std::vector<double> g =
@@ -38,33 +48,81 @@ namespace SchwarzMG::app
                            for (int d = 0; d < 3; ++d)
                              term *=
                                d == sheet.d ? 1. : weights[d][cell[d] * per_face[d] + node[d]];
-                           total += term;
+                           totals[regions.of(cell)] += term;
                          });
       }
-      return total;
+      return totals;
+    }
+
+    /// The same on all ranks with the point sources, by a finer rule. Empty if f is not finite
+    /// there.
+    std::vector<double> finer_totals(const Equation &equation, const Loads &loads)
+    {
+      const Discretization &mesh = equation.discretization;
+      std::vector<double> totals;
+      try
+      {
+        const Rule rule = quadrature_rule(Basis::gauss, static_cast<int>(mesh.element.degree) + 4);
+        mesh.communicator().collectively([&] { totals = integrate_loads(mesh, loads, rule); });
+      }
+      catch (const InvalidInput &)
+      {
+        return {};
+      }
+      Field<double> points(mesh.layout.size);
+      add_point_sources(equation.space(), mesh.boundary, loads.points, points);
+      mesh.boundary.for_each_open_run(
+        mesh.layout,
+        [&](const Index offset, const Index3 &, const Index count, const Index region)
+        {
+          totals[region] += equation.units().matrix() *
+                            std::accumulate(&points[offset], &points[offset + count], 0.);
+        });
+      mesh.communicator().sum(totals.data(), length(totals));
+      return totals;
     }
   } // namespace
 
-  bool source_is_unbalanced(const Discretization &mesh, const Loads &loads, const double shift,
-                            const double negligible)
+  std::optional<std::string> imbalance_warning(const Equation &equation, const Loads &loads,
+                                               const Field<double> &b, const double negligible)
   {
-    const double on_nodes = shift * mesh.grid.volume();
-    if (std::abs(on_nodes) <= negligible)
-      return false;
+    const Discretization &mesh = equation.discretization;
+    const Index n_regions = mesh.boundary.regions().size();
+    std::vector<double> sums(n_regions), magnitudes(n_regions);
+    mesh.boundary.for_each_open_run(
+      mesh.layout,
+      [&](const Index offset, const Index3 &, const Index count, const Index region)
+      {
+        for (Index i = offset; i < offset + count; ++i)
+        {
+          sums[region] += b[i];
+          magnitudes[region] += std::abs(b[i]);
+        }
+      });
+    mesh.communicator().sum(sums.data(), n_regions);
+    mesh.communicator().sum(magnitudes.data(), n_regions);
+    std::vector<Index> suspects;
+    for (Index r = 0; r < n_regions; ++r)
+      if (equation.floating().is_singular(r) && std::abs(sums[r]) > negligible * magnitudes[r])
+        suspects.push_back(r);
+    if (suspects.empty())
+      return std::nullopt;
 
-    double finer = 0;
-    try
-    {
-      const Rule rule = quadrature_rule(Basis::gauss, static_cast<int>(mesh.element.degree) + 4);
-      mesh.communicator().collectively([&] { finer = integrate_loads(mesh, loads, rule); });
-    }
-    catch (const InvalidInput &)
-    {
-      return true; // The source is not even finite between the nodes.
-    }
-    finer = mesh.communicator().sum(finer);
-    for (const PointLoad &source : loads.points)
-      finer += source.strength;
-    return std::abs(finer) > 3 * std::abs(finer - on_nodes);
+    const std::vector<double> finer = finer_totals(equation, loads);
+    Index count = 0;
+    double shift = 0;
+    for (const Index r : suspects)
+      if (finer.empty() || std::abs(finer[r]) > 3 * std::abs(finer[r] - sums[r]))
+      {
+        const double own = sums[r] / (equation.floating().volume(r) * equation.units().volume());
+        shift = std::abs(own) > std::abs(shift) ? own : shift;
+        ++count;
+      }
+    if (count == 0)
+      return std::nullopt;
+    return text("The source and the wall fluxes of ",
+                n_regions == 1 ? "this singular problem" : text(count, " of the sealed regions"),
+                " do not balance. It was solved with f shifted by ", count == 1 ? "" : "up to ",
+                shift, ", which is more than discretization error. Check the signs of f and g.");
   }
 } // namespace SchwarzMG::app

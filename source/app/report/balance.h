@@ -1,16 +1,16 @@
 #pragma once
 
 #include "discretization/right_hand_side.h"
-#include "solvers/discretization.h"
+#include "solvers/equation.h"
 
 namespace SchwarzMG::app
 {
   using namespace internal;
 
   /**
-   * Whether the shift of a singular problem is more than the error of the quadrature on the nodes.
-   * A shift whose integral is below `negligible` never is. Collective.
+   * A warning if the loads of a singular region miss their balance by more than the error of the
+   * quadrature on the nodes, and by more than the part `negligible` of Σ |b| there. Collective.
    */
-  bool source_is_unbalanced(const Discretization &mesh, const Loads &loads, double shift,
-                            double negligible);
+  std::optional<std::string> imbalance_warning(const Equation &equation, const Loads &loads,
+                                               const Field<double> &b, double negligible);
 } // namespace SchwarzMG::app

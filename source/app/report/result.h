@@ -2,6 +2,8 @@
 
 #include "base/profile.h"
 #include "io/errors.h"
+#include "io/integrals.h"
+#include "io/probes.h"
 
 #include <schwarzmg/solvers/report.h>
 
@@ -18,14 +20,17 @@ namespace SchwarzMG::app
     Index3 n_cells = {};
     Element element;
     int n_ranks = 1;
-    bool singular = false;
+    Index n_open_cells = 0;
+    Index n_floating_regions = 0;
 
     Choices choices;
     Report report;
     Profile profile; ///< Of rank 0.
     Traffic traffic; ///< The most of any rank.
     std::optional<ErrorNorms> errors;
-    std::vector<double> probes;
+    std::vector<Probe> probes;
+    std::optional<Integrals> integrals;
+    std::vector<std::pair<std::string, double>> fluxes;
 
     double setup_seconds = 0;
     double output_seconds = 0;
@@ -33,7 +38,7 @@ namespace SchwarzMG::app
 
     Index n_unknowns() const
     {
-      return product(n_cells) * std::lround(std::pow(element.degree + 1, dim));
+      return n_open_cells * std::lround(std::pow(element.degree + 1, dim));
     }
 
     /// The iterations for ten orders of magnitude, or 0 without a positive rate.

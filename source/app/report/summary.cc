@@ -63,7 +63,7 @@ namespace SchwarzMG::app
                    {"tau10_us", result.tau10()},
                    {"dimension", result.dim},
                    {"unknowns", result.n_unknowns()},
-                   {"cells", product(result.n_cells)},
+                   {"cells", result.n_open_cells},
                    {"cells_per_direction", first_entries(result.n_cells, result.dim)},
                    {"degree", result.element.degree},
                    {"basis", name_of(basis_names, result.element.basis)},
@@ -85,14 +85,29 @@ namespace SchwarzMG::app
                     {{"messages", std::llround(result.traffic.messages)},
                      {"bytes", std::llround(result.traffic.bytes)},
                      {"reductions", std::llround(result.traffic.reductions)}}},
-                   {"probes", result.probes},
+                   {"floating_regions", result.n_floating_regions},
+                   {"probes", Json::array()},
+                   {"probe_gradients", Json::array()},
                    {"warnings", report.warnings}};
       if (result.errors)
       {
         json["l2_error"] = result.errors->l2;
         json["max_error"] = result.errors->maximum;
       }
-      if (result.singular)
+      if (result.integrals)
+      {
+        json["integral"] = result.integrals->of_u;
+        json["volume"] = result.integrals->volume;
+        json["fluxes"] = Json::object();
+      }
+      for (const auto &[name, flux] : result.fluxes)
+        json["fluxes"][name] = flux;
+      for (const Probe &probe : result.probes)
+      {
+        json["probes"].push_back(probe.value);
+        json["probe_gradients"].push_back(first_entries(probe.gradient, result.dim));
+      }
+      if (result.n_floating_regions > 0)
         json["source_shift"] = report.source_shift;
       return json;
     }

@@ -43,6 +43,8 @@ namespace SchwarzMG::app
     log.line("\nMesh:    ", cells_text(result), " cells of degree ", result.element.degree, " (",
              name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
              counted(result.n_ranks, "rank"));
+    if (result.n_open_cells < product(result.n_cells))
+      log.line("Solids:  ", product(result.n_cells) - result.n_open_cells, " cells are left out");
     for (const std::string &remark : remarks)
       log.line("Field:   ", remark);
     log.line(choices_text(result.choices, result.dim));
@@ -103,15 +105,26 @@ namespace SchwarzMG::app
     if (report.n_check_cycles > 0)
       log.line(format("Checked: the error is about %.0e of u, by %s more.") %
                report.error_estimate % counted(report.n_check_cycles, "cycle"));
-    if (result.singular)
+    if (result.n_floating_regions > 0 && result.n_open_cells == product(result.n_cells))
       log.line(format("Singular problem: f was shifted by %.3e, and u has integral zero.") %
                report.source_shift);
+    else if (result.n_floating_regions > 0)
+      log.line(
+        format(
+          "Singular in %s: in each, f was shifted, by at most %.3e, and u has integral zero.") %
+        counted(result.n_floating_regions, "sealed region") % report.source_shift);
     if (result.errors)
       log.line(format("Error:   L2 %.6e, maximum %.6e") % result.errors->l2 %
                result.errors->maximum);
     for (std::size_t p = 0; p < result.probes.size(); ++p)
       log.line("Probe:   u", point_text(input.probe_points[p], result.dim), " = ",
-               result.probes[p]);
+               result.probes[p].value, ", gradient ",
+               point_text(result.probes[p].gradient, result.dim));
+    for (const auto &[name, flux] : result.fluxes)
+      log.line(format("Flux:    %-8s % .10g") % name % flux);
+    if (result.integrals)
+      log.line("Volume:  ", result.integrals->volume, ", over which u has the integral ",
+               result.integrals->of_u);
     log.line(format("Time:    set-up %.3f s, solve %.3f s, output %.3f s") % result.setup_seconds %
              report.seconds % result.output_seconds);
     log.line("Memory:  ", bytes_text(result.peak_memory), " at the peak");

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <schwarzmg/base/arrays.h>
+#include <schwarzmg/discretization/problem.h>
+
+#include <functional>
+#include <optional>
+#include <variant>
+#include <vector>
+
+namespace SchwarzMG
+{
+  /**
+   * A function of space: a number, a function of x, y and z, or an array. In 2D, z is 0.
+   *
+   * The shape of an array tells what it holds: one value per node or one per cell, of this rank's
+   * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. The array is not
+   * copied, and is read only during the call that is given the field.
+   */
+  struct ScalarField
+  {
+    using OfPoint = std::function<double(double x, double y, double z)>;
+
+    /// Fills values[z][y][x] for all combinations of the coordinates, which is faster.
+    using OfGrid =
+      std::function<void(const std::array<std::vector<double>, 3> &coordinates, double *values)>;
+
+    template <typename Form, typename = std::enable_if_t<!std::is_same_v<Form, ScalarField>>>
+    ScalarField(const Form &given) : form(convert(given))
+    {
+    }
+
+    std::variant<double, OfPoint, OfGrid, InputArray> form;
+
+  private:
+    template <typename Form>
+    static auto convert(const Form &given)
+    {
+      if constexpr (std::is_arithmetic_v<Form>)
+        return static_cast<double>(given);
+      else
+        return given;
+    }
+  };
+
+  /// The condition on a solid or a patch. It cannot be periodic.
+  struct Condition
+  {
+    WallType type = WallType::dirichlet;
+    ScalarField robin_coefficient = 1;
+  };
+
+  /// The cells at whose centre `where` is not 0. They are left out, and hold 0 in all results.
+  struct Solid
+  {
+    ScalarField where;
+    Condition condition = {};
+  };
+
+  /// The cell faces of a wall at whose centre `where` is not 0.
+  struct Patch
+  {
+    unsigned int wall; ///< 0 for X lower, 1 for X upper, 2 for Y lower and so on.
+    ScalarField where;
+    Condition condition = {};
+  };
+
+  /// ν > 0, and what replaces it for the flux in single directions.
+  struct Diffusivity
+  {
+    ScalarField scalar = 1;
+    std::array<std::optional<ScalarField>, 3> directional = {};
+  };
+
+  /// The cells of one rank.
+  struct Brick
+  {
+    Extents first_cell = {};
+    Extents n_cells = {};
+  };
+
+  /// The operator -∇·(ν∇u) + λu on a box, less its solids.
+  struct ArrayProblem
+  {
+    /// Every cell boundary on each of two or three axes, rising.
+    std::vector<std::vector<double>> edges;
+
+    std::array<Wall, 6> walls = {};
+    Diffusivity diffusivity = {};
+    ScalarField reaction = 0;
+
+    /// Replaces the constant α of a wall.
+    std::array<std::optional<ScalarField>, 6> robin_coefficients = {};
+
+    /// Where two overlap, the later wins. Results call them "Solid 1", "Patch 1" and so on.
+    std::vector<Solid> solids = {};
+    std::vector<Patch> patches = {};
+
+    double penalty_factor = 2;
+
+    /// If set on all ranks, it dictates this rank's cells. The bricks must form a tensor product.
+    std::optional<Brick> brick = std::nullopt;
+  };
+
+  /// f, and the g of each part of the boundary. Those that are left out are 0.
+  struct ArrayLoads
+  {
+    ScalarField source = 0;
+    std::array<ScalarField, 6> wall_values = {0, 0, 0, 0, 0, 0};
+    std::vector<ScalarField> solid_values = {};
+    std::vector<ScalarField> patch_values = {};
+    std::vector<PointSource<3>> point_sources = {}; ///< In 2D, z is ignored.
+  };
+} // namespace SchwarzMG

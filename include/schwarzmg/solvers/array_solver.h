@@ -1,0 +1,110 @@
+#pragma once
+
+#include <schwarzmg/base/exceptions.h>
+#include <schwarzmg/discretization/array_problem.h>
+#include <schwarzmg/solvers/report.h>
+#include <schwarzmg/solvers/settings.h>
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <map>
+#include <memory>
+
+namespace SchwarzMG
+{
+  /**
+   * The solver on a grid and arrays, with no triangulation and no header of deal.II. Each rank has
+   * a brick of cells, and passes and gets the values at its nodes, in the shape that shape() gives.
+   *
+   * @code
+   * SchwarzMG::ArraySolver solver({{x_edges, y_edges}}, {4}, MPI_COMM_WORLD);
+   * std::vector<double> u(solver.size()), b(solver.size());
+   * solver.assemble_right_hand_side(solver.view(b), {source});
+   * solver.solve(solver.view(u), solver.view(b));
+   * @endcode
+   *
+   * All functions that take an array or a field are collective, and throw InvalidInput on all ranks
+   * at once. If MPI has not been initialized it runs as one rank, without the AMG coarse solver. It
+   * prints nothing. It has work arrays, so one object serves one thread at a time.
+   */
+  class ArraySolver
+  {
+  public:
+    ArraySolver(const ArrayProblem &problem, const Element &element, MPI_Comm communicator,
+                const Settings &settings = {});
+    ArraySolver(ArraySolver &&other) noexcept;
+    ArraySolver &operator=(ArraySolver &&other) noexcept;
+    ~ArraySolver();
+
+    /// It is empty on a rank that the box has no cells for.
+    Brick brick() const;
+
+    /// The nodes of the brick, per direction and in all.
+    Extents shape() const;
+    std::size_t size() const;
+
+    /// Their coordinates on one axis. With GLL nodes, each inner face stands twice.
+    std::vector<double> points(unsigned int direction) const;
+
+    /// A vector of size() entries as a dense array [z][y][x].
+    OutputArray view(std::vector<double> &values) const;
+    InputArray view(const std::vector<double> &values) const;
+
+    const Choices &choices() const;
+
+    /// The connected regions in which u is fixed only up to a constant. There it has integral zero.
+    std::size_t n_floating_regions() const;
+
+    /// b = M f plus the terms of the boundary and the point sources. The next Report has its
+    /// warnings.
+    void assemble_right_hand_side(const OutputArray &b, const ArrayLoads &loads);
+
+    /// The values at the nodes, read just inside each cell.
+    void interpolate(const OutputArray &u, const ScalarField &function);
+
+    /// Solves A u = b, starting from the u that is passed in. Throws SolveFailed, with the last
+    /// iterate in u.
+    Report solve(const OutputArray &u, const InputArray &b);
+
+    /// The report of the latest solve(), also of one that failed.
+    const Report &last_report() const;
+
+    /// These keep the bricks, the boundary and the vectors. If they throw, nothing has changed.
+    void set_diffusivity(const Diffusivity &diffusivity);
+    void set_reaction(const ScalarField &reaction);
+
+    /// A, which is symmetric; M, which is diagonal; and one V-cycle, which is not symmetric.
+    void apply_system(const OutputArray &result, const InputArray &u);
+    void apply_mass(const OutputArray &result, const InputArray &u);
+    void apply_preconditioner(const OutputArray &result, const InputArray &residual);
+
+    struct PointValue
+    {
+      double value;
+      std::array<double, 3> gradient;
+    };
+
+    /// At points that all ranks pass alike. A face belongs to the cell above it, if that is open.
+    std::vector<PointValue> evaluate(const InputArray &u,
+                                     const std::vector<std::array<double, 3>> &points) const;
+
+    /// ∂u/∂x, ∂u/∂y or ∂u/∂z at the nodes.
+    void derivative(const OutputArray &result, const InputArray &u, unsigned int direction) const;
+
+    /// ∫ u and ∫ 1 over the open cells.
+    double integral(const InputArray &u) const;
+    double volume() const;
+
+    /// ∫ ν ∂n u with the outer normal, by name: "X lower", "Patch 1", "Solid 1" and so on.
+    std::map<std::string, double> fluxes(const InputArray &u, const ArrayLoads &loads = {}) const;
+
+    /// Write solution.pvtu or solution.h5, whole or not at all. They throw ResourceError.
+    void write_vtu(const InputArray &u, const std::filesystem::path &directory) const;
+    void write_hdf5(const InputArray &u, const std::filesystem::path &directory) const;
+
+  private:
+    struct Implementation;
+    std::unique_ptr<Implementation> implementation;
+  };
+} // namespace SchwarzMG

@@ -1,0 +1,106 @@
+"""The sections of the benchmark for rough coefficients and solids."""
+from pathlib import Path
+
+import numpy as np
+
+from .program import (BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, PROGRAM, Settings, Summary,
+                      cookbook, solve)
+from .timing import NO_ERRORS, in_turn, measure, nanoseconds, step_59, table
+
+# About 2 million unknowns each.
+SIZES = ((2, 42), (4, 25), (8, 14))
+DISTANCE = "(sqrt((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2) - radius)"
+
+
+def cube(degree: int, cells: int) -> Settings:
+    """Turns bubble.prm into the unit cube with ν = 1, f = 1 and Dirichlet walls."""
+    return {DEGREE: degree, CELLS: cells, DIFFUSIVITY: 1, METHOD: "MG-CG", "Problem/Source": 1,
+            "Boundary/Type": "Dirichlet", "Boundary/Y lower/Value": 0, "Boundary/Y upper/Value": 0,
+            "Output/Probe points": ""}
+
+
+def white_noise(cells: int, size: tuple[int, int, int] = (1, 1, 1)) -> str:
+    """A formula with a value from 0 to 1 per cell that looks random."""
+    i, j, k = (f"rint({cells}*{axis}/{length} - 0.5)" for axis, length in zip("xyz", size))
+    return f"(0.5 + asin(sin(1e4*sin(1.1*{i} + 37.3*{j} + 411.7*{k})))/pi)"
+
+
+def total(run: Summary) -> float:
+    return float(run["seconds"]["setup"] + run["seconds"]["solve"])
+
+
+def rough() -> None:
+    idle = measure("step-59", step_59(1, 1))["peak_memory_bytes"]
+    rows = []
+    for degree, cells in SIZES:
+        box = cube(degree, cells)
+        constant, random = in_turn("bubble", [box, {**box, DIFFUSIVITY: f"1e3^{white_noise(cells)}"}])
+        per_cycle = [nanoseconds(run) / (run["iterations"] + run["check_cycles"])
+                     for run in (constant, random)]
+        rows.append([f"{degree}, {cells}³", constant["iterations"], random["iterations"],
+                     f"{per_cycle[1] / per_cycle[0]:.2f}",
+                     f"{random['seconds']['setup'] / random['seconds']['solve']:.2f}",
+                     f"{(random['peak_memory_bytes'] - idle) / random['unknowns']:.0f}"])
+    table("A random ν of contrast 1000",
+          ["Degree, cells", "Cycles, constant ν", "Cycles, random ν", "Time per cycle ÷ constant ν",
+           "Set-up ÷ solve", "Bytes per unknown beyond idle"], rows)
+
+
+def solids() -> None:
+    rows = []
+    for degree, cells in (4, 24), (8, 15):
+        box = cube(degree, cells)
+        block = {**box, "Boundary/Solid 1/Where": "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 1/6"}
+        empty, *blocks = in_turn("bubble", [
+            box, *({**block, "Boundary/Solid 1/Type": kind} for kind in ("Neumann", "Dirichlet"))])
+        rows.append([f"{degree}, {cells}³", *(
+            f"{run['seconds']['solve'] / empty['seconds']['solve']:.2f} ({run['iterations']})"
+            for run in (empty, *blocks))])
+    table("MG-CG's solve time ÷ that of the empty box (cycles)",
+          ["Degree, cells", "Empty", "Insulating block", "Fixed block"], rows)
+
+
+def voxels() -> None:
+    k = 2 * np.pi * np.fft.fftfreq(128)
+    kernel = np.exp(-2 * np.add.outer(np.add.outer(k**2, k**2), k**2))
+    noise = np.random.default_rng(0).standard_normal(kernel.shape)
+    field = np.fft.ifftn(kernel * np.fft.fftn(noise)).real
+    image = BUILD / "benchmark-voxels.npy"
+    np.save(image, (field < np.quantile(field, 0.4)).astype("uint8"))
+    run = measure("voxels", {"Mesh/Label file": image}, ranks=2)
+    table("128³ voxels, 40 % solid, at degree 2 on 2 ranks",
+          ["Million unknowns", "Cycles", "Set-up, s", "Solve, s", "Peak memory, GB"],
+          [[f"{run['unknowns'] / 1e6:.0f}", run["iterations"], f"{run['seconds']['setup']:.1f}",
+            f"{run['seconds']['solve']:.1f}", f"{run['peak_memory_bytes'] / 1e9:.1f}"]])
+
+
+def against(other: Path) -> None:
+    box = cube(4, 25)
+    cases: dict[str, tuple[str, Settings]] = {
+        **{f"step-59, degree {p}, {method}": ("step-59", {**step_59(p, n, method), **NO_ERRORS})
+           for p, n in ((4, 32), (8, 16), (16, 8)) for method in ("MG-CG", "direct")},
+        "Wide bubble": ("bubble", {CELLS: 18}),
+        "Wide bubble, Dirichlet walls": ("bubble", {
+            **cube(6, 18), DIFFUSIVITY: f"1000^((1 - tanh({DISTANCE}/0.05))/2)"}),
+        "Smooth ν": ("bubble", {
+            **cube(8, 14), DIFFUSIVITY: "1000^(0.5 + 0.5*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"}),
+        "Inclusion, 10⁴": ("bubble", {
+            **box, DIFFUSIVITY: "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 0.18 ? 1e4 : 1"}),
+        "Random, 10³": ("bubble", {**box, DIFFUSIVITY: f"1e3^{white_noise(25)}"}),
+        "Random, 10⁶": ("bubble", {**box, DIFFUSIVITY: f"1e6^{white_noise(25)}"}),
+        "Binary, 10⁴": ("bubble", {**box, DIFFUSIVITY: f"{white_noise(25)} < 0.5 ? 1e4 : 1"}),
+        "Checkerboard, 10⁴": ("bubble", {
+            **box, DIFFUSIVITY: "sin(25*pi*x)*sin(25*pi*y)*sin(25*pi*z) < 0 ? 1e4 : 1"}),
+        "Random, 10³, aspect ratio 10": ("bubble", {
+            **box, CORNER: "10, 1, 10", DIFFUSIVITY: f"1e3^{white_noise(25, (10, 1, 10))}"})}
+    rows = []
+    for title, (name, settings) in cases.items():
+        rounds = [[solve(cookbook(name), settings, BUILD / "benchmark", program=program)
+                   for program in (other, PROGRAM)] for _ in range(3)]
+        theirs, ours = (sorted(runs, key=total)[1] for runs in zip(*rounds))
+        rows.append([title, *(f"{run['iterations']}{'' if run['converged'] else ', failed'}"
+                              for run in (theirs, ours)),
+                     f"{ours['seconds']['solve'] / theirs['seconds']['solve']:.2f}",
+                     f"{total(ours) / total(theirs):.2f}"])
+    table("Against another build", ["Case", "Its cycles", "Our cycles", "Our solve ÷ its solve",
+                                    "With set-up"], rows)

@@ -1,0 +1,39 @@
+"""What the sections of the benchmark share."""
+from typing import Optional, Sequence
+
+from .program import BUILD, CELLS, DEGREE, METHOD, TOLERANCE, Settings, Summary, cookbook, solve
+
+NO_ERRORS: Settings = {"Problem/Exact solution": ""}
+
+
+def measure(name: str, settings: Settings, ranks: int = 1) -> Summary:
+    run = solve(cookbook(name), settings, BUILD / "benchmark", ranks)
+    if not run["converged"]:
+        raise RuntimeError(f"{name} did not converge with {settings}")
+    return run
+
+
+def median(runs: Sequence[Summary]) -> Summary:
+    return sorted(runs, key=lambda run: float(run["seconds"]["solve"]))[len(runs) // 2]
+
+
+def in_turn(name: str, cases: Sequence[Settings], ranks: Optional[Sequence[int]] = None,
+            n_rounds: int = 3) -> list[Summary]:
+    """The median run of each case. They take turns, so that a slow spell hits all alike."""
+    jobs = list(zip(cases, ranks or [1] * len(cases)))
+    rounds = [[measure(name, *job) for job in jobs] for _ in range(n_rounds)]
+    return [median(runs) for runs in zip(*rounds)]
+
+
+def step_59(degree: int, cells: int, method: str = "MG-CG") -> Settings:
+    return {DEGREE: degree, CELLS: cells, METHOD: method, TOLERANCE: 1e-10}
+
+
+def nanoseconds(run: Summary, phase: str = "solve") -> float:
+    return float(1e9 * run["seconds"][phase] / run["unknowns"])
+
+
+def table(title: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> None:
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(str(entry) for entry in row) + " |", flush=True)

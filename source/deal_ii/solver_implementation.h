@@ -1,0 +1,97 @@
+#pragma once
+
+#include "base/text.h"
+#include "deal_ii/dof_problem.h"
+#include "deal_ii/vector_map.h"
+#include "solvers/engine.h"
+
+#include <schwarzmg/solvers/solver.h>
+
+namespace SchwarzMG
+{
+  /// An Engine, and the way between its bricks and the vectors of a DoFHandler.
+  template <int dim>
+  struct Solver<dim>::Implementation
+  {
+    using Reader = internal::Reader;
+    using Writer = internal::Writer;
+
+    /// The objects of deal.II that hold on to MPI.
+    struct Mesh
+    {
+      std::unique_ptr<dealii::Triangulation<dim>> own_triangulation;
+      std::unique_ptr<dealii::DoFHandler<dim>> own_dof_handler;
+      const dealii::DoFHandler<dim> *dof_handler = nullptr;
+      std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner = nullptr;
+    };
+
+    Implementation(std::unique_ptr<const internal::Communicator> its_communicator,
+                   std::unique_ptr<Mesh> its_mesh, const internal::Description &description,
+                   const Problem<dim> &problem, const Settings &settings)
+      : communicator(std::move(its_communicator)), mesh(std::move(its_mesh)),
+        dof_handler(*mesh->dof_handler), engine(description, *communicator, settings),
+        map(internal::locate_cells(dof_handler, description.grid),
+            engine.discretization().partition, engine.discretization().layout)
+    {
+      for (const auto &condition : problem.boundary_conditions)
+        ids.push_back(condition.first);
+    }
+
+    Implementation(const Implementation &) = delete;
+    Implementation &operator=(const Implementation &) = delete;
+
+    ~Implementation()
+    {
+      // p4est talks to MPI as it is destroyed, which after MPI_Finalize would abort the program.
+      if (!internal::Communicator::mpi_is_running() && mesh->own_triangulation)
+        static_cast<void>(mesh.release()); // NOLINT(bugprone-unused-return-value)
+    }
+
+    /// Throws InvalidInput on all ranks if the size is wrong on one.
+    template <typename Entry>
+    Entry *entries_of(const internal::VectorView<Entry> &vector) const
+    {
+      communicator->collectively(
+        [&]
+        {
+          if (vector.size != dof_handler.n_locally_owned_dofs())
+            throw InvalidInput(internal::text("A vector has ", vector.size, " entries on rank ",
+                                              communicator->rank(), ", where the DoFHandler has ",
+                                              dof_handler.n_locally_owned_dofs(),
+                                              ". Use initialize_dof_vector()."));
+        });
+      return vector.entries;
+    }
+
+    template <typename Entry>
+    Reader reader(const internal::VectorView<Entry> &vector) const
+    {
+      return
+        [this, entries = entries_of(vector)](const double factor, internal::Field<double> &field)
+      { map.to_field(entries, factor, field); };
+    }
+
+    /// It also refreshes the ghost values.
+    Writer writer(const OutputVector &vector) const
+    {
+      return [this, vector, entries = entries_of(vector)](const internal::Field<double> &field,
+                                                          const double factor)
+      {
+        map.to_vector(field, factor, entries);
+        if (vector.distributed != nullptr && vector.distributed->has_ghost_elements())
+          vector.distributed->update_ghost_values();
+      };
+    }
+
+    const std::unique_ptr<const internal::Communicator> communicator;
+    std::unique_ptr<Mesh> mesh;
+    const dealii::DoFHandler<dim> &dof_handler;
+    internal::Engine engine;
+    const internal::VectorMap map;
+    std::vector<unsigned int> ids; ///< Of the conditions by boundary id.
+    Report report;
+    const Operator system{*this, Operator::Kind::system};
+    const Operator mass{*this, Operator::Kind::mass};
+    const Operator cycle{*this, Operator::Kind::cycle};
+  };
+} // namespace SchwarzMG

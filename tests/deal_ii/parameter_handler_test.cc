@@ -1,0 +1,108 @@
+#include "app/input/input.h"
+#include "deal_ii/parameter_handler.h"
+
+#include <schwarzmg/schwarzmg.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <gtest/gtest.h>
+
+namespace SchwarzMG::tests
+{
+  namespace
+  {
+    /// What a user's step program holds.
+    struct UsersParameters
+    {
+      explicit UsersParameters(const std::string &file)
+      {
+        settings.maximum_iterations = 77;
+        handler.add_parameter("Time steps", n_steps);
+        settings.add_parameters(handler);
+        element.add_parameters(handler);
+        box.add_parameters(handler);
+        problem.add_parameters(handler);
+        handler.parse_input_from_string(file);
+      }
+
+      dealii::ParameterHandler handler;
+      int n_steps = 0;
+      Settings settings;
+      Element element;
+      Box<2> box;
+      Problem<2> problem;
+    };
+  } // namespace
+
+  TEST(ParameterHandler, FillsTheUsersObjects)
+  {
+    const UsersParameters read(R"(
+      set Time steps = 12
+      subsection Mesh
+        set Upper corner = 2, 1
+        set Cells        = 4, 2
+      end
+      subsection Discretization
+        set Degree = 5
+        set Basis  = GL
+      end
+      subsection Problem
+        set Reaction = 3
+      end
+      subsection Boundary
+        set Type = Neumann
+        subsection Y upper
+          set Type              = Robin
+          set Robin coefficient = 7
+        end
+      end
+      subsection Solver
+        set Method = MG
+      end)");
+    EXPECT_EQ(read.n_steps, 12);
+    EXPECT_EQ(read.box.edges[0], (std::vector{0., 0.5, 1., 1.5, 2.}));
+    EXPECT_EQ(read.box.edges[1], (std::vector{0., 0.5, 1.}));
+    EXPECT_EQ(read.element.degree, 5);
+    EXPECT_EQ(read.element.basis, Basis::gauss);
+    EXPECT_EQ(read.problem.reaction, 3);
+    EXPECT_EQ(read.problem.walls[0].type, WallType::neumann);
+    EXPECT_EQ(read.problem.walls[3].type, WallType::robin);
+    EXPECT_EQ(read.problem.walls[3].robin_coefficient, 7);
+    EXPECT_EQ(read.settings.method, Method::multigrid);
+    EXPECT_EQ(read.settings.maximum_iterations, 77);
+    const Solver<2> solver(read.box, read.element, MPI_COMM_SELF, read.problem, read.settings);
+    EXPECT_EQ(solver.dof_handler().n_dofs(), 8 * 36);
+  }
+
+  TEST(ParameterHandler, BadValuesAreRefused)
+  {
+    EXPECT_ANY_THROW(UsersParameters("subsection Solver\nset Method = magic\nend"));
+    EXPECT_THROW(UsersParameters("subsection Mesh\nset Cells = 0\nend").box.check(), InvalidInput);
+    EXPECT_THROW(
+      UsersParameters("subsection Boundary\nsubsection X lower\nset Type = periodic\nend\nend")
+        .problem.check(),
+      InvalidInput);
+  }
+
+  TEST(ParameterHandler, ParsesEveryCookbook)
+  {
+    const internal::Parameters parameters = app::declare_parameters();
+
+    int n_files = 0;
+    for (const auto &file : std::filesystem::directory_iterator(SCHWARZMG_COOKBOOKS))
+      if (file.path().extension() == ".prm")
+      {
+        dealii::ParameterHandler handler;
+        for (const internal::Parameter &parameter : parameters.all())
+          internal::declare_in(handler, parameter, parameter.value, nullptr);
+
+        // deal.II looks for an included file in the working directory.
+        const std::filesystem::path before = std::filesystem::current_path();
+        std::filesystem::current_path(SCHWARZMG_COOKBOOKS);
+        EXPECT_NO_THROW(handler.parse_input(file.path().string())) << file.path();
+        std::filesystem::current_path(before);
+        ++n_files;
+      }
+    EXPECT_GE(n_files, 12);
+  }
+} // namespace SchwarzMG::tests
