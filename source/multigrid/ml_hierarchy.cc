@@ -14,7 +14,7 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// ML seeds and draws from rand(). While this lives, that has a state of its own.
+    /// Epetra and ML seed and draw from rand(). While this lives, that has a state of its own.
     class PrivateRandomState
     {
     public:
@@ -68,7 +68,6 @@ namespace SchwarzMG::internal
         sum->FillComplete();
         matrix = std::move(sum);
       }
-      const PrivateRandomState random;
       cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*matrix, ml_parameters());
     }
 
@@ -82,8 +81,9 @@ namespace SchwarzMG::internal
 
   MlHierarchy::MlHierarchy(const SparseRows &rows, const Range own,
                            const Communicator &communicator)
-    : objects(std::make_unique<Objects>(rows, own, communicator.handle()))
   {
+    const PrivateRandomState random;
+    objects = std::make_unique<Objects>(rows, own, communicator.handle());
   }
 
   MlHierarchy::~MlHierarchy()
@@ -95,10 +95,10 @@ namespace SchwarzMG::internal
 
   void MlHierarchy::apply(std::vector<double> &values) const
   {
+    const PrivateRandomState random;
     Epetra_Vector view(View, objects->shared, values.data());
     objects->right_hand_side.PutScalar(0);
     objects->right_hand_side.Export(view, objects->exporter, Add);
-    const PrivateRandomState random;
     objects->cycle->ApplyInverse(objects->right_hand_side, objects->solution);
     view.Import(objects->solution, objects->exporter, Insert);
   }

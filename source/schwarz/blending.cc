@@ -46,14 +46,17 @@ namespace SchwarzMG::internal
     const Index3 &n = layout.nodes_per_cell;
     Halo<Number> halo(space.partition(), layout, halo_depths(space.partition(), overlap));
     Field<Number> is_private(layout.size);
+
+    // With Gauss nodes, the value on a face is mostly that of the nearest quarter of the nodes.
+    const Index depth = space.reference.element.basis == Basis::gauss ? ceil_div(n[0], 4) : 1;
     for (const Sheet &sheet : boundary.sheets())
       for (const Index3 &cell : sheet.cells)
         if (is_fixed(space, profiles, cell, sheet.d, sheet.side) &&
             is_at_edge(space, profiles, cell, sheet.d, sheet.side))
-          for_each_index(with(n, sheet.d, 1),
+          for_each_index(with(n, sheet.d, depth),
                          [&](Index3 node)
                          {
-                           node[sheet.d] = sheet.side * (n[sheet.d] - 1);
+                           node[sheet.d] += sheet.side * (n[sheet.d] - depth);
                            is_private[layout.cell_offset(cell) + node[0] + node[1] * layout.row +
                                       node[2] * layout.plane] = 1;
                          });
@@ -83,7 +86,7 @@ namespace SchwarzMG::internal
           const Range core = {subdomain.cells.begin * n[d], subdomain.cells.end * n[d]};
           lines[d].clear();
           for (Index node = subdomain.nodes.begin; node < subdomain.nodes.end; ++node)
-            if (core.contains(node) || !profiles(cell, d).is_boundary(node < core.begin ? 0 : 1))
+            if (core.contains(node) || profiles.reaches_beyond(cell, d, node < core.begin ? 0 : 1))
               lines[d].push_back(
                 {space.position(d, node - space.first_node(d)) * layout.stride(d),
                  static_cast<Number>(subdomain.weights[node - subdomain.nodes.begin]),

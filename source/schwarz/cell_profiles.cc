@@ -140,7 +140,7 @@ namespace SchwarzMG::internal
 
   CellProfiles::CellProfiles(const Space &space, const Coefficients<double> &coefficients,
                              const Field<double> &effective, const double reaction)
-    : n(space.reference.n),
+    : dim(space.dim), n(space.reference.n),
       entries(space.partition(), space.dim, space.dim * per_direction(), log_of_zero)
   {
     LogMeans log_means(space);
@@ -200,6 +200,18 @@ namespace SchwarzMG::internal
                                    end[2] = std::max(end[2], logarithm(node.terms.matrix.alpha));
                                });
     }
+  }
+
+  bool CellProfiles::reaches_beyond(const Index3 &cell, const int d, const int side) const
+  {
+    if (!(*this)(cell, d).is_boundary(side))
+      return true;
+    for (int e = 0; e < dim; ++e)
+      for (const int step : {-1, 1})
+        if (const Index3 beside = with(cell, e, cell[e] + step);
+            e != d && is_open(beside) && !(*this)(beside, d).is_boundary(side))
+          return true;
+    return false;
   }
 
   double CellProfiles::mean(const float *profile) const

@@ -47,6 +47,13 @@ namespace SchwarzMG::internal
 
     bool is_open(const Index3 &cell) const { return entries[cell][n] > log_of_zero; }
 
+    /**
+     * Whether an own cell's subdomain has overlap layers on this side. It reaches into a solid
+     * where the open cells bend around that solid's edge: a correction that ended there would tear
+     * the face between them.
+     */
+    bool reaches_beyond(const Index3 &cell, int d, int side) const;
+
     /// The mean of a profile.
     double mean(const float *profile) const;
 
@@ -54,6 +61,7 @@ namespace SchwarzMG::internal
     Index per_direction() const { return 3 * n + 6; }
     void add_boundary(const Space &space, const Coefficients<double> &coefficients);
 
+    int dim;
     Index n;
     CellArray<float> entries;
   };

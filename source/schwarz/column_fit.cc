@@ -61,6 +61,7 @@ namespace SchwarzMG::internal
     std::vector<double> nu(n), ratios(n);
     std::array<FaceTerms, 2> faces = {{{0, 0}, {0, 0}}};
     std::array<std::array<double, 2>, 2> widths = {};
+    std::array<double, 2> log_ratios = {}, n_inner = {};
     for (Index c = 0; c < column.count; ++c)
     {
       const CellProfile profile = profiles(column[c], e);
@@ -73,14 +74,22 @@ namespace SchwarzMG::internal
       }
       for (int side = 0; side < 2; ++side)
       {
-        const FaceTerms terms = terms_at(space, profiles, column[c], e, side);
-        const double factor = terms.nu / nu_at_side(space, profile, side);
+        const bool is_boundary = profile.is_boundary(side);
+        const double factor = is_boundary ? profile.face_factor(side) : 1;
         if (factor >= faces[side].nu)
           widths[side] = widths_at(space, profiles, column[c], e, side);
         faces[side] = {std::max(faces[side].nu, factor),
-                       std::max(faces[side].alpha, terms.alpha / std::exp(log_nu))};
+                       std::max(faces[side].alpha, is_boundary ? std::exp(profile.log_alpha(side) - log_nu) : 0.)};
+        if (is_boundary)
+          continue;
+        const CellProfile beyond = profiles(with(column[c], e, column[c][e] + 2 * side - 1), e);
+        log_ratios[side] += std::log(nu_at_side(space, beyond, 1 - side) / nu_at_side(space, profile, side));
+        ++n_inner[side];
       }
     }
+    for (int side = 0; side < 2; ++side)
+      if (n_inner[side] > 0)
+        faces[side].nu = std::max(faces[side].nu, harmonic_mean(1, std::exp(log_ratios[side] / n_inner[side])));
     for (Index i = 0; i < n; ++i)
     {
       nu[i] = std::exp(nu[i]);

@@ -24,8 +24,8 @@ namespace SchwarzMG::internal
   };
 
   /**
-   * Fits direction `e` by the mean shape of ν in the column's cells. A side face gets the largest
-   * coefficient that any cell has there, since a mean would underrate some and overshoot.
+   * Fits direction `e` by the mean shape of ν in the column's cells. A side sees the mean
+   * ratio to its neighbours, but at least 1: less would underrate single faces and overshoot.
    */
   CrossFit fit_across(const Space &space, const CellProfiles &profiles, const ColumnCells &column,
                       int e);

@@ -19,7 +19,7 @@ namespace SchwarzMG::internal
                   "separate by axis, but ",
                   situation.nu_varies()
                     ? text("this one varies by a factor of ", situation.contrast)
-                    : "here the reaction or the boundary keeps it from that",
+                    : "here a solid, a patch, or a variable reaction or Robin coefficient keeps it from that",
                   ". Use auto.");
     }
 

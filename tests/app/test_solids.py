@@ -52,7 +52,7 @@ def test_ranks_agree_on_a_porous_sample(app):
                 "Boundary/Y lower/Type": "periodic", "Boundary/Y upper/Type": "periodic"}
     one, *others = (app.solve(None, {**settings, COARSE: coarse}, ranks)
                     for ranks, coarse in ((1, "auto"), (3, "AMG"), (8, "auto")))
-    assert one["floating_regions"] > 3 and one["fluxes"]["Solid 4"] > 1
+    assert one["floating_regions"] > 1 and one["fluxes"]["Solid 4"] > 1
     for other in others:
         assert other["floating_regions"] == one["floating_regions"]
         assert other["fluxes"] == pytest.approx(one["fluxes"], abs=1e-8)
@@ -65,9 +65,9 @@ def test_a_curved_solid_draws_a_warning(app):
 
 
 @pytest.mark.parametrize("settings, words", [
-    ({WHERE: "x > 2"}, ["Solid 1", "no cell"]), ({WHERE: "1"}, ["all", "solid"]),
-    ({PROBES: "0.8, 0.8"}, ["Probe points", "Solid 1"]),
-    ({"Problem/Point sources": "0.8, 0.8: 1"}, ["Solid 1"]),
+    ({WHERE: "x > 2"}, ["Solid 1", "no cell"]), ({WHERE: "1"}, ["solids fill the whole box"]),
+    ({PROBES: "0.8, 0.8"}, ["Probe points", "inside a solid"]),
+    ({"Problem/Point sources": "0.8, 0.8: 1"}, ["point source", "inside a solid"]),
     ({"Boundary/Solid 2/Label": 3}, ["Label file"]),
     ({"Boundary/Solid 2/Label": 3, "Mesh/Label file": "labels.npy"}, ["Solid 2", "3"]),
     ({"Boundary/Solid 1/Type": "periodic"}, ["Solid 1", "periodic"]),

@@ -30,7 +30,9 @@ namespace SchwarzMG::tests
                            {exact, exact, exact, exact, exact, exact}};
     for (const Method method : {Method::direct, Method::multigrid_cg})
     {
-      ArraySolver solver(problem, {4, Basis::gauss}, MPI_COMM_WORLD, {method});
+      Settings settings;
+      settings.method = method;
+      ArraySolver solver(problem, {4, Basis::gauss}, MPI_COMM_WORLD, settings);
       const std::vector<double> u = solve(solver, loads);
       const std::array points = {solver.points(0), solver.points(1), solver.points(2)};
       for_each_index(solver.shape(),
@@ -104,7 +106,10 @@ namespace SchwarzMG::tests
 
   TEST(ArraySolver, AFailureThrowsAndLeavesItsReport)
   {
-    ArraySolver solver(uniform_box(2, 8), {4}, MPI_COMM_SELF, {Method::multigrid, 1e-10, 0, 2});
+    Settings settings;
+    settings.method = Method::multigrid;
+    settings.maximum_iterations = 2;
+    ArraySolver solver(uniform_box(2, 8), {4}, MPI_COMM_SELF, settings);
     EXPECT_THROW(solve(solver, {1}), SolveFailed);
     EXPECT_EQ(solver.last_report().outcome, Outcome::iteration_limit);
   }

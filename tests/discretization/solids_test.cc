@@ -145,7 +145,7 @@ namespace SchwarzMG::tests
                                           std::size_t &n_floating)
     {
       Settings settings;
-      settings.relative_tolerance = 1e-12;
+      settings.relative_tolerance = 1e-13;
       ArraySolver solver(domain.problem, domain.test_case.element, communicator, settings);
       const ArrayLoads loads = domain.loads(RandomDomain::of_point(wavy));
       const std::vector<double> u = solve(solver, loads);

@@ -59,13 +59,14 @@ namespace SchwarzMG::tests
       const double contrast = std::pow(10, random.real(1, 9));
       const CellValues nu =
         patterned(problem, static_cast<Pattern>(random.integer(0, 3)), contrast, random);
-      const double slope = random.coin() ? 0 : random.real(0, 3);
+      const double slope = random.coin() ? 0 : random.real(0, 5);
       const auto in_cell = [&](const Position &x, const Position &inside)
       {
         Index3 cell = {};
         for (int d = 0; d < dim; ++d)
           cell[d] = test_case.grid.cell_at(d, inside[d]);
-        return nu.values[flatten(cell, nu.shape)] * std::exp(slope * std::sin(x[0] + 2 * x[1]));
+        const double across = (x[0] - test_case.grid.edges[0][cell[0]]) / test_case.grid.width(0, cell[0]);
+        return nu.values[flatten(cell, nu.shape)] * (1 + slope * across);
       };
       problem.diffusivity = {[&](double x, double y, double z) {
         return in_cell({x, y, z}, {x, y, z});
