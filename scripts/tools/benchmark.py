@@ -80,7 +80,8 @@ def size() -> None:
 
 
 def setup() -> None:
-    runs = in_turn("step-59", [{**step_59(2, cells), **NO_ERRORS} for cells in (64, 63)])
+    runs = in_turn("step-59", [{**step_59(2, cells), **NO_ERRORS} for cells in (64, 63)],
+                   n_rounds=7)
     table("Set-up at degree 2", ["Cells", "Time per unknown ÷ 64³ cells"],
           [["63³", f"{nanoseconds(runs[1], 'setup') / nanoseconds(runs[0], 'setup'):.2f}"]])
 

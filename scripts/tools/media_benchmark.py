@@ -5,7 +5,7 @@ import numpy as np
 
 from .program import (BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, PROGRAM, Settings, Summary,
                       cookbook, solve)
-from .timing import NO_ERRORS, in_turn, measure, nanoseconds, step_59, table
+from .timing import NO_ERRORS, in_turn, measure, median, nanoseconds, step_59, table
 
 # About 2 million unknowns each.
 SIZES = ((2, 42), (4, 25), (8, 14))
@@ -97,7 +97,7 @@ def against(other: Path) -> None:
     for title, (name, settings) in cases.items():
         rounds = [[solve(cookbook(name), settings, BUILD / "benchmark", program=program)
                    for program in (other, PROGRAM)] for _ in range(3)]
-        theirs, ours = (sorted(runs, key=total)[1] for runs in zip(*rounds))
+        theirs, ours = map(median, zip(*rounds))
         rows.append([title, *(f"{run['iterations']}{'' if run['converged'] else ', failed'}"
                               for run in (theirs, ours)),
                      f"{ours['seconds']['solve'] / theirs['seconds']['solve']:.2f}",

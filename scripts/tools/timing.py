@@ -1,4 +1,5 @@
 """What the sections of the benchmark share."""
+import statistics
 from typing import Optional, Sequence
 
 from .program import BUILD, CELLS, DEGREE, METHOD, TOLERANCE, Settings, Summary, cookbook, solve
@@ -14,7 +15,10 @@ def measure(name: str, settings: Settings, ranks: int = 1) -> Summary:
 
 
 def median(runs: Sequence[Summary]) -> Summary:
-    return sorted(runs, key=lambda run: float(run["seconds"]["solve"]))[len(runs) // 2]
+    """The run with the median solve time, but with the median of each other phase too."""
+    run = sorted(runs, key=lambda run: float(run["seconds"]["solve"]))[len(runs) // 2]
+    return {**run, "seconds": {phase: statistics.median(each["seconds"][phase] for each in runs)
+                               for phase in run["seconds"]}}
 
 
 def in_turn(name: str, cases: Sequence[Settings], ranks: Optional[Sequence[int]] = None,

@@ -35,9 +35,9 @@ namespace SchwarzMG::internal
       parameters.set("ML output", 0);
       parameters.set("max levels", 12);
       parameters.set("aggregation: type", "Uncoupled");
-      parameters.set("aggregation: threshold", getenv("THR") ? atof(getenv("THR")) : 0.02); // DBG
-      parameters.set("smoother: type", getenv("SM") ? getenv("SM") : "Chebyshev");          // DBG
-      parameters.set("smoother: sweeps", getenv("SW") ? atoi(getenv("SW")) : 2);            // DBG
+      parameters.set("aggregation: threshold", 0.02);
+      parameters.set("smoother: type", "Chebyshev");
+      parameters.set("smoother: sweeps", 2);
       parameters.set("smoother: Chebyshev alpha", 10.);
       parameters.set("coarse: type", "Amesos-KLU");
       parameters.set("coarse: max size", 200);

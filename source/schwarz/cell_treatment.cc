@@ -10,6 +10,7 @@ namespace SchwarzMG::internal
     // Ratios of ν up to which a treatment serves.
     constexpr double shared_in_cell = 4;
     constexpr double shared_across_face = 1.5;
+    constexpr double strong_jump = 10;
     constexpr double fitted_in_cell = 30;
     constexpr double steep_between_nodes = 200;
 
@@ -77,7 +78,7 @@ namespace SchwarzMG::internal
 
     /// Whether ν jumps on the lower or the upper face of a cell, judged by the face's mean.
     bool has_jump(const Space &space, const Coefficients<double> &coefficients, const Layout &faces,
-                  const Index3 &cell, const int d)
+                  const Index3 &cell, const int d, const double ratio)
     {
       const Index3 &n = space.layout.nodes_per_cell;
       const Index3 corner = {cell[0] * n[0], cell[1] * n[1], cell[2] * n[2]};
@@ -96,8 +97,7 @@ namespace SchwarzMG::internal
               const double mean =
                 (*coefficients.face_nu[d])[faces.offset(with(node, d, cell[d] + side))];
               const double other = mean * own / (2 * own - mean);
-              found =
-                found || !(other < shared_across_face * own && own < shared_across_face * other);
+              found = found || !(other < ratio * own && own < ratio * other);
             });
       return found;
     }
@@ -151,6 +151,22 @@ namespace SchwarzMG::internal
     result.in_cell = space.communicator().max(result.in_cell);
     result.has_features =
       result.has_features || coefficients.reaction || !coefficients.boundary->is_plain();
+
+    const std::array<Layout, 3> faces = {space.layout.faces(0), space.layout.faces(1),
+                                         space.layout.faces(2)};
+    double count = 0;
+    if (result.across_face > strong_jump)
+      for_each_index(space.layout.n_cells,
+                     [&](const Index3 &cell)
+                     {
+                       bool found = false;
+                       for (int d = 0;
+                            d < space.dim && !found && coefficients.boundary->is_open(cell); ++d)
+                         found = has_jump(space, coefficients, faces[d], cell, d, strong_jump);
+                       count += found ? 1 : 0;
+                     });
+    result.share_with_jumps =
+      space.communicator().sum(count) / product(space.domain.grid.n_cells());
     return result;
   }
 
@@ -186,9 +202,10 @@ namespace SchwarzMG::internal
                        return;
                      bool is_mild = largest <= shared_in_cell * least;
                      for (int d = 0; d < space.dim && is_mild; ++d)
-                       is_mild = (d == 0 || coefficients.nu[d] == coefficients.nu[0] ||
-                                  largest <= 1.5 * least) &&
-                                 !has_jump(space, coefficients, faces[d], cell, d);
+                       is_mild =
+                         (d == 0 || coefficients.nu[d] == coefficients.nu[0] ||
+                          largest <= 1.5 * least) &&
+                         !has_jump(space, coefficients, faces[d], cell, d, shared_across_face);
                      if (coefficients.reaction && is_mild)
                      {
                        // The shared sweeps take a cell's largest λ for its whole subdomain.

@@ -22,6 +22,9 @@ namespace SchwarzMG::internal
     double across_face = 1;    ///< The same between the two sides of a face.
     bool has_features = false; ///< Whether anything but ν departs from a plain box.
 
+    /// The share of the cells that have a face across which ν jumps more than tenfold.
+    double share_with_jumps = 0;
+
     /// Whether some subdomains need matrices of their own.
     bool needs_fits() const { return in_cell > 3 || across_face > 2 || has_features; }
   };

@@ -36,6 +36,14 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
+    void prefetch(const LineFit<Number> &fit)
+    {
+      for (const Number *entry = fit.ratios; entry < fit.to_nodes + fit.size * fit.row;
+           entry += 64 / sizeof(Number))
+        __builtin_prefetch(entry, 0, 2);
+    }
+
+    template <typename Number>
     double dot_of_boxes(const Number *a, const Number *b, const Index size)
     {
       Batch<Number> sum(Number(0));
@@ -252,6 +260,14 @@ namespace SchwarzMG::internal
     auto submatrix = submatrices.begin();
     for (const Cell &cell : cells)
     {
+      // In a random medium the table of fits is larger than the cache.
+      for (int d = 0; d < space.dim && &cell + 2 <= &cells.back(); ++d)
+      {
+        __builtin_prefetch(&fits[(&cell)[2].fits[d]]);
+        __builtin_prefetch(&fits[(&cell)[2].fits[d]].in_core);
+        if ((&cell)[1].fits[d] != cell.fits[d])
+          prefetch(fits[(&cell)[1].fits[d]]);
+      }
       const BoxFit<Number> fit = fit_of(cell);
       const Region region = region_of(cell, fit);
       const bool has_submatrix = cell.n_steps > 0 || symmetry == Symmetry::required;

@@ -14,13 +14,14 @@ namespace SchwarzMG::internal
   {
     std::string needs_constant_nu(const std::string &setting, const Situation &situation)
     {
-      return text(setting,
-                  " = direct needs a constant diffusivity, because only then does the operator "
-                  "separate by axis, but ",
-                  situation.nu_varies()
-                    ? text("this one varies by a factor of ", situation.contrast)
-                    : "here a solid, a patch, or a variable reaction or Robin coefficient keeps it from that",
-                  ". Use auto.");
+      return text(
+        setting,
+        " = direct needs a constant diffusivity, because only then does the operator "
+        "separate by axis, but ",
+        situation.nu_varies()
+          ? text("this one varies by a factor of ", situation.contrast)
+          : "here a solid, a patch, or a variable reaction or Robin coefficient keeps it from that",
+        ". Use auto.");
     }
 
     double scale_spread(const Situation &situation)
@@ -133,6 +134,12 @@ namespace SchwarzMG::internal
       has_automatic_overlap && situation.is_separable() && coarse_solver != CoarseSolver::amg;
     const bool has_columns = smoother.columns != std::array<bool, 3>{};
 
+    // A fit gets the edges and corners of its subdomain wrong. In 3D, among many jumps, more
+    // overlap therefore costs cycles.
+    const bool jumps_everywhere = has_automatic_overlap && smoother.fits &&
+                                  situation.grid.dim == 3 &&
+                                  situation.roughness->share_with_jumps > 0.5;
+
     // The matrix for AMG is assembled in the GLL basis, in which it is an M-matrix.
     const Element coarsest{1, coarse_solver == CoarseSolver::amg ? Basis::gauss_lobatto
                                                                  : situation.element.basis};
@@ -149,9 +156,14 @@ namespace SchwarzMG::internal
       for (int d = 0; d < situation.grid.dim; ++d)
       {
         level.overlap[d] = choose_overlap(situation.grid, d, reference, multigrid);
-        for (Index &layers : level.overlap[d].layers) // More would diverge beside columns.
-          layers = std::min(
-            {layers, has_columns ? 1 : layers, levels.empty() ? situation.most_layers[d] : layers});
+        const Index beside_columns =
+          element.basis == Basis::gauss && !thin[d] ? 0 : 1; // More would diverge.
+        for (Index &layers : level.overlap[d].layers)
+          layers = std::min({layers,
+                             has_columns        ? beside_columns
+                             : jumps_everywhere ? 1
+                                                : layers,
+                             levels.empty() ? situation.most_layers[d] : layers});
         level.overlap[d].whole_axis =
           level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
       }
@@ -166,7 +178,8 @@ namespace SchwarzMG::internal
     if (may_leave_float && precision == Precision::mixed)
     {
       precision = Precision::full;
-      return;
+      if (!(may_symmetrize && smoother.fits))
+        return;
     }
     may_symmetrize = false;
     smoother.fits = true;

@@ -62,9 +62,9 @@ namespace SchwarzMG::internal
     }
 
     /**
-     * Goes over to double. After that, with variable coefficients, it goes over to a damped
-     * smoother without overlap. The cycle is then symmetric and positive definite, so conjugate
-     * gradients cannot stall.
+     * Goes over to double. With variable coefficients it also goes over, at once or next, to a
+     * damped smoother without overlap. The cycle is then symmetric and positive definite, so
+     * conjugate gradients cannot stall.
      */
     void fall_back();
 

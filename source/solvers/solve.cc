@@ -233,7 +233,12 @@ namespace SchwarzMG::internal
 
       outcome = judge(norm > 0.3 * previous, trouble.has_value());
       restart = outcome || trouble || report.n_iterations() + 1 == settings.maximum_iterations;
-      if (restart && recursive)
+      if (restart && shed_constants(progress, norm))
+      {
+        norm = s.update_residual();
+        outcome = judge(false, false);
+      }
+      else if (restart && recursive)
       {
         const double by_recurrence = std::exchange(norm, s.update_residual());
         outcome = judge(norm > std::min(0.3 * previous, 2 * by_recurrence), outcome || trouble);
@@ -249,6 +254,21 @@ namespace SchwarzMG::internal
     }
     estimate = progress.estimate();
     return outcome.value_or(Outcome::iteration_limit);
+  }
+
+  bool Solve::shed_constants(Progress &progress, const double norm)
+  {
+    System &s = system;
+    if (s.equation.floating().n_singular() == 0 || s.equation.situation().is_separable() ||
+        s.at_zero)
+      return false;
+    const double before = s.communicator().max(s.largest(s.u));
+    s.equation.floating().project(s.u);
+    const double size = s.communicator().max(s.largest(s.u));
+    if (before <= 10 * size)
+      return false;
+    progress.record({norm, HUGE_VAL, size});
+    return true;
   }
 
   bool Solve::is_delicate() const

@@ -38,6 +38,10 @@ namespace SchwarzMG::internal
 
     Outcome iterate(const Stopping &stopping, double norm);
 
+    /// Takes the constants of singular regions out of u. Returns whether they were so large that
+    /// they have hidden its error. A cycle that diverged can leave such.
+    bool shed_constants(Progress &progress, double norm);
+
     /// Whether the latest corrections cannot be trusted to show the error.
     bool is_delicate() const;
 

@@ -63,7 +63,12 @@ namespace SchwarzMG::internal
     // long as the residual is far above any floor that would not show as a slow step.
     if (system.at_zero || (!slow && norm > 1e-13 * start))
       return std::nullopt;
-    if (norm <= (slow ? 8 : 0.5) * floor(scaling))
+    auto &[known, n_uses] = known_floors[static_cast<int>(scaling)];
+    if (norm > 1e3 * known && ++n_uses < 8)
+      return std::nullopt;
+    known = floor(scaling);
+    n_uses = 0;
+    if (norm <= (slow ? 8 : 0.5) * known)
       return Outcome::round_off_floor;
     return std::nullopt;
   }
@@ -99,7 +104,11 @@ namespace SchwarzMG::internal
   std::optional<Outcome> Watchdog::observe(const double norm, const bool has_fallback)
   {
     norms.push_back(norm);
-    const bool diverged = !std::isfinite(norm) || norm > ceiling;
+    const bool keeps_rising =
+      has_fallback && norms.size() >= 5 &&
+      std::adjacent_find(norms.end() - 5, norms.end(),
+                         [](const double a, const double b) { return b < 1.2 * a; }) == norms.end();
+    const bool diverged = !std::isfinite(norm) || norm > ceiling || keeps_rising;
     if (!diverged && !(has_fallback ? has_stalled(5, 0.6) : has_stalled(30, 0.9)))
       return std::nullopt;
     norms.clear();

@@ -60,6 +60,9 @@ namespace SchwarzMG::internal
     System &system;
     double relative, absolute, required, level;
     double reference, reference_over_nu = 0;
+
+    /// Per scaling, the latest floor, and how often it has served since.
+    mutable std::array<std::pair<double, int>, 2> known_floors = {{{HUGE_VAL, 0}, {HUGE_VAL, 0}}};
   };
 
   /// Tells from the residual norms when a solve stalls or diverges.

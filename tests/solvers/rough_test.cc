@@ -50,7 +50,8 @@ namespace SchwarzMG::tests
     /// Any walls, basis, grading and λ, with a contrast of up to 10⁹ between cells and a slope in
     /// each.
     template <int dim>
-    unsigned int compare_with_sparse_direct_solve(const unsigned int seed)
+    unsigned int compare_with_sparse_direct_solve(const unsigned int seed,
+                                                  const Settings &settings = {})
     {
       using Point = dealii::Point<dim>;
       Random random(seed);
@@ -65,7 +66,8 @@ namespace SchwarzMG::tests
         Index3 cell = {};
         for (int d = 0; d < dim; ++d)
           cell[d] = test_case.grid.cell_at(d, inside[d]);
-        const double across = (x[0] - test_case.grid.edges[0][cell[0]]) / test_case.grid.width(0, cell[0]);
+        const double across =
+          (x[0] - test_case.grid.edges[0][cell[0]]) / test_case.grid.width(0, cell[0]);
         return nu.values[flatten(cell, nu.shape)] * (1 + slope * across);
       };
       problem.diffusivity = {[&](double x, double y, double z) {
@@ -81,7 +83,7 @@ namespace SchwarzMG::tests
                       [&](const Point &p, const Point &center) {
                         return in_cell({p[0], p[1], 0}, {center[0], center[1], center[dim - 1]});
                       });
-      ArraySolver solver(problem, test_case.element, MPI_COMM_SELF);
+      ArraySolver solver(problem, test_case.element, MPI_COMM_SELF, settings);
       const ScalarField source = [](double x, double y, double)
       { return 1 + 0.5 * std::sin(2 * x - y); };
       solver.interpolate(OutputArray(system.right_hand_side.begin(), solver.shape()), source);
@@ -220,6 +222,14 @@ namespace SchwarzMG::tests
   TEST(Rough, SolutionsEqualThoseOfASparseDirectSolver)
   {
     sweep(80);
+  }
+
+  TEST(Rough, AConstantInASingularProblemHidesNoError)
+  {
+    // Here the first cycles diverge, and the coarse solver lets the constant grow.
+    Settings settings;
+    settings.multigrid.coarse_solver = CoarseSolver::cg;
+    compare_with_sparse_direct_solve<2>(408, settings);
   }
 
   TEST(Parallel, RoughCountsHold)
