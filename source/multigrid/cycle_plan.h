@@ -21,6 +21,7 @@ namespace SchwarzMG::internal
   struct CyclePlan
   {
     CoarseSolver coarse_solver = CoarseSolver::direct;
+    double amg_reduction = 0.02; ///< Of the residual, in a coarse solve by AMG.
     SmootherPlan smoother;
     std::vector<LevelPlan> levels; ///< From coarse to fine.
 

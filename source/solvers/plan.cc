@@ -125,6 +125,13 @@ namespace SchwarzMG::internal
       smoother.fits = is_rough;
     if (smoother.fits)
       smoother.columns = thin;
+
+    // A cycle with fits gains less, so it needs less from AMG. But a few stiff bodies need their
+    // levels exactly.
+    if (smoother.fits)
+      amg_reduction = situation.roughness->share_with_jumps > 0.5 || situation.contrast < 10 ? 0.1
+                      : situation.roughness->share_with_jumps > 0                            ? 0.004
+                                                                                             : 0.02;
     theta = !is_rough ? 0 : smoother.fits && has_thin_axis ? 1 : 0.55;
   }
 
