@@ -15,6 +15,6 @@ def for_clang(entry: dict[str, str]) -> dict[str, str]:
     return {**entry, "command": command}
 
 
-# A kernel is compiled once per precision and the deal.II front once per flavour. One of the two is enough.
+# A kernel is compiled per precision and the deal.II front per flavour. One of the two is enough.
 unique = {entry["file"]: for_clang(entry) for entry in json.load(sys.stdin)}
 json.dump(list(unique.values()), sys.stdout)

@@ -61,7 +61,7 @@ endforeach()
 
 file(GLOB core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc multigrid/*.cc
-  solvers/*.cc io/*.cc input/*.cc arrays/*.cc)
+  solvers/*.cc io/*.cc input/*.cc arrays/*.cc bindings/c/*.cc)
 list(REMOVE_ITEM core_sources ${per_precision_sources})
 schwarzmg_add_core_objects(schwarzmg_objects ${core_sources})
 set_source_files_properties(kernels/lapack.cc PROPERTIES COMPILE_DEFINITIONS
@@ -116,3 +116,5 @@ set_target_properties(schwarzmg PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BI
 # All that "cmake --install" needs.
 get_property(libraries DIRECTORY PROPERTY libraries)
 add_custom_target(schwarzmg_installables DEPENDS schwarzmg ${libraries})
+
+add_subdirectory(bindings)

@@ -11,7 +11,7 @@ target_link_libraries(unit_tests PRIVATE schwarzmg_app GTest::gtest)
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.
 function(schwarzmg_has_modules result candidate)
-  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, meshio, netCDF4, pytest"
+  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, meshio, mpi4py, netCDF4, pytest, scipy"
     RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
   if(NOT status EQUAL 0)
     set(${result} FALSE PARENT_SCOPE)
@@ -19,7 +19,7 @@ function(schwarzmg_has_modules result candidate)
 endfunction()
 find_program(SCHWARZMG_PYTHON python3 HINTS /usr/bin VALIDATOR schwarzmg_has_modules)
 if(NOT SCHWARZMG_PYTHON)
-  message(WARNING "No Python has h5py, matplotlib, meshio, netCDF4 and pytest, so the tests of the program "
+  message(WARNING "No Python has h5py, matplotlib, meshio, mpi4py, netCDF4, pytest and scipy, so the tests of the program "
     "will fail. scripts/test installs them.")
 endif()
 
@@ -38,7 +38,7 @@ function(schwarzmg_add_test name label)
 endfunction()
 
 foreach(suite Kernels Partition Recognition Operator Overlap Weights Schwarz Transfer CoarseMatrix
-    Plan Solver Promise Formula Parallel Solids Rough ArraySolver ParameterHandler)
+    Plan Solver Promise Formula Parallel Solids Rough ArraySolver CInterface ParameterHandler)
   schwarzmg_add_test(unit.${suite} unit COMMAND unit_tests --gtest_filter=${suite}.*:${suite}/*)
 endforeach()
 foreach(ranks 2 3 7 8)
@@ -75,7 +75,7 @@ schwarzmg_add_test(unit.SlowParallel.3 unit CONFIGURATIONS Slow
   COMMAND ${DEAL_II_MPIEXEC} -n 3 $<TARGET_FILE:unit_tests> --gtest_filter=SlowParallel.*)
 
 # Each of these builds the library again, so they run only with "ctest -C Slow".
-foreach(case fetch_content fetched_in_debug fetched_in_release debian_package)
+foreach(case fetch_content fetched_in_debug fetched_in_release debian_package pip_install)
   schwarzmg_add_test(packaging.${case} packaging CONFIGURATIONS Slow
     COMMAND ${pytest} -m rebuild -k ${case} ${CMAKE_CURRENT_SOURCE_DIR}/packaging)
 endforeach()

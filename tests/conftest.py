@@ -1,8 +1,11 @@
 import subprocess
+import sys
 
 import pytest
 
 from tools import program
+
+sys.path.insert(0, str(program.BUILD / "python"))
 
 
 class Runner:

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import media_benchmark, peer
+from . import loop_benchmark, media_benchmark, peer
 from .experiments import AUTOMATIC, anisotropic_box
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
                       Settings)
@@ -152,7 +152,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "peer": against_peer, "kernels": kernels, "size": size, "setup": setup, "degree": degree,
     "anisotropy": anisotropy, "output": output, "diffusivity": diffusivity, "amg": amg,
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
-    "voxels": media_benchmark.voxels}
+    "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops}
 
 
 def main() -> None:

@@ -61,20 +61,13 @@ namespace SchwarzMG
   {
     Implementation(const ArrayProblem &problem, const Element &element, MPI_Comm parent,
                    const Settings &settings)
-      : communicator(parent), grid(agreed_grid(problem, element, settings)), brick(problem.brick),
-        fields(grid, element, communicator, brick), n_patches(length(problem.patches)),
-        n_solids(length(problem.solids)),
+      : communicator(parent),
+        grid(agreed([&] { return checked_grid(problem, element, settings); })),
+        brick(problem.brick), fields(grid, element, communicator, brick),
+        n_patches(length(problem.patches)), n_solids(length(problem.solids)),
         engine(describe(problem, element, settings), communicator, settings),
         layout(engine.discretization().layout)
     {
-    }
-
-    Grid agreed_grid(const ArrayProblem &problem, const Element &element,
-                     const Settings &settings) const
-    {
-      Grid result;
-      communicator.collectively([&] { result = checked_grid(problem, element, settings); });
-      return result;
     }
 
     DiffusivitySamplers samplers(const Diffusivity &nu) const
@@ -93,21 +86,35 @@ namespace SchwarzMG
       return fields.sampler(reaction, "The reaction", Admissible::non_negative);
     }
 
-    Sampler robin_sampler(const ScalarField &alpha, const std::string &part) const
+    Sampler robin_sampler(const ScalarField &alpha, const std::string &part)
     {
-      return fields.sampler(alpha, "The Robin coefficient of " + part, Admissible::non_negative);
+      // Each new diffusivity has it read again.
+      ScalarField kept = alpha;
+      if (auto *array = std::get_if<InputArray>(&kept.form);
+          array != nullptr && array->data != nullptr)
+      {
+        std::vector<double> &copy = robin_arrays.emplace_back();
+        for_each_index(array->shape,
+                       [&](const Index3 &i) { copy.push_back((*array)(i[0], i[1], i[2])); });
+        *array = {copy.data(), array->shape};
+      }
+      return fields.sampler(kept, "The Robin coefficient of " + part, Admissible::non_negative);
     }
 
-    /// It also settles the brick, so that arrays of its shape can be read.
-    Description describe(const ArrayProblem &problem, const Element &element,
-                         const Settings &settings)
+    /// The result of a task that does not communicate, and that may refuse on some ranks only.
+    template <typename Task>
+    auto agreed(const Task &task) const -> decltype(task())
     {
-      Description description{grid,
-                              element,
-                              problem.walls,
-                              problem.penalty_factor,
-                              reaction_sampler(problem.reaction),
-                              samplers(problem.diffusivity)};
+      std::optional<decltype(task())> result;
+      communicator.collectively([&] { result.emplace(task()); });
+      return std::move(result).value();
+    }
+
+    Description translate(const ArrayProblem &problem, const Element &element)
+    {
+      const Sampler reaction = reaction_sampler(problem.reaction);
+      const DiffusivitySamplers nu = samplers(problem.diffusivity);
+      Description description{grid, element, problem.walls, problem.penalty_factor, reaction, nu};
       Geometry &geometry = description.geometry;
       for (int wall = 0; wall < 2 * grid.dim; ++wall)
         if (const auto &alpha = problem.robin_coefficients[wall];
@@ -134,7 +141,14 @@ namespace SchwarzMG
                                    {fields.sampler(solid.where, "The shape of " + name)}});
         description.may_balance = description.may_balance && fields.covers_box(solid.where);
       }
+      return description;
+    }
 
+    /// It also settles the brick, so that arrays of its shape can be read.
+    Description describe(const ArrayProblem &problem, const Element &element,
+                         const Settings &settings)
+    {
+      Description description = agreed([&] { return translate(problem, element); });
       description.may_balance = communicator.min(description.may_balance ? 1 : 0) > 0;
       if (communicator.max(brick ? 1 : 0) > 0)
         description.cuts = cuts_from_bricks(grid, brick.value_or(Brick()), communicator);
@@ -145,6 +159,11 @@ namespace SchwarzMG
     }
 
     Loads loads(const ArrayLoads &given) const
+    {
+      return agreed([&] { return translate(given); });
+    }
+
+    Loads translate(const ArrayLoads &given) const
     {
       if (length(given.patch_values) > n_patches || length(given.solid_values) > n_solids)
         throw InvalidInput("There are more patch values or solid values than patches or solids.");
@@ -189,6 +208,7 @@ namespace SchwarzMG
     std::optional<Brick> brick;
     const ArrayFields fields;
     const Index n_patches, n_solids;
+    std::vector<std::vector<double>> robin_arrays;
     Engine engine;
     const Layout &layout;
     Report report;
@@ -274,6 +294,11 @@ namespace SchwarzMG
     return self.report;
   }
 
+  void ArraySolver::keep_solutions(const unsigned int count)
+  {
+    implementation->engine.keep_solutions(count);
+  }
+
   const Report &ArraySolver::last_report() const
   {
     return implementation->report;
@@ -281,11 +306,13 @@ namespace SchwarzMG
 
   void ArraySolver::set_diffusivity(const Diffusivity &diffusivity)
   {
-    implementation->engine.set_diffusivity(implementation->samplers(diffusivity));
+    Implementation &self = *implementation;
+    self.engine.set_diffusivity(self.agreed([&] { return self.samplers(diffusivity); }));
   }
   void ArraySolver::set_reaction(const ScalarField &reaction)
   {
-    implementation->engine.set_reaction(implementation->reaction_sampler(reaction));
+    Implementation &self = *implementation;
+    self.engine.set_reaction(self.agreed([&] { return self.reaction_sampler(reaction); }));
   }
 
   void ArraySolver::apply_system(const OutputArray &result, const InputArray &u)

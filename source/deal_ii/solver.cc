@@ -191,6 +191,12 @@ namespace SchwarzMG
   }
 
   template <int dim>
+  void Solver<dim>::keep_solutions(const unsigned int count)
+  {
+    implementation->engine.keep_solutions(count);
+  }
+
+  template <int dim>
   void Solver<dim>::set_reaction(const double reaction)
   {
     Problem<dim> problem;

@@ -4,6 +4,12 @@
 
 namespace SchwarzMG::internal
 {
+  const Names<Outcome> outcome_names = {{Outcome::converged, "converged"},
+                                        {Outcome::round_off_floor, "round-off floor"},
+                                        {Outcome::iteration_limit, "iteration limit"},
+                                        {Outcome::stalled, "stalled"},
+                                        {Outcome::diverged, "diverged"},
+                                        {Outcome::ill_conditioned, "ill-conditioned"}};
   const Names<Method> method_names = {{Method::automatic, "auto"},
                                       {Method::multigrid, "MG"},
                                       {Method::multigrid_cg, "MG-CG"},

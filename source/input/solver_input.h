@@ -2,7 +2,7 @@
 
 #include "input/parameters.h"
 
-#include <schwarzmg/solvers/settings.h>
+#include <schwarzmg/solvers/report.h>
 
 namespace SchwarzMG::internal
 {
@@ -27,6 +27,7 @@ namespace SchwarzMG::internal
     unsigned int random_seed;
   };
 
+  extern const Names<Outcome> outcome_names;
   extern const Names<Method> method_names;
   extern const Names<Precision> precision_names;
   extern const Names<CoarseSolver> coarse_solver_names;

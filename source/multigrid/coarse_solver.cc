@@ -165,10 +165,8 @@ namespace SchwarzMG::internal
       return std::make_unique<Iterative<Layered>>(matrix, 1e-3, 100, *plan.smoother.layer_axis);
     if (kind == CoarseSolver::direct)
       return std::make_unique<Direct>(matrix);
-    if (kind ==
-        CoarseSolver::amg) // A cycle with fits gains less, so it needs less from this level.
-      return std::make_unique<Iterative<AlgebraicMultigrid>>(matrix,
-                                                             plan.smoother.fits ? 0.1 : 0.02, 50);
+    if (kind == CoarseSolver::amg)
+      return std::make_unique<Iterative<AlgebraicMultigrid>>(matrix, plan.amg_reduction, 50);
     return std::make_unique<Iterative<Jacobi>>(matrix, 1e-6, 10000);
   }
 } // namespace SchwarzMG::internal

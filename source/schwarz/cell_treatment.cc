@@ -8,10 +8,11 @@ namespace SchwarzMG::internal
   namespace
   {
     // Ratios of ν up to which a treatment serves.
-    constexpr double shared_in_cell = 4;
+    constexpr double shared_in_cell = 10;
     constexpr double shared_across_face = 1.5;
     constexpr double strong_jump = 10;
     constexpr double fitted_in_cell = 30;
+    constexpr double fitted_if_even = 300;
     constexpr double steep_between_nodes = 200;
 
     /// The largest ratios of a field in one cell. They are 1 in a solid.
@@ -65,6 +66,21 @@ namespace SchwarzMG::internal
       const Layout &layout;
       std::vector<double> values;
     };
+
+    /// What a cell needs for the steepness of its ν alone.
+    Treatment need_inside(const CellRatios &ratios, const std::vector<double> &nodes)
+    {
+      if (ratios.overall() <= fitted_in_cell)
+        return Treatment::none;
+      const double step = ratios.between_nodes();
+      if (step > steep_between_nodes)
+        return Treatment::jump;
+
+      // A logarithm that rises evenly is nearly separable. The widest gap is the one in the middle.
+      const double gap = (nodes[nodes.size() / 2] - nodes[nodes.size() / 2 - 1]) / 2;
+      const bool is_even = step < std::pow(ratios.overall(), std::min(1.5 * gap, 0.8));
+      return is_even && ratios.overall() <= fitted_if_even ? Treatment::none : Treatment::steep;
+    }
 
     /// Calls `visit(d)` once for each distinct field of ν.
     template <typename Visitor>
@@ -186,18 +202,15 @@ namespace SchwarzMG::internal
                      Treatment &need = *needs[cell];
                      double least = HUGE_VAL;
                      double largest = 0;
-                     for_each_distinct_direction(coefficients,
-                                                 [&](const int d)
-                                                 {
-                                                   ratios.read(*coefficients.nu[d], cell);
-                                                   least = std::min(least, ratios.least);
-                                                   largest = std::max(largest, ratios.largest);
-                                                   if (ratios.overall() > fitted_in_cell)
-                                                     need = std::max(need, ratios.between_nodes() >
-                                                                               steep_between_nodes
-                                                                             ? Treatment::jump
-                                                                             : Treatment::steep);
-                                                 });
+                     for_each_distinct_direction(
+                       coefficients,
+                       [&](const int d)
+                       {
+                         ratios.read(*coefficients.nu[d], cell);
+                         least = std::min(least, ratios.least);
+                         largest = std::max(largest, ratios.largest);
+                         need = std::max(need, need_inside(ratios, space.reference.rule.points));
+                       });
                      if (least == 0)
                        return;
                      bool is_mild = largest <= shared_in_cell * least;

@@ -1,7 +1,10 @@
 #include "solvers/engine.h"
 
+#include "base/text.h"
 #include "discretization/cell_points.h"
 #include "kernels/vector_operations.h"
+
+#include <schwarzmg/base/exceptions.h>
 
 namespace SchwarzMG::internal
 {
@@ -86,11 +89,42 @@ namespace SchwarzMG::internal
   {
     const Stopwatch stopwatch;
     Report report =
-      Solve(current->system, current->scheme, settings, masked(b), masked(guess)).run(u);
+      history ? solve_from_history(u, masked(b), masked(guess))
+              : Solve(current->system, current->scheme, settings, masked(b), masked(guess)).run(u);
     report.warnings.insert(report.warnings.begin(), warnings.begin(), warnings.end());
     warnings.clear();
     chosen = current->scheme.describe();
     report.seconds = stopwatch.seconds();
+    return report;
+  }
+
+  void Engine::keep_solutions(const unsigned int count)
+  {
+    constexpr unsigned int most = 50;
+    const double largest = mesh.communicator().max(count);
+    if (largest > most || largest != mesh.communicator().min(count))
+      throw InvalidInput(text("The number of solutions to keep must be from 0 to ", most,
+                              ", and the same on all ranks."));
+    history = count > 0 ? std::make_unique<History>(mesh.layout, count) : nullptr;
+  }
+
+  Report Engine::solve_from_history(const Writer &u, const Reader &b, const Reader &guess)
+  {
+    System &system = current->system;
+    b(1 / equation().units().matrix(), vectors.b);
+    Field<double> *predicted = history->predict(system.matrix, n_changes, vectors.b, vectors.r);
+    const Writer to_both = [&](const Field<double> &field, const double factor)
+    {
+      u(field, factor);
+      history->note(field, factor);
+    };
+    const Reader from_history = [predicted](const double factor, Field<double> &field)
+    { assign_scaled(field, factor, *predicted); };
+    Report report =
+      Solve(system, current->scheme, settings, b, predicted != nullptr ? from_history : guess)
+        .run(to_both);
+    if (report.converged())
+      history->accept(system.matrix, vectors.r);
     return report;
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/right_hand_side.h"
+#include "solvers/history.h"
 #include "solvers/solve.h"
 
 namespace SchwarzMG::internal
@@ -39,6 +40,9 @@ namespace SchwarzMG::internal
     /// `guess` is empty for zero.
     Report solve(const Writer &u, const Reader &b, const Reader &guess);
 
+    /// From now on, the guess comes from this many earlier solutions if there are any.
+    void keep_solutions(unsigned int count);
+
     /// If one of these throws InvalidInput, nothing has changed.
     void set_diffusivity(const DiffusivitySamplers &diffusivity);
     void set_reaction(const Sampler &reaction);
@@ -67,12 +71,14 @@ namespace SchwarzMG::internal
     Reader masked(const Reader &reader) const;
 
     void set_medium(Medium medium);
+    Report solve_from_history(const Writer &u, const Reader &b, const Reader &guess);
 
     const Settings settings;
     const Discretization mesh;
     Vectors vectors;
     std::unique_ptr<Equation> its_equation;
     std::unique_ptr<Solving> current;
+    std::unique_ptr<History> history;
     Choices chosen;
     Index n_changes = 0;
     Scrutiny scrutiny = Scrutiny::thorough; ///< The first right-hand side gets the closest look.

@@ -88,6 +88,51 @@ namespace SchwarzMG::tests
     }
   }
 
+  TEST(Parallel, KeptSolutionsSaveCyclesAndChangeNoResult)
+  {
+    for (const WallType wall : {WallType::dirichlet, WallType::neumann})
+      for (const bool medium_moves : {false, true})
+      {
+        ArrayProblem problem = uniform_box(2, 8);
+        problem.walls.fill({wall});
+        problem.diffusivity = {bump};
+        ArraySolver plain(problem, {6}, MPI_COMM_WORLD), projecting(problem, {6}, MPI_COMM_WORLD);
+        projecting.keep_solutions(6);
+        std::vector<double> u(plain.size()), b(u.size());
+        unsigned int n_plain = 0, n_projected = 0;
+        for (int step = 0; step < 30; ++step)
+        {
+          const double shift = 0.002 * step;
+          for (ArraySolver *solver : {&plain, &projecting})
+            if (medium_moves)
+              solver->set_diffusivity(
+                {[shift](double x, double y, double z) { return bump(x, y - shift, z); }});
+          const ArrayLoads loads{[shift](double x, double y, double z)
+                                 { return bump(x - shift, y, z); }};
+          plain.assemble_right_hand_side(plain.view(b), loads);
+          n_plain += plain.solve(plain.view(u), plain.view(b)).n_iterations();
+          const std::vector<double> projected = solve(projecting, loads);
+          n_projected += projecting.last_report().n_iterations();
+          EXPECT_FALSE(relative_difference(projected, u) > 1e-6)
+            << step; // A rank may have no cell.
+        }
+        EXPECT_LT(n_projected, 0.7 * n_plain);
+      }
+  }
+
+  TEST(ArraySolver, KeepsItsOwnCopyOfARobinCoefficient)
+  {
+    ArrayProblem problem = uniform_box(2, 2);
+    std::vector<double> alpha = {1, 5};
+    problem.walls[0].type = WallType::robin;
+    problem.robin_coefficients[0] = InputArray(alpha.data(), {1, 2, 1});
+    ArraySolver solver(problem, {3}, MPI_COMM_SELF);
+    const std::vector<double> expected = solve(solver, {1});
+    alpha = {100, 0};
+    solver.set_diffusivity({1});
+    EXPECT_LT(relative_difference(solve(solver, {1}), expected), 1e-12);
+  }
+
   TEST(ArraySolver, AConstantTensorIsSolvedDirectly)
   {
     ArrayProblem problem = uniform_box(3, 4);

@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -47,9 +48,27 @@ def use_installation(prefix, folder):
     assert read_summary(folder / "output")["l2_error"] < 3e-3
 
 
+def use_python(python, folder, *variables):
+    code = ("import schwarzmg; solver = schwarzmg.Solver([[0, 0.5, 1]] * 2); "
+            "print(schwarzmg.__file__, solver.evaluate(solver.solve(1), [0.5, 0.5]))")
+    place, center = call("env", *variables, python, "-c", code, cwd=folder).split()
+    assert place.startswith(str(folder)) and float(center) == pytest.approx(0.0736713, abs=1e-5)
+
+
+def use_other_languages(prefix, folder):
+    package, = prefix.rglob("*-packages/schwarzmg")
+    use_python(sys.executable, folder, f"PYTHONPATH={package.parent}")
+    for compiler, name, suffix in ("mpicc", "schwarzmg", "c"), ("mpif90", "schwarzmg-fortran", "f90"):
+        flags = call("pkg-config", "--cflags", "--libs", *prefix.rglob(f"{name}.pc")).split()
+        call(compiler, "-Wall", "-Wextra", "-Werror", ROOT / f"doc/examples/time_loop.{suffix}",
+             *flags, "-o", name, cwd=folder)
+        assert "Value, integral, flux" in call(folder / name)
+
+
 def test_installation_works_after_a_move(tmp_path):
     call("cmake", "--install", BUILD, "--prefix", tmp_path / "first")
     use_installation((tmp_path / "first").rename(tmp_path / "prefix"), tmp_path)
+    use_other_languages(tmp_path / "prefix", tmp_path)
 
 
 def use_as_in_dealiis_tutorial(folder, build_type, getting, *options):
@@ -106,7 +125,7 @@ target_link_libraries(arrays PRIVATE SchwarzMG::core)
 
 def test_each_folder_includes_only_from_those_above_it():
     order = ["base", "kernels", "mesh", "discretization", "schwarz", "direct", "multigrid",
-             "solvers", "io", "input", "arrays", "deal_ii", "app"]
+             "solvers", "io", "input", "arrays", "bindings", "deal_ii", "app"]
     for top in ROOT / "source", ROOT / "include/schwarzmg":
         for path in top.glob("*/**/*.[hc]*"):
             for folder in re.findall(r'#include (?:"|<schwarzmg/)(\w+)/', path.read_text()):
@@ -142,5 +161,14 @@ def test_debian_package(tmp_path):
     call("dpkg-deb", "--extract", package, tmp_path / "root")
     assert "128-bit" in call(tmp_path / "root/usr/bin/schwarzmg", "--version")
     use_installation(tmp_path / "root/usr", tmp_path)
+    assert (tmp_path / "root/usr/lib/python3/dist-packages/schwarzmg").is_dir()
+    use_other_languages(tmp_path / "root/usr", tmp_path)
     use_as_in_dealiis_tutorial(tmp_path / "debug", "Debug", FIND,
                                f"-DCMAKE_PREFIX_PATH={tmp_path / 'root/usr'}")
+
+
+@pytest.mark.rebuild
+def test_pip_install(tmp_path):
+    call(sys.executable, "-m", "venv", "--system-site-packages", tmp_path / "venv")
+    call(tmp_path / "venv/bin/pip", "install", "--no-index", f"git+file://{ROOT}", cwd=tmp_path)
+    use_python(tmp_path / "venv/bin/python", tmp_path)

@@ -67,6 +67,13 @@ namespace SchwarzMG
     /// iterate in u.
     Report solve(const OutputArray &u, const InputArray &b);
 
+    /**
+     * For time loops: solve() then starts from the best combination of this many earlier solutions,
+     * once there are any, and not from u. Each takes a vector of memory. 8 is a good number, and 0
+     * ends it. Each call forgets the earlier solutions.
+     */
+    void keep_solutions(unsigned int count);
+
     /// The report of the latest solve(), also of one that failed.
     const Report &last_report() const;
 

@@ -166,6 +166,13 @@ namespace SchwarzMG
      */
     Report solve(OutputVector u, InputVector b);
 
+    /**
+     * For time loops: solve() then starts from the best combination of this many earlier solutions,
+     * once there are any, and not from u. Each takes a vector of memory. 8 is a good number, and 0
+     * ends it. Each call forgets the earlier solutions.
+     */
+    void keep_solutions(unsigned int count);
+
     /// The report of the latest solve(), also of one that threw NoConvergence.
     const Report &last_report() const;
 

@@ -12,13 +12,6 @@ namespace SchwarzMG::app
   {
     constexpr int summary_format_version = 1;
 
-    const Names<Outcome> outcome_names = {{Outcome::converged, "converged"},
-                                          {Outcome::round_off_floor, "round-off floor"},
-                                          {Outcome::iteration_limit, "iteration limit"},
-                                          {Outcome::stalled, "stalled"},
-                                          {Outcome::diverged, "diverged"},
-                                          {Outcome::ill_conditioned, "ill-conditioned"}};
-
     template <typename T>
     std::vector<T> first_entries(const std::array<T, 3> &entries, const int dim)
     {

@@ -1,0 +1,72 @@
+"""The section of the benchmark for time loops, which calls the Python package."""
+import importlib
+import statistics
+import sys
+import time
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+
+from .program import BUILD
+from .timing import table
+
+
+def seconds_of(task: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    task()
+    return time.perf_counter() - start
+
+
+def resident_pages() -> int:
+    return int(Path("/proc/self/statm").read_text().split()[1])
+
+
+def bubble(solver: Any, height: float) -> Any:
+    distance = np.sqrt(sum((axis - 0.5)**2 for axis in solver.points[1:])
+                       + (solver.points[0] - height)**2) - 0.25
+    return 1000**((1 - np.tanh(distance / 0.05)) / 2)
+
+
+def moving_source(solver: Any, step: int) -> Any:
+    x, y, z = solver.points
+    return np.exp(-30 * ((x - 0.3 - 0.004 * step)**2 + (y - 0.4)**2 + (z - 0.45)**2))
+
+
+def march(solver: Any, n_kept: int) -> tuple[int, float]:
+    """The cycles and the seconds of 50 solves."""
+    solver.keep_solutions(n_kept)
+    u, cycles, seconds = None, 0, 0.
+    for step in range(50):
+        u = solver.solve(moving_source(solver, step), guess=u)
+        cycles, seconds = cycles + solver.report.iterations, seconds + solver.report.seconds
+    return cycles, seconds
+
+
+def time_loops() -> None:
+    sys.path.insert(0, str(BUILD / "python"))
+    solver_class = importlib.import_module("schwarzmg").Solver
+    solver = solver_class([np.linspace(0, 1, 16)] * 3, degree=6)
+    overheads, changes = [], []
+    for step in range(7):
+        nu, source = bubble(solver, 0.5 + 0.004 * step), moving_source(solver, step)
+        change = seconds_of(lambda: solver.set_diffusivity(nu))
+        call = seconds_of(lambda: solver.solve(source))
+        overheads.append(call / solver.report.seconds)
+        changes.append(change / call)
+    previous, projected = march(solver, 0), march(solver, 8)
+
+    small = solver_class([np.linspace(0, 1, 9)] * 2, degree=4, keep_solutions=8)
+    pages = []
+    for step in range(1100):
+        small.set_diffusivity(bubble(small, 0.5 + 0.1 * np.sin(step / 50)))
+        small.solve(1)
+        pages.append(resident_pages())
+    table("From Python, with the wide bubble on 15³ cells of degree 6", ["Figure", "Value"], [
+        ["A call of solve() ÷ the core's solve", f"{statistics.median(overheads):.2f}"],
+        ["set_diffusivity() ÷ the solve that follows", f"{statistics.median(changes):.2f}"],
+        ["Cycles for 50 steps of a moving source, from the previous solution", previous[0]],
+        ["The same with 8 kept solutions", projected[0]],
+        ["Their time ÷ that from the previous solution", f"{projected[1] / previous[1]:.2f}"],
+        ["Memory after 1100 steps of a small problem ÷ that after 100",
+         f"{pages[-1] / pages[99]:.3f}"]])

@@ -1,0 +1,142 @@
+#include "bindings/c/arguments.h"
+
+#include "base/text.h"
+
+#include <limits>
+
+namespace SchwarzMG::internal::c
+{
+  namespace
+  {
+    constexpr int unlimited = std::numeric_limits<int>::max() - 1;
+
+    static_assert(SCHWARZMG_PERIODIC == static_cast<int>(WallType::periodic) &&
+                  SCHWARZMG_GAUSS == static_cast<int>(Basis::gauss) &&
+                  SCHWARZMG_DIRECT == static_cast<int>(Method::direct));
+
+    Extents extents_of(const std::ptrdiff_t *entries)
+    {
+      return {entries[0], entries[1], entries[2]};
+    }
+
+    Condition condition_of(const schwarzmg_part &part, const std::string &name)
+    {
+      const int type = in_range(part.type, 0, SCHWARZMG_ROBIN, "The type of a " + name);
+      return {static_cast<WallType>(type), field_of(part.robin_coefficient)};
+    }
+  } // namespace
+
+  int in_range(const std::ptrdiff_t value, const int least, const int most, const std::string &name)
+  {
+    if (value < least || value > most)
+      throw InvalidInput(text(
+        name, " is ", value, ", but must be ",
+        most == unlimited ? text("at least ", least) : text("from ", least, " to ", most), "."));
+    return static_cast<int>(value);
+  }
+
+  OutputArray array_of(const schwarzmg_array *array, const std::string &name)
+  {
+    const schwarzmg_array &given = required(array, name);
+    return {given.data, extents_of(given.shape), extents_of(given.strides)};
+  }
+
+  ScalarField field_of(const schwarzmg_field &field)
+  {
+    if (field.data == nullptr)
+      return field.value;
+    return InputArray(field.data, extents_of(field.shape), extents_of(field.strides));
+  }
+
+  Diffusivity diffusivity_of(const schwarzmg_field *fields, const int count, const int dimension)
+  {
+    if (count != 1 && count != dimension)
+      throw InvalidInput(
+        text("The count of the diffusivity is ", count, ", but must be 1 or ", dimension, "."));
+    Diffusivity result;
+    result.scalar = field_of(required(fields, "diffusivity"));
+    for (int d = 1; d < count; ++d)
+      result.directional[d] = field_of(fields[d]);
+    return result;
+  }
+
+  ArrayProblem problem_of(const schwarzmg_problem &problem)
+  {
+    ArrayProblem result;
+    const int dim = in_range(problem.dimension, 2, 3, "The dimension");
+    for (int d = 0; d < dim; ++d)
+    {
+      const int n_cells =
+        in_range(problem.n_cells[d], 1, unlimited, text("n_cells in ", axis_letter(d)));
+      const double *edges = &required(problem.edges[d], text("edges in ", axis_letter(d)));
+      result.edges.emplace_back(edges, edges + n_cells + 1);
+    }
+    for (int wall = 0; wall < 2 * dim; ++wall)
+    {
+      result.walls[wall].type = static_cast<WallType>(
+        in_range(problem.walls[wall], 0, SCHWARZMG_PERIODIC, "An entry of walls"));
+      if (result.walls[wall].type == WallType::robin)
+        result.robin_coefficients[wall] = field_of(problem.robin_coefficients[wall]);
+    }
+    result.diffusivity = problem.directional_diffusivity != nullptr
+                           ? diffusivity_of(problem.directional_diffusivity, dim, dim)
+                           : diffusivity_of(&problem.diffusivity, 1, dim);
+    result.reaction = field_of(problem.reaction);
+    for (int i = 0; i < in_range(problem.n_solids, 0, unlimited, "n_solids"); ++i)
+    {
+      const schwarzmg_part &solid = (&required(problem.solids, "solids"))[i];
+      const Condition condition = condition_of(solid, "solid");
+      result.solids.push_back({field_of(solid.where), condition});
+    }
+    for (int i = 0; i < in_range(problem.n_patches, 0, unlimited, "n_patches"); ++i)
+    {
+      const schwarzmg_part &patch = (&required(problem.patches, "patches"))[i];
+      const Condition condition = condition_of(patch, "patch");
+      const unsigned int wall = in_range(patch.wall, 0, 2 * dim - 1, "The wall of a patch");
+      result.patches.push_back({wall, field_of(patch.where), condition});
+    }
+    result.penalty_factor = problem.penalty_factor;
+    if (problem.n_own_cells[0] != 0)
+    {
+      Brick &brick = result.brick.emplace(Brick{{}, {1, 1, 1}});
+      std::copy_n(problem.first_own_cell, dim, brick.first_cell.begin());
+      std::copy_n(problem.n_own_cells, dim, brick.n_cells.begin());
+    }
+    return result;
+  }
+
+  Element element_of(const schwarzmg_problem &problem)
+  {
+    return {static_cast<unsigned int>(in_range(problem.degree, 1, unlimited, "The degree")),
+            static_cast<Basis>(in_range(problem.basis, 0, SCHWARZMG_GAUSS, "The basis"))};
+  }
+
+  Settings settings_of(const schwarzmg_problem &problem)
+  {
+    Settings settings;
+    settings.method =
+      static_cast<Method>(in_range(problem.method, 0, SCHWARZMG_DIRECT, "The method"));
+    settings.relative_tolerance = problem.relative_tolerance;
+    settings.absolute_tolerance = problem.absolute_tolerance;
+    settings.maximum_iterations =
+      in_range(problem.maximum_iterations, 0, unlimited, "maximum_iterations");
+    return settings;
+  }
+
+  ArrayLoads loads_of(const schwarzmg_loads &loads, const int n_solids, const int n_patches)
+  {
+    ArrayLoads result;
+    result.source = field_of(loads.source);
+    std::transform(loads.wall_values, loads.wall_values + 6, result.wall_values.begin(), field_of);
+    for (int i = 0; i < n_solids && loads.solid_values != nullptr; ++i)
+      result.solid_values.push_back(field_of(loads.solid_values[i]));
+    for (int i = 0; i < n_patches && loads.patch_values != nullptr; ++i)
+      result.patch_values.push_back(field_of(loads.patch_values[i]));
+    for (int i = 0; i < in_range(loads.n_point_sources, 0, unlimited, "n_point_sources"); ++i)
+    {
+      const double *entry = &required(loads.point_sources, "point_sources") + 4 * i;
+      result.point_sources.push_back({{entry[0], entry[1], entry[2]}, entry[3]});
+    }
+    return result;
+  }
+} // namespace SchwarzMG::internal::c

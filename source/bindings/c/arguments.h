@@ -1,0 +1,30 @@
+#pragma once
+
+// The structs of the C interface as those of the ArraySolver. All of these throw InvalidInput, and
+// none communicates.
+
+#include <schwarzmg/c_api.h>
+#include <schwarzmg/solvers/array_solver.h>
+
+namespace SchwarzMG::internal::c
+{
+  template <typename T>
+  T &required(T *pointer, const std::string &name)
+  {
+    if (pointer == nullptr)
+      throw InvalidInput("The argument " + name + " is a null pointer.");
+    return *pointer;
+  }
+
+  /// Returns `value` if it is from `least` to `most`.
+  int in_range(std::ptrdiff_t value, int least, int most, const std::string &name);
+
+  OutputArray array_of(const schwarzmg_array *array, const std::string &name);
+  ScalarField field_of(const schwarzmg_field &field);
+  Diffusivity diffusivity_of(const schwarzmg_field *fields, int count, int dimension);
+
+  ArrayProblem problem_of(const schwarzmg_problem &problem);
+  Element element_of(const schwarzmg_problem &problem);
+  Settings settings_of(const schwarzmg_problem &problem);
+  ArrayLoads loads_of(const schwarzmg_loads &loads, int n_solids, int n_patches);
+} // namespace SchwarzMG::internal::c

@@ -1,0 +1,335 @@
+#include "base/communicator.h"
+#include "bindings/c/arguments.h"
+
+#include <algorithm>
+
+using namespace SchwarzMG;
+using namespace SchwarzMG::internal;
+using namespace SchwarzMG::internal::c;
+
+struct schwarzmg_solver
+{
+  std::unique_ptr<Communicator> ranks;
+  ArraySolver solver;
+  int dimension, n_solids, n_patches;
+  std::vector<double> b;
+};
+
+namespace
+{
+  thread_local std::string last_error;
+
+  /// Runs a task, and turns whatever it throws into a status.
+  template <typename Task>
+  schwarzmg_status guarded(const Task &task) noexcept
+  {
+    const auto fail = [](const char *message, const schwarzmg_status status)
+    {
+      try
+      {
+        last_error = message;
+      }
+      catch (const std::bad_alloc &)
+      {
+        last_error.clear();
+      }
+      return status;
+    };
+    try
+    {
+      task();
+      return SCHWARZMG_SUCCESS;
+    }
+    catch (const SolveFailed &error)
+    {
+      return fail(error.what(), SCHWARZMG_NO_CONVERGENCE);
+    }
+    catch (const InvalidInput &error)
+    {
+      return fail(error.what(), SCHWARZMG_INVALID_INPUT);
+    }
+    catch (const std::exception &error)
+    {
+      return fail(error.what(), SCHWARZMG_OUT_OF_RESOURCES);
+    }
+    catch (...)
+    {
+      return fail("A library below SchwarzMG has failed.", SCHWARZMG_OUT_OF_RESOURCES);
+    }
+  }
+
+  /// The result of a task that reads the arguments. If it refuses on one rank, it does on all.
+  template <typename Task>
+  auto agreed(const Communicator &ranks, const Task &task)
+  {
+    std::optional<decltype(task())> result;
+    ranks.collectively([&] { result.emplace(task()); });
+    return std::move(result).value();
+  }
+
+  template <typename Task>
+  auto agreed(const schwarzmg_solver *solver, const Task &task)
+  {
+    return agreed(*required(solver, "solver").ranks, task);
+  }
+
+  OutputArray agreed_array(const schwarzmg_solver *solver, const schwarzmg_array *array,
+                           const std::string &name)
+  {
+    return agreed(solver, [&] { return array_of(array, name); });
+  }
+
+  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_loads *loads)
+  {
+    return agreed(
+      solver,
+      [&] { return loads_of(required(loads, "loads"), solver->n_solids, solver->n_patches); });
+  }
+
+  template <typename T>
+  T &agreed_target(const schwarzmg_solver *solver, T *target, const std::string &name)
+  {
+    return *agreed(solver, [&] { return &required(target, name); });
+  }
+
+  int agreed_direction(const schwarzmg_solver *solver, const int direction)
+  {
+    return agreed(solver,
+                  [&] { return in_range(direction, 0, solver->dimension - 1, "The direction"); });
+  }
+
+  void copy_report(const Report &from, schwarzmg_report *report)
+  {
+    if (report != nullptr)
+      *report = {from.residuals.front(),
+                 from.residuals.back(),
+                 from.error_estimate,
+                 from.source_shift,
+                 from.seconds,
+                 static_cast<int>(from.n_iterations()),
+                 static_cast<int>(from.warnings.size())};
+    last_error.clear();
+    for (const std::string &warning : from.warnings)
+      last_error += (last_error.empty() ? "" : "\n") + warning;
+  }
+} // namespace
+
+const char *schwarzmg_last_error()
+{
+  return last_error.c_str();
+}
+
+schwarzmg_problem schwarzmg_default_problem()
+{
+  const Settings settings;
+  schwarzmg_problem problem = {};
+  problem.dimension = 3;
+  problem.degree = static_cast<int>(Element().degree);
+  problem.diffusivity = schwarzmg_constant(1);
+  std::fill_n(problem.robin_coefficients, 6, schwarzmg_constant(Wall().robin_coefficient));
+  problem.penalty_factor = Problem<3>().penalty_factor;
+  problem.relative_tolerance = settings.relative_tolerance;
+  problem.maximum_iterations = static_cast<int>(settings.maximum_iterations);
+  return problem;
+}
+
+schwarzmg_field schwarzmg_constant(const double value)
+{
+  return {nullptr, {}, {}, value};
+}
+
+schwarzmg_field schwarzmg_field_of(const schwarzmg_array array)
+{
+  schwarzmg_field field = {array.data, {}, {}, 0};
+  std::copy_n(array.shape, 3, field.shape);
+  std::copy_n(array.strides, 3, field.strides);
+  return field;
+}
+
+schwarzmg_array schwarzmg_dense(double *data, const ptrdiff_t shape[3], const ptrdiff_t ghosts[3])
+{
+  schwarzmg_array array = {};
+  array.data = data;
+  std::ptrdiff_t stride = 1;
+  for (int d = 0; d < 3 && data != nullptr && shape != nullptr; ++d)
+  {
+    const std::ptrdiff_t layers = ghosts != nullptr ? ghosts[d] : 0;
+    array.data += layers * stride;
+    array.shape[d] = shape[d];
+    array.strides[d] = stride;
+    stride *= shape[d] + 2 * layers;
+  }
+  return array;
+}
+
+schwarzmg_status schwarzmg_create(schwarzmg_solver **solver, const schwarzmg_problem *problem,
+                                  MPI_Comm communicator)
+{
+  return guarded(
+    [&]
+    {
+      if (solver != nullptr)
+        *solver = nullptr;
+      if (!Communicator::mpi_is_running() || communicator == MPI_COMM_NULL)
+        throw InvalidInput("The communicator is not valid. Call MPI_Init first.");
+      auto ranks = std::make_unique<Communicator>(communicator);
+      const ArrayProblem translated = agreed(*ranks,
+                                             [&]
+                                             {
+                                               required(solver, "solver");
+                                               return problem_of(required(problem, "problem"));
+                                             });
+      const Element element = agreed(*ranks, [&] { return element_of(*problem); });
+      const Settings settings = agreed(*ranks, [&] { return settings_of(*problem); });
+      ArraySolver core(translated, element, communicator, settings);
+      core.keep_solutions(problem->kept_solutions);
+      std::vector<double> b(core.size());
+      *solver = new schwarzmg_solver{std::move(ranks),  std::move(core),    problem->dimension,
+                                     problem->n_solids, problem->n_patches, std::move(b)};
+    });
+}
+
+schwarzmg_status schwarzmg_create_fortran(schwarzmg_solver **solver,
+                                          const schwarzmg_problem *problem,
+                                          const MPI_Fint communicator)
+{
+  return schwarzmg_create(
+    solver, problem, Communicator::mpi_is_running() ? MPI_Comm_f2c(communicator) : MPI_COMM_NULL);
+}
+
+void schwarzmg_destroy(schwarzmg_solver *solver)
+{
+  delete solver;
+}
+
+schwarzmg_status schwarzmg_get_brick(const schwarzmg_solver *solver, schwarzmg_brick *brick)
+{
+  return guarded(
+    [&]
+    {
+      schwarzmg_brick &target = agreed_target(solver, brick, "brick");
+      const Brick own = solver->solver.brick();
+      const Extents shape = solver->solver.shape();
+      std::copy(own.first_cell.begin(), own.first_cell.end(), target.first_cell);
+      std::copy(own.n_cells.begin(), own.n_cells.end(), target.n_cells);
+      std::copy(shape.begin(), shape.end(), target.shape);
+    });
+}
+
+schwarzmg_status schwarzmg_get_points(const schwarzmg_solver *solver, const int direction,
+                                      double *points)
+{
+  return guarded(
+    [&]
+    {
+      const int d = agreed_direction(solver, direction);
+      const std::vector<double> own = solver->solver.points(d);
+      std::copy(own.begin(), own.end(),
+                agreed(solver, [&] { return own.empty() ? points : &required(points, "points"); }));
+    });
+}
+
+schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
+                                 const schwarzmg_loads *loads, schwarzmg_report *report)
+{
+  return guarded(
+    [&]
+    {
+      const OutputArray unknowns = agreed_array(solver, u, "u");
+      ArraySolver &core = solver->solver;
+      core.assemble_right_hand_side(core.view(solver->b), agreed_loads(solver, loads));
+      try
+      {
+        copy_report(core.solve(unknowns, core.view(solver->b)), report);
+      }
+      catch (const SolveFailed &)
+      {
+        copy_report(core.last_report(), report);
+        throw;
+      }
+    });
+}
+
+schwarzmg_status schwarzmg_set_diffusivity(schwarzmg_solver *solver,
+                                           const schwarzmg_field *diffusivity, const int count)
+{
+  return guarded(
+    [&]
+    {
+      const Diffusivity nu =
+        agreed(solver, [&] { return diffusivity_of(diffusivity, count, solver->dimension); });
+      solver->solver.set_diffusivity(nu);
+    });
+}
+
+schwarzmg_status schwarzmg_set_reaction(schwarzmg_solver *solver, const schwarzmg_field *reaction)
+{
+  return guarded(
+    [&]
+    {
+      const ScalarField lambda = field_of(agreed_target(solver, reaction, "reaction"));
+      solver->solver.set_reaction(lambda);
+    });
+}
+
+schwarzmg_status schwarzmg_evaluate(const schwarzmg_solver *solver, const schwarzmg_array *u,
+                                    const double point[3], double *value, double gradient[3])
+{
+  return guarded(
+    [&]
+    {
+      const InputArray values = agreed_array(solver, u, "u");
+      double &target = agreed_target(solver, value, "value");
+      const double *x = &agreed_target(solver, point, "point");
+      const ArraySolver::PointValue found =
+        solver->solver.evaluate(values, {{x[0], x[1], solver->dimension == 3 ? x[2] : 0}})[0];
+      target = found.value;
+      if (gradient != nullptr)
+        std::copy_n(found.gradient.begin(), solver->dimension, gradient);
+    });
+}
+
+schwarzmg_status schwarzmg_derivative(const schwarzmg_solver *solver, const schwarzmg_array *result,
+                                      const schwarzmg_array *u, const int direction)
+{
+  return guarded(
+    [&]
+    {
+      const OutputArray target = agreed_array(solver, result, "result");
+      const InputArray values = agreed_array(solver, u, "u");
+      solver->solver.derivative(target, values, agreed_direction(solver, direction));
+    });
+}
+
+schwarzmg_status schwarzmg_integrate(const schwarzmg_solver *solver, const schwarzmg_array *u,
+                                     double *integral)
+{
+  return guarded(
+    [&]
+    {
+      double &target = agreed_target(solver, integral, "integral");
+      target = solver->solver.integral(agreed_array(solver, u, "u"));
+    });
+}
+
+schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
+                                const schwarzmg_loads *loads, const char *name, double *flux)
+{
+  return guarded(
+    [&]
+    {
+      double &target = agreed_target(solver, flux, "flux");
+      const InputArray values = agreed_array(solver, u, "u");
+      const auto fluxes = solver->solver.fluxes(values, agreed_loads(solver, loads));
+      target = agreed(solver,
+                      [&]
+                      {
+                        const auto found = fluxes.find(&required(name, "name"));
+                        if (found == fluxes.end())
+                          throw InvalidInput("No part of the boundary has the name \"" +
+                                             std::string(name) +
+                                             "\". Names are like \"X lower\" and \"Solid 1\".");
+                        return found->second;
+                      });
+    });
+}

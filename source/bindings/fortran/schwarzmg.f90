@@ -1,0 +1,256 @@
+! The C interface of schwarzmg/c_api.h for Fortran. That header documents each type and function.
+! An array is u(x, y, z), and may be any section of a larger one. It needs the attribute target.
+module schwarzmg
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  enum, bind(c)
+    enumerator :: SCHWARZMG_SUCCESS, SCHWARZMG_NO_CONVERGENCE, SCHWARZMG_INVALID_INPUT
+    enumerator :: SCHWARZMG_OUT_OF_RESOURCES
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_DIRICHLET, SCHWARZMG_NEUMANN, SCHWARZMG_ROBIN, SCHWARZMG_PERIODIC
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_GAUSS_LOBATTO, SCHWARZMG_GAUSS
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_AUTO, SCHWARZMG_MULTIGRID, SCHWARZMG_MULTIGRID_CG, SCHWARZMG_DIRECT
+  end enum
+
+  type, bind(c) :: schwarzmg_array
+    type(c_ptr) :: data = c_null_ptr
+    integer(c_ptrdiff_t) :: shape(3) = 1, strides(3) = 0
+  end type
+
+  type, bind(c) :: schwarzmg_field
+    type(c_ptr) :: data = c_null_ptr
+    integer(c_ptrdiff_t) :: shape(3) = 1, strides(3) = 0
+    real(c_double) :: value = 0
+  end type
+
+  type, bind(c) :: schwarzmg_part
+    type(schwarzmg_field) :: where, robin_coefficient
+    integer(c_int) :: type = SCHWARZMG_DIRICHLET, wall = 0
+  end type
+
+  type, bind(c) :: schwarzmg_problem
+    integer(c_int) :: dimension, degree, basis, walls(6)
+    integer(c_ptrdiff_t) :: n_cells(3)
+    type(c_ptr) :: edges(3)
+    type(schwarzmg_field) :: diffusivity
+    type(c_ptr) :: directional_diffusivity
+    type(schwarzmg_field) :: reaction, robin_coefficients(6)
+    integer(c_int) :: n_solids, n_patches
+    type(c_ptr) :: solids, patches
+    integer(c_ptrdiff_t) :: first_own_cell(3), n_own_cells(3)
+    real(c_double) :: penalty_factor, relative_tolerance, absolute_tolerance
+    integer(c_int) :: method, maximum_iterations, kept_solutions
+  end type
+
+  type, bind(c) :: schwarzmg_loads
+    type(schwarzmg_field) :: source, wall_values(6)
+    type(c_ptr) :: solid_values = c_null_ptr, patch_values = c_null_ptr, point_sources = c_null_ptr
+    integer(c_int) :: n_point_sources = 0
+  end type
+
+  type, bind(c) :: schwarzmg_brick
+    integer(c_ptrdiff_t) :: first_cell(3), n_cells(3), shape(3)
+  end type
+
+  type, bind(c) :: schwarzmg_report
+    real(c_double) :: first_residual, last_residual, error_estimate, source_shift, seconds
+    integer(c_int) :: iterations, n_warnings
+  end type
+
+  ! An array of rank 2 or 3 as the solver takes it, with no copy.
+  interface schwarzmg_array_of
+    module procedure array_2d, array_3d
+  end interface
+
+  ! The same for a field, which may also be a number.
+  interface schwarzmg_field_of
+    module procedure field_0d, field_2d, field_3d
+  end interface
+
+  private :: array_2d, array_3d, field_0d, field_2d, field_3d, field_of_array, distance
+  private :: c_last_error, c_flux, strlen
+
+  interface
+    function schwarzmg_default_problem() result(problem) bind(c)
+      import
+      type(schwarzmg_problem) :: problem
+    end function
+
+    ! With the module mpi_f08, pass communicator%MPI_VAL.
+    function schwarzmg_create(solver, problem, communicator) result(status) &
+        bind(c, name="schwarzmg_create_fortran")
+      import
+      type(c_ptr), intent(out) :: solver
+      type(schwarzmg_problem), intent(in) :: problem
+      integer(c_int), value :: communicator
+      integer(c_int) :: status
+    end function
+
+    subroutine schwarzmg_destroy(solver) bind(c)
+      import
+      type(c_ptr), value :: solver
+    end subroutine
+
+    function schwarzmg_get_brick(solver, brick) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_brick), intent(out) :: brick
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_get_points(solver, direction, points) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: direction
+      real(c_double), intent(out) :: points(*)
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_solve(solver, u, loads, report) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      type(schwarzmg_loads), intent(in) :: loads
+      type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_set_diffusivity(solver, diffusivity, count) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_field), intent(in) :: diffusivity(*)
+      integer(c_int), value :: count
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_set_reaction(solver, reaction) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_field), intent(in) :: reaction
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_evaluate(solver, u, point, value, gradient) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      real(c_double), intent(in) :: point(*)
+      real(c_double), intent(out) :: value
+      real(c_double), intent(out), optional :: gradient(*)
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_derivative(solver, derivative, u, direction) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: derivative, u
+      integer(c_int), value :: direction
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_integrate(solver, u, integral) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      real(c_double), intent(out) :: integral
+      integer(c_int) :: status
+    end function
+
+    function c_flux(solver, u, loads, name, flux) result(status) bind(c, name="schwarzmg_flux")
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      type(schwarzmg_loads), intent(in) :: loads
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: flux
+      integer(c_int) :: status
+    end function
+
+    function c_last_error() result(text) bind(c, name="schwarzmg_last_error")
+      import
+      type(c_ptr) :: text
+    end function
+
+    function strlen(text) result(length) bind(c)
+      import
+      type(c_ptr), value :: text
+      integer(c_size_t) :: length
+    end function
+  end interface
+
+contains
+
+  function schwarzmg_last_error() result(text)
+    character(:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(c_last_error(), letters, [strlen(c_last_error())])
+    text = transfer(letters, repeat(" ", size(letters)))
+  end function
+
+  function schwarzmg_flux(solver, u, loads, name, flux) result(status)
+    type(c_ptr), intent(in) :: solver
+    type(schwarzmg_array), intent(in) :: u
+    type(schwarzmg_loads), intent(in) :: loads
+    character(*), intent(in) :: name
+    real(c_double), intent(out) :: flux
+    integer(c_int) :: status
+    status = c_flux(solver, u, loads, trim(name) // c_null_char, flux)
+  end function
+
+  ! In entries.
+  function distance(from, to)
+    type(c_ptr), intent(in) :: from, to
+    integer(c_ptrdiff_t) :: distance
+    distance = (transfer(to, 0_c_intptr_t) - transfer(from, 0_c_intptr_t)) / c_sizeof(0.0_c_double)
+  end function
+
+  function array_2d(values) result(array)
+    real(c_double), target :: values(:, :)
+    type(schwarzmg_array) :: array
+    array%shape(1:2) = shape(values)
+    if (size(values) == 0) return
+    array%data = c_loc(values(1, 1))
+    array%strides(1) = distance(array%data, c_loc(values(min(2, size(values, 1)), 1)))
+    array%strides(2) = distance(array%data, c_loc(values(1, min(2, size(values, 2)))))
+  end function
+
+  function array_3d(values) result(array)
+    real(c_double), target :: values(:, :, :)
+    type(schwarzmg_array) :: array
+    if (size(values) > 0) then
+      array = array_2d(values(:, :, 1))
+      array%strides(3) = distance(array%data, c_loc(values(1, 1, min(2, size(values, 3)))))
+    end if
+    array%shape = shape(values)
+  end function
+
+  function field_of_array(array) result(field)
+    type(schwarzmg_array), intent(in) :: array
+    type(schwarzmg_field) :: field
+    field = schwarzmg_field(array%data, array%shape, array%strides, 1)
+  end function
+
+  function field_0d(value) result(field)
+    real(c_double), intent(in) :: value
+    type(schwarzmg_field) :: field
+    field%value = value
+  end function
+
+  function field_2d(values) result(field)
+    real(c_double), target :: values(:, :)
+    type(schwarzmg_field) :: field
+    field = field_of_array(array_2d(values))
+  end function
+
+  function field_3d(values) result(field)
+    real(c_double), target :: values(:, :, :)
+    type(schwarzmg_field) :: field
+    field = field_of_array(array_3d(values))
+  end function
+end module

@@ -1,0 +1,34 @@
+#pragma once
+
+// Python's objects as the arguments of the ArraySolver. The package has checked their types.
+
+#include <schwarzmg/solvers/array_solver.h>
+
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+namespace SchwarzMG::internal::python
+{
+  namespace py = pybind11;
+
+  using Array = py::array_t<double, 0>;
+
+  /// These borrow: the object must outlive the result.
+  InputArray input_of(const Array &array);
+  OutputArray output_of(Array &array);
+
+  /// From a float, an array, or a function of the three lists of coordinates.
+  ScalarField field_of(py::handle object);
+
+  /// From a list with one field, or one per direction.
+  Diffusivity diffusivity_of(const py::list &fields);
+
+  /// From the classes of the same names in description.py.
+  ArrayProblem problem_of(py::handle problem);
+  ArrayLoads loads_of(py::handle loads);
+
+  /// From the values of the program's section Solver, by path, each with the keyword that set it.
+  Settings settings_of(const std::map<std::string, std::pair<std::string, std::string>> &values);
+
+  py::dict report_as_dict(const Report &report, const Choices &choices);
+} // namespace SchwarzMG::internal::python

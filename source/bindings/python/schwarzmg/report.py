@@ -1,0 +1,49 @@
+"""What a solve tells about itself."""
+from dataclasses import dataclass
+
+from .fields import Array
+
+
+@dataclass(frozen=True)
+class Report:
+    """The figures of one solve. They have the names and meanings of the program's summary.json."""
+
+    converged: bool
+    outcome: str
+    method: str
+    iterations: int
+    check_cycles: int
+    residuals: list[float]
+    rate: float
+    error_estimate: float
+    source_shift: float
+    seconds: float
+    warnings: list[str]
+
+
+class Fluxes(dict[str, float]):
+    """Fluxes by keys such as "x_lower", which also answers to the program's "X lower"."""
+
+    @staticmethod
+    def key(name: str) -> str:
+        return name.lower().replace(" ", "_")
+
+    def __missing__(self, name: str) -> float:
+        if self.key(name) not in self:
+            raise KeyError(name)
+        return self[self.key(name)]
+
+
+class NoConvergence(RuntimeError):
+    """A solve without success. It holds the `report`, and the last iterate as `u`."""
+
+    def __init__(self, message: str, report: Report, u: Array) -> None:
+        super().__init__(message, report, u)
+        self.report, self.u = report, u
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class SolverWarning(UserWarning):
+    """The discrete problem was solved, but may be far from the one that was meant."""

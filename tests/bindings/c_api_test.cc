@@ -1,0 +1,139 @@
+#include "base/communicator.h"
+
+#include <schwarzmg/c_api.h>
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cmath>
+
+namespace SchwarzMG::tests
+{
+  namespace
+  {
+    constexpr std::array<double, 5> edges = {0, 0.25, 0.5, 0.75, 1};
+
+    schwarzmg_problem square()
+    {
+      schwarzmg_problem problem = schwarzmg_default_problem();
+      problem.dimension = 2;
+      problem.degree = 3;
+      problem.edges[0] = problem.edges[1] = edges.data();
+      problem.n_cells[0] = problem.n_cells[1] = 4;
+      return problem;
+    }
+
+    struct Posed
+    {
+      explicit Posed(const schwarzmg_problem &problem)
+      {
+        EXPECT_EQ(schwarzmg_create(&solver, &problem, MPI_COMM_WORLD), SCHWARZMG_SUCCESS)
+          << schwarzmg_last_error();
+        schwarzmg_brick brick = {};
+        schwarzmg_get_brick(solver, &brick);
+        storage.resize((brick.shape[0] + 2) * (brick.shape[1] + 4));
+        u = schwarzmg_dense(storage.data(), brick.shape,
+                            std::array<std::ptrdiff_t, 3>{1, 2, 0}.data());
+      }
+      ~Posed() { schwarzmg_destroy(solver); }
+
+      schwarzmg_solver *solver = nullptr;
+      std::vector<double> storage;
+      schwarzmg_array u = {};
+      schwarzmg_loads loads = {};
+    };
+
+    void expect_refusal(const schwarzmg_status status, const std::string &word)
+    {
+      EXPECT_EQ(status, SCHWARZMG_INVALID_INPUT) << word;
+      EXPECT_NE(std::string(schwarzmg_last_error()).find(word), std::string::npos)
+        << schwarzmg_last_error();
+    }
+  } // namespace
+
+  TEST(CInterface, SolvesBetweenASolidAndAPatch)
+  {
+    // The last column of cells is held at 3, and the wall X lower, as a patch, at 0. So u = 4x.
+    const std::array<double, 4> last = {0, 0, 0, 1};
+    const schwarzmg_part solid = {
+      {last.data(), {4, 1, 1}, {1, 0, 0}, 0}, {}, SCHWARZMG_DIRICHLET, 0};
+    const schwarzmg_part patch = {schwarzmg_constant(1), {}, SCHWARZMG_DIRICHLET, 0};
+    const std::array nu = {schwarzmg_constant(5), schwarzmg_constant(2)};
+    schwarzmg_problem problem = square();
+    std::fill_n(problem.walls, 4, SCHWARZMG_NEUMANN);
+    problem.n_solids = problem.n_patches = 1;
+    problem.solids = &solid;
+    problem.patches = &patch;
+    problem.directional_diffusivity = nu.data();
+    Posed posed(problem);
+    const schwarzmg_field three = schwarzmg_constant(3);
+    posed.loads.solid_values = &three;
+    ASSERT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
+    EXPECT_EQ(posed.storage.back(), 0);
+
+    double flux = 0, integral = 0;
+    EXPECT_EQ(schwarzmg_flux(posed.solver, &posed.u, &posed.loads, "Solid 1", &flux),
+              SCHWARZMG_SUCCESS);
+    EXPECT_NEAR(flux, 20, 1e-6);
+    EXPECT_EQ(schwarzmg_derivative(posed.solver, &posed.u, &posed.u, 0), SCHWARZMG_SUCCESS);
+    EXPECT_EQ(schwarzmg_integrate(posed.solver, &posed.u, &integral), SCHWARZMG_SUCCESS);
+    EXPECT_NEAR(integral, 3, 1e-6);
+  }
+
+  TEST(CInterface, AFailedSolveHasAReport)
+  {
+    schwarzmg_problem problem = square();
+    problem.method = SCHWARZMG_MULTIGRID;
+    problem.maximum_iterations = 1;
+    Posed posed(problem);
+    const std::array point = {0.3, 0.3, 0., 1.};
+    posed.loads.point_sources = point.data();
+    posed.loads.n_point_sources = 1;
+    schwarzmg_report report = {};
+    EXPECT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, &report),
+              SCHWARZMG_NO_CONVERGENCE);
+    EXPECT_EQ(report.iterations, 1);
+    EXPECT_LT(report.last_residual, report.first_residual);
+  }
+
+  TEST(Parallel, BadInputInCOnOneRankIsRefusedOnAll)
+  {
+    const bool is_culprit = internal::Communicator(MPI_COMM_WORLD).rank() == 0;
+    using Change = std::function<void(schwarzmg_problem &)>;
+    const std::array falling = {0., 1., 0.5, 2., 3.};
+    for (const auto &[word, change] :
+         std::vector<std::pair<std::string, Change>>{
+           {"dimension", [](auto &p) { p.dimension = 4; }},
+           {"degree", [](auto &p) { p.degree = 33; }},
+           {"edges", [](auto &p) { p.edges[1] = nullptr; }},
+           {"edges", [&](auto &p) { p.edges[1] = falling.data(); }},
+           {"walls", [](auto &p) { p.walls[2] = 9; }},
+           {"solids", [](auto &p) { p.n_solids = 1; }},
+           {"diffusivity", [](auto &p) { p.diffusivity.value = 0; }},
+           {"keep", [](auto &p) { p.kept_solutions = -1; }},
+           {"brick", [](auto &p) { p.n_own_cells[0] = 3; }}})
+    {
+      schwarzmg_problem problem = square();
+      if (is_culprit)
+        change(problem);
+      schwarzmg_solver *solver = nullptr;
+      expect_refusal(schwarzmg_create(&solver, &problem, MPI_COMM_WORLD), word);
+      EXPECT_EQ(solver, nullptr);
+    }
+
+    Posed posed(square());
+    const schwarzmg_field bad = schwarzmg_constant(is_culprit ? NAN : 1);
+    schwarzmg_loads bad_loads = {};
+    bad_loads.source = bad;
+    double number = 0;
+    expect_refusal(schwarzmg_solve(nullptr, &posed.u, &posed.loads, nullptr), "solver");
+    expect_refusal(
+      schwarzmg_solve(posed.solver, is_culprit ? nullptr : &posed.u, &posed.loads, nullptr),
+      "u is");
+    expect_refusal(schwarzmg_solve(posed.solver, &posed.u, &bad_loads, nullptr), "source");
+    expect_refusal(schwarzmg_set_reaction(posed.solver, &bad), "reaction");
+    expect_refusal(schwarzmg_set_diffusivity(posed.solver, &bad, 1), "diffusivity");
+    expect_refusal(schwarzmg_flux(posed.solver, &posed.u, &posed.loads, "left", &number), "left");
+    EXPECT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
+  }
+} // namespace SchwarzMG::tests
