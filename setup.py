@@ -12,6 +12,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
+VERSION, = re.findall(r"SchwarzMG VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())
 
 
 class BuildWithCMake(build_ext):  # type: ignore[misc]
@@ -28,7 +29,7 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
 
 
 setup(name="schwarzmg",
-      version=re.findall(r"project\(SchwarzMG VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],
+      version=VERSION,
       description="High-order Poisson solver by multigrid with Schwarz smoothing",
       python_requires=">=3.9", install_requires=["numpy"],
       extras_require={"scipy": ["scipy"], "mpi": ["mpi4py"]},

@@ -18,11 +18,10 @@ x, y = solver.points
 
 
 def gas_fraction(height: float) -> NDArray[np.float64]:
-    return np.array((1 - np.tanh((np.hypot(x - 0.5, y - height) - RADIUS) / 0.02)) / 2)
+    return np.array((1 - np.tanh((np.hypot(x - 0.5, y - height) - RADIUS) / 0.01)) / 2)
 
 
 height, speed, cycles = 0.5, 0., []
-velocity = np.zeros((2, *solver.shape))
 for step in range(N_STEPS):
     gas = gas_fraction(height)
     density = 1 - 0.999 * gas
@@ -32,10 +31,10 @@ for step in range(N_STEPS):
     solver.set_diffusivity(1 / density)
     pressure = solver.solve(0, {"y_lower": GRAVITY, "y_upper": -GRAVITY})
     cycles.append(solver.report.iterations)
-    velocity -= TIME_STEP * solver.gradient(pressure) / density
-    velocity[1] -= TIME_STEP * GRAVITY
+    acceleration = -solver.gradient(pressure) / density
+    acceleration[1] -= GRAVITY
 
-    speed = float(solver.evaluate(velocity[1], [0.5, height]))
+    speed += TIME_STEP * solver.integrate(gas * acceleration[1]) / solver.integrate(gas)
     height += TIME_STEP * speed
 
 print(f"{np.mean(cycles):.1f} cycles per step")
@@ -46,6 +45,6 @@ axes = figure.subplots()
 figure.colorbar(axes.pcolormesh(x, y, pressure, shading="gouraud"), label="pressure")
 axes.contour(x, y, gas, [0.5], colors="white")
 coarse = np.s_[3::7, 3::7]
-axes.quiver(x[coarse], y[coarse], velocity[0][coarse], velocity[1][coarse])
+axes.quiver(x[coarse], y[coarse], acceleration[0][coarse], acceleration[1][coarse])
 axes.set(aspect="equal", xlabel="x", ylabel="y")
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "rising_bubble.png")

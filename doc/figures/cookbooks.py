@@ -19,14 +19,14 @@ def flux_magnitude(path: Path, plane: Slice) -> Any:
     with h5py.File(path) as file:
         where = middle_index(file["z"][:]) if "z" in file else ()
         squares = sum(file[name][where]**2 for name in file if name.startswith("flux_"))
-    return np.ma.masked_where(np.isnan(plane.u), np.sqrt(squares))
+    return np.where(np.isnan(plane.u), np.nan, np.sqrt(squares))
 
 
 def draw(name: str, folder: Path, flux_range: tuple[float, ...] = ()) -> None:
     """Contour lines of u, on the colours of u or of the magnitude of the flux."""
     solve(cookbook(name), {FORMATS: "hdf5", "Output/Fields": "u, flux"}, folder)
     plane = slice_from_hdf5(folder / "solution.h5")
-    u = np.ma.masked_invalid(plane.u)
+    u = plane.u
     figure, (axes,) = new_figure(width=7 if np.ptp(plane.x) > 1.5 * np.ptp(plane.y) else 4.7)
     if flux_range:
         flux = flux_magnitude(folder / "solution.h5", plane).clip(*flux_range)

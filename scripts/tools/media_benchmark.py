@@ -34,7 +34,8 @@ def rough() -> None:
     rows = []
     for degree, cells in SIZES:
         box = cube(degree, cells)
-        constant, random = in_turn("bubble", [box, {**box, DIFFUSIVITY: f"1e3^{white_noise(cells)}"}])
+        noisy = {**box, DIFFUSIVITY: f"1e3^{white_noise(cells)}"}
+        constant, random = in_turn("bubble", [box, noisy])
         per_cycle = [nanoseconds(run) / (run["iterations"] + run["check_cycles"])
                      for run in (constant, random)]
         rows.append([f"{degree}, {cells}³", constant["iterations"], random["iterations"],
@@ -50,7 +51,8 @@ def solids() -> None:
     rows = []
     for degree, cells in (4, 24), (8, 15):
         box = cube(degree, cells)
-        block = {**box, "Boundary/Solid 1/Where": "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 1/6"}
+        block: Settings = {
+            **box, "Boundary/Solid 1/Where": "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 1/6"}
         empty, *blocks = in_turn("bubble", [
             box, *({**block, "Boundary/Solid 1/Type": kind} for kind in ("Neumann", "Dirichlet"))])
         rows.append([f"{degree}, {cells}³", *(
@@ -61,7 +63,7 @@ def solids() -> None:
 
 
 def voxels() -> None:
-    k = 2 * np.pi * np.fft.fftfreq(128)
+    k = 2 * np.pi * np.fft.fftfreq(128, 1)
     kernel = np.exp(-2 * np.add.outer(np.add.outer(k**2, k**2), k**2))
     noise = np.random.default_rng(0).standard_normal(kernel.shape)
     field = np.fft.ifftn(kernel * np.fft.fftn(noise)).real

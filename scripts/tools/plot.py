@@ -55,11 +55,10 @@ def slice_from_vtu(path: Path) -> Slice:
 
 def draw_slice(plane: Slice, path: Path) -> None:
     figure, (axes,) = new_figure()
-    u = np.ma.masked_invalid(plane.u)
-    limit = abs(u).filled(0).max()
-    signed = min(u.max(), -u.min()) > 0.05 * limit
+    limit = np.nanmax(abs(plane.u))
+    signed = min(np.nanmax(plane.u), -np.nanmin(plane.u)) > 0.05 * limit
     colors = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {"cmap": "viridis"}
-    picture = axes.pcolormesh(plane.x, plane.y, u, shading="gouraud", **colors)
+    picture = axes.pcolormesh(plane.x, plane.y, plane.u, shading="gouraud", **colors)
     axes.set_facecolor("0.6")
     figure.colorbar(picture, ax=axes)
     axes.set(xlabel="x", ylabel="y", title="u" if plane.z is None else f"u at z = {plane.z:.4g}")

@@ -16,7 +16,7 @@ QUADRATIC = {"Boundary/Value": "x^2 + 3*y", "Boundary/Solid 1/Value": "x^2 + 3*y
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_results_on_a_step(app, ranks):
     summary = app.solve(None, {
-        **STEP, **QUADRATIC, "Boundary/Patch 1/Wall": "Y lower", "Boundary/Patch 1/Where": "x < .25",
+        **STEP, **QUADRATIC, "Boundary/Patch 1/Wall": "Y lower", "Boundary/Patch 1/Where": "x<.25",
         "Boundary/Patch 1/Type": "Neumann", "Boundary/Patch 1/Value": -6, PROBES: "0.3, 0.9",
         "Problem/Exact solution": "x^2 + 3*y", FORMATS: "vtu, hdf5",
         "Output/Fields": "u, gradient, flux"}, ranks)

@@ -36,7 +36,8 @@ def write_hdf5(path, **datasets):
     return path
 
 
-def write_netcdf(path, values, dimensions, coordinates=None, dtype="f8", attributes=None, **keywords):
+def write_netcdf(path, values, dimensions, coordinates=None, dtype="f8", attributes=None,
+                 **keywords):
     with netCDF4.Dataset(path, "w") as file:
         for name, size in zip(dimensions, values.shape):
             file.createDimension(name, size)
@@ -65,7 +66,8 @@ def test_voxels_in_three_dimensions(app, ranks):
     np.save(app.folder / "f.npy", np.asfortranarray(voxels))
     write_netcdf(app.folder / "n.nc", voxels.transpose(1, 2, 0)[None], ("time", "y", "x", "z"))
     for name in "c.npy", "f.npy", "n.nc":
-        assert seen(app, name, {"Dimension": 3, CORNER: 1}, ranks)[0] == pytest.approx(per_node(voxels))
+        assert seen(app, name, {"Dimension": 3, CORNER: 1}, ranks)[0] \
+            == pytest.approx(per_node(voxels))
     assert "cell data, 5 x 4 x 3" in (app.output / "log.txt").read_text()
 
 
@@ -119,7 +121,8 @@ def test_cell_data_by_centres_or_edges(app, x, y, ranks):
 @pytest.mark.parametrize("by_centres", [False, True])
 def test_graded_voxels_become_graded_cells(app, by_centres):
     edges = np.array([0, 0.01, 0.1, 1, 2, 5])
-    write_hdf5(app.folder / "nu.h5", values=VOXELS, x=(edges[1:] + edges[:-1]) / 2 if by_centres else edges)
+    write_hdf5(app.folder / "nu.h5", values=VOXELS,
+               x=(edges[1:] + edges[:-1]) / 2 if by_centres else edges)
     nu, x, _ = seen(app, "nu.h5")
     assert x[::3] == pytest.approx(edges[:-1]) and nu == pytest.approx(per_node(VOXELS))
 
@@ -127,7 +130,7 @@ def test_graded_voxels_become_graded_cells(app, by_centres):
 @on_any_ranks
 @pytest.mark.parametrize("stored_as", ["f4", "f8"])
 def test_single_precision_coordinates(app, stored_as, ranks):
-    """They miss the walls of this box, and lie closer together near x = 0 than their precision at 1."""
+    """They miss the walls of this box, and are closer near x = 0 than their precision at 1."""
     x = np.array([0, 1e-8, 2e-8, 4e-8, 1e-4, 1], "f4").astype(stored_as)
     y = np.linspace(0.1, 0.7, 4, dtype="f4").astype(stored_as)
     write_hdf5(app.folder / "nu.h5", x=x, y=y, values=np.outer(1 + y, np.arange(1, 7)))
@@ -137,7 +140,8 @@ def test_single_precision_coordinates(app, stored_as, ranks):
 
 
 def npy_with(header, size=None):
-    return b"\x93NUMPY\x01\x00" + struct.pack("<H", size or len(header)) + header.encode() + bytes(160)
+    return (b"\x93NUMPY\x01\x00" + struct.pack("<H", size or len(header)) + header.encode()
+            + bytes(160))
 
 
 @pytest.mark.parametrize("content, word", [
@@ -159,7 +163,8 @@ def test_bad_hdf5_files_are_refused(app):
     app.refuse(None, {**BOX, NU_FILE: path}, "path:dataset", "permeability")
     path.write_bytes(path.read_bytes()[:-40])
     app.refuse(None, {**BOX, NU_FILE: f"{path}:permeability"}, "truncated")
-    for shape, chunks, word in (((10**7,) * 2, True, "never written"), ((10**12,) * 2, (1, 1), "extent"),
+    for shape, chunks, word in (((10**7,) * 2, True, "never written"),
+                                ((10**12,) * 2, (1, 1), "extent"),
                                 ((10**5,) * 2, None, "never written")):
         with h5py.File(path, "w") as file:
             file.create_dataset("values", shape, "f8", chunks=chunks)
@@ -172,7 +177,8 @@ def test_random_damage_to_a_header_never_crashes(app):
     for _ in range(25):
         damaged = bytearray(good)
         damaged[generator.randrange(6, 70)] = generator.randrange(256)
-        result = app.run(None, {**BOX, NU_FILE: app.write(bytes(damaged), "nu.npy")}, options=["--validate"])
+        result = app.run(None, {**BOX, NU_FILE: app.write(bytes(damaged), "nu.npy")},
+                         options=["--validate"])
         assert (result.returncode, len(result.stderr.splitlines())) in ((0, 0), (2, 1))
 
 

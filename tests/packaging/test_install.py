@@ -58,7 +58,8 @@ def use_python(python, folder, *variables):
 def use_other_languages(prefix, folder):
     package, = prefix.rglob("*-packages/schwarzmg")
     use_python(sys.executable, folder, f"PYTHONPATH={package.parent}")
-    for compiler, name, suffix in ("mpicc", "schwarzmg", "c"), ("mpif90", "schwarzmg-fortran", "f90"):
+    for compiler, name, suffix in (("mpicc", "schwarzmg", "c"),
+                                   ("mpif90", "schwarzmg-fortran", "f90")):
         flags = call("pkg-config", "--cflags", "--libs", *prefix.rglob(f"{name}.pc")).split()
         call(compiler, "-Wall", "-Wextra", "-Werror", ROOT / f"doc/examples/time_loop.{suffix}",
              *flags, "-o", name, cwd=folder)

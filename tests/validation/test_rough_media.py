@@ -26,7 +26,8 @@ def test_bubbles(app, dim, profile, bounds):
 @pytest.mark.parametrize("basis", ["GLL", "GL"])
 def test_layers_give_the_harmonic_and_the_arithmetic_mean(app, basis):
     nu = 1e4**np.random.default_rng(0).random(7)
-    for layers, mean in (np.tile(nu, (7, 1)), 1 / np.mean(1 / nu)), (np.tile(nu, (7, 1)).T, nu.mean()):
+    across = np.tile(nu, (7, 1))
+    for layers, mean in (across, 1 / np.mean(1 / nu)), (across.T, nu.mean()):
         np.save(app.folder / "nu.npy", layers)
         summary = app.solve(None, {"Dimension": 2, CELLS: "from file", DEGREE: 3, BASIS: basis,
                                    "Problem/Diffusivity file": "nu.npy", **ACROSS_X,

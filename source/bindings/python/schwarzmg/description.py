@@ -137,12 +137,12 @@ def solid_list(solids: Any, types: Any, labels: Sequence[int]) -> list[Solid]:
             for label, kind in zip(labels, spread(types, "solid_types", labels, "dirichlet"))]
 
 
-def with_keyword(message: str) -> str:
+def with_keyword(message: str, of_points: str) -> str:
     """Puts the keyword before a message of the core that does not hold it already."""
     for pattern, keyword in (("value on [XYZ]", "wall_values"), ("value on Solid", "solid_values"),
                              ("value on Patch", "patch_values"),
                              ("Robin coefficient", "robin_coefficient"), ("Solid [0-9]", "solids"),
-                             ("Patch [0-9]", "patches"), ("point source", "point_sources"),
+                             ("Patch [0-9]", "patches"), ("^The point ", of_points),
                              ("periodic", "walls"), ("[Pp]enalty", "penalty_factor")):
         if re.search(pattern, message):
             return f"{keyword}: {message}"

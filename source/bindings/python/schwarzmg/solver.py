@@ -243,14 +243,15 @@ class Solver:
         self._ranks.agree(message)
 
     @contextmanager
-    def _calling(self) -> Iterator[None]:
+    def _calling(self, of_points: str = "point_sources") -> Iterator[None]:
         """Takes a turn. If a caller's function has failed, its own exception comes out."""
         with _TURN:
             try:
                 yield
             except _core.InvalidInput as refusal:
                 error, self._fields.error = self._fields.error, None
-                raise error or ValueError(description.with_keyword(str(refusal))) from None
+                raise error or ValueError(
+                    description.with_keyword(str(refusal), of_points)) from None
 
     def _loads(self, source: Field, walls: PerWall, solids: PerNumber, patches: PerNumber,
                points: ArrayLike) -> Loads:
@@ -271,7 +272,7 @@ class Solver:
         with self._checking():
             values = real_array(u, "u")
             if values.shape != self.shape:
-                raise ValueError(f"u has the shape {values.shape}, but the nodes have {self.shape}.")
+                raise ValueError(f"u has the shape {values.shape}, but needs {self.shape}.")
         return values
 
     def _interpolate(self, field: Field, name: str) -> Array:
@@ -289,7 +290,7 @@ class Solver:
         values = self._nodal(u)
         with self._checking():
             rows = description.point_rows(points, "points", self._fields.dim)
-        with self._calling():
+        with self._calling("points"):
             found = np.array(self._core.evaluate(values, rows))
         return found.reshape((*np.shape(points)[:-1], 4) if rows else (0, 4))
 
