@@ -44,6 +44,8 @@ endforeach()
 foreach(ranks 2 3 7 8)
   schwarzmg_add_test(unit.Parallel.${ranks} unit
     COMMAND ${DEAL_II_MPIEXEC} -n ${ranks} $<TARGET_FILE:unit_tests> --gtest_filter=Parallel.*)
+  # Ranks that share a core with another test wait a time slice for each message.
+  set_tests_properties(unit.Parallel.${ranks} PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
 foreach(step RANGE 1 5)

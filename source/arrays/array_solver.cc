@@ -1,5 +1,6 @@
 #include <schwarzmg/solvers/array_solver.h>
 
+#include "arrays/agreement.h"
 #include "arrays/array_fields.h"
 #include "base/text.h"
 #include "io/derived_fields.h"
@@ -62,7 +63,7 @@ namespace SchwarzMG
     Implementation(const ArrayProblem &problem, const Element &element, MPI_Comm parent,
                    const Settings &settings)
       : communicator(parent),
-        grid(agreed([&] { return checked_grid(problem, element, settings); })),
+        grid(agreed(communicator, [&] { return checked_grid(problem, element, settings); })),
         brick(problem.brick), fields(grid, element, communicator, brick),
         n_patches(length(problem.patches)), n_solids(length(problem.solids)),
         engine(describe(problem, element, settings), communicator, settings),
@@ -101,15 +102,6 @@ namespace SchwarzMG
       return fields.sampler(kept, "The Robin coefficient of " + part, Admissible::non_negative);
     }
 
-    /// The result of a task that does not communicate, and that may refuse on some ranks only.
-    template <typename Task>
-    auto agreed(const Task &task) const -> decltype(task())
-    {
-      std::optional<decltype(task())> result;
-      communicator.collectively([&] { result.emplace(task()); });
-      return std::move(result).value();
-    }
-
     Description translate(const ArrayProblem &problem, const Element &element)
     {
       const Sampler reaction = reaction_sampler(problem.reaction);
@@ -117,11 +109,7 @@ namespace SchwarzMG
       Description description{grid, element, problem.walls, problem.penalty_factor, reaction, nu};
       Geometry &geometry = description.geometry;
       for (int wall = 0; wall < 2 * grid.dim; ++wall)
-        if (const auto &alpha = problem.robin_coefficients[wall];
-            alpha && std::holds_alternative<double>(alpha->form) &&
-            robin_sampler(*alpha, "").constant())
-          description.walls[wall].robin_coefficient = std::get<double>(alpha->form);
-        else if (alpha)
+        if (const auto &alpha = problem.robin_coefficients[wall])
           geometry.variable_robin[wall] = robin_sampler(*alpha, wall_name(wall));
       const auto part = [&](const std::string &name, const Condition &condition) {
         return BoundaryPart{name, condition.type, robin_sampler(condition.robin_coefficient, name)};
@@ -148,7 +136,14 @@ namespace SchwarzMG
     Description describe(const ArrayProblem &problem, const Element &element,
                          const Settings &settings)
     {
-      Description description = agreed([&] { return translate(problem, element); });
+      Description description = agreed(communicator, [&] { return translate(problem, element); });
+      harmonize(communicator, description);
+      for (int wall = 0; wall < 2 * grid.dim; ++wall)
+        if (auto &alpha = description.geometry.variable_robin[wall]; alpha && alpha->constant())
+        {
+          description.walls[wall].robin_coefficient = *alpha->constant();
+          alpha.reset();
+        }
       description.may_balance = communicator.min(description.may_balance ? 1 : 0) > 0;
       if (communicator.max(brick ? 1 : 0) > 0)
         description.cuts = cuts_from_bricks(grid, brick.value_or(Brick()), communicator);
@@ -160,7 +155,9 @@ namespace SchwarzMG
 
     Loads loads(const ArrayLoads &given) const
     {
-      return agreed([&] { return translate(given); });
+      Loads result = agreed(communicator, [&] { return translate(given); });
+      harmonize(communicator, grid.dim, result);
+      return result;
     }
 
     Loads translate(const ArrayLoads &given) const
@@ -307,12 +304,16 @@ namespace SchwarzMG
   void ArraySolver::set_diffusivity(const Diffusivity &diffusivity)
   {
     Implementation &self = *implementation;
-    self.engine.set_diffusivity(self.agreed([&] { return self.samplers(diffusivity); }));
+    DiffusivitySamplers nu = agreed(self.communicator, [&] { return self.samplers(diffusivity); });
+    harmonize(self.communicator, self.grid.dim, nu);
+    self.engine.set_diffusivity(nu);
   }
   void ArraySolver::set_reaction(const ScalarField &reaction)
   {
     Implementation &self = *implementation;
-    self.engine.set_reaction(self.agreed([&] { return self.reaction_sampler(reaction); }));
+    Sampler lambda = agreed(self.communicator, [&] { return self.reaction_sampler(reaction); });
+    harmonize(self.communicator, self.grid.dim, lambda);
+    self.engine.set_reaction(lambda);
   }
 
   void ArraySolver::apply_system(const OutputArray &result, const InputArray &u)

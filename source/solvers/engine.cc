@@ -112,6 +112,8 @@ namespace SchwarzMG::internal
   {
     System &system = current->system;
     b(1 / equation().units().matrix(), vectors.b);
+    if (!equation().floating().is_empty())
+      equation().floating().balance(vectors.b);
     Field<double> *predicted = history->predict(system.matrix, n_changes, vectors.b, vectors.r);
     const Writer to_both = [&](const Field<double> &field, const double factor)
     {
@@ -124,7 +126,7 @@ namespace SchwarzMG::internal
       Solve(system, current->scheme, settings, b, predicted != nullptr ? from_history : guess)
         .run(to_both);
     if (report.converged())
-      history->accept(system.matrix, vectors.r);
+      history->accept(system.matrix, equation().floating(), vectors.r);
     return report;
   }
 

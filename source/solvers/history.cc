@@ -32,7 +32,8 @@ namespace SchwarzMG::internal
   }
 
   std::vector<double> History::orthonormalize(LaplaceOperator<double> &matrix, const Index count,
-                                              Field<double> &v, Field<double> &scratch) const
+                                              Field<double> &v, Field<double> &scratch,
+                                              const bool may_repeat) const
   {
     const Communicator &communicator = matrix.space.communicator();
     const double energy = communicator.sum(matrix.vmult(scratch, v));
@@ -46,6 +47,15 @@ namespace SchwarzMG::internal
     parts.push_back(rest > 1e-8 * std::abs(energy) && std::isfinite(rest) ? std::sqrt(rest) : 0);
     if (parts.back() > 0)
       assign_scaled(v, 1 / parts.back(), v);
+
+    // Where much has cancelled, the basis's own errors have grown in v.
+    if (parts.back() > 0 && rest < 0.5 * energy && may_repeat)
+    {
+      const std::vector<double> again = orthonormalize(matrix, count, v, scratch, false);
+      for (Index i = 0; i < count; ++i)
+        parts[i] += parts.back() * again[i];
+      parts.back() *= again.back();
+    }
     return parts;
   }
 
@@ -73,9 +83,11 @@ namespace SchwarzMG::internal
       guess);
   }
 
-  void History::accept(LaplaceOperator<double> &matrix, Field<double> &scratch)
+  void History::accept(LaplaceOperator<double> &matrix, const FloatingModes &floating,
+                       Field<double> &scratch)
   {
-    // What the guess missed is nearly orthogonal to the basis already, so one pass is enough.
+    if (!floating.is_empty())
+      floating.project(latest);
     const std::vector<double> parts = orthonormalize(matrix, length(basis), latest, scratch);
     for (Index i = 0; i < length(basis); ++i)
       components[i] += parts[i];

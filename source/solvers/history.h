@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/floating_modes.h"
 #include "discretization/laplace_operator.h"
 
 namespace SchwarzMG::internal
@@ -29,8 +30,9 @@ namespace SchwarzMG::internal
     /// Takes note of the solution, `factor` times `u`, of the system that was predicted last.
     void note(const Field<double> &u, double factor);
 
-    /// Adds that solution to the basis.
-    void accept(LaplaceOperator<double> &matrix, Field<double> &scratch);
+    /// Adds that solution to the basis, without the constants that A holds loosely.
+    void accept(LaplaceOperator<double> &matrix, const FloatingModes &floating,
+                Field<double> &scratch);
 
   private:
     /// The products of the first `count` vectors with a field.
@@ -40,7 +42,8 @@ namespace SchwarzMG::internal
     /// Makes v orthonormal to the first `count` vectors. Returns its components, the last along
     /// itself. That is 0 if only round-off is left.
     std::vector<double> orthonormalize(LaplaceOperator<double> &matrix, Index count,
-                                       Field<double> &v, Field<double> &scratch) const;
+                                       Field<double> &v, Field<double> &scratch,
+                                       bool may_repeat = true) const;
 
     Index depth;
     Index known_revision = -1;

@@ -149,6 +149,23 @@ namespace SchwarzMG::tests
     EXPECT_TRUE(solver.solve(solver.view(u), solver.view(b)).converged());
   }
 
+  TEST(Parallel, EachRankMayPassAFieldInItsOwnForm)
+  {
+    const double three = 3;
+    const std::array<ScalarField, 3> forms = {3, InputArray(&three, {1, 1, 1}),
+                                              [](double, double, double) { return 3.; }};
+    const auto solution = [](const ScalarField &field)
+    {
+      ArrayProblem problem = uniform_box(2, 8);
+      problem.walls[0].type = WallType::robin;
+      problem.robin_coefficients[0] = problem.reaction = problem.diffusivity.scalar = field;
+      ArraySolver solver(problem, {2}, MPI_COMM_WORLD);
+      return solve(solver, {field, {field, 0, field, 0, 0, 0}});
+    };
+    const std::vector<double> expected = solution(3);
+    EXPECT_LT(relative_difference(solution(forms[world_rank() % 3]), expected), 1e-7);
+  }
+
   TEST(ArraySolver, AFailureThrowsAndLeavesItsReport)
   {
     Settings settings;

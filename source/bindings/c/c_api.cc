@@ -1,4 +1,4 @@
-#include "base/communicator.h"
+#include "arrays/agreement.h"
 #include "bindings/c/arguments.h"
 
 #include <algorithm>
@@ -58,19 +58,10 @@ namespace
     }
   }
 
-  /// The result of a task that reads the arguments. If it refuses on one rank, it does on all.
-  template <typename Task>
-  auto agreed(const Communicator &ranks, const Task &task)
-  {
-    std::optional<decltype(task())> result;
-    ranks.collectively([&] { result.emplace(task()); });
-    return std::move(result).value();
-  }
-
   template <typename Task>
   auto agreed(const schwarzmg_solver *solver, const Task &task)
   {
-    return agreed(*required(solver, "solver").ranks, task);
+    return internal::agreed(*required(solver, "solver").ranks, task);
   }
 
   OutputArray agreed_array(const schwarzmg_solver *solver, const schwarzmg_array *array,

@@ -1,0 +1,29 @@
+#pragma once
+
+// Each rank passes its own arguments, but all must take the same way through the core. These
+// functions are collective.
+
+#include "discretization/right_hand_side.h"
+#include "solvers/description.h"
+
+namespace SchwarzMG::internal
+{
+  /// The result of a task that does not communicate. If it refuses on one rank, it does on all.
+  template <typename Task>
+  auto agreed(const Communicator &communicator, const Task &task)
+  {
+    std::optional<decltype(task())> result;
+    communicator.collectively([&] { result.emplace(task()); });
+    return std::move(result).value();
+  }
+
+  /**
+   * Where the ranks have a field in different forms, such as a number on one and an array on
+   * another, these make it nodal values on all. They throw InvalidInput if the ranks differ in
+   * more.
+   */
+  void harmonize(const Communicator &communicator, Description &description);
+  void harmonize(const Communicator &communicator, int dim, DiffusivitySamplers &diffusivity);
+  void harmonize(const Communicator &communicator, int dim, Sampler &reaction);
+  void harmonize(const Communicator &communicator, int dim, Loads &loads);
+} // namespace SchwarzMG::internal
