@@ -10,7 +10,7 @@ def for_clang(entry: dict[str, str]) -> dict[str, str]:
     command = re.sub(r"--param=\S+", "", entry["command"]) + " -std=c++17"
 
     # Skipping deal.II's unused templates halves the time, but xsimd does not parse that way.
-    if not re.search(r"kernels/(simd|line_kernels)\.h", Path(entry["file"]).read_text()):
+    if not re.search(r"kernels/(simd|simd_sum|line_kernels)\.h", Path(entry["file"]).read_text()):
         command += " -fdelayed-template-parsing"
     return {**entry, "command": command}
 

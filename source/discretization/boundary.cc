@@ -13,6 +13,7 @@ namespace SchwarzMG::internal
                                        const int dim)
     {
       std::vector<BoundaryPart> parts;
+      parts.reserve(6);
       for (int wall = 0; wall < 6; ++wall)
         parts.push_back(
           {wall_name(wall), walls[wall].type,

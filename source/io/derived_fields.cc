@@ -4,14 +4,16 @@
 
 namespace SchwarzMG::internal
 {
-  std::unique_ptr<NodalField> make_nodal_field(const Discretization &mesh)
+  std::unique_ptr<NodalField> make_nodal_field(const Discretization &discretization)
   {
-    auto field =
-      std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins);
-    if (mesh.boundary.has_solids())
-      for_each_index(
-        mesh.layout.n_cells, [&solids = field->solids.emplace(), &mesh](const Index3 &cell)
-        { solids.push_back(static_cast<std::uint8_t>(mesh.boundary.solid_number(cell))); });
+    auto field = std::make_unique<NodalField>(discretization.grid, discretization.partition,
+                                              discretization.element, discretization.margins);
+    if (discretization.boundary.has_solids())
+      for_each_index(discretization.layout.n_cells,
+                     [&solids = field->solids.emplace(), &discretization](const Index3 &cell) {
+                       solids.push_back(
+                         static_cast<std::uint8_t>(discretization.boundary.solid_number(cell)));
+                     });
     return field;
   }
 

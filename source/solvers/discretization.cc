@@ -19,10 +19,8 @@ namespace SchwarzMG::internal
         varies = varies || units[d] == 0;
       }
       const bool is_known = std::count(units.begin(), units.end(), 0) == 0;
-      const Situation situation{is_known ? description.grid.stretched(units) : description.grid,
-                                description.walls, description.element, n_ranks,
-                                varies ? HUGE_VAL : 1};
-      return situation;
+      return {is_known ? description.grid.stretched(units) : description.grid, description.walls,
+              description.element, n_ranks, varies ? HUGE_VAL : 1};
     }
   } // namespace
 

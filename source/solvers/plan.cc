@@ -135,7 +135,7 @@ namespace SchwarzMG::internal
     theta = !is_rough ? 0 : smoother.fits && has_thin_axis ? 1 : 0.55;
   }
 
-  void Plan::plan_levels(const Situation &situation, const MultigridSettings &multigrid)
+  void Plan::plan_levels(const Situation &situation, const MultigridSettings &settings)
   {
     const bool may_skip =
       has_automatic_overlap && situation.is_separable() && coarse_solver != CoarseSolver::amg;
@@ -155,14 +155,12 @@ namespace SchwarzMG::internal
          element.degree > 1 || (levels.empty() && element.basis != coarsest.basis);
          element.degree = next_coarser(element, may_skip))
     {
-      LevelPlan level{element,
-                      {},
-                      growth * multigrid.pre_smoothing_steps,
-                      growth * multigrid.post_smoothing_steps};
+      LevelPlan level{
+        element, {}, growth * settings.pre_smoothing_steps, growth * settings.post_smoothing_steps};
       const ReferenceCell reference(element);
       for (int d = 0; d < situation.grid.dim; ++d)
       {
-        level.overlap[d] = choose_overlap(situation.grid, d, reference, multigrid);
+        level.overlap[d] = choose_overlap(situation.grid, d, reference, settings);
         const Index beside_columns =
           element.basis == Basis::gauss && !thin[d] ? 0 : 1; // More would diverge.
         for (Index &layers : level.overlap[d].layers)
@@ -175,7 +173,7 @@ namespace SchwarzMG::internal
           level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
       }
       levels.insert(levels.begin(), level);
-      growth *= multigrid.smoothing_growth;
+      growth *= settings.smoothing_growth;
     }
     levels.insert(levels.begin(), {coarsest, {}});
   }

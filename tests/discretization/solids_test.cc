@@ -186,17 +186,20 @@ namespace SchwarzMG::tests
       std::vector<double> u(solver.size()), result(solver.size());
       random.fill(u);
       solver.apply_system(solver.view(result), solver.view(u));
-      EXPECT_LT(relative_difference(result, system.multiply({u.begin(), u.end()})), 1e-11);
+      EXPECT_LT(
+        relative_difference(result, system.multiply(dealii::Vector<double>(u.begin(), u.end()))),
+        1e-11);
 
       const ArrayLoads loads = domain.loads(RandomDomain::of_point(wavy));
       solver.assemble_right_hand_side(solver.view(result), loads);
       EXPECT_LT(relative_difference(result, system.right_hand_side), 1e-11);
 
       // Data that lie in the range of A, whichever regions are singular.
-      const dealii::Vector<double> b = system.multiply({u.begin(), u.end()});
+      const dealii::Vector<double> b = system.multiply(dealii::Vector<double>(u.begin(), u.end()));
       std::fill(u.begin(), u.end(), 0);
       solver.solve(solver.view(u), InputArray(b.begin(), solver.shape()));
-      EXPECT_LT(relative_difference(system.multiply({u.begin(), u.end()}), b), 1e-8);
+      EXPECT_LT(relative_difference(system.multiply(dealii::Vector<double>(u.begin(), u.end())), b),
+                1e-8);
     }
   }
 
