@@ -79,17 +79,20 @@ namespace SchwarzMG::internal
         if (factor >= faces[side].nu)
           widths[side] = widths_at(space, profiles, column[c], e, side);
         faces[side] = {std::max(faces[side].nu, factor),
-                       std::max(faces[side].alpha, is_boundary ? std::exp(profile.log_alpha(side) - log_nu) : 0.)};
+                       std::max(faces[side].alpha,
+                                is_boundary ? std::exp(profile.log_alpha(side) - log_nu) : 0.)};
         if (is_boundary)
           continue;
         const CellProfile beyond = profiles(with(column[c], e, column[c][e] + 2 * side - 1), e);
-        log_ratios[side] += std::log(nu_at_side(space, beyond, 1 - side) / nu_at_side(space, profile, side));
+        log_ratios[side] +=
+          std::log(nu_at_side(space, beyond, 1 - side) / nu_at_side(space, profile, side));
         ++n_inner[side];
       }
     }
     for (int side = 0; side < 2; ++side)
       if (n_inner[side] > 0)
-        faces[side].nu = std::max(faces[side].nu, harmonic_mean(1, std::exp(log_ratios[side] / n_inner[side])));
+        faces[side].nu =
+          std::max(faces[side].nu, harmonic_mean(1, std::exp(log_ratios[side] / n_inner[side])));
     for (Index i = 0; i < n; ++i)
     {
       nu[i] = std::exp(nu[i]);

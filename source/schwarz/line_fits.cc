@@ -41,14 +41,16 @@ namespace SchwarzMG::internal
     }
 
     /// Adds a face between the core and a solid that has nodes in the line and the ratio `beyond`.
-    void add_solid_face(const Axis &axis, const double width, const FaceTerms &terms, const double beyond, const int side,
-                        const CellStart core, Matrix &matrix)
+    void add_solid_face(const Axis &axis, const double width, const FaceTerms &terms,
+                        const double beyond, const int side, const CellStart core, Matrix &matrix)
     {
       const Index n = axis.reference.n;
-      add_face_term(axis, {width, width}, {terms.nu > 0 ? terms.nu : 2 * beyond, 0}, core + side * n, matrix);
+      add_face_term(axis, {width, width}, {terms.nu > 0 ? terms.nu : 2 * beyond, 0},
+                    core + side * n, matrix);
       for (Index i = 0; i < n; ++i)
         for (Index j = 0; j < n; ++j)
-          matrix(core + i, core + j) += terms.alpha * axis.reference.value(side, i) * axis.reference.value(side, j);
+          matrix(core + i, core + j) +=
+            terms.alpha * axis.reference.value(side, i) * axis.reference.value(side, j);
     }
 
     /// A key starts with these. The cells below, at and above the core follow, if they are open.
@@ -110,8 +112,10 @@ namespace SchwarzMG::internal
     key.resize(header_size + 3 * key_entries_per_cell(n));
     key[shape_low] = static_cast<char16_t>(shapes[d][cell[d]]);
     key[shape_high] = static_cast<char16_t>(shapes[d][cell[d]] >> 16);
-    key[layers_below] = profiles.reaches_beyond(cell, d, 0) ? subdomain.cells.begin * n - subdomain.nodes.begin : 0;
-    key[layers_above] = profiles.reaches_beyond(cell, d, 1) ? subdomain.nodes.end - subdomain.cells.end * n : 0;
+    key[layers_below] =
+      profiles.reaches_beyond(cell, d, 0) ? subdomain.cells.begin * n - subdomain.nodes.begin : 0;
+    key[layers_above] =
+      profiles.reaches_beyond(cell, d, 1) ? subdomain.nodes.end - subdomain.cells.end * n : 0;
     key[core_reaction] = encode_or_zero(profiles.mean(core.log_reaction) - log_scale, steps);
     char16_t *next = &key[header_size];
     for (int step = -1; step <= 1; ++step)
@@ -119,7 +123,8 @@ namespace SchwarzMG::internal
       if (const int side = (step + 1) / 2; step != 0 && core.is_boundary(side))
       {
         // A solid is a cell of the largest ratio if it fixes u, and else of the smallest.
-        next = std::fill_n(next, 2 * n, encode(core.face_factor(side) > 0 ? widest_ratio : -widest_ratio, 1));
+        next = std::fill_n(next, 2 * n,
+                           encode(core.face_factor(side) > 0 ? widest_ratio : -widest_ratio, 1));
         next = std::fill_n(next, n + 6, code_of_zero);
         continue;
       }
@@ -217,7 +222,8 @@ namespace SchwarzMG::internal
         const double own = at_side(step, side);
         if (step == 0 && end[0] != 0 && (*key)[layers_below + side] > 0)
         {
-          add_solid_face(axis, width(0), {end[1] * own, decode(end[2])}, at_side(outwards, 1 - side), side, start, matrix);
+          add_solid_face(axis, width(0), {end[1] * own, decode(end[2])},
+                         at_side(outwards, 1 - side), side, start, matrix);
           is_free = false;
           continue;
         }
