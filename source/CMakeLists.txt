@@ -91,7 +91,7 @@ add_library(schwarzmg_library INTERFACE)
 add_library(SchwarzMG::SchwarzMG ALIAS schwarzmg_library)
 set_target_properties(schwarzmg_library PROPERTIES EXPORT_NAME SchwarzMG)
 target_link_libraries(schwarzmg_library INTERFACE
-  $<IF:$<CONFIG:Debug>,schwarzmg_${checked_flavor},schwarzmg_${plain_flavor}>)
+  $<IF:$<CONFIG:Debug>,SchwarzMG::${checked_flavor},SchwarzMG::${plain_flavor}>)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
   return()

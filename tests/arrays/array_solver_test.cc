@@ -11,6 +11,12 @@ namespace SchwarzMG::tests
       return 1 + 99 * std::exp(-30 * ((x - 0.4) * (x - 0.4) + (y - 0.5) * (y - 0.5) + z * z));
     }
 
+    /// A rank may have no cell.
+    double difference_on_this_rank(const std::vector<double> &a, const std::vector<double> &b)
+    {
+      return a.empty() && b.empty() ? 0 : relative_difference(a, b);
+    }
+
     int world_rank()
     {
       return Communicator(MPI_COMM_WORLD).rank();
@@ -79,12 +85,12 @@ namespace SchwarzMG::tests
       problem.diffusivity = nu;
       ArraySolver fresh(problem, {4}, MPI_COMM_WORLD);
       const std::vector<double> expected = solve(fresh, {1});
-      EXPECT_LT(relative_difference(solve(solver, {1}), expected), 1e-9);
+      EXPECT_LT(difference_on_this_rank(solve(solver, {1}), expected), 1e-9);
       EXPECT_EQ(solver.choices().method, fresh.choices().method);
 
       EXPECT_THROW(solver.set_diffusivity({[](double x, double, double) { return 0.9 - x; }}),
                    InvalidInput);
-      EXPECT_LT(relative_difference(solve(solver, {1}), expected), 1e-9);
+      EXPECT_LT(difference_on_this_rank(solve(solver, {1}), expected), 1e-9);
     }
   }
 
@@ -113,8 +119,7 @@ namespace SchwarzMG::tests
           n_plain += plain.solve(plain.view(u), plain.view(b)).n_iterations();
           const std::vector<double> projected = solve(projecting, loads);
           n_projected += projecting.last_report().n_iterations();
-          EXPECT_FALSE(relative_difference(projected, u) > 1e-6)
-            << step; // A rank may have no cell.
+          EXPECT_LT(difference_on_this_rank(projected, u), 1e-6) << step;
         }
         EXPECT_LT(n_projected, 0.7 * n_plain);
       }
@@ -163,7 +168,7 @@ namespace SchwarzMG::tests
       return solve(solver, {field, {field, 0, field, 0, 0, 0}});
     };
     const std::vector<double> expected = solution(3);
-    EXPECT_LT(relative_difference(solution(forms[world_rank() % 3]), expected), 1e-7);
+    EXPECT_LT(difference_on_this_rank(solution(forms[world_rank() % 3]), expected), 1e-7);
   }
 
   TEST(ArraySolver, AFailureThrowsAndLeavesItsReport)

@@ -127,10 +127,16 @@ target_link_libraries(arrays PRIVATE SchwarzMG::core)
 def test_each_folder_includes_only_from_those_above_it():
     order = ["base", "kernels", "mesh", "discretization", "schwarz", "direct", "multigrid",
              "solvers", "io", "input", "arrays", "bindings", "deal_ii", "app"]
+
+    def layer(name):
+        # These two public headers are plain data, which any folder may use.
+        return 0 if name in ("solvers/settings.h", "solvers/report.h") \
+            else order.index(name.split("/")[0])
+
     for top in ROOT / "source", ROOT / "include/schwarzmg":
-        for path in top.glob("*/**/*.[hc]*"):
-            for folder in re.findall(r'#include (?:"|<schwarzmg/)(\w+)/', path.read_text()):
-                assert order.index(folder) <= order.index(path.relative_to(top).parts[0]), path
+        for path in filter(lambda path: path.suffix in (".h", ".cc"), top.glob("*/**/*")):
+            for name in re.findall(r'#include (?:"|<schwarzmg/)(\w+/[\w/.]+)', path.read_text()):
+                assert layer(name) <= layer(str(path.relative_to(top))), path
 
 
 def test_public_headers_show_no_internal_header_and_no_simd():
