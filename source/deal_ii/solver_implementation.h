@@ -7,6 +7,8 @@
 
 #include <schwarzmg/solvers/solver.h>
 
+#include <deal.II/base/mpi.h>
+
 namespace SchwarzMG
 {
   /// An Engine, and the way between its bricks and the vectors of a DoFHandler.
@@ -93,5 +95,14 @@ namespace SchwarzMG
     const Operator system{*this, Operator::Kind::system};
     const Operator mass{*this, Operator::Kind::mass};
     const Operator cycle{*this, Operator::Kind::cycle};
+
+    /// deal.II finalizes p4est, which aborts if a triangulation is still alive.
+    const boost::signals2::scoped_connection before_finalize =
+      dealii::Utilities::MPI::MPI_InitFinalize::signals.at_mpi_finalize.connect(
+        [this]
+        {
+          mesh->own_dof_handler.reset();
+          mesh->own_triangulation.reset();
+        });
   };
 } // namespace SchwarzMG
