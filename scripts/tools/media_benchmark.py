@@ -34,7 +34,7 @@ def rough() -> None:
     rows = []
     for degree, cells in SIZES:
         box = cube(degree, cells)
-        noisy = {**box, DIFFUSIVITY: f"1e3^{white_noise(cells)}"}
+        noisy: Settings = {**box, DIFFUSIVITY: f"1e3^{white_noise(cells)}"}
         constant, random = in_turn("bubble", [box, noisy])
         per_cycle = [nanoseconds(run) / (run["iterations"] + run["check_cycles"])
                      for run in (constant, random)]
@@ -53,8 +53,9 @@ def solids() -> None:
         box = cube(degree, cells)
         block: Settings = {
             **box, "Boundary/Solid 1/Where": "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 1/6"}
-        empty, *blocks = in_turn("bubble", [
-            box, *({**block, "Boundary/Solid 1/Type": kind} for kind in ("Neumann", "Dirichlet"))])
+        insulating: Settings = {**block, "Boundary/Solid 1/Type": "Neumann"}
+        fixed: Settings = {**block, "Boundary/Solid 1/Type": "Dirichlet"}
+        empty, *blocks = in_turn("bubble", [box, insulating, fixed])
         rows.append([f"{degree}, {cells}³", *(
             f"{run['seconds']['solve'] / empty['seconds']['solve']:.2f} ({run['iterations']})"
             for run in (empty, *blocks))])
