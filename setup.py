@@ -20,7 +20,8 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
         folder = Path(self.build_temp).resolve()
         options = shlex.split(os.environ.get("SCHWARZMG_CMAKE_OPTIONS", ""))
         subprocess.run(["cmake", "-S", str(ROOT), "-B", str(folder), "-DSCHWARZMG_TESTS=OFF",
-                        f"-DPython3_EXECUTABLE={sys.executable}", *options], check=True)
+                        "-DSCHWARZMG_CPU=portable", f"-DPython3_EXECUTABLE={sys.executable}",
+                        *options], check=True)
         subprocess.run(["cmake", "--build", str(folder), "--target", "schwarzmg_python",
                         "-j", str(min(len(os.sched_getaffinity(0)), 8))], check=True)
         target = Path(self.get_ext_fullpath(extension.name))

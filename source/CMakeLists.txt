@@ -1,4 +1,4 @@
-# The core knows no flavour of deal.II: it uses some of its headers, and the libraries below it. The
+# The core knows no flavour of deal.II: it uses a few of its headers, and the libraries below it. The
 # front in deal_ii/ is built once per flavour, and each of those libraries holds the core too.
 
 function(schwarzmg_configure_product target)
@@ -49,21 +49,41 @@ elseif(NOT TARGET SchwarzMG::dealii_debug)
   set(checked_flavor release)
 endif()
 
-# The kernels that exist once per line length are the slowest files to compile. One copy per
-# precision lets them build side by side.
+# What depends on the SIMD width. The kernels that exist once per line length are the slowest files
+# to compile, and one copy per precision lets them build side by side.
 set(per_precision_sources
   kernels/modal_transform.cc kernels/stiffness_sweep.cc kernels/interpolation_sweep.cc)
-foreach(number float double)
-  schwarzmg_add_core_objects(schwarzmg_kernels_${number} ${per_precision_sources})
-  target_compile_definitions(schwarzmg_kernels_${number} PRIVATE SCHWARZMG_NUMBER=${number})
-  target_compile_options(schwarzmg_kernels_${number} PRIVATE ${SCHWARZMG_KERNEL_FLAGS})
-endforeach()
+set(per_width_sources
+  kernels/batched_eigenproblems.cc kernels/elementary.cc kernels/hartley.cc kernels/line_systems.cc
+  kernels/panel_product.cc kernels/panel_transform.cc kernels/small_product.cc kernels/transpose.cc
+  discretization/brick_traces.cc discretization/operator_pass.cc
+  schwarz/box_solver.cc schwarz/cell_stage.cc schwarz/column_fit.cc schwarz/columns.cc
+  schwarz/fitted_schwarz.cc schwarz/line_fits.cc schwarz/pieces.cc schwarz/plane_schwarz.cc
+  schwarz/schwarz.cc schwarz/stage.cc schwarz/submatrix.cc
+  direct/direct.cc direct/periodic_transform.cc multigrid/transfer.cc)
 
 file(GLOB core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc multigrid/*.cc
   solvers/*.cc io/*.cc input/*.cc arrays/*.cc bindings/c/*.cc)
-list(REMOVE_ITEM core_sources ${per_precision_sources})
+list(REMOVE_ITEM core_sources ${per_precision_sources} ${per_width_sources})
+if(NOT SCHWARZMG_KISSFFT_INCLUDE)
+  list(REMOVE_ITEM per_width_sources kernels/hartley.cc)
+endif()
+
+# A linker keeps the first copy of an inline function. So the objects must go from the oldest
+# instructions to the newest, or an old CPU could be handed a new copy.
 schwarzmg_add_core_objects(schwarzmg_objects ${core_sources})
+foreach(width ${SCHWARZMG_WIDTHS})
+  schwarzmg_add_core_objects(schwarzmg_${width} ${per_width_sources})
+  schwarzmg_compile_for(schwarzmg_${width} ${width})
+  foreach(number float double)
+    set(kernels schwarzmg_${width}_${number})
+    schwarzmg_add_core_objects(${kernels} ${per_precision_sources})
+    schwarzmg_compile_for(${kernels} ${width})
+    target_compile_definitions(${kernels} PRIVATE SCHWARZMG_NUMBER=${number})
+    target_compile_options(${kernels} PRIVATE ${SCHWARZMG_KERNEL_FLAGS})
+  endforeach()
+endforeach()
 set_source_files_properties(kernels/lapack.cc PROPERTIES COMPILE_DEFINITIONS
   SCHWARZMG_BLAS_INDEX=$<IF:$<BOOL:${DEAL_II_LAPACK_WITH_64BIT_BLAS_INDICES}>,long,int>)
 

@@ -1,13 +1,27 @@
 find_package(GTest REQUIRED)
 
-file(GLOB unit_sources CONFIGURE_DEPENDS support/*.cc */*_test.cc)
+function(schwarzmg_configure_tests target)
+  schwarzmg_configure(${target})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_link_libraries(${target} PRIVATE schwarzmg_app GTest::gtest)
+endfunction()
+
+set(per_width_sources kernels/line_kernels_test.cc kernels/small_matrices_test.cc schwarz/schwarz_test.cc)
+file(GLOB unit_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} support/*.cc */*_test.cc)
+list(REMOVE_ITEM unit_sources ${per_width_sources})
 add_executable(unit_tests ${unit_sources})
-schwarzmg_configure(unit_tests)
-target_include_directories(unit_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+schwarzmg_configure_tests(unit_tests)
+foreach(width ${SCHWARZMG_WIDTHS})
+  add_library(unit_tests_${width} OBJECT ${per_width_sources})
+  schwarzmg_configure_tests(unit_tests_${width})
+  if(NOT width STREQUAL "own")
+    target_compile_definitions(unit_tests_${width} PRIVATE SCHWARZMG_SIMD_BITS=${width})
+  endif()
+  target_link_libraries(unit_tests PRIVATE unit_tests_${width})
+endforeach()
 set_source_files_properties(deal_ii/parameter_handler_test.cc PROPERTIES COMPILE_DEFINITIONS
   SCHWARZMG_COOKBOOKS="${PROJECT_SOURCE_DIR}/prm")
-target_link_libraries(unit_tests PRIVATE schwarzmg_app GTest::gtest)
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.
 function(schwarzmg_has_modules result candidate)
@@ -37,9 +51,25 @@ function(schwarzmg_add_test name label)
   set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}" TIMEOUT 3000)
 endfunction()
 
-foreach(suite Kernels Partition Recognition Operator Overlap Weights Schwarz Transfer CoarseMatrix
-    Plan Solver Promise Formula Parallel Solids Rough ArraySolver CInterface ParameterHandler)
-  schwarzmg_add_test(unit.${suite} unit COMMAND unit_tests --gtest_filter=${suite}.*:${suite}/*)
+set(numerical_suites Kernels SmallKernels Elementary Operator Schwarz Transfer Direct Iteration Formula
+  Solids Rough)
+foreach(suite ${numerical_suites} Partition Recognition Overlap Weights CoarseMatrix Plan Solver Promise
+    Parallel ArraySolver CInterface ParameterHandler)
+  schwarzmg_add_test(unit.${suite} unit COMMAND unit_tests --gtest_filter=${suite}.*:${suite}/*:${suite}_bits_*)
+endforeach()
+
+# The tests above take the widest vectors of the CPU. These take the others of a portable build.
+list(TRANSFORM numerical_suites APPEND "*")
+list(JOIN numerical_suites ":" numerical_filter)
+foreach(width 128 256)
+  if(width IN_LIST SCHWARZMG_WIDTHS)
+    schwarzmg_add_test(unit.${width}_bits unit COMMAND unit_tests --gtest_filter=${numerical_filter})
+    schwarzmg_add_test(unit.${width}_bits.Parallel.2 unit
+      COMMAND ${DEAL_II_MPIEXEC} -n 2 $<TARGET_FILE:unit_tests> --gtest_filter=Parallel.*)
+    set_tests_properties(unit.${width}_bits.Parallel.2 PROPERTIES PROCESSORS 2)
+    set_tests_properties(unit.${width}_bits unit.${width}_bits.Parallel.2 PROPERTIES SKIP_RETURN_CODE 77
+      ENVIRONMENT "${environment};SCHWARZMG_SIMD_BITS=${width}")
+  endif()
 endforeach()
 foreach(ranks 2 3 7 8)
   schwarzmg_add_test(unit.Parallel.${ranks} unit
@@ -84,5 +114,19 @@ endforeach()
 
 add_executable(machine_limits benchmark/machine_limits.cc)
 schwarzmg_configure(machine_limits)
+schwarzmg_compile_for(machine_limits own)
 target_compile_options(machine_limits PRIVATE ${SCHWARZMG_KERNEL_FLAGS})
+if(SCHWARZMG_CPU STREQUAL "portable")
+  target_compile_options(machine_limits PRIVATE -march=native -USCHWARZMG_PORTABLE)
+endif()
 target_link_libraries(machine_limits PRIVATE schwarzmg_library)
+
+find_path(SCHWARZMG_HYPRE_INCLUDE HYPRE_struct_ls.h PATH_SUFFIXES hypre)
+find_library(SCHWARZMG_HYPRE_LIBRARY HYPRE)
+if(SCHWARZMG_HYPRE_INCLUDE AND SCHWARZMG_HYPRE_LIBRARY)
+  add_executable(hypre_peer benchmark/hypre_peer.cc)
+  schwarzmg_configure(hypre_peer)
+  target_include_directories(hypre_peer SYSTEM PRIVATE ${SCHWARZMG_HYPRE_INCLUDE})
+  target_compile_definitions(hypre_peer PRIVATE OMPI_SKIP_MPICXX)
+  target_link_libraries(hypre_peer PRIVATE schwarzmg_core ${SCHWARZMG_HYPRE_LIBRARY})
+endif()

@@ -5,14 +5,13 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import loop_benchmark, media_benchmark, peer
+from . import builds, hypre_benchmark, loop_benchmark, media_benchmark, peer
 from .experiments import AUTOMATIC, anisotropic_box
+from .media_benchmark import SMOOTH
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
                       Settings)
-from .timing import NO_ERRORS, in_turn, measure, median, nanoseconds, step_59, table
+from .timing import NO_ERRORS, SIZES, in_turn, measure, median, nanoseconds, step_59, table
 
-SIZES = ((4, 32), (8, 16), (16, 8))
-SMOOTH = "1000^(0.5 + 0.5*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"
 UNIT_CUBE: Settings = {"Mesh/Upper corner": 1, "Boundary/Type": "Dirichlet", GUESS: "random",
                        "Problem/Model": "formula", **AUTOMATIC}
 
@@ -149,7 +148,10 @@ def traffic() -> None:
 
 
 SECTIONS: dict[str, Callable[[], None]] = {
-    "peer": against_peer, "kernels": kernels, "size": size, "setup": setup, "degree": degree,
+    "release": lambda: builds.against(builds.build_commit(builds.RELEASE), builds.RELEASE),
+    "hypre": hypre_benchmark.equal_unknowns, "hypre-error": hypre_benchmark.equal_error,
+    "peer": against_peer, "portable": builds.portable,
+    "kernels": kernels, "size": size, "setup": setup, "degree": degree,
     "anisotropy": anisotropy, "output": output, "diffusivity": diffusivity, "amg": amg,
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
     "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops}
@@ -159,8 +161,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="section",
                         help=f"any of {', '.join(SECTIONS)}; all by default")
-    parser.add_argument("--against", type=Path, metavar="PROGRAM",
-                        help="compare with another build of schwarzmg instead")
+    parser.add_argument("--against", metavar="COMMIT|PROGRAM",
+                        help="compare with another commit or build of schwarzmg instead")
     arguments = parser.parse_args()
     sections = arguments.sections or ([] if arguments.against else list(SECTIONS))
     for name in sections:
@@ -170,7 +172,9 @@ def main() -> None:
         print(f"Measuring {name} ...", file=sys.stderr, flush=True)
         SECTIONS[name]()
     if arguments.against:
-        media_benchmark.against(arguments.against)
+        other = Path(arguments.against)
+        builds.against(other if other.is_file() else builds.build_commit(arguments.against),
+                       arguments.against)
 
 
 if __name__ == "__main__":

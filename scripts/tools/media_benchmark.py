@@ -1,15 +1,11 @@
 """The sections of the benchmark for rough coefficients and solids."""
-from pathlib import Path
-
 import numpy as np
 
-from .program import (BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, PROGRAM, Settings, Summary,
-                      cookbook, solve)
-from .timing import NO_ERRORS, in_turn, measure, median, nanoseconds, step_59, table
+from .program import BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, Settings
+from .timing import in_turn, measure, nanoseconds, step_59, table
 
 # About 2 million unknowns each.
 SIZES = ((2, 42), (4, 25), (8, 14))
-DISTANCE = "(sqrt((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2) - radius)"
 
 
 def cube(degree: int, cells: int) -> Settings:
@@ -25,8 +21,22 @@ def white_noise(cells: int, size: tuple[int, int, int] = (1, 1, 1)) -> str:
     return f"(0.5 + asin(sin(1e4*sin(1.1*{i} + 37.3*{j} + 411.7*{k})))/pi)"
 
 
-def total(run: Summary) -> float:
-    return float(run["seconds"]["setup"] + run["seconds"]["solve"])
+BOX = cube(4, 25)
+WIDE_BUBBLE = "1000^((1 - tanh((sqrt((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2) - 0.22)/0.05))/2)"
+SMOOTH = "1000^(0.5 + 0.5*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"
+
+# By title, a cookbook and its settings. Every commit since the first release can pose them.
+CASES: dict[str, tuple[str, Settings]] = {
+    "Wide bubble": ("bubble", {**cube(6, 20), DIFFUSIVITY: WIDE_BUBBLE}),
+    "Smooth ν": ("bubble", {**cube(8, 14), DIFFUSIVITY: SMOOTH}),
+    "Inclusion, 10⁴": ("bubble", {
+        **BOX, DIFFUSIVITY: "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 0.18 ? 1e4 : 1"}),
+    "Random, 10³": ("bubble", {**BOX, DIFFUSIVITY: f"1e3^{white_noise(25)}"}),
+    "Random, 10⁶": ("bubble", {**BOX, DIFFUSIVITY: f"1e6^{white_noise(25)}"}),
+    "Checkerboard, 10⁴": ("bubble", {
+        **BOX, DIFFUSIVITY: "sin(25*pi*x)*sin(25*pi*y)*sin(25*pi*z) < 0 ? 1e4 : 1"}),
+    "Random, 10³, aspect ratio 10": ("bubble", {
+        **BOX, CORNER: "10, 1, 10", DIFFUSIVITY: f"1e3^{white_noise(25, (10, 1, 10))}"})}
 
 
 def rough() -> None:
@@ -75,35 +85,3 @@ def voxels() -> None:
           ["Million unknowns", "Cycles", "Set-up, s", "Solve, s", "Peak memory, GB"],
           [[f"{run['unknowns'] / 1e6:.0f}", run["iterations"], f"{run['seconds']['setup']:.1f}",
             f"{run['seconds']['solve']:.1f}", f"{run['peak_memory_bytes'] / 1e9:.1f}"]])
-
-
-def against(other: Path) -> None:
-    box = cube(4, 25)
-    cases: dict[str, tuple[str, Settings]] = {
-        **{f"step-59, degree {p}, {method}": ("step-59", {**step_59(p, n, method), **NO_ERRORS})
-           for p, n in ((4, 32), (8, 16), (16, 8)) for method in ("MG-CG", "direct")},
-        "Wide bubble": ("bubble", {CELLS: 18}),
-        "Wide bubble, Dirichlet walls": ("bubble", {
-            **cube(6, 18), DIFFUSIVITY: f"1000^((1 - tanh({DISTANCE}/0.05))/2)"}),
-        "Smooth ν": ("bubble", {
-            **cube(8, 14), DIFFUSIVITY: "1000^(0.5 + 0.5*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"}),
-        "Inclusion, 10⁴": ("bubble", {
-            **box, DIFFUSIVITY: "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 0.18 ? 1e4 : 1"}),
-        "Random, 10³": ("bubble", {**box, DIFFUSIVITY: f"1e3^{white_noise(25)}"}),
-        "Random, 10⁶": ("bubble", {**box, DIFFUSIVITY: f"1e6^{white_noise(25)}"}),
-        "Binary, 10⁴": ("bubble", {**box, DIFFUSIVITY: f"{white_noise(25)} < 0.5 ? 1e4 : 1"}),
-        "Checkerboard, 10⁴": ("bubble", {
-            **box, DIFFUSIVITY: "sin(25*pi*x)*sin(25*pi*y)*sin(25*pi*z) < 0 ? 1e4 : 1"}),
-        "Random, 10³, aspect ratio 10": ("bubble", {
-            **box, CORNER: "10, 1, 10", DIFFUSIVITY: f"1e3^{white_noise(25, (10, 1, 10))}"})}
-    rows = []
-    for title, (name, settings) in cases.items():
-        rounds = [[solve(cookbook(name), settings, BUILD / "benchmark", program=program)
-                   for program in (other, PROGRAM)] for _ in range(3)]
-        theirs, ours = map(median, zip(*rounds))
-        rows.append([title, *(f"{run['iterations']}{'' if run['converged'] else ', failed'}"
-                              for run in (theirs, ours)),
-                     f"{ours['seconds']['solve'] / theirs['seconds']['solve']:.2f}",
-                     f"{total(ours) / total(theirs):.2f}"])
-    table("Against another build", ["Case", "Its cycles", "Our cycles", "Our solve ÷ its solve",
-                                    "With set-up"], rows)

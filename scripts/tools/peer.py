@@ -6,7 +6,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from .program import BUILD
+from .program import BUILD, cache_entry
 
 
 @dataclass(frozen=True)
@@ -15,12 +15,6 @@ class PeerResult:
     setup_seconds: float
     solve_seconds: float
     l2_error: float
-
-
-def cache_entry(name: str) -> str:
-    cache = (BUILD / "CMakeCache.txt").read_text()
-    found = re.search(rf"^{re.escape(name)}:\w+=(.*)$", cache, re.M)
-    return found.group(1) if found else ""
 
 
 def find_example() -> Path:

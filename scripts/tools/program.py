@@ -1,6 +1,7 @@
 """Runs schwarzmg and reads its summary."""
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 from typing import Any, Mapping
@@ -24,6 +25,12 @@ OVERLAP = "Solver/Multigrid/Overlap"
 COARSE = "Solver/Multigrid/Coarse solver"
 DIFFUSIVITY = "Problem/Diffusivity"
 FORMATS = "Output/Formats"
+
+
+def cache_entry(name: str) -> str:
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    found = re.search(rf"^{re.escape(name)}:\w+=(.*)$", cache, re.M)
+    return found.group(1) if found else ""
 
 
 def cookbook(name: str) -> Path:

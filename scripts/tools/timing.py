@@ -4,6 +4,7 @@ from typing import Optional, Sequence
 
 from .program import BUILD, CELLS, DEGREE, METHOD, TOLERANCE, Settings, Summary, cookbook, solve
 
+SIZES = ((4, 32), (8, 16), (16, 8))
 NO_ERRORS: Settings = {"Problem/Exact solution": ""}
 
 
@@ -35,6 +36,10 @@ def step_59(degree: int, cells: int, method: str = "MG-CG") -> Settings:
 
 def nanoseconds(run: Summary, phase: str = "solve") -> float:
     return float(1e9 * run["seconds"][phase] / run["unknowns"])
+
+
+def total(run: Summary) -> float:
+    return float(run["seconds"]["setup"] + run["seconds"]["solve"])
 
 
 def table(title: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> None:

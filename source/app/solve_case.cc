@@ -1,5 +1,6 @@
 #include "app/solve_case.h"
 
+#include "app/heap.h"
 #include "app/report/balance.h"
 #include "app/report/terminal.h"
 #include "base/scramble.h"
@@ -130,8 +131,11 @@ namespace SchwarzMG::app
   {
     const Stopwatch setup;
     const PosedCase posed = input.pose(which, communicator);
-    Engine engine(posed.problem.description, communicator,
-                  with_monitor(input.solver.settings, log));
+    const Description &description = posed.problem.description;
+    prepare_heap(32. * product(description.grid.n_cells()) *
+                 std::pow(description.element.degree + 1, description.grid.dim) /
+                 communicator.size());
+    Engine engine(description, communicator, with_monitor(input.solver.settings, log));
     const Discretization &mesh = engine.discretization();
     input.check_probes(mesh);
     const Unknowns unknowns(mesh, input.mesh.uses_triangulation(which.refinements));

@@ -349,8 +349,9 @@ namespace SchwarzMG
   {
     if (direction >= static_cast<unsigned int>(implementation->grid.dim))
       throw InvalidInput(text("There is no direction ", direction, ". They are counted from 0."));
-    const NamedField gradient = gradient_field(*implementation->copy_of(u));
-    implementation->writer(result, "The result")(*gradient.components[direction], 1);
+    const Field<double> slopes =
+      derivative_of(*implementation->copy_of(u), static_cast<int>(direction));
+    implementation->writer(result, "The result")(slopes, 1);
   }
 
   double ArraySolver::integral(const InputArray &u) const

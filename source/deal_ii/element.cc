@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "deal_ii/recognition.h"
 #include "discretization/basis.h"
-#include "kernels/lanes.h"
+#include "kernels/width.h"
 
 #include <schwarzmg/base/exceptions.h>
 

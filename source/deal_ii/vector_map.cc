@@ -68,26 +68,36 @@ namespace SchwarzMG::internal
   }
 
   template <typename Copy>
-  void VectorMap::for_each_node(const std::vector<Link> &links, const Index row, const Index plane,
-                                const Copy &copy) const
+  void VectorMap::for_each_node(const std::vector<Link> &links, const double *field,
+                                const Index row, const Index plane, const Copy &copy) const
   {
-    const Index3 n = layout.nodes_per_cell;
-    for (const Link &link : links)
+    const auto copy_cell = [](const Link link, const Index3 n, const double *field, const Index row,
+                              const Index plane, const Copy copy)
     {
+      constexpr Index ahead = 4 * cache_line<double>; // The next cells go on in the same rows.
       Index first = link.first;
       for (Index k = 0; k < n[2]; ++k)
         for (Index j = 0; j < n[1]; ++j, first += n[0])
         {
           const Index offset = link.offset + k * plane + j * row;
-          if (link.contiguous)
+          for (Index i = 0; i < n[0]; i += cache_line<double>)
+            __builtin_prefetch(field + offset + ahead + i);
 #pragma omp simd simdlen(4)
-            for (Index i = 0; i < n[0]; ++i)
-              copy(first + i, offset + i);
-          else
-            for (Index i = 0; i < n[0]; ++i)
-              copy(positions[first + i], offset + i);
+          for (Index i = 0; i < n[0]; ++i)
+            copy(first + i, offset + i);
         }
-    }
+    };
+    const Index3 &n = layout.nodes_per_cell;
+    for (const Link &link : links)
+      if (link.contiguous)
+        vectorized([&] { copy_cell(link, n, field, row, plane, copy); });
+      else
+        for_each_index(n,
+                       [&](const Index3 &node)
+                       {
+                         copy(positions[link.first + flatten(node, n)],
+                              link.offset + node[2] * plane + node[1] * row + node[0]);
+                       });
   }
 
   void VectorMap::to_field(const double *vector, const double factor, Field<double> &field) const
@@ -98,11 +108,13 @@ namespace SchwarzMG::internal
       { to[in_field] = scale * from[in_vector]; };
     };
     const Index3 &n = layout.nodes_per_cell;
-    for_each_node(leaving, n[0], n[0] * n[1], copy(vector, factor, leaving_values.data()));
+    for_each_node(leaving, leaving_values.data(), n[0], n[0] * n[1],
+                  copy(vector, factor, leaving_values.data()));
     communicator.exchange(leaving_messages, arriving_messages);
-    for_each_node(arriving, layout.row, layout.plane,
+    for_each_node(arriving, field.data(), layout.row, layout.plane,
                   copy(arriving_values.data(), 1, field.data()));
-    for_each_node(staying, layout.row, layout.plane, copy(vector, factor, field.data()));
+    for_each_node(staying, field.data(), layout.row, layout.plane,
+                  copy(vector, factor, field.data()));
   }
 
   void VectorMap::to_vector(const Field<double> &field, const double factor, double *vector) const
@@ -113,10 +125,12 @@ namespace SchwarzMG::internal
       { to[in_vector] = scale * from[in_field]; };
     };
     const Index3 &n = layout.nodes_per_cell;
-    for_each_node(arriving, layout.row, layout.plane,
+    for_each_node(arriving, field.data(), layout.row, layout.plane,
                   copy(field.data(), 1, arriving_values.data()));
     communicator.exchange(arriving_messages, leaving_messages);
-    for_each_node(leaving, n[0], n[0] * n[1], copy(leaving_values.data(), factor, vector));
-    for_each_node(staying, layout.row, layout.plane, copy(field.data(), factor, vector));
+    for_each_node(leaving, leaving_values.data(), n[0], n[0] * n[1],
+                  copy(leaving_values.data(), factor, vector));
+    for_each_node(staying, field.data(), layout.row, layout.plane,
+                  copy(field.data(), factor, vector));
   }
 } // namespace SchwarzMG::internal

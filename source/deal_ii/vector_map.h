@@ -31,7 +31,7 @@ namespace SchwarzMG::internal
 
     /// Calls `copy(position in the vector, position in the field)` for the nodes of `links`.
     template <typename Copy>
-    void for_each_node(const std::vector<Link> &links, Index row, Index plane,
+    void for_each_node(const std::vector<Link> &links, const double *field, Index row, Index plane,
                        const Copy &copy) const;
 
     const Communicator &communicator;

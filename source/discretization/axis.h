@@ -2,7 +2,7 @@
 
 #include "discretization/basis.h"
 #include "discretization/face_terms.h"
-#include "kernels/stiffness_sweep.h"
+#include "kernels/face_factors.h"
 
 #include <optional>
 

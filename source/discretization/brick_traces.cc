@@ -1,6 +1,6 @@
 #include "discretization/brick_traces.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   template <typename Number>
   BrickTraces<Number>::BrickTraces(const Space &space, const StiffnessSweep<Number> &sweep)
@@ -58,8 +58,6 @@ namespace SchwarzMG::internal
         if (partition.neighbor(d, side))
           compute(u, d, side,
                   (partition.wraps(d) ? incoming[d][1 - side] : outgoing[d][side]).data());
-      if (!partition.neighbor(d, 0))
-        incoming[d][0].set_zero();
       if (partition.is_split(d))
       {
         const Index size = outgoing[d][0].size();
@@ -71,4 +69,4 @@ namespace SchwarzMG::internal
 
   template class BrickTraces<float>;
   template class BrickTraces<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "discretization/space.h"
+#include "kernels/stiffness_sweep.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * The value and the outward slope of a field just beyond each side of the brick: all that the
@@ -20,7 +21,6 @@ namespace SchwarzMG::internal
 
     void update(const Field<Number> &u);
 
-    /// The operator uses the lower side as scratch space.
     Number *beyond(const int d, const int side) { return incoming[d][side].data(); }
 
   private:
@@ -30,4 +30,4 @@ namespace SchwarzMG::internal
     const StiffnessSweep<Number> &sweep;
     std::array<std::array<Buffer<Number>, 2>, 3> incoming, outgoing;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

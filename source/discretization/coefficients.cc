@@ -1,7 +1,7 @@
 #include "discretization/coefficients.h"
 
 #include "discretization/boundary_nodes.h"
-#include "discretization/cell_interpolation.h"
+#include "kernels/vector_operations.h"
 
 #include <cmath>
 
@@ -37,6 +37,18 @@ namespace SchwarzMG::internal
 
   namespace
   {
+    /// value_at_side() for `count` lines that start `step` apart.
+    void values_at_side(const Space &space, const double *lines, const Index stride, const int side,
+                        const Index count, const Index step, double *values)
+    {
+      if (space.reference.element.basis == Basis::gauss_lobatto)
+        for (Index i = 0; i < count; ++i)
+          values[i] = lines[i * step + side * (space.reference.n - 1) * stride];
+      else
+        for (Index i = 0; i < count; ++i)
+          values[i] = value_at_side(space, lines + i * step, stride, side);
+    }
+
     /// The harmonic means on the faces across direction `d`, as if no face were a boundary.
     Field<double> harmonic_means(const Space &space, const int d, const Field<double> &nu,
                                  double &largest_jump)
@@ -62,88 +74,75 @@ namespace SchwarzMG::internal
                                          {beyond[0].data(), beyond[1].data()}, {count, count});
 
       Field<double> means(face_layout.size);
-      for_each_index(face_layout.n_nodes,
-                     [&](const Index3 &face)
-                     {
-                       const Index f = face[d];
-                       const Index position = flatten(with(face, d, 0), section);
-                       const double below =
-                         f == 0 ? beyond[0][position] : side_value(face, f - 1, 1);
-                       const double above =
-                         f == n_cells ? beyond[1][position] : side_value(face, f, 0);
-                       const auto [low, high] = std::minmax(below, above);
-                       if (!(low > 0))
-                         return;
-                       means[face_layout.offset(face)] = 2 * low * (high / (low + high));
-                       if (high > largest_jump * low)
-                         largest_jump = high / low;
-                     });
+      const Index count_in_row = face_layout.n_nodes[0];
+      std::array<std::vector<double>, 2> sides;
+      sides.fill(std::vector<double>(count_in_row));
+      for_each_index(
+        with(face_layout.n_nodes, 0, count > 0 ? 1 : 0),
+        [&](const Index3 &row)
+        {
+          for (int side = 0; side < 2; ++side)
+          {
+            // Side 0 is below the face, so it is the upper end of a cell or beyond the lower wall.
+            const double *outside = &beyond[side][flatten(with(row, d, 0), section)];
+            double *values = sides[side].data();
+            if (d == 0)
+            {
+              values[side * n_cells] = *outside;
+              values_at_side(space, nu.data() + layout.offset(row), 1, 1 - side, n_cells,
+                             space.reference.n, values + 1 - side);
+            }
+            else if (row[d] == side * n_cells)
+              std::copy_n(outside, count_in_row, values);
+            else
+              values_at_side(space,
+                             nu.data() +
+                               layout.offset(with(row, d, (row[d] - 1 + side) * space.reference.n)),
+                             layout.stride(d), 1 - side, count_in_row, 1, values);
+          }
+          const auto mean_at = [below = sides[0].data(), above = sides[1].data(),
+                                out = means.data() + face_layout.offset(row)](const Index i)
+          {
+            const bool is_open = std::min(below[i], above[i]) > 0;
+            const double low = is_open ? std::min(below[i], above[i]) : 1.;
+            const double high = is_open ? std::max(below[i], above[i]) : 1.;
+            out[i] = (is_open ? 2. : 0.) * low * (high / (low + high));
+            return Tally<double>{0, 0, high / low};
+          };
+          largest_jump = std::max(largest_jump, tally(count_in_row, mean_at).largest);
+        });
       return means;
     }
 
-    void add_face_terms(const Space &space, Coefficients<double> &coefficients)
-    {
-      const Boundary &boundary = *coefficients.boundary;
-      for (int d = 0; d < space.dim; ++d)
-      {
-        const Layout faces = space.layout.faces(d);
-        Field<double> nu = harmonic_means(space, d, *coefficients.nu[d], coefficients.largest_jump);
-        Field<double> alpha;
-        for (Index s = 0; s < length(boundary.sheets()); ++s)
-          if (boundary.sheets()[s].d == d)
-            for_each_boundary_node(space, boundary, &coefficients, s,
-                                   [&](const BoundaryNode &node)
-                                   {
-                                     const FaceTerms &terms = node.terms.matrix;
-                                     nu[faces.offset(node.face)] = terms.nu;
-                                     if (terms.alpha == 0)
-                                       return;
-                                     if (alpha.size() == 0)
-                                       alpha = Field<double>(faces.size);
-                                     alpha[faces.offset(node.face)] = terms.alpha;
-                                   });
-        coefficients.face_nu[d] = std::make_shared<const Field<double>>(std::move(nu));
-        if (alpha.size() > 0)
-          coefficients.face_alpha[d] = std::make_shared<const Field<double>>(std::move(alpha));
-      }
-      coefficients.largest_jump = space.communicator().max(coefficients.largest_jump);
-    }
-
-    /// Row i averages the fine nodes under the hat function of coarse node i.
-    Matrix averaging_matrix(const Rule &fine, const Rule &coarse)
-    {
-      const Index n = length(coarse.points);
-      Matrix matrix(n, length(fine.points));
-      std::vector<double> sums(n);
-      for (Index j = 0; j < matrix.n_columns(); ++j)
-      {
-        const auto second = coarse.points.begin() + 1;
-        const Index i = std::upper_bound(second, coarse.points.end() - 1, fine.points[j]) - second;
-        const double t = std::clamp(
-          (fine.points[j] - coarse.points[i]) / (coarse.points[i + 1] - coarse.points[i]), 0., 1.);
-        sums[i] += matrix(i, j) = (1 - t) * fine.weights[j];
-        sums[i + 1] += matrix(i + 1, j) = t * fine.weights[j];
-      }
-      for (Index i = 0; i < n; ++i)
-        for (Index j = 0; j < matrix.n_columns(); ++j)
-          matrix(i, j) /= sums[i];
-      return matrix;
-    }
-
-    /// Applies `convert` to ν in each direction, once for directions that share a field.
-    template <typename Number, typename Convert>
-    std::array<SharedField<Number>, 3> convert_each(const std::array<SharedField<double>, 3> &nu,
-                                                    const Convert &convert)
-    {
-      std::array<SharedField<Number>, 3> result;
-      for (int d = 0; d < 3; ++d)
-      {
-        const auto first = std::find(nu.begin(), nu.end(), nu[d]) - nu.begin();
-        result[d] = first < d ? result[first] : convert(nu[d]);
-      }
-      return result;
-    }
   } // namespace
+
+  void add_face_terms(const Space &space, Coefficients<double> &coefficients)
+  {
+    const Boundary &boundary = *coefficients.boundary;
+    for (int d = 0; d < space.dim; ++d)
+    {
+      const Layout faces = space.layout.faces(d);
+      Field<double> nu = harmonic_means(space, d, *coefficients.nu[d], coefficients.largest_jump);
+      Field<double> alpha;
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+        if (boundary.sheets()[s].d == d)
+          for_each_boundary_node(space, boundary, &coefficients, s,
+                                 [&](const BoundaryNode &node)
+                                 {
+                                   const FaceTerms &terms = node.terms.matrix;
+                                   nu[faces.offset(node.face)] = terms.nu;
+                                   if (terms.alpha == 0)
+                                     return;
+                                   if (alpha.size() == 0)
+                                     alpha = Field<double>(faces.size);
+                                   alpha[faces.offset(node.face)] = terms.alpha;
+                                 });
+      coefficients.face_nu[d] = std::make_shared<const Field<double>>(std::move(nu));
+      if (alpha.size() > 0)
+        coefficients.face_alpha[d] = std::make_shared<const Field<double>>(std::move(alpha));
+    }
+    coefficients.largest_jump = space.communicator().max(coefficients.largest_jump);
+  }
 
   template <typename Number>
   Coefficients<Number> rounded(const Coefficients<double> &exact)
@@ -180,47 +179,6 @@ namespace SchwarzMG::internal
                                 {},        std::move(reaction),
                                 &boundary, std::make_shared<const SheetValues>(std::move(robin))};
     add_face_terms(space, result);
-    return result;
-  }
-
-  Coefficients<double> coarsen(const Space &fine, const Coefficients<double> &coefficients,
-                               const Space &coarse)
-  {
-    const Matrix hats = averaging_matrix(fine.reference.rule, coarse.reference.rule);
-    CellInterpolation in_cell(fine.dim, hats);
-    std::vector<double> values(product(fine.layout.nodes_per_cell));
-    const auto average = [&](const SharedField<double> &field) -> SharedField<double>
-    {
-      if (!field)
-        return nullptr;
-      Field<double> nodes(coarse.layout.size);
-      for_each_index(fine.layout.n_cells,
-                     [&](const Index3 &cell)
-                     {
-                       read_cell(fine.layout, *field, cell, values.data());
-                       write_cell(coarse.layout, nodes, cell, in_cell(values).data());
-                     });
-      return std::make_shared<const Field<double>>(std::move(nodes));
-    };
-
-    CellInterpolation on_face(fine.dim - 1, hats);
-    const Index per_face = length(values) / fine.reference.n;
-    SheetValues robin;
-    for (const std::vector<double> &alpha : *coefficients.robin)
-    {
-      robin.push_back(alpha.size() == 1 ? alpha : std::vector<double>());
-      for (auto face = alpha.begin(); alpha.size() > 1 && face != alpha.end(); face += per_face)
-        for (const double mean : on_face({face, face + per_face}))
-          robin.back().push_back(mean);
-    }
-
-    Coefficients<double> result{convert_each<double>(coefficients.nu, average),
-                                {},
-                                {},
-                                average(coefficients.reaction),
-                                coefficients.boundary,
-                                std::make_shared<const SheetValues>(std::move(robin))};
-    add_face_terms(coarse, result);
     return result;
   }
 } // namespace SchwarzMG::internal

@@ -47,9 +47,22 @@ namespace SchwarzMG::internal
                                          const std::array<SharedField<double>, 3> &nu,
                                          SharedField<double> reaction = nullptr);
 
-  /// The coefficients of a coarser level, as local averages of the fine values. Collective.
-  Coefficients<double> coarsen(const Space &fine, const Coefficients<double> &coefficients,
-                               const Space &coarse);
+  /// Derives the face terms and the largest jump from the rest. Collective.
+  void add_face_terms(const Space &space, Coefficients<double> &coefficients);
+
+  /// Applies `convert` to ν in each direction, once for directions that share a field.
+  template <typename Number, typename Convert>
+  std::array<SharedField<Number>, 3> convert_each(const std::array<SharedField<double>, 3> &nu,
+                                                  const Convert &convert)
+  {
+    std::array<SharedField<Number>, 3> result;
+    for (int d = 0; d < 3; ++d)
+    {
+      const auto first = std::find(nu.begin(), nu.end(), nu[d]) - nu.begin();
+      result[d] = first < d ? result[first] : convert(nu[d]);
+    }
+    return result;
+  }
 
   /// ν at one end of the line through a cell that starts at `line`.
   double value_at_side(const Space &space, const double *line, Index stride, int side);

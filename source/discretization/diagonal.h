@@ -13,17 +13,16 @@ namespace SchwarzMG::internal
   public:
     explicit Diagonal(const LaplaceOperator<double> &matrix);
 
-    /// Calls `visit(offset, entry)` for each own node.
+    /// Calls `visit(offset, entries)` for the own nodes of each row.
     template <typename Visitor>
-    void for_each_entry(const Visitor &visit) const
+    void for_each_row(const Visitor &visit) const
     {
       std::vector<double> row(matrix.space.layout.n_nodes[0]);
       matrix.space.for_each_row(
         [&](const Index offset, const Index j, const Index k)
         {
           fill_row(j, k, row);
-          for (Index i = 0; i < length(row); ++i)
-            visit(offset + i, row[i]);
+          visit(offset, row);
         });
     }
 
@@ -39,9 +38,13 @@ namespace SchwarzMG::internal
       std::array<FaceTerms, 2> faces = {};
     };
 
+    /// Adds the terms of a variable ν in one direction.
+    void add_direction(int d, Index j, Index k, double *row) const;
+
     void fill_row(Index j, Index k, std::vector<double> &row) const;
 
     const LaplaceOperator<double> &matrix;
+    std::array<Layout, 3> faces;
     std::array<std::vector<Parts>, 3> parts;
   };
 } // namespace SchwarzMG::internal

@@ -1,17 +1,27 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "discretization/brick_traces.h"
 #include "discretization/coefficients.h"
 
 namespace SchwarzMG::internal
 {
-  /**
-   * The matrix-free interior penalty operator A = M (Mx⁻¹Lx + My⁻¹Ly + Mz⁻¹Lz + λ).
-   *
-   * The three sweeps of a block of cells add up in cache. Mass, right-hand side and inner product
-   * are applied as the block is written, so each field passes through memory once.
-   */
+  /// The kernels behind a LaplaceOperator, with their work space.
+  template <typename Number>
+  class OperatorPass
+  {
+  public:
+    virtual ~OperatorPass() = default;
+
+    /// LaplaceOperator::residual(), or vmult() if `b` is null.
+    virtual double apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
+                         double reaction) = 0;
+  };
+
+  template <Index bits, typename Number>
+  std::unique_ptr<OperatorPass<Number>>
+  make_operator_pass(const Space &space, const Coefficients<Number> *coefficients);
+
+  /// The matrix-free interior penalty operator A = M (Mx⁻¹Lx + My⁻¹Ly + Mz⁻¹Lz + λ).
   template <typename Number>
   class LaplaceOperator
   {
@@ -29,50 +39,22 @@ namespace SchwarzMG::internal
     double reaction() const { return lambda; }
 
     /// out = A u. Returns this rank's share of u·out.
-    double vmult(Field<Number> &out, const Field<Number> &u) { return apply(out, u, nullptr); }
+    double vmult(Field<Number> &out, const Field<Number> &u)
+    {
+      return pass->apply(out, u, nullptr, lambda);
+    }
 
     /// out = b - A u, where `out` may be `b`. Returns this rank's share of out·out.
     double residual(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
     {
-      return apply(out, u, &b);
+      return pass->apply(out, u, &b, lambda);
     }
 
     /// What one call costs that reads and writes `n_fields` fields.
     Work work(int n_fields) const;
 
   private:
-    struct Block
-    {
-      Index z_cell;
-      Range y_cells;
-      Index j, k;   ///< Its first row.
-      Index n_rows; ///< In each of its planes.
-    };
-
-    double apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b);
-
-    /// A run over some own cells of axis `d`, on the lines that start at `offset` in the field.
-    CellRun<Number> run_over(int d, Range cells, const Field<Number> &u, Index offset,
-                             Index face_offset) const;
-
-    void sweep_z(const Block &block, const Field<Number> &u);
-
-    /// Also fetches the block of the two fields that the end of apply() uses.
-    void sweep_y(const Block &block, const Field<Number> &u, const Field<Number> &out,
-                 const Field<Number> *b);
-
-    /// Fills `x_terms` for one group of the block's rows, which are numbered plane by plane.
-    void sweep_x(const Block &block, Index first_row, const Field<Number> &u);
-
     double lambda;
-    StiffnessSweep<Number> sweep;
-    BrickTraces<Number> traces;
-    std::array<std::vector<CellFactors<Number>>, 3> cell_factors;
-    std::array<std::vector<FaceFactors<Number>>, 3> face_factors;
-    std::array<Layout, 3> face_layouts;
-    Buffer<Number> row_mass; ///< Zero in the margins and the padding.
-
-    Buffer<Number> yz_terms, x_terms, next_traces, x_traces, zero_row;
-    Buffer<Number> u_lines, out_lines, nu_lines, face_nu_lines, face_alpha_lines;
+    const std::unique_ptr<OperatorPass<Number>> pass;
   };
 } // namespace SchwarzMG::internal

@@ -1,7 +1,7 @@
 #include <schwarzmg/discretization/problem.h>
 
 #include "base/text.h"
-#include "kernels/lanes.h"
+#include "kernels/width.h"
 
 #include <schwarzmg/base/exceptions.h>
 

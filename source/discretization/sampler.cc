@@ -4,6 +4,8 @@
 
 #include <schwarzmg/base/exceptions.h>
 
+#include <limits>
+
 namespace SchwarzMG::internal
 {
   Sampler::Sampler(const std::shared_ptr<const GridFunction> &function, const int dim,
@@ -45,6 +47,23 @@ namespace SchwarzMG::internal
     if (evaluate)
       for_each_index(shape_of(points),
                      [&](const Index3 &index) { check(*sample++, points, index); });
+  }
+
+  bool Sampler::admits_all(const double *samples, const Index count) const
+  {
+    using Limits = std::numeric_limits<double>;
+    const double least = admissible == Admissible::finite     ? Limits::lowest()
+                         : admissible == Admissible::positive ? Limits::denorm_min()
+                                                              : 0.;
+    return vectorized(
+      [=]
+      {
+        Index n_good = 0;
+        for (Index i = 0; i < count; ++i)
+          n_good += static_cast<Index>(samples[i] >= least) &
+                    static_cast<Index>(samples[i] <= Limits::max());
+        return n_good == count;
+      });
   }
 
   void Sampler::refuse(const double sample, const Coordinates &points, const Index3 &index) const
@@ -92,7 +111,8 @@ namespace SchwarzMG::internal
                      {
                        const Index3 own = with(row, last, start + row[last]);
                        const double *samples = values.data() + flatten(row, slab_shape);
-                       for (Index i = 0; i < shape[0] && evaluate; ++i)
+                       const bool is_suspect = evaluate && !admits_all(samples, shape[0]);
+                       for (Index i = 0; i < shape[0] && is_suspect; ++i)
                          if (!admits(samples[i]) && !(is_ignored && is_ignored(with(own, 0, i))))
                            refuse(samples[i], points, with(own, 0, i));
                        visit(samples, own[1], own[2]);

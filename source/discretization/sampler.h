@@ -81,6 +81,7 @@ namespace SchwarzMG::internal
                       const std::function<bool(const Index3 &)> &is_ignored = nullptr) const;
 
   private:
+    bool admits_all(const double *samples, Index count) const;
     [[noreturn]] void refuse(double sample, const Coordinates &points, const Index3 &index) const;
 
     Evaluate evaluate;

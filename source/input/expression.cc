@@ -1,5 +1,7 @@
 #include "input/expression.h"
 
+#include "kernels/elementary.h"
+
 #include <schwarzmg/base/exceptions.h>
 
 #include <muParser.h>
@@ -7,6 +9,8 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <map>
+#include <optional>
 
 namespace SchwarzMG::internal
 {
@@ -16,6 +20,8 @@ namespace SchwarzMG::internal
     std::vector<Index> arguments;
     unsigned int axes = 0; ///< Bit d is set if it depends on coordinate d.
     bool fills_row = false;
+    std::string function = {};
+    std::optional<Elementary> in_bulk = std::nullopt;
     mutable std::vector<double> row = {};
   };
 
@@ -39,6 +45,25 @@ namespace SchwarzMG::internal
         default:
           throw InvalidInput("The formula has an operation that is not supported.");
       }
+    }
+
+    std::string function_name(const mu::Parser &parser, const mu::SToken &token)
+    {
+      for (const auto &[name, callback] : parser.GetFunDef())
+        if (token.Cmd == mu::cmFUNC &&
+            callback.GetAddr() == reinterpret_cast<void *>(token.Fun.cb._pRawFun))
+          return name;
+      return "";
+    }
+
+    std::optional<Elementary> elementary_of(const std::string &name)
+    {
+      static const std::map<std::string, Elementary> known = {
+        {"abs", Elementary::abs}, {"sqrt", Elementary::sqrt}, {"exp", Elementary::exp},
+        {"log", Elementary::log}, {"ln", Elementary::log},    {"sin", Elementary::sin},
+        {"cos", Elementary::cos}, {"tanh", Elementary::tanh}};
+      const auto found = known.find(name);
+      return found == known.end() ? std::nullopt : std::optional(found->second);
     }
 
     template <typename Comparison>
@@ -66,6 +91,11 @@ namespace SchwarzMG::internal
       node.fills_row = (node.axes & 1U) != 0;
       for (const Index argument : node.arguments)
         nodes[argument].fills_row = node.fills_row;
+      node.function = function_name(parser, *token);
+      if (node.fills_row && node.axes != 1) // What is computed just once may as well be exact.
+        node.in_bulk = token->Cmd == mu::cmPOW && nodes[node.arguments[0]].axes == 0
+                         ? Elementary::power
+                         : elementary_of(node.function);
       stack.push_back(length(nodes));
       nodes.push_back(std::move(node));
     }
@@ -83,14 +113,23 @@ namespace SchwarzMG::internal
   {
     const auto argument = [&](const Index i) { return nodes[node.arguments[i]].row.data(); };
     double *result = node.row.data();
-    const auto apply = [&](const auto &operation, const auto *...inputs)
+    const auto apply = [result, size](const auto &operation, const auto *...inputs)
     {
-      for (Index i = 0; i < size; ++i)
-        result[i] = operation(inputs[i]...);
+      vectorized(
+        [&]
+        {
+          for (Index i = 0; i < size; ++i)
+            result[i] = operation(inputs[i]...);
+        });
     };
     const auto binary = [&](const auto &operation) { apply(operation, argument(0), argument(1)); };
     const mu::generic_callable_type &callee = node.token.Fun.cb;
     const auto call = [&](const auto... x) { return callee.call_fun<sizeof...(x)>(x...); };
+
+    if (node.in_bulk && node.in_bulk != Elementary::power)
+      return apply_in_bulk(*node.in_bulk, argument(0), result, size);
+    if (node.in_bulk && std::isnormal(*argument(0)) && *argument(0) > 0)
+      return apply_in_bulk(Elementary::power, argument(1), result, size, *argument(0));
 
     switch (node.token.Cmd)
     {
@@ -135,6 +174,17 @@ namespace SchwarzMG::internal
       return binary(call);
     if (node.token.Fun.argc == 3)
       return apply(call, argument(0), argument(1), argument(2));
+    if (node.function == "min" || node.function == "max")
+    {
+      std::copy_n(argument(0), size, result);
+      for (Index a = 1; a < length(node.arguments); ++a)
+        apply([is_min = node.function == "min"](const double x, const double y)
+              { return std::isunordered(x, y) ? not_a_number
+                       : (y < x) == is_min    ? y
+                                              : x; },
+              result, argument(a));
+      return;
+    }
     std::vector<double> list(node.arguments.size());
     for (Index i = 0; i < size; ++i)
     {

@@ -157,6 +157,12 @@ namespace SchwarzMG::internal
             counts[0] * counts[1] * counts[2] <= most_cells_for_p4est);
   }
 
+  bool MeshInput::is_uniform(const int d) const
+  {
+    const Parameter &source = *axes[d].source;
+    return axes[d].grading && source.path == "Mesh/Upper corner";
+  }
+
   std::array<double, 3> MeshInput::n_cells(const unsigned int refinements) const
   {
     std::array<double, 3> counts = {1, 1, 1};

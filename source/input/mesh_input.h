@@ -29,6 +29,9 @@ namespace SchwarzMG::internal
 
     bool uses_triangulation(unsigned int refinements) const;
 
+    /// Whether direction `d` is known to have equal cells.
+    bool is_uniform(int d) const;
+
   private:
     struct Axis
     {

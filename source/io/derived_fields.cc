@@ -31,28 +31,30 @@ namespace SchwarzMG::internal
     return constants;
   }
 
-  NamedField gradient_field(const NodalField &u)
+  Field<double> derivative_of(const NodalField &u, const int d)
   {
     const Layout &layout = u.layout;
     const Index n = u.reference.n;
+    Field<double> slopes(layout.size);
+    for_each_index(with(layout.n_nodes, d, layout.n_cells[d]),
+                   [&, stride = layout.stride(d)](const Index3 &line)
+                   {
+                     const Index first = layout.offset(with(line, d, line[d] * n));
+                     const double scale = 2 / u.grid.width(d, u.partition.cells(d).begin + line[d]);
+                     for (Index i = 0; i < n; ++i)
+                       for (Index j = 0; j < n; ++j)
+                         slopes[first + i * stride] +=
+                           scale * u.reference.derivative(i, j) *
+                           (u.values[first + j * stride] - u.values[first]);
+                   });
+    return slopes;
+  }
+
+  NamedField gradient_field(const NodalField &u)
+  {
     NamedField result{"gradient", {}};
     for (int d = 0; d < u.grid.dim; ++d)
-    {
-      Field<double> slopes(layout.size);
-      for_each_index(with(layout.n_nodes, d, layout.n_cells[d]),
-                     [&, stride = layout.stride(d)](const Index3 &line)
-                     {
-                       const Index first = layout.offset(with(line, d, line[d] * n));
-                       const double scale =
-                         2 / u.grid.width(d, u.partition.cells(d).begin + line[d]);
-                       for (Index i = 0; i < n; ++i)
-                         for (Index j = 0; j < n; ++j)
-                           slopes[first + i * stride] +=
-                             scale * u.reference.derivative(i, j) *
-                             (u.values[first + j * stride] - u.values[first]);
-                     });
-      result.components.push_back(std::make_shared<const Field<double>>(std::move(slopes)));
-    }
+      result.components.push_back(std::make_shared<const Field<double>>(derivative_of(u, d)));
     return result;
   }
 

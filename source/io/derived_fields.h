@@ -14,7 +14,8 @@ namespace SchwarzMG::internal
   /// ν at the nodes in the user's units: a scalar, or a vector if the directions differ.
   NamedField diffusivity_field(const Equation &equation);
 
-  /// ∇u at the nodes, cell by cell.
+  /// ∇u at the nodes, cell by cell: one component, and all.
+  Field<double> derivative_of(const NodalField &u, int d);
   NamedField gradient_field(const NodalField &u);
 
   /// -ν ∇u, from those two.

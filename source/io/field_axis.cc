@@ -1,7 +1,7 @@
 #include "io/field_axis.h"
 
 #include "base/text.h"
-#include "kernels/lanes.h"
+#include "kernels/width.h"
 
 #include <schwarzmg/base/exceptions.h>
 

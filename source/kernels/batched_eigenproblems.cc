@@ -3,7 +3,7 @@
 #include "kernels/buffer.h"
 #include "kernels/simd.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -111,4 +111,4 @@ namespace SchwarzMG::internal
     }
     return result;
   }
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "kernels/modal_transform.h"
+#include "kernels/lanes.h"
+#include "kernels/modes.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * The eigenvalues, in no order, and orthonormal eigenvectors of small positive semidefinite
@@ -10,4 +11,4 @@ namespace SchwarzMG::internal
    * Cholesky factors, which keeps the digits of small eigenvalues if a matrix is graded.
    */
   std::vector<Modes> diagonalize_batch(const std::vector<Matrix> &matrices);
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

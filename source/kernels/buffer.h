@@ -20,6 +20,9 @@ namespace SchwarzMG::internal
    */
   void *allocate_zeroed(std::size_t bytes);
 
+  /// Saves page faults on memory that has not been touched yet.
+  void prefer_huge_pages(void *memory, std::size_t bytes);
+
   /**
    * An array of fixed size for the SIMD kernels. It starts as zeros. A vector that begins at any
    * of its entries may be read and written back.

@@ -2,7 +2,7 @@
 
 #include "kernels/lanes.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * A matrix entry as a multiply-add reads it from memory. Only AVX-512 spreads a scalar operand
@@ -21,4 +21,4 @@ namespace SchwarzMG::internal
 
     alignas(n_copies * sizeof(Number)) std::array<Number, n_copies> copies;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -15,31 +15,47 @@ namespace SchwarzMG::internal
     {
       for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
       {
-        Batch<Number> x[n_in];
-        Batch<Number> y[n_out];
-        for (int i = 0; i < n_in; ++i)
-        {
-          if constexpr (n_in > n_out)
-            prefetch_ahead(in.data + i * in.stride);
-          x[i] = load(in.data + i * in.stride);
-        }
-        multiply_even_odd<n_out, n_in, Parity::even>(matrix, x, y);
-        if (add)
-          for (int i = 0; i < n_out; ++i)
+        Folded<n_in, Number> x;
+        Walk<n_in, const Number> source(in.data, in.stride);
+        x.read(
+          [&](int, const int side)
           {
-            prefetch_ahead(out.data + i * out.stride);
-            add_to(out.data + i * out.stride, y[i]);
-          }
+            const Number *node = source.next(side);
+            if constexpr (n_in > n_out)
+              prefetch_ahead(node);
+            return load(node);
+          });
+        Folded<n_out, Number> y;
+        multiply<n_out / 2, n_in / 2>(
+          multiply<(n_out + 1) / 2, (n_in + 1) / 2>(matrix, x.even, y.even), x.odd, y.odd);
+        Walk<n_out, Number> target(out.data, out.stride);
+        if (add && n_out >= n_in)
+          y.write(
+            [&](int, const int side, const Batch<Number> &value)
+            {
+              Number *node = target.next(side);
+              prefetch_ahead(node);
+              add_to(node, value);
+            });
         else
-          for (int i = 0; i < n_out; ++i)
-            store(out.data + i * out.stride, y[i]);
+          y.write([&](int, const int side, const Batch<Number> &value)
+                  { store(target.next(side), value); });
       }
+    }
+
+    template <typename Number>
+    std::vector<Coefficient<Number>> pack_halves(const Matrix &matrix)
+    {
+      std::vector<Coefficient<Number>> packed;
+      for (const Half half : {Half::even, Half::odd})
+        append_columns(packed, half_of(matrix, half, half));
+      return packed;
     }
   } // namespace
 
   template <typename Number>
   InterpolationSweep<Number>::InterpolationSweep(const Matrix &matrix)
-    : forward(pack_even_odd<Number>(matrix)), backward(pack_even_odd<Number>(matrix.transposed()))
+    : forward(pack_halves<Number>(matrix)), backward(pack_halves<Number>(matrix.transposed()))
   {
     const auto select = [&](auto n_fine, auto n_coarse)
     {
@@ -61,4 +77,4 @@ namespace SchwarzMG::internal
   }
 
   template class InterpolationSweep<SCHWARZMG_NUMBER>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

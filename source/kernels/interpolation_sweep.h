@@ -5,7 +5,7 @@
 
 #include <vector>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// Lines of SIMD vectors at regular distances: node i of line l is at l * step + i * stride.
   template <typename Number>
@@ -49,4 +49,4 @@ namespace SchwarzMG::internal
     Kernel refine_kernel = nullptr;
     Kernel coarsen_kernel = nullptr;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/modal_transform.h"
+#include "kernels/modes.h"
 
 #include <optional>
 

@@ -1,131 +1,165 @@
 #pragma once
 
-// The only use of deal.II's tensor-product kernels, whose signatures change between releases.
-// Each function multiplies one line of SIMD vectors by a matrix that all lanes share.
+// What the kernels for one line length are made of. Each acts on a line of SIMD vectors, with a
+// matrix that all lanes share, and leaves the line in registers for the next.
 
 #include "base/matrix.h"
 #include "kernels/coefficient.h"
 #include "kernels/simd.h"
 
-#include <deal.II/matrix_free/tensor_product_kernels.h>
-
-#include <stdexcept>
 #include <type_traits>
-#include <utility>
 #include <vector>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   template <typename Number>
-  SCHWARZMG_INLINE Batch<Number> operator*(const Coefficient<Number> &entry, const Batch<Number> &x)
+  SCHWARZMG_INLINE Batch<Number> spread(const Coefficient<Number> &entry)
   {
     if constexpr (Coefficient<Number>::n_copies == 1)
-      return entry.copies[0] * x;
+      return Batch<Number>(entry.copies[0]);
     else
-      return load(entry.copies.data()) * x;
+      return load(entry.copies.data());
   }
 
-  /// Whether a matrix keeps or changes its sign when both its rows and its columns are reversed.
-  enum class Parity
+  /// Appends a matrix column by column, as multiply() reads it.
+  template <typename Number>
+  void append_columns(std::vector<Coefficient<Number>> &packed, const Matrix &matrix)
   {
-    none,
-    odd,
-    even
+    for (Index j = 0; j < matrix.n_columns(); ++j)
+      for (Index i = 0; i < matrix.n_rows(); ++i)
+        packed.emplace_back() = matrix(i, j);
+  }
+
+  /**
+   * out = A in, or out += A in. Going by columns keeps many independent sums in flight. Returns
+   * the end of A.
+   */
+  template <int n_out, int n_in, bool add = false, int stride = n_out, typename Number>
+  SCHWARZMG_INLINE const Coefficient<Number> *multiply(const Coefficient<Number> *matrix,
+                                                       const Batch<Number> *in, Batch<Number> *out)
+  {
+    if constexpr (n_out > n_registers * 3 / 4)
+    {
+      multiply<n_out / 2, n_in, add, stride>(matrix, in, out);
+      multiply<n_out - n_out / 2, n_in, add, stride>(matrix + n_out / 2, in, out + n_out / 2);
+    }
+    else if constexpr (n_out > 0)
+    {
+      Batch<Number> sums[n_out];
+      for (int i = 0; i < n_out; ++i)
+        sums[i] = add ? out[i] : n_in > 0 ? spread(matrix[i]) * in[0] : Batch<Number>(Number(0));
+      const auto add_column = [&](const int j)
+      {
+        const Batch<Number> x = in[j];
+        for (int i = 0; i < n_out; ++i)
+          sums[i] = xsimd::fma(spread(matrix[j * stride + i]), x, sums[i]);
+      };
+      if constexpr (n_out * n_in <= 100) // A loop costs little more beyond that.
+        for (int j = add ? 0 : 1; j < n_in; ++j)
+          add_column(j);
+      else
+#pragma GCC unroll 1
+        for (int j = add ? 0 : 1; j < n_in; ++j)
+          add_column(j);
+      for (int i = 0; i < n_out; ++i)
+        out[i] = sums[i];
+    }
+    return matrix + n_in * stride;
+  }
+
+  /**
+   * A line as the sums and the differences of its mirrored nodes. A middle node is the last of the
+   * sums. A matrix that keeps or changes its sign under mirroring acts on the two halves apart,
+   * which takes half the multiplications.
+   */
+  template <int n, typename Number>
+  struct Folded
+  {
+    static constexpr int n_even = (n + 1) / 2;
+    static constexpr int n_odd = n / 2;
+
+    Batch<Number> even[n_even];
+    Batch<Number> odd[n_odd];
+
+    /// It calls `node(i, side)` from the outside in. Side 1 is the upper half of the line.
+    template <typename Reader>
+    SCHWARZMG_INLINE void read(Reader &&node)
+    {
+      for (int i = 0; i < n_odd; ++i)
+      {
+        const Batch<Number> lower = node(i, 0);
+        const Batch<Number> upper = node(n - 1 - i, 1);
+        even[i] = lower + upper;
+        odd[i] = lower - upper;
+      }
+      if constexpr (n_even > n_odd)
+        even[n_odd] = node(n_odd, 0);
+    }
+
+    /// Calls `node(i, side, even ± odd)` in the same order.
+    template <typename Writer>
+    SCHWARZMG_INLINE void write(Writer &&node) const
+    {
+      for (int i = 0; i < n_odd; ++i)
+      {
+        node(i, 0, even[i] + odd[i]);
+        node(n - 1 - i, 1, even[i] - odd[i]);
+      }
+      if constexpr (n_even > n_odd)
+        node(n_odd, 0, even[n_odd]);
+    }
   };
 
-  /// One of deal.II's kernels on one line. Its Hessian kernel is the one that assumes least of an
-  /// even matrix.
-  template <dealii::internal::EvaluatorVariant variant, int n_rows, int n_columns, bool transposed,
-            Parity parity, typename Number>
-  SCHWARZMG_INLINE void apply_kernel(const Coefficient<Number> *matrix, const Batch<Number> *in,
-                                     Batch<Number> *out)
+  /// Walks along a line from both ends, in the order of Folded.
+  template <int n, typename Entry>
+  class Walk
   {
-    using namespace dealii::internal;
-#if DEAL_II_VERSION_GTE(9, 6, 0)
-    constexpr EvaluatorQuantity quantity = parity == Parity::odd    ? EvaluatorQuantity::gradient
-                                           : parity == Parity::even ? EvaluatorQuantity::hessian
-                                                                    : EvaluatorQuantity::value;
-    apply_matrix_vector_product<variant, quantity, n_rows, n_columns, 1, 1, transposed, false>(
-      matrix, in, out);
-#else
-    using Evaluator =
-      EvaluatorTensorProduct<variant, 1, n_rows, n_columns, Batch<Number>, Coefficient<Number>>;
-    if constexpr (variant == evaluate_general)
-      Evaluator::template apply<0, transposed, false>(matrix, in, out);
-    else
-      Evaluator::template apply<0, transposed, false, static_cast<int>(parity)>(matrix, in, out);
-#endif
-  }
-
-  /// out = A in, for any row-major A.
-  template <int n_out, int n_in, typename Number>
-  SCHWARZMG_INLINE void multiply_general(const Coefficient<Number> *matrix, const Batch<Number> *in,
-                                         Batch<Number> *out)
-  {
-    apply_kernel<dealii::internal::evaluate_general, n_out, n_in, false, Parity::none>(matrix, in,
-                                                                                       out);
-  }
-
-  /// The even and the odd half of a matrix that has a Parity, as multiply_even_odd() reads them.
-  template <typename Number>
-  std::vector<Coefficient<Number>> pack_even_odd(const Matrix &matrix)
-  {
-    const Index rows = matrix.n_rows();
-    const Index columns = matrix.n_columns();
-    const Index half = (columns + 1) / 2;
-    std::vector<Coefficient<Number>> packed(rows * half);
-    for (Index i = 0; i < (rows + 1) / 2; ++i)
-      for (Index j = 0; j < half; ++j)
-      {
-        const double entry = matrix(i, j);
-        const double mirrored = matrix(i, columns - 1 - j);
-        const bool middle_row = 2 * i + 1 == rows;
-        packed[(rows - 1 - i) * half + j] = (entry - mirrored) / 2;
-        packed[i * half + j] = middle_row ? entry : (entry + mirrored) / 2;
-      }
-    return packed;
-  }
-
-  /// out = A in with half the multiplications, for A from pack_even_odd().
-  template <int n_out, int n_in, Parity parity, typename Number>
-  SCHWARZMG_INLINE void multiply_even_odd(const Coefficient<Number> *packed,
-                                          const Batch<Number> *in, Batch<Number> *out)
-  {
-    apply_kernel<dealii::internal::evaluate_evenodd, n_out, n_in, false, parity>(packed, in, out);
-  }
-
-  /// out = A in, or Aᵀ in, with half the multiplications, if A's rows are even and odd by turns.
-  template <int n, bool transposed, typename Number>
-  SCHWARZMG_INLINE void multiply_hierarchical(const Coefficient<Number> *matrix,
-                                              const Batch<Number> *in, Batch<Number> *out)
-  {
-    apply_kernel<dealii::internal::evaluate_symmetric_hierarchical, n, n, transposed, Parity::none>(
-      matrix, in, out);
-  }
-
-  /// Throws unless deal.II's kernel has the parity that we take it to have. A wrong one compiles
-  /// too.
-  template <Parity parity, typename Number>
-  void check_even_odd_kernel()
-  {
-    constexpr int n = 5;
-    constexpr int sign = parity == Parity::odd ? -1 : 1;
-    const auto entry = [](const int i, const int j) { return (i + 1) * (j + 2) * (j + 2); };
-    Matrix matrix(n, n);
-    Batch<Number> in[n], out[n];
-    std::array<double, n> expected = {};
-    for (int j = 0; j < n; ++j)
+  public:
+    SCHWARZMG_INLINE Walk(Entry *first, const Index stride)
+      : ends{first, first + (n - 1) * stride}, stride(stride)
     {
-      in[j] = Batch<Number>(static_cast<Number>(1 + j * j));
-      for (int i = 0; i < n; ++i)
-        expected[i] +=
-          (1 + j * j) * (matrix(i, j) = entry(i, j) + sign * entry(n - 1 - i, n - 1 - j));
     }
-    multiply_even_odd<n, n, parity>(pack_even_odd<Number>(matrix).data(), in, out);
-    for (int i = 0; i < n; ++i)
-      if (xsimd::any(out[i] != Batch<Number>(static_cast<Number>(expected[i]))))
-        throw std::logic_error("The even-odd kernel of deal.II " DEAL_II_PACKAGE_VERSION
-                               " gives wrong results here. Use a release that the manual lists.");
+
+    SCHWARZMG_INLINE Entry *next(const int side)
+    {
+      // Otherwise the compiler keeps a pointer per node, and runs out of registers.
+      asm("" : "+r"(ends[side]));
+      Entry *position = ends[side];
+      ends[side] += side == 0 ? stride : -stride;
+      return position;
+    }
+
+  private:
+    Entry *ends[2];
+    Index stride;
+  };
+
+  template <int n, typename Number>
+  SCHWARZMG_INLINE Folded<n, Number> fold(const Number *first, const Index stride)
+  {
+    Folded<n, Number> line;
+    Walk<n, const Number> walk(first, stride);
+    line.read([&](int, const int side) { return load(walk.next(side)); });
+    return line;
+  }
+
+  enum class Half
+  {
+    even,
+    odd
+  };
+
+  /// The part of a matrix that maps one half of a Folded line to one half of the result.
+  inline Matrix half_of(const Matrix &matrix, const Half to, const Half from)
+  {
+    const Index n = matrix.n_columns();
+    Matrix half((matrix.n_rows() + (to == Half::even ? 1 : 0)) / 2,
+                (n + (from == Half::even ? 1 : 0)) / 2);
+    const double sign = from == Half::even ? 1 : -1;
+    for (Index i = 0; i < half.n_rows(); ++i)
+      for (Index j = 0; j < half.n_columns(); ++j)
+        half(i, j) = (matrix(i, j) + sign * matrix(i, n - 1 - j)) / 2;
+    return half;
   }
 
   /// Returns `select(n)`, with the run-time length n in [first, last] turned into a constant.
@@ -137,4 +171,4 @@ namespace SchwarzMG::internal
         return dispatch_length<first + 1, last>(n, select);
     return select(std::integral_constant<int, first>());
   }
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -2,7 +2,7 @@
 
 #include "kernels/simd.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -220,4 +220,4 @@ namespace SchwarzMG::internal
 
   template class LineSystems<float>;
   template class LineSystems<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

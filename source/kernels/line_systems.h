@@ -2,8 +2,9 @@
 
 #include "base/matrix.h"
 #include "kernels/buffer.h"
+#include "kernels/lanes.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * Many symmetric positive definite systems along one line of cells, one per SIMD lane. They
@@ -58,4 +59,4 @@ namespace SchwarzMG::internal
     std::vector<Number> ends;   ///< W, as [first, last][node][2]
     Buffer<Number> responses;   ///< [2][node][system]. Empty for a line with two ends.
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,11 +1,12 @@
 #pragma once
 
-#include "base/matrix.h"
+#include "kernels/lanes.h"
+#include "kernels/modes.h"
 
 #include <memory>
 #include <vector>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// Lines of SIMD vectors whose nodes lie anywhere: node i of line l is at l * step + offsets[i].
   template <typename Number>
@@ -16,17 +17,10 @@ namespace SchwarzMG::internal
     Index step;
   };
 
-  /// The solution of L S = M S Λ with Sᵀ M S = I.
-  struct Modes
-  {
-    std::vector<double> eigenvalues; ///< Only the first may be zero.
-    Matrix vectors;                  ///< Sᵀ, that is [mode][node].
-    bool has_parity = false;         ///< The modes are even and odd by turns, the first one even.
-  };
-
   /**
    * One direction of fast diagonalization, with the weights W folded into the way back. A line of
-   * m nodes takes m² multiply-adds each way, and half of that if the modes have a parity.
+   * m nodes takes m² multiply-adds each way, and half of that if the modes have a parity. Each step
+   * may be in place.
    */
   template <typename Number>
   class ModalTransform
@@ -41,15 +35,18 @@ namespace SchwarzMG::internal
     const std::vector<Number> &eigenvalues() const { return spectrum; }
     double flops_per_line() const { return flops; }
 
-    /// out = Sᵀ in, which may be in place.
-    virtual void to_modes(Lines<const Number> in, Lines<Number> out, Index n_lines) const = 0;
+    /// out = Sᵀ in. Unless `scales` is null, it is laid out as `in` and multiplies it first.
+    virtual void to_modes(Lines<const Number> in, Lines<Number> out, Index n_lines,
+                          const Number *scales) const = 0;
 
-    /// out += W S in
-    virtual void add_from_modes(Lines<const Number> in, Lines<Number> out, Index n_lines) const = 0;
+    /// out += W S in. The `fresh` nodes of each line count as 0 before, whatever they hold.
+    virtual void add_from_modes(Lines<const Number> in, Lines<Number> out, Index n_lines,
+                                Range fresh) const = 0;
 
-    /// out += W S (Λ + shift)⁺ Sᵀ in. Line l has its vector of shifts at l * shift_step.
+    /// out += W S (Λ + shift)⁺ Sᵀ in. Line l has its vector of shifts at l * shift_step. The
+    /// lines of `out` may overlap, and are then taken in their order.
     virtual void add_solution(Lines<const Number> in, Lines<Number> out, Index n_lines,
-                              const Number *shifts, Index shift_step) const = 0;
+                              const Number *shifts, Index shift_step, Range fresh) const = 0;
 
   protected:
     explicit ModalTransform(const Modes &modes)
@@ -58,8 +55,13 @@ namespace SchwarzMG::internal
     {
     }
 
+    ModalTransform(const std::vector<double> &eigenvalues, const double flops)
+      : spectrum(eigenvalues.begin(), eigenvalues.end()), flops(flops)
+    {
+    }
+
   private:
     std::vector<Number> spectrum;
     double flops;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

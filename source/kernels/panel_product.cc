@@ -2,7 +2,7 @@
 
 #include "kernels/simd.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -81,4 +81,4 @@ namespace SchwarzMG::internal
 
   template class PanelProduct<float>;
   template class PanelProduct<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// A panel is [node][panel_vectors][lane]: as many lines as one register block can take.
   constexpr Index panel_vectors = simd_bits == 512 ? 4 : 2;
@@ -35,4 +35,4 @@ namespace SchwarzMG::internal
     Index n_columns = 0;
     std::vector<Number> packed; ///< [block][column][row in block]
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

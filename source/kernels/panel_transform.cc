@@ -2,7 +2,7 @@
 
 #include "kernels/simd.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -36,25 +36,20 @@ namespace SchwarzMG::internal
     : ModalTransform<Number>(modes), size(length(weights)), n_odd(modes.has_parity ? size / 2 : 0),
       n_even(size - n_odd), nodal(size * panel_width<Number>), modal(nodal.size())
   {
+    const std::array<ModalBlock, 2> blocks = blocks_of(modes, weights);
     for (int half = 0; half < 2; ++half)
     {
-      const Index n = half == 0 ? n_even : n_odd;
-      Matrix to(n, n);
-      Matrix from(n, n);
-      for (Index i = 0; i < n; ++i)
-        for (Index node = 0; node < n; ++node)
-        {
-          to(i, node) = modes.vectors(modes.has_parity ? 2 * i + half : i, node);
-          from(node, i) = weights[node] * to(i, node);
-        }
-      forward[half] = PanelProduct<Number>(to);
-      backward[half] = PanelProduct<Number>(from);
+      forward[half] = PanelProduct<Number>(blocks[half].to_modes);
+      backward[half] = PanelProduct<Number>(blocks[half].to_nodes);
     }
   }
 
   template <typename Number>
-  void PanelTransform<Number>::analyze(const Lines<const Number> in, const Index width) const
+  void PanelTransform<Number>::analyze(const Lines<const Number> in, const Index width,
+                                       const Number *scales) const
   {
+    const auto get = [&](const Number *source)
+    { return scales == nullptr ? load(source) : load(source) * load(scales + (source - in.data)); };
     const Index odd_start = n_even * panel_width<Number>;
     for (Index i = 0; i < n_even; ++i)
     {
@@ -67,8 +62,8 @@ namespace SchwarzMG::internal
                         {
                           prefetch_ahead(node + v * in.step);
                           prefetch_ahead(mirror + v * in.step);
-                          const Batch<Number> a = load(node + v * in.step);
-                          const Batch<Number> b = load(mirror + v * in.step);
+                          const Batch<Number> a = get(node + v * in.step);
+                          const Batch<Number> b = get(mirror + v * in.step);
                           store(row + v * lanes<Number>, a + b);
                           store(row + odd_start + v * lanes<Number>, a - b);
                         });
@@ -77,7 +72,7 @@ namespace SchwarzMG::internal
                         [&](const Index v)
                         {
                           prefetch_ahead(node + v * in.step);
-                          store(row + v * lanes<Number>, load(node + v * in.step));
+                          store(row + v * lanes<Number>, get(node + v * in.step));
                         });
     }
     forward[0].apply(nodal.data(), modal.data(), width);
@@ -85,8 +80,11 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  void PanelTransform<Number>::synthesize(const Lines<Number> out, const Index width) const
+  void PanelTransform<Number>::synthesize(const Lines<Number> out, const Index width,
+                                          const Range fresh) const
   {
+    const auto put = [fresh](const Index node, Number *target, const Batch<Number> &value)
+    { store(target, fresh.contains(node) ? value : value + load(target)); };
     const Index odd_start = n_even * panel_width<Number>;
     backward[0].apply(modal.data(), nodal.data(), width);
     backward[1].apply(modal.data() + odd_start, nodal.data() + odd_start, width);
@@ -103,27 +101,27 @@ namespace SchwarzMG::internal
                           prefetch_ahead(mirror + v * out.step);
                           const Batch<Number> even = load(row + v * lanes<Number>);
                           const Batch<Number> odd = load(row + odd_start + v * lanes<Number>);
-                          add_to(node + v * out.step, even + odd);
-                          add_to(mirror + v * out.step, even - odd);
+                          put(i, node + v * out.step, even + odd);
+                          put(size - 1 - i, mirror + v * out.step, even - odd);
                         });
       else
         for_each_vector(width,
                         [&](const Index v)
                         {
                           prefetch_ahead(node + v * out.step);
-                          add_to(node + v * out.step, load(row + v * lanes<Number>));
+                          put(i, node + v * out.step, load(row + v * lanes<Number>));
                         });
     }
   }
 
   template <typename Number>
   void PanelTransform<Number>::to_modes(const Lines<const Number> in, const Lines<Number> out,
-                                        const Index n_lines) const
+                                        const Index n_lines, const Number *scales) const
   {
     for_each_panel(in, out, n_lines,
-                   [this](const auto source, const auto target, Index, const Index width)
+                   [&](const auto source, const auto target, const Index first, const Index width)
                    {
-                     analyze(source, width);
+                     analyze(source, width, scales == nullptr ? nullptr : scales + first * in.step);
                      for (Index mode = 0; mode < size; ++mode)
                      {
                        const Number *row = modal_row(mode);
@@ -137,10 +135,10 @@ namespace SchwarzMG::internal
 
   template <typename Number>
   void PanelTransform<Number>::add_from_modes(const Lines<const Number> in, const Lines<Number> out,
-                                              const Index n_lines) const
+                                              const Index n_lines, const Range fresh) const
   {
     for_each_panel(in, out, n_lines,
-                   [this](const auto source, const auto target, Index, const Index width)
+                   [&](const auto source, const auto target, Index, const Index width)
                    {
                      for (Index mode = 0; mode < size; ++mode)
                      {
@@ -150,19 +148,19 @@ namespace SchwarzMG::internal
                          width, [&](const Index v)
                          { store(row + v * lanes<Number>, load(line + v * source.step)); });
                      }
-                     synthesize(target, width);
+                     synthesize(target, width, fresh);
                    });
   }
 
   template <typename Number>
   void PanelTransform<Number>::add_solution(const Lines<const Number> in, const Lines<Number> out,
                                             const Index n_lines, const Number *shifts,
-                                            const Index shift_step) const
+                                            const Index shift_step, const Range fresh) const
   {
     for_each_panel(in, out, n_lines,
                    [&](const auto source, const auto target, const Index first, const Index width)
                    {
-                     analyze(source, width);
+                     analyze(source, width, nullptr);
                      for (Index mode = 0; mode < size; ++mode)
                      {
                        Number *row = modal_row(mode);
@@ -177,10 +175,19 @@ namespace SchwarzMG::internal
                                            divide_or_zero(load(row + v * lanes<Number>), divisor));
                                        });
                      }
-                     synthesize(target, width);
+
+                     // The lines of a panel are written node by node, which is not their order.
+                     const bool may_overlap = fresh.size() < size;
+                     for (Index node = fresh.begin; node < fresh.end && may_overlap; ++node)
+                       for_each_vector(width,
+                                       [&](const Index v) {
+                                         store(target.data + target.offsets[node] + v * target.step,
+                                               Batch<Number>(Number(0)));
+                                       });
+                     synthesize(target, width, may_overlap ? Range() : fresh);
                    });
   }
 
   template class PanelTransform<float>;
   template class PanelTransform<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

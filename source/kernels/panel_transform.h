@@ -4,7 +4,7 @@
 #include "kernels/modal_transform.h"
 #include "kernels/panel_product.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * The modal transform for lines of any length. It copies a few lines into a panel, folds them
@@ -16,17 +16,19 @@ namespace SchwarzMG::internal
   public:
     PanelTransform(const Modes &modes, const std::vector<double> &weights);
 
-    void to_modes(Lines<const Number> in, Lines<Number> out, Index n_lines) const override;
-    void add_from_modes(Lines<const Number> in, Lines<Number> out, Index n_lines) const override;
+    void to_modes(Lines<const Number> in, Lines<Number> out, Index n_lines,
+                  const Number *scales) const override;
+    void add_from_modes(Lines<const Number> in, Lines<Number> out, Index n_lines,
+                        Range fresh) const override;
     void add_solution(Lines<const Number> in, Lines<Number> out, Index n_lines,
-                      const Number *shifts, Index shift_step) const override;
+                      const Number *shifts, Index shift_step, Range fresh) const override;
 
   private:
     /// Fills `modal` from `width` lines.
-    void analyze(Lines<const Number> in, Index width) const;
+    void analyze(Lines<const Number> in, Index width, const Number *scales) const;
 
     /// Adds the transform of `modal` to `width` lines.
-    void synthesize(Lines<Number> out, Index width) const;
+    void synthesize(Lines<Number> out, Index width, Range fresh) const;
 
     /// Where a mode is in the panel: the even ones come first.
     Number *modal_row(const Index mode) const
@@ -41,4 +43,4 @@ namespace SchwarzMG::internal
     std::array<PanelProduct<Number>, 2> forward, backward; ///< [even, odd]
     mutable Buffer<Number> nodal, modal;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

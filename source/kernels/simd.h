@@ -13,11 +13,13 @@
 
 #define SCHWARZMG_INLINE inline __attribute__((always_inline))
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// A full SIMD register. Debian's dealii::VectorizedArray has one lane, whatever the flags.
   template <typename Number>
   using Batch = xsimd::batch<Number>;
+
+  constexpr int n_registers = simd_bits == 512 ? 32 : 16;
 
   static_assert(Batch<float>::size == lanes<float> && Batch<double>::size == lanes<double>);
 
@@ -61,4 +63,4 @@ namespace SchwarzMG::internal
     constexpr Index distance = 512 / sizeof(Number);
     prefetch(position + distance);
   }
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

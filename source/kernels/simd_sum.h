@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   template <typename Number>
   double sum_of_lanes(const Batch<Number> &batch)
@@ -13,4 +13,4 @@ namespace SchwarzMG::internal
     batch.store_unaligned(entries.data());
     return std::accumulate(entries.begin(), entries.end(), 0.);
   }
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -71,4 +71,4 @@ namespace SchwarzMG::internal
                                     const Stack<float> &, const ProductShape &);
   template void multiply_transposed(const Stack<const double> &, const Stack<const double> &,
                                     const Stack<double> &, const ProductShape &);
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -2,7 +2,7 @@
 
 #include "kernels/lanes.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// A stack of small matrices: entry (i, j) of number s is at s * step + i * stride + j.
   template <typename Number>
@@ -32,4 +32,4 @@ namespace SchwarzMG::internal
   template <typename Number>
   void multiply_transposed(const Stack<const Number> &a, const Stack<const Number> &b,
                            const Stack<Number> &c, const ProductShape &shape);
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -2,7 +2,7 @@
 
 #include "kernels/line_kernels.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -39,12 +39,10 @@ namespace SchwarzMG::internal
     SCHWARZMG_INLINE std::array<Trace<Number>, 2> cell_traces(const Coefficient<Number> *matrix,
                                                               const Number *in, const Index stride)
     {
-      Batch<Number> u[n];
-      Batch<Number> ends[4];
-      for (int i = 0; i < n; ++i)
-        u[i] = load(in + i * stride);
-      multiply_even_odd<4, n, Parity::even>(matrix, u, ends);
-      return {{{ends[1], ends[0]}, {ends[2], ends[3]}}};
+      const Folded<n, Number> u = fold<n>(in, stride);
+      Batch<Number> even[2], odd[2];
+      multiply<2, n / 2>(multiply<2, (n + 1) / 2>(matrix, u.even, even), u.odd, odd);
+      return {{{even[1] + odd[1], even[0] + odd[0]}, {even[1] - odd[1], even[0] - odd[0]}}};
     }
 
     template <int n, typename Number>
@@ -59,48 +57,67 @@ namespace SchwarzMG::internal
       }
     }
 
-    /// The cell term and the lifted face terms of one cell, in reference units.
+    /// The volume term of one cell, in reference units.
     template <int n, bool variable, typename Number>
-    SCHWARZMG_INLINE void cell_terms(const Matrices<Number> &matrices, const CellRun<Number> &run,
-                                     const Index offset, const Number half_width,
-                                     const Flux<Number> &lower, const Flux<Number> &upper,
-                                     Batch<Number> *result)
+    SCHWARZMG_INLINE Folded<n, Number> cell_term(const Coefficient<Number> *matrix,
+                                                 const Number *in, const Number *nu,
+                                                 const Index stride)
     {
-      Batch<Number> line[n + 4];
-      line[0] = lower.jump;
-      line[1] = lower.flux * half_width;
-      line[n + 2] = upper.flux * half_width;
-      line[n + 3] = upper.jump;
+      constexpr int n_even = (n + 1) / 2;
+      constexpr int n_odd = n / 2;
+
+      // A derivative ignores a constant. Removing one first saves a column, and keeps its round-off
+      // out of the smooth modes, which is what lets float cope with thin cells.
+      Folded<n, Number> u = fold<n>(in, stride);
+      const Batch<Number> level =
+        n_even > n_odd ? u.even[n_odd] + u.even[n_odd] : u.even[n_odd - 1];
+      for (int i = 0; i < n_even - 1; ++i)
+        u.even[i] -= level;
+
+      Folded<n, Number> result;
       if constexpr (variable)
       {
-        Batch<Number> u[n];
-        for (int i = 0; i < n; ++i)
-          u[i] = load(run.in + offset + i * run.in_stride);
-        multiply_even_odd<n, n, Parity::odd>(matrices.derivative.data(), u, line + 2);
-        for (int i = 0; i < n; ++i)
-          line[i + 2] *= load(run.nu + offset + i * run.in_stride);
-        multiply_even_odd<n, n + 4, Parity::odd>(matrices.divergence.data(), line, result);
+        Folded<n, Number> slope;
+        matrix = multiply<n_odd, n_even - 1>(matrix, u.even, slope.odd);
+        matrix = multiply<n_even, n_odd>(matrix, u.odd, slope.even);
+        Batch<Number> flux[n];
+        Walk<n, const Number> walk(nu, stride);
+        slope.write([&](const int i, const int side, const Batch<Number> &value)
+                    { flux[i] = value * load(walk.next(side)); });
+        u.read([&](const int i, int) { return flux[i]; });
+        matrix = multiply<n_even, n_odd>(matrix, u.odd, result.even);
+        multiply<n_odd, n_even>(matrix, u.even, result.odd);
       }
       else
-      {
-        // The stiffness matrix ignores a constant. Removing one first keeps its round-off out of
-        // the smooth modes, which is what lets float cope with thin cells.
-        const Batch<Number> level = load(run.in + offset + n / 2 * run.in_stride);
-        for (int i = 0; i < n; ++i)
-          line[i + 2] = load(run.in + offset + i * run.in_stride) - level;
-        line[0] = -line[0];
-        line[1] = -line[1];
-        multiply_even_odd<n, n + 4, Parity::even>(matrices.stiffness.data(), line, result);
-      }
+        multiply<n_odd, n_odd>(multiply<n_even, n_even - 1>(matrix, u.even, result.even), u.odd,
+                               result.odd);
+      return result;
+    }
+
+    template <int n, typename Number>
+    SCHWARZMG_INLINE void add_face_terms(const Coefficient<Number> *lift, const Number half_width,
+                                         const Flux<Number> &lower, const Flux<Number> &upper,
+                                         Folded<n, Number> &result)
+    {
+      const Batch<Number> even[2] = {lower.jump - upper.jump,
+                                     half_width * (lower.flux - upper.flux)};
+      const Batch<Number> odd[2] = {lower.jump + upper.jump,
+                                    half_width * (lower.flux + upper.flux)};
+      multiply<n / 2, 2, true>(multiply<(n + 1) / 2, 2, true>(lift, even, result.even), odd,
+                               result.odd);
     }
 
     template <int n, bool variable, typename Number>
     __attribute__((flatten)) void sweep_lines(const Matrices<Number> &matrices,
                                               const CellRun<Number> &given)
     {
+      constexpr Index width = lanes<Number>;
       const CellRun<Number> run = given; // SIMD stores may alias anything but a local.
       const Coefficient<Number> *traces = matrices.traces.data();
-      for (Index start = 0; start < run.n_vectors * lanes<Number>; start += lanes<Number>)
+      const Coefficient<Number> *volume =
+        (variable ? matrices.derivative_and_divergence : matrices.stiffness).data();
+      const Coefficient<Number> *lift = matrices.lift.data();
+      for (Index start = 0; start < run.n_vectors * width; start += width)
       {
         const auto flux_at =
           [&](const Index f, const Trace<Number> &below, const Trace<Number> &above)
@@ -121,37 +138,74 @@ namespace SchwarzMG::internal
           return result;
         };
 
-        auto ends = cell_traces<n>(traces, run.in + start, run.in_stride);
-        Flux<Number> lower = flux_at(0, load_trace(run.below + 2 * start), ends[0]);
+        Number *state = run.state == nullptr ? nullptr : run.state + vectors_per_state * start;
+        Flux<Number> lower;
+        Trace<Number> top;
+        if (run.below == nullptr)
+        {
+          lower = {load(state), load(state + width)};
+          top = load_trace(state + 2 * width);
+        }
+        else
+        {
+          const auto ends = cell_traces<n>(traces, run.in + start, run.in_stride);
+          lower = flux_at(0, load_trace(run.below + 2 * start), ends[0]);
+          top = ends[1];
+        }
+
+        Index offset = start;
+        Number *out = run.out + start;
         for (Index c = 0; c < run.n_cells; ++c)
         {
-          const Index offset = start + c * n * run.in_stride;
           for (const Number *upcoming : run.upcoming)
             if (upcoming != nullptr)
+            {
+              Walk<n, const Number> walk(upcoming + offset, run.in_stride);
               for (int i = 0; i < n; ++i)
-                prefetch(upcoming + offset + i * run.in_stride);
-          const Trace<Number> top = ends[1];
-          if (c + 1 < run.n_cells)
-            ends = cell_traces<n>(traces, run.in + offset + n * run.in_stride, run.in_stride);
-          else
-            ends[0] = load_trace(run.above + 2 * start);
-          const Flux<Number> upper = flux_at(c + 1, top, ends[0]);
+                prefetch(walk.next(0));
+            }
 
-          Batch<Number> result[n];
-          cell_terms<n, variable>(matrices, run, offset, run.cells[c].half_width, lower, upper,
-                                  result);
-          const Batch<Number> scale(run.cells[c].scale);
-          Number *out = run.out + start + c * n * run.out_stride;
-          if (run.add)
-            for (int i = 0; i < n; ++i)
-              add_to(out + i * run.out_stride, scale * result[i]);
+          const Index next = offset + n * run.in_stride;
+          std::array<Trace<Number>, 2> ends;
+          if (c + 1 < run.n_cells || run.above == nullptr)
+            ends = cell_traces<n>(traces, run.in + next, run.in_stride);
           else
-            for (int i = 0; i < n; ++i)
-              store(out + i * run.out_stride, scale * result[i]);
+            ends[1] = ends[0] = load_trace(run.above + 2 * start);
+          const Flux<Number> upper = flux_at(c + 1, top, ends[0]);
+          top = ends[1];
+
+          Folded<n, Number> result = cell_term<n, variable>(
+            volume, run.in + offset, variable ? run.nu + offset : nullptr, run.in_stride);
+          add_face_terms(lift, run.cells[c].half_width, lower, upper, result);
+
+          const Batch<Number> scale(run.cells[c].scale);
+          Walk<n, Number> walk(out, run.out_stride);
+          if (run.add)
+            result.write([&](int, const int side, const Batch<Number> &value)
+                         { add_to(walk.next(side), scale * value); });
+          else
+            result.write([&](int, const int side, const Batch<Number> &value)
+                         { store(walk.next(side), scale * value); });
           lower = upper;
+          offset = next;
+          out += n * run.out_stride;
         }
-        store_trace(run.below + 2 * start, ends[1]);
+        if (run.above == nullptr)
+        {
+          store_trace(state, {lower.flux, lower.jump});
+          store_trace(state + 2 * width, top);
+        }
       }
+    }
+
+    /// Leaves out the column that cell_term() saves.
+    Matrix without_level(const Matrix &matrix)
+    {
+      Matrix result(matrix.n_rows(), matrix.n_columns() - 1);
+      for (Index i = 0; i < result.n_rows(); ++i)
+        for (Index j = 0; j < result.n_columns(); ++j)
+          result(i, j) = matrix(i, j);
+      return result;
     }
   } // namespace
 
@@ -159,30 +213,40 @@ namespace SchwarzMG::internal
   StiffnessSweep<Number>::StiffnessSweep(const Matrix &derivative, const Matrix &traces,
                                          const std::vector<double> &weights)
   {
-    check_even_odd_kernel<Parity::odd, Number>();
-    check_even_odd_kernel<Parity::even, Number>();
-
-    // Both matrices act on [jump, flux, nodal data..., flux, jump] and include the inverse mass.
+    // These include the inverse mass. The lift acts on [jump, flux] below and [flux, jump] above.
     const Index n = derivative.n_rows();
-    Matrix stiffness(n, n + 4);
-    Matrix divergence(n, n + 4);
+    Matrix stiffness(n, n);
+    Matrix divergence(n, n);
+    Matrix lift(n, 4);
     for (Index i = 0; i < n; ++i)
     {
-      stiffness(i, 0) = -traces(0, i) / weights[i];
-      stiffness(i, 1) = traces(1, i) / weights[i];
-      stiffness(i, n + 2) = divergence(i, n + 2) = traces(2, i) / weights[i];
-      stiffness(i, n + 3) = divergence(i, n + 3) = -traces(3, i) / weights[i];
-      divergence(i, 0) = -stiffness(i, 0);
-      divergence(i, 1) = -stiffness(i, 1);
+      lift(i, 0) = traces(0, i) / weights[i];
+      lift(i, 1) = -traces(1, i) / weights[i];
+      lift(i, 2) = traces(2, i) / weights[i];
+      lift(i, 3) = -traces(3, i) / weights[i];
       for (Index q = 0; q < n; ++q)
       {
-        divergence(i, q + 2) = derivative(q, i) * weights[q] / weights[i];
+        divergence(i, q) = derivative(q, i) * weights[q] / weights[i];
         for (Index j = 0; j < n; ++j)
-          stiffness(i, j + 2) += divergence(i, q + 2) * derivative(q, j);
+          stiffness(i, j) += divergence(i, q) * derivative(q, j);
       }
     }
-    matrices = {pack_even_odd<Number>(traces), pack_even_odd<Number>(derivative),
-                pack_even_odd<Number>(stiffness), pack_even_odd<Number>(divergence)};
+    const Half even = Half::even;
+    const Half odd = Half::odd;
+    const auto pack = [](const std::initializer_list<Matrix> parts)
+    {
+      std::vector<Coefficient<Number>> packed;
+      for (const Matrix &part : parts)
+        append_columns(packed, part);
+      return packed;
+    };
+    matrices.traces = pack({half_of(traces, even, even), half_of(traces, odd, odd)});
+    matrices.stiffness =
+      pack({without_level(half_of(stiffness, even, even)), half_of(stiffness, odd, odd)});
+    matrices.derivative_and_divergence =
+      pack({without_level(half_of(derivative, odd, even)), half_of(derivative, even, odd),
+            half_of(divergence, even, odd), half_of(divergence, odd, even)});
+    matrices.lift = pack({half_of(lift, even, odd), half_of(lift, odd, even)});
 
     dispatch_length<2, max_degree + 1>(n,
                                        [this](auto size)
@@ -194,4 +258,4 @@ namespace SchwarzMG::internal
   }
 
   template class StiffnessSweep<SCHWARZMG_NUMBER>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

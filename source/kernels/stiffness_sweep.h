@@ -2,31 +2,20 @@
 
 #include "base/matrix.h"
 #include "kernels/coefficient.h"
+#include "kernels/face_factors.h"
 
 #include <vector>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
-  /**
-   * One face of a 1D mesh. From the value v and the outward reference slope g of the cells below
-   * (-) and above (+) it, jump = v⁻ - v⁺ and flux = penalty jump - lower_slope g⁻ + upper_slope g⁺.
-   * Beyond a wall v and g are zero.
-   */
-  template <typename Number>
-  struct FaceFactors
-  {
-    Number penalty = 0;
-    Number lower_slope = 0;
-    Number upper_slope = 0;
-    Number share = 0; ///< The weight of either side in the average: 1/2 inside, 1 or 0 at a wall.
-  };
-
   template <typename Number>
   struct CellFactors
   {
     Number half_width; ///< h / 2
     Number scale;      ///< (2 / h)²
   };
+
+  constexpr Index vectors_per_state = 4;
 
   /// `n_vectors` SIMD vectors of lines that lie side by side and cross the same `n_cells` cells.
   template <typename Number>
@@ -43,9 +32,13 @@ namespace SchwarzMG::internal
     Index out_stride = 0;
     bool add = false;
 
-    /// [n_vectors][v, g][lane] of the cell before the run. Replaced by those of its last cell.
-    Number *below = nullptr;
-    const Number *above = nullptr; ///< The same of the cell after the run.
+    /**
+     * [n_vectors][v, g][lane] of the cell before and the cell after the run. If one is null, that
+     * cell is part of `in`. The run before must then have left its `state`.
+     */
+    const Number *below = nullptr;
+    const Number *above = nullptr;
+    Number *state = nullptr; ///< Room for `vectors_per_state` vectors per vector of lines.
 
     const Number *nu = nullptr;         ///< Laid out as `in`. Null for a constant diffusivity.
     const Number *face_nu = nullptr;    ///< Multiplies the FaceFactors.
@@ -86,7 +79,7 @@ namespace SchwarzMG::internal
 
     struct Matrices
     {
-      std::vector<Coefficient<Number>> traces, derivative, stiffness, divergence;
+      std::vector<Coefficient<Number>> traces, stiffness, derivative_and_divergence, lift;
     };
 
   private:
@@ -95,4 +88,4 @@ namespace SchwarzMG::internal
     void (*variable_kernel)(const Matrices &, const CellRun<Number> &);
     void (*trace_kernel)(const Matrices &, const Number *, Index, Index, int, Number *);
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -67,4 +67,4 @@ namespace SchwarzMG::internal
   template void rows_to_lines<double>(const RowGroup<const double> &, Index, double *, Index);
   template void lines_to_rows<float>(const float *, const RowGroup<float> &, Index, Index);
   template void lines_to_rows<double>(const double *, const RowGroup<double> &, Index, Index);
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

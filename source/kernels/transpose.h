@@ -2,7 +2,7 @@
 
 #include "kernels/lanes.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * Fields are contiguous in x, so sweeps in y and z find neighbouring lines in the lanes of a
@@ -31,4 +31,4 @@ namespace SchwarzMG::internal
       group[lane] = first + lane < end ? row(first + lane) : spare;
     return group;
   }
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

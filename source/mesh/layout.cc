@@ -1,5 +1,7 @@
 #include "mesh/layout.h"
 
+#include <cstring>
+
 namespace SchwarzMG::internal
 {
   Layout::Layout(const Partition &partition, const Index3 &nodes_per_cell, const Index3 &overlap)
@@ -12,23 +14,20 @@ namespace SchwarzMG::internal
     }
     set_strides();
 
-    constexpr Index block_entries = 16384;
-    constexpr Index least_rows = 3 * lanes<float>;
-    const Index rows_per_cell = nodes_per_cell[1] * nodes_per_cell[2];
-    const Index wanted = std::max(ceil_div(least_rows, rows_per_cell),
-                                  block_entries / std::max<Index>(rows_per_cell * row, 1));
+    constexpr Index block_entries = 32768;
+    const Index wanted =
+      block_entries / std::max<Index>(nodes_per_cell[1] * nodes_per_cell[2] * row, 1);
     cells_per_block = std::max<Index>(std::min(wanted, n_cells[1]), 1);
   }
 
   void Layout::set_strides()
   {
-    row = round_up(extent(0), lanes<float>);
+    row = round_up(extent(0), simd_bits_in_use() / 32);
     plane = row * extent(1);
 
     // An odd number of cache lines spreads the nodes of a line in z over all cache sets.
-    constexpr Index cache_line = 16;
     if (extent(2) > 1)
-      plane = (ceil_div(plane, cache_line) | 1) * cache_line;
+      plane = (ceil_div(plane, cache_line<float>) | 1) * cache_line<float>;
     size = plane * extent(2);
   }
 
@@ -41,6 +40,19 @@ namespace SchwarzMG::internal
     return result;
   }
 
+  namespace
+  {
+    /// For the few nodes of a cell's row, a call of memcpy() costs more than the copy.
+    void copy_short_row(const double *from, const Index count, double *to)
+    {
+      for (Index i = 0; i + 2 < count; i += 2)
+        std::memcpy(to + i, from + i, 2 * sizeof(double));
+      if (count > 1)
+        to[count - 2] = from[count - 2];
+      to[count - 1] = from[count - 1];
+    }
+  } // namespace
+
   void read_cell(const Layout &layout, const Field<double> &field, const Index3 &cell,
                  double *values)
   {
@@ -48,7 +60,7 @@ namespace SchwarzMG::internal
     const double *first = field.data() + layout.cell_offset(cell);
     for (Index k = 0; k < n[2]; ++k)
       for (Index j = 0; j < n[1]; ++j, values += n[0])
-        std::copy_n(first + k * layout.plane + j * layout.row, n[0], values);
+        copy_short_row(first + k * layout.plane + j * layout.row, n[0], values);
   }
 
   void write_cell(const Layout &layout, Field<double> &field, const Index3 &cell,
@@ -58,6 +70,6 @@ namespace SchwarzMG::internal
     double *first = field.data() + layout.cell_offset(cell);
     for (Index k = 0; k < n[2]; ++k)
       for (Index j = 0; j < n[1]; ++j, values += n[0])
-        std::copy_n(values, n[0], first + k * layout.plane + j * layout.row);
+        copy_short_row(values, n[0], first + k * layout.plane + j * layout.row);
   }
 } // namespace SchwarzMG::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/buffer.h"
-#include "kernels/lanes.h"
+#include "kernels/width.h"
 #include "mesh/partition.h"
 
 namespace SchwarzMG::internal

@@ -45,23 +45,23 @@ namespace SchwarzMG::internal
       std::optional<FloatingModes> modes;
     };
 
-    class Direct final : public CoarseLevelSolver
+    class Direct
     {
     public:
       explicit Direct(const LaplaceOperator<double> &matrix)
-        : matrix(matrix), solver(matrix.space, matrix.space.axes)
+        : matrix(matrix), solver(DirectSolver<double>::create(matrix.space, matrix.space.axes))
       {
       }
 
-      void solve(Field<double> &u, Field<double> &b) override
+      void solve(Field<double> &u, Field<double> &b)
       {
         project(b);
-        solver.solve(u, b, matrix.reaction());
+        solver->solve(u, b, matrix.reaction());
       }
 
     private:
       const LaplaceOperator<double> &matrix;
-      DirectSolver solver;
+      std::unique_ptr<DirectSolver<double>> solver;
       Projection project{matrix};
     };
 
@@ -70,15 +70,15 @@ namespace SchwarzMG::internal
     {
     public:
       Layered(const LaplaceOperator<double> &matrix, const int d)
-        : solver(matrix.space,
-                 layered_axes(matrix.space, *matrix.coefficients, d, matrix.reaction()))
+        : solver(DirectSolver<double>::create(
+            matrix.space, layered_axes(matrix.space, *matrix.coefficients, d, matrix.reaction())))
       {
       }
 
-      void vmult(Field<double> &z, const Field<double> &r) { solver.solve(z, r, 0); }
+      void vmult(Field<double> &z, const Field<double> &r) { solver->solve(z, r, 0); }
 
     private:
-      DirectSolver solver;
+      std::unique_ptr<DirectSolver<double>> solver;
     };
 
     class Jacobi
@@ -105,7 +105,7 @@ namespace SchwarzMG::internal
     /// Preconditioned conjugate gradients, until the residual has fallen by `reduction` in the
     /// preconditioner's norm, which weighs a region of small ν as much as any other.
     template <typename Preconditioner>
-    class Iterative final : public CoarseLevelSolver
+    class Iterative
     {
     public:
       template <typename... Arguments>
@@ -116,7 +116,7 @@ namespace SchwarzMG::internal
       {
       }
 
-      void solve(Field<double> &u, Field<double> &r) override
+      void solve(Field<double> &u, Field<double> &r)
       {
         const Communicator &communicator = matrix.space.communicator();
         u.set_zero();
@@ -155,18 +155,70 @@ namespace SchwarzMG::internal
       Field<double> z, p, q;
       Projection project{matrix};
     };
+
+    /// Runs a method in double, on a copy of b that it may overwrite.
+    template <typename Number, typename Method>
+    class InDouble final : public CoarseLevelSolver<Number>
+    {
+    public:
+      template <typename... Arguments>
+      explicit InDouble(LaplaceOperator<double> &matrix, const Arguments &...arguments)
+        : method(matrix, arguments...), load(matrix.space.layout.size), solution(load.size())
+      {
+      }
+
+      void solve(Field<Number> &u, const Field<Number> &b) override
+      {
+        assign_scaled(load, 1, b);
+        method.solve(solution, load);
+        assign_scaled(u, 1, solution);
+      }
+
+    private:
+      Method method;
+      Field<double> load, solution;
+    };
+
+    class DirectInFloat final : public CoarseLevelSolver<float>
+    {
+    public:
+      explicit DirectInFloat(const LaplaceOperator<double> &matrix)
+        : matrix(matrix), solver(DirectSolver<float>::create(matrix.space, matrix.space.axes))
+      {
+      }
+
+      void solve(Field<float> &u, const Field<float> &b) override
+      {
+        solver->solve(u, b, matrix.reaction());
+      }
+
+    private:
+      const LaplaceOperator<double> &matrix;
+      std::unique_ptr<DirectSolver<float>> solver;
+    };
   } // namespace
 
-  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(const CyclePlan &plan,
-                                                        LaplaceOperator<double> &matrix)
+  template <typename Number>
+  std::unique_ptr<CoarseLevelSolver<Number>> make_coarse_solver(const CyclePlan &plan,
+                                                                LaplaceOperator<double> &matrix)
   {
     const CoarseSolver kind = plan.coarse_solver;
     if (kind == CoarseSolver::direct && matrix.coefficients != nullptr)
-      return std::make_unique<Iterative<Layered>>(matrix, 1e-3, 100, *plan.smoother.layer_axis);
+      return std::make_unique<InDouble<Number, Iterative<Layered>>>(matrix, 1e-3, 100,
+                                                                    *plan.smoother.layer_axis);
+    if constexpr (std::is_same_v<Number, float>)
+      if (kind == CoarseSolver::direct && plan.is_tame)
+        return std::make_unique<DirectInFloat>(matrix);
     if (kind == CoarseSolver::direct)
-      return std::make_unique<Direct>(matrix);
+      return std::make_unique<InDouble<Number, Direct>>(matrix);
     if (kind == CoarseSolver::amg)
-      return std::make_unique<Iterative<AlgebraicMultigrid>>(matrix, plan.amg_reduction, 50);
-    return std::make_unique<Iterative<Jacobi>>(matrix, 1e-6, 10000);
+      return std::make_unique<InDouble<Number, Iterative<AlgebraicMultigrid>>>(
+        matrix, plan.amg_reduction, 50);
+    return std::make_unique<InDouble<Number, Iterative<Jacobi>>>(matrix, 1e-6, 10000);
   }
+
+  template std::unique_ptr<CoarseLevelSolver<float>> make_coarse_solver(const CyclePlan &,
+                                                                        LaplaceOperator<double> &);
+  template std::unique_ptr<CoarseLevelSolver<double>> make_coarse_solver(const CyclePlan &,
+                                                                         LaplaceOperator<double> &);
 } // namespace SchwarzMG::internal

@@ -5,17 +5,19 @@
 
 namespace SchwarzMG::internal
 {
-  /// Solves the degree-1 level, always in double. It follows the λ of its operator.
+  /// Solves the degree-1 level. It follows the λ of its operator.
+  template <typename Number>
   class CoarseLevelSolver
   {
   public:
     virtual ~CoarseLevelSolver() = default;
 
-    /// u ≈ A⁻¹ b. It may overwrite b, from which it first removes the constant if A is singular.
-    virtual void solve(Field<double> &u, Field<double> &b) = 0;
+    /// u ≈ A⁻¹ b. If A is singular, the constant in b is ignored.
+    virtual void solve(Field<Number> &u, const Field<Number> &b) = 0;
   };
 
   /// The operator must outlive the result.
-  std::unique_ptr<CoarseLevelSolver> make_coarse_solver(const CyclePlan &plan,
-                                                        LaplaceOperator<double> &matrix);
+  template <typename Number>
+  std::unique_ptr<CoarseLevelSolver<Number>> make_coarse_solver(const CyclePlan &plan,
+                                                                LaplaceOperator<double> &matrix);
 } // namespace SchwarzMG::internal

@@ -22,8 +22,9 @@ namespace SchwarzMG::internal
     : coefficients(rounded_coefficients<Number>(level)),
       matrix(level.space(), coefficients ? &*coefficients : nullptr, reaction),
       smoother(matrix, level.coefficients(), plan.overlap, smoother_plan),
-      transfer(level.space(), coarser.space()), r(level.space().layout.size),
-      pre_steps(plan.pre_smoothing_steps), post_steps(plan.post_smoothing_steps)
+      transfer(Transfer<Number>::create(level.space(), coarser.space())),
+      r(level.space().layout.size), pre_steps(plan.pre_smoothing_steps),
+      post_steps(plan.post_smoothing_steps)
   {
   }
 
@@ -32,8 +33,7 @@ namespace SchwarzMG::internal
                        const CyclePlan &plan, Profile &profile)
     : profile(profile), levels(make_levels(top, plan)),
       coarse_matrix(levels[0].space(), levels[0].coefficients(), reaction),
-      coarse_solver(make_coarse_solver(plan, coarse_matrix)), coarse_f(space(0).layout.size),
-      coarse_u(coarse_f.size())
+      coarse_solver(make_coarse_solver<Number>(plan, coarse_matrix))
   {
     for (Index l = 0; l < n_levels(); ++l)
     {
@@ -78,9 +78,7 @@ namespace SchwarzMG::internal
   void Cycle<Number>::solve_coarsest()
   {
     const Profile::Section section(profile, Kernel::coarse_solver, {});
-    assign_scaled(coarse_f, 1, f(0));
-    coarse_solver->solve(coarse_u, coarse_f);
-    assign_scaled(u(0), 1, coarse_u);
+    coarse_solver->solve(u(0), f(0));
   }
 
   template <typename Number>
@@ -108,12 +106,12 @@ namespace SchwarzMG::internal
     if (level.pre_steps > 0)
       profile.measure(Kernel::cycle_operator, level.matrix.work(3),
                       [&] { level.matrix.residual(level.r, u(l), f(l)); });
-    profile.measure(Kernel::transfer, level.transfer.work(1),
+    profile.measure(Kernel::transfer, level.transfer->work(1),
                     [&]
-                    { level.transfer.restrict(f(l - 1), level.pre_steps > 0 ? level.r : f(l)); });
+                    { level.transfer->restrict(f(l - 1), level.pre_steps > 0 ? level.r : f(l)); });
     visit(l - 1);
-    profile.measure(Kernel::transfer, level.transfer.work(2),
-                    [&] { level.transfer.prolongate_and_add(u(l), u(l - 1)); });
+    profile.measure(Kernel::transfer, level.transfer->work(2),
+                    [&] { level.transfer->prolongate_and_add(u(l), u(l - 1)); });
     smooth(l, Smoother<Number>::Start::given, Smoother<Number>::Phase::after);
   }
 

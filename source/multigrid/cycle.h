@@ -48,7 +48,7 @@ namespace SchwarzMG::internal
     LaplaceOperator<double> &coarsest_matrix() { return coarse_matrix; }
 
     /// Between level `l` and the one below it.
-    Transfer<Number> &transfer(const Index l) { return upper[l]->transfer; }
+    Transfer<Number> &transfer(const Index l) { return *upper[l]->transfer; }
 
   private:
     /// What a level above the coarsest has.
@@ -60,7 +60,7 @@ namespace SchwarzMG::internal
       const std::optional<Coefficients<Number>> coefficients;
       LaplaceOperator<Number> matrix;
       Smoother<Number> smoother;
-      Transfer<Number> transfer;
+      const std::unique_ptr<Transfer<Number>> transfer;
       Field<Number> r;
       unsigned int pre_steps, post_steps;
     };
@@ -75,8 +75,7 @@ namespace SchwarzMG::internal
     Profile &profile;
     const std::vector<Level> levels;
     LaplaceOperator<double> coarse_matrix;
-    const std::unique_ptr<CoarseLevelSolver> coarse_solver;
-    Field<double> coarse_f, coarse_u;
+    const std::unique_ptr<CoarseLevelSolver<Number>> coarse_solver;
     std::vector<std::unique_ptr<Upper>> upper; ///< Null for level 0.
     std::vector<Arrays> arrays;
   };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/coarsening.h"
 #include "schwarz/smoother_plan.h"
 
 namespace SchwarzMG::internal
@@ -22,6 +23,8 @@ namespace SchwarzMG::internal
   {
     CoarseSolver coarse_solver = CoarseSolver::direct;
     double amg_reduction = 0.02; ///< Of the residual, in a coarse solve by AMG.
+    bool is_tame = false;        ///< Whether float suffices for more than smoothing.
+    CoarseNu coarse_nu = CoarseNu::averaged;
     SmootherPlan smoother;
     std::vector<LevelPlan> levels; ///< From coarse to fine.
 

@@ -18,7 +18,8 @@ namespace SchwarzMG::internal
       own_coefficients(finer.coefficients() == nullptr
                          ? nullptr
                          : std::make_unique<Coefficients<double>>(
-                             coarsen(finer.space(), *finer.coefficients(), *own_space))),
+                             coarsen(finer.space(), *finer.coefficients(), *own_space,
+                                     index > 0 ? plan.coarse_nu : CoarseNu::averaged))),
       its_space(own_space.get()), its_coefficients(own_coefficients.get())
   {
   }

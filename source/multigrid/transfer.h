@@ -2,37 +2,31 @@
 
 #include "base/stopwatch.h"
 #include "discretization/space.h"
-#include "kernels/interpolation_sweep.h"
 
 namespace SchwarzMG::internal
 {
-  /**
-   * Interpolation between two degrees in each cell, and its transpose. The sweep in x, which has
-   * to transpose, runs where the data are smallest. Nothing is sent between ranks.
-   */
+  /// Interpolation between two degrees in each cell, and its transpose. Nothing is sent between
+  /// ranks.
   template <typename Number>
   class Transfer
   {
   public:
-    Transfer(const Space &fine, const Space &coarse);
+    static std::unique_ptr<Transfer> create(const Space &fine, const Space &coarse)
+    {
+      return dispatch_width([&](auto bits) { return create_for<bits>(fine, coarse); });
+    }
 
-    void prolongate_and_add(Field<Number> &fine_field, const Field<Number> &coarse_field);
-    void restrict(Field<Number> &coarse_field, const Field<Number> &fine_field);
+    virtual ~Transfer() = default;
+
+    virtual void prolongate_and_add(Field<Number> &fine_field,
+                                    const Field<Number> &coarse_field) = 0;
+    virtual void restrict(Field<Number> &coarse_field, const Field<Number> &fine_field) = 0;
 
     /// What one call costs that reads and writes the fine field `n_passes` times.
-    Work work(int n_passes) const;
+    virtual Work work(int n_passes) const = 0;
 
   private:
-    /// Calls `visit(coarse rows, rows of x_refined)` for each group of a block's coarse rows.
-    template <typename Entry, typename Visitor>
-    void for_each_row_group(Entry *coarse_data, Index z_cell, Range y_cells, const Visitor &visit);
-
-    const int dim;
-    const Layout &fine, &coarse;
-    InterpolationSweep<Number> sweep;
-
-    /// A block of cells that is fine in x, and one that is fine in x and y.
-    Buffer<Number> x_refined, xy_refined;
-    Buffer<Number> fine_lines, coarse_lines, spare_fine_row, spare_coarse_row;
+    template <Index bits>
+    static std::unique_ptr<Transfer> create_for(const Space &fine, const Space &coarse);
   };
 } // namespace SchwarzMG::internal

@@ -3,7 +3,7 @@
 #include "kernels/simd.h"
 #include "kernels/small_product.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   template <typename Number>
   BoxSolver<Number>::BoxSolver(const int dim, const Index longest)
@@ -55,4 +55,4 @@ namespace SchwarzMG::internal
 
   template class BoxSolver<float>;
   template class BoxSolver<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -2,7 +2,7 @@
 
 #include "schwarz/line_fits.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// The values of one subdomain as [z][y][x], with rows padded to whole SIMD vectors.
   struct BoxShape
@@ -52,4 +52,4 @@ namespace SchwarzMG::internal
   private:
     Buffer<Number> first, second;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,9 +1,10 @@
 #include "schwarz/cell_profiles.h"
 
 #include "discretization/boundary_nodes.h"
-#include "kernels/simd.h"
+#include "kernels/elementary.h"
 
 #include <numeric>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -56,7 +57,7 @@ namespace SchwarzMG::internal
     public:
       explicit LogMeans(const Space &space)
         : layout(space.layout), n(space.reference.n), count(product(layout.nodes_per_cell)),
-          values(round_up(count, lanes<double>)), means(3 * n)
+          values(count), means(3 * n)
       {
       }
 
@@ -70,8 +71,9 @@ namespace SchwarzMG::internal
           std::fill(means.begin(), means.end(), logarithm(values[0]));
           return means;
         }
-        for (Index i = 0; i < count; i += lanes<double>)
-          store(&values[i], xsimd::log(xsimd::max(load(&values[i]), Batch<double>(1e-300))));
+        for (double &value : values)
+          value = std::max(value, 1e-300);
+        apply_in_bulk(Elementary::log, values.data(), values.data(), count);
 
         std::fill(means.begin(), means.end(), 0.F);
         const double share = static_cast<double>(n) / count;
@@ -94,7 +96,7 @@ namespace SchwarzMG::internal
     private:
       const Layout &layout;
       Index n, count;
-      Buffer<double> values;
+      std::vector<double> values;
       std::vector<float> means;
     };
   } // namespace

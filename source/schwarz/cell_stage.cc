@@ -3,7 +3,7 @@
 #include "discretization/boundary_nodes.h"
 #include "kernels/vector_operations.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -32,6 +32,20 @@ namespace SchwarzMG::internal
       for (int wall = 0; wall < 2 * space.dim; ++wall)
         axes[wall / 2].walls[wall % 2].robin_coefficient = ratios[wall];
       return axes;
+    }
+
+    /// 1 / ν, with the margins filled in. Collective.
+    template <typename Number>
+    SharedField<Number> resistances_of(const Space &space,
+                                       const std::array<AxisOverlap, 3> &overlap,
+                                       const Field<double> &nu)
+    {
+      Field<Number> field(space.layout.size);
+      assign(
+        field, [](const double value) { return (value > 0 ? 1. : 0.) / (value + 1e-300); }, nu);
+      Halo<Number>(space.partition(), space.layout, halo_depths(space.partition(), overlap))
+        .import_margins(field);
+      return std::make_shared<const Field<Number>>(std::move(field));
     }
 
     /// Per cell, the largest λ / ν over the operator's λ, or the mark to skip its subdomain.
@@ -90,49 +104,47 @@ namespace SchwarzMG::internal
                       [least](const Treatment given) { return given >= least; })));
     };
     const double n_shared = count_from(Treatment::shared) - count_from(Treatment::fitted);
+    bool has_same_resistances = false;
     if (n_shared < least_shared_part * product(space.domain.grid.n_cells()) ||
         plan.symmetry == Symmetry::required)
       std::replace(treatments.begin(), treatments.end(), Treatment::shared, Treatment::fitted);
     else
     {
-      resistances = Field<Number>(space.layout.size);
-      assign(
-        resistances, [](const double nu) { return nu > 0 ? 1 / nu : 0.; },
-        *effective_diffusivity(space, data.coefficients, 0));
+      const SharedField<double> nu = effective_diffusivity(space, data.coefficients, 0);
+      resistances = resistances_of<Number>(space, overlap, *nu);
+      has_same_resistances = nu == data.coefficients.nu[0] && data.reaction == 0;
       std::array<AxisOverlap, 3> of_sweeps = overlap;
       for (AxisOverlap &axis : of_sweeps)
         axis.whole_axis = axis.whole_axis && !plan.fits;
       shared.emplace(space, axes, of_sweeps, plan.weight);
       shared->set_reaction_factors(
-        reaction_factors(space, data.coefficients, resistances, treatments));
+        reaction_factors(space, data.coefficients, *resistances, treatments));
     }
 
     n_special = {count_from(Treatment::fitted),
                  plan.symmetry == Symmetry::required ? 0 : count_from(Treatment::steep)};
     if (n_special[0] > 0)
-      fitted.emplace(space, data.coefficients, data.reaction, data.profiles(), data.effective(),
+      fitted.emplace(space, data.coefficients, data.reaction, data.profiles(),
+                     has_same_resistances
+                       ? resistances
+                       : resistances_of<Number>(space, overlap, data.effective()),
                      treatments, overlap, plan.weight, plan.symmetry);
   }
 
   template <typename Number>
-  void CellStage<Number>::add(Field<Number> &u, Field<Number> &r, Field<Number> &scratch)
+  void CellStage<Number>::add(Field<Number> &u, Field<Number> &r)
   {
     if (fitted)
       fitted->apply(u, r);
-    if (!shared)
-      return;
-    assign(scratch, std::multiplies<Number>(), resistances, r);
-    shared->apply(u, scratch, false);
+    if (shared)
+      shared->apply(u, r, false, resistances.get());
   }
 
   template <typename Number>
-  void CellStage<Number>::set(Field<Number> &u, Field<Number> &r, Field<Number> &scratch)
+  void CellStage<Number>::set(Field<Number> &u, Field<Number> &r)
   {
     if (shared)
-    {
-      assign(scratch, std::multiplies<Number>(), resistances, r);
-      shared->apply(u, scratch, true);
-    }
+      shared->apply(u, r, true, resistances.get());
     else
       u.set_zero();
     if (fitted)
@@ -156,4 +168,4 @@ namespace SchwarzMG::internal
 
   template class CellStage<float>;
   template class CellStage<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

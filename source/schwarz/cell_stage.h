@@ -4,7 +4,7 @@
 #include "schwarz/schwarz.h"
 #include "schwarz/stage.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// Fitted subdomains need these. They are made on first use, since smooth media do without.
   class FitData
@@ -35,21 +35,15 @@ namespace SchwarzMG::internal
   {
   public:
     ExactStage(const Space &space, const std::vector<Axis> &axes,
-               const std::array<AxisOverlap, 3> &overlap, const Weight weight)
-      : schwarz(space, axes, overlap, weight),
+               const std::array<AxisOverlap, 3> &overlap, const Weight weight, const Taper taper)
+      : schwarz(space, axes, overlap, weight, taper),
         holds_reaction(std::any_of(axes.begin(), axes.end(),
                                    [](const Axis &axis) { return axis.layers.has_value(); }))
     {
     }
 
-    void add(Field<Number> &u, Field<Number> &r, Field<Number> &) override
-    {
-      schwarz.apply(u, r, false);
-    }
-    void set(Field<Number> &u, Field<Number> &r, Field<Number> &) override
-    {
-      schwarz.apply(u, r, true);
-    }
+    void add(Field<Number> &u, Field<Number> &r) override { schwarz.apply(u, r, false); }
+    void set(Field<Number> &u, Field<Number> &r) override { schwarz.apply(u, r, true); }
     void set_reaction(const double value) override
     {
       schwarz.set_reaction(holds_reaction ? 0 : value);
@@ -75,15 +69,15 @@ namespace SchwarzMG::internal
     /// On all ranks: the cells with matrices of their own, and those of them with inner steps.
     const std::array<double, 2> &counts() const { return n_special; }
 
-    void add(Field<Number> &u, Field<Number> &r, Field<Number> &scratch) override;
-    void set(Field<Number> &u, Field<Number> &r, Field<Number> &scratch) override;
+    void add(Field<Number> &u, Field<Number> &r) override;
+    void set(Field<Number> &u, Field<Number> &r) override;
     void set_reaction(double value) override;
     Work work(bool from_zero) const override;
 
   private:
     std::optional<Schwarz<Number>> shared;
-    Field<Number> resistances; ///< 1 / ν, for the shared sweeps.
+    SharedField<Number> resistances; ///< 1 / ν, for the shared sweeps.
     std::optional<FittedSchwarz<Number>> fitted;
     std::array<double, 2> n_special = {};
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

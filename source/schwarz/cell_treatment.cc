@@ -48,15 +48,14 @@ namespace SchwarzMG::internal
       {
         const Index3 &n = layout.nodes_per_cell;
         double ratio = 1;
-        for (int d = 0; d < 3; ++d)
-          for_each_index(with(n, d, n[d] - 1),
-                         [&](const Index3 &node)
-                         {
-                           const auto [low, high] =
-                             std::minmax(values[flatten(node, n)],
-                                         values[flatten(with(node, d, node[d] + 1), n)]);
-                           ratio = high > ratio * low ? high / low : ratio;
-                         });
+        for (Index d = 0, stride = 1; d < 3; stride *= n[d++])
+          for (Index block = 0; block < length(values); block += stride * n[d])
+            for (Index i = block; i < block + stride * (n[d] - 1); ++i)
+            {
+              const auto [low, high] = std::minmax(values[i], values[i + stride]);
+              if (high > ratio * low)
+                ratio = high / low;
+            }
         return ratio;
       }
 
@@ -67,19 +66,22 @@ namespace SchwarzMG::internal
       std::vector<double> values;
     };
 
+    /// A logarithm that rises evenly is nearly separable. The widest gap is the one in the middle.
+    bool is_even(const CellRatios &ratios, const std::vector<double> &nodes)
+    {
+      const double gap = (nodes[nodes.size() / 2] - nodes[nodes.size() / 2 - 1]) / 2;
+      return ratios.between_nodes() < std::pow(ratios.overall(), std::min(1.5 * gap, 0.8));
+    }
+
     /// What a cell needs for the steepness of its ν alone.
     Treatment need_inside(const CellRatios &ratios, const std::vector<double> &nodes)
     {
       if (ratios.overall() <= fitted_in_cell)
         return Treatment::none;
-      const double step = ratios.between_nodes();
-      if (step > steep_between_nodes)
+      if (ratios.between_nodes() > steep_between_nodes)
         return Treatment::jump;
-
-      // A logarithm that rises evenly is nearly separable. The widest gap is the one in the middle.
-      const double gap = (nodes[nodes.size() / 2] - nodes[nodes.size() / 2 - 1]) / 2;
-      const bool is_even = step < std::pow(ratios.overall(), std::min(1.5 * gap, 0.8));
-      return is_even && ratios.overall() <= fitted_if_even ? Treatment::none : Treatment::steep;
+      return is_even(ratios, nodes) && ratios.overall() <= fitted_if_even ? Treatment::none
+                                                                          : Treatment::steep;
     }
 
     /// Calls `visit(d)` once for each distinct field of ν.
@@ -99,6 +101,8 @@ namespace SchwarzMG::internal
       const Index3 &n = space.layout.nodes_per_cell;
       const Index3 corner = {cell[0] * n[0], cell[1] * n[1], cell[2] * n[2]};
       bool found = false;
+      if (coefficients.largest_jump < ratio && !coefficients.boundary->has_solids())
+        return false;
       for (int side = 0; side < 2; ++side)
         if (!space.axes[d].is_wall(space.partition().cells(d).begin + cell[d] + side))
           for_each_index(
@@ -196,47 +200,51 @@ namespace SchwarzMG::internal
 
     // What a cell asks of all subdomains that reach into it.
     CellArray<Treatment> needs(space.partition(), space.dim);
-    for_each_index(layout.n_cells,
-                   [&](const Index3 &cell)
-                   {
-                     Treatment &need = *needs[cell];
-                     double least = HUGE_VAL;
-                     double largest = 0;
-                     for_each_distinct_direction(
-                       coefficients,
-                       [&](const int d)
-                       {
-                         ratios.read(*coefficients.nu[d], cell);
-                         least = std::min(least, ratios.least);
-                         largest = std::max(largest, ratios.largest);
-                         need = std::max(need, need_inside(ratios, space.reference.rule.points));
-                       });
-                     if (least == 0)
-                       return;
-                     bool is_mild = largest <= shared_in_cell * least;
-                     for (int d = 0; d < space.dim && is_mild; ++d)
-                       is_mild =
-                         (d == 0 || coefficients.nu[d] == coefficients.nu[0] ||
-                          largest <= 1.5 * least) &&
-                         !has_jump(space, coefficients, faces[d], cell, d, shared_across_face);
-                     if (coefficients.reaction && is_mild)
-                     {
-                       // The shared sweeps take a cell's largest λ for its whole subdomain.
-                       ratios.read(*coefficients.reaction, cell);
-                       is_mild = reaction * ratios.largest < 30 * least;
-                     }
-                     need = std::max(need, is_mild ? Treatment::shared : Treatment::fitted);
-                   });
+    std::vector<Treatment> result; // At first, what it needs for itself alone.
+    for_each_index(
+      layout.n_cells,
+      [&](const Index3 &cell)
+      {
+        Treatment &own = result.emplace_back(Treatment::none);
+        Treatment &need = *needs[cell];
+        double least = HUGE_VAL;
+        double largest = 0;
+        for_each_distinct_direction(coefficients,
+                                    [&](const int d)
+                                    {
+                                      ratios.read(*coefficients.nu[d], cell);
+                                      least = std::min(least, ratios.least);
+                                      largest = std::max(largest, ratios.largest);
+                                      need = std::max(
+                                        need, need_inside(ratios, space.reference.rule.points));
+                                    });
+        if (least == 0)
+          return;
+        own = largest <= shared_in_cell * least ? Treatment::shared : Treatment::fitted;
+
+        // The few layers that a neighbour takes see little of a smooth change.
+        bool is_mild = own == Treatment::shared || is_even(ratios, space.reference.rule.points);
+        for (int d = 0; d < space.dim && is_mild; ++d)
+          is_mild =
+            (d == 0 || coefficients.nu[d] == coefficients.nu[0] || largest <= 1.5 * least) &&
+            !has_jump(space, coefficients, faces[d], cell, d, shared_across_face);
+        if (coefficients.reaction && is_mild)
+        {
+          // The shared sweeps take a cell's largest λ for its whole subdomain.
+          ratios.read(*coefficients.reaction, cell);
+          is_mild = reaction * ratios.largest < 30 * least;
+        }
+        need = std::max(need, is_mild ? Treatment::shared : Treatment::fitted);
+      });
     for_each_misfit(space, coefficients, axes,
                     [&](const Index3 &cell)
                     { *needs[cell] = std::max(*needs[cell], Treatment::fitted); });
     needs.update_ghosts();
 
-    std::vector<Treatment> result;
     for_each_index(layout.n_cells,
                    [&](const Index3 &cell)
                    {
-                     Treatment &treatment = result.emplace_back(*needs[cell]);
+                     Treatment &treatment = result[flatten(cell, layout.n_cells)];
                      if (treatment != Treatment::none)
                        needs.for_each_around(cell, [&](const Treatment *need)
                                              { treatment = std::max(treatment, *need); });

@@ -27,6 +27,9 @@ namespace SchwarzMG::internal
 
     /// Whether some subdomains need matrices of their own.
     bool needs_fits() const { return in_cell > 3 || across_face > 2 || has_features; }
+
+    /// Whether ν is continuous, and smooth enough for the nodes.
+    bool is_resolved() const { return in_cell <= 300 && across_face <= 1.1 && !has_features; }
   };
 
   /// Collective.

@@ -3,7 +3,7 @@
 #include "kernels/batched_eigenproblems.h"
 #include "schwarz/line_terms.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -199,4 +199,4 @@ namespace SchwarzMG::internal
   template LineSystems<double> systems_along(const Space &, const CellProfiles &,
                                              const ColumnCells &, const std::array<int, 2> &,
                                              const std::array<CrossFit, 2> &);
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

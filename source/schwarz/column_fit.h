@@ -4,7 +4,7 @@
 #include "kernels/modal_transform.h"
 #include "schwarz/cell_profiles.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// A run of open cells along a thin axis.
   struct ColumnCells
@@ -35,4 +35,4 @@ namespace SchwarzMG::internal
   LineSystems<Number> systems_along(const Space &space, const CellProfiles &profiles,
                                     const ColumnCells &column, const std::array<int, 2> &across,
                                     const std::array<CrossFit, 2> &fits);
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -2,7 +2,7 @@
 
 #include "kernels/small_product.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   template <typename Number>
   Columns<Number>::Columns(const Space &space, const CellProfiles &profiles,
@@ -121,7 +121,7 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  void Columns<Number>::add(Field<Number> &u, Field<Number> &r, Field<Number> & /*scratch*/)
+  void Columns<Number>::add(Field<Number> &u, Field<Number> &r)
   {
     const Index plane = product(space.layout.nodes_per_cell) / space.reference.n;
     Number *values = nodal.data();
@@ -149,4 +149,4 @@ namespace SchwarzMG::internal
 
   template class Columns<float>;
   template class Columns<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -4,7 +4,7 @@
 #include "schwarz/smoother_plan.h"
 #include "schwarz/stage.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * Solves every other column of cells along a thin axis, like the red or the black squares of a
@@ -20,7 +20,7 @@ namespace SchwarzMG::internal
     Columns(const Space &space, const CellProfiles &profiles, const Field<double> &effective, int d,
             int color, Symmetry symmetry);
 
-    void add(Field<Number> &u, Field<Number> &r, Field<Number> &scratch) override;
+    void add(Field<Number> &u, Field<Number> &r) override;
     Work work(bool /*from_zero*/) const override { return cost; }
 
   private:
@@ -53,4 +53,4 @@ namespace SchwarzMG::internal
     Buffer<Number> nodal, swapped, modal;
     Work cost;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

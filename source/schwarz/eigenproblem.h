@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/axis.h"
-#include "kernels/modal_transform.h"
+#include "kernels/modes.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,10 +1,9 @@
 #include "schwarz/fitted_schwarz.h"
 
 #include "kernels/simd_sum.h"
-#include "kernels/vector_operations.h"
 #include "schwarz/blending.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -56,13 +55,13 @@ namespace SchwarzMG::internal
   template <typename Number>
   FittedSchwarz<Number>::FittedSchwarz(const Space &space, const Coefficients<double> &coefficients,
                                        const double reaction, const CellProfiles &profiles,
-                                       const Field<double> &effective,
+                                       SharedField<Number> resistances,
                                        const std::vector<Treatment> &treatments,
                                        const std::array<AxisOverlap, 3> &overlap,
                                        const Weight weight, const Symmetry symmetry)
     : space(space), fits(space, overlap, weight), symmetry(symmetry),
       halo(space.partition(), space.layout, halo_depths(space.partition(), overlap)),
-      resistances(space.layout.size), solver(space.dim, longest_line(space, overlap)),
+      resistances(std::move(resistances)), solver(space.dim, longest_line(space, overlap)),
       workspace(solver.capacity(), longest_line(space, overlap)), box(solver.capacity()),
       residual(box.size()), preconditioned(box.size()), direction(box.size()), image(box.size())
   {
@@ -71,9 +70,6 @@ namespace SchwarzMG::internal
       for (Index node = -layout.nodes_per_cell[d];
            node < layout.n_nodes[d] + layout.nodes_per_cell[d]; ++node)
         offsets[d].push_back(layout.stride(d) * space.position(d, node));
-    assign(
-      resistances, [](const double nu) { return nu > 0 ? 1 / nu : 0.; }, effective);
-    halo.import_margins(resistances);
     if (!coefficients.boundary->is_plain())
       blending = blending_factors<Number>(space, *coefficients.boundary, profiles, overlap, weight);
 
@@ -146,7 +142,7 @@ namespace SchwarzMG::internal
     const LineFit<Number> x = *fit.lines[0], y = *fit.lines[1], z = *fit.lines[2];
     const auto [x_offsets, y_offsets, z_offsets] = region.offsets;
     const Number *values = r.data();
-    const Number *local_resistances = resistances.data();
+    const Number *local_resistances = resistances->data();
     const Batch<Number> most(resistance);
     for (Index i = 0; i < x.row; i += lanes<Number>)
     {
@@ -293,4 +289,4 @@ namespace SchwarzMG::internal
 
   template class FittedSchwarz<float>;
   template class FittedSchwarz<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

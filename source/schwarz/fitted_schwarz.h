@@ -6,7 +6,7 @@
 #include "schwarz/smoother_plan.h"
 #include "schwarz/submatrix.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * The weighted Schwarz method on those cells whose subdomains have matrices of their own.
@@ -21,7 +21,7 @@ namespace SchwarzMG::internal
   public:
     /// It takes the cells with Treatment::fitted or a dearer one. Collective.
     FittedSchwarz(const Space &space, const Coefficients<double> &coefficients, double reaction,
-                  const CellProfiles &profiles, const Field<double> &effective,
+                  const CellProfiles &profiles, SharedField<Number> resistances,
                   const std::vector<Treatment> &treatments,
                   const std::array<AxisOverlap, 3> &overlap, Weight weight, Symmetry symmetry);
 
@@ -70,11 +70,11 @@ namespace SchwarzMG::internal
     std::array<std::vector<Index>, 3>
       offsets; ///< Of the nodes of an axis, from one cell before the brick.
     Halo<Number> halo;
-    Field<Number> resistances; ///< 1 over the effective ν, with its margins.
-    Field<Number> blending;    ///< From blending_factors(). Empty in a plain box.
+    SharedField<Number> resistances; ///< 1 over the effective ν, with its margins.
+    Field<Number> blending;          ///< From blending_factors(). Empty in a plain box.
     BoxSolver<Number> solver;
     typename Submatrix<Number>::Workspace workspace;
     Buffer<Number> box, residual, preconditioned, direction, image;
     Work cost;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -6,7 +6,7 @@
 
 #include <numeric>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -319,4 +319,4 @@ namespace SchwarzMG::internal
 
   template class LineFits<float>;
   template class LineFits<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,12 +1,13 @@
 #pragma once
 
 #include "kernels/buffer.h"
+#include "kernels/lanes.h"
 #include "schwarz/cell_profiles.h"
 #include "schwarz/subdomains.h"
 
 #include <unordered_map>
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// One direction of a subdomain's separable fit. Rows are padded to whole SIMD vectors.
   template <typename Number>
@@ -70,4 +71,4 @@ namespace SchwarzMG::internal
     std::vector<LineFit<Number>> fits;
     Buffer<Number> entries;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -11,12 +11,13 @@ namespace SchwarzMG::internal
                            const double longest)
     {
       const Index degree = reference.n - 1;
-      const Index layers = degree <= 2    ? 1
-                           : degree <= 6  ? 2
-                           : degree <= 12 ? 3
-                           : degree <= 20 ? 4
-                           : degree <= 27 ? 5
-                                          : 6;
+      const Index last_with_3 = reference.element.basis == Basis::gauss ? 16 : 12;
+      const Index layers = degree <= 2             ? 1
+                           : degree <= 6           ? 2
+                           : degree <= last_with_3 ? 3
+                           : degree <= 20          ? 4
+                           : degree <= 27          ? 5
+                                                   : 6;
       if (layers >= reference.n)
         return reference.n;
       const double reach =
@@ -52,6 +53,32 @@ namespace SchwarzMG::internal
         depths[d] = {overlap[d].layers[partition.cells(d).begin],
                      overlap[d].layers[partition.cells(d).end]};
     return depths;
+  }
+
+  std::vector<NarrowOverlap> narrow_overlaps(const std::vector<Axis> &axes,
+                                             const std::array<AxisOverlap, 3> &overlap)
+  {
+    Index most = 0;
+    double narrowest = HUGE_VAL;
+    for (int d = 0; d < 2; ++d)
+      if (!overlap[d].whole_axis)
+      {
+        most = std::max(most, overlap[d].most_layers());
+        narrowest =
+          std::min(narrowest, *std::min_element(axes[d].widths.begin(), axes[d].widths.end()));
+      }
+
+    std::vector<NarrowOverlap> result;
+    for (Index layers = most - 1; layers >= std::max<Index>(most - 2, 1); --layers)
+    {
+      const double decay = layers == 1 ? 2 : 1.3; // Across the overlap, in powers of e.
+      const double width = narrowest * (1 + axes[0].reference.rule.points[layers]) / 2;
+      result.push_back({overlap, std::pow(decay / width, 2)});
+      for (int d = 0; d < 2; ++d)
+        for (Index &count : result.back().overlap[d].layers)
+          count = overlap[d].whole_axis ? count : std::min(count, layers);
+    }
+    return result;
   }
 
   Index nodes_within(const ReferenceCell &reference, const double width)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/axis.h"
 #include "discretization/basis.h"
 #include "mesh/partition.h"
 
@@ -15,6 +16,8 @@ namespace SchwarzMG::internal
 
     /// A subdomain covers as many cells as a rank has, up to `longest_subdomain` nodes.
     bool whole_axis = false;
+
+    double steepness = 1; ///< The weights change over the overlap divided by this.
 
     Index most_layers() const
     {
@@ -36,4 +39,25 @@ namespace SchwarzMG::internal
 
   AxisOverlap choose_overlap(const Grid &grid, int d, const ReferenceCell &reference,
                              const MultigridSettings &settings);
+
+  /// Whether the overlap in x and y may shrink for the high modes in z.
+  enum class Taper
+  {
+    none,
+    high_modes
+  };
+
+  /**
+   * A mode in z with the eigenvalue σ leaves a 2D problem whose solutions fall off like
+   * exp(-√σ distance). Beyond `least_shift`, less overlap therefore does as well.
+   */
+  struct NarrowOverlap
+  {
+    std::array<AxisOverlap, 3> overlap;
+    double least_shift;
+  };
+
+  /// From the widest to the narrowest.
+  std::vector<NarrowOverlap> narrow_overlaps(const std::vector<Axis> &axes,
+                                             const std::array<AxisOverlap, 3> &overlap);
 } // namespace SchwarzMG::internal

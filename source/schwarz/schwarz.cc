@@ -1,118 +1,37 @@
 #include "schwarz/schwarz.h"
 
-#include "kernels/transpose.h"
-#include "schwarz/eigenproblem.h"
-
-#include <limits>
-
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   template <typename Number>
-  auto Schwarz<Number>::make_pieces(const Space &space, const int d, const Axis &axis,
-                                    const AxisOverlap &overlap, const Weight weight)
-    -> std::vector<Piece>
-  {
-    const Range own = space.partition().cells(d);
-    const Index stride = d == 0 ? lanes<Number> : space.layout.stride(d);
-    std::vector<bool> seen(space.layout.extent(d));
-    std::optional<Eigenproblem> previous;
-    std::vector<double> previous_weights;
-
-    std::vector<Piece> result;
-    for (const Subdomain &subdomain : make_subdomains(axis, own, overlap, weight))
-    {
-      Piece piece;
-      piece.cells = {subdomain.cells.begin - own.begin, subdomain.cells.end - own.begin};
-      for (Index node = subdomain.nodes.begin; node < subdomain.nodes.end; ++node)
-      {
-        const Index position = space.partition().wraps(d)
-                                 ? wrap(node, axis.n_nodes())
-                                 : node - space.first_node(d) + space.layout.margin[d];
-        piece.nodes.push_back(position * stride);
-        if (!seen[position])
-          piece.fresh.push_back(position * stride);
-        seen[position] = true;
-      }
-
-      Eigenproblem problem(axis, subdomain.nodes);
-      const std::vector<double> &weights = subdomain.weights;
-      if (previous && problem.equals(*previous) && nearly_equal(weights, previous_weights))
-        piece.transform = result.back().transform;
-      else
-      {
-        const bool symmetric =
-          problem.is_symmetric() && nearly_equal(weights, {weights.rbegin(), weights.rend()});
-        piece.transform = ModalTransform<Number>::create(problem.solve(symmetric), weights);
-        previous = std::move(problem);
-        previous_weights = weights;
-      }
-      result.push_back(std::move(piece));
-    }
-
-    const auto one_cell_on = [step = space.reference.n * stride](const Index a, const Index b)
-    { return b == a + step; };
-    for (Index p = length(result) - 2; p >= 0; --p)
-      if (result[p].transform == result[p + 1].transform &&
-          std::equal(result[p].nodes.begin(), result[p].nodes.end(), result[p + 1].nodes.begin(),
-                     one_cell_on))
-        result[p].n_alike += result[p + 1].n_alike;
-    return result;
-  }
-
-  template <typename Number>
   Schwarz<Number>::Schwarz(const Space &space, const std::vector<Axis> &axes,
-                           const std::array<AxisOverlap, 3> &overlap, const Weight weight)
+                           const std::array<AxisOverlap, 3> &overlap, const Weight weight,
+                           const Taper taper)
     : space(space), halo(space.partition(), space.layout, halo_depths(space.partition(), overlap))
   {
     space.communicator().collectively(
       [&]
       {
-        for (int d = 0; d < space.dim; ++d)
-          pieces[d] = make_pieces(space, d, axes[d], overlap[d], weight);
+        tiers.emplace_back(space, axes, overlap, weight);
+        if (space.dim == 2)
+          return;
+        in_z = make_pieces<Number>(space, 2, axes[2], overlap[2], weight);
+        if (taper == Taper::high_modes)
+          for (const NarrowOverlap &less : narrow_overlaps(axes, overlap))
+          {
+            tiers.emplace_back(space, axes, less.overlap, weight);
+            least_shifts.push_back(less.least_shift);
+          }
       });
-    lay_out_modes();
-  }
-
-  template <typename Number>
-  void Schwarz<Number>::lay_out_modes()
-  {
-    const Layout &layout = space.layout;
-    Index3 longest = {};
-    for (int d = 0; d < 3; ++d)
-      for (const Piece &piece : pieces[d])
-        longest[d] = std::max(longest[d], length(piece.nodes));
 
     // The slab has a spare plane in front: each plane's result goes into the one before it.
-    slab = Buffer<Number>(space.dim == 3 ? (longest[2] + 1) * layout.plane : 0);
-    for (Piece &piece : pieces[2])
+    Index longest = -1;
+    for (Piece<Number> &piece : in_z)
+    {
+      longest = std::max(longest, length(piece.nodes));
       for (Index mode = 0; mode < length(piece.nodes); ++mode)
-        piece.modes.push_back(mode * layout.plane);
-
-    // The ring holds the vector of y modes that is being solved, and a piece on either side of it.
-    for (Piece &piece : pieces[1])
-    {
-      piece.first_mode = n_y_modes;
-      n_y_modes += length(piece.nodes);
+        piece.modes.push_back(mode * space.layout.plane);
     }
-    ring_rows = round_up(std::min(n_y_modes, 2 * longest[1] + lanes<Number> - 2), lanes<Number>);
-    ring = Buffer<Number>(ring_rows * layout.row);
-    y_eigenvalues = Buffer<Number>(round_up(n_y_modes, lanes<Number>));
-    std::fill_n(y_eigenvalues.data(), y_eigenvalues.size(), Number(1));
-    piece_of_y_mode.resize(y_eigenvalues.size());
-    for (Index p = 0; p < length(pieces[1]); ++p)
-    {
-      Piece &piece = pieces[1][p];
-      for (Index mode = piece.first_mode; mode < piece.first_mode + length(piece.nodes); ++mode)
-      {
-        piece.modes.push_back(mode % ring_rows * layout.row);
-        y_eigenvalues[mode] = piece.transform->eigenvalues()[mode - piece.first_mode];
-        piece_of_y_mode[mode] = p;
-      }
-    }
-
-    in_lines = Buffer<Number>(layout.row * lanes<Number>);
-    out_lines = Buffer<Number>(in_lines.size());
-    shifts = Buffer<Number>(length(pieces[0]) * lanes<Number>);
+    slab = Buffer<Number>((longest + 1) * space.layout.plane);
   }
 
   template <typename Number>
@@ -121,12 +40,12 @@ namespace SchwarzMG::internal
     reaction_factors.clear();
     skips_cells = std::find(factors.begin(), factors.end(), skipped) != factors.end();
     for_each_index(
-      {length(pieces[0]), length(pieces[1]), space.dim == 3 ? length(pieces[2]) : 1},
+      {length(tiers[0].pieces(0)), length(tiers[0].pieces(1)), space.dim == 3 ? length(in_z) : 1},
       [&](const Index3 &p)
       {
         std::array<Range, 3> cells = {{{}, {}, {0, 1}}};
         for (int d = 0; d < space.dim; ++d)
-          cells[d] = pieces[d][p[d]].cells;
+          cells[d] = (d == 2 ? in_z : tiers[0].pieces(d))[p[d]].cells;
         double largest = skipped;
         for_each_index(
           {cells[0].size(), cells[1].size(), cells[2].size()},
@@ -142,101 +61,49 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  void Schwarz<Number>::solve_rows(const Index first_mode, const Number shift, const Index z_piece)
+  Index Schwarz<Number>::tier_of(const Number eigenvalue) const
   {
-    constexpr Index width = lanes<Number>;
-    const Index n_pieces = length(pieces[0]);
-    const auto lambda = static_cast<Number>(reaction);
-    const bool shifts_vary = !reaction_factors.empty() && (reaction != 0 || skips_cells);
-    for (Index lane = 0; lane < width; ++lane)
-      shifts[lane] = y_eigenvalues[first_mode + lane] + shift + lambda;
-    for (Index lane = 0; shifts_vary && lane < width; ++lane)
-    {
-      const Number *factors =
-        &reaction_factors[(z_piece * length(pieces[1]) + piece_of_y_mode[first_mode + lane]) *
-                          n_pieces];
-      for (Index p = 0; p < n_pieces; ++p)
-        shifts[p * width + lane] =
-          y_eigenvalues[first_mode + lane] + shift +
-          (factors[p] < 0 ? std::numeric_limits<Number>::infinity() : lambda * factors[p]);
-    }
-
-    const Index row = space.layout.row;
-    const auto ring_row = [start = ring.data() + first_mode % ring_rows * row, row](const Index r)
-    { return start + r * row; };
-    rows_to_lines(row_group<const Number>(0, width, nullptr, ring_row), row, in_lines.data());
-    out_lines.set_zero();
-    const Index step = space.reference.n * width;
-    const Index shift_step = shifts_vary ? width : 0;
-    for (Index p = 0; p < n_pieces; p += pieces[0][p].n_alike)
-    {
-      const Piece &piece = pieces[0][p];
-      piece.transform->add_solution({in_lines.data(), piece.nodes.data(), step},
-                                    {out_lines.data(), piece.nodes.data(), step}, piece.n_alike,
-                                    shifts.data() + p * shift_step, shift_step);
-    }
-    lines_to_rows(out_lines.data(), row_group<Number>(0, width, nullptr, ring_row), row);
+    return std::lower_bound(least_shifts.begin(), least_shifts.end(), eigenvalue) -
+           least_shifts.begin();
   }
 
   template <typename Number>
-  void Schwarz<Number>::solve_plane(const Number *in, Number *out, const Number shift,
-                                    const Index z_piece, const bool overwrite)
-  {
-    constexpr Index width = lanes<Number>;
-    const Index row = space.layout.row;
-    auto entering = pieces[1].begin();
-    auto leaving = pieces[1].begin();
-    for (Index mode = 0; mode < n_y_modes; mode += width)
-    {
-      for (; entering != pieces[1].end() && entering->first_mode < mode + width; ++entering)
-        entering->transform->to_modes({in, entering->nodes.data(), width},
-                                      {ring.data(), entering->modes.data(), width}, row / width);
-
-      solve_rows(mode, shift, z_piece);
-
-      for (; leaving != entering && leaving->first_mode + length(leaving->modes) <= mode + width;
-           ++leaving)
-      {
-        if (overwrite)
-          for (const Index offset : leaving->fresh)
-            std::fill_n(out + offset, row, Number(0));
-        leaving->transform->add_from_modes({ring.data(), leaving->modes.data(), width},
-                                           {out, leaving->nodes.data(), width}, row / width);
-      }
-    }
-  }
-
-  template <typename Number>
-  void Schwarz<Number>::apply(Field<Number> &u, Field<Number> &r, const bool overwrite)
+  void Schwarz<Number>::apply(Field<Number> &u, Field<Number> &r, const bool overwrite,
+                              const Field<Number> *scales)
   {
     constexpr Index width = lanes<Number>;
     const Index plane = space.layout.plane;
+    const Range rows = tiers[0].rows();
+    const Index factors_per_layer = length(tiers[0].pieces(0)) * length(tiers[0].pieces(1));
+    typename PlaneSchwarz<Number>::Shift shift{
+      0, static_cast<Number>(reaction),
+      reaction_factors.empty() || (reaction == 0 && !skips_cells) ? nullptr
+                                                                  : reaction_factors.data()};
     halo.import_margins(r);
     if (space.dim == 2)
-      solve_plane(r.data(), u.data(), 0, 0, overwrite);
+      tiers[0].solve(r.data(), scales == nullptr ? nullptr : scales->data(), u.data(), shift,
+                     overwrite);
 
-    for (Index p = 0; p < length(pieces[2]); ++p)
+    for (const Piece<Number> &piece : in_z)
     {
-      // Only the rows that some piece in y reaches are read and written.
-      const Piece &piece = pieces[2][p];
-      const Index start =
-        *std::min_element(pieces[1].front().nodes.begin(), pieces[1].front().nodes.end());
-      const Index end =
-        *std::max_element(pieces[1].back().nodes.begin(), pieces[1].back().nodes.end()) +
-        space.layout.row;
-      const Index n_vectors = (end - start) / width;
-
-      piece.transform->to_modes({r.data() + start, piece.nodes.data(), width},
-                                {slab.data() + plane + start, piece.modes.data(), width},
-                                n_vectors);
+      piece.transform->to_modes({r.data() + rows.begin, piece.nodes.data(), width},
+                                {slab.data() + plane + rows.begin, piece.modes.data(), width},
+                                rows.size() / width,
+                                scales == nullptr ? nullptr : scales->data() + rows.begin);
       for (Index mode = 0; mode < length(piece.modes); ++mode)
-        solve_plane(slab.data() + (mode + 1) * plane, slab.data() + mode * plane,
-                    piece.transform->eigenvalues()[mode], p, true);
-      if (overwrite)
-        for (const Index offset : piece.fresh)
-          std::fill_n(u.data() + offset, plane, Number(0));
-      piece.transform->add_from_modes({slab.data() + start, piece.modes.data(), width},
-                                      {u.data() + start, piece.nodes.data(), width}, n_vectors);
+      {
+        shift.base = piece.transform->eigenvalues()[mode];
+        PlaneSchwarz<Number> &method = tiers[tier_of(shift.base)];
+        Number *result = slab.data() + mode * plane;
+        method.solve(result + plane, nullptr, result, shift, true);
+        std::fill(result + rows.begin, result + method.rows().begin, Number(0));
+        std::fill(result + method.rows().end, result + rows.end, Number(0));
+      }
+      piece.transform->add_from_modes({slab.data() + rows.begin, piece.modes.data(), width},
+                                      {u.data() + rows.begin, piece.nodes.data(), width},
+                                      rows.size() / width, overwrite ? piece.fresh : Range());
+      if (shift.factors != nullptr)
+        shift.factors += factors_per_layer;
     }
     halo.clear_margins(r);
     halo.export_margins(u);
@@ -245,21 +112,20 @@ namespace SchwarzMG::internal
   template <typename Number>
   Work Schwarz<Number>::work(const bool overwrite) const
   {
-    Index3 lines = space.layout.n_nodes;
-    double flops = 0;
-    for (int d = space.dim - 1; d >= 0; --d)
+    const Index3 &n_nodes = space.layout.n_nodes;
+    std::vector<double> per_plane;
+    for (const PlaneSchwarz<Number> &tier : tiers)
+      per_plane.push_back(tier.flops());
+    double flops = space.dim == 2 ? per_plane[0] : 0;
+    for (const Piece<Number> &piece : in_z)
     {
-      const double n_lines = product(with(lines, d, 1));
-      lines[d] = 0;
-      for (const Piece &piece : pieces[d])
-      {
-        flops += 2 * n_lines * piece.transform->flops_per_line();
-        lines[d] += length(piece.nodes);
-      }
+      flops += 2 * n_nodes[0] * n_nodes[1] * piece.transform->flops_per_line();
+      for (const Number eigenvalue : piece.transform->eigenvalues())
+        flops += per_plane[tier_of(eigenvalue)];
     }
-    return {flops, (overwrite ? 2. : 3.) * sizeof(Number) * product(space.layout.n_nodes)};
+    return {flops, (overwrite ? 2. : 3.) * sizeof(Number) * product(n_nodes)};
   }
 
   template class Schwarz<float>;
   template class Schwarz<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,12 +1,10 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "discretization/space.h"
-#include "kernels/modal_transform.h"
 #include "mesh/halo.h"
-#include "schwarz/subdomains.h"
+#include "schwarz/plane_schwarz.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /**
    * The weighted additive Schwarz method for ν = 1: u += Σ_s R_sᵀ W_s A_ss⁻¹ R_s r, where each
@@ -23,7 +21,7 @@ namespace SchwarzMG::internal
   public:
     /// `axes` are those of the space, or copies with other Robin coefficients.
     Schwarz(const Space &space, const std::vector<Axis> &axes,
-            const std::array<AxisOverlap, 3> &overlap, Weight weight);
+            const std::array<AxisOverlap, 3> &overlap, Weight weight, Taper taper = Taper::none);
 
     void set_reaction(const double value) { reaction = value; }
 
@@ -33,45 +31,28 @@ namespace SchwarzMG::internal
     /// The factor of a cell whose subdomain is to give no correction.
     static constexpr double skipped = -1;
 
-    /// Adds the correction to u, or overwrites u with it. The margins of r are used in between.
-    void apply(Field<Number> &u, Field<Number> &r, bool overwrite);
+    /**
+     * Adds the correction to u, or overwrites u with it. The margins of r are used in between. If
+     * there are `scales`, with their margins filled in, the correction is that for their product
+     * with r.
+     */
+    void apply(Field<Number> &u, Field<Number> &r, bool overwrite,
+               const Field<Number> *scales = nullptr);
 
     Work work(bool overwrite) const;
 
   private:
-    /// One direction of a subdomain.
-    struct Piece
-    {
-      std::shared_ptr<const ModalTransform<Number>> transform;
-      Range cells;              ///< Counted from the brick's first.
-      std::vector<Index> nodes; ///< Offsets in the field; for x, in the transposed lines.
-      std::vector<Index> fresh; ///< Those of `nodes` that no earlier piece has.
-      std::vector<Index> modes; ///< Offsets in `slab` for z, and in `ring` for y.
-      Index first_mode = 0;     ///< Counted over all pieces.
-      Index n_alike = 1;        ///< How many pieces from here on are this one, moved cell by cell.
-    };
-
-    static std::vector<Piece> make_pieces(const Space &space, int d, const Axis &axis,
-                                          const AxisOverlap &overlap, Weight weight);
-    void lay_out_modes();
-
-    /// The 2D method on one plane, with `shift` added to the eigenvalues.
-    void solve_plane(const Number *in, Number *out, Number shift, Index z_piece, bool overwrite);
-
-    /// Solves in x for one vector of y modes, in place in the ring.
-    void solve_rows(Index first_mode, Number shift, Index z_piece);
+    /// Which method the plane of a mode in z gets.
+    Index tier_of(Number eigenvalue) const;
 
     const Space &space;
-    std::array<std::vector<Piece>, 3> pieces;
+    std::vector<Piece<Number>> in_z;
+    std::vector<PlaneSchwarz<Number>> tiers; ///< From the widest overlap to the narrowest.
+    std::vector<double> least_shifts;        ///< Of all but the first.
     Halo<Number> halo;
     bool skips_cells = false;
     double reaction = 0;
     std::vector<Number> reaction_factors; ///< [z piece][y piece][x piece], or empty.
-
-    Index n_y_modes = 0;
-    Index ring_rows = 0;
-    Buffer<Number> y_eigenvalues;
-    std::vector<Index> piece_of_y_mode;
-    Buffer<Number> slab, ring, in_lines, out_lines, shifts;
+    Buffer<Number> slab;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,10 +1,7 @@
 #include "schwarz/smoother.h"
 
 #include "base/scramble.h"
-#include "discretization/layers.h"
 #include "kernels/vector_operations.h"
-#include "schwarz/cell_stage.h"
-#include "schwarz/columns.h"
 
 namespace SchwarzMG::internal
 {
@@ -14,29 +11,14 @@ namespace SchwarzMG::internal
                              const std::array<AxisOverlap, 3> &overlap, const SmootherPlan &plan)
     : matrix(matrix), symmetry(plan.symmetry)
   {
-    const Space &space = matrix.space;
-    if (coefficients == nullptr)
-      stages.push_back(
-        std::make_unique<ExactStage<Number>>(space, space.axes, overlap, plan.weight));
-    else
-    {
-      FitData data(space, *coefficients, matrix.reaction());
-      if (plan.fits || !plan.layer_axis)
+    auto made = dispatch_width(
+      [&](auto bits)
       {
-        auto cells = std::make_unique<CellStage<Number>>(data, overlap, plan);
-        n_special = cells->counts();
-        stages.push_back(std::move(cells));
-      }
-      for (int d = 0; d < space.dim; ++d)
-        for (int color = 0; color < 2 && plan.columns[d]; ++color)
-          stages.push_back(std::make_unique<Columns<Number>>(space, data.profiles(),
-                                                             data.effective(), d, color, symmetry));
-      if (plan.layer_axis)
-        stages.push_back(std::make_unique<ExactStage<Number>>(
-          space, layered_axes(space, *coefficients, *plan.layer_axis, matrix.reaction()), overlap,
-          plan.weight));
-    }
-
+        return make_stages<bits, Number>(matrix.space, coefficients, matrix.reaction(), overlap,
+                                         plan);
+      });
+    stages = std::move(made.list);
+    n_special = made.n_special;
     update_reaction();
     for (const auto &stage : stages)
       dampings.push_back(symmetry == Symmetry::required ? safe_damping(*stage) : 1.);
@@ -54,7 +36,7 @@ namespace SchwarzMG::internal
   {
     // The power method for the stage times A, in the energy norm.
     const Space &space = matrix.space;
-    Field<Number> v(space.layout.size), image(v.size()), scratch(v.size());
+    Field<Number> v(space.layout.size), image(v.size());
     space.for_each_node(
       [&](const Index i, double)
       {
@@ -64,7 +46,7 @@ namespace SchwarzMG::internal
     double growth = 1;
     for (int count = 0; count < 15 && growth > 0; ++count)
     {
-      stage.set(v, image, scratch);
+      stage.set(v, image);
       growth = std::sqrt(std::max(space.communicator().sum(matrix.vmult(image, v)), 0.));
       assign_scaled(image, growth > 0 ? 1 / growth : 0., image);
     }
@@ -85,11 +67,11 @@ namespace SchwarzMG::internal
 
       const Profile::Section section(profile, Kernel::smoother, stages[s]->work(from_zero));
       if (from_zero)
-        stages[s]->set(u, f, r);
+        stages[s]->set(u, f);
       if (dampings[s] < 1)
         assign_scaled(from_zero ? u : r, dampings[s], from_zero ? u : r);
       if (!from_zero)
-        stages[s]->add(u, r, r);
+        stages[s]->add(u, r);
     }
   }
 

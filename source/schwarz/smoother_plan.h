@@ -26,5 +26,6 @@ namespace SchwarzMG::internal
     std::optional<int> layer_axis = std::nullopt;
 
     Symmetry symmetry = Symmetry::none;
+    Taper taper = Taper::none;
   };
 } // namespace SchwarzMG::internal

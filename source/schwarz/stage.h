@@ -1,7 +1,8 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "mesh/layout.h"
+#include "discretization/laplace_operator.h"
+#include "schwarz/smoother_plan.h"
 
 namespace SchwarzMG::internal
 {
@@ -12,14 +13,14 @@ namespace SchwarzMG::internal
   public:
     virtual ~SmoothingStage() = default;
 
-    /// Adds the correction for the residual r to u. `scratch` may be r.
-    virtual void add(Field<Number> &u, Field<Number> &r, Field<Number> &scratch) = 0;
+    /// Adds the correction for the residual r to u. Only the margins of r are used in between.
+    virtual void add(Field<Number> &u, Field<Number> &r) = 0;
 
-    /// The same for a u that counts as 0. r stays as it is.
-    virtual void set(Field<Number> &u, Field<Number> &r, Field<Number> &scratch)
+    /// The same for a u that counts as 0.
+    virtual void set(Field<Number> &u, Field<Number> &r)
     {
       u.set_zero();
-      add(u, r, scratch);
+      add(u, r);
     }
 
     /// Follows a change of λ as far as that takes no new eigenproblem.
@@ -27,4 +28,19 @@ namespace SchwarzMG::internal
 
     virtual Work work(bool from_zero) const = 0;
   };
+
+  template <typename Number>
+  struct SmoothingStages
+  {
+    std::vector<std::unique_ptr<SmoothingStage<Number>>> list;
+
+    /// On all ranks: the cells with matrices of their own, and those of them with inner steps.
+    std::array<double, 2> n_special = {};
+  };
+
+  /// Those that the plan asks for, in their order. `coefficients` is null for ν = 1. Collective.
+  template <Index bits, typename Number>
+  SmoothingStages<Number> make_stages(const Space &space, const Coefficients<double> *coefficients,
+                                      double reaction, const std::array<AxisOverlap, 3> &overlap,
+                                      const SmootherPlan &plan);
 } // namespace SchwarzMG::internal

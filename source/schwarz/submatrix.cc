@@ -4,7 +4,7 @@
 #include "kernels/small_product.h"
 #include "schwarz/line_terms.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
@@ -306,4 +306,4 @@ namespace SchwarzMG::internal
 
   template class Submatrix<float>;
   template class Submatrix<double>;
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

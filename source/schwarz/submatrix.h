@@ -2,7 +2,7 @@
 
 #include "schwarz/box_solver.h"
 
-namespace SchwarzMG::internal
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   /// The coefficients of the own cells and of all that touch them, for building submatrices.
   class GhostedCoefficients
@@ -89,4 +89,4 @@ namespace SchwarzMG::internal
     std::array<Lines, 3> directions;
     Buffer<Number> reaction, scales;
   };
-} // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

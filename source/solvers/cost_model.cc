@@ -1,7 +1,8 @@
 #include "solvers/cost_model.h"
 
 #include "base/text.h"
-#include "kernels/lanes.h"
+#include "direct/axis_costs.h"
+#include "kernels/width.h"
 #include "mesh/partition.h"
 #include "multigrid/amg.h"
 
@@ -13,8 +14,16 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    constexpr double simd_slowdown = 512. / simd_bits;
-    constexpr double seconds_per_flop = 1.2e-11 * simd_slowdown;
+    double simd_slowdown()
+    {
+      return 512. / simd_bits_in_use();
+    }
+
+    double seconds_per_flop()
+    {
+      return 1.6e-11 * simd_slowdown();
+    }
+
     constexpr double seconds_per_message = 2e-6;
     constexpr double seconds_per_sent_byte = 3e-10;
 
@@ -37,6 +46,15 @@ namespace SchwarzMG::internal
              (lower.type != WallType::robin || lower.robin_coefficient == upper.robin_coefficient);
     }
 
+    bool has_fft(const Situation &situation, const int d, const unsigned int degree)
+    {
+      std::vector<double> widths;
+      for (Index cell = 0; cell < situation.grid.n_cells()[d]; ++cell)
+        widths.push_back(situation.grid.width(d, cell));
+      return situation.walls[2 * d].type == WallType::periodic && situation.layer_axis != d &&
+             takes_fft(widths, degree + 1);
+    }
+
     double unknowns_per_rank(const Situation &situation, const unsigned int degree)
     {
       const Index3 n_cells = situation.grid.n_cells();
@@ -54,15 +72,23 @@ namespace SchwarzMG::internal
       const Index3 parts = Partition::choose_parts(situation.grid.n_cells(), situation.n_ranks, {});
       const double unknowns = unknowns_per_rank(situation, degree);
       double setup = 0;
-      double pass = 1e-8 * unknowns;
+      double pass = 4e-9 * unknowns;
       for (int d = 0; d < situation.grid.dim; ++d)
       {
         const double n = situation.grid.n_cells()[d] * (degree + 1.);
-        if (n > longest_direct_axis)
+        if (const Index n_cells = situation.grid.n_cells()[d]; has_fft(situation, d, degree))
+        {
+          setup += n_cells * (1e-5 + 3e-7 * (degree + 1) * (degree + 1));
+          pass += seconds_per_flop() * 2 * fft_flops(n_cells, degree + 1) * unknowns;
+        }
+        else if (n > longest_direct_axis)
           return HUGE_VAL;
-        const double parity = is_mirror_symmetric(situation, d) ? 0.5 : 1;
-        setup += 3e-10 * parity * parity * n * n * n;
-        pass += seconds_per_flop * 4 * parity * n * unknowns;
+        else
+        {
+          const double parity = is_mirror_symmetric(situation, d) ? 0.5 : 1;
+          setup += 4e-10 * parity * parity * n * n * n;
+          pass += seconds_per_flop() * 4 * parity * n * unknowns;
+        }
         if (parts[d] > 1)
           pass += 4 * (parts[d] * seconds_per_message +
                        sizeof(double) * unknowns * seconds_per_sent_byte);
@@ -77,12 +103,15 @@ namespace SchwarzMG::internal
       return (10 + n_cycles) * (per_unknown * unknowns_per_rank(situation, 1) + latency);
     }
 
-    constexpr double cycles_per_solve = 6;
+    double cycles_per_setup(const Situation &situation)
+    {
+      return solves_per_setup * (situation.element.degree == 2 ? 9 : 6);
+    }
   } // namespace
 
   bool direct_is_faster_than_amg(const Situation &situation)
   {
-    const double n_cycles = solves_per_setup * cycles_per_solve;
+    const double n_cycles = cycles_per_setup(situation);
     return direct_seconds(situation, 1, n_cycles) <
            std::max(amg_seconds(situation, n_cycles), 0.01);
   }
@@ -90,12 +119,12 @@ namespace SchwarzMG::internal
   bool direct_is_faster(const Situation &situation)
   {
     const unsigned int degree = situation.element.degree;
-    const double n_cycles = solves_per_setup * cycles_per_solve;
-    double per_unknown = 6e-9 + 9e-9 * simd_slowdown;
+    const double n_cycles = cycles_per_setup(situation);
+    double per_unknown = (situation.grid.dim == 3 ? 5e-9 : 4e-9) * (1 + simd_slowdown());
     for (int d = 0; d < situation.grid.dim; ++d)
       if (is_thin(situation.grid, d, situation.element))
         per_unknown +=
-          seconds_per_flop * 2 *
+          seconds_per_flop() * 2 *
           std::min<double>(situation.grid.n_cells()[d] * (degree + 1.), longest_subdomain);
     const double coarse =
       std::min(direct_seconds(situation, 1, n_cycles), amg_seconds(situation, n_cycles));
@@ -120,8 +149,8 @@ namespace SchwarzMG::internal
     const auto entries = [&](const unsigned int degree)
     {
       const double row = size.n_cells[0] * (degree + 1);
-      return cells * std::pow(degree + 1., size.dim) * std::ceil(row / lanes<float>) *
-             lanes<float> / row;
+      return cells * std::pow(degree + 1., size.dim) * std::ceil(row / cache_line<float>) *
+             cache_line<float> / row;
     };
 
     // deal.II: two vectors, the DoF indices, the cells, and p4est's coarse mesh on every rank.
@@ -137,16 +166,22 @@ namespace SchwarzMG::internal
     bytes += 24 * entries(size.degree) + (size.n_ranks > 1 ? 8 * size.n_unknowns() : 0);
     const auto dense_matrices = [&](const unsigned int degree)
     {
-      return 60. * size.n_ranks *
-             std::pow(*std::max_element(size.n_cells.begin(), size.n_cells.end()) * (degree + 1),
-                      2);
+      double most = 0;
+      for (int d = 0; d < size.dim; ++d)
+      {
+        const double n = size.n_cells[d] * (degree + 1);
+        const bool by_fft = size.is_uniform_and_periodic[d] && size.n_cells[d] < 1e9 &&
+                            fft_pays(static_cast<Index>(size.n_cells[d]), degree + 1);
+        most = std::max(most, by_fft ? 20 * n * (degree + 1) : n * n);
+      }
+      return 60 * most * size.n_ranks;
     };
     if (settings.method == Method::direct)
       return bytes + dense_matrices(size.degree) +
              (size.n_ranks > 1 ? 16 * entries(size.degree) : 0);
 
     const double number = settings.precision == Precision::full ? 8 : 4;
-    bytes += (nu_varies ? 28 : 16) * entries(size.degree);
+    bytes += (nu_varies ? 28 : 12) * entries(size.degree);
     for (unsigned int degree = size.degree; degree > 1; degree = (degree + 1) / 2)
       bytes += (nu_varies ? 8 : 3.5) * number * entries(degree);
     if (settings.multigrid.coarse_solver == CoarseSolver::direct)

@@ -23,6 +23,7 @@ namespace SchwarzMG::internal
     unsigned int degree;
     int n_ranks;
     bool has_triangulation;
+    std::array<bool, 3> is_uniform_and_periodic;
 
     double n_unknowns() const;
   };

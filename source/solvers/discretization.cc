@@ -1,6 +1,9 @@
 #include "solvers/discretization.h"
 
+#include "base/text.h"
 #include "solvers/plan.h"
+
+#include <schwarzmg/base/exceptions.h>
 
 namespace SchwarzMG::internal
 {
@@ -22,11 +25,24 @@ namespace SchwarzMG::internal
       return {is_known ? description.grid.stretched(units) : description.grid, description.walls,
               description.element, n_ranks, varies ? HUGE_VAL : 1};
     }
+
+    /// The layout of messages depends on it.
+    void check_simd_width(const Communicator &communicator)
+    {
+      double bits = 0;
+      communicator.collectively([&] { bits = static_cast<double>(simd_bits_in_use()); });
+      if (const double least = communicator.min(bits); least != communicator.max(bits))
+        throw InvalidInput(
+          text("The ranks use SIMD vectors of different widths. Set the environment "
+               "variable SCHWARZMG_SIMD_BITS to ",
+               least, " on all of them."));
+    }
   } // namespace
 
   Partition cut_box(const Description &description, const Communicator &communicator,
                     const Settings &settings)
   {
+    check_simd_width(communicator);
     const Grid &grid = description.grid;
     if (description.cuts)
       return {grid, communicator, *description.cuts};

@@ -11,6 +11,9 @@ namespace SchwarzMG::internal
     double residual; ///< ‖r‖ afterwards.
     double change;   ///< The largest entry of the correction.
     double size;     ///< The largest entry of u afterwards.
+
+    /// Whether the true residual has fallen much less than it should have, as it does at its floor.
+    bool fell_short = false;
   };
 
   /// One of the outer methods, which improve a System step by step.
@@ -19,17 +22,22 @@ namespace SchwarzMG::internal
   public:
     virtual ~Iteration() = default;
 
-    /// Forgets earlier steps. r is the true residual, and has this norm.
-    virtual void restart(double residual_norm) = 0;
+    /**
+     * Forgets earlier steps. r is the true residual, and has this norm. Until the norm is down to
+     * `goal`, the steps may leave u and r behind.
+     */
+    virtual void restart(double residual_norm, double goal) = 0;
 
-    /// Updates u and r.
     virtual Step step() = 0;
 
     /// Sets u to the correction for b that a step starts from: one cycle, or one direct pass.
     virtual void precondition() = 0;
 
-    /// Whether step() updates r by a recurrence, so that it may drift from b - A u.
-    virtual bool has_recursive_residual() const { return false; }
+    /**
+     * If the latest residual came from a recurrence, brings u up to date, sets r = b - A u and
+     * returns its norm.
+     */
+    virtual std::optional<double> settle() { return std::nullopt; }
 
     /// Follows a change of λ in the system's matrix.
     virtual void update_reaction() {}

@@ -84,6 +84,8 @@ namespace SchwarzMG::internal
       may_symmetrize(!situation.is_separable() && has_automatic_overlap),
       may_leave_float(method != Method::direct && settings.precision == Precision::automatic)
   {
+    is_tame = has_automatic_overlap && may_leave_float && scale_spread(situation) <= 1e4 &&
+              situation.element.degree > 1;
     coarse_solver = choose_coarse_solver(situation, settings.multigrid.coarse_solver);
     plan_smoother(situation, settings.multigrid);
     plan_levels(situation, settings.multigrid);
@@ -99,8 +101,12 @@ namespace SchwarzMG::internal
   void Plan::plan_smoother(const Situation &situation, const MultigridSettings &settings)
   {
     smoother.weight = settings.weight;
+    if (has_automatic_overlap && situation.is_separable())
+      smoother.taper = Taper::high_modes;
     if (!situation.roughness)
       return;
+    if (has_automatic_overlap && situation.roughness->is_resolved())
+      coarse_nu = CoarseNu::interpolated;
     bool has_thin_axis = false;
     bool has_robin_along_layers = false;
     for (int d = 0; d < situation.grid.dim; ++d)
@@ -132,7 +138,10 @@ namespace SchwarzMG::internal
       amg_reduction = situation.roughness->share_with_jumps > 0.5 || situation.contrast < 10 ? 0.1
                       : situation.roughness->share_with_jumps > 0                            ? 0.004
                                                                                              : 0.02;
-    theta = !is_rough ? 0 : smoother.fits && has_thin_axis ? 1 : 0.55;
+    theta = !is_rough                             ? 0
+            : smoother.fits && has_thin_axis      ? 1
+            : coarse_nu == CoarseNu::interpolated ? 0.3
+                                                  : 0.55;
   }
 
   void Plan::plan_levels(const Situation &situation, const MultigridSettings &settings)
@@ -169,6 +178,9 @@ namespace SchwarzMG::internal
                              : jumps_everywhere ? 1
                                                 : layers,
                              levels.empty() ? situation.most_layers[d] : layers});
+        if (smoother.taper == Taper::high_modes && element.basis == Basis::gauss &&
+            element.degree <= 4)
+          level.overlap[d].steepness = 1.4;
         level.overlap[d].whole_axis =
           level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
       }

@@ -49,6 +49,9 @@ namespace SchwarzMG::internal
     /// Whether the method is known to treat thin cells as well as any.
     bool is_robust() const { return method == Method::direct || has_automatic_overlap; }
 
+    /// Whether MG-CG keeps its own vectors in float, and not only those of the cycle.
+    bool iterates_in_float() const { return is_tame && precision == Precision::mixed; }
+
     /// Whether CG must be guarded against the steps of a cycle that is far from symmetric.
     bool needs_guard() const { return smoother.fits && smoother.symmetry == Symmetry::none; }
 

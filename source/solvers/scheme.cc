@@ -4,7 +4,8 @@ namespace SchwarzMG::internal
 {
   Scheme::Scheme(System &system, const Settings &settings)
     : system(system), its_plan(system.equation.situation(), settings),
-      built_for(system.regular_reaction()), outer(make_iteration(system, its_plan, its_plan.method))
+      built_for(system.regular_reaction()), built_for_weak(system.equation.floating().has_weak()),
+      outer(make_iteration(system, its_plan, its_plan.method))
   {
   }
 
@@ -31,6 +32,7 @@ namespace SchwarzMG::internal
       return;
     outer.reset();
     built_for = system.regular_reaction();
+    built_for_weak = system.equation.floating().has_weak();
     outer = make_iteration(system, its_plan, its_plan.method);
   }
 
@@ -48,7 +50,8 @@ namespace SchwarzMG::internal
       rebuild();
     }
     const auto [low, high] = std::minmax({built_for, system.regular_reaction()});
-    if (its_plan.holds_reaction() && high > 1.5 * low)
+    if ((its_plan.holds_reaction() && high > 1.5 * low) ||
+        (its_plan.iterates_in_float() && built_for_weak != system.equation.floating().has_weak()))
       rebuild();
     outer->update_reaction();
     if (cycle_beside_direct)

@@ -29,7 +29,8 @@ namespace SchwarzMG::internal
   private:
     System &system;
     Plan its_plan;
-    double built_for; ///< The λ with which the smoothers were made.
+    double built_for;    ///< The λ with which the smoothers were made.
+    bool built_for_weak; ///< Whether a constant was held weakly then.
     std::unique_ptr<Iteration> outer;
     std::unique_ptr<Iteration> cycle_beside_direct; ///< Built when it is first asked for.
   };

@@ -51,7 +51,7 @@ namespace SchwarzMG::internal
     for (bool restart = true; length(result.norms) < goal.most_steps;)
     {
       if (std::exchange(restart, false))
-        scheme.iteration().restart(norm);
+        scheme.iteration().restart(norm, HUGE_VAL);
       const Step step = scheme.iteration().step();
       const double previous = std::exchange(norm, step.residual);
       progress.record(step);

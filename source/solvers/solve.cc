@@ -213,14 +213,14 @@ namespace SchwarzMG::internal
     {
       Iteration &iteration = scheme.iteration();
       if (restart)
-        iteration.restart(norm);
+        iteration.restart(norm, stopping.required_residual());
       const Step step = iteration.step();
       progress.record(step);
       const double previous = std::exchange(norm, step.residual);
-      const bool recursive = iteration.has_recursive_residual();
       const bool fallback = scheme.plan().has_fallback();
       const std::optional<Outcome> trouble = watchdog.observe(norm, fallback);
-      if (!std::isfinite(norm) || (trouble == Outcome::diverged && fallback))
+      const bool is_lost = !std::isfinite(norm) || (trouble == Outcome::diverged && fallback);
+      if (is_lost)
       {
         // Nothing of this iterate can be kept, and NaN may have spread through the work arrays.
         s.at_zero = true;
@@ -231,16 +231,18 @@ namespace SchwarzMG::internal
           scheme.rebuild();
       }
 
-      outcome = judge(norm > 0.3 * previous, trouble.has_value());
+      outcome = judge(norm > 0.3 * previous || step.fell_short, trouble.has_value());
       restart = outcome || trouble || report.n_iterations() + 1 == settings.maximum_iterations;
+      const std::optional<double> true_norm =
+        restart && !is_lost ? iteration.settle() : std::nullopt;
       if (restart && shed_constants(progress, norm))
       {
         norm = s.update_residual();
         outcome = judge(false, false);
       }
-      else if (restart && recursive)
+      else if (true_norm)
       {
-        const double by_recurrence = std::exchange(norm, s.update_residual());
+        const double by_recurrence = std::exchange(norm, *true_norm);
         outcome = judge(norm > std::min(0.3 * previous, 2 * by_recurrence), outcome || trouble);
       }
       record(norm);

@@ -1,5 +1,7 @@
 #include "solvers/stopping.h"
 
+#include "kernels/vector_operations.h"
+
 #include <cmath>
 #include <limits>
 
@@ -19,16 +21,15 @@ namespace SchwarzMG::internal
   double Stopping::norm_over_nu(const Field<double> &field) const
   {
     const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(16, 3));
-    const double *values = field.data();
-    const double *nu = system.matrix.coefficients->nu[0]->data();
-    const Index size = field.size();
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (Index i = 0; i < size; ++i)
-    {
-      const double scaled = values[i] / (nu[i] + 1e-300); // Both are zero in the padding.
-      sum += scaled * scaled;
-    }
+    const double sum =
+      tally(field.size(),
+            [values = field.data(), nu = system.matrix.coefficients->nu[0]->data()](const Index i)
+            {
+              // Both are zero in the padding.
+              const double scaled = values[i] / (nu[i] + 1e-300);
+              return Tally<double>{scaled * scaled};
+            })
+        .sum;
     return std::sqrt(system.communicator().sum(sum));
   }
 
@@ -36,13 +37,21 @@ namespace SchwarzMG::internal
   {
     const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(8, 8));
     double sum = 0;
-    system.equation.diagonal().for_each_entry(
-      [&](const Index i, const double entry)
+    system.equation.diagonal().for_each_row(
+      [&](const Index first, const std::vector<double> &row)
       {
-        const double term =
-          entry * (std::abs(system.u[i]) + level + offset) /
-          (scaling == Scaling::by_nu ? (*system.matrix.coefficients->nu[0])[i] + 1e-300 : 1.);
-        sum += term * term;
+        const auto term =
+          [entries = row.data(), u = system.u.data() + first, added = level + offset](const Index i)
+        { return entries[i] * (std::abs(u[i]) + added); };
+        const auto sum_of_squares = [&](const auto &of) {
+          return tally(length(row), [of](const Index i) { return Tally<double>{of(i) * of(i)}; })
+            .sum;
+        };
+        if (scaling == Scaling::none)
+          sum += sum_of_squares(term);
+        else
+          sum += sum_of_squares([term, nu = system.matrix.coefficients->nu[0]->data() + first](
+                                  const Index i) { return term(i) / (nu[i] + 1e-300); });
       });
     // The round-off in Σ b of a floating region cannot be solved for, and spreads over all of it.
     const double imbalance =

@@ -23,6 +23,26 @@ namespace SchwarzMG::internal
                       [this] { return std::sqrt(communicator().sum(matrix.residual(r, u, b))); }));
   }
 
+  template <typename Number>
+  std::array<double, 2> System::add_correction(const double factor, const Field<Number> &z)
+  {
+    const Profile::Section section(profile, Kernel::vector_updates,
+                                   pass((at_zero ? 8 : 16) + sizeof(Number), 4));
+    const Tally<double> found = tally(z.size(),
+                                      [factor, correction = z.data(), values = u.data(),
+                                       from_zero = std::exchange(at_zero, false)](const Index i)
+                                      {
+                                        const double old = values[i];
+                                        const double change = factor * correction[i];
+                                        values[i] = (from_zero ? 0. : old) + change;
+                                        return Tally<double>{0, 0, change, values[i]};
+                                      });
+    return {found.largest, found.other_largest};
+  }
+
+  template std::array<double, 2> System::add_correction(double, const Field<float> &);
+  template std::array<double, 2> System::add_correction(double, const Field<double> &);
+
   double System::norm(const Field<double> &field)
   {
     const Profile::Section section(profile, Kernel::vector_updates, pass(8, 2));

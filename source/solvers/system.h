@@ -37,6 +37,10 @@ namespace SchwarzMG::internal
     /// Sets r = b - A u and returns its norm.
     double update_residual();
 
+    /// u += factor z. Returns the largest entries of that correction and of u on this rank.
+    template <typename Number>
+    std::array<double, 2> add_correction(double factor, const Field<Number> &z);
+
     double norm(const Field<double> &field);
 
     /// The largest magnitude on this rank.

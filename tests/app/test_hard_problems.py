@@ -2,7 +2,7 @@
 import pytest
 
 from tools.program import (CELLS, COARSE, CORNER, DEGREE, DIFFUSIVITY, GUESS, METHOD, OVERLAP,
-                           PRECISION, TOLERANCE)
+                           PRECISION, TOLERANCE, cache_entry)
 
 METHODS = ["MG", "MG-CG", "direct"]
 SMALL = {CELLS: 3, DEGREE: 4}
@@ -107,3 +107,13 @@ def test_the_random_guess_depends_on_the_seed_but_not_on_the_ranks(app):
     for ranks in 2, 3, 7:
         assert history(1, ranks) == pytest.approx(expected, rel=1e-3)
     assert history(2, 1)[0] != pytest.approx(expected[0], rel=1e-4)
+
+
+@pytest.mark.skipif("NOTFOUND" in cache_entry("SCHWARZMG_KISSFFT_INCLUDE"), reason="needs the FFT")
+def test_the_direct_method_takes_a_periodic_axis_of_any_length(app):
+    summary = app.solve(None, {
+        "Dimension": 2, "Mesh/Cells": "20000, 4", "Mesh/Upper corner": "5000, 1",
+        "Discretization/Degree": 8, "Solver/Method": "direct", "Boundary/X lower/Type": "periodic",
+        "Boundary/X upper/Type": "periodic", "Problem/Exact solution": "cos(pi*x)*sin(pi*y)",
+        "Problem/Source": "2*pi^2*cos(pi*x)*sin(pi*y)"})
+    assert summary["l2_error"] < 1e-8 and summary["peak_memory_bytes"] < 2e9

@@ -7,6 +7,7 @@
 #include <iostream>
 
 using namespace SchwarzMG::internal;
+using namespace SchwarzMG::internal::SCHWARZMG_WIDTH;
 
 namespace
 {

@@ -3,13 +3,15 @@
 #include "discretization/axis.h"
 #include "kernels/interpolation_sweep.h"
 #include "kernels/modal_transform.h"
+#include "kernels/stiffness_sweep.h"
 #include "kernels/transpose.h"
+#include "support/per_width.h"
 #include "support/random.h"
 
-#include <gtest/gtest.h>
-
-namespace SchwarzMG::tests
+namespace SchwarzMG::tests::SCHWARZMG_WIDTH
 {
+  using namespace internal::SCHWARZMG_WIDTH;
+
   namespace
   {
     /// The matrix times each line of data[node][line].
@@ -51,17 +53,17 @@ namespace SchwarzMG::tests
     }
 
     template <typename Number>
-    class Kernels : public testing::Test
+    class OF_WIDTH(Kernels) : public testing::Test
     {
     protected:
       Random random{1};
     };
 
     using Precisions = testing::Types<float, double>;
-    TYPED_TEST_SUITE(Kernels, Precisions, );
+    SCHWARZMG_EXPANDED(TYPED_TEST_SUITE, OF_WIDTH(Kernels), Precisions, );
   } // namespace
 
-  TYPED_TEST(Kernels, TransposePutsOneRowInEachLane)
+  TYPED_WIDTH_TEST(Kernels, TransposePutsOneRowInEachLane)
   {
     constexpr Index width = lanes<TypeParam>;
     constexpr Index row = 3 * width;
@@ -82,7 +84,7 @@ namespace SchwarzMG::tests
     }
   }
 
-  TYPED_TEST(Kernels, ModalTransformEqualsPlainProducts)
+  TYPED_WIDTH_TEST(Kernels, ModalTransformEqualsPlainProducts)
   {
     Random &random = this->random;
     for (const bool has_parity : {false, true})
@@ -109,11 +111,27 @@ namespace SchwarzMG::tests
         const Lines<TypeParam> target{out.data(), offsets.data(), lanes<TypeParam>};
 
         std::vector<double> modal = multiply(modes.vectors, in);
-        transform->to_modes(source, target, n_lines);
+        const auto scales = random.buffer<TypeParam>(in.size());
+        std::vector<double> scaled(in.size());
+        std::transform(in.data(), in.data() + in.size(), scales.data(), scaled.begin(),
+                       std::multiplies<>());
+        transform->to_modes(source, target, n_lines, scales.data());
+        EXPECT_LT(relative_difference(out, multiply(modes.vectors, scaled)),
+                  kernel_tolerance<TypeParam>);
+        transform->to_modes(source, target, n_lines, nullptr);
         EXPECT_LT(relative_difference(out, modal), kernel_tolerance<TypeParam>);
 
-        std::vector<double> expected = plus(multiply(backward, in), out);
-        transform->add_from_modes(source, target, n_lines);
+        const Index first_fresh = random.integer(0, m);
+        const Range fresh = {first_fresh, random.integer(first_fresh, m)};
+        const auto added_to_old = [&](const std::vector<double> &change)
+        {
+          std::fill(&out[fresh.begin * width], &out[fresh.end * width], 0);
+          std::vector<double> sum = plus(change, out);
+          std::fill(&out[fresh.begin * width], &out[fresh.end * width], NAN);
+          return sum;
+        };
+        std::vector<double> expected = added_to_old(multiply(backward, in));
+        transform->add_from_modes(source, target, n_lines, fresh);
         EXPECT_LT(relative_difference(out, expected), kernel_tolerance<TypeParam>);
 
         // The first lane has no shift, so its mode 0 is in the null space.
@@ -121,13 +139,44 @@ namespace SchwarzMG::tests
         std::generate_n(shifts.data() + 1, width - 1, [&] { return random.real(1, 2); });
         for (Index i = 0; i < length(modal); ++i)
           modal[i] = i == 0 ? 0 : modal[i] / (modes.eigenvalues[i / width] + shifts[i % width]);
-        expected = plus(multiply(backward, modal), out);
-        transform->add_solution(source, target, n_lines, shifts.data(), lanes<TypeParam>);
+        expected = added_to_old(multiply(backward, modal));
+        transform->add_solution(source, target, n_lines, shifts.data(), lanes<TypeParam>, fresh);
         EXPECT_LT(relative_difference(out, expected), kernel_tolerance<TypeParam>);
       }
   }
 
-  TYPED_TEST(Kernels, InterpolationSweepEqualsPlainProducts)
+  TYPED_WIDTH_TEST(Kernels, OverlappingLinesAddUp)
+  {
+    constexpr Index width = lanes<TypeParam>;
+    constexpr Index n_lines = 6;
+    for (Index m = 4; m <= 45; ++m)
+    {
+      SCOPED_TRACE(m);
+      const auto transform = ModalTransform<TypeParam>::create(random_modes(this->random, m, true),
+                                                               std::vector<double>(m, 1.));
+      const Index step = (m - 2) * width;
+      std::vector<Index> offsets;
+      for (Index i = 0; i < m; ++i)
+        offsets.push_back(i * width);
+      const auto in = this->random.template buffer<TypeParam>(n_lines * step + 2 * width);
+      const std::vector<TypeParam> ones(width, 1);
+      const auto shifts = Buffer<TypeParam>::copy_of(ones);
+
+      Buffer<TypeParam> one_by_one(in.size());
+      for (Index line = 0; line < n_lines; ++line)
+        transform->add_solution({&in[line * step], offsets.data(), 0},
+                                {&one_by_one[line * step], offsets.data(), 0}, 1, shifts.data(), 0,
+                                {});
+      Buffer<TypeParam> together(in.size());
+      std::fill(&together[2 * width], &together[in.size()], NAN);
+      transform->add_solution({in.data(), offsets.data(), step},
+                              {together.data(), offsets.data(), step}, n_lines, shifts.data(), 0,
+                              {2, m});
+      EXPECT_LT(relative_difference(together, one_by_one), kernel_tolerance<TypeParam>);
+    }
+  }
+
+  TYPED_WIDTH_TEST(Kernels, InterpolationSweepEqualsPlainProducts)
   {
     constexpr Index width = 2 * lanes<TypeParam>;
     for (int fine = 1; fine <= max_degree; ++fine)
@@ -152,7 +201,7 @@ namespace SchwarzMG::tests
         }
   }
 
-  TYPED_TEST(Kernels, StiffnessSweepEqualsTheMatrixOfAnAxis)
+  TYPED_WIDTH_TEST(Kernels, StiffnessSweepEqualsTheMatrixOfAnAxis)
   {
     using Number = TypeParam;
     constexpr Index width = 2 * lanes<Number>;
@@ -197,18 +246,36 @@ namespace SchwarzMG::tests
 
           const auto in = this->random.template buffer<Number>(nu.size());
           Buffer<Number> out(in.size());
-          Buffer<Number> below(2 * width);
-          const Buffer<Number> above(2 * width);
+          const Buffer<Number> wall(2 * width);
+          Buffer<Number> state(vectors_per_state * width);
           const StiffnessSweep<Number> sweep(axis.reference.derivative, axis.reference.traces,
                                              axis.reference.rule.weights);
-          sweep.apply({2, 3, cells.data(), faces.data(), in.data(), width, out.data(), width, false,
-                       below.data(), above.data(), variable ? nu.data() : nullptr,
-                       nu_on_faces.data(), nullptr, width});
-          EXPECT_LT(relative_difference(out, multiply(matrix, in)), kernel_tolerance<Number>);
+          const auto run =
+            [&](const Index first, const Index count, const Number *below, const Number *above)
+          {
+            const Index offset = first * n * width;
+            sweep.apply({2, count, &cells[first], &faces[first], &in[offset], width, &out[offset],
+                         width, false, below, above, state.data(), variable ? &nu[offset] : nullptr,
+                         &nu_on_faces[first * width], nullptr, width});
+          };
+          const auto expect_product = [&]
+          {
+            EXPECT_LT(relative_difference(out, multiply(matrix, in)), kernel_tolerance<Number>);
+            out.set_zero();
+          };
+          run(0, 3, wall.data(), wall.data());
+          expect_product();
 
-          Buffer<Number> top(2 * width);
-          sweep.trace(in.data() + 2 * n * width, width, 2, 1, top.data());
-          EXPECT_LT(relative_difference(top, below), kernel_tolerance<Number>);
+          run(0, 1, wall.data(), nullptr);
+          run(1, 2, nullptr, wall.data());
+          expect_product();
+
+          Buffer<Number> trace(2 * width);
+          sweep.trace(&in[2 * n * width], width, 2, 0, trace.data());
+          run(0, 2, wall.data(), trace.data());
+          sweep.trace(&in[n * width], width, 2, 1, trace.data());
+          run(2, 1, trace.data(), wall.data());
+          expect_product();
         }
   }
-} // namespace SchwarzMG::tests
+} // namespace SchwarzMG::tests::SCHWARZMG_WIDTH

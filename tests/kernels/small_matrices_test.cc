@@ -3,12 +3,13 @@
 #include "kernels/batched_eigenproblems.h"
 #include "kernels/line_systems.h"
 #include "kernels/small_product.h"
+#include "support/per_width.h"
 #include "support/random.h"
 
-#include <gtest/gtest.h>
-
-namespace SchwarzMG::tests
+namespace SchwarzMG::tests::SCHWARZMG_WIDTH
 {
+  using namespace internal::SCHWARZMG_WIDTH;
+
   namespace
   {
     template <typename Number>
@@ -48,13 +49,13 @@ namespace SchwarzMG::tests
     }
   } // namespace
 
-  TEST(Kernels, SmallProducts)
+  WIDTH_TEST(SmallKernels, SmallProducts)
   {
     check_small_products<float>();
     check_small_products<double>();
   }
 
-  TEST(Kernels, BatchedEigenproblems)
+  WIDTH_TEST(SmallKernels, BatchedEigenproblems)
   {
     Random random(1);
     for (Index n = 1; n <= 24; ++n)
@@ -80,7 +81,7 @@ namespace SchwarzMG::tests
     }
   }
 
-  TEST(Kernels, LineSystems)
+  WIDTH_TEST(SmallKernels, LineSystems)
   {
     using Systems = LineSystems<double>;
     Random random(2);
@@ -132,4 +133,4 @@ namespace SchwarzMG::tests
                      });
     }
   }
-} // namespace SchwarzMG::tests
+} // namespace SchwarzMG::tests::SCHWARZMG_WIDTH

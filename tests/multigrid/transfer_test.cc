@@ -46,13 +46,13 @@ namespace SchwarzMG::tests
     for_random_pairs(
       [](const Space &fine, const Space &coarse, Random &random)
       {
-        Transfer<double> transfer(fine, coarse);
+        const auto transfer = Transfer<double>::create(fine, coarse);
         const Field<double> v = random_field<double>(random, fine.layout);
         const Field<double> w = random_field<double>(random, coarse.layout);
         Field<double> prolongated(v.size());
         Field<double> restricted(w.size());
-        transfer.prolongate_and_add(prolongated, w);
-        transfer.restrict(restricted, v);
+        transfer->prolongate_and_add(prolongated, w);
+        transfer->restrict(restricted, v);
         EXPECT_NEAR(dot(prolongated, v), dot(restricted, w),
                     1e-14 * std::sqrt(dot(v, v) * dot(prolongated, prolongated)));
       });
@@ -65,8 +65,8 @@ namespace SchwarzMG::tests
       {
         const int degree = static_cast<int>(coarse.reference.element.degree);
         Field<double> prolongated(fine.layout.size);
-        Transfer<double>(fine, coarse)
-          .prolongate_and_add(prolongated, polynomial_on(coarse, degree));
+        Transfer<double>::create(fine, coarse)
+          ->prolongate_and_add(prolongated, polynomial_on(coarse, degree));
         EXPECT_LT(relative_difference(prolongated, polynomial_on(fine, degree)), 1e-12);
       });
   }

@@ -166,7 +166,8 @@ def test_debian_package(tmp_path):
     for name in "libdeal.ii-dev", "libdeal.ii-9", "libmuparser", "libopenmpi", "libhdf5":
         assert name in dependencies
     call("dpkg-deb", "--extract", package, tmp_path / "root")
-    assert "128-bit" in call(tmp_path / "root/usr/bin/schwarzmg", "--version")
+    assert "128-bit" in call("env", "SCHWARZMG_SIMD_BITS=128", tmp_path / "root/usr/bin/schwarzmg",
+                             "--version")
     use_installation(tmp_path / "root/usr", tmp_path)
     assert (tmp_path / "root/usr/lib/python3/dist-packages/schwarzmg").is_dir()
     use_other_languages(tmp_path / "root/usr", tmp_path)

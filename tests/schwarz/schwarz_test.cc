@@ -1,12 +1,13 @@
 #include "schwarz/schwarz.h"
 #include "support/assembled.h"
+#include "support/per_width.h"
 
 #include <deal.II/lac/lapack_full_matrix.h>
 
-#include <gtest/gtest.h>
-
-namespace SchwarzMG::tests
+namespace SchwarzMG::tests::SCHWARZMG_WIDTH
 {
+  using namespace internal::SCHWARZMG_WIDTH;
+
   namespace
   {
     /// Adds Rᵀ W (R A Rᵀ)⁻¹ R r for one subdomain, by a dense factorization.
@@ -91,7 +92,7 @@ namespace SchwarzMG::tests
     }
   } // namespace
 
-  TEST(Schwarz, EqualsDenseSubdomainSolves)
+  WIDTH_TEST(Schwarz, EqualsDenseSubdomainSolves)
   {
     for (unsigned int seed = 0; seed < 25; ++seed)
     {
@@ -103,4 +104,4 @@ namespace SchwarzMG::tests
       compare_with_dense<3, float>(random_case(random, 3, 2, 4), random);
     }
   }
-} // namespace SchwarzMG::tests
+} // namespace SchwarzMG::tests::SCHWARZMG_WIDTH

@@ -1,4 +1,4 @@
-"""The Python behind scripts/plot and scripts/reproduce."""
+"""The Python behind scripts/plot, scripts/reproduce and scripts/benchmark."""
 import csv
 import sys
 
@@ -6,8 +6,8 @@ import matplotlib.image
 import numpy as np
 import pytest
 
-from tools import experiments, plot, reproduce
-from tools.program import FORMATS
+from tools import experiments, hypre_benchmark, plot, reproduce
+from tools.program import BUILD, FORMATS
 
 
 @pytest.mark.parametrize("formats, read, name", [
@@ -43,3 +43,13 @@ def test_reproduce_resumes_and_fails_on_a_departure(tmp_path, monkeypatch, capsy
     monkeypatch.setattr(experiments.TableEntry, "agrees_with_paper", lambda e, _: e.case != 3)
     assert reproduce.main() == 1
     assert "case 3" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not (BUILD / "tests/hypre_peer").exists(), reason="hypre is missing")
+@pytest.mark.parametrize("medium", [hypre_benchmark.Medium("1 + 9*x*y"),
+                                    hypre_benchmark.Medium(solid="x > 0.75")])
+@pytest.mark.parametrize("options", ["pfmg 1 0 0 1", "amg 0 0.25"])
+def test_the_hypre_peer_converges_to_our_solution_at_second_order(medium, options):
+    exact = medium.ours(8, 4, 1e-10)["integral"]
+    coarse, fine = (medium.hypre(n, options, 1e-10)["integral"] / exact - 1 for n in (16, 32))
+    assert 0 < fine < 0.01 and coarse / fine == pytest.approx(4, rel=0.1)

@@ -49,6 +49,17 @@ namespace SchwarzMG::tests
     EXPECT_EQ(Plan(cubes({16, 16, 16}, 8, 2), {}).method, Method::multigrid_cg);
   }
 
+#ifdef SCHWARZMG_WITH_FFT
+  TEST(Plan, TakesTheDirectMethodOnALongPeriodicAxis)
+  {
+    Situation situation = cubes({4096, 4, 4}, 8);
+    situation.walls[0] = situation.walls[1] = {WallType::periodic};
+    EXPECT_EQ(Plan(situation, {}).method, Method::direct);
+    situation.grid.edges[0][7] += 0.1;
+    EXPECT_EQ(Plan(situation, {}).method, Method::multigrid_cg);
+  }
+#endif
+
   TEST(Plan, TakesAmgIfNuVariesOrTheCoarseLevelIsLarge)
   {
     EXPECT_EQ(Plan(cubes({32, 32, 32}, 4), {}).coarse_solver, CoarseSolver::direct);

@@ -3,8 +3,8 @@ import h5py
 import numpy as np
 import pytest
 
-from tools.benchmark import SMOOTH
 from tools.experiments import AUTOMATIC, anisotropic_box
+from tools.media_benchmark import CASES, SMOOTH
 from tools.program import (BASIS, CELLS, COARSE, DEGREE, DIFFUSIVITY, GUESS, METHOD, OVERLAP)
 
 RANDOM = {GUESS: "random", METHOD: "MG-CG"}
@@ -85,3 +85,10 @@ def test_amg_on_more_cells_and_ranks(app, walls):
                                "Boundary/Type": walls}, ranks)["iterations"]
               for cells, ranks in ((8, 1), (32, 1), (32, 8))]
     assert max(counts) <= min(counts[0] + 2, 8)
+
+
+@pytest.mark.parametrize("basis, most", [("GLL", 8), ("GL", 9)])
+def test_the_wide_bubble_of_the_benchmark(app, basis, most):
+    prm, settings = CASES["Wide bubble"]
+    summary = app.solve(prm, {**settings, BASIS: basis})
+    assert summary["iterations"] <= most and summary["precision"] == "mixed"

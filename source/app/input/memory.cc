@@ -85,8 +85,16 @@ namespace SchwarzMG::app
     Demand demand;
     for (const Case &which : input.cases)
     {
-      const ProblemSize size{input.dim, input.mesh.n_cells(which.refinements), which.element.degree,
-                             n_ranks, input.mesh.uses_triangulation(which.refinements)};
+      std::array<bool, 3> cyclic = {};
+      for (int d = 0; d < input.dim; ++d)
+        cyclic[d] = input.mesh.is_uniform(d) &&
+                    input.problem.boundary.walls[2 * d].type == WallType::periodic;
+      const ProblemSize size{input.dim,
+                             input.mesh.n_cells(which.refinements),
+                             which.element.degree,
+                             n_ranks,
+                             input.mesh.uses_triangulation(which.refinements),
+                             cyclic};
       demand.n_unknowns = std::max(demand.n_unknowns, size.n_unknowns());
       if (size.has_triangulation || size.n_unknowns() > 1e15)
         demand.n_numbered = std::max(demand.n_numbered, size.n_unknowns());

@@ -64,7 +64,7 @@ namespace SchwarzMG::app
                    {"method", name_of(method_names, result.choices.method)},
                    {"precision", name_of(precision_names, result.choices.precision)},
                    {"coarse_solver", name_of(coarse_solver_names, result.choices.coarse_solver)},
-                   {"simd_bits", simd_bits},
+                   {"simd_bits", simd_bits_in_use()},
                    {"levels", levels_json(result)},
                    {"columns", first_entries(result.choices.columns, result.dim)},
                    {"symmetric_cycle", result.choices.symmetric},

@@ -35,7 +35,7 @@ namespace SchwarzMG::app
   std::string version_text()
   {
     return text("SchwarzMG ", SCHWARZMG_VERSION, " (deal.II ", DEAL_II_PACKAGE_VERSION, ", ",
-                simd_bits, "-bit SIMD, ", SCHWARZMG_BUILD_TYPE, " build)");
+                simd_bits_in_use(), "-bit SIMD, ", SCHWARZMG_BUILD_TYPE, " build)");
   }
 
   void print_setup(Log &log, const Result &result, const std::vector<std::string> &remarks)

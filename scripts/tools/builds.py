@@ -1,0 +1,89 @@
+"""The sections of the benchmark that compare with other builds of this project."""
+import os
+import subprocess
+from pathlib import Path
+from typing import Union
+from unittest import mock
+
+from . import media_benchmark
+from .program import BUILD, PROGRAM, ROOT, Settings, cache_entry, cookbook, solve
+from .timing import NO_ERRORS, SIZES, median, step_59, table, total
+
+RELEASE = "7c3fc58"
+
+CASES: dict[str, tuple[str, Settings]] = {
+    **{f"step-59, degree {p}, {method}": ("step-59", {**step_59(p, n, method), **NO_ERRORS})
+       for method in ("MG-CG", "auto") for p, n in SIZES},
+    "step-59, degree 2 on 48³, MG-CG": ("step-59", {**step_59(2, 48), **NO_ERRORS}),
+    **media_benchmark.CASES}
+
+
+def call(*command: Union[str, Path]) -> str:
+    step = subprocess.run(command, capture_output=True, text=True, check=False)
+    if step.returncode != 0:
+        raise RuntimeError(f"{command[0]} failed:\n{step.stdout[-2000:]}{step.stderr}")
+    return step.stdout.strip()
+
+
+def build(source: Path, folder: Path, cpu: str) -> Path:
+    """The program alone, with this build's compiler and deal.II."""
+    inherited = ("CMAKE_CXX_COMPILER", "CMAKE_CXX_COMPILER_LAUNCHER", "deal.II_DIR")
+    call("cmake", "-S", source, "-B", folder, "-DSCHWARZMG_TESTS=OFF", f"-DSCHWARZMG_CPU={cpu}",
+         *(f"-D{name}={cache_entry(name)}" for name in inherited))
+    call("cmake", "--build", folder, "--target", "schwarzmg", "-j",
+         str(min(len(os.sched_getaffinity(0)), 8)))
+    return folder / "schwarzmg"
+
+
+def build_commit(commit: str) -> Path:
+    name = call("git", "-C", ROOT, "rev-parse", "--short", "--verify", f"{commit}^{{commit}}")
+    source = BUILD / "peers" / name
+    if not (source / "CMakeLists.txt").exists():
+        source.mkdir(parents=True, exist_ok=True)
+        call("git", "-C", ROOT, "archive", "--output", source / "source.tar", name)
+        call("tar", "-xf", source / "source.tar", "-C", source)
+    return build(source, source / "build", cache_entry("SCHWARZMG_CPU"))
+
+
+def against(other: Path, name: str) -> None:
+    def idle(program: Path) -> float:
+        run = solve(cookbook("step-59"), step_59(1, 1), BUILD / "benchmark", program=program)
+        return float(run["peak_memory_bytes"])
+
+    idles = idle(other), idle(PROGRAM)
+    rows = []
+    for title, (prm, settings) in CASES.items():
+        rounds = [[solve(cookbook(prm), settings, BUILD / "benchmark", program=program)
+                   for program in (other, PROGRAM)] for _ in range(7 if prm == "step-59" else 3)]
+        theirs, ours = runs = list(map(median, zip(*rounds)))
+        rows.append([
+            title,
+            ", ".join(f"{run['iterations']}{'' if run['converged'] else ' (failed)'}"
+                      for run in runs),
+            f"{theirs['seconds']['solve'] / ours['seconds']['solve']:.2f}",
+            f"{total(theirs) / total(ours):.2f}",
+            ", ".join(f"{(run['peak_memory_bytes'] - base) / run['unknowns']:.0f}"
+                      for run, base in zip(runs, idles))])
+    table(f"Against {name}", ["Case", "Cycles: its, ours", "Its solve ÷ ours", "With set-up",
+                              "Bytes per unknown: its, ours"], rows)
+
+
+def portable() -> None:
+    program = build(ROOT, BUILD / "peers/portable", "portable")
+    widest = solve(cookbook("step-59"), step_59(1, 1), BUILD / "benchmark", program=program)
+    widths = [bits for bits in (512, 256, 128) if bits <= widest["simd_bits"]]
+    rows = []
+    for title in (*list(CASES)[:3], "step-59, degree 8, auto", "Wide bubble", "Random, 10³"):
+        prm, settings = CASES[title]
+        rounds = []
+        for _ in range(5):
+            rounds.append([solve(cookbook(prm), settings, BUILD / "benchmark")])
+            for bits in widths:
+                with mock.patch.dict(os.environ, SCHWARZMG_SIMD_BITS=str(bits)):
+                    rounds[-1].append(
+                        solve(cookbook(prm), settings, BUILD / "benchmark", program=program))
+        own, *others = map(median, zip(*rounds))
+        rows.append([title, *(f"{run['seconds']['solve'] / own['seconds']['solve']:.2f}, "
+                              f"{total(run) / total(own):.2f}" for run in others)])
+    table("The portable build's time ÷ this build's: the solve, and with set-up",
+          ["Case", *(f"{bits} bits" for bits in widths)], rows)
