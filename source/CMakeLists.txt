@@ -52,12 +52,14 @@ endif()
 # What depends on the SIMD width. The kernels that exist once per line length are the slowest files
 # to compile, and one copy per precision lets them build side by side.
 set(per_precision_sources
-  kernels/modal_transform.cc kernels/stiffness_sweep.cc kernels/interpolation_sweep.cc)
+  kernels/modal_transform.cc kernels/stiffness_sweep.cc kernels/interpolation_sweep.cc
+  kernels/lane_boxes.cc)
 set(per_width_sources
   kernels/batched_eigenproblems.cc kernels/elementary.cc kernels/hartley.cc kernels/line_systems.cc
   kernels/panel_product.cc kernels/panel_transform.cc kernels/small_product.cc kernels/transpose.cc
   discretization/brick_traces.cc discretization/operator_pass.cc
-  schwarz/box_solver.cc schwarz/cell_stage.cc schwarz/column_fit.cc schwarz/columns.cc
+  schwarz/box_batches.cc schwarz/box_solver.cc schwarz/cell_stage.cc schwarz/column_fit.cc
+  schwarz/columns.cc
   schwarz/fitted_schwarz.cc schwarz/line_fits.cc schwarz/pieces.cc schwarz/plane_schwarz.cc
   schwarz/schwarz.cc schwarz/stage.cc schwarz/submatrix.cc
   direct/direct.cc direct/periodic_transform.cc multigrid/transfer.cc)

@@ -7,7 +7,8 @@ function(schwarzmg_configure_tests target)
   target_link_libraries(${target} PRIVATE schwarzmg_app GTest::gtest)
 endfunction()
 
-set(per_width_sources kernels/line_kernels_test.cc kernels/small_matrices_test.cc schwarz/schwarz_test.cc)
+set(per_width_sources kernels/lane_boxes_test.cc kernels/line_kernels_test.cc
+  kernels/small_matrices_test.cc schwarz/schwarz_test.cc)
 file(GLOB unit_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} support/*.cc */*_test.cc)
 list(REMOVE_ITEM unit_sources ${per_width_sources})
 add_executable(unit_tests ${unit_sources})

@@ -24,8 +24,8 @@ namespace SchwarzMG::internal
   void prefer_huge_pages(void *memory, std::size_t bytes);
 
   /**
-   * An array of fixed size for the SIMD kernels. It starts as zeros. A vector that begins at any
-   * of its entries may be read and written back.
+   * An array of fixed size for the SIMD kernels. It starts as zeros. Two cache lines that begin at
+   * any of its entries may be read and written back.
    */
   template <typename Number>
   class Buffer
@@ -55,7 +55,7 @@ namespace SchwarzMG::internal
     void set_zero() { std::fill_n(data(), count, Number(0)); }
 
   private:
-    static std::size_t bytes_for(const Index size) { return size * sizeof(Number) + 64; }
+    static std::size_t bytes_for(const Index size) { return size * sizeof(Number) + 128; }
 
     Index count = 0;
     std::unique_ptr<Number, Release> memory;

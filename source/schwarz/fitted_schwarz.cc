@@ -112,6 +112,35 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         4. * product(size) * (size[0] + size[1] + size[2]) * std::max(1, 2 * cell.n_steps);
       cost.bytes += 4. * sizeof(Number) * product(layout.nodes_per_cell);
     }
+    if (symmetry == Symmetry::none)
+      form_batches();
+  }
+
+  template <typename Number>
+  void FittedSchwarz<Number>::form_batches()
+  {
+    std::vector<typename BoxBatches<Number>::Box> boxes;
+    std::vector<Cell> others;
+    Index longest = 0;
+    for (const Cell &cell : cells)
+    {
+      const BoxFit<Number> fit = fit_of(cell);
+      const Region region = region_of(cell, fit);
+      const Index3 size = fit.shape().size;
+      const Index most = std::max({size[0], size[1], size[2]});
+      if (cell.n_steps > 0 || !region.is_contiguous || most > longest_lane_box)
+        others.push_back(cell);
+      else
+      {
+        boxes.push_back({fit, region.offsets, cell.resistance});
+        longest = std::max(longest, most);
+      }
+    }
+    if (!boxes.empty())
+      batches.emplace(space.dim, longest, boxes);
+    cells = std::move(others);
+    if (cells.empty())
+      fits.clear();
   }
 
   template <typename Number>
@@ -253,6 +282,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   void FittedSchwarz<Number>::apply(Field<Number> &u, Field<Number> &r)
   {
     halo.import_margins(r);
+    if (batches)
+      batches->apply(
+        {u.data(), r.data(), resistances->data(), blending.size() > 0 ? blending.data() : nullptr});
     auto submatrix = submatrices.begin();
     for (const Cell &cell : cells)
     {

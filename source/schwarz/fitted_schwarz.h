@@ -2,6 +2,7 @@
 
 #include "base/stopwatch.h"
 #include "mesh/halo.h"
+#include "schwarz/box_batches.h"
 #include "schwarz/cell_treatment.h"
 #include "schwarz/smoother_plan.h"
 #include "schwarz/submatrix.h"
@@ -47,6 +48,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       bool is_contiguous; ///< In x. It is not where a periodic axis wraps around.
     };
 
+    /// Moves the cells that suit them into `batches`.
+    void form_batches();
+
     BoxFit<Number> fit_of(const Cell &cell) const;
     Region region_of(const Cell &cell, const BoxFit<Number> &fit) const;
 
@@ -64,7 +68,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
     const Space &space;
     LineFits<Number> fits;
-    std::vector<Cell> cells;
+    std::optional<BoxBatches<Number>> batches;
+    std::vector<Cell> cells;                    ///< Those that are in no batch.
     std::vector<Submatrix<Number>> submatrices; ///< Of the cells that have steps, in their order.
     Symmetry symmetry;
     std::array<std::vector<Index>, 3>

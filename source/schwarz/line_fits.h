@@ -46,6 +46,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     /// Solves all that were asked for. No request may follow.
     void solve();
 
+    /// Frees the memory of the fits.
+    void clear()
+    {
+      fits = {};
+      entries = {};
+    }
+
     const LineFit<Number> &operator[](const Id id) const { return fits[id]; }
 
   private:

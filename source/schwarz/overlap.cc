@@ -69,7 +69,8 @@ namespace SchwarzMG::internal
       }
 
     std::vector<NarrowOverlap> result;
-    for (Index layers = most - 1; layers >= std::max<Index>(most - 2, 1); --layers)
+    const Index fewest = most <= 2 ? 1 : std::max<Index>(most - 2, 2);
+    for (Index layers = most - 1; layers >= fewest; --layers)
     {
       const double decay = layers == 1 ? 2 : 1.3; // Across the overlap, in powers of e.
       const double width = narrowest * (1 + axes[0].reference.rule.points[layers]) / 2;
