@@ -5,7 +5,7 @@ import subprocess
 from dataclasses import dataclass
 from typing import Optional, Sequence
 
-from .figures import Curves, new_figure
+from .figures import new_figure
 from .media_benchmark import WIDE_BUBBLE, cube, white_noise
 from .program import BUILD, DIFFUSIVITY, TOLERANCE, Settings, Summary
 from .timing import measure, median, table, total
@@ -68,9 +68,10 @@ def name_of(run: Summary) -> str:
 
 
 def equal_unknowns() -> None:
+    bubble = Medium(WIDE_BUBBLE)
     rows = []
     for title, medium, degree, cells in (
-            ("Wide bubble", Medium(WIDE_BUBBLE), 6, 20), ("Wide bubble", Medium(WIDE_BUBBLE), 1, 64),
+            ("Wide bubble", bubble, 6, 20), ("Wide bubble", bubble, 1, 64),
             ("Random, 10³", random_medium(32), 3, 32), ("Random, 10³", random_medium(64), 1, 64),
             ("Porous", porous_medium(32), 3, 32), ("Porous", porous_medium(64), 1, 64)):
         n = cells * (degree + 1)
@@ -104,7 +105,7 @@ def equal_error() -> None:
         options = medium.best_options(64, tolerance)
         theirs = [point([min(medium.hypre_at_best(n, options, tolerance), key=total)
                          for _ in range(3)]) for n in (16, 32, 64, 128)]
-        ours: Curves = {
+        ours = {
             f"SchwarzMG, {n}³ cells, degree 1 to 6": [
                 point([medium.ours(p, n, tolerance) for _ in range(3)]) for p in (1, 2, 3, 4, 6)]
             for n in meshes}
