@@ -43,15 +43,18 @@ namespace SchwarzMG::internal
     void apply_power(const double base, const double *in, double *out, const Index size)
     {
       const long double logarithm = std::log2(static_cast<long double>(base));
-      const auto high = static_cast<double>(logarithm);
+      const double high = static_cast<float>(logarithm);
       const auto low = static_cast<double>(logarithm - high);
+      const Vector leading_bits =
+        xsimd::bitwise_cast<Vector>(xsimd::batch<std::uint64_t, Vector::arch_type>(~0ULL << 24));
       apply(
         in, out, size,
         [=](const Vector &x)
         {
-          const Vector product = x * high;
-          const Vector rest = xsimd::fms(x, Vector(high), product) + x * low;
-          return xsimd::exp2(product) * (1 + M_LN2 * rest);
+          // With 29 and 24 bits in its factors, the large part of the exponent is exact.
+          const Vector head = x & leading_bits;
+          const Vector rest = M_LN2 * ((x - head) * high + x * low);
+          return xsimd::exp2(head * high) * (1 + rest * (1 + 0.5 * rest));
         },
         [=](const Vector &x) { return (xsimd::abs(x * high) < 64.) & (xsimd::trunc(x) != x); },
         [base](const double x) {

@@ -108,8 +108,10 @@ namespace SchwarzMG::internal
       {
         const double alpha = direction.update(this->cycle.apply(), this->cycle.input());
         Step result = advance(this->unit * alpha);
+        if (result.residual < 1e-6 * norm) // The rest is round-off, and not orthogonal to p.
+          direction.forget();
         norm = result.residual = this->system.rebalance(result.residual);
-        if (this->system.equation.floating().has_weak())
+        if (this->system.has_guarded_constants())
           this->load_input(this->system.r, norm);
         return result;
       }
@@ -166,7 +168,7 @@ namespace SchwarzMG::internal
     if (method == Method::direct)
       return std::make_unique<DirectIteration>(system);
     if (method == Method::multigrid_cg && plan.iterates_in_float() &&
-        !system.equation.floating().has_weak())
+        !system.has_guarded_constants())
       return make_float_iteration(system, plan);
     if (method == Method::multigrid)
       return make_in_precision<RepeatedCycles>(system, plan);

@@ -39,6 +39,7 @@ namespace SchwarzMG::internal
   void Scheme::fall_back()
   {
     its_plan.fall_back();
+    system.guards_singular_regions = true;
     rebuild();
   }
 

@@ -2,6 +2,8 @@
 
 #include "kernels/vector_operations.h"
 
+#include <utility>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -43,26 +45,31 @@ namespace SchwarzMG::internal
                                                       const Field<CycleNumber> &r)
   {
     const bool first = !(energy > 0);
-    std::array<double, 2> sums = {};
+    const bool is_skew = std::exchange(has_new_residual, false) && !first;
+    double along = 0; // p·r
     {
       const Profile::Section section(
         system.profile, Kernel::vector_updates,
         system.pass(3 * sizeof(CycleNumber) + (first ? 1 : 3) * sizeof(Number), 6));
-      sums = first ? std::array{dot(z, r), 0.} : two_dots(z.data(), r.data(), q.data(), z.size());
-      system.communicator().sum(sums.data(), 2);
+      const auto [z_r, z_q] =
+        first ? std::array{dot(z, r), 0.} : two_dots(z.data(), r.data(), q.data(), z.size());
+      std::array<double, 3> sums = {z_r, z_q, is_skew ? dot(p, r) : 0.};
+      system.communicator().sum(sums.data(), 3);
+      const double beta = first ? 0 : (sums[2] - sums[1]) / energy;
+      along = sums[0] + beta * sums[2];
       if (first)
         assign_scaled(p, 1, z);
       else
         assign(
           p,
-          [beta = static_cast<Number>(-sums[1] / energy)](
-            const CycleNumber new_z, const Number old_p) { return new_z + beta * old_p; },
+          [factor = static_cast<Number>(beta)](const CycleNumber new_z, const Number old_p)
+          { return new_z + factor * old_p; },
           z, p);
     }
     update_image();
 
     constexpr double shortest_step = 0.3;
-    const double alpha = energy == 0 ? 0. : sums[0] / energy;
+    const double alpha = energy == 0 ? 0. : along / energy;
     if (!(is_guarded && energy > 0 && alpha < shortest_step))
       return alpha;
     if (!first)

@@ -20,6 +20,10 @@ namespace SchwarzMG::internal
 
     void forget() { energy = 0; }
 
+    /// Says that r has been replaced, and is no longer orthogonal to p. The next step then also
+    /// removes the error along the old p, which would otherwise stay.
+    void note_new_residual() { has_new_residual = true; }
+
     /// Sets p and q, and returns α.
     double update(const Field<CycleNumber> &z, const Field<CycleNumber> &r);
 
@@ -32,6 +36,7 @@ namespace SchwarzMG::internal
     System &system;
     LaplaceOperator<Number> &matrix;
     bool is_guarded;
+    bool has_new_residual = false;
     double energy = 0; ///< p·q, or 0 before the first step.
   };
 } // namespace SchwarzMG::internal

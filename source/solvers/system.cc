@@ -18,9 +18,9 @@ namespace SchwarzMG::internal
 
   double System::update_residual()
   {
-    return rebalance(
-      profile.measure(Kernel::outer_operator, matrix.work(3),
-                      [this] { return std::sqrt(communicator().sum(matrix.residual(r, u, b))); }));
+    return rebalance(profile.measure(
+      Kernel::outer_operator, matrix.work(3),
+      [this] { return std::sqrt(communicator().sum(matrix.residual(r, u, b).with_itself)); }));
   }
 
   template <typename Number>
@@ -61,16 +61,22 @@ namespace SchwarzMG::internal
     return largest_magnitude(field);
   }
 
+  bool System::has_guarded_constants() const
+  {
+    return equation.floating().has_weak() ||
+           (guards_singular_regions && !equation.floating().is_empty());
+  }
+
   void System::deflate(Field<double> &field)
   {
-    if (equation.floating().has_weak())
+    if (has_guarded_constants())
       profile.measure(Kernel::vector_updates, pass(32, 3),
                       [&] { equation.floating().project(field); });
   }
 
   double System::rebalance(const double old_norm)
   {
-    if (!equation.floating().has_weak())
+    if (!has_guarded_constants())
       return old_norm;
     profile.measure(Kernel::vector_updates, pass(32, 3), [&] { equation.floating().balance(r); });
     return norm(r);

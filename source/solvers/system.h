@@ -29,6 +29,10 @@ namespace SchwarzMG::internal
     /// While this is set, u and r count as 0 and b, and have not been written.
     bool at_zero = false;
 
+    /// Near the floor, conjugate gradients can blow up the round-off in the constant of a singular
+    /// region. This has it kept out like that of a weak one, at two more passes per step.
+    bool guards_singular_regions = false;
+
     const Communicator &communicator() const { return matrix.space.communicator(); }
 
     /// Writes u and r if at_zero is set, and clears it.
@@ -46,7 +50,10 @@ namespace SchwarzMG::internal
     /// The largest magnitude on this rank.
     double largest(const Field<double> &field);
 
-    /// Keeps a function free of the weakly held constants, which the iteration must not touch.
+    /// Whether there are constants that the iteration must not touch.
+    bool has_guarded_constants() const;
+
+    /// Keeps a function free of those constants.
     void deflate(Field<double> &field);
 
     /// Frees r of the round-off that those constants would answer. Returns its norm, given the old.

@@ -54,11 +54,9 @@ namespace SchwarzMG::tests
 
   TEST(Elementary, PowersAreCloseAndWholeOnesExact)
   {
-    // Without a fused multiply-add, the rounding of the exponent shows.
     for (const double base : {1e-6, 0.5, 1.0001, 10., 1000.})
       compare(
-        Elementary::power, [base](const double x) { return std::pow(base, x); },
-        simd_bits_in_use() == 128 ? 25 : 4, base);
+        Elementary::power, [base](const double x) { return std::pow(base, x); }, 4, base);
 
     std::vector<double> values = {0, 0.5, 1, 2, 3};
     apply_in_bulk(Elementary::power, values.data(), values.data(), length(values), 10);
