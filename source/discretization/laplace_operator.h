@@ -5,6 +5,18 @@
 
 namespace SchwarzMG::internal
 {
+  /// A rank's shares of the products of an operator's result.
+  struct InnerProducts
+  {
+    double with_itself = 0; ///< Only of a residual.
+    double with_input = 0;  ///< With b for a residual, else with u.
+
+    InnerProducts operator+(const InnerProducts &other) const
+    {
+      return {with_itself + other.with_itself, with_input + other.with_input};
+    }
+  };
+
   /// The kernels behind a LaplaceOperator, with their work space.
   template <typename Number>
   class OperatorPass
@@ -13,8 +25,8 @@ namespace SchwarzMG::internal
     virtual ~OperatorPass() = default;
 
     /// LaplaceOperator::residual(), or vmult() if `b` is null.
-    virtual double apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
-                         double reaction) = 0;
+    virtual InnerProducts apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
+                                double reaction) = 0;
   };
 
   template <Index bits, typename Number>
@@ -41,11 +53,11 @@ namespace SchwarzMG::internal
     /// out = A u. Returns this rank's share of u·out.
     double vmult(Field<Number> &out, const Field<Number> &u)
     {
-      return pass->apply(out, u, nullptr, lambda);
+      return pass->apply(out, u, nullptr, lambda).with_input;
     }
 
-    /// out = b - A u, where `out` may be `b`. Returns this rank's share of out·out.
-    double residual(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
+    /// out = b - A u, where `out` may be `b`.
+    InnerProducts residual(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
     {
       return pass->apply(out, u, &b, lambda);
     }

@@ -19,8 +19,8 @@ namespace SchwarzMG::internal
     public:
       BlockedPass(const Space &space, const Coefficients<Number> *coefficients);
 
-      double apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
-                   double reaction) override;
+      InnerProducts apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
+                          double reaction) override;
 
     private:
       static constexpr Index width = lanes<Number>;
@@ -58,11 +58,11 @@ namespace SchwarzMG::internal
       /// Fills `x_terms` for the waiting rows.
       void sweep_x(const Operands &operands);
 
-      /// Writes the waiting rows, and returns their share of the inner product.
-      double finish_rows(const Operands &operands);
+      /// Writes the waiting rows, and returns their shares of the inner products.
+      InnerProducts finish_rows(const Operands &operands);
 
       template <bool is_residual, bool is_plain>
-      double write_rows(const Operands &operands) const;
+      InnerProducts write_rows(const Operands &operands) const;
 
       const Space &space;
       const Layout &layout;
@@ -240,7 +240,7 @@ namespace SchwarzMG::internal
 
     template <typename Number>
     template <bool is_residual, bool is_plain>
-    double BlockedPass<Number>::write_rows(const Operands &operands) const
+    InnerProducts BlockedPass<Number>::write_rows(const Operands &operands) const
     {
       const auto [out, u, b, reaction] = operands;
       const Index row = layout.row;
@@ -251,7 +251,7 @@ namespace SchwarzMG::internal
       const Number *open = coefficients != nullptr && coefficients->boundary->has_solids()
                              ? coefficients->nu[0]->data()
                              : nullptr;
-      Batch<Number> total(Number(0));
+      Batch<Number> with_itself(Number(0)), with_input(Number(0));
       for (Index r = 0; r < n_waiting; ++r)
       {
         const auto [j, k, yz_row] = waiting[r];
@@ -259,7 +259,7 @@ namespace SchwarzMG::internal
           static_cast<Number>(space.masses[1][j] * space.masses[2][k]));
         const Index offset = layout.row_offset(j, k);
         const Number *x_row = x_terms.data() + r * row;
-        Batch<Number> sum(Number(0));
+        Batch<Number> squares(Number(0)), products(Number(0));
         for (Index i = 0; i < row; i += width)
         {
           const Batch<Number> value = load(u + offset + i);
@@ -271,38 +271,43 @@ namespace SchwarzMG::internal
           if (!is_plain && open != nullptr) // The face terms reach into solids, where ν is 0.
             result =
               xsimd::select(load(open + offset + i) > Number(0), result, Batch<Number>(Number(0)));
+          const Batch<Number> input = is_residual ? load(b + offset + i) : value;
           if constexpr (is_residual)
-            result = load(b + offset + i) - result;
-          sum += result * (is_residual ? result : value);
+          {
+            result = input - result;
+            squares += result * result;
+          }
+          products += result * input;
           store(out + offset + i, result);
         }
-        total += sum;
+        with_itself += squares;
+        with_input += products;
       }
-      return sum_of_lanes(total);
+      return {is_residual ? sum_of_lanes(with_itself) : 0., sum_of_lanes(with_input)};
     }
 
     template <typename Number>
-    double BlockedPass<Number>::finish_rows(const Operands &operands)
+    InnerProducts BlockedPass<Number>::finish_rows(const Operands &operands)
     {
       sweep_x(operands);
       const bool is_plain = coefficients == nullptr ||
                             (!coefficients->reaction && !coefficients->boundary->has_solids());
-      const double sum =
+      const InnerProducts sums =
         operands.b == nullptr
           ? (is_plain ? write_rows<false, true>(operands) : write_rows<false, false>(operands))
           : (is_plain ? write_rows<true, true>(operands) : write_rows<true, false>(operands));
       n_waiting = 0;
-      return sum;
+      return sums;
     }
 
     template <typename Number>
-    double BlockedPass<Number>::apply(Field<Number> &out, const Field<Number> &u,
-                                      const Field<Number> *b, const double reaction)
+    InnerProducts BlockedPass<Number>::apply(Field<Number> &out, const Field<Number> &u,
+                                             const Field<Number> *b, const double reaction)
     {
       const Operands operands{out.data(), u.data(), b == nullptr ? nullptr : b->data(),
                               static_cast<Number>(reaction)};
       const Index3 &n = layout.nodes_per_cell;
-      double total = 0;
+      InnerProducts total;
       traces.update(u);
       layout.for_each_block(
         [&](const Index z_cell, const Range y_cells)
@@ -319,7 +324,7 @@ namespace SchwarzMG::internal
             {
               waiting[n_waiting++] = {j, k, terms};
               if (n_waiting == width)
-                total += finish_rows(operands);
+                total = total + finish_rows(operands);
             }
           }
 

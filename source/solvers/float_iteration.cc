@@ -61,6 +61,7 @@ namespace SchwarzMG::internal
         goal = its_goal;
         ratio = usual_ratio;
         n_steps = 0;
+        step_length = 1;
         size = system.at_zero ? 0 : system.largest(system.u);
         unsettled = 0;
         is_settled = true;
@@ -104,6 +105,9 @@ namespace SchwarzMG::internal
         is_settled = false;
       }
 
+      /// load_input() for a settled residual, which also finds its `overlap` with the old input.
+      void reload_input();
+
       /// These return the norm by recurrence, or a guess at one that must be settled.
       Step plain_step();
       Step gradient_step();
@@ -115,39 +119,72 @@ namespace SchwarzMG::internal
       bool is_plain = false;
       bool is_settled = true;
       Index n_steps = 0;
-      double norm = 0, goal = 0;
-      double ratio = 0;     ///< Of the latest norm to the one before it.
-      double unsettled = 0; ///< The sum of the changes in `pending`.
-      double size = 0;      ///< At least the largest entry of u on this rank.
+      double norm = 0, previous_norm = 0, goal = 0;
+      double step_length = 1;        ///< Of a plain step.
+      std::optional<double> overlap; ///< The product of the residuals before and after it.
+      double ratio = 0;              ///< Of the latest norm to the one before it.
+      double unsettled = 0;          ///< The sum of the changes in `pending`.
+      double size = 0;               ///< At least the largest entry of u on this rank.
     };
+
+    void FloatIteration::reload_input()
+    {
+      const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(16, 3));
+      const double old_unit = std::exchange(unit, unit_for(norm));
+      const Tally<float> found =
+        tally(system.r.size(),
+              [r = system.r.data(), input = cycle.input().data(), scale = 1 / unit](const Index i)
+              {
+                const double product = r[i] * input[i];
+                input[i] = static_cast<float>(scale * r[i]);
+                return Tally<float>{product};
+              });
+      overlap = old_unit * system.communicator().sum(found.sum);
+    }
 
     Step FloatIteration::plain_step()
     {
+      if (n_steps > 1) // The first step meets the smooth modes, and says little about the rest.
+      {
+        const double share = overlap.value_or(0) / (previous_norm * previous_norm);
+        step_length *= (1 - share) / (1 - 2 * share + ratio * ratio);
+      }
+      overlap.reset();
+
       Field<float> &z = cycle.u(cycle.n_levels() - 1);
       const bool starts_pile = is_settled;
-      const auto add_to_pile = [from = z.data(), to = pending.data()](const Index i)
+      const auto scale =
+        [entries = z.data(), alpha = static_cast<float>(step_length)](const Index i)
       {
-        const float entry = from[i];
-        to[i] += entry;
-        return Tally<float>{0, 0, entry};
+        entries[i] *= alpha;
+        return Tally<float>{0, 0, entries[i]};
+      };
+      const auto scale_and_pile = [scale, pile = pending.data()](const Index i)
+      {
+        const Tally<float> entry = scale(i);
+        pile[i] += entry.largest;
+        return entry;
       };
       const double change =
-        unit * system.profile.measure(Kernel::vector_updates, system.pass(starts_pile ? 4 : 12, 2),
-                                      [&] {
-                                        return starts_pile ? largest_magnitude(z)
-                                                           : tally(z.size(), add_to_pile).largest;
-                                      });
+        unit * system.profile
+                 .measure(Kernel::vector_updates, system.pass(starts_pile ? 8 : 16, 3),
+                          [&] {
+                            return starts_pile ? tally(z.size(), scale)
+                                               : tally(z.size(), scale_and_pile);
+                          })
+                 .largest;
       note_change(change);
 
       double new_norm = ratio * norm;
       if (!must_settle(new_norm))
-        new_norm = system.profile.measure(
-          Kernel::outer_operator, matrix().work(3),
-          [&]
-          {
-            Field<float> &r = cycle.input();
-            return unit * std::sqrt(system.communicator().sum(matrix().residual(r, z, r)));
-          });
+      {
+        const Profile::Section section(system.profile, Kernel::outer_operator, matrix().work(3));
+        const InnerProducts local = matrix().residual(cycle.input(), z, cycle.input());
+        std::array<double, 2> sums = {local.with_itself, local.with_input};
+        system.communicator().sum(sums.data(), 2);
+        new_norm = unit * std::sqrt(sums[0]);
+        overlap = unit * unit * sums[1];
+      }
       if (starts_pile)
         std::swap(pending, z);
       return {new_norm, change, size};
@@ -181,7 +218,9 @@ namespace SchwarzMG::internal
 
     Step FloatIteration::step()
     {
-      if (is_settled)
+      if (is_settled && is_plain && n_steps > 1 && !overlap)
+        reload_input();
+      else if (is_settled)
         load_input(system.at_zero ? system.b : system.r, norm);
       Step result{};
       {
@@ -200,7 +239,7 @@ namespace SchwarzMG::internal
       is_plain = is_plain && ratio <= (n_steps == 0 ? 0.5 : slowest_plain_ratio);
       if (is_plain && n_steps == 0) // A smooth source makes the first step look poor.
         ratio = std::min(ratio, usual_ratio);
-      norm = result.residual;
+      previous_norm = std::exchange(norm, result.residual);
       ++n_steps;
       return result;
     }

@@ -9,8 +9,9 @@ namespace SchwarzMG::internal
    * whenever round-off would soon show in the residual: they are added to u, and the true residual
    * in double replaces the recursive one. So is every step that may be the last.
    *
-   * While a cycle on a separable problem gains more than a digit, α is 1 and β is 0 but for a few
-   * per cent. Such steps are taken *plainly*, without the inner products.
+   * While a cycle on a separable problem gains well over a digit, β is near 0 and α near 1. Such
+   * steps are taken *plainly*: without a direction, and with the length that would have minimized
+   * the residual of the step before (Barzilai and Borwein), which takes no pass of its own.
    */
   std::unique_ptr<Iteration> make_float_iteration(System &system, const Plan &plan);
 } // namespace SchwarzMG::internal

@@ -180,7 +180,7 @@ namespace SchwarzMG::internal
                              levels.empty() ? situation.most_layers[d] : layers});
         if (smoother.taper == Taper::high_modes && element.basis == Basis::gauss &&
             element.degree <= 4)
-          level.overlap[d].steepness = 1.4;
+          level.overlap[d].steepness = 1.5;
         level.overlap[d].whole_axis =
           level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
       }

@@ -18,9 +18,9 @@ namespace SchwarzMG::internal
 
   double System::update_residual()
   {
-    return rebalance(
-      profile.measure(Kernel::outer_operator, matrix.work(3),
-                      [this] { return std::sqrt(communicator().sum(matrix.residual(r, u, b))); }));
+    return rebalance(profile.measure(
+      Kernel::outer_operator, matrix.work(3),
+      [this] { return std::sqrt(communicator().sum(matrix.residual(r, u, b).with_itself)); }));
   }
 
   template <typename Number>

@@ -171,7 +171,10 @@ namespace SchwarzMG::tests
 
   TEST(Solids, OperatorAndSolutionEqualThoseOfTheAssembledSystem)
   {
-    for (unsigned int seed = 0; seed < 100; ++seed)
+    // In the first ones, conjugate gradients blow up the constant of a sealed region if left alone.
+    std::vector<unsigned int> seeds = {332, 438, 1086, 1196, 1730, 2298};
+    std::generate_n(std::back_inserter(seeds), 100, [next = 0U]() mutable { return next++; });
+    for (const unsigned int seed : seeds)
     {
       Random random(seed);
       const bool flat = seed % 2 == 0;

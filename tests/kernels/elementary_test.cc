@@ -56,8 +56,7 @@ namespace SchwarzMG::tests
   {
     for (const double base : {1e-6, 0.5, 1.0001, 10., 1000.})
       compare(
-        Elementary::power, [base](const double x) { return std::pow(base, x); },
-        4, base);
+        Elementary::power, [base](const double x) { return std::pow(base, x); }, 4, base);
 
     std::vector<double> values = {0, 0.5, 1, 2, 3};
     apply_in_bulk(Elementary::power, values.data(), values.data(), length(values), 10);
