@@ -84,8 +84,8 @@ namespace SchwarzMG::internal
       may_symmetrize(!situation.is_separable() && has_automatic_overlap),
       may_leave_float(method != Method::direct && settings.precision == Precision::automatic)
   {
-    is_tame = has_automatic_overlap && may_leave_float && scale_spread(situation) <= 1e4 &&
-              situation.element.degree > 1;
+    is_tame = has_automatic_overlap && may_leave_float && situation.contrast <= 3e3 &&
+              scale_spread(situation) <= 1e4 && situation.element.degree > 1;
     coarse_solver = choose_coarse_solver(situation, settings.multigrid.coarse_solver);
     plan_smoother(situation, settings.multigrid);
     plan_levels(situation, settings.multigrid);
