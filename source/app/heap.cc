@@ -34,4 +34,11 @@ namespace SchwarzMG::app
     mallopt(M_MMAP_MAX, default_mappings);
 #endif
   }
+
+  void trim_heap()
+  {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+  }
 } // namespace SchwarzMG::app

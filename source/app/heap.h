@@ -8,4 +8,7 @@ namespace SchwarzMG::app
    * malloc(), so it suits the program and not the library.
    */
   void prepare_heap(double bytes);
+
+  /// Returns the free parts of the heap to the system.
+  void trim_heap();
 } // namespace SchwarzMG::app

@@ -138,7 +138,10 @@ namespace SchwarzMG::app
     Engine engine(description, communicator, with_monitor(input.solver.settings, log));
     const Discretization &mesh = engine.discretization();
     input.check_probes(mesh);
-    const Unknowns unknowns(mesh, input.mesh.uses_triangulation(which.refinements));
+    const bool on_triangulation = input.mesh.uses_triangulation(which.refinements);
+    if (!on_triangulation) // Unlike deal.II's vectors, fields do not come from the heap.
+      trim_heap();
+    const Unknowns unknowns(mesh, on_triangulation);
     engine.assemble_right_hand_side(unknowns.b->writer(), posed.problem.loads);
     const Reader guess = set_guess(input, posed, engine, *unknowns.u);
 

@@ -43,26 +43,29 @@ namespace SchwarzMG::internal
       explicit DofMeshOf(const Discretization &discretization)
         : triangulation(
             make_triangulation<dim>(discretization.grid, discretization.communicator().handle())),
-          dof_handler(*triangulation),
+          communicator(discretization.communicator().handle()),
           map(number_cells(discretization), discretization.partition, discretization.layout)
       {
       }
 
       std::unique_ptr<StoredVector> make_vector() const override
       {
-        return std::make_unique<DofVector>(dof_handler.locally_owned_dofs(),
-                                           communicator_of(dof_handler), map);
+        return std::make_unique<DofVector>(owned, communicator, map);
       }
 
     private:
+      /// The DoFHandler ends here, so that the vectors can take its memory.
       DofCells number_cells(const Discretization &discretization)
       {
+        dealii::DoFHandler<dim> dof_handler(*triangulation);
         dof_handler.distribute_dofs(*make_finite_element<dim>(discretization.element));
+        owned = dof_handler.locally_owned_dofs();
         return locate_cells(dof_handler, discretization.grid);
       }
 
       const std::unique_ptr<dealii::Triangulation<dim>> triangulation;
-      dealii::DoFHandler<dim> dof_handler;
+      const MPI_Comm communicator;
+      dealii::IndexSet owned;
       const VectorMap map;
     };
   } // namespace

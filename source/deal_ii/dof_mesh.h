@@ -5,7 +5,7 @@
 
 namespace SchwarzMG::internal
 {
-  /// A p4est triangulation and an FE_DGQ DoFHandler for a Discretization, behind light headers.
+  /// A p4est triangulation and its FE_DGQ numbering for a Discretization, behind light headers.
   class DofMesh
   {
   public:
@@ -14,7 +14,7 @@ namespace SchwarzMG::internal
 
     virtual ~DofMesh() = default;
 
-    /// One of deal.II's distributed vectors on the DoFHandler. It must not outlive this object.
+    /// One of deal.II's distributed vectors in that numbering. It must not outlive this object.
     virtual std::unique_ptr<StoredVector> make_vector() const = 0;
   };
 } // namespace SchwarzMG::internal

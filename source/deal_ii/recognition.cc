@@ -18,6 +18,11 @@ namespace SchwarzMG::internal
       std::array<int, 3> direction = {0, 1, 2};
       std::array<bool, 3> reversed = {};
 
+      bool is_aligned() const
+      {
+        return direction == Frame().direction && reversed == Frame().reversed;
+      }
+
       /// How far a vertex may be off, in direction `d`.
       double tolerance(const int d) const
       {
@@ -63,6 +68,14 @@ namespace SchwarzMG::internal
         }
       }
       return frame;
+    }
+
+    template <typename Number>
+    bool is_consecutive(const std::vector<Number> &numbers)
+    {
+      return std::adjacent_find(numbers.begin(), numbers.end(),
+                                [](const Number a, const Number b)
+                                { return b != a + 1; }) == numbers.end();
     }
 
     Index3 index_of(const Frame &frame, const Grid &grid)
@@ -247,6 +260,11 @@ namespace SchwarzMG::internal
           start += frame.reversed[axis] ? (n - 1) * stride : 0;
         }
         cell->get_dof_indices(dofs);
+        if (one_range && frame.is_aligned() && is_consecutive(dofs))
+        {
+          result.cells.push_back({index_of(frame, grid), Index(dofs[0] - first_owned), true});
+          continue;
+        }
         for_each_index(
           shape,
           [&](const Index3 &node)
@@ -256,9 +274,7 @@ namespace SchwarzMG::internal
               one_range ? dof - first_owned : owned.index_within_set(dof);
           });
 
-        const bool contiguous = std::adjacent_find(positions.begin(), positions.end(),
-                                                   [](const unsigned int a, const unsigned int b)
-                                                   { return b != a + 1; }) == positions.end();
+        const bool contiguous = is_consecutive(positions);
         result.cells.push_back({index_of(frame, grid),
                                 contiguous ? positions[0] : length(result.positions), contiguous});
         if (!contiguous)

@@ -153,13 +153,13 @@ namespace SchwarzMG::internal
              cache_line<float> / row;
     };
 
-    // deal.II: two vectors, the DoF indices, the cells, and p4est's coarse mesh on every rank.
+    // deal.II: two vectors, the cells, and p4est's coarse mesh on every rank.
     std::array<double, 3> coarse = size.n_cells;
     while (std::all_of(coarse.begin(), coarse.begin() + size.dim,
                        [](const double n) { return std::fmod(n, 2) == 0; }))
       std::for_each(coarse.begin(), coarse.begin() + size.dim, [](double &n) { n /= 2; });
     double bytes = size.has_triangulation
-                     ? 24 * size.n_unknowns() + 700 * cells +
+                     ? 16 * size.n_unknowns() + 700 * cells +
                          1500 * coarse[0] * coarse[1] * coarse[2] * size.n_ranks
                      : 16 * entries(size.degree);
 
