@@ -58,6 +58,25 @@ namespace
                      });
     }
 
+    /// hypre's own figure can be 0 after a breakdown.
+    double relative_residual(const std::vector<double> &u) const
+    {
+      const Index3 strides = dense_strides({n, n, n});
+      std::vector<double> r = b;
+      for (Index i = 0; i < size; ++i)
+      {
+        r[i] -= stencils[4 * i] * u[i];
+        for (int d = 0; d < 3; ++d)
+          if (const double entry = stencils[4 * i + 1 + d]; entry != 0)
+          {
+            r[i] -= entry * u[i - strides[d]];
+            r[i - strides[d]] -= entry * u[i];
+          }
+      }
+      return std::sqrt(std::inner_product(r.begin(), r.end(), r.begin(), 0.) /
+                       std::inner_product(b.begin(), b.end(), b.begin(), 0.));
+    }
+
     int n;
     Index size;
     std::vector<double> stencils; ///< [cell][itself, below in x, y, z]
@@ -67,9 +86,8 @@ namespace
   struct Outcome
   {
     HYPRE_Int n_iterations = 0;
-    double residual = 0;
     double solve_seconds = 0;
-    std::vector<double> u;
+    std::vector<double> u; ///< Of all cells from PFMG, and of the open ones from BoomerAMG.
   };
 
   Outcome solve_by_pfmg(System &system, const double tolerance, const std::vector<double> &options)
@@ -128,8 +146,7 @@ namespace
     HYPRE_StructPCGSolve(cg, matrix, b, u);
     outcome.solve_seconds = stopwatch.seconds();
     HYPRE_StructPCGGetNumIterations(cg, &outcome.n_iterations);
-    HYPRE_StructPCGGetFinalRelativeResidualNorm(cg, &outcome.residual);
-    outcome.u = std::move(system.b);
+    outcome.u.resize(system.size);
     HYPRE_StructVectorGetBoxValues(u, first.data(), last.data(), outcome.u.data());
     return outcome;
   }
@@ -229,7 +246,6 @@ namespace
     HYPRE_ParCSRPCGSolve(cg, matrix, b, u);
     outcome.solve_seconds = stopwatch.seconds();
     HYPRE_ParCSRPCGGetNumIterations(cg, &outcome.n_iterations);
-    HYPRE_ParCSRPCGGetFinalRelativeResidualNorm(cg, &outcome.residual);
     HYPRE_IJVectorGetValues(latest, count, rows.data(), outcome.u.data());
     return outcome;
   }
@@ -249,8 +265,15 @@ namespace
       is_amg ? solve_by_amg(system, tolerance, options) : solve_by_pfmg(system, tolerance, options);
     const double setup_seconds = stopwatch.seconds() - outcome.solve_seconds;
 
-    const double integral = std::accumulate(outcome.u.begin(), outcome.u.end(), 0.) / system.size;
-    const bool converged = outcome.residual <= tolerance && std::isfinite(integral);
+    std::vector<double> u(system.size);
+    for (Index i = 0, next = 0; i < system.size; ++i)
+      if (!is_amg || system.b[i] > 0)
+        u[i] = outcome.u[next++];
+    const double integral = std::accumulate(u.begin(), u.end(), 0.) / system.size;
+
+    // The margin is for the gap between the true residual and the one by recurrence.
+    const bool converged =
+      outcome.n_iterations < most_iterations && system.relative_residual(u) <= 100 * tolerance;
     std::cout << std::setprecision(15) << std::boolalpha << R"({"converged": )" << converged
               << R"(, "iterations": )" << outcome.n_iterations << R"(, "unknowns": )" << n_open
               << R"(, "integral": )" << (converged ? integral : 0) << R"(, "seconds": {"setup": )"

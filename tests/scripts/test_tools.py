@@ -53,3 +53,11 @@ def test_the_hypre_peer_converges_to_our_solution_at_second_order(medium, option
     exact = medium.ours(8, 4, 1e-10)["integral"]
     coarse, fine = (medium.hypre(n, options, 1e-10)["integral"] / exact - 1 for n in (16, 32))
     assert 0 < fine < 0.01 and coarse / fine == pytest.approx(4, rel=0.1)
+
+
+@pytest.mark.skipif(not (BUILD / "tests/hypre_peer").exists(), reason="hypre is missing")
+def test_a_breakdown_of_hypre_does_not_count_as_a_solve():
+    medium = hypre_benchmark.porous_medium(32)
+    runs = [medium.hypre(64, options, 1e-8) for options in ("amg 1 0.25", "pfmg 2 1 0 1")]
+    assert runs[0]["converged"]
+    assert not runs[1]["converged"] or runs[1]["integral"] == pytest.approx(runs[0]["integral"])
