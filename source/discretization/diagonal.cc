@@ -51,8 +51,16 @@ namespace SchwarzMG::internal
     };
 
     const double in_cell = parts[d][first[d]].cell;
-    for (Index i = 0; i < size; ++i)
-      row[i] += (d == 0 ? parts[0][i].cell : in_cell) * nu[i];
+    if (n == 2) // The slope is constant, so both nodes weigh alike.
+    {
+      const Index step = first[d] % 2 == 0 ? layout.stride(d) : -layout.stride(d);
+      for (Index i = 0; i < size; ++i)
+        row[i] +=
+          (d == 0 ? parts[0][i].cell : in_cell) * (nu[i] + nu[d == 0 ? i ^ 1 : i + step]) / 2;
+    }
+    else
+      for (Index i = 0; i < size; ++i)
+        row[i] += (d == 0 ? parts[0][i].cell : in_cell) * nu[i];
     add_faces(*coefficients.face_nu[d], &FaceTerms::nu);
     if (coefficients.face_alpha[d])
       add_faces(*coefficients.face_alpha[d], &FaceTerms::alpha);

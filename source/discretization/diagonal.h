@@ -5,8 +5,8 @@
 namespace SchwarzMG::internal
 {
   /**
-   * The diagonal of an operator, computed on the fly. It is exact if ν is constant in each cell;
-   * otherwise the cell's term has ν frozen at the node.
+   * The diagonal of an operator, computed on the fly. It is exact if ν is constant in each cell,
+   * and at degree 1, where AMG smooths with it. Otherwise the cell's term has ν frozen at the node.
    */
   class Diagonal
   {

@@ -178,6 +178,26 @@ namespace SchwarzMG::tests
     EXPECT_LE(cycles_with(uniform_box(3, 6, {10, 1, 10}), {4}, Pattern::random, 1e6), 17);
   }
 
+  // AMG is the whole solver here, and its Jacobi steps meet a ν that differs within a cell.
+  TEST(Rough, SteepCoefficientsAtDegreeOne)
+  {
+    for (unsigned int seed = 0; seed < 40; ++seed)
+    {
+      Random random(seed);
+      const int dim = random.integer(2, 3);
+      const double contrast = std::pow(10, random.real(1, 6));
+      const double width = std::pow(10, random.real(-2.5, -1));
+      ArrayProblem problem = uniform_box(dim, random.integer(3, dim == 2 ? 30 : 12));
+      problem.diffusivity = {[=](const double x, const double y, const double z)
+                             {
+                               const double r =
+                                 std::hypot(x - 0.5, y - 0.45, dim == 2 ? 0 : z - 0.5);
+                               return std::pow(contrast, (1 - std::tanh((r - 0.22) / width)) / 2);
+                             }};
+      EXPECT_LE(count_cycles(problem, {1}), 15) << "seed " << seed;
+    }
+  }
+
   TEST(Rough, FlatCells)
   {
     for (unsigned int seed = 0; seed < 10; ++seed)
