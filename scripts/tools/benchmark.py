@@ -79,10 +79,13 @@ def size() -> None:
 
 
 def setup() -> None:
-    runs = in_turn("step-59", [{**step_59(2, cells), **NO_ERRORS} for cells in (64, 63)],
-                   n_rounds=7)
-    table("Set-up at degree 2", ["Cells", "Time per unknown ÷ 64³ cells"],
-          [["63³", f"{nanoseconds(runs[1], 'setup') / nanoseconds(runs[0], 'setup'):.2f}"]])
+    rows = []
+    for p, cells in SIZES:
+        runs = in_turn("step-59", [{**step_59(p, cells), **NO_ERRORS, "Mesh/Triangulation": kind}
+                                   for kind in ("p4est", "none")], n_rounds=7)
+        rows.append([f"{p}, {cells}³", *(
+            f"{run['seconds']['setup'] / run['seconds']['solve']:.2f}" for run in runs)])
+    table("MG-CG's set-up ÷ its solve", ["Degree, cells", "With p4est", "No triangulation"], rows)
 
 
 def degree() -> None:
