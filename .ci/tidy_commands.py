@@ -1,8 +1,18 @@
-"""Prints the compile commands of a build, as read from standard input, in a form for clang-tidy."""
+"""
+Usage: tidy_commands.py BUILD FILE...
+
+Writes the build's compile commands into BUILD/tidy, in a form for clang-tidy, and prints what it
+has to check to cover the files. Those that compile as one are checked as one.
+"""
 import json
 import re
 import sys
 from pathlib import Path
+
+
+def sources_of(unit: str) -> frozenset[Path]:
+    included = re.findall(r'#include "(.+\.cc)"', Path(unit).read_text())
+    return frozenset(Path(name).resolve() for name in included or [unit])
 
 
 def for_clang(entry: dict[str, str]) -> dict[str, str]:
@@ -10,11 +20,23 @@ def for_clang(entry: dict[str, str]) -> dict[str, str]:
     command = re.sub(r"--param=\S+", "", entry["command"]) + " -std=c++17"
 
     # Skipping deal.II's unused templates halves the time, but xsimd does not parse that way.
-    if not re.search(r"kernels/(simd|simd_sum|line_kernels)\.h", Path(entry["file"]).read_text()):
+    text = "".join(path.read_text() for path in sources_of(entry["file"]))
+    if not re.search(r"kernels/(simd|simd_sum|line_kernels|transpose_tile)\.h", text):
         command += " -fdelayed-template-parsing"
     return {**entry, "command": command}
 
 
-# A kernel is compiled per precision and the deal.II front per flavour. One of the two is enough.
-unique = {entry["file"]: for_clang(entry) for entry in json.load(sys.stdin)}
-json.dump(list(unique.values()), sys.stdout)
+def main(build: Path, files: list[Path]) -> None:
+    # A kernel is compiled per precision and width, and the front per flavour. One is enough.
+    entries = json.loads((build / "compile_commands.json").read_text())
+    units = {sources_of(entry["file"]): for_clang(entry) for entry in entries}
+    (build / "tidy").mkdir(exist_ok=True)
+    (build / "tidy/compile_commands.json").write_text(json.dumps(list(units.values())))
+
+    joined = {path: entry["file"] for sources, entry in units.items() if len(sources) > 1
+              for path in sources}
+    print(*sorted({joined.get(path.resolve(), str(path)) for path in files}), sep="\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]])

@@ -95,17 +95,20 @@ schwarzmg_add_library(schwarzmg_core schwarzmg_core core)
 target_link_libraries(schwarzmg_core PUBLIC SchwarzMG::mpi PRIVATE ${below_dealii})
 target_link_options(schwarzmg_core PRIVATE LINKER:--as-needed)
 
+# Most of the time for a file of the front goes into deal.II's headers, so they compile as one.
 file(GLOB front_sources CONFIGURE_DEPENDS deal_ii/*.cc)
 if(TARGET SchwarzMG::dealii_release)
   schwarzmg_add_library(schwarzmg_release schwarzmg release ${front_sources})
   target_link_libraries(schwarzmg_release PUBLIC SchwarzMG::dealii_release)
   target_compile_options(schwarzmg_release PRIVATE -O2)
+  set_target_properties(schwarzmg_release PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   set_source_files_properties(deal_ii/vector_map.cc PROPERTIES COMPILE_OPTIONS -O3)
 endif()
 if(TARGET SchwarzMG::dealii_debug)
   schwarzmg_add_library(schwarzmg_debug schwarzmg.g debug ${front_sources})
   target_link_libraries(schwarzmg_debug PUBLIC SchwarzMG::dealii_debug)
   target_compile_options(schwarzmg_debug PRIVATE -O1)
+  set_target_properties(schwarzmg_debug PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
 # It chooses the flavour as deal_ii_setup_target() does.

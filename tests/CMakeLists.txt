@@ -21,8 +21,14 @@ foreach(width ${SCHWARZMG_WIDTHS})
   endif()
   target_link_libraries(unit_tests PRIVATE unit_tests_${width})
 endforeach()
-set_source_files_properties(deal_ii/parameter_handler_test.cc PROPERTIES COMPILE_DEFINITIONS
-  SCHWARZMG_COOKBOOKS="${PROJECT_SOURCE_DIR}/prm")
+target_compile_definitions(unit_tests PRIVATE SCHWARZMG_COOKBOOKS="${PROJECT_SOURCE_DIR}/prm")
+
+# The files that include deal.II compile as one, which reads its headers only once.
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(deal_ii/multigrid_parts_test.cc deal_ii/parameter_handler_test.cc
+  deal_ii/recognition_test.cc deal_ii/solver_test.cc discretization/operator_test.cc
+  discretization/solids_test.cc solvers/promise_test.cc solvers/rough_test.cc support/assembled.cc
+  support/main.cc PROPERTIES UNITY_GROUP deal_ii)
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.
 function(schwarzmg_has_modules result candidate)

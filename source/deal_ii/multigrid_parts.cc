@@ -9,7 +9,7 @@ namespace SchwarzMG
 {
   using namespace internal;
 
-  namespace
+  namespace internal::adaptors
   {
     using Start = Smoother<double>::Start;
     using Phase = Smoother<double>::Phase;
@@ -193,7 +193,9 @@ namespace SchwarzMG
     private:
       Levels &levels;
     };
-  } // namespace
+  } // namespace internal::adaptors
+
+  using namespace internal::adaptors;
 
   template <int dim>
   struct MultigridParts<dim>::Implementation
