@@ -10,14 +10,15 @@ from .experiments import AUTOMATIC, anisotropic_box
 from .media_benchmark import SMOOTH
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
                       Settings)
-from .timing import NO_ERRORS, SIZES, in_turn, measure, median, nanoseconds, step_59, table
+from .timing import (NO_ERRORS, SIZES, idle_bytes, in_turn, measure, median, nanoseconds, step_59,
+                     table)
 
 UNIT_CUBE: Settings = {"Mesh/Upper corner": 1, "Boundary/Type": "Dirichlet", GUESS: "random",
                        "Problem/Model": "formula", **AUTOMATIC}
 
 
 def against_peer() -> None:
-    idle = measure("step-59", step_59(1, 1))["peak_memory_bytes"]
+    idle = idle_bytes()
     columns = []
     for degree, cells in SIZES:
         program = peer.build(degree, cells)

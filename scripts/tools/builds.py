@@ -7,7 +7,7 @@ from unittest import mock
 
 from . import media_benchmark
 from .program import BUILD, PROGRAM, ROOT, Settings, cache_entry, cookbook, solve
-from .timing import NO_ERRORS, SIZES, median, step_59, table, total
+from .timing import NO_ERRORS, SIZES, idle_bytes, median, step_59, table, total
 
 RELEASE = "7c3fc58"
 
@@ -46,11 +46,7 @@ def build_commit(commit: str) -> Path:
 
 
 def against(other: Path, name: str) -> None:
-    def idle(program: Path) -> float:
-        run = solve(cookbook("step-59"), step_59(1, 1), BUILD / "benchmark", program=program)
-        return float(run["peak_memory_bytes"])
-
-    idles = idle(other), idle(PROGRAM)
+    idles = idle_bytes(other), idle_bytes()
     rows = []
     for title, (prm, settings) in CASES.items():
         rounds = [[solve(cookbook(prm), settings, BUILD / "benchmark", program=program)

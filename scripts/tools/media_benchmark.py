@@ -2,7 +2,7 @@
 import numpy as np
 
 from .program import BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, Settings
-from .timing import in_turn, measure, nanoseconds, step_59, table
+from .timing import idle_bytes, in_turn, measure, nanoseconds, table
 
 # About 2 million unknowns each.
 SIZES = ((2, 42), (4, 25), (8, 14))
@@ -40,7 +40,7 @@ CASES: dict[str, tuple[str, Settings]] = {
 
 
 def rough() -> None:
-    idle = measure("step-59", step_59(1, 1))["peak_memory_bytes"]
+    idle = idle_bytes()
     rows = []
     for degree, cells in SIZES:
         box = cube(degree, cells)

@@ -1,15 +1,17 @@
 """What the sections of the benchmark share."""
 import statistics
+from pathlib import Path
 from typing import Optional, Sequence
 
-from .program import BUILD, CELLS, DEGREE, METHOD, TOLERANCE, Settings, Summary, cookbook, solve
+from .program import (BUILD, CELLS, DEGREE, METHOD, PROGRAM, TOLERANCE, Settings, Summary, cookbook,
+                      solve)
 
 SIZES = ((4, 32), (8, 16), (16, 8))
 NO_ERRORS: Settings = {"Problem/Exact solution": ""}
 
 
-def measure(name: str, settings: Settings, ranks: int = 1) -> Summary:
-    run = solve(cookbook(name), settings, BUILD / "benchmark", ranks)
+def measure(name: str, settings: Settings, ranks: int = 1, program: Path = PROGRAM) -> Summary:
+    run = solve(cookbook(name), settings, BUILD / "benchmark", ranks, program)
     if not run["converged"]:
         raise RuntimeError(f"{name} did not converge with {settings}")
     return run
@@ -32,6 +34,10 @@ def in_turn(name: str, cases: Sequence[Settings], ranks: Optional[Sequence[int]]
 
 def step_59(degree: int, cells: int, method: str = "MG-CG") -> Settings:
     return {DEGREE: degree, CELLS: cells, METHOD: method, TOLERANCE: 1e-10}
+
+
+def idle_bytes(program: Path = PROGRAM) -> float:
+    return float(measure("step-59", step_59(1, 1), program=program)["peak_memory_bytes"])
 
 
 def nanoseconds(run: Summary, phase: str = "solve") -> float:
