@@ -21,7 +21,7 @@ def for_clang(entry: dict[str, str]) -> dict[str, str]:
 
     # Skipping deal.II's unused templates halves the time, but xsimd does not parse that way.
     text = "".join(path.read_text() for path in sources_of(entry["file"]))
-    if not re.search(r"kernels/(simd|simd_sum|line_kernels|transpose_tile)\.h", text):
+    if not re.search(r"/(simd|simd_sum|line_kernels|tensor_product|transpose_tile)\.h", text):
         command += " -fdelayed-template-parsing"
     return {**entry, "command": command}
 

@@ -52,24 +52,27 @@ endif()
 # What depends on the SIMD width. The kernels that exist once per line length are the slowest files
 # to compile, and one copy per precision lets them build side by side.
 set(per_precision_sources
-  kernels/modal_transform.cc kernels/stiffness_sweep.cc kernels/interpolation_sweep.cc
-  kernels/lane_boxes.cc)
+  kernels/sweeps/interpolation_sweep.cc kernels/sweeps/lane_boxes.cc
+  kernels/sweeps/modal_transform.cc kernels/sweeps/stiffness_sweep.cc)
 set(per_width_sources
-  kernels/batched_eigenproblems.cc kernels/elementary.cc kernels/hartley.cc kernels/line_systems.cc
-  kernels/panel_product.cc kernels/panel_transform.cc kernels/small_product.cc kernels/transpose.cc
-  discretization/brick_traces.cc discretization/operator_pass.cc
-  schwarz/box_batches.cc schwarz/box_solver.cc schwarz/cell_stage.cc schwarz/column_fit.cc
-  schwarz/columns.cc
-  schwarz/fitted_schwarz.cc schwarz/line_fits.cc schwarz/pieces.cc schwarz/plane_schwarz.cc
-  schwarz/schwarz.cc schwarz/stage.cc schwarz/submatrix.cc
+  kernels/simd/elementary.cc kernels/simd/transpose.cc
+  kernels/sweeps/hartley.cc kernels/sweeps/panel_transform.cc
+  kernels/dense/batched_eigenproblems.cc kernels/dense/line_systems.cc
+  kernels/dense/panel_product.cc kernels/dense/small_product.cc
+  discretization/operator/brick_traces.cc discretization/operator/operator_pass.cc
+  schwarz/cell_stage.cc schwarz/stage.cc
+  schwarz/shared/plane_schwarz.cc schwarz/shared/schwarz.cc schwarz/shared/segments.cc
+  schwarz/fitted/box_batches.cc schwarz/fitted/box_solver.cc schwarz/fitted/fitted_schwarz.cc
+  schwarz/fitted/line_fits.cc schwarz/fitted/submatrix.cc
+  schwarz/columns/column_fit.cc schwarz/columns/columns.cc
   direct/direct.cc direct/periodic_transform.cc multigrid/transfer.cc)
 
-file(GLOB core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
-  base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc multigrid/*.cc
-  solvers/*.cc io/*.cc input/*.cc arrays/*.cc bindings/c/*.cc)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+  base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc low_order/*.cc
+  multigrid/*.cc solvers/*.cc postprocess/*.cc io/*.cc input/*.cc arrays/*.cc bindings/c/*.cc)
 list(REMOVE_ITEM core_sources ${per_precision_sources} ${per_width_sources})
 if(NOT SCHWARZMG_KISSFFT_INCLUDE)
-  list(REMOVE_ITEM per_width_sources kernels/hartley.cc)
+  list(REMOVE_ITEM per_width_sources kernels/sweeps/hartley.cc)
 endif()
 
 # A linker keeps the first copy of an inline function. So the objects must go from the oldest
@@ -86,7 +89,7 @@ foreach(width ${SCHWARZMG_WIDTHS})
     target_compile_options(${kernels} PRIVATE ${SCHWARZMG_KERNEL_FLAGS})
   endforeach()
 endforeach()
-set_source_files_properties(kernels/lapack.cc PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(kernels/dense/lapack.cc PROPERTIES COMPILE_DEFINITIONS
   SCHWARZMG_BLAS_INDEX=$<IF:$<BOOL:${DEAL_II_LAPACK_WITH_64BIT_BLAS_INDICES}>,long,int>)
 
 string(TOUPPER ${plain_flavor} upper)

@@ -7,9 +7,10 @@ function(schwarzmg_configure_tests target)
   target_link_libraries(${target} PRIVATE schwarzmg_app GTest::gtest)
 endfunction()
 
-set(per_width_sources kernels/lane_boxes_test.cc kernels/line_kernels_test.cc
-  kernels/small_matrices_test.cc schwarz/schwarz_test.cc)
-file(GLOB unit_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} support/*.cc */*_test.cc)
+set(per_width_sources kernels/sweeps/lane_boxes_test.cc kernels/sweeps/line_kernels_test.cc
+  kernels/dense/small_matrices_test.cc schwarz/shared/schwarz_test.cc)
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+  support/*.cc *_test.cc)
 list(REMOVE_ITEM unit_sources ${per_width_sources})
 add_executable(unit_tests ${unit_sources})
 schwarzmg_configure_tests(unit_tests)
@@ -26,8 +27,8 @@ target_compile_definitions(unit_tests PRIVATE SCHWARZMG_COOKBOOKS="${PROJECT_SOU
 # The files that include deal.II compile as one, which reads its headers only once.
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(deal_ii/multigrid_parts_test.cc deal_ii/parameter_handler_test.cc
-  deal_ii/recognition_test.cc deal_ii/solver_test.cc discretization/operator_test.cc
-  discretization/solids_test.cc solvers/promise_test.cc solvers/rough_test.cc support/assembled.cc
+  deal_ii/recognition_test.cc deal_ii/solver_test.cc discretization/operator/operator_test.cc
+  discretization/boundary/solids_test.cc solvers/stopping/promise_test.cc solvers/rough_test.cc support/assembled.cc
   support/main.cc PROPERTIES UNITY_GROUP deal_ii)
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.

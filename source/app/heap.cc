@@ -1,6 +1,6 @@
 #include "app/heap.h"
 
-#include "kernels/buffer.h"
+#include "kernels/simd/buffer.h"
 
 #include <malloc.h>
 #include <sys/resource.h>

@@ -7,9 +7,9 @@
 #include "app/report/summary.h"
 #include "app/report/terminal.h"
 #include "app/solve_case.h"
-#include "io/hdf5_output.h"
-#include "io/probes.h"
-#include "io/vtu_output.h"
+#include "io/write/hdf5_output.h"
+#include "io/write/vtu_output.h"
+#include "postprocess/probes.h"
 
 namespace SchwarzMG::app
 {

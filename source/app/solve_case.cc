@@ -5,7 +5,7 @@
 #include "app/report/terminal.h"
 #include "base/scramble.h"
 #include "deal_ii/dof_mesh.h"
-#include "io/derived_fields.h"
+#include "postprocess/derived_fields.h"
 #include "solvers/engine.h"
 
 namespace SchwarzMG::app

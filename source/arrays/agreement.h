@@ -3,8 +3,8 @@
 // Each rank passes its own arguments, but all must take the same way through the core. These
 // functions are collective.
 
-#include "discretization/right_hand_side.h"
-#include "solvers/description.h"
+#include "discretization/operator/right_hand_side.h"
+#include "solvers/problem/description.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,7 +1,7 @@
 #include "arrays/array_fields.h"
 
 #include "base/text.h"
-#include "discretization/basis.h"
+#include "discretization/space/basis.h"
 
 #include <schwarzmg/base/exceptions.h>
 

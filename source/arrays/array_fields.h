@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/sampler.h"
+#include "discretization/sampling/sampler.h"
 #include "solvers/vector_store.h"
 
 #include <schwarzmg/discretization/array_problem.h>

@@ -3,11 +3,11 @@
 #include "arrays/agreement.h"
 #include "arrays/array_fields.h"
 #include "base/text.h"
-#include "io/derived_fields.h"
-#include "io/hdf5_output.h"
-#include "io/integrals.h"
-#include "io/probes.h"
-#include "io/vtu_output.h"
+#include "io/write/hdf5_output.h"
+#include "io/write/vtu_output.h"
+#include "postprocess/derived_fields.h"
+#include "postprocess/integrals.h"
+#include "postprocess/probes.h"
 #include "solvers/engine.h"
 
 #include <utility>

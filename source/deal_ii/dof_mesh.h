@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/discretization.h"
+#include "solvers/problem/discretization.h"
 #include "solvers/vector_store.h"
 
 namespace SchwarzMG::internal

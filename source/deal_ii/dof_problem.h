@@ -1,7 +1,7 @@
 #pragma once
 
 #include "deal_ii/recognition.h"
-#include "solvers/description.h"
+#include "solvers/problem/description.h"
 
 #include <deal.II/base/function.h>
 

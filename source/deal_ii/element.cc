@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "deal_ii/recognition.h"
-#include "discretization/basis.h"
-#include "kernels/width.h"
+#include "discretization/space/basis.h"
+#include "kernels/simd/width.h"
 
 #include <schwarzmg/base/exceptions.h>
 

@@ -4,11 +4,11 @@
 #include "deal_ii/function_sampler.h"
 #include "deal_ii/recognition.h"
 #include "deal_ii/vector_map.h"
-#include "io/errors.h"
-#include "io/hdf5_output.h"
-#include "io/integrals.h"
-#include "io/probes.h"
-#include "io/vtu_output.h"
+#include "io/write/hdf5_output.h"
+#include "io/write/vtu_output.h"
+#include "postprocess/errors.h"
+#include "postprocess/integrals.h"
+#include "postprocess/probes.h"
 
 namespace SchwarzMG
 {

@@ -3,8 +3,8 @@
 #include "deal_ii/element.h"
 #include "deal_ii/function_sampler.h"
 #include "deal_ii/triangulation.h"
-#include "io/integrals.h"
-#include "solvers/cost_model.h"
+#include "postprocess/integrals.h"
+#include "solvers/planning/cost_model.h"
 
 namespace SchwarzMG
 {

@@ -1,10 +1,10 @@
 #include "direct/direct.h"
 
 #include "direct/periodic_transform.h"
-#include "kernels/panel_product.h"
-#include "kernels/simd.h"
-#include "kernels/transpose.h"
-#include "schwarz/eigenproblem.h"
+#include "kernels/dense/panel_product.h"
+#include "kernels/simd/simd.h"
+#include "kernels/simd/transpose.h"
+#include "schwarz/subdomains/eigenproblem.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "discretization/space.h"
+#include "discretization/space/space.h"
 
 namespace SchwarzMG::internal
 {

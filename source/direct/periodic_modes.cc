@@ -1,6 +1,6 @@
 #include "direct/periodic_modes.h"
 
-#include "kernels/lapack.h"
+#include "kernels/dense/lapack.h"
 
 #include <schwarzmg/base/exceptions.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/axis.h"
-#include "kernels/modes.h"
+#include "discretization/space/axis.h"
+#include "kernels/dense/modes.h"
 
 namespace SchwarzMG::internal
 {

@@ -2,8 +2,8 @@
 
 #include "direct/axis_costs.h"
 #include "direct/periodic_modes.h"
-#include "kernels/buffer.h"
-#include "kernels/hartley.h"
+#include "kernels/simd/buffer.h"
+#include "kernels/sweeps/hartley.h"
 
 #include <cmath>
 #include <stdexcept>

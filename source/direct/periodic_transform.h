@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/axis.h"
-#include "kernels/modal_transform.h"
+#include "discretization/space/axis.h"
+#include "kernels/sweeps/modal_transform.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "input/field_input.h"
-#include "solvers/description.h"
+#include "solvers/problem/description.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,6 +1,6 @@
 #include "input/expression.h"
 
-#include "kernels/elementary.h"
+#include "kernels/simd/elementary.h"
 
 #include <schwarzmg/base/exceptions.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "input/parameters.h"
-#include "io/field_file.h"
+#include "io/read/field_file.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/sampler.h"
+#include "discretization/sampling/sampler.h"
 #include "input/expression.h"
 
 #include <map>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/sampler.h"
+#include "discretization/sampling/sampler.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/right_hand_side.h"
+#include "discretization/operator/right_hand_side.h"
 #include "input/boundary_input.h"
 
 namespace SchwarzMG::internal

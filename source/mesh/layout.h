@@ -1,7 +1,7 @@
 #pragma once
 
-#include "kernels/buffer.h"
-#include "kernels/width.h"
+#include "kernels/simd/buffer.h"
+#include "kernels/simd/width.h"
 #include "mesh/partition.h"
 
 namespace SchwarzMG::internal

@@ -1,8 +1,8 @@
 #include "multigrid/amg.h"
 
-#include "discretization/diagonal.h"
-#include "discretization/floating_modes.h"
-#include "kernels/vector_operations.h"
+#include "discretization/operator/diagonal.h"
+#include "discretization/operator/floating_modes.h"
+#include "kernels/simd/vector_operations.h"
 #include "multigrid/ml_hierarchy.h"
 
 namespace SchwarzMG::internal

@@ -1,6 +1,6 @@
 #include "multigrid/coarse_matrix.h"
 
-#include "schwarz/line_terms.h"
+#include "discretization/space/penalty_form.h"
 
 #include <boost/sort/spreadsort/integer_sort.hpp>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/laplace_operator.h"
+#include "discretization/operator/laplace_operator.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,10 +1,10 @@
 #include "multigrid/coarse_solver.h"
 
 #include "direct/direct.h"
-#include "discretization/diagonal.h"
-#include "discretization/floating_modes.h"
-#include "discretization/layers.h"
-#include "kernels/vector_operations.h"
+#include "discretization/operator/diagonal.h"
+#include "discretization/operator/floating_modes.h"
+#include "discretization/operator/layers.h"
+#include "kernels/simd/vector_operations.h"
 #include "multigrid/amg.h"
 
 #include <utility>

@@ -1,7 +1,7 @@
 #include "multigrid/cycle.h"
 
-#include "kernels/flush_subnormals.h"
-#include "kernels/vector_operations.h"
+#include "kernels/simd/flush_subnormals.h"
+#include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
 {

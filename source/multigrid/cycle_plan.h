@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/coarsening.h"
+#include "discretization/operator/coarsening.h"
 #include "schwarz/smoother_plan.h"
 
 namespace SchwarzMG::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/laplace_operator.h"
+#include "discretization/operator/laplace_operator.h"
 #include "multigrid/cycle_plan.h"
 
 namespace SchwarzMG::internal

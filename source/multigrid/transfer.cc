@@ -1,7 +1,7 @@
 #include "multigrid/transfer.h"
 
-#include "kernels/interpolation_sweep.h"
-#include "kernels/transpose.h"
+#include "kernels/simd/transpose.h"
+#include "kernels/sweeps/interpolation_sweep.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,7 +1,7 @@
 #include "schwarz/cell_stage.h"
 
-#include "discretization/boundary_nodes.h"
-#include "kernels/vector_operations.h"
+#include "discretization/operator/boundary_nodes.h"
+#include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "schwarz/fitted_schwarz.h"
-#include "schwarz/schwarz.h"
+#include "schwarz/fitted/fitted_schwarz.h"
+#include "schwarz/shared/schwarz.h"
 #include "schwarz/stage.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,7 +1,7 @@
 #include "schwarz/smoother.h"
 
 #include "base/scramble.h"
-#include "kernels/vector_operations.h"
+#include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
 {

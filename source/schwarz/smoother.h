@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/profile.h"
-#include "discretization/laplace_operator.h"
+#include "discretization/operator/laplace_operator.h"
 #include "schwarz/smoother_plan.h"
 #include "schwarz/stage.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schwarz/overlap.h"
+#include "schwarz/subdomains/overlap.h"
 
 namespace SchwarzMG::internal
 {

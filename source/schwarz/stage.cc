@@ -1,8 +1,8 @@
 #include "schwarz/stage.h"
 
-#include "discretization/layers.h"
+#include "discretization/operator/layers.h"
 #include "schwarz/cell_stage.h"
-#include "schwarz/columns.h"
+#include "schwarz/columns/columns.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "discretization/laplace_operator.h"
+#include "discretization/operator/laplace_operator.h"
 #include "schwarz/smoother_plan.h"
 
 namespace SchwarzMG::internal

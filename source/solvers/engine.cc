@@ -1,8 +1,8 @@
 #include "solvers/engine.h"
 
 #include "base/text.h"
-#include "discretization/cell_points.h"
-#include "kernels/vector_operations.h"
+#include "discretization/sampling/cell_points.h"
+#include "kernels/simd/vector_operations.h"
 
 #include <schwarzmg/base/exceptions.h>
 

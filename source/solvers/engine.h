@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/right_hand_side.h"
-#include "solvers/history.h"
+#include "discretization/operator/right_hand_side.h"
+#include "solvers/iteration/history.h"
 #include "solvers/solve.h"
 
 namespace SchwarzMG::internal

@@ -1,7 +1,7 @@
 #include "solvers/side_solve.h"
 
-#include "kernels/vector_operations.h"
-#include "solvers/stopping.h"
+#include "kernels/simd/vector_operations.h"
+#include "solvers/stopping/stopping.h"
 
 #include <utility>
 

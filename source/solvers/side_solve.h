@@ -1,7 +1,7 @@
 #pragma once
 
-#include "solvers/accuracy.h"
-#include "solvers/scheme.h"
+#include "solvers/iteration/scheme.h"
+#include "solvers/stopping/accuracy.h"
 
 namespace SchwarzMG::internal
 {

@@ -2,7 +2,7 @@
 
 #include "base/scramble.h"
 #include "base/text.h"
-#include "kernels/vector_operations.h"
+#include "kernels/simd/vector_operations.h"
 #include "solvers/side_solve.h"
 
 #include <schwarzmg/base/exceptions.h>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "solvers/accuracy.h"
-#include "solvers/scheme.h"
-#include "solvers/stopping.h"
+#include "solvers/iteration/scheme.h"
+#include "solvers/stopping/accuracy.h"
+#include "solvers/stopping/stopping.h"
 #include "solvers/vector_store.h"
 
 namespace SchwarzMG::internal

@@ -1,6 +1,6 @@
 #include "solvers/vector_store.h"
 
-#include "kernels/vector_operations.h"
+#include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
 {

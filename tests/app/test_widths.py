@@ -38,7 +38,7 @@ def test_a_build_for_other_instructions_says_so(tmp_path):
 
     def run_with(flag):
         subprocess.run([cache_entry("CMAKE_CXX_COMPILER"), "-O2", flag, "main.cc",
-                        ROOT / "source/kernels/cpu_check.cc"], cwd=tmp_path, check=True)
+                        ROOT / "source/kernels/simd/cpu_check.cc"], cwd=tmp_path, check=True)
         return subprocess.run([tmp_path / "a.out"], capture_output=True, text=True)
 
     assert run_with("-march=native").returncode == 0

@@ -1,8 +1,8 @@
 // Prints one core's peak operations per second in float and in double, and its bytes per second.
 
 #include "base/stopwatch.h"
-#include "kernels/simd.h"
-#include "kernels/vector_operations.h"
+#include "kernels/simd/simd.h"
+#include "kernels/simd/vector_operations.h"
 
 #include <iostream>
 

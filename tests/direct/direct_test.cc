@@ -1,6 +1,6 @@
 #include "direct/axis_costs.h"
 #include "direct/direct.h"
-#include "discretization/laplace_operator.h"
+#include "discretization/operator/laplace_operator.h"
 #include "support/cases.h"
 
 #include <gtest/gtest.h>

@@ -1,5 +1,5 @@
-#include "discretization/sampler.h"
-#include "kernels/vector_operations.h"
+#include "discretization/sampling/sampler.h"
+#include "kernels/simd/vector_operations.h"
 #include "multigrid/transfer.h"
 #include "support/cases.h"
 

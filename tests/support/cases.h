@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/space.h"
+#include "discretization/space/space.h"
 #include "support/random.h"
 
 #include <iosfwd>

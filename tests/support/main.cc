@@ -1,4 +1,4 @@
-#include "kernels/width.h"
+#include "kernels/simd/width.h"
 
 #include <schwarzmg/base/exceptions.h>
 

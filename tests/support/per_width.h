@@ -3,7 +3,7 @@
 // For tests of code that depends on the SIMD width. They are compiled once per width, but for the
 // oldest CPU. Their suites have the width in their names, and main() runs only those in use.
 
-#include "kernels/lanes.h"
+#include "kernels/simd/lanes.h"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/matrix.h"
-#include "kernels/buffer.h"
+#include "kernels/simd/buffer.h"
 
 #include <cmath>
 #include <random>

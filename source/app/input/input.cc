@@ -1,7 +1,7 @@
 #include "app/input/input.h"
 
 #include "base/text.h"
-#include "io/probes.h"
+#include "postprocess/probes.h"
 
 namespace SchwarzMG::app
 {

@@ -4,7 +4,7 @@
 #include "input/mesh_input.h"
 #include "input/problem_input.h"
 #include "input/solver_input.h"
-#include "solvers/discretization.h"
+#include "solvers/problem/discretization.h"
 
 namespace SchwarzMG::app
 {

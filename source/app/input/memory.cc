@@ -1,7 +1,7 @@
 #include "app/input/memory.h"
 
 #include "base/text.h"
-#include "solvers/cost_model.h"
+#include "solvers/planning/cost_model.h"
 
 #include <sys/resource.h>
 

@@ -1,10 +1,10 @@
 #include "app/input/validation.h"
 
-#include "discretization/cell_points.h"
-#include "io/derived_fields.h"
-#include "io/errors.h"
-#include "io/vtu_output.h"
-#include "solvers/equation.h"
+#include "discretization/sampling/cell_points.h"
+#include "io/write/vtu_output.h"
+#include "postprocess/derived_fields.h"
+#include "postprocess/errors.h"
+#include "solvers/problem/equation.h"
 
 namespace SchwarzMG::app
 {

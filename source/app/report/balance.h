@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/right_hand_side.h"
-#include "solvers/equation.h"
+#include "discretization/operator/right_hand_side.h"
+#include "solvers/problem/equation.h"
 
 namespace SchwarzMG::app
 {

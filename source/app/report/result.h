@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/profile.h"
-#include "io/errors.h"
-#include "io/integrals.h"
-#include "io/probes.h"
+#include "postprocess/errors.h"
+#include "postprocess/integrals.h"
+#include "postprocess/probes.h"
 
 #include <schwarzmg/solvers/report.h>
 

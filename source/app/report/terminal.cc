@@ -1,6 +1,6 @@
 #include "app/report/terminal.h"
 
-#include "solvers/accuracy.h"
+#include "solvers/stopping/accuracy.h"
 
 #include <deal.II/base/config.h>
 

@@ -1,0 +1,206 @@
+#include "discretization/boundary/boundary.h"
+
+#include "base/text.h"
+#include "discretization/sampling/cell_points.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    std::vector<BoundaryPart> parts_of(const std::array<Wall, 6> &walls, const Geometry &geometry,
+                                       const int dim)
+    {
+      std::vector<BoundaryPart> parts;
+      parts.reserve(6);
+      for (int wall = 0; wall < 6; ++wall)
+        parts.push_back(
+          {wall_name(wall), walls[wall].type,
+           geometry.variable_robin[wall].value_or(
+             Sampler(walls[wall].robin_coefficient, "The Robin coefficient of " + wall_name(wall),
+                     dim, Admissible::non_negative))});
+      for (const PatchShape &patch : geometry.patches)
+      {
+        if (patch.wall < 0 || patch.wall >= 2 * dim)
+          throw InvalidInput(text(patch.part.name, " is on a wall that a box of Dimension ", dim,
+                                  " does not have."));
+        if (walls[patch.wall].type == WallType::periodic)
+          throw InvalidInput(text(patch.part.name, " is on the wall ", wall_name(patch.wall),
+                                  ", which is periodic and so no boundary. Choose another wall, or "
+                                  "give this one another Type."));
+        parts.push_back(patch.part);
+      }
+      for (const SolidShape &solid : geometry.solids)
+        parts.push_back(solid.part);
+      parts.insert(parts.end(), geometry.marked_parts.begin(), geometry.marked_parts.end());
+      for (auto part = parts.begin() + 6; part != parts.end(); ++part)
+        if (part->type == WallType::periodic)
+          throw InvalidInput(part->name + " cannot be periodic. Use Dirichlet, Neumann or Robin.");
+      return parts;
+    }
+  } // namespace
+
+  Boundary::Boundary(const Grid &grid, const Partition &partition, const std::array<Wall, 6> &walls,
+                     const Geometry &geometry)
+    : parts(parts_of(walls, geometry, grid.dim)), grid(grid), partition(partition),
+      solids(find_solids(grid, partition, geometry.solids)),
+      its_regions(grid, partition, solids, !geometry.solids.empty())
+  {
+    for (const SolidShape &solid : geometry.solids)
+      solid_numbers.push_back(solid.number);
+    std::vector<double> patch_sizes(geometry.patches.size());
+    partition.communicator().collectively(
+      [&]
+      {
+        for (int face = 0; face < 2 * grid.dim && !partition.is_idle(); ++face)
+          find_faces(geometry, face, patch_sizes);
+      });
+    for (Index p = 0; p < length(patch_sizes); ++p)
+      if (const PatchShape &patch = geometry.patches[p];
+          partition.communicator().sum(patch_sizes[p]) == 0)
+        throw InvalidInput(text(patch.where.name(), " selects no open cell face of the wall ",
+                                wall_name(patch.wall), ", so ", patch.part.name,
+                                " would be empty. A face counts if its centre is inside: check the "
+                                "patch against the wall, or use more cells."));
+  }
+
+  void Boundary::find_faces(const Geometry &geometry, const int face,
+                            std::vector<double> &patch_sizes)
+  {
+    const int d = face / 2;
+    const int side = face % 2;
+    const Index3 n_cells = partition.n_own_cells();
+    const Index3 section = with(n_cells, d, 1);
+    const int first_solid = 6 + static_cast<int>(geometry.patches.size());
+    for (Index layer = 0; layer < n_cells[d]; ++layer)
+    {
+      const bool at_wall = layer == side * (n_cells[d] - 1) && !partition.neighbor(d, side);
+      if (!at_wall && !has_solids())
+        continue;
+      std::vector<int> wall_parts(at_wall ? product(section) : 0, face);
+      for (Index p = 0; p < length(geometry.patches) && at_wall; ++p)
+        if (geometry.patches[p].wall == face)
+        {
+          Coordinates centers = own_points(grid, partition, {0.});
+          centers[d] = {side == 0 ? grid.edges[d].front() : grid.edges[d].back()};
+          std::vector<double> inside;
+          geometry.patches[p].where(centers, inside);
+          for_each_index(section,
+                         [&](const Index3 &cell)
+                         {
+                           if (inside[flatten(cell, section)] == 0 ||
+                               !is_open(with(cell, d, layer)))
+                             return;
+                           wall_parts[flatten(cell, section)] = 6 + static_cast<int>(p);
+                           ++patch_sizes[p];
+                         });
+        }
+
+      std::vector<Index> sheet_of_part(parts.size(), -1);
+      for_each_index(section,
+                     [&](const Index3 &place)
+                     {
+                       const Index3 cell = with(place, d, layer);
+                       const int beyond = *solids[with(place, d, layer + 2 * side - 1)];
+                       if (!is_open(cell) || (!at_wall && beyond == 0))
+                         return;
+                       const int mark =
+                         geometry.mark ? geometry.mark(partition.on_whole_axes(cell), face) : -1;
+                       const int part =
+                         mark >= 0 ? first_solid + static_cast<int>(geometry.solids.size()) + mark
+                         : at_wall ? wall_parts[flatten(place, section)]
+                                   : first_solid + beyond - 1;
+                       add_face(sheet_of_part, part, face, cell);
+                     });
+    }
+  }
+
+  void Boundary::add_face(std::vector<Index> &sheet_of_part, const int part, const int face,
+                          const Index3 &cell)
+  {
+    if (sheet_of_part[part] < 0)
+    {
+      sheet_of_part[part] = length(own_sheets);
+      own_sheets.push_back(
+        {part, face / 2, face % 2, {}, {{{cell[0], 0}, {cell[1], 0}, {cell[2], 0}}}});
+    }
+    Sheet &sheet = own_sheets[sheet_of_part[part]];
+    sheet.cells.push_back(cell);
+    for (int d = 0; d < 3; ++d)
+      sheet.bounds[d] = {std::min(sheet.bounds[d].begin, cell[d]),
+                         std::max(sheet.bounds[d].end, cell[d] + 1)};
+  }
+
+  void Boundary::clear_solids(const Layout &layout, Field<double> &field) const
+  {
+    if (!has_solids())
+      return;
+    double *cleared = field.data();
+    for_each_open_run(layout,
+                      [&](const Index offset, const Index3 &, const Index count, Index)
+                      {
+                        std::fill(cleared, field.data() + offset, 0.);
+                        cleared = field.data() + offset + count;
+                      });
+    std::fill(cleared, field.data() + field.size(), 0.);
+  }
+
+  SheetValues Boundary::sample_robin(const std::vector<double> &xi) const
+  {
+    SheetValues result;
+    partition.communicator().collectively(
+      [&]
+      {
+        for (const Sheet &sheet : own_sheets)
+        {
+          const BoundaryPart &part = parts[sheet.part];
+          const Sampler &alpha = part.robin_coefficient;
+          result.push_back(part.type != WallType::robin || alpha.constant()
+                             ? std::vector<double>{alpha.constant().value_or(0)}
+                             : sample(sheet, alpha, xi));
+        }
+      });
+    return result;
+  }
+
+  bool Boundary::is_plain() const
+  {
+    return parts.size() == 6 && std::all_of(parts.begin(), parts.end(),
+                                            [](const BoundaryPart &part) {
+                                              return part.type != WallType::robin ||
+                                                     part.robin_coefficient.constant();
+                                            });
+  }
+
+  std::vector<double> Boundary::sample(const Sheet &sheet, const Sampler &function,
+                                       const std::vector<double> &xi) const
+  {
+    std::array<Range, 3> cells = sheet.bounds;
+    for (int d = 0; d < 3; ++d)
+      cells[d] = {partition.cells(d).begin + cells[d].begin,
+                  partition.cells(d).begin + cells[d].end};
+    CellPoints on_plane(grid, cells, xi, Inset::data);
+    on_plane.project(sheet.d, grid.edges[sheet.d][cells[sheet.d].begin + sheet.side]);
+    const Coordinates &points = on_plane.coordinates();
+    const Index3 shape = shape_of(points);
+    const Index3 per_face = {shape[0] / cells[0].size(), shape[1] / cells[1].size(),
+                             shape[2] / cells[2].size()};
+
+    std::vector<double> plane;
+    function.unchecked(points, plane);
+    on_plane.correct(function, plane.data(), dense_strides(shape));
+    std::vector<double> values;
+    values.reserve(sheet.cells.size() * product(per_face));
+    for (const Index3 &cell : sheet.cells)
+      for_each_index(per_face,
+                     [&](Index3 node)
+                     {
+                       for (int d = 0; d < 3; ++d)
+                         node[d] += (cell[d] - sheet.bounds[d].begin) * per_face[d];
+                       function.check(values.emplace_back(plane[flatten(node, shape)]), points,
+                                      node);
+                     });
+    return values;
+  }
+} // namespace SchwarzMG::internal

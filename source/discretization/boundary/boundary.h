@@ -1,0 +1,89 @@
+#pragma once
+
+#include "discretization/boundary/regions.h"
+
+namespace SchwarzMG::internal
+{
+  /// The own cell faces of one part that lie in one plane and look the same way.
+  struct Sheet
+  {
+    int part;
+    int d;
+    int side;                    ///< Of the open cells.
+    std::vector<Index3> cells;   ///< The open cells, counted from the brick's first.
+    std::array<Range, 3> bounds; ///< The least box of cells that holds them.
+  };
+
+  /// Values on the sheets of a Boundary, as [sheet][face][node]. A constant has one entry.
+  using SheetValues = std::vector<std::vector<double>>;
+
+  /// Where the domain ends, as this rank sees it. It does not depend on the degree.
+  class Boundary
+  {
+  public:
+    /// Throws InvalidInput if a patch or a solid selects nothing. Collective.
+    Boundary(const Grid &grid, const Partition &partition, const std::array<Wall, 6> &walls,
+             const Geometry &geometry = {});
+
+    /// The six walls, then the patches, the solids and the marked parts.
+    const std::vector<BoundaryPart> parts;
+
+    bool has_solids() const { return !solid_numbers.empty(); }
+
+    /// For an own cell or a neighbour of one.
+    bool is_open(const Index3 &cell) const { return *solids[cell] == 0; }
+
+    /// The number of a cell's solid, or 0.
+    int solid_number(const Index3 &cell) const
+    {
+      return is_open(cell) ? 0 : solid_numbers[*solids[cell] - 1];
+    }
+
+    /// α on the sheets at the images of `xi`, in the user's units. Collective.
+    SheetValues sample_robin(const std::vector<double> &xi) const;
+
+    const Regions &regions() const { return its_regions; }
+
+    /// Calls `visit(offset, first node, count, region)` for each run of open nodes along x.
+    template <typename Visitor>
+    void for_each_open_run(const Layout &layout, const Visitor &visit) const
+    {
+      const Index3 &n = layout.nodes_per_cell;
+      for (Index k = 0; k < layout.n_nodes[2]; ++k)
+        for (Index j = 0; j < layout.n_nodes[1]; ++j)
+          for (const Regions::Run &run : its_regions.runs(j / n[1], k / n[2]))
+          {
+            const Index3 first = {run.cells.begin * n[0], j, k};
+            visit(layout.offset(first), first, run.cells.size() * n[0], run.region);
+          }
+    }
+
+    /// Sets a field to 0 in the solids.
+    void clear_solids(const Layout &layout, Field<double> &field) const;
+
+    /// Whether it is that of a box with one constant condition per wall.
+    bool is_plain() const;
+
+    const std::vector<Sheet> &sheets() const { return own_sheets; }
+
+    /**
+     * A function at the images of `xi` on the faces of a sheet, as [face][node]. It is read on the
+     * plane itself, and just inside each face.
+     */
+    std::vector<double> sample(const Sheet &sheet, const Sampler &function,
+                               const std::vector<double> &xi) const;
+
+  private:
+    /// Adds a face to the sheet of its part in the plane that is being gone through.
+    void add_face(std::vector<Index> &sheet_of_part, int part, int face, const Index3 &cell);
+
+    void find_faces(const Geometry &geometry, int face, std::vector<double> &patch_sizes);
+
+    const Grid &grid;
+    const Partition &partition;
+    SolidMap solids;
+    std::vector<int> solid_numbers;
+    Regions its_regions;
+    std::vector<Sheet> own_sheets;
+  };
+} // namespace SchwarzMG::internal

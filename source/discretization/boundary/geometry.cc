@@ -1,0 +1,117 @@
+#include "discretization/boundary/geometry.h"
+
+#include "base/text.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Calls `visit(own cell, whether the function is not 0)` for each image of the points `xi`.
+    template <typename Visitor>
+    void for_each_sample(const Grid &grid, const Partition &partition, const Sampler &function,
+                         const std::vector<double> &xi, const Visitor &visit)
+    {
+      const Coordinates points = own_points(grid, partition, xi);
+      const Index n = length(xi);
+      function.for_each_row(points, n,
+                            [&](const double *row, const Index j, const Index k)
+                            {
+                              for (Index i = 0; i < length(points[0]); ++i)
+                                visit(Index3{i / n, j / n, k / n}, row[i] != 0);
+                            });
+    }
+  } // namespace
+
+  SolidMap find_solids(const Grid &grid, const Partition &partition,
+                       const std::vector<SolidShape> &solids)
+  {
+    SolidMap map(partition, grid.dim);
+    if (solids.empty())
+      return map;
+    const Communicator &communicator = partition.communicator();
+    std::vector<double> n_selected;
+    communicator.collectively(
+      [&]
+      {
+        for (Index s = 0; s < length(solids); ++s)
+          for (const Sampler &where : solids[s].where)
+          {
+            double &count = n_selected.emplace_back(0);
+            for_each_sample(grid, partition, where, {0.},
+                            [&](const Index3 &cell, const bool selected)
+                            {
+                              count += selected ? 1 : 0;
+                              *map[cell] = selected ? s + 1 : *map[cell];
+                            });
+          }
+      });
+
+    communicator.sum(n_selected.data(), length(n_selected));
+    auto count = n_selected.begin();
+    for (const SolidShape &solid : solids)
+      for (const Sampler &where : solid.where)
+        if (*count++ == 0)
+          throw InvalidInput(text(where.name(), " selects no cell, so ", solid.part.name,
+                                  " would be empty. A cell counts if its centre is inside: check "
+                                  "the solid against the box, or use more cells."));
+    double n_open = 0;
+    for_each_index(map.n_cells(), [&](const Index3 &cell) { n_open += *map[cell] == 0 ? 1 : 0; });
+    if (communicator.sum(n_open) == 0)
+      throw InvalidInput("The solids fill the whole box, so no cell is left to solve on. A solid "
+                         "is where its formula is not 0.");
+    map.update_ghosts();
+    return map;
+  }
+
+  std::vector<std::string> staircase_warnings(const Grid &grid, const Partition &partition,
+                                              const std::vector<SolidShape> &solids)
+  {
+    std::vector<std::string> warnings;
+    const Index3 n_cells = partition.n_own_cells();
+    for (const SolidShape &solid : solids)
+      for (const Sampler &where : solid.where)
+      {
+        if (where.constant() || where.is_nodal())
+          continue;
+        std::vector<std::uint8_t> seen(product(n_cells));
+        try
+        {
+          for (const std::vector<double> &xi : {std::vector{0.}, std::vector{-0.98, 0.98}})
+            for_each_sample(grid, partition, where, xi,
+                            [&](const Index3 &cell, const bool inside)
+                            { seen[flatten(cell, n_cells)] |= inside ? 1 : 2; });
+        }
+        catch (const InvalidInput &)
+        {
+          seen.clear(); // It need only be finite at the centres.
+        }
+        const double n_cut = partition.communicator().sum(
+          static_cast<double>(std::count(seen.begin(), seen.end(), 3)));
+        if (n_cut > 0)
+          warnings.push_back(text(
+            where.name(), " changes inside ", n_cut, " cells, so the surface of ", solid.part.name,
+            " has become a staircase of whole cells. Put cell faces on it, or use more cells."));
+      }
+    return warnings;
+  }
+
+  Partition balance_open_cells(const Grid &grid, const Partition &partition,
+                               const std::vector<SolidShape> &solids)
+  {
+    // The operator and the vectors pass over solid cells too. Only the smoother leaves them out.
+    constexpr double cost_of_solid = 0.4;
+    const SolidMap map = find_solids(grid, partition, solids);
+    Coordinates weights;
+    for (int d = 0; d < 3; ++d)
+    {
+      weights[d].resize(grid.n_cells()[d]);
+      for_each_index(
+        map.n_cells(), [&](const Index3 &cell)
+        { weights[d][partition.cells(d).begin + cell[d]] += *map[cell] == 0 ? 1 : cost_of_solid; });
+      partition.communicator().sum(weights[d].data(), length(weights[d]));
+    }
+    return {grid, partition.communicator(), partition.balanced(weights)};
+  }
+} // namespace SchwarzMG::internal

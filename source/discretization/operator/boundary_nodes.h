@@ -1,0 +1,24 @@
+#pragma once
+
+#include "discretization/operator/coefficients.h"
+
+namespace SchwarzMG::internal
+{
+  /// One quadrature point of the boundary, in the solver's units.
+  struct BoundaryNode
+  {
+    Index number; ///< In the order [face][node] of its sheet.
+    Index3 face;  ///< In Layout::faces().
+    Index line;   ///< The offset of the first node of the open cell's line through this point.
+    double area;
+    double half_width; ///< Of the open cell, across the face.
+    double nu;
+    BoundaryTerms terms;
+    double stiffness; ///< All that multiplies u v there.
+  };
+
+  /// Visits the nodes of sheet number `sheet`. `coefficients` is null for ν = 1 and a constant α.
+  void for_each_boundary_node(const Space &space, const Boundary &boundary,
+                              const Coefficients<double> *coefficients, Index sheet,
+                              const std::function<void(const BoundaryNode &)> &visit);
+} // namespace SchwarzMG::internal

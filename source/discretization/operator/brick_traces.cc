@@ -1,0 +1,72 @@
+#include "discretization/operator/brick_traces.h"
+
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
+{
+  template <typename Number>
+  BrickTraces<Number>::BrickTraces(const Space &space, const StiffnessSweep<Number> &sweep)
+    : space(space), sweep(sweep)
+  {
+    const Index3 padded = with(space.layout.n_nodes, 0, space.layout.row);
+    for (int d = 0; d < space.dim; ++d)
+      for (int side = 0; side < 2; ++side)
+      {
+        const bool split = space.partition().is_split(d);
+        const Index size = 2 * product(with(padded, d, 1));
+        incoming[d][side] = Buffer<Number>(d > 0 || split ? size : 0);
+        outgoing[d][side] = Buffer<Number>(split ? size : 0);
+      }
+  }
+
+  template <typename Number>
+  void BrickTraces<Number>::compute(const Field<Number> &u, const int d, const int side,
+                                    Number *traces) const
+  {
+    const Layout &layout = space.layout;
+    const ReferenceCell &reference = space.reference;
+    const Index first = side * (layout.n_nodes[d] - reference.n);
+    const Index row_vectors = layout.row / lanes<Number>;
+    if (d == 2)
+      sweep.trace(u.data() + layout.row_offset(0, first), layout.plane,
+                  layout.n_nodes[1] * row_vectors, side, traces);
+    else if (d == 1)
+      for (Index k = 0; k < layout.n_nodes[2]; ++k)
+        sweep.trace(u.data() + layout.row_offset(first, k), layout.row, row_vectors, side,
+                    traces + 2 * k * layout.row);
+    else
+      space.for_each_row(
+        [&](const Index offset, Index, Index)
+        {
+          double value = 0;
+          double slope = 0;
+          for (Index i = 0; i < reference.n; ++i)
+          {
+            value += reference.value(side, i) * u[offset + first + i];
+            slope += reference.slope(side, i) * u[offset + first + i];
+          }
+          *traces++ = value;
+          *traces++ = slope;
+        });
+  }
+
+  template <typename Number>
+  void BrickTraces<Number>::update(const Field<Number> &u)
+  {
+    const Partition &partition = space.partition();
+    for (int d = partition.is_split(0) ? 0 : 1; d < space.dim; ++d)
+    {
+      for (int side = 0; side < 2; ++side)
+        if (partition.neighbor(d, side))
+          compute(u, d, side,
+                  (partition.wraps(d) ? incoming[d][1 - side] : outgoing[d][side]).data());
+      if (partition.is_split(d))
+      {
+        const Index size = outgoing[d][0].size();
+        partition.exchange<Number>(d, {outgoing[d][0].data(), outgoing[d][1].data()}, {size, size},
+                                   {beyond(d, 0), beyond(d, 1)}, {size, size});
+      }
+    }
+  }
+
+  template class BrickTraces<float>;
+  template class BrickTraces<double>;
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,0 +1,102 @@
+#include "discretization/operator/diagonal.h"
+
+namespace SchwarzMG::internal
+{
+  Diagonal::Diagonal(const LaplaceOperator<double> &matrix)
+    : matrix(matrix), faces{matrix.space.layout.faces(0), matrix.space.layout.faces(1),
+                            matrix.space.layout.faces(2)}
+  {
+    const Space &space = matrix.space;
+    for (int d = 0; d < 3; ++d)
+    {
+      parts[d].resize(space.layout.n_nodes[d]);
+      for (Index i = 0; i < space.layout.n_nodes[d] && d < space.dim; ++i)
+      {
+        const Axis &axis = space.axes[d];
+        const Index node = space.first_node(d) + i;
+        const auto share = [&](const double cell, const int side, const FaceTerms &terms)
+        {
+          TermScales scales{cell, {{{0, 0}, {0, 0}}}};
+          scales.faces[side] = terms;
+          return axis.stiffness(node, node, scales) / axis.mass(node);
+        };
+        parts[d][i] = {axis.stiffness(node, node) / axis.mass(node), share(1, 0, {0, 0})};
+        for (int side = 0; side < 2; ++side)
+          parts[d][i].faces[side] = {share(0, side, {1, 0}), share(0, side, {0, 1})};
+      }
+    }
+  }
+
+  void Diagonal::add_direction(const int d, const Index j, const Index k, double *row) const
+  {
+    const Coefficients<double> &coefficients = *matrix.coefficients;
+    const Layout &layout = matrix.space.layout;
+    const Index n = matrix.space.reference.n;
+    const Index size = layout.n_nodes[0];
+    const Index3 first = {0, j, k};
+    const Index lower = faces[d].offset(with(first, d, first[d] / n));
+    const double *nu = coefficients.nu[d]->data() + layout.offset(first);
+    const auto add_faces = [&](const Field<double> &field, double FaceTerms::*term)
+    {
+      const double *below = field.data() + lower;
+      const double *above = below + faces[d].stride(d);
+      const Parts *part = &parts[d][first[d]];
+      const double from_below = part->faces[0].*term;
+      const double from_above = part->faces[1].*term;
+      for (Index i = 0; d > 0 && i < size; ++i)
+        row[i] += from_below * below[i] + from_above * above[i];
+      for (Index cell = 0, i = 0; d == 0 && i < size; ++cell)
+        for (const Index end = i + n; i < end; ++i)
+          row[i] += part[i].faces[0].*term * below[cell] + part[i].faces[1].*term * above[cell];
+    };
+
+    const double in_cell = parts[d][first[d]].cell;
+    if (n == 2) // The slope is constant, so both nodes weigh alike.
+    {
+      const Index step = first[d] % 2 == 0 ? layout.stride(d) : -layout.stride(d);
+      for (Index i = 0; i < size; ++i)
+        row[i] +=
+          (d == 0 ? parts[0][i].cell : in_cell) * (nu[i] + nu[d == 0 ? i ^ 1 : i + step]) / 2;
+    }
+    else
+      for (Index i = 0; i < size; ++i)
+        row[i] += (d == 0 ? parts[0][i].cell : in_cell) * nu[i];
+    add_faces(*coefficients.face_nu[d], &FaceTerms::nu);
+    if (coefficients.face_alpha[d])
+      add_faces(*coefficients.face_alpha[d], &FaceTerms::alpha);
+  }
+
+  void Diagonal::fill_row(const Index j, const Index k, std::vector<double> &row) const
+  {
+    const Space &space = matrix.space;
+    const Coefficients<double> *coefficients = matrix.coefficients;
+    const Index offset = space.layout.offset({0, j, k});
+    const Index size = length(row);
+    const double reaction = matrix.reaction();
+    const double across = parts[1][j].plain + parts[2][k].plain;
+    const double cross_section = space.masses[1][j] * space.masses[2][k];
+    for (Index i = 0; i < size; ++i)
+      row[i] = coefficients == nullptr  ? parts[0][i].plain + across + reaction
+               : coefficients->reaction ? reaction * (*coefficients->reaction)[offset + i]
+                                        : reaction;
+    for (int d = 0; d < space.dim && coefficients != nullptr; ++d)
+      add_direction(d, j, k, row.data());
+    for (Index i = 0; i < size; ++i)
+      row[i] *= space.masses[0][i] * cross_section;
+    if (coefficients != nullptr && coefficients->boundary->has_solids())
+      for (Index i = 0; i < size; ++i)
+        row[i] = (*coefficients->nu[0])[offset + i] == 0 ? 0. : row[i];
+  }
+
+  Field<double> Diagonal::inverse(const double factor) const
+  {
+    Field<double> result(matrix.space.layout.size);
+    for_each_row(
+      [&](const Index offset, const std::vector<double> &entries)
+      {
+        for (Index i = 0; i < length(entries); ++i)
+          result[offset + i] = entries[i] > 0 ? factor / entries[i] : 0.;
+      });
+    return result;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "discretization/operator/laplace_operator.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * The diagonal of an operator, computed on the fly. It is exact if ν is constant in each cell,
+   * and at degree 1, where AMG smooths with it. Otherwise the cell's term has ν frozen at the node.
+   */
+  class Diagonal
+  {
+  public:
+    explicit Diagonal(const LaplaceOperator<double> &matrix);
+
+    /// Calls `visit(offset, entries)` for the own nodes of each row.
+    template <typename Visitor>
+    void for_each_row(const Visitor &visit) const
+    {
+      std::vector<double> row(matrix.space.layout.n_nodes[0]);
+      matrix.space.for_each_row(
+        [&](const Index offset, const Index j, const Index k)
+        {
+          fill_row(j, k, row);
+          visit(offset, row);
+        });
+    }
+
+    /// `factor` over the diagonal.
+    Field<double> inverse(double factor = 1) const;
+
+  private:
+    /// The diagonal of M⁻¹L at one node: as it is for ν = 1, and per unit of each coefficient.
+    struct Parts
+    {
+      double plain = 0;
+      double cell = 0;
+      std::array<FaceTerms, 2> faces = {};
+    };
+
+    /// Adds the terms of a variable ν in one direction.
+    void add_direction(int d, Index j, Index k, double *row) const;
+
+    void fill_row(Index j, Index k, std::vector<double> &row) const;
+
+    const LaplaceOperator<double> &matrix;
+    std::array<Layout, 3> faces;
+    std::array<std::vector<Parts>, 3> parts;
+  };
+} // namespace SchwarzMG::internal

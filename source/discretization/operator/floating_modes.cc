@@ -1,0 +1,201 @@
+#include "discretization/operator/floating_modes.h"
+
+#include "discretization/operator/boundary_nodes.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// A region is weak if Σ a is less than this times ν volume / length².
+    constexpr double weak_hold = 1e-2;
+
+    /// Calls `visit(region, offset, entry)` with the terms of A 1, formed without cancellation. A
+    /// Robin face that is imposed as a Dirichlet one has the entry infinity.
+    template <typename Visitor>
+    void for_each_hold(const LaplaceOperator<double> &matrix, const Boundary &boundary,
+                       const Visitor &visit)
+    {
+      const Space &space = matrix.space;
+      const Coefficients<double> *coefficients = matrix.coefficients;
+      const Field<double> *shape = coefficients == nullptr ? nullptr : coefficients->reaction.get();
+      if (matrix.reaction() > 0)
+        boundary.for_each_open_run(
+          space.layout,
+          [&](const Index offset, const Index3 &first, const Index count, const Index region)
+          {
+            const double factor =
+              matrix.reaction() * space.masses[1][first[1]] * space.masses[2][first[2]];
+            for (Index i = 0; i < count; ++i)
+              visit(region, offset + i,
+                    factor * space.masses[0][first[0] + i] *
+                      (shape == nullptr ? 1. : (*shape)[offset + i]));
+          });
+
+      const Index per_face = product(space.layout.nodes_per_cell) / space.reference.n;
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+        if (const Sheet &sheet = boundary.sheets()[s];
+            boundary.parts[sheet.part].type == WallType::robin)
+          for_each_boundary_node(
+            space, boundary, coefficients, s,
+            [&](const BoundaryNode &node)
+            {
+              const FaceTerms &terms = node.terms.matrix;
+              for (Index i = 0; i < space.reference.n; ++i)
+                visit(boundary.regions().of(sheet.cells[node.number / per_face]),
+                      node.line + i * space.layout.stride(sheet.d),
+                      terms.nu > 0
+                        ? HUGE_VAL
+                        : node.area * terms.alpha * space.reference.value(sheet.side, i));
+            });
+    }
+
+    /// Per region on this rank: infinity if it has a Dirichlet face, else 0.
+    std::vector<long double> dirichlet_holds(const Boundary &boundary)
+    {
+      std::vector<long double> holds(boundary.regions().size());
+      for (const Sheet &sheet : boundary.sheets())
+        if (boundary.parts[sheet.part].type == WallType::dirichlet)
+          for (const Index3 &cell : sheet.cells)
+            holds[boundary.regions().of(cell)] = HUGE_VAL;
+      return holds;
+    }
+
+    std::vector<double> on_all_ranks(const std::vector<long double> &shares,
+                                     const Communicator &communicator)
+    {
+      std::vector<double> sums(shares.begin(), shares.end());
+      communicator.sum(sums.data(), length(sums));
+      return sums;
+    }
+  } // namespace
+
+  FloatingModes::FloatingModes(const LaplaceOperator<double> &matrix, const Boundary &boundary,
+                               const double largest_nu)
+    : space(matrix.space), boundary(boundary), regions(boundary.regions().size())
+  {
+    const Communicator &communicator = space.communicator();
+    const std::vector<double> fixed = on_all_ranks(dirichlet_holds(boundary), communicator);
+    if (std::count(fixed.begin(), fixed.end(), 0) == 0)
+      return;
+
+    std::vector<long double> own_holds(regions.size()), own_volumes(regions.size());
+    for_each_hold(matrix, boundary,
+                  [&](const Index region, Index, const double entry)
+                  { own_holds[region] += entry; });
+    for_each_index(space.layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     long double volume = 1;
+                     for (int d = 0; d < space.dim; ++d)
+                       volume *= space.axes[d].widths[space.partition().cells(d).begin + cell[d]];
+                     if (boundary.is_open(cell))
+                       own_volumes[boundary.regions().of(cell)] += volume;
+                   });
+    const std::vector<double> holds = on_all_ranks(own_holds, communicator);
+    const std::vector<double> volumes = on_all_ranks(own_volumes, communicator);
+
+    double longest = 0;
+    for (int d = 0; d < space.dim; ++d)
+      longest = std::max(longest, space.domain.grid.extent(d) / space.domain.units.length[d]);
+    for (Index r = 0; r < length(regions); ++r)
+    {
+      const double hold = fixed[r] + holds[r];
+      const double diffusion = largest_nu * volumes[r] / (longest * longest);
+      regions[r] = {volumes[r], hold, hold == 0 || hold < weak_hold * diffusion};
+      (hold == 0 ? singular_count : weak_count) += regions[r].floats ? 1 : 0;
+      nearly_singular = hold > 0 && hold < 1e-6 * diffusion;
+    }
+
+    if (!has_weak())
+      return;
+    weak_weights = Field<double>(space.layout.size);
+    for_each_hold(matrix, boundary,
+                  [&](const Index region, const Index i, const double entry)
+                  { weak_weights[i] += regions[region].floats ? entry : 0; });
+  }
+
+  template <typename Visitor>
+  void FloatingModes::for_each_run(const Visitor &visit) const
+  {
+    if (is_empty())
+      return;
+    boundary.for_each_open_run(
+      space.layout,
+      [&](const Index offset, const Index3 &first, const Index count, const Index r)
+      {
+        if (const Region &region = regions[r]; region.floats && region.hold > 0)
+          visit(r, offset, count, weak_weights.data() + offset, 1 / region.hold);
+        else if (region.floats)
+          visit(r, offset, count, &space.masses[0][first[0]],
+                space.masses[1][first[1]] * space.masses[2][first[2]] / region.volume);
+      });
+  }
+
+  template <typename Term>
+  std::vector<double> FloatingModes::sums(const Field<double> &field, const Term &term) const
+  {
+    std::vector<long double> totals(regions.size());
+    for_each_run(
+      [&](const Index region, const Index offset, const Index count, const double *weights,
+          const double factor)
+      {
+        const double *values = field.data() + offset;
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (Index i = 0; i < count; ++i)
+          sum += term(values[i], factor * weights[i]);
+        totals[region] += sum;
+      });
+    return is_empty() ? std::vector<double>(regions.size())
+                      : on_all_ranks(totals, space.communicator());
+  }
+
+  auto FloatingModes::balance(Field<double> &b) const -> Imbalance
+  {
+    const std::vector<double> totals = sums(b, [](const double value, double) { return value; });
+    for_each_run(
+      [&](const Index region, const Index offset, const Index count, const double *weights,
+          const double factor)
+      {
+        double *values = b.data() + offset;
+        const double amount = totals[region] * factor;
+        for (Index i = 0; i < count; ++i)
+          values[i] -= amount * weights[i];
+      });
+
+    Imbalance result;
+    for (Index r = 0; r < length(regions); ++r)
+    {
+      const bool weak = regions[r].floats && regions[r].hold > 0;
+      result.shifts.push_back(is_singular(r) ? totals[r] / regions[r].volume : 0.);
+      result.levels.push_back(weak ? totals[r] / regions[r].hold : 0.);
+    }
+    return result;
+  }
+
+  void FloatingModes::project(Field<double> &u, const std::vector<double> &levels) const
+  {
+    const std::vector<double> means = sums(u, std::multiplies<>());
+    for_each_run(
+      [&](const Index region, const Index offset, const Index count, const double *, double)
+      {
+        double *values = u.data() + offset;
+        const double change = (levels.empty() ? 0. : levels[region]) - means[region];
+        for (Index i = 0; i < count; ++i)
+          values[i] += change;
+      });
+  }
+
+  double FloatingModes::largest_level(const Field<double> &b) const
+  {
+    if (!has_weak())
+      return 0;
+    const std::vector<double> totals =
+      sums(b, [](const double value, double) { return std::abs(value); });
+    double largest = 0;
+    for (Index r = 0; r < length(regions); ++r)
+      if (regions[r].floats && regions[r].hold > 0)
+        largest = std::max(largest, totals[r] / regions[r].hold);
+    return largest;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "base/stopwatch.h"
+#include "discretization/operator/coefficients.h"
+
+namespace SchwarzMG::internal
+{
+  /// A rank's shares of the products of an operator's result.
+  struct InnerProducts
+  {
+    double with_itself = 0; ///< Only of a residual.
+    double with_input = 0;  ///< With b for a residual, else with u.
+
+    InnerProducts operator+(const InnerProducts &other) const
+    {
+      return {with_itself + other.with_itself, with_input + other.with_input};
+    }
+  };
+
+  /// The kernels behind a LaplaceOperator, with their work space.
+  template <typename Number>
+  class OperatorPass
+  {
+  public:
+    virtual ~OperatorPass() = default;
+
+    /// LaplaceOperator::residual(), or vmult() if `b` is null.
+    virtual InnerProducts apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
+                                double reaction) = 0;
+  };
+
+  template <Index bits, typename Number>
+  std::unique_ptr<OperatorPass<Number>>
+  make_operator_pass(const Space &space, const Coefficients<Number> *coefficients);
+
+  /// The matrix-free interior penalty operator A = M (Mx⁻¹Lx + My⁻¹Ly + Mz⁻¹Lz + λ).
+  template <typename Number>
+  class LaplaceOperator
+  {
+  public:
+    /// `coefficients` is null for ν = 1. They and the space must outlive the operator.
+    LaplaceOperator(const Space &space, const Coefficients<Number> *coefficients, double reaction);
+    LaplaceOperator(const LaplaceOperator &) = delete;
+    LaplaceOperator &operator=(const LaplaceOperator &) = delete;
+
+    const Space &space;
+    const Coefficients<Number> *const coefficients;
+
+    /// A variable λ is this times Coefficients::reaction.
+    void set_reaction(const double value) { lambda = value; }
+    double reaction() const { return lambda; }
+
+    /// out = A u. Returns this rank's share of u·out.
+    double vmult(Field<Number> &out, const Field<Number> &u)
+    {
+      return pass->apply(out, u, nullptr, lambda).with_input;
+    }
+
+    /// out = b - A u, where `out` may be `b`.
+    InnerProducts residual(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
+    {
+      return pass->apply(out, u, &b, lambda);
+    }
+
+    /// What one call costs that reads and writes `n_fields` fields.
+    Work work(int n_fields) const;
+
+  private:
+    double lambda;
+    const std::unique_ptr<OperatorPass<Number>> pass;
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,144 @@
+#include "discretization/operator/right_hand_side.h"
+
+#include "base/text.h"
+#include "discretization/operator/boundary_nodes.h"
+#include "discretization/sampling/cell_points.h"
+#include "mesh/contacts.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    void set_source(const Space &space, const Boundary &boundary, const Sampler &source,
+                    ResolutionCheck &check, Field<double> &b)
+    {
+      CellPoints(space.domain.grid, space.partition(), space.reference.rule.points, Inset::data)
+        .sample(source, boundary, space.layout, b);
+      std::vector<double> values(product(space.layout.nodes_per_cell));
+      if (check.is_needed())
+        for_each_index(space.layout.n_cells,
+                       [&](const Index3 &cell)
+                       {
+                         read_cell(space.layout, b, cell, values.data());
+                         if (boundary.is_open(cell))
+                           check.add(cell, std::nullopt, values.data());
+                       });
+      space.for_each_node([data = b.data(), scale = 1 / space.domain.units.reaction](
+                            const Index i, const double mass) { data[i] *= scale * mass; });
+    }
+
+    void add_sheet(const Space &space, const Boundary &boundary,
+                   const Coefficients<double> *coefficients, const Index s, const Sampler &datum,
+                   ResolutionCheck &check, Field<double> &b)
+    {
+      const Sheet &sheet = boundary.sheets()[s];
+      const ReferenceCell &reference = space.reference;
+      const std::vector<double> g = boundary.sample(sheet, datum, reference.rule.points);
+      for (Index face = 0; check.is_needed() && face < length(sheet.cells); ++face)
+        check.add(sheet.cells[face], 2 * sheet.d + sheet.side,
+                  &g[face * (length(g) / length(sheet.cells))]);
+
+      const double unit = boundary.parts[sheet.part].type == WallType::dirichlet
+                            ? 1.
+                            : space.domain.units.flux(sheet.d);
+      for_each_boundary_node(space, boundary, coefficients, s,
+                             [&](const BoundaryNode &node)
+                             {
+                               const double load = g[node.number] / unit * node.area;
+                               const double slope_load = node.terms.slope_load / node.half_width;
+                               for (Index i = 0; i < reference.n; ++i)
+                                 b[node.line + i * space.layout.stride(sheet.d)] +=
+                                   load * (node.terms.value_load * reference.value(sheet.side, i) -
+                                           slope_load * reference.slope(sheet.side, i));
+                             });
+    }
+
+    void add_in_cell(const Space &space, const Contact &contact, const double load,
+                     Field<double> &b)
+    {
+      Coordinates values = {{{1.}, {1.}, {1.}}};
+      for (int d = 0; d < space.dim; ++d)
+        values[d] = lagrange(space.reference.rule.points, {contact.xi[d]}).entries();
+      const Layout &layout = space.layout;
+      double *first = b.data() + layout.cell_offset(contact.cell);
+      for_each_index(layout.nodes_per_cell,
+                     [&](const Index3 &i)
+                     {
+                       first[i[0] + i[1] * layout.row + i[2] * layout.plane] +=
+                         load * values[0][i[0]] * values[1][i[1]] * values[2][i[2]];
+                     });
+    }
+  } // namespace
+
+  void add_point_sources(const Space &space, const Boundary &boundary,
+                         const std::vector<PointLoad> &sources, Field<double> &b)
+  {
+    const Grid &grid = space.domain.grid;
+    std::vector<std::vector<Contact>> contacts;
+    std::vector<double> n_cells;
+    for (const PointLoad &source : sources)
+    {
+      check_inside(grid, source.point);
+      if (!std::isfinite(source.strength))
+        throw InvalidInput(text("The point source at ", point_text(source.point, grid.dim),
+                                " has the strength ", source.strength, ". It must be finite."));
+      std::vector<Contact> &open = contacts.emplace_back();
+      for (const Contact &contact : own_contacts(grid, space.partition(), source.point))
+        if (boundary.is_open(contact.cell))
+          open.push_back(contact);
+      n_cells.push_back(static_cast<double>(open.size()));
+    }
+    if (!sources.empty())
+      space.communicator().sum(n_cells.data(), length(n_cells));
+
+    for (Index s = 0; s < length(sources); ++s)
+    {
+      if (n_cells[s] == 0)
+        throw InvalidInput(text("The point source at ", point_text(sources[s].point, grid.dim),
+                                " is inside a solid. Move it into the domain."));
+      for (const Contact &contact : contacts[s])
+        add_in_cell(space, contact, sources[s].strength / space.domain.units.matrix() / n_cells[s],
+                    b);
+    }
+  }
+
+  std::vector<std::string> assemble_right_hand_side(const Space &space, const Boundary &boundary,
+                                                    const Coefficients<double> *coefficients,
+                                                    const Loads &loads, const Scrutiny scrutiny,
+                                                    Field<double> &b)
+  {
+    const auto check_of = [&](const Sampler &function) {
+      return ResolutionCheck(space.domain.grid, space.partition(), space.reference.rule, function);
+    };
+    std::vector<ResolutionCheck> checks = {check_of(loads.source)};
+    for (const Sampler &datum : loads.boundary)
+      checks.push_back(check_of(datum));
+
+    space.communicator().collectively(
+      [&]
+      {
+        set_source(space, boundary, loads.source, checks[0], b);
+        for (Index s = 0; s < length(boundary.sheets()); ++s)
+          if (const int part = boundary.sheets()[s].part;
+              part < length(loads.boundary) && loads.boundary[part].constant() != 0.)
+            add_sheet(space, boundary, coefficients, s, loads.boundary[part], checks[1 + part], b);
+      });
+    add_point_sources(space, boundary, loads.points, b);
+
+    // One function may serve several walls, and one warning about it is enough.
+    std::vector<std::string> warnings, culprits;
+    for (Index c = 0; c < length(checks); ++c)
+    {
+      const std::string &name = (c == 0 ? loads.source : loads.boundary[c - 1]).name();
+      if (const auto warning = checks[c].verdict(scrutiny);
+          warning && std::find(culprits.begin(), culprits.end(), name) == culprits.end())
+      {
+        warnings.push_back(*warning);
+        culprits.push_back(name);
+      }
+    }
+    return warnings;
+  }
+} // namespace SchwarzMG::internal

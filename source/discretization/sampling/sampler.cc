@@ -1,0 +1,131 @@
+#include "discretization/sampling/sampler.h"
+
+#include "base/text.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+#include <limits>
+
+namespace SchwarzMG::internal
+{
+  Sampler::Sampler(const std::shared_ptr<const GridFunction> &function, const int dim,
+                   const Admissible admissible)
+    : Sampler([function](const Coordinates &points, double *values)
+              { function->evaluate(points, values); },
+              function->name(), dim, admissible)
+  {
+    nodal = function->is_nodal();
+  }
+
+  Sampler::Sampler(Evaluate evaluate, std::string name, const int dim, const Admissible admissible)
+    : evaluate(std::move(evaluate)), label(std::move(name)), dim(dim), admissible(admissible)
+  {
+  }
+
+  Sampler::Sampler(const double constant, std::string name, const int dim,
+                   const Admissible admissible)
+    : value(constant), label(std::move(name)), dim(dim), admissible(admissible)
+  {
+    if (!is_admissible(constant, admissible))
+      evaluate = [constant](const Coordinates &points, double *values)
+      { std::fill_n(values, product(shape_of(points)), constant); };
+  }
+
+  void Sampler::unchecked(const Coordinates &points, std::vector<double> &values) const
+  {
+    values.resize(product(shape_of(points)));
+    if (!evaluate)
+      std::fill(values.begin(), values.end(), value);
+    else if (!values.empty())
+      evaluate(points, values.data());
+  }
+
+  void Sampler::operator()(const Coordinates &points, std::vector<double> &values) const
+  {
+    unchecked(points, values);
+    const double *sample = values.data();
+    if (evaluate)
+      for_each_index(shape_of(points),
+                     [&](const Index3 &index) { check(*sample++, points, index); });
+  }
+
+  bool Sampler::admits_all(const double *samples, const Index count) const
+  {
+    using Limits = std::numeric_limits<double>;
+    const double least = admissible == Admissible::finite     ? Limits::lowest()
+                         : admissible == Admissible::positive ? Limits::denorm_min()
+                                                              : 0.;
+    return vectorized(
+      [=]
+      {
+        Index n_good = 0;
+        for (Index i = 0; i < count; ++i)
+          n_good += static_cast<Index>(samples[i] >= least) &
+                    static_cast<Index>(samples[i] <= Limits::max());
+        return n_good == count;
+      });
+  }
+
+  void Sampler::refuse(const double sample, const Coordinates &points, const Index3 &index) const
+  {
+    Position point;
+    for (int d = 0; d < 3; ++d) // A node at 0 is shown there, and not just inside its cell.
+    {
+      const double x = points[d][index[d]];
+      const double scale = std::max(std::abs(points[d].front()), std::abs(points[d].back()));
+      point[d] = std::abs(x) < 2e-11 * scale ? 0. : x;
+    }
+    throw InvalidInput(text(label, " gives ",
+                            std::isnan(sample)   ? "NaN"
+                            : std::isinf(sample) ? "Inf"
+                                                 : text(sample),
+                            " at the point ", point_text(point, dim), ". It must be ",
+                            admissible == Admissible::positive       ? "positive and finite"
+                            : admissible == Admissible::non_negative ? "finite and not negative"
+                                                                     : "finite",
+                            " everywhere."));
+  }
+
+  void Sampler::for_each_row(const Coordinates &points, const Index per_cell,
+                             const std::function<void(const double *, Index, Index)> &visit,
+                             const std::function<bool(const Index3 &)> &is_ignored) const
+  {
+    const Index3 shape = shape_of(points);
+    if (product(shape) == 0)
+      return;
+    constexpr Index values_per_slab = Index(1) << 17;
+    const int last = dim - 1;
+    const Index thickness =
+      round_up(ceil_div(values_per_slab, product(with(shape, last, 1))), per_cell);
+
+    Coordinates slab = points;
+    std::vector<double> values;
+    for (Index start = 0; start < shape[last]; start += thickness)
+    {
+      slab[last].assign(points[last].begin() + start,
+                        points[last].begin() + std::min(start + thickness, shape[last]));
+      unchecked(slab, values);
+      const Index3 slab_shape = shape_of(slab);
+      for_each_index(with(slab_shape, 0, 1),
+                     [&](const Index3 &row)
+                     {
+                       const Index3 own = with(row, last, start + row[last]);
+                       const double *samples = values.data() + flatten(row, slab_shape);
+                       const bool is_suspect = evaluate && !admits_all(samples, shape[0]);
+                       for (Index i = 0; i < shape[0] && is_suspect; ++i)
+                         if (!admits(samples[i]) && !(is_ignored && is_ignored(with(own, 0, i))))
+                           refuse(samples[i], points, with(own, 0, i));
+                       visit(samples, own[1], own[2]);
+                     });
+    }
+  }
+
+  Coordinates own_points(const Grid &grid, const Partition &partition,
+                         const std::vector<double> &reference, const Inset inset)
+  {
+    Coordinates points;
+    for (int d = 0; d < 3; ++d)
+      points[d] = grid.points(d, partition.cells(d), reference, inset);
+    return points;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "discretization/space/basis.h"
+#include "discretization/space/face_terms.h"
+#include "kernels/sweeps/face_factors.h"
+
+#include <optional>
+
+namespace SchwarzMG::internal
+{
+  /// The coefficients of a cell and of its lower and upper face.
+  struct TermScales
+  {
+    double cell = 1;
+    std::array<FaceTerms, 2> faces = {};
+  };
+
+  /**
+   * The 1D discretization of a whole axis: the diagonal mass matrix M and the stiffness matrix L
+   * with its face terms. Node c * n + i is node i of cell c, and face f lies below cell f.
+   */
+  struct Axis
+  {
+    ReferenceCell reference;
+    std::vector<double> widths;
+    std::array<Wall, 2> walls;
+    double penalty_factor;
+
+    /// For a medium in layers across this axis. The matrices then hold its ν, and L holds λ too.
+    struct Layers
+    {
+      std::vector<double> nu;       ///< [node]
+      std::vector<FaceTerms> faces; ///< [face]
+      double reaction = 0;
+    };
+    std::optional<Layers> layers = std::nullopt;
+
+    Index n_cells() const { return length(widths); }
+    Index n_nodes() const { return n_cells() * reference.n; }
+    bool is_periodic() const { return walls[0].type == WallType::periodic; }
+    bool is_wall(const Index face) const
+    {
+      return !is_periodic() && (face == 0 || face == n_cells());
+    }
+
+    /// Whether L maps a constant to zero.
+    bool is_singular() const;
+
+    /// μ between two cells of this width.
+    double penalty(const double width) const
+    {
+      return penalty_factor * reference.n * (reference.n - 1) / (2 * width);
+    }
+
+    /// The factors of a face for FaceTerms{1, 0}. Beyond a wall lies the last cell's mirror image.
+    FaceFactors<double> inner_face(Index f) const;
+
+    /// The terms of a face: those of the layers, or for ν = 1 and the walls of this axis.
+    FaceTerms terms(Index f) const;
+
+    /// The factors of a face with those terms.
+    FaceFactors<double> face(Index f) const;
+
+    double mass(const Index node) const
+    {
+      return widths[node / reference.n] / 2 * reference.rule.weights[node % reference.n];
+    }
+
+    double nu(const Index node) const { return layers ? layers->nu[node] : 1.; }
+
+    /// One entry of L.
+    double stiffness(Index row, Index column) const;
+
+    /// The same with other coefficients in the row's cell and on its two faces.
+    double stiffness(Index row, Index column, const TermScales &scales) const;
+  };
+} // namespace SchwarzMG::internal

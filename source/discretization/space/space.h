@@ -1,0 +1,103 @@
+#pragma once
+
+#include "discretization/space/axis.h"
+#include "mesh/layout.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * The units in which the solver works, in terms of the user's. They keep float in range however
+   * the problem is scaled. With a length per direction, a constant diagonal ν becomes 1.
+   */
+  struct Units
+  {
+    std::array<double, 3> length = {1, 1, 1};
+    double reaction = 1; ///< Of λ and f.
+
+    double volume() const { return length[0] * length[1] * length[2]; }
+
+    /// Of A and b.
+    double matrix() const { return reaction * volume(); }
+
+    /// Of α and of a flux density across direction `d`.
+    double flux(const int d) const { return reaction * length[d]; }
+  };
+
+  /// What all multigrid levels share. It is in the user's units.
+  struct Domain
+  {
+    Grid grid;
+    Partition partition;
+    std::array<Wall, 6> walls;
+    double penalty_factor;
+    Units units;
+  };
+
+  /// The DG space of one degree on this rank's brick, in the solver's units.
+  class Space
+  {
+  public:
+    /**
+     * `overlap` is the most node layers that a smoother on this space may take from a neighbour.
+     * `penalty_scale` multiplies the domain's penalty factor.
+     */
+    Space(const Domain &domain, const Element &element, const Index3 &overlap = {},
+          double penalty_scale = 1);
+
+    const Domain &domain;
+    const int dim;
+    const ReferenceCell reference;
+    const Layout layout;
+    const std::vector<Axis> axes; ///< [dim]
+
+    /// The diagonal of the 1D mass matrix at the own nodes.
+    const std::array<std::vector<double>, 3> masses;
+
+    const Partition &partition() const { return domain.partition; }
+    const Communicator &communicator() const { return domain.partition.communicator(); }
+
+    /// The number on its axis of the first own node.
+    Index first_node(const int d) const
+    {
+      return partition().cells(d).begin * layout.nodes_per_cell[d];
+    }
+
+    /// Where a node of an axis lies in a field, counted from the first own one, which it may
+    /// precede.
+    Index position(const int d, const Index node) const
+    {
+      return partition().wraps(d) && layout.n_nodes[d] > 0 ? wrap(node, layout.n_nodes[d])
+                                                           : node + layout.margin[d];
+    }
+
+    double n_unknowns() const
+    {
+      return static_cast<double>(product(domain.grid.n_cells())) * product(layout.nodes_per_cell);
+    }
+
+    /// Whether a constant is in the null space of the operator when λ = 0.
+    bool is_singular() const;
+
+    /// Calls `visit(offset of the first own node, j, k)` for each own row.
+    template <typename Visitor>
+    void for_each_row(const Visitor &visit) const
+    {
+      for (Index k = 0; k < layout.n_nodes[2]; ++k)
+        for (Index j = 0; j < layout.n_nodes[1]; ++j)
+          visit(layout.offset({0, j, k}), j, k);
+    }
+
+    /// Calls `visit(offset, entry of the mass matrix)` for each own node.
+    template <typename Visitor>
+    void for_each_node(const Visitor &visit) const
+    {
+      for_each_row(
+        [&](const Index offset, const Index j, const Index k)
+        {
+          const double mass = masses[1][j] * masses[2][k];
+          for (Index i = 0; i < layout.n_nodes[0]; ++i)
+            visit(offset + i, mass * masses[0][i]);
+        });
+    }
+  };
+} // namespace SchwarzMG::internal

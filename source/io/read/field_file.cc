@@ -1,0 +1,183 @@
+#include "io/read/field_file.h"
+
+#include "base/text.h"
+
+#include <numeric>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    constexpr double most_values_at_once = 1 << 20;
+
+    using Box = std::array<Range, 3>;
+
+    double volume_of(const Box &box)
+    {
+      return static_cast<double>(box[0].size()) * box[1].size() * box[2].size();
+    }
+
+    /// Halves a box along its slowest axis that has more than one index.
+    std::array<Box, 2> halves(const Box &box)
+    {
+      const int d = box[2].size() > 1 ? 2 : box[1].size() > 1 ? 1 : 0;
+      std::array<Box, 2> result = {box, box};
+      result[0][d].end = result[1][d].begin = box[d].begin + box[d].size() / 2;
+      return result;
+    }
+
+    void read_in_parts(const ArrayFile &file, const Box &box)
+    {
+      if (volume_of(box) > most_values_at_once)
+        for (const Box &half : halves(box))
+          read_in_parts(file, half);
+      else if (volume_of(box) > 0)
+        file.read(box);
+    }
+
+    std::string kind_text(const FieldAxis::Kind kind)
+    {
+      switch (kind)
+      {
+        case FieldAxis::Kind::cells:
+          return "cell data";
+        case FieldAxis::Kind::points:
+          return "point data";
+        case FieldAxis::Kind::own_nodes:
+          return "values on the solver's nodes";
+        default:
+          return "a DG function";
+      }
+    }
+  } // namespace
+
+  NamedArray::NamedArray(const std::string &location, const std::string &role, const int dim)
+    : name(role + " " + location), file(blame([&] { return ArrayFile::open(location, dim); }))
+  {
+  }
+
+  FieldFile::FieldFile(std::shared_ptr<const NamedArray> its_source, const Grid &grid,
+                       const Element &element, const BetweenNodes between)
+    : source(std::move(its_source)), dim(grid.dim)
+  {
+    const ArrayFile &file = source->array();
+    source->blame(
+      [&]
+      {
+        bool has_points = false;
+        for (int d = 0; d < dim; ++d)
+        {
+          axes[d] = FieldAxis(file, d, grid, element, between);
+          has_points = has_points || axes[d].kind() != FieldAxis::Kind::cells;
+        }
+        for (int d = 0; d < dim && has_points; ++d)
+          if (!file.coordinates(d) && file.shape()[d] > 1)
+            throw InvalidInput(text(
+              "has no dataset \"", "xyz"[d],
+              "\", though its other axes have point data. Give the coordinates of every axis."));
+      });
+  }
+
+  bool FieldFile::is_nodal() const
+  {
+    return std::all_of(axes.begin(), axes.begin() + dim,
+                       [](const FieldAxis &axis)
+                       { return axis.kind() == FieldAxis::Kind::own_nodes; });
+  }
+
+  std::string FieldFile::description() const
+  {
+    const Index3 &shape = source->array().shape();
+    std::string kinds = kind_text(axes[0].kind());
+    if (axes[1].kind() != axes[0].kind() || axes[dim - 1].kind() != axes[0].kind())
+      for (int d = 0; d < dim; ++d)
+        kinds += text(d == 0 ? "" : ", " + kind_text(axes[d].kind()), " in ", "xyz"[d]);
+    return text(kinds, ", ", shape[0], " x ", shape[1],
+                dim == 3 ? text(" x ", shape[2], " in x, y, z") : " in x, y", " (",
+                source->array().remarks(), ")");
+  }
+
+  void FieldFile::check_entries(const Grid &grid, const Communicator &communicator) const
+  {
+    if (!source->array().marks_missing_entries())
+      return;
+    Box box = {{{0, 1}, {0, 1}, {0, 1}}};
+    for (int d = 0; d < dim; ++d)
+    {
+      const std::vector<double> ends =
+        grid.points(d, {0, grid.n_cells()[d]}, {-1., 1.}, Inset::data);
+      const FieldAxis::Stencil last = axes[d].stencil(ends.back());
+      box[d] = {axes[d].stencil(ends.front()).first, last.first + length(last.weights)};
+    }
+    const Range own = share(box[dim - 1].size(), communicator.size(), communicator.rank());
+    box[dim - 1] = {box[dim - 1].begin + own.begin, box[dim - 1].begin + own.end};
+    source->blame([&] { read_in_parts(source->array(), box); });
+  }
+
+  void FieldFile::evaluate(const Coordinates &points, double *values) const
+  {
+    Stencils stencils;
+    for (int d = 0; d < 3; ++d)
+      for (const double point : points[d])
+        stencils[d].push_back(axes[d].stencil(point));
+    const Index3 shape = shape_of(points);
+    source->blame(
+      [&] {
+        evaluate_part(stencils, {{{0, shape[0]}, {0, shape[1]}, {0, shape[2]}}}, values);
+      });
+  }
+
+  void FieldFile::evaluate_part(const Stencils &stencils, const Box &part, double *values) const
+  {
+    const ArrayFile &file = source->array();
+    Box box = {{{0, file.shape()[0]}, {0, file.shape()[1]}, {0, file.shape()[2]}}};
+    const bool is_small = volume_of(box) <= most_values_at_once && !file.marks_missing_entries();
+    for (int d = 0; d < 3 && !is_small; ++d)
+    {
+      box[d] = {box[d].end, 0};
+      for (Index p = part[d].begin; p < part[d].end; ++p)
+        box[d] = {std::min(box[d].begin, stencils[d][p].first),
+                  std::max(box[d].end, stencils[d][p].first + length(stencils[d][p].weights))};
+    }
+    if (volume_of(box) > most_values_at_once && volume_of(part) > 1)
+    {
+      for (const Box &half : halves(part))
+        evaluate_part(stencils, half, values);
+      return;
+    }
+
+    if (is_small && whole.empty())
+      whole = file.read(box);
+    const std::vector<double> read = is_small ? std::vector<double>() : file.read(box);
+    const double *stored = (is_small ? whole : read).data();
+
+    const Index3 shape = {length(stencils[0]), length(stencils[1]), length(stencils[2])};
+    const Range in_x = {stencils[0][part[0].begin].first,
+                        stencils[0][part[0].end - 1].first +
+                          length(stencils[0][part[0].end - 1].weights)};
+    std::vector<double> line(in_x.size());
+    for (Index k = part[2].begin; k < part[2].end; ++k)
+      for (Index j = part[1].begin; j < part[1].end; ++j)
+      {
+        const FieldAxis::Stencil &y = stencils[1][j], &z = stencils[2][k];
+        std::fill(line.begin(), line.end(), 0.);
+        for (Index c = 0; c < length(z.weights); ++c)
+          for (Index b = 0; b < length(y.weights); ++b)
+          {
+            const double *row =
+              stored +
+              ((z.first + c - box[2].begin) * box[1].size() + y.first + b - box[1].begin) *
+                box[0].size() +
+              in_x.begin - box[0].begin;
+            for (Index i = 0; i < in_x.size(); ++i)
+              line[i] += z.weights[c] * y.weights[b] * row[i];
+          }
+        for (Index i = part[0].begin; i < part[0].end; ++i)
+        {
+          const FieldAxis::Stencil &x = stencils[0][i];
+          values[flatten({i, j, k}, shape)] =
+            std::inner_product(x.weights.begin(), x.weights.end(), &line[x.first - in_x.begin], 0.);
+        }
+      }
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "discretization/sampling/sampler.h"
+#include "io/read/field_axis.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+namespace SchwarzMG::internal
+{
+  /// An open file that a parameter names. Every error starts with its name.
+  class NamedArray
+  {
+  public:
+    /// `role` says what it is for.
+    NamedArray(const std::string &location, const std::string &role, int dim);
+
+    const std::string name;
+
+    const ArrayFile &array() const { return *file; }
+
+    /// Runs `task`, and puts the name before an InvalidInput that it throws.
+    template <typename Task>
+    auto blame(const Task &task) const
+    {
+      try
+      {
+        return task();
+      }
+      catch (const InvalidInput &error)
+      {
+        throw InvalidInput(name + " " + error.what());
+      }
+    }
+
+  private:
+    const std::unique_ptr<const ArrayFile> file;
+  };
+
+  /**
+   * A field from a file on a rectilinear grid. An evaluation reads only the part that it needs, a
+   * few megabytes at a time, so no rank holds a large field.
+   */
+  class FieldFile : public GridFunction
+  {
+  public:
+    /// Throws InvalidInput unless the field covers the grid, or lies on the nodes of `element`.
+    FieldFile(std::shared_ptr<const NamedArray> source, const Grid &grid, const Element &element,
+              BetweenNodes between = BetweenNodes::multilinear);
+
+    void evaluate(const Coordinates &points, double *values) const override;
+    std::string name() const override { return source->name; }
+    bool is_nodal() const override;
+
+    const FieldAxis &axis(const int d) const { return axes[d]; }
+
+    /// How the file was understood, for the log.
+    std::string description() const;
+
+    /// Throws InvalidInput if an entry in the box is marked as missing. Each rank checks a share.
+    void check_entries(const Grid &grid, const Communicator &communicator) const;
+
+  private:
+    using Stencils = std::array<std::vector<FieldAxis::Stencil>, 3>;
+
+    void evaluate_part(const Stencils &stencils, const std::array<Range, 3> &part,
+                       double *values) const;
+
+    std::shared_ptr<const NamedArray> source;
+    int dim;
+    std::array<FieldAxis, 3> axes;
+    mutable std::vector<double> whole; ///< A small field is read only once.
+  };
+} // namespace SchwarzMG::internal

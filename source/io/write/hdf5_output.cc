@@ -1,0 +1,163 @@
+#include "io/write/hdf5_output.h"
+
+#include "base/text.h"
+#include "io/hdf5_handle.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+// Rank 0 lays out the file, and then every rank writes its rows into the contiguous dataset. HDF5's
+// own parallel writer cannot recover from a full disk.
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    constexpr const char *file_name = "solution.h5";
+    constexpr Index entry_bytes = sizeof(double);
+
+    bool write_attribute(const hid_t file, const char *name, const int value)
+    {
+      const Hdf5Handle scalar(H5Screate(H5S_SCALAR));
+      const Hdf5Handle attribute(
+        H5Acreate2(file, name, H5T_NATIVE_INT, scalar, H5P_DEFAULT, H5P_DEFAULT));
+      return H5Awrite(attribute, H5T_NATIVE_INT, &value) >= 0;
+    }
+
+    bool write_axis(const hid_t file, const char *name, const std::vector<double> &points)
+    {
+      const hsize_t size = points.size();
+      const Hdf5Handle space(H5Screate_simple(1, &size, nullptr));
+      const Hdf5Handle dataset(
+        H5Dcreate2(file, name, H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+      return H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, points.data()) >=
+             0;
+    }
+
+    using Arrays = std::vector<std::pair<std::string, const Field<double> *>>;
+
+    Arrays arrays_of(const NodalField &field)
+    {
+      Arrays arrays = {{"values", &field.values}};
+      for (const NamedField &extra : field.extras)
+        for (Index c = 0; c < length(extra.components); ++c)
+          arrays.emplace_back(
+            extra.components.size() == 1 ? extra.name : text(extra.name, '_', hdf5_axis_names[c]),
+            extra.components[c].get());
+      return arrays;
+    }
+
+    /// Makes room for a dataset, and returns where in the file it begins, or -1.
+    double reserve_dataset(const hid_t file, const std::string &name, const hid_t type,
+                           const Index3 &shape, const int dim)
+    {
+      const std::vector<hsize_t> extents(shape.rend() - dim, shape.rend());
+      const Hdf5Handle space(H5Screate_simple(dim, extents.data(), nullptr));
+      const Hdf5Handle properties(H5Pcreate(H5P_DATASET_CREATE));
+      H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
+      H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
+      const haddr_t start = H5Dget_offset(Hdf5Handle(
+        H5Dcreate2(file, name.c_str(), type, space, H5P_DEFAULT, properties, H5P_DEFAULT)));
+      return start == HADDR_UNDEF ? -1 : static_cast<double>(start);
+    }
+
+    /// Writes all but the arrays, and returns where in the file those begin.
+    std::vector<double> lay_out_file(const NodalField &field, const Index3 &shape,
+                                     const Arrays &arrays, const StagedFiles &files)
+    {
+      constexpr Index metadata_bytes = 16384;
+      files.open(file_name, PosixFile::Mode::create)
+        .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2]) +
+                 product(field.grid.n_cells()) + metadata_bytes);
+
+      const QuietHdf5 quiet;
+      const Grid &grid = field.grid;
+      const Hdf5Handle file(H5Fcreate(files.hidden_path(file_name).c_str(), H5F_ACC_TRUNC,
+                                      H5P_DEFAULT, Hdf5Handle(access_without_locks())));
+      bool good = write_attribute(file, "format_version", hdf5_format_version) &&
+                  write_attribute(file, "degree", static_cast<int>(field.reference.element.degree));
+      for (int d = 0; d < grid.dim; ++d)
+        good =
+          good && write_axis(file, hdf5_axis_names[d],
+                             grid.points(d, {0, grid.n_cells()[d]}, field.reference.rule.points));
+      std::vector<double> starts;
+      for (const auto &array : arrays)
+        starts.push_back(reserve_dataset(file, array.first, H5T_NATIVE_DOUBLE, shape, grid.dim));
+      if (field.solids)
+        starts.push_back(
+          reserve_dataset(file, "solid", H5T_NATIVE_UINT8, grid.n_cells(), grid.dim));
+      if (!good || std::count(starts.begin(), starts.end(), -1) > 0 ||
+          H5Fflush(file, H5F_SCOPE_GLOBAL) < 0)
+        throw ResourceError(text("Cannot write ", (files.directory / file_name).string(),
+                                 ". Free some space, or choose another output directory."));
+      return starts;
+    }
+
+    void write_rows(const NodalField &field, const Field<double> &array, const Index3 &shape,
+                    const Index start, PosixFile &file)
+    {
+      const Layout &layout = field.layout;
+      constexpr Index most_pending = Index(1) << 17;
+      std::vector<double> pending;
+      Index position = 0;
+      const auto flush = [&]
+      {
+        file.write_at(start + entry_bytes * position, pending.data(),
+                      entry_bytes * length(pending));
+        pending.clear();
+      };
+      for_each_index(with(layout.n_nodes, 0, 1),
+                     [&](const Index3 &row)
+                     {
+                       Index3 node = row;
+                       for (int d = 0; d < 3; ++d)
+                         node[d] += field.partition.cells(d).begin * layout.nodes_per_cell[d];
+                       if (flatten(node, shape) != position + length(pending) ||
+                           length(pending) > most_pending)
+                       {
+                         flush();
+                         position = flatten(node, shape);
+                       }
+                       const double *values = array.data() + layout.offset(row);
+                       pending.insert(pending.end(), values, values + layout.n_nodes[0]);
+                     });
+      flush();
+    }
+  } // namespace
+
+  void stage_hdf5(const NodalField &field, StagedFiles &files)
+  {
+    const Communicator &communicator = field.communicator;
+    Index3 shape = field.grid.n_cells();
+    for (int d = 0; d < 3; ++d)
+      shape[d] *= field.layout.nodes_per_cell[d];
+
+    files.add(file_name);
+    const Arrays arrays = arrays_of(field);
+    std::vector<double> starts;
+    communicator.collectively(
+      [&]
+      {
+        if (communicator.rank() == 0)
+          starts = lay_out_file(field, shape, arrays, files);
+      });
+    starts = communicator.gather(starts);
+    communicator.collectively(
+      [&]
+      {
+        PosixFile file = files.open(file_name, PosixFile::Mode::update);
+        for (Index a = 0; a < length(arrays); ++a)
+          write_rows(field, *arrays[a].second, shape, static_cast<Index>(starts[a]), file);
+        if (field.solids)
+          for_each_index(with(field.layout.n_cells, 0, 1),
+                         [&](const Index3 &row)
+                         {
+                           file.write_at(
+                             static_cast<Index>(starts.back()) +
+                               flatten(field.partition.on_whole_axes(row), field.grid.n_cells()),
+                             &(*field.solids)[flatten(row, field.layout.n_cells)],
+                             field.layout.n_cells[0]);
+                         });
+        file.finish();
+      });
+  }
+} // namespace SchwarzMG::internal

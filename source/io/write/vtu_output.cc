@@ -1,0 +1,185 @@
+#include "io/write/vtu_output.h"
+
+#include "base/text.h"
+#include "discretization/space/cell_interpolation.h"
+#include "io/write/vtu_piece.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+#include <fstream>
+#include <iomanip>
+#include <numeric>
+#include <regex>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// A piece is held in memory several times over, so a large brick has several.
+    constexpr Index points_per_piece = Index(1) << 20;
+
+    constexpr const char *record_name = "solution.pvtu";
+
+    /**
+     * The pieces come in two series, a and b. A run writes the one that the present record does
+     * not list, so replacing the record switches from all old pieces to all new ones at once.
+     */
+    std::string take_free_series(StagedFiles &files)
+    {
+      std::ostringstream record;
+      record << std::ifstream(files.directory / record_name).rdbuf();
+      return record.str().find("\"solution_a_") == std::string::npos ? "solution_a_"
+                                                                     : "solution_b_";
+    }
+
+    void retire_other_pieces(StagedFiles &files, const std::vector<std::string> &pieces)
+    {
+      const std::regex piece_name("solution_[ab]_[0-9]+\\.vtu");
+      std::error_code ignored;
+      for (const auto &entry : std::filesystem::directory_iterator(files.directory, ignored))
+        if (const std::string name = entry.path().filename();
+            std::regex_match(name, piece_name) &&
+            std::find(pieces.begin(), pieces.end(), name) == pieces.end())
+          files.remove_afterwards(name);
+    }
+
+    float to_float(const double value)
+    {
+      if (std::abs(value) > std::numeric_limits<float>::max())
+        throw InvalidInput(text(
+          "The value ", value,
+          " is too large for the single precision of VTU. Rescale the problem, or write hdf5."));
+      return static_cast<float>(value);
+    }
+
+    /// Whether single precision would move the points by a visible part of their spacing.
+    bool needs_double_points(const NodalField &field)
+    {
+      const Grid &grid = field.grid;
+      for (int d = 0; d < grid.dim; ++d)
+        for (Index cell = 0; cell < grid.n_cells()[d]; ++cell)
+          if (const double size = std::max(-grid.edges[d][cell], grid.edges[d][cell + 1]);
+              grid.width(d, cell) / field.reference.element.degree < 1e-4 * size || size > 1e30 ||
+              size < 1e-30)
+            return true;
+      return false;
+    }
+
+    VtuPiece empty_piece(const NodalField &field, const bool has_error)
+    {
+      VtuPiece piece{field.grid.dim, needs_double_points(field), {}};
+      if (field.shows_values)
+        piece.data.push_back({"u", 1});
+      if (has_error)
+        piece.data.push_back({"error", 1});
+      for (const NamedField &extra : field.extras)
+        piece.data.push_back({extra.name, extra.components.size() == 1 ? 1 : 3});
+      return piece;
+    }
+
+    void add_geometry(const Coordinates &points, VtuPiece &piece)
+    {
+      const Index3 shape = shape_of(points);
+      const Index first = length(piece.points) / 3;
+      for_each_index(shape,
+                     [&](const Index3 &i) {
+                       piece.points.insert(piece.points.end(),
+                                           {points[0][i[0]], points[1][i[1]], points[2][i[2]]});
+                     });
+      const Index row = shape[0];
+      for_each_index({shape[0] - 1, shape[1] - 1, std::max<Index>(shape[2] - 1, 1)},
+                     [&](const Index3 &i)
+                     {
+                       for (Index layer = 0; layer < piece.dim - 1; ++layer)
+                         for (const Index corner : {Index(0), Index(1), row + 1, row})
+                           piece.corners.push_back(static_cast<std::int32_t>(
+                             first + flatten(with(i, 2, i[2] + layer), shape) + corner));
+                     });
+    }
+
+    void add_extra(const NodalField &field, const NamedField &extra, const Index3 &cell,
+                   CellInterpolation &interpolate, VtuPiece::PointData &array)
+    {
+      std::vector<double> nodal(product(field.layout.nodes_per_cell));
+      const Index first = length(array.values);
+      array.values.resize(first + array.n_components * length(nodal));
+      for (Index c = 0; c < length(extra.components); ++c)
+      {
+        read_cell(field.layout, *extra.components[c], cell, nodal.data());
+        const auto [least, largest] = std::minmax_element(nodal.begin(), nodal.end());
+        const std::vector<double> &shown = interpolate(nodal);
+        for (Index q = 0; q < length(shown); ++q)
+          array.values[first + q * array.n_components + c] =
+            to_float(extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q]);
+      }
+    }
+
+    std::string render_piece(const NodalField &field, const std::vector<Index3> &cells,
+                             const Range share_of_cells, const Sampler *exact,
+                             const std::vector<double> &offsets)
+    {
+      const std::vector<double> xi = plot_points(field.reference.element);
+      CellInterpolation interpolate(field.grid.dim, lagrange(field.reference.rule.points, xi));
+      VtuPiece piece = empty_piece(field, exact != nullptr);
+      std::vector<double> exact_values;
+      for (Index c = share_of_cells.begin; c < share_of_cells.end; ++c)
+      {
+        add_geometry(field.cell_points(cells[c], xi), piece);
+        const std::vector<double> &u = interpolate(field.cell_values(cells[c]));
+        auto array = piece.data.begin();
+        if (field.shows_values)
+          std::transform(u.begin(), u.end(), std::back_inserter((array++)->values), to_float);
+        if (exact != nullptr)
+        {
+          field.sample(*exact, cells[c], xi, exact_values);
+          std::transform(u.begin(), u.end(), exact_values.begin(),
+                         std::back_inserter((array++)->values),
+                         [offset = offsets[flatten(cells[c], field.layout.n_cells)]](
+                           const double value, const double wanted)
+                         { return to_float(value - wanted - offset); });
+        }
+        for (const NamedField &extra : field.extras)
+          add_extra(field, extra, cells[c], interpolate, *array++);
+      }
+      return piece.xml();
+    }
+  } // namespace
+
+  std::vector<double> plot_points(const Element &element)
+  {
+    std::vector<double> points;
+    for (unsigned int i = 0; i <= element.degree; ++i)
+      points.push_back(2. * i / element.degree - 1);
+    return points;
+  }
+
+  void stage_vtu(const NodalField &field, const Sampler *exact, const std::vector<double> &offsets,
+                 StagedFiles &files)
+  {
+    const Communicator &communicator = field.communicator;
+    const std::vector<Index3> cells = field.open_cells();
+    const Index n_cells = length(cells);
+    const Index n_own = ceil_div(n_cells, points_per_piece / product(field.layout.nodes_per_cell));
+    const std::vector<double> counts = communicator.gather({static_cast<double>(n_own)});
+    const auto first =
+      static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.));
+    const auto total = static_cast<Index>(std::accumulate(counts.begin(), counts.end(), 0.));
+
+    const std::string series =
+      communicator.broadcast(communicator.rank() == 0 ? take_free_series(files) : "");
+    std::vector<std::string> pieces;
+    for (Index piece = 0; piece < total; ++piece)
+      files.add(pieces.emplace_back(text(series, std::setfill('0'), std::setw(4), piece, ".vtu")));
+    if (communicator.rank() == 0)
+      retire_other_pieces(files, pieces);
+
+    communicator.collectively(
+      [&]
+      {
+        for (Index piece = 0; piece < n_own; ++piece)
+          files.write(pieces[first + piece],
+                      render_piece(field, cells, share(n_cells, n_own, piece), exact, offsets));
+      });
+    files.add_text(record_name, empty_piece(field, exact != nullptr).record(pieces));
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "discretization/sampling/sampler.h"
+#include "io/write/staged_files.h"
+#include "postprocess/nodal_field.h"
+
+namespace SchwarzMG::internal
+{
+  /// The P+1 equally spaced points of [-1, 1] at which a cell is shown.
+  std::vector<double> plot_points(const Element &element);
+
+  /**
+   * Stages solution.pvtu and its pieces, with the field's values and extras and, if `exact` is
+   * given, "error" = u - exact - offsets[cell]. Solids are left out. Each cell becomes P^dim linear
+   * cells, which every viewer can show.
+   */
+  void stage_vtu(const NodalField &field, const Sampler *exact, const std::vector<double> &offsets,
+                 StagedFiles &files);
+} // namespace SchwarzMG::internal

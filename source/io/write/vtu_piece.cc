@@ -1,0 +1,91 @@
+#include "io/write/vtu_piece.h"
+
+#include "base/text.h"
+
+#include <boost/beast/core/detail/base64.hpp>
+#include <zlib.h>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    std::string base64(const void *data, const std::size_t bytes)
+    {
+      namespace codec = boost::beast::detail::base64;
+      std::string result(codec::encoded_size(bytes), 0);
+      codec::encode(result.data(), data, bytes);
+      return result;
+    }
+
+    /// An array as one compressed block, after the header that VTK expects.
+    template <typename Entry>
+    std::string data_array(const std::string &attributes, const std::vector<Entry> &entries)
+    {
+      const auto bytes = static_cast<std::uint32_t>(entries.size() * sizeof(Entry));
+      uLongf size = compressBound(bytes);
+      std::vector<Bytef> packed(size);
+      if (compress2(packed.data(), &size, reinterpret_cast<const Bytef *>(entries.data()), bytes,
+                    Z_BEST_SPEED) != Z_OK)
+        throw std::bad_alloc();
+      const std::array<std::uint32_t, 4> header = {1, bytes, bytes,
+                                                   static_cast<std::uint32_t>(size)};
+      return "<DataArray " + attributes + " format=\"binary\">\n" +
+             base64(header.data(), sizeof(header)) + base64(packed.data(), size) +
+             "\n</DataArray>\n";
+    }
+
+    std::string opening(const std::string &type)
+    {
+      return text("<?xml version=\"1.0\"?>\n<VTKFile type=\"", type,
+                  R"(" version="0.1" compressor="vtkZLibDataCompressor" byte_order=")",
+                  __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
+                  "\">\n<", type, ">\n");
+    }
+
+    std::string attributes_of(const VtuPiece::PointData &array)
+    {
+      return text(R"(type="Float32" Name=")", array.name, '"',
+                  array.n_components == 1 ? "" : R"( NumberOfComponents="3")");
+    }
+
+    std::string point_attributes(const bool in_double)
+    {
+      return text("type=\"Float", in_double ? 64 : 32, R"(" NumberOfComponents="3")");
+    }
+  } // namespace
+
+  std::string VtuPiece::xml() const
+  {
+    constexpr std::uint8_t quadrilateral = 9, hexahedron = 12;
+    std::vector<std::int32_t> ends(corners.size() >> dim);
+    for (Index cell = 0; cell < length(ends); ++cell)
+      ends[cell] = static_cast<std::int32_t>((cell + 1) << dim);
+
+    std::string result =
+      text(opening("UnstructuredGrid"), "<Piece NumberOfPoints=\"", points.size() / 3,
+           "\" NumberOfCells=\"", ends.size(), "\">\n<Points>\n");
+    result += has_double_points ? data_array(point_attributes(true), points)
+                                : data_array(point_attributes(false),
+                                             std::vector<float>(points.begin(), points.end()));
+    result += "</Points>\n<Cells>\n" + data_array(R"(type="Int32" Name="connectivity")", corners);
+    result += data_array(R"(type="Int32" Name="offsets")", ends);
+    result += data_array(R"(type="UInt8" Name="types")",
+                         std::vector(ends.size(), dim == 2 ? quadrilateral : hexahedron));
+    result += "</Cells>\n<PointData>\n";
+    for (const PointData &array : data)
+      result += data_array(attributes_of(array), array.values);
+    return result + "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  }
+
+  std::string VtuPiece::record(const std::vector<std::string> &file_names) const
+  {
+    std::string result = opening("PUnstructuredGrid") + "<PPointData>\n";
+    for (const PointData &array : data)
+      result += "<PDataArray " + attributes_of(array) + "/>\n";
+    result += "</PPointData>\n<PPoints>\n<PDataArray " + point_attributes(has_double_points) +
+              "/>\n</PPoints>\n";
+    for (const std::string &name : file_names)
+      result += "<Piece Source=\"" + name + "\"/>\n";
+    return result + "</PUnstructuredGrid>\n</VTKFile>\n";
+  }
+} // namespace SchwarzMG::internal

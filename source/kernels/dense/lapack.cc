@@ -1,0 +1,102 @@
+#include "kernels/dense/lapack.h"
+
+#include <algorithm>
+#include <cmath>
+
+// deal.II's wrappers lack dgejsv, and would tie the core to one flavour of its library. The
+// trailing lengths are Fortran's, one per character argument.
+using BlasIndex = SCHWARZMG_BLAS_INDEX;
+extern "C"
+{
+  void dpotrf_(const char *, const BlasIndex *, double *, const BlasIndex *, BlasIndex *,
+               std::size_t);
+  void dgesdd_(const char *, const BlasIndex *, const BlasIndex *, double *, const BlasIndex *,
+               double *, double *, const BlasIndex *, double *, const BlasIndex *, double *,
+               const BlasIndex *, BlasIndex *, BlasIndex *, std::size_t);
+  void dgejsv_(const char *, const char *, const char *, const char *, const char *, const char *,
+               const BlasIndex *, const BlasIndex *, double *, const BlasIndex *, double *,
+               double *, const BlasIndex *, double *, const BlasIndex *, double *,
+               const BlasIndex *, BlasIndex *, BlasIndex *, std::size_t, std::size_t, std::size_t,
+               std::size_t, std::size_t, std::size_t);
+
+  // Present only if the BLAS behind LAPACK is OpenBLAS.
+  __attribute__((weak)) int openblas_get_num_threads();
+  __attribute__((weak)) void openblas_set_num_threads(int);
+}
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Keeps OpenBLAS to one thread per rank, and restores the caller's setting.
+    class OneBlasThread
+    {
+    public:
+      OneBlasThread() : saved(openblas_get_num_threads == nullptr ? 1 : openblas_get_num_threads())
+      {
+        if (saved > 1)
+          openblas_set_num_threads(1);
+      }
+      OneBlasThread(const OneBlasThread &) = delete;
+      OneBlasThread &operator=(const OneBlasThread &) = delete;
+      ~OneBlasThread()
+      {
+        if (saved > 1)
+          openblas_set_num_threads(saved);
+      }
+
+    private:
+      int saved;
+    };
+
+    /// From falling singular values, and their vectors one after the other.
+    Modes squared(const std::vector<double> &values, const std::vector<double> &vectors,
+                  const double scale, const double shift)
+    {
+      const Index n = length(values);
+      Modes modes{std::vector<double>(n), Matrix(n, n)};
+      for (Index mode = 0; mode < n; ++mode)
+      {
+        modes.eigenvalues[mode] = std::pow(scale * values[n - 1 - mode], 2) - shift;
+        std::copy_n(&vectors[(n - 1 - mode) * n], n, &modes.vectors(mode, 0));
+      }
+      return modes;
+    }
+  } // namespace
+
+  std::optional<Modes> diagonalize(const Matrix &matrix, const double shift)
+  {
+    const Index size = matrix.n_rows();
+    std::vector<double> factor(size * size);
+    for (Index j = 0; j < size; ++j)
+      for (Index i = j; i < size; ++i)
+        factor[j * size + i] = matrix(j, i) + (i == j ? shift : 0.);
+
+    const OneBlasThread one_thread;
+    const auto n = static_cast<BlasIndex>(size);
+    BlasIndex status = 0;
+    dpotrf_("L", &n, factor.data(), &n, &status, 1);
+    const BlasIndex n_work = 3 * n * n + 200 * n;
+    std::vector<double> values(size), left(factor.size()), right(factor.size()), work(n_work);
+    std::vector<BlasIndex> indices(8 * size);
+    if (status == 0)
+      dgesdd_("A", &n, &n, factor.data(), &n, values.data(), left.data(), &n, right.data(), &n,
+              work.data(), &n_work, indices.data(), &status, 1);
+    return status == 0 ? std::optional(squared(values, left, 1, shift)) : std::nullopt;
+  }
+
+  std::optional<Modes> diagonalize_factor(const Matrix &factor)
+  {
+    const auto m = static_cast<BlasIndex>(factor.n_rows());
+    const auto n = static_cast<BlasIndex>(factor.n_columns());
+    const BlasIndex n_work = 2 * m + 70 * (n + 1);
+    std::vector<double> columns = factor.transposed().entries();
+    std::vector<double> values(n), left(values.size() * n), right(left.size()), work(n_work);
+    std::vector<BlasIndex> pivots(m + 3 * n + 3);
+    BlasIndex status = 0;
+    const OneBlasThread one_thread;
+    dgejsv_("F", "N", "V", "N", "N", "N", &m, &n, columns.data(), &m, values.data(), left.data(),
+            &n, right.data(), &n, work.data(), &n_work, pivots.data(), &status, 1, 1, 1, 1, 1, 1);
+    return status == 0 ? std::optional(squared(values, right, work[0] / work[1], 0)) : std::nullopt;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,261 @@
+#include "kernels/sweeps/stiffness_sweep.h"
+
+#include "kernels/sweeps/line_kernels.h"
+
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
+{
+  namespace
+  {
+    template <typename Number>
+    using Matrices = typename StiffnessSweep<Number>::Matrices;
+
+    template <typename Number>
+    struct Trace
+    {
+      Batch<Number> value, slope;
+    };
+
+    template <typename Number>
+    struct Flux
+    {
+      Batch<Number> flux, jump;
+    };
+
+    template <typename Number>
+    SCHWARZMG_INLINE Trace<Number> load_trace(const Number *source)
+    {
+      return {load(source), load(source + lanes<Number>)};
+    }
+
+    template <typename Number>
+    SCHWARZMG_INLINE void store_trace(Number *target, const Trace<Number> &trace)
+    {
+      store(target, trace.value);
+      store(target + lanes<Number>, trace.slope);
+    }
+
+    /// The traces at the lower and the upper end of a cell.
+    template <int n, typename Number>
+    SCHWARZMG_INLINE std::array<Trace<Number>, 2> cell_traces(const Coefficient<Number> *matrix,
+                                                              const Number *in, const Index stride)
+    {
+      const Folded<n, Number> u = fold<n>(in, stride);
+      Batch<Number> even[2], odd[2];
+      multiply<2, n / 2>(multiply<2, (n + 1) / 2>(matrix, u.even, even), u.odd, odd);
+      return {{{even[1] + odd[1], even[0] + odd[0]}, {even[1] - odd[1], even[0] - odd[0]}}};
+    }
+
+    template <int n, typename Number>
+    __attribute__((flatten)) void trace_lines(const Matrices<Number> &matrices, const Number *in,
+                                              const Index stride, const Index n_vectors,
+                                              const int side, Number *out)
+    {
+      for (Index v = 0; v < n_vectors; ++v, in += lanes<Number>, out += 2 * lanes<Number>)
+      {
+        const auto ends = cell_traces<n>(matrices.traces.data(), in, stride);
+        store_trace(out, side == 0 ? ends[0] : ends[1]);
+      }
+    }
+
+    /// The volume term of one cell, in reference units.
+    template <int n, bool variable, typename Number>
+    SCHWARZMG_INLINE Folded<n, Number> cell_term(const Coefficient<Number> *matrix,
+                                                 const Number *in, const Number *nu,
+                                                 const Index stride)
+    {
+      constexpr int n_even = (n + 1) / 2;
+      constexpr int n_odd = n / 2;
+
+      // A derivative ignores a constant. Removing one first saves a column, and keeps its round-off
+      // out of the smooth modes, which is what lets float cope with thin cells.
+      Folded<n, Number> u = fold<n>(in, stride);
+      const Batch<Number> level =
+        n_even > n_odd ? u.even[n_odd] + u.even[n_odd] : u.even[n_odd - 1];
+      for (int i = 0; i < n_even - 1; ++i)
+        u.even[i] -= level;
+
+      Folded<n, Number> result;
+      if constexpr (variable)
+      {
+        Folded<n, Number> slope;
+        matrix = multiply<n_odd, n_even - 1>(matrix, u.even, slope.odd);
+        matrix = multiply<n_even, n_odd>(matrix, u.odd, slope.even);
+        Batch<Number> flux[n];
+        Walk<n, const Number> walk(nu, stride);
+        slope.write([&](const int i, const int side, const Batch<Number> &value)
+                    { flux[i] = value * load(walk.next(side)); });
+        u.read([&](const int i, int) { return flux[i]; });
+        matrix = multiply<n_even, n_odd>(matrix, u.odd, result.even);
+        multiply<n_odd, n_even>(matrix, u.even, result.odd);
+      }
+      else
+        multiply<n_odd, n_odd>(multiply<n_even, n_even - 1>(matrix, u.even, result.even), u.odd,
+                               result.odd);
+      return result;
+    }
+
+    template <int n, typename Number>
+    SCHWARZMG_INLINE void add_face_terms(const Coefficient<Number> *lift, const Number half_width,
+                                         const Flux<Number> &lower, const Flux<Number> &upper,
+                                         Folded<n, Number> &result)
+    {
+      const Batch<Number> even[2] = {lower.jump - upper.jump,
+                                     half_width * (lower.flux - upper.flux)};
+      const Batch<Number> odd[2] = {lower.jump + upper.jump,
+                                    half_width * (lower.flux + upper.flux)};
+      multiply<n / 2, 2, true>(multiply<(n + 1) / 2, 2, true>(lift, even, result.even), odd,
+                               result.odd);
+    }
+
+    template <int n, bool variable, typename Number>
+    __attribute__((flatten)) void sweep_lines(const Matrices<Number> &matrices,
+                                              const CellRun<Number> &given)
+    {
+      constexpr Index width = lanes<Number>;
+      const CellRun<Number> run = given; // SIMD stores may alias anything but a local.
+      const Coefficient<Number> *traces = matrices.traces.data();
+      const Coefficient<Number> *volume =
+        (variable ? matrices.derivative_and_divergence : matrices.stiffness).data();
+      const Coefficient<Number> *lift = matrices.lift.data();
+      for (Index start = 0; start < run.n_vectors * width; start += width)
+      {
+        const auto flux_at =
+          [&](const Index f, const Trace<Number> &below, const Trace<Number> &above)
+        {
+          const FaceFactors<Number> &face = run.faces[f];
+          const Batch<Number> jump = below.value - above.value;
+          Flux<Number> result{face.penalty * jump - face.lower_slope * below.slope +
+                                face.upper_slope * above.slope,
+                              face.share * jump};
+          if constexpr (variable)
+          {
+            const Batch<Number> nu = load(run.face_nu + start + f * run.face_stride);
+            result.flux *= nu;
+            result.jump *= nu;
+            if (run.face_alpha != nullptr)
+              result.flux += load(run.face_alpha + start + f * run.face_stride) * jump;
+          }
+          return result;
+        };
+
+        Number *state = run.state == nullptr ? nullptr : run.state + vectors_per_state * start;
+        Flux<Number> lower;
+        Trace<Number> top;
+        if (run.below == nullptr)
+        {
+          lower = {load(state), load(state + width)};
+          top = load_trace(state + 2 * width);
+        }
+        else
+        {
+          const auto ends = cell_traces<n>(traces, run.in + start, run.in_stride);
+          lower = flux_at(0, load_trace(run.below + 2 * start), ends[0]);
+          top = ends[1];
+        }
+
+        Index offset = start;
+        Number *out = run.out + start;
+        for (Index c = 0; c < run.n_cells; ++c)
+        {
+          for (const Number *upcoming : run.upcoming)
+            if (upcoming != nullptr)
+            {
+              Walk<n, const Number> walk(upcoming + offset, run.in_stride);
+              for (int i = 0; i < n; ++i)
+                prefetch(walk.next(0));
+            }
+
+          const Index next = offset + n * run.in_stride;
+          std::array<Trace<Number>, 2> ends;
+          if (c + 1 < run.n_cells || run.above == nullptr)
+            ends = cell_traces<n>(traces, run.in + next, run.in_stride);
+          else
+            ends[1] = ends[0] = load_trace(run.above + 2 * start);
+          const Flux<Number> upper = flux_at(c + 1, top, ends[0]);
+          top = ends[1];
+
+          Folded<n, Number> result = cell_term<n, variable>(
+            volume, run.in + offset, variable ? run.nu + offset : nullptr, run.in_stride);
+          add_face_terms(lift, run.cells[c].half_width, lower, upper, result);
+
+          const Batch<Number> scale(run.cells[c].scale);
+          Walk<n, Number> walk(out, run.out_stride);
+          if (run.add)
+            result.write([&](int, const int side, const Batch<Number> &value)
+                         { add_to(walk.next(side), scale * value); });
+          else
+            result.write([&](int, const int side, const Batch<Number> &value)
+                         { store(walk.next(side), scale * value); });
+          lower = upper;
+          offset = next;
+          out += n * run.out_stride;
+        }
+        if (run.above == nullptr)
+        {
+          store_trace(state, {lower.flux, lower.jump});
+          store_trace(state + 2 * width, top);
+        }
+      }
+    }
+
+    /// Leaves out the column that cell_term() saves.
+    Matrix without_level(const Matrix &matrix)
+    {
+      Matrix result(matrix.n_rows(), matrix.n_columns() - 1);
+      for (Index i = 0; i < result.n_rows(); ++i)
+        for (Index j = 0; j < result.n_columns(); ++j)
+          result(i, j) = matrix(i, j);
+      return result;
+    }
+  } // namespace
+
+  template <typename Number>
+  StiffnessSweep<Number>::StiffnessSweep(const Matrix &derivative, const Matrix &traces,
+                                         const std::vector<double> &weights)
+  {
+    // These include the inverse mass. The lift acts on [jump, flux] below and [flux, jump] above.
+    const Index n = derivative.n_rows();
+    Matrix stiffness(n, n);
+    Matrix divergence(n, n);
+    Matrix lift(n, 4);
+    for (Index i = 0; i < n; ++i)
+    {
+      lift(i, 0) = traces(0, i) / weights[i];
+      lift(i, 1) = -traces(1, i) / weights[i];
+      lift(i, 2) = traces(2, i) / weights[i];
+      lift(i, 3) = -traces(3, i) / weights[i];
+      for (Index q = 0; q < n; ++q)
+      {
+        divergence(i, q) = derivative(q, i) * weights[q] / weights[i];
+        for (Index j = 0; j < n; ++j)
+          stiffness(i, j) += divergence(i, q) * derivative(q, j);
+      }
+    }
+    const Half even = Half::even;
+    const Half odd = Half::odd;
+    const auto pack = [](const std::initializer_list<Matrix> parts)
+    {
+      std::vector<Coefficient<Number>> packed;
+      for (const Matrix &part : parts)
+        append_columns(packed, part);
+      return packed;
+    };
+    matrices.traces = pack({half_of(traces, even, even), half_of(traces, odd, odd)});
+    matrices.stiffness =
+      pack({without_level(half_of(stiffness, even, even)), half_of(stiffness, odd, odd)});
+    matrices.derivative_and_divergence =
+      pack({without_level(half_of(derivative, odd, even)), half_of(derivative, even, odd),
+            half_of(divergence, even, odd), half_of(divergence, odd, even)});
+    matrices.lift = pack({half_of(lift, even, odd), half_of(lift, odd, even)});
+
+    dispatch_length<2, max_degree + 1>(n,
+                                       [this](auto size)
+                                       {
+                                         constant_kernel = &sweep_lines<size, false, Number>;
+                                         variable_kernel = &sweep_lines<size, true, Number>;
+                                         trace_kernel = &trace_lines<size, Number>;
+                                       });
+  }
+
+  template class StiffnessSweep<SCHWARZMG_NUMBER>;
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

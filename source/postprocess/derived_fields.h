@@ -1,0 +1,23 @@
+#pragma once
+
+#include "postprocess/errors.h"
+#include "solvers/problem/equation.h"
+
+namespace SchwarzMG::internal
+{
+  /// The function 0 on the bricks and open cells of a Discretization, in its layout.
+  std::unique_ptr<NodalField> make_nodal_field(const Discretization &discretization);
+
+  /// The singular regions of an equation.
+  FreeConstants free_constants(const Equation &equation);
+
+  /// ν at the nodes in the user's units: a scalar, or a vector if the directions differ.
+  NamedField diffusivity_field(const Equation &equation);
+
+  /// ∇u at the nodes, cell by cell: one component, and all.
+  Field<double> derivative_of(const NodalField &u, int d);
+  NamedField gradient_field(const NodalField &u);
+
+  /// -ν ∇u, from those two.
+  NamedField flux_field(const NamedField &diffusivity, const NamedField &gradient);
+} // namespace SchwarzMG::internal

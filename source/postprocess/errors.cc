@@ -1,0 +1,97 @@
+#include "postprocess/errors.h"
+
+#include "discretization/space/cell_interpolation.h"
+
+#include <cmath>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Weighted mean and spread of the samples of a cell. Keeping them apart avoids cancellation.
+    struct Moments
+    {
+      long double weight = 0, mean = 0, squares = 0;
+      double lowest = 0, highest = 0;
+    };
+
+    Moments moments_of(const std::vector<double> &samples, const Coordinates &weights)
+    {
+      const Index3 shape = shape_of(weights);
+      const auto sum = [&](const auto &term)
+      {
+        long double total = 0;
+        const double *sample = samples.data();
+        for_each_index(
+          shape, [&](const Index3 &q)
+          { total += weights[0][q[0]] * weights[1][q[1]] * weights[2][q[2]] * term(*sample++); });
+        return total;
+      };
+      Moments result;
+      result.weight = sum([](double) { return 1.L; });
+      result.mean = sum([](const long double e) { return e; }) / result.weight;
+      result.squares = sum([&](const double e) { return (e - result.mean) * (e - result.mean); });
+      const auto [lowest, highest] = std::minmax_element(samples.begin(), samples.end());
+      result.lowest = *lowest;
+      result.highest = *highest;
+      return result;
+    }
+  } // namespace
+
+  Rule error_rule(const Element &element)
+  {
+    return quadrature_rule(Basis::gauss, static_cast<int>(element.degree) + 2);
+  }
+
+  ErrorNorms compute_errors(const NodalField &field, const Sampler &exact,
+                            const FreeConstants &constants)
+  {
+    const Communicator &communicator = field.communicator;
+    const Rule rule = error_rule(field.reference.element);
+    CellInterpolation interpolate(field.grid.dim,
+                                  lagrange(field.reference.rule.points, rule.points));
+    const std::vector<Index3> cells = field.open_cells();
+    std::vector<Moments> moments;
+    communicator.collectively(
+      [&]
+      {
+        std::vector<double> error;
+        Coordinates weights;
+        for (const Index3 &cell : cells)
+        {
+          field.sample(exact, cell, rule.points, error);
+          const std::vector<double> &u = interpolate(field.cell_values(cell));
+          std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
+          for (int d = 0; d < 3; ++d)
+            weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule.weights);
+          moments.push_back(moments_of(error, weights));
+        }
+      });
+
+    std::vector<long double> own_sums(2 * constants.count);
+    for (Index c = 0; c < length(cells); ++c)
+      if (const Index set = constants.set_of(field, cells[c]); set >= 0)
+      {
+        own_sums[2 * set] += moments[c].weight * moments[c].mean;
+        own_sums[2 * set + 1] += moments[c].weight;
+      }
+    std::vector<double> sums(own_sums.begin(), own_sums.end());
+    communicator.sum(sums.data(), length(sums));
+
+    ErrorNorms norms{0, 0, std::vector<double>(product(field.layout.n_cells))};
+    long double squares = 0;
+    for (Index c = 0; c < length(cells); ++c)
+    {
+      const Index set = constants.set_of(field, cells[c]);
+      const double offset = set < 0 ? 0 : sums[2 * set] / sums[2 * set + 1];
+      const Moments &cell = moments[c];
+      norms.offsets[flatten(cells[c], field.layout.n_cells)] = offset;
+      norms.maximum = std::max({norms.maximum, cell.highest - offset, offset - cell.lowest});
+      squares += cell.squares + cell.weight * (cell.mean - offset) * (cell.mean - offset);
+    }
+    norms.maximum = communicator.max(norms.maximum);
+    for (const double part : communicator.gather({static_cast<double>(std::sqrt(squares))}))
+      norms.l2 = std::hypot(norms.l2, part);
+    return norms;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,82 @@
+#include "postprocess/integrals.h"
+
+#include "discretization/operator/boundary_nodes.h"
+
+#include <numeric>
+
+namespace SchwarzMG::internal
+{
+  Integrals integrate(const NodalField &u)
+  {
+    const Layout &layout = u.layout;
+    Coordinates weights;
+    for (int d = 0; d < 3; ++d)
+      weights[d] = u.grid.weights(d, u.partition.cells(d), u.reference.rule.weights);
+    long double integral = 0;
+    for_each_index(with(layout.n_nodes, 0, 1), // Solids hold 0.
+                   [&](const Index3 &row)
+                   {
+                     integral += weights[1][row[1]] * weights[2][row[2]] *
+                                 std::inner_product(weights[0].begin(), weights[0].end(),
+                                                    &u.values[layout.offset(row)], 0.);
+                   });
+    long double volume = 0;
+    for (const Index3 &cell : u.open_cells())
+    {
+      const Index3 index = u.partition.on_whole_axes(cell);
+      volume += u.grid.width(0, index[0]) * u.grid.width(1, index[1]) * u.grid.width(2, index[2]);
+    }
+    return {u.communicator.sum(static_cast<double>(integral)),
+            u.communicator.sum(static_cast<double>(volume))};
+  }
+
+  std::vector<std::pair<std::string, double>> boundary_fluxes(const Equation &equation,
+                                                              const Field<double> &u,
+                                                              const std::vector<Sampler> &data)
+  {
+    const Space &space = equation.space();
+    const ReferenceCell &reference = space.reference;
+    const Boundary &boundary = equation.discretization.boundary;
+    std::vector<double> sums(boundary.parts.size());
+    const auto add_sheet = [&](const Index s)
+    {
+      const Sheet &sheet = boundary.sheets()[s];
+      const std::vector<double> g = boundary.sample(
+        sheet, sheet.part < length(data) ? data[sheet.part] : Sampler(), reference.rule.points);
+      const double unit = boundary.parts[sheet.part].type == WallType::dirichlet
+                            ? 1.
+                            : equation.units().flux(sheet.d);
+      const Index stride = space.layout.stride(sheet.d);
+      for_each_boundary_node(
+        space, boundary, equation.matrix().coefficients, s,
+        [&](const BoundaryNode &node)
+        {
+          // The face's terms in b - A u for v = 1.
+          const double level = u[node.line + sheet.side * (reference.n - 1) * stride];
+          double value = 0;
+          double slope = 0;
+          for (Index i = 0; i < reference.n; ++i)
+          {
+            value += reference.value(sheet.side, i) * (u[node.line + i * stride] - level);
+            slope += reference.slope(sheet.side, i) * (u[node.line + i * stride] - level);
+          }
+          sums[sheet.part] += node.area * (node.terms.value_load * g[node.number] / unit -
+                                           node.stiffness * (level + value) +
+                                           node.terms.matrix.nu * slope / (2 * node.half_width));
+        });
+    };
+    space.communicator().collectively(
+      [&]
+      {
+        for (Index s = 0; s < length(boundary.sheets()); ++s)
+          add_sheet(s);
+      });
+    space.communicator().sum(sums.data(), length(sums));
+
+    std::vector<std::pair<std::string, double>> fluxes;
+    for (Index p = 0; p < length(sums); ++p)
+      if (boundary.parts[p].type != WallType::periodic && (p < 2 * space.dim || p >= 6))
+        fluxes.emplace_back(boundary.parts[p].name, sums[p] * equation.units().matrix());
+    return fluxes;
+  }
+} // namespace SchwarzMG::internal

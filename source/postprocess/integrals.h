@@ -1,0 +1,25 @@
+#pragma once
+
+#include "postprocess/nodal_field.h"
+#include "solvers/problem/equation.h"
+
+namespace SchwarzMG::internal
+{
+  struct Integrals
+  {
+    double of_u = 0;
+    double volume = 0;
+  };
+
+  /// Over the open cells. Collective.
+  Integrals integrate(const NodalField &u);
+
+  /**
+   * ∫ ν ∂n u with the outer normal, for each part of the boundary that is not periodic. It is the
+   * scheme's own face flux with its penalty, so with ∫ (f - λu) the fluxes sum to zero as exactly
+   * as the system is solved. `data` are the g of the parts. Collective.
+   */
+  std::vector<std::pair<std::string, double>> boundary_fluxes(const Equation &equation,
+                                                              const Field<double> &u,
+                                                              const std::vector<Sampler> &data);
+} // namespace SchwarzMG::internal

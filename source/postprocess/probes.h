@@ -1,0 +1,22 @@
+#pragma once
+
+#include "postprocess/nodal_field.h"
+
+namespace SchwarzMG::internal
+{
+  struct Probe
+  {
+    double value;
+    Position gradient;
+  };
+
+  /**
+   * u and ∇u at points that all ranks pass alike. A face belongs to the cell above it, if that is
+   * open. Throws InvalidInput for a point outside the box or inside a solid. Collective.
+   */
+  std::vector<Probe> probe(const NodalField &field, const std::vector<Position> &points);
+
+  /// Throws as probe() would.
+  void check_probes(const Grid &grid, const Partition &partition, const Boundary &boundary,
+                    const std::vector<Position> &points);
+} // namespace SchwarzMG::internal

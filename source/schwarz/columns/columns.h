@@ -1,0 +1,56 @@
+#pragma once
+
+#include "schwarz/columns/column_fit.h"
+#include "schwarz/smoother_plan.h"
+#include "schwarz/stage.h"
+
+namespace SchwarzMG::internal::SCHWARZMG_WIDTH
+{
+  /**
+   * Solves every other column of cells along a thin axis, like the red or the black squares of a
+   * chess board. Columns do not overlap, and end at solids and at the brick's sides.
+   *
+   * Across a column ν is fitted and diagonalized. That leaves one banded system per mode, so the
+   * cost per unknown does not grow with the length of the axis.
+   */
+  template <typename Number>
+  class Columns final : public SmoothingStage<Number>
+  {
+  public:
+    Columns(const Space &space, const CellProfiles &profiles, const Field<double> &effective, int d,
+            int color, Symmetry symmetry);
+
+    void add(Field<Number> &u, Field<Number> &r) override;
+    Work work(bool /*from_zero*/) const override { return cost; }
+
+  private:
+    struct Column
+    {
+      Index offset;
+      Index n_planes;
+      std::array<Buffer<Number>, 2> to_modes, to_nodes;
+      LineSystems<Number> systems;
+      std::vector<Number> scales; ///< For the residual, node by node. Empty if all are 1.
+    };
+
+    void add_column(const CellProfiles &profiles, const Field<double> &effective,
+                    const ColumnCells &cells);
+
+    /// Calls `visit(position in the column, offset in a field)` for each node.
+    template <typename Visitor>
+    void for_each_node(const Column &column, const Visitor &visit) const;
+
+    /// Multiplies each plane by one matrix per direction.
+    void transform(const std::array<Buffer<Number>, 2> &matrices, Index n_planes, const Number *in,
+                   Index in_step, Number *out, Index out_step);
+
+    const Space &space;
+    int d;
+    std::array<int, 2> across; ///< The faster and the slower direction of a plane.
+    Symmetry symmetry;
+    Index row; ///< Of the matrices.
+    std::vector<Column> columns;
+    Buffer<Number> nodal, swapped, modal;
+    Work cost;
+  };
+} // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -1,0 +1,119 @@
+#include "schwarz/fitted/blending.h"
+
+#include "discretization/space/penalty_form.h"
+#include "mesh/halo.h"
+#include "schwarz/subdomains/subdomains.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Whether a face holds u about as firmly as a Dirichlet one does, or at least a tenth as.
+    bool is_fixed(const Space &space, const CellProfiles &profiles, const Index3 &cell, const int d,
+                  const int side)
+    {
+      const CellProfile profile = profiles(cell, d);
+      if (!profile.is_boundary(side) || profile.face_factor(side) > 0)
+        return profile.is_boundary(side);
+      const double width = width_near(space.axes[d], space.partition().cells(d).begin + cell[d]);
+      return std::exp(profile.log_alpha(side) - profile.log_nu[side * (space.reference.n - 1)]) >
+             0.2 * space.axes[d].penalty(width);
+    }
+
+    /// Whether an open cell beside this one, in the plane of its fixed face, lacks such a face.
+    bool is_at_edge(const Space &space, const CellProfiles &profiles, const Index3 &cell,
+                    const int d, const int side)
+    {
+      bool found = false;
+      for_each_index(with({3, 3, space.dim == 3 ? 3 : 1}, d, 1),
+                     [&](Index3 other)
+                     {
+                       for (int e = 0; e < space.dim; ++e)
+                         other[e] += e == d ? cell[e] : cell[e] - 1;
+                       found = found || (profiles.is_open(other) &&
+                                         !is_fixed(space, profiles, other, d, side));
+                     });
+      return found;
+    }
+  } // namespace
+
+  template <typename Number>
+  Field<Number> blending_factors(const Space &space, const Boundary &boundary,
+                                 const CellProfiles &profiles,
+                                 const std::array<AxisOverlap, 3> &overlap, const Weight weight)
+  {
+    const Layout &layout = space.layout;
+    const Index3 &n = layout.nodes_per_cell;
+    Halo<Number> halo(space.partition(), layout, halo_depths(space.partition(), overlap));
+    Field<Number> is_private(layout.size);
+
+    // With Gauss nodes, the value on a face is mostly that of the nearest quarter of the nodes.
+    const Index depth = space.reference.element.basis == Basis::gauss ? ceil_div(n[0], 4) : 1;
+    for (const Sheet &sheet : boundary.sheets())
+      for (const Index3 &cell : sheet.cells)
+        if (is_fixed(space, profiles, cell, sheet.d, sheet.side) &&
+            is_at_edge(space, profiles, cell, sheet.d, sheet.side))
+          for_each_index(with(n, sheet.d, depth),
+                         [&](Index3 node)
+                         {
+                           node[sheet.d] += sheet.side * (n[sheet.d] - depth);
+                           is_private[layout.cell_offset(cell) + node[0] + node[1] * layout.row +
+                                      node[2] * layout.plane] = 1;
+                         });
+    halo.import_margins(is_private);
+
+    std::array<std::vector<Subdomain>, 3> subdomains = {{{}, {}, {{{0, 1}, {0, 1}, {1.}}}}};
+    for (int d = 0; d < space.dim; ++d)
+      subdomains[d] =
+        make_subdomains(space.axes[d], space.partition().cells(d), {overlap[d].layers}, weight);
+    struct Node
+    {
+      Index offset;
+      Number weight;
+      bool in_core;
+    };
+    std::array<std::vector<Node>, 3> lines;
+    Field<Number> factors(layout.size);
+    for_each_index(
+      layout.n_cells,
+      [&](const Index3 &cell)
+      {
+        if (!boundary.is_open(cell))
+          return;
+        for (int d = 0; d < 3; ++d)
+        {
+          const Subdomain &subdomain = subdomains[d][cell[d]];
+          const Range core = {subdomain.cells.begin * n[d], subdomain.cells.end * n[d]};
+          lines[d].clear();
+          for (Index node = subdomain.nodes.begin; node < subdomain.nodes.end; ++node)
+            if (core.contains(node) || profiles.reaches_beyond(cell, d, node < core.begin ? 0 : 1))
+              lines[d].push_back(
+                {space.position(d, node - space.first_node(d)) * layout.stride(d),
+                 static_cast<Number>(subdomain.weights[node - subdomain.nodes.begin]),
+                 core.contains(node)});
+        }
+        for (const Node &z : lines[2])
+          for (const Node &y : lines[1])
+            for (const Node &x : lines[0])
+              if (const Index i = x.offset + y.offset + z.offset;
+                  is_private[i] == 0 || (x.in_core && y.in_core && z.in_core))
+                factors[i] += x.weight * y.weight * z.weight;
+      });
+    halo.export_margins(factors);
+
+    Field<Number> result(layout.size);
+    boundary.for_each_open_run(layout,
+                               [&](const Index offset, const Index3 &, const Index count, Index)
+                               {
+                                 for (Index i = offset; i < offset + count; ++i)
+                                   result[i] = (1 - 2 * is_private[i]) / factors[i];
+                               });
+    halo.import_margins(result);
+    return result;
+  }
+
+  template Field<float> blending_factors(const Space &, const Boundary &, const CellProfiles &,
+                                         const std::array<AxisOverlap, 3> &, Weight);
+  template Field<double> blending_factors(const Space &, const Boundary &, const CellProfiles &,
+                                          const std::array<AxisOverlap, 3> &, Weight);
+} // namespace SchwarzMG::internal

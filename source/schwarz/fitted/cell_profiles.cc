@@ -1,0 +1,223 @@
+#include "schwarz/fitted/cell_profiles.h"
+
+#include "discretization/operator/boundary_nodes.h"
+#include "kernels/simd/elementary.h"
+
+#include <numeric>
+#include <utility>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    float logarithm(const double value)
+    {
+      return value > 0 ? static_cast<float>(std::log(value)) : CellProfiles::log_of_zero;
+    }
+
+    /**
+     * With Gauss nodes, a large α loads all nodes of a line in fixed proportions, which the
+     * subdomain's matrix expects. A scale that varied along the line would blow up.
+     */
+    void level_at_stiff_faces(const Space &space, const Coefficients<double> &coefficients,
+                              Field<double> &field)
+    {
+      const Boundary &boundary = *coefficients.boundary;
+      const Index n = space.reference.n;
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+        if (const Sheet &sheet = boundary.sheets()[s];
+            boundary.parts[sheet.part].type == WallType::robin)
+        {
+          const Index per_face = product(space.layout.nodes_per_cell) / n;
+          std::vector<bool> is_stiff(sheet.cells.size());
+          std::vector<Index> lines;
+          for_each_boundary_node(space, boundary, &coefficients, s,
+                                 [&](const BoundaryNode &node)
+                                 {
+                                   lines.push_back(node.line);
+                                   if (node.terms.matrix.alpha >
+                                       3 * node.nu * space.axes[0].penalty(2 * node.half_width))
+                                     is_stiff[node.number / per_face] = true;
+                                 });
+          const Index stride = space.layout.stride(sheet.d);
+          for (Index line = 0; line < length(lines); ++line)
+          {
+            double mean = 0;
+            for (Index i = 0; i < n; ++i)
+              mean += space.reference.rule.weights[i] / 2 * field[lines[line] + i * stride];
+            for (Index i = 0; i < n && is_stiff[line / per_face]; ++i)
+              field[lines[line] + i * stride] = mean;
+          }
+        }
+    }
+
+    /// Takes a field's logarithm in one cell, and its means over the planes of each direction.
+    class LogMeans
+    {
+    public:
+      explicit LogMeans(const Space &space)
+        : layout(space.layout), n(space.reference.n), count(product(layout.nodes_per_cell)),
+          values(count), means(3 * n)
+      {
+      }
+
+      /// [direction][node]
+      const std::vector<float> &operator()(const Field<double> &field, const Index3 &cell)
+      {
+        read_cell(layout, field, cell, values.data());
+        if (std::all_of(values.data(), values.data() + count,
+                        [first = values[0]](const double value) { return value == first; }))
+        {
+          std::fill(means.begin(), means.end(), logarithm(values[0]));
+          return means;
+        }
+        for (double &value : values)
+          value = std::max(value, 1e-300);
+        apply_in_bulk(Elementary::log, values.data(), values.data(), count);
+
+        std::fill(means.begin(), means.end(), 0.F);
+        const double share = static_cast<double>(n) / count;
+        const double *value = values.data();
+        for_each_index(with(layout.nodes_per_cell, 0, 1),
+                       [&](const Index3 &row)
+                       {
+                         double sum = 0;
+                         for (Index i = 0; i < n; ++i, ++value)
+                         {
+                           means[i] += static_cast<float>(share * *value);
+                           sum += share * *value;
+                         }
+                         means[n + row[1]] += static_cast<float>(sum);
+                         means[2 * n + row[2]] += static_cast<float>(sum);
+                       });
+        return means;
+      }
+
+    private:
+      const Layout &layout;
+      Index n, count;
+      std::vector<double> values;
+      std::vector<float> means;
+    };
+  } // namespace
+
+  SharedField<double> effective_diffusivity(const Space &space,
+                                            const Coefficients<double> &coefficients,
+                                            const double reaction)
+  {
+    const auto &nu = coefficients.nu;
+    const bool isotropic = nu[0] == nu[1] && nu[0] == nu[2];
+    const bool may_be_stiff = space.reference.element.basis == Basis::gauss &&
+                              coefficients.face_alpha != decltype(coefficients.face_alpha){};
+    if (isotropic && reaction == 0 && !may_be_stiff)
+      return nu[0];
+
+    const Index n = space.reference.n;
+    Coordinates eigenvalues;
+    for (int d = 0; d < 3; ++d)
+      for (Index i = 0; i < space.layout.n_nodes[d]; ++i)
+        eigenvalues[d].push_back(
+          d < space.dim
+            ? 0.1 * std::pow(n * (n - 1) / space.axes[d].widths[(space.first_node(d) + i) / n], 2)
+            : 0.);
+
+    Field<double> result(space.layout.size);
+    for_each_index(
+      space.layout.n_nodes,
+      [&](const Index3 &node)
+      {
+        const Index i = space.layout.offset(node);
+        const double mean = isotropic        ? (*nu[0])[i]
+                            : space.dim == 2 ? std::sqrt((*nu[0])[i] * (*nu[1])[i])
+                                             : std::cbrt((*nu[0])[i] * (*nu[1])[i] * (*nu[2])[i]);
+        const double lambda = reaction * (coefficients.reaction ? (*coefficients.reaction)[i] : 1.);
+        if (mean > 0)
+          result[i] = mean + lambda / (eigenvalues[0][node[0]] + eigenvalues[1][node[1]] +
+                                       eigenvalues[2][node[2]]);
+      });
+    if (may_be_stiff)
+      level_at_stiff_faces(space, coefficients, result);
+    return std::make_shared<const Field<double>>(std::move(result));
+  }
+
+  CellProfiles::CellProfiles(const Space &space, const Coefficients<double> &coefficients,
+                             const Field<double> &effective, const double reaction)
+    : dim(space.dim), n(space.reference.n),
+      entries(space.partition(), space.dim, space.dim * per_direction(), log_of_zero)
+  {
+    LogMeans log_means(space);
+    const float log_reaction = logarithm(reaction);
+    for_each_index(space.layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     const auto profile = [&](const int d, const Index kind)
+                     { return entries[cell] + d * per_direction() + kind * n; };
+                     const Field<double> *latest = nullptr;
+                     const float *means = nullptr;
+                     const auto fill =
+                       [&](const Field<double> &field, const int d, const Index kind)
+                     {
+                       if (std::exchange(latest, &field) != &field)
+                         means = log_means(field, cell).data();
+                       std::copy_n(means + d * n, n, profile(d, kind));
+                     };
+                     for (int d = 0; d < space.dim; ++d)
+                       fill(*coefficients.nu[d], d, 0);
+                     for (int d = 0; d < space.dim; ++d)
+                       fill(effective, d, 1);
+                     for (int d = 0; d < space.dim; ++d)
+                     {
+                       if (coefficients.reaction)
+                         fill(*coefficients.reaction, d, 2);
+                       for (float *entry = profile(d, 2); entry != profile(d, 3); ++entry)
+                         *entry = log_reaction + (coefficients.reaction ? *entry : 0.F);
+                       std::fill_n(profile(d, 3), 6, 0.F);
+                     }
+                   });
+    add_boundary(space, coefficients);
+    entries.update_ghosts();
+  }
+
+  void CellProfiles::add_boundary(const Space &space, const Coefficients<double> &coefficients)
+  {
+    const Boundary &boundary = *coefficients.boundary;
+    const Index per_face = product(space.layout.nodes_per_cell) / n;
+    for (Index s = 0; s < length(boundary.sheets()); ++s)
+    {
+      const Sheet &sheet = boundary.sheets()[s];
+      const WallType type = boundary.parts[sheet.part].type;
+      const auto end_of = [&](const Index3 &cell)
+      { return entries[cell] + sheet.d * per_direction() + 3 * n + 3 * sheet.side; };
+      for (const Index3 &cell : sheet.cells)
+        std::copy_n(std::array{1.F, type == WallType::dirichlet ? 2.F : 0.F, log_of_zero}.begin(),
+                    3, end_of(cell));
+      if (type == WallType::robin) // The stiffest node stands for the face.
+        for_each_boundary_node(space, boundary, &coefficients, s,
+                               [&](const BoundaryNode &node)
+                               {
+                                 float *end = end_of(sheet.cells[node.number / per_face]);
+                                 if (node.terms.matrix.nu > 0)
+                                   end[1] = 2;
+                                 else
+                                   end[2] = std::max(end[2], logarithm(node.terms.matrix.alpha));
+                               });
+    }
+  }
+
+  bool CellProfiles::reaches_beyond(const Index3 &cell, const int d, const int side) const
+  {
+    if (!(*this)(cell, d).is_boundary(side))
+      return true;
+    for (int e = 0; e < dim; ++e)
+      for (const int step : {-1, 1})
+        if (const Index3 beside = with(cell, e, cell[e] + step);
+            e != d && is_open(beside) && !(*this)(beside, d).is_boundary(side))
+          return true;
+    return false;
+  }
+
+  double CellProfiles::mean(const float *profile) const
+  {
+    return std::accumulate(profile, profile + n, 0.) / n;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "discretization/operator/coefficients.h"
+#include "mesh/cell_array.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * The size of the operator at each node, as one number: the geometric mean of ν over the
+   * directions, plus λ over a typical eigenvalue of the cell. It is 0 in a solid.
+   */
+  SharedField<double> effective_diffusivity(const Space &space,
+                                            const Coefficients<double> &coefficients,
+                                            double reaction);
+
+  /// The coefficients of one cell along one direction, averaged over the other directions.
+  struct CellProfile
+  {
+    const float *log_nu;        ///< [node], for the flux in this direction.
+    const float *log_effective; ///< [node]
+    const float *log_reaction;  ///< [node]. Very negative for 0.
+    const float *ends;
+
+    bool is_boundary(const int side) const { return ends[3 * side] != 0; }
+
+    /// On a boundary face: FaceTerms::nu over the cell's ν there, and the logarithm of α.
+    double face_factor(const int side) const { return ends[3 * side + 1]; }
+    double log_alpha(const int side) const { return ends[3 * side + 2]; }
+  };
+
+  /// The profiles of the own cells and of their neighbours. All means are geometric.
+  class CellProfiles
+  {
+  public:
+    /// What stands for the logarithm of 0.
+    static constexpr float log_of_zero = -1000;
+
+    /// Collective.
+    CellProfiles(const Space &space, const Coefficients<double> &coefficients,
+                 const Field<double> &effective, double reaction);
+
+    CellProfile operator()(const Index3 &cell, const int d) const
+    {
+      const float *first = entries[cell] + d * per_direction();
+      return {first, first + n, first + 2 * n, first + 3 * n};
+    }
+
+    bool is_open(const Index3 &cell) const { return entries[cell][n] > log_of_zero; }
+
+    /**
+     * Whether an own cell's subdomain has overlap layers on this side. It reaches into a solid
+     * where the open cells bend around that solid's edge: a correction that ended there would tear
+     * the face between them.
+     */
+    bool reaches_beyond(const Index3 &cell, int d, int side) const;
+
+    /// The mean of a profile.
+    double mean(const float *profile) const;
+
+  private:
+    Index per_direction() const { return 3 * n + 6; }
+    void add_boundary(const Space &space, const Coefficients<double> &coefficients);
+
+    int dim;
+    Index n;
+    CellArray<float> entries;
+  };
+} // namespace SchwarzMG::internal

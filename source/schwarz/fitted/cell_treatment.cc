@@ -1,0 +1,254 @@
+#include "schwarz/fitted/cell_treatment.h"
+
+#include "discretization/operator/boundary_nodes.h"
+#include "mesh/cell_array.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    // Ratios of ν up to which a treatment serves.
+    constexpr double shared_in_cell = 10;
+    constexpr double shared_across_face = 1.5;
+    constexpr double strong_jump = 10;
+    constexpr double fitted_in_cell = 30;
+    constexpr double fitted_if_even = 300;
+    constexpr double steep_between_nodes = 200;
+
+    /// The largest ratios of a field in one cell. They are 1 in a solid.
+    class CellRatios
+    {
+    public:
+      explicit CellRatios(const Layout &layout)
+        : layout(layout), values(product(layout.nodes_per_cell))
+      {
+      }
+
+      void read(const Field<double> &field, const Index3 &cell)
+      {
+        read_cell(layout, field, cell, values.data());
+        double low = values[0];
+        double high = values[0];
+#pragma omp simd reduction(min : low) reduction(max : high)
+        for (Index i = 0; i < length(values); ++i)
+        {
+          low = std::min(low, values[i]);
+          high = std::max(high, values[i]);
+        }
+        least = low;
+        largest = high;
+      }
+
+      double overall() const
+      {
+        return least > 0 ? largest / least : 1;
+      }
+
+      double between_nodes() const
+      {
+        const Index3 &n = layout.nodes_per_cell;
+        double ratio = 1;
+        for (Index d = 0, stride = 1; d < 3; stride *= n[d++])
+          for (Index block = 0; block < length(values); block += stride * n[d])
+            for (Index i = block; i < block + stride * (n[d] - 1); ++i)
+            {
+              const auto [low, high] = std::minmax(values[i], values[i + stride]);
+              if (high > ratio * low)
+                ratio = high / low;
+            }
+        return ratio;
+      }
+
+      double least = 0, largest = 0;
+
+    private:
+      const Layout &layout;
+      std::vector<double> values;
+    };
+
+    /// A logarithm that rises evenly is nearly separable. The widest gap is the one in the middle.
+    bool is_even(const CellRatios &ratios, const std::vector<double> &nodes)
+    {
+      const double gap = (nodes[nodes.size() / 2] - nodes[nodes.size() / 2 - 1]) / 2;
+      return ratios.between_nodes() < std::pow(ratios.overall(), std::min(1.5 * gap, 0.8));
+    }
+
+    /// What a cell needs for the steepness of its ν alone.
+    Treatment need_inside(const CellRatios &ratios, const std::vector<double> &nodes)
+    {
+      if (ratios.overall() <= fitted_in_cell)
+        return Treatment::none;
+      if (ratios.between_nodes() > steep_between_nodes)
+        return Treatment::jump;
+      return is_even(ratios, nodes) && ratios.overall() <= fitted_if_even ? Treatment::none
+                                                                          : Treatment::steep;
+    }
+
+    /// Calls `visit(d)` once for each distinct field of ν.
+    template <typename Visitor>
+    void for_each_distinct_direction(const Coefficients<double> &coefficients, const Visitor &visit)
+    {
+      const auto &nu = coefficients.nu;
+      for (int d = 0; d < 3; ++d)
+        if (std::find(nu.begin(), nu.end(), nu[d]) == nu.begin() + d)
+          visit(d);
+    }
+
+    /// Whether ν jumps on the lower or the upper face of a cell, judged by the face's mean.
+    bool has_jump(const Space &space, const Coefficients<double> &coefficients, const Layout &faces,
+                  const Index3 &cell, const int d, const double ratio)
+    {
+      const Index3 &n = space.layout.nodes_per_cell;
+      const Index3 corner = {cell[0] * n[0], cell[1] * n[1], cell[2] * n[2]};
+      bool found = false;
+      if (coefficients.largest_jump < ratio && !coefficients.boundary->has_solids())
+        return false;
+      for (int side = 0; side < 2; ++side)
+        if (!space.axes[d].is_wall(space.partition().cells(d).begin + cell[d] + side))
+          for_each_index(
+            with({2, 2, space.dim - 1}, d, 1), // The corners of the face tell enough.
+            [&](Index3 node)
+            {
+              for (int e = 0; e < 3; ++e)
+                node[e] = corner[e] + node[e] * (n[e] - 1);
+              const double own =
+                value_at_side(space, coefficients.nu[d]->data() + space.layout.offset(node),
+                              space.layout.stride(d), side);
+              const double mean =
+                (*coefficients.face_nu[d])[faces.offset(with(node, d, cell[d] + side))];
+              const double other = mean * own / (2 * own - mean);
+              found = found || !(other < ratio * own && own < ratio * other);
+            });
+      return found;
+    }
+
+    /// Calls `visit(cell)` for the cells with a boundary face that the shared sweeps get wrong.
+    template <typename Visitor>
+    void for_each_misfit(const Space &space, const Coefficients<double> &coefficients,
+                         const std::vector<Axis> &axes, const Visitor &visit)
+    {
+      const Boundary &boundary = *coefficients.boundary;
+      const Index per_face = product(space.layout.nodes_per_cell) / space.reference.n;
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+      {
+        const Sheet &sheet = boundary.sheets()[s];
+        const Axis &axis = axes[sheet.d];
+        if (sheet.part >= 6)
+          std::for_each(sheet.cells.begin(), sheet.cells.end(), visit);
+        else if (const double slack = 1 / axis.widths[sheet.side * (axis.n_cells() - 1)],
+                 shared = axis.face(sheet.side * axis.n_cells()).penalty + slack;
+                 boundary.parts[sheet.part].type == WallType::robin)
+          for_each_boundary_node(
+            space, boundary, &coefficients, s,
+            [&](const BoundaryNode &node)
+            {
+              const double mu = axis.penalty(2 * node.half_width);
+              const double own =
+                (node.terms.matrix.nu * mu + node.terms.matrix.alpha) / node.nu + slack;
+              if (own > 2 * shared || shared > 2 * own)
+                visit(sheet.cells[node.number / per_face]);
+            });
+      }
+    }
+  } // namespace
+
+  Roughness measure_roughness(const Space &space, const Coefficients<double> &coefficients)
+  {
+    CellRatios ratios(space.layout);
+    Roughness result{1, coefficients.largest_jump};
+    for_each_distinct_direction(coefficients,
+                                [&](const int d)
+                                {
+                                  result.has_features = d > 0;
+                                  for_each_index(space.layout.n_cells,
+                                                 [&](const Index3 &cell)
+                                                 {
+                                                   ratios.read(*coefficients.nu[d], cell);
+                                                   result.in_cell =
+                                                     std::max(result.in_cell, ratios.overall());
+                                                 });
+                                });
+    result.in_cell = space.communicator().max(result.in_cell);
+    result.has_features =
+      result.has_features || coefficients.reaction || !coefficients.boundary->is_plain();
+
+    const std::array<Layout, 3> faces = {space.layout.faces(0), space.layout.faces(1),
+                                         space.layout.faces(2)};
+    double count = 0;
+    if (result.across_face > strong_jump)
+      for_each_index(space.layout.n_cells,
+                     [&](const Index3 &cell)
+                     {
+                       bool found = false;
+                       for (int d = 0;
+                            d < space.dim && !found && coefficients.boundary->is_open(cell); ++d)
+                         found = has_jump(space, coefficients, faces[d], cell, d, strong_jump);
+                       count += found ? 1 : 0;
+                     });
+    result.share_with_jumps =
+      space.communicator().sum(count) / product(space.domain.grid.n_cells());
+    return result;
+  }
+
+  std::vector<Treatment> choose_treatments(const Space &space,
+                                           const Coefficients<double> &coefficients,
+                                           const std::vector<Axis> &axes, const double reaction)
+  {
+    const Layout &layout = space.layout;
+    const std::array<Layout, 3> faces = {layout.faces(0), layout.faces(1), layout.faces(2)};
+    CellRatios ratios(layout);
+
+    // What a cell asks of all subdomains that reach into it.
+    CellArray<Treatment> needs(space.partition(), space.dim);
+    std::vector<Treatment> result; // At first, what it needs for itself alone.
+    for_each_index(
+      layout.n_cells,
+      [&](const Index3 &cell)
+      {
+        Treatment &own = result.emplace_back(Treatment::none);
+        Treatment &need = *needs[cell];
+        double least = HUGE_VAL;
+        double largest = 0;
+        for_each_distinct_direction(coefficients,
+                                    [&](const int d)
+                                    {
+                                      ratios.read(*coefficients.nu[d], cell);
+                                      least = std::min(least, ratios.least);
+                                      largest = std::max(largest, ratios.largest);
+                                      need = std::max(
+                                        need, need_inside(ratios, space.reference.rule.points));
+                                    });
+        if (least == 0)
+          return;
+        own = largest <= shared_in_cell * least ? Treatment::shared : Treatment::fitted;
+
+        // The few layers that a neighbour takes see little of a smooth change.
+        bool is_mild = own == Treatment::shared || is_even(ratios, space.reference.rule.points);
+        for (int d = 0; d < space.dim && is_mild; ++d)
+          is_mild =
+            (d == 0 || coefficients.nu[d] == coefficients.nu[0] || largest <= 1.5 * least) &&
+            !has_jump(space, coefficients, faces[d], cell, d, shared_across_face);
+        if (coefficients.reaction && is_mild)
+        {
+          // The shared sweeps take a cell's largest λ for its whole subdomain.
+          ratios.read(*coefficients.reaction, cell);
+          is_mild = reaction * ratios.largest < 30 * least;
+        }
+        need = std::max(need, is_mild ? Treatment::shared : Treatment::fitted);
+      });
+    for_each_misfit(space, coefficients, axes,
+                    [&](const Index3 &cell)
+                    { *needs[cell] = std::max(*needs[cell], Treatment::fitted); });
+    needs.update_ghosts();
+
+    for_each_index(layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     Treatment &treatment = result[flatten(cell, layout.n_cells)];
+                     if (treatment != Treatment::none)
+                       needs.for_each_around(cell, [&](const Treatment *need)
+                                             { treatment = std::max(treatment, *need); });
+                   });
+    return result;
+  }
+} // namespace SchwarzMG::internal
