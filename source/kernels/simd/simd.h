@@ -19,8 +19,6 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   template <typename Number>
   using Batch = xsimd::batch<Number>;
 
-  constexpr int n_registers = simd_bits == 512 ? 32 : 16;
-
   static_assert(Batch<float>::size == lanes<float> && Batch<double>::size == lanes<double>);
 
   template <typename Number>

@@ -1,6 +1,7 @@
 #include "kernels/sweeps/interpolation_sweep.h"
 
 #include "kernels/sweeps/line_kernels.h"
+#include "kernels/sweeps/tensor_product.h"
 
 #include <stdexcept>
 

@@ -4,69 +4,12 @@
 // matrix that all lanes share, and leaves the line in registers for the next.
 
 #include "base/matrix.h"
-#include "kernels/simd/coefficient.h"
 #include "kernels/simd/simd.h"
 
 #include <type_traits>
-#include <vector>
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
-  template <typename Number>
-  SCHWARZMG_INLINE Batch<Number> spread(const Coefficient<Number> &entry)
-  {
-    if constexpr (Coefficient<Number>::n_copies == 1)
-      return Batch<Number>(entry.copies[0]);
-    else
-      return load(entry.copies.data());
-  }
-
-  /// Appends a matrix column by column, as multiply() reads it.
-  template <typename Number>
-  void append_columns(std::vector<Coefficient<Number>> &packed, const Matrix &matrix)
-  {
-    for (Index j = 0; j < matrix.n_columns(); ++j)
-      for (Index i = 0; i < matrix.n_rows(); ++i)
-        packed.emplace_back() = matrix(i, j);
-  }
-
-  /**
-   * out = A in, or out += A in. Going by columns keeps many independent sums in flight. Returns
-   * the end of A.
-   */
-  template <int n_out, int n_in, bool add = false, int stride = n_out, typename Number>
-  SCHWARZMG_INLINE const Coefficient<Number> *multiply(const Coefficient<Number> *matrix,
-                                                       const Batch<Number> *in, Batch<Number> *out)
-  {
-    if constexpr (n_out > n_registers * 3 / 4)
-    {
-      multiply<n_out / 2, n_in, add, stride>(matrix, in, out);
-      multiply<n_out - n_out / 2, n_in, add, stride>(matrix + n_out / 2, in, out + n_out / 2);
-    }
-    else if constexpr (n_out > 0)
-    {
-      Batch<Number> sums[n_out];
-      for (int i = 0; i < n_out; ++i)
-        sums[i] = add ? out[i] : n_in > 0 ? spread(matrix[i]) * in[0] : Batch<Number>(Number(0));
-      const auto add_column = [&](const int j)
-      {
-        const Batch<Number> x = in[j];
-        for (int i = 0; i < n_out; ++i)
-          sums[i] = xsimd::fma(spread(matrix[j * stride + i]), x, sums[i]);
-      };
-      if constexpr (n_out * n_in <= 100) // A loop costs little more beyond that.
-        for (int j = add ? 0 : 1; j < n_in; ++j)
-          add_column(j);
-      else
-#pragma GCC unroll 1
-        for (int j = add ? 0 : 1; j < n_in; ++j)
-          add_column(j);
-      for (int i = 0; i < n_out; ++i)
-        out[i] = sums[i];
-    }
-    return matrix + n_in * stride;
-  }
-
   /**
    * A line as the sums and the differences of its mirrored nodes. A middle node is the last of the
    * sums. A matrix that keeps or changes its sign under mirroring acts on the two halves apart,

@@ -2,6 +2,7 @@
 
 #include "kernels/sweeps/line_kernels.h"
 #include "kernels/sweeps/panel_transform.h"
+#include "kernels/sweeps/tensor_product.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {

@@ -1,6 +1,7 @@
 #include "kernels/sweeps/stiffness_sweep.h"
 
 #include "kernels/sweeps/line_kernels.h"
+#include "kernels/sweeps/tensor_product.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
