@@ -32,7 +32,7 @@ function(schwarzmg_add_library target output_name export_name)
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
   target_include_directories(${target} PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(${target} PRIVATE ${SCHWARZMG_MUPARSER_LIBRARY} ZLIB::ZLIB)
+  target_link_libraries(${target} PRIVATE ${SCHWARZMG_PRIVATE_LIBRARIES})
   set_property(DIRECTORY APPEND PROPERTY libraries ${target})
 
   # A parent project builds only the one that it links.
@@ -60,7 +60,7 @@ set(per_width_sources
   kernels/dense/batched_eigenproblems.cc kernels/dense/line_systems.cc
   kernels/dense/panel_product.cc kernels/dense/small_product.cc
   discretization/operator/brick_traces.cc discretization/operator/operator_pass.cc
-  schwarz/cell_stage.cc schwarz/stage.cc
+  schwarz/stage.cc
   schwarz/shared/plane_schwarz.cc schwarz/shared/schwarz.cc schwarz/shared/segments.cc
   schwarz/fitted/box_batches.cc schwarz/fitted/box_solver.cc schwarz/fitted/fitted_schwarz.cc
   schwarz/fitted/line_fits.cc schwarz/fitted/submatrix.cc
@@ -71,6 +71,13 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE
   base/*.cc kernels/*.cc mesh/*.cc discretization/*.cc schwarz/*.cc direct/*.cc low_order/*.cc
   multigrid/*.cc solvers/*.cc postprocess/*.cc io/*.cc input/*.cc arrays/*.cc bindings/c/*.cc)
 list(REMOVE_ITEM core_sources ${per_precision_sources} ${per_width_sources})
+if(SCHWARZMG_WITH_HYPRE)
+  set_source_files_properties(low_order/boomer_amg.cc PROPERTIES
+    COMPILE_OPTIONS -isystem${SCHWARZMG_HYPRE_INCLUDE})
+  set_source_files_properties(low_order/twin.cc PROPERTIES COMPILE_DEFINITIONS SCHWARZMG_WITH_HYPRE)
+else()
+  list(REMOVE_ITEM core_sources low_order/boomer_amg.cc)
+endif()
 if(NOT SCHWARZMG_KISSFFT_INCLUDE)
   list(REMOVE_ITEM per_width_sources kernels/sweeps/hartley.cc)
 endif()

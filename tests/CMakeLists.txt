@@ -8,7 +8,7 @@ function(schwarzmg_configure_tests target)
 endfunction()
 
 set(per_width_sources kernels/sweeps/lane_boxes_test.cc kernels/sweeps/line_kernels_test.cc
-  kernels/dense/small_matrices_test.cc schwarz/shared/schwarz_test.cc)
+  kernels/dense/small_matrices_test.cc schwarz/fitted/fitted_test.cc schwarz/shared/schwarz_test.cc)
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   support/*.cc *_test.cc)
 list(REMOVE_ITEM unit_sources ${per_width_sources})
@@ -26,10 +26,12 @@ target_compile_definitions(unit_tests PRIVATE SCHWARZMG_COOKBOOKS="${PROJECT_SOU
 
 # The files that include deal.II compile as one, which reads its headers only once.
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(deal_ii/multigrid_parts_test.cc deal_ii/parameter_handler_test.cc
-  deal_ii/recognition_test.cc deal_ii/solver_test.cc discretization/operator/operator_test.cc
-  discretization/boundary/solids_test.cc solvers/stopping/promise_test.cc solvers/rough_test.cc support/assembled.cc
-  support/main.cc PROPERTIES UNITY_GROUP deal_ii)
+foreach(file ${unit_sources})
+  file(STRINGS ${file} uses REGEX "#include .(deal\\.II/|schwarzmg/(schwarzmg|deal_ii)|support/(assembled|rough_level))")
+  if(uses)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP deal_ii)
+  endif()
+endforeach()
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.
 function(schwarzmg_has_modules result candidate)
@@ -59,32 +61,10 @@ function(schwarzmg_add_test name label)
   set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}" TIMEOUT 3000)
 endfunction()
 
-set(numerical_suites Kernels SmallKernels Elementary Operator Schwarz Transfer Direct Iteration Formula
-  Solids Rough)
-foreach(suite ${numerical_suites} Partition Recognition Overlap Weights CoarseMatrix Plan Solver Promise
-    Parallel ArraySolver CInterface ParameterHandler)
-  schwarzmg_add_test(unit.${suite} unit COMMAND unit_tests --gtest_filter=${suite}.*:${suite}/*:${suite}_bits_*)
-endforeach()
-
-# The tests above take the widest vectors of the CPU. These take the others of a portable build.
-list(TRANSFORM numerical_suites APPEND "*")
-list(JOIN numerical_suites ":" numerical_filter)
-foreach(width 128 256)
-  if(width IN_LIST SCHWARZMG_WIDTHS)
-    schwarzmg_add_test(unit.${width}_bits unit COMMAND unit_tests --gtest_filter=${numerical_filter})
-    schwarzmg_add_test(unit.${width}_bits.Parallel.2 unit
-      COMMAND ${DEAL_II_MPIEXEC} -n 2 $<TARGET_FILE:unit_tests> --gtest_filter=Parallel.*)
-    set_tests_properties(unit.${width}_bits.Parallel.2 PROPERTIES PROCESSORS 2)
-    set_tests_properties(unit.${width}_bits unit.${width}_bits.Parallel.2 PROPERTIES SKIP_RETURN_CODE 77
-      ENVIRONMENT "${environment};SCHWARZMG_SIMD_BITS=${width}")
-  endif()
-endforeach()
-foreach(ranks 2 3 7 8)
-  schwarzmg_add_test(unit.Parallel.${ranks} unit
-    COMMAND ${DEAL_II_MPIEXEC} -n ${ranks} $<TARGET_FILE:unit_tests> --gtest_filter=Parallel.*)
-  # Ranks that share a core with another test wait a time slice for each message.
-  set_tests_properties(unit.Parallel.${ranks} PROPERTIES PROCESSORS ${ranks})
-endforeach()
+# ctest asks the program for its suites as it starts.
+configure_file(unit_tests.cmake.in unit_tests.cmake.in @ONLY)
+file(GENERATE OUTPUT unit_tests.cmake INPUT ${CMAKE_CURRENT_BINARY_DIR}/unit_tests.cmake.in)
+set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/unit_tests.cmake)
 
 foreach(step RANGE 1 5)
   foreach(ranks 1 2)
@@ -94,10 +74,10 @@ foreach(step RANGE 1 5)
 endforeach()
 
 set(pytest ${SCHWARZMG_PYTHON} -m pytest -q -p no:cacheprovider)
-file(GLOB program_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+file(GLOB_RECURSE program_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 foreach(file ${program_tests})
-  get_filename_component(folder ${file} DIRECTORY)
-  string(REGEX REPLACE "/test_(.*)\\.py" ".\\1" name ${file})
+  string(REGEX MATCH "^[^/]+" folder ${file})
+  string(REGEX REPLACE "/(.*/)?test_(.*)\\.py" ".\\2" name ${file})
   schwarzmg_add_test(${name} ${folder}
     COMMAND ${pytest} -m "not table1 and not rebuild" ${CMAKE_CURRENT_SOURCE_DIR}/${file})
 endforeach()
@@ -106,13 +86,6 @@ schwarzmg_add_test(validation.full_table1 table1
 
 # The longest tests start first.
 set_tests_properties(validation.full_table1 validation.cycle_counts PROPERTIES COST 300)
-
-foreach(suite SlowPromise SlowRough)
-  schwarzmg_add_test(unit.${suite} unit CONFIGURATIONS Slow
-    COMMAND unit_tests --gtest_filter=${suite}.*)
-endforeach()
-schwarzmg_add_test(unit.SlowParallel.3 unit CONFIGURATIONS Slow
-  COMMAND ${DEAL_II_MPIEXEC} -n 3 $<TARGET_FILE:unit_tests> --gtest_filter=SlowParallel.*)
 
 # Each of these builds the library again, so they run only with "ctest -C Slow".
 foreach(case fetch_content fetched_in_debug fetched_in_release debian_package pip_install)
@@ -129,8 +102,6 @@ if(SCHWARZMG_CPU STREQUAL "portable")
 endif()
 target_link_libraries(machine_limits PRIVATE schwarzmg_library)
 
-find_path(SCHWARZMG_HYPRE_INCLUDE HYPRE_struct_ls.h PATH_SUFFIXES hypre)
-find_library(SCHWARZMG_HYPRE_LIBRARY HYPRE)
 if(SCHWARZMG_HYPRE_INCLUDE AND SCHWARZMG_HYPRE_LIBRARY)
   add_executable(hypre_peer benchmark/hypre_peer.cc)
   schwarzmg_configure(hypre_peer)

@@ -46,7 +46,14 @@ extern "C"
     SCHWARZMG_AUTO,
     SCHWARZMG_MULTIGRID,
     SCHWARZMG_MULTIGRID_CG,
-    SCHWARZMG_DIRECT
+    SCHWARZMG_DIRECT,
+    SCHWARZMG_LOW_ORDER_CG
+  };
+
+  enum schwarzmg_remedy
+  {
+    SCHWARZMG_TO_DOUBLE,
+    SCHWARZMG_TO_LOW_ORDER_CG
   };
 
   /* Entry (i, j, k), along x, y and z, is data[i * strides[0] + j * strides[1] + k * strides[2]].
@@ -126,6 +133,14 @@ extern "C"
     int n_warnings; /* If not 0, schwarzmg_last_error() has their text. */
   } schwarzmg_report;
 
+  /* A change of course during a solve. */
+  typedef struct
+  {
+    int iteration;      /* How many were done before it. */
+    int to;             /* A schwarzmg_remedy. */
+    const char *reason; /* It lasts until the solver's next solve. */
+  } schwarzmg_change;
+
   /* The text of this thread's latest failure or warnings. It lasts until the next call. */
   const char *schwarzmg_last_error(void);
 
@@ -159,6 +174,11 @@ extern "C"
   /* Starts from what u holds. `report` may be NULL. */
   schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
                                    const schwarzmg_loads *loads, schwarzmg_report *report);
+
+  /* Those of the latest solve, counted from 0. One at iteration 0 means a start with the twin. */
+  schwarzmg_status schwarzmg_count_changes(const schwarzmg_solver *solver, int *count);
+  schwarzmg_status schwarzmg_get_change(const schwarzmg_solver *solver, int index,
+                                        schwarzmg_change *change);
 
   /* `count` is 1, or the dimension for one field per direction. */
   schwarzmg_status schwarzmg_set_diffusivity(schwarzmg_solver *solver,

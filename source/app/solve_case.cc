@@ -6,14 +6,14 @@
 #include "base/scramble.h"
 #include "deal_ii/dof_mesh.h"
 #include "postprocess/derived_fields.h"
-#include "solvers/engine.h"
+#include "solvers/solver_core.h"
 
 namespace SchwarzMG::app
 {
   namespace
   {
     /// Each value depends on the seed and the node alone, not on the ranks.
-    void fill_randomly(const Discretization &mesh, const unsigned int seed, Field<double> &u)
+    void fill_randomly(const BrickMesh &mesh, const unsigned int seed, Field<double> &u)
     {
       std::vector<double> values(product(mesh.layout.nodes_per_cell));
       for_each_index(mesh.layout.n_cells,
@@ -32,7 +32,7 @@ namespace SchwarzMG::app
     class Unknowns
     {
     public:
-      Unknowns(const Discretization &mesh, const bool on_triangulation)
+      Unknowns(const BrickMesh &mesh, const bool on_triangulation)
         : dof_mesh(on_triangulation ? DofMesh::create(mesh) : nullptr),
           bricks{Field<double>(dof_mesh ? 0 : mesh.layout.size),
                  Field<double>(dof_mesh ? 0 : mesh.layout.size)},
@@ -54,14 +54,14 @@ namespace SchwarzMG::app
     };
 
     /// Stores the initial guess in u, and returns its reader. That is empty for zero.
-    Reader set_guess(const Input &input, const PosedCase &posed, Engine &engine, StoredVector &u)
+    Reader set_guess(const Input &input, const PosedCase &posed, SolverCore &core, StoredVector &u)
     {
       if (posed.guess)
-        engine.interpolate(u.writer(), *posed.guess);
+        core.interpolate(u.writer(), *posed.guess);
       else if (input.solver.initial_guess == InitialGuess::random)
       {
-        Field<double> values(engine.discretization().layout.size);
-        fill_randomly(engine.discretization(), input.solver.random_seed, values);
+        Field<double> values(core.mesh().layout.size);
+        fill_randomly(core.mesh(), input.solver.random_seed, values);
         u.writer()(values, 1);
       }
       else
@@ -74,49 +74,47 @@ namespace SchwarzMG::app
       settings.monitor = [&log, previous = std::make_shared<double>()](const unsigned int iteration,
                                                                        const double residual)
       { print_iteration(log, iteration, residual, std::exchange(*previous, residual)); };
+      settings.change_monitor = [&log](const Change &change) { print_change(log, change); };
       return settings;
     }
 
-    Result describe_setup(const Engine &engine)
+    Result describe_setup(const SolverCore &core)
     {
-      const Discretization &mesh = engine.discretization();
+      const BrickMesh &mesh = core.mesh();
       Result result;
       result.dim = mesh.grid.dim;
       result.n_cells = mesh.grid.n_cells();
       result.element = mesh.element;
       result.n_ranks = mesh.communicator().size();
-      result.n_floating_regions = engine.equation().floating().n_singular();
+      result.n_floating_regions = core.fine().floating().n_singular();
       for_each_index(mesh.layout.n_cells, [&](const Index3 &cell)
                      { result.n_open_cells += mesh.boundary.is_open(cell) ? 1 : 0; });
       result.n_open_cells =
         std::lround(mesh.communicator().sum(static_cast<double>(result.n_open_cells)));
-      result.choices = engine.choices();
+      result.choices = core.choices();
       return result;
     }
 
-    void describe_solve(const Engine &engine, Log &log, Result &result)
+    void describe_solve(const SolverCore &core, Result &result)
     {
-      const Communicator &communicator = engine.discretization().communicator();
+      const Communicator &communicator = core.mesh().communicator();
       result.report.seconds = communicator.max(result.report.seconds);
-      if (const std::string used = choices_text(engine.choices(), result.dim);
-          used != choices_text(result.choices, result.dim))
-        log.line("\nProgress was too slow, so the solver went over to safer choices:\n", used);
-      result.choices = engine.choices();
-      result.profile = engine.profile();
+
+      result.choices = core.choices();
+      result.profile = core.fine().profile;
       const Traffic &traffic = result.profile.traffic;
       result.traffic = {communicator.max(traffic.messages), communicator.max(traffic.bytes),
                         communicator.max(traffic.reductions)};
     }
 
-    void add_extra_fields(const Input &input, const Equation &equation, NodalField &field)
+    void add_extra_fields(const Input &input, const FineOperator &fine, NodalField &field)
     {
       field.shows_values = input.shows(OutputField::u);
       const bool has_flux = input.shows(OutputField::flux);
       const NamedField gradient =
         has_flux || input.shows(OutputField::gradient) ? gradient_field(field) : NamedField();
-      const NamedField nu = has_flux || input.shows(OutputField::diffusivity)
-                              ? diffusivity_field(equation)
-                              : NamedField();
+      const NamedField nu =
+        has_flux || input.shows(OutputField::diffusivity) ? diffusivity_field(fine) : NamedField();
       if (input.shows(OutputField::gradient))
         field.extras.push_back(gradient);
       if (has_flux)
@@ -131,31 +129,31 @@ namespace SchwarzMG::app
   {
     const Stopwatch setup;
     const PosedCase posed = input.pose(which, communicator);
-    const Description &description = posed.problem.description;
+    const ProblemDescription &description = posed.problem.description;
     prepare_heap(32. * product(description.grid.n_cells()) *
                  std::pow(description.element.degree + 1, description.grid.dim) /
                  communicator.size());
-    Engine engine(description, communicator, with_monitor(input.solver.settings, log));
-    const Discretization &mesh = engine.discretization();
+    SolverCore core(description, communicator, with_monitor(input.solver.settings, log));
+    const BrickMesh &mesh = core.mesh();
     input.check_probes(mesh);
     const bool on_triangulation = input.mesh.uses_triangulation(which.refinements);
     if (!on_triangulation) // Unlike deal.II's vectors, fields do not come from the heap.
       trim_heap();
     const Unknowns unknowns(mesh, on_triangulation);
-    engine.assemble_right_hand_side(unknowns.b->writer(), posed.problem.loads);
-    const Reader guess = set_guess(input, posed, engine, *unknowns.u);
+    core.assemble_right_hand_side(unknowns.b->writer(), posed.problem.loads);
+    const Reader guess = set_guess(input, posed, core, *unknowns.u);
 
-    SolvedCase solved{describe_setup(engine), posed.problem.exact, {}, nullptr};
+    SolvedCase solved{describe_setup(core), posed.problem.exact, {}, nullptr};
     Result &result = solved.result;
     when_ready();
     print_setup(log, result, posed.remarks);
     result.setup_seconds = communicator.max(setup.seconds());
 
-    result.report = engine.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
-    describe_solve(engine, log, result);
+    result.report = core.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
+    describe_solve(core, result);
 
     const Stopwatch output;
-    engine.release_work_arrays();
+    core.release_work_arrays();
     auto field = make_nodal_field(mesh);
     if (result.n_floating_regions > 0)
     {
@@ -163,17 +161,16 @@ namespace SchwarzMG::app
       // The interpolation of a file is an error of the discretization too.
       const double allowed = input.problem.has_source_file() ? 1e-3 : 1e-10;
       if (const auto warning =
-            imbalance_warning(engine.equation(), posed.problem.loads, field->values, allowed))
+            imbalance_warning(core.fine(), posed.problem.loads, field->values, allowed))
         result.report.warnings.push_back(*warning);
     }
     if (result.report.converged())
     {
       unknowns.u->reader()(1, field->values);
-      result.fluxes =
-        boundary_fluxes(engine.equation(), field->values, posed.problem.loads.boundary);
+      result.fluxes = boundary_fluxes(core.fine(), field->values, posed.problem.loads.boundary);
       if (input.write_vtu || input.write_hdf5)
-        add_extra_fields(input, engine.equation(), *field);
-      solved.constants = free_constants(engine.equation());
+        add_extra_fields(input, core.fine(), *field);
+      solved.constants = free_constants(core.fine());
       solved.field = std::move(field);
     }
     result.output_seconds = output.seconds();

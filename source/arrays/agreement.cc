@@ -6,24 +6,6 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    class AsNodalValues final : public GridFunction
-    {
-    public:
-      explicit AsNodalValues(Sampler sampler) : sampler(std::move(sampler)) {}
-
-      std::string name() const override { return sampler.name(); }
-      bool is_nodal() const override { return true; }
-
-      void evaluate(const Coordinates &points, double *values) const override
-      {
-        std::vector<double> samples;
-        sampler.unchecked(points, samples);
-        std::copy(samples.begin(), samples.end(), values);
-      }
-
-    private:
-      Sampler sampler;
-    };
 
     /// For each entry, whether it is the same on all ranks.
     std::vector<bool> are_alike(const Communicator &communicator, const std::vector<double> &own)
@@ -46,8 +28,7 @@ namespace SchwarzMG::internal
         throw InvalidInput("The ranks differ in " + what + ". Pass the same on all.");
     }
 
-    void harmonize_all(const Communicator &communicator, const int dim,
-                       const std::vector<Sampler *> &samplers, const Admissible admissible)
+    void harmonize_all(const Communicator &communicator, const std::vector<Sampler *> &samplers)
     {
       std::vector<double> forms;
       for (const Sampler *sampler : samplers)
@@ -57,12 +38,12 @@ namespace SchwarzMG::internal
                                    sampler->constant().value_or(0)});
       const std::vector<bool> alike = are_alike(communicator, forms);
       for (Index i = 0; i < length(samplers); ++i)
-        if (!(alike[2 * i] && alike[2 * i + 1]) && !samplers[i]->is_nodal())
-          *samplers[i] = {std::make_shared<AsNodalValues>(*samplers[i]), dim, admissible};
+        if (!(alike[2 * i] && alike[2 * i + 1]))
+          *samplers[i] = samplers[i]->as_nodal();
     }
   } // namespace
 
-  void harmonize(const Communicator &communicator, Description &description)
+  void harmonize(const Communicator &communicator, ProblemDescription &description)
   {
     const int dim = description.grid.dim;
     Geometry &geometry = description.geometry;
@@ -73,35 +54,25 @@ namespace SchwarzMG::internal
          {Index(dim), Index(description.element.degree), Index(description.element.basis),
           length(geometry.solids), length(geometry.patches)})
       outline.push_back(static_cast<double>(number));
-    std::vector<Sampler *> alphas;
-    for (int wall = 0; wall < 6; ++wall)
+    std::vector<Sampler *> samplers = {&description.reaction};
+    for (BoundaryPart &wall : geometry.walls)
     {
-      std::optional<Sampler> &alpha = geometry.variable_robin[wall];
-      outline.push_back(static_cast<int>(description.walls[wall].type) + (alpha ? 0.5 : 0.));
-      if (alpha)
-        alphas.push_back(&*alpha);
+      outline.push_back(static_cast<int>(wall.type));
+      if (wall.type == WallType::robin)
+        samplers.push_back(&wall.robin_coefficient);
     }
     require_alike(communicator, outline,
                   "the edges, the element, the walls, or the number of solids or patches");
 
-    std::vector<Sampler *> shapes;
     for (PatchShape &patch : geometry.patches)
-    {
-      alphas.push_back(&patch.part.robin_coefficient);
-      shapes.push_back(&patch.where);
-    }
+      samplers.insert(samplers.end(), {&patch.part.robin_coefficient, &patch.where});
     for (SolidShape &solid : geometry.solids)
-    {
-      alphas.push_back(&solid.part.robin_coefficient);
-      shapes.push_back(&solid.where.front());
-    }
-    harmonize_all(communicator, dim, alphas, Admissible::non_negative);
-    harmonize_all(communicator, dim, shapes, Admissible::finite);
-    harmonize(communicator, dim, description.diffusivity);
-    harmonize(communicator, dim, description.reaction);
+      samplers.insert(samplers.end(), {&solid.part.robin_coefficient, &solid.where.front()});
+    harmonize_all(communicator, samplers);
+    harmonize(communicator, description.diffusivity);
   }
 
-  void harmonize(const Communicator &communicator, const int dim, DiffusivitySamplers &diffusivity)
+  void harmonize(const Communicator &communicator, DiffusivitySamplers &diffusivity)
   {
     std::vector<Sampler *> samplers = {&diffusivity.scalar};
     std::vector<double> is_given;
@@ -112,21 +83,21 @@ namespace SchwarzMG::internal
         samplers.push_back(&*nu);
     }
     require_alike(communicator, is_given, "the directions that have a diffusivity of their own");
-    harmonize_all(communicator, dim, samplers, Admissible::positive);
+    harmonize_all(communicator, samplers);
   }
 
-  void harmonize(const Communicator &communicator, const int dim, Sampler &reaction)
+  void harmonize(const Communicator &communicator, Sampler &reaction)
   {
-    harmonize_all(communicator, dim, {&reaction}, Admissible::non_negative);
+    harmonize_all(communicator, {&reaction});
   }
 
-  void harmonize(const Communicator &communicator, const int dim, Loads &loads)
+  void harmonize(const Communicator &communicator, Loads &loads)
   {
     require_alike(communicator, {static_cast<double>(loads.points.size())},
                   "the number of point sources");
     std::vector<Sampler *> samplers = {&loads.source};
     for (Sampler &value : loads.boundary)
       samplers.push_back(&value);
-    harmonize_all(communicator, dim, samplers, Admissible::finite);
+    harmonize_all(communicator, samplers);
   }
 } // namespace SchwarzMG::internal

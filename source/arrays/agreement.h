@@ -22,8 +22,8 @@ namespace SchwarzMG::internal
    * another, these make it nodal values on all. They throw InvalidInput if the ranks differ in
    * more.
    */
-  void harmonize(const Communicator &communicator, Description &description);
-  void harmonize(const Communicator &communicator, int dim, DiffusivitySamplers &diffusivity);
-  void harmonize(const Communicator &communicator, int dim, Sampler &reaction);
-  void harmonize(const Communicator &communicator, int dim, Loads &loads);
+  void harmonize(const Communicator &communicator, ProblemDescription &description);
+  void harmonize(const Communicator &communicator, DiffusivitySamplers &diffusivity);
+  void harmonize(const Communicator &communicator, Sampler &reaction);
+  void harmonize(const Communicator &communicator, Loads &loads);
 } // namespace SchwarzMG::internal

@@ -127,7 +127,19 @@ namespace SchwarzMG::internal
   }
 
   Sampler ArrayFields::sampler(const ScalarField &field, const std::string &name,
-                               const Admissible admissible) const
+                               const Argument argument) const
+  {
+    const bool may_be_zero =
+      argument == Argument::reaction || argument == Argument::robin_coefficient;
+    return plain_sampler(field, name,
+                         argument == Argument::diffusivity ? Admissible::positive
+                         : may_be_zero                     ? Admissible::non_negative
+                                                           : Admissible::finite)
+      .about(argument);
+  }
+
+  Sampler ArrayFields::plain_sampler(const ScalarField &field, const std::string &name,
+                                     const Admissible admissible) const
   {
     if (const auto *number = std::get_if<double>(&field.form))
       return {*number, name, grid.dim, admissible};

@@ -7,7 +7,7 @@
 
 namespace SchwarzMG::internal
 {
-  /// Turns a caller's fields and arrays into what the Engine takes.
+  /// Turns a caller's fields and arrays into what the SolverCore takes.
   class ArrayFields
   {
   public:
@@ -16,8 +16,7 @@ namespace SchwarzMG::internal
                 const std::optional<Brick> &brick);
 
     /// `name` is for messages. An array of a wrong shape is refused when it is first evaluated.
-    Sampler sampler(const ScalarField &field, const std::string &name,
-                    Admissible admissible = Admissible::finite) const;
+    Sampler sampler(const ScalarField &field, const std::string &name, Argument argument) const;
 
     /// Whether it can be evaluated anywhere, and not only on this rank's brick.
     bool covers_box(const ScalarField &field) const;
@@ -27,6 +26,8 @@ namespace SchwarzMG::internal
     Writer writer(const OutputArray &array, const Layout &layout, const std::string &name) const;
 
   private:
+    Sampler plain_sampler(const ScalarField &field, const std::string &name,
+                          Admissible admissible) const;
     void check_shape(const InputArray &array, const Layout &layout, const std::string &name) const;
 
     const Grid &grid;

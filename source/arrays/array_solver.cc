@@ -8,7 +8,8 @@
 #include "postprocess/derived_fields.h"
 #include "postprocess/integrals.h"
 #include "postprocess/probes.h"
-#include "solvers/engine.h"
+#include "solvers/planning/partitioning.h"
+#include "solvers/solver_core.h"
 
 #include <utility>
 
@@ -24,20 +25,14 @@ namespace SchwarzMG
       grid.dim = static_cast<int>(problem.edges.size());
       if (grid.dim != 2 && grid.dim != 3)
         throw InvalidInput(text("There are edges for ", grid.dim, " axes. Give them for 2 or 3."));
-      Problem<3> conditions;
-      conditions.penalty_factor = problem.penalty_factor;
-      std::copy_n(problem.walls.begin(), 2 * grid.dim, conditions.walls.begin());
-      conditions.check();
+
       element.check();
       settings.check();
-      if (problem.solids.size() > 255)
-        throw InvalidInput(text("There are ", problem.solids.size(),
-                                " solids. Use at most 255; one may have many pieces."));
+
       for (int d = 0; d < grid.dim; ++d)
       {
         check_edges(problem.edges[d], text(axis_letter(d), " edges"));
         grid.edges[d] = problem.edges[d];
-        grid.periodic[d] = problem.walls[2 * d].type == WallType::periodic;
       }
       return grid;
     }
@@ -66,84 +61,79 @@ namespace SchwarzMG
         grid(agreed(communicator, [&] { return checked_grid(problem, element, settings); })),
         brick(problem.brick), fields(grid, element, communicator, brick),
         n_patches(length(problem.patches)), n_solids(length(problem.solids)),
-        engine(describe(problem, element, settings), communicator, settings),
-        layout(engine.discretization().layout)
+        core(describe(problem, element, settings), communicator, settings),
+        layout(core.mesh().layout)
     {
     }
 
     DiffusivitySamplers samplers(const Diffusivity &nu) const
     {
       DiffusivitySamplers result{
-        fields.sampler(nu.scalar, "The diffusivity", Admissible::positive)};
+        fields.sampler(nu.scalar, "The diffusivity", Argument::diffusivity)};
       for (int d = 0; d < grid.dim; ++d)
         if (nu.directional[d])
-          result.directional[d] = fields.sampler(
-            *nu.directional[d], text("The ", axis_letter(d), " diffusivity"), Admissible::positive);
+          result.directional[d] =
+            fields.sampler(*nu.directional[d], text("The ", axis_letter(d), " diffusivity"),
+                           Argument::diffusivity);
       return result;
     }
 
     Sampler reaction_sampler(const ScalarField &reaction) const
     {
-      return fields.sampler(reaction, "The reaction", Admissible::non_negative);
+      return fields.sampler(reaction, "The reaction", Argument::reaction);
     }
 
-    Sampler robin_sampler(const ScalarField &alpha, const std::string &part)
+    ProblemDescription translate(const ArrayProblem &problem, const Element &element) const
     {
-      // Each new diffusivity has it read again.
-      ScalarField kept = alpha;
-      if (auto *array = std::get_if<InputArray>(&kept.form);
-          array != nullptr && array->data != nullptr)
-      {
-        std::vector<double> &copy = robin_arrays.emplace_back();
-        for_each_index(array->shape,
-                       [&](const Index3 &i) { copy.push_back((*array)(i[0], i[1], i[2])); });
-        *array = {copy.data(), array->shape};
-      }
-      return fields.sampler(kept, "The Robin coefficient of " + part, Admissible::non_negative);
-    }
-
-    Description translate(const ArrayProblem &problem, const Element &element)
-    {
-      const Sampler reaction = reaction_sampler(problem.reaction);
-      const DiffusivitySamplers nu = samplers(problem.diffusivity);
-      Description description{grid, element, problem.walls, problem.penalty_factor, reaction, nu};
-      Geometry &geometry = description.geometry;
-      for (int wall = 0; wall < 2 * grid.dim; ++wall)
-        if (const auto &alpha = problem.robin_coefficients[wall])
-          geometry.variable_robin[wall] = robin_sampler(*alpha, wall_name(wall));
-      const auto part = [&](const std::string &name, const Condition &condition) {
-        return BoundaryPart{name, condition.type, robin_sampler(condition.robin_coefficient, name)};
+      const auto alpha = [&](const ScalarField &field, const std::string &name) {
+        return fields.sampler(field, "The Robin coefficient of " + name,
+                              Argument::robin_coefficient);
       };
+      const auto part = [&](const PartKind kind, const std::string &name,
+                            const Condition &condition) {
+        return BoundaryPart{kind, name, condition.type, alpha(condition.robin_coefficient, name)};
+      };
+
+      Geometry geometry;
+      for (int wall = 0; wall < 2 * grid.dim; ++wall)
+        geometry.set_wall(
+          wall, problem.walls[wall].type,
+          alpha(problem.robin_coefficients[wall].value_or(problem.walls[wall].robin_coefficient),
+                wall_name(wall)));
       for (const Patch &patch : problem.patches)
       {
         const std::string name = text("Patch ", geometry.patches.size() + 1);
-        geometry.patches.push_back({part(name, patch.condition), static_cast<int>(patch.wall),
-                                    fields.sampler(patch.where, "The shape of " + name)});
+        geometry.patches.push_back(
+          {part(PartKind::patch, name, patch.condition), static_cast<int>(patch.wall),
+           fields.sampler(patch.where, "The shape of " + name, Argument::patches)});
       }
       for (const Solid &solid : problem.solids)
       {
         const auto number = static_cast<int>(geometry.solids.size() + 1);
         const std::string name = text("Solid ", number);
-        geometry.solids.push_back({part(name, solid.condition),
-                                   number,
-                                   {fields.sampler(solid.where, "The shape of " + name)}});
-        description.may_balance = description.may_balance && fields.covers_box(solid.where);
+        geometry.solids.push_back(
+          {part(PartKind::solid, name, solid.condition),
+           number,
+           {fields.sampler(solid.where, "The shape of " + name, Argument::solids)}});
       }
+
+      ProblemDescription description(grid, element, geometry, problem.penalty_factor);
+      description.diffusivity = samplers(problem.diffusivity);
+      description.reaction = reaction_sampler(problem.reaction);
+      description.may_balance =
+        std::all_of(problem.solids.begin(), problem.solids.end(),
+                    [this](const Solid &solid) { return fields.covers_box(solid.where); });
       return description;
     }
 
     /// It also settles the brick, so that arrays of its shape can be read.
-    Description describe(const ArrayProblem &problem, const Element &element,
-                         const Settings &settings)
+    ProblemDescription describe(const ArrayProblem &problem, const Element &element,
+                                const Settings &settings)
     {
-      Description description = agreed(communicator, [&] { return translate(problem, element); });
+      ProblemDescription description =
+        agreed(communicator, [&] { return translate(problem, element); });
       harmonize(communicator, description);
-      for (int wall = 0; wall < 2 * grid.dim; ++wall)
-        if (auto &alpha = description.geometry.variable_robin[wall]; alpha && alpha->constant())
-        {
-          description.walls[wall].robin_coefficient = *alpha->constant();
-          alpha.reset();
-        }
+
       description.may_balance = communicator.min(description.may_balance ? 1 : 0) > 0;
       if (communicator.max(brick ? 1 : 0) > 0)
         description.cuts = cuts_from_bricks(grid, brick.value_or(Brick()), communicator);
@@ -156,7 +146,7 @@ namespace SchwarzMG
     Loads loads(const ArrayLoads &given) const
     {
       Loads result = agreed(communicator, [&] { return translate(given); });
-      harmonize(communicator, grid.dim, result);
+      harmonize(communicator, result);
       return result;
     }
 
@@ -164,20 +154,21 @@ namespace SchwarzMG
     {
       if (length(given.patch_values) > n_patches || length(given.solid_values) > n_solids)
         throw InvalidInput("There are more patch values or solid values than patches or solids.");
-      Loads result{fields.sampler(given.source, "The source"), {}, {}};
-      const auto add = [&](const auto &values, const Index count)
+      Loads result{fields.sampler(given.source, "The source", Argument::source), {}, {}};
+      const auto add = [&](const auto &values, const Index count, const Argument argument)
       {
         for (Index i = 0; i < count; ++i)
           result.boundary.push_back(
             i < length(values)
-              ? fields.sampler(
-                  values[i], "The value on " +
-                               engine.discretization().boundary.parts[result.boundary.size()].name)
+              ? fields.sampler(values[i],
+                               "The value on " +
+                                 core.mesh().boundary.parts[result.boundary.size()].name,
+                               argument)
               : Sampler());
       };
-      add(given.wall_values, 6);
-      add(given.patch_values, n_patches);
-      add(given.solid_values, n_solids);
+      add(given.wall_values, length(given.wall_values), Argument::wall_values);
+      add(given.patch_values, n_patches, Argument::patch_values);
+      add(given.solid_values, n_solids, Argument::solid_values);
       for (const PointSource<3> &source : given.point_sources)
         result.points.push_back({source.point, source.strength});
       return result;
@@ -194,9 +185,9 @@ namespace SchwarzMG
 
     std::unique_ptr<NodalField> copy_of(const InputArray &u) const
     {
-      std::unique_ptr<NodalField> field = make_nodal_field(engine.discretization());
+      std::unique_ptr<NodalField> field = make_nodal_field(core.mesh());
       reader(u, "u")(1, field->values);
-      engine.discretization().boundary.clear_solids(layout, field->values);
+      core.mesh().boundary.clear_solids(layout, field->values);
       return field;
     }
 
@@ -205,8 +196,8 @@ namespace SchwarzMG
     std::optional<Brick> brick;
     const ArrayFields fields;
     const Index n_patches, n_solids;
-    std::vector<std::vector<double>> robin_arrays;
-    Engine engine;
+
+    SolverCore core;
     const Layout &layout;
     Report report;
   };
@@ -236,7 +227,7 @@ namespace SchwarzMG
 
   std::vector<double> ArraySolver::points(const unsigned int direction) const
   {
-    const Discretization &mesh = implementation->engine.discretization();
+    const BrickMesh &mesh = implementation->core.mesh();
     return own_points(mesh.grid, mesh.partition, mesh.nodes).at(direction);
   }
 
@@ -253,23 +244,24 @@ namespace SchwarzMG
 
   const Choices &ArraySolver::choices() const
   {
-    return implementation->engine.choices();
+    return implementation->core.choices();
   }
   std::size_t ArraySolver::n_floating_regions() const
   {
-    return implementation->engine.equation().floating().n_singular();
+    return implementation->core.fine().floating().n_singular();
   }
 
   void ArraySolver::assemble_right_hand_side(const OutputArray &b, const ArrayLoads &loads)
   {
-    implementation->engine.assemble_right_hand_side(implementation->writer(b, "b"),
-                                                    implementation->loads(loads));
+    implementation->core.assemble_right_hand_side(implementation->writer(b, "b"),
+                                                  implementation->loads(loads));
   }
 
   void ArraySolver::interpolate(const OutputArray &u, const ScalarField &function)
   {
-    implementation->engine.interpolate(implementation->writer(u, "u"),
-                                       implementation->fields.sampler(function, "The function"));
+    implementation->core.interpolate(
+      implementation->writer(u, "u"),
+      implementation->fields.sampler(function, "The function", Argument::function));
   }
 
   Report ArraySolver::solve(const OutputArray &u, const InputArray &b)
@@ -284,7 +276,7 @@ namespace SchwarzMG
                      for (Index i = 0; is_zero && i < u.shape[0]; ++i)
                        is_zero = u(i, row[1], row[2]) == 0;
                    });
-    self.report = self.engine.solve(
+    self.report = self.core.solve(
       result, load, self.communicator.min(is_zero ? 1 : 0) > 0 ? Reader() : self.reader(u, "u"));
     if (!self.report.converged())
       throw SolveFailed(failure_text(self.report));
@@ -293,7 +285,7 @@ namespace SchwarzMG
 
   void ArraySolver::keep_solutions(const unsigned int count)
   {
-    implementation->engine.keep_solutions(count);
+    implementation->core.keep_solutions(count);
   }
 
   const Report &ArraySolver::last_report() const
@@ -305,33 +297,33 @@ namespace SchwarzMG
   {
     Implementation &self = *implementation;
     DiffusivitySamplers nu = agreed(self.communicator, [&] { return self.samplers(diffusivity); });
-    harmonize(self.communicator, self.grid.dim, nu);
-    self.engine.set_diffusivity(nu);
+    harmonize(self.communicator, nu);
+    self.core.set_diffusivity(nu);
   }
   void ArraySolver::set_reaction(const ScalarField &reaction)
   {
     Implementation &self = *implementation;
     Sampler lambda = agreed(self.communicator, [&] { return self.reaction_sampler(reaction); });
-    harmonize(self.communicator, self.grid.dim, lambda);
-    self.engine.set_reaction(lambda);
+    harmonize(self.communicator, lambda);
+    self.core.set_reaction(lambda);
   }
 
   void ArraySolver::apply_system(const OutputArray &result, const InputArray &u)
   {
     const Reader in = implementation->reader(u, "u");
-    implementation->engine.apply_system(implementation->writer(result, "The result"), in);
+    implementation->core.apply_system(implementation->writer(result, "The result"), in);
   }
 
   void ArraySolver::apply_mass(const OutputArray &result, const InputArray &u)
   {
     const Reader in = implementation->reader(u, "u");
-    implementation->engine.apply_mass(implementation->writer(result, "The result"), in);
+    implementation->core.apply_mass(implementation->writer(result, "The result"), in);
   }
 
   void ArraySolver::apply_preconditioner(const OutputArray &result, const InputArray &residual)
   {
     const Reader in = implementation->reader(residual, "The residual");
-    implementation->engine.apply_cycle(implementation->writer(result, "The result"), in);
+    implementation->core.apply_cycle(implementation->writer(result, "The result"), in);
   }
 
   auto ArraySolver::evaluate(const InputArray &u,
@@ -360,7 +352,7 @@ namespace SchwarzMG
   }
   double ArraySolver::volume() const
   {
-    return integrate(*make_nodal_field(implementation->engine.discretization())).volume;
+    return integrate(*make_nodal_field(implementation->core.mesh())).volume;
   }
 
   std::map<std::string, double> ArraySolver::fluxes(const InputArray &u,
@@ -368,7 +360,7 @@ namespace SchwarzMG
   {
     const Implementation &self = *implementation;
     const auto list =
-      boundary_fluxes(self.engine.equation(), self.copy_of(u)->values, self.loads(loads).boundary);
+      boundary_fluxes(self.core.fine(), self.copy_of(u)->values, self.loads(loads).boundary);
     return {list.begin(), list.end()};
   }
 

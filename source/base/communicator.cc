@@ -135,8 +135,10 @@ namespace SchwarzMG::internal
 
   void Communicator::collectively(const std::function<void()> &task) const
   {
-    constexpr char resource = 'R';
-    constexpr char input = 'I';
+    // An error travels as one letter for its kind or its argument, and then its message.
+    constexpr char resource = '!';
+    constexpr char input = '?';
+    constexpr char first_argument = 'a';
     std::string error;
     try
     {
@@ -151,6 +153,12 @@ namespace SchwarzMG::internal
       error =
         resource + std::string("Out of memory. Use fewer cells, a lower degree or more machines.");
     }
+    catch (const InvalidInput &exception)
+    {
+      const std::optional<Argument> argument = exception.argument();
+      error = (argument ? static_cast<char>(first_argument + static_cast<int>(*argument)) : input) +
+              std::string(exception.what());
+    }
     catch (const std::exception &exception)
     {
       error = input + std::string(exception.what());
@@ -162,6 +170,8 @@ namespace SchwarzMG::internal
     error = broadcast(error, first);
     if (error[0] == resource)
       throw ResourceError(error.substr(1));
-    throw InvalidInput(error.substr(1));
+    if (error[0] == input)
+      throw InvalidInput(error.substr(1));
+    throw InvalidInput(error.substr(1), static_cast<Argument>(error[0] - first_argument));
   }
 } // namespace SchwarzMG::internal

@@ -14,12 +14,13 @@ namespace SchwarzMG::internal
     coarse_solver,
     direct_solver,
     vector_updates,
-    layout_copies
+    layout_copies,
+    low_order_twin
   };
 
-  constexpr std::array<const char *, 8> kernel_names = {
-    "outer_operator", "cycle_operator", "smoother",       "transfer",
-    "coarse_solver",  "direct_solver",  "vector_updates", "layout_copies"};
+  constexpr std::array<const char *, 9> kernel_names = {
+    "outer_operator", "cycle_operator", "smoother",      "transfer",      "coarse_solver",
+    "direct_solver",  "vector_updates", "layout_copies", "low_order_twin"};
 
   /// Where one rank's time went in the latest solve.
   struct Profile

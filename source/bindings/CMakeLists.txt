@@ -18,7 +18,7 @@ if(Python3_FOUND AND SCHWARZMG_PYBIND11_INCLUDE)
   target_compile_definitions(schwarzmg_python PRIVATE SCHWARZMG_VERSION="${PROJECT_VERSION}")
   target_compile_options(schwarzmg_python PRIVATE -O1)
   target_link_libraries(schwarzmg_python PRIVATE
-    SchwarzMG::mpi ${below_dealii} ${SCHWARZMG_MUPARSER_LIBRARY} ZLIB::ZLIB)
+    SchwarzMG::mpi ${below_dealii} ${SCHWARZMG_PRIVATE_LIBRARIES})
   target_link_options(schwarzmg_python PRIVATE LINKER:--as-needed LINKER:-Bsymbolic-functions)
   add_dependencies(schwarzmg_installables schwarzmg_python)
 

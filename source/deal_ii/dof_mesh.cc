@@ -40,11 +40,10 @@ namespace SchwarzMG::internal
     class DofMeshOf final : public DofMesh
     {
     public:
-      explicit DofMeshOf(const Discretization &discretization)
-        : triangulation(
-            make_triangulation<dim>(discretization.grid, discretization.communicator().handle())),
-          communicator(discretization.communicator().handle()),
-          map(number_cells(discretization), discretization.partition, discretization.layout)
+      explicit DofMeshOf(const BrickMesh &mesh)
+        : triangulation(make_triangulation<dim>(mesh.grid, mesh.communicator().handle())),
+          communicator(mesh.communicator().handle()),
+          map(number_cells(mesh), mesh.partition, mesh.layout)
       {
       }
 
@@ -55,12 +54,12 @@ namespace SchwarzMG::internal
 
     private:
       /// The DoFHandler ends here, so that the vectors can take its memory.
-      DofCells number_cells(const Discretization &discretization)
+      DofCells number_cells(const BrickMesh &mesh)
       {
         dealii::DoFHandler<dim> dof_handler(*triangulation);
-        dof_handler.distribute_dofs(*make_finite_element<dim>(discretization.element));
+        dof_handler.distribute_dofs(*make_finite_element<dim>(mesh.element));
         owned = dof_handler.locally_owned_dofs();
-        return locate_cells(dof_handler, discretization.grid);
+        return locate_cells(dof_handler, mesh.grid);
       }
 
       const std::unique_ptr<dealii::Triangulation<dim>> triangulation;
@@ -70,10 +69,10 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  std::unique_ptr<DofMesh> DofMesh::create(const Discretization &discretization)
+  std::unique_ptr<DofMesh> DofMesh::create(const BrickMesh &mesh)
   {
-    if (discretization.grid.dim == 2)
-      return std::make_unique<DofMeshOf<2>>(discretization);
-    return std::make_unique<DofMeshOf<3>>(discretization);
+    if (mesh.grid.dim == 2)
+      return std::make_unique<DofMeshOf<2>>(mesh);
+    return std::make_unique<DofMeshOf<3>>(mesh);
   }
 } // namespace SchwarzMG::internal

@@ -1,16 +1,16 @@
 #pragma once
 
-#include "solvers/problem/discretization.h"
+#include "discretization/brick_mesh.h"
 #include "solvers/vector_store.h"
 
 namespace SchwarzMG::internal
 {
-  /// A p4est triangulation and its FE_DGQ numbering for a Discretization, behind light headers.
+  /// A p4est triangulation and its FE_DGQ numbering for a BrickMesh, behind light headers.
   class DofMesh
   {
   public:
     /// Collective.
-    static std::unique_ptr<DofMesh> create(const Discretization &discretization);
+    static std::unique_ptr<DofMesh> create(const BrickMesh &mesh);
 
     virtual ~DofMesh() = default;
 

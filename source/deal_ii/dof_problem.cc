@@ -34,13 +34,12 @@ namespace SchwarzMG::internal
     };
 
     void add_marks(const RecognizedMesh &mesh, const std::map<unsigned int, Wall> &conditions,
-                   Description &description)
+                   Geometry &geometry)
     {
       const int dim = mesh.grid.dim;
-      Geometry &geometry = description.geometry;
       if (!mesh.is_present.empty())
         geometry.solids.push_back(
-          {{"The missing cells", WallType::neumann, {}},
+          {{PartKind::solid, "The missing cells", WallType::neumann, {}},
            1,
            {Sampler(std::make_shared<MissingCells>(mesh), dim, Admissible::finite)}});
       for (const auto &[id, wall] : conditions)
@@ -50,12 +49,13 @@ namespace SchwarzMG::internal
           throw InvalidInput(text("There is a condition for the boundary id ", id,
                                   ", but no face of the triangulation has that id."));
         geometry.marked_parts.push_back(
-          {text("The boundary id ", id),
+          {PartKind::marked,
+           text("The boundary id ", id),
            wall.type,
            {wall.robin_coefficient, "", dim, Admissible::non_negative}});
       }
-      geometry.mark = [&mesh, &conditions, periodic = description.grid.periodic](const Index3 &cell,
-                                                                                 const int face)
+      geometry.mark = [&mesh, &conditions, periodic = geometry.periodic_axes()](const Index3 &cell,
+                                                                                const int face)
       {
         const Index3 n_cells = mesh.grid.n_cells();
         const unsigned int id = mesh.boundary_ids.at(6 * flatten(cell, n_cells) + face);
@@ -86,30 +86,30 @@ namespace SchwarzMG::internal
   }
 
   template <int dim>
-  Description describe(const RecognizedMesh &mesh, const Element &element,
-                       const Problem<dim> &problem)
+  ProblemDescription describe(const RecognizedMesh &mesh, const Element &element,
+                              const Problem<dim> &problem)
   {
-    Description description{mesh.grid, element, {}, problem.penalty_factor, {}, {}};
+    Geometry geometry;
+    for (int wall = 0; wall < 2 * dim; ++wall)
+    {
+      const std::string name = "The Robin coefficient of " + wall_name(wall);
+      const dealii::Function<dim> *alpha = problem.variable_robin_coefficient[wall];
+      geometry.set_wall(wall, problem.walls[wall].type,
+                        alpha == nullptr ? Sampler(problem.walls[wall].robin_coefficient, name, dim,
+                                                   Admissible::non_negative)
+                                         : make_sampler(alpha, name, Admissible::non_negative));
+    }
+    if (!problem.boundary_conditions.empty())
+      add_marks(mesh, problem.boundary_conditions, geometry);
+
+    ProblemDescription description(mesh.grid, element, geometry, problem.penalty_factor);
     description.diffusivity =
       diffusivity_samplers<dim>(problem.diffusivity, problem.directional_diffusivity);
     description.reaction =
       problem.variable_reaction == nullptr
         ? Sampler(problem.reaction, "", dim, Admissible::non_negative)
         : make_sampler(problem.variable_reaction, "The reaction", Admissible::non_negative);
-    for (int wall = 0; wall < 2 * dim; ++wall)
-    {
-      description.walls[wall] = problem.walls[wall];
-      description.grid.periodic[wall / 2] = problem.walls[wall].type == WallType::periodic;
-      const Sampler alpha =
-        make_sampler(problem.variable_robin_coefficient[wall],
-                     "The Robin coefficient of " + wall_name(wall), Admissible::non_negative);
-      if (!alpha.constant())
-        description.geometry.variable_robin[wall] = alpha;
-      else if (problem.variable_robin_coefficient[wall] != nullptr)
-        description.walls[wall].robin_coefficient = *alpha.constant();
-    }
-    if (!problem.boundary_conditions.empty())
-      add_marks(mesh, problem.boundary_conditions, description);
+
     return description;
   }
 
@@ -133,8 +133,8 @@ namespace SchwarzMG::internal
     return samplers;
   }
 
-  template Description describe(const RecognizedMesh &, const Element &, const Problem<2> &);
-  template Description describe(const RecognizedMesh &, const Element &, const Problem<3> &);
+  template ProblemDescription describe(const RecognizedMesh &, const Element &, const Problem<2> &);
+  template ProblemDescription describe(const RecognizedMesh &, const Element &, const Problem<3> &);
   template DiffusivitySamplers
   diffusivity_samplers<2>(const dealii::Function<2> *,
                           const std::array<const dealii::Function<2> *, 2> &);

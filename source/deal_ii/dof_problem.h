@@ -1,18 +1,19 @@
 #pragma once
 
 #include "deal_ii/recognition.h"
+#include "discretization/boundary/boundary.h"
 #include "solvers/problem/description.h"
 
 #include <deal.II/base/function.h>
 
 namespace SchwarzMG::internal
 {
-  // From deal.II's functions and boundary ids to what the Engine takes.
+  // From deal.II's functions and boundary ids to what the SolverCore takes.
 
   /// It refers to the mesh and to the problem's functions.
   template <int dim>
-  Description describe(const RecognizedMesh &mesh, const Element &element,
-                       const Problem<dim> &problem);
+  ProblemDescription describe(const RecognizedMesh &mesh, const Element &element,
+                              const Problem<dim> &problem);
 
   /// A null `scalar` means 1.
   template <int dim>

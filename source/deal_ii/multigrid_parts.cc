@@ -11,18 +11,16 @@ namespace SchwarzMG
 
   namespace internal::adaptors
   {
-    using Start = Smoother<double>::Start;
-    using Phase = Smoother<double>::Phase;
 
     /// A cycle whose parts work on deal.II's vectors, in the user's units.
     class Levels
     {
     public:
-      Levels(const Engine &engine, MPI_Comm communicator)
-        : engine(engine), revision(engine.revision()), unit(engine.equation().units().matrix()),
-          its_cycle(engine.equation().matrix(), engine.cycle_reaction(), engine.plan(), profile)
+      Levels(const SolverCore &core, MPI_Comm communicator)
+        : core(core), revision(core.revision()), unit(core.fine().units().matrix()),
+          its_cycle(core.fine().matrix(), core.fine().regular_reaction(), core.plan(), profile)
       {
-        const Communicator &ranks = engine.discretization().communicator();
+        const Communicator &ranks = core.mesh().communicator();
         for (Index l = 0; l < its_cycle.n_levels(); ++l)
         {
           const auto own = static_cast<double>(product(its_cycle.space(l).layout.n_nodes));
@@ -37,14 +35,14 @@ namespace SchwarzMG
         }
       }
 
-      const Engine &engine;
+      const SolverCore &core;
       const Index revision;
       const double unit; ///< Of the operators and the right-hand sides.
       std::vector<std::shared_ptr<const dealii::Utilities::MPI::Partitioner>> partitioners;
 
       Cycle<double> &cycle(const unsigned int level)
       {
-        if (engine.revision() != revision)
+        if (core.revision() != revision)
           throw InvalidInput(
             "The coefficients of the Solver have changed. Make its MultigridParts anew.");
         if (level >= its_cycle.n_levels())
@@ -63,7 +61,7 @@ namespace SchwarzMG
         const Space &space = checked_space(level, vector);
         const double *next = vector.begin();
         space.for_each_node([&](const Index i, double) { field[i] = factor * *next++; });
-        engine.discretization().boundary.clear_solids(space.layout, field);
+        core.mesh().boundary.clear_solids(space.layout, field);
       }
 
       void add(const unsigned int level, const Field<double> &field, const double factor,
@@ -201,7 +199,7 @@ namespace SchwarzMG
   struct MultigridParts<dim>::Implementation
   {
     explicit Implementation(const typename Solver<dim>::Implementation &solver)
-      : solver(solver), levels(solver.engine, communicator_of(solver.dof_handler)),
+      : solver(solver), levels(solver.core, communicator_of(solver.dof_handler)),
         top(levels.partitioners.size() - 1), operators(0, top)
     {
       for (unsigned int level = 0; level <= top; ++level)

@@ -86,6 +86,7 @@ namespace SchwarzMG
            {
              Settings parsed = SolverInput(parameters, constants_of(parameters)).settings;
              parsed.monitor = monitor;
+             parsed.change_monitor = change_monitor;
              *this = parsed;
            });
   }
@@ -157,14 +158,15 @@ namespace SchwarzMG
     {
       const Constants constants = constants_of(parameters);
       const BoundaryInput boundary(parameters, constants, dim);
-      if (boundary.values.size() > 6)
+      if (!boundary.geometry.patches.empty() || !boundary.geometry.solids.empty())
         throw InvalidInput("The section Boundary has solids or patches, which a Problem cannot "
                            "hold. Use boundary_conditions, or an ArraySolver.");
       for (int wall = 0; wall < 2 * dim; ++wall)
-        if (boundary.geometry.variable_robin[wall] && variable_robin_coefficient[wall] == nullptr)
-          throw InvalidInput(boundary.geometry.variable_robin[wall]->name() +
+        if (!boundary.geometry.walls[wall].is_plain() &&
+            variable_robin_coefficient[wall] == nullptr)
+          throw InvalidInput(boundary.geometry.walls[wall].robin_coefficient.name() +
                              ": Give a number, or set variable_robin_coefficient first.");
-      std::copy_n(boundary.walls.begin(), 2 * dim, walls.begin());
+      std::copy_n(boundary.geometry.plain_walls().begin(), 2 * dim, walls.begin());
       if (variable_reaction == nullptr)
         reaction = parameters["Problem/Reaction"].number(constants);
       penalty_factor = parameters["Discretization/Penalty factor"].number(constants);

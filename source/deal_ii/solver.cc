@@ -4,7 +4,7 @@
 #include "deal_ii/function_sampler.h"
 #include "deal_ii/triangulation.h"
 #include "postprocess/integrals.h"
-#include "solvers/planning/cost_model.h"
+#include "solvers/planning/memory_model.h"
 
 namespace SchwarzMG
 {
@@ -36,7 +36,7 @@ namespace SchwarzMG
     const RecognizedMesh recognized =
       recognize_mesh(dof_handler.get_triangulation(), *communicator,
                      problem.boundary_conditions.empty() ? Holes::refused : Holes::allowed);
-    const Description description =
+    const ProblemDescription description =
       describe(recognized, recognize_element(dof_handler, *communicator), problem);
     auto mesh = std::make_unique<typename Implementation::Mesh>();
     mesh->dof_handler = &dof_handler;
@@ -64,7 +64,7 @@ namespace SchwarzMG
                                              n_cells[2] * finite_element->n_dofs_per_cell()))
       throw InvalidInput(*overflow);
 
-    const Description description = describe(whole_box, element, problem);
+    const ProblemDescription description = describe(whole_box, element, problem);
     auto mesh = std::make_unique<typename Implementation::Mesh>();
     mesh->own_triangulation = make_triangulation<dim>(description.grid, communicator);
     mesh->own_dof_handler = std::make_unique<dealii::DoFHandler<dim>>(*mesh->own_triangulation);
@@ -93,13 +93,13 @@ namespace SchwarzMG
   template <int dim>
   const Choices &Solver<dim>::choices() const
   {
-    return implementation->engine.choices();
+    return implementation->core.choices();
   }
 
   template <int dim>
   bool Solver<dim>::is_singular() const
   {
-    return implementation->engine.is_singular();
+    return implementation->core.is_singular();
   }
 
   template <int dim>
@@ -129,9 +129,9 @@ namespace SchwarzMG
                                              const BoundaryData<dim> &boundary_data) const
   {
     Loads loads{make_sampler(&source, "The source"), {}, {}};
-    loads.boundary = boundary_samplers<dim>(implementation->engine.discretization().boundary,
+    loads.boundary = boundary_samplers<dim>(implementation->core.mesh().boundary,
                                             implementation->ids, wall_data, boundary_data);
-    implementation->engine.assemble_right_hand_side(implementation->writer(b), loads);
+    implementation->core.assemble_right_hand_side(implementation->writer(b), loads);
   }
 
   template <int dim>
@@ -150,8 +150,8 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::interpolate(const OutputVector u, const dealii::Function<dim> &function) const
   {
-    implementation->engine.interpolate(implementation->writer(u),
-                                       make_sampler(&function, "The function"));
+    implementation->core.interpolate(implementation->writer(u),
+                                     make_sampler(&function, "The function"));
   }
 
   template <int dim>
@@ -165,7 +165,7 @@ namespace SchwarzMG
       std::copy(source.point.begin(), source.point.end(), loads.back().point.begin());
     }
     const Implementation &self = *implementation;
-    implementation->engine.add_point_sources(self.reader(b), self.writer(b), loads);
+    implementation->core.add_point_sources(self.reader(b), self.writer(b), loads);
   }
 
   template <int dim>
@@ -176,7 +176,7 @@ namespace SchwarzMG
     const Writer result = self.writer(u);
     const Reader load = self.reader(b);
     self.report =
-      self.engine.solve(result, load, is_zero(u, *self.communicator) ? Reader() : self.reader(u));
+      self.core.solve(result, load, is_zero(u, *self.communicator) ? Reader() : self.reader(u));
     self.report.seconds = stopwatch.seconds();
     if (!self.report.converged())
       throw dealii::SolverControl::NoConvergence(self.report.n_iterations(),
@@ -193,7 +193,7 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::keep_solutions(const unsigned int count)
   {
-    implementation->engine.keep_solutions(count);
+    implementation->core.keep_solutions(count);
   }
 
   template <int dim>
@@ -202,13 +202,13 @@ namespace SchwarzMG
     Problem<dim> problem;
     problem.reaction = reaction;
     problem.check();
-    implementation->engine.set_reaction(Sampler(reaction, "", dim, Admissible::non_negative));
+    implementation->core.set_reaction(Sampler(reaction, "", dim, Admissible::non_negative));
   }
 
   template <int dim>
   void Solver<dim>::set_reaction(const dealii::Function<dim> &reaction)
   {
-    implementation->engine.set_reaction(
+    implementation->core.set_reaction(
       make_sampler(&reaction, "The reaction", Admissible::non_negative));
   }
 
@@ -217,7 +217,7 @@ namespace SchwarzMG
   Solver<dim>::set_diffusivity(const dealii::Function<dim> &diffusivity,
                                const std::array<const dealii::Function<dim> *, dim> &directional)
   {
-    implementation->engine.set_diffusivity(diffusivity_samplers<dim>(&diffusivity, directional));
+    implementation->core.set_diffusivity(diffusivity_samplers<dim>(&diffusivity, directional));
   }
 
   template <int dim>
@@ -225,11 +225,11 @@ namespace SchwarzMG
                            const BoundaryData<dim> &boundary_data) const -> Fluxes
   {
     const Implementation &self = *implementation;
-    const Discretization &mesh = self.engine.discretization();
+    const BrickMesh &mesh = self.core.mesh();
     Field<double> values(mesh.layout.size);
     self.reader(u)(1, values);
     const auto list =
-      boundary_fluxes(self.engine.equation(), values,
+      boundary_fluxes(self.core.fine(), values,
                       boundary_samplers<dim>(mesh.boundary, self.ids, wall_data, boundary_data));
 
     Fluxes result{};
@@ -264,11 +264,11 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::Operator::vmult(const OutputVector dst, const InputVector src) const
   {
-    const auto apply = kind == Kind::system ? &Engine::apply_system
-                       : kind == Kind::mass ? &Engine::apply_mass
-                                            : &Engine::apply_cycle;
+    const auto apply = kind == Kind::system ? &SolverCore::apply_system
+                       : kind == Kind::mass ? &SolverCore::apply_mass
+                                            : &SolverCore::apply_cycle;
     const Reader in = owner->reader(src);
-    (owner->engine.*apply)(owner->writer(dst), in);
+    (owner->core.*apply)(owner->writer(dst), in);
   }
 
   template <int dim>

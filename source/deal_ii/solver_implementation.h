@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "deal_ii/dof_problem.h"
 #include "deal_ii/vector_map.h"
-#include "solvers/engine.h"
+#include "solvers/solver_core.h"
 
 #include <schwarzmg/solvers/solver.h>
 
@@ -11,7 +11,7 @@
 
 namespace SchwarzMG
 {
-  /// An Engine, and the way between its bricks and the vectors of a DoFHandler.
+  /// An SolverCore, and the way between its bricks and the vectors of a DoFHandler.
   template <int dim>
   struct Solver<dim>::Implementation
   {
@@ -28,12 +28,12 @@ namespace SchwarzMG
     };
 
     Implementation(std::unique_ptr<const internal::Communicator> its_communicator,
-                   std::unique_ptr<Mesh> its_mesh, const internal::Description &description,
+                   std::unique_ptr<Mesh> its_mesh, const internal::ProblemDescription &description,
                    const Problem<dim> &problem, const Settings &settings)
       : communicator(std::move(its_communicator)), mesh(std::move(its_mesh)),
-        dof_handler(*mesh->dof_handler), engine(description, *communicator, settings),
-        map(internal::locate_cells(dof_handler, description.grid),
-            engine.discretization().partition, engine.discretization().layout)
+        dof_handler(*mesh->dof_handler), core(description, *communicator, settings),
+        map(internal::locate_cells(dof_handler, description.grid), core.mesh().partition,
+            core.mesh().layout)
     {
       for (const auto &condition : problem.boundary_conditions)
         ids.push_back(condition.first);
@@ -88,7 +88,7 @@ namespace SchwarzMG
     const std::unique_ptr<const internal::Communicator> communicator;
     std::unique_ptr<Mesh> mesh;
     const dealii::DoFHandler<dim> &dof_handler;
-    internal::Engine engine;
+    internal::SolverCore core;
     const internal::VectorMap map;
     std::vector<unsigned int> ids; ///< Of the conditions by boundary id.
     Report report;

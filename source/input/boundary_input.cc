@@ -1,19 +1,25 @@
 #include "input/boundary_input.h"
 
 #include "base/text.h"
+#include "discretization/boundary/wall_types.h"
 
 namespace SchwarzMG::internal
 {
-  const Names<WallType> wall_type_names = {{WallType::periodic, "periodic"},
-                                           {WallType::dirichlet, "Dirichlet"},
-                                           {WallType::neumann, "Neumann"},
-                                           {WallType::robin, "Robin"}};
 
   namespace
   {
     constexpr int most_solids_or_patches = 16;
 
-    const Names<WallType> part_type_names(wall_type_names.begin() + 1, wall_type_names.end());
+    Names<WallType> type_names(const PartKind kind)
+    {
+      Names<WallType> names;
+      for (const WallTypeEntry &entry : wall_types)
+        if (kind == PartKind::wall || entry.suits_parts)
+          names.emplace_back(entry.type, entry.name);
+      return names;
+    }
+
+    const Names<WallType> part_type_names = type_names(PartKind::patch);
 
     Names<int> wall_names()
     {
@@ -80,6 +86,8 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
+  const Names<WallType> wall_type_names = type_names(PartKind::wall);
+
   void BoundaryInput::declare(Parameters &parameters)
   {
     parameters.declare_choice(
@@ -123,23 +131,18 @@ namespace SchwarzMG::internal
 
   BoundaryInput::BoundaryInput(const Parameters &parameters, const Constants &constants,
                                const int dim)
-    : values(6)
+    : values(geometry.walls.size())
   {
     for (int wall = 0; wall < 2 * dim; ++wall)
     {
       const Sampler alpha = parse_function(wall_parameter(parameters, wall, "Robin coefficient"),
                                            constants, dim, Admissible::non_negative);
-      walls[wall] = {wall_parameter(parameters, wall, "Type").choice(wall_type_names),
-                     alpha.constant().value_or(1)};
-      if (!alpha.constant() && walls[wall].type == WallType::robin)
-        geometry.variable_robin[wall] = alpha;
+      geometry.set_wall(wall, wall_parameter(parameters, wall, "Type").choice(wall_type_names),
+                        alpha);
       values[wall] = parse_function(wall_parameter(parameters, wall, "Value"), constants, dim);
     }
     for (int wall = 0; wall < 2 * dim; ++wall)
-      if (walls[wall].type == WallType::periodic && walls[wall ^ 1].type != WallType::periodic)
-        wall_parameter(parameters, wall, "Type")
-          .refuse(text("The wall ", wall_name(wall), " is periodic, but ", wall_name(wall ^ 1),
-                       " is not. Make both periodic or neither."));
+      wall_parameter(parameters, wall, "Type").parse_with([&] { geometry.check_wall(wall); });
 
     label_file = open_field(parameters["Mesh/Label file"], dim);
     for (int number = 1; number <= most_solids_or_patches; ++number)
@@ -149,13 +152,14 @@ namespace SchwarzMG::internal
   }
 
   BoundaryPart BoundaryInput::parse_part(const Parameters &parameters, const Constants &constants,
-                                         const int dim, const std::string &name)
+                                         const int dim, const PartKind kind,
+                                         const std::string &name)
   {
     const std::string section = "Boundary/" + name;
     values.push_back(parse_function(parameters[section + "/Value"], constants, dim));
     const Sampler alpha = parse_function(parameters[section + "/Robin coefficient"], constants, dim,
                                          Admissible::non_negative);
-    return {name, parameters[section + "/Type"].choice(part_type_names), alpha};
+    return {kind, name, parameters[section + "/Type"].choice(part_type_names), alpha};
   }
 
   void BoundaryInput::parse_patch(const Parameters &parameters, const Constants &constants,
@@ -169,11 +173,12 @@ namespace SchwarzMG::internal
     const int index = wall.choice(wall_names());
     if (index >= 2 * dim)
       wall.refuse("A problem of Dimension 2 has no such wall.");
-    if (walls[index].type == WallType::periodic)
+    if (geometry.walls[index].type == WallType::periodic)
       wall.refuse(
         "This wall is periodic, and so no boundary. Choose another, or give it another Type.");
     const Sampler shape = parse_function(where, constants, dim);
-    geometry.patches.push_back({parse_part(parameters, constants, dim, name), index, shape});
+    geometry.patches.push_back(
+      {parse_part(parameters, constants, dim, PartKind::patch, name), index, shape});
   }
 
   void BoundaryInput::parse_solid(const Parameters &parameters, const Constants &constants,
@@ -184,7 +189,7 @@ namespace SchwarzMG::internal
     const Parameter &label = parameters["Boundary/" + name + "/Label"];
     if (where.value.empty() && label.value.empty())
       return refuse_if_used(parameters, "Boundary/" + name, "Where and no Label");
-    SolidShape solid{parse_part(parameters, constants, dim, name), number, {}};
+    SolidShape solid{parse_part(parameters, constants, dim, PartKind::solid, name), number, {}};
     if (!where.value.empty())
       solid.where.push_back(parse_function(where, constants, dim));
     if (!label.value.empty())

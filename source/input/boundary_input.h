@@ -11,9 +11,6 @@ namespace SchwarzMG::internal
     static void declare(Parameters &parameters);
     BoundaryInput(const Parameters &parameters, const Constants &constants, int dim);
 
-    /// A wall whose α varies has the α = 1 here.
-    std::array<Wall, 6> walls = {};
-
     /// All but the solids that a label selects, which need a mesh.
     Geometry geometry;
 
@@ -36,7 +33,7 @@ namespace SchwarzMG::internal
 
     /// Reads Type and Robin coefficient, and appends Value to `values`.
     BoundaryPart parse_part(const Parameters &parameters, const Constants &constants, int dim,
-                            const std::string &name);
+                            PartKind kind, const std::string &name);
 
     std::shared_ptr<const NamedArray> label_file;
     std::vector<Label> labels;

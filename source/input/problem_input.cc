@@ -119,10 +119,7 @@ namespace SchwarzMG::internal
 
   bool ProblemInput::is_separable() const
   {
-    const auto &robin = boundary.geometry.variable_robin;
-    return !nu_may_vary() && reaction.constant() && boundary.values.size() == 6 &&
-           std::none_of(robin.begin(), robin.end(),
-                        [](const auto &alpha) { return alpha.has_value(); });
+    return !nu_may_vary() && reaction.constant() && boundary.geometry.is_plain();
   }
 
   PosedProblem ProblemInput::pose(FieldContext &context, const double penalty_factor) const
@@ -130,10 +127,11 @@ namespace SchwarzMG::internal
     for (const PointLoad &load : point_sources)
       parameters["Problem/Point sources"].parse_with([&]
                                                      { check_inside(context.grid, load.point); });
-    PosedProblem problem{{context.grid, context.element, boundary.walls, penalty_factor, {}, {}},
-                         {{}, boundary.values, point_sources},
-                         exact};
-    problem.description.geometry = boundary.geometry_on(context);
+    PosedProblem problem{
+      {context.grid, context.element, boundary.geometry_on(context), penalty_factor},
+      {{}, boundary.values, point_sources},
+      exact};
+
     problem.loads.source = source.on_mesh(context);
     problem.description.reaction = reaction.on_mesh(context);
     problem.description.diffusivity.scalar = diffusivity.on_mesh(context);
@@ -157,7 +155,7 @@ namespace SchwarzMG::internal
       {
         std::array<double, 3> flux = {};
         flux[wall / 2] = wall % 2 == 0 ? -nu : nu;
-        const auto &[type, alpha] = boundary.walls[wall];
+        const auto [type, alpha] = boundary.geometry.plain_walls()[wall];
         value = type == WallType::dirichlet ? *problem.exact
                                             : term(type == WallType::robin ? alpha : 0, flux, 0);
       }

@@ -8,7 +8,7 @@ namespace SchwarzMG::internal
   /// All functions of a problem, ready for one mesh.
   struct PosedProblem
   {
-    Description description;
+    ProblemDescription description;
     Loads loads;
     std::optional<Sampler> exact;
   };

@@ -13,7 +13,10 @@ namespace SchwarzMG::internal
   const Names<Method> method_names = {{Method::automatic, "auto"},
                                       {Method::multigrid, "MG"},
                                       {Method::multigrid_cg, "MG-CG"},
-                                      {Method::direct, "direct"}};
+                                      {Method::direct, "direct"},
+                                      {Method::low_order_cg, "LOR-CG"}};
+  const Names<Remedy> remedy_names = {{Remedy::double_precision, "double"},
+                                      {Remedy::low_order_cg, "LOR-CG"}};
   const Names<Precision> precision_names = {
     {Precision::automatic, "auto"}, {Precision::full, "double"}, {Precision::mixed, "mixed"}};
   const Names<CoarseSolver> coarse_solver_names = {{CoarseSolver::automatic, "auto"},
@@ -43,7 +46,9 @@ namespace SchwarzMG::internal
     parameters.declare_choice(
       "Solver/Method", "auto", method_names,
       "MG repeats V-cycles, MG-CG accelerates them, and direct diagonalizes whole axes, which "
-      "needs a constant diffusivity. With auto, a cost model picks direct or MG-CG.");
+      "needs a constant diffusivity. LOR-CG is conjugate gradients with AMG on the low-order twin, "
+      "which is slower but solves any problem. With auto, a cost model picks direct or MG-CG, and "
+      "goes over to LOR-CG where that is faster.");
     parameters.declare(
       "Solver/Relative tolerance", "1e-10",
       "The residual to reach, relative to the larger of the right-hand side and the first "
@@ -63,7 +68,7 @@ namespace SchwarzMG::internal
     parameters.declare_choice(
       "Solver/Precision", "auto", precision_names,
       "With mixed, the cycle runs in float inside an outer iteration in double. With auto it does "
-      "so unless float falls short. The direct method always uses double.");
+      "so unless float falls short. The methods direct and LOR-CG always use double.");
 
     parameters.declare_choice(
       "Solver/Multigrid/Overlap", "auto", overlap_names,

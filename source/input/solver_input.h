@@ -29,6 +29,7 @@ namespace SchwarzMG::internal
 
   extern const Names<Outcome> outcome_names;
   extern const Names<Method> method_names;
+  extern const Names<Remedy> remedy_names;
   extern const Names<Precision> precision_names;
   extern const Names<CoarseSolver> coarse_solver_names;
 } // namespace SchwarzMG::internal

@@ -126,7 +126,8 @@ namespace SchwarzMG::internal
       if (!(point[d] >= lower - slack && point[d] <= upper + slack))
         throw InvalidInput(text("The point ", point_text(point, grid.dim),
                                 " is outside the box, which spans ", lower, " to ", upper, " in ",
-                                axis_letter(d), "."));
+                                axis_letter(d), "."),
+                           Argument::points);
     }
   }
 } // namespace SchwarzMG::internal

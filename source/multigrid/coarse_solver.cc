@@ -2,219 +2,187 @@
 
 #include "direct/direct.h"
 #include "discretization/operator/diagonal.h"
-#include "discretization/operator/floating_modes.h"
 #include "discretization/operator/layers.h"
-#include "kernels/simd/vector_operations.h"
-#include "multigrid/amg.h"
-
-#include <utility>
+#include "low_order/inner_cg.h"
+#include "low_order/twin.h"
+#include "multigrid/vertex_numbering.h"
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Projects right-hand sides off the null space of an operator, whose λ may change.
-    class Projection
+    struct CoarseThresholds
+    {
+      /// Of the cells. Beyond it Jacobi no longer damps the jumps across the long faces.
+      static constexpr double continuous_aspect_ratio = 2.5;
+
+      /// It keeps Jacobi's steps around the continuous space from amplifying any mode.
+      static constexpr double jacobi_damping = 0.7;
+
+      /// By CG with Jacobi. The paper's rates need the level to be solved all but exactly.
+      static constexpr double exact_reduction = 1e-6;
+
+      /// Layers are inverted exactly but for Robin walls along them, so a few steps gain this.
+      static constexpr double layered_reduction = 1e-3;
+
+      /// These only end a breakdown. Jacobi's steps grow with the cells along the box.
+      static constexpr Index most_steps = 50;
+      static constexpr Index most_jacobi_steps = 10000;
+
+      /// A preconditioner is made anew once λ has changed by this factor, which costs CG a step.
+      static constexpr double stale_reaction = 2;
+    };
+
+    /// z ≈ A⁻¹ r
+    using Preconditioner = std::function<void(Field<double> &z, const Field<double> &r)>;
+    using PreconditionerMaker = std::function<Preconditioner(const FloatingModes &)>;
+
+    Preconditioner make_jacobi(const LaplaceOperator<double> &matrix)
+    {
+      return [inverse = std::make_shared<Field<double>>(Diagonal(matrix).inverse())](
+               Field<double> &z, const Field<double> &r)
+      { assign(z, std::multiplies<>(), *inverse, r); };
+    }
+
+    Preconditioner make_layered(const LaplaceOperator<double> &matrix, const int d)
+    {
+      const std::shared_ptr solver = DirectSolver<double>::create(
+        matrix.space, layered_axes(matrix.space, *matrix.coefficients, d, matrix.reaction()));
+      return [solver](Field<double> &z, const Field<double> &r) { solver->solve(z, r, 0); };
+    }
+
+    Preconditioner make_amg(LaplaceOperator<double> &matrix, const FloatingModes &floating)
+    {
+      const Space &space = matrix.space;
+      if (!continuous_space_suffices(space.mesh.grid.stretched(space.units.length)))
+        return [twin = std::make_shared<Twin>(matrix, floating, NodeNumbering(space))](
+                 Field<double> &z, const Field<double> &r) { twin->vmult(z, r); };
+
+      const auto twin =
+        std::make_shared<Twin>(matrix, floating, number_vertices(matrix), make_ml_amg);
+      const auto jacobi =
+        std::make_shared<Field<double>>(Diagonal(matrix).inverse(CoarseThresholds::jacobi_damping));
+      const auto rest = std::make_shared<Field<double>>(jacobi->size());
+      return [=, &matrix](Field<double> &z, const Field<double> &r)
+      {
+        assign(z, std::multiplies<>(), *jacobi, r);
+        matrix.residual(*rest, z, r);
+        twin->vmult(*rest, *rest);
+        add_scaled(z, 1, *rest);
+        matrix.residual(*rest, z, r);
+        assign(
+          z,
+          [](const double old, const double scale, const double left)
+          { return old + scale * left; },
+          z, *jacobi, *rest);
+      };
+    }
+
+    /// Preconditioned conjugate gradients, in double.
+    template <typename Number>
+    class Iterative final : public CoarseLevelSolver<Number>
     {
     public:
-      explicit Projection(const LaplaceOperator<double> &matrix) : matrix(matrix) {}
-
-      void operator()(Field<double> &b)
+      Iterative(LaplaceOperator<double> &matrix, PreconditionerMaker maker, const double reduction,
+                const Index most_steps)
+        : matrix(matrix), maker(std::move(maker)), most_steps(most_steps),
+          load(matrix.space.layout.size), solution(load.size()),
+          cg(matrix.space.communicator(), load.size(), reduction)
       {
-        const Space &space = matrix.space;
-        if (matrix.coefficients != nullptr)
-        {
-          if (!modes ||
-              std::exchange(has_reaction, matrix.reaction() > 0) != (matrix.reaction() > 0))
-            modes.emplace(matrix, *matrix.coefficients->boundary, 0);
-          if (!modes->is_empty())
-            modes->balance(b);
-        }
-        else if (matrix.reaction() == 0 && space.is_singular())
-        {
-          double sum = 0;
-          space.for_each_node([&](const Index i, double) { sum += b[i]; });
-          const double mean = space.communicator().sum(sum) / space.n_unknowns();
-          space.for_each_node([&](const Index i, double) { b[i] -= mean; });
-        }
+        build();
+      }
+
+      void solve(Field<Number> &u, const Field<Number> &b) override
+      {
+        if (std::max(built_for, matrix.reaction()) >
+            CoarseThresholds::stale_reaction * std::min(built_for, matrix.reaction()))
+          build();
+        assign_scaled(load, 1, b);
+        cg.solve(
+          solution, load, most_steps,
+          [this](Field<double> &q, const Field<double> &p) { return matrix.vmult(q, p); },
+          [this](Field<double> &z, Field<double> &r)
+          {
+            singular->balance(r);
+            preconditioner(z, r);
+          });
+        assign_scaled(u, 1, solution);
       }
 
     private:
-      const LaplaceOperator<double> &matrix;
-      bool has_reaction = matrix.reaction() > 0;
-      std::optional<FloatingModes> modes;
+      void build()
+      {
+        built_for = matrix.reaction();
+        preconditioner = maker(singular.emplace(matrix, 0));
+      }
+
+      LaplaceOperator<double> &matrix;
+      const PreconditionerMaker maker;
+      const Index most_steps;
+      Field<double> load, solution;
+      InnerCg cg;
+      double built_for = 0;
+      std::optional<FloatingModes> singular;
+      Preconditioner preconditioner;
     };
 
-    class Direct
+    /// Fast diagonalization in the precision `Inner`.
+    template <typename Number, typename Inner>
+    class Direct final : public CoarseLevelSolver<Number>
     {
     public:
       explicit Direct(const LaplaceOperator<double> &matrix)
-        : matrix(matrix), solver(DirectSolver<double>::create(matrix.space, matrix.space.axes))
-      {
-      }
-
-      void solve(Field<double> &u, Field<double> &b)
-      {
-        project(b);
-        solver->solve(u, b, matrix.reaction());
-      }
-
-    private:
-      const LaplaceOperator<double> &matrix;
-      std::unique_ptr<DirectSolver<double>> solver;
-      Projection project{matrix};
-    };
-
-    /// Fast diagonalization for a medium in layers. It is exact but for Robin walls along them.
-    class Layered
-    {
-    public:
-      Layered(const LaplaceOperator<double> &matrix, const int d)
-        : solver(DirectSolver<double>::create(
-            matrix.space, layered_axes(matrix.space, *matrix.coefficients, d, matrix.reaction())))
-      {
-      }
-
-      void vmult(Field<double> &z, const Field<double> &r) { solver->solve(z, r, 0); }
-
-    private:
-      std::unique_ptr<DirectSolver<double>> solver;
-    };
-
-    class Jacobi
-    {
-    public:
-      explicit Jacobi(const LaplaceOperator<double> &matrix)
-        : matrix(matrix), reaction(matrix.reaction()), inverse(Diagonal(matrix).inverse())
-      {
-      }
-
-      void vmult(Field<double> &z, const Field<double> &r)
-      {
-        if (std::exchange(reaction, matrix.reaction()) != matrix.reaction())
-          inverse = Diagonal(matrix).inverse();
-        assign(z, std::multiplies<>(), inverse, r);
-      }
-
-    private:
-      const LaplaceOperator<double> &matrix;
-      double reaction;
-      Field<double> inverse;
-    };
-
-    /// Preconditioned conjugate gradients, until the residual has fallen by `reduction` in the
-    /// preconditioner's norm, which weighs a region of small ν as much as any other.
-    template <typename Preconditioner>
-    class Iterative
-    {
-    public:
-      template <typename... Arguments>
-      Iterative(LaplaceOperator<double> &matrix, const double reduction, const Index most_steps,
-                const Arguments &...arguments)
-        : matrix(matrix), preconditioner(matrix, arguments...), reduction(reduction),
-          most_steps(most_steps), z(matrix.space.layout.size), p(z.size()), q(z.size())
-      {
-      }
-
-      void solve(Field<double> &u, Field<double> &r)
-      {
-        const Communicator &communicator = matrix.space.communicator();
-        u.set_zero();
-        double first = 0;
-        double previous = 0;
-        for (Index step = 0; step < most_steps; ++step)
-        {
-          project(r);
-          preconditioner.vmult(z, r);
-          const double current = communicator.sum(dot(z, r));
-          first = step == 0 ? current : first;
-          const double beta = step == 0 ? 0. : current / previous;
-          assign(
-            p,
-            [beta](const double new_z, const double old_p)
-            { return beta == 0 ? new_z : new_z + beta * old_p; },
-            z, p);
-          const double energy = communicator.sum(matrix.vmult(q, p));
-          if (!(current > 0 && energy > 0))
-            break;
-          add_scaled(u, current / energy, p);
-
-          // The next value is known only after another preconditioner step, so it is extrapolated.
-          if (step > 0 && current * std::min(beta, 1.) <= reduction * reduction * first)
-            break;
-          add_scaled(r, -current / energy, q);
-          previous = current;
-        }
-      }
-
-    private:
-      LaplaceOperator<double> &matrix;
-      Preconditioner preconditioner;
-      double reduction;
-      Index most_steps;
-      Field<double> z, p, q;
-      Projection project{matrix};
-    };
-
-    /// Runs a method in double, on a copy of b that it may overwrite.
-    template <typename Number, typename Method>
-    class InDouble final : public CoarseLevelSolver<Number>
-    {
-    public:
-      template <typename... Arguments>
-      explicit InDouble(LaplaceOperator<double> &matrix, const Arguments &...arguments)
-        : method(matrix, arguments...), load(matrix.space.layout.size), solution(load.size())
+        : matrix(matrix), solver(DirectSolver<Inner>::create(matrix.space, matrix.space.axes)),
+          copy(std::is_same_v<Number, Inner> ? 0 : matrix.space.layout.size)
       {
       }
 
       void solve(Field<Number> &u, const Field<Number> &b) override
       {
-        assign_scaled(load, 1, b);
-        method.solve(solution, load);
-        assign_scaled(u, 1, solution);
-      }
-
-    private:
-      Method method;
-      Field<double> load, solution;
-    };
-
-    class DirectInFloat final : public CoarseLevelSolver<float>
-    {
-    public:
-      explicit DirectInFloat(const LaplaceOperator<double> &matrix)
-        : matrix(matrix), solver(DirectSolver<float>::create(matrix.space, matrix.space.axes))
-      {
-      }
-
-      void solve(Field<float> &u, const Field<float> &b) override
-      {
-        solver->solve(u, b, matrix.reaction());
+        if constexpr (std::is_same_v<Number, Inner>)
+          solver->solve(u, b, matrix.reaction());
+        else
+        {
+          assign_scaled(copy, 1, b);
+          solver->solve(copy, copy, matrix.reaction());
+          assign_scaled(u, 1, copy);
+        }
       }
 
     private:
       const LaplaceOperator<double> &matrix;
-      std::unique_ptr<DirectSolver<float>> solver;
+      std::unique_ptr<DirectSolver<Inner>> solver;
+      Field<Inner> copy;
     };
   } // namespace
+
+  bool continuous_space_suffices(const Grid &grid)
+  {
+    return grid.aspect_ratio() <= CoarseThresholds::continuous_aspect_ratio;
+  }
 
   template <typename Number>
   std::unique_ptr<CoarseLevelSolver<Number>> make_coarse_solver(const CyclePlan &plan,
                                                                 LaplaceOperator<double> &matrix)
   {
-    const CoarseSolver kind = plan.coarse_solver;
-    if (kind == CoarseSolver::direct && matrix.coefficients != nullptr)
-      return std::make_unique<InDouble<Number, Iterative<Layered>>>(matrix, 1e-3, 100,
-                                                                    *plan.smoother.layer_axis);
-    if constexpr (std::is_same_v<Number, float>)
-      if (kind == CoarseSolver::direct && plan.is_tame)
-        return std::make_unique<DirectInFloat>(matrix);
-    if (kind == CoarseSolver::direct)
-      return std::make_unique<InDouble<Number, Direct>>(matrix);
-    if (kind == CoarseSolver::amg)
-      return std::make_unique<InDouble<Number, Iterative<AlgebraicMultigrid>>>(
-        matrix, plan.amg_reduction, 50);
-    return std::make_unique<InDouble<Number, Iterative<Jacobi>>>(matrix, 1e-6, 10000);
+    using Limits = CoarseThresholds;
+    if (plan.coarse_solver == CoarseSolver::amg)
+      return std::make_unique<Iterative<Number>>(
+        matrix, [&matrix](const FloatingModes &floating) { return make_amg(matrix, floating); },
+        plan.amg_reduction, Limits::most_steps);
+    if (plan.coarse_solver == CoarseSolver::cg)
+      return std::make_unique<Iterative<Number>>(
+        matrix, [&matrix](const FloatingModes &) { return make_jacobi(matrix); },
+        Limits::exact_reduction, Limits::most_jacobi_steps);
+    if (matrix.coefficients)
+      return std::make_unique<Iterative<Number>>(
+        matrix,
+        [&matrix, d = *plan.smoother.layer_axis](const FloatingModes &)
+        { return make_layered(matrix, d); },
+        Limits::layered_reduction, Limits::most_steps);
+    if (plan.is_tame)
+      return std::make_unique<Direct<Number, Number>>(matrix);
+    return std::make_unique<Direct<Number, double>>(matrix);
   }
 
   template std::unique_ptr<CoarseLevelSolver<float>> make_coarse_solver(const CyclePlan &,

@@ -16,6 +16,12 @@ namespace SchwarzMG::internal
     virtual void solve(Field<Number> &u, const Field<Number> &b) = 0;
   };
 
+  /**
+   * Whether AMG can work on the continuous space below the level, which has 2^dim times fewer
+   * unknowns. Stretched cells have slow modes that are not continuous, and get the level's twin.
+   */
+  bool continuous_space_suffices(const Grid &grid);
+
   /// The operator must outlive the result.
   template <typename Number>
   std::unique_ptr<CoarseLevelSolver<Number>> make_coarse_solver(const CyclePlan &plan,

@@ -5,53 +5,49 @@
 
 namespace SchwarzMG::internal
 {
-  namespace
-  {
-    template <typename Number>
-    std::optional<Coefficients<Number>> rounded_coefficients(const Level &level)
-    {
-      if (level.coefficients() == nullptr)
-        return std::nullopt;
-      return rounded<Number>(*level.coefficients());
-    }
-  } // namespace
-
-  template <typename Number>
-  Cycle<Number>::Upper::Upper(const Level &level, const Level &coarser, const double reaction,
-                              const LevelPlan &plan, const SmootherPlan &smoother_plan)
-    : coefficients(rounded_coefficients<Number>(level)),
-      matrix(level.space(), coefficients ? &*coefficients : nullptr, reaction),
-      smoother(matrix, level.coefficients(), plan.overlap, smoother_plan),
-      transfer(Transfer<Number>::create(level.space(), coarser.space())),
-      r(level.space().layout.size), pre_steps(plan.pre_smoothing_steps),
-      post_steps(plan.post_smoothing_steps)
-  {
-  }
-
   template <typename Number>
   Cycle<Number>::Cycle(const LaplaceOperator<double> &top, const double reaction,
                        const CyclePlan &plan, Profile &profile)
-    : profile(profile), levels(make_levels(top, plan)),
-      coarse_matrix(levels[0].space(), levels[0].coefficients(), reaction),
-      coarse_solver(make_coarse_solver<Number>(plan, coarse_matrix))
+    : profile(profile), levels(plan.levels.size())
   {
-    for (Index l = 0; l < n_levels(); ++l)
+    const auto penalty_of = [](const LevelPlan &level)
+    { return level.element.degree * (level.element.degree + 1.); };
+    std::optional<Coefficients<double>> coefficients = top.coefficients;
+    levels.back().space = &top.space;
+    for (Index l = n_levels() - 1; l > 0; --l)
     {
-      upper.push_back(l == 0 ? nullptr
-                             : std::make_unique<Upper>(levels[l], levels[l - 1], reaction,
-                                                       plan.levels[l], plan.smoother));
-      arrays.push_back({Field<Number>(space(l).layout.size), Field<Number>(space(l).layout.size)});
+      Level &level = levels[l];
+      const LevelPlan &below = plan.levels[l - 1];
+      levels[l - 1].space = &levels[l - 1].own_space.emplace(
+        top.space.mesh, top.space.units, below.element, below.margins(),
+        std::pow(penalty_of(plan.levels.back()) / penalty_of(below), plan.theta));
+      level.matrix.emplace(space(l), rounded<Number>(coefficients), reaction);
+      level.smoother.emplace(*level.matrix, coefficients, plan.levels[l].overlap, plan.smoother);
+      level.transfer = Transfer<Number>::create(space(l), space(l - 1));
+      level.r = Field<Number>(space(l).layout.size);
+      level.pre_steps = plan.levels[l].pre_smoothing_steps;
+      level.post_steps = plan.levels[l].post_smoothing_steps;
+      if (coefficients)
+        coefficients = coarsen(space(l), *coefficients, space(l - 1),
+                               l > 1 ? plan.coarse_nu : CoarseNu::averaged);
+    }
+    coarse_solver =
+      make_coarse_solver<Number>(plan, coarse_matrix.emplace(space(0), coefficients, reaction));
+    for (Level &level : levels)
+    {
+      level.f = Field<Number>(level.space->layout.size);
+      level.u = Field<Number>(level.f.size());
     }
   }
 
   template <typename Number>
   void Cycle<Number>::set_reaction(const double value)
   {
-    coarse_matrix.set_reaction(value);
+    coarse_matrix->set_reaction(value);
     for (Index l = 1; l < n_levels(); ++l)
     {
-      upper[l]->matrix.set_reaction(value);
-      upper[l]->smoother.update_reaction();
+      levels[l].matrix->set_reaction(value);
+      levels[l].smoother->update_reaction();
     }
   }
 
@@ -60,18 +56,18 @@ namespace SchwarzMG::internal
   {
     for (Index l = 1; l < n_levels(); ++l)
     {
-      const auto [fitted, steep] = upper[l]->smoother.special_cells();
+      const auto [fitted, steep] = levels[l].smoother->special_cells();
       choices.levels[l].n_fitted_cells = static_cast<std::size_t>(fitted);
       choices.levels[l].n_cells_with_inner_steps = static_cast<std::size_t>(steep);
     }
   }
 
   template <typename Number>
-  const Field<Number> &Cycle<Number>::apply()
+  Field<Number> &Cycle<Number>::apply()
   {
     const FlushSubnormals flush;
     visit(n_levels() - 1);
-    return arrays.back().u;
+    return levels.back().u;
   }
 
   template <typename Number>
@@ -82,17 +78,14 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  void Cycle<Number>::smooth(const Index l, const typename Smoother<Number>::Start start,
-                             const typename Smoother<Number>::Phase phase)
+  void Cycle<Number>::smooth(const Index l, const Start start, const Phase phase)
   {
-    using Start = typename Smoother<Number>::Start;
-    Upper &level = *upper[l];
-    const unsigned int n_steps =
-      phase == Smoother<Number>::Phase::before ? level.pre_steps : level.post_steps;
+    Level &level = levels[l];
+    const unsigned int n_steps = phase == Phase::before ? level.pre_steps : level.post_steps;
     if (n_steps == 0 && start == Start::zero)
       u(l).set_zero();
     for (unsigned int step = 0; step < n_steps; ++step)
-      level.smoother.step(u(l), f(l), level.r, step == 0 ? start : Start::given, phase, profile);
+      level.smoother->step(u(l), f(l), level.r, step == 0 ? start : Start::given, profile);
   }
 
   template <typename Number>
@@ -101,18 +94,18 @@ namespace SchwarzMG::internal
     if (l == 0)
       return solve_coarsest();
 
-    Upper &level = *upper[l];
-    smooth(l, Smoother<Number>::Start::zero, Smoother<Number>::Phase::before);
+    Level &level = levels[l];
+    smooth(l, Start::zero, Phase::before);
     if (level.pre_steps > 0)
-      profile.measure(Kernel::cycle_operator, level.matrix.work(3),
-                      [&] { level.matrix.residual(level.r, u(l), f(l)); });
+      profile.measure(Kernel::cycle_operator, level.matrix->work(3),
+                      [&] { level.matrix->residual(level.r, u(l), f(l)); });
     profile.measure(Kernel::transfer, level.transfer->work(1),
                     [&]
                     { level.transfer->restrict(f(l - 1), level.pre_steps > 0 ? level.r : f(l)); });
     visit(l - 1);
     profile.measure(Kernel::transfer, level.transfer->work(2),
                     [&] { level.transfer->prolongate_and_add(u(l), u(l - 1)); });
-    smooth(l, Smoother<Number>::Start::given, Smoother<Number>::Phase::after);
+    smooth(l, Start::given, Phase::after);
   }
 
   template class Cycle<float>;

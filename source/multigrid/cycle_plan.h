@@ -22,7 +22,7 @@ namespace SchwarzMG::internal
   struct CyclePlan
   {
     CoarseSolver coarse_solver = CoarseSolver::direct;
-    double amg_reduction = 0.02; ///< Of the residual, in a coarse solve by AMG.
+    double amg_reduction = 0.02; ///< Of the residual by AMG. It is what a cycle on a box gains.
     bool is_tame = false;        ///< Whether float suffices for more than smoothing.
     CoarseNu coarse_nu = CoarseNu::averaged;
     SmootherPlan smoother;

@@ -4,29 +4,27 @@
 
 namespace SchwarzMG::internal
 {
-  std::unique_ptr<NodalField> make_nodal_field(const Discretization &discretization)
+  std::unique_ptr<NodalField> make_nodal_field(const BrickMesh &mesh)
   {
-    auto field = std::make_unique<NodalField>(discretization.grid, discretization.partition,
-                                              discretization.element, discretization.margins);
-    if (discretization.boundary.has_solids())
-      for_each_index(discretization.layout.n_cells,
-                     [&solids = field->solids.emplace(), &discretization](const Index3 &cell) {
-                       solids.push_back(
-                         static_cast<std::uint8_t>(discretization.boundary.solid_number(cell)));
-                     });
+    auto field =
+      std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins);
+    if (mesh.boundary.has_solids())
+      for_each_index(
+        mesh.layout.n_cells, [&solids = field->solids.emplace(), &mesh](const Index3 &cell)
+        { solids.push_back(static_cast<std::uint8_t>(mesh.boundary.solid_number(cell))); });
     return field;
   }
 
-  FreeConstants free_constants(const Equation &equation)
+  FreeConstants free_constants(const FineOperator &fine)
   {
-    const Regions &regions = equation.discretization.boundary.regions();
+    const Regions &regions = fine.mesh.boundary.regions();
     FreeConstants constants{regions.size()};
-    for_each_index(equation.space().layout.n_cells,
+    for_each_index(fine.space().layout.n_cells,
                    [&](const Index3 &cell)
                    {
                      const Index region = regions.of(cell);
                      constants.of_cell.push_back(
-                       region >= 0 && equation.floating().is_singular(region) ? region : -1);
+                       region >= 0 && fine.floating().is_singular(region) ? region : -1);
                    });
     return constants;
   }
@@ -73,22 +71,22 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  NamedField diffusivity_field(const Equation &equation)
+  NamedField diffusivity_field(const FineOperator &fine)
   {
-    const Space &space = equation.space();
-    const auto &nu = equation.medium().diffusivity;
+    const Space &space = fine.space();
+    const auto &nu = fine.diffusivity;
     const bool isotropic =
       std::all_of(nu.begin(), nu.end(),
                   [&](const SampledField &other)
                   { return other.scale == nu[0].scale && other.values == nu[0].values; });
-    const Coefficients<double> *coefficients = equation.matrix().coefficients;
+    const std::optional<Coefficients<double>> &coefficients = fine.matrix().coefficients;
     NamedField result{"diffusivity", {}, true};
     for (int d = 0; d < (isotropic ? 1 : space.dim); ++d)
     {
       Field<double> values(space.layout.size);
       space.for_each_node(
         [&](const Index i, double)
-        { values[i] = nu[d].scale * (coefficients == nullptr ? 1. : (*coefficients->nu[d])[i]); });
+        { values[i] = nu[d].scale * (!coefficients ? 1. : (*coefficients->nu[d])[i]); });
       result.components.push_back(std::make_shared<const Field<double>>(std::move(values)));
     }
     return result;

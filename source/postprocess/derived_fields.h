@@ -1,18 +1,18 @@
 #pragma once
 
 #include "postprocess/errors.h"
-#include "solvers/problem/equation.h"
+#include "solvers/problem/fine_operator.h"
 
 namespace SchwarzMG::internal
 {
-  /// The function 0 on the bricks and open cells of a Discretization, in its layout.
-  std::unique_ptr<NodalField> make_nodal_field(const Discretization &discretization);
+  /// The function 0 on the bricks and open cells of a BrickMesh, in its layout.
+  std::unique_ptr<NodalField> make_nodal_field(const BrickMesh &mesh);
 
   /// The singular regions of an equation.
-  FreeConstants free_constants(const Equation &equation);
+  FreeConstants free_constants(const FineOperator &fine);
 
   /// ν at the nodes in the user's units: a scalar, or a vector if the directions differ.
-  NamedField diffusivity_field(const Equation &equation);
+  NamedField diffusivity_field(const FineOperator &fine);
 
   /// ∇u at the nodes, cell by cell: one component, and all.
   Field<double> derivative_of(const NodalField &u, int d);

@@ -30,25 +30,24 @@ namespace SchwarzMG::internal
             u.communicator.sum(static_cast<double>(volume))};
   }
 
-  std::vector<std::pair<std::string, double>> boundary_fluxes(const Equation &equation,
+  std::vector<std::pair<std::string, double>> boundary_fluxes(const FineOperator &fine,
                                                               const Field<double> &u,
                                                               const std::vector<Sampler> &data)
   {
-    const Space &space = equation.space();
+    const Space &space = fine.space();
     const ReferenceCell &reference = space.reference;
-    const Boundary &boundary = equation.discretization.boundary;
+    const Boundary &boundary = fine.mesh.boundary;
     std::vector<double> sums(boundary.parts.size());
     const auto add_sheet = [&](const Index s)
     {
       const Sheet &sheet = boundary.sheets()[s];
       const std::vector<double> g = boundary.sample(
         sheet, sheet.part < length(data) ? data[sheet.part] : Sampler(), reference.rule.points);
-      const double unit = boundary.parts[sheet.part].type == WallType::dirichlet
-                            ? 1.
-                            : equation.units().flux(sheet.d);
+      const double unit =
+        boundary.part_of(sheet).type == WallType::dirichlet ? 1. : fine.units().flux(sheet.d);
       const Index stride = space.layout.stride(sheet.d);
       for_each_boundary_node(
-        space, boundary, equation.matrix().coefficients, s,
+        space, fine.matrix().coefficients, s,
         [&](const BoundaryNode &node)
         {
           // The face's terms in b - A u for v = 1.
@@ -75,8 +74,9 @@ namespace SchwarzMG::internal
 
     std::vector<std::pair<std::string, double>> fluxes;
     for (Index p = 0; p < length(sums); ++p)
-      if (boundary.parts[p].type != WallType::periodic && (p < 2 * space.dim || p >= 6))
-        fluxes.emplace_back(boundary.parts[p].name, sums[p] * equation.units().matrix());
+      if (boundary.parts[p].type != WallType::periodic &&
+          boundary.parts[p].kind != PartKind::absent)
+        fluxes.emplace_back(boundary.parts[p].name, sums[p] * fine.units().matrix());
     return fluxes;
   }
 } // namespace SchwarzMG::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "postprocess/nodal_field.h"
-#include "solvers/problem/equation.h"
+#include "solvers/problem/fine_operator.h"
 
 namespace SchwarzMG::internal
 {
@@ -19,7 +19,7 @@ namespace SchwarzMG::internal
    * scheme's own face flux with its penalty, so with ∫ (f - λu) the fluxes sum to zero as exactly
    * as the system is solved. `data` are the g of the parts. Collective.
    */
-  std::vector<std::pair<std::string, double>> boundary_fluxes(const Equation &equation,
+  std::vector<std::pair<std::string, double>> boundary_fluxes(const FineOperator &fine,
                                                               const Field<double> &u,
                                                               const std::vector<Sampler> &data);
 } // namespace SchwarzMG::internal

@@ -30,7 +30,8 @@ namespace SchwarzMG::internal
         if (ranks[p] == 0)
           throw InvalidInput(
             text("The point ", point_text(points[p], grid.dim),
-                 " is inside a solid, where there is no u. Move it into the domain."));
+                 " is inside a solid, where there is no u. Move it into the domain."),
+            Argument::points);
         else if (found[p] && found[p]->rank < ranks[p])
           found[p].reset();
       return found;

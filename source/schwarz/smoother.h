@@ -2,51 +2,34 @@
 
 #include "base/profile.h"
 #include "discretization/operator/laplace_operator.h"
-#include "schwarz/smoother_plan.h"
+
 #include "schwarz/stage.h"
 
 namespace SchwarzMG::internal
 {
+
   /// The smoothing steps of one level. A step runs through the stages that the plan asks for.
   template <typename Number>
   class Smoother
   {
   public:
     /// `coefficients` are those of `matrix` in double. Collective.
-    Smoother(LaplaceOperator<Number> &matrix, const Coefficients<double> *coefficients,
+    Smoother(LaplaceOperator<Number> &matrix,
+             const std::optional<Coefficients<double>> &coefficients,
              const std::array<AxisOverlap, 3> &overlap, const SmootherPlan &plan);
 
-    enum class Start
-    {
-      zero, ///< u counts as 0, whatever it holds.
-      given
-    };
-
-    /// A symmetric smoother runs backwards after the coarse correction.
-    enum class Phase
-    {
-      before,
-      after
-    };
-
     /// One step towards A u = f. It leaves f as it is, and uses r for the residuals.
-    void step(Field<Number> &u, Field<Number> &f, Field<Number> &r, Start start, Phase phase,
-              Profile &profile);
+    void step(Field<Number> &u, Field<Number> &f, Field<Number> &r, Start start, Profile &profile);
 
     /// Follows the λ of the operator as far as that takes no new eigenproblem.
     void update_reaction();
 
     /// The cells with matrices of their own, and those of them that take inner steps.
-    const std::array<double, 2> &special_cells() const { return n_special; }
+    const std::array<double, 2> &special_cells() const { return stages.n_special; }
 
   private:
-    /// A damping factor with which a stage reduces the energy of every error.
-    double safe_damping(SmoothingStage<Number> &stage);
-
     LaplaceOperator<Number> &matrix;
-    Symmetry symmetry;
-    std::vector<std::unique_ptr<SmoothingStage<Number>>> stages;
-    std::vector<double> dampings;
-    std::array<double, 2> n_special = {};
+
+    SmoothingStages<Number> stages;
   };
 } // namespace SchwarzMG::internal

@@ -4,12 +4,6 @@
 
 namespace SchwarzMG::internal
 {
-  /// Whether a smoother may weight or scale on one side only.
-  enum class Symmetry
-  {
-    none,
-    required ///< Subdomains must not overlap, and take no inner steps.
-  };
 
   /// What the smoothers of all levels do about the coefficients.
   struct SmootherPlan
@@ -25,7 +19,8 @@ namespace SchwarzMG::internal
     /// If set, ν varies along this axis alone, and the shared matrices hold it exactly.
     std::optional<int> layer_axis = std::nullopt;
 
-    Symmetry symmetry = Symmetry::none;
     Taper taper = Taper::none;
+
+    Index n_column_axes() const { return std::count(columns.begin(), columns.end(), true); }
   };
 } // namespace SchwarzMG::internal

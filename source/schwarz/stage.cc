@@ -1,46 +1,178 @@
 #include "schwarz/stage.h"
 
+#include "discretization/operator/boundary_nodes.h"
 #include "discretization/operator/layers.h"
-#include "schwarz/cell_stage.h"
+#include "kernels/simd/vector_operations.h"
 #include "schwarz/columns/columns.h"
+#include "schwarz/fitted/fitted_schwarz.h"
+#include "schwarz/shared/schwarz.h"
+
+#include <limits>
 
 namespace SchwarzMG::internal
 {
-  template <Index bits, typename Number>
-  SmoothingStages<Number>
-  make_stages(const Space &space, const Coefficients<double> *coefficients, const double reaction,
-              const std::array<AxisOverlap, 3> &overlap, const SmootherPlan &plan)
+  namespace
   {
     using namespace SCHWARZMG_WIDTH;
-    SmoothingStages<Number> stages;
-    if (coefficients == nullptr)
-      stages.list.push_back(
-        std::make_unique<ExactStage<Number>>(space, space.axes, overlap, plan.weight, plan.taper));
-    else
+
+    /// The shared sweeps cost the same however few cells use them. Below this share they do not
+    /// pay.
+    constexpr double least_shared_part = 0.4;
+
+    /// The axes of the equation divided by ν: α becomes the largest α / ν on its wall.
+    std::vector<Axis> scaled_axes(const Space &space, const Coefficients<double> &coefficients)
     {
-      FitData data(space, *coefficients, reaction);
-      if (plan.fits || !plan.layer_axis)
-      {
-        auto cells = std::make_unique<CellStage<Number>>(data, overlap, plan);
-        stages.n_special = cells->counts();
-        stages.list.push_back(std::move(cells));
-      }
-      for (int d = 0; d < space.dim; ++d)
-        for (int color = 0; color < 2 && plan.columns[d]; ++color)
-          stages.list.push_back(std::make_unique<Columns<Number>>(
-            space, data.profiles(), data.effective(), d, color, plan.symmetry));
-      if (plan.layer_axis)
-        stages.list.push_back(std::make_unique<ExactStage<Number>>(
-          space, layered_axes(space, *coefficients, *plan.layer_axis, reaction), overlap,
-          plan.weight, Taper::none));
+      const Boundary &boundary = space.boundary();
+      std::array<double, 6> ratios = {};
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+        if (const int part = boundary.sheets()[s].part;
+            boundary.parts[part].kind == PartKind::wall &&
+            boundary.parts[part].type == WallType::robin)
+          for_each_boundary_node(space, coefficients, s,
+                                 [&](const BoundaryNode &node)
+                                 {
+                                   const FaceTerms &terms = node.terms.matrix;
+                                   ratios[part] = std::max(
+                                     ratios[part], terms.nu > 0 ? HUGE_VAL : terms.alpha / node.nu);
+                                 });
+      space.communicator().max(ratios.data(), length(ratios));
+
+      std::vector<Axis> axes = space.axes;
+      for (int wall = 0; wall < 2 * space.dim; ++wall)
+        axes[wall / 2].walls[wall % 2].robin_coefficient = ratios[wall];
+      return axes;
     }
+
+    /// 1 / ν, with the margins filled in. Collective.
+    template <typename Number>
+    SharedField<Number> resistances_of(const Space &space,
+                                       const std::array<AxisOverlap, 3> &overlap,
+                                       const Field<double> &nu)
+    {
+      Field<Number> field(space.layout.size);
+      assign(
+        field,
+        [](const double value)
+        { return (value > 0 ? 1. : 0.) / (value + std::numeric_limits<double>::min()); },
+        nu);
+      Halo<Number>(space.partition(), space.layout, halo_depths(space.partition(), overlap))
+        .import_margins(field);
+      return std::make_shared<const Field<Number>>(std::move(field));
+    }
+
+    /// Per cell, the largest λ / ν over the operator's λ, or the mark to skip its subdomain.
+    template <typename Number>
+    std::vector<double>
+    reaction_factors(const Space &space, const Coefficients<double> &coefficients,
+                     const Field<Number> &resistances, const std::vector<Treatment> &treatments)
+    {
+      const Layout &layout = space.layout;
+      const Index3 &n = layout.nodes_per_cell;
+      std::vector<double> factors(treatments.size());
+      space.for_each_row(
+        [&](Index i, const Index j, const Index k)
+        {
+          double *factor = &factors[flatten({0, j / n[1], k / n[2]}, layout.n_cells)];
+          for (Index cell = 0; cell < layout.n_cells[0]; ++cell, ++factor)
+            for (const Index end = i + n[0]; i < end; ++i)
+              *factor =
+                std::max(*factor, resistances[i] *
+                                    (coefficients.reaction ? (*coefficients.reaction)[i] : 1.));
+        });
+      for (Index cell = 0; cell < length(factors); ++cell)
+        if (treatments[cell] != Treatment::shared)
+          factors[cell] = Schwarz<Number>::skipped;
+      return factors;
+    }
+
+    /// One subdomain per cell. Where ν varies little, they share the sweeps for ν = 1 on the
+    /// residual over ν. The others are fitted.
+    template <typename Number, typename Profiles>
+    void add_cell_group(const Space &space, const Coefficients<double> &coefficients,
+                        const double reaction, const std::array<AxisOverlap, 3> &overlap,
+                        const SmootherPlan &plan, const Profiles &profiles,
+                        SmoothingStages<Number> &stages)
+    {
+      std::vector<Treatment> treatments =
+        plan.fits ? choose_treatments(space, coefficients, reaction)
+                  : std::vector(product(space.layout.n_cells), Treatment::shared);
+      const auto count_from = [&](const Treatment least)
+      {
+        return space.communicator().sum(static_cast<double>(
+          std::count_if(treatments.begin(), treatments.end(),
+                        [least](const Treatment given) { return given >= least; })));
+      };
+      auto &group = stages.groups.emplace_back();
+      SharedField<Number> resistances;
+      if (count_from(Treatment::shared) - count_from(Treatment::fitted) <
+          least_shared_part * product(space.mesh.grid.n_cells()))
+        std::replace(treatments.begin(), treatments.end(), Treatment::shared, Treatment::fitted);
+      else
+      {
+        resistances =
+          resistances_of<Number>(space, overlap, *effective_diffusivity(space, coefficients, 0));
+        auto shared = std::make_unique<Schwarz<Number>>(space, scaled_axes(space, coefficients),
+                                                        overlap, plan.weight);
+        shared->set_scales(resistances,
+                           reaction_factors(space, coefficients, *resistances, treatments));
+        group.push_back(std::move(shared));
+      }
+
+      stages.n_special = {count_from(Treatment::fitted), count_from(Treatment::steep)};
+      if (stages.n_special[0] == 0)
+        return;
+      if (!resistances || reaction > 0)
+        resistances = resistances_of<Number>(space, overlap,
+                                             *effective_diffusivity(space, coefficients, reaction));
+      group.push_back(std::make_unique<FittedSchwarz<Number>>(
+        space, coefficients, reaction, profiles(), resistances, treatments, overlap, plan.weight));
+    }
+  } // namespace
+
+  template <Index bits, typename Number>
+  SmoothingStages<Number>
+  make_stages(const Space &space, const std::optional<Coefficients<double>> &coefficients,
+              const double reaction, const std::array<AxisOverlap, 3> &overlap,
+              const SmootherPlan &plan)
+  {
+    // Smooth media do without the profiles, so they are made on first use.
+    std::optional<CellProfiles> made;
+    const auto profiles = [&]() -> const CellProfiles &
+    {
+      return made ? *made
+                  : made.emplace(space, *coefficients,
+                                 *effective_diffusivity(space, *coefficients, reaction), reaction);
+    };
+
+    SmoothingStages<Number> stages;
+    if (coefficients && (plan.fits || !plan.layer_axis))
+    {
+      // Beside fits, the shared subdomains are single cells too.
+      std::array<AxisOverlap, 3> of_cells = overlap;
+      for (AxisOverlap &axis : of_cells)
+        axis.whole_axis = axis.whole_axis && !plan.fits;
+      add_cell_group(space, *coefficients, reaction, of_cells, plan, profiles, stages);
+    }
+    for (int d = 0; d < space.dim; ++d)
+      for (int color = 0; color < 2 && plan.columns[d]; ++color)
+        stages.groups.emplace_back().push_back(
+          std::make_unique<Columns<Number>>(space, profiles(), d, color));
+
+    // The paper's smoother, whose matrices are exact.
+    if (!coefficients || plan.layer_axis)
+      stages.groups.emplace_back().push_back(std::make_unique<Schwarz<Number>>(
+        space,
+        coefficients ? layered_axes(space, *coefficients, *plan.layer_axis, reaction) : space.axes,
+        overlap, plan.weight, plan.taper));
     return stages;
   }
 
   template SmoothingStages<float>
-  make_stages<SCHWARZMG_SIMD_BITS>(const Space &, const Coefficients<double> *, double,
-                                   const std::array<AxisOverlap, 3> &, const SmootherPlan &);
+  make_stages<SCHWARZMG_SIMD_BITS>(const Space &, const std::optional<Coefficients<double>> &,
+                                   double, const std::array<AxisOverlap, 3> &,
+                                   const SmootherPlan &);
   template SmoothingStages<double>
-  make_stages<SCHWARZMG_SIMD_BITS>(const Space &, const Coefficients<double> *, double,
-                                   const std::array<AxisOverlap, 3> &, const SmootherPlan &);
+  make_stages<SCHWARZMG_SIMD_BITS>(const Space &, const std::optional<Coefficients<double>> &,
+                                   double, const std::array<AxisOverlap, 3> &,
+                                   const SmootherPlan &);
 } // namespace SchwarzMG::internal

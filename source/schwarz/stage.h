@@ -1,12 +1,18 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "discretization/operator/laplace_operator.h"
+#include "discretization/operator/coefficients.h"
 #include "schwarz/smoother_plan.h"
 
 namespace SchwarzMG::internal
 {
-  /// One part of a smoothing step. The residual is brought up to date between two of them.
+  enum class Start
+  {
+    zero, ///< u counts as 0, whatever it holds.
+    given
+  };
+
+  /// A set of subdomains that are solved for the same residual.
   template <typename Number>
   class SmoothingStage
   {
@@ -14,33 +20,27 @@ namespace SchwarzMG::internal
     virtual ~SmoothingStage() = default;
 
     /// Adds the correction for the residual r to u. Only the margins of r are used in between.
-    virtual void add(Field<Number> &u, Field<Number> &r) = 0;
-
-    /// The same for a u that counts as 0.
-    virtual void set(Field<Number> &u, Field<Number> &r)
-    {
-      u.set_zero();
-      add(u, r);
-    }
+    virtual void apply(Field<Number> &u, Field<Number> &r, Start start) = 0;
 
     /// Follows a change of λ as far as that takes no new eigenproblem.
     virtual void set_reaction(double /*reaction*/) {}
 
-    virtual Work work(bool from_zero) const = 0;
+    virtual Work work(Start start) const = 0;
   };
 
   template <typename Number>
   struct SmoothingStages
   {
-    std::vector<std::unique_ptr<SmoothingStage<Number>>> list;
+    /// The residual is brought up to date between two groups.
+    std::vector<std::vector<std::unique_ptr<SmoothingStage<Number>>>> groups;
 
     /// On all ranks: the cells with matrices of their own, and those of them with inner steps.
     std::array<double, 2> n_special = {};
   };
 
-  /// Those that the plan asks for, in their order. `coefficients` is null for ν = 1. Collective.
+  /// Those that the plan asks for, in their order. Collective.
   template <Index bits, typename Number>
-  SmoothingStages<Number> make_stages(const Space &space, const Coefficients<double> *coefficients,
-                                      double reaction, const std::array<AxisOverlap, 3> &overlap,
-                                      const SmootherPlan &plan);
+  SmoothingStages<Number>
+  make_stages(const Space &space, const std::optional<Coefficients<double>> &coefficients,
+              double reaction, const std::array<AxisOverlap, 3> &overlap, const SmootherPlan &plan);
 } // namespace SchwarzMG::internal

@@ -31,10 +31,11 @@ namespace SchwarzMG::tests
     {
       SCOPED_TRACE(test_case);
       const Communicator world(MPI_COMM_WORLD);
-      const Domain domain = test_case.domain(world);
-      const Space space(domain, test_case.element);
+      const BrickMesh bricks = test_case.mesh(world);
+      const Space space(bricks, {}, test_case.element);
       Field<double> u = random_field<double>(random, space.layout);
-      if (space.is_singular() && test_case.reaction == 0)
+      if (std::all_of(space.axes.begin(), space.axes.end(), std::mem_fn(&Axis::is_singular)) &&
+          test_case.reaction == 0)
       {
         double integral = 0;
         space.for_each_node([&](const Index i, const double mass) { integral += mass * u[i]; });
@@ -42,7 +43,7 @@ namespace SchwarzMG::tests
         space.for_each_node([&](const Index i, double) { u[i] -= mean; });
       }
       Field<double> b(u.size());
-      LaplaceOperator<double>(space, nullptr, test_case.reaction).vmult(b, u);
+      LaplaceOperator<double>(space, std::nullopt, test_case.reaction).vmult(b, u);
 
       auto result = Field<Number>::copy_of(b);
       DirectSolver<Number>::create(space, space.axes)->solve(result, result, test_case.reaction);

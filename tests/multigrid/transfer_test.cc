@@ -20,16 +20,16 @@ namespace SchwarzMG::tests
           Random random(degree * dim);
           const TestCase test_case = random_case(random, dim, 1, degree < 9 ? 7 : 2);
           SCOPED_TRACE(testing::Message() << "degree " << degree << " on " << test_case);
-          const Domain domain = test_case.domain(self);
-          check(Space(domain, {degree, test_case.element.basis}),
-                Space(domain, {(degree + 1) / 2, test_case.element.basis}), random);
+          const BrickMesh bricks = test_case.mesh(self);
+          check(Space(bricks, {}, {degree, test_case.element.basis}),
+                Space(bricks, {}, {(degree + 1) / 2, test_case.element.basis}), random);
         }
     }
 
     Field<double> polynomial_on(const Space &space, const int degree)
     {
       const Coordinates x =
-        own_points(space.domain.grid, space.partition(), space.reference.rule.points);
+        own_points(space.mesh.grid, space.partition(), space.reference.rule.points);
       Field<double> field(space.layout.size);
       for_each_index(space.layout.n_nodes,
                      [&](const Index3 &i)

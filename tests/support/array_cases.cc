@@ -33,6 +33,26 @@ namespace SchwarzMG::tests
     for_each_index(shape, [&](const Index3 &cell) { values.push_back(value(cell)); });
   }
 
+  CellValues patterned(const ArrayProblem &problem, const Pattern pattern, const double contrast,
+                       Random &random)
+  {
+    const auto exponent = [&](const Index3 &cell) -> double
+    {
+      if (pattern == Pattern::random)
+        return random.real(0, 1);
+      if (pattern == Pattern::binary)
+        return random.integer(0, 1);
+      if (pattern == Pattern::checkerboard)
+        return static_cast<double>((cell[0] + cell[1] + cell[2]) % 2);
+      for (Index d = 0; d < length(problem.edges); ++d)
+        if (const Index n = length(problem.edges[d]) - 1;
+            5 * std::abs(2 * cell[d] - n + 1) >= 2 * n)
+          return 0;
+      return 1;
+    };
+    return {problem, [&](const Index3 &cell) { return std::pow(contrast, exponent(cell)); }};
+  }
+
   CellValues grainy_image(const ArrayProblem &problem, Random &random)
   {
     CellValues image(problem, [&](const Index3 &) { return random.real(); });

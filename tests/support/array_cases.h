@@ -22,6 +22,18 @@ namespace SchwarzMG::tests
     std::vector<double> values;
   };
 
+  enum class Pattern
+  {
+    inclusion,
+    random,
+    checkerboard,
+    binary
+  };
+
+  /// Values from 1 to the contrast.
+  CellValues patterned(const ArrayProblem &problem, Pattern pattern, double contrast,
+                       Random &random);
+
   /// White noise that is averaged over a few cells, with its values mapped evenly onto [0, 1).
   CellValues grainy_image(const ArrayProblem &problem, Random &random);
 

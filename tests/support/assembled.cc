@@ -1,10 +1,13 @@
 #include "support/assembled.h"
 
+#include "base/disjoint_sets.h"
+
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/lapack_full_matrix.h>
 #include <deal.II/lac/sparse_direct.h>
 
 #include <numeric>
@@ -105,6 +108,12 @@ namespace SchwarzMG::tests
           .value_or(problem.walls[face]);
       }
 
+      double nu_in(const Cell &cell, const Point<dim> &point, const int d) const
+      {
+        return nu(point, cell->center()) *
+               (refinements.anisotropy ? refinements.anisotropy(d, cell->center()) : 1.);
+      }
+
       double modulation(const Point<dim> &point) const
       {
         return refinements.modulation ? refinements.modulation(point) : 1;
@@ -125,7 +134,7 @@ namespace SchwarzMG::tests
           const double reaction = problem.reaction * modulation(point);
           Tensor<2, dim> diffusivity;
           for (int d = 0; d < dim; ++d)
-            diffusivity[d][d] = nu(point, cell->center()) * refinements.anisotropy[d];
+            diffusivity[d][d] = nu_in(cell, point, d);
           std::vector<unsigned int> active;
           for (const unsigned int i : values.dof_indices())
             if (values.shape_grad(i, q).norm() + std::abs(values.shape_value(i, q)) > 1e-13)
@@ -178,9 +187,9 @@ namespace SchwarzMG::tests
           std::vector<FaceShape> shapes;
           collect(here, lower, q, d, 1, 0.5, shapes);
           collect(there, upper, q, d, -1, 0.5, shapes);
-          const double weight = here.JxW(q) * refinements.anisotropy[d] * 2 /
-                                (1 / nu(here.quadrature_point(q), lower->center()) +
-                                 1 / nu(there.quadrature_point(q), upper->center()));
+          const double weight = here.JxW(q) * 2 /
+                                (1 / nu_in(lower, here.quadrature_point(q), d) +
+                                 1 / nu_in(upper, there.quadrature_point(q), d));
           add_face_terms(shapes, weight * mu, weight);
         }
       }
@@ -193,8 +202,7 @@ namespace SchwarzMG::tests
         {
           std::vector<FaceShape> shapes;
           collect(here, cell, q, face / 2, 1, face % 2 == 0 ? -1 : 1, shapes);
-          const double diffusivity =
-            nu(here.quadrature_point(q), cell->center()) * refinements.anisotropy[face / 2];
+          const double diffusivity = nu_in(cell, here.quadrature_point(q), face / 2);
           const double alpha = wall.type == WallType::robin
                                  ? wall.robin_coefficient * modulation(here.quadrature_point(q))
                                  : 0;
@@ -302,13 +310,40 @@ namespace SchwarzMG::tests
       for (const auto &[j, entry] : rows[i])
         matrix.set(i, j, entry);
 
-    const bool singular = row_sums.all_zero();
-    Vector<double> b = right_hand_side;
-    if (singular)
+    DisjointSets sets(n);
+    for (unsigned int i = 0; i < n; ++i)
+      for (const auto &entry : rows[i])
+        sets.join(i, entry.first);
+    std::vector<bool> is_held(n);
+    for (unsigned int i = 0; i < n; ++i)
+      is_held[sets.find(i)] = is_held[sets.find(i)] || row_sums[i] != 0;
+
+    // Subtracts `along` from v so that its product with `weights` is 0 in each singular region.
+    Vector<double> ones(n);
+    ones = 1;
+    const auto project =
+      [&](Vector<double> &v, const Vector<double> &weights, const Vector<double> &along)
     {
-      matrix.diag_element(0) *= 2;
-      b.add(-b.mean_value() / mass.mean_value(), mass);
-    }
+      std::vector<long double> sums(n), norms(n);
+      for (unsigned int i = 0; i < n; ++i)
+      {
+        sums[sets.find(i)] += v[i] * weights[i];
+        norms[sets.find(i)] += along[i] * weights[i];
+      }
+      for (unsigned int i = 0; i < n; ++i)
+        if (!is_held[sets.find(i)] && !rows[i].empty())
+          v[i] -= static_cast<double>(sums[sets.find(i)] / norms[sets.find(i)]) * along[i];
+    };
+    Vector<double> b = right_hand_side;
+    project(b, ones, mass);
+    std::map<Index, unsigned int> pins;
+    for (unsigned int i = 0; i < n; ++i)
+      if (unsigned int &pin = pins.try_emplace(sets.find(i), i).first->second;
+          matrix.diag_element(i) > matrix.diag_element(pin))
+        pin = i;
+    for (const auto &[region, pin] : pins)
+      if (!is_held[region])
+        matrix.diag_element(pin) = rows[pin].empty() ? 1 : 2 * matrix.diag_element(pin);
     SparseDirectUMFPACK inverse;
     inverse.initialize(matrix);
 
@@ -326,9 +361,22 @@ namespace SchwarzMG::tests
       inverse.solve(correction);
       u += correction;
     }
-    if (singular)
-      u.add(-(u * mass) / mass.l1_norm());
+    project(u, mass, ones);
     return u;
+  }
+
+  std::vector<double> AssembledSystem::solve_block(const std::vector<unsigned int> &dofs,
+                                                   const std::vector<double> &load) const
+  {
+    LAPACKFullMatrix<double> matrix(dofs.size());
+    for (unsigned int i = 0; i < dofs.size(); ++i)
+      for (unsigned int j = 0; j < dofs.size(); ++j)
+        if (const auto entry = rows[dofs[i]].find(dofs[j]); entry != rows[dofs[i]].end())
+          matrix(i, j) = entry->second;
+    Vector<double> result(load.begin(), load.end());
+    matrix.compute_lu_factorization();
+    matrix.solve(result);
+    return {result.begin(), result.end()};
   }
 
   template <int dim>

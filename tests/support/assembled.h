@@ -1,14 +1,13 @@
 #pragma once
 
+#include "support/assembled_system.h"
 #include "support/cases.h"
 
 #include <deal.II/base/function.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe.h>
 #include <deal.II/grid/tria.h>
-#include <deal.II/lac/vector.h>
 
-#include <map>
 #include <optional>
 
 namespace SchwarzMG::tests
@@ -39,8 +38,8 @@ namespace SchwarzMG::tests
   template <int dim>
   struct Refinements
   {
-    /// A factor on ν for the flux in each direction.
-    std::array<double, 3> anisotropy = {1, 1, 1};
+    /// A factor on ν for the flux in one direction, in the cell with this centre.
+    std::function<double(int d, const dealii::Point<dim> &center)> anisotropy = nullptr;
 
     /// A factor on λ and on every α.
     std::function<double(const dealii::Point<dim> &)> modulation = nullptr;
@@ -50,23 +49,6 @@ namespace SchwarzMG::tests
 
     /// What replaces a wall's condition on the face with this centre.
     std::function<std::optional<Wall>(int wall, const dealii::Point<dim> &center)> patch = nullptr;
-  };
-
-  /// The system by deal.II's FEValues and face integrals, straight from the weak form.
-  struct AssembledSystem
-  {
-    std::vector<std::map<unsigned int, double>> rows;
-    dealii::Vector<double> right_hand_side;
-    dealii::Vector<double> mass;
-
-    /// A times a constant 1, free of the round-off of the terms that cancel.
-    dealii::Vector<double> row_sums;
-
-    dealii::Vector<double> multiply(const dealii::Vector<double> &u) const;
-
-    /// By UMFPACK and iterative refinement. If A is singular, with the shift of f and integral
-    /// zero.
-    dealii::Vector<double> solve() const;
   };
 
   /// `data` serves as f and as the g of every wall.

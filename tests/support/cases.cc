@@ -31,6 +31,15 @@ namespace SchwarzMG::tests
     return result;
   }
 
+  BrickMesh TestCase::mesh(const Communicator &communicator) const
+  {
+    Geometry geometry;
+    for (int wall = 0; wall < 2 * grid.dim; ++wall)
+      geometry.set_wall(wall, walls[wall].type,
+                        {walls[wall].robin_coefficient, "", grid.dim, Admissible::non_negative});
+    return {grid, element, geometry, penalty_factor, Partition(grid, communicator)};
+  }
+
   std::ostream &operator<<(std::ostream &stream, const TestCase &test_case)
   {
     stream << (test_case.element.basis == Basis::gauss ? "GL " : "GLL ") << test_case.element.degree

@@ -24,11 +24,7 @@ namespace SchwarzMG::tests
       return result;
     }
 
-    /// The domain in the user's units.
-    Domain domain(const Communicator &communicator) const
-    {
-      return {grid, Partition(grid, communicator), walls, penalty_factor, {}};
-    }
+    BrickMesh mesh(const Communicator &communicator) const;
   };
 
   /// Any basis, walls, λ and penalty, on 1 to `most_cells` equal or graded cells per direction.

@@ -40,6 +40,8 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape)
   testing::InitGoogleTest(&argc, argv);
   if (!run_only_width_in_use())
     return skipped;
+  if (GTEST_FLAG_GET(list_tests))
+    return RUN_ALL_TESTS();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const int failed = RUN_ALL_TESTS();
 #ifdef __SANITIZE_ADDRESS__

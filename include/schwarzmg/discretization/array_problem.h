@@ -15,8 +15,7 @@ namespace SchwarzMG
    *
    * The shape of an array tells what it holds: one value per node or one per cell, of this rank's
    * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. The array is not
-   * copied, and is read only during the call that is given the field. Only a Robin coefficient is
-   * kept, as a copy of the array or the function.
+   * copied, and is read only during the call that is given the field.
    */
   struct ScalarField
   {

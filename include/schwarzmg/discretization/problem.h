@@ -58,7 +58,7 @@ namespace SchwarzMG
     double penalty_factor = 2;
 
     /// If not null, these replace ν for the flux in one direction, λ, and the α of a wall.
-    /// An α is read again with each new coefficient, so its function must outlive the Solver.
+    /// The Solver reads them in its constructor only.
     std::array<const dealii::Function<dim, double> *, dim> directional_diffusivity = {};
     const dealii::Function<dim, double> *variable_reaction = nullptr;
     std::array<const dealii::Function<dim, double> *, 2 *dim> variable_robin_coefficient = {};

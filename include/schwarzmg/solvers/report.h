@@ -34,7 +34,7 @@ namespace SchwarzMG
     Precision precision = Precision::full;
     CoarseSolver coarse_solver = CoarseSolver::direct;
 
-    /// From coarse to fine. The direct method has one level.
+    /// From coarse to fine. The direct method and the twin have one level.
     std::vector<LevelDescription> levels;
 
     /// The thin axes along which the smoother also solves columns of cells.
@@ -43,7 +43,7 @@ namespace SchwarzMG
     /// The axis across which the medium lies in layers, if the smoother makes use of that.
     std::optional<unsigned int> layer_axis = std::nullopt;
 
-    /// Whether the solver has gone over to its last resort, a symmetric cycle.
+    /// Whether the solver has gone over to the low-order twin of its own accord.
     bool symmetric = false;
   };
 
@@ -91,6 +91,9 @@ namespace SchwarzMG
 
     /// About this solve, and about the right-hand side that was assembled before it.
     std::vector<std::string> warnings = {};
+
+    /// In their order. One at iteration 0 says that the solver started with the twin.
+    std::vector<Change> changes = {};
 
     bool converged() const
     {

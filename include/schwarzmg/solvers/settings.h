@@ -3,18 +3,23 @@
 #include <schwarzmg/base/declarations.h>
 
 #include <functional>
+#include <string>
 
 namespace SchwarzMG
 {
   enum class Method
   {
-    automatic,    ///< The faster of direct and multigrid_cg, by a cost model.
+    automatic,    ///< The fastest of direct, multigrid_cg and low_order_cg, which may change in a
+                  ///< solve.
     multigrid,    ///< Repeated V-cycles.
     multigrid_cg, ///< Inexact conjugate gradients, preconditioned by one V-cycle.
-    direct        ///< Fast diagonalization over whole axes. It needs a constant diffusivity.
+    direct,       ///< Fast diagonalization over whole axes. It needs a constant diffusivity.
+    low_order_cg  ///< Conjugate gradients with AMG on the low-order twin. Slower, but for any
+                  ///< problem.
   };
 
-  /// The precision inside the V-cycle. The outer iteration and the result are always double.
+  /// The precision inside the V-cycle. With `automatic`, the recurrences of MG-CG may be in float
+  /// too. The result, and the residual that ends a solve, are always in double.
   enum class Precision
   {
     automatic,
@@ -63,6 +68,22 @@ namespace SchwarzMG
     CoarseSolver coarse_solver = CoarseSolver::automatic;
   };
 
+  /// What a solver can go over to.
+  enum class Remedy
+  {
+    double_precision, ///< The same cycle, in double.
+    low_order_cg      ///< The low-order twin. The solver keeps it until its diffusivity changes.
+  };
+
+  /// A change of course during a solve.
+  struct Change
+  {
+    unsigned int iteration = 0; ///< How many were done before it.
+    Remedy to = Remedy::low_order_cg;
+    std::string reason;
+  };
+
+  /// How to solve. The defaults suit nearly every problem.
   struct Settings
   {
     Method method = Method::automatic;
@@ -74,6 +95,9 @@ namespace SchwarzMG
 
     /// If set, called on every rank with each residual norm as soon as it is known.
     std::function<void(unsigned int iteration, double residual)> monitor;
+
+    /// If set, called on every rank with each change of course as it is made.
+    std::function<void(const Change &change)> change_monitor = nullptr;
 
     /// Throws InvalidInput if a value is out of range.
     void check() const;

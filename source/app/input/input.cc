@@ -124,7 +124,7 @@ namespace SchwarzMG::app
       parameters["Output/Formats"].refuse("\"none\" must stand alone.");
   }
 
-  void Input::check_probes(const Discretization &on) const
+  void Input::check_probes(const BrickMesh &on) const
   {
     parameters["Output/Probe points"].parse_with(
       [&] { internal::check_probes(on.grid, on.partition, on.boundary, probe_points); });
@@ -137,8 +137,7 @@ namespace SchwarzMG::app
       [&]
       {
         Grid grid = mesh.grid(which.refinements);
-        for (int d = 0; d < dim; ++d)
-          grid.periodic[d] = problem.boundary.walls[2 * d].type == WallType::periodic;
+        grid.periodic = problem.boundary.geometry.periodic_axes();
         for (const Position &point : probe_points)
           parameters["Output/Probe points"].parse_with([&] { check_inside(grid, point); });
 

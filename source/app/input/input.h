@@ -1,10 +1,10 @@
 #pragma once
 
+#include "discretization/brick_mesh.h"
 #include "input/element_input.h"
 #include "input/mesh_input.h"
 #include "input/problem_input.h"
 #include "input/solver_input.h"
-#include "solvers/problem/discretization.h"
 
 namespace SchwarzMG::app
 {
@@ -65,7 +65,7 @@ namespace SchwarzMG::app
     }
 
     /// Throws InvalidInput if a probe point is inside a solid. Collective.
-    void check_probes(const Discretization &on) const;
+    void check_probes(const BrickMesh &on) const;
 
     /// Checks the files and the points against the mesh of a case. Collective.
     PosedCase pose(const Case &which, const Communicator &communicator) const;

@@ -4,7 +4,9 @@
 #include "io/write/vtu_output.h"
 #include "postprocess/derived_fields.h"
 #include "postprocess/errors.h"
-#include "solvers/problem/equation.h"
+#include "solvers/planning/partitioning.h"
+#include "solvers/planning/plan.h"
+#include "solvers/problem/fine_operator.h"
 
 namespace SchwarzMG::app
 {
@@ -12,17 +14,16 @@ namespace SchwarzMG::app
                                          const Communicator &communicator)
   {
     const PosedCase posed = input.pose(which, communicator);
-    const Description &description = posed.problem.description;
-    const Discretization mesh(description, communicator, input.solver.settings);
-    const Equation equation(mesh, {sample_diffusivity(mesh, description.diffusivity),
-                                   sample_reaction(mesh, description.reaction)});
+    const ProblemDescription &description = posed.problem.description;
+    const BrickMesh mesh = make_mesh(description, communicator, input.solver.settings);
+    const FineOperator fine{mesh, sample_diffusivity(mesh, description.diffusivity),
+                            sample_reaction(mesh, description.reaction)};
     input.check_probes(mesh);
-    const Plan plan(equation.situation(), input.solver.settings);
+    const Plan plan(fine.traits(), input.solver.settings);
 
     Field<double> b(mesh.layout.size);
-    std::vector<std::string> warnings =
-      assemble_right_hand_side(equation.space(), mesh.boundary, equation.matrix().coefficients,
-                               posed.problem.loads, Scrutiny::thorough, b);
+    std::vector<std::string> warnings = assemble_right_hand_side(
+      fine.space(), fine.matrix().coefficients, posed.problem.loads, Scrutiny::thorough, b);
     communicator.collectively(
       [&]
       {

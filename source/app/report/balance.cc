@@ -11,8 +11,7 @@ namespace SchwarzMG::app
   namespace
   {
     /// This rank's share of ∫ f + ∮ g in each region, by some quadrature.
-    std::vector<double> integrate_loads(const Discretization &mesh, const Loads &loads,
-                                        const Rule &rule)
+    std::vector<double> integrate_loads(const BrickMesh &mesh, const Loads &loads, const Rule &rule)
     {
       Coordinates weights;
       for (int d = 0; d < 3; ++d)
@@ -56,9 +55,9 @@ namespace SchwarzMG::app
 
     /// The same on all ranks with the point sources, by a finer rule. Empty if f is not finite
     /// there.
-    std::vector<double> finer_totals(const Equation &equation, const Loads &loads)
+    std::vector<double> finer_totals(const FineOperator &fine, const Loads &loads)
     {
-      const Discretization &mesh = equation.discretization;
+      const BrickMesh &mesh = fine.mesh;
       std::vector<double> totals;
       try
       {
@@ -70,23 +69,23 @@ namespace SchwarzMG::app
         return {};
       }
       Field<double> points(mesh.layout.size);
-      add_point_sources(equation.space(), mesh.boundary, loads.points, points);
+      add_point_sources(fine.space(), loads.points, points);
       mesh.boundary.for_each_open_run(
         mesh.layout,
         [&](const Index offset, const Index3 &, const Index count, const Index region)
         {
-          totals[region] += equation.units().matrix() *
-                            std::accumulate(&points[offset], &points[offset + count], 0.);
+          totals[region] +=
+            fine.units().matrix() * std::accumulate(&points[offset], &points[offset + count], 0.);
         });
       mesh.communicator().sum(totals.data(), length(totals));
       return totals;
     }
   } // namespace
 
-  std::optional<std::string> imbalance_warning(const Equation &equation, const Loads &loads,
+  std::optional<std::string> imbalance_warning(const FineOperator &fine, const Loads &loads,
                                                const Field<double> &b, const double negligible)
   {
-    const Discretization &mesh = equation.discretization;
+    const BrickMesh &mesh = fine.mesh;
     const Index n_regions = mesh.boundary.regions().size();
     std::vector<double> sums(n_regions), magnitudes(n_regions);
     mesh.boundary.for_each_open_run(
@@ -103,18 +102,18 @@ namespace SchwarzMG::app
     mesh.communicator().sum(magnitudes.data(), n_regions);
     std::vector<Index> suspects;
     for (Index r = 0; r < n_regions; ++r)
-      if (equation.floating().is_singular(r) && std::abs(sums[r]) > negligible * magnitudes[r])
+      if (fine.floating().is_singular(r) && std::abs(sums[r]) > negligible * magnitudes[r])
         suspects.push_back(r);
     if (suspects.empty())
       return std::nullopt;
 
-    const std::vector<double> finer = finer_totals(equation, loads);
+    const std::vector<double> finer = finer_totals(fine, loads);
     Index count = 0;
     double shift = 0;
     for (const Index r : suspects)
       if (finer.empty() || std::abs(finer[r]) > 3 * std::abs(finer[r] - sums[r]))
       {
-        const double own = sums[r] / (equation.floating().volume(r) * equation.units().volume());
+        const double own = sums[r] / (fine.floating().volume(r) * fine.units().volume());
         shift = std::abs(own) > std::abs(shift) ? own : shift;
         ++count;
       }

@@ -32,6 +32,16 @@ namespace SchwarzMG::app
       return levels;
     }
 
+    Json changes_json(const Report &report)
+    {
+      Json changes = Json::array();
+      for (const Change &change : report.changes)
+        changes.push_back({{"iteration", change.iteration},
+                           {"to", name_of(remedy_names, change.to)},
+                           {"reason", change.reason}});
+      return changes;
+    }
+
     Json profile_json(const Profile &profile)
     {
       Json kernels = Json::object();
@@ -68,6 +78,7 @@ namespace SchwarzMG::app
                    {"levels", levels_json(result)},
                    {"columns", first_entries(result.choices.columns, result.dim)},
                    {"symmetric_cycle", result.choices.symmetric},
+                   {"changes", changes_json(report)},
                    {"seconds",
                     {{"setup", result.setup_seconds},
                      {"solve", report.seconds},

@@ -1,6 +1,6 @@
 #include "app/report/terminal.h"
 
-#include "solvers/stopping/accuracy.h"
+#include "solvers/stopping/error_bounds.h"
 
 #include <deal.II/base/config.h>
 
@@ -30,6 +30,37 @@ namespace SchwarzMG::app
     {
       return text(count, " ", noun, count == 1 ? "" : "s");
     }
+
+    std::string choices_text(const Choices &choices, const int dim)
+    {
+      std::string lines = text("Method:  ", name_of(method_names, choices.method), " in ",
+                               name_of(precision_names, choices.precision), " precision");
+      if (choices.method == Method::direct || choices.method == Method::low_order_cg)
+        return lines;
+      for (std::size_t l = 0; l < choices.levels.size(); ++l)
+      {
+        const LevelDescription &level = choices.levels[l];
+        const std::string role =
+          l == 0 ? "coarse solver " + name_of(coarse_solver_names, choices.coarse_solver)
+                 : text("overlap ", overlap_text(level, dim), "; smoothing ",
+                        level.pre_smoothing_steps, " + ", level.post_smoothing_steps);
+        lines += (format("\nLevel %1%: degree %2$2d, %3%") % l % level.degree % role).str();
+        if (level.n_fitted_cells > 0)
+          lines += "; own fits in " + counted(static_cast<Index>(level.n_fitted_cells), "cell");
+        if (level.n_cells_with_inner_steps > 0)
+          lines += text(", inner steps in ", level.n_cells_with_inner_steps);
+      }
+      if (choices.layer_axis)
+        lines +=
+          text("\nMedium:  in layers across ", axis_letter(static_cast<int>(*choices.layer_axis)),
+               ", which the subdomains hold exactly");
+      for (int d = 0; d < dim; ++d)
+        if (choices.columns[d])
+          lines += text("\nColumns: along the thin axis ", axis_letter(d));
+
+      return lines;
+    }
+
   } // namespace
 
   std::string version_text()
@@ -51,35 +82,6 @@ namespace SchwarzMG::app
     log.line("\n  cycle    residual   orders gained");
   }
 
-  std::string choices_text(const Choices &choices, const int dim)
-  {
-    std::string lines = text("Method:  ", name_of(method_names, choices.method), " in ",
-                             name_of(precision_names, choices.precision), " precision");
-    for (std::size_t l = 0; l < choices.levels.size() && choices.method != Method::direct; ++l)
-    {
-      const LevelDescription &level = choices.levels[l];
-      const std::string role =
-        l == 0 ? "coarse solver " + name_of(coarse_solver_names, choices.coarse_solver)
-               : text("overlap ", overlap_text(level, dim), "; smoothing ",
-                      level.pre_smoothing_steps, " + ", level.post_smoothing_steps);
-      lines += (format("\nLevel %1%: degree %2$2d, %3%") % l % level.degree % role).str();
-      if (level.n_fitted_cells > 0)
-        lines += "; own fits in " + counted(static_cast<Index>(level.n_fitted_cells), "cell");
-      if (level.n_cells_with_inner_steps > 0)
-        lines += text(", inner steps in ", level.n_cells_with_inner_steps);
-    }
-    if (choices.layer_axis)
-      lines +=
-        text("\nMedium:  in layers across ", axis_letter(static_cast<int>(*choices.layer_axis)),
-             ", which the subdomains hold exactly");
-    for (int d = 0; d < dim; ++d)
-      if (choices.columns[d])
-        lines += text("\nColumns: along the thin axis ", axis_letter(d));
-    if (choices.symmetric)
-      lines += "\nCycle:   damped and symmetric";
-    return lines;
-  }
-
   void print_iteration(Log &log, const unsigned int iteration, const double residual,
                        const double previous)
   {
@@ -87,6 +89,12 @@ namespace SchwarzMG::app
                                ? (format("   %5.2f") % std::log10(previous / residual)).str()
                                : "";
     log.line(format("%7d   %.3e%s") % iteration % residual % gain);
+  }
+
+  void print_change(Log &log, const Change &change)
+  {
+    log.line("Change:  to ", name_of(remedy_names, change.to),
+             change.to == Remedy::double_precision ? " precision. " : ". ", change.reason);
   }
 
   void print_result(Log &log, const Result &result, const Input &input)
@@ -175,14 +183,18 @@ namespace SchwarzMG::app
     std::vector<std::string> remedies;
     if (report.outcome == Outcome::iteration_limit)
       remedies.emplace_back("more Maximum iterations");
-    if (settings.method == Method::multigrid || settings.method == Method::direct)
+    if (result.choices.method == Method::multigrid || settings.method == Method::direct)
       remedies.emplace_back("Method = MG-CG");
+    if (result.choices.method != Method::low_order_cg)
+      remedies.emplace_back("Method = LOR-CG");
     if (settings.multigrid.overlap != Overlap::automatic)
       remedies.emplace_back("Overlap = auto");
     if (result.choices.precision == Precision::mixed)
       remedies.emplace_back("Precision = double");
-    remedies.emplace_back(input.problem.nu_may_vary()
-                            ? "cell faces on the jumps of the diffusivity, or more smoothing steps"
+    if (input.problem.nu_may_vary())
+      remedies.emplace_back("cell faces on the jumps of the diffusivity");
+    remedies.emplace_back(result.choices.method == Method::low_order_cg
+                            ? "a larger Relative tolerance"
                             : "more smoothing steps");
 
     const char *unmet =

@@ -13,9 +13,8 @@ namespace SchwarzMG::app
   /// The mesh, the remarks on files, the method and the levels.
   void print_setup(Log &log, const Result &result, const std::vector<std::string> &remarks);
 
-  std::string choices_text(const Choices &choices, int dim);
-
   void print_iteration(Log &log, unsigned int iteration, double residual, double previous);
+  void print_change(Log &log, const Change &change);
 
   /// The rate, the errors, the probes, the times and the memory.
   void print_result(Log &log, const Result &result, const Input &input);

@@ -1,6 +1,7 @@
 #include "bindings/c/arguments.h"
 
 #include "base/text.h"
+#include "discretization/boundary/wall_types.h"
 
 #include <limits>
 
@@ -12,17 +13,23 @@ namespace SchwarzMG::internal::c
 
     static_assert(SCHWARZMG_PERIODIC == static_cast<int>(WallType::periodic) &&
                   SCHWARZMG_GAUSS == static_cast<int>(Basis::gauss) &&
-                  SCHWARZMG_DIRECT == static_cast<int>(Method::direct));
+                  SCHWARZMG_LOW_ORDER_CG == static_cast<int>(Method::low_order_cg) &&
+                  SCHWARZMG_TO_LOW_ORDER_CG == static_cast<int>(Remedy::low_order_cg));
 
     Extents extents_of(const std::ptrdiff_t *entries)
     {
       return {entries[0], entries[1], entries[2]};
     }
 
+    WallType type_of(const int type, const std::string &name)
+    {
+      return static_cast<WallType>(
+        in_range(type, 0, static_cast<int>(wall_types.size()) - 1, name));
+    }
+
     Condition condition_of(const schwarzmg_part &part, const std::string &name)
     {
-      const int type = in_range(part.type, 0, SCHWARZMG_ROBIN, "The type of a " + name);
-      return {static_cast<WallType>(type), field_of(part.robin_coefficient)};
+      return {type_of(part.type, "The type of a " + name), field_of(part.robin_coefficient)};
     }
   } // namespace
 
@@ -73,10 +80,9 @@ namespace SchwarzMG::internal::c
     }
     for (int wall = 0; wall < 2 * dim; ++wall)
     {
-      result.walls[wall].type = static_cast<WallType>(
-        in_range(problem.walls[wall], 0, SCHWARZMG_PERIODIC, "An entry of walls"));
-      if (result.walls[wall].type == WallType::robin)
-        result.robin_coefficients[wall] = field_of(problem.robin_coefficients[wall]);
+      result.walls[wall].type = type_of(problem.walls[wall], "An entry of walls");
+
+      result.robin_coefficients[wall] = field_of(problem.robin_coefficients[wall]);
     }
     result.diffusivity = problem.directional_diffusivity != nullptr
                            ? diffusivity_of(problem.directional_diffusivity, dim, dim)
@@ -115,7 +121,7 @@ namespace SchwarzMG::internal::c
   {
     Settings settings;
     settings.method =
-      static_cast<Method>(in_range(problem.method, 0, SCHWARZMG_DIRECT, "The method"));
+      static_cast<Method>(in_range(problem.method, 0, SCHWARZMG_LOW_ORDER_CG, "The method"));
     settings.relative_tolerance = problem.relative_tolerance;
     settings.absolute_tolerance = problem.absolute_tolerance;
     settings.maximum_iterations =

@@ -1,4 +1,5 @@
 #include "arrays/agreement.h"
+#include "base/text.h"
 #include "bindings/c/arguments.h"
 
 #include <algorithm>
@@ -238,6 +239,38 @@ schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array
         copy_report(core.last_report(), report);
         throw;
       }
+    });
+}
+
+schwarzmg_status schwarzmg_count_changes(const schwarzmg_solver *solver, int *count)
+{
+  return guarded(
+    [&]
+    {
+      int &target = agreed_target(solver, count, "count");
+      target = static_cast<int>(solver->solver.last_report().changes.size());
+    });
+}
+
+schwarzmg_status schwarzmg_get_change(const schwarzmg_solver *solver, const int index,
+                                      schwarzmg_change *change)
+{
+  return guarded(
+    [&]
+    {
+      schwarzmg_change &target = agreed_target(solver, change, "change");
+      const std::vector<Change> &changes = solver->solver.last_report().changes;
+      const Change &found = *agreed(
+        solver,
+        [&]
+        {
+          if (index < 0 || index >= length(changes))
+            throw InvalidInput(text("There is no change ", index, ". The latest solve made ",
+                                    changes.size(), ", which are counted from 0."));
+          return &changes[index];
+        });
+      target = {static_cast<int>(found.iteration), static_cast<int>(found.to),
+                found.reason.c_str()};
     });
 }
 

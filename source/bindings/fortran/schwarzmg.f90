@@ -16,6 +16,10 @@ module schwarzmg
   end enum
   enum, bind(c)
     enumerator :: SCHWARZMG_AUTO, SCHWARZMG_MULTIGRID, SCHWARZMG_MULTIGRID_CG, SCHWARZMG_DIRECT
+    enumerator :: SCHWARZMG_LOW_ORDER_CG
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_TO_DOUBLE, SCHWARZMG_TO_LOW_ORDER_CG
   end enum
 
   type, bind(c) :: schwarzmg_array
@@ -63,6 +67,12 @@ module schwarzmg
     integer(c_int) :: iterations, n_warnings
   end type
 
+  ! schwarzmg_reason(change) gives the reason as text.
+  type, bind(c) :: schwarzmg_change
+    integer(c_int) :: iteration, to
+    type(c_ptr) :: reason
+  end type
+
   ! An array of rank 2 or 3 as the solver takes it, with no copy.
   interface schwarzmg_array_of
     module procedure array_2d, array_3d
@@ -74,7 +84,7 @@ module schwarzmg
   end interface
 
   private :: array_2d, array_3d, field_0d, field_2d, field_3d, field_of_array, distance
-  private :: c_last_error, c_flux, strlen
+  private :: c_last_error, c_flux, strlen, text_at
 
   interface
     function schwarzmg_default_problem() result(problem) bind(c)
@@ -118,6 +128,21 @@ module schwarzmg
       type(schwarzmg_array), intent(in) :: u
       type(schwarzmg_loads), intent(in) :: loads
       type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_count_changes(solver, count) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_get_change(solver, index, change) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: index
+      type(schwarzmg_change), intent(out) :: change
       integer(c_int) :: status
     end function
 
@@ -188,8 +213,20 @@ contains
 
   function schwarzmg_last_error() result(text)
     character(:), allocatable :: text
+    text = text_at(c_last_error())
+  end function
+
+  function schwarzmg_reason(change) result(text)
+    type(schwarzmg_change), intent(in) :: change
+    character(:), allocatable :: text
+    text = text_at(change%reason)
+  end function
+
+  function text_at(address) result(text)
+    type(c_ptr), intent(in) :: address
+    character(:), allocatable :: text
     character(kind=c_char), pointer :: letters(:)
-    call c_f_pointer(c_last_error(), letters, [strlen(c_last_error())])
+    call c_f_pointer(address, letters, [strlen(address)])
     text = transfer(letters, repeat(" ", size(letters)))
   end function
 

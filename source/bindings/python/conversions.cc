@@ -1,5 +1,6 @@
 #include "bindings/python/conversions.h"
 
+#include "discretization/boundary/wall_types.h"
 #include "input/solver_input.h"
 
 namespace SchwarzMG::internal::python
@@ -14,10 +15,49 @@ namespace SchwarzMG::internal::python
       return fields;
     }
 
-    Condition condition_of(const py::handle part)
+    Condition condition_of(const int type, const py::handle alpha)
     {
-      return {static_cast<WallType>(part.attr("type").cast<int>()),
-              field_of(part.attr("robin_coefficient"))};
+      return {static_cast<WallType>(type), field_of(alpha)};
+    }
+
+    const Names<Argument> argument_names = {{Argument::walls, "walls"},
+                                            {Argument::robin_coefficient, "robin_coefficient"},
+                                            {Argument::solids, "solids"},
+                                            {Argument::patches, "patches"},
+                                            {Argument::penalty_factor, "penalty_factor"},
+                                            {Argument::diffusivity, "diffusivity"},
+                                            {Argument::reaction, "reaction"},
+                                            {Argument::source, "source"},
+                                            {Argument::wall_values, "wall_values"},
+                                            {Argument::solid_values, "solid_values"},
+                                            {Argument::patch_values, "patch_values"},
+                                            {Argument::points, "points"},
+                                            {Argument::function, "function"}};
+
+    ArrayProblem make_problem(const std::vector<std::vector<double>> &edges,
+                              const py::list &diffusivity, const py::handle reaction,
+                              const double penalty_factor,
+                              const std::optional<std::pair<Extents, Extents>> &brick)
+    {
+      ArrayProblem problem{edges, {}, diffusivity_of(diffusivity), field_of(reaction)};
+      problem.penalty_factor = penalty_factor;
+      if (brick)
+        problem.brick = {brick->first, brick->second};
+      return problem;
+    }
+
+    ArrayLoads make_loads(const py::handle source, const py::handle walls, const py::handle solids,
+                          const py::handle patches,
+                          const std::vector<std::array<double, 4>> &points)
+    {
+      ArrayLoads loads{field_of(source)};
+      const std::vector<ScalarField> wall_values = fields_of(walls);
+      std::copy(wall_values.begin(), wall_values.end(), loads.wall_values.begin());
+      loads.solid_values = fields_of(solids);
+      loads.patch_values = fields_of(patches);
+      for (const auto &[x, y, z, strength] : points)
+        loads.point_sources.push_back({{x, y, z}, strength});
+      return loads;
     }
   } // namespace
 
@@ -71,44 +111,70 @@ namespace SchwarzMG::internal::python
     return result;
   }
 
-  ArrayProblem problem_of(const py::handle problem)
+  void define_description(py::module_ &module)
   {
-    ArrayProblem result;
-    result.edges = problem.attr("edges").cast<std::vector<std::vector<double>>>();
-    std::size_t wall = 0;
-    for (const py::handle part : problem.attr("walls"))
-    {
-      const Condition condition = condition_of(part);
-      result.walls.at(wall).type = condition.type;
-      if (condition.type == WallType::robin)
-        result.robin_coefficients.at(wall) = condition.robin_coefficient;
-      ++wall;
-    }
-    result.diffusivity = diffusivity_of(problem.attr("diffusivity"));
-    result.reaction = field_of(problem.attr("reaction"));
-    for (const py::handle part : problem.attr("solids"))
-      result.solids.push_back({field_of(part.attr("where")), condition_of(part)});
-    for (const py::handle part : problem.attr("patches"))
-      result.patches.push_back(
-        {part.attr("wall").cast<unsigned int>(), field_of(part.attr("where")), condition_of(part)});
-    result.penalty_factor = problem.attr("penalty_factor").cast<double>();
-    if (const auto brick = problem.attr("brick").cast<std::optional<std::pair<Extents, Extents>>>())
-      result.brick = {brick->first, brick->second};
-    return result;
+    py::list types;
+    for (const WallTypeEntry &entry : wall_types)
+      types.append(py::make_tuple(entry.name, static_cast<int>(entry.type), entry.suits_parts));
+    module.attr("wall_types") = types;
+
+    // They borrow their fields, so they keep them alive.
+    using py::keep_alive;
+    py::class_<ArrayProblem>(module, "Problem")
+      .def(py::init(&make_problem), keep_alive<1, 3>(), keep_alive<1, 4>())
+      .def(
+        "set_wall",
+        [](ArrayProblem &self, const std::size_t wall, const int type, const py::handle alpha)
+        {
+          self.walls.at(wall).type = static_cast<WallType>(type);
+          self.robin_coefficients.at(wall) = field_of(alpha);
+        },
+        keep_alive<1, 4>())
+      .def(
+        "add_solid",
+        [](ArrayProblem &self, const py::handle where, const int type, const py::handle alpha) {
+          self.solids.push_back({field_of(where), condition_of(type, alpha)});
+        },
+        keep_alive<1, 2>(), keep_alive<1, 4>())
+      .def(
+        "add_patch",
+        [](ArrayProblem &self, const unsigned int wall, const py::handle where, const int type,
+           const py::handle alpha) {
+          self.patches.push_back({wall, field_of(where), condition_of(type, alpha)});
+        },
+        keep_alive<1, 3>(), keep_alive<1, 5>())
+      .def("patch_walls",
+           [](const ArrayProblem &self)
+           {
+             py::list walls;
+             for (const Patch &patch : self.patches)
+               walls.append(patch.wall);
+             return walls;
+           });
+    py::class_<ArrayLoads>(module, "Loads")
+      .def(py::init(&make_loads), keep_alive<1, 2>(), keep_alive<1, 3>(), keep_alive<1, 4>(),
+           keep_alive<1, 5>());
   }
 
-  ArrayLoads loads_of(const py::handle loads)
+  void define_refusal(py::module_ &module)
   {
-    ArrayLoads result;
-    result.source = field_of(loads.attr("source"));
-    const std::vector<ScalarField> walls = fields_of(loads.attr("wall_values"));
-    std::copy(walls.begin(), walls.end(), result.wall_values.begin());
-    result.solid_values = fields_of(loads.attr("solid_values"));
-    result.patch_values = fields_of(loads.attr("patch_values"));
-    for (const auto &[x, y, z, strength] :
-         loads.attr("point_sources").cast<std::vector<std::array<double, 4>>>())
-      result.point_sources.push_back({{x, y, z}, strength});
-    return result;
+    static const py::handle type =
+      py::exception<InvalidInput>(module, "InvalidInput", PyExc_ValueError).release();
+    py::register_local_exception_translator(
+      [](std::exception_ptr thrown)
+      {
+        try
+        {
+          std::rethrow_exception(std::move(thrown));
+        }
+        catch (const InvalidInput &refusal)
+        {
+          const auto name = refusal.argument()
+                              ? std::optional(name_of(argument_names, *refusal.argument()))
+                              : std::nullopt;
+          PyErr_SetObject(type.ptr(), py::make_tuple(refusal.what(), name).ptr());
+        }
+      });
   }
 
   Settings settings_of(const std::map<std::string, std::pair<std::string, std::string>> &values)
@@ -123,12 +189,17 @@ namespace SchwarzMG::internal::python
   py::dict report_as_dict(const Report &report, const Choices &choices)
   {
     using namespace py::literals;
+    py::list changes;
+    for (const Change &change : report.changes)
+      changes.append(py::dict("iteration"_a = change.iteration,
+                              "to"_a = name_of(remedy_names, change.to),
+                              "reason"_a = change.reason));
     return py::dict(
       "converged"_a = report.converged(), "outcome"_a = name_of(outcome_names, report.outcome),
       "iterations"_a = report.n_iterations(), "check_cycles"_a = report.n_check_cycles,
       "residuals"_a = report.residuals, "rate"_a = report.rate(),
       "error_estimate"_a = report.error_estimate, "source_shift"_a = report.source_shift,
       "seconds"_a = report.seconds, "warnings"_a = report.warnings,
-      "method"_a = name_of(method_names, choices.method));
+      "method"_a = name_of(method_names, choices.method), "changes"_a = changes);
   }
 } // namespace SchwarzMG::internal::python

@@ -23,9 +23,12 @@ namespace SchwarzMG::internal::python
   /// From a list with one field, or one per direction.
   Diffusivity diffusivity_of(const py::list &fields);
 
-  /// From the classes of the same names in description.py.
-  ArrayProblem problem_of(py::handle problem);
-  ArrayLoads loads_of(py::handle loads);
+  /// Defines the classes Problem and Loads, which are an ArrayProblem and ArrayLoads, and the
+  /// lists of wall types.
+  void define_description(py::module_ &module);
+
+  /// Defines InvalidInput. Its arguments are the message and the name of its Argument, or None.
+  void define_refusal(py::module_ &module);
 
   /// From the values of the program's section Solver, by path, each with the keyword that set it.
   Settings settings_of(const std::map<std::string, std::pair<std::string, std::string>> &values);

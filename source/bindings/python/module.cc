@@ -58,17 +58,16 @@ namespace SchwarzMG::internal::python
     }
 
     std::unique_ptr<ArraySolver>
-    make_solver(const Communicator &ranks, const py::handle problem,
+    make_solver(const Communicator &ranks, const ArrayProblem &problem, const unsigned int degree,
+                const int basis,
                 const std::map<std::string, std::pair<std::string, std::string>> &values)
     {
-      const ArrayProblem translated = problem_of(problem);
-      const Element element{problem.attr("degree").cast<unsigned int>(),
-                            static_cast<Basis>(problem.attr("basis").cast<int>())};
+      const Element element{degree, static_cast<Basis>(basis)};
       Settings settings;
       ranks.collectively([&] { settings = settings_of(values); });
       settings.monitor = [&ranks](unsigned int, double) { raise_signals(ranks); };
       const py::gil_scoped_release release;
-      return std::make_unique<ArraySolver>(translated, element, ranks.handle(), settings);
+      return std::make_unique<ArraySolver>(problem, element, ranks.handle(), settings);
     }
 
     template <auto member>
@@ -90,8 +89,8 @@ namespace SchwarzMG::internal::python
         .def("keep_solutions", &Self::keep_solutions)
         .def("report",
              [](const Self &self) { return report_as_dict(self.last_report(), self.choices()); })
-        .def("assemble", [](Self &self, Array b, const py::handle loads)
-             { unlocked(self, &Self::assemble_right_hand_side, output_of(b), loads_of(loads)); })
+        .def("assemble", [](Self &self, Array b, const ArrayLoads &loads)
+             { unlocked(self, &Self::assemble_right_hand_side, output_of(b), loads); })
         .def("interpolate", [](Self &self, Array u, const py::handle field)
              { unlocked(self, &Self::interpolate, output_of(u), field_of(field)); })
         .def("set_diffusivity", [](Self &self, const py::list &fields)
@@ -105,8 +104,8 @@ namespace SchwarzMG::internal::python
              { unlocked(self, &Self::derivative, output_of(result), input_of(u), d); })
         .def("integral", [](Self &self, const Array &u)
              { return unlocked(self, &Self::integral, input_of(u)); })
-        .def("fluxes", [](Self &self, const Array &u, const py::handle loads)
-             { return unlocked(self, &Self::fluxes, input_of(u), loads_of(loads)); })
+        .def("fluxes", [](Self &self, const Array &u, const ArrayLoads &loads)
+             { return unlocked(self, &Self::fluxes, input_of(u), loads); })
         .def("write_vtu", [](Self &self, const Array &u, const std::string &directory)
              { unlocked(self, &Self::write_vtu, input_of(u), directory); })
         .def("write_hdf5", [](Self &self, const Array &u, const std::string &directory)
@@ -126,7 +125,7 @@ namespace SchwarzMG::internal::python
   PYBIND11_MODULE(_core, module)
   {
     module.attr("version") = SCHWARZMG_VERSION;
-    py::register_exception<InvalidInput>(module, "InvalidInput", PyExc_ValueError);
+    define_refusal(module);
     py::register_exception<ResourceError>(module, "ResourceError", PyExc_OSError);
     py::register_exception<SolveFailed>(module, "SolveFailed", PyExc_RuntimeError);
 
@@ -143,6 +142,7 @@ namespace SchwarzMG::internal::python
                    throw InvalidInput(error);
                });
            });
+    define_description(module);
     define_solver(module);
   }
 } // namespace SchwarzMG::internal::python

@@ -7,43 +7,8 @@
 
 namespace SchwarzMG::internal
 {
-  namespace
-  {
-    std::vector<BoundaryPart> parts_of(const std::array<Wall, 6> &walls, const Geometry &geometry,
-                                       const int dim)
-    {
-      std::vector<BoundaryPart> parts;
-      parts.reserve(6);
-      for (int wall = 0; wall < 6; ++wall)
-        parts.push_back(
-          {wall_name(wall), walls[wall].type,
-           geometry.variable_robin[wall].value_or(
-             Sampler(walls[wall].robin_coefficient, "The Robin coefficient of " + wall_name(wall),
-                     dim, Admissible::non_negative))});
-      for (const PatchShape &patch : geometry.patches)
-      {
-        if (patch.wall < 0 || patch.wall >= 2 * dim)
-          throw InvalidInput(text(patch.part.name, " is on a wall that a box of Dimension ", dim,
-                                  " does not have."));
-        if (walls[patch.wall].type == WallType::periodic)
-          throw InvalidInput(text(patch.part.name, " is on the wall ", wall_name(patch.wall),
-                                  ", which is periodic and so no boundary. Choose another wall, or "
-                                  "give this one another Type."));
-        parts.push_back(patch.part);
-      }
-      for (const SolidShape &solid : geometry.solids)
-        parts.push_back(solid.part);
-      parts.insert(parts.end(), geometry.marked_parts.begin(), geometry.marked_parts.end());
-      for (auto part = parts.begin() + 6; part != parts.end(); ++part)
-        if (part->type == WallType::periodic)
-          throw InvalidInput(part->name + " cannot be periodic. Use Dirichlet, Neumann or Robin.");
-      return parts;
-    }
-  } // namespace
-
-  Boundary::Boundary(const Grid &grid, const Partition &partition, const std::array<Wall, 6> &walls,
-                     const Geometry &geometry)
-    : parts(parts_of(walls, geometry, grid.dim)), grid(grid), partition(partition),
+  Boundary::Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry)
+    : parts(geometry.parts()), grid(grid), partition(partition), plain(geometry.is_plain()),
       solids(find_solids(grid, partition, geometry.solids)),
       its_regions(grid, partition, solids, !geometry.solids.empty())
   {
@@ -62,7 +27,8 @@ namespace SchwarzMG::internal
         throw InvalidInput(text(patch.where.name(), " selects no open cell face of the wall ",
                                 wall_name(patch.wall), ", so ", patch.part.name,
                                 " would be empty. A face counts if its centre is inside: check the "
-                                "patch against the wall, or use more cells."));
+                                "patch against the wall, or use more cells."),
+                           Argument::patches);
   }
 
   void Boundary::find_faces(const Geometry &geometry, const int face,
@@ -72,7 +38,8 @@ namespace SchwarzMG::internal
     const int side = face % 2;
     const Index3 n_cells = partition.n_own_cells();
     const Index3 section = with(n_cells, d, 1);
-    const int first_solid = 6 + static_cast<int>(geometry.patches.size());
+    const auto first_patch = static_cast<int>(geometry.walls.size());
+    const int first_solid = first_patch + static_cast<int>(geometry.patches.size());
     for (Index layer = 0; layer < n_cells[d]; ++layer)
     {
       const bool at_wall = layer == side * (n_cells[d] - 1) && !partition.neighbor(d, side);
@@ -92,7 +59,7 @@ namespace SchwarzMG::internal
                            if (inside[flatten(cell, section)] == 0 ||
                                !is_open(with(cell, d, layer)))
                              return;
-                           wall_parts[flatten(cell, section)] = 6 + static_cast<int>(p);
+                           wall_parts[flatten(cell, section)] = first_patch + static_cast<int>(p);
                            ++patch_sizes[p];
                          });
         }
@@ -162,15 +129,6 @@ namespace SchwarzMG::internal
         }
       });
     return result;
-  }
-
-  bool Boundary::is_plain() const
-  {
-    return parts.size() == 6 && std::all_of(parts.begin(), parts.end(),
-                                            [](const BoundaryPart &part) {
-                                              return part.type != WallType::robin ||
-                                                     part.robin_coefficient.constant();
-                                            });
   }
 
   std::vector<double> Boundary::sample(const Sheet &sheet, const Sampler &function,

@@ -22,10 +22,9 @@ namespace SchwarzMG::internal
   {
   public:
     /// Throws InvalidInput if a patch or a solid selects nothing. Collective.
-    Boundary(const Grid &grid, const Partition &partition, const std::array<Wall, 6> &walls,
-             const Geometry &geometry = {});
+    Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry);
 
-    /// The six walls, then the patches, the solids and the marked parts.
+    /// As Geometry::parts().
     const std::vector<BoundaryPart> parts;
 
     bool has_solids() const { return !solid_numbers.empty(); }
@@ -62,9 +61,10 @@ namespace SchwarzMG::internal
     void clear_solids(const Layout &layout, Field<double> &field) const;
 
     /// Whether it is that of a box with one constant condition per wall.
-    bool is_plain() const;
+    bool is_plain() const { return plain; }
 
     const std::vector<Sheet> &sheets() const { return own_sheets; }
+    const BoundaryPart &part_of(const Sheet &sheet) const { return parts[sheet.part]; }
 
     /**
      * A function at the images of `xi` on the faces of a sheet, as [face][node]. It is read on the
@@ -81,6 +81,7 @@ namespace SchwarzMG::internal
 
     const Grid &grid;
     const Partition &partition;
+    const bool plain;
     SolidMap solids;
     std::vector<int> solid_numbers;
     Regions its_regions;

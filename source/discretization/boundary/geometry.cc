@@ -1,8 +1,9 @@
 #include "discretization/boundary/geometry.h"
 
 #include "base/text.h"
+#include "discretization/boundary/wall_types.h"
 
-#include <schwarzmg/base/exceptions.h>
+#include <limits>
 
 namespace SchwarzMG::internal
 {
@@ -23,6 +24,79 @@ namespace SchwarzMG::internal
                             });
     }
   } // namespace
+
+  void Geometry::set_wall(const int wall, const WallType type, const Sampler &robin_coefficient)
+  {
+    walls[wall] = {PartKind::wall, wall_name(wall), type, robin_coefficient};
+  }
+
+  std::vector<BoundaryPart> Geometry::parts() const
+  {
+    std::vector<BoundaryPart> all(walls.begin(), walls.end());
+    for (const PatchShape &patch : patches)
+      all.push_back(patch.part);
+    for (const SolidShape &solid : solids)
+      all.push_back(solid.part);
+    all.insert(all.end(), marked_parts.begin(), marked_parts.end());
+    return all;
+  }
+
+  bool Geometry::is_plain() const
+  {
+    const std::vector<BoundaryPart> all = parts();
+    return std::all_of(all.begin(), all.end(), std::mem_fn(&BoundaryPart::is_plain));
+  }
+
+  std::array<bool, 3> Geometry::periodic_axes() const
+  {
+    return {walls[0].type == WallType::periodic, walls[2].type == WallType::periodic,
+            walls[4].type == WallType::periodic};
+  }
+
+  std::array<Wall, 6> Geometry::plain_walls() const
+  {
+    std::array<Wall, 6> result;
+    std::transform(walls.begin(), walls.end(), result.begin(),
+                   [](const BoundaryPart &wall) {
+                     return Wall{wall.type, wall.robin_coefficient.constant().value_or(1)};
+                   });
+    return result;
+  }
+
+  void Geometry::check_wall(const int wall) const
+  {
+    if (walls[wall].type == WallType::periodic && walls[wall ^ 1].type != WallType::periodic)
+      throw InvalidInput(text("The wall ", wall_name(wall), " is periodic, but ",
+                              wall_name(wall ^ 1), " is not. Make both periodic or neither."),
+                         Argument::walls);
+  }
+
+  void Geometry::check(const int dim) const
+  {
+    for (int wall = 0; wall < 2 * dim; ++wall)
+      check_wall(wall);
+    for (const PatchShape &patch : patches)
+    {
+      if (patch.wall < 0 || patch.wall >= 2 * dim)
+        throw InvalidInput(
+          text(patch.part.name, " is on a wall that a box of Dimension ", dim, " does not have."),
+          Argument::patches);
+      if (walls[patch.wall].type == WallType::periodic)
+        throw InvalidInput(text(patch.part.name, " is on the wall ", wall_name(patch.wall),
+                                ", which is periodic and so no boundary. Choose another wall, or "
+                                "give this one another Type."),
+                           Argument::patches);
+    }
+    if (constexpr int most = std::numeric_limits<std::uint8_t>::max(); length(solids) > most)
+      throw InvalidInput(text("There are ", solids.size(), " solids. Use at most ", most,
+                              "; one may have many pieces."),
+                         Argument::solids);
+    for (const BoundaryPart &part : parts())
+      for (const WallTypeEntry &entry : wall_types)
+        if (part.kind > PartKind::wall && part.type == entry.type && !entry.suits_parts)
+          throw InvalidInput(
+            text(part.name, " cannot be ", entry.name, ". Use Dirichlet, Neumann or Robin."));
+  }
 
   SolidMap find_solids(const Grid &grid, const Partition &partition,
                        const std::vector<SolidShape> &solids)
@@ -55,12 +129,14 @@ namespace SchwarzMG::internal
         if (*count++ == 0)
           throw InvalidInput(text(where.name(), " selects no cell, so ", solid.part.name,
                                   " would be empty. A cell counts if its centre is inside: check "
-                                  "the solid against the box, or use more cells."));
+                                  "the solid against the box, or use more cells."),
+                             Argument::solids);
     double n_open = 0;
     for_each_index(map.n_cells(), [&](const Index3 &cell) { n_open += *map[cell] == 0 ? 1 : 0; });
     if (communicator.sum(n_open) == 0)
       throw InvalidInput("The solids fill the whole box, so no cell is left to solve on. A solid "
-                         "is where its formula is not 0.");
+                         "is where its formula is not 0.",
+                         Argument::solids);
     map.update_ghosts();
     return map;
   }

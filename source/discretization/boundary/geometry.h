@@ -7,12 +7,28 @@
 
 namespace SchwarzMG::internal
 {
+  enum class PartKind
+  {
+    absent, ///< A wall in z of a 2D box.
+    wall,
+    patch,
+    solid,
+    marked ///< The faces that carry one mark of the mesh's own.
+  };
+
   /// A piece of the boundary that has one condition and one name in the results.
   struct BoundaryPart
   {
+    PartKind kind = PartKind::absent;
     std::string name;
     WallType type = WallType::dirichlet;
     Sampler robin_coefficient;
+
+    /// Whether the sweeps of a plain box can hold it: a whole wall with one constant condition.
+    bool is_plain() const
+    {
+      return kind <= PartKind::wall && (type != WallType::robin || robin_coefficient.constant());
+    }
   };
 
   /// The cell faces of a wall at whose centre `where` is not 0.
@@ -27,15 +43,15 @@ namespace SchwarzMG::internal
   struct SolidShape
   {
     BoundaryPart part;
-    int number; ///< From 1 to 255.
+    int number; ///< From 1 on.
     std::vector<Sampler> where;
   };
 
   /// What turns a box into a domain. Where two patches or two solids overlap, the later wins.
   struct Geometry
   {
-    /// Replaces the α of a wall.
-    std::array<std::optional<Sampler>, 6> variable_robin = {};
+    /// X lower, X upper, Y lower and so on.
+    std::array<BoundaryPart, 6> walls = {};
 
     std::vector<PatchShape> patches = {};
     std::vector<SolidShape> solids = {};
@@ -46,6 +62,23 @@ namespace SchwarzMG::internal
      */
     std::vector<BoundaryPart> marked_parts = {};
     std::function<int(const Index3 &cell, int face)> mark = nullptr;
+
+    void set_wall(int wall, WallType type, const Sampler &robin_coefficient);
+
+    /// The walls, then the patches, the solids and the marked parts.
+    std::vector<BoundaryPart> parts() const;
+
+    /// Whether all parts are.
+    bool is_plain() const;
+
+    std::array<bool, 3> periodic_axes() const;
+
+    /// The walls as the axes of a plain box have them. An α that varies counts as 1.
+    std::array<Wall, 6> plain_walls() const;
+
+    /// These throw InvalidInput if a condition is in a place where it cannot be.
+    void check_wall(int wall) const;
+    void check(int dim) const;
   };
 
   /// For each own cell and its neighbours, 0 if it is open or else 1 + the index of its solid.

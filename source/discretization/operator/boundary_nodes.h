@@ -17,8 +17,8 @@ namespace SchwarzMG::internal
     double stiffness; ///< All that multiplies u v there.
   };
 
-  /// Visits the nodes of sheet number `sheet`. `coefficients` is null for ν = 1 and a constant α.
-  void for_each_boundary_node(const Space &space, const Boundary &boundary,
-                              const Coefficients<double> *coefficients, Index sheet,
+  /// Visits the nodes of sheet number `sheet`.
+  void for_each_boundary_node(const Space &space,
+                              const std::optional<Coefficients<double>> &coefficients, Index sheet,
                               const std::function<void(const BoundaryNode &)> &visit);
 } // namespace SchwarzMG::internal

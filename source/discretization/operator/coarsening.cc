@@ -1,6 +1,7 @@
 #include "discretization/operator/coarsening.h"
 
 #include "discretization/space/cell_interpolation.h"
+#include "discretization/space/cell_products.h"
 #include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
@@ -28,52 +29,6 @@ namespace SchwarzMG::internal
       return matrix;
     }
 
-    /// Multiplies each cell by `matrix` in every direction. Whole rows go first, since they
-    /// vectorize.
-    Field<double> multiply_cells(const Space &space, const Field<double> &field,
-                                 const Matrix &matrix, const Layout &coarse)
-    {
-      Field<double> result(coarse.size);
-      const Layout &fine = space.layout;
-      const Index3 &n = fine.nodes_per_cell;
-      const Index3 &m = coarse.nodes_per_cell;
-      const Index size = fine.n_nodes[0];
-      const auto combine = [&](const Index i, const double *rows, const Index stride, double *out)
-      {
-        std::fill_n(out, size, 0.);
-        for (Index j = 0; j < matrix.n_columns(); ++j)
-          if (const double weight = matrix(i, j); weight != 0)
-            vectorized(
-              [weight, size, out, row = rows + j * stride]
-              {
-                for (Index x = 0; x < size; ++x)
-                  out[x] += weight * row[x];
-              });
-      };
-
-      std::vector<double> plane(n[1] * size), row(size);
-      for_each_index(
-        {m[2], fine.n_cells[1], fine.n_cells[2]},
-        [&](const Index3 &index)
-        {
-          const auto [k, y_cell, z_cell] = index;
-          const double *cells = field.data() + fine.cell_offset({0, y_cell, z_cell});
-          for (Index j = 0; j < n[1] && space.dim == 3; ++j)
-            combine(k, cells + j * fine.row, fine.plane, &plane[j * size]);
-          for (Index j = 0; j < m[1]; ++j)
-          {
-            combine(j, space.dim == 3 ? plane.data() : cells, space.dim == 3 ? size : fine.row,
-                    row.data());
-            double *out = result.data() + coarse.offset({0, y_cell * m[1] + j, z_cell * m[2] + k});
-            for (Index i = 0; i < m[0]; ++i)
-              for (Index x = 0; x < n[0]; ++x)
-                if (const double weight = matrix(i, x); weight != 0)
-                  for (Index cell = 0; cell < fine.n_cells[0]; ++cell)
-                    out[cell * m[0] + i] += weight * row[cell * n[0] + x];
-          }
-        });
-      return result;
-    }
   } // namespace
 
   Coefficients<double> coarsen(const Space &fine, const Coefficients<double> &coefficients,
@@ -85,16 +40,19 @@ namespace SchwarzMG::internal
     {
       if (!field)
         return nullptr;
-      Field<double> nodes = multiply_cells(fine, *field, hats, coarse.layout);
+      const auto multiplied = [&](const Matrix &matrix)
+      {
+        Field<double> result(coarse.layout.size);
+        multiply_cells(fine, *field, matrix, coarse.layout, result);
+        return result;
+      };
+      Field<double> nodes = multiplied(hats);
       if (how == CoarseNu::interpolated)
         assign(
           nodes,
           [](const double mean, const double value)
           { return std::min(std::max(value, mean / 2), 2 * mean); },
-          nodes,
-          multiply_cells(fine, *field,
-                         lagrange(fine.reference.rule.points, coarse.reference.rule.points),
-                         coarse.layout));
+          nodes, multiplied(lagrange(fine.reference.rule.points, coarse.reference.rule.points)));
       return std::make_shared<const Field<double>>(std::move(nodes));
     };
     const auto convert_nu = [&](const SharedField<double> &nu) { return convert(nu, rule); };
@@ -114,7 +72,7 @@ namespace SchwarzMG::internal
                                 {},
                                 {},
                                 convert(coefficients.reaction, CoarseNu::averaged),
-                                coefficients.boundary,
+
                                 std::make_shared<const SheetValues>(std::move(robin))};
     add_face_terms(coarse, result);
     return result;

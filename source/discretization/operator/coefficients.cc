@@ -118,7 +118,7 @@ namespace SchwarzMG::internal
 
   void add_face_terms(const Space &space, Coefficients<double> &coefficients)
   {
-    const Boundary &boundary = *coefficients.boundary;
+    const Boundary &boundary = space.boundary();
     for (int d = 0; d < space.dim; ++d)
     {
       const Layout faces = space.layout.faces(d);
@@ -126,7 +126,7 @@ namespace SchwarzMG::internal
       Field<double> alpha;
       for (Index s = 0; s < length(boundary.sheets()); ++s)
         if (boundary.sheets()[s].d == d)
-          for_each_boundary_node(space, boundary, &coefficients, s,
+          for_each_boundary_node(space, coefficients, s,
                                  [&](const BoundaryNode &node)
                                  {
                                    const FaceTerms &terms = node.terms.matrix;
@@ -145,8 +145,10 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  Coefficients<Number> rounded(const Coefficients<double> &exact)
+  std::optional<Coefficients<Number>> rounded(const std::optional<Coefficients<double>> &exact)
   {
+    if (!exact)
+      return std::nullopt;
     const auto round = [](const SharedField<double> &field) -> SharedField<Number>
     {
       if constexpr (std::is_same_v<Number, double>)
@@ -155,29 +157,27 @@ namespace SchwarzMG::internal
         return field ? std::make_shared<const Field<Number>>(Field<Number>::copy_of(*field))
                      : nullptr;
     };
-    return {convert_each<Number>(exact.nu, round),
-            convert_each<Number>(exact.face_nu, round),
-            convert_each<Number>(exact.face_alpha, round),
-            round(exact.reaction),
-            exact.boundary,
-            exact.robin,
-            exact.largest_jump};
+    return Coefficients<Number>{convert_each<Number>(exact->nu, round),
+                                convert_each<Number>(exact->face_nu, round),
+                                convert_each<Number>(exact->face_alpha, round),
+                                round(exact->reaction),
+
+                                exact->robin,
+                                exact->largest_jump};
   }
 
-  template Coefficients<float> rounded(const Coefficients<double> &);
-  template Coefficients<double> rounded(const Coefficients<double> &);
+  template std::optional<Coefficients<float>> rounded(const std::optional<Coefficients<double>> &);
+  template std::optional<Coefficients<double>> rounded(const std::optional<Coefficients<double>> &);
 
-  Coefficients<double> make_coefficients(const Space &space, const Boundary &boundary,
-                                         SheetValues robin,
+  Coefficients<double> make_coefficients(const Space &space, SheetValues robin,
                                          const std::array<SharedField<double>, 3> &nu,
                                          SharedField<double> reaction)
   {
     for (Index s = 0; s < length(robin); ++s)
       for (double &alpha : robin[s])
-        alpha /= space.domain.units.flux(boundary.sheets()[s].d);
-    Coefficients<double> result{nu,        {},
-                                {},        std::move(reaction),
-                                &boundary, std::make_shared<const SheetValues>(std::move(robin))};
+        alpha /= space.units.flux(space.boundary().sheets()[s].d);
+    Coefficients<double> result{
+      nu, {}, {}, std::move(reaction), std::make_shared<const SheetValues>(std::move(robin))};
     add_face_terms(space, result);
     return result;
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "discretization/boundary/boundary.h"
 #include "discretization/space/space.h"
 
 namespace SchwarzMG::internal
@@ -11,6 +10,7 @@ namespace SchwarzMG::internal
   /**
    * The coefficients of an operator that is not a Kronecker sum, on one level and in the solver's
    * units. The boundary is in the face terms, so the operator needs to know nothing else of it.
+   * A plain box with constant coefficients has none.
    */
   template <typename Number>
   struct Coefficients
@@ -25,7 +25,6 @@ namespace SchwarzMG::internal
     /// λ over its largest value. Null if λ is constant.
     SharedField<Number> reaction;
 
-    const Boundary *boundary = nullptr;
     std::shared_ptr<const SheetValues> robin; ///< α on the Robin sheets.
 
     /// The largest ratio between the two sides of a face.
@@ -39,11 +38,10 @@ namespace SchwarzMG::internal
 
   /// The same coefficients in the precision of a cycle. In double they share the fields.
   template <typename Number>
-  Coefficients<Number> rounded(const Coefficients<double> &exact);
+  std::optional<Coefficients<Number>> rounded(const std::optional<Coefficients<double>> &exact);
 
   /// Adds the face terms to the values at the nodes. `robin` is in the user's units. Collective.
-  Coefficients<double> make_coefficients(const Space &space, const Boundary &boundary,
-                                         SheetValues robin,
+  Coefficients<double> make_coefficients(const Space &space, SheetValues robin,
                                          const std::array<SharedField<double>, 3> &nu,
                                          SharedField<double> reaction = nullptr);
 

@@ -69,23 +69,24 @@ namespace SchwarzMG::internal
   void Diagonal::fill_row(const Index j, const Index k, std::vector<double> &row) const
   {
     const Space &space = matrix.space;
-    const Coefficients<double> *coefficients = matrix.coefficients;
+    const std::optional<Coefficients<double>> &coefficients = matrix.coefficients;
     const Index offset = space.layout.offset({0, j, k});
     const Index size = length(row);
     const double reaction = matrix.reaction();
     const double across = parts[1][j].plain + parts[2][k].plain;
     const double cross_section = space.masses[1][j] * space.masses[2][k];
     for (Index i = 0; i < size; ++i)
-      row[i] = coefficients == nullptr  ? parts[0][i].plain + across + reaction
+      row[i] = !coefficients            ? parts[0][i].plain + across + reaction
                : coefficients->reaction ? reaction * (*coefficients->reaction)[offset + i]
                                         : reaction;
-    for (int d = 0; d < space.dim && coefficients != nullptr; ++d)
+    for (int d = 0; d < space.dim && coefficients; ++d)
       add_direction(d, j, k, row.data());
     for (Index i = 0; i < size; ++i)
       row[i] *= space.masses[0][i] * cross_section;
-    if (coefficients != nullptr && coefficients->boundary->has_solids())
-      for (Index i = 0; i < size; ++i)
-        row[i] = (*coefficients->nu[0])[offset + i] == 0 ? 0. : row[i];
+    const Index3 &n = space.layout.nodes_per_cell;
+    for (Index cell = 0; cell < space.layout.n_cells[0] && space.boundary().has_solids(); ++cell)
+      if (!space.boundary().is_open({cell, j / n[1], k / n[2]}))
+        std::fill_n(&row[cell * n[0]], n[0], 0.);
   }
 
   Field<double> Diagonal::inverse(const double factor) const

@@ -6,8 +6,15 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// A region is weak if Σ a is less than this times ν volume / length².
-    constexpr double weak_hold = 1e-2;
+    /// Shares of the diffusion ν volume / length², with which Σ a is compared.
+    struct HoldThresholds
+    {
+      /// Below it a region is weak. Above it, rounding costs its constant under two digits.
+      static constexpr double weak = 1e-2;
+
+      /// Below it the direct method drops the lowest mode, which is then a constant to six digits.
+      static constexpr double nearly_singular = 1e-6;
+    };
 
     /// Calls `visit(region, offset, entry)` with the terms of A 1, formed without cancellation. A
     /// Robin face that is imposed as a Dirichlet one has the entry infinity.
@@ -16,8 +23,8 @@ namespace SchwarzMG::internal
                        const Visitor &visit)
     {
       const Space &space = matrix.space;
-      const Coefficients<double> *coefficients = matrix.coefficients;
-      const Field<double> *shape = coefficients == nullptr ? nullptr : coefficients->reaction.get();
+      const std::optional<Coefficients<double>> &coefficients = matrix.coefficients;
+      const Field<double> *shape = !coefficients ? nullptr : coefficients->reaction.get();
       if (matrix.reaction() > 0)
         boundary.for_each_open_run(
           space.layout,
@@ -34,9 +41,9 @@ namespace SchwarzMG::internal
       const Index per_face = product(space.layout.nodes_per_cell) / space.reference.n;
       for (Index s = 0; s < length(boundary.sheets()); ++s)
         if (const Sheet &sheet = boundary.sheets()[s];
-            boundary.parts[sheet.part].type == WallType::robin)
+            boundary.part_of(sheet).type == WallType::robin)
           for_each_boundary_node(
-            space, boundary, coefficients, s,
+            space, coefficients, s,
             [&](const BoundaryNode &node)
             {
               const FaceTerms &terms = node.terms.matrix;
@@ -54,7 +61,7 @@ namespace SchwarzMG::internal
     {
       std::vector<long double> holds(boundary.regions().size());
       for (const Sheet &sheet : boundary.sheets())
-        if (boundary.parts[sheet.part].type == WallType::dirichlet)
+        if (boundary.part_of(sheet).type == WallType::dirichlet)
           for (const Index3 &cell : sheet.cells)
             holds[boundary.regions().of(cell)] = HUGE_VAL;
       return holds;
@@ -69,9 +76,8 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  FloatingModes::FloatingModes(const LaplaceOperator<double> &matrix, const Boundary &boundary,
-                               const double largest_nu)
-    : space(matrix.space), boundary(boundary), regions(boundary.regions().size())
+  FloatingModes::FloatingModes(const LaplaceOperator<double> &matrix, const double largest_nu)
+    : space(matrix.space), boundary(space.boundary()), regions(boundary.regions().size())
   {
     const Communicator &communicator = space.communicator();
     const std::vector<double> fixed = on_all_ranks(dirichlet_holds(boundary), communicator);
@@ -94,16 +100,14 @@ namespace SchwarzMG::internal
     const std::vector<double> holds = on_all_ranks(own_holds, communicator);
     const std::vector<double> volumes = on_all_ranks(own_volumes, communicator);
 
-    double longest = 0;
-    for (int d = 0; d < space.dim; ++d)
-      longest = std::max(longest, space.domain.grid.extent(d) / space.domain.units.length[d]);
+    const double longest = space.longest_extent();
     for (Index r = 0; r < length(regions); ++r)
     {
       const double hold = fixed[r] + holds[r];
       const double diffusion = largest_nu * volumes[r] / (longest * longest);
-      regions[r] = {volumes[r], hold, hold == 0 || hold < weak_hold * diffusion};
+      regions[r] = {volumes[r], hold, hold == 0 || hold < HoldThresholds::weak * diffusion};
       (hold == 0 ? singular_count : weak_count) += regions[r].floats ? 1 : 0;
-      nearly_singular = hold > 0 && hold < 1e-6 * diffusion;
+      nearly_singular = hold > 0 && hold < HoldThresholds::nearly_singular * diffusion;
     }
 
     if (!has_weak())
@@ -152,6 +156,8 @@ namespace SchwarzMG::internal
 
   auto FloatingModes::balance(Field<double> &b) const -> Imbalance
   {
+    if (is_empty())
+      return {};
     const std::vector<double> totals = sums(b, [](const double value, double) { return value; });
     for_each_run(
       [&](const Index region, const Index offset, const Index count, const double *weights,

@@ -18,8 +18,7 @@ namespace SchwarzMG::internal
   {
   public:
     /// With `largest_nu` = 0, no region counts as weak.
-    FloatingModes(const LaplaceOperator<double> &matrix, const Boundary &boundary,
-                  double largest_nu);
+    FloatingModes(const LaplaceOperator<double> &matrix, double largest_nu);
 
     Index n_singular() const { return singular_count; }
     bool has_weak() const { return weak_count > 0; }
@@ -29,6 +28,8 @@ namespace SchwarzMG::internal
 
     bool is_empty() const { return singular_count + weak_count == 0; }
 
+    bool floats(const Index region) const { return regions[region].floats; }
+
     bool is_singular(const Index region) const
     {
       return regions[region].floats && regions[region].hold == 0;
@@ -36,7 +37,7 @@ namespace SchwarzMG::internal
 
     double volume(const Index region) const { return regions[region].volume; }
 
-    /// What was taken out of a load, per region of the Boundary.
+    /// What was taken out of a load, per region of the Boundary. Empty if none floats.
     struct Imbalance
     {
       std::vector<double> shifts; ///< The constant that was subtracted from f, if singular.

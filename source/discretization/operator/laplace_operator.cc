@@ -4,7 +4,7 @@ namespace SchwarzMG::internal
 {
   template <typename Number>
   LaplaceOperator<Number>::LaplaceOperator(const Space &space,
-                                           const Coefficients<Number> *coefficients,
+                                           const std::optional<Coefficients<Number>> &coefficients,
                                            const double reaction)
     : space(space), coefficients(coefficients), lambda(reaction),
       pass(dispatch_width([&](auto bits) { return make_operator_pass<bits>(space, coefficients); }))
@@ -16,10 +16,9 @@ namespace SchwarzMG::internal
   {
     const double n = space.reference.n;
     const double nodes = product(space.layout.n_nodes);
-    const double per_direction = (coefficients == nullptr ? n : 2 * n) + 13;
+    const double per_direction = (!coefficients ? n : 2 * n) + 13;
     return {nodes * (space.dim * per_direction + 7),
-            nodes * sizeof(Number) *
-              (n_fields + (coefficients == nullptr ? 0 : 1 + space.dim / n))};
+            nodes * sizeof(Number) * (n_fields + (!coefficients ? 0 : 1 + space.dim / n))};
   }
 
   template class LaplaceOperator<float>;

@@ -31,20 +31,21 @@ namespace SchwarzMG::internal
 
   template <Index bits, typename Number>
   std::unique_ptr<OperatorPass<Number>>
-  make_operator_pass(const Space &space, const Coefficients<Number> *coefficients);
+  make_operator_pass(const Space &space, const std::optional<Coefficients<Number>> &coefficients);
 
   /// The matrix-free interior penalty operator A = M (Mx⁻¹Lx + My⁻¹Ly + Mz⁻¹Lz + λ).
   template <typename Number>
   class LaplaceOperator
   {
   public:
-    /// `coefficients` is null for ν = 1. They and the space must outlive the operator.
-    LaplaceOperator(const Space &space, const Coefficients<Number> *coefficients, double reaction);
+    /// Without coefficients, ν is 1 and the box is plain. The space must outlive the operator.
+    LaplaceOperator(const Space &space, const std::optional<Coefficients<Number>> &coefficients,
+                    double reaction);
     LaplaceOperator(const LaplaceOperator &) = delete;
     LaplaceOperator &operator=(const LaplaceOperator &) = delete;
 
     const Space &space;
-    const Coefficients<Number> *const coefficients;
+    const std::optional<Coefficients<Number>> coefficients;
 
     /// A variable λ is this times Coefficients::reaction.
     void set_reaction(const double value) { lambda = value; }

@@ -17,7 +17,7 @@ namespace SchwarzMG::internal
     class BlockedPass final : public OperatorPass<Number>
     {
     public:
-      BlockedPass(const Space &space, const Coefficients<Number> *coefficients);
+      BlockedPass(const Space &space, const std::optional<Coefficients<Number>> &coefficients);
 
       InnerProducts apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
                           double reaction) override;
@@ -66,7 +66,7 @@ namespace SchwarzMG::internal
 
       const Space &space;
       const Layout &layout;
-      const Coefficients<Number> *const coefficients;
+      const std::optional<Coefficients<Number>> coefficients;
       StiffnessSweep<Number> sweep;
       BrickTraces<Number> traces;
       std::array<std::vector<CellFactors<Number>>, 3> cell_factors;
@@ -81,7 +81,8 @@ namespace SchwarzMG::internal
     };
 
     template <typename Number>
-    BlockedPass<Number>::BlockedPass(const Space &space, const Coefficients<Number> *coefficients)
+    BlockedPass<Number>::BlockedPass(const Space &space,
+                                     const std::optional<Coefficients<Number>> &coefficients)
       : space(space), layout(space.layout), coefficients(coefficients),
         sweep(space.reference.derivative, space.reference.traces, space.reference.rule.weights),
         traces(space, sweep), face_layouts{layout.faces(0), layout.faces(1), layout.faces(2)},
@@ -98,7 +99,7 @@ namespace SchwarzMG::internal
         for (Index f = cells.begin; f <= cells.end; ++f)
         {
           const FaceFactors<double> face =
-            coefficients == nullptr ? space.axes[d].face(f) : space.axes[d].inner_face(f);
+            !coefficients ? space.axes[d].face(f) : space.axes[d].inner_face(f);
           face_factors[d].push_back({Number(face.penalty), Number(face.lower_slope),
                                      Number(face.upper_slope), Number(face.share)});
         }
@@ -127,7 +128,7 @@ namespace SchwarzMG::internal
       run.faces = face_factors[d].data() + cells.begin;
       run.in = u + offset;
       run.in_stride = layout.stride(d);
-      if (coefficients != nullptr)
+      if (coefficients)
       {
         run.nu = coefficients->nu[d]->data() + offset;
         run.face_nu = coefficients->face_nu[d]->data() + face_offset;
@@ -160,7 +161,7 @@ namespace SchwarzMG::internal
                            : layout.row_offset(0, block.k) + layer;
       if (next + 2 * layer - layout.plane + run.out_stride <= layout.size)
         run.upcoming = {u + next + layer,
-                        coefficients == nullptr ? nullptr : coefficients->nu[2]->data() + next};
+                        !coefficients ? nullptr : coefficients->nu[2]->data() + next};
       sweep.apply(run);
     }
 
@@ -200,7 +201,7 @@ namespace SchwarzMG::internal
       transpose(operands.u, layout, u_lines);
       run.in_stride = run.out_stride = run.face_stride = width;
       run.out = out_lines.data() + start;
-      if (coefficients != nullptr)
+      if (coefficients)
       {
         transpose(coefficients->nu[0]->data(), layout, nu_lines);
         transpose(coefficients->face_nu[0]->data(), face_layouts[0], face_nu_lines);
@@ -245,12 +246,10 @@ namespace SchwarzMG::internal
       const auto [out, u, b, reaction] = operands;
       const Index row = layout.row;
       const Number *mass = row_mass.data();
-      const Number *shape = coefficients != nullptr && coefficients->reaction
-                              ? coefficients->reaction->data()
-                              : nullptr;
-      const Number *open = coefficients != nullptr && coefficients->boundary->has_solids()
-                             ? coefficients->nu[0]->data()
-                             : nullptr;
+      const Number *shape =
+        coefficients && coefficients->reaction ? coefficients->reaction->data() : nullptr;
+      const Number *open =
+        coefficients && space.boundary().has_solids() ? coefficients->nu[0]->data() : nullptr;
       Batch<Number> with_itself(Number(0)), with_input(Number(0));
       for (Index r = 0; r < n_waiting; ++r)
       {
@@ -290,8 +289,8 @@ namespace SchwarzMG::internal
     InnerProducts BlockedPass<Number>::finish_rows(const Operands &operands)
     {
       sweep_x(operands);
-      const bool is_plain = coefficients == nullptr ||
-                            (!coefficients->reaction && !coefficients->boundary->has_solids());
+      const bool is_plain =
+        !coefficients || (!coefficients->reaction && !space.boundary().has_solids());
       const InnerProducts sums =
         operands.b == nullptr
           ? (is_plain ? write_rows<false, true>(operands) : write_rows<false, false>(operands))
@@ -341,14 +340,16 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <Index bits, typename Number>
-  std::unique_ptr<OperatorPass<Number>> make_operator_pass(const Space &space,
-                                                           const Coefficients<Number> *coefficients)
+  std::unique_ptr<OperatorPass<Number>>
+  make_operator_pass(const Space &space, const std::optional<Coefficients<Number>> &coefficients)
   {
     return std::make_unique<BlockedPass<Number>>(space, coefficients);
   }
 
   template std::unique_ptr<OperatorPass<float>>
-  make_operator_pass<SCHWARZMG_SIMD_BITS>(const Space &, const Coefficients<float> *);
+  make_operator_pass<SCHWARZMG_SIMD_BITS>(const Space &,
+                                          const std::optional<Coefficients<float>> &);
   template std::unique_ptr<OperatorPass<double>>
-  make_operator_pass<SCHWARZMG_SIMD_BITS>(const Space &, const Coefficients<double> *);
+  make_operator_pass<SCHWARZMG_SIMD_BITS>(const Space &,
+                                          const std::optional<Coefficients<double>> &);
 } // namespace SchwarzMG::internal

@@ -11,39 +11,38 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    void set_source(const Space &space, const Boundary &boundary, const Sampler &source,
-                    ResolutionCheck &check, Field<double> &b)
+    void set_source(const Space &space, const Sampler &source, ResolutionCheck &check,
+                    Field<double> &b)
     {
-      CellPoints(space.domain.grid, space.partition(), space.reference.rule.points, Inset::data)
-        .sample(source, boundary, space.layout, b);
+      CellPoints(space.mesh.grid, space.partition(), space.reference.rule.points, Inset::data)
+        .sample(source, space.boundary(), space.layout, b);
       std::vector<double> values(product(space.layout.nodes_per_cell));
       if (check.is_needed())
         for_each_index(space.layout.n_cells,
                        [&](const Index3 &cell)
                        {
                          read_cell(space.layout, b, cell, values.data());
-                         if (boundary.is_open(cell))
+                         if (space.boundary().is_open(cell))
                            check.add(cell, std::nullopt, values.data());
                        });
-      space.for_each_node([data = b.data(), scale = 1 / space.domain.units.reaction](
+      space.for_each_node([data = b.data(), scale = 1 / space.units.reaction](
                             const Index i, const double mass) { data[i] *= scale * mass; });
     }
 
-    void add_sheet(const Space &space, const Boundary &boundary,
-                   const Coefficients<double> *coefficients, const Index s, const Sampler &datum,
-                   ResolutionCheck &check, Field<double> &b)
+    void add_sheet(const Space &space, const std::optional<Coefficients<double>> &coefficients,
+                   const Index s, const Sampler &datum, ResolutionCheck &check, Field<double> &b)
     {
-      const Sheet &sheet = boundary.sheets()[s];
+      const Sheet &sheet = space.boundary().sheets()[s];
       const ReferenceCell &reference = space.reference;
-      const std::vector<double> g = boundary.sample(sheet, datum, reference.rule.points);
+      const std::vector<double> g = space.boundary().sample(sheet, datum, reference.rule.points);
       for (Index face = 0; check.is_needed() && face < length(sheet.cells); ++face)
         check.add(sheet.cells[face], 2 * sheet.d + sheet.side,
                   &g[face * (length(g) / length(sheet.cells))]);
 
-      const double unit = boundary.parts[sheet.part].type == WallType::dirichlet
+      const double unit = space.boundary().part_of(sheet).type == WallType::dirichlet
                             ? 1.
-                            : space.domain.units.flux(sheet.d);
-      for_each_boundary_node(space, boundary, coefficients, s,
+                            : space.units.flux(sheet.d);
+      for_each_boundary_node(space, coefficients, s,
                              [&](const BoundaryNode &node)
                              {
                                const double load = g[node.number] / unit * node.area;
@@ -72,10 +71,10 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  void add_point_sources(const Space &space, const Boundary &boundary,
-                         const std::vector<PointLoad> &sources, Field<double> &b)
+  void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
+                         Field<double> &b)
   {
-    const Grid &grid = space.domain.grid;
+    const Grid &grid = space.mesh.grid;
     std::vector<std::vector<Contact>> contacts;
     std::vector<double> n_cells;
     for (const PointLoad &source : sources)
@@ -83,10 +82,11 @@ namespace SchwarzMG::internal
       check_inside(grid, source.point);
       if (!std::isfinite(source.strength))
         throw InvalidInput(text("The point source at ", point_text(source.point, grid.dim),
-                                " has the strength ", source.strength, ". It must be finite."));
+                                " has the strength ", source.strength, ". It must be finite."),
+                           Argument::points);
       std::vector<Contact> &open = contacts.emplace_back();
       for (const Contact &contact : own_contacts(grid, space.partition(), source.point))
-        if (boundary.is_open(contact.cell))
+        if (space.boundary().is_open(contact.cell))
           open.push_back(contact);
       n_cells.push_back(static_cast<double>(open.size()));
     }
@@ -97,21 +97,20 @@ namespace SchwarzMG::internal
     {
       if (n_cells[s] == 0)
         throw InvalidInput(text("The point source at ", point_text(sources[s].point, grid.dim),
-                                " is inside a solid. Move it into the domain."));
+                                " is inside a solid. Move it into the domain."),
+                           Argument::points);
       for (const Contact &contact : contacts[s])
-        add_in_cell(space, contact, sources[s].strength / space.domain.units.matrix() / n_cells[s],
-                    b);
+        add_in_cell(space, contact, sources[s].strength / space.units.matrix() / n_cells[s], b);
     }
   }
 
-  std::vector<std::string> assemble_right_hand_side(const Space &space, const Boundary &boundary,
-                                                    const Coefficients<double> *coefficients,
-                                                    const Loads &loads, const Scrutiny scrutiny,
-                                                    Field<double> &b)
+  std::vector<std::string>
+  assemble_right_hand_side(const Space &space,
+                           const std::optional<Coefficients<double>> &coefficients,
+                           const Loads &loads, const Scrutiny scrutiny, Field<double> &b)
   {
-    const auto check_of = [&](const Sampler &function) {
-      return ResolutionCheck(space.domain.grid, space.partition(), space.reference.rule, function);
-    };
+    const auto check_of = [&](const Sampler &function)
+    { return ResolutionCheck(space.mesh.grid, space.partition(), space.reference.rule, function); };
     std::vector<ResolutionCheck> checks = {check_of(loads.source)};
     for (const Sampler &datum : loads.boundary)
       checks.push_back(check_of(datum));
@@ -119,13 +118,13 @@ namespace SchwarzMG::internal
     space.communicator().collectively(
       [&]
       {
-        set_source(space, boundary, loads.source, checks[0], b);
-        for (Index s = 0; s < length(boundary.sheets()); ++s)
-          if (const int part = boundary.sheets()[s].part;
+        set_source(space, loads.source, checks[0], b);
+        for (Index s = 0; s < length(space.boundary().sheets()); ++s)
+          if (const int part = space.boundary().sheets()[s].part;
               part < length(loads.boundary) && loads.boundary[part].constant() != 0.)
-            add_sheet(space, boundary, coefficients, s, loads.boundary[part], checks[1 + part], b);
+            add_sheet(space, coefficients, s, loads.boundary[part], checks[1 + part], b);
       });
-    add_point_sources(space, boundary, loads.points, b);
+    add_point_sources(space, loads.points, b);
 
     // One function may serve several walls, and one warning about it is enough.
     std::vector<std::string> warnings, culprits;

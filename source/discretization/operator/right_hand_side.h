@@ -21,15 +21,15 @@ namespace SchwarzMG::internal
 
   /**
    * b = M f(nodes) plus the boundary terms and the point sources, in the solver's units. Returns a
-   * warning for each function that the nodes do not resolve. `coefficients` is null for ν = 1.
+   * warning for each function that the nodes do not resolve.
    */
-  std::vector<std::string> assemble_right_hand_side(const Space &space, const Boundary &boundary,
-                                                    const Coefficients<double> *coefficients,
-                                                    const Loads &loads, Scrutiny scrutiny,
-                                                    Field<double> &b);
+  std::vector<std::string>
+  assemble_right_hand_side(const Space &space,
+                           const std::optional<Coefficients<double>> &coefficients,
+                           const Loads &loads, Scrutiny scrutiny, Field<double> &b);
 
   /// Adds q v(point) to b for each source. The open cells that touch its point share it equally.
   /// Collective.
-  void add_point_sources(const Space &space, const Boundary &boundary,
-                         const std::vector<PointLoad> &sources, Field<double> &b);
+  void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
+                         Field<double> &b);
 } // namespace SchwarzMG::internal

@@ -2,12 +2,19 @@
 
 #include "base/text.h"
 
-#include <schwarzmg/base/exceptions.h>
-
 #include <limits>
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    Sampler::Evaluate fill_with(const double constant)
+    {
+      return [constant](const Coordinates &points, double *values)
+      { std::fill_n(values, product(shape_of(points)), constant); };
+    }
+  } // namespace
+
   Sampler::Sampler(const std::shared_ptr<const GridFunction> &function, const int dim,
                    const Admissible admissible)
     : Sampler([function](const Coordinates &points, double *values)
@@ -27,17 +34,38 @@ namespace SchwarzMG::internal
     : value(constant), label(std::move(name)), dim(dim), admissible(admissible)
   {
     if (!is_admissible(constant, admissible))
-      evaluate = [constant](const Coordinates &points, double *values)
-      { std::fill_n(values, product(shape_of(points)), constant); };
+      evaluate = fill_with(constant);
+  }
+
+  Sampler Sampler::about(const Argument its_argument) const
+  {
+    Sampler result = *this;
+    result.argument = its_argument;
+    return result;
+  }
+
+  Sampler Sampler::as_nodal() const
+  {
+    Sampler result = *this;
+    result.evaluate = evaluate ? evaluate : fill_with(value);
+    result.nodal = true;
+    return result;
   }
 
   void Sampler::unchecked(const Coordinates &points, std::vector<double> &values) const
   {
     values.resize(product(shape_of(points)));
-    if (!evaluate)
-      std::fill(values.begin(), values.end(), value);
-    else if (!values.empty())
-      evaluate(points, values.data());
+    try
+    {
+      if (!evaluate)
+        std::fill(values.begin(), values.end(), value);
+      else if (!values.empty())
+        evaluate(points, values.data());
+    }
+    catch (const InvalidInput &refusal)
+    {
+      throw InvalidInput(refusal.what(), argument ? argument : refusal.argument());
+    }
   }
 
   void Sampler::operator()(const Coordinates &points, std::vector<double> &values) const
@@ -83,7 +111,8 @@ namespace SchwarzMG::internal
                             admissible == Admissible::positive       ? "positive and finite"
                             : admissible == Admissible::non_negative ? "finite and not negative"
                                                                      : "finite",
-                            " everywhere."));
+                            " everywhere."),
+                       argument);
   }
 
   void Sampler::for_each_row(const Coordinates &points, const Index per_cell,

@@ -2,6 +2,8 @@
 
 #include "mesh/layout.h"
 
+#include <schwarzmg/base/exceptions.h>
+
 #include <cmath>
 #include <functional>
 #include <memory>
@@ -48,6 +50,12 @@ namespace SchwarzMG::internal
     Sampler(const std::shared_ptr<const GridFunction> &function, int dim, Admissible admissible);
     Sampler(double constant, std::string name, int dim, Admissible admissible);
 
+    /// The same function, whose refusals are about this argument.
+    Sampler about(Argument its_argument) const;
+
+    /// The same values, but known only at the nodes, even if they are constant.
+    Sampler as_nodal() const;
+
     /// The value, if the function is known to be constant.
     std::optional<double> constant() const
     {
@@ -90,6 +98,7 @@ namespace SchwarzMG::internal
     bool nodal = false;
     int dim = 3;
     Admissible admissible = Admissible::finite;
+    std::optional<Argument> argument = std::nullopt;
   };
 
   /// The images of `reference` in this rank's cells.

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "discretization/space/basis.h"
-#include "discretization/space/face_terms.h"
+#include "discretization/space/penalty_form.h"
 #include "kernels/sweeps/face_factors.h"
 
+#include <algorithm>
 #include <optional>
 
 namespace SchwarzMG::internal
@@ -43,6 +43,16 @@ namespace SchwarzMG::internal
       return !is_periodic() && (face == 0 || face == n_cells());
     }
 
+    /// Whether it is one cell that is its own neighbour.
+    bool meets_itself() const { return is_periodic() && n_cells() == 1; }
+
+    /// The width of a cell that may lie beyond the ends. At a wall it is a mirror image.
+    double width_near(const Index cell) const
+    {
+      return widths[is_periodic() ? wrap(cell, n_cells())
+                                  : std::clamp<Index>(cell, 0, n_cells() - 1)];
+    }
+
     /// Whether L maps a constant to zero.
     bool is_singular() const;
 
@@ -51,6 +61,18 @@ namespace SchwarzMG::internal
     {
       return penalty_factor * reference.n * (reference.n - 1) / (2 * width);
     }
+
+    /// μ between cells of these widths.
+    double penalty(const double below, const double above) const
+    {
+      return (penalty(below) + penalty(above)) / 2;
+    }
+
+    /// μ on a face.
+    double face_penalty(const Index f) const { return penalty(width_near(f - 1), width_near(f)); }
+
+    /// That of a node's polynomial on a face.
+    FaceTrace trace(Index f, Index node) const;
 
     /// The factors of a face for FaceTerms{1, 0}. Beyond a wall lies the last cell's mirror image.
     FaceFactors<double> inner_face(Index f) const;

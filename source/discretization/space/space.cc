@@ -4,20 +4,20 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    std::vector<Axis> make_axes(const Domain &domain, const ReferenceCell &reference,
-                                const double penalty_scale)
+    std::vector<Axis> make_axes(const BrickMesh &mesh, const Units &units,
+                                const ReferenceCell &reference, const double penalty_scale)
     {
       std::vector<Axis> axes;
-      for (int d = 0; d < domain.grid.dim; ++d)
+      for (int d = 0; d < mesh.grid.dim; ++d)
       {
         Axis axis{reference,
                   {},
-                  {domain.walls[2 * d], domain.walls[2 * d + 1]},
-                  penalty_scale * domain.penalty_factor};
-        for (Index cell = 0; cell < domain.grid.n_cells()[d]; ++cell)
-          axis.widths.push_back(domain.grid.width(d, cell) / domain.units.length[d]);
+                  {mesh.walls[2 * d], mesh.walls[2 * d + 1]},
+                  penalty_scale * mesh.penalty_factor};
+        for (Index cell = 0; cell < mesh.grid.n_cells()[d]; ++cell)
+          axis.widths.push_back(mesh.grid.width(d, cell) / units.length[d]);
         for (Wall &wall : axis.walls)
-          wall.robin_coefficient /= domain.units.flux(d);
+          wall.robin_coefficient /= units.flux(d);
         axes.push_back(std::move(axis));
       }
       return axes;
@@ -33,17 +33,12 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  Space::Space(const Domain &domain, const Element &element, const Index3 &overlap,
-               const double penalty_scale)
-    : domain(domain), dim(domain.grid.dim), reference(element),
-      layout(domain.partition, reference.nodes_per_cell(dim), overlap),
-      axes(make_axes(domain, reference, penalty_scale)), masses(own_masses(*this))
+  Space::Space(const BrickMesh &mesh, const Units &units, const Element &element,
+               const Index3 &overlap, const double penalty_scale)
+    : mesh(mesh), units(units), dim(mesh.grid.dim), reference(element),
+      layout(mesh.partition, reference.nodes_per_cell(dim), overlap),
+      axes(make_axes(mesh, units, reference, penalty_scale)), masses(own_masses(*this))
   {
   }
 
-  bool Space::is_singular() const
-  {
-    return std::all_of(axes.begin(), axes.end(),
-                       [](const Axis &axis) { return axis.is_singular(); });
-  }
 } // namespace SchwarzMG::internal

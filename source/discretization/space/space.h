@@ -1,7 +1,7 @@
 #pragma once
 
+#include "discretization/brick_mesh.h"
 #include "discretization/space/axis.h"
-#include "mesh/layout.h"
 
 namespace SchwarzMG::internal
 {
@@ -23,28 +23,19 @@ namespace SchwarzMG::internal
     double flux(const int d) const { return reaction * length[d]; }
   };
 
-  /// What all multigrid levels share. It is in the user's units.
-  struct Domain
-  {
-    Grid grid;
-    Partition partition;
-    std::array<Wall, 6> walls;
-    double penalty_factor;
-    Units units;
-  };
-
   /// The DG space of one degree on this rank's brick, in the solver's units.
   class Space
   {
   public:
     /**
      * `overlap` is the most node layers that a smoother on this space may take from a neighbour.
-     * `penalty_scale` multiplies the domain's penalty factor.
+     * `penalty_scale` multiplies the mesh's penalty factor.
      */
-    Space(const Domain &domain, const Element &element, const Index3 &overlap = {},
-          double penalty_scale = 1);
+    Space(const BrickMesh &mesh, const Units &units, const Element &element,
+          const Index3 &overlap = {}, double penalty_scale = 1);
 
-    const Domain &domain;
+    const BrickMesh &mesh;
+    const Units units;
     const int dim;
     const ReferenceCell reference;
     const Layout layout;
@@ -53,8 +44,13 @@ namespace SchwarzMG::internal
     /// The diagonal of the 1D mass matrix at the own nodes.
     const std::array<std::vector<double>, 3> masses;
 
-    const Partition &partition() const { return domain.partition; }
-    const Communicator &communicator() const { return domain.partition.communicator(); }
+    const Boundary &boundary() const { return mesh.boundary; }
+    const Partition &partition() const { return mesh.partition; }
+    const Communicator &communicator() const { return mesh.partition.communicator(); }
+
+    /// The extent of the box: in one direction, and the largest.
+    double extent(const int d) const { return mesh.grid.extent(d) / units.length[d]; }
+    double longest_extent() const { return std::max({extent(0), extent(1), extent(dim - 1)}); }
 
     /// The number on its axis of the first own node.
     Index first_node(const int d) const
@@ -72,11 +68,8 @@ namespace SchwarzMG::internal
 
     double n_unknowns() const
     {
-      return static_cast<double>(product(domain.grid.n_cells())) * product(layout.nodes_per_cell);
+      return static_cast<double>(product(mesh.grid.n_cells())) * product(layout.nodes_per_cell);
     }
-
-    /// Whether a constant is in the null space of the operator when λ = 0.
-    bool is_singular() const;
 
     /// Calls `visit(offset of the first own node, j, k)` for each own row.
     template <typename Visitor>

@@ -1,7 +1,7 @@
 #include "schwarz/columns/column_fit.h"
 
-#include "discretization/space/penalty_form.h"
 #include "kernels/dense/batched_eigenproblems.h"
+#include "schwarz/fitted/line_terms.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
@@ -41,18 +41,18 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       const Index index = space.partition().cells(d).begin + cell[d];
       std::array<double, 2> widths = {space.axes[d].widths[index], space.axes[d].widths[index]};
       if (!profiles(cell, d).is_boundary(side))
-        widths[side] = width_near(space.axes[d], index + 2 * side - 1);
+        widths[side] = space.axes[d].width_near(index + 2 * side - 1);
       return widths;
     }
   } // namespace
 
-  CrossFit fit_across(const Space &space, const CellProfiles &profiles, const ColumnCells &column,
-                      const int e)
+  Modes fit_across(const Space &space, const CellProfiles &profiles, const ColumnCells &column,
+                   const int e)
   {
     if (e >= space.dim)
     {
-      CrossFit point{{{0.}, Matrix(1, 1)}, {1.}};
-      point.modes.vectors(0, 0) = 1;
+      Modes point{{0.}, Matrix(1, 1)};
+      point.vectors(0, 0) = 1;
       return point;
     }
 
@@ -105,9 +105,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                         value_at_side(space, nu.data(), 1, 1)};
     Matrix matrix(n, n);
     add_cell_term(reference, width, nu.data(), 0, matrix);
-    if (meets_itself(axis))
+    if (axis.meets_itself())
       add_face_term_of_both_ends(axis, harmonic_mean(ends[0], ends[1]), matrix);
-    for (int side = 0; side < 2 && !meets_itself(axis); ++side)
+    for (int side = 0; side < 2 && !axis.meets_itself(); ++side)
       add_face_term(axis, widths[side], {faces[side].nu * ends[side], faces[side].alpha}, side * n,
                     matrix);
 
@@ -117,17 +117,17 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     for (Index i = 0; i < n; ++i)
       for (Index j = 0; j < n; ++j)
         matrix(i, j) *= scales[i] * scales[j];
-    CrossFit fit{diagonalize_batch({matrix})[0], ratios};
+    Modes fit = diagonalize_batch({matrix})[0];
     for (Index mode = 0; mode < n; ++mode)
       for (Index i = 0; i < n; ++i)
-        fit.modes.vectors(mode, i) *= scales[i];
+        fit.vectors(mode, i) *= scales[i];
     return fit;
   }
 
   template <typename Number>
   LineSystems<Number> systems_along(const Space &space, const CellProfiles &profiles,
                                     const ColumnCells &column, const std::array<int, 2> &across,
-                                    const std::array<CrossFit, 2> &fits)
+                                    const std::array<Modes, 2> &fits)
   {
     using Systems = LineSystems<Number>;
     const ReferenceCell &reference = space.reference;
@@ -140,8 +140,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     typename Systems::Closure closure{zeros, zeros, {}};
 
     // A column that nothing holds is the whole of a singular region. This keeps it definite.
-    const double extent = space.domain.grid.extent(d) / space.domain.units.length[d];
-    const double least_shift = std::min(1e-8, 1e-4 / (extent * extent));
+    // It is four digits below the column's lowest mode, and eight below a cell's.
+    const double least_shift = std::min(1e-8, 1e-4 / std::pow(space.extent(d), 2));
     for (Index c = 0; c < column.count; ++c)
     {
       typename Systems::Cell &cell = cells[c];
@@ -164,10 +164,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       {
         const FaceTerms terms = terms_at(space, profiles, column[c], d, side);
         const std::array<double, 2> widths = widths_at(space, profiles, column[c], d, side);
-        const double penalty = terms.nu * (axis.penalty(widths[0]) + axis.penalty(widths[1])) / 2;
+        const FaceForm form({terms.nu, 0}, axis.penalty(widths[0], widths[1]));
         const bool closes = is_ring && c == side * (column.count - 1);
         if (closes)
-          closure.k = {{{penalty, -terms.nu}, {-terms.nu, 0}}};
+          closure.k = {{{form.stiffness, -form.nu}, {-form.nu, 0}}};
         else
           add_face_term(axis, widths, terms, side * n, cell.block);
         typename Systems::Pair &pair = !closes     ? (side == 0 ? cell.lower : cell.upper)
@@ -175,17 +175,17 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                                    : closure.last;
         for (Index i = 0; i < n; ++i)
         {
-          const auto [jump, slope] = face_trace(reference, width, side, i);
-          const bool weighted = side == 0 && !closes;
-          pair[0][i] = weighted ? penalty * jump - terms.nu * slope : jump;
-          pair[1][i] = weighted ? -terms.nu * jump : slope;
+          const FaceTrace own = face_trace(reference, width, side, i);
+          const FaceTrace trace = side == 0 && !closes ? form.times(own) : own;
+          pair[0][i] = trace.jump;
+          pair[1][i] = trace.slope;
         }
       }
     }
 
     typename Systems::Pair shifts;
-    for (const double slow : fits[1].modes.eigenvalues)
-      for (const double fast : fits[0].modes.eigenvalues)
+    for (const double slow : fits[1].eigenvalues)
+      for (const double fast : fits[0].eigenvalues)
       {
         shifts[0].push_back(slow + fast < least_shift ? least_shift : fast);
         shifts[1].push_back(slow);
@@ -195,8 +195,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
   template LineSystems<float> systems_along(const Space &, const CellProfiles &,
                                             const ColumnCells &, const std::array<int, 2> &,
-                                            const std::array<CrossFit, 2> &);
+                                            const std::array<Modes, 2> &);
   template LineSystems<double> systems_along(const Space &, const CellProfiles &,
                                              const ColumnCells &, const std::array<int, 2> &,
-                                             const std::array<CrossFit, 2> &);
+                                             const std::array<Modes, 2> &);
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

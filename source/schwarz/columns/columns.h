@@ -1,7 +1,7 @@
 #pragma once
 
 #include "schwarz/columns/column_fit.h"
-#include "schwarz/smoother_plan.h"
+
 #include "schwarz/stage.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
@@ -17,11 +17,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   class Columns final : public SmoothingStage<Number>
   {
   public:
-    Columns(const Space &space, const CellProfiles &profiles, const Field<double> &effective, int d,
-            int color, Symmetry symmetry);
+    Columns(const Space &space, const CellProfiles &profiles, int d, int color);
 
-    void add(Field<Number> &u, Field<Number> &r) override;
-    Work work(bool /*from_zero*/) const override { return cost; }
+    void apply(Field<Number> &u, Field<Number> &r, Start start) override;
+    Work work(Start /*start*/) const override { return cost; }
 
   private:
     struct Column
@@ -30,11 +29,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       Index n_planes;
       std::array<Buffer<Number>, 2> to_modes, to_nodes;
       LineSystems<Number> systems;
-      std::vector<Number> scales; ///< For the residual, node by node. Empty if all are 1.
     };
 
-    void add_column(const CellProfiles &profiles, const Field<double> &effective,
-                    const ColumnCells &cells);
+    void add_column(const CellProfiles &profiles, const ColumnCells &cells);
 
     /// Calls `visit(position in the column, offset in a field)` for each node.
     template <typename Visitor>
@@ -47,7 +44,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const Space &space;
     int d;
     std::array<int, 2> across; ///< The faster and the slower direction of a plane.
-    Symmetry symmetry;
+
     Index row; ///< Of the matrices.
     std::vector<Column> columns;
     Buffer<Number> nodal, swapped, modal;

@@ -1,6 +1,5 @@
 #include "schwarz/fitted/blending.h"
 
-#include "discretization/space/penalty_form.h"
 #include "mesh/halo.h"
 #include "schwarz/subdomains/subdomains.h"
 
@@ -8,16 +7,26 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Whether a face holds u about as firmly as a Dirichlet one does, or at least a tenth as.
+    /// A fixed block takes 8 cycles with its private nodes and 10 without, or 9 and 13 on Gauss
+    /// nodes.
+    struct BlendingThresholds
+    {
+      /// Of an inner face's ν μ. A Robin face with a larger α holds u as a Dirichlet face does.
+      static constexpr double fixing_share = 0.2;
+
+      /// With Gauss nodes, the value on a face is mostly that of this fraction of the nodes.
+      static constexpr Index gauss_fraction = 4;
+    };
+
     bool is_fixed(const Space &space, const CellProfiles &profiles, const Index3 &cell, const int d,
                   const int side)
     {
       const CellProfile profile = profiles(cell, d);
       if (!profile.is_boundary(side) || profile.face_factor(side) > 0)
         return profile.is_boundary(side);
-      const double width = width_near(space.axes[d], space.partition().cells(d).begin + cell[d]);
+      const double width = space.axes[d].width_near(space.partition().cells(d).begin + cell[d]);
       return std::exp(profile.log_alpha(side) - profile.log_nu[side * (space.reference.n - 1)]) >
-             0.2 * space.axes[d].penalty(width);
+             BlendingThresholds::fixing_share * space.axes[d].penalty(width);
     }
 
     /// Whether an open cell beside this one, in the plane of its fixed face, lacks such a face.
@@ -38,17 +47,18 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <typename Number>
-  Field<Number> blending_factors(const Space &space, const Boundary &boundary,
-                                 const CellProfiles &profiles,
+  Field<Number> blending_factors(const Space &space, const CellProfiles &profiles,
                                  const std::array<AxisOverlap, 3> &overlap, const Weight weight)
   {
+    const Boundary &boundary = space.boundary();
     const Layout &layout = space.layout;
     const Index3 &n = layout.nodes_per_cell;
     Halo<Number> halo(space.partition(), layout, halo_depths(space.partition(), overlap));
     Field<Number> is_private(layout.size);
 
-    // With Gauss nodes, the value on a face is mostly that of the nearest quarter of the nodes.
-    const Index depth = space.reference.element.basis == Basis::gauss ? ceil_div(n[0], 4) : 1;
+    const Index depth = space.reference.element.basis == Basis::gauss
+                          ? ceil_div(n[0], BlendingThresholds::gauss_fraction)
+                          : 1;
     for (const Sheet &sheet : boundary.sheets())
       for (const Index3 &cell : sheet.cells)
         if (is_fixed(space, profiles, cell, sheet.d, sheet.side) &&
@@ -112,8 +122,8 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  template Field<float> blending_factors(const Space &, const Boundary &, const CellProfiles &,
+  template Field<float> blending_factors(const Space &, const CellProfiles &,
                                          const std::array<AxisOverlap, 3> &, Weight);
-  template Field<double> blending_factors(const Space &, const Boundary &, const CellProfiles &,
+  template Field<double> blending_factors(const Space &, const CellProfiles &,
                                           const std::array<AxisOverlap, 3> &, Weight);
 } // namespace SchwarzMG::internal

@@ -14,7 +14,6 @@ namespace SchwarzMG::internal
    * overshoot. These nodes have a negative factor: only their own cell corrects them. Collective.
    */
   template <typename Number>
-  Field<Number> blending_factors(const Space &space, const Boundary &boundary,
-                                 const CellProfiles &profiles,
+  Field<Number> blending_factors(const Space &space, const CellProfiles &profiles,
                                  const std::array<AxisOverlap, 3> &overlap, Weight weight);
 } // namespace SchwarzMG::internal

@@ -3,6 +3,7 @@
 #include "discretization/operator/boundary_nodes.h"
 #include "kernels/simd/elementary.h"
 
+#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -13,42 +14,6 @@ namespace SchwarzMG::internal
     float logarithm(const double value)
     {
       return value > 0 ? static_cast<float>(std::log(value)) : CellProfiles::log_of_zero;
-    }
-
-    /**
-     * With Gauss nodes, a large α loads all nodes of a line in fixed proportions, which the
-     * subdomain's matrix expects. A scale that varied along the line would blow up.
-     */
-    void level_at_stiff_faces(const Space &space, const Coefficients<double> &coefficients,
-                              Field<double> &field)
-    {
-      const Boundary &boundary = *coefficients.boundary;
-      const Index n = space.reference.n;
-      for (Index s = 0; s < length(boundary.sheets()); ++s)
-        if (const Sheet &sheet = boundary.sheets()[s];
-            boundary.parts[sheet.part].type == WallType::robin)
-        {
-          const Index per_face = product(space.layout.nodes_per_cell) / n;
-          std::vector<bool> is_stiff(sheet.cells.size());
-          std::vector<Index> lines;
-          for_each_boundary_node(space, boundary, &coefficients, s,
-                                 [&](const BoundaryNode &node)
-                                 {
-                                   lines.push_back(node.line);
-                                   if (node.terms.matrix.alpha >
-                                       3 * node.nu * space.axes[0].penalty(2 * node.half_width))
-                                     is_stiff[node.number / per_face] = true;
-                                 });
-          const Index stride = space.layout.stride(sheet.d);
-          for (Index line = 0; line < length(lines); ++line)
-          {
-            double mean = 0;
-            for (Index i = 0; i < n; ++i)
-              mean += space.reference.rule.weights[i] / 2 * field[lines[line] + i * stride];
-            for (Index i = 0; i < n && is_stiff[line / per_face]; ++i)
-              field[lines[line] + i * stride] = mean;
-          }
-        }
     }
 
     /// Takes a field's logarithm in one cell, and its means over the planes of each direction.
@@ -72,7 +37,7 @@ namespace SchwarzMG::internal
           return means;
         }
         for (double &value : values)
-          value = std::max(value, 1e-300);
+          value = std::max(value, std::numeric_limits<double>::min());
         apply_in_bulk(Elementary::log, values.data(), values.data(), count);
 
         std::fill(means.begin(), means.end(), 0.F);
@@ -107,18 +72,20 @@ namespace SchwarzMG::internal
   {
     const auto &nu = coefficients.nu;
     const bool isotropic = nu[0] == nu[1] && nu[0] == nu[2];
-    const bool may_be_stiff = space.reference.element.basis == Basis::gauss &&
-                              coefficients.face_alpha != decltype(coefficients.face_alpha){};
-    if (isotropic && reaction == 0 && !may_be_stiff)
+
+    if (isotropic && reaction == 0)
       return nu[0];
 
+    // Of (P (P + 1) / h)², which bounds the eigenvalues of a cell. This is a typical one.
+    constexpr double typical_share = 0.1;
     const Index n = space.reference.n;
     Coordinates eigenvalues;
     for (int d = 0; d < 3; ++d)
       for (Index i = 0; i < space.layout.n_nodes[d]; ++i)
         eigenvalues[d].push_back(
           d < space.dim
-            ? 0.1 * std::pow(n * (n - 1) / space.axes[d].widths[(space.first_node(d) + i) / n], 2)
+            ? typical_share *
+                std::pow(n * (n - 1) / space.axes[d].widths[(space.first_node(d) + i) / n], 2)
             : 0.);
 
     Field<double> result(space.layout.size);
@@ -135,8 +102,7 @@ namespace SchwarzMG::internal
           result[i] = mean + lambda / (eigenvalues[0][node[0]] + eigenvalues[1][node[1]] +
                                        eigenvalues[2][node[2]]);
       });
-    if (may_be_stiff)
-      level_at_stiff_faces(space, coefficients, result);
+
     return std::make_shared<const Field<double>>(std::move(result));
   }
 
@@ -180,19 +146,19 @@ namespace SchwarzMG::internal
 
   void CellProfiles::add_boundary(const Space &space, const Coefficients<double> &coefficients)
   {
-    const Boundary &boundary = *coefficients.boundary;
+    const Boundary &boundary = space.boundary();
     const Index per_face = product(space.layout.nodes_per_cell) / n;
     for (Index s = 0; s < length(boundary.sheets()); ++s)
     {
       const Sheet &sheet = boundary.sheets()[s];
-      const WallType type = boundary.parts[sheet.part].type;
+      const WallType type = boundary.part_of(sheet).type;
       const auto end_of = [&](const Index3 &cell)
       { return entries[cell] + sheet.d * per_direction() + 3 * n + 3 * sheet.side; };
       for (const Index3 &cell : sheet.cells)
         std::copy_n(std::array{1.F, type == WallType::dirichlet ? 2.F : 0.F, log_of_zero}.begin(),
                     3, end_of(cell));
       if (type == WallType::robin) // The stiffest node stands for the face.
-        for_each_boundary_node(space, boundary, &coefficients, s,
+        for_each_boundary_node(space, coefficients, s,
                                [&](const BoundaryNode &node)
                                {
                                  float *end = end_of(sheet.cells[node.number / per_face]);

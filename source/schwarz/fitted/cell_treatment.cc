@@ -1,19 +1,46 @@
 #include "schwarz/fitted/cell_treatment.h"
 
-#include "discretization/operator/boundary_nodes.h"
 #include "mesh/cell_array.h"
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    // Ratios of ν up to which a treatment serves.
-    constexpr double shared_in_cell = 10;
-    constexpr double shared_across_face = 1.5;
-    constexpr double strong_jump = 10;
-    constexpr double fitted_in_cell = 30;
-    constexpr double fitted_if_even = 300;
-    constexpr double steep_between_nodes = 200;
+    /// Ratios of ν up to which a treatment serves.
+    struct TreatmentThresholds
+    {
+      /// Beyond either, a level looks for cells to fit. A smooth ν between stiff Robin walls fails
+      /// with 10 inside cells, and a random one of contrast 8 takes 16 cycles for 9 with 10 on
+      /// faces.
+      static constexpr double no_fits_in_cell = 3;
+      static constexpr double no_fits_across_face = 2;
+
+      /// For the shared sweeps. With 1000 inside cells or 10 on faces, those media lose two cycles.
+      static constexpr double shared_in_cell = 10;
+      static constexpr double shared_across_face = 1.5;
+
+      /// Of λ h² / ν, where λ varies. Without it a random λ of 10⁵ diverges.
+      static constexpr double shared_reaction = 30;
+
+      /// A ν is continuous up to the first, and a jump counts for the plan from the second on.
+      static constexpr double continuous_across_face = 1.1;
+      static constexpr double strong_jump = 10;
+
+      /// For a fit alone. Without inner steps beyond that, every sharp bubble diverges. With them
+      /// on a logarithm that rises evenly, the wide bubble takes twice the time.
+      static constexpr double fitted_in_cell = 30;
+      static constexpr double fitted_if_even = 300;
+
+      /// It is even if the widest gap has up to 1.5 times its share of the rise, and not nearly
+      /// all.
+      static constexpr double uneven_gap = 1.5;
+      static constexpr double uneven_share = 0.8;
+
+      /// Between two nodes, for a few inner steps. With no more, a disc of contrast 1000 stalls.
+      static constexpr double steep_between_nodes = 200;
+    };
+
+    using Limits = TreatmentThresholds;
 
     /// The largest ratios of a field in one cell. They are 1 in a solid.
     class CellRatios
@@ -70,18 +97,20 @@ namespace SchwarzMG::internal
     bool is_even(const CellRatios &ratios, const std::vector<double> &nodes)
     {
       const double gap = (nodes[nodes.size() / 2] - nodes[nodes.size() / 2 - 1]) / 2;
-      return ratios.between_nodes() < std::pow(ratios.overall(), std::min(1.5 * gap, 0.8));
+      return ratios.between_nodes() <
+             std::pow(ratios.overall(), std::min(Limits::uneven_gap * gap, Limits::uneven_share));
     }
 
     /// What a cell needs for the steepness of its ν alone.
     Treatment need_inside(const CellRatios &ratios, const std::vector<double> &nodes)
     {
-      if (ratios.overall() <= fitted_in_cell)
+      if (ratios.overall() <= Limits::fitted_in_cell)
         return Treatment::none;
-      if (ratios.between_nodes() > steep_between_nodes)
+      if (ratios.between_nodes() > Limits::steep_between_nodes)
         return Treatment::jump;
-      return is_even(ratios, nodes) && ratios.overall() <= fitted_if_even ? Treatment::none
-                                                                          : Treatment::steep;
+      return is_even(ratios, nodes) && ratios.overall() <= Limits::fitted_if_even
+               ? Treatment::none
+               : Treatment::steep;
     }
 
     /// Calls `visit(d)` once for each distinct field of ν.
@@ -101,7 +130,7 @@ namespace SchwarzMG::internal
       const Index3 &n = space.layout.nodes_per_cell;
       const Index3 corner = {cell[0] * n[0], cell[1] * n[1], cell[2] * n[2]};
       bool found = false;
-      if (coefficients.largest_jump < ratio && !coefficients.boundary->has_solids())
+      if (coefficients.largest_jump < ratio && !space.boundary().has_solids())
         return false;
       for (int side = 0; side < 2; ++side)
         if (!space.axes[d].is_wall(space.partition().cells(d).begin + cell[d] + side))
@@ -122,35 +151,24 @@ namespace SchwarzMG::internal
       return found;
     }
 
-    /// Calls `visit(cell)` for the cells with a boundary face that the shared sweeps get wrong.
-    template <typename Visitor>
-    void for_each_misfit(const Space &space, const Coefficients<double> &coefficients,
-                         const std::vector<Axis> &axes, const Visitor &visit)
-    {
-      const Boundary &boundary = *coefficients.boundary;
-      const Index per_face = product(space.layout.nodes_per_cell) / space.reference.n;
-      for (Index s = 0; s < length(boundary.sheets()); ++s)
-      {
-        const Sheet &sheet = boundary.sheets()[s];
-        const Axis &axis = axes[sheet.d];
-        if (sheet.part >= 6)
-          std::for_each(sheet.cells.begin(), sheet.cells.end(), visit);
-        else if (const double slack = 1 / axis.widths[sheet.side * (axis.n_cells() - 1)],
-                 shared = axis.face(sheet.side * axis.n_cells()).penalty + slack;
-                 boundary.parts[sheet.part].type == WallType::robin)
-          for_each_boundary_node(
-            space, boundary, &coefficients, s,
-            [&](const BoundaryNode &node)
-            {
-              const double mu = axis.penalty(2 * node.half_width);
-              const double own =
-                (node.terms.matrix.nu * mu + node.terms.matrix.alpha) / node.nu + slack;
-              if (own > 2 * shared || shared > 2 * own)
-                visit(sheet.cells[node.number / per_face]);
-            });
-      }
-    }
   } // namespace
+
+  bool Roughness::needs_fits() const
+  {
+    return in_cell > Limits::no_fits_in_cell || across_face > Limits::no_fits_across_face ||
+           has_features;
+  }
+
+  bool Roughness::is_resolved() const
+  {
+    return in_cell <= Limits::fitted_if_even && across_face <= Limits::continuous_across_face &&
+           !has_features;
+  }
+
+  bool Roughness::is_steep() const
+  {
+    return in_cell > Limits::fitted_in_cell;
+  }
 
   Roughness measure_roughness(const Space &space, const Coefficients<double> &coefficients)
   {
@@ -170,29 +188,28 @@ namespace SchwarzMG::internal
                                 });
     result.in_cell = space.communicator().max(result.in_cell);
     result.has_features =
-      result.has_features || coefficients.reaction || !coefficients.boundary->is_plain();
+      result.has_features || coefficients.reaction || !space.boundary().is_plain();
 
     const std::array<Layout, 3> faces = {space.layout.faces(0), space.layout.faces(1),
                                          space.layout.faces(2)};
     double count = 0;
-    if (result.across_face > strong_jump)
-      for_each_index(space.layout.n_cells,
-                     [&](const Index3 &cell)
-                     {
-                       bool found = false;
-                       for (int d = 0;
-                            d < space.dim && !found && coefficients.boundary->is_open(cell); ++d)
-                         found = has_jump(space, coefficients, faces[d], cell, d, strong_jump);
-                       count += found ? 1 : 0;
-                     });
-    result.share_with_jumps =
-      space.communicator().sum(count) / product(space.domain.grid.n_cells());
+    if (result.across_face > Limits::strong_jump)
+      for_each_index(
+        space.layout.n_cells,
+        [&](const Index3 &cell)
+        {
+          bool found = false;
+          for (int d = 0; d < space.dim && !found && space.boundary().is_open(cell); ++d)
+            found = has_jump(space, coefficients, faces[d], cell, d, Limits::strong_jump);
+          count += found ? 1 : 0;
+        });
+    result.share_with_jumps = space.communicator().sum(count) / product(space.mesh.grid.n_cells());
     return result;
   }
 
   std::vector<Treatment> choose_treatments(const Space &space,
                                            const Coefficients<double> &coefficients,
-                                           const std::vector<Axis> &axes, const double reaction)
+                                           const double reaction)
   {
     const Layout &layout = space.layout;
     const std::array<Layout, 3> faces = {layout.faces(0), layout.faces(1), layout.faces(2)};
@@ -218,27 +235,28 @@ namespace SchwarzMG::internal
                                       need = std::max(
                                         need, need_inside(ratios, space.reference.rule.points));
                                     });
-        if (least == 0)
+        if (!space.boundary().is_open(cell))
           return;
-        own = largest <= shared_in_cell * least ? Treatment::shared : Treatment::fitted;
+        own = largest <= Limits::shared_in_cell * least ? Treatment::shared : Treatment::fitted;
 
         // The few layers that a neighbour takes see little of a smooth change.
         bool is_mild = own == Treatment::shared || is_even(ratios, space.reference.rule.points);
         for (int d = 0; d < space.dim && is_mild; ++d)
-          is_mild =
-            (d == 0 || coefficients.nu[d] == coefficients.nu[0] || largest <= 1.5 * least) &&
-            !has_jump(space, coefficients, faces[d], cell, d, shared_across_face);
+          is_mild = (d == 0 || coefficients.nu[d] == coefficients.nu[0] ||
+                     largest <= Limits::shared_across_face * least) &&
+                    !has_jump(space, coefficients, faces[d], cell, d, Limits::shared_across_face);
         if (coefficients.reaction && is_mild)
         {
           // The shared sweeps take a cell's largest λ for its whole subdomain.
           ratios.read(*coefficients.reaction, cell);
-          is_mild = reaction * ratios.largest < 30 * least;
+          is_mild = reaction * ratios.largest < Limits::shared_reaction * least;
         }
         need = std::max(need, is_mild ? Treatment::shared : Treatment::fitted);
       });
-    for_each_misfit(space, coefficients, axes,
-                    [&](const Index3 &cell)
-                    { *needs[cell] = std::max(*needs[cell], Treatment::fitted); });
+    for (const Sheet &sheet : space.boundary().sheets())
+      if (space.boundary().part_of(sheet).kind != PartKind::wall)
+        for (const Index3 &cell : sheet.cells)
+          *needs[cell] = std::max(*needs[cell], Treatment::fitted);
     needs.update_ghosts();
 
     for_each_index(layout.n_cells,

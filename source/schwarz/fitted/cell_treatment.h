@@ -26,20 +26,19 @@ namespace SchwarzMG::internal
     double share_with_jumps = 0;
 
     /// Whether some subdomains need matrices of their own.
-    bool needs_fits() const { return in_cell > 3 || across_face > 2 || has_features; }
+    bool needs_fits() const;
 
     /// Whether ν is continuous, and smooth enough for the nodes.
-    bool is_resolved() const { return in_cell <= 300 && across_face <= 1.1 && !has_features; }
+    bool is_resolved() const;
+
+    /// Whether some cell may need inner steps.
+    bool is_steep() const;
   };
 
   /// Collective.
   Roughness measure_roughness(const Space &space, const Coefficients<double> &coefficients);
 
-  /**
-   * The treatment of each own cell, as [z][y][x]. `axes` are those of the shared sweeps, which must
-   * fit a cell's boundary faces too. Collective.
-   */
-  std::vector<Treatment> choose_treatments(const Space &space,
-                                           const Coefficients<double> &coefficients,
-                                           const std::vector<Axis> &axes, double reaction);
+  /// The treatment of each own cell, as [z][y][x]. Collective.
+  std::vector<Treatment>
+  choose_treatments(const Space &space, const Coefficients<double> &coefficients, double reaction);
 } // namespace SchwarzMG::internal

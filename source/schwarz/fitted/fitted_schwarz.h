@@ -1,11 +1,10 @@
 #pragma once
 
-#include "base/stopwatch.h"
 #include "mesh/halo.h"
 #include "schwarz/fitted/box_batches.h"
 #include "schwarz/fitted/cell_treatment.h"
 #include "schwarz/fitted/submatrix.h"
-#include "schwarz/smoother_plan.h"
+#include "schwarz/stage.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
@@ -17,19 +16,17 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
    * overshoot. Where ν is steep inside a cell, the fit only preconditions CG on the true submatrix.
    */
   template <typename Number>
-  class FittedSchwarz
+  class FittedSchwarz final : public SmoothingStage<Number>
   {
   public:
     /// It takes the cells with Treatment::fitted or a dearer one. Collective.
     FittedSchwarz(const Space &space, const Coefficients<double> &coefficients, double reaction,
                   const CellProfiles &profiles, SharedField<Number> resistances,
                   const std::vector<Treatment> &treatments,
-                  const std::array<AxisOverlap, 3> &overlap, Weight weight, Symmetry symmetry);
+                  const std::array<AxisOverlap, 3> &overlap, Weight weight);
 
-    /// Adds the correction to u. The margins of r are used in between.
-    void apply(Field<Number> &u, Field<Number> &r);
-
-    Work work() const { return cost; }
+    void apply(Field<Number> &u, Field<Number> &r, Start start) override;
+    Work work(Start /*start*/) const override { return cost; }
 
   private:
     struct Cell
@@ -63,7 +60,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     template <bool contiguous>
     void scatter(const Region &region, const BoxFit<Number> &fit, Field<Number> &u);
 
-    /// Replaces the residual in `box` by the result of some steps of CG, or by D F D for none.
+    /// Replaces the residual in `box` by the result of some steps of CG.
     void iterate(const Submatrix<Number> &matrix, const BoxFit<Number> &fit, int n_steps);
 
     const Space &space;
@@ -71,7 +68,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     std::optional<BoxBatches<Number>> batches;
     std::vector<Cell> cells;                    ///< Those that are in no batch.
     std::vector<Submatrix<Number>> submatrices; ///< Of the cells that have steps, in their order.
-    Symmetry symmetry;
+
     std::array<std::vector<Index>, 3>
       offsets; ///< Of the nodes of an axis, from one cell before the brick.
     Halo<Number> halo;

@@ -1,7 +1,7 @@
 #include "schwarz/fitted/line_fits.h"
 
-#include "discretization/space/penalty_form.h"
 #include "kernels/dense/batched_eigenproblems.h"
+#include "schwarz/fitted/line_terms.h"
 #include "schwarz/subdomains/eigenproblem.h"
 
 #include <numeric>
@@ -10,19 +10,38 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
-    /// Logarithms are stored in these steps. A cell of constant ν has them eight times as coarse.
-    constexpr double log_step = 0.02;
+    struct FitThresholds
+    {
+      /// Logarithms are stored in these steps, so that a smooth ν is fitted to 1 %.
+      static constexpr double log_step = 0.02;
+
+      /// A cell of constant ν takes this many at a time, which keeps the table of a random ν small.
+      static constexpr int steps_if_constant = 8;
+
+      /// The largest ratio to the core that a line sees, 10⁸, which leaves its modes eight digits.
+      static constexpr double widest_log_ratio = 18.42;
+
+      /// Beyond it float has no range.
+      static constexpr double widest_log = 80;
+
+      /// Cells whose weights and widths differ by less share their fits.
+      static constexpr double same_shape = 1e-6;
+
+      /// Of the highest eigenvalue. A lower one of a line that nothing holds is round-off.
+      static constexpr double null_eigenvalue = 1e-12;
+    };
+
+    constexpr double log_step = FitThresholds::log_step;
+    constexpr double widest_ratio = FitThresholds::widest_log_ratio;
     constexpr int code_of_one = 16384;
     constexpr char16_t code_of_zero = 0;
-
-    /// The largest ratio to the core that a line sees, as a logarithm.
-    const double widest_ratio = std::log(1e8);
 
     char16_t encode(const double logarithm, const int steps)
     {
       return static_cast<char16_t>(
         code_of_one +
-        steps * static_cast<int>(std::nearbyint(std::min(logarithm, 80.) / (steps * log_step))));
+        steps * static_cast<int>(std::nearbyint(std::min(logarithm, FitThresholds::widest_log) /
+                                                (steps * log_step))));
     }
 
     char16_t encode_ratio(const double logarithm, const int steps)
@@ -32,7 +51,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
     char16_t encode_or_zero(const double logarithm, const int steps)
     {
-      return logarithm < -80 ? code_of_zero : encode(logarithm, steps);
+      return logarithm < -FitThresholds::widest_log ? code_of_zero : encode(logarithm, steps);
     }
 
     double decode(const char16_t code)
@@ -47,10 +66,12 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       const Index n = axis.reference.n;
       add_face_term(axis, {width, width}, {terms.nu > 0 ? terms.nu : 2 * beyond, 0},
                     core + side * n, matrix);
+      // α acts on the core's side alone.
+      const FaceForm robin({0, terms.alpha}, 0);
       for (Index i = 0; i < n; ++i)
         for (Index j = 0; j < n; ++j)
-          matrix(core + i, core + j) +=
-            terms.alpha * axis.reference.value(side, i) * axis.reference.value(side, j);
+          matrix(core + i, core + j) += robin(face_trace(axis.reference, width, side, i),
+                                              face_trace(axis.reference, width, side, j));
     }
 
     /// A key starts with these. The cells below, at and above the core follow, if they are open.
@@ -87,10 +108,11 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       {
         std::vector<double> shape = subdomain.weights;
         for (Index step = -1; step <= 1; ++step)
-          shape.push_back(100 + std::log(width_near(axis, subdomain.cells.begin + step)));
-        const auto same =
-          std::find_if(distinct.begin(), distinct.end(),
-                       [&](const auto &other) { return nearly_equal(shape, other, 1e-6); });
+          shape.push_back(FitThresholds::widest_log +
+                          std::log(axis.width_near(subdomain.cells.begin + step)));
+        const auto same = std::find_if(
+          distinct.begin(), distinct.end(),
+          [&](const auto &other) { return nearly_equal(shape, other, FitThresholds::same_shape); });
         shapes[d].push_back(same - distinct.begin());
         if (same == distinct.end())
           distinct.push_back(shape);
@@ -105,8 +127,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const Index n = space.reference.n;
     const Subdomain &subdomain = subdomains[d][cell[d]];
     const CellProfile core = profiles(cell, d);
-    const int steps =
-      core.log_nu[0] == core.log_nu[n - 1] && core.log_nu[0] == core.log_nu[n / 2] ? 8 : 1;
+    const int steps = core.log_nu[0] == core.log_nu[n - 1] && core.log_nu[0] == core.log_nu[n / 2]
+                        ? FitThresholds::steps_if_constant
+                        : 1;
 
     Key &key = scratch;
     key.resize(header_size + 3 * key_entries_per_cell(n));
@@ -180,7 +203,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const auto width = [&](const int step)
     {
       const bool is_solid = step != 0 && codes(0)[3 * n + 3 * (step + 1) / 2] != 0;
-      return width_near(axis, subdomain.cells.begin + (is_solid ? 0 : step));
+      return axis.width_near(subdomain.cells.begin + (is_solid ? 0 : step));
     };
     std::array<std::array<double, max_degree + 1>, 3> nu;
     for (int step = -1; step <= 1; ++step)
@@ -211,9 +234,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           subdomain.weights[(subdomain.cells.begin + step) * n + i - subdomain.nodes.begin]);
       }
 
-      if (meets_itself(axis))
+      if (axis.meets_itself())
         add_face_term_of_both_ends(axis, harmonic_mean(at_side(0, 0), at_side(0, 1)), matrix);
-      for (int side = 0; side < 2 && !meets_itself(axis); ++side)
+      for (int side = 0; side < 2 && !axis.meets_itself(); ++side)
       {
         const int outwards = 2 * side - 1;
         if (step == -outwards)
@@ -299,7 +322,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       {
         std::vector<double> &values = solutions[lane].eigenvalues;
         if (const auto [low, high] = std::minmax_element(values.begin(), values.end());
-            is_free[lane] && *low < 1e-12 * *high)
+            is_free[lane] && *low < FitThresholds::null_eigenvalue * *high)
           *low = 0;
         Number *eigenvalues = storage[first[lane]] + 4 * row;
         std::fill(std::copy(values.begin(), values.end(), eigenvalues), eigenvalues + row,

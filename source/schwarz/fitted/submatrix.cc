@@ -1,8 +1,8 @@
 #include "schwarz/fitted/submatrix.h"
 
-#include "discretization/space/penalty_form.h"
 #include "kernels/dense/small_product.h"
 #include "kernels/simd/simd.h"
+#include "schwarz/fitted/line_terms.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
@@ -36,7 +36,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         place.cell[d] += step;
         place.node[d] = i - step * n;
         place.mass *= space.reference.rule.weights[place.node[d]] / 2 *
-                      width_near(space.axes[d], space.partition().cells(d).begin + place.cell[d]);
+                      space.axes[d].width_near(space.partition().cells(d).begin + place.cell[d]);
       }
       return place;
     }
@@ -102,7 +102,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                    {
                      const Place place = place_of(space, cell, fit, node);
                      const Index in_cell = flatten(place.node, space.layout.nodes_per_cell);
-                     if (coefficients.nu(place.cell, 0)[in_cell] == 0)
+                     if (!space.boundary().is_open(place.cell))
                        return;
                      const double lambda = place.mass * coefficients.reaction(place.cell, in_cell);
                      double stiffness = fit.shift;
@@ -128,9 +128,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const Axis &axis = space.axes[d];
     const Index n = reference.n;
     const auto width = [&](const Index step)
-    { return width_near(axis, space.partition().cells(d).begin + cell[d] + step); };
+    { return axis.width_near(space.partition().cells(d).begin + cell[d] + step); };
     const auto penalty_above = [&](const Index step)
-    { return (axis.penalty(width(step)) + axis.penalty(width(step + 1))) / 2; };
+    { return axis.penalty(width(step), width(step + 1)); };
 
     // Lines in x are treated on planes whose x and y are swapped, and those in z on whole planes.
     Lines &lines = directions[d];
@@ -152,10 +152,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         traces(node, q) = reference.derivative(q, i) * 2 / width(0);
       for (int face = 0; face < 2; ++face)
         if (const Index side = face - step;
-            (side == 0 || side == 1) && !(meets_itself(axis) && face == 1))
+            (side == 0 || side == 1) && !(axis.meets_itself() && face == 1))
         {
-          const FaceTrace trace = meets_itself(axis)
-                                    ? trace_of_both_ends(axis, i)
+          const FaceTrace trace = axis.meets_itself()
+                                    ? axis.trace(0, i)
                                     : face_trace(reference, width(step), static_cast<int>(side), i);
           traces(node, n + 2 * face) = trace.jump;
           traces(node, n + 2 * face + 1) = trace.slope;
@@ -204,14 +204,14 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         }
         for (int face = 0; face < 2; ++face)
         {
-          const FaceTerms terms = coefficients.terms(place.cell, d, face, place.node);
-          const double mu = penalty_above(face - 1);
-          put(terms.nu * mu + terms.alpha);
-          put(terms.nu);
+          const FaceForm form(coefficients.terms(place.cell, d, face, place.node),
+                              penalty_above(face - 1));
+          put(form.stiffness);
+          put(form.nu);
           for (Index node = 0; node < lines.size; ++node)
           {
             const FaceTrace trace{traces(node, n + 2 * face), traces(node, n + 2 * face + 1)};
-            add_to_diagonal(node, face_entry(terms, mu, trace, trace));
+            add_to_diagonal(node, form(trace, trace));
           }
         }
         for (int side = 0; side < 2; ++side)

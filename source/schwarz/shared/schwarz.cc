@@ -6,7 +6,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   Schwarz<Number>::Schwarz(const Space &space, const std::vector<Axis> &axes,
                            const std::array<AxisOverlap, 3> &overlap, const Weight weight,
                            const Taper taper)
-    : space(space), halo(space.partition(), space.layout, halo_depths(space.partition(), overlap))
+    : space(space), halo(space.partition(), space.layout, halo_depths(space.partition(), overlap)),
+      holds_reaction(std::any_of(axes.begin(), axes.end(),
+                                 [](const Axis &axis) { return axis.layers.has_value(); }))
   {
     space.communicator().collectively(
       [&]
@@ -35,8 +37,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   }
 
   template <typename Number>
-  void Schwarz<Number>::set_reaction_factors(const std::vector<double> &factors)
+  void Schwarz<Number>::set_scales(SharedField<Number> resistances,
+                                   const std::vector<double> &factors)
   {
+    scales = std::move(resistances);
     reaction_factors.clear();
     skips_cells = std::find(factors.begin(), factors.end(), skipped) != factors.end();
     for_each_index(
@@ -69,9 +73,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   }
 
   template <typename Number>
-  void Schwarz<Number>::apply(Field<Number> &u, Field<Number> &r, const bool overwrite,
-                              const Field<Number> *scales)
+  void Schwarz<Number>::apply(Field<Number> &u, Field<Number> &r, const Start start)
   {
+    const bool overwrite = start == Start::zero;
     constexpr Index width = lanes<Number>;
     const Index plane = space.layout.plane;
     const Range rows = tiers[0].rows();
@@ -111,7 +115,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   }
 
   template <typename Number>
-  Work Schwarz<Number>::work(const bool overwrite) const
+  Work Schwarz<Number>::work(const Start start) const
   {
     const Index3 &n_nodes = space.layout.n_nodes;
     std::vector<double> per_plane;
@@ -124,7 +128,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       for (const Number eigenvalue : segment.transform->eigenvalues())
         flops += per_plane[tier_of(eigenvalue)];
     }
-    return {flops, (overwrite ? 2. : 3.) * sizeof(Number) * product(n_nodes)};
+    return {flops, (start == Start::zero ? 2. : 3.) * sizeof(Number) * product(n_nodes)};
   }
 
   template class Schwarz<float>;

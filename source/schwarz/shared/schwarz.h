@@ -1,8 +1,8 @@
 #pragma once
 
-#include "base/stopwatch.h"
 #include "mesh/halo.h"
 #include "schwarz/shared/plane_schwarz.h"
+#include "schwarz/stage.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
@@ -16,30 +16,24 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
    * and all lanes use the same matrix, also at walls and in graded cells.
    */
   template <typename Number>
-  class Schwarz
+  class Schwarz final : public SmoothingStage<Number>
   {
   public:
-    /// `axes` are those of the space, or copies with other Robin coefficients.
+    /// `axes` are those of the space, or copies with other Robin coefficients or with layers.
     Schwarz(const Space &space, const std::vector<Axis> &axes,
             const std::array<AxisOverlap, 3> &overlap, Weight weight, Taper taper = Taper::none);
 
-    void set_reaction(const double value) { reaction = value; }
+    void set_reaction(const double value) override { reaction = holds_reaction ? 0 : value; }
 
-    /// Multiplies λ in each subdomain by the largest factor[z][y][x] of its own cells.
-    void set_reaction_factors(const std::vector<double> &factors);
+    /// Multiplies r by `resistances`, whose margins are filled in, and λ in each subdomain by the
+    /// largest factor[z][y][x] of its own cells.
+    void set_scales(SharedField<Number> resistances, const std::vector<double> &factors);
 
     /// The factor of a cell whose subdomain is to give no correction.
     static constexpr double skipped = -1;
 
-    /**
-     * Adds the correction to u, or overwrites u with it. The margins of r are used in between. If
-     * there are `scales`, with their margins filled in, the correction is that for their product
-     * with r.
-     */
-    void apply(Field<Number> &u, Field<Number> &r, bool overwrite,
-               const Field<Number> *scales = nullptr);
-
-    Work work(bool overwrite) const;
+    void apply(Field<Number> &u, Field<Number> &r, Start start) override;
+    Work work(Start start) const override;
 
   private:
     /// Which method the plane of a mode in z gets.
@@ -50,6 +44,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     std::vector<PlaneSchwarz<Number>> tiers; ///< From the widest overlap to the narrowest.
     std::vector<double> least_shifts;        ///< Of all but the first.
     Halo<Number> halo;
+    const bool holds_reaction; ///< In the matrices of a layered axis.
+    SharedField<Number> scales;
     bool skips_cells = false;
     double reaction = 0;
     std::vector<Number> reaction_factors; ///< [z segment][y segment][x segment], or empty.

@@ -12,7 +12,12 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// Matrices that differ by less are equal. It covers the rounding of computed edges.
     constexpr double round_off = 1e-12;
+
+    /// Of the lowest scale. A wall with a tiny α has an eigenvalue below the round-off of the
+    /// shift.
+    constexpr double least_eigenvalue = 1e-14;
 
     /// Beyond this ratio of eigenvalues, only the energy factor gives the small ones well enough.
     constexpr double widest_spectrum = 1e15;
@@ -131,8 +136,8 @@ namespace SchwarzMG::internal
       for (Index i = 0; i < size(); ++i)
         modes.vectors(mode, i) /= std::sqrt(mass[i]);
 
-    // A wall with a tiny α has an eigenvalue below the round-off of the shift.
-    modes.eigenvalues[0] = singular ? 0 : std::max(modes.eigenvalues[0], 1e-14 * lowest_scale);
+    modes.eigenvalues[0] =
+      singular ? 0 : std::max(modes.eigenvalues[0], least_eigenvalue * lowest_scale);
     return modes;
   }
 } // namespace SchwarzMG::internal

@@ -6,23 +6,44 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// The overlap that gave the least time on cubic cells, widened on thinner ones.
+    /// What gave the least time on the plain box, in the benchmark's sections on degree and
+    /// anisotropy.
+    struct OverlapThresholds
+    {
+      /// The last degree with 1, 2, 3, 4 and 5 layers.
+      static constexpr std::array<Index, 5> last_lobatto_degrees = {2, 6, 12, 20, 27};
+      static constexpr std::array<Index, 5> last_gauss_degrees = {2, 6, 16, 20, 27};
+
+      /// A thinner cell gives up to this share of its width.
+      static constexpr double widest_reach = 0.5;
+
+      /// Cells are thin beyond this ratio to the longest edge. On a short axis they are so sooner,
+      /// since one long subdomain costs no more there than many with a wide overlap.
+      static constexpr double thin_ratio = 5;
+      static constexpr double thin_ratio_if_short = 2.5;
+      static constexpr Index short_axis = 400;
+
+      /// A mode gets fewer layers if it falls off across them by this power of e.
+      static constexpr double decay = 1.3;
+      static constexpr double decay_in_one_layer = 2;
+    };
+
+    using Limits = OverlapThresholds;
+
+    /// The overlap for cubic cells, widened on thinner ones.
     Index automatic_layers(const ReferenceCell &reference, const double narrow,
                            const double longest)
     {
-      const Index degree = reference.n - 1;
-      const Index last_with_3 = reference.element.basis == Basis::gauss ? 16 : 12;
-      const Index layers = degree <= 2             ? 1
-                           : degree <= 6           ? 2
-                           : degree <= last_with_3 ? 3
-                           : degree <= 20          ? 4
-                           : degree <= 27          ? 5
-                                                   : 6;
+      const auto &last = reference.element.basis == Basis::gauss ? Limits::last_gauss_degrees
+                                                                 : Limits::last_lobatto_degrees;
+      const Index layers =
+        1 + (std::lower_bound(last.begin(), last.end(), reference.n - 1) - last.begin());
       if (layers >= reference.n)
         return reference.n;
       const double reach =
         (2 + reference.rule.points[layers - 1] + reference.rule.points[layers]) / 4;
-      return std::max(layers, nodes_within(reference, std::min(reach * longest / narrow, 0.5)));
+      return std::max(
+        layers, nodes_within(reference, std::min(reach * longest / narrow, Limits::widest_reach)));
     }
 
     Index layers_by_rule(const ReferenceCell &reference, const double narrow, const double longest,
@@ -72,7 +93,7 @@ namespace SchwarzMG::internal
     const Index fewest = most <= 2 ? 1 : std::max<Index>(most - 2, 2);
     for (Index layers = most - 1; layers >= fewest; --layers)
     {
-      const double decay = layers == 1 ? 2 : 1.3; // Across the overlap, in powers of e.
+      const double decay = layers == 1 ? Limits::decay_in_one_layer : Limits::decay;
       const double width = narrowest * (1 + axes[0].reference.rule.points[layers]) / 2;
       result.push_back({overlap, std::pow(decay / width, 2)});
       for (int d = 0; d < 2; ++d)
@@ -84,17 +105,20 @@ namespace SchwarzMG::internal
 
   Index nodes_within(const ReferenceCell &reference, const double width)
   {
+    constexpr double round_off = 1e-12;
     const double limit =
-      2 * width - 1 + (reference.element.basis == Basis::gauss_lobatto ? 1e-12 : -1e-12);
+      2 * width - 1 + (reference.element.basis == Basis::gauss_lobatto ? round_off : -round_off);
     return std::count_if(reference.rule.points.begin(), reference.rule.points.end(),
                          [limit](const double xi) { return xi <= limit; });
   }
 
   bool is_thin(const Grid &grid, const int d, const Element &element)
   {
-    // On a short axis one long subdomain costs no more than many with a wide overlap.
-    const bool is_short = grid.n_cells()[d] * (element.degree + 1) <= 400;
-    return d < grid.dim && grid.longest_edge() > (is_short ? 2.5 : 5) * grid.shortest_edge(d);
+
+    const bool is_short = grid.n_cells()[d] * (element.degree + 1) <= Limits::short_axis;
+    return d < grid.dim &&
+           grid.longest_edge() >
+             (is_short ? Limits::thin_ratio_if_short : Limits::thin_ratio) * grid.shortest_edge(d);
   }
 
   AxisOverlap choose_overlap(const Grid &grid, const int d, const ReferenceCell &reference,

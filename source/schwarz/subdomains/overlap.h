@@ -17,14 +17,13 @@ namespace SchwarzMG::internal
     /// A subdomain covers as many cells as a rank has, up to `longest_subdomain` nodes.
     bool whole_axis = false;
 
-    double steepness = 1; ///< The weights change over the overlap divided by this.
-
     Index most_layers() const
     {
       return layers.empty() ? 0 : *std::max_element(layers.begin(), layers.end());
     }
   };
 
+  /// In nodes. The work per unknown grows with it, and the eigenproblem with its cube.
   constexpr Index longest_subdomain = 1200;
 
   /// The node layers that cross the lower and the upper side of this rank's brick.

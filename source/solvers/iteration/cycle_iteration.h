@@ -6,45 +6,43 @@
 
 namespace SchwarzMG::internal
 {
-  /// What MG and MG-CG share: a cycle whose input is the residual, scaled to entries of order 1.
-  template <typename Number>
+  /// What the methods with a `Preconditioner` share. It is like a Cycle, and its input is the
+  /// residual, scaled to entries of order 1.
+  template <typename Preconditioner>
   class CycleIteration : public Iteration
   {
   public:
-    CycleIteration(System &system, const Plan &plan)
-      : system(system), cycle(system.matrix, reaction(), plan, system.profile)
+    template <typename... Arguments>
+    explicit CycleIteration(FineOperator &fine, const Arguments &...arguments)
+      : fine(fine), cycle(fine.matrix(), fine.regular_reaction(), arguments..., fine.profile)
     {
     }
 
-    void update_reaction() override { cycle.set_reaction(reaction()); }
+    void update_reaction() override { cycle.set_reaction(fine.regular_reaction()); }
 
     void describe(Choices &choices) const override { cycle.describe(choices); }
 
-    void precondition() override
+    void precondition(Iterate &x) override
     {
-      load_input(system.b, system.norm(system.b));
-      assign_scaled(system.u, unit, cycle.apply());
+      load_input(x.b, x.norm(x.b));
+      assign_scaled(x.u, unit, cycle.apply());
     }
 
   protected:
-    double reaction() const { return system.regular_reaction(); }
-
     double unit_for(const double norm) const
     {
-      return norm > 0 ? norm / std::sqrt(system.matrix.space.n_unknowns()) : 1.;
+      return norm > 0 ? norm / std::sqrt(fine.space().n_unknowns()) : 1.;
     }
 
     void load_input(const Field<double> &residual, const double norm)
     {
-      const Profile::Section section(system.profile, Kernel::vector_updates,
-                                     system.pass(8 + sizeof(Number), 1));
+      const auto section = fine.time_pass(8 + sizeof(cycle.input()[0]), 1);
       unit = unit_for(norm);
       assign_scaled(cycle.input(), 1 / unit, residual);
     }
 
-    System &system;
-    Cycle<Number> cycle;
+    FineOperator &fine;
+    Preconditioner cycle;
     double unit = 1; ///< The residual is this times the cycle's input.
   };
-
 } // namespace SchwarzMG::internal

@@ -1,7 +1,6 @@
 #include "solvers/iteration/float_iteration.h"
 
 #include "kernels/simd/flush_subnormals.h"
-#include "solvers/iteration/search_direction.h"
 
 #include <limits>
 #include <utility>
@@ -10,15 +9,31 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// A cycle that leaves more of the residual gets help from conjugate gradients.
-    constexpr double slowest_plain_ratio = 0.04;
+    /// Ratios of ‖r‖ over one step, all set by the plain box at degrees 2 to 32.
+    struct FloatThresholds
+    {
+      /// What a cycle is expected to leave before there is a measurement.
+      static constexpr double usual_ratio = 0.02;
 
-    constexpr double usual_ratio = 0.02;
+      /// A cycle that leaves more gets help from conjugate gradients. A smooth source makes the
+      /// first one look poor.
+      static constexpr double slowest_plain_ratio = 0.04;
+      static constexpr double slowest_first_ratio = 0.5;
+
+      /// A true residual this far above the expected one has met its floor. That of a plain step is
+      /// only a guess.
+      static constexpr double shortfall = 2;
+      static constexpr double plain_shortfall = 5;
+
+      /// The noise in A p over ε ‖diag(A)‖, since the operator takes each cell's constant out
+      /// first.
+      static constexpr double noise_share = 0.1;
+    };
 
     /// About the norm of the error in A p, formed in float, for a p with entries up to 1.
-    double float_noise(const System &system)
+    double float_noise(const FineOperator &fine)
     {
-      const Space &space = system.matrix.space;
+      const Space &space = fine.space();
       double masses = 1;
       double stiffness = 0;
       for (const Axis &axis : space.axes)
@@ -33,36 +48,34 @@ namespace SchwarzMG::internal
         masses *= std::sqrt(mass);
         stiffness += std::sqrt(diagonal / mass);
       }
-      const Coefficients<double> *coefficients = system.matrix.coefficients;
+      const std::optional<Coefficients<double>> &coefficients = fine.matrix().coefficients;
       const double mean_square_nu =
-        coefficients == nullptr
-          ? 1
-          : system.communicator().sum(dot(*coefficients->nu[0], *coefficients->nu[0])) /
-              space.n_unknowns();
-      return 0.1 * std::numeric_limits<float>::epsilon() * masses * stiffness *
-             std::sqrt(mean_square_nu);
+        !coefficients ? 1
+                      : fine.communicator().sum(dot(*coefficients->nu[0], *coefficients->nu[0])) /
+                          space.n_unknowns();
+      return FloatThresholds::noise_share * std::numeric_limits<float>::epsilon() * masses *
+             stiffness * std::sqrt(mean_square_nu);
     }
 
-    class FloatIteration final : public CycleIteration<float>
+    class FloatIteration final : public CycleIteration<Cycle<float>>
     {
     public:
-      FloatIteration(System &system, const Plan &plan)
-        : CycleIteration(system, plan), pending(system.u.size()), is_guarded(plan.needs_guard()),
-          may_be_plain(system.equation.situation().is_separable()),
-          noise_per_change(float_noise(system))
+      FloatIteration(FineOperator &fine, const Plan &plan, const Precautions &precautions)
+        : CycleIteration(fine, plan), pending(fine.mesh.layout.size), precautions(precautions),
+          may_be_plain(fine.traits().is_separable()), noise_per_change(float_noise(fine))
       {
         if (!may_be_plain)
           make_direction();
       }
 
-      void restart(const double residual_norm, const double its_goal) override
+      void restart(Iterate &x, const double residual_norm, const double its_goal) override
       {
         norm = residual_norm;
         goal = its_goal;
-        ratio = usual_ratio;
+        ratio = FloatThresholds::usual_ratio;
         n_steps = 0;
         step_length = 1;
-        size = system.at_zero ? 0 : system.largest(system.u);
+        size = x.size();
         unsettled = 0;
         is_settled = true;
         is_plain = may_be_plain;
@@ -70,17 +83,17 @@ namespace SchwarzMG::internal
           direction->forget();
       }
 
-      Step step() override;
+      Step step(Iterate &x) override;
 
-      std::optional<double> settle() override
+      std::optional<double> settle(Iterate &x) override
       {
         if (std::exchange(is_settled, true))
           return std::nullopt;
-        size = system.add_correction(unit, pending)[1];
+        size = x.add_correction(unit, pending)[1];
         unsettled = 0;
         if (direction)
           direction->note_new_residual();
-        return system.update_residual();
+        return x.update_residual();
       }
 
     private:
@@ -88,8 +101,8 @@ namespace SchwarzMG::internal
 
       void make_direction()
       {
-        system.communicator().collectively([this]
-                                           { direction.emplace(system, matrix(), is_guarded); });
+        fine.communicator().collectively([this]
+                                         { direction.emplace(fine, matrix(), precautions); });
       }
 
       /// Whether a step that ends on this norm has to be settled.
@@ -100,21 +113,22 @@ namespace SchwarzMG::internal
 
       void note_change(const double change)
       {
-        unsettled += system.communicator().max(change);
+        unsettled += fine.communicator().max(change);
         size += change;
         is_settled = false;
       }
 
       /// load_input() for a settled residual, which also finds its `overlap` with the old input.
-      void reload_input();
+      void reload_input(const Iterate &x);
 
       /// These return the norm by recurrence, or a guess at one that must be settled.
       Step plain_step();
-      Step gradient_step();
+      Step gradient_step(Iterate &x);
 
       Field<float> pending; ///< What u still lacks, over the unit.
       std::optional<SearchDirection<float, float>> direction;
-      const bool is_guarded, may_be_plain;
+      const Precautions precautions;
+      const bool may_be_plain;
       const double noise_per_change;
       bool is_plain = false;
       bool is_settled = true;
@@ -127,19 +141,19 @@ namespace SchwarzMG::internal
       double size = 0;               ///< At least the largest entry of u on this rank.
     };
 
-    void FloatIteration::reload_input()
+    void FloatIteration::reload_input(const Iterate &x)
     {
-      const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(16, 3));
+      const auto section = fine.time_pass(16, 3);
       const double old_unit = std::exchange(unit, unit_for(norm));
       const Tally<float> found =
-        tally(system.r.size(),
-              [r = system.r.data(), input = cycle.input().data(), scale = 1 / unit](const Index i)
+        tally(x.r.size(),
+              [r = x.r.data(), input = cycle.input().data(), scale = 1 / unit](const Index i)
               {
                 const double product = r[i] * input[i];
                 input[i] = static_cast<float>(scale * r[i]);
                 return Tally<float>{product};
               });
-      overlap = old_unit * system.communicator().sum(found.sum);
+      overlap = old_unit * fine.communicator().sum(found.sum);
     }
 
     Step FloatIteration::plain_step()
@@ -165,23 +179,21 @@ namespace SchwarzMG::internal
         pile[i] += entry.largest;
         return entry;
       };
-      const double change =
-        unit * system.profile
-                 .measure(Kernel::vector_updates, system.pass(starts_pile ? 8 : 16, 3),
-                          [&] {
-                            return starts_pile ? tally(z.size(), scale)
-                                               : tally(z.size(), scale_and_pile);
-                          })
-                 .largest;
+      const auto update = [&]
+      {
+        const auto section = fine.time_pass(starts_pile ? 8 : 16, 3);
+        return starts_pile ? tally(z.size(), scale) : tally(z.size(), scale_and_pile);
+      };
+      const double change = unit * update().largest;
       note_change(change);
 
       double new_norm = ratio * norm;
       if (!must_settle(new_norm))
       {
-        const Profile::Section section(system.profile, Kernel::outer_operator, matrix().work(3));
+        const Profile::Section section(fine.profile, Kernel::outer_operator, matrix().work(3));
         const InnerProducts local = matrix().residual(cycle.input(), z, cycle.input());
         std::array<double, 2> sums = {local.with_itself, local.with_input};
-        system.communicator().sum(sums.data(), 2);
+        fine.communicator().sum(sums.data(), 2);
         new_norm = unit * std::sqrt(sums[0]);
         overlap = unit * unit * sums[1];
       }
@@ -190,14 +202,20 @@ namespace SchwarzMG::internal
       return {new_norm, change, size};
     }
 
-    Step FloatIteration::gradient_step()
+    Step FloatIteration::gradient_step(Iterate &x)
     {
       if (!direction)
         make_direction();
       const auto alpha =
         static_cast<float>(direction->update(cycle.u(cycle.n_levels() - 1), cycle.input()));
+      if (direction->is_uphill && n_steps > 0)
+      {
+        x.leave_zero();
+        if (x.keep_if_best(norm) && !is_settled)
+          add_scaled(x.best, unit, pending);
+      }
 
-      const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(24, 7));
+      const auto section = fine.time_pass(24, 7);
       const Tally<float> found =
         tally(pending.size(),
               [alpha, p = direction->p.data(), q = direction->q.data(), r = cycle.input().data(),
@@ -213,40 +231,45 @@ namespace SchwarzMG::internal
       // A short step does not mean a small error.
       const double change = unit * std::max(std::abs(alpha), 1.F) * found.largest;
       note_change(change);
-      return {unit * std::sqrt(system.communicator().sum(found.sum)), change, size};
+      return {unit * std::sqrt(fine.communicator().sum(found.sum)), change, size};
     }
 
-    Step FloatIteration::step()
+    Step FloatIteration::step(Iterate &x)
     {
       if (is_settled && is_plain && n_steps > 1 && !overlap)
-        reload_input();
+        reload_input(x);
       else if (is_settled)
-        load_input(system.at_zero ? system.b : system.r, norm);
+        load_input(x.residual(), norm);
       Step result{};
       {
         const FlushSubnormals flush;
         cycle.apply();
-        result = is_plain ? plain_step() : gradient_step();
+        result = is_plain ? plain_step() : gradient_step(x);
       }
       ratio = std::min(ratio, result.residual / norm);
       if (must_settle(result.residual))
       {
-        const double expected = std::exchange(result.residual, settle().value_or(0));
-        result.fell_short = n_steps > 0 && result.residual > (is_plain ? 5 : 2) * expected;
+        const double expected = std::exchange(result.residual, settle(x).value_or(0));
+        result.fell_short =
+          n_steps > 0 &&
+          result.residual >
+            (is_plain ? FloatThresholds::plain_shortfall : FloatThresholds::shortfall) * expected;
         result.size = size;
       }
       ratio = std::min(result.residual / norm, 1.);
-      is_plain = is_plain && ratio <= (n_steps == 0 ? 0.5 : slowest_plain_ratio);
-      if (is_plain && n_steps == 0) // A smooth source makes the first step look poor.
-        ratio = std::min(ratio, usual_ratio);
+      is_plain = is_plain && ratio <= (n_steps == 0 ? FloatThresholds::slowest_first_ratio
+                                                    : FloatThresholds::slowest_plain_ratio);
+      if (is_plain && n_steps == 0)
+        ratio = std::min(ratio, FloatThresholds::usual_ratio);
       previous_norm = std::exchange(norm, result.residual);
       ++n_steps;
       return result;
     }
   } // namespace
 
-  std::unique_ptr<Iteration> make_float_iteration(System &system, const Plan &plan)
+  std::unique_ptr<Iteration> make_float_iteration(FineOperator &fine, const Plan &plan,
+                                                  const Precautions &precautions)
   {
-    return std::make_unique<FloatIteration>(system, plan);
+    return std::make_unique<FloatIteration>(fine, plan, precautions);
   }
 } // namespace SchwarzMG::internal

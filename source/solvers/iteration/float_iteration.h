@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solvers/iteration/cycle_iteration.h"
+#include "solvers/iteration/search_direction.h"
 
 namespace SchwarzMG::internal
 {
@@ -13,5 +14,6 @@ namespace SchwarzMG::internal
    * steps are taken *plainly*: without a direction, and with the length that would have minimized
    * the residual of the step before (Barzilai and Borwein), which takes no pass of its own.
    */
-  std::unique_ptr<Iteration> make_float_iteration(System &system, const Plan &plan);
+  std::unique_ptr<Iteration> make_float_iteration(FineOperator &fine, const Plan &plan,
+                                                  const Precautions &precautions);
 } // namespace SchwarzMG::internal

@@ -1,10 +1,10 @@
 #include "solvers/iteration/iteration.h"
 
 #include "direct/direct.h"
+#include "low_order/twin.h"
 #include "solvers/iteration/float_iteration.h"
 #include "solvers/iteration/search_direction.h"
 
-#include <cmath>
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -15,68 +15,59 @@ namespace SchwarzMG::internal
     class DirectIteration final : public Iteration
     {
     public:
-      explicit DirectIteration(System &system)
-        : system(system),
-          solver(DirectSolver<double>::create(system.matrix.space, system.matrix.space.axes))
+      explicit DirectIteration(FineOperator &fine)
+        : fine(fine), solver(DirectSolver<double>::create(fine.space(), fine.space().axes))
       {
       }
 
-      void restart(double /*residual_norm*/, double /*goal*/) override {}
+      void precondition(Iterate &x) override { solve(x.u, x.b); }
 
-      void precondition() override { solve(system.u, system.b); }
-
-      Step step() override
+      Step step(Iterate &x) override
       {
-        Step result{};
-        if (std::exchange(system.at_zero, false))
+        if (std::exchange(x.at_zero, false))
         {
-          precondition();
-          system.deflate(system.u);
-          result.change = result.size = system.largest(system.u);
+          solve(x.u, x.b);
+          const double size = x.size();
+          return {x.update_residual(), size, size};
         }
-        else
-        {
-          solve(system.r, system.r);
-          system.deflate(system.r);
-          const auto [change, size] = system.add_correction(1, system.r);
-          result = {0, change, size};
-        }
-        result.residual = system.update_residual();
-        return result;
+        solve(x.r, x.r);
+        const auto [change, size] = x.add_correction(1, x.r);
+        return {x.update_residual(), change, size};
       }
 
     private:
       void solve(Field<double> &out, const Field<double> &in)
       {
-        const Profile::Section section(system.profile, Kernel::direct_solver, solver->work());
-        solver->drop_lowest_mode(system.equation.floating().is_nearly_singular());
-        solver->solve(out, in, system.matrix.reaction());
+        solver->drop_lowest_mode(fine.floating().is_nearly_singular());
+        fine.profile.measure(Kernel::direct_solver, solver->work(),
+                             [&] { solver->solve(out, in, fine.matrix().reaction()); });
+        if (fine.floating().has_weak())
+          deflate(fine, out);
       }
 
-      System &system;
+      FineOperator &fine;
       std::unique_ptr<DirectSolver<double>> solver;
     };
 
     /// u += cycle(b - A u)
     template <typename Number>
-    class RepeatedCycles final : public CycleIteration<Number>
+    class RepeatedCycles final : public CycleIteration<Cycle<Number>>
     {
     public:
-      using CycleIteration<Number>::CycleIteration;
+      using CycleIteration<Cycle<Number>>::CycleIteration;
 
-      void restart(const double residual_norm, double /*goal*/) override
+      void restart(Iterate & /*x*/, const double residual_norm, double /*goal*/) override
       {
-        this->system.leave_zero();
         norm = residual_norm;
       }
 
-      Step step() override
+      Step step(Iterate &x) override
       {
-        System &system = this->system;
-        this->load_input(system.r, norm);
-        const auto [change, size] = system.add_correction(this->unit, this->cycle.apply());
-        system.deflate(system.u);
-        norm = system.update_residual();
+        this->load_input(x.residual(), norm);
+        const auto [change, size] = x.add_correction(this->unit, this->cycle.apply());
+        if (this->fine.floating().has_weak())
+          deflate(this->fine, x.u);
+        norm = x.update_residual();
         return {norm, change, size};
       }
 
@@ -84,57 +75,90 @@ namespace SchwarzMG::internal
       double norm = 0;
     };
 
-    /// Conjugate gradients in double.
-    template <typename Number>
-    class ConjugateGradients final : public CycleIteration<Number>
+    /// The twin in the form of a Cycle. It is made anew for another λ.
+    class TwinCycle
     {
     public:
-      ConjugateGradients(System &system, const Plan &plan)
-        : CycleIteration<Number>(system, plan), direction(system, system.matrix, plan.needs_guard())
+      TwinCycle(const LaplaceOperator<double> &matrix, double /*reaction*/,
+                const FloatingModes &floating, Profile &profile)
+        : twin(matrix, floating, NodeNumbering(matrix.space)), r(matrix.space.layout.size),
+          z(r.size()), profile(profile)
       {
       }
 
-      std::optional<double> settle() override { return this->system.update_residual(); }
+      void set_reaction(double /*value*/) {}
+      void describe(Choices & /*choices*/) const {}
+      Field<double> &input() { return r; }
 
-      void restart(const double residual_norm, double /*goal*/) override
+      const Field<double> &apply()
       {
-        System &system = this->system;
-        this->load_input(system.at_zero ? system.b : system.r, residual_norm);
-        norm = residual_norm;
+        profile.measure(Kernel::low_order_twin, {}, [this] { twin.vmult(z, r); });
+        return z;
+      }
+
+    private:
+      Twin twin;
+      Field<double> r, z;
+      Profile &profile;
+    };
+
+    /// Conjugate gradients in double, with a preconditioner in the precision `Number`.
+    template <typename Number, typename Preconditioner = Cycle<Number>>
+    class ConjugateGradients final : public CycleIteration<Preconditioner>
+    {
+    public:
+      template <typename Argument>
+      ConjugateGradients(FineOperator &fine, const Argument &argument,
+                         const Precautions &precautions)
+        : CycleIteration<Preconditioner>(fine, argument),
+          direction(fine, fine.matrix(), precautions), deflates(precautions.deflates)
+      {
+      }
+
+      std::optional<double> settle(Iterate &x) override
+      {
+        const double true_norm = x.update_residual();
+        return deflates ? x.balance_residual() : true_norm;
+      }
+
+      void restart(Iterate &x, const double residual_norm, double /*goal*/) override
+      {
+        this->load_input(x.residual(), norm = residual_norm);
         direction.forget();
       }
 
-      Step step() override
+      Step step(Iterate &x) override
       {
         const double alpha = direction.update(this->cycle.apply(), this->cycle.input());
-        Step result = advance(this->unit * alpha);
-        if (result.residual < 1e-6 * norm) // The rest is round-off, and not orthogonal to p.
+        if (direction.is_uphill)
+          x.keep_if_best(norm);
+        Step result = advance(x, this->unit * alpha);
+        // After a gain like this the rest is round-off, and not orthogonal to p.
+        if (constexpr double exact_ratio = 1e-6; result.residual < exact_ratio * norm)
           direction.forget();
-        norm = result.residual = this->system.rebalance(result.residual);
-        if (this->system.has_guarded_constants())
-          this->load_input(this->system.r, norm);
+        if (deflates)
+          this->load_input(x.r, result.residual = x.balance_residual());
+        norm = result.residual;
         return result;
       }
 
     private:
       /// Updates u, r and the cycle's input in one pass.
-      Step advance(const double alpha)
+      Step advance(Iterate &x, const double alpha)
       {
-        System &system = this->system;
-        const Profile::Section section(system.profile, Kernel::vector_updates,
-                                       system.pass(48 + sizeof(Number), 7));
-        const bool from_zero = std::exchange(system.at_zero, false);
+        const auto section = this->fine.time_pass(48 + sizeof(Number), 7);
+        const double *old_r = x.residual().data();
+        const bool from_zero = std::exchange(x.at_zero, false);
         const double full_step = this->unit; // A short step does not mean a small error.
         this->unit = this->unit_for(norm);
         const double scale = 1 / this->unit;
         const double *p = direction.p.data();
         const double *q = direction.q.data();
-        const double *old_r = from_zero ? system.b.data() : system.r.data();
-        double *u = system.u.data();
-        double *r = system.r.data();
+        double *u = x.u.data();
+        double *r = x.r.data();
         Number *input = this->cycle.input().data();
         const Tally<double> found =
-          tally(system.u.size(),
+          tally(x.u.size(),
                 [=](const Index i)
                 {
                   const double residual = old_r[i] - alpha * q[i];
@@ -146,32 +170,34 @@ namespace SchwarzMG::internal
                   input[i] = static_cast<Number>(scale * residual);
                   return Tally<double>{residual * residual, 0, along, new_u};
                 });
-        return {std::sqrt(system.communicator().sum(found.sum)),
+        return {std::sqrt(this->fine.communicator().sum(found.sum)),
                 std::max(std::abs(alpha), full_step) * found.largest, found.other_largest};
       }
 
       SearchDirection<double, Number> direction;
+      const bool deflates;
       double norm = 0;
     };
-
-    template <template <typename> typename Kind>
-    std::unique_ptr<Iteration> make_in_precision(System &system, const Plan &plan)
-    {
-      if (plan.precision == Precision::mixed)
-        return std::make_unique<Kind<float>>(system, plan);
-      return std::make_unique<Kind<double>>(system, plan);
-    }
   } // namespace
 
-  std::unique_ptr<Iteration> make_iteration(System &system, const Plan &plan, const Method method)
+  std::unique_ptr<Iteration> make_iteration(FineOperator &fine, const Plan &plan,
+                                            const Method method)
   {
+    const bool is_mixed = plan.precision == Precision::mixed;
+    const Precautions precautions{plan.smoother.fits, fine.floating().has_weak()};
     if (method == Method::direct)
-      return std::make_unique<DirectIteration>(system);
-    if (method == Method::multigrid_cg && plan.iterates_in_float() &&
-        !system.has_guarded_constants())
-      return make_float_iteration(system, plan);
+      return std::make_unique<DirectIteration>(fine);
+    if (method == Method::low_order_cg)
+      return std::make_unique<ConjugateGradients<double, TwinCycle>>(
+        fine, fine.floating(), Precautions{false, !fine.floating().is_empty()});
+    if (method == Method::multigrid && is_mixed)
+      return std::make_unique<RepeatedCycles<float>>(fine, plan);
     if (method == Method::multigrid)
-      return make_in_precision<RepeatedCycles>(system, plan);
-    return make_in_precision<ConjugateGradients>(system, plan);
+      return std::make_unique<RepeatedCycles<double>>(fine, plan);
+    if (plan.iterates_in_float() && !precautions.deflates)
+      return make_float_iteration(fine, plan, precautions);
+    if (is_mixed)
+      return std::make_unique<ConjugateGradients<float>>(fine, plan, precautions);
+    return std::make_unique<ConjugateGradients<double>>(fine, plan, precautions);
   }
 } // namespace SchwarzMG::internal

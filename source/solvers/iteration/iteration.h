@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/profile.h"
-#include "solvers/iteration/system.h"
+#include "solvers/iteration/iterate.h"
+#include "solvers/planning/plan.h"
 
 namespace SchwarzMG::internal
 {
@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
     bool fell_short = false;
   };
 
-  /// One of the outer methods, which improve a System step by step.
+  /// One of the outer methods, which improve an Iterate step by step.
   class Iteration
   {
   public:
@@ -26,25 +26,26 @@ namespace SchwarzMG::internal
      * Forgets earlier steps. r is the true residual, and has this norm. Until the norm is down to
      * `goal`, the steps may leave u and r behind.
      */
-    virtual void restart(double residual_norm, double goal) = 0;
+    virtual void restart(Iterate & /*x*/, double /*residual_norm*/, double /*goal*/) {}
 
-    virtual Step step() = 0;
+    virtual Step step(Iterate &x) = 0;
 
-    /// Sets u to the correction for b that a step starts from: one cycle, or one direct pass.
-    virtual void precondition() = 0;
+    /// Sets u to the correction for b that a step starts from: one cycle of either kind, or one
+    /// direct pass.
+    virtual void precondition(Iterate &x) = 0;
 
     /**
      * If the latest residual came from a recurrence, brings u up to date, sets r = b - A u and
      * returns its norm.
      */
-    virtual std::optional<double> settle() { return std::nullopt; }
+    virtual std::optional<double> settle(Iterate & /*x*/) { return std::nullopt; }
 
-    /// Follows a change of λ in the system's matrix.
+    /// Follows a change of λ in the operator.
     virtual void update_reaction() {}
 
     /// Adds what was chosen beyond the plan.
     virtual void describe(Choices & /*choices*/) const {}
   };
 
-  std::unique_ptr<Iteration> make_iteration(System &system, const Plan &plan, Method method);
+  std::unique_ptr<Iteration> make_iteration(FineOperator &fine, const Plan &plan, Method method);
 } // namespace SchwarzMG::internal

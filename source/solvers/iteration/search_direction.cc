@@ -24,10 +24,10 @@ namespace SchwarzMG::internal
   } // namespace
 
   template <typename Number, typename CycleNumber>
-  SearchDirection<Number, CycleNumber>::SearchDirection(System &system,
+  SearchDirection<Number, CycleNumber>::SearchDirection(FineOperator &fine,
                                                         LaplaceOperator<Number> &matrix,
-                                                        const bool is_guarded)
-    : p(system.u.size()), q(p.size()), system(system), matrix(matrix), is_guarded(is_guarded)
+                                                        const Precautions &precautions)
+    : p(fine.mesh.layout.size), q(p.size()), fine(fine), matrix(matrix), precautions(precautions)
   {
   }
 
@@ -35,9 +35,10 @@ namespace SchwarzMG::internal
   void SearchDirection<Number, CycleNumber>::update_image()
   {
     if constexpr (std::is_same_v<Number, double>)
-      system.deflate(p);
-    energy = system.profile.measure(Kernel::outer_operator, matrix.work(2),
-                                    [&] { return system.communicator().sum(matrix.vmult(q, p)); });
+      if (precautions.deflates)
+        deflate(fine, p);
+    energy = fine.profile.measure(Kernel::outer_operator, matrix.work(2),
+                                  [&] { return fine.communicator().sum(matrix.vmult(q, p)); });
   }
 
   template <typename Number, typename CycleNumber>
@@ -48,13 +49,12 @@ namespace SchwarzMG::internal
     const bool is_skew = std::exchange(has_new_residual, false) && !first;
     double along = 0; // p·r
     {
-      const Profile::Section section(
-        system.profile, Kernel::vector_updates,
-        system.pass(3 * sizeof(CycleNumber) + (first ? 1 : 3) * sizeof(Number), 6));
+      const auto section =
+        fine.time_pass(3 * sizeof(CycleNumber) + (first ? 1 : 3) * sizeof(Number), 6);
       const auto [z_r, z_q] =
         first ? std::array{dot(z, r), 0.} : two_dots(z.data(), r.data(), q.data(), z.size());
       std::array<double, 3> sums = {z_r, z_q, is_skew ? dot(p, r) : 0.};
-      system.communicator().sum(sums.data(), 3);
+      fine.communicator().sum(sums.data(), 3);
       const double beta = first ? 0 : (sums[2] - sums[1]) / energy;
       along = sums[0] + beta * sums[2];
       if (first)
@@ -68,9 +68,11 @@ namespace SchwarzMG::internal
     }
     update_image();
 
+    // Without the guard, CG stalls on a checkerboard of ν, which it solves in 26 cycles with it.
     constexpr double shortest_step = 0.3;
     const double alpha = energy == 0 ? 0. : along / energy;
-    if (!(is_guarded && energy > 0 && alpha < shortest_step))
+    is_uphill = precautions.guards && energy > 0 && alpha < shortest_step;
+    if (!is_uphill)
       return alpha;
     if (!first)
     {

@@ -1,9 +1,15 @@
 #pragma once
 
-#include "solvers/iteration/system.h"
+#include "solvers/iteration/iterate.h"
 
 namespace SchwarzMG::internal
 {
+  struct Precautions
+  {
+    bool guards;   ///< Against the short steps of a cycle that is far from symmetric.
+    bool deflates; ///< Keeps the floating constants out, whose round-off CG could blow up.
+  };
+
   /**
    * The direction of the inexact conjugate gradients of Golub and Ye: z = cycle(r), p = z + β p
    * with β = z·(r - r_old) / (z_old·r_old), and α = z·r / (p·A p). Since r - r_old = -α q with q =
@@ -16,7 +22,8 @@ namespace SchwarzMG::internal
   class SearchDirection
   {
   public:
-    SearchDirection(System &system, LaplaceOperator<Number> &matrix, bool is_guarded);
+    SearchDirection(FineOperator &fine, LaplaceOperator<Number> &matrix,
+                    const Precautions &precautions);
 
     void forget() { energy = 0; }
 
@@ -28,14 +35,15 @@ namespace SchwarzMG::internal
     double update(const Field<CycleNumber> &z, const Field<CycleNumber> &r);
 
     Field<Number> p, q;
+    bool is_uphill = false; ///< Whether the guard has set α, which raises the energy of the error.
 
   private:
     /// Sets q and the energy of p.
     void update_image();
 
-    System &system;
+    FineOperator &fine;
     LaplaceOperator<Number> &matrix;
-    bool is_guarded;
+    Precautions precautions;
     bool has_new_residual = false;
     double energy = 0; ///< p·q, or 0 before the first step.
   };

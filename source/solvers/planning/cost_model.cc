@@ -1,12 +1,9 @@
 #include "solvers/planning/cost_model.h"
 
-#include "base/text.h"
 #include "direct/axis_costs.h"
 #include "kernels/simd/width.h"
 #include "mesh/partition.h"
-#include "multigrid/amg.h"
-
-#include <deal.II/base/types.h>
+#include "multigrid/coarse_solver.h"
 
 #include <cmath>
 
@@ -14,6 +11,57 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// Measured with 512-bit vectors, by the benchmark's sections on the box, on AMG and on the
+    /// twin.
+    struct Seconds
+    {
+      static constexpr double per_flop = 1.6e-11;
+      static constexpr double per_message = 2e-6;
+      static constexpr double per_sent_byte = 3e-10;
+
+      // Per unknown.
+      static constexpr double direct_pass = 4e-9;  ///< Beyond its products.
+      static constexpr double box_cycle_2d = 4e-9; ///< And as much again for its products.
+      static constexpr double box_cycle_3d = 5e-9;
+      static constexpr double rough_stage = 2e-8; ///< Fitted subdomains, or columns along one axis.
+      static constexpr double twin_setup = 1.5e-6;
+      static constexpr double twin_step = 8e-8;
+
+      // Per unknown of the degree-1 level and cycle. Its set-up is worth `amg_setup` cycles.
+      static constexpr double continuous_amg = 3e-8;
+      static constexpr double stretched_amg = 3.5e-7;
+      static constexpr double amg_setup = 10;
+
+      // Eigenproblems: per cube of an axis's nodes, or per wave number and per square of its nodes.
+      static constexpr double dense_modes = 4e-10;
+      static constexpr double per_wave = 1e-5;
+      static constexpr double wave_modes = 3e-7;
+
+      /// Below this, the direct method wins for its accuracy.
+      static constexpr double negligible = 0.01;
+    };
+
+    struct Counts
+    {
+      static constexpr double solves_per_setup = 3;
+      static constexpr double cycles = 6;
+      static constexpr double cycles_at_degree_2 = 9;
+      static constexpr double messages_per_cycle = 100;
+      static constexpr double messages_per_amg_solve = 500;
+      static constexpr double double_over_float = 1.5; ///< In time, for a rough cycle.
+
+      /// Every rank holds a few dense matrices of an axis, 0.75 GB at this length.
+      static constexpr double longest_direct_axis = 3500;
+
+      /// Beyond this aspect ratio the direct method needs a step of refinement.
+      static constexpr double one_pass_aspect_ratio = 1000;
+
+      /// The twin's steps per order. They grow with the root of the ratio of ν inside a cell,
+      /// beyond `twin_in_cell`: a bubble whose ν changes 1000-fold there takes over 200.
+      static constexpr double twin_steps = 3.2;
+      static constexpr double twin_in_cell = 10;
+    };
+
     double simd_slowdown()
     {
       return 512. / simd_bits_in_use();
@@ -21,182 +69,141 @@ namespace SchwarzMG::internal
 
     double seconds_per_flop()
     {
-      return 1.6e-11 * simd_slowdown();
+      return Seconds::per_flop * simd_slowdown();
     }
 
-    constexpr double seconds_per_message = 2e-6;
-    constexpr double seconds_per_sent_byte = 3e-10;
-
-    /// How many solves are taken to share one set-up.
-    constexpr double solves_per_setup = 3;
-
-    /// Every rank holds a few dense matrices of an axis, 0.75 GB at this length.
-    constexpr double longest_direct_axis = 3500;
-
-    bool is_mirror_symmetric(const Situation &situation, const int d)
+    bool is_mirror_symmetric(const ProblemTraits &traits, const int d)
     {
-      const Wall &lower = situation.walls[2 * d];
-      const Wall &upper = situation.walls[2 * d + 1];
-      const Index n_cells = situation.grid.n_cells()[d];
+      const Wall &lower = traits.walls[2 * d];
+      const Wall &upper = traits.walls[2 * d + 1];
+      const Index n_cells = traits.grid.n_cells()[d];
       for (Index cell = 0; cell < n_cells; ++cell)
-        if (std::abs(situation.grid.width(d, cell) / situation.grid.width(d, n_cells - 1 - cell) -
-                     1) > 1e-12)
+        if (std::abs(traits.grid.width(d, cell) / traits.grid.width(d, n_cells - 1 - cell) - 1) >
+            1e-12)
           return false;
       return lower.type == upper.type &&
              (lower.type != WallType::robin || lower.robin_coefficient == upper.robin_coefficient);
     }
 
-    bool has_fft(const Situation &situation, const int d, const unsigned int degree)
+    bool has_fft(const ProblemTraits &traits, const int d, const unsigned int degree)
     {
       std::vector<double> widths;
-      for (Index cell = 0; cell < situation.grid.n_cells()[d]; ++cell)
-        widths.push_back(situation.grid.width(d, cell));
-      return situation.walls[2 * d].type == WallType::periodic && situation.layer_axis != d &&
+      for (Index cell = 0; cell < traits.grid.n_cells()[d]; ++cell)
+        widths.push_back(traits.grid.width(d, cell));
+      return traits.walls[2 * d].type == WallType::periodic && traits.layer_axis != d &&
              takes_fft(widths, degree + 1);
     }
 
-    double unknowns_per_rank(const Situation &situation, const unsigned int degree)
+    double unknowns_per_rank(const ProblemTraits &traits, const unsigned int degree)
     {
-      const Index3 n_cells = situation.grid.n_cells();
-      const Index3 parts = Partition::choose_parts(n_cells, situation.n_ranks, {});
-      double count = std::pow(degree + 1, situation.grid.dim);
+      const Index3 n_cells = traits.grid.n_cells();
+      const Index3 parts = Partition::choose_parts(n_cells, traits.n_ranks, {});
+      double count = std::pow(degree + 1, traits.grid.dim);
       for (int d = 0; d < 3; ++d)
         count *= ceil_div(n_cells[d], parts[d]);
       return count;
     }
 
     /// The eigenproblems, which every rank solves, and `n_passes` passes of the direct solver.
-    double direct_seconds(const Situation &situation, const unsigned int degree,
+    double direct_seconds(const ProblemTraits &traits, const unsigned int degree,
                           const double n_passes)
     {
-      const Index3 parts = Partition::choose_parts(situation.grid.n_cells(), situation.n_ranks, {});
-      const double unknowns = unknowns_per_rank(situation, degree);
+      const Index3 parts = Partition::choose_parts(traits.grid.n_cells(), traits.n_ranks, {});
+      const double unknowns = unknowns_per_rank(traits, degree);
       double setup = 0;
-      double pass = 4e-9 * unknowns;
-      for (int d = 0; d < situation.grid.dim; ++d)
+      double pass = Seconds::direct_pass * unknowns;
+      for (int d = 0; d < traits.grid.dim; ++d)
       {
-        const double n = situation.grid.n_cells()[d] * (degree + 1.);
-        if (const Index n_cells = situation.grid.n_cells()[d]; has_fft(situation, d, degree))
+        const double n = traits.grid.n_cells()[d] * (degree + 1.);
+        if (const Index n_cells = traits.grid.n_cells()[d]; has_fft(traits, d, degree))
         {
-          setup += n_cells * (1e-5 + 3e-7 * (degree + 1) * (degree + 1));
+          setup +=
+            n_cells * (Seconds::per_wave + Seconds::wave_modes * (degree + 1) * (degree + 1));
           pass += seconds_per_flop() * 2 * fft_flops(n_cells, degree + 1) * unknowns;
         }
-        else if (n > longest_direct_axis)
+        else if (n > Counts::longest_direct_axis)
           return HUGE_VAL;
         else
         {
-          const double parity = is_mirror_symmetric(situation, d) ? 0.5 : 1;
-          setup += 4e-10 * parity * parity * n * n * n;
+          const double parity = is_mirror_symmetric(traits, d) ? 0.5 : 1;
+          setup += Seconds::dense_modes * parity * parity * n * n * n;
           pass += seconds_per_flop() * 4 * parity * n * unknowns;
         }
         if (parts[d] > 1)
-          pass += 4 * (parts[d] * seconds_per_message +
-                       sizeof(double) * unknowns * seconds_per_sent_byte);
+          pass += 4 * (parts[d] * Seconds::per_message +
+                       sizeof(double) * unknowns * Seconds::per_sent_byte);
       }
       return setup + n_passes * pass;
     }
 
-    double amg_seconds(const Situation &situation, const double n_cycles)
+    double amg_per_unknown(const ProblemTraits &traits)
     {
-      const double per_unknown = continuous_space_suffices(situation.grid) ? 3e-8 : 1.2e-7;
-      const double latency = situation.n_ranks > 1 ? 500 * seconds_per_message : 0;
-      return (10 + n_cycles) * (per_unknown * unknowns_per_rank(situation, 1) + latency);
+      return continuous_space_suffices(traits.grid) ? Seconds::continuous_amg
+                                                    : Seconds::stretched_amg;
     }
 
-    double cycles_per_setup(const Situation &situation)
+    double amg_seconds(const ProblemTraits &traits, const double n_cycles)
     {
-      return solves_per_setup * (situation.element.degree == 2 ? 9 : 6);
+      const double latency =
+        traits.n_ranks > 1 ? Counts::messages_per_amg_solve * Seconds::per_message : 0;
+      return (Seconds::amg_setup + n_cycles) *
+             (amg_per_unknown(traits) * unknowns_per_rank(traits, 1) + latency);
+    }
+
+    double cycles_per_setup(const ProblemTraits &traits)
+    {
+      return Counts::solves_per_setup *
+             (traits.element.degree == 2 ? Counts::cycles_at_degree_2 : Counts::cycles);
     }
   } // namespace
 
-  bool direct_is_faster_than_amg(const Situation &situation)
+  bool direct_is_faster_than_amg(const ProblemTraits &traits)
   {
-    const double n_cycles = cycles_per_setup(situation);
-    return direct_seconds(situation, 1, n_cycles) <
-           std::max(amg_seconds(situation, n_cycles), 0.01);
+    const double n_cycles = cycles_per_setup(traits);
+    return direct_seconds(traits, 1, n_cycles) <
+           std::max(amg_seconds(traits, n_cycles), Seconds::negligible);
   }
 
-  bool direct_is_faster(const Situation &situation)
+  bool direct_is_faster(const ProblemTraits &traits)
   {
-    const unsigned int degree = situation.element.degree;
-    const double n_cycles = cycles_per_setup(situation);
-    double per_unknown = (situation.grid.dim == 3 ? 5e-9 : 4e-9) * (1 + simd_slowdown());
-    for (int d = 0; d < situation.grid.dim; ++d)
-      if (is_thin(situation.grid, d, situation.element))
+    const unsigned int degree = traits.element.degree;
+    const double n_cycles = cycles_per_setup(traits);
+    double per_unknown = (traits.grid.dim == 3 ? Seconds::box_cycle_3d : Seconds::box_cycle_2d) *
+                         (1 + simd_slowdown());
+    for (int d = 0; d < traits.grid.dim; ++d)
+      if (is_thin(traits.grid, d, traits.element))
         per_unknown +=
           seconds_per_flop() * 2 *
-          std::min<double>(situation.grid.n_cells()[d] * (degree + 1.), longest_subdomain);
+          std::min<double>(traits.grid.n_cells()[d] * (degree + 1.), longest_subdomain);
     const double coarse =
-      std::min(direct_seconds(situation, 1, n_cycles), amg_seconds(situation, n_cycles));
-    const double latency = situation.n_ranks > 1 ? 100 * seconds_per_message : 0;
+      std::min(direct_seconds(traits, 1, n_cycles), amg_seconds(traits, n_cycles));
+    const double latency =
+      traits.n_ranks > 1 ? Counts::messages_per_cycle * Seconds::per_message : 0;
     const double multigrid =
-      n_cycles * (per_unknown * unknowns_per_rank(situation, degree) + latency) + coarse;
+      n_cycles * (per_unknown * unknowns_per_rank(traits, degree) + latency) + coarse;
 
-    // A strongly graded axis needs a step of refinement. Below 10 ms, accuracy decides.
-    const double passes_per_solve = situation.grid.aspect_ratio() > 1000 ? 2 : 1;
-    return direct_seconds(situation, degree, solves_per_setup * passes_per_solve) <
-           std::max(multigrid, 0.01);
+    const double passes_per_solve =
+      traits.grid.aspect_ratio() > Counts::one_pass_aspect_ratio ? 2 : 1;
+    return direct_seconds(traits, degree, Counts::solves_per_setup * passes_per_solve) <
+           std::max(multigrid, Seconds::negligible);
   }
 
-  double ProblemSize::n_unknowns() const
+  double twin_steps_per_order(const ProblemTraits &traits)
   {
-    return n_cells[0] * n_cells[1] * n_cells[2] * std::pow(degree + 1., dim);
+    const double in_cell = traits.roughness ? traits.roughness->in_cell : 1;
+    return Counts::twin_steps * std::sqrt(std::max(1., in_cell / Counts::twin_in_cell));
   }
 
-  double estimate_memory(const ProblemSize &size, const Settings &settings, const bool nu_varies)
+  bool twin_is_faster(const ProblemTraits &traits, const Plan &plan, const double n_cycles,
+                      const double n_twin_steps)
   {
-    const double cells = size.n_cells[0] * size.n_cells[1] * size.n_cells[2];
-    const auto entries = [&](const unsigned int degree)
-    {
-      const double row = size.n_cells[0] * (degree + 1);
-      return cells * std::pow(degree + 1., size.dim) * std::ceil(row / cache_line<float>) *
-             cache_line<float> / row;
-    };
-
-    // deal.II: two vectors, the cells, and p4est's coarse mesh on every rank.
-    std::array<double, 3> coarse = size.n_cells;
-    while (std::all_of(coarse.begin(), coarse.begin() + size.dim,
-                       [](const double n) { return std::fmod(n, 2) == 0; }))
-      std::for_each(coarse.begin(), coarse.begin() + size.dim, [](double &n) { n /= 2; });
-    double bytes = size.has_triangulation
-                     ? 16 * size.n_unknowns() + 700 * cells +
-                         1500 * coarse[0] * coarse[1] * coarse[2] * size.n_ranks
-                     : 16 * entries(size.degree);
-
-    bytes += 24 * entries(size.degree) + (size.n_ranks > 1 ? 8 * size.n_unknowns() : 0);
-    const auto dense_matrices = [&](const unsigned int degree)
-    {
-      double most = 0;
-      for (int d = 0; d < size.dim; ++d)
-      {
-        const double n = size.n_cells[d] * (degree + 1);
-        const bool by_fft = size.is_uniform_and_periodic[d] && size.n_cells[d] < 1e9 &&
-                            fft_pays(static_cast<Index>(size.n_cells[d]), degree + 1);
-        most = std::max(most, by_fft ? 20 * n * (degree + 1) : n * n);
-      }
-      return 60 * most * size.n_ranks;
-    };
-    if (settings.method == Method::direct)
-      return bytes + dense_matrices(size.degree) +
-             (size.n_ranks > 1 ? 16 * entries(size.degree) : 0);
-
-    const double number = settings.precision == Precision::full ? 8 : 4;
-    bytes += (nu_varies ? 28 : 12) * entries(size.degree);
-    for (unsigned int degree = size.degree; degree > 1; degree = (degree + 1) / 2)
-      bytes += (nu_varies ? 8 : 3.5) * number * entries(degree);
-    if (settings.multigrid.coarse_solver == CoarseSolver::direct)
-      bytes += dense_matrices(1);
-    const bool amg = nu_varies || settings.multigrid.coarse_solver == CoarseSolver::amg;
-    return bytes + (amg ? 400 : 50) * entries(1);
+    // Latency and the SIMD width are left out, so that the course depends on neither.
+    const double coarse_share = std::pow(2. / (traits.element.degree + 1), traits.grid.dim);
+    const double cycle =
+      Seconds::rough_stage * static_cast<double>(1 + plan.smoother.n_column_axes()) *
+        (plan.precision == Precision::full ? Counts::double_over_float : 1) +
+      (plan.coarse_solver == CoarseSolver::direct ? 0 : coarse_share * amg_per_unknown(traits));
+    return Seconds::twin_setup + n_twin_steps * Seconds::twin_step < n_cycles * cycle;
   }
 
-  std::optional<std::string> index_overflow(const double n_unknowns)
-  {
-    constexpr auto limit = std::numeric_limits<dealii::types::global_dof_index>::max() - 1;
-    if (n_unknowns <= static_cast<double>(limit))
-      return std::nullopt;
-    return text(
-      n_unknowns, " unknowns are past the limit of ", limit, " that the ", 8 * sizeof(limit),
-      "-bit indices of this deal.II can number. Use fewer, or a deal.II with 64-bit indices.");
-  }
 } // namespace SchwarzMG::internal

@@ -7,42 +7,84 @@
 #include <schwarzmg/base/exceptions.h>
 
 #include <limits>
+#include <tuple>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    std::string needs_constant_nu(const std::string &setting, const Situation &situation)
+    /// Up to where float serves. The spread is ProblemTraits::spread().
+    struct FloatLimits
+    {
+      /// For the cycle. Beyond them float costs cycles: twice as many on a box of 1:1:20000.
+      static constexpr double aspect_ratio = 2000;
+      static constexpr double contrast = 1e5;
+      static constexpr double spread = 1e7;
+      static constexpr double robin_stiffness = 1e3;
+
+      /// For CG's own vectors too. A checkerboard of 10⁴ takes 28 cycles for 25 with them in float.
+      static constexpr double tame_contrast = 3e3;
+      static constexpr double tame_spread = 1e4;
+
+      /// Of λ h² / ν. Its square must stay below the largest float.
+      static constexpr double reaction = 1e20;
+    };
+
+    struct CycleThresholds
+    {
+      /// Beyond this spread AMG is slow on layers, and the direct solver takes their coarse level.
+      static constexpr double layered_direct_spread = 1e7;
+
+      /// Where this share of the cells has a jump, 3D fits get one layer of overlap. They miss the
+      /// edges of their subdomains, so on a random ν more layers take half as long again.
+      static constexpr double jumps_everywhere = 0.5;
+
+      /// There, and below this contrast, a cycle gains little, and so needs little from AMG. That
+      /// saves a random ν at degree 2 a quarter of its time.
+      static constexpr double mild_contrast = 10;
+      static constexpr double loose_reduction = 0.1;
+
+      /// A few stiff bodies need their levels exactly: an inclusion takes 12 cycles for 16.
+      static constexpr double tight_reduction = 0.004;
+
+      /// With a rough ν. With 0 a block takes 18 cycles for 9, and with 1 an inclusion 15 for 12.
+      static constexpr double theta = 0.55;
+
+      /// With Gauss nodes, a box up to this degree skips the levels above 1, which cost more time
+      /// than they save.
+      static constexpr unsigned int low_gauss_degree = 4;
+    };
+
+    std::string needs_constant_nu(const std::string &setting, const ProblemTraits &traits)
     {
       return text(
         setting,
         " = direct needs a constant diffusivity, because only then does the operator "
         "separate by axis, but ",
-        situation.nu_varies()
-          ? text("this one varies by a factor of ", situation.contrast)
+        traits.nu_varies()
+          ? text("this one varies by a factor of ", traits.contrast)
           : "here a solid, a patch, or a variable reaction or Robin coefficient keeps it from that",
         ". Use auto.");
     }
 
-    double scale_spread(const Situation &situation)
+    TwinPolicy choose_twin_policy(const Settings &settings)
     {
-      return situation.contrast * std::pow(situation.grid.aspect_ratio(), 2);
+      const auto choices = [](const MultigridSettings &given)
+      {
+        return std::tuple(given.weight, given.pre_smoothing_steps, given.post_smoothing_steps,
+                          given.smoothing_growth, given.coarse_solver);
+      };
+      if (settings.multigrid.overlap != Overlap::automatic)
+        return TwinPolicy::never;
+      return settings.method == Method::automatic && choices(settings.multigrid) == choices({})
+               ? TwinPolicy::if_cheaper
+               : TwinPolicy::last_resort;
     }
 
-    Method choose_method(const Situation &situation, const Method wanted)
+    CoarseSolver choose_coarse_solver(const ProblemTraits &traits, const CoarseSolver wanted)
     {
-      if (wanted == Method::direct && !situation.is_separable())
-        throw InvalidInput(needs_constant_nu("Method", situation));
-      if (wanted != Method::automatic)
-        return wanted;
-      return situation.is_separable() && direct_is_faster(situation) ? Method::direct
-                                                                     : Method::multigrid_cg;
-    }
-
-    CoarseSolver choose_coarse_solver(const Situation &situation, const CoarseSolver wanted)
-    {
-      if (wanted == CoarseSolver::direct && !situation.is_separable())
-        throw InvalidInput(needs_constant_nu("Coarse solver", situation));
+      if (wanted == CoarseSolver::direct && !traits.is_separable())
+        throw InvalidInput(needs_constant_nu("Coarse solver", traits));
       const bool has_mpi = Communicator::mpi_is_running();
       if (wanted == CoarseSolver::amg && !has_mpi)
         throw InvalidInput("The AMG coarse solver needs MPI. Create a "
@@ -50,81 +92,95 @@ namespace SchwarzMG::internal
       if (wanted != CoarseSolver::automatic)
         return wanted;
       // AMG suits layers too, unless their scales are extreme.
-      if ((situation.is_separable() || (situation.layer_axis && scale_spread(situation) > 1e7)) &&
-          direct_is_faster_than_amg(situation))
+      if ((traits.is_separable() ||
+           (traits.layer_axis && traits.spread() > CycleThresholds::layered_direct_spread)) &&
+          direct_is_faster_than_amg(traits))
         return CoarseSolver::direct;
       return has_mpi ? CoarseSolver::amg : CoarseSolver::cg;
     }
 
-    Precision choose_precision(const Situation &situation, const Precision wanted)
+    Precision choose_precision(const ProblemTraits &traits, const Precision wanted)
     {
-      if (!float_has_range(situation.reaction))
+      if (!float_has_range(traits.reaction))
         return Precision::full;
       if (wanted != Precision::automatic)
         return wanted;
-      const bool float_suffices = situation.grid.aspect_ratio() <= 2000 &&
-                                  situation.contrast <= 1e5 && scale_spread(situation) <= 1e7 &&
-                                  situation.robin_stiffness <= 1e3;
+      const bool float_suffices = traits.grid.aspect_ratio() <= FloatLimits::aspect_ratio &&
+                                  traits.contrast <= FloatLimits::contrast &&
+                                  traits.spread() <= FloatLimits::spread &&
+                                  traits.robin_stiffness <= FloatLimits::robin_stiffness;
       return float_suffices ? Precision::mixed : Precision::full;
     }
 
-    /// With Gauss nodes, a level of degree 2 costs more time than it saves.
-    unsigned int next_coarser(const Element &element, const bool may_skip)
+    bool is_low_gauss(const Element &element)
     {
-      return may_skip && element.basis == Basis::gauss && element.degree <= 4
-               ? 1
-               : (element.degree + 1) / 2;
+      return element.basis == Basis::gauss && element.degree <= CycleThresholds::low_gauss_degree;
     }
   } // namespace
 
-  Plan::Plan(const Situation &situation, const Settings &settings)
-    : method(choose_method(situation, settings.method)),
-      precision(choose_precision(situation, settings.precision)), n_cells(situation.grid.n_cells()),
-      has_automatic_overlap(settings.multigrid.overlap == Overlap::automatic),
-      may_symmetrize(!situation.is_separable() && has_automatic_overlap),
-      may_leave_float(method != Method::direct && settings.precision == Precision::automatic)
+  Method choose_method(const ProblemTraits &traits, const Method wanted)
   {
-    is_tame = has_automatic_overlap && may_leave_float && situation.contrast <= 3e3 &&
-              scale_spread(situation) <= 1e4 && situation.element.degree > 1;
-    coarse_solver = choose_coarse_solver(situation, settings.multigrid.coarse_solver);
-    plan_smoother(situation, settings.multigrid);
-    plan_levels(situation, settings.multigrid);
+    if (wanted == Method::direct && !traits.is_separable())
+      throw InvalidInput(needs_constant_nu("Method", traits));
+    if (wanted != Method::automatic)
+      return wanted;
+    return traits.is_separable() && direct_is_faster(traits) ? Method::direct
+                                                             : Method::multigrid_cg;
+  }
+
+  bool float_has_range(const double reaction)
+  {
+    return reaction < FloatLimits::reaction;
+  }
+
+  Plan::Plan(const ProblemTraits &traits, const Settings &settings)
+    : method(choose_method(traits, settings.method)),
+      precision(choose_precision(traits, settings.precision)), n_cells(traits.grid.n_cells()),
+      has_automatic_overlap(settings.multigrid.overlap == Overlap::automatic),
+      has_automatic_precision(settings.precision == Precision::automatic),
+      twin_policy(choose_twin_policy(settings))
+  {
+    is_tame = has_automatic_overlap && has_automatic_precision && method != Method::direct &&
+              traits.contrast <= FloatLimits::tame_contrast &&
+              traits.spread() <= FloatLimits::tame_spread && traits.element.degree > 1;
+    coarse_solver = choose_coarse_solver(traits, settings.multigrid.coarse_solver);
+    plan_smoother(traits, settings.multigrid);
+    plan_levels(traits, settings.multigrid);
 
     constexpr Index most_amg_unknowns = std::numeric_limits<int>::max();
     if (coarse_solver == CoarseSolver::amg && method != Method::direct &&
-        product(n_cells) > most_amg_unknowns >> situation.grid.dim)
+        product(n_cells) > most_amg_unknowns >> traits.grid.dim)
       throw InvalidInput(
         text("The degree-1 level has more than ", most_amg_unknowns,
              " unknowns, the limit of Trilinos's indices. Use fewer cells of a higher degree."));
   }
 
-  void Plan::plan_smoother(const Situation &situation, const MultigridSettings &settings)
+  void Plan::plan_smoother(const ProblemTraits &traits, const MultigridSettings &settings)
   {
     smoother.weight = settings.weight;
-    if (has_automatic_overlap && situation.is_separable())
+    if (has_automatic_overlap && traits.is_separable())
       smoother.taper = Taper::high_modes;
-    if (!situation.roughness)
+    if (!traits.roughness)
       return;
-    if (has_automatic_overlap && situation.roughness->is_resolved())
+    if (has_automatic_overlap && traits.roughness->is_resolved())
       coarse_nu = CoarseNu::interpolated;
-    bool has_thin_axis = false;
+    std::array<bool, 3> thin = {};
+
     bool has_robin_along_layers = false;
-    for (int d = 0; d < situation.grid.dim; ++d)
+    for (int d = 0; d < traits.grid.dim; ++d)
     {
-      thin[d] = has_automatic_overlap && is_thin(situation.grid, d, situation.element);
-      has_thin_axis = has_thin_axis || thin[d];
+      thin[d] = has_automatic_overlap && is_thin(traits.grid, d, traits.element);
+
       for (const int wall : {2 * d, 2 * d + 1})
         has_robin_along_layers =
           has_robin_along_layers ||
-          (d != situation.layer_axis && situation.walls[wall].type == WallType::robin);
+          (d != traits.layer_axis && traits.walls[wall].type == WallType::robin);
     }
 
-    // A subdomain that spans a whole axis sees all the contrast along it.
-    const bool is_rough =
-      situation.roughness->needs_fits() || (has_thin_axis && situation.contrast > 30);
-    if (situation.layer_axis && (is_rough || coarse_solver == CoarseSolver::direct))
+    const bool is_rough = traits.roughness->needs_fits();
+    if (traits.layer_axis && (is_rough || coarse_solver == CoarseSolver::direct))
     {
-      smoother.layer_axis = situation.layer_axis;
+      smoother.layer_axis = traits.layer_axis;
       smoother.fits = has_robin_along_layers;
     }
     else
@@ -132,55 +188,48 @@ namespace SchwarzMG::internal
     if (smoother.fits)
       smoother.columns = thin;
 
-    // A cycle with fits gains less, so it needs less from AMG. But a few stiff bodies need their
-    // levels exactly.
-    if (smoother.fits)
-      amg_reduction = situation.roughness->share_with_jumps > 0.5 || situation.contrast < 10 ? 0.1
-                      : situation.roughness->share_with_jumps > 0                            ? 0.004
-                                                                                             : 0.02;
-    theta = !is_rough                             ? 0
-            : smoother.fits && has_thin_axis      ? 1
-            : coarse_nu == CoarseNu::interpolated ? 0.3
-                                                  : 0.55;
+    const double share_with_jumps = traits.roughness->share_with_jumps;
+    if (smoother.fits && (share_with_jumps > CycleThresholds::jumps_everywhere ||
+                          traits.contrast < CycleThresholds::mild_contrast))
+      amg_reduction = CycleThresholds::loose_reduction;
+    else if (smoother.fits && share_with_jumps > 0)
+      amg_reduction = CycleThresholds::tight_reduction;
+    theta = is_rough ? CycleThresholds::theta : 0;
   }
 
-  void Plan::plan_levels(const Situation &situation, const MultigridSettings &settings)
+  void Plan::plan_levels(const ProblemTraits &traits, const MultigridSettings &settings)
   {
     const bool may_skip =
-      has_automatic_overlap && situation.is_separable() && coarse_solver != CoarseSolver::amg;
-    const bool has_columns = smoother.columns != std::array<bool, 3>{};
+      has_automatic_overlap && traits.is_separable() && coarse_solver != CoarseSolver::amg;
+    const bool has_columns = smoother.n_column_axes() > 0;
 
-    // A fit gets the edges and corners of its subdomain wrong. In 3D, among many jumps, more
-    // overlap therefore costs cycles.
-    const bool jumps_everywhere = has_automatic_overlap && smoother.fits &&
-                                  situation.grid.dim == 3 &&
-                                  situation.roughness->share_with_jumps > 0.5;
+    const bool jumps_everywhere =
+      has_automatic_overlap && smoother.fits && traits.grid.dim == 3 &&
+      traits.roughness->share_with_jumps > CycleThresholds::jumps_everywhere;
 
-    // The matrix for AMG is assembled in the GLL basis, in which it is an M-matrix.
+    // AMG works on vertices, which are GLL nodes.
     const Element coarsest{1, coarse_solver == CoarseSolver::amg ? Basis::gauss_lobatto
-                                                                 : situation.element.basis};
+                                                                 : traits.element.basis};
     unsigned int growth = 1;
-    for (Element element = situation.element;
+    for (Element element = traits.element;
          element.degree > 1 || (levels.empty() && element.basis != coarsest.basis);
-         element.degree = next_coarser(element, may_skip))
+         element.degree = may_skip && is_low_gauss(element) ? 1 : (element.degree + 1) / 2)
     {
       LevelPlan level{
         element, {}, growth * settings.pre_smoothing_steps, growth * settings.post_smoothing_steps};
       const ReferenceCell reference(element);
-      for (int d = 0; d < situation.grid.dim; ++d)
+      for (int d = 0; d < traits.grid.dim; ++d)
       {
-        level.overlap[d] = choose_overlap(situation.grid, d, reference, settings);
+        level.overlap[d] = choose_overlap(traits.grid, d, reference, settings);
         const Index beside_columns =
-          element.basis == Basis::gauss && !thin[d] ? 0 : 1; // More would diverge.
+          element.basis == Basis::gauss && !smoother.columns[d] ? 0 : 1; // More would diverge.
         for (Index &layers : level.overlap[d].layers)
           layers = std::min({layers,
                              has_columns        ? beside_columns
                              : jumps_everywhere ? 1
                                                 : layers,
-                             levels.empty() ? situation.most_layers[d] : layers});
-        if (smoother.taper == Taper::high_modes && element.basis == Basis::gauss &&
-            element.degree <= 4)
-          level.overlap[d].steepness = 1.5;
+                             levels.empty() ? traits.most_layers[d] : layers});
+
         level.overlap[d].whole_axis =
           level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
       }
@@ -190,40 +239,14 @@ namespace SchwarzMG::internal
     levels.insert(levels.begin(), {coarsest, {}});
   }
 
-  void Plan::fall_back()
-  {
-    if (may_leave_float && precision == Precision::mixed)
-    {
-      precision = Precision::full;
-      if (!(may_symmetrize && smoother.fits))
-        return;
-    }
-    may_symmetrize = false;
-    smoother.fits = true;
-    smoother.columns = thin;
-    smoother.symmetry = Symmetry::required;
-    theta = 1;
-    for (LevelPlan &level : levels)
-    {
-      level.pre_smoothing_steps = level.post_smoothing_steps =
-        std::max(level.pre_smoothing_steps, level.post_smoothing_steps);
-      for (AxisOverlap &overlap : level.overlap)
-        overlap = {std::vector<Index>(overlap.layers.size()),
-                   overlap.whole_axis && smoother.layer_axis};
-    }
-  }
-
   Choices Plan::describe() const
   {
-    if (method == Method::direct)
-      return {method, Precision::full, CoarseSolver::direct, {{levels.back().element.degree}}};
-    Choices choices{method,
-                    precision,
-                    coarse_solver,
-                    {},
-                    smoother.columns,
-                    smoother.layer_axis,
-                    smoother.symmetry == Symmetry::required};
+    if (!has_cycle())
+      return {method,
+              Precision::full,
+              method == Method::direct ? CoarseSolver::direct : CoarseSolver::amg,
+              {{levels.back().element.degree}}};
+    Choices choices{method, precision, coarse_solver, {}, smoother.columns, smoother.layer_axis};
     for (const LevelPlan &level : levels)
     {
       LevelDescription description{
@@ -241,22 +264,4 @@ namespace SchwarzMG::internal
     return choices;
   }
 
-  Index3 finest_margins(const Situation &situation, const Settings &settings)
-  {
-    const ReferenceCell reference(situation.element);
-    Index3 margins = {};
-    for (int d = 0; d < situation.grid.dim; ++d)
-      margins[d] = choose_overlap(situation.grid, d, reference, settings.multigrid).most_layers();
-    return margins;
-  }
-
-  std::array<bool, 3> axes_to_keep_whole(const Situation &situation, const Settings &settings)
-  {
-    std::array<bool, 3> whole = {};
-    if (settings.multigrid.overlap == Overlap::automatic && settings.method != Method::direct &&
-        choose_method(situation, settings.method) != Method::direct)
-      for (int d = 0; d < situation.grid.dim; ++d)
-        whole[d] = is_thin(situation.grid, d, situation.element);
-    return whole;
-  }
 } // namespace SchwarzMG::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/boundary/boundary.h"
+#include "discretization/boundary/geometry.h"
 
 namespace SchwarzMG::internal
 {
@@ -16,16 +16,22 @@ namespace SchwarzMG::internal
     }
   };
 
-  /// A problem with its dimension as a run-time value, as every front hands it to the Engine.
-  struct Description
+  /// Throws InvalidInput unless the scheme is stable with it.
+  void check_penalty_factor(double factor);
+
+  /// The one description of a problem. A front only converts its callers' types into it.
+  struct ProblemDescription
   {
-    Grid grid;
+    /// It has ν = 1 and λ = 0. Throws InvalidInput if a part is out of range or out of place.
+    ProblemDescription(Grid its_grid, const Element &element, Geometry its_geometry,
+                       double penalty_factor);
+
+    Grid grid; ///< It is periodic where the walls are.
     Element element;
-    std::array<Wall, 6> walls;
+    Geometry geometry;
     double penalty_factor;
-    Sampler reaction;
     DiffusivitySamplers diffusivity;
-    Geometry geometry = {};
+    Sampler reaction;
 
     /// Set if the caller has cut the box. Else the bricks are balanced by open cells, if
     /// `may_balance`.

@@ -1,126 +1,157 @@
 #include "solvers/stopping/stopping.h"
 
-#include "kernels/simd/vector_operations.h"
-
-#include <cmath>
-#include <limits>
-
 namespace SchwarzMG::internal
 {
-  Stopping::Stopping(System &system, const double relative, const double absolute,
-                     const double b_norm, const double first_norm, const double level)
-    : system(system), relative(relative), absolute(absolute),
-      required(relative * std::max(b_norm, first_norm)), level(level),
-      reference(std::max(b_norm, first_norm))
+  namespace
   {
-    if (system.equation.situation().nu_varies())
-      reference_over_nu =
-        std::max(norm_over_nu(system.b), system.at_zero ? 0. : norm_over_nu(system.r));
-  }
+    struct StoppingThresholds
+    {
+      /// A step that leaves more of ‖r‖ is slow. Good cycles leave under 0.1, and the floor
+      /// about 1.
+      static constexpr double slow_ratio = 0.3;
 
-  double Stopping::norm_over_nu(const Field<double> &field) const
-  {
-    const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(16, 3));
-    const double sum =
-      tally(field.size(),
-            [values = field.data(), nu = system.matrix.coefficients->nu[0]->data()](const Index i)
-            {
-              // Both are zero in the padding.
-              const double scaled = values[i] / (nu[i] + 1e-300);
-              return Tally<double>{scaled * scaled};
-            })
-        .sum;
-    return std::sqrt(system.communicator().sum(sum));
-  }
+      /// The floor is only an estimate. A slow step ends a solve within this factor of it, and a
+      /// fast one, which still pays, only well below it. A tolerance of 1e-25 sets both.
+      static constexpr double floor_if_slow = 8;
+      static constexpr double floor_if_fast = 0.5;
 
-  double Stopping::floor(const Scaling scaling, const double offset) const
-  {
-    const Profile::Section section(system.profile, Kernel::vector_updates, system.pass(8, 8));
-    double sum = 0;
-    system.equation.diagonal().for_each_row(
-      [&](const Index first, const std::vector<double> &row)
+      /// No floor lies above this share of the start without showing as a slow step.
+      static constexpr double highest_unseen_floor = 1e-13;
+
+      /// A floor serves for this many steps while ‖r‖ is this far above it. That saves rough media,
+      /// whose steps are all slow, a pass per step.
+      static constexpr Index floor_lifetime = 8;
+      static constexpr double far_above_floor = 1e3;
+
+      /// Below this share of the start, a recurrence for r has lost touch with u.
+      static constexpr double exhausted = 1e-14;
+
+      /// A step that gains less counts as gaining this, which keeps the series finite.
+      static constexpr double slowest_ratio = 0.9;
+
+      /// The bound on a hidden error overrates it, so it may exceed the allowed error this much.
+      static constexpr double hidden_slack = 10;
+    };
+
+    using Limits = StoppingThresholds;
+
+    /// Reads the latest record, and notes the first measure that it lacks.
+    class Judge
+    {
+    public:
+      Judge(const Goal &goal, const Records &records)
+        : goal(goal), records(records), latest(records.back()),
+          is_slow(latest.fell_short ||
+                  (records.size() > 1 && latest.norm > Limits::slow_ratio * records.end()[-2].norm))
       {
-        const auto term =
-          [entries = row.data(), u = system.u.data() + first, added = level + offset](const Index i)
-        { return entries[i] * (std::abs(u[i]) + added); };
-        const auto sum_of_squares = [&](const auto &of) {
-          return tally(length(row), [of](const Index i) { return Tally<double>{of(i) * of(i)}; })
-            .sum;
-        };
-        if (scaling == Scaling::none)
-          sum += sum_of_squares(term);
-        else
-          sum += sum_of_squares([term, nu = system.matrix.coefficients->nu[0]->data() + first](
-                                  const Index i) { return term(i) / (nu[i] + 1e-300); });
-      });
-    // The round-off in Σ b of a floating region cannot be solved for, and spreads over all of it.
-    const double imbalance =
-      system.equation.floating().is_empty()
-        ? 0
-        : reference / (scaling == Scaling::by_nu ? system.equation.least_nu() : 1.);
-    return std::numeric_limits<double>::epsilon() *
-           (std::sqrt(system.communicator().sum(sum)) + imbalance);
+      }
+
+      Verdict by_residual(const Goal::Residual &wanted)
+      {
+        if (latest.norm <= wanted.absolute)
+          return {Outcome::converged};
+        const auto outcome = test(latest.norm, wanted.relative, wanted.reference, Measure::floor);
+        if (!outcome)
+          return {std::nullopt, Criterion::residual};
+        if (wanted.reference_over_nu && !test(read(Measure::norm_over_nu), wanted.relative,
+                                              *wanted.reference_over_nu, Measure::floor_over_nu))
+          return {std::nullopt, Criterion::residual_over_nu};
+        if (outcome == Outcome::round_off_floor || records.size() == 1 ||
+            latest.norm <= Limits::exhausted * wanted.reference || error_is_small() ||
+            is_stuck_at_floor())
+          return {outcome};
+        return {std::nullopt, Criterion::error};
+      }
+
+      Verdict by_size()
+      {
+        // A mode that the cycle hardly sees makes no correction, so the residual must rule it out.
+        const double harmless =
+          std::max(Limits::hidden_slack * allowed_error(goal, records),
+                   Limits::highest_unseen_floor * records[0][Measure::hidden_error].value_or(0));
+        if (error_is_small() && (latest.sees_all_modes || read(Measure::hidden_error) <= harmless ||
+                                 is_stuck_at_floor()))
+          return {Outcome::converged};
+        return {std::nullopt, Criterion::error};
+      }
+
+      std::optional<Measure> lacking;
+
+    private:
+      double read(const Measure which)
+      {
+        if (!latest[which] && !lacking)
+          lacking = which;
+        return latest[which].value_or(HUGE_VAL);
+      }
+
+      bool error_is_small() const
+      {
+        return estimate_error(goal, records) <= allowed_error(goal, records);
+      }
+
+      bool is_stuck_at_floor()
+      {
+        return is_slow && latest.norm <= Limits::floor_if_slow * read(Measure::floor);
+      }
+
+      std::optional<Outcome> test(const double norm, const double relative, const double start,
+                                  const Measure floor)
+      {
+        if (norm <= relative * start)
+          return Outcome::converged;
+        if (!is_slow && norm > Limits::highest_unseen_floor * start)
+          return std::nullopt;
+        const auto oldest = records.rbegin() + std::min(length(records), Limits::floor_lifetime);
+        const auto known =
+          std::find_if(records.rbegin(), oldest,
+                       [floor](const Record &record) { return record[floor].has_value(); });
+        if ((known != oldest && norm > Limits::far_above_floor * *(*known)[floor]) ||
+            norm > (is_slow ? Limits::floor_if_slow : Limits::floor_if_fast) * read(floor))
+          return std::nullopt;
+        return Outcome::round_off_floor;
+      }
+
+      const Goal &goal;
+      const Records &records;
+      const Record &latest;
+      const bool is_slow;
+    };
+  } // namespace
+
+  double estimate_error(const Goal &goal, const Records &records)
+  {
+    const Record &latest = records.back();
+    if (latest.change == 0 || latest.change == HUGE_VAL)
+      return latest.change;
+    const Record &previous = records.end()[-2];
+    const double ratio =
+      std::max(latest.norm / previous.norm,
+               previous.change == HUGE_VAL ? goal.first_ratio : latest.change / previous.change);
+    const double believed = ratio < Limits::slowest_ratio ? ratio : Limits::slowest_ratio;
+    return latest.change * believed / (1 - believed);
   }
 
-  std::optional<Outcome> Stopping::judge_in(const Scaling scaling, const double norm,
-                                            const double start, const bool slow) const
+  double allowed_error(const Goal &goal, const Records &records)
   {
-    if (norm <= relative * start)
-      return Outcome::converged;
-
-    // While steps still pay, only a residual below the floor ends them. The pass is skipped as
-    // long as the residual is far above any floor that would not show as a slow step.
-    if (system.at_zero || (!slow && norm > 1e-13 * start))
-      return std::nullopt;
-    auto &[known, n_uses] = known_floors[static_cast<int>(scaling)];
-    if (norm > 1e3 * known && ++n_uses < 8)
-      return std::nullopt;
-    known = floor(scaling);
-    n_uses = 0;
-    if (norm <= (slow ? 8 : 0.5) * known)
-      return Outcome::round_off_floor;
-    return std::nullopt;
+    const bool has_misled =
+      goal.residual && records.size() > 2 && records.end()[-2].norm <= goal.residual->required();
+    return std::max(goal.error.absolute, (has_misled ? goal.error.aim : goal.error.enough) *
+                                           std::max(records.back().size, goal.error.least_size));
   }
 
-  std::optional<Outcome> Stopping::judge(const double norm, const bool slow) const
+  Verdict judge(const Goal &goal, const Records &records)
   {
-    if (norm <= absolute)
-      return Outcome::converged;
-    const auto outcome = judge_in(Scaling::none, norm, reference, slow);
-    if (outcome && system.equation.situation().nu_varies() &&
-        !judge_in(Scaling::by_nu, norm_over_nu(system.at_zero ? system.b : system.r),
-                  reference_over_nu, slow))
-      return std::nullopt;
-    return outcome;
+    if (length(records) <= goal.least_steps || !std::isfinite(records.back().norm))
+      return {};
+    Judge judge(goal, records);
+    Verdict verdict = goal.residual ? judge.by_residual(*goal.residual) : judge.by_size();
+    verdict.needs = judge.lacking;
+    return verdict;
   }
 
-  Criterion Stopping::unmet(const double norm) const
+  double reachable_residual(const Goal::Residual &goal)
   {
-    if (!judge_in(Scaling::none, norm, reference, true))
-      return Criterion::residual;
-    return judge(norm, true) ? Criterion::error : Criterion::residual_over_nu;
-  }
-
-  bool Watchdog::has_stalled(const Index window, const double factor) const
-  {
-    if (length(norms) < 2 * window)
-      return false;
-    const auto split = norms.end() - window;
-    return *std::min_element(split, norms.end()) >
-           factor * *std::min_element(split - window, split);
-  }
-
-  std::optional<Outcome> Watchdog::observe(const double norm, const bool has_fallback)
-  {
-    norms.push_back(norm);
-    const bool keeps_rising =
-      has_fallback && norms.size() >= 5 &&
-      std::adjacent_find(norms.end() - 5, norms.end(),
-                         [](const double a, const double b) { return b < 1.2 * a; }) == norms.end();
-    const bool diverged = !std::isfinite(norm) || norm > ceiling || keeps_rising;
-    if (!diverged && !(has_fallback ? has_stalled(5, 0.6) : has_stalled(30, 0.9)))
-      return std::nullopt;
-    norms.clear();
-    return diverged ? Outcome::diverged : Outcome::stalled;
+    return std::max(goal.required(), Limits::exhausted * goal.reference);
   }
 } // namespace SchwarzMG::internal

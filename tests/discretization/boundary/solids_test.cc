@@ -119,7 +119,7 @@ namespace SchwarzMG::tests
       SerialMesh<dim> mesh(domain.test_case);
       mesh.number_lexicographically();
       Refinements<dim> refinements;
-      refinements.anisotropy = domain.anisotropy;
+      refinements.anisotropy = [&](const int d, const Point &) { return domain.anisotropy[d]; };
       refinements.modulation = [](const Point &p) { return RandomDomain::modulation(position(p)); };
       refinements.solid = [&](const Point &center)
       {

@@ -71,8 +71,8 @@ namespace SchwarzMG::tests
       settings.overlap_width = random.real(0, 1);
       const auto weight = static_cast<Weight>(random.integer(0, 4));
 
-      const Domain domain = test_case.domain(self);
-      const Axis axis = Space(domain, test_case.element).axes[0];
+      const BrickMesh bricks = test_case.mesh(self);
+      const Axis axis = Space(bricks, {}, test_case.element).axes[0];
       const AxisOverlap overlap = choose_overlap(test_case.grid, 0, axis.reference, settings);
       const Index n_ranks = random.integer(1, static_cast<int>(axis.n_cells()));
       std::vector<double> sums(axis.n_nodes());

@@ -1,4 +1,5 @@
-#include "solvers/planning/cost_model.h"
+#include "solvers/planning/memory_model.h"
+#include "solvers/planning/plan.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -10,8 +11,8 @@ namespace SchwarzMG::tests
 
   namespace
   {
-    Situation cubes(const std::array<unsigned int, 3> &n_cells, const unsigned int degree,
-                    const double contrast = 1)
+    ProblemTraits cubes(const std::array<unsigned int, 3> &n_cells, const unsigned int degree,
+                        const double contrast = 1)
     {
       return {
         Grid(Box<3>::uniform({}, {1. * n_cells[0], 1. * n_cells[1], 1. * n_cells[2]}, n_cells)),
@@ -52,11 +53,11 @@ namespace SchwarzMG::tests
 #ifdef SCHWARZMG_WITH_FFT
   TEST(Plan, TakesTheDirectMethodOnALongPeriodicAxis)
   {
-    Situation situation = cubes({4096, 4, 4}, 8);
-    situation.walls[0] = situation.walls[1] = {WallType::periodic};
-    EXPECT_EQ(Plan(situation, {}).method, Method::direct);
-    situation.grid.edges[0][7] += 0.1;
-    EXPECT_EQ(Plan(situation, {}).method, Method::multigrid_cg);
+    ProblemTraits traits = cubes({4096, 4, 4}, 8);
+    traits.walls[0] = traits.walls[1] = {WallType::periodic};
+    EXPECT_EQ(Plan(traits, {}).method, Method::direct);
+    traits.grid.edges[0][7] += 0.1;
+    EXPECT_EQ(Plan(traits, {}).method, Method::multigrid_cg);
   }
 #endif
 

@@ -68,12 +68,13 @@ namespace SchwarzMG::tests
     }
 
     void check_promise(const unsigned int first_seed, const unsigned int n_draws,
-                       MPI_Comm communicator)
+                       MPI_Comm communicator, const std::optional<Method> method = std::nullopt)
     {
       std::map<Verdict, unsigned int> counts;
       for (unsigned int seed = first_seed; seed < first_seed + n_draws; ++seed)
       {
-        const HostileProblem problem(seed);
+        HostileProblem problem(seed);
+        problem.settings.method = method.value_or(problem.settings.method);
         const Verdict verdict =
           (problem.test_case.grid.dim == 2 ? judge<2> : judge<3>)(problem, communicator);
         EXPECT_NE(verdict, Verdict::wrong) << "seed " << seed << ": " << problem;
@@ -94,6 +95,21 @@ namespace SchwarzMG::tests
   TEST(Parallel, SuccessMeansARightAnswerAtHostileScales)
   {
     check_promise(500, 40, MPI_COMM_WORLD);
+  }
+
+  TEST(Promise, TheTwinKeepsItToo)
+  {
+    check_promise(0, 300, MPI_COMM_SELF, Method::low_order_cg);
+  }
+
+  TEST(Parallel, TheTwinKeepsThePromise)
+  {
+    check_promise(500, 20, MPI_COMM_WORLD, Method::low_order_cg);
+  }
+
+  TEST(SlowPromise, TenThousandDrawsByTheTwin)
+  {
+    check_promise(0, 10000, MPI_COMM_SELF, Method::low_order_cg);
   }
 
   TEST(SlowPromise, TenThousandDraws)

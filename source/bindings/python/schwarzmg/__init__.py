@@ -2,8 +2,8 @@
 from ._core import version as __version__
 from .description import Patch, Solid
 from .fields import Field
-from .report import NoConvergence, Report, SolverWarning
+from .report import Change, NoConvergence, Report, SolverWarning
 from .solver import Solver
 
-__all__ = ["Field", "NoConvergence", "Patch", "Report", "Solid", "Solver", "SolverWarning",
-           "__version__"]
+__all__ = ["Change", "Field", "NoConvergence", "Patch", "Report", "Solid", "Solver",
+           "SolverWarning", "__version__"]

@@ -1,9 +1,9 @@
 from typing import Any, Optional, Sequence
 
-from .description import Loads, Problem
 from .fields import Array, CoreField
 
 version: str
+wall_types: list[tuple[str, int, bool]]
 
 
 class InvalidInput(ValueError):
@@ -24,9 +24,25 @@ class Ranks:
     def agree(self, error: str, /) -> None: ...
 
 
-class Solver:
-    def __init__(self, ranks: Ranks, problem: Problem, settings: dict[str, tuple[str, str]],
+class Problem:
+    def __init__(self, edges: list[list[float]], diffusivity: list[CoreField], reaction: CoreField,
+                 penalty_factor: float, brick: Optional[tuple[list[int], list[int]]],
                  /) -> None: ...
+
+    def set_wall(self, wall: int, type: int, alpha: CoreField, /) -> None: ...
+    def add_solid(self, where: CoreField, type: int, alpha: CoreField, /) -> None: ...
+    def add_patch(self, wall: int, where: CoreField, type: int, alpha: CoreField, /) -> None: ...
+    def patch_walls(self) -> list[int]: ...
+
+
+class Loads:
+    def __init__(self, source: CoreField, walls: list[CoreField], solids: list[CoreField],
+                 patches: list[CoreField], points: list[list[float]], /) -> None: ...
+
+
+class Solver:
+    def __init__(self, ranks: Ranks, problem: Problem, degree: int, basis: int,
+                 settings: dict[str, tuple[str, str]], /) -> None: ...
 
     def brick(self) -> tuple[list[int], list[int]]: ...
     def points(self, direction: int, /) -> list[float]: ...

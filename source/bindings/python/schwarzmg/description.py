@@ -1,14 +1,15 @@
-"""Solids and patches as a caller states them, and a problem as the compiled layer reads it."""
-import re
+"""Solids and patches as a caller states them, and their way into the core's description."""
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Mapping, Optional, Sequence
 
 import numpy as np
 
-from .fields import CoreField, Field, Fields, choice, real_array, spread, whole_number
+from . import _core
+from .fields import Field, Fields, choice, real_array, spread, whole_number
 
 WALLS = ("x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper")
-TYPES = ("dirichlet", "neumann", "robin", "periodic")
 
 
 @dataclass(frozen=True)
@@ -28,39 +29,6 @@ class Patch:
     where: Field
     type: str = "dirichlet"
     robin_coefficient: Field = 1.
-
-
-@dataclass(frozen=True)
-class Part:
-    """A wall, a patch or a solid."""
-
-    type: int
-    robin_coefficient: CoreField
-    where: CoreField = 1.
-    wall: int = 0
-
-
-@dataclass(frozen=True)
-class Problem:
-    edges: list[list[float]]
-    degree: int
-    basis: int
-    penalty_factor: float
-    diffusivity: list[CoreField]
-    reaction: CoreField
-    walls: list[Part]
-    solids: list[Part]
-    patches: list[Part]
-    brick: Optional[tuple[list[int], list[int]]]
-
-
-@dataclass(frozen=True)
-class Loads:
-    source: CoreField
-    wall_values: list[CoreField]
-    solid_values: list[CoreField]
-    patch_values: list[CoreField]
-    point_sources: list[list[float]]
 
 
 def edge_lists(edges: Any) -> list[list[float]]:
@@ -90,28 +58,34 @@ def brick_extents(brick: Any, dim: int) -> Optional[tuple[list[int], list[int]]]
     return [first for first, _ in ends], [last - first for first, last in ends]
 
 
-def wall_parts(fields: Fields, walls: Any, robin_coefficient: Any) -> list[Part]:
+def wall_type(value: Any, name: str, of_part: bool = False) -> int:
+    types = {kind.lower(): number for kind, number, suits_parts in _core.wall_types
+             if suits_parts or not of_part}
+    return list(types.values())[choice(value, name, list(types))]
+
+
+def set_walls(problem: _core.Problem, fields: Fields, walls: Any, robin_coefficient: Any) -> None:
     names = WALLS[:2 * fields.dim]
-    return [Part(choice(kind, "An entry of walls", TYPES),
-                 fields.convert(alpha, "robin_coefficient", wall))
-            for wall, (kind, alpha) in enumerate(zip(
-                spread(walls, "walls", names, "dirichlet"),
-                spread(robin_coefficient, "robin_coefficient", names, 1)))]
+    for wall, (kind, alpha) in enumerate(zip(
+            spread(walls, "walls", names, "dirichlet"),
+            spread(robin_coefficient, "robin_coefficient", names, 1))):
+        problem.set_wall(wall, wall_type(kind, "An entry of walls"),
+                         fields.convert(alpha, "robin_coefficient", wall))
 
 
-def patch_part(fields: Fields, patch: Any) -> Part:
+def add_patch(problem: _core.Problem, fields: Fields, patch: Any) -> None:
     if not isinstance(patch, Patch):
         raise ValueError("patches must be a list of schwarzmg.Patch.")
     wall = choice(patch.wall, "The wall of one of the patches", WALLS[:2 * fields.dim])
-    return Part(choice(patch.type, "The type of one of the patches", TYPES[:3]),
-                fields.convert(patch.robin_coefficient, "robin_coefficient", wall),
-                fields.convert(patch.where, "patches", wall), wall)
+    problem.add_patch(wall, fields.convert(patch.where, "patches", wall),
+                      wall_type(patch.type, "The type of one of the patches", of_part=True),
+                      fields.convert(patch.robin_coefficient, "robin_coefficient", wall))
 
 
-def solid_part(fields: Fields, solid: Solid) -> Part:
-    return Part(choice(solid.type, "The type of one of the solids", TYPES[:3]),
-                fields.convert(solid.robin_coefficient, "robin_coefficient"),
-                fields.convert(solid.where, "solids"))
+def add_solid(problem: _core.Problem, fields: Fields, solid: Solid) -> None:
+    problem.add_solid(fields.convert(solid.where, "solids"),
+                      wall_type(solid.type, "The type of one of the solids", of_part=True),
+                      fields.convert(solid.robin_coefficient, "robin_coefficient"))
 
 
 def is_list_of_solids(solids: Any) -> bool:
@@ -137,16 +111,11 @@ def solid_list(solids: Any, types: Any, labels: Sequence[int]) -> list[Solid]:
             for label, kind in zip(labels, spread(types, "solid_types", labels, "dirichlet"))]
 
 
-def with_keyword(message: str, of_points: str) -> str:
-    """Puts the keyword before a message of the core that does not hold it already."""
-    for pattern, keyword in (("value on [XYZ]", "wall_values"), ("value on Solid", "solid_values"),
-                             ("value on Patch", "patch_values"),
-                             ("Robin coefficient", "robin_coefficient"), ("Solid [0-9]", "solids"),
-                             ("Patch [0-9]", "patches"), ("^The point ", of_points),
-                             ("periodic", "walls"), ("[Pp]enalty", "penalty_factor")):
-        if re.search(pattern, message):
-            return f"{keyword}: {message}"
-    return message
+def as_value_error(refusal: _core.InvalidInput, keywords: Mapping[str, str]) -> ValueError:
+    """Names the keyword that it is about. `keywords` has those that the core calls otherwise."""
+    message, argument = refusal.args
+    keyword = keywords.get(argument, argument)
+    return ValueError(message if keyword is None else f"{keyword}: {message}")
 
 
 def solver_parameters(multigrid: Mapping[str, object],

@@ -1,7 +1,29 @@
 """What a solve tells about itself."""
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
 
 from .fields import Array
+
+
+class Change(dict[str, Any]):
+    """A change of course during a solve: a dict as in summary.json, with its keys as attributes."""
+
+    @property
+    def iteration(self) -> int:
+        """How many were done before it. At 0 the solver started with the twin."""
+        return int(self["iteration"])
+
+    @property
+    def to(self) -> str:
+        """Either "LOR-CG" or "double"."""
+        return str(self["to"])
+
+    @property
+    def reason(self) -> str:
+        """One sentence."""
+        return str(self["reason"])
 
 
 @dataclass(frozen=True)
@@ -19,6 +41,12 @@ class Report:
     source_shift: float
     seconds: float
     warnings: list[str]
+    changes: list[Change] = field(default_factory=list)
+
+    @staticmethod
+    def of(figures: dict[str, Any]) -> Report:
+        """From a dict with these keys."""
+        return Report(**{**figures, "changes": list(map(Change, figures["changes"]))})
 
 
 class Fluxes(dict[str, float]):

@@ -1,4 +1,6 @@
 """The solver as a Python class."""
+from __future__ import annotations
+
 import os
 import threading
 import warnings
@@ -9,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, description
-from .description import WALLS, Loads, Patch, Problem, Solid
+from .description import WALLS, Patch, Solid
 from .fields import Array, Field, Fields, choice, real_array, spread, whole_number
 from .report import Fluxes, NoConvergence, Report, SolverWarning
 
@@ -72,28 +74,32 @@ class Solver:
         if comm is not None and not hasattr(comm, "py2f"):
             raise ValueError("comm must be an mpi4py communicator or None.")
         with _TURN:
-            self._ranks = _core.Ranks(None if comm is None else comm.py2f())
+            try:
+                self._ranks = _core.Ranks(None if comm is None else comm.py2f())
+            except _core.InvalidInput as refusal:
+                raise description.as_value_error(refusal, {}) from None
         with self._checking():
             axes = description.edge_lists(edges)
             labels = description.own_labels(solids)
         self._fields = fields = Fields(len(axes))
         self._labels = sorted({int(label) for label in self._ranks.gather(labels)})
         with self._checking():
-            self._problem = Problem(
-                axes, whole_number(degree, "degree", 1, 32), choice(basis, "basis", ("gll", "gl")),
+            element = whole_number(degree, "degree", 1, 32), choice(basis, "basis", ("gll", "gl"))
+            self._problem = problem = _core.Problem(
+                axes, fields.diffusivity(diffusivity), fields.convert(reaction, "reaction"),
                 float(real_array(penalty_factor, "penalty_factor")),
-                fields.diffusivity(diffusivity), fields.convert(reaction, "reaction"),
-                description.wall_parts(fields, walls, robin_coefficient),
-                [description.solid_part(fields, solid)
-                 for solid in description.solid_list(solids, solid_types, self._labels)],
-                [description.patch_part(fields, patch) for patch in patches],
                 description.brick_extents(brick, fields.dim))
+            description.set_walls(problem, fields, walls, robin_coefficient)
+            for solid in description.solid_list(solids, solid_types, self._labels):
+                description.add_solid(problem, fields, solid)
+            for patch in patches:
+                description.add_patch(problem, fields, patch)
             settings = description.solver_parameters(
                 multigrid or {}, method=method, relative_tolerance=relative_tolerance,
                 absolute_tolerance=absolute_tolerance, maximum_iterations=maximum_iterations,
                 precision=precision)
         with self._calling():
-            self._core = _core.Solver(self._ranks, self._problem, settings)
+            self._core = _core.Solver(self._ranks, problem, *element, settings)
         self.keep_solutions(keep_solutions)
 
         self.axes = tuple(np.array(self._core.points(d)) for d in range(fields.dim))
@@ -121,9 +127,9 @@ class Solver:
             try:
                 self._core.solve(u, self._b)
             except _core.SolveFailed as failure:
-                self._report = Report(**self._core.report())
+                self._report = Report.of(self._core.report())
                 raise NoConvergence(str(failure), self._report, u) from None
-            self._report = Report(**self._core.report())
+            self._report = Report.of(self._core.report())
         for text in self._report.warnings:
             warnings.warn(text, SolverWarning, stacklevel=2)
         return u
@@ -240,31 +246,34 @@ class Solver:
             yield
         except (ValueError, TypeError) as error:
             message = str(error)
-        self._ranks.agree(message)
+        try:
+            self._ranks.agree(message)
+        except _core.InvalidInput as refusal:
+            raise description.as_value_error(refusal, {}) from None
 
     @contextmanager
-    def _calling(self, of_points: str = "point_sources") -> Iterator[None]:
+    def _calling(self, points: str = "point_sources", function: str = "field") -> Iterator[None]:
         """Takes a turn. If a caller's function has failed, its own exception comes out."""
         with _TURN:
             try:
                 yield
             except _core.InvalidInput as refusal:
                 error, self._fields.error = self._fields.error, None
-                raise error or ValueError(
-                    description.with_keyword(str(refusal), of_points)) from None
+                raise error or description.as_value_error(
+                    refusal, {"points": points, "function": function}) from None
 
     def _loads(self, source: Field, walls: PerWall, solids: PerNumber, patches: PerNumber,
-               points: ArrayLike) -> Loads:
-        convert, dim, parts = self._fields.convert, self._fields.dim, self._problem.patches
+               points: ArrayLike) -> _core.Loads:
+        convert, dim, places = self._fields.convert, self._fields.dim, self._problem.patch_walls()
         with self._checking():
-            loads = Loads(
+            loads = _core.Loads(
                 convert(source, "source"),
                 [convert(value, "wall_values", wall)
                  for wall, value in enumerate(spread(walls, "wall_values", WALLS[:2 * dim], 0))],
                 [convert(value, "solid_values")
                  for value in spread(solids, "solid_values", self._labels, 0)],
-                [convert(value, "patch_values", part.wall) for part, value
-                 in zip(parts, spread(patches, "patch_values", range(1, len(parts) + 1), 0))],
+                [convert(value, "patch_values", wall) for wall, value
+                 in zip(places, spread(patches, "patch_values", range(1, len(places) + 1), 0))],
                 description.point_rows(points, "point_sources", dim, 1))
         return loads
 
@@ -279,18 +288,15 @@ class Solver:
         with self._checking():
             converted = self._fields.convert(field, name)
         u = np.empty(self.shape)
-        with self._calling():
-            try:
-                self._core.interpolate(u, converted)
-            except _core.InvalidInput as refusal:
-                raise _core.InvalidInput(str(refusal).replace("The function", name)) from None
+        with self._calling(function=name):
+            self._core.interpolate(u, converted)
         return u
 
     def _probe(self, u: ArrayLike, points: ArrayLike) -> Array:
         values = self._nodal(u)
         with self._checking():
             rows = description.point_rows(points, "points", self._fields.dim)
-        with self._calling("points"):
+        with self._calling(points="points"):
             found = np.array(self._core.evaluate(values, rows))
         return found.reshape((*np.shape(points)[:-1], 4) if rows else (0, 4))
 

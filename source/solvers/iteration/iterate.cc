@@ -1,0 +1,179 @@
+#include "solvers/iteration/iterate.h"
+
+#include "kernels/simd/vector_operations.h"
+
+#include <limits>
+#include <utility>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Added to ν, which like the dividend is 0 in the padding and in solids.
+    constexpr double tiny = 1e-300;
+
+    template <typename Term>
+    double sum_of_squares(const Index size, const Term &term)
+    {
+      return tally(size,
+                   [term](const Index i)
+                   {
+                     const double value = term(i);
+                     return Tally<double>{value * value};
+                   })
+        .sum;
+    }
+  } // namespace
+
+  Iterate::Iterate(FineOperator &its_operator) : fine(&its_operator)
+  {
+    fine->communicator().collectively(
+      [this]
+      {
+        for (Field<double> *field : {&u, &b, &r})
+          *field = Field<double>(fine->mesh.layout.size);
+      });
+  }
+
+  void Iterate::leave_zero()
+  {
+    if (std::exchange(at_zero, false))
+    {
+      const auto section = fine->time_pass(24, 0);
+      u.set_zero();
+      assign_scaled(r, 1, b);
+    }
+  }
+
+  bool Iterate::keep_if_best(const double norm)
+  {
+    if (at_zero || !(norm < best_norm))
+      return false;
+    fine->communicator().collectively([this] { best = Field<double>::copy_of(u); });
+    best_norm = norm;
+    return true;
+  }
+
+  double Iterate::salvage()
+  {
+    // By how much u has lowered the energy of the error, doubled. NaN loses every comparison.
+    const auto gain = [this]
+    {
+      deflate(*fine, u);
+      update_residual();
+      return fine->communicator().sum(dot(u, b) + dot(u, r));
+    };
+    double most = gain();
+    if (best_norm < HUGE_VAL)
+    {
+      std::swap(u, best);
+      if (const double latest = std::exchange(most, gain()); latest > most)
+      {
+        std::swap(u, best);
+        most = gain();
+      }
+    }
+    at_zero = !(most > 0 && std::isfinite(most));
+    leave_zero();
+    return norm(r);
+  }
+
+  double Iterate::update_residual()
+  {
+    const double squares = fine->profile.measure(
+      Kernel::outer_operator, fine->matrix().work(3),
+      [this] { return fine->communicator().sum(fine->matrix().residual(r, u, b).with_itself); });
+    return fine->floating().has_weak() ? balance_residual() : std::sqrt(squares);
+  }
+
+  double Iterate::balance_residual()
+  {
+    {
+      const auto section = fine->time_pass(32, 3);
+      fine->floating().balance(r);
+    }
+    return norm(r);
+  }
+
+  template <typename Number>
+  std::array<double, 2> Iterate::add_correction(const double factor, const Field<Number> &z)
+  {
+    const auto section = fine->time_pass((at_zero ? 8 : 16) + sizeof(Number), 4);
+    const Tally<double> found = tally(z.size(),
+                                      [factor, correction = z.data(), values = u.data(),
+                                       from_zero = std::exchange(at_zero, false)](const Index i)
+                                      {
+                                        const double old = values[i];
+                                        const double change = factor * correction[i];
+                                        values[i] = (from_zero ? 0. : old) + change;
+                                        return Tally<double>{0, 0, change, values[i]};
+                                      });
+    return {found.largest, found.other_largest};
+  }
+
+  template std::array<double, 2> Iterate::add_correction(double, const Field<float> &);
+  template std::array<double, 2> Iterate::add_correction(double, const Field<double> &);
+
+  double Iterate::norm(const Field<double> &field) const
+  {
+    const auto section = fine->time_pass(8, 2);
+    return std::sqrt(fine->communicator().sum(dot(field, field)));
+  }
+
+  double Iterate::norm_over_nu(const Field<double> &field) const
+  {
+    const auto section = fine->time_pass(16, 3);
+    return std::sqrt(fine->communicator().sum(sum_of_squares(
+      field.size(), [values = field.data(), nu = fine->matrix().coefficients->nu[0]->data()](
+                      const Index i) { return values[i] / (nu[i] + tiny); })));
+  }
+
+  double Iterate::size() const
+  {
+    const auto section = fine->time_pass(at_zero ? 0 : 8, 1);
+    return at_zero ? 0 : fine->communicator().max(largest_magnitude(u));
+  }
+
+  double Iterate::residual_density() const
+  {
+    const auto section = fine->time_pass(8, 2);
+    const Space &space = fine->space();
+    double largest = 0;
+    space.for_each_row(
+      [&](const Index offset, const Index j, const Index k)
+      {
+        const auto density = [row = residual().data() + offset,
+                              masses = space.masses[0].data()](const Index i) {
+          return Tally<double>{0, 0, row[i] / masses[i]};
+        };
+        largest = std::max(largest, tally(space.layout.n_nodes[0], density).largest /
+                                      (space.masses[1][j] * space.masses[2][k]));
+      });
+    return fine->communicator().max(largest);
+  }
+
+  double Iterate::rounding(const double level, const bool over_nu) const
+  {
+    const auto section = fine->time_pass(8, 8);
+    double sum = 0;
+    fine->diagonal().for_each_row(
+      [&](const Index first, const std::vector<double> &row)
+      {
+        const auto term = [entries = row.data(), values = u.data() + first, level](const Index i)
+        { return entries[i] * (std::abs(values[i]) + level); };
+        if (over_nu)
+          sum += sum_of_squares(length(row),
+                                [term, nu = fine->matrix().coefficients->nu[0]->data() + first](
+                                  const Index i) { return term(i) / (nu[i] + tiny); });
+        else
+          sum += sum_of_squares(length(row), term);
+      });
+    return std::numeric_limits<double>::epsilon() * std::sqrt(fine->communicator().sum(sum));
+  }
+
+  void deflate(FineOperator &fine, Field<double> &field)
+  {
+    const auto section = fine.time_pass(32, 3);
+    fine.floating().project(field);
+  }
+} // namespace SchwarzMG::internal

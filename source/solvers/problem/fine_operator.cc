@@ -1,0 +1,129 @@
+#include "solvers/problem/fine_operator.h"
+
+#include "discretization/operator/boundary_nodes.h"
+#include "discretization/operator/layers.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// The units in which the scale of ν is 1 in each direction, and so is the longest cell edge.
+    Units choose_units(const Grid &grid, const std::array<SampledField, 3> &diffusivity)
+    {
+      Units units;
+      double longest = 0;
+      for (int d = 0; d < grid.dim; ++d)
+      {
+        units.length[d] = std::sqrt(diffusivity[d].scale / diffusivity[0].scale);
+        for (Index cell = 0; cell < grid.n_cells()[d]; ++cell)
+          longest = std::max(longest, grid.width(d, cell) / units.length[d]);
+      }
+      for (int d = 0; d < grid.dim; ++d)
+        units.length[d] *= longest;
+      units.reaction = diffusivity[0].scale / (longest * longest);
+      return units;
+    }
+
+    std::optional<Coefficients<double>>
+    coefficients_of(const Space &space, const std::array<SampledField, 3> &diffusivity,
+                    const SampledField &reaction)
+    {
+      if (!reaction.values && space.boundary().is_plain() &&
+          std::none_of(diffusivity.begin(), diffusivity.end(),
+                       [](const SampledField &nu) { return nu.values != nullptr; }))
+        return std::nullopt;
+
+      SharedField<double> ones;
+      std::array<SharedField<double>, 3> nu;
+      for (int d = 0; d < 3; ++d)
+      {
+        if (!diffusivity[d].values && !ones)
+        {
+          Field<double> field(space.layout.size);
+          space.for_each_node([&](const Index i, double) { field[i] = 1; });
+          space.boundary().clear_solids(space.layout, field);
+          ones = std::make_shared<const Field<double>>(std::move(field));
+        }
+        nu[d] = diffusivity[d].values ? diffusivity[d].values : ones;
+      }
+      return make_coefficients(space, space.mesh.robin, nu, reaction.values);
+    }
+
+    double robin_stiffness(const LaplaceOperator<double> &matrix)
+    {
+      const Boundary &boundary = matrix.space.boundary();
+      const double penalty = matrix.space.axes[0].penalty(1);
+      double stiffness = 0;
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+        if (boundary.parts[boundary.sheets()[s].part].type == WallType::robin)
+          for_each_boundary_node(matrix.space, matrix.coefficients, s,
+                                 [&](const BoundaryNode &node)
+                                 {
+                                   stiffness =
+                                     std::max(stiffness, node.terms.matrix.alpha * node.half_width /
+                                                           (node.nu * penalty));
+                                 });
+      return matrix.space.communicator().max(stiffness);
+    }
+  } // namespace
+
+  FineOperator::FineOperator(const BrickMesh &mesh, std::array<SampledField, 3> its_diffusivity,
+                             SampledField reaction)
+    : mesh(mesh), diffusivity(std::move(its_diffusivity)), its_reaction(std::move(reaction)),
+      finest(mesh, choose_units(mesh.grid, diffusivity), mesh.element, mesh.margins),
+      laplace(finest, coefficients_of(finest, diffusivity, its_reaction),
+              its_reaction.scale / units().reaction),
+      its_diagonal(laplace),
+      modes(std::in_place, laplace, largest_nu()), facts{mesh.grid.stretched(units().length),
+                                                         mesh.walls,
+                                                         mesh.element,
+                                                         communicator().size(),
+                                                         largest_nu() / least_nu(),
+                                                         laplace.reaction(),
+                                                         robin_stiffness(laplace)}
+  {
+    for (int d = 0; d < finest.dim; ++d)
+      if (mesh.partition.is_split(d))
+        facts.most_layers[d] = mesh.margins[d];
+    if (!laplace.coefficients)
+      return;
+    facts.roughness = measure_roughness(finest, *laplace.coefficients);
+    if (!facts.roughness->has_features)
+      facts.layer_axis = find_layer_axis(finest, *laplace.coefficients);
+  }
+
+  double FineOperator::least_nu() const
+  {
+
+    return std::min({diffusivity[0].least, diffusivity[1].least, diffusivity[2].least});
+  }
+
+  double FineOperator::largest_nu() const
+  {
+
+    return std::max({diffusivity[0].largest, diffusivity[1].largest, diffusivity[2].largest});
+  }
+
+  double FineOperator::regular_reaction() const
+  {
+    // Of ν / L². It changes the other modes by this share, and costs the constant three digits.
+    constexpr double least_share = 1e-3;
+    const double floor = least_share * least_nu() / std::pow(finest.longest_extent(), 2);
+    return floating().has_weak() ? std::max(laplace.reaction(), floor) : laplace.reaction();
+  }
+
+  Profile::Section FineOperator::time_pass(const double bytes, const double flops,
+                                           const Kernel kernel)
+  {
+    const double nodes = product(finest.layout.n_nodes);
+    return {profile, kernel, {flops * nodes, bytes * nodes}};
+  }
+
+  void FineOperator::set_reaction(const double reaction)
+  {
+    its_reaction = {reaction};
+    facts.reaction = reaction / units().reaction;
+    laplace.set_reaction(facts.reaction);
+    modes.emplace(laplace, largest_nu());
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "base/profile.h"
+#include "discretization/operator/diagonal.h"
+#include "discretization/operator/floating_modes.h"
+#include "solvers/problem/sampled_field.h"
+#include "solvers/problem/traits.h"
+
+namespace SchwarzMG::internal
+{
+  /// The operator of the finest level for one set of coefficients, in units that suit them.
+  class FineOperator
+  {
+  public:
+    /// Collective.
+    FineOperator(const BrickMesh &mesh, std::array<SampledField, 3> its_diffusivity,
+                 SampledField reaction);
+
+    const BrickMesh &mesh;
+    const std::array<SampledField, 3> diffusivity;
+
+    /// Where the time of the latest solve went.
+    Profile profile;
+
+    const SampledField &reaction() const { return its_reaction; }
+    const Units &units() const { return finest.units; }
+    const Space &space() const { return finest; }
+    const Communicator &communicator() const { return mesh.communicator(); }
+    LaplaceOperator<double> &matrix() { return laplace; }
+    const LaplaceOperator<double> &matrix() const { return laplace; }
+    const Diagonal &diagonal() const { return its_diagonal; }
+    const FloatingModes &floating() const { return *modes; }
+
+    /// What a Plan is made from. Its grid is in the solver's units.
+    const ProblemTraits &traits() const { return facts; }
+
+    double least_nu() const;
+    double largest_nu() const;
+
+    /// The λ for a cycle. Where a constant is held weakly it has a floor, so that the cycle does
+    /// not blow up the round-off in that mode.
+    double regular_reaction() const;
+
+    /// Replaces one constant λ by another, given in the user's units.
+    void set_reaction(double reaction);
+
+    /// Books a pass over vectors that moves this many bytes and does this many operations per
+    /// unknown.
+    Profile::Section time_pass(double bytes, double flops, Kernel kernel = Kernel::vector_updates);
+
+  private:
+    SampledField its_reaction;
+    const Space finest;
+    LaplaceOperator<double> laplace;
+    const Diagonal its_diagonal;
+    std::optional<FloatingModes> modes;
+    ProblemTraits facts;
+  };
+} // namespace SchwarzMG::internal
