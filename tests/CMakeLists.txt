@@ -93,6 +93,12 @@ foreach(case fetch_content fetched_in_debug fetched_in_release debian_package pi
     COMMAND ${pytest} -m rebuild -k ${case} ${CMAKE_CURRENT_SOURCE_DIR}/packaging)
 endforeach()
 
+if(TARGET schwarzmg_fortran)
+  find_package(MPI REQUIRED QUIET COMPONENTS Fortran)
+  add_executable(fortran_changes bindings/changes.f90)
+  target_link_libraries(fortran_changes PRIVATE schwarzmg_fortran MPI::MPI_Fortran)
+endif()
+
 add_executable(machine_limits benchmark/machine_limits.cc)
 schwarzmg_configure(machine_limits)
 schwarzmg_compile_for(machine_limits own)

@@ -1,4 +1,5 @@
-/*
+/**
+ * @file
  * The solver for C and, through the module schwarzmg, for Fortran.
  *
  * Each rank has a brick of cells, and passes and gets the values at its nodes. A function that
@@ -24,14 +25,14 @@ extern "C"
     SCHWARZMG_SUCCESS,
     SCHWARZMG_NO_CONVERGENCE,
     SCHWARZMG_INVALID_INPUT,
-    SCHWARZMG_OUT_OF_RESOURCES /* Alone among these, it may occur on some ranks only. */
+    SCHWARZMG_OUT_OF_RESOURCES /**< Alone among these, it may occur on some ranks only. */
   } schwarzmg_status;
 
   enum schwarzmg_wall_type
   {
-    SCHWARZMG_DIRICHLET, /* u = g */
-    SCHWARZMG_NEUMANN,   /* nu du/dn = g, with the outer normal n */
-    SCHWARZMG_ROBIN,     /* nu du/dn + alpha u = g */
+    SCHWARZMG_DIRICHLET, /**< u = g */
+    SCHWARZMG_NEUMANN,   /**< nu du/dn = g, with the outer normal n */
+    SCHWARZMG_ROBIN,     /**< nu du/dn + alpha u = g */
     SCHWARZMG_PERIODIC
   };
 
@@ -56,16 +57,16 @@ extern "C"
     SCHWARZMG_TO_LOW_ORDER_CG
   };
 
-  /* Entry (i, j, k), along x, y and z, is data[i * strides[0] + j * strides[1] + k * strides[2]].
+  /** Entry (i, j, k), along x, y and z, is data[i * strides[0] + j * strides[1] + k * strides[2]].
    */
   typedef struct
   {
     double *data;
-    ptrdiff_t shape[3]; /* In 2D the third is 1. */
+    ptrdiff_t shape[3]; /**< In 2D the third is 1. */
     ptrdiff_t strides[3];
   } schwarzmg_array;
 
-  /*
+  /**
    * The constant `value` if data is NULL. Else an array with one value per node or per cell, of the
    * brick or of the whole box. A direction of extent 1 is repeated, as on a wall.
    */
@@ -77,116 +78,116 @@ extern "C"
     double value;
   } schwarzmg_field;
 
-  /* A solid is the cells, and a patch the faces of a wall, where `where` is not 0. */
+  /** A solid is the cells, and a patch the faces of a wall, where `where` is not 0. */
   typedef struct
   {
     schwarzmg_field where;
     schwarzmg_field robin_coefficient;
-    int type; /* A schwarzmg_wall_type, but not periodic. */
-    int wall; /* Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
+    int type; /**< A schwarzmg_wall_type, but not periodic. */
+    int wall; /**< Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
   } schwarzmg_part;
 
-  /* The operator -div(nu grad u) + lambda u. Start from schwarzmg_default_problem(). */
+  /** The operator -div(nu grad u) + lambda u. Start from schwarzmg_default_problem(). */
   typedef struct
   {
     int dimension, degree, basis;
-    int walls[6]; /* X lower, X upper, Y lower and so on. */
+    int walls[6]; /**< X lower, X upper, Y lower and so on. */
     ptrdiff_t n_cells[3];
-    const double *edges[3]; /* n_cells + 1 rising cell boundaries per axis. */
+    const double *edges[3]; /**< n_cells + 1 rising cell boundaries per axis. */
 
     schwarzmg_field diffusivity;
-    const schwarzmg_field *directional_diffusivity; /* If not NULL, one per direction instead. */
+    const schwarzmg_field *directional_diffusivity; /**< If not NULL, one per direction instead. */
     schwarzmg_field reaction;
     schwarzmg_field robin_coefficients[6];
 
     int n_solids, n_patches;
     const schwarzmg_part *solids, *patches;
 
-    /* If n_own_cells[0] is not 0, this rank's brick. The bricks must form a tensor product. */
+    /** If n_own_cells[0] is not 0, this rank's brick. The bricks must form a tensor product. */
     ptrdiff_t first_own_cell[3], n_own_cells[3];
 
     double penalty_factor, relative_tolerance, absolute_tolerance;
     int method, maximum_iterations;
-    int kept_solutions; /* If not 0, the guess is projected from this many earlier solutions. */
+    int kept_solutions; /**< If not 0, the guess is projected from this many earlier solutions. */
   } schwarzmg_problem;
 
-  /* f and the boundary data. All zeros, as in `schwarzmg_loads loads = {0}`, means none. */
+  /** f and the boundary data. All zeros, as in `schwarzmg_loads loads = {0}`, means none. */
   typedef struct
   {
     schwarzmg_field source;
     schwarzmg_field wall_values[6];
-    const schwarzmg_field *solid_values, *patch_values; /* NULL, or one for each. */
-    const double *point_sources;                        /* x, y, z and the strength of each. */
+    const schwarzmg_field *solid_values, *patch_values; /**< NULL, or one for each. */
+    const double *point_sources;                        /**< x, y, z and the strength of each. */
     int n_point_sources;
   } schwarzmg_loads;
 
   typedef struct
   {
     ptrdiff_t first_cell[3], n_cells[3];
-    ptrdiff_t shape[3]; /* The nodes: degree + 1 per cell and direction. */
+    ptrdiff_t shape[3]; /**< The nodes: degree + 1 per cell and direction. */
   } schwarzmg_brick;
 
   typedef struct
   {
     double first_residual, last_residual, error_estimate, source_shift, seconds;
     int iterations;
-    int n_warnings; /* If not 0, schwarzmg_last_error() has their text. */
+    int n_warnings; /**< If not 0, schwarzmg_last_error() has their text. */
   } schwarzmg_report;
 
-  /* A change of course during a solve. */
+  /** A change of course during a solve. */
   typedef struct
   {
-    int iteration;      /* How many were done before it. */
-    int to;             /* A schwarzmg_remedy. */
-    const char *reason; /* It lasts until the solver's next solve. */
+    int iteration;      /**< How many were done before it. */
+    int to;             /**< A schwarzmg_remedy. */
+    const char *reason; /**< It lasts until the solver's next solve. */
   } schwarzmg_change;
 
-  /* The text of this thread's latest failure or warnings. It lasts until the next call. */
+  /** The text of this thread's latest failure or warnings. It lasts until the next call. */
   const char *schwarzmg_last_error(void);
 
-  /* 3D, degree 8, nu = 1, Dirichlet walls and the program's settings, but no cells. */
+  /** 3D, degree 8, nu = 1, Dirichlet walls and the program's settings, but no cells. */
   schwarzmg_problem schwarzmg_default_problem(void);
 
   schwarzmg_field schwarzmg_constant(double value);
   schwarzmg_field schwarzmg_field_of(schwarzmg_array array);
 
-  /* The inside of a dense array [z][y][x] with `ghosts` more layers on each side, or none if NULL.
+  /** The inside of a dense array [z][y][x] with `ghosts` more layers on each side, or none if NULL.
    */
   schwarzmg_array schwarzmg_dense(double *data, const ptrdiff_t shape[3],
                                   const ptrdiff_t ghosts[3]);
 
-  /* MPI must be initialized. The problem and its arrays are not needed afterwards. */
+  /** MPI must be initialized. The problem and its arrays are not needed afterwards. */
   schwarzmg_status schwarzmg_create(schwarzmg_solver **solver, const schwarzmg_problem *problem,
                                     MPI_Comm communicator);
   schwarzmg_status schwarzmg_create_fortran(schwarzmg_solver **solver,
                                             const schwarzmg_problem *problem,
                                             MPI_Fint communicator);
 
-  /* Collective. NULL is fine. */
+  /** Collective. NULL is fine. */
   void schwarzmg_destroy(schwarzmg_solver *solver);
 
   schwarzmg_status schwarzmg_get_brick(const schwarzmg_solver *solver, schwarzmg_brick *brick);
 
-  /* Fills in the brick.shape[direction] coordinates of the nodes. Directions count from 0. */
+  /** Fills in the brick.shape[direction] coordinates of the nodes. Directions count from 0. */
   schwarzmg_status schwarzmg_get_points(const schwarzmg_solver *solver, int direction,
                                         double *points);
 
-  /* Starts from what u holds. `report` may be NULL. */
+  /** Starts from what u holds. `report` may be NULL. */
   schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
                                    const schwarzmg_loads *loads, schwarzmg_report *report);
 
-  /* Those of the latest solve, counted from 0. One at iteration 0 means a start with the twin. */
+  /** Those of the latest solve, counted from 0. One at iteration 0 means a start with the twin. */
   schwarzmg_status schwarzmg_count_changes(const schwarzmg_solver *solver, int *count);
   schwarzmg_status schwarzmg_get_change(const schwarzmg_solver *solver, int index,
                                         schwarzmg_change *change);
 
-  /* `count` is 1, or the dimension for one field per direction. */
+  /** `count` is 1, or the dimension for one field per direction. */
   schwarzmg_status schwarzmg_set_diffusivity(schwarzmg_solver *solver,
                                              const schwarzmg_field *diffusivity, int count);
   schwarzmg_status schwarzmg_set_reaction(schwarzmg_solver *solver,
                                           const schwarzmg_field *reaction);
 
-  /* At a point that all ranks pass alike. `gradient` may be NULL. */
+  /** At a point that all ranks pass alike. `gradient` may be NULL. */
   schwarzmg_status schwarzmg_evaluate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                       const double point[3], double *value, double gradient[3]);
 
@@ -196,7 +197,7 @@ extern "C"
   schwarzmg_status schwarzmg_integrate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                        double *integral);
 
-  /* The integral of nu du/dn over "X lower", "Patch 1", "Solid 1" or the like. */
+  /** The integral of nu du/dn over "X lower", "Patch 1", "Solid 1" or the like. */
   schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                   const schwarzmg_loads *loads, const char *name, double *flux);
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import builds, hypre_benchmark, loop_benchmark, media_benchmark, peer
+from . import builds, hypre_benchmark, loop_benchmark, media_benchmark, peer, twin_benchmark
 from .experiments import AUTOMATIC, anisotropic_box
 from .media_benchmark import SMOOTH
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
@@ -155,6 +155,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "release": lambda: builds.against(builds.build_commit(builds.RELEASE), builds.RELEASE),
     "hypre": hypre_benchmark.equal_unknowns, "hypre-error": hypre_benchmark.equal_error,
     "peer": against_peer, "portable": builds.portable,
+    "hard": lambda: twin_benchmark.compare("Hard cases", twin_benchmark.hard(), n_rounds=5),
+    "twin": lambda: twin_benchmark.compare("Usual cases", twin_benchmark.usual(), n_rounds=3),
+    "no-hypre": twin_benchmark.without_hypre,
     "kernels": kernels, "size": size, "setup": setup, "degree": degree,
     "anisotropy": anisotropy, "output": output, "diffusivity": diffusivity, "amg": amg,
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,

@@ -9,7 +9,7 @@ from . import media_benchmark
 from .program import BUILD, PROGRAM, ROOT, Settings, cache_entry, cookbook, solve
 from .timing import NO_ERRORS, SIZES, idle_bytes, median, step_59, table, total
 
-RELEASE = "7c3fc58"
+RELEASE = "4c9ec66"
 
 CASES: dict[str, tuple[str, Settings]] = {
     **{f"step-59, degree {p}, {method}": ("step-59", {**step_59(p, n, method), **NO_ERRORS})
@@ -25,11 +25,11 @@ def call(*command: Union[str, Path]) -> str:
     return step.stdout.strip()
 
 
-def build(source: Path, folder: Path, cpu: str) -> Path:
-    """The program alone, with this build's compiler and deal.II."""
-    inherited = ("CMAKE_CXX_COMPILER", "CMAKE_CXX_COMPILER_LAUNCHER", "deal.II_DIR")
-    call("cmake", "-S", source, "-B", folder, "-DSCHWARZMG_TESTS=OFF", f"-DSCHWARZMG_CPU={cpu}",
-         *(f"-D{name}={cache_entry(name)}" for name in inherited))
+def build(source: Path, folder: Path, *options: str) -> Path:
+    """The program alone, with this build's compiler, CPU and deal.II unless the options differ."""
+    inherited = ("CMAKE_CXX_COMPILER", "CMAKE_CXX_COMPILER_LAUNCHER", "SCHWARZMG_CPU", "deal.II_DIR")
+    call("cmake", "-S", source, "-B", folder, "-DSCHWARZMG_TESTS=OFF",
+         *(f"-D{name}={cache_entry(name)}" for name in inherited), *options)
     call("cmake", "--build", folder, "--target", "schwarzmg", "-j",
          str(min(len(os.sched_getaffinity(0)), 8)))
     return folder / "schwarzmg"
@@ -42,7 +42,7 @@ def build_commit(commit: str) -> Path:
         source.mkdir(parents=True, exist_ok=True)
         call("git", "-C", ROOT, "archive", "--output", source / "source.tar", name)
         call("tar", "-xf", source / "source.tar", "-C", source)
-    return build(source, source / "build", cache_entry("SCHWARZMG_CPU"))
+    return build(source, source / "build")
 
 
 def against(other: Path, name: str) -> None:
@@ -65,7 +65,7 @@ def against(other: Path, name: str) -> None:
 
 
 def portable() -> None:
-    program = build(ROOT, BUILD / "peers/portable", "portable")
+    program = build(ROOT, BUILD / "peers/portable", "-DSCHWARZMG_CPU=portable")
     widest = solve(cookbook("step-59"), step_59(1, 1), BUILD / "benchmark", program=program)
     widths = [bits for bits in (512, 256, 128) if bits <= widest["simd_bits"]]
     rows = []

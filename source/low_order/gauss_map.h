@@ -26,7 +26,8 @@ namespace SchwarzMG::internal
     void Tvmult(Field<double> &on_lobatto, Field<double> &on_gauss) const;
 
   private:
-    /// At each end of the lines along `d`, subtracts its share of `along` times the product with `of`.
+    /// At each end of the lines along `d`, subtracts its share of `along` times the product with
+    /// `of`.
     void restore(Field<double> &field, int d, const Matrix &along, const Matrix &of) const;
 
     const Space &space;

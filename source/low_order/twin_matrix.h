@@ -12,8 +12,7 @@ namespace SchwarzMG::internal
    *
    * - two nodes of a cell, a distance δ apart, are joined by S ν / δ,
    * - the two nodes on either side of a face by a share of S ν μ,
-   * - a node on a boundary is tied to 0 by that share, or by S α, and every node by λ times its
-   * mass.
+   * - a node on a boundary is tied to 0 by that share, or by S α, and any node by λ M.
    *
    * Nodes that are one unknown have their links added up. In each floating region the stiffest
    * unknown is tied to 0 too. That makes the matrix definite, and changes the solution for a

@@ -174,6 +174,8 @@ namespace SchwarzMG::internal
       else if (!(goal.residual->absolute > 0 &&
                  result.records.back().norm <= goal.residual->absolute))
         report.outcome = certify(result.outcome);
+      for (std::string &warning : std::exchange(method.warnings, {}))
+        report.warnings.push_back(std::move(warning));
       report.error_estimate = error == 0 ? 0. : std::min(1., error / scale());
 
       const Traffic &after = fine.communicator().traffic();

@@ -31,7 +31,7 @@ namespace SchwarzMG::tests
           << schwarzmg_last_error();
         schwarzmg_brick brick = {};
         schwarzmg_get_brick(solver, &brick);
-        storage.resize((brick.shape[0] + 2) * (brick.shape[1] + 4));
+        storage.resize((brick.shape[0] + 2) * (brick.shape[1] + 4) * brick.shape[2]);
         u = schwarzmg_dense(storage.data(), brick.shape,
                             std::array<std::ptrdiff_t, 3>{1, 2, 0}.data());
       }
@@ -94,6 +94,39 @@ namespace SchwarzMG::tests
               SCHWARZMG_NO_CONVERGENCE);
     EXPECT_EQ(report.iterations, 1);
     EXPECT_LT(report.last_residual, report.first_residual);
+  }
+
+  TEST(CInterface, AChangeOfCourseCanBeRead)
+  {
+    constexpr std::array<double, 5> long_edges = {0, 25, 50, 75, 100};
+    const std::array<double, 4> corner = {1, 0, 0, 0};
+    schwarzmg_problem problem = square();
+    problem.dimension = 3;
+    problem.degree = 2;
+    problem.edges[2] = long_edges.data();
+    problem.n_cells[2] = 4;
+    const schwarzmg_part solid = {
+      {corner.data(), {4, 1, 1}, {1, 0, 0}, 0}, {}, SCHWARZMG_DIRICHLET, 0};
+    problem.n_solids = 1;
+    problem.solids = &solid;
+    for (const int method : {SCHWARZMG_AUTO, SCHWARZMG_LOW_ORDER_CG})
+    {
+      problem.method = method;
+      Posed posed(problem);
+      posed.loads.source = schwarzmg_constant(1);
+      ASSERT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
+      int count = -1;
+      schwarzmg_change change = {};
+      EXPECT_EQ(schwarzmg_count_changes(posed.solver, &count), SCHWARZMG_SUCCESS);
+      ASSERT_EQ(count, method == SCHWARZMG_AUTO ? 1 : 0);
+      expect_refusal(schwarzmg_get_change(posed.solver, count, &change), "no change");
+      if (count == 0)
+        continue;
+      ASSERT_EQ(schwarzmg_get_change(posed.solver, 0, &change), SCHWARZMG_SUCCESS);
+      EXPECT_EQ(change.iteration, 0);
+      EXPECT_EQ(change.to, SCHWARZMG_TO_LOW_ORDER_CG);
+      EXPECT_NE(std::string(change.reason).find("aspect ratio of 100"), std::string::npos);
+    }
   }
 
   TEST(Parallel, BadInputInCOnOneRankIsRefusedOnAll)

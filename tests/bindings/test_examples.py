@@ -46,6 +46,10 @@ def test_all_languages_agree_with_the_program(app):
             assert numbers_in(output_of(program, ranks=ranks)) == expected
 
 
+def test_fortran_reads_a_change_of_course():
+    assert "aspect ratio of 100" in output_of(BUILD / "tests/fortran_changes")
+
+
 def test_rising_bubble(tmp_path):
     text = output_of(sys.executable, EXAMPLES / "rising_bubble.py", cwd=tmp_path)
     cycles, acceleration = numbers_in(text)

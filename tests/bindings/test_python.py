@@ -1,5 +1,6 @@
 """The Python package, within this process."""
 import gc
+import pydoc
 import signal
 import threading
 import time
@@ -135,6 +136,23 @@ def test_failure_and_warning():
     assert failure.value.u.max() > 0.1
     with pytest.warns(schwarzmg.SolverWarning, match="source"):
         Solver(EDGES, 2).solve(lambda x, y: np.sin(200 * x))
+
+
+def test_changes_of_course_are_reported():
+    edges = np.arange(7.)
+    nu = 100**np.random.default_rng(0).random((6, 6, 6))
+    twin = Solver([edges, edges, 100 * edges], 2, nu, method="LOR-CG")
+    solver = Solver([edges, edges, 100 * edges], 2, nu)
+    assert solver.solve(1) == pytest.approx(twin.solve(1))
+    assert (twin.report.method, twin.report.changes) == ("LOR-CG", [])
+    change, = solver.report.changes
+    assert (change.iteration, change.to, solver.report.method) == (0, "LOR-CG", "LOR-CG")
+    assert "aspect ratio of 100" in change.reason == change["reason"]
+
+
+def test_the_help_shows_type_aliases_by_name():
+    text = pydoc.render_doc(Solver, renderer=pydoc.plaintext)
+    assert "Field" in text and len(text) < 10_000
 
 
 def test_another_thread_can_interrupt_a_solve():

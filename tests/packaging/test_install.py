@@ -103,7 +103,7 @@ def test_found_by_a_dealii_project(tmp_path, build_type):
                          ids=["fetched_in_debug", "fetched_in_release"])
 def test_dealii_project(tmp_path, build_type):
     use_as_in_dealiis_tutorial(tmp_path / "user", build_type, FETCH)
-    flags = list((tmp_path / "user").rglob("schwarzmg_kernels_*.dir/flags.make"))
+    flags = list((tmp_path / "user").rglob("schwarzmg_own_*.dir/flags.make"))
     assert len(flags) == 2
     assert all(re.findall(r"-O\w", path.read_text())[-1] == "-O3" for path in flags)
 
@@ -138,6 +138,12 @@ def test_each_folder_includes_only_from_those_above_it():
         for path in filter(lambda path: path.suffix in (".h", ".cc"), top.glob("*/**/*")):
             for name in re.findall(r'#include (?:"|<schwarzmg/)(\w+/[\w/.]+)', path.read_text()):
                 assert layer(name) <= layer(str(path.relative_to(top))), path
+
+
+def test_no_folder_has_more_than_24_files():
+    for top in "source", "include", "tests", "scripts", "doc", "prm":
+        for folder, _, files in os.walk(ROOT / top):
+            assert len(files) <= 24 or folder.endswith("__pycache__"), folder
 
 
 def test_public_headers_show_no_internal_header_and_no_simd():

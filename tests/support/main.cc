@@ -40,7 +40,7 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape)
   testing::InitGoogleTest(&argc, argv);
   if (!run_only_width_in_use())
     return skipped;
-  if (GTEST_FLAG_GET(list_tests))
+  if (GTEST_FLAG_GET(list_tests) || GTEST_FLAG_GET(filter).rfind("WithoutMpi.", 0) == 0)
     return RUN_ALL_TESTS();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const int failed = RUN_ALL_TESTS();

@@ -123,9 +123,20 @@ def test_tortuosity_lies_just_above_its_bound(app):
     assert 1 < porosity / summary["fluxes"]["X lower"] / (1 - math.log(porosity) / 2) < 1.35
 
 
+def test_voxels_of_1_to_1_to_100(app):
+    summary = app.solve("voxels", {"Mesh/Upper corner": "1, 1, 100"})
+    fluxes = summary["fluxes"]
+    assert fluxes["X upper"] == pytest.approx(-fluxes["X lower"], rel=1e-7)
+
+    # The slices hardly exchange any flux, so they carry less than with cubic voxels.
+    assert 0 < fluxes["X lower"] / 100 < app.solve("voxels")["fluxes"]["X lower"]
+    assert summary["iterations"] + summary["check_cycles"] <= 70
+
+
 @pytest.mark.parametrize("script, name, read", [
     ("make_permeability.py", "permeability.npy", np.load),
     ("make_voxels.py", "voxels.h5", lambda path: h5py.File(path)["values"][:])])
 def test_scripts_make_the_shipped_data(tmp_path, script, name, read):
-    runpy.run_path(shutil.copy(ROOT / "prm" / script, tmp_path))
+    shutil.copytree(ROOT / "prm/generators", tmp_path / "generators")
+    runpy.run_path(str(tmp_path / "generators" / script))
     np.testing.assert_allclose(read(tmp_path / name), read(ROOT / "prm" / name), rtol=1e-6)

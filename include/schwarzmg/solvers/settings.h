@@ -9,13 +9,11 @@ namespace SchwarzMG
 {
   enum class Method
   {
-    automatic,    ///< The fastest of direct, multigrid_cg and low_order_cg, which may change in a
-                  ///< solve.
+    automatic,    ///< The fastest of the last three. It may change during a solve.
     multigrid,    ///< Repeated V-cycles.
     multigrid_cg, ///< Inexact conjugate gradients, preconditioned by one V-cycle.
     direct,       ///< Fast diagonalization over whole axes. It needs a constant diffusivity.
-    low_order_cg  ///< Conjugate gradients with AMG on the low-order twin. Slower, but for any
-                  ///< problem.
+    low_order_cg  ///< Conjugate gradients with AMG on the low-order twin. Slower, but robust.
   };
 
   /// The precision inside the V-cycle. With `automatic`, the recurrences of MG-CG may be in float

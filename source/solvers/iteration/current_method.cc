@@ -39,9 +39,12 @@ namespace SchwarzMG::internal
 
   bool CurrentMethod::can_afford(const Change &change)
   {
-    if (change.to != Remedy::low_order_cg || !twin_obstacle(fine.space()))
+    const auto obstacle =
+      change.to == Remedy::low_order_cg ? twin_obstacle(fine.space()) : std::nullopt;
+    if (!obstacle)
       return true;
     its_plan.twin_policy = TwinPolicy::never;
+    warnings.push_back(change.reason + " " + *obstacle + " So the solver stays with the cycle.");
     return false;
   }
 

@@ -27,6 +27,9 @@ namespace SchwarzMG::internal
     /// The changes that were made outside a solve, which the next one reports.
     std::vector<Change> unreported;
 
+    /// For the next report too.
+    std::vector<std::string> warnings;
+
     /// Starts afresh after NaN may have spread through the work arrays.
     void rebuild();
 
@@ -34,7 +37,7 @@ namespace SchwarzMG::internal
     void update_reaction();
 
   private:
-    /// Forgets the twin if there is no room for it.
+    /// Forgets the twin, with a warning, if there is no room for it.
     bool can_afford(const Change &change);
 
     FineOperator &fine;

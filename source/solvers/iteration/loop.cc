@@ -26,7 +26,6 @@ namespace SchwarzMG::internal
       return x.rounding(goal.residual ? goal.level : records.back().size, over_nu) +
              std::numeric_limits<double>::epsilon() * imbalance;
     }
-
   } // namespace
 
   LoopResult iterate(Iterate &x, const Record &first, const Goal &goal, CurrentMethod &method,

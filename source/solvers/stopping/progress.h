@@ -14,8 +14,8 @@ namespace SchwarzMG::internal
     /// The orders gained per step of late, once there have been enough steps to tell.
     std::optional<double> rate = std::nullopt;
 
-    double orders_to_check =
-      0; ///< What a cycle will have to gain afterwards, to make sure of the error.
+    /// What a cycle will have to gain afterwards, to make sure of the error.
+    double orders_to_check = 0;
   };
 
   /// The present method started from the record `first`.

@@ -1,5 +1,6 @@
 // Each change of course, in a real solve.
 
+#include "base/communicator.h"
 #include "support/array_cases.h"
 
 #include <gtest/gtest.h>
@@ -75,6 +76,14 @@ namespace SchwarzMG::tests
 
   TEST(Parallel, AFailingCycleGoesOverToTheTwin)
   {
+    check_change_to_twin();
+  }
+
+  // MPI is not started if this suite runs by itself.
+  TEST(WithoutMpi, AFailingCycleGoesOverToTheTwin)
+  {
+    if (internal::Communicator::mpi_is_running())
+      GTEST_SKIP();
     check_change_to_twin();
   }
 

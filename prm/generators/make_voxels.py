@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Writes voxels.h5, the image of voxels.prm, next to this script."""
+"""Writes voxels.h5, the image of voxels.prm, into the folder above."""
 from pathlib import Path
 
 import h5py
@@ -16,5 +16,5 @@ while 1 - grain.mean() > POROSITY:
     grain |= np.linalg.norm(offset, axis=-1) < RADIUS
 
 # 1 is grain and 0 is pore, as [z][y][x].
-with h5py.File(Path(__file__).with_name("voxels.h5"), "w") as file:
+with h5py.File(Path(__file__).resolve().parents[1] / "voxels.h5", "w") as file:
     file.create_dataset("values", data=grain, dtype="uint8", compression="gzip")

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Writes permeability.npy, the log-normal field of permeability.prm, next to this script."""
+"""Writes permeability.npy, the log-normal field of permeability.prm, into the folder above."""
 from pathlib import Path
 
 import numpy as np
@@ -14,4 +14,4 @@ field = np.fft.ifft2(kernel * np.fft.fft2(noise)).real
 field = SIGMA * (field - field.mean()) / field.std()
 
 # The order is [y][x]. An array without coordinates holds one value per cell.
-np.save(Path(__file__).with_name("permeability.npy"), np.exp(field).astype("float32"))
+np.save(Path(__file__).resolve().parents[1] / "permeability.npy", np.exp(field).astype("float32"))
