@@ -27,7 +27,7 @@ def call(*command: Union[str, Path]) -> str:
 
 def build(source: Path, folder: Path, *options: str) -> Path:
     """The program alone, with this build's compiler, CPU and deal.II unless the options differ."""
-    inherited = ("CMAKE_CXX_COMPILER", "CMAKE_CXX_COMPILER_LAUNCHER", "SCHWARZMG_CPU", "deal.II_DIR")
+    inherited = "CMAKE_CXX_COMPILER", "CMAKE_CXX_COMPILER_LAUNCHER", "SCHWARZMG_CPU", "deal.II_DIR"
     call("cmake", "-S", source, "-B", folder, "-DSCHWARZMG_TESTS=OFF",
          *(f"-D{name}={cache_entry(name)}" for name in inherited), *options)
     call("cmake", "--build", folder, "--target", "schwarzmg", "-j",

@@ -15,7 +15,7 @@ This page is generated from the docstrings. [python.md](python.md) shows the pac
 | `Array` | A NumPy array of `float64` |
 | `Field` | A number, a vectorized function of `x, y[, z]`, or an array per node or per cell |
 | `Diffusivity` | A `Field`, or a tuple with one per direction |
-| `PerWall`, `PerNumber` | One `Field` for all, or a dict by the wall's name or the part's number |"""
+| `PerWall`, `PerNumber` | One `Field` for all, or a dict by wall name or part number |"""
 
 
 def description(member: Any) -> str:

@@ -158,7 +158,8 @@ namespace SchwarzMG::tests
   {
     ArraySolver solver(uniform_box(2, 8), {2}, MPI_COMM_WORLD);
     std::vector<double> b(solver.size());
-    const ScalarField bad = [](double x, double y, double) { return x + y < 1.9 ? 1. : std::nan(""); };
+    const ScalarField bad = [](double x, double y, double)
+    { return x + y < 1.9 ? 1. : std::nan(""); };
     const auto culprit = [](const auto &call) -> std::optional<Argument>
     {
       try
@@ -173,7 +174,8 @@ namespace SchwarzMG::tests
     };
     EXPECT_EQ(culprit([&] { solver.set_diffusivity({bad}); }), Argument::diffusivity);
     EXPECT_EQ(culprit([&] { solver.set_reaction(bad); }), Argument::reaction);
-    EXPECT_EQ(culprit([&] { solver.assemble_right_hand_side(solver.view(b), {bad}); }), Argument::source);
+    EXPECT_EQ(culprit([&] { solver.assemble_right_hand_side(solver.view(b), {bad}); }),
+              Argument::source);
     EXPECT_EQ(culprit([&] { solver.interpolate(solver.view(b), bad); }), Argument::function);
     EXPECT_EQ(culprit([&] { solver.evaluate(solver.view(b), {{2, 0, 0}}); }), Argument::points);
   }

@@ -31,7 +31,7 @@ def test_the_log_and_the_summary_tell_of_a_change(app):
     result = app.run(None, {**CASES[title].settings(app.folder), FORMATS: "none"})
     summary = app.summary()
     change, = summary["changes"]
-    assert (change["to"], summary["method"], summary["symmetric_cycle"]) == ("LOR-CG", "LOR-CG", True)
+    assert change["to"] == summary["method"] == "LOR-CG" and summary["symmetric_cycle"]
     assert 0 <= change["iteration"] < summary["iterations"]
     assert f"to LOR-CG. {change['reason']}" in result.stdout
     assert change["reason"] in (app.output / "log.txt").read_text()

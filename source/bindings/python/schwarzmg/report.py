@@ -1,7 +1,7 @@
 """What a solve tells about itself."""
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .fields import Array
@@ -46,7 +46,7 @@ class Report:
     @staticmethod
     def of(figures: dict[str, Any]) -> Report:
         """From a dict with these keys."""
-        return Report(**{**figures, "changes": list(map(Change, figures["changes"]))})
+        return replace(Report(**figures), changes=list(map(Change, figures["changes"])))
 
 
 class Fluxes(dict[str, float]):
