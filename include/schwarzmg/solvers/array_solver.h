@@ -81,7 +81,7 @@ namespace SchwarzMG
     void set_diffusivity(const Diffusivity &diffusivity);
     void set_reaction(const ScalarField &reaction);
 
-    /// A, which is symmetric; M, which is diagonal; and one V-cycle, which is not symmetric.
+    /// A, which is symmetric; M, which is diagonal; and what Solver::preconditioner() applies.
     void apply_system(const OutputArray &result, const InputArray &u);
     void apply_mass(const OutputArray &result, const InputArray &u);
     void apply_preconditioner(const OutputArray &result, const InputArray &residual);

@@ -206,9 +206,9 @@ namespace SchwarzMG
     const Operator &mass_matrix() const;
 
     /**
-     * One V-cycle from a zero guess, whatever Settings::method is. It is not symmetric, and in
-     * mixed precision or with an iterative coarse solver not exactly linear. Use it with
-     * dealii::SolverFGMRES, never with dealii::SolverCG.
+     * One V-cycle from a zero guess, or one application of the twin once the solver has taken that.
+     * The cycle is not symmetric, and in mixed precision or with an iterative coarse solver not
+     * exactly linear. Use it with dealii::SolverFGMRES, never with dealii::SolverCG.
      */
     const Operator &preconditioner() const;
 

@@ -235,7 +235,10 @@ class Solver:
 
     @property
     def preconditioner(self) -> Any:
-        """One V-cycle, likewise. It is not symmetric, so it does not suit SciPy's cg."""
+        """One V-cycle, likewise. It is not symmetric, so it does not suit SciPy's cg.
+
+        Once the solver has taken the low-order twin, it is one application of that instead.
+        """
         return self._linear_operator(self._core.apply_preconditioner, is_symmetric=False)
 
     @contextmanager
