@@ -49,12 +49,13 @@ namespace SchwarzMG::internal
       return std::nullopt;
     const auto change_to = [&](const Remedy remedy)
     {
-      return Change{0, remedy,
-                    outlook.failure == Outcome::diverged ? "The cycle diverged."
-                    : outlook.failure || *outlook.rate < Limits::stalling_rate
-                      ? "The cycle stalled."
-                      : text("The cycle gains only ", std::setprecision(2), *outlook.rate,
-                             " orders per step.")};
+      if (outlook.failure == Outcome::diverged || outlook.rate.value_or(0) < -Limits::stalling_rate)
+        return Change{0, remedy, "The cycle diverged."};
+      if (outlook.failure || *outlook.rate < Limits::stalling_rate)
+        return Change{0, remedy, "The cycle stalled."};
+      return Change{
+        0, remedy,
+        text("The cycle gains only ", std::setprecision(2), *outlook.rate, " orders per step.")};
     };
 
     // Exact subdomains fail through round-off alone. Fits fail by themselves.

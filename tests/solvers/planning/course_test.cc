@@ -12,14 +12,15 @@ namespace SchwarzMG::tests
     /// Cubes whose ν in z is 10⁻⁴ of that in x and y in half of them. No fit holds that.
     struct Reservoir
     {
-      explicit Reservoir(const unsigned int seed = 1) : random(seed)
+      explicit Reservoir(const double ratio = 1e-4)
+        : across(patterned(problem, Pattern::binary, ratio, random))
       {
         problem.diffusivity.directional[2] = across.view();
       }
 
-      Random random;
+      Random random{1};
       ArrayProblem problem = uniform_box(3, 6);
-      CellValues across = patterned(problem, Pattern::binary, 1e-4, random);
+      CellValues across;
     };
 
     Settings with_method(const Method method)
@@ -90,7 +91,7 @@ namespace SchwarzMG::tests
   TEST(Course, TheTwinGoesOnFromTheBestIterate)
   {
     // The guess has six digits, and the cycles after it make things worse.
-    const Reservoir reservoir;
+    const Reservoir reservoir(1e-5);
     Settings rough = with_method(Method::low_order_cg);
     rough.relative_tolerance = 1e-6;
     ArraySolver first(reservoir.problem, {3}, MPI_COMM_SELF, rough);
@@ -100,6 +101,7 @@ namespace SchwarzMG::tests
     const Report report = solver.solve(solver.view(u), solver.view(b));
     ASSERT_EQ(report.changes.size(), 1U);
     const unsigned int at = report.changes[0].iteration;
+    EXPECT_EQ(report.changes[0].reason, "The cycle diverged.");
     EXPECT_GT(report.residuals[at - 1], 100 * report.residuals[0]);
     EXPECT_LE(report.residuals[at], 2 * report.residuals[0]);
     EXPECT_LE(report.n_iterations() - at, 20U);
