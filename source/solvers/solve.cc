@@ -41,6 +41,9 @@ namespace SchwarzMG::internal
       static constexpr unsigned int least_steps_allowed = 50;
     };
 
+    /// The harmonic mean on a face is up to this multiple of the softer side's ν.
+    constexpr double safe_penalty_factor = 2;
+
     /// |b| times a factor from 0 to 2 per cell, which is the same on any number of ranks.
     void set_noise(const Space &space, const Field<double> &b, Field<double> &noise)
     {
@@ -102,6 +105,10 @@ namespace SchwarzMG::internal
 
       /// Solves for the load in `side`, to learn how large the response is.
       LoopResult check(Iterate &side, const Goal::Error &wanted);
+
+      /// A cycle with fits can let the constant of a singular region grow, and the errors that are
+      /// allowed with it. Takes it out of u and `size`, and returns whether it hid the rest.
+      bool shed_constants();
 
       Outcome certify(Outcome by_residual);
 
@@ -174,6 +181,11 @@ namespace SchwarzMG::internal
       else if (!(goal.residual->absolute > 0 &&
                  result.records.back().norm <= goal.residual->absolute))
         report.outcome = certify(result.outcome);
+      if (!result.is_success() && fine.traits().nu_varies() &&
+          fine.mesh.penalty_factor < safe_penalty_factor)
+        report.warnings.push_back(text(
+          "Where the diffusivity jumps between cells of different widths, a Penalty factor below ",
+          safe_penalty_factor, " can make the matrix indefinite. Raise it."));
       for (std::string &warning : std::exchange(method.warnings, {}))
         report.warnings.push_back(std::move(warning));
       report.error_estimate = error == 0 ? 0. : std::min(1., error / scale());
@@ -210,6 +222,15 @@ namespace SchwarzMG::internal
                      {[](double) {}, [this](const Change &change) { note_change(change); }});
     }
 
+    bool Solve::shed_constants()
+    {
+      if (fine.floating().n_singular() == 0 || fine.traits().is_separable())
+        return false;
+      deflate(fine, x.u);
+      const double inflated = std::exchange(size, x.size());
+      return inflated > Limits::hiding_constant * size;
+    }
+
     Outcome Solve::certify(const Outcome by_residual)
     {
       if (x.at_zero && scales.b_norm == 0)
@@ -217,16 +238,10 @@ namespace SchwarzMG::internal
       x.leave_zero();
       if (report.n_iterations() == 0)
         size = x.size();
-      if (fine.floating().n_singular() > 0 && !fine.traits().is_separable())
+      if (shed_constants())
       {
-        // A coarse solve that is not exact can let the constant of a singular region grow.
-        deflate(fine, x.u);
-        if (const double inflated = std::exchange(size, x.size());
-            inflated > Limits::hiding_constant * size)
-        {
-          x.update_residual();
-          error = HUGE_VAL;
-        }
+        x.update_residual();
+        error = HUGE_VAL;
       }
 
       const double enough = tolerances.enough * scale();
@@ -277,10 +292,11 @@ namespace SchwarzMG::internal
 
         // The steps that change u count as iterations.
         add_scaled(x.u, 1, side.u);
+        size = x.size();
+        shed_constants();
         for (Index step = 1; step < n_steps; ++step)
           note_step(result.records[step].norm);
         note_step(x.update_residual());
-        size = x.size();
       }
     }
 

@@ -163,6 +163,27 @@ namespace SchwarzMG::tests
     wide_sweep(40, Method::low_order_cg);
   }
 
+  // The first step is exact in these, and the next ones see nothing but round-off.
+  TEST(Wide, OneColumnIsTheWholeOfASingularProblem)
+  {
+    for (const unsigned int seed : {208, 570, 1372, 2118, 2712})
+      EXPECT_LE(compare_wide(seed, Method::automatic).n_iterations(), 5U);
+  }
+
+  TEST(Wide, APenaltyThatIsTooSmallForTheJumpsIsNamed)
+  {
+    Random random(4235);
+    WideProblem wide(random, 3);
+    ArraySolver indefinite(wide.problem, wide.test_case.element, MPI_COMM_SELF);
+    EXPECT_THROW(solve(indefinite, {1}), SolveFailed);
+    ASSERT_EQ(indefinite.last_report().warnings.size(), 1U);
+    EXPECT_NE(indefinite.last_report().warnings[0].find("Penalty factor"), std::string::npos);
+
+    wide.problem.penalty_factor = 2;
+    ArraySolver definite(wide.problem, wide.test_case.element, MPI_COMM_SELF);
+    EXPECT_NO_THROW(solve(definite, {1}));
+  }
+
   TEST(SlowWide, FiveHundredByAuto)
   {
     wide_sweep(500, Method::automatic);

@@ -184,18 +184,22 @@ namespace SchwarzMG::internal
                                             const Method method)
   {
     const bool is_mixed = plan.precision == Precision::mixed;
-    const Precautions precautions{plan.smoother.fits, fine.floating().has_weak()};
+    const FloatingModes &floating = fine.floating();
     if (method == Method::direct)
       return std::make_unique<DirectIteration>(fine);
     if (method == Method::low_order_cg)
       return std::make_unique<ConjugateGradients<double, TwinCycle>>(
-        fine, fine.floating(), Precautions{false, !fine.floating().is_empty()});
+        fine, floating, Precautions{false, !floating.is_empty()});
     if (method == Method::multigrid && is_mixed)
       return std::make_unique<RepeatedCycles<float>>(fine, plan);
     if (method == Method::multigrid)
       return std::make_unique<RepeatedCycles<double>>(fine, plan);
-    if (plan.iterates_in_float() && !precautions.deflates)
-      return make_float_iteration(fine, plan, precautions);
+    if (plan.iterates_in_float() && !floating.has_weak())
+      return make_float_iteration(fine, plan, {plan.smoother.fits, false});
+
+    // A fit that spans a whole singular region blows up the round-off in its balance.
+    const Precautions precautions{
+      plan.smoother.fits, floating.has_weak() || (plan.smoother.fits && !floating.is_empty())};
     if (is_mixed)
       return std::make_unique<ConjugateGradients<float>>(fine, plan, precautions);
     return std::make_unique<ConjugateGradients<double>>(fine, plan, precautions);
