@@ -17,6 +17,8 @@ namespace SchwarzMG::internal
     /// A subdomain covers as many cells as a rank has, up to `longest_subdomain` nodes.
     bool whole_axis = false;
 
+    double steepness = 1; ///< The weights change over the overlap divided by this.
+
     Index most_layers() const
     {
       return layers.empty() ? 0 : *std::max_element(layers.begin(), layers.end());

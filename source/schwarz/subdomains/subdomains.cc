@@ -24,7 +24,7 @@ namespace SchwarzMG::internal
 
     /// The part of a node that goes to the subdomains above a face.
     double share_above(const Axis &axis, const Index face, const Index layers, const Index node,
-                       const Weight weight)
+                       const Weight weight, const double steepness)
     {
       const ReferenceCell &reference = axis.reference;
       const bool above = node >= face * reference.n;
@@ -32,7 +32,7 @@ namespace SchwarzMG::internal
       if (depth >= layers || weight == Weight::top_hat)
         return above ? 1 : 0;
       const double width = layers < reference.n ? 1 + reference.rule.points[layers] : 2;
-      const double s = (1 + reference.rule.points[depth]) / width;
+      const double s = std::min(steepness * (1 + reference.rule.points[depth]) / width, 1.);
       return (1 + transition(weight, above ? s : -s)) / 2;
     }
 
@@ -71,10 +71,11 @@ namespace SchwarzMG::internal
 
       Subdomain subdomain{cells, {cells.begin * n - below, cells.end * n + above}, {}};
       for (Index node = subdomain.nodes.begin; node < subdomain.nodes.end; ++node)
-        subdomain.weights.push_back(weight == Weight::mean
-                                      ? 1. / multiplicity(axis, overlap, node)
-                                      : share_above(axis, cells.begin, below, node, weight) -
-                                          share_above(axis, cells.end, above, node, weight));
+        subdomain.weights.push_back(
+          weight == Weight::mean
+            ? 1. / multiplicity(axis, overlap, node)
+            : share_above(axis, cells.begin, below, node, weight, overlap.steepness) -
+                share_above(axis, cells.end, above, node, weight, overlap.steepness));
       subdomains.push_back(std::move(subdomain));
     }
     return subdomains;

@@ -51,8 +51,9 @@ namespace SchwarzMG::internal
       static constexpr double theta = 0.55;
 
       /// With Gauss nodes, a box up to this degree skips the levels above 1, which cost more time
-      /// than they save.
+      /// than they save. Steeper weights then save step-59 one of 7 cycles.
       static constexpr unsigned int low_gauss_degree = 4;
+      static constexpr double low_gauss_steepness = 1.5;
     };
 
     std::string needs_constant_nu(const std::string &setting, const ProblemTraits &traits)
@@ -165,12 +166,10 @@ namespace SchwarzMG::internal
     if (has_automatic_overlap && traits.roughness->is_resolved())
       coarse_nu = CoarseNu::interpolated;
     std::array<bool, 3> thin = {};
-
     bool has_robin_along_layers = false;
     for (int d = 0; d < traits.grid.dim; ++d)
     {
       thin[d] = has_automatic_overlap && is_thin(traits.grid, d, traits.element);
-
       for (const int wall : {2 * d, 2 * d + 1})
         has_robin_along_layers =
           has_robin_along_layers ||
@@ -229,7 +228,8 @@ namespace SchwarzMG::internal
                              : jumps_everywhere ? 1
                                                 : layers,
                              levels.empty() ? traits.most_layers[d] : layers});
-
+        if (smoother.taper == Taper::high_modes && is_low_gauss(element))
+          level.overlap[d].steepness = CycleThresholds::low_gauss_steepness;
         level.overlap[d].whole_axis =
           level.overlap[d].whole_axis && (!smoother.fits || smoother.layer_axis);
       }
