@@ -25,6 +25,13 @@ BOX = cube(4, 25)
 WIDE_BUBBLE = "1000^((1 - tanh((sqrt((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2) - 0.22)/0.05))/2)"
 SMOOTH = "1000^(0.5 + 0.5*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z))"
 
+
+def slab(degree: int, cells: int) -> Settings:
+    """The cube with the smooth ν, squeezed to a twentieth in z."""
+    return {**cube(degree, cells), CORNER: "1, 1, 0.05",
+            DIFFUSIVITY: SMOOTH.replace("pi*z", "pi*z/0.05")}
+
+
 # By title, a cookbook and its settings. Every commit since the first release can pose them.
 CASES: dict[str, tuple[str, Settings]] = {
     "Wide bubble": ("bubble", {**cube(6, 20), DIFFUSIVITY: WIDE_BUBBLE}),

@@ -28,6 +28,7 @@ def usual() -> Iterable[Case]:
         yield title, cookbook(prm), settings
     bubble = cookbook("bubble")
     yield "Layers, 10⁶", bubble, {**BOX, DIFFUSIVITY: f"1e6^{white_noise(25, (1, 10**9, 10**9))}"}
+    yield "Smooth ν in a slab", bubble, media_benchmark.slab(4, 25)
     yield "Fixed block", bubble, {
         **cube(4, 24), "Boundary/Solid 1/Where": "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 1/6"}
     yield "Jump inside cells, 10³", bubble, {

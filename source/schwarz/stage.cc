@@ -136,12 +136,14 @@ namespace SchwarzMG::internal
               const SmootherPlan &plan)
   {
     // Smooth media do without the profiles, so they are made on first use.
+    SharedField<double> effective;
     std::optional<CellProfiles> made;
     const auto profiles = [&]() -> const CellProfiles &
     {
-      return made ? *made
-                  : made.emplace(space, *coefficients,
-                                 *effective_diffusivity(space, *coefficients, reaction), reaction);
+      if (made)
+        return *made;
+      effective = effective_diffusivity(space, *coefficients, reaction);
+      return made.emplace(space, *coefficients, *effective, reaction);
     };
 
     SmoothingStages<Number> stages;
@@ -155,8 +157,11 @@ namespace SchwarzMG::internal
     }
     for (int d = 0; d < space.dim; ++d)
       for (int color = 0; color < 2 && plan.columns[d]; ++color)
+      {
+        const CellProfiles &of_cells = profiles();
         stages.groups.emplace_back().push_back(
-          std::make_unique<Columns<Number>>(space, profiles(), d, color));
+          std::make_unique<Columns<Number>>(space, of_cells, *effective, d, color));
+      }
 
     // The paper's smoother, whose matrices are exact.
     if (!coefficients || plan.layer_axis)

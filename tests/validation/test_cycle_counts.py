@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from tools.experiments import AUTOMATIC, anisotropic_box
-from tools.media_benchmark import CASES, SMOOTH
+from tools.media_benchmark import CASES, SMOOTH, cube, slab
 from tools.program import (BASIS, CELLS, COARSE, DEGREE, DIFFUSIVITY, GUESS, METHOD, OVERLAP)
+from tools.timing import step_59
 
 RANDOM = {GUESS: "random", METHOD: "MG-CG"}
 
@@ -92,3 +93,26 @@ def test_the_wide_bubble_of_the_benchmark(app, basis, most):
     prm, settings = CASES["Wide bubble"]
     summary = app.solve(prm, {**settings, BASIS: basis})
     assert summary["iterations"] <= most and summary["precision"] == "mixed"
+
+
+@pytest.mark.parametrize("basis", ["GLL", "GL"])
+@pytest.mark.parametrize("degree, cells", [(4, 8), (3, 24)])
+def test_a_smooth_diffusivity_in_a_slab_keeps_the_cycle(app, basis, degree, cells):
+    summary = app.solve("bubble", {**slab(degree, cells), BASIS: basis, METHOD: "auto"})
+    assert summary["iterations"] <= 13 and summary["changes"] == []
+
+
+def test_step_59_at_degree_4(app):
+    assert app.solve("step-59", step_59(4, 32))["iterations"] <= 6
+
+
+@pytest.mark.parametrize("method, most", [("MG-CG", 12), ("LOR-CG", 40)])
+@pytest.mark.parametrize("nu", ["1", "1 + x*y"])
+def test_stiff_robin_walls_end_at_the_floor(app, method, most, nu):
+    """u is nearly 0 on them, and the residual's rounding there is above the tolerance."""
+    settings = {**cube(4, 8), DIFFUSIVITY: nu, "Output/Probe points": "0.5, 0.5, 0.5"}
+    fixed = app.solve("bubble", settings)
+    stiff = app.solve("bubble", {**settings, METHOD: method, "Boundary/Type": "Robin",
+                                 "Boundary/Robin coefficient": 1e7})
+    assert stiff["iterations"] <= most
+    assert stiff["probes"] == pytest.approx(fixed["probes"], rel=1e-5)

@@ -93,7 +93,7 @@ namespace SchwarzMG::internal
   {
     Field<double> result(matrix.space.layout.size);
     for_each_row(
-      [&](const Index offset, const std::vector<double> &entries)
+      [&](const Index offset, Index, Index, const std::vector<double> &entries)
       {
         for (Index i = 0; i < length(entries); ++i)
           result[offset + i] = entries[i] > 0 ? factor / entries[i] : 0.;

@@ -13,7 +13,7 @@ namespace SchwarzMG::internal
   public:
     explicit Diagonal(const LaplaceOperator<double> &matrix);
 
-    /// Calls `visit(offset, entries)` for the own nodes of each row.
+    /// Calls `visit(offset, j, k, entries)` for the own nodes of each row.
     template <typename Visitor>
     void for_each_row(const Visitor &visit) const
     {
@@ -22,7 +22,7 @@ namespace SchwarzMG::internal
         [&](const Index offset, const Index j, const Index k)
         {
           fill_row(j, k, row);
-          visit(offset, row);
+          visit(offset, j, k, row);
         });
     }
 

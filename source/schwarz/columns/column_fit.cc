@@ -46,13 +46,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     }
   } // namespace
 
-  Modes fit_across(const Space &space, const CellProfiles &profiles, const ColumnCells &column,
-                   const int e)
+  CrossFit fit_across(const Space &space, const CellProfiles &profiles, const ColumnCells &column,
+                      const int e)
   {
     if (e >= space.dim)
     {
-      Modes point{{0.}, Matrix(1, 1)};
-      point.vectors(0, 0) = 1;
+      CrossFit point{{{0.}, Matrix(1, 1)}, {1.}};
+      point.modes.vectors(0, 0) = 1;
       return point;
     }
 
@@ -117,17 +117,17 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     for (Index i = 0; i < n; ++i)
       for (Index j = 0; j < n; ++j)
         matrix(i, j) *= scales[i] * scales[j];
-    Modes fit = diagonalize_batch({matrix})[0];
+    CrossFit fit{diagonalize_batch({matrix})[0], ratios};
     for (Index mode = 0; mode < n; ++mode)
       for (Index i = 0; i < n; ++i)
-        fit.vectors(mode, i) *= scales[i];
+        fit.modes.vectors(mode, i) *= scales[i];
     return fit;
   }
 
   template <typename Number>
   LineSystems<Number> systems_along(const Space &space, const CellProfiles &profiles,
                                     const ColumnCells &column, const std::array<int, 2> &across,
-                                    const std::array<Modes, 2> &fits)
+                                    const std::array<CrossFit, 2> &fits)
   {
     using Systems = LineSystems<Number>;
     const ReferenceCell &reference = space.reference;
@@ -184,8 +184,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     }
 
     typename Systems::Pair shifts;
-    for (const double slow : fits[1].eigenvalues)
-      for (const double fast : fits[0].eigenvalues)
+    for (const double slow : fits[1].modes.eigenvalues)
+      for (const double fast : fits[0].modes.eigenvalues)
       {
         shifts[0].push_back(slow + fast < least_shift ? least_shift : fast);
         shifts[1].push_back(slow);
@@ -195,8 +195,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
   template LineSystems<float> systems_along(const Space &, const CellProfiles &,
                                             const ColumnCells &, const std::array<int, 2> &,
-                                            const std::array<Modes, 2> &);
+                                            const std::array<CrossFit, 2> &);
   template LineSystems<double> systems_along(const Space &, const CellProfiles &,
                                              const ColumnCells &, const std::array<int, 2> &,
-                                             const std::array<Modes, 2> &);
+                                             const std::array<CrossFit, 2> &);
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -5,8 +5,8 @@
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   template <typename Number>
-  Columns<Number>::Columns(const Space &space, const CellProfiles &profiles, const int d,
-                           const int color)
+  Columns<Number>::Columns(const Space &space, const CellProfiles &profiles,
+                           const Field<double> &effective, const int d, const int color)
     : space(space), d(d), across{d == 0 ? 1 : 0, d == 2 ? 1 : 2},
       row(round_up(space.reference.n, lanes<Number>))
   {
@@ -23,7 +23,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                        while (end < layout.n_cells[d] && profiles.is_open(with(cell, d, end)))
                          ++end;
                        if (end > cell[d])
-                         add_column(profiles, {d, cell, end - cell[d]});
+                         add_column(profiles, effective, {d, cell, end - cell[d]});
                      }
                    });
 
@@ -56,11 +56,12 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   }
 
   template <typename Number>
-  void Columns<Number>::add_column(const CellProfiles &profiles, const ColumnCells &cells)
+  void Columns<Number>::add_column(const CellProfiles &profiles, const Field<double> &effective,
+                                   const ColumnCells &cells)
   {
     const Index n = space.reference.n;
-    const std::array<Modes, 2> fits = {fit_across(space, profiles, cells, across[0]),
-                                       fit_across(space, profiles, cells, across[1])};
+    const std::array<CrossFit, 2> fits = {fit_across(space, profiles, cells, across[0]),
+                                          fit_across(space, profiles, cells, across[1])};
     Column column{space.layout.cell_offset(cells.first),
                   cells.count * n,
                   {},
@@ -68,7 +69,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                   systems_along<Number>(space, profiles, cells, across, fits)};
     for (int k = 0; k < 2; ++k)
     {
-      const Matrix &vectors = fits[k].vectors;
+      const Matrix &vectors = fits[k].modes.vectors;
       column.to_modes[k] = Buffer<Number>(n * row);
       column.to_nodes[k] = Buffer<Number>(n * row);
       for (Index mode = 0; mode < vectors.n_rows(); ++mode)
@@ -77,7 +78,21 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
             static_cast<Number>(vectors(mode, i));
     }
 
-    const auto n_nodes = static_cast<double>(cells.count * product(space.layout.nodes_per_cell));
+    for (Index t = 0; t < column.n_planes; ++t)
+    {
+      const double along =
+        std::exp(static_cast<double>(profiles(cells[t / n], d).log_effective[t % n]));
+      const double *plane = effective.data() + column.offset + t * space.layout.stride(d);
+      for (Index b = 0; b < length(fits[1].ratios); ++b)
+        for (Index a = 0; a < n; ++a)
+          column.scales.push_back(static_cast<Number>(std::min(
+            1., along * fits[0].ratios[a] * fits[1].ratios[b] /
+                  plane[a * space.layout.stride(across[0]) + b * space.layout.stride(across[1])])));
+    }
+    const auto n_nodes = static_cast<double>(column.scales.size());
+    constexpr double negligible_scale = 0.999; // The profiles are in float.
+    if (*std::min_element(column.scales.begin(), column.scales.end()) > negligible_scale)
+      column.scales = std::vector<Number>();
     cost.flops += n_nodes * (4 * space.dim - 2) * n;
     cost.bytes += n_nodes * sizeof(Number) * (3 + (n + 5) / 2.);
     columns.push_back(std::move(column));
@@ -111,13 +126,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     {
       for_each_node(column, [values, source = r.data()](const Index position, const Index offset)
                     { values[position] = source[offset]; });
-
+      std::transform(column.scales.begin(), column.scales.end(), values, values,
+                     std::multiplies<>());
       transform(column.to_modes, column.n_planes, values, plane, modal.data(),
                 column.systems.stride());
       column.systems.solve(modal.data());
       transform(column.to_nodes, column.n_planes, modal.data(), column.systems.stride(), values,
                 plane);
-
       for_each_node(column, [values, target = u.data()](const Index position, const Index offset)
                     { target[offset] += values[position]; });
     }

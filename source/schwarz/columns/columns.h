@@ -1,7 +1,6 @@
 #pragma once
 
 #include "schwarz/columns/column_fit.h"
-
 #include "schwarz/stage.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
@@ -17,7 +16,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   class Columns final : public SmoothingStage<Number>
   {
   public:
-    Columns(const Space &space, const CellProfiles &profiles, int d, int color);
+    /// `effective` is the ν that the profiles were made of.
+    Columns(const Space &space, const CellProfiles &profiles, const Field<double> &effective, int d,
+            int color);
 
     void apply(Field<Number> &u, Field<Number> &r, Start start) override;
     Work work(Start /*start*/) const override { return cost; }
@@ -29,9 +30,14 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       Index n_planes;
       std::array<Buffer<Number>, 2> to_modes, to_nodes;
       LineSystems<Number> systems;
+
+      /// Per node, the fitted ν over the true one, up to 1. Without it a column overshoots where it
+      /// underrates ν, and a smooth ν in a slab diverges. Empty if the fit is good everywhere.
+      std::vector<Number> scales = {};
     };
 
-    void add_column(const CellProfiles &profiles, const ColumnCells &cells);
+    void add_column(const CellProfiles &profiles, const Field<double> &effective,
+                    const ColumnCells &cells);
 
     /// Calls `visit(position in the column, offset in a field)` for each node.
     template <typename Visitor>

@@ -155,12 +155,26 @@ namespace SchwarzMG::internal
   double Iterate::rounding(const double level, const bool over_nu) const
   {
     const auto section = fine->time_pass(8, 8);
+    const Layout &layout = fine->space().layout;
+    const Index3 &n = layout.nodes_per_cell;
+    const auto to_mirror = [&](const int d, const Index i)
+    { return (n[d] - 1 - 2 * (i % n[d])) * layout.stride(d); };
+    std::vector<double> sizes(layout.n_nodes[0]);
     double sum = 0;
     fine->diagonal().for_each_row(
-      [&](const Index first, const std::vector<double> &row)
+      [&](const Index first, const Index j, const Index k, const std::vector<double> &row)
       {
-        const auto term = [entries = row.data(), values = u.data() + first, level](const Index i)
-        { return entries[i] * (std::abs(values[i]) + level); };
+        // The kernels fold the lines of a cell, so a node is rounded with its mirror images. That
+        // matters on a stiff Robin wall, where u is small and its factor large.
+        const double *own = u.data() + first;
+        const double *in_y = own + to_mirror(1, j);
+        const double *in_z = own + to_mirror(2, k);
+        for (Index cell = 0; cell < length(row); cell += n[0])
+          for (Index i = cell, in_x = cell + n[0] - 1; in_x >= cell; ++i, --in_x)
+            sizes[i] = std::max(
+              {std::abs(own[i]), std::abs(own[in_x]), std::abs(in_y[i]), std::abs(in_z[i])});
+        const auto term = [entries = row.data(), values = sizes.data(), level](const Index i)
+        { return entries[i] * (values[i] + level); };
         if (over_nu)
           sum += sum_of_squares(length(row),
                                 [term, nu = fine->matrix().coefficients->nu[0]->data() + first](

@@ -35,6 +35,10 @@ namespace SchwarzMG::internal
       /// Beyond this spread AMG is slow on layers, and the direct solver takes their coarse level.
       static constexpr double layered_direct_spread = 1e7;
 
+      /// A subdomain that spans a thin axis meets all the contrast along it. Beyond this one it
+      /// needs a fit: the smooth ν in a slab gains 0.9 orders per cycle with fits, 0.1 without.
+      static constexpr double contrast_along_thin_axis = 30;
+
       /// Where this share of the cells has a jump, 3D fits get one layer of overlap. They miss the
       /// edges of their subdomains, so on a random ν more layers take half as long again.
       static constexpr double jumps_everywhere = 0.5;
@@ -176,7 +180,9 @@ namespace SchwarzMG::internal
           (d != traits.layer_axis && traits.walls[wall].type == WallType::robin);
     }
 
-    const bool is_rough = traits.roughness->needs_fits();
+    const bool is_rough = traits.roughness->needs_fits() ||
+                          (thin != std::array<bool, 3>{} &&
+                           traits.contrast > CycleThresholds::contrast_along_thin_axis);
     if (traits.layer_axis && (is_rough || coarse_solver == CoarseSolver::direct))
     {
       smoother.layer_axis = traits.layer_axis;

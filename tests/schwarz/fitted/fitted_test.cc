@@ -195,8 +195,8 @@ namespace SchwarzMG::tests::SCHWARZMG_WIDTH
 
       const Field<double> &nodal = *level.coefficients.nu[0];
       Field<double> u(r.size());
-      Columns<double>(space, CellProfiles(space, level.coefficients, nodal, test_case.reaction), d,
-                      color)
+      Columns<double>(space, CellProfiles(space, level.coefficients, nodal, test_case.reaction),
+                      nodal, d, color)
         .apply(u, r, Start::given);
       EXPECT_LT(relative_difference(dense_values(space.layout, u), expected), 1e-5);
     }
