@@ -6,7 +6,6 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-
     /// For each entry, whether it is the same on all ranks.
     std::vector<bool> are_alike(const Communicator &communicator, const std::vector<double> &own)
     {

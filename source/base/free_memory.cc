@@ -62,7 +62,6 @@ namespace SchwarzMG::internal
       MPI_Comm_free(&machine);
       return size;
     }
-
   } // namespace
 
   double free_bytes(const Communicator &communicator)

@@ -11,7 +11,6 @@ namespace SchwarzMG
 
   namespace internal::adaptors
   {
-
     /// A cycle whose parts work on deal.II's vectors, in the user's units.
     class Levels
     {

@@ -1,4 +1,3 @@
-
 #include "low_order/sparse_solver.h"
 
 #include <HYPRE.h>

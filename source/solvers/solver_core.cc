@@ -115,7 +115,6 @@ namespace SchwarzMG::internal
 
   Report SolverCore::solve_from_history(const Writer &u, const Reader &b, const Reader &guess)
   {
-
     b(1 / fine().units().matrix(), x.b);
     fine().floating().balance(x.b);
     Field<double> *predicted = history->predict(its_operator->matrix(), n_changes, x.b, x.r);

@@ -27,5 +27,4 @@ namespace SchwarzMG::tests
     std::vector<double> solve_block(const std::vector<unsigned int> &dofs,
                                     const std::vector<double> &load) const;
   };
-
 } // namespace SchwarzMG::tests

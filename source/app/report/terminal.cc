@@ -60,7 +60,6 @@ namespace SchwarzMG::app
 
       return lines;
     }
-
   } // namespace
 
   std::string version_text()

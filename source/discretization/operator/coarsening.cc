@@ -28,7 +28,6 @@ namespace SchwarzMG::internal
           matrix(i, j) /= sums[i];
       return matrix;
     }
-
   } // namespace
 
   Coefficients<double> coarsen(const Space &fine, const Coefficients<double> &coefficients,

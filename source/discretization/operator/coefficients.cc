@@ -113,7 +113,6 @@ namespace SchwarzMG::internal
         });
       return means;
     }
-
   } // namespace
 
   void add_face_terms(const Space &space, Coefficients<double> &coefficients)

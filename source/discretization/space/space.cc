@@ -40,5 +40,4 @@ namespace SchwarzMG::internal
       axes(make_axes(mesh, units, reference, penalty_scale)), masses(own_masses(*this))
   {
   }
-
 } // namespace SchwarzMG::internal

@@ -150,7 +150,6 @@ namespace SchwarzMG::internal
             });
       return found;
     }
-
   } // namespace
 
   bool Roughness::needs_fits() const

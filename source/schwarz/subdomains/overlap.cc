@@ -114,7 +114,6 @@ namespace SchwarzMG::internal
 
   bool is_thin(const Grid &grid, const int d, const Element &element)
   {
-
     const bool is_short = grid.n_cells()[d] * (element.degree + 1) <= Limits::short_axis;
     return d < grid.dim &&
            grid.longest_edge() >

@@ -205,5 +205,4 @@ namespace SchwarzMG::internal
       (plan.coarse_solver == CoarseSolver::direct ? 0 : coarse_share * amg_per_unknown(traits));
     return Seconds::twin_setup + n_twin_steps * Seconds::twin_step < n_cycles * cycle;
   }
-
 } // namespace SchwarzMG::internal

@@ -18,5 +18,4 @@ namespace SchwarzMG::internal
   /// Whether the twin's set-up and steps take less time than these cycles of the plan.
   bool twin_is_faster(const ProblemTraits &traits, const Plan &plan, double n_cycles,
                       double n_twin_steps);
-
 } // namespace SchwarzMG::internal

@@ -269,5 +269,4 @@ namespace SchwarzMG::internal
     }
     return choices;
   }
-
 } // namespace SchwarzMG::internal

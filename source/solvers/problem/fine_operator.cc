@@ -94,13 +94,11 @@ namespace SchwarzMG::internal
 
   double FineOperator::least_nu() const
   {
-
     return std::min({diffusivity[0].least, diffusivity[1].least, diffusivity[2].least});
   }
 
   double FineOperator::largest_nu() const
   {
-
     return std::max({diffusivity[0].largest, diffusivity[1].largest, diffusivity[2].largest});
   }
 

@@ -34,5 +34,4 @@ namespace SchwarzMG::internal
     constexpr double round_off = 1e-14;
     return largest > least * (1 + round_off) ? largest / least : 1;
   }
-
 } // namespace SchwarzMG::internal
