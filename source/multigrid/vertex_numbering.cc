@@ -67,7 +67,7 @@ namespace SchwarzMG::internal
     nu.update_ghosts();
 
     // A ghost's entry may be set too, but only those of own cells are read.
-    CellArray<std::int8_t> leaders(space.partition(), space.dim, per_cell);
+    CellArray<std::uint8_t> leaders(space.partition(), space.dim, per_cell);
     if (!space.partition().is_idle())
       for_each_index({n_cells[0] + 1, n_cells[1] + 1, space.dim == 3 ? n_cells[2] + 1 : 1},
                      [&](const Index3 &vertex)
@@ -78,7 +78,7 @@ namespace SchwarzMG::internal
                        const Group group = leaders_at(around, space.dim);
                        for (int node = 0; node < per_cell; ++node)
                          leaders[cell_at(vertex, node)][node] =
-                           static_cast<std::int8_t>(group[node]);
+                           static_cast<std::uint8_t>(group[node]);
                      });
 
     NodeNumbering numbering(space, [&](const Index3 &cell, const Index node)
