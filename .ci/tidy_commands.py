@@ -2,12 +2,17 @@
 Usage: tidy_commands.py BUILD FILE...
 
 Writes the build's compile commands into BUILD/tidy, in a form for clang-tidy, and prints what it
-has to check to cover the files. Those that compile as one are checked as one.
+has to check to cover the files. Most of its time goes into the headers of other libraries, so files
+are checked as one where they compile as one, or share a folder and their flags.
 """
 import json
 import re
 import sys
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
+
+Entry = dict[str, str]
 
 
 def sources_of(unit: str) -> frozenset[Path]:
@@ -15,7 +20,7 @@ def sources_of(unit: str) -> frozenset[Path]:
     return frozenset(Path(name).resolve() for name in included or [unit])
 
 
-def for_clang(entry: dict[str, str]) -> dict[str, str]:
+def for_clang(entry: Entry) -> Entry:
     # Clang 14 does not know GCC's tuning parameters, and its default standard is older.
     command = re.sub(r"--param=\S+", "", entry["command"]) + " -std=c++17"
 
@@ -26,16 +31,41 @@ def for_clang(entry: dict[str, str]) -> dict[str, str]:
     return {**entry, "command": command}
 
 
+def group_by_folder(entries: Iterable[Entry]) -> list[list[Entry]]:
+    groups: dict[tuple[Path, str], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        groups[Path(entry["file"]).parent, flags_of(entry)].append(entry)
+    return list(groups.values())
+
+
+def flags_of(entry: Entry) -> str:
+    return re.sub(r" -[oc] \S+", "", entry["command"])
+
+
+def join(group: list[Entry], unit: Path) -> Entry:
+    # The text is copied, since the checks for unused constants and names skip included files.
+    paths = [Path(entry["file"]) for entry in group]
+    unit.write_text("".join(f"// {path}\n{path.read_text()}" for path in paths))
+    return {**group[0], "file": str(unit), "command": f"{flags_of(group[0])} -c {unit}"}
+
+
 def main(build: Path, files: list[Path]) -> None:
     # A kernel is compiled per precision and width, and the front per flavour. One is enough.
     entries = json.loads((build / "compile_commands.json").read_text())
-    units = {sources_of(entry["file"]): for_clang(entry) for entry in entries}
-    (build / "tidy").mkdir(exist_ok=True)
-    (build / "tidy/compile_commands.json").write_text(json.dumps(list(units.values())))
+    distinct = {sources_of(entry["file"]): for_clang(entry) for entry in entries}
+    directory = build.resolve() / "tidy"
+    directory.mkdir(exist_ok=True)
 
-    joined = {path: entry["file"] for sources, entry in units.items() if len(sources) > 1
-              for path in sources}
-    print(*sorted({joined.get(path.resolve(), str(path)) for path in files}), sep="\n")
+    units = []
+    unit_of = {}
+    for number, group in enumerate(group_by_folder(distinct.values())):
+        name = f"{Path(group[0]['file']).parent.name}_{number}.cxx"
+        unit = group[0] if len(group) == 1 else join(group, directory / name)
+        units.append(unit)
+        for entry in group:
+            unit_of.update(dict.fromkeys(sources_of(entry["file"]), unit["file"]))
+    (directory / "compile_commands.json").write_text(json.dumps(units))
+    print(*sorted({unit_of.get(path.resolve(), str(path)) for path in files}), sep="\n")
 
 
 if __name__ == "__main__":
