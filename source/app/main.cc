@@ -1,4 +1,5 @@
 #include "app/program.h"
+#include "base/lone_start.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -85,8 +86,7 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MP
   // A file size limit is to show as a failed write, not to kill the run.
   std::signal(SIGXFSZ, SIG_IGN);
 
-  // Without mpirun, Open MPI then starts no helper process, and so needs no ssh.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  const SchwarzMG::internal::LoneStart lone_start;
 
   // PETSc would answer --help and --version itself if it saw them.
   int n_visible = 1;

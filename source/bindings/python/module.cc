@@ -1,9 +1,8 @@
 // The compiled layer of the Python package. _core.pyi has its signatures.
 
 #include "base/communicator.h"
+#include "base/lone_start.h"
 #include "bindings/python/conversions.h"
-
-#include <cstdlib>
 
 namespace SchwarzMG::internal::python
 {
@@ -16,7 +15,7 @@ namespace SchwarzMG::internal::python
       MPI_Initialized(&started);
       if (started != 0)
         return;
-      setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+      const LoneStart lone_start;
       int provided = 0;
       MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
       Py_AtExit(
