@@ -56,9 +56,14 @@ set(environment
   ASAN_OPTIONS=fast_unwind_on_malloc=1
   LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp)
 
+# Each test appends its name. Open MPI jobs that share this folder can abort when one ends as
+# another starts.
+set(sessions OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi_sessions)
+
 function(schwarzmg_add_test name label)
   add_test(NAME ${name} ${ARGN})
-  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}" TIMEOUT 3000)
+  set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 3000
+    ENVIRONMENT "${environment};${sessions}/${name}")
 endfunction()
 
 # ctest asks the program for its suites as it starts.
