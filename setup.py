@@ -29,11 +29,7 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
         shutil.copy(folder / "python/schwarzmg" / target.name, target)
 
 
-setup(name="schwarzmg",
-      version=VERSION,
-      description="High-order Poisson solver by multigrid with Schwarz smoothing",
-      python_requires=">=3.9", install_requires=["numpy"],
-      extras_require={"scipy": ["scipy"], "mpi": ["mpi4py"]},
+setup(version=VERSION, include_package_data=False,
       packages=["schwarzmg"], package_dir={"": "source/bindings/python"},
       package_data={"schwarzmg": ["py.typed", "*.pyi"]},
       ext_modules=[Extension("schwarzmg._core", [])], cmdclass={"build_ext": BuildWithCMake})

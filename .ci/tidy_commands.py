@@ -34,7 +34,8 @@ def for_clang(entry: Entry) -> Entry:
 def group_by_folder(entries: Iterable[Entry]) -> list[list[Entry]]:
     groups: dict[tuple[Path, str], list[Entry]] = defaultdict(list)
     for entry in entries:
-        groups[Path(entry["file"]).parent, flags_of(entry)].append(entry)
+        path = Path(entry["file"])
+        groups[path if path.parent.name == "Unity" else path.parent, flags_of(entry)].append(entry)
     return list(groups.values())
 
 

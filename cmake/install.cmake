@@ -3,7 +3,7 @@ set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/SchwarzMG)
 
 get_property(libraries DIRECTORY source PROPERTY libraries)
 # In a parent project, only the library that it links exists.
-install(TARGETS schwarzmg_library ${libraries} EXPORT SchwarzMGTargets LIBRARY OPTIONAL)
+install(TARGETS schwarzmg_library ${libraries} EXPORT SchwarzMGTargets LIBRARY OPTIONAL ARCHIVE OPTIONAL)
 install(DIRECTORY include/schwarzmg TYPE INCLUDE)
 install(EXPORT SchwarzMGTargets NAMESPACE SchwarzMG:: DESTINATION ${package_directory})
 configure_package_config_file(cmake/SchwarzMGConfig.cmake.in SchwarzMGConfig.cmake

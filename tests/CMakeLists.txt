@@ -35,7 +35,7 @@ endforeach()
 
 # The first Python that has Debian's modules; one from pyenv or conda may come first in PATH.
 function(schwarzmg_has_modules result candidate)
-  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, meshio, mpi4py, netCDF4, pytest, scipy"
+  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, meshio, mpi4py, netCDF4, PIL, pytest, scipy, tifffile"
     RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
   if(NOT status EQUAL 0)
     set(${result} FALSE PARENT_SCOPE)
@@ -43,8 +43,8 @@ function(schwarzmg_has_modules result candidate)
 endfunction()
 find_program(SCHWARZMG_PYTHON python3 HINTS /usr/bin VALIDATOR schwarzmg_has_modules)
 if(NOT SCHWARZMG_PYTHON)
-  message(WARNING "No Python has h5py, matplotlib, meshio, mpi4py, netCDF4, pytest and scipy, so the tests of the program "
-    "will fail. scripts/test installs them.")
+  message(WARNING "No Python has h5py, matplotlib, meshio, mpi4py, netCDF4, PIL, pytest, scipy and tifffile, "
+    "so the tests of the program will fail. scripts/test installs them.")
 endif()
 
 set(environment
@@ -93,16 +93,23 @@ schwarzmg_add_test(validation.full_table1 table1
 set_tests_properties(validation.full_table1 validation.cycle_counts PROPERTIES COST 300)
 
 # Each of these builds the library again, so they run only with "ctest -C Slow".
-foreach(case fetch_content fetched_in_debug fetched_in_release debian_package pip_install)
+foreach(case fetch_content fetched_in_debug fetched_in_release debian_package pip_install
+    source_distribution)
   schwarzmg_add_test(packaging.${case} packaging CONFIGURATIONS Slow
     COMMAND ${pytest} -m rebuild -k ${case} ${CMAKE_CURRENT_SOURCE_DIR}/packaging)
 endforeach()
 
 if(TARGET schwarzmg_fortran)
   find_package(MPI REQUIRED QUIET COMPONENTS Fortran)
-  add_executable(fortran_changes bindings/changes.f90)
-  target_link_libraries(fortran_changes PRIVATE schwarzmg_fortran MPI::MPI_Fortran)
+  foreach(name changes guest)
+    add_executable(fortran_${name} bindings/${name}.f90)
+    target_link_libraries(fortran_${name} PRIVATE SchwarzMG::fortran MPI::MPI_Fortran)
+  endforeach()
 endif()
+
+add_executable(read_field benchmark/read_field.cc)
+schwarzmg_configure(read_field)
+target_link_libraries(read_field PRIVATE schwarzmg_core)
 
 add_executable(machine_limits benchmark/machine_limits.cc)
 schwarzmg_configure(machine_limits)

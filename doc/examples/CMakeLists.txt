@@ -3,8 +3,8 @@
 add_executable(time_loop_c time_loop.c)
 target_link_libraries(time_loop_c PRIVATE SchwarzMG::core)
 
-if(TARGET schwarzmg_fortran)
+if(TARGET SchwarzMG::fortran)
   find_package(MPI REQUIRED QUIET COMPONENTS Fortran)
   add_executable(time_loop_fortran time_loop.f90)
-  target_link_libraries(time_loop_fortran PRIVATE schwarzmg_fortran MPI::MPI_Fortran)
+  target_link_libraries(time_loop_fortran PRIVATE SchwarzMG::fortran MPI::MPI_Fortran)
 endif()

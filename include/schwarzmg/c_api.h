@@ -68,7 +68,8 @@ extern "C"
 
   /**
    * The constant `value` if data is NULL. Else an array with one value per node or per cell, of the
-   * brick or of the whole box. A direction of extent 1 is repeated, as on a wall.
+   * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. For the
+   * condition on a solid, it has the values in the solid's own cells.
    */
   typedef struct
   {
@@ -86,6 +87,15 @@ extern "C"
     int type; /**< A schwarzmg_wall_type, but not periodic. */
     int wall; /**< Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
   } schwarzmg_part;
+
+  /** The cells where `where` is not 0, and what replaces nu and lambda in them, unless it is NULL.
+   */
+  typedef struct
+  {
+    schwarzmg_field where;
+    const schwarzmg_field *diffusivity, *reaction;
+    int is_directional; /**< If not 0, `diffusivity` has one field per direction. */
+  } schwarzmg_material;
 
   /** The operator -div(nu grad u) + lambda u. Start from schwarzmg_default_problem(). */
   typedef struct
@@ -151,6 +161,13 @@ extern "C"
   schwarzmg_field schwarzmg_constant(double value);
   schwarzmg_field schwarzmg_field_of(schwarzmg_array array);
 
+  /**
+   * On several ranks the nodes of a brick may be as many as the cells of the box. An array of that
+   * shape draws a warning, unless one of these says which it holds. They note that in `value`.
+   */
+  schwarzmg_field schwarzmg_per_cell(schwarzmg_field array);
+  schwarzmg_field schwarzmg_per_node(schwarzmg_field array);
+
   /** The inside of a dense array [z][y][x] with `ghosts` more layers on each side, or none if NULL.
    */
   schwarzmg_array schwarzmg_dense(double *data, const ptrdiff_t shape[3],
@@ -176,6 +193,12 @@ extern "C"
   schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
                                    const schwarzmg_loads *loads, schwarzmg_report *report);
 
+  /** The same, with one of `sources` in place of loads->source in each material. */
+  schwarzmg_status schwarzmg_solve_by_material(schwarzmg_solver *solver, const schwarzmg_array *u,
+                                               const schwarzmg_loads *loads,
+                                               const schwarzmg_field *sources,
+                                               schwarzmg_report *report);
+
   /** Those of the latest solve, counted from 0. One at iteration 0 means a start with the twin. */
   schwarzmg_status schwarzmg_count_changes(const schwarzmg_solver *solver, int *count);
   schwarzmg_status schwarzmg_get_change(const schwarzmg_solver *solver, int index,
@@ -186,6 +209,16 @@ extern "C"
                                              const schwarzmg_field *diffusivity, int count);
   schwarzmg_status schwarzmg_set_reaction(schwarzmg_solver *solver,
                                           const schwarzmg_field *reaction);
+
+  /**
+   * Replaces all materials. Where two overlap, the later wins, and a solid wins over them. The two
+   * functions above change the rest of the box, and what a material lacks.
+   */
+  schwarzmg_status schwarzmg_set_materials(schwarzmg_solver *solver,
+                                           const schwarzmg_material *materials, int count);
+
+  /** Fills in the volume of each material's open cells. */
+  schwarzmg_status schwarzmg_get_material_volumes(const schwarzmg_solver *solver, double *volumes);
 
   /** At a point that all ranks pass alike. `gradient` may be NULL. */
   schwarzmg_status schwarzmg_evaluate(const schwarzmg_solver *solver, const schwarzmg_array *u,

@@ -48,7 +48,7 @@ namespace SchwarzMG::app
     bool sets_nothing(const Parameters &parameters)
     {
       return std::all_of(parameters.all().begin(), parameters.all().end(),
-                         [](const Parameter &parameter) { return parameter.origin.place.empty(); });
+                         [](const Parameter &parameter) { return !parameter.is_given(); });
     }
 
     ExitStatus solve_all(const Input &input, const Communicator &communicator, Log &log)
@@ -86,7 +86,9 @@ namespace SchwarzMG::app
         log.alert(failure_text(results.back(), input));
       mention_stale_fields(*files, log);
       const std::string closing = "Results: " + input.output_directory.string();
-      files->add_text("parameters.prm", list_parameters(input.parameters, Listing::prm));
+      Parameters as_used = input.parameters;
+      input.mesh.record_corners(as_used);
+      files->add_text("parameters.prm", list_parameters(as_used, Listing::prm));
       files->add_text("log.txt", log.content() + closing + '\n');
       files->add_text("summary.json",
                       summary_json(results, input.is_study, files->added(), log.warnings()));
@@ -139,6 +141,8 @@ namespace SchwarzMG::app
     if (sets_nothing(parameters))
       log.warn(command_line.file.string() + " sets no parameter. The defaults have no source and "
                                             "no wall data, so u is 0. Is it the right file?");
+    for (const std::string &warning : input->warnings())
+      log.warn(warning);
     if (command_line.action == CommandLine::Action::solve)
       return solve_all(*input, communicator, log);
 

@@ -1,7 +1,6 @@
 #include "app/solve_case.h"
 
 #include "app/heap.h"
-#include "app/report/balance.h"
 #include "app/report/terminal.h"
 #include "base/scramble.h"
 #include "deal_ii/dof_mesh.h"
@@ -91,6 +90,7 @@ namespace SchwarzMG::app
                      { result.n_open_cells += mesh.boundary.is_open(cell) ? 1 : 0; });
       result.n_open_cells =
         std::lround(mesh.communicator().sum(static_cast<double>(result.n_open_cells)));
+      result.material_volumes = core.materials().volumes();
       result.choices = core.choices();
       return result;
     }
@@ -134,6 +134,7 @@ namespace SchwarzMG::app
                  std::pow(description.element.degree + 1, description.grid.dim) /
                  communicator.size());
     SolverCore core(description, communicator, with_monitor(input.solver.settings, log));
+    core.warn(posed.warnings);
     const BrickMesh &mesh = core.mesh();
     input.check_probes(mesh);
     const bool on_triangulation = input.mesh.uses_triangulation(which.refinements);
@@ -155,15 +156,6 @@ namespace SchwarzMG::app
     const Stopwatch output;
     core.release_work_arrays();
     auto field = make_nodal_field(mesh);
-    if (result.n_floating_regions > 0)
-    {
-      unknowns.b->reader()(1, field->values);
-      // The interpolation of a file is an error of the discretization too.
-      const double allowed = input.problem.has_source_file() ? 1e-3 : 1e-10;
-      if (const auto warning =
-            imbalance_warning(core.fine(), posed.problem.loads, field->values, allowed))
-        result.report.warnings.push_back(*warning);
-    }
     if (result.report.converged())
     {
       unknowns.u->reader()(1, field->values);

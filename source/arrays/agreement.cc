@@ -69,6 +69,22 @@ namespace SchwarzMG::internal
       samplers.insert(samplers.end(), {&solid.part.robin_coefficient, &solid.where.front()});
     harmonize_all(communicator, samplers);
     harmonize(communicator, description.diffusivity);
+    harmonize(communicator, description.materials);
+  }
+
+  void harmonize(const Communicator &communicator, std::vector<MaterialDescription> &materials)
+  {
+    require_alike(communicator, {static_cast<double>(materials.size())}, "the number of materials");
+    for (MaterialDescription &material : materials)
+    {
+      require_alike(communicator, {material.diffusivity ? 1. : 0., material.reaction ? 1. : 0.},
+                    "the coefficients that " + material.cells.name + " has");
+      harmonize(communicator, material.cells.where.front());
+      if (material.diffusivity)
+        harmonize(communicator, *material.diffusivity);
+      if (material.reaction)
+        harmonize(communicator, *material.reaction);
+    }
   }
 
   void harmonize(const Communicator &communicator, DiffusivitySamplers &diffusivity)
@@ -85,16 +101,23 @@ namespace SchwarzMG::internal
     harmonize_all(communicator, samplers);
   }
 
-  void harmonize(const Communicator &communicator, Sampler &reaction)
+  void harmonize(const Communicator &communicator, Sampler &function)
   {
-    harmonize_all(communicator, {&reaction});
+    harmonize_all(communicator, {&function});
   }
 
   void harmonize(const Communicator &communicator, Loads &loads)
   {
-    require_alike(communicator, {static_cast<double>(loads.points.size())},
-                  "the number of point sources");
     std::vector<Sampler *> samplers = {&loads.source};
+    std::vector<double> outline = {static_cast<double>(loads.points.size())};
+    for (std::optional<Sampler> &source : loads.material_sources)
+    {
+      outline.push_back(source ? 1 : 0);
+      if (source)
+        samplers.push_back(&*source);
+    }
+    require_alike(communicator, outline,
+                  "the number of point sources, or the materials with a source");
     for (Sampler &value : loads.boundary)
       samplers.push_back(&value);
     harmonize_all(communicator, samplers);

@@ -6,93 +6,12 @@
 #include <schwarzmg/base/exceptions.h>
 
 #include <set>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    std::string extents_text(const Index3 &shape, const int dim)
-    {
-      return text(shape[0], " x ", shape[1],
-                  dim == 3 || shape[2] != 1 ? text(" x ", shape[2]) : "");
-    }
-
-    /// Whether an array has `per_cell` values for each of these cells, in every direction where it
-    /// has more than one.
-    bool fits(const Index3 &shape, const Index3 &n_cells, const Index per_cell, const int dim)
-    {
-      for (int d = 0; d < 3; ++d)
-        if (shape[d] != 1 && shape[d] != (d < dim ? n_cells[d] * per_cell : 1))
-          return false;
-      return true;
-    }
-
-    /// An array as a function: the value of the cell, or of the nearest node in it.
-    class ArrayFunction final : public GridFunction
-    {
-    public:
-      ArrayFunction(const InputArray &array, std::string label, const Grid &grid,
-                    const std::vector<double> &nodes, const std::optional<Brick> &brick)
-        : array(array), label(std::move(label)), grid(grid), nodes(nodes), brick(brick)
-      {
-      }
-
-      std::string name() const override { return label; }
-      bool is_nodal() const override { return true; }
-
-      void evaluate(const Coordinates &points, double *values) const override
-      {
-        const auto [first_cell, per_cell] = meaning();
-        std::array<std::vector<Index>, 3> offsets;
-        for (int d = 0; d < 3; ++d)
-          for (const double x : points[d])
-          {
-            const Index cell = grid.cell_at(d, x);
-            const double xi = 2 * (x - grid.edges[d][cell]) / grid.width(d, cell) - 1;
-            const auto nearest = std::min_element(nodes.begin(), nodes.begin() + per_cell,
-                                                  [xi](const double a, const double b)
-                                                  { return std::abs(a - xi) < std::abs(b - xi); });
-            const Index index = (cell - first_cell[d]) * per_cell + (nearest - nodes.begin());
-            offsets[d].push_back(array.strides[d] *
-                                 std::clamp<Index>(index, 0, array.shape[d] - 1));
-          }
-        for (const Index k : offsets[2])
-          for (const Index j : offsets[1])
-            for (const Index i : offsets[0])
-              *values++ = array.data[i + j + k];
-      }
-
-    private:
-      /// The cell at which the array starts, and its values per cell and direction.
-      std::pair<Index3, Index> meaning() const
-      {
-        if (array.data == nullptr)
-          throw InvalidInput(label + " is a null pointer.");
-        const Brick own = brick.value_or(Brick{{}, grid.n_cells()});
-        for (const Index per_cell : {length(nodes), Index(1)})
-          if (fits(array.shape, own.n_cells, per_cell, grid.dim))
-            return {own.first_cell, per_cell};
-        for (const Index per_cell : {length(nodes), Index(1)})
-          if (fits(array.shape, grid.n_cells(), per_cell, grid.dim))
-            return {{}, per_cell};
-        const Index n = length(nodes);
-        throw InvalidInput(text(label, " has ", extents_text(array.shape, grid.dim),
-                                " values in x, y", grid.dim == 3 ? ", z" : "",
-                                ". It needs one per cell, ", extents_text(own.n_cells, grid.dim),
-                                ", or one per node, ",
-                                extents_text({n * own.n_cells[0], n * own.n_cells[1],
-                                              grid.dim == 3 ? n * own.n_cells[2] : 1},
-                                             grid.dim),
-                                "."));
-      }
-
-      InputArray array;
-      std::string label;
-      const Grid &grid;
-      const std::vector<double> &nodes;
-      const std::optional<Brick> &brick;
-    };
-
     /// Calls `visit(offset in a field, offset in the array)` for each node.
     template <typename Visitor>
     void for_each_pair(const Layout &layout, const Extents &strides, const Visitor &visit)
@@ -114,20 +33,66 @@ namespace SchwarzMG::internal
 
   ArrayFields::ArrayFields(const Grid &grid, const Element &element,
                            const Communicator &communicator, const std::optional<Brick> &brick)
-    : grid(grid), nodes(ReferenceCell(element).rule.points), communicator(communicator),
-      brick(brick)
+    : frame{grid, ReferenceCell(element).rule.points, brick}, communicator(communicator)
   {
   }
 
   bool ArrayFields::covers_box(const ScalarField &field) const
   {
     const auto *array = std::get_if<InputArray>(&field.form);
-    return array == nullptr || fits(array->shape, grid.n_cells(), 1, grid.dim) ||
-           fits(array->shape, grid.n_cells(), length(nodes), grid.dim);
+    if (array == nullptr)
+      return true;
+    const ArrayFunction function(*array, field.holds, "", frame);
+    return function.fits(Reading::cells_of_box) || function.fits(Reading::nodes_of_box);
+  }
+
+  std::vector<std::string> ArrayFields::settle()
+  {
+    std::vector<std::string> warnings;
+    const std::vector<std::shared_ptr<ArrayFunction>> given = std::exchange(arrays, {});
+    if (communicator.size() == 1)
+      return warnings;
+    const bool is_idle = product(frame.brick->n_cells) == 0;
+    std::vector<double> misfits;
+    for (const auto &array : given)
+      for (const Reading reading : all_readings)
+        misfits.push_back(is_idle || (array && array->fits(reading)) ? 0 : 1);
+    communicator.max(misfits.data(), length(misfits));
+
+    for (Index a = 0; a < length(given); ++a)
+    {
+      const auto fits_all = [&](const Reading reading)
+      { return misfits[a * length(all_readings) + static_cast<Index>(reading)] == 0; };
+      const auto first = std::find_if(all_readings.begin(), all_readings.end(), fits_all);
+      if (first == all_readings.end())
+        continue; // The ranks pass different forms, and each reads its own by its shape.
+      Reading reading = *first;
+      if (fits_all(Reading::nodes_of_brick) && fits_all(Reading::cells_of_box))
+      {
+        // An array of the whole box is the same on all ranks.
+        const double own = is_idle ? 0 : given[a]->fingerprint();
+        const double largest = communicator.max(own);
+        if (largest > 0)
+        {
+          const bool is_shared = communicator.min(is_idle ? largest : own) == largest;
+          reading = is_shared ? Reading::cells_of_box : Reading::nodes_of_brick;
+          warnings.push_back(
+            text(given[a] ? given[a]->name() : "An array",
+                 " has a shape that fits both the cells of the box and the nodes of each rank's "
+                 "brick. It ",
+                 is_shared ? "is the same on all ranks, so it was read per cell"
+                           : "differs between the ranks, so it was read per node",
+                 ". Say which is meant: PerCell or PerNode in Python, else per_cell or per_node."));
+        }
+      }
+      if (!is_idle)
+        given[a]->settle(reading);
+    }
+    return warnings;
   }
 
   Sampler ArrayFields::sampler(const ScalarField &field, const std::string &name,
-                               const Argument argument) const
+                               const Argument argument)
   {
     const bool may_be_zero =
       argument == Argument::reaction || argument == Argument::robin_coefficient;
@@ -139,12 +104,14 @@ namespace SchwarzMG::internal
   }
 
   Sampler ArrayFields::plain_sampler(const ScalarField &field, const std::string &name,
-                                     const Admissible admissible) const
+                                     const Admissible admissible)
   {
+    const Grid &grid = frame.grid;
+    std::shared_ptr<ArrayFunction> &slot = arrays.emplace_back();
     if (const auto *number = std::get_if<double>(&field.form))
       return {*number, name, grid.dim, admissible};
     if (const auto *array = std::get_if<InputArray>(&field.form))
-      return {std::make_shared<ArrayFunction>(*array, name, grid, nodes, brick), grid.dim,
+      return {slot = std::make_shared<ArrayFunction>(*array, field.holds, name, frame), grid.dim,
               admissible};
     if (const auto *of_grid = std::get_if<ScalarField::OfGrid>(&field.form))
       return {*of_grid, name, grid.dim, admissible};
@@ -165,9 +132,9 @@ namespace SchwarzMG::internal
       {
         if (product(layout.n_nodes) > 0 && (array.shape != layout.n_nodes || array.data == nullptr))
           throw InvalidInput(
-            text(name, " has ", array.data == nullptr ? "no" : extents_text(array.shape, grid.dim),
-                 " values in x, y", grid.dim == 3 ? ", z" : "", ", but the brick has ",
-                 extents_text(layout.n_nodes, grid.dim), " nodes."));
+            text(name, " has ",
+                 array.data == nullptr ? "no values" : values_text(array.shape, frame.grid.dim),
+                 ", but the brick has ", extents_text(layout.n_nodes, frame.grid.dim), " nodes."));
       });
   }
 

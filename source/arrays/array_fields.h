@@ -1,9 +1,7 @@
 #pragma once
 
-#include "discretization/sampling/sampler.h"
+#include "arrays/array_function.h"
 #include "solvers/vector_store.h"
-
-#include <schwarzmg/discretization/array_problem.h>
 
 namespace SchwarzMG::internal
 {
@@ -15,8 +13,20 @@ namespace SchwarzMG::internal
     ArrayFields(const Grid &grid, const Element &element, const Communicator &communicator,
                 const std::optional<Brick> &brick);
 
+    const std::vector<double> &nodes() const { return frame.nodes; }
+
     /// `name` is for messages. An array of a wrong shape is refused when it is first evaluated.
-    Sampler sampler(const ScalarField &field, const std::string &name, Argument argument) const;
+    Sampler sampler(const ScalarField &field, const std::string &name, Argument argument);
+
+    /// Starts the fields of a call. All ranks must then make as many samplers.
+    void start() { arrays.clear(); }
+
+    /**
+     * On one rank an array's shape may fit both the nodes of its brick and the cells of the box.
+     * This lets the ranks agree on each array since start(), and returns a warning for each that
+     * leaves a doubt. Collective.
+     */
+    std::vector<std::string> settle();
 
     /// Whether it can be evaluated anywhere, and not only on this rank's brick.
     bool covers_box(const ScalarField &field) const;
@@ -26,14 +36,12 @@ namespace SchwarzMG::internal
     Writer writer(const OutputArray &array, const Layout &layout, const std::string &name) const;
 
   private:
-    Sampler plain_sampler(const ScalarField &field, const std::string &name,
-                          Admissible admissible) const;
+    Sampler plain_sampler(const ScalarField &field, const std::string &name, Admissible admissible);
     void check_shape(const InputArray &array, const Layout &layout, const std::string &name) const;
 
-    const Grid &grid;
-    std::vector<double> nodes;
+    const ArrayFrame frame;
     const Communicator &communicator;
-    const std::optional<Brick> &brick;
+    std::vector<std::shared_ptr<ArrayFunction>> arrays; ///< Null for the other forms.
   };
 
   /// The cuts that the bricks of all ranks make. Throws InvalidInput if they make none. Collective.

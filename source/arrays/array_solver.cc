@@ -1,7 +1,8 @@
 #include <schwarzmg/solvers/array_solver.h>
 
 #include "arrays/agreement.h"
-#include "arrays/array_fields.h"
+#include "arrays/solid_data.h"
+#include "arrays/translation.h"
 #include "base/text.h"
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
@@ -60,70 +61,13 @@ namespace SchwarzMG
       : communicator(parent),
         grid(agreed(communicator, [&] { return checked_grid(problem, element, settings); })),
         brick(problem.brick), fields(grid, element, communicator, brick),
-        n_patches(length(problem.patches)), n_solids(length(problem.solids)),
         core(describe(problem, element, settings), communicator, settings),
         layout(core.mesh().layout)
     {
-    }
-
-    DiffusivitySamplers samplers(const Diffusivity &nu) const
-    {
-      DiffusivitySamplers result{
-        fields.sampler(nu.scalar, "The diffusivity", Argument::diffusivity)};
-      for (int d = 0; d < grid.dim; ++d)
-        if (nu.directional[d])
-          result.directional[d] =
-            fields.sampler(*nu.directional[d], text("The ", axis_letter(d), " diffusivity"),
-                           Argument::diffusivity);
-      return result;
-    }
-
-    Sampler reaction_sampler(const ScalarField &reaction) const
-    {
-      return fields.sampler(reaction, "The reaction", Argument::reaction);
-    }
-
-    ProblemDescription translate(const ArrayProblem &problem, const Element &element) const
-    {
-      const auto alpha = [&](const ScalarField &field, const std::string &name) {
-        return fields.sampler(field, "The Robin coefficient of " + name,
-                              Argument::robin_coefficient);
-      };
-      const auto part = [&](const PartKind kind, const std::string &name,
-                            const Condition &condition) {
-        return BoundaryPart{kind, name, condition.type, alpha(condition.robin_coefficient, name)};
-      };
-
-      Geometry geometry;
-      for (int wall = 0; wall < 2 * grid.dim; ++wall)
-        geometry.set_wall(
-          wall, problem.walls[wall].type,
-          alpha(problem.robin_coefficients[wall].value_or(problem.walls[wall].robin_coefficient),
-                wall_name(wall)));
-      for (const Patch &patch : problem.patches)
-      {
-        const std::string name = text("Patch ", geometry.patches.size() + 1);
-        geometry.patches.push_back(
-          {part(PartKind::patch, name, patch.condition), static_cast<int>(patch.wall),
-           fields.sampler(patch.where, "The shape of " + name, Argument::patches)});
-      }
-      for (const Solid &solid : problem.solids)
-      {
-        const auto number = static_cast<int>(geometry.solids.size() + 1);
-        const std::string name = text("Solid ", number);
-        geometry.solids.push_back(
-          {part(PartKind::solid, name, solid.condition),
-           number,
-           {fields.sampler(solid.where, "The shape of " + name, Argument::solids)}});
-      }
-
-      ProblemDescription description(grid, element, geometry, problem.penalty_factor);
-      description.diffusivity = samplers(problem.diffusivity);
-      description.reaction = reaction_sampler(problem.reaction);
-      description.may_balance =
-        std::all_of(problem.solids.begin(), problem.solids.end(),
-                    [this](const Solid &solid) { return fields.covers_box(solid.where); });
-      return description;
+      core.warn(doubts);
+      core.warn(idle_z_warnings(problem));
+      for (const auto &[part, alpha] : std::exchange(solid_alphas, {}))
+        core.warn(misplaced_value_warnings(core.mesh(), part, alpha));
     }
 
     /// It also settles the brick, so that arrays of its shape can be read.
@@ -131,7 +75,7 @@ namespace SchwarzMG
                                 const Settings &settings)
     {
       ProblemDescription description =
-        agreed(communicator, [&] { return translate(problem, element); });
+        agreed(communicator, [&] { return translate(problem, grid, element, fields); });
       harmonize(communicator, description);
 
       description.may_balance = communicator.min(description.may_balance ? 1 : 0) > 0;
@@ -140,37 +84,49 @@ namespace SchwarzMG
       const Partition partition = cut_box(description, communicator, settings);
       description.cuts = partition.its_cuts();
       brick = {partition.on_whole_axes({}), partition.n_own_cells()};
+      doubts = fields.settle();
+
+      Geometry &geometry = description.geometry;
+      Index part = length(geometry.walls) + length(geometry.patches);
+      for (SolidShape &solid : geometry.solids)
+      {
+        Sampler &alpha = solid.part.robin_coefficient;
+        alpha = with_neighbors(alpha, grid, partition, fields.nodes());
+        if (solid.part.type == WallType::robin)
+          solid_alphas.emplace_back(part, alpha);
+        ++part;
+      }
       return description;
     }
 
-    Loads loads(const ArrayLoads &given) const
+    /// The result of `task`, which translates the fields of one call, as all ranks understand it.
+    template <typename Task>
+    auto understood(const Task &task)
     {
-      Loads result = agreed(communicator, [&] { return translate(given); });
+      fields.start();
+      auto result = agreed(communicator, task);
       harmonize(communicator, result);
+      core.warn(fields.settle());
       return result;
     }
 
-    Loads translate(const ArrayLoads &given) const
+    Sampler sampler(const ScalarField &field, const std::string &name, const Argument argument)
     {
-      if (length(given.patch_values) > n_patches || length(given.solid_values) > n_solids)
-        throw InvalidInput("There are more patch values or solid values than patches or solids.");
-      Loads result{fields.sampler(given.source, "The source", Argument::source), {}, {}};
-      const auto add = [&](const auto &values, const Index count, const Argument argument)
-      {
-        for (Index i = 0; i < count; ++i)
-          result.boundary.push_back(
-            i < length(values)
-              ? fields.sampler(values[i],
-                               "The value on " +
-                                 core.mesh().boundary.parts[result.boundary.size()].name,
-                               argument)
-              : Sampler());
-      };
-      add(given.wall_values, length(given.wall_values), Argument::wall_values);
-      add(given.patch_values, n_patches, Argument::patch_values);
-      add(given.solid_values, n_solids, Argument::solid_values);
-      for (const PointSource<3> &source : given.point_sources)
-        result.points.push_back({source.point, source.strength});
+      return understood([&] { return fields.sampler(field, name, argument); });
+    }
+
+    Loads loads(const ArrayLoads &given)
+    {
+      const BrickMesh &mesh = core.mesh();
+      Loads result = understood(
+        [&]
+        { return translate(given, mesh.boundary, length(core.materials().volumes()), fields); });
+      for (Index part = 0; part < length(result.boundary); ++part)
+        if (Sampler &g = result.boundary[part]; mesh.boundary.parts[part].kind == PartKind::solid)
+        {
+          g = with_neighbors(g, grid, mesh.partition, mesh.nodes);
+          core.warn(misplaced_value_warnings(mesh, part, g));
+        }
       return result;
     }
 
@@ -194,8 +150,11 @@ namespace SchwarzMG
     const Communicator communicator;
     const Grid grid;
     std::optional<Brick> brick;
-    const ArrayFields fields;
-    const Index n_patches, n_solids;
+    ArrayFields fields;
+
+    // What describe() has to say to the core, which does not exist yet.
+    std::vector<std::string> doubts;
+    std::vector<std::pair<Index, Sampler>> solid_alphas;
 
     SolverCore core;
     const Layout &layout;
@@ -204,8 +163,9 @@ namespace SchwarzMG
 
   ArraySolver::ArraySolver(const ArrayProblem &problem, const Element &element,
                            MPI_Comm communicator, const Settings &settings)
-    : implementation(std::make_unique<Implementation>(problem, element, communicator, settings))
   {
+    const DefaultArithmetic arithmetic;
+    implementation = std::make_unique<Implementation>(problem, element, communicator, settings);
   }
 
   ArraySolver::ArraySolver(ArraySolver &&other) noexcept = default;
@@ -227,6 +187,7 @@ namespace SchwarzMG
 
   std::vector<double> ArraySolver::points(const unsigned int direction) const
   {
+    const DefaultArithmetic arithmetic;
     const BrickMesh &mesh = implementation->core.mesh();
     return own_points(mesh.grid, mesh.partition, mesh.nodes).at(direction);
   }
@@ -253,19 +214,22 @@ namespace SchwarzMG
 
   void ArraySolver::assemble_right_hand_side(const OutputArray &b, const ArrayLoads &loads)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     implementation->core.assemble_right_hand_side(implementation->writer(b, "b"),
                                                   implementation->loads(loads));
   }
 
   void ArraySolver::interpolate(const OutputArray &u, const ScalarField &function)
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     implementation->core.interpolate(
       implementation->writer(u, "u"),
-      implementation->fields.sampler(function, "The function", Argument::function));
+      implementation->sampler(function, "The function", Argument::function));
   }
 
   Report ArraySolver::solve(const OutputArray &u, const InputArray &b)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
     const Writer result = self.writer(u, "u");
     const Reader load = self.reader(b, "b");
@@ -285,6 +249,7 @@ namespace SchwarzMG
 
   void ArraySolver::keep_solutions(const unsigned int count)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     implementation->core.keep_solutions(count);
   }
 
@@ -295,33 +260,56 @@ namespace SchwarzMG
 
   void ArraySolver::set_diffusivity(const Diffusivity &diffusivity)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
-    DiffusivitySamplers nu = agreed(self.communicator, [&] { return self.samplers(diffusivity); });
-    harmonize(self.communicator, nu);
-    self.core.set_diffusivity(nu);
+    self.core.set_diffusivity(
+      self.understood([&] { return translate(diffusivity, self.grid.dim, self.fields); }));
+    self.core.warn(idle_z_warnings(diffusivity, self.grid.dim));
   }
+
   void ArraySolver::set_reaction(const ScalarField &reaction)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    implementation->core.set_reaction(
+      implementation->sampler(reaction, "The reaction", Argument::reaction));
+  }
+
+  void ArraySolver::set_materials(const std::vector<Material> &materials)
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
-    Sampler lambda = agreed(self.communicator, [&] { return self.reaction_sampler(reaction); });
-    harmonize(self.communicator, lambda);
-    self.core.set_reaction(lambda);
+    self.core.set_materials(
+      self.understood([&] { return translate(materials, self.grid.dim, self.fields); }));
+  }
+
+  std::map<std::string, double> ArraySolver::material_volumes() const
+  {
+    const auto &list = implementation->core.materials().volumes();
+    return {list.begin(), list.end()};
+  }
+
+  std::vector<std::string> ArraySolver::take_warnings()
+  {
+    return implementation->core.take_warnings();
   }
 
   void ArraySolver::apply_system(const OutputArray &result, const InputArray &u)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     const Reader in = implementation->reader(u, "u");
     implementation->core.apply_system(implementation->writer(result, "The result"), in);
   }
 
   void ArraySolver::apply_mass(const OutputArray &result, const InputArray &u)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     const Reader in = implementation->reader(u, "u");
     implementation->core.apply_mass(implementation->writer(result, "The result"), in);
   }
 
   void ArraySolver::apply_preconditioner(const OutputArray &result, const InputArray &residual)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     const Reader in = implementation->reader(residual, "The residual");
     implementation->core.apply_cycle(implementation->writer(result, "The result"), in);
   }
@@ -330,6 +318,7 @@ namespace SchwarzMG
                              const std::vector<std::array<double, 3>> &points) const
     -> std::vector<PointValue>
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     std::vector<PointValue> values;
     for (const Probe &found : probe(*implementation->copy_of(u), points))
       values.push_back({found.value, found.gradient});
@@ -339,6 +328,7 @@ namespace SchwarzMG
   void ArraySolver::derivative(const OutputArray &result, const InputArray &u,
                                const unsigned int direction) const
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     if (direction >= static_cast<unsigned int>(implementation->grid.dim))
       throw InvalidInput(text("There is no direction ", direction, ". They are counted from 0."));
     const Field<double> slopes =
@@ -348,24 +338,37 @@ namespace SchwarzMG
 
   double ArraySolver::integral(const InputArray &u) const
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     return integrate(*implementation->copy_of(u)).of_u;
   }
   double ArraySolver::volume() const
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     return integrate(*make_nodal_field(implementation->core.mesh())).volume;
   }
 
   std::map<std::string, double> ArraySolver::fluxes(const InputArray &u,
                                                     const ArrayLoads &loads) const
   {
-    const Implementation &self = *implementation;
-    const auto list =
-      boundary_fluxes(self.core.fine(), self.copy_of(u)->values, self.loads(loads).boundary);
+    const CallGuard call = implementation->core.enter(Access::reads);
+    Implementation &self = *implementation;
+    const auto field = self.copy_of(u);
+    const auto list = boundary_fluxes(self.core.fine(), field->values, self.loads(loads).boundary);
+    return {list.begin(), list.end()};
+  }
+
+  std::map<std::string, double> ArraySolver::fluxes(const InputArray &u) const
+  {
+    const CallGuard call = implementation->core.enter(Access::reads);
+    SolverCore &core = implementation->core;
+    const auto field = implementation->copy_of(u);
+    const auto list = boundary_fluxes(core.fine(), field->values, core.data_of(field->values));
     return {list.begin(), list.end()};
   }
 
   void ArraySolver::write_vtu(const InputArray &u, const std::filesystem::path &directory) const
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     const auto field = implementation->copy_of(u);
     StagedFiles files(directory, field->communicator);
     stage_vtu(*field, nullptr, {}, files);
@@ -374,6 +377,7 @@ namespace SchwarzMG
 
   void ArraySolver::write_hdf5(const InputArray &u, const std::filesystem::path &directory) const
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     const auto field = implementation->copy_of(u);
     StagedFiles files(directory, field->communicator);
     stage_hdf5(*field, files);

@@ -20,16 +20,28 @@ namespace SchwarzMG::internal
 
   Communicator::Communicator(MPI_Comm parent)
   {
-    if (!mpi_is_running())
+    if (parent != MPI_COMM_SELF && mpi_is_running())
+      MPI_Comm_size(parent, &n_ranks);
+    if (n_ranks == 1)
       return;
     MPI_Comm_dup(parent, &comm);
     MPI_Comm_rank(comm, &my_rank);
-    MPI_Comm_size(comm, &n_ranks);
+    int level = MPI_THREAD_SINGLE;
+    MPI_Query_thread(&level);
+    allows_threads = max(level) == MPI_THREAD_MULTIPLE;
+    sent = {};
+  }
+
+  void Communicator::check_alive() const
+  {
+    if (n_ranks > 1 && !mpi_is_running())
+      throw InvalidInput("MPI has been finalized, so the ranks of this solver cannot reach each "
+                         "other. Call MPI_Finalize after its last use.");
   }
 
   Communicator::~Communicator()
   {
-    if (comm != MPI_COMM_NULL && mpi_is_running())
+    if (n_ranks > 1 && mpi_is_running())
       MPI_Comm_free(&comm);
   }
 
@@ -135,6 +147,8 @@ namespace SchwarzMG::internal
 
   void Communicator::collectively(const std::function<void()> &task) const
   {
+    check_alive();
+
     // An error travels as one letter for its kind or its argument, and then its message.
     constexpr char resource = '!';
     constexpr char input = '?';

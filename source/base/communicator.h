@@ -35,7 +35,7 @@ namespace SchwarzMG::internal
 
   /**
    * A private duplicate of the caller's MPI communicator, so that our messages never meet the
-   * caller's. In a program that has not initialized MPI it acts as a single rank.
+   * caller's. A single rank makes no use of MPI, and without MPI every process is one.
    */
   class Communicator
   {
@@ -46,6 +46,12 @@ namespace SchwarzMG::internal
     Communicator &operator=(const Communicator &) = delete;
 
     static bool mpi_is_running();
+
+    /// Throws InvalidInput if there are several ranks, and MPI has been finalized.
+    void check_alive() const;
+
+    /// Whether there are several ranks, on which other threads may be communicating too.
+    bool may_share_ranks() const { return allows_threads; }
 
     MPI_Comm handle() const { return comm; }
     int rank() const { return my_rank; }
@@ -79,9 +85,10 @@ namespace SchwarzMG::internal
   private:
     void reduce(double *values, Index count, MPI_Op operation) const;
 
-    MPI_Comm comm = MPI_COMM_NULL;
+    MPI_Comm comm = MPI_COMM_SELF;
     int my_rank = 0;
     int n_ranks = 1;
+    bool allows_threads = false;
     mutable Traffic sent;
     mutable std::vector<MPI_Request> requests;
   };

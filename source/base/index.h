@@ -48,6 +48,14 @@ namespace SchwarzMG::internal
     return a[0] * a[1] * a[2];
   }
 
+  /// Some indices of each axis.
+  using IndexBox = std::array<Range, 3>;
+
+  inline Index3 size_of(const IndexBox &box)
+  {
+    return {box[0].size(), box[1].size(), box[2].size()};
+  }
+
   /// Share number `part` of `n_items` items that are dealt out evenly to `n_parts`.
   inline Range share(const Index n_items, const Index n_parts, const Index part)
   {

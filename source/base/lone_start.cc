@@ -26,9 +26,18 @@ namespace SchwarzMG::internal
           return folder;
       return "/tmp";
     }
+
+    std::map<std::string, std::string> environment()
+    {
+      std::map<std::string, std::string> variables;
+      for (char **entry = environ; entry != nullptr && *entry != nullptr; ++entry)
+        if (const std::string line = *entry; line.find('=') != std::string::npos)
+          variables.emplace(line.substr(0, line.find('=')), line.substr(line.find('=') + 1));
+      return variables;
+    }
   } // namespace
 
-  LoneStart::LoneStart()
+  LoneStart::LoneStart() : environment_before(environment())
   {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     if (has_launcher() || std::getenv(session_variable) != nullptr)
@@ -36,12 +45,15 @@ namespace SchwarzMG::internal
     // Open MPI makes and removes it. Containers may share process numbers, hence the random part.
     const std::string folder = temporary_folder() + "/schwarzmg." + std::to_string(getpid()) + '.' +
                                std::to_string(std::random_device()());
-    has_set_folder = setenv(session_variable, folder.c_str(), 0) == 0;
+    setenv(session_variable, folder.c_str(), 0);
   }
 
   LoneStart::~LoneStart()
   {
-    if (has_set_folder)
-      unsetenv(session_variable);
+    for (const auto &[name, value] : environment())
+      if (const auto old = environment_before.find(name); old == environment_before.end())
+        unsetenv(name.c_str());
+      else if (old->second != value)
+        setenv(name.c_str(), old->second.c_str(), 1);
   }
 } // namespace SchwarzMG::internal

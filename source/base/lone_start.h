@@ -1,5 +1,8 @@
 #pragma once
 
+#include <map>
+#include <string>
+
 namespace SchwarzMG::internal
 {
   /**
@@ -9,7 +12,9 @@ namespace SchwarzMG::internal
    * - Open MPI starts no helper process, and so needs no ssh.
    * - The process has a session folder of its own. By default all such processes of a user share
    *   one, and a process that ends removes it from under another that starts, which then aborts.
-   *   The destructor takes this setting back, or a child would share the folder.
+   *
+   * The destructor puts the whole environment back. Open MPI adds variables of its own, with which
+   * a child would take itself for a part of this job, and a child's mpirun would fail.
    */
   class LoneStart
   {
@@ -20,6 +25,6 @@ namespace SchwarzMG::internal
     LoneStart &operator=(const LoneStart &) = delete;
 
   private:
-    bool has_set_folder = false;
+    const std::map<std::string, std::string> environment_before;
   };
 } // namespace SchwarzMG::internal

@@ -32,6 +32,6 @@ namespace SchwarzMG::internal
   /// "X lower", "X upper", ... for the wall 2 * direction + side.
   inline std::string wall_name(const int wall)
   {
-    return text(axis_letter(wall / 2), wall % 2 == 0 ? " lower" : " upper");
+    return axis_letter(wall / 2) + std::string(wall % 2 == 0 ? " lower" : " upper");
   }
 } // namespace SchwarzMG::internal

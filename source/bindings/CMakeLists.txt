@@ -1,4 +1,4 @@
-# The C interface is part of the core. Python and Fortran are built if their tools are found.
+# The C interface is part of the core. Python is built if its tools are found.
 
 if(NOT Python3_EXECUTABLE AND EXISTS /etc/debian_version)
   set(Python3_EXECUTABLE /usr/bin/python3) # One from pyenv or conda may come first in PATH.
@@ -10,10 +10,11 @@ if(Python3_FOUND AND SCHWARZMG_PYBIND11_INCLUDE)
   # The module holds the core itself, so that the package can be moved anywhere.
   set(package ${PROJECT_BINARY_DIR}/python/schwarzmg)
   get_property(objects DIRECTORY .. PROPERTY core_objects)
-  Python3_add_library(schwarzmg_python MODULE WITH_SOABI python/module.cc python/conversions.cc ${objects})
+  Python3_add_library(schwarzmg_python MODULE WITH_SOABI python/module.cc python/conversions.cc
+    python/interpreter.cc ${objects})
   schwarzmg_configure_product(schwarzmg_python)
   set_target_properties(schwarzmg_python PROPERTIES OUTPUT_NAME _core
-    LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)
+    LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON)
   target_include_directories(schwarzmg_python SYSTEM PRIVATE ${SCHWARZMG_PYBIND11_INCLUDE})
   target_compile_definitions(schwarzmg_python PRIVATE SCHWARZMG_VERSION="${PROJECT_VERSION}")
   target_compile_options(schwarzmg_python PRIVATE -O1)
@@ -28,13 +29,25 @@ if(Python3_FOUND AND SCHWARZMG_PYBIND11_INCLUDE)
     configure_file(${file} ${package}/ COPYONLY)
   endforeach()
 
-  set(site lib/python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR}/site-packages)
-  if(CMAKE_INSTALL_PREFIX STREQUAL "/usr")
-    set(site lib/python3/dist-packages)
+  # Debian's Python searches other folders below /usr and /usr/local than below ~/.local. The prefix
+  # may be given as late as "cmake --install --prefix", so the choice is made then.
+  set(SCHWARZMG_PYTHON_DIRECTORY "" CACHE STRING "Where the Python package goes, below the prefix")
+  set(site ${SCHWARZMG_PYTHON_DIRECTORY})
+  if(NOT site)
+    set(versioned lib/python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR})
+    install(CODE "set(schwarzmg_site ${versioned}/site-packages)")
+    if(Python3_SITELIB MATCHES "dist-packages$")
+      install(CODE "
+        if(CMAKE_INSTALL_PREFIX MATCHES [[^/usr/local/?$]])
+          set(schwarzmg_site ${versioned}/dist-packages)
+        elseif(CMAKE_INSTALL_PREFIX MATCHES [[^(.*/_CPack_Packages/.*)?/usr/?$]])
+          set(schwarzmg_site lib/python3/dist-packages)
+        endif()")
+    endif()
+    set(site "\${schwarzmg_site}")
   endif()
-  set(SCHWARZMG_PYTHON_DIRECTORY ${site} CACHE STRING "Where the Python package goes, below the prefix")
-  install(TARGETS schwarzmg_python DESTINATION ${SCHWARZMG_PYTHON_DIRECTORY}/schwarzmg)
-  install(FILES ${python_files} DESTINATION ${SCHWARZMG_PYTHON_DIRECTORY}/schwarzmg)
+  install(TARGETS schwarzmg_python DESTINATION ${site}/schwarzmg)
+  install(FILES ${python_files} DESTINATION ${site}/schwarzmg)
 else()
   message(STATUS "Python's headers or pybind11 are missing, so the Python package is left out.")
 endif()
@@ -46,21 +59,6 @@ function(schwarzmg_install_pkg_config name libraries)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
 schwarzmg_install_pkg_config(schwarzmg -lschwarzmg_core)
-
-# A module file suits one compiler only, so its source is installed too.
-install(FILES fortran/schwarzmg.f90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/schwarzmg/fortran)
-if(CMAKE_Fortran_COMPILER)
-  add_library(schwarzmg_fortran STATIC fortran/schwarzmg.f90)
-  set_target_properties(schwarzmg_fortran PROPERTIES POSITION_INDEPENDENT_CODE ON
-    Fortran_MODULE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/modules)
-  target_include_directories(schwarzmg_fortran INTERFACE ${CMAKE_CURRENT_BINARY_DIR}/modules)
-  target_link_libraries(schwarzmg_fortran PUBLIC $<LINK_ONLY:schwarzmg_core>)
-  if(SCHWARZMG_WERROR)
-    target_compile_options(schwarzmg_fortran PRIVATE -std=f2018 -Wall -Wextra -Werror)
-  endif()
-  add_dependencies(schwarzmg_installables schwarzmg_fortran)
-  install(TARGETS schwarzmg_fortran)
-  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/modules/schwarzmg.mod
-    DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/schwarzmg/fortran)
+if(TARGET schwarzmg_fortran)
   schwarzmg_install_pkg_config(schwarzmg-fortran "-lschwarzmg_fortran -lschwarzmg_core" /schwarzmg/fortran)
 endif()

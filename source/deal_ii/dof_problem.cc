@@ -52,7 +52,8 @@ namespace SchwarzMG::internal
           {PartKind::marked,
            text("The boundary id ", id),
            wall.type,
-           {wall.robin_coefficient, "", dim, Admissible::non_negative}});
+           {wall.robin_coefficient, text("The Robin coefficient of the boundary id ", id), dim,
+            Admissible::non_negative}});
       }
       geometry.mark = [&mesh, &conditions, periodic = geometry.periodic_axes()](const Index3 &cell,
                                                                                 const int face)
@@ -109,7 +110,18 @@ namespace SchwarzMG::internal
       problem.variable_reaction == nullptr
         ? Sampler(problem.reaction, "", dim, Admissible::non_negative)
         : make_sampler(problem.variable_reaction, "The reaction", Admissible::non_negative);
-
+    for (const auto &given : problem.materials)
+    {
+      const std::string name = text("Material ", description.materials.size() + 1);
+      MaterialDescription &material = description.materials.emplace_back(
+        MaterialDescription{{name, {make_sampler(given.where, "The shape of " + name)}}});
+      if (given.diffusivity != nullptr)
+        material.diffusivity = DiffusivitySamplers{
+          make_sampler(given.diffusivity, "The diffusivity of " + name, Admissible::positive)};
+      if (given.reaction != nullptr)
+        material.reaction =
+          make_sampler(given.reaction, "The reaction of " + name, Admissible::non_negative);
+    }
     return description;
   }
 

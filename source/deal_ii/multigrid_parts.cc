@@ -15,7 +15,7 @@ namespace SchwarzMG
     class Levels
     {
     public:
-      Levels(const SolverCore &core, MPI_Comm communicator)
+      Levels(SolverCore &core, MPI_Comm communicator)
         : core(core), revision(core.revision()), unit(core.fine().units().matrix()),
           its_cycle(core.fine().matrix(), core.fine().regular_reaction(), core.plan(), profile)
       {
@@ -81,6 +81,7 @@ namespace SchwarzMG
       void add_product(const unsigned int level, DistributedVector &dst,
                        const DistributedVector &src, const bool overwrite)
       {
+        const DefaultArithmetic arithmetic;
         Cycle<double> &parts = cycle(level);
         read(level, src, 1, parts.u(level));
         matrix(level).vmult(parts.f(level), parts.u(level));
@@ -157,6 +158,7 @@ namespace SchwarzMG
       void run(const unsigned int level, DistributedVector &u, const DistributedVector &rhs,
                const Start start) const
       {
+        const DefaultArithmetic arithmetic;
         if (level == 0)
           throw InvalidInput("Level 0 has no smoother. It belongs to the coarse solver.");
         Cycle<double> &cycle = levels.cycle(level);
@@ -179,6 +181,7 @@ namespace SchwarzMG
       void operator()(const unsigned int level, DistributedVector &dst,
                       const DistributedVector &src) const override
       {
+        const DefaultArithmetic arithmetic;
         if (level != 0)
           throw InvalidInput("The coarse solver works on level 0 only.");
         Cycle<double> &cycle = levels.cycle(0);
@@ -197,7 +200,7 @@ namespace SchwarzMG
   template <int dim>
   struct MultigridParts<dim>::Implementation
   {
-    explicit Implementation(const typename Solver<dim>::Implementation &solver)
+    explicit Implementation(typename Solver<dim>::Implementation &solver)
       : solver(solver), levels(solver.core, communicator_of(solver.dof_handler)),
         top(levels.partitioners.size() - 1), operators(0, top)
     {
@@ -244,6 +247,7 @@ namespace SchwarzMG
   template <int dim>
   DistributedVector MultigridParts<dim>::LevelOperator::inverse_diagonal() const
   {
+    const DefaultArithmetic arithmetic;
     DistributedVector result;
     initialize_dof_vector(result);
     owner->levels.add(level, Diagonal(owner->levels.matrix(level)).inverse(),
@@ -263,6 +267,7 @@ namespace SchwarzMG
                                                  DistributedVector &dst,
                                                  const DistributedVector &src) const
   {
+    const DefaultArithmetic arithmetic;
     Cycle<double> &cycle = owner.levels.cycle(to_level == 0 ? owner.top + 1 : to_level);
     owner.levels.read(to_level - 1, src, 1, cycle.u(to_level - 1));
     cycle.u(to_level).set_zero();
@@ -275,6 +280,7 @@ namespace SchwarzMG
                                                        DistributedVector &dst,
                                                        const DistributedVector &src) const
   {
+    const DefaultArithmetic arithmetic;
     Cycle<double> &cycle = owner.levels.cycle(from_level == 0 ? owner.top + 1 : from_level);
     owner.levels.read(from_level, src, 1, cycle.f(from_level));
     cycle.transfer(from_level).restrict(cycle.f(from_level - 1), cycle.f(from_level));
@@ -319,8 +325,9 @@ namespace SchwarzMG
 
   template <int dim>
   MultigridParts<dim>::MultigridParts(const Solver<dim> &solver)
-    : implementation(std::make_unique<Implementation>(*solver.implementation))
   {
+    const DefaultArithmetic arithmetic;
+    implementation = std::make_unique<Implementation>(*solver.implementation);
   }
 
   template <int dim>

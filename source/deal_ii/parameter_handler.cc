@@ -126,8 +126,7 @@ namespace SchwarzMG
              const auto &all = parameters.all();
              if (std::any_of(all.begin(), all.end(),
                              [](const Parameter &parameter) {
-                               return section_of(parameter.path) == "Mesh" &&
-                                      !parameter.origin.place.empty();
+                               return section_of(parameter.path) == "Mesh" && parameter.is_given();
                              }))
                note_refusal(parameter_error,
                             [&]
@@ -161,6 +160,9 @@ namespace SchwarzMG
       if (!boundary.geometry.patches.empty() || !boundary.geometry.solids.empty())
         throw InvalidInput("The section Boundary has solids or patches, which a Problem cannot "
                            "hold. Use boundary_conditions, or an ArraySolver.");
+      if (!MaterialInput::parse(parameters, constants, dim).empty())
+        throw InvalidInput("The section Problem has materials, whose formulas a Problem cannot "
+                           "hold. Set Problem::materials in the program.");
       for (int wall = 0; wall < 2 * dim; ++wall)
         if (!boundary.geometry.walls[wall].is_plain() &&
             variable_robin_coefficient[wall] == nullptr)

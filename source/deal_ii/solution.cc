@@ -1,5 +1,6 @@
 #include <schwarzmg/io/solution.h>
 
+#include "base/call_guard.h"
 #include "deal_ii/element.h"
 #include "deal_ii/function_sampler.h"
 #include "deal_ii/recognition.h"
@@ -18,6 +19,7 @@ namespace SchwarzMG
     std::vector<internal::Probe> probe_at(const internal::NodalField &field,
                                           const std::vector<dealii::Point<dim>> &points)
     {
+      const internal::DefaultArithmetic arithmetic;
       std::vector<internal::Position> positions(points.size());
       for (std::size_t p = 0; p < points.size(); ++p)
         for (int d = 0; d < dim; ++d)
@@ -29,6 +31,7 @@ namespace SchwarzMG
   template <int dim>
   Solution<dim>::Solution(const dealii::DoFHandler<dim> &dof_handler, const InputVector u)
   {
+    const internal::DefaultArithmetic arithmetic;
     const auto communicator =
       std::make_shared<const internal::Communicator>(internal::communicator_of(dof_handler));
     if (communicator->max(u.size != dof_handler.n_locally_owned_dofs() ? 1 : 0) > 0)
@@ -58,6 +61,7 @@ namespace SchwarzMG
   template <int dim>
   Errors Solution<dim>::errors(const dealii::Function<dim> &exact, const bool up_to_constant) const
   {
+    const internal::DefaultArithmetic arithmetic;
     const auto norms = internal::compute_errors(
       *field, internal::make_sampler(&exact, "The exact solution"), {up_to_constant ? 1 : 0});
     return {norms.l2, norms.maximum};
@@ -85,18 +89,21 @@ namespace SchwarzMG
   template <int dim>
   double Solution<dim>::integral() const
   {
+    const internal::DefaultArithmetic arithmetic;
     return internal::integrate(*field).of_u;
   }
 
   template <int dim>
   double Solution<dim>::volume() const
   {
+    const internal::DefaultArithmetic arithmetic;
     return internal::integrate(*field).volume;
   }
 
   template <int dim>
   void Solution<dim>::write_vtu(const std::filesystem::path &directory) const
   {
+    const internal::DefaultArithmetic arithmetic;
     internal::StagedFiles files(directory, field->communicator);
     internal::stage_vtu(*field, nullptr, {}, files);
     files.commit();
@@ -105,6 +112,7 @@ namespace SchwarzMG
   template <int dim>
   void Solution<dim>::write_hdf5(const std::filesystem::path &directory) const
   {
+    const internal::DefaultArithmetic arithmetic;
     internal::StagedFiles files(directory, field->communicator);
     internal::stage_hdf5(*field, files);
     files.commit();

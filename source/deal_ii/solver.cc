@@ -28,6 +28,7 @@ namespace SchwarzMG
   Solver<dim>::Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem<dim> &problem,
                       const Settings &settings)
   {
+    const DefaultArithmetic arithmetic;
     problem.check();
     settings.check();
     if (dof_handler.get_fe_collection().size() == 0)
@@ -48,6 +49,7 @@ namespace SchwarzMG
   Solver<dim>::Solver(const Box<dim> &box, const Element &element, MPI_Comm communicator,
                       const Problem<dim> &problem, const Settings &settings)
   {
+    const DefaultArithmetic arithmetic;
     box.check();
     problem.check();
     settings.check();
@@ -128,6 +130,7 @@ namespace SchwarzMG
                                              const WallData<dim> &wall_data,
                                              const BoundaryData<dim> &boundary_data) const
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     Loads loads{make_sampler(&source, "The source"), {}, {}};
     loads.boundary = boundary_samplers<dim>(implementation->core.mesh().boundary,
                                             implementation->ids, wall_data, boundary_data);
@@ -150,6 +153,7 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::interpolate(const OutputVector u, const dealii::Function<dim> &function) const
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     implementation->core.interpolate(implementation->writer(u),
                                      make_sampler(&function, "The function"));
   }
@@ -158,6 +162,7 @@ namespace SchwarzMG
   void Solver<dim>::add_point_sources(const OutputVector b,
                                       const std::vector<PointSource<dim>> &sources) const
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     std::vector<PointLoad> loads;
     for (const PointSource<dim> &source : sources)
     {
@@ -171,6 +176,7 @@ namespace SchwarzMG
   template <int dim>
   Report Solver<dim>::solve(const OutputVector u, const InputVector b)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
     const Stopwatch stopwatch;
     const Writer result = self.writer(u);
@@ -193,12 +199,14 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::keep_solutions(const unsigned int count)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     implementation->core.keep_solutions(count);
   }
 
   template <int dim>
   void Solver<dim>::set_reaction(const double reaction)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     Problem<dim> problem;
     problem.reaction = reaction;
     problem.check();
@@ -208,6 +216,7 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::set_reaction(const dealii::Function<dim> &reaction)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     implementation->core.set_reaction(
       make_sampler(&reaction, "The reaction", Admissible::non_negative));
   }
@@ -217,6 +226,7 @@ namespace SchwarzMG
   Solver<dim>::set_diffusivity(const dealii::Function<dim> &diffusivity,
                                const std::array<const dealii::Function<dim> *, dim> &directional)
   {
+    const CallGuard call = implementation->core.enter(Access::changes);
     implementation->core.set_diffusivity(diffusivity_samplers<dim>(&diffusivity, directional));
   }
 
@@ -224,23 +234,29 @@ namespace SchwarzMG
   auto Solver<dim>::fluxes(const InputVector u, const WallData<dim> &wall_data,
                            const BoundaryData<dim> &boundary_data) const -> Fluxes
   {
+    const CallGuard call = implementation->core.enter(Access::reads);
     const Implementation &self = *implementation;
-    const BrickMesh &mesh = self.core.mesh();
-    Field<double> values(mesh.layout.size);
-    self.reader(u)(1, values);
-    const auto list =
-      boundary_fluxes(self.core.fine(), values,
-                      boundary_samplers<dim>(mesh.boundary, self.ids, wall_data, boundary_data));
+    return self.by_part(boundary_fluxes(
+      self.core.fine(), self.copy_of(u),
+      boundary_samplers<dim>(self.core.mesh().boundary, self.ids, wall_data, boundary_data)));
+  }
 
-    Fluxes result{};
-    auto next = list.begin();
-    for (int wall = 0; wall < 2 * dim; ++wall)
-      if (!mesh.grid.periodic[wall / 2])
-        result.walls[wall] = next++->second;
-    next = list.end() - length(self.ids);
-    for (const unsigned int id : self.ids)
-      result.by_id[id] = next++->second;
-    return result;
+  template <int dim>
+  auto Solver<dim>::fluxes(const InputVector u) const -> Fluxes
+  {
+    const CallGuard call = implementation->core.enter(Access::reads);
+    Implementation &self = *implementation;
+    const Field<double> values = self.copy_of(u);
+    return self.by_part(boundary_fluxes(self.core.fine(), values, self.core.data_of(values)));
+  }
+
+  template <int dim>
+  std::vector<double> Solver<dim>::material_volumes() const
+  {
+    std::vector<double> volumes;
+    for (const auto &named : implementation->core.materials().volumes())
+      volumes.push_back(named.second);
+    return volumes;
   }
 
   template <int dim>
@@ -264,6 +280,7 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::Operator::vmult(const OutputVector dst, const InputVector src) const
   {
+    const CallGuard call = owner->core.enter(Access::changes);
     const auto apply = kind == Kind::system ? &SolverCore::apply_system
                        : kind == Kind::mass ? &SolverCore::apply_mass
                                             : &SolverCore::apply_cycle;

@@ -85,6 +85,26 @@ namespace SchwarzMG
       };
     }
 
+    internal::Field<double> copy_of(const InputVector &vector) const
+    {
+      internal::Field<double> values(core.mesh().layout.size);
+      reader(vector)(1, values);
+      return values;
+    }
+
+    Fluxes by_part(const std::vector<std::pair<std::string, double>> &list) const
+    {
+      Fluxes result{};
+      auto next = list.begin();
+      for (int wall = 0; wall < 2 * dim; ++wall)
+        if (!core.mesh().grid.periodic[wall / 2])
+          result.walls[wall] = next++->second;
+      next = list.end() - internal::length(ids);
+      for (const unsigned int id : ids)
+        result.by_id[id] = next++->second;
+      return result;
+    }
+
     const std::unique_ptr<const internal::Communicator> communicator;
     std::unique_ptr<Mesh> mesh;
     const dealii::DoFHandler<dim> &dof_handler;

@@ -9,7 +9,7 @@ namespace SchwarzMG::internal
     : grid(std::move(its_grid)), element(element), walls(geometry.plain_walls()),
       penalty_factor(penalty_factor), partition(std::move(its_partition)),
       boundary(grid, partition, geometry),
-      warnings(staircase_warnings(grid, partition, geometry.solids)),
+      warnings(staircase_warnings(grid, partition, selections_of(geometry.solids))),
       nodes(ReferenceCell(element).rule.points), robin(boundary.sample_robin(nodes)),
       margins(margins), layout(partition, ReferenceCell(element).nodes_per_cell(grid.dim), margins)
   {

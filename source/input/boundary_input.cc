@@ -8,8 +8,6 @@ namespace SchwarzMG::internal
 
   namespace
   {
-    constexpr int most_solids_or_patches = 16;
-
     Names<WallType> type_names(const PartKind kind)
     {
       Names<WallType> names;
@@ -37,45 +35,6 @@ namespace SchwarzMG::internal
       parameters.declare(section + "/Value", "0", "A formula for its g.");
       parameters.declare(section + "/Robin coefficient", "1", "A formula for its alpha >= 0.");
     }
-
-    /// A condition on a solid or patch that is not there is a mistake, not something to pass over.
-    void refuse_if_used(const Parameters &parameters, const std::string &section,
-                        const std::string &lack)
-    {
-      for (const Parameter &parameter : parameters.all())
-        if (section_of(parameter.path) == section && parameter.value != parameter.default_value)
-          parameter.refuse(leaf_of(section) + " selects nothing, because it has no " + lack + ".");
-    }
-
-    /// 1 where a field of whole numbers has this label.
-    class LabelSelector final : public GridFunction
-    {
-    public:
-      LabelSelector(Sampler labels, const double label, std::string its_name)
-        : labels(std::move(labels)), label(label), its_name(std::move(its_name))
-      {
-      }
-
-      void evaluate(const Coordinates &points, double *values) const override
-      {
-        std::vector<double> found;
-        labels(points, found);
-        for (const double number : found)
-        {
-          if (number != std::round(number))
-            throw InvalidInput(text(labels.name(), " holds ", number,
-                                    ". Labels must be whole numbers, given as cell data."));
-          *values++ = number == label ? 1 : 0;
-        }
-      }
-
-      std::string name() const override { return its_name; }
-
-    private:
-      Sampler labels;
-      double label;
-      std::string its_name;
-    };
 
     /// The wall's own parameter if it is set, else the one for all walls.
     const Parameter &wall_parameter(const Parameters &parameters, const int wall,
@@ -105,19 +64,17 @@ namespace SchwarzMG::internal
       parameters.declare(section + "/Robin coefficient", "",
                          "If set, the Robin coefficient of this wall.");
     }
-    for (int number = 1; number <= most_solids_or_patches; ++number)
+    for (int number = 1; number <= most_numbered_sections; ++number)
     {
       const std::string section = text("Boundary/Solid ", number);
-      parameters.declare(section + "/Where", "",
-                         "The cells at whose centre this formula is not 0 are left out of the "
-                         "domain. Where two solids overlap, the higher number wins.");
-      parameters.declare(section + "/Label", "",
-                         "So are the cells that have this number in the Label file.");
+      CellInput::declare(
+        parameters, section,
+        "are left out of the domain. Where two solids overlap, the higher number wins.");
       declare_condition(
         parameters, section,
         "on the faces between these cells and open ones, with the normal out of the open cell");
     }
-    for (int number = 1; number <= most_solids_or_patches; ++number)
+    for (int number = 1; number <= most_numbered_sections; ++number)
     {
       const std::string section = text("Boundary/Patch ", number);
       parameters.declare_choice(section + "/Wall", "", wall_names(),
@@ -144,10 +101,9 @@ namespace SchwarzMG::internal
     for (int wall = 0; wall < 2 * dim; ++wall)
       wall_parameter(parameters, wall, "Type").parse_with([&] { geometry.check_wall(wall); });
 
-    label_file = open_field(parameters["Mesh/Label file"], dim);
-    for (int number = 1; number <= most_solids_or_patches; ++number)
+    for (int number = 1; number <= most_numbered_sections; ++number)
       parse_patch(parameters, constants, dim, number);
-    for (int number = 1; number <= most_solids_or_patches; ++number)
+    for (int number = 1; number <= most_numbered_sections; ++number)
       parse_solid(parameters, constants, dim, number);
   }
 
@@ -185,36 +141,19 @@ namespace SchwarzMG::internal
                                   const int dim, const int number)
   {
     const std::string name = text("Solid ", number);
-    const Parameter &where = parameters["Boundary/" + name + "/Where"];
-    const Parameter &label = parameters["Boundary/" + name + "/Label"];
-    if (where.value.empty() && label.value.empty())
-      return refuse_if_used(parameters, "Boundary/" + name, "Where and no Label");
-    SolidShape solid{parse_part(parameters, constants, dim, PartKind::solid, name), number, {}};
-    if (!where.value.empty())
-      solid.where.push_back(parse_function(where, constants, dim));
-    if (!label.value.empty())
-    {
-      const double value = label.number(constants);
-      if (value != std::round(value))
-        label.refuse("Use a whole number.");
-      if (!label_file)
-        label.refuse("There are no labels. Name a Label file in the section Mesh.");
-      labels.push_back({length(geometry.solids), value, &label});
-    }
-    geometry.solids.push_back(solid);
+    const auto cells = CellInput::parse(parameters, "Boundary/" + name, constants, dim);
+    if (!cells)
+      return;
+    solid_cells.push_back(*cells);
+    geometry.solids.push_back(
+      {parse_part(parameters, constants, dim, PartKind::solid, name), number, {}});
   }
 
-  Geometry BoundaryInput::geometry_on(FieldContext &context) const
+  Geometry BoundaryInput::geometry_with(const std::optional<Sampler> &labels) const
   {
     Geometry result = geometry;
-    if (!label_file)
-      return result;
-    const Sampler field = field_on_mesh(label_file, context, Admissible::finite);
-    for (const Label &label : labels)
-      result.solids[label.solid].where.emplace_back(
-        std::make_shared<LabelSelector>(field, label.value,
-                                        label.parameter->label() + " in the Label file"),
-        context.grid.dim, Admissible::finite);
+    for (Index s = 0; s < length(solid_cells); ++s)
+      result.solids[s].where = solid_cells[s].selectors(labels);
     return result;
   }
 } // namespace SchwarzMG::internal

@@ -4,6 +4,68 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /// A warning if the box does not seem to be the one that the file was made for.
+    std::optional<std::string> misfit(const FieldFile &field, const FieldContext &context)
+    {
+      constexpr double rounding = 0.01;
+      const Grid &grid = context.grid;
+      const ArrayFile &file = field.file().array();
+      Position own = {}, in_box = {}; // The size of a voxel.
+      bool is_distorted = false;
+      bool has_spacing = false; // Writers put ones for "not known".
+      for (int d = 0; d < grid.dim; ++d)
+      {
+        const std::vector<double> &x = field.axis(d).positions();
+        if (context.has_default_box && field.axis(d).kind() == FieldAxis::Kind::cells &&
+            x.back() - x.front() > (1 + rounding) * grid.extent(d))
+          return text("spans ", x.front(), " to ", x.back(), " in ", "xyz"[d],
+                      ", but only the part in the default box, from ", grid.edges[d].front(),
+                      " to ", grid.edges[d].back(),
+                      ", is used. Set the corners, or leave them out and use Cells = from file.");
+        own[d] = file.spacing(d).value_or(1);
+        in_box[d] = grid.extent(d) / static_cast<double>(file.shape()[d]);
+        has_spacing = has_spacing || own[d] != 1;
+        const double scale = context.has_default_box ? 1 : in_box[0] / own[0];
+        is_distorted = is_distorted || std::abs(in_box[d] / (scale * own[d]) - 1) > rounding;
+      }
+      if (!has_spacing || !is_distorted)
+        return std::nullopt;
+      return text("has voxels of the size ", point_text(own, grid.dim),
+                  ", but is stretched to fill "
+                  "the box, which makes them ",
+                  point_text(in_box, grid.dim),
+                  ". To keep their size, leave out the corners and use Cells = from file.");
+    }
+  } // namespace
+
+  std::vector<std::string> FieldContext::remarks() const
+  {
+    std::vector<std::string> result;
+    result.reserve(files.size());
+    for (const auto &[field, contrast] : files)
+      result.push_back(field->name().substr(field->name().find(": The ") + 2) + " holds " +
+                       field->description());
+    return result;
+  }
+
+  std::vector<std::string> FieldContext::check_files(const std::vector<SolidShape> &solids,
+                                                     const Communicator &communicator) const
+  {
+    std::vector<std::string> warnings;
+    for (const auto &[field, contrast] : files)
+    {
+      for (const std::string &warning : field->file().array().warnings())
+        warnings.push_back(field->name() + " " + warning);
+      if (const std::optional<std::string> warning = misfit(*field, *this))
+        warnings.push_back(field->name() + " " + *warning);
+      if (const auto warning = survey(*field, contrast, grid, element, solids, communicator))
+        warnings.push_back(*warning);
+    }
+    return warnings;
+  }
+
   Sampler parse_function(const Parameter &parameter, const Constants &constants, const int dim,
                          const Admissible admissible)
   {
@@ -29,13 +91,12 @@ namespace SchwarzMG::internal
   }
 
   Sampler field_on_mesh(const std::shared_ptr<const NamedArray> &file, FieldContext &context,
-                        const Admissible admissible, const BetweenNodes between)
+                        const Admissible admissible, const Contrast contrast,
+                        const BetweenNodes between)
   {
     const auto field =
       std::make_shared<const FieldFile>(file, context.grid, context.element, between);
-    field->check_entries(context.grid, context.communicator);
-    context.remarks.push_back(file->name.substr(file->name.find(": The ") + 2) + " holds " +
-                              field->description());
+    context.files.emplace_back(field, contrast);
     return {field, context.grid.dim, admissible};
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "input/parameters.h"
-#include "io/read/field_file.h"
+#include "input/syntax/parameters.h"
+#include "io/read/field_survey.h"
 
 namespace SchwarzMG::internal
 {
@@ -10,8 +10,15 @@ namespace SchwarzMG::internal
   {
     const Grid &grid;
     const Element &element;
-    const Communicator &communicator;
-    std::vector<std::string> remarks = {};
+    bool has_default_box; ///< Whether nobody has chosen it.
+    std::vector<std::pair<std::shared_ptr<const FieldFile>, Contrast>> files = {};
+
+    /// How each file was understood.
+    std::vector<std::string> remarks() const;
+
+    /// Surveys each file, and returns all warnings about them. Collective.
+    std::vector<std::string> check_files(const std::vector<SolidShape> &solids,
+                                         const Communicator &communicator) const;
   };
 
   /// A formula of x, y and z as a function. A constant formula is known as a constant.
@@ -23,7 +30,8 @@ namespace SchwarzMG::internal
 
   /// The field in a file as a function on one mesh. It does not communicate.
   Sampler field_on_mesh(const std::shared_ptr<const NamedArray> &file, FieldContext &context,
-                        Admissible admissible, BetweenNodes between = BetweenNodes::multilinear);
+                        Admissible admissible, Contrast contrast,
+                        BetweenNodes between = BetweenNodes::multilinear);
 
   /// A function that is given by the parameter `path` as a formula, or by "`path` file".
   class FieldInput
@@ -38,14 +46,15 @@ namespace SchwarzMG::internal
                int dim, Admissible admissible);
 
     bool is_set() const { return formula || file; }
-    bool is_file() const { return file != nullptr; }
 
     /// The value, if it is a constant formula.
     std::optional<double> constant() const { return formula ? formula->constant() : std::nullopt; }
 
     Sampler on_mesh(FieldContext &context) const
     {
-      return file ? field_on_mesh(file, context, admissible) : formula.value();
+      const Contrast contrast =
+        admissible == Admissible::positive ? Contrast::over_larger : Contrast::over_largest;
+      return file ? field_on_mesh(file, context, admissible, contrast) : formula.value();
     }
 
   private:

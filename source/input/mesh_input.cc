@@ -1,7 +1,7 @@
 #include "input/mesh_input.h"
 
 #include "base/text.h"
-#include "input/field_input.h"
+#include "input/voxel_box.h"
 
 #include <cmath>
 
@@ -14,18 +14,6 @@ namespace SchwarzMG::internal
                                                          {TriangulationUse::none, "none"}};
 
     constexpr double most_cells_for_p4est = 10000;
-
-    /// The first of the files that can give the cells.
-    const Parameter &voxel_file(const Parameters &parameters)
-    {
-      for (const char *path :
-           {"Mesh/Label file", "Problem/Diffusivity file", "Problem/X diffusivity file",
-            "Problem/Y diffusivity file", "Problem/Z diffusivity file"})
-        if (!parameters[path].value.empty())
-          return parameters[path];
-      parameters["Mesh/Cells"].refuse(
-        "There is no file to take them from. Name a Label file or a Diffusivity file.");
-    }
 
     /// One entry per direction, from one entry for all or from a list. 2D ignores a third entry.
     template <typename T>
@@ -61,9 +49,14 @@ namespace SchwarzMG::internal
     parameters.declare("Mesh/Lower corner", "0, 0, 0",
                        "The lower corner of the box. In 2D a third number is ignored.");
     parameters.declare("Mesh/Upper corner", "1, 1, 1", "The upper corner of the box.");
-    parameters.declare("Mesh/Cells", "8",
-                       "The number of cells: one number, one per direction, or \"from file\" for "
-                       "one cell per voxel of the label or diffusivity file.");
+    parameters.declare(
+      "Mesh/Cells", "8",
+      "The number of cells: one number, one per direction, or \"from file\" for "
+      "one cell per voxel of the label or diffusivity file. Its coordinates or its "
+      "spacing then give the corners that are not set.");
+    parameters.declare(
+      "Mesh/Voxel size", "",
+      "One number, or one per direction. With Cells = from file it sets the upper corner.");
     for (int d = 0; d < 3; ++d)
       parameters.declare(text("Mesh/", axis_letter(d), " grading"), "s",
                          "A rising formula of s that maps [0, 1] onto [0, 1]. Equal steps in s "
@@ -74,7 +67,7 @@ namespace SchwarzMG::internal
                          "count and the grading there.");
     parameters
       .declare("Mesh/Label file", "",
-               "Whole numbers as cell data, by which a solid can select its cells.")
+               "Whole numbers as cell data, by which a solid or a material can select its cells.")
       .is_input_file = true;
     parameters.declare_choice(
       "Mesh/Triangulation", "auto", triangulation_names,
@@ -99,6 +92,19 @@ namespace SchwarzMG::internal
         ? std::vector(dim, 1U)
         : per_direction(cells, cells.integers(constants, 1, std::numeric_limits<int>::max()), dim);
 
+    const Parameter &voxel_size = parameters["Mesh/Voxel size"];
+    std::vector<double> sizes;
+    if (!voxel_size.value.empty())
+    {
+      sizes = per_direction(voxel_size, voxel_size.numbers(voxel_size.value, constants), dim);
+      if (*std::min_element(sizes.begin(), sizes.end()) <= 0)
+        voxel_size.refuse("It must be positive.");
+      if (!from_file)
+        voxel_size.refuse("It needs Cells = from file. Else set the Upper corner.");
+    }
+    const auto voxels = from_file ? open_voxel_file(parameters, dim) : nullptr;
+
+    is_default = !upper_corner.is_changed() && !lower_corner.is_changed();
     for (int d = 0; d < dim; ++d)
     {
       const Parameter &edges = parameters[text("Mesh/", axis_letter(d), " edges")];
@@ -108,24 +114,30 @@ namespace SchwarzMG::internal
         const std::vector<double> list = edges.numbers(edges.value, constants);
         check_edges(list, edges.label());
         axes.push_back({&edges, list, nullptr, static_cast<unsigned int>(list.size() - 1)});
+        is_default = false;
         continue;
       }
-      if (upper[d] <= lower[d])
+      std::array<double, 2> ends = {lower[d], upper[d]};
+      if (voxels)
+        ends = voxel_box_ends(parameters, voxels->array(), d, ends,
+                              sizes.empty() ? std::nullopt : std::optional(sizes[d]));
+      is_from_file = is_from_file || ends != std::array{lower[d], upper[d]};
+      if (!(ends[1] > ends[0]))
         upper_corner.refuse(text("It must lie above the Lower corner, but in ", axis_letter(d),
-                                 " it is ", upper[d], " and that is ", lower[d], "."));
+                                 " it is ", ends[1], " and that is ", ends[0], "."));
       axes.push_back({grading.value == grading.default_value ? &upper_corner : &grading,
-                      {lower[d], upper[d]},
+                      {ends[0], ends[1]},
                       parse_grading(grading, constants),
                       counts[d]});
     }
-    if (from_file)
-      take_voxels(parameters);
+    if (voxels)
+      take_voxels(parameters, voxels);
   }
 
-  void MeshInput::take_voxels(const Parameters &parameters)
+  void MeshInput::take_voxels(const Parameters &parameters,
+                              const std::shared_ptr<const NamedArray> &file)
   {
     const Grid box = grid(0);
-    const auto file = open_field(voxel_file(parameters), box.dim);
     const FieldFile field(file, box, {1});
     for (int d = 0; d < box.dim; ++d)
     {
@@ -135,18 +147,24 @@ namespace SchwarzMG::internal
       if (axis.source != &parameters["Mesh/Upper corner"])
         axis.source->refuse("With Cells = from file the voxels give the cells. Remove the grading, "
                             "or put the edges into the file.");
-      if (field.axis(d).kind() != FieldAxis::Kind::cells)
-        throw InvalidInput(text(file->name, " has point data in ", "xyz"[d],
-                                ", but Cells = from file needs cell data. Give the edges of the "
-                                "cells, their centres, or no coordinates."));
-      std::vector<double> edges = {axis.edges.front()};
-      for (const double edge : field.axis(d).positions())
-        if (edge > edges.back() && edge < axis.edges.back())
-          edges.push_back(edge);
-      edges.push_back(axis.edges.back());
+      const std::vector<double> edges = voxel_edges(field, box, d);
       axis = {&parameters["Mesh/Cells"], edges, nullptr,
               static_cast<unsigned int>(edges.size() - 1)};
     }
+  }
+
+  void MeshInput::record_corners(Parameters &parameters) const
+  {
+    if (!is_from_file)
+      return;
+    std::vector<std::string> lower, upper;
+    for (const Axis &axis : axes)
+    {
+      lower.push_back(number_text(axis.edges.front()));
+      upper.push_back(number_text(axis.edges.back()));
+    }
+    parameters.set("Mesh", "Lower corner", join(lower, ", "), {});
+    parameters.set("Mesh", "Upper corner", join(upper, ", "), {});
   }
 
   bool MeshInput::uses_triangulation(const unsigned int refinements) const

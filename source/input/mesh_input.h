@@ -1,10 +1,12 @@
 #pragma once
 
-#include "input/parameters.h"
+#include "input/syntax/parameters.h"
 #include "mesh/grid.h"
 
 namespace SchwarzMG::internal
 {
+  class NamedArray;
+
   /// Whether the program solves on a triangulation and a DoFHandler, or on the cell edges alone.
   enum class TriangulationUse
   {
@@ -32,6 +34,12 @@ namespace SchwarzMG::internal
     /// Whether direction `d` is known to have equal cells.
     bool is_uniform(int d) const;
 
+    /// Whether neither the parameters nor a file have chosen the box.
+    bool has_default_box() const { return is_default && !is_from_file; }
+
+    /// Sets the corners that were found from a file, so that a full listing gives the same box.
+    void record_corners(Parameters &parameters) const;
+
   private:
     struct Axis
     {
@@ -44,9 +52,10 @@ namespace SchwarzMG::internal
     static std::vector<double> edges_of(const Axis &axis, unsigned int refinements);
 
     /// Cuts the axes that have no edges of their own at the voxels of a file.
-    void take_voxels(const Parameters &parameters);
+    void take_voxels(const Parameters &parameters, const std::shared_ptr<const NamedArray> &file);
 
     std::vector<Axis> axes;
     TriangulationUse triangulation;
+    bool is_default = true, is_from_file = false; ///< Of the corners.
   };
 } // namespace SchwarzMG::internal

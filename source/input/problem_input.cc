@@ -67,7 +67,8 @@ namespace SchwarzMG::internal
                        "Names for use in any formula or number, such as k=2*pi, a=k/3.");
     FieldInput::declare(
       parameters, "Problem/Source", "0", "A formula for f.",
-      "A field for f in an HDF5, NetCDF-4 or .npy file, as path or path:dataset.");
+      "A field for f in an HDF5, NetCDF, .npy, .npz, TIFF or MetaImage file, as path or "
+      "path:dataset. TIFF slices may be a folder or a pattern.");
     parameters.declare(
       "Problem/Point sources", "",
       "Sources of strength q at single points, as x, y, z: q; x, y, z: q. They add to f.");
@@ -84,6 +85,7 @@ namespace SchwarzMG::internal
                         "A field for lambda, like the Source file.");
     parameters.declare("Problem/Exact solution", "",
                        "A formula for u. If it is given, errors are reported.");
+    MaterialInput::declare(parameters);
   }
 
   ProblemInput::ProblemInput(const Parameters &parameters, const Constants &constants,
@@ -92,6 +94,8 @@ namespace SchwarzMG::internal
       source(parameters, "Problem/Source", constants, dim, Admissible::finite),
       diffusivity(parameters, "Problem/Diffusivity", constants, dim, Admissible::positive),
       reaction(parameters, "Problem/Reaction", constants, dim, Admissible::non_negative),
+      materials(MaterialInput::parse(parameters, constants, dim)),
+      label_file(open_field(parameters["Mesh/Label file"], dim)),
       point_sources(parse_point_sources(parameters["Problem/Point sources"], constants, dim)),
       is_paper_model(parameters["Problem/Model"].choice(model_names) == Model::paper)
   {
@@ -104,7 +108,7 @@ namespace SchwarzMG::internal
     if (const Parameter &formula = parameters["Problem/Exact solution"]; !formula.value.empty())
       exact = parse_function(formula, constants, dim);
     if (is_paper_model && (source.constant() != 0. || !point_sources.empty() || exact ||
-                           !is_isotropic || !is_separable()))
+                           !is_isotropic || !materials.empty() || !is_separable()))
       parameters["Problem/Model"].refuse(
         "This model brings its own source and exact solution, for constant coefficients in a box. "
         "Remove those that are set, or use Model = formula.");
@@ -114,12 +118,18 @@ namespace SchwarzMG::internal
   {
     return std::any_of(directional.begin(), directional.end(),
                        [this](const FieldInput &own)
-                       { return !(own.is_set() ? own : diffusivity).constant(); });
+                       { return !(own.is_set() ? own : diffusivity).constant(); }) ||
+           std::any_of(materials.begin(), materials.end(),
+                       [](const MaterialInput &material)
+                       { return material.diffusivity.has_value(); });
   }
 
   bool ProblemInput::is_separable() const
   {
-    return !nu_may_vary() && reaction.constant() && boundary.geometry.is_plain();
+    return !nu_may_vary() && reaction.constant() && boundary.geometry.is_plain() &&
+           std::none_of(materials.begin(), materials.end(),
+                        [](const MaterialInput &material)
+                        { return material.reaction.has_value(); });
   }
 
   PosedProblem ProblemInput::pose(FieldContext &context, const double penalty_factor) const
@@ -127,8 +137,11 @@ namespace SchwarzMG::internal
     for (const PointLoad &load : point_sources)
       parameters["Problem/Point sources"].parse_with([&]
                                                      { check_inside(context.grid, load.point); });
+    std::optional<Sampler> labels;
+    if (label_file)
+      labels = field_on_mesh(label_file, context, Admissible::finite, Contrast::any);
     PosedProblem problem{
-      {context.grid, context.element, boundary.geometry_on(context), penalty_factor},
+      {context.grid, context.element, boundary.geometry_with(labels), penalty_factor},
       {{}, boundary.values, point_sources},
       exact};
 
@@ -138,6 +151,11 @@ namespace SchwarzMG::internal
     for (int d = 0; d < dim; ++d)
       if (directional[d].is_set())
         problem.description.diffusivity.directional[d] = directional[d].on_mesh(context);
+    for (const MaterialInput &material : materials)
+    {
+      problem.description.materials.push_back(material.describe(labels));
+      problem.loads.material_sources.push_back(material.source);
+    }
     if (is_paper_model)
       use_paper_model(problem);
     return problem;
@@ -151,7 +169,8 @@ namespace SchwarzMG::internal
     problem.exact = term(1, {}, 0);
     problem.loads.source = term(*reaction.constant(), {}, -nu);
     for (int wall = 0; wall < 2 * dim; ++wall)
-      if (Sampler &value = problem.loads.boundary[wall]; value.constant() == 0.)
+      if (Sampler &value = problem.loads.boundary[wall];
+          value.constant() == 0. && boundary.geometry.walls[wall].type != WallType::periodic)
       {
         std::array<double, 3> flux = {};
         flux[wall / 2] = wall % 2 == 0 ? -nu : nu;

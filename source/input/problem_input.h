@@ -2,6 +2,7 @@
 
 #include "discretization/operator/right_hand_side.h"
 #include "input/boundary_input.h"
+#include "input/material_input.h"
 
 namespace SchwarzMG::internal
 {
@@ -13,7 +14,7 @@ namespace SchwarzMG::internal
     std::optional<Sampler> exact;
   };
 
-  /// The sections Problem and Boundary.
+  /// The sections Problem and Boundary. It reads Mesh/Label file too.
   class ProblemInput
   {
   public:
@@ -30,8 +31,6 @@ namespace SchwarzMG::internal
     /// Whether the operator is known to be a Kronecker sum.
     bool is_separable() const;
 
-    bool has_source_file() const { return source.is_file(); }
-
     /// Checks the files and the point sources against the mesh. It does not communicate.
     PosedProblem pose(FieldContext &context, double penalty_factor) const;
 
@@ -42,6 +41,8 @@ namespace SchwarzMG::internal
     int dim;
     FieldInput source, diffusivity, reaction;
     std::vector<FieldInput> directional; ///< [dim]
+    std::vector<MaterialInput> materials;
+    std::shared_ptr<const NamedArray> label_file;
     std::vector<PointLoad> point_sources;
     std::optional<Sampler> exact;
     bool is_paper_model;

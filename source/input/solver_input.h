@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/parameters.h"
+#include "input/syntax/parameters.h"
 
 #include <schwarzmg/solvers/report.h>
 

@@ -3,6 +3,7 @@
 #include <hdf5.h>
 
 #include <array>
+#include <mutex>
 
 namespace SchwarzMG::internal
 {
@@ -10,6 +11,29 @@ namespace SchwarzMG::internal
   constexpr int hdf5_format_version = 1;
 
   constexpr std::array<const char *, 3> hdf5_axis_names = {"x", "y", "z"};
+
+  /**
+   * All use of HDF5 happens while one of these lives. Threads take turns, since a parallel HDF5 is
+   * not safe for them. It keeps HDF5 from printing its errors, and restores the caller's handler.
+   */
+  class Hdf5Turn
+  {
+  public:
+    Hdf5Turn()
+    {
+      H5Eget_auto2(H5E_DEFAULT, &handler, &data);
+      H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    }
+    Hdf5Turn(const Hdf5Turn &) = delete;
+    Hdf5Turn &operator=(const Hdf5Turn &) = delete;
+    ~Hdf5Turn() { H5Eset_auto2(H5E_DEFAULT, handler, data); }
+
+  private:
+    static inline std::recursive_mutex mutex;
+    const std::lock_guard<std::recursive_mutex> lock{mutex};
+    H5E_auto2_t handler = nullptr;
+    void *data = nullptr;
+  };
 
   /// Owns an HDF5 identifier. deal.II's wrappers check errors in debug mode only.
   class Hdf5Handle
@@ -20,7 +44,7 @@ namespace SchwarzMG::internal
     Hdf5Handle &operator=(const Hdf5Handle &) = delete;
     ~Hdf5Handle()
     {
-      if (is_valid())
+      if (const Hdf5Turn turn; is_valid())
         H5Idec_ref(id);
     }
 
@@ -41,21 +65,4 @@ namespace SchwarzMG::internal
     return access;
   }
 
-  /// Keeps HDF5 from printing its error stack, and restores the caller's handler.
-  class QuietHdf5
-  {
-  public:
-    QuietHdf5()
-    {
-      H5Eget_auto2(H5E_DEFAULT, &handler, &data);
-      H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-    }
-    QuietHdf5(const QuietHdf5 &) = delete;
-    QuietHdf5 &operator=(const QuietHdf5 &) = delete;
-    ~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, handler, data); }
-
-  private:
-    H5E_auto2_t handler = nullptr;
-    void *data = nullptr;
-  };
 } // namespace SchwarzMG::internal

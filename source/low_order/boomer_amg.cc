@@ -1,3 +1,4 @@
+#include "low_order/amg_turn.h"
 #include "low_order/sparse_solver.h"
 
 #include <HYPRE.h>
@@ -27,9 +28,11 @@ namespace SchwarzMG::internal
     class BoomerAmg final : public SparseSolver
     {
     public:
-      BoomerAmg(const SparseRows &rows, MPI_Comm communicator)
-        : indices(rows.rows.begin(), rows.rows.end())
+      BoomerAmg(const SparseRows &rows, const Communicator &ranks)
+        : ranks(ranks), indices(rows.rows.begin(), rows.rows.end())
       {
+        const auto turn = take_amg_turn(ranks);
+        MPI_Comm communicator = ranks.handle();
         HYPRE_Init();
         const auto first = static_cast<HYPRE_BigInt>(rows.own.begin);
         const auto last = static_cast<HYPRE_BigInt>(rows.own.end - 1);
@@ -61,6 +64,7 @@ namespace SchwarzMG::internal
         // hypre may free a communicator, which after MPI_Finalize would abort the program.
         if (!Communicator::mpi_is_running())
           return;
+        const auto turn = take_amg_turn();
         HYPRE_BoomerAMGDestroy(amg);
         HYPRE_IJVectorDestroy(solution);
         HYPRE_IJVectorDestroy(load);
@@ -69,6 +73,7 @@ namespace SchwarzMG::internal
 
       void apply(double *values) override
       {
+        const auto turn = take_amg_turn(ranks);
         const auto size = static_cast<HYPRE_Int>(indices.size());
         HYPRE_IJVectorSetValues(load, size, indices.data(), values);
         HYPRE_ParVectorSetConstantValues(object_of(solution), 0);
@@ -112,6 +117,7 @@ namespace SchwarzMG::internal
         return static_cast<HYPRE_ParVector>(object);
       }
 
+      const Communicator &ranks;
       const std::vector<HYPRE_BigInt> indices;
       HYPRE_IJMatrix matrix = nullptr;
       HYPRE_IJVector load = nullptr, solution = nullptr;
@@ -122,6 +128,6 @@ namespace SchwarzMG::internal
   std::unique_ptr<SparseSolver> make_boomer_amg(const SparseRows &rows,
                                                 const Communicator &communicator)
   {
-    return std::make_unique<BoomerAmg>(rows, communicator.handle());
+    return std::make_unique<BoomerAmg>(rows, communicator);
   }
 } // namespace SchwarzMG::internal

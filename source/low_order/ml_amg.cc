@@ -1,3 +1,4 @@
+#include "low_order/amg_turn.h"
 #include "low_order/sparse_solver.h"
 
 #include <Epetra_CrsMatrix.h>
@@ -82,8 +83,9 @@ namespace SchwarzMG::internal
     class MlAmg final : public SparseSolver
     {
     public:
-      MlAmg(const SparseRows &rows, const Communicator &communicator)
+      MlAmg(const SparseRows &rows, const Communicator &communicator) : ranks(communicator)
       {
+        const auto turn = take_amg_turn(ranks);
         const PrivateRandomState random;
         objects = std::make_unique<Objects>(rows, communicator.handle());
       }
@@ -93,10 +95,13 @@ namespace SchwarzMG::internal
         // Trilinos frees communicators, which after MPI_Finalize would abort the program.
         if (!Communicator::mpi_is_running())
           static_cast<void>(objects.release()); // NOLINT(bugprone-unused-return-value)
+        const auto turn = take_amg_turn();
+        objects.reset();
       }
 
       void apply(double *values) override
       {
+        const auto turn = take_amg_turn(ranks);
         const PrivateRandomState random;
         Epetra_Vector view(View, objects->shared, values);
         objects->right_hand_side.PutScalar(0);
@@ -106,6 +111,7 @@ namespace SchwarzMG::internal
       }
 
     private:
+      const Communicator &ranks;
       std::unique_ptr<Objects> objects;
     };
   } // namespace

@@ -1,5 +1,6 @@
 #include "low_order/twin.h"
 
+#include "base/mpi_start.h"
 #include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
@@ -7,7 +8,7 @@ namespace SchwarzMG::internal
   std::unique_ptr<SparseSolver> make_best_solver(const SparseRows &rows,
                                                  const Communicator &communicator)
   {
-    if (!Communicator::mpi_is_running())
+    if (!mpi_is_available())
       return make_serial_solver(rows, communicator);
 #ifdef SCHWARZMG_WITH_HYPRE
     return make_boomer_amg(rows, communicator);

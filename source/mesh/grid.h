@@ -66,6 +66,10 @@ namespace SchwarzMG::internal
     double longest_edge() const;
     double aspect_ratio() const;
     double volume() const;
+    double volume(const Index3 &cell) const
+    {
+      return width(0, cell[0]) * width(1, cell[1]) * width(2, cell[2]);
+    }
     double extent(const int d) const { return edges[d].back() - edges[d].front(); }
 
     /// A grid whose cells have the shape that these have when each axis is measured in its unit.

@@ -50,7 +50,8 @@ namespace SchwarzMG::internal
 
     /// This rank's cells on an axis.
     Range cells(const int d) const { return is_idle() ? Range{} : cells_of_part(d, position[d]); }
-    Index3 n_own_cells() const { return {cells(0).size(), cells(1).size(), cells(2).size()}; }
+    IndexBox own_cells() const { return {cells(0), cells(1), cells(2)}; }
+    Index3 n_own_cells() const { return size_of(own_cells()); }
     Range cells_of_part(const int d, const Index part) const
     {
       return {cuts.cells[d][part], cuts.cells[d][part + 1]};

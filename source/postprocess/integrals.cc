@@ -22,29 +22,21 @@ namespace SchwarzMG::internal
                    });
     long double volume = 0;
     for (const Index3 &cell : u.open_cells())
-    {
-      const Index3 index = u.partition.on_whole_axes(cell);
-      volume += u.grid.width(0, index[0]) * u.grid.width(1, index[1]) * u.grid.width(2, index[2]);
-    }
+      volume += u.grid.volume(u.partition.on_whole_axes(cell));
     return {u.communicator.sum(static_cast<double>(integral)),
             u.communicator.sum(static_cast<double>(volume))};
   }
 
-  std::vector<std::pair<std::string, double>> boundary_fluxes(const FineOperator &fine,
-                                                              const Field<double> &u,
-                                                              const std::vector<Sampler> &data)
+  std::vector<std::pair<std::string, double>>
+  boundary_fluxes(const FineOperator &fine, const Field<double> &u, DataFluxes data)
   {
     const Space &space = fine.space();
     const ReferenceCell &reference = space.reference;
     const Boundary &boundary = fine.mesh.boundary;
-    std::vector<double> sums(boundary.parts.size());
-    const auto add_sheet = [&](const Index s)
+    data.resize(boundary.parts.size());
+    for (Index s = 0; s < length(boundary.sheets()); ++s)
     {
       const Sheet &sheet = boundary.sheets()[s];
-      const std::vector<double> g = boundary.sample(
-        sheet, sheet.part < length(data) ? data[sheet.part] : Sampler(), reference.rule.points);
-      const double unit =
-        boundary.part_of(sheet).type == WallType::dirichlet ? 1. : fine.units().flux(sheet.d);
       const Index stride = space.layout.stride(sheet.d);
       for_each_boundary_node(
         space, fine.matrix().coefficients, s,
@@ -59,17 +51,11 @@ namespace SchwarzMG::internal
             value += reference.value(sheet.side, i) * (u[node.line + i * stride] - level);
             slope += reference.slope(sheet.side, i) * (u[node.line + i * stride] - level);
           }
-          sums[sheet.part] += node.area * (node.terms.value_load * g[node.number] / unit -
-                                           node.stiffness * (level + value) +
-                                           node.terms.matrix.nu * slope / (2 * node.half_width));
+          data[sheet.part] += node.area * (node.terms.matrix.nu * slope / (2 * node.half_width) -
+                                           node.stiffness * (level + value));
         });
-    };
-    space.communicator().collectively(
-      [&]
-      {
-        for (Index s = 0; s < length(boundary.sheets()); ++s)
-          add_sheet(s);
-      });
+    }
+    std::vector<double> sums(data.begin(), data.end());
     space.communicator().sum(sums.data(), length(sums));
 
     std::vector<std::pair<std::string, double>> fluxes;
@@ -78,5 +64,12 @@ namespace SchwarzMG::internal
           boundary.parts[p].kind != PartKind::absent)
         fluxes.emplace_back(boundary.parts[p].name, sums[p] * fine.units().matrix());
     return fluxes;
+  }
+
+  std::vector<std::pair<std::string, double>> boundary_fluxes(const FineOperator &fine,
+                                                              const Field<double> &u,
+                                                              const std::vector<Sampler> &data)
+  {
+    return boundary_fluxes(fine, u, data_fluxes(fine.space(), fine.matrix().coefficients, data));
   }
 } // namespace SchwarzMG::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/operator/right_hand_side.h"
 #include "postprocess/nodal_field.h"
 #include "solvers/problem/fine_operator.h"
 
@@ -22,4 +23,8 @@ namespace SchwarzMG::internal
   std::vector<std::pair<std::string, double>> boundary_fluxes(const FineOperator &fine,
                                                               const Field<double> &u,
                                                               const std::vector<Sampler> &data);
+
+  /// The same from what the data add.
+  std::vector<std::pair<std::string, double>>
+  boundary_fluxes(const FineOperator &fine, const Field<double> &u, DataFluxes data);
 } // namespace SchwarzMG::internal

@@ -1,26 +1,87 @@
 #include "solvers/solver_core.h"
 
+#include "base/mpi_start.h"
 #include "base/text.h"
+#include "discretization/boundary/idle_input.h"
 #include "discretization/sampling/cell_points.h"
+#include "discretization/sampling/nodal_values.h"
 #include "kernels/simd/vector_operations.h"
+#include "solvers/planning/idle_settings.h"
 #include "solvers/planning/memory_model.h"
 #include "solvers/planning/partitioning.h"
 
 #include <schwarzmg/base/exceptions.h>
 
+#include <utility>
+
 namespace SchwarzMG::internal
 {
+  std::vector<std::string> set_up_warnings(const BrickMesh &mesh, const Medium &medium,
+                                           const Settings &settings, const Plan &plan)
+  {
+    std::vector<std::string> warnings = mesh.warnings;
+    for (const std::vector<std::string> &more :
+         {medium.map().warnings(), idle_condition_warnings(mesh.boundary),
+          idle_setting_warnings(settings, plan)})
+      warnings.insert(warnings.end(), more.begin(), more.end());
+    return warnings;
+  }
+
   SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
                          Settings its_settings)
     : settings(std::move(its_settings)), its_mesh(make_mesh(description, communicator, settings)),
-      its_operator(new FineOperator{its_mesh, sample_diffusivity(its_mesh, description.diffusivity),
-                                    sample_reaction(its_mesh, description.reaction)}),
-      x(*its_operator)
+      medium(its_mesh, description.diffusivity, description.reaction, description.materials),
+      its_operator(new FineOperator{its_mesh, sample_diffusivity(its_mesh, medium.diffusivity()),
+                                    sample_reaction(its_mesh, medium.reaction())}),
+      x(*its_operator), memory(its_mesh)
   {
     if (const auto obstacle =
           settings.method == Method::low_order_cg ? twin_obstacle(fine().space()) : std::nullopt)
       throw ResourceError(*obstacle + " Use Method = auto, fewer cells or more machines.");
-    chosen = method.emplace(*its_operator, settings).describe();
+    warn(set_up_warnings(its_mesh, medium, settings, method().plan()));
+  }
+
+  CurrentMethod &SolverCore::method()
+  {
+    if (!its_method || (method_had_mpi && !mpi_is_available()))
+    {
+      method_had_mpi = mpi_is_available();
+      chosen = its_method.emplace(*its_operator, settings).describe();
+    }
+    return *its_method;
+  }
+
+  template <typename Task>
+  auto SolverCore::with_method(const Task &task)
+  {
+    try
+    {
+      return task(method());
+    }
+    catch (const ResourceError &)
+    {
+      its_method.reset();
+      throw;
+    }
+    catch (const std::bad_alloc &)
+    {
+      its_method.reset();
+      throw;
+    }
+  }
+
+  void SolverCore::warn(const std::vector<std::string> &more)
+  {
+    constexpr std::size_t most_pending = 100; // A caller may assemble for ever, and never solve.
+    for (const std::string &warning : more)
+      if (warnings.size() < most_pending &&
+          std::count(warnings.begin(), warnings.end(), warning) == 0)
+        warnings.push_back(warning);
+  }
+
+  std::vector<std::string> SolverCore::take_warnings()
+  {
+    return std::exchange(warnings, {});
   }
 
   Reader SolverCore::masked(const Reader &reader) const
@@ -38,69 +99,172 @@ namespace SchwarzMG::internal
   {
     auto replacement =
       std::make_unique<FineOperator>(its_mesh, std::move(diffusivity), std::move(reaction));
-    const Plan plan(replacement->traits(), settings); // It may refuse, and the old operator stays.
-    ++n_changes;
-    method.reset();
-    its_operator = std::move(replacement);
+    const Plan plan(replacement->traits(), settings); // It may refuse before anything is lost.
+
+    // Two methods at once would double the memory, so after a failure the old one is built anew.
+    its_method.reset();
+    std::swap(its_operator, replacement);
+    try
+    {
+      method();
+    }
+    catch (...)
+    {
+      its_operator = std::move(replacement);
+      throw;
+    }
     x.fine = its_operator.get();
-    chosen = method.emplace(*its_operator, settings).describe();
+    ++n_changes;
   }
 
   void SolverCore::set_diffusivity(const DiffusivitySamplers &diffusivity)
   {
-    set_coefficients(sample_diffusivity(its_mesh, diffusivity), fine().reaction());
+    Medium changed = medium.with_diffusivity(diffusivity);
+    set_coefficients(sample_diffusivity(its_mesh, changed.diffusivity()), fine().reaction());
+    medium = std::move(changed);
+    memory.forget();
   }
 
   void SolverCore::set_reaction(const Sampler &reaction)
   {
-    const SampledField sampled = sample_reaction(its_mesh, reaction);
+    Medium changed = medium.with_reaction(reaction);
+    const SampledField sampled = sample_reaction(its_mesh, changed.reaction());
+    const double old = fine().reaction().scale;
     if (sampled.values || fine().reaction().values)
-      return set_coefficients(fine().diffusivity, sampled);
-    ++n_changes;
-    its_operator->set_reaction(sampled.scale);
-    method->update_reaction();
-    chosen = method->describe();
+      set_coefficients(fine().diffusivity, sampled);
+    else
+      try
+      {
+        its_operator->set_reaction(sampled.scale);
+        method().update_reaction();
+        chosen = method().describe();
+        ++n_changes;
+      }
+      catch (...)
+      {
+        its_method.reset();
+        its_operator->set_reaction(old);
+        throw;
+      }
+    medium = std::move(changed);
   }
 
-  void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads)
+  void SolverCore::set_materials(const std::vector<MaterialDescription> &materials)
   {
-    warnings = internal::assemble_right_hand_side(fine().space(), fine().matrix().coefficients,
-                                                  loads, scrutiny, x.b);
-    if (scrutiny == Scrutiny::thorough)
-      warnings.insert(warnings.begin(), its_mesh.warnings.begin(), its_mesh.warnings.end());
+    DiffusivitySamplers nu = medium.rest_diffusivity();
+    Sampler lambda = medium.rest_reaction();
+    if (!medium.has_materials())
+    {
+      const auto recover = [this](Sampler &function, const SampledField &field)
+      {
+        if (!function.is_lasting())
+          function = field.values ? nodal_sampler(its_mesh, field.values, field.scale, function)
+                                  : function.with_value(field.scale);
+      };
+      for (int d = 0; d < its_mesh.grid.dim; ++d)
+        recover(nu.directional[d] ? *nu.directional[d] : nu.scalar, fine().diffusivity[d]);
+      recover(nu.scalar, {}); // If it is still the caller's, no direction has used it.
+      recover(lambda, fine().reaction());
+    }
+    Medium changed(its_mesh, nu, lambda, materials);
+    set_coefficients(sample_diffusivity(its_mesh, changed.diffusivity()),
+                     sample_reaction(its_mesh, changed.reaction()));
+    medium = std::move(changed);
+    memory.forget();
+    warn(medium.map().warnings());
+  }
+
+  void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &given)
+  {
+    Loads loads = given;
+    loads.source = materials().combine(given.source, given.material_sources);
+    const Assembly assembly = internal::assemble_right_hand_side(
+      fine().space(), fine().matrix().coefficients, loads, scrutiny, x.b);
+    imbalance = find_imbalance(fine(), loads, x.b, scrutiny);
     scrutiny = Scrutiny::suspects;
-    b(x.b, fine().units().matrix());
+    warn(assembly.warnings);
+    if (loads.has_boundary_data())
+      memory.start();
+    give_load(b, assembly.data);
+  }
+
+  void SolverCore::give_load(const Writer &b, const std::optional<DataFluxes> &data)
+  {
+    const double unit = fine().units().matrix();
+    if (data)
+      memory.note_load(memory.key_of(x.b, unit, 1 / unit), *data);
+    b(x.b, unit);
   }
 
   void SolverCore::add_point_sources(const Reader &old_b, const Writer &b,
                                      const std::vector<PointLoad> &sources)
   {
     old_b(1 / fine().units().matrix(), x.b);
+    const std::optional<DataFluxes> data = memory.of_load(memory.key_of(x.b));
     internal::add_point_sources(fine().space(), sources, x.b);
-    b(x.b, fine().units().matrix());
+    imbalance = find_imbalance(fine(), x.b);
+    give_load(b, data);
   }
 
   void SolverCore::interpolate(const Writer &u, const Sampler &function)
   {
+    Field<double> own; // Inside another call the work arrays are taken.
+    Field<double> &values = n_calls > 1 ? own : x.r;
     its_mesh.communicator().collectively(
       [&]
       {
+        if (values.size() == 0)
+          values = Field<double>(its_mesh.layout.size);
         CellPoints(its_mesh.grid, its_mesh.partition, its_mesh.nodes, Inset::data)
-          .sample(function, its_mesh.boundary, its_mesh.layout, x.r);
+          .sample(function, its_mesh.boundary, its_mesh.layout, values);
       });
-    u(x.r, 1);
+    u(values, 1);
   }
 
   Report SolverCore::solve(const Writer &u, const Reader &b, const Reader &guess)
   {
     const Stopwatch stopwatch;
-    Report report = history ? solve_from_history(u, masked(b), masked(guess))
-                            : internal::solve(x, *method, settings, u, masked(b), masked(guess));
-    report.warnings.insert(report.warnings.begin(), warnings.begin(), warnings.end());
-    warnings.clear();
-    chosen = method->describe();
+    std::optional<DataMemory::Key> load_key;
+    DataMemory::Key solution_key = 0;
+    const Reader load = [&, read = masked(b)](const double factor, Field<double> &field)
+    {
+      read(factor, field);
+      if (!load_key)
+        load_key = memory.key_of(field);
+    };
+    const Writer result = [&](const Field<double> &field, const double factor)
+    {
+      solution_key = memory.key_of(field, factor);
+      u(field, factor);
+    };
+    Report report = with_method(
+      [&](CurrentMethod &current)
+      {
+        return history ? solve_from_history(result, load, masked(guess))
+                       : internal::solve(x, current, settings, result, load, masked(guess));
+      });
+    if (const std::optional<DataFluxes> data = memory.of_load(load_key.value()))
+      memory.note_solution(solution_key, *data);
+
+    constexpr double same_shift = 1e-3; // Sums that all but cancel differ by more than round-off.
+    if (imbalance && std::abs(report.source_shift - imbalance->source_shift) <=
+                       same_shift * std::abs(imbalance->source_shift))
+      warn({imbalance->warning});
+    warn(report.warnings);
+    report.warnings = take_warnings();
+    chosen = method().describe();
     report.seconds = stopwatch.seconds();
     return report;
+  }
+
+  DataFluxes SolverCore::data_of(const Field<double> &u)
+  {
+    const std::optional<DataFluxes> data = memory.of_solution(memory.key_of(u));
+    if (!data)
+      warn({"The fluxes were found with 0 for all boundary data, because none were given, and u is "
+            "not as a recent solve with this diffusivity has left it. Pass the data that belong to "
+            "u."});
+    return data.value_or(DataFluxes());
   }
 
   void SolverCore::keep_solutions(const unsigned int count)
@@ -125,7 +289,7 @@ namespace SchwarzMG::internal
     };
     const Reader from_history = [predicted](const double factor, Field<double> &field)
     { assign_scaled(field, factor, *predicted); };
-    Report report = internal::solve(x, *method, settings, to_both, b,
+    Report report = internal::solve(x, method(), settings, to_both, b,
                                     predicted != nullptr ? from_history : guess);
     if (report.converged())
       history->accept(its_operator->matrix(), fine().floating(), x.r);
@@ -134,7 +298,7 @@ namespace SchwarzMG::internal
 
   void SolverCore::release_work_arrays()
   {
-    method.reset();
+    its_method.reset();
     x.u = {};
     x.b = {};
     x.r = {};
@@ -157,7 +321,7 @@ namespace SchwarzMG::internal
 
   void SolverCore::apply_cycle(const Writer &out, const Reader &in)
   {
-    Iteration &cycle = method->cycle();
+    Iteration &cycle = *with_method([](CurrentMethod &current) { return &current.cycle(); });
     const FloatingModes &floating = fine().floating();
     masked(in)(1 / fine().units().matrix(), x.b);
     // The twin is meant for balanced loads alone.

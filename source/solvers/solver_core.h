@@ -1,11 +1,18 @@
 #pragma once
 
-#include "discretization/operator/right_hand_side.h"
+#include "base/call_guard.h"
 #include "solvers/iteration/history.h"
+#include "solvers/problem/balance.h"
+#include "solvers/problem/data_memory.h"
+#include "solvers/problem/medium.h"
 #include "solvers/solve.h"
 
 namespace SchwarzMG::internal
 {
+  /// About all that is known before the loads are.
+  std::vector<std::string> set_up_warnings(const BrickMesh &mesh, const Medium &medium,
+                                           const Settings &settings, const Plan &plan);
+
   /**
    * The solver on bricks, which every front calls. It takes and gives values in the caller's units
    * through a Reader or a Writer. The mesh and the vectors last as long as it does,
@@ -17,9 +24,16 @@ namespace SchwarzMG::internal
     SolverCore(const ProblemDescription &description, const Communicator &communicator,
                Settings settings);
 
+    /// A front holds this during each call that computes.
+    [[nodiscard]] CallGuard enter(const Access access)
+    {
+      return {n_calls, access, its_mesh.communicator()};
+    }
+
     const BrickMesh &mesh() const { return its_mesh; }
     const FineOperator &fine() const { return *its_operator; }
-    const Plan &plan() const { return method->plan(); }
+    const MaterialMap &materials() const { return medium.map(); }
+    const Plan &plan() { return method().plan(); }
 
     /// It grows with each change of a coefficient.
     Index revision() const { return n_changes; }
@@ -28,8 +42,12 @@ namespace SchwarzMG::internal
 
     bool is_singular() const { return fine().floating().n_singular() > 0; }
 
-    /// The next report gets its warnings.
-    void assemble_right_hand_side(const Writer &b, const Loads &loads);
+    /// The next report gets the warnings of the set-up and of all calls since the last, unless they
+    /// are taken before.
+    void warn(const std::vector<std::string> &more);
+    std::vector<std::string> take_warnings();
+
+    void assemble_right_hand_side(const Writer &b, const Loads &given);
     void add_point_sources(const Reader &old_b, const Writer &b,
                            const std::vector<PointLoad> &sources);
     void interpolate(const Writer &u, const Sampler &function);
@@ -37,12 +55,16 @@ namespace SchwarzMG::internal
     /// `guess` is empty for zero.
     Report solve(const Writer &u, const Reader &b, const Reader &guess);
 
+    /// The boundary data of the solve that gave u. If that is not known they are 0, and it warns.
+    DataFluxes data_of(const Field<double> &u);
+
     /// From now on, the guess comes from this many earlier solutions if there are any.
     void keep_solutions(unsigned int count);
 
-    /// If one of these throws InvalidInput, nothing has changed.
+    /// The first two leave a material its own. If one of these throws, nothing has changed.
     void set_diffusivity(const DiffusivitySamplers &diffusivity);
     void set_reaction(const Sampler &reaction);
+    void set_materials(const std::vector<MaterialDescription> &materials);
 
     void apply_system(const Writer &out, const Reader &in);
     void apply_mass(const Writer &out, const Reader &in);
@@ -55,18 +77,34 @@ namespace SchwarzMG::internal
     /// The same reader, but with 0 in the solids whatever the caller has there.
     Reader masked(const Reader &reader) const;
 
+    /// It is built anew if a failure has taken it away, or if its AMG has lost MPI.
+    CurrentMethod &method();
+
+    /// Runs a task that may rebuild parts of the method, and drops the method if resources fail.
+    template <typename Task>
+    auto with_method(const Task &task);
+
     void set_coefficients(std::array<SampledField, 3> diffusivity, SampledField reaction);
+
+    /// Writes x.b to the caller, and remembers its data if they are known.
+    void give_load(const Writer &b, const std::optional<DataFluxes> &data);
+
     Report solve_from_history(const Writer &u, const Reader &b, const Reader &guess);
 
     const Settings settings;
     const BrickMesh its_mesh;
+    Medium medium; ///< Without materials its functions are gone, and the operator has their values.
     std::unique_ptr<FineOperator> its_operator;
     Iterate x;
-    std::optional<CurrentMethod> method;
+    std::optional<CurrentMethod> its_method;
+    bool method_had_mpi = false;
     std::unique_ptr<History> history;
+    DataMemory memory;
     Choices chosen;
     Index n_changes = 0;
+    int n_calls = 0;
     Scrutiny scrutiny = Scrutiny::thorough; ///< The first right-hand side gets the closest look.
     std::vector<std::string> warnings;
+    std::optional<Imbalance> imbalance; ///< Of the latest right-hand side.
   };
 } // namespace SchwarzMG::internal

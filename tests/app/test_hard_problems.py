@@ -117,3 +117,17 @@ def test_the_direct_method_takes_a_periodic_axis_of_any_length(app):
         "Boundary/X upper/Type": "periodic", "Problem/Exact solution": "cos(pi*x)*sin(pi*y)",
         "Problem/Source": "2*pi^2*cos(pi*x)*sin(pi*y)"})
     assert summary["l2_error"] < 1e-8 and summary["peak_memory_bytes"] < 2e9
+
+
+@pytest.mark.parametrize("nu, source, settings, ranks", [
+    ("x", "4*x", {}, 1), ("x", "4*x", {}, 3), ("x", "4*x", {"Dimension": 3, CELLS: 4}, 1),
+    ("x", "4*x", {DEGREE: 3}, 1), ("x^2", "6*x^2", {}, 1), ("x*y", "4*x*y", {}, 1),
+    ("x", "4*x", {"Solver/Relative tolerance": 1e-13}, 1), ("x", "4*x", {METHOD: "LOR-CG"}, 1)])
+def test_a_diffusivity_that_vanishes_on_a_wall(app, nu, source, settings, ranks):
+    """As the radius does in cylindrical and spherical coordinates."""
+    summary = app.solve(None, {
+        "Dimension": 2, "Problem/Diffusivity": nu, "Problem/Source": source,
+        "Boundary/Value": "1 - x^2", "Boundary/X lower/Type": "Neumann",
+        "Boundary/X lower/Value": 0,
+        "Problem/Exact solution": "1 - x^2", **settings}, ranks)
+    assert summary["max_error"] < 1e-7

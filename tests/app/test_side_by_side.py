@@ -10,7 +10,7 @@ from tools import program
 # Starts MPI, prints the session folder that a child would inherit, and waits.
 WAITING_SOLVER = """
 import subprocess, sys, schwarzmg
-schwarzmg.Solver([[0, 1], [0, 1]], 1)
+schwarzmg.Solver([[0, 1], [0, 1]], 1, method="LOR-CG")
 subprocess.run('echo "[$OMPI_MCA_orte_top_session_dir]"', shell=True)
 sys.stdin.read()
 """

@@ -8,7 +8,7 @@
 // operators or 1 for 7-point ones, and SKIP is 1 to leave out the relaxation on isotropic levels.
 
 #include "base/stopwatch.h"
-#include "input/formula.h"
+#include "input/syntax/formula.h"
 
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>

@@ -8,19 +8,12 @@ from pathlib import Path
 import matplotlib.image
 import numpy as np
 import pytest
+from processes import output_of
 
 import schwarzmg
 from tools.program import BUILD, CELLS, DEGREE, DIFFUSIVITY, ROOT
 
 EXAMPLES = ROOT / "doc/examples"
-
-
-def output_of(*command, ranks=1, cwd=None):
-    launcher = [os.environ.get("SCHWARZMG_MPIEXEC", "mpirun"), "-n", str(ranks)] * (ranks > 1)
-    result = subprocess.run([*launcher, *command], cwd=cwd, capture_output=True, text=True,
-                            timeout=600, env={**os.environ, "PYTHONPATH": str(BUILD / "python")})
-    assert (result.returncode, result.stderr) == (0, ""), result.stdout + result.stderr
-    return result.stdout
 
 
 def numbers_in(text):
@@ -48,6 +41,11 @@ def test_all_languages_agree_with_the_program(app):
 
 def test_fortran_reads_a_change_of_course():
     assert "aspect ratio of 100" in output_of(BUILD / "tests/fortran_changes")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_fortran_with_traps_components_and_materials(ranks):
+    assert "do not balance" in output_of(BUILD / "tests/fortran_guest", ranks=ranks)
 
 
 def test_rising_bubble(tmp_path):

@@ -82,7 +82,7 @@ def test_a_stored_solution_of_format_1_opens(app):
     ({"values": multilinear() * 1j}, ["real numbers"]),
     ({"values": multilinear() * np.nan}, ["NaN", "point"]),
     ({"x": multilinear()}, ['"x"', "meshgrid"]),
-    ({"y": Y[::-1]}, ['"y"', "rise"]),
+    ({"y": Y[[0, 2, 1, 3]]}, ['"y"', "neither rise nor fall"]),
     ({"y": Y * 0.9}, ["cover", '"y"', "0.9"]),
 ])
 def test_bad_fields_are_refused(app, change, words):

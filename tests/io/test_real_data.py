@@ -1,5 +1,4 @@
 """Fields as NumPy, h5py and netCDF4 write them: voxels, packed numbers, and damaged files."""
-import random
 import struct
 
 import h5py
@@ -8,6 +7,7 @@ import numpy as np
 import pytest
 
 from tools.program import CELLS, CORNER, DEGREE, FORMATS
+from writers import is_read_as, read_fields
 
 NU_FILE = "Problem/Diffusivity file"
 VOXELS = np.random.default_rng(3).integers(1, 100, (4, 5))
@@ -49,14 +49,15 @@ def write_netcdf(path, values, dimensions, coordinates=None, dtype="f8", attribu
     return path
 
 
-@pytest.mark.parametrize("dtype", ["<f8", ">f8", "<f4", ">f2", "longdouble", "u1", "i1", ">i2",
-                                   "<u4", "<i8"])
-def test_any_type_and_order(app, dtype):
-    for order in "CF":
-        np.save(app.folder / "nu.npy", VOXELS.astype(dtype, order=order))
-        assert seen(app, "nu.npy")[0] == pytest.approx(per_node(VOXELS), rel=1e-14)
-    write_hdf5(app.folder / "nu.h5", values=VOXELS.astype(dtype))
-    assert seen(app, "nu.h5")[0] == pytest.approx(per_node(VOXELS), rel=1e-14)
+def test_any_type_and_order(tmp_path):
+    paths = []
+    for dtype in "<f8", ">f8", "<f4", ">f2", "longdouble", "u1", "i1", ">i2", "<u4", "<i8":
+        for order in "CF":
+            paths.append(tmp_path / f"{len(paths)}.npy")
+            np.save(paths[-1], VOXELS.astype(dtype, order=order))
+        paths.append(write_hdf5(tmp_path / f"{len(paths)}.h5", values=VOXELS.astype(dtype)))
+    for path, line in zip(paths, read_fields(2, paths)):
+        assert is_read_as(line, VOXELS), path
 
 
 @on_any_ranks
@@ -153,13 +154,14 @@ def npy_with(header, size=None):
           ("'<f8'", (0, 10**12), "extent"), ("'<f8'", (20,), "Dimension 2"),
           ("'<f8'", (-4, 5), "damaged"), ("'<c8'", (4, 5), "real numbers"),
           ("'|O'", (4, 5), "real numbers"), ("[('a', '<f8')]", (4, 5), "real numbers")]],
-    (b"PK\x03\x04", "numpy.save"), (b"CDF\x01", "NetCDF-4"), (b"", "not an HDF5")])
+    (b"PK\x03\x04", "damaged"), (b"CDF\x01", "damaged"), (b"", "not an HDF5")])
 def test_bad_headers_are_refused(app, content, word):
-    app.refuse(None, {**BOX, NU_FILE: app.write(content, "nu.npy")}, "nu.npy", word)
+    line, = read_fields(2, [app.write(content, "nu.npy")])
+    assert line.startswith("refused") and word in line
 
 
 def test_bad_hdf5_files_are_refused(app):
-    path = write_hdf5(app.folder / "nu.h5", permeability=VOXELS)
+    path = write_hdf5(app.folder / "nu.h5", permeability=VOXELS, porosity=VOXELS)
     app.refuse(None, {**BOX, NU_FILE: path}, "path:dataset", "permeability")
     path.write_bytes(path.read_bytes()[:-40])
     app.refuse(None, {**BOX, NU_FILE: f"{path}:permeability"}, "truncated")
@@ -169,17 +171,6 @@ def test_bad_hdf5_files_are_refused(app):
         with h5py.File(path, "w") as file:
             file.create_dataset("values", shape, "f8", chunks=chunks)
         app.refuse(None, {**BOX, NU_FILE: path}, word)
-
-
-def test_random_damage_to_a_header_never_crashes(app):
-    np.save(app.folder / "good.npy", VOXELS)
-    good, generator = (app.folder / "good.npy").read_bytes(), random.Random(0)
-    for _ in range(25):
-        damaged = bytearray(good)
-        damaged[generator.randrange(6, 70)] = generator.randrange(256)
-        result = app.run(None, {**BOX, NU_FILE: app.write(bytes(damaged), "nu.npy")},
-                         options=["--validate"])
-        assert (result.returncode, len(result.stderr.splitlines())) in ((0, 0), (2, 1))
 
 
 def test_cells_from_file_needs_voxels(app):

@@ -2,6 +2,7 @@
 import os
 import re
 import shutil
+import site
 import subprocess
 import sys
 
@@ -70,6 +71,26 @@ def test_installation_works_after_a_move(tmp_path):
     call("cmake", "--install", BUILD, "--prefix", tmp_path / "first")
     use_installation((tmp_path / "first").rename(tmp_path / "prefix"), tmp_path)
     use_other_languages(tmp_path / "prefix", tmp_path)
+
+
+def use_from_fortran(folder, languages, getting, *options):
+    folder.mkdir()
+    (folder / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.25)
+project(user LANGUAGES {languages})
+{getting}
+find_package(MPI REQUIRED COMPONENTS Fortran)
+add_executable(time_loop {ROOT}/doc/examples/time_loop.f90)
+target_link_libraries(time_loop PRIVATE SchwarzMG::fortran MPI::MPI_Fortran)
+""")
+    assert "Value, integral, flux" in call(build(folder, *options) / "time_loop")
+
+
+def test_a_fortran_project_and_debians_python_find_usr_local(tmp_path):
+    call("env", f"DESTDIR={tmp_path}", "cmake", "--install", BUILD, "--prefix", "/usr/local")
+    package, = tmp_path.rglob("*-packages/schwarzmg")
+    assert f"/{package.parent.relative_to(tmp_path)}" in site.getsitepackages()
+    use_from_fortran(tmp_path / "user", "Fortran", FIND,
+                     f"-DCMAKE_PREFIX_PATH={tmp_path}/usr/local")
 
 
 def use_as_in_dealiis_tutorial(folder, build_type, getting, *options):
@@ -153,14 +174,10 @@ def test_public_headers_show_no_internal_header_and_no_simd():
 
 @pytest.mark.rebuild
 def test_fetch_content(tmp_path):
-    shutil.copy(ROOT / "doc/tutorial/step-1/step-1.cc", tmp_path)
-    (tmp_path / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.25)
-project(user LANGUAGES C CXX)
-{FETCH}
-add_executable(step-1 step-1.cc)
-target_link_libraries(step-1 PRIVATE SchwarzMG::SchwarzMG)
-""")
-    assert "L2 error" in call(build(tmp_path) / "step-1", cwd=tmp_path)
+    use_from_fortran(tmp_path / "user", "C CXX Fortran", f"""{FETCH}
+add_executable(step-1 {ROOT}/doc/tutorial/step-1/step-1.cc)
+target_link_libraries(step-1 PRIVATE SchwarzMG::SchwarzMG)""")
+    assert "L2 error" in call(tmp_path / "user/build/step-1", cwd=tmp_path)
 
 
 @pytest.mark.rebuild
@@ -182,8 +199,22 @@ def test_debian_package(tmp_path):
                                f"-DCMAKE_PREFIX_PATH={tmp_path / 'root/usr'}")
 
 
+def use_with_pip(package, folder, *variables):
+    call(sys.executable, "-m", "venv", "--system-site-packages", folder / "venv")
+    call("env", *variables, folder / "venv/bin/pip", "install", "--no-index", package, cwd=folder)
+    use_python(folder / "venv/bin/python", folder)
+
+
 @pytest.mark.rebuild
 def test_pip_install(tmp_path):
-    call(sys.executable, "-m", "venv", "--system-site-packages", tmp_path / "venv")
-    call(tmp_path / "venv/bin/pip", "install", "--no-index", f"git+file://{ROOT}", cwd=tmp_path)
-    use_python(tmp_path / "venv/bin/python", tmp_path)
+    use_with_pip(f"git+file://{ROOT}", tmp_path)
+
+
+@pytest.mark.rebuild
+def test_source_distribution(tmp_path):
+    call("git", "clone", ROOT, tmp_path / "clone")
+    call(sys.executable, "-m", "build", "--sdist", "--no-isolation", "--outdir", tmp_path, "clone",
+         cwd=tmp_path)
+    shutil.rmtree(tmp_path / "clone")
+    use_with_pip(*tmp_path.glob("*.tar.gz"), tmp_path,
+                 "SCHWARZMG_CMAKE_OPTIONS=-DSCHWARZMG_CPU=native")

@@ -175,6 +175,7 @@ namespace SchwarzMG::tests
     Random random(4235);
     WideProblem wide(random, 3);
     ArraySolver indefinite(wide.problem, wide.test_case.element, MPI_COMM_SELF);
+    indefinite.take_warnings(); // The problem draws an α for walls of any type.
     EXPECT_THROW(solve(indefinite, {1}), SolveFailed);
     ASSERT_EQ(indefinite.last_report().warnings.size(), 1U);
     EXPECT_NE(indefinite.last_report().warnings[0].find("Penalty factor"), std::string::npos);

@@ -20,8 +20,9 @@ namespace SchwarzMG
     wall_values,
     solid_values,
     patch_values,
-    points,  ///< Of point sources or probes.
-    function ///< One that is to be interpolated.
+    points,   ///< Of point sources or probes.
+    function, ///< One that is to be interpolated.
+    materials
   };
 
   /// A mesh, element, function or setting that cannot be used. Thrown on every rank at once.

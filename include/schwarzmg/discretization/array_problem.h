@@ -15,7 +15,8 @@ namespace SchwarzMG
    *
    * The shape of an array tells what it holds: one value per node or one per cell, of this rank's
    * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. The array is not
-   * copied, and is read only during the call that is given the field.
+   * copied, and is read only during the call that is given the field. For the condition on a solid,
+   * it has the values in the solid's own cells.
    */
   struct ScalarField
   {
@@ -30,9 +31,24 @@ namespace SchwarzMG
     {
     }
 
+    /// On several ranks the nodes of a brick may be as many as the cells of the box. An array of
+    /// that shape draws a warning, unless one of these says which it holds.
+    static ScalarField per_cell(const InputArray &array) { return {array, Holds::per_cell}; }
+    static ScalarField per_node(const InputArray &array) { return {array, Holds::per_node}; }
+
+    enum class Holds
+    {
+      by_shape,
+      per_cell,
+      per_node
+    };
+
     std::variant<double, OfPoint, OfGrid, InputArray> form;
+    Holds holds = Holds::by_shape;
 
   private:
+    ScalarField(const InputArray &array, const Holds holds) : form(array), holds(holds) {}
+
     template <typename Form>
     static auto convert(const Form &given)
     {
@@ -72,6 +88,14 @@ namespace SchwarzMG
     std::array<std::optional<ScalarField>, 3> directional = {};
   };
 
+  /// The cells at whose centre `where` is not 0, and what replaces the problem's ν and λ in them.
+  struct Material
+  {
+    ScalarField where;
+    std::optional<Diffusivity> diffusivity = std::nullopt;
+    std::optional<ScalarField> reaction = std::nullopt;
+  };
+
   /// The cells of one rank.
   struct Brick
   {
@@ -100,6 +124,9 @@ namespace SchwarzMG
 
     /// If set on all ranks, it dictates this rank's cells. The bricks must form a tensor product.
     std::optional<Brick> brick = std::nullopt;
+
+    /// "Material 1" and so on. Where two overlap, the later wins, and a solid wins over them.
+    std::vector<Material> materials = {};
   };
 
   /// f, and the g of each part of the boundary. Those that are left out are 0.
@@ -110,5 +137,8 @@ namespace SchwarzMG
     std::vector<ScalarField> solid_values = {};
     std::vector<ScalarField> patch_values = {};
     std::vector<PointSource<3>> point_sources = {}; ///< In 2D, z is ignored.
+
+    /// What replaces `source` in each material. One that is left out keeps `source`.
+    std::vector<std::optional<ScalarField>> material_sources = {};
   };
 } // namespace SchwarzMG

@@ -5,6 +5,7 @@
 #include <array>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace SchwarzMG
 {
@@ -71,6 +72,17 @@ namespace SchwarzMG
 
     /// Why the values in a ParameterHandler make no problem, if so. check() throws it.
     std::string parameter_error = {};
+
+    /// The cells at whose centre `where` is not 0, and what replaces ν and λ in them, if not null.
+    struct Material
+    {
+      const dealii::Function<dim, double> *where;
+      const dealii::Function<dim, double> *diffusivity = nullptr;
+      const dealii::Function<dim, double> *reaction = nullptr;
+    };
+
+    /// Where two overlap, the later wins. The Solver reads them in its constructor only.
+    std::vector<Material> materials = {};
 
     /// Throws InvalidInput if one of the conditions above does not hold.
     void check() const;

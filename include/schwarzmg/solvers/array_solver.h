@@ -26,7 +26,8 @@ namespace SchwarzMG
    *
    * All functions that take an array or a field are collective, and throw InvalidInput on all ranks
    * at once. If MPI has not been initialized it runs as one rank, without the AMG coarse solver. It
-   * prints nothing. It has work arrays, so one object serves one thread at a time.
+   * prints nothing. It has work arrays, so one object serves one thread at a time, and a function
+   * that it calls may only use its const members and interpolate().
    */
   class ArraySolver
   {
@@ -81,6 +82,15 @@ namespace SchwarzMG
     void set_diffusivity(const Diffusivity &diffusivity);
     void set_reaction(const ScalarField &reaction);
 
+    /// Replaces all materials. The two above change the rest of the box, and what a material lacks.
+    void set_materials(const std::vector<Material> &materials);
+
+    /// That of the open cells of each material, by name.
+    std::map<std::string, double> material_volumes() const;
+
+    /// The warnings that the next Report would have so far, which it then has not.
+    std::vector<std::string> take_warnings();
+
     /// A, which is symmetric; M, which is diagonal; and what Solver::preconditioner() applies.
     void apply_system(const OutputArray &result, const InputArray &u);
     void apply_mass(const OutputArray &result, const InputArray &u);
@@ -104,7 +114,11 @@ namespace SchwarzMG
     double volume() const;
 
     /// ∫ ν ∂n u with the outer normal, by name: "X lower", "Patch 1", "Solid 1" and so on.
-    std::map<std::string, double> fluxes(const InputArray &u, const ArrayLoads &loads = {}) const;
+    std::map<std::string, double> fluxes(const InputArray &u, const ArrayLoads &loads) const;
+
+    /// The same with the boundary data of the recent solve that gave u. For any other u they count
+    /// as 0, with a warning.
+    std::map<std::string, double> fluxes(const InputArray &u) const;
 
     /// Write solution.pvtu or solution.h5, whole or not at all. They throw ResourceError.
     void write_vtu(const InputArray &u, const std::filesystem::path &directory) const;

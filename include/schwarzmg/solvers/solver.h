@@ -196,8 +196,15 @@ namespace SchwarzMG
     };
 
     /// It needs the data with which the right-hand side was assembled.
-    Fluxes fluxes(InputVector u, const WallData<dim> &wall_data = {},
+    Fluxes fluxes(InputVector u, const WallData<dim> &wall_data,
                   const BoundaryData<dim> &boundary_data = {}) const;
+
+    /// The same with the data of the recent solve that gave u. For any other u they count as 0, and
+    /// the next Report has a warning.
+    Fluxes fluxes(InputVector u) const;
+
+    /// That of each of Problem::materials.
+    std::vector<double> material_volumes() const;
 
     /// A, which is symmetric.
     const Operator &system_matrix() const;

@@ -1,6 +1,7 @@
 #include "app/input/input.h"
 
 #include "base/text.h"
+#include "input/idle_parameters.h"
 #include "postprocess/probes.h"
 
 namespace SchwarzMG::app
@@ -130,24 +131,43 @@ namespace SchwarzMG::app
       [&] { internal::check_probes(on.grid, on.partition, on.boundary, probe_points); });
   }
 
+  std::vector<std::string> Input::warnings() const
+  {
+    std::vector<std::string> result = idle_parameter_warnings(parameters, dim);
+    const Parameter &degree = parameters["Discretization/Degree"];
+    if (degree.is_changed() && parameters["Study/Degrees"].is_changed())
+      result.push_back(degree.label() + " has no effect, because Study/Degrees takes its place.");
+
+    // To switch off the output of a file from the command line is no oversight.
+    const Parameter &shown = parameters["Output/Fields"];
+    const auto source_of = [](const Parameter &parameter)
+    { return parameter.origin.place.substr(0, parameter.origin.place.rfind(", line")); };
+    if (shown.is_changed() && !write_vtu && !write_hdf5 &&
+        source_of(shown) == source_of(parameters["Output/Formats"]))
+      result.push_back(shown.label() + " has no effect, because Formats is none.");
+    return result;
+  }
+
   PosedCase Input::pose(const Case &which, const Communicator &communicator) const
   {
+    Grid grid;
+    FieldContext context{grid, which.element, mesh.has_default_box()};
     std::optional<PosedCase> posed;
     communicator.collectively(
       [&]
       {
-        Grid grid = mesh.grid(which.refinements);
+        grid = mesh.grid(which.refinements);
         grid.periodic = problem.boundary.geometry.periodic_axes();
         for (const Position &point : probe_points)
           parameters["Output/Probe points"].parse_with([&] { check_inside(grid, point); });
 
-        FieldContext context{grid, which.element, communicator};
-        posed = {problem.pose(context, discretization.penalty_factor), std::nullopt, {}};
+        posed = {problem.pose(context, discretization.penalty_factor), std::nullopt, {}, {}};
         if (guess_file)
-          posed->guess =
-            field_on_mesh(guess_file, context, Admissible::finite, BetweenNodes::polynomial);
-        posed->remarks = context.remarks;
+          posed->guess = field_on_mesh(guess_file, context, Admissible::finite, Contrast::ignored,
+                                       BetweenNodes::polynomial);
       });
+    posed->remarks = context.remarks();
+    posed->warnings = context.check_files(posed->problem.description.geometry.solids, communicator);
     return *posed;
   }
 } // namespace SchwarzMG::app

@@ -30,7 +30,8 @@ namespace SchwarzMG::app
   {
     PosedProblem problem;
     std::optional<Sampler> guess;
-    std::vector<std::string> remarks; ///< How each file was understood.
+    std::vector<std::string> remarks;  ///< How each file was understood.
+    std::vector<std::string> warnings; ///< About the files.
   };
 
   /// All parameters with their defaults.
@@ -63,6 +64,9 @@ namespace SchwarzMG::app
     {
       return std::find(fields.begin(), fields.end(), field) != fields.end();
     }
+
+    /// About parameters that have no effect.
+    std::vector<std::string> warnings() const;
 
     /// Throws InvalidInput if a probe point is inside a solid. Collective.
     void check_probes(const BrickMesh &on) const;

@@ -5,8 +5,7 @@
 #include "postprocess/derived_fields.h"
 #include "postprocess/errors.h"
 #include "solvers/planning/partitioning.h"
-#include "solvers/planning/plan.h"
-#include "solvers/problem/fine_operator.h"
+#include "solvers/solver_core.h"
 
 namespace SchwarzMG::app
 {
@@ -16,14 +15,24 @@ namespace SchwarzMG::app
     const PosedCase posed = input.pose(which, communicator);
     const ProblemDescription &description = posed.problem.description;
     const BrickMesh mesh = make_mesh(description, communicator, input.solver.settings);
-    const FineOperator fine{mesh, sample_diffusivity(mesh, description.diffusivity),
-                            sample_reaction(mesh, description.reaction)};
+    const Medium medium(mesh, description.diffusivity, description.reaction, description.materials);
+    const FineOperator fine{mesh, sample_diffusivity(mesh, medium.diffusivity()),
+                            sample_reaction(mesh, medium.reaction())};
     input.check_probes(mesh);
     const Plan plan(fine.traits(), input.solver.settings);
 
     Field<double> b(mesh.layout.size);
-    std::vector<std::string> warnings = assemble_right_hand_side(
-      fine.space(), fine.matrix().coefficients, posed.problem.loads, Scrutiny::thorough, b);
+    Loads loads = posed.problem.loads;
+    loads.source = medium.map().combine(loads.source, loads.material_sources);
+    std::vector<std::string> warnings = posed.warnings;
+    for (const std::vector<std::string> &more :
+         {set_up_warnings(mesh, medium, input.solver.settings, plan),
+          assemble_right_hand_side(fine.space(), fine.matrix().coefficients, loads,
+                                   Scrutiny::thorough, b)
+            .warnings})
+      warnings.insert(warnings.end(), more.begin(), more.end());
+    if (const auto imbalance = find_imbalance(fine, loads, b, Scrutiny::thorough))
+      warnings.push_back(imbalance->warning);
     communicator.collectively(
       [&]
       {
@@ -43,7 +52,6 @@ namespace SchwarzMG::app
             field->sample(*posed.problem.exact, cell, plot_points(which.element), values);
         }
       });
-    warnings.insert(warnings.begin(), mesh.warnings.begin(), mesh.warnings.end());
     return warnings;
   }
 } // namespace SchwarzMG::app

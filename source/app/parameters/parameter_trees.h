@@ -3,7 +3,7 @@
 // ParameterHandler's JSON and XML forms. A name may be mangled ("Lower_20corner"), and a value may
 // stand alone or under "value".
 
-#include "input/parameters.h"
+#include "input/syntax/parameters.h"
 
 namespace SchwarzMG::app
 {

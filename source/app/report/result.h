@@ -30,7 +30,7 @@ namespace SchwarzMG::app
     std::optional<ErrorNorms> errors;
     std::vector<Probe> probes;
     std::optional<Integrals> integrals;
-    std::vector<std::pair<std::string, double>> fluxes;
+    std::vector<std::pair<std::string, double>> fluxes, material_volumes;
 
     double setup_seconds = 0;
     double output_seconds = 0;

@@ -90,6 +90,7 @@ namespace SchwarzMG::app
                      {"bytes", std::llround(result.traffic.bytes)},
                      {"reductions", std::llround(result.traffic.reductions)}}},
                    {"floating_regions", result.n_floating_regions},
+                   {"material_volumes", Json::object()},
                    {"probes", Json::array()},
                    {"probe_gradients", Json::array()},
                    {"warnings", report.warnings}};
@@ -106,6 +107,8 @@ namespace SchwarzMG::app
       }
       for (const auto &[name, flux] : result.fluxes)
         json["fluxes"][name] = flux;
+      for (const auto &[name, volume] : result.material_volumes)
+        json["material_volumes"][name] = volume;
       for (const Probe &probe : result.probes)
       {
         json["probes"].push_back(probe.value);

@@ -75,6 +75,8 @@ namespace SchwarzMG::app
              counted(result.n_ranks, "rank"));
     if (result.n_open_cells < product(result.n_cells))
       log.line("Solids:  ", product(result.n_cells) - result.n_open_cells, " cells are left out");
+    for (const auto &[name, volume] : result.material_volumes)
+      log.line("Medium:  ", name, " has the volume ", volume);
     for (const std::string &remark : remarks)
       log.line("Field:   ", remark);
     log.line(choices_text(result.choices, result.dim));

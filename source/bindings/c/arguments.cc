@@ -1,5 +1,6 @@
 #include "bindings/c/arguments.h"
 
+#include "base/index.h"
 #include "base/text.h"
 #include "discretization/boundary/wall_types.h"
 
@@ -19,6 +20,14 @@ namespace SchwarzMG::internal::c
     Extents extents_of(const std::ptrdiff_t *entries)
     {
       return {entries[0], entries[1], entries[2]};
+    }
+
+    Extents shape_of(const std::ptrdiff_t *entries)
+    {
+      if (entries[0] < 0) // So the Fortran module marks what it cannot locate.
+        throw InvalidInput("An array has a negative extent, or in Fortran is a component such as "
+                           "q%p. Pass that with its first entry: (q%p, first=q(1, 1)%p).");
+      return extents_of(entries);
     }
 
     WallType type_of(const int type, const std::string &name)
@@ -45,14 +54,17 @@ namespace SchwarzMG::internal::c
   OutputArray array_of(const schwarzmg_array *array, const std::string &name)
   {
     const schwarzmg_array &given = required(array, name);
-    return {given.data, extents_of(given.shape), extents_of(given.strides)};
+    return {given.data, shape_of(given.shape), extents_of(given.strides)};
   }
 
   ScalarField field_of(const schwarzmg_field &field)
   {
     if (field.data == nullptr)
       return field.value;
-    return InputArray(field.data, extents_of(field.shape), extents_of(field.strides));
+    const InputArray array(field.data, shape_of(field.shape), extents_of(field.strides));
+    return field.value == per_cell_tag   ? ScalarField::per_cell(array)
+           : field.value == per_node_tag ? ScalarField::per_node(array)
+                                         : array;
   }
 
   Diffusivity diffusivity_of(const schwarzmg_field *fields, const int count, const int dimension)
@@ -64,6 +76,23 @@ namespace SchwarzMG::internal::c
     result.scalar = field_of(required(fields, "diffusivity"));
     for (int d = 1; d < count; ++d)
       result.directional[d] = field_of(fields[d]);
+    return result;
+  }
+
+  std::vector<Material> materials_of(const schwarzmg_material *materials, const int count,
+                                     const int dimension)
+  {
+    std::vector<Material> result;
+    for (int i = 0; i < in_range(count, 0, unlimited, "The count of the materials"); ++i)
+    {
+      const schwarzmg_material &given = (&required(materials, "materials"))[i];
+      Material &material = result.emplace_back(Material{field_of(given.where)});
+      if (given.diffusivity != nullptr)
+        material.diffusivity =
+          diffusivity_of(given.diffusivity, given.is_directional != 0 ? dimension : 1, dimension);
+      if (given.reaction != nullptr)
+        material.reaction = field_of(*given.reaction);
+    }
     return result;
   }
 
@@ -84,6 +113,9 @@ namespace SchwarzMG::internal::c
 
       result.robin_coefficients[wall] = field_of(problem.robin_coefficients[wall]);
     }
+    for (int wall = 2 * dim; wall < 6; ++wall) // The solver warns if they seem to be meant.
+      if (problem.walls[wall] > 0 && problem.walls[wall] < length(wall_types))
+        result.walls[wall].type = static_cast<WallType>(problem.walls[wall]);
     result.diffusivity = problem.directional_diffusivity != nullptr
                            ? diffusivity_of(problem.directional_diffusivity, dim, dim)
                            : diffusivity_of(&problem.diffusivity, 1, dim);

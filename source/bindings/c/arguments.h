@@ -19,9 +19,14 @@ namespace SchwarzMG::internal::c
   /// Returns `value` if it is from `least` to `most`.
   int in_range(std::ptrdiff_t value, int least, int most, const std::string &name);
 
+  /// What the unused `value` of an array is set to, to say what it holds. No caller has these
+  /// there.
+  constexpr double per_cell_tag = 0x1.ce11ce11ce11p+0, per_node_tag = 0x1.a0dea0dea0dep+0;
+
   OutputArray array_of(const schwarzmg_array *array, const std::string &name);
   ScalarField field_of(const schwarzmg_field &field);
   Diffusivity diffusivity_of(const schwarzmg_field *fields, int count, int dimension);
+  std::vector<Material> materials_of(const schwarzmg_material *materials, int count, int dimension);
 
   ArrayProblem problem_of(const schwarzmg_problem &problem);
   Element element_of(const schwarzmg_problem &problem);

@@ -1,4 +1,5 @@
 #include "arrays/agreement.h"
+#include "base/call_guard.h"
 #include "base/text.h"
 #include "bindings/c/arguments.h"
 
@@ -38,6 +39,7 @@ namespace
     };
     try
     {
+      const DefaultArithmetic arithmetic;
       task();
       return SCHWARZMG_SUCCESS;
     }
@@ -138,6 +140,18 @@ schwarzmg_field schwarzmg_field_of(const schwarzmg_array array)
   return field;
 }
 
+schwarzmg_field schwarzmg_per_cell(schwarzmg_field array)
+{
+  array.value = array.data != nullptr ? per_cell_tag : array.value;
+  return array;
+}
+
+schwarzmg_field schwarzmg_per_node(schwarzmg_field array)
+{
+  array.value = array.data != nullptr ? per_node_tag : array.value;
+  return array;
+}
+
 schwarzmg_array schwarzmg_dense(double *data, const ptrdiff_t shape[3], const ptrdiff_t ghosts[3])
 {
   schwarzmg_array array = {};
@@ -224,12 +238,23 @@ schwarzmg_status schwarzmg_get_points(const schwarzmg_solver *solver, const int 
 schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
                                  const schwarzmg_loads *loads, schwarzmg_report *report)
 {
+  return schwarzmg_solve_by_material(solver, u, loads, nullptr, report);
+}
+
+schwarzmg_status schwarzmg_solve_by_material(schwarzmg_solver *solver, const schwarzmg_array *u,
+                                             const schwarzmg_loads *loads,
+                                             const schwarzmg_field *sources,
+                                             schwarzmg_report *report)
+{
   return guarded(
     [&]
     {
       const OutputArray unknowns = agreed_array(solver, u, "u");
       ArraySolver &core = solver->solver;
-      core.assemble_right_hand_side(core.view(solver->b), agreed_loads(solver, loads));
+      ArrayLoads all = agreed_loads(solver, loads);
+      for (std::size_t m = 0; sources != nullptr && m < core.material_volumes().size(); ++m)
+        all.material_sources.emplace_back(field_of(sources[m]));
+      core.assemble_right_hand_side(core.view(solver->b), all);
       try
       {
         copy_report(core.solve(unknowns, core.view(solver->b)), report);
@@ -293,6 +318,30 @@ schwarzmg_status schwarzmg_set_reaction(schwarzmg_solver *solver, const schwarzm
     {
       const ScalarField lambda = field_of(agreed_target(solver, reaction, "reaction"));
       solver->solver.set_reaction(lambda);
+    });
+}
+
+schwarzmg_status schwarzmg_set_materials(schwarzmg_solver *solver,
+                                         const schwarzmg_material *materials, const int count)
+{
+  return guarded(
+    [&]
+    {
+      const std::vector<Material> list =
+        agreed(solver, [&] { return materials_of(materials, count, solver->dimension); });
+      solver->solver.set_materials(list);
+    });
+}
+
+schwarzmg_status schwarzmg_get_material_volumes(const schwarzmg_solver *solver, double *volumes)
+{
+  return guarded(
+    [&]
+    {
+      double *target = &agreed_target(solver, volumes, "volumes");
+      const std::map<std::string, double> by_name = solver->solver.material_volumes();
+      for (std::size_t m = 0; m < by_name.size(); ++m)
+        target[m] = by_name.at(text("Material ", m + 1));
     });
 }
 

@@ -38,6 +38,12 @@ module schwarzmg
     integer(c_int) :: type = SCHWARZMG_DIRICHLET, wall = 0
   end type
 
+  type, bind(c) :: schwarzmg_material
+    type(schwarzmg_field) :: where
+    type(c_ptr) :: diffusivity = c_null_ptr, reaction = c_null_ptr
+    integer(c_int) :: is_directional = 0
+  end type
+
   type, bind(c) :: schwarzmg_problem
     integer(c_int) :: dimension, degree, basis, walls(6)
     integer(c_ptrdiff_t) :: n_cells(3)
@@ -73,7 +79,8 @@ module schwarzmg
     type(c_ptr) :: reason
   end type
 
-  ! An array of rank 2 or 3 as the solver takes it, with no copy.
+  ! An array of rank 2 or 3 as the solver takes it, with no copy. Of a component such as q%p,
+  ! gfortran passes the wrong start, so the solver refuses it without first=q(1, 1)%p.
   interface schwarzmg_array_of
     module procedure array_2d, array_3d
   end interface
@@ -84,6 +91,7 @@ module schwarzmg
   end interface
 
   private :: array_2d, array_3d, field_0d, field_2d, field_3d, field_of_array, distance
+  private :: plain_2d, plain_3d, view
   private :: c_last_error, c_flux, strlen, text_at
 
   interface
@@ -122,11 +130,35 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
+    function schwarzmg_per_cell(array) result(field) bind(c)
+      import
+      type(schwarzmg_field), value :: array
+      type(schwarzmg_field) :: field
+    end function
+
+    function schwarzmg_per_node(array) result(field) bind(c)
+      import
+      type(schwarzmg_field), value :: array
+      type(schwarzmg_field) :: field
+    end function
+
+    ! An array that is written has no intent. With intent(in), a compiler takes all that it points
+    ! to for unchanged, and with intent(inout) it could not be the result of a function.
     function schwarzmg_solve(solver, u, loads, report) result(status) bind(c)
       import
       type(c_ptr), value :: solver
-      type(schwarzmg_array), intent(in) :: u
+      type(schwarzmg_array) :: u
       type(schwarzmg_loads), intent(in) :: loads
+      type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_solve_by_material(solver, u, loads, sources, report) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array) :: u
+      type(schwarzmg_loads), intent(in) :: loads
+      type(schwarzmg_field), intent(in) :: sources(*)
       type(schwarzmg_report), intent(out), optional :: report
       integer(c_int) :: status
     end function
@@ -161,6 +193,21 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
+    function schwarzmg_set_materials(solver, materials, count) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_material), intent(in) :: materials(*)
+      integer(c_int), value :: count
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_get_material_volumes(solver, volumes) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), intent(out) :: volumes(*)
+      integer(c_int) :: status
+    end function
+
     function schwarzmg_evaluate(solver, u, point, value, gradient) result(status) bind(c)
       import
       type(c_ptr), value :: solver
@@ -174,7 +221,8 @@ module schwarzmg
     function schwarzmg_derivative(solver, derivative, u, direction) result(status) bind(c)
       import
       type(c_ptr), value :: solver
-      type(schwarzmg_array), intent(in) :: derivative, u
+      type(schwarzmg_array) :: derivative
+      type(schwarzmg_array), intent(in) :: u
       integer(c_int), value :: direction
       integer(c_int) :: status
     end function
@@ -247,24 +295,69 @@ contains
     distance = (transfer(to, 0_c_intptr_t) - transfer(from, 0_c_intptr_t)) / c_sizeof(0.0_c_double)
   end function
 
-  function array_2d(values) result(array)
-    real(c_double), target :: values(:, :)
+  ! From the addresses of the first entry and of its neighbours in each direction.
+  function view(extents, places) result(array)
+    integer, intent(in) :: extents(:)
+    type(c_ptr), intent(in) :: places(0:)
     type(schwarzmg_array) :: array
-    array%shape(1:2) = shape(values)
-    if (size(values) == 0) return
-    array%data = c_loc(values(1, 1))
-    array%strides(1) = distance(array%data, c_loc(values(min(2, size(values, 1)), 1)))
-    array%strides(2) = distance(array%data, c_loc(values(1, min(2, size(values, 2)))))
+    integer :: d
+    array%data = places(0)
+    array%shape(1:size(extents)) = extents
+    array%strides(1:size(extents)) = [(distance(places(0), places(d)), d = 1, size(extents))]
   end function
 
-  function array_3d(values) result(array)
-    real(c_double), target :: values(:, :, :)
+  ! The dummies are pointers, since any other would get a copy of a component, which is gone when
+  ! the solver looks at it. A component shows by looking different from here and from plain_2d.
+  function array_2d(values, first) result(array)
+    real(c_double), pointer, intent(in) :: values(:, :)
+    real(c_double), target, optional :: first
     type(schwarzmg_array) :: array
-    if (size(values) > 0) then
-      array = array_2d(values(:, :, 1))
-      array%strides(3) = distance(array%data, c_loc(values(1, 1, min(2, size(values, 3)))))
+    integer :: i(2), j(2), k(2)
+    array%shape(1:2) = shape(values)
+    if (size(values) == 0) return
+    i = lbound(values)
+    k = ubound(values)
+    j = min(i + 1, k)
+    array = view(shape(values), [c_loc(values(i(1), i(2))), c_loc(values(j(1), i(2))), &
+                                 c_loc(values(i(1), j(2)))])
+    if (present(first)) then
+      array%data = c_loc(first)
+    else if (plain_2d(values) /= distance(array%data, c_loc(values(k(1), k(2))))) then
+      array%shape = -1
     end if
+  end function
+
+  function array_3d(values, first) result(array)
+    real(c_double), pointer, intent(in) :: values(:, :, :)
+    real(c_double), target, optional :: first
+    type(schwarzmg_array) :: array
+    integer :: i(3), j(3), k(3)
     array%shape = shape(values)
+    if (size(values) == 0) return
+    i = lbound(values)
+    k = ubound(values)
+    j = min(i + 1, k)
+    array = view(shape(values), [c_loc(values(i(1), i(2), i(3))), c_loc(values(j(1), i(2), i(3))), &
+                                 c_loc(values(i(1), j(2), i(3))), c_loc(values(i(1), i(2), j(3)))])
+    if (present(first)) then
+      array%data = c_loc(first)
+    else if (plain_3d(values) /= distance(array%data, c_loc(values(k(1), k(2), k(3))))) then
+      array%shape = -1
+    end if
+  end function
+
+  ! From the first entry to the last.
+  function plain_2d(values) result(span)
+    real(c_double), intent(in), target :: values(:, :)
+    integer(c_ptrdiff_t) :: span
+    span = distance(c_loc(values(1, 1)), c_loc(values(size(values, 1), size(values, 2))))
+  end function
+
+  function plain_3d(values) result(span)
+    real(c_double), intent(in), target :: values(:, :, :)
+    integer(c_ptrdiff_t) :: span
+    span = distance(c_loc(values(1, 1, 1)), &
+                    c_loc(values(size(values, 1), size(values, 2), size(values, 3))))
   end function
 
   function field_of_array(array) result(field)
@@ -279,15 +372,17 @@ contains
     field%value = value
   end function
 
-  function field_2d(values) result(field)
-    real(c_double), target :: values(:, :)
+  function field_2d(values, first) result(field)
+    real(c_double), pointer, intent(in) :: values(:, :)
+    real(c_double), target, optional :: first
     type(schwarzmg_field) :: field
-    field = field_of_array(array_2d(values))
+    field = field_of_array(array_2d(values, first))
   end function
 
-  function field_3d(values) result(field)
-    real(c_double), target :: values(:, :, :)
+  function field_3d(values, first) result(field)
+    real(c_double), pointer, intent(in) :: values(:, :, :)
+    real(c_double), target, optional :: first
     type(schwarzmg_field) :: field
-    field = field_of_array(array_3d(values))
+    field = field_of_array(array_3d(values, first))
   end function
 end module

@@ -1,5 +1,6 @@
 #include "bindings/python/conversions.h"
 
+#include "bindings/python/interpreter.h"
 #include "discretization/boundary/wall_types.h"
 #include "input/solver_input.h"
 
@@ -7,6 +8,8 @@ namespace SchwarzMG::internal::python
 {
   namespace
   {
+    constexpr py::ssize_t entry_bytes = sizeof(double);
+
     std::vector<ScalarField> fields_of(const py::handle list)
     {
       std::vector<ScalarField> fields;
@@ -32,25 +35,29 @@ namespace SchwarzMG::internal::python
                                             {Argument::solid_values, "solid_values"},
                                             {Argument::patch_values, "patch_values"},
                                             {Argument::points, "points"},
-                                            {Argument::function, "function"}};
+                                            {Argument::function, "function"},
+                                            {Argument::materials, "materials"}};
 
     ArrayProblem make_problem(const std::vector<std::vector<double>> &edges,
                               const py::list &diffusivity, const py::handle reaction,
-                              const double penalty_factor,
+                              const py::list &materials, const double penalty_factor,
                               const std::optional<std::pair<Extents, Extents>> &brick)
     {
       ArrayProblem problem{edges, {}, diffusivity_of(diffusivity), field_of(reaction)};
+      problem.materials = materials_of(materials);
       problem.penalty_factor = penalty_factor;
       if (brick)
         problem.brick = {brick->first, brick->second};
       return problem;
     }
 
-    ArrayLoads make_loads(const py::handle source, const py::handle walls, const py::handle solids,
+    ArrayLoads make_loads(const py::handle sources, const py::handle walls, const py::handle solids,
                           const py::handle patches,
                           const std::vector<std::array<double, 4>> &points)
     {
-      ArrayLoads loads{field_of(source)};
+      const std::vector<ScalarField> by_material = fields_of(sources);
+      ArrayLoads loads{by_material.at(0)};
+      loads.material_sources.assign(by_material.begin() + 1, by_material.end());
       const std::vector<ScalarField> wall_values = fields_of(walls);
       std::copy(wall_values.begin(), wall_values.end(), loads.wall_values.begin());
       loads.solid_values = fields_of(solids);
@@ -67,7 +74,7 @@ namespace SchwarzMG::internal::python
     for (py::ssize_t d = 0; d < array.ndim(); ++d)
     {
       view.shape.at(d) = array.shape(array.ndim() - 1 - d);
-      view.strides.at(d) = array.strides(array.ndim() - 1 - d) / array.itemsize();
+      view.strides.at(d) = array.strides(array.ndim() - 1 - d) / entry_bytes;
     }
     return view;
   }
@@ -84,15 +91,22 @@ namespace SchwarzMG::internal::python
       return object.cast<double>();
     if (py::isinstance<py::array>(object))
       return input_of(py::reinterpret_borrow<Array>(object));
+    if (py::isinstance<py::tuple>(object))
+    {
+      const auto [array, is_per_cell] = object.cast<std::pair<py::handle, bool>>();
+      return (is_per_cell ? ScalarField::per_cell
+                          : ScalarField::per_node)(input_of(py::reinterpret_borrow<Array>(array)));
+    }
     return ScalarField::OfGrid(
       [object](const std::array<std::vector<double>, 3> &x, double *values)
       {
-        const py::gil_scoped_acquire lock;
+        const Back back;
         const auto axis = [&](const int d)
-        { return Array(static_cast<py::ssize_t>(x[d].size()), x[d].data()); };
+        { return Array({static_cast<py::ssize_t>(x[d].size())}, {entry_bytes}, x[d].data()); };
         try
         {
-          const py::array_t<double, py::array::c_style> result = object(axis(0), axis(1), axis(2));
+          const py::array_t<double, py::array::c_style> result =
+            call_python(object, py::make_tuple(axis(0), axis(1), axis(2)));
           std::copy_n(result.data(), x[0].size() * x[1].size() * x[2].size(), values);
         }
         catch (const py::error_already_set &error)
@@ -111,6 +125,21 @@ namespace SchwarzMG::internal::python
     return result;
   }
 
+  std::vector<Material> materials_of(const py::list &materials)
+  {
+    std::vector<Material> result;
+    for (const py::handle entry : materials)
+    {
+      const auto [where, nu, reaction] = entry.cast<std::tuple<py::handle, py::list, py::handle>>();
+      Material &material = result.emplace_back(Material{field_of(where)});
+      if (!nu.empty())
+        material.diffusivity = diffusivity_of(nu);
+      if (!reaction.is_none())
+        material.reaction = field_of(reaction);
+    }
+    return result;
+  }
+
   void define_description(py::module_ &module)
   {
     py::list types;
@@ -121,7 +150,7 @@ namespace SchwarzMG::internal::python
     // They borrow their fields, so they keep them alive.
     using py::keep_alive;
     py::class_<ArrayProblem>(module, "Problem")
-      .def(py::init(&make_problem), keep_alive<1, 3>(), keep_alive<1, 4>())
+      .def(py::init(&make_problem), keep_alive<1, 3>(), keep_alive<1, 4>(), keep_alive<1, 5>())
       .def(
         "set_wall",
         [](ArrayProblem &self, const std::size_t wall, const int type, const py::handle alpha)

@@ -17,11 +17,15 @@ namespace SchwarzMG::internal::python
   InputArray input_of(const Array &array);
   OutputArray output_of(Array &array);
 
-  /// From a float, an array, or a function of the three lists of coordinates.
+  /// From a float, an array, a pair of an array and whether it is per cell, or a function of the
+  /// three lists of coordinates.
   ScalarField field_of(py::handle object);
 
   /// From a list with one field, or one per direction.
   Diffusivity diffusivity_of(const py::list &fields);
+
+  /// From triples of `where`, a list as above or an empty one, and a reaction or None.
+  std::vector<Material> materials_of(const py::list &materials);
 
   /// Defines the classes Problem and Loads, which are an ArrayProblem and ArrayLoads, and the
   /// lists of wall types.

@@ -1,50 +1,49 @@
 // The compiled layer of the Python package. _core.pyi has its signatures.
 
-#include "base/communicator.h"
-#include "base/lone_start.h"
+#include "base/call_guard.h"
+#include "base/mpi_start.h"
+#include "base/text.h"
 #include "bindings/python/conversions.h"
+#include "bindings/python/interpreter.h"
 
 namespace SchwarzMG::internal::python
 {
   namespace
   {
-    /// AMG needs MPI even on one rank, so it is started unless the caller has done that.
-    void start_mpi()
-    {
-      int started = 0;
-      MPI_Initialized(&started);
-      if (started != 0)
-        return;
-      const LoneStart lone_start;
-      int provided = 0;
-      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
-      Py_AtExit(
-        []
-        {
-          if (Communicator::mpi_is_running())
-            MPI_Finalize();
-        });
-    }
-
     std::unique_ptr<Communicator> make_ranks(const std::optional<MPI_Fint> handle)
     {
-      start_mpi();
-      if (!Communicator::mpi_is_running())
-        throw InvalidInput("MPI has been finalized, so no solver can be made.");
-      MPI_Comm parent = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
+      if (!handle)
+        return std::make_unique<Communicator>(MPI_COMM_SELF);
+      const Away away;
+      need_mpi();
+      MPI_Comm parent = MPI_Comm_f2c(*handle);
       if (parent == MPI_COMM_NULL)
         throw InvalidInput("comm is COMM_NULL.");
       return std::make_unique<Communicator>(parent);
     }
 
+    /// pybind11 before 2.12 misreads the types of NumPy 2's arrays.
+    void check_numpy_version()
+    {
+      const auto version = py::module_::import("numpy").attr("__version__").cast<std::string>();
+      if (PYBIND11_VERSION_HEX < 0x020C0000 && std::stoi(version) >= 2)
+        throw py::import_error(text("schwarzmg was built with pybind11 ", PYBIND11_VERSION_MAJOR,
+                                    ".", PYBIND11_VERSION_MINOR, ", which cannot work with NumPy ",
+                                    version,
+                                    ". Use NumPy 1, or build again with pybind11 2.12 or later."));
+    }
+
     void raise_signals(const Communicator &ranks)
     {
-      const py::gil_scoped_acquire lock;
-      const bool is_here = PyErr_CheckSignals() != 0;
-      if (ranks.max(is_here ? 1 : 0) == 0)
+      std::optional<py::error_already_set> error;
+      if (const Back back; PyErr_CheckSignals() != 0)
+        error.emplace();
+      if (ranks.max(error ? 1 : 0) == 0)
         return;
-      if (!is_here)
-        PyErr_SetNone(PyExc_KeyboardInterrupt);
+      if (error)
+        throw py::error_already_set(std::move(*error));
+      const Back back;
+      PyErr_SetNone(PyExc_KeyboardInterrupt);
       throw py::error_already_set();
     }
 
@@ -52,7 +51,7 @@ namespace SchwarzMG::internal::python
     template <typename Member, typename... Arguments>
     auto unlocked(ArraySolver &solver, const Member member, const Arguments &...arguments)
     {
-      const py::gil_scoped_release release;
+      const Away away;
       return (solver.*member)(arguments...);
     }
 
@@ -62,10 +61,10 @@ namespace SchwarzMG::internal::python
                 const std::map<std::string, std::pair<std::string, std::string>> &values)
     {
       const Element element{degree, static_cast<Basis>(basis)};
+      const Away away;
       Settings settings;
       ranks.collectively([&] { settings = settings_of(values); });
       settings.monitor = [&ranks](unsigned int, double) { raise_signals(ranks); };
-      const py::gil_scoped_release release;
       return std::make_unique<ArraySolver>(problem, element, ranks.handle(), settings);
     }
 
@@ -79,13 +78,14 @@ namespace SchwarzMG::internal::python
     {
       using Self = ArraySolver;
       py::class_<Self>(module, "Solver")
-        .def(py::init(&make_solver), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
+        .def(py::init(&make_solver), py::keep_alive<1, 2>())
         .def("brick", [](const Self &self)
              { return std::pair(self.brick().first_cell, self.brick().n_cells); })
         .def("points", &Self::points)
-        .def("volume", &Self::volume)
         .def("n_floating_regions", &Self::n_floating_regions)
-        .def("keep_solutions", &Self::keep_solutions)
+        .def("material_volumes", &Self::material_volumes)
+        .def("take_warnings", &Self::take_warnings)
+        .def("keep_solutions", &Self::keep_solutions, py::call_guard<Away>())
         .def("report",
              [](const Self &self) { return report_as_dict(self.last_report(), self.choices()); })
         .def("assemble", [](Self &self, Array b, const ArrayLoads &loads)
@@ -96,6 +96,8 @@ namespace SchwarzMG::internal::python
              { unlocked(self, &Self::set_diffusivity, diffusivity_of(fields)); })
         .def("set_reaction", [](Self &self, const py::handle field)
              { unlocked(self, &Self::set_reaction, field_of(field)); })
+        .def("set_materials", [](Self &self, const py::list &materials)
+             { unlocked(self, &Self::set_materials, materials_of(materials)); })
         .def("solve", &from_array_to_array<&Self::solve>)
         .def("apply_system", &from_array_to_array<&Self::apply_system>)
         .def("apply_preconditioner", &from_array_to_array<&Self::apply_preconditioner>)
@@ -103,8 +105,13 @@ namespace SchwarzMG::internal::python
              { unlocked(self, &Self::derivative, output_of(result), input_of(u), d); })
         .def("integral", [](Self &self, const Array &u)
              { return unlocked(self, &Self::integral, input_of(u)); })
-        .def("fluxes", [](Self &self, const Array &u, const ArrayLoads &loads)
-             { return unlocked(self, &Self::fluxes, input_of(u), loads); })
+        .def("fluxes",
+             [](Self &self, const Array &u, const ArrayLoads *loads)
+             {
+               const InputArray values = input_of(u);
+               const Away away;
+               return loads != nullptr ? self.fluxes(values, *loads) : self.fluxes(values);
+             })
         .def("write_vtu", [](Self &self, const Array &u, const std::string &directory)
              { unlocked(self, &Self::write_vtu, input_of(u), directory); })
         .def("write_hdf5", [](Self &self, const Array &u, const std::string &directory)
@@ -123,24 +130,36 @@ namespace SchwarzMG::internal::python
 
   PYBIND11_MODULE(_core, module)
   {
+    check_numpy_version();
+    allow_starting_mpi();
+    Py_AtExit(end_own_mpi);
+    py::module_::import("atexit").attr("register")(py::cpp_function(stop_other_threads));
+
     module.attr("version") = SCHWARZMG_VERSION;
+    module.attr("nested_call_refusal") = nested_call_refusal;
+    module.def("mpi_allows_threads", mpi_allows_threads);
     define_refusal(module);
     py::register_exception<ResourceError>(module, "ResourceError", PyExc_OSError);
     py::register_exception<SolveFailed>(module, "SolveFailed", PyExc_RuntimeError);
 
     py::class_<Communicator>(module, "Ranks")
       .def(py::init(&make_ranks))
-      .def("gather", &Communicator::gather)
-      .def("agree",
-           [](const Communicator &ranks, const std::string &error)
-           {
-             ranks.collectively(
-               [&]
-               {
-                 if (!error.empty())
-                   throw InvalidInput(error);
-               });
-           });
+      .def("share", [](const Communicator &ranks) { return std::pair(ranks.rank(), ranks.size()); })
+      .def("gather", &Communicator::gather, py::call_guard<Away>())
+      .def(
+        "agree",
+        [](const Communicator &ranks, const std::string &error)
+        {
+          std::optional<Away> away; // Another thread may have to serve the ranks that it waits for.
+          if (ranks.size() > 1)
+            away.emplace();
+          ranks.collectively(
+            [&]
+            {
+              if (!error.empty())
+                throw InvalidInput(error);
+            });
+        });
     define_description(module);
     define_solver(module);
   }

@@ -29,6 +29,10 @@ namespace SchwarzMG::internal
                                 " would be empty. A face counts if its centre is inside: check the "
                                 "patch against the wall, or use more cells."),
                            Argument::patches);
+    n_faces.resize(parts.size());
+    for (const Sheet &sheet : own_sheets)
+      n_faces[sheet.part] += static_cast<double>(sheet.cells.size());
+    partition.communicator().sum(n_faces.data(), length(n_faces));
   }
 
   void Boundary::find_faces(const Geometry &geometry, const int face,
@@ -134,12 +138,35 @@ namespace SchwarzMG::internal
   std::vector<double> Boundary::sample(const Sheet &sheet, const Sampler &function,
                                        const std::vector<double> &xi) const
   {
+    const int d = sheet.d;
+    const Index open = partition.cells(d).begin + sheet.bounds[d].begin;
+    if (part_of(sheet).kind != PartKind::solid || !function.is_nodal())
+      return sample_at(sheet, grid.edges[d][open + sheet.side], function, xi, true);
+    const Index solid = wrap(open + 2 * sheet.side - 1, grid.n_cells()[d]);
+    return sample_at(sheet,
+                     grid.points(d, {solid, solid + 1}, {1. - 2 * sheet.side}, Inset::data)[0],
+                     function, xi, true);
+  }
+
+  std::vector<double> Boundary::sample_open_side(const Sheet &sheet, const Sampler &function,
+                                                 const std::vector<double> &xi) const
+  {
+    const Index open = partition.cells(sheet.d).begin + sheet.bounds[sheet.d].begin;
+    return sample_at(sheet,
+                     grid.points(sheet.d, {open, open + 1}, {2. * sheet.side - 1}, Inset::data)[0],
+                     function, xi, false);
+  }
+
+  std::vector<double> Boundary::sample_at(const Sheet &sheet, const double across,
+                                          const Sampler &function, const std::vector<double> &xi,
+                                          const bool checks) const
+  {
     std::array<Range, 3> cells = sheet.bounds;
     for (int d = 0; d < 3; ++d)
       cells[d] = {partition.cells(d).begin + cells[d].begin,
                   partition.cells(d).begin + cells[d].end};
     CellPoints on_plane(grid, cells, xi, Inset::data);
-    on_plane.project(sheet.d, grid.edges[sheet.d][cells[sheet.d].begin + sheet.side]);
+    on_plane.project(sheet.d, across);
     const Coordinates &points = on_plane.coordinates();
     const Index3 shape = shape_of(points);
     const Index3 per_face = {shape[0] / cells[0].size(), shape[1] / cells[1].size(),
@@ -156,8 +183,9 @@ namespace SchwarzMG::internal
                      {
                        for (int d = 0; d < 3; ++d)
                          node[d] += (cell[d] - sheet.bounds[d].begin) * per_face[d];
-                       function.check(values.emplace_back(plane[flatten(node, shape)]), points,
-                                      node);
+                       values.push_back(plane[flatten(node, shape)]);
+                       if (checks)
+                         function.check(values.back(), points, node);
                      });
     return values;
   }

@@ -63,17 +63,28 @@ namespace SchwarzMG::internal
     /// Whether it is that of a box with one constant condition per wall.
     bool is_plain() const { return plain; }
 
+    /// Whether a part has a face on some rank.
+    bool has_faces(const Index part) const { return n_faces[part] > 0; }
+
     const std::vector<Sheet> &sheets() const { return own_sheets; }
     const BoundaryPart &part_of(const Sheet &sheet) const { return parts[sheet.part]; }
 
     /**
      * A function at the images of `xi` on the faces of a sheet, as [face][node]. It is read on the
-     * plane itself, and just inside each face.
+     * plane itself, and just inside each face. On a solid, nodal values are those of its own cells.
      */
     std::vector<double> sample(const Sheet &sheet, const Sampler &function,
                                const std::vector<double> &xi) const;
 
+    /// The same, but with the nodal values of the open cells, and unchecked.
+    std::vector<double> sample_open_side(const Sheet &sheet, const Sampler &function,
+                                         const std::vector<double> &xi) const;
+
   private:
+    /// Reads the function at the coordinate `across` in the sheet's direction.
+    std::vector<double> sample_at(const Sheet &sheet, double across, const Sampler &function,
+                                  const std::vector<double> &xi, bool checks) const;
+
     /// Adds a face to the sheet of its part in the plane that is being gone through.
     void add_face(std::vector<Index> &sheet_of_part, int part, int face, const Index3 &cell);
 
@@ -86,5 +97,6 @@ namespace SchwarzMG::internal
     std::vector<int> solid_numbers;
     Regions its_regions;
     std::vector<Sheet> own_sheets;
+    std::vector<double> n_faces; ///< [part]
   };
 } // namespace SchwarzMG::internal

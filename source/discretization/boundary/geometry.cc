@@ -9,12 +9,15 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Calls `visit(own cell, whether the function is not 0)` for each image of the points `xi`.
+    /// Calls `visit(cell in the box, whether the function is not 0)` for each image of the points
+    /// `xi`.
     template <typename Visitor>
-    void for_each_sample(const Grid &grid, const Partition &partition, const Sampler &function,
+    void for_each_sample(const Grid &grid, const IndexBox &cells, const Sampler &function,
                          const std::vector<double> &xi, const Visitor &visit)
     {
-      const Coordinates points = own_points(grid, partition, xi);
+      Coordinates points;
+      for (int d = 0; d < 3; ++d)
+        points[d] = grid.points(d, cells[d], xi);
       const Index n = length(xi);
       function.for_each_row(points, n,
                             [&](const double *row, const Index j, const Index k)
@@ -87,10 +90,6 @@ namespace SchwarzMG::internal
                                 "give this one another Type."),
                            Argument::patches);
     }
-    if (constexpr int most = std::numeric_limits<std::uint8_t>::max(); length(solids) > most)
-      throw InvalidInput(text("There are ", solids.size(), " solids. Use at most ", most,
-                              "; one may have many pieces."),
-                         Argument::solids);
     for (const BoundaryPart &part : parts())
       for (const WallTypeEntry &entry : wall_types)
         if (part.kind > PartKind::wall && part.type == entry.type && !entry.suits_parts)
@@ -98,22 +97,24 @@ namespace SchwarzMG::internal
             text(part.name, " cannot be ", entry.name, ". Use Dirichlet, Neumann or Robin."));
   }
 
-  SolidMap find_solids(const Grid &grid, const Partition &partition,
-                       const std::vector<SolidShape> &solids)
+  CellMap select_cells(const Grid &grid, const Partition &partition,
+                       const std::vector<CellSelection> &selections, const Argument argument)
   {
-    SolidMap map(partition, grid.dim);
-    if (solids.empty())
-      return map;
-    const Communicator &communicator = partition.communicator();
+    const char *noun = argument == Argument::solids ? "solid" : "material";
+    if (constexpr int most = std::numeric_limits<std::uint8_t>::max(); length(selections) > most)
+      throw InvalidInput(text("There are ", selections.size(), " ", noun, "s. Use at most ", most,
+                              "; one may have many pieces."),
+                         argument);
+    CellMap map(partition, grid.dim);
     std::vector<double> n_selected;
-    communicator.collectively(
+    partition.communicator().collectively(
       [&]
       {
-        for (Index s = 0; s < length(solids); ++s)
-          for (const Sampler &where : solids[s].where)
+        for (Index s = 0; s < length(selections); ++s)
+          for (const Sampler &where : selections[s].where)
           {
             double &count = n_selected.emplace_back(0);
-            for_each_sample(grid, partition, where, {0.},
+            for_each_sample(grid, partition.own_cells(), where, {0.},
                             [&](const Index3 &cell, const bool selected)
                             {
                               count += selected ? 1 : 0;
@@ -122,15 +123,50 @@ namespace SchwarzMG::internal
           }
       });
 
-    communicator.sum(n_selected.data(), length(n_selected));
+    partition.communicator().sum(n_selected.data(), length(n_selected));
     auto count = n_selected.begin();
+    for (const CellSelection &selection : selections)
+      for (const Sampler &where : selection.where)
+        if (*count++ == 0)
+          throw InvalidInput(text(where.name(), " selects no cell, so ", selection.name,
+                                  " would be empty. A cell counts if its centre is inside: check "
+                                  "the ",
+                                  noun, " against the box, or use more cells."),
+                             argument);
+    return map;
+  }
+
+  std::vector<CellSelection> selections_of(const std::vector<SolidShape> &solids)
+  {
+    std::vector<CellSelection> selections;
+    selections.reserve(solids.size());
+    for (const SolidShape &solid : solids)
+      selections.push_back({solid.part.name, solid.where});
+    return selections;
+  }
+
+  std::vector<bool> solid_cells(const Grid &grid, const IndexBox &cells,
+                                const std::vector<SolidShape> &solids)
+  {
+    std::vector<bool> result(product(size_of(cells)));
     for (const SolidShape &solid : solids)
       for (const Sampler &where : solid.where)
-        if (*count++ == 0)
-          throw InvalidInput(text(where.name(), " selects no cell, so ", solid.part.name,
-                                  " would be empty. A cell counts if its centre is inside: check "
-                                  "the solid against the box, or use more cells."),
-                             Argument::solids);
+        for_each_sample(grid, cells, where, {0.},
+                        [&](const Index3 &cell, const bool selected)
+                        {
+                          if (selected)
+                            result[flatten(cell, size_of(cells))] = true;
+                        });
+    return result;
+  }
+
+  SolidMap find_solids(const Grid &grid, const Partition &partition,
+                       const std::vector<SolidShape> &solids)
+  {
+    if (solids.empty())
+      return {partition, grid.dim};
+    const Communicator &communicator = partition.communicator();
+    SolidMap map = select_cells(grid, partition, selections_of(solids), Argument::solids);
     double n_open = 0;
     for_each_index(map.n_cells(), [&](const Index3 &cell) { n_open += *map[cell] == 0 ? 1 : 0; });
     if (communicator.sum(n_open) == 0)
@@ -142,12 +178,12 @@ namespace SchwarzMG::internal
   }
 
   std::vector<std::string> staircase_warnings(const Grid &grid, const Partition &partition,
-                                              const std::vector<SolidShape> &solids)
+                                              const std::vector<CellSelection> &selections)
   {
     std::vector<std::string> warnings;
     const Index3 n_cells = partition.n_own_cells();
-    for (const SolidShape &solid : solids)
-      for (const Sampler &where : solid.where)
+    for (const CellSelection &selection : selections)
+      for (const Sampler &where : selection.where)
       {
         if (where.constant() || where.is_nodal())
           continue;
@@ -155,7 +191,7 @@ namespace SchwarzMG::internal
         try
         {
           for (const std::vector<double> &xi : {std::vector{0.}, std::vector{-0.98, 0.98}})
-            for_each_sample(grid, partition, where, xi,
+            for_each_sample(grid, partition.own_cells(), where, xi,
                             [&](const Index3 &cell, const bool inside)
                             { seen[flatten(cell, n_cells)] |= inside ? 1 : 2; });
         }
@@ -167,7 +203,7 @@ namespace SchwarzMG::internal
           static_cast<double>(std::count(seen.begin(), seen.end(), 3)));
         if (n_cut > 0)
           warnings.push_back(text(
-            where.name(), " changes inside ", n_cut, " cells, so the surface of ", solid.part.name,
+            where.name(), " changes inside ", n_cut, " cells, so the surface of ", selection.name,
             " has become a staircase of whole cells. Put cell faces on it, or use more cells."));
       }
     return warnings;

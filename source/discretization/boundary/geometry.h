@@ -40,6 +40,13 @@ namespace SchwarzMG::internal
   };
 
   /// The cells at whose centre some function of `where` is not 0.
+  struct CellSelection
+  {
+    std::string name;
+    std::vector<Sampler> where;
+  };
+
+  /// The same with a condition on their surface.
   struct SolidShape
   {
     BoundaryPart part;
@@ -81,16 +88,29 @@ namespace SchwarzMG::internal
     void check(int dim) const;
   };
 
-  /// For each own cell and its neighbours, 0 if it is open or else 1 + the index of its solid.
-  using SolidMap = CellArray<std::uint8_t>;
+  /// For each own cell, 0 or else 1 + the index of the last selection that has it.
+  using CellMap = CellArray<std::uint8_t>;
+
+  /// Throws InvalidInput about `argument` if a function selects no cell. Collective.
+  CellMap select_cells(const Grid &grid, const Partition &partition,
+                       const std::vector<CellSelection> &selections, Argument argument);
+
+  /// A warning for each selection whose surface passes through cells. Collective.
+  std::vector<std::string> staircase_warnings(const Grid &grid, const Partition &partition,
+                                              const std::vector<CellSelection> &selections);
+
+  std::vector<CellSelection> selections_of(const std::vector<SolidShape> &solids);
+
+  /// That of the solids, with the neighbours of the own cells. 0 stands for an open cell.
+  using SolidMap = CellMap;
 
   /// Throws InvalidInput if a solid selects no cell, or if they select all. Collective.
   SolidMap find_solids(const Grid &grid, const Partition &partition,
                        const std::vector<SolidShape> &solids);
 
-  /// A warning for each solid whose surface passes through cells. Collective.
-  std::vector<std::string> staircase_warnings(const Grid &grid, const Partition &partition,
-                                              const std::vector<SolidShape> &solids);
+  /// For each of any cells of the grid, as [z][y][x], whether it is solid.
+  std::vector<bool> solid_cells(const Grid &grid, const IndexBox &cells,
+                                const std::vector<SolidShape> &solids);
 
   /// The partition with its cuts moved so that the bricks hold about equally many open cells.
   Partition balance_open_cells(const Grid &grid, const Partition &partition,

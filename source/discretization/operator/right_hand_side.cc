@@ -1,6 +1,7 @@
 #include "discretization/operator/right_hand_side.h"
 
 #include "base/text.h"
+#include "discretization/boundary/idle_input.h"
 #include "discretization/operator/boundary_nodes.h"
 #include "discretization/sampling/cell_points.h"
 #include "mesh/contacts.h"
@@ -29,29 +30,39 @@ namespace SchwarzMG::internal
                             const Index i, const double mass) { data[i] *= scale * mass; });
     }
 
-    void add_sheet(const Space &space, const std::optional<Coefficients<double>> &coefficients,
-                   const Index s, const Sampler &datum, ResolutionCheck &check, Field<double> &b)
+    /**
+     * Calls `visit(sheet, its g)` for each sheet whose g is not 0, and then `visit_node(sheet,
+     * node, load)` for each of its nodes.
+     */
+    template <typename Visitor, typename NodeVisitor>
+    DataFluxes for_each_datum(const Space &space,
+                              const std::optional<Coefficients<double>> &coefficients,
+                              const std::vector<Sampler> &data, const Visitor &visit,
+                              const NodeVisitor &visit_node)
     {
-      const Sheet &sheet = space.boundary().sheets()[s];
-      const ReferenceCell &reference = space.reference;
-      const std::vector<double> g = space.boundary().sample(sheet, datum, reference.rule.points);
-      for (Index face = 0; check.is_needed() && face < length(sheet.cells); ++face)
-        check.add(sheet.cells[face], 2 * sheet.d + sheet.side,
-                  &g[face * (length(g) / length(sheet.cells))]);
-
-      const double unit = space.boundary().part_of(sheet).type == WallType::dirichlet
-                            ? 1.
-                            : space.units.flux(sheet.d);
-      for_each_boundary_node(space, coefficients, s,
-                             [&](const BoundaryNode &node)
-                             {
-                               const double load = g[node.number] / unit * node.area;
-                               const double slope_load = node.terms.slope_load / node.half_width;
-                               for (Index i = 0; i < reference.n; ++i)
-                                 b[node.line + i * space.layout.stride(sheet.d)] +=
-                                   load * (node.terms.value_load * reference.value(sheet.side, i) -
-                                           slope_load * reference.slope(sheet.side, i));
-                             });
+      const Boundary &boundary = space.boundary();
+      DataFluxes fluxes(boundary.parts.size());
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+      {
+        const Sheet &sheet = boundary.sheets()[s];
+        if (sheet.part >= length(data) || data[sheet.part].constant() == 0.)
+          continue;
+        const std::vector<double> g =
+          boundary.sample(sheet, data[sheet.part], space.reference.rule.points);
+        visit(sheet, g);
+        const double unit =
+          boundary.part_of(sheet).type == WallType::dirichlet ? 1. : space.units.flux(sheet.d);
+        long double flux = 0;
+        for_each_boundary_node(space, coefficients, s,
+                               [&](const BoundaryNode &node)
+                               {
+                                 const double load = g[node.number] / unit * node.area;
+                                 flux += load * node.terms.value_load;
+                                 visit_node(sheet, node, load);
+                               });
+        fluxes[sheet.part] += flux;
+      }
+      return fluxes;
     }
 
     void add_in_cell(const Space &space, const Contact &contact, const double load,
@@ -104,10 +115,20 @@ namespace SchwarzMG::internal
     }
   }
 
-  std::vector<std::string>
-  assemble_right_hand_side(const Space &space,
-                           const std::optional<Coefficients<double>> &coefficients,
-                           const Loads &loads, const Scrutiny scrutiny, Field<double> &b)
+  DataFluxes data_fluxes(const Space &space,
+                         const std::optional<Coefficients<double>> &coefficients,
+                         const std::vector<Sampler> &boundary_data)
+  {
+    const auto nothing = [](const auto &...) {};
+    DataFluxes fluxes;
+    space.communicator().collectively(
+      [&] { fluxes = for_each_datum(space, coefficients, boundary_data, nothing, nothing); });
+    return fluxes;
+  }
+
+  Assembly assemble_right_hand_side(const Space &space,
+                                    const std::optional<Coefficients<double>> &coefficients,
+                                    const Loads &loads, const Scrutiny scrutiny, Field<double> &b)
   {
     const auto check_of = [&](const Sampler &function)
     { return ResolutionCheck(space.mesh.grid, space.partition(), space.reference.rule, function); };
@@ -115,29 +136,43 @@ namespace SchwarzMG::internal
     for (const Sampler &datum : loads.boundary)
       checks.push_back(check_of(datum));
 
+    const auto add_to_check = [&](const Sheet &sheet, const std::vector<double> &g)
+    {
+      ResolutionCheck &check = checks[1 + sheet.part];
+      for (Index face = 0; check.is_needed() && face < length(sheet.cells); ++face)
+        check.add(sheet.cells[face], 2 * sheet.d + sheet.side,
+                  &g[face * (length(g) / length(sheet.cells))]);
+    };
+    const auto add_to_b = [&](const Sheet &sheet, const BoundaryNode &node, const double load)
+    {
+      const ReferenceCell &reference = space.reference;
+      const double slope_load = node.terms.slope_load / node.half_width;
+      for (Index i = 0; i < reference.n; ++i)
+        b[node.line + i * space.layout.stride(sheet.d)] +=
+          load * (node.terms.value_load * reference.value(sheet.side, i) -
+                  slope_load * reference.slope(sheet.side, i));
+    };
+    Assembly result{idle_value_warnings(space.boundary(), loads.boundary), {}};
     space.communicator().collectively(
       [&]
       {
         set_source(space, loads.source, checks[0], b);
-        for (Index s = 0; s < length(space.boundary().sheets()); ++s)
-          if (const int part = space.boundary().sheets()[s].part;
-              part < length(loads.boundary) && loads.boundary[part].constant() != 0.)
-            add_sheet(space, coefficients, s, loads.boundary[part], checks[1 + part], b);
+        result.data = for_each_datum(space, coefficients, loads.boundary, add_to_check, add_to_b);
       });
     add_point_sources(space, loads.points, b);
 
     // One function may serve several walls, and one warning about it is enough.
-    std::vector<std::string> warnings, culprits;
+    std::vector<std::string> culprits;
     for (Index c = 0; c < length(checks); ++c)
     {
       const std::string &name = (c == 0 ? loads.source : loads.boundary[c - 1]).name();
       if (const auto warning = checks[c].verdict(scrutiny);
           warning && std::find(culprits.begin(), culprits.end(), name) == culprits.end())
       {
-        warnings.push_back(*warning);
+        result.warnings.push_back(*warning);
         culprits.push_back(name);
       }
     }
-    return warnings;
+    return result;
   }
 } // namespace SchwarzMG::internal

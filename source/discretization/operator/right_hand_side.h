@@ -17,16 +17,37 @@ namespace SchwarzMG::internal
     Sampler source;
     std::vector<Sampler> boundary; ///< A part that is left out has g = 0.
     std::vector<PointLoad> points;
+
+    /// What replaces f in each material. MaterialMap::combine() makes one source of them.
+    std::vector<std::optional<Sampler>> material_sources = {};
+
+    bool has_boundary_data() const
+    {
+      return std::any_of(boundary.begin(), boundary.end(),
+                         [](const Sampler &g) { return g.constant() != 0.; });
+    }
   };
 
-  /**
-   * b = M f(nodes) plus the boundary terms and the point sources, in the solver's units. Returns a
-   * warning for each function that the nodes do not resolve.
-   */
-  std::vector<std::string>
-  assemble_right_hand_side(const Space &space,
-                           const std::optional<Coefficients<double>> &coefficients,
-                           const Loads &loads, Scrutiny scrutiny, Field<double> &b);
+  /// What the g of each part add to its flux, on this rank and in the solver's units. It nearly
+  /// cancels with what u adds, hence the long type.
+  using DataFluxes = std::vector<long double>;
+
+  struct Assembly
+  {
+    /// One for each function that the nodes do not resolve, or that has no effect.
+    std::vector<std::string> warnings;
+    DataFluxes data;
+  };
+
+  /// b = M f(nodes) plus the boundary terms and the point sources, in the solver's units.
+  Assembly assemble_right_hand_side(const Space &space,
+                                    const std::optional<Coefficients<double>> &coefficients,
+                                    const Loads &loads, Scrutiny scrutiny, Field<double> &b);
+
+  /// The same data without a right-hand side. Collective.
+  DataFluxes data_fluxes(const Space &space,
+                         const std::optional<Coefficients<double>> &coefficients,
+                         const std::vector<Sampler> &boundary_data);
 
   /// Adds q v(point) to b for each source. The open cells that touch its point share it equally.
   /// Collective.

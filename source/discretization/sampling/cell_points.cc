@@ -61,7 +61,7 @@ namespace SchwarzMG::internal
   }
 
   void CellPoints::sample(const Sampler &function, const Boundary &boundary, const Layout &layout,
-                          Field<double> &field) const
+                          Field<double> &field, const Checks checks) const
   {
     const Index3 &n = layout.nodes_per_cell;
     function.for_each_row(
@@ -69,8 +69,10 @@ namespace SchwarzMG::internal
       [&](const double *row, const Index j, const Index k) {
         std::copy_n(row, layout.n_nodes[0], field.data() + layout.offset({0, j, k}));
       },
-      [&](const Index3 &node) {
-        return !boundary.is_open({node[0] / n[0], node[1] / n[1], node[2] / n[2]});
+      [&](const Index3 &node)
+      {
+        return checks == Checks::none ||
+               !boundary.is_open({node[0] / n[0], node[1] / n[1], node[2] / n[2]});
       });
     boundary.clear_solids(layout, field);
     correct(function, field.data() + layout.offset({}), {1, layout.row, layout.plane});

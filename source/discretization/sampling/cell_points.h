@@ -36,9 +36,15 @@ namespace SchwarzMG::internal
     /// Moves the samples of `function` back to their points. `strides` are those of the array.
     void correct(const Sampler &function, double *samples, const Index3 &strides) const;
 
+    enum class Checks
+    {
+      open_cells,
+      none
+    };
+
     /// Samples, checks and corrects a function on the open nodes of a brick. Solids get 0.
     void sample(const Sampler &function, const Boundary &boundary, const Layout &layout,
-                Field<double> &field) const;
+                Field<double> &field, Checks checks = Checks::open_cells) const;
 
   private:
     struct Correction

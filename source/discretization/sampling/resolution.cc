@@ -112,7 +112,9 @@ namespace SchwarzMG::internal
   std::string ResolutionCheck::describe(const Place &place, const double share) const
   {
     const Coordinates corners = points(place, {-1., 1.}, Inset::none);
-    return text(function.name(), " is not resolved by the nodes: ",
+    const Coordinates center = points(place, {0.}, Inset::none);
+    return text(function.name_at({center[0][0], center[1][0], center[2][0]}),
+                " is not resolved by the nodes: ",
                 place.face ? "on the cell face from " : "in the cell from ",
                 point_text({corners[0].front(), corners[1].front(), corners[2].front()}, grid.dim),
                 " to ",

@@ -22,6 +22,53 @@ namespace SchwarzMG::internal
               function->name(), dim, admissible)
   {
     nodal = function->is_nodal();
+    lasting = function->origin() != GridFunction::Origin::caller;
+    sampled = nodal || function->origin() == GridFunction::Origin::file;
+  }
+
+  Sampler Sampler::piecewise(std::vector<Sampler> its_pieces, const ChoosePieces &choose)
+  {
+    Sampler result = its_pieces.front();
+    result.argument.reset(); // Each piece knows its own.
+    bool has_function = false;
+    for (const Sampler &piece : its_pieces)
+    {
+      has_function = has_function || !piece.constant();
+      result.nodal = result.nodal || piece.nodal;
+      result.sampled = result.sampled || piece.sampled;
+    }
+    result.nodal = result.nodal || !has_function;
+    result.lasting = false;
+
+    const auto pieces = std::make_shared<const std::vector<Sampler>>(std::move(its_pieces));
+    result.piece_at = [pieces, choose](const Position &x) -> const Sampler &
+    {
+      std::uint8_t number = 0;
+      choose({{{x[0]}, {x[1]}, {x[2]}}}, &number);
+      return (*pieces)[number];
+    };
+    result.evaluate = [pieces, choose](const Coordinates &points, double *values)
+    {
+      std::vector<std::uint8_t> numbers(product(shape_of(points)));
+      choose(points, numbers.data());
+      std::transform(numbers.begin(), numbers.end(), values,
+                     [&](const std::uint8_t number) { return (*pieces)[number].value; });
+      std::vector<double> own;
+      for (Index p = 0; p < length(*pieces); ++p)
+        if (!(*pieces)[p].constant() &&
+            std::find(numbers.begin(), numbers.end(), p) != numbers.end())
+        {
+          (*pieces)[p].unchecked(points, own);
+          for (Index i = 0; i < length(own); ++i)
+            values[i] = numbers[i] == p ? own[i] : values[i];
+        }
+    };
+    return result;
+  }
+
+  std::string Sampler::name_at(const Position &point) const
+  {
+    return piece_at ? piece_at(point).label : label;
   }
 
   Sampler::Sampler(Evaluate evaluate, std::string name, const int dim, const Admissible admissible)
@@ -46,9 +93,23 @@ namespace SchwarzMG::internal
 
   Sampler Sampler::as_nodal() const
   {
+    Sampler result = with_nodal_values(evaluate ? evaluate : fill_with(value));
+    result.lasting = false; // All ranks must agree on it.
+    return result;
+  }
+
+  Sampler Sampler::with_value(const double constant) const
+  {
+    Sampler result(constant, label, dim, admissible);
+    result.argument = argument;
+    return result;
+  }
+
+  Sampler Sampler::with_nodal_values(Evaluate values) const
+  {
     Sampler result = *this;
-    result.evaluate = evaluate ? evaluate : fill_with(value);
-    result.nodal = true;
+    result.evaluate = std::move(values);
+    result.nodal = result.sampled = result.lasting = true;
     return result;
   }
 
@@ -96,14 +157,15 @@ namespace SchwarzMG::internal
 
   void Sampler::refuse(const double sample, const Coordinates &points, const Index3 &index) const
   {
-    Position point;
+    Position point = {points[0][index[0]], points[1][index[1]], points[2][index[2]]};
+    const Sampler &culprit = piece_at ? piece_at(point) : *this;
     for (int d = 0; d < 3; ++d) // A node at 0 is shown there, and not just inside its cell.
     {
       const double x = points[d][index[d]];
       const double scale = std::max(std::abs(points[d].front()), std::abs(points[d].back()));
       point[d] = std::abs(x) < 2e-11 * scale ? 0. : x;
     }
-    throw InvalidInput(text(label, " gives ",
+    throw InvalidInput(text(culprit.label, " gives ",
                             std::isnan(sample)   ? "NaN"
                             : std::isinf(sample) ? "Inf"
                                                  : text(sample),
@@ -112,7 +174,7 @@ namespace SchwarzMG::internal
                             : admissible == Admissible::non_negative ? "finite and not negative"
                                                                      : "finite",
                             " everywhere."),
-                       argument);
+                       culprit.argument);
   }
 
   void Sampler::for_each_row(const Coordinates &points, const Index per_cell,

@@ -24,6 +24,15 @@ namespace SchwarzMG::internal
 
     /// Whether it is given by its values at the solver's nodes, and means nothing between them.
     virtual bool is_nodal() const { return false; }
+
+    enum class Origin
+    {
+      caller,  ///< It is valid only during the call that it was passed to.
+      formula, ///< It lasts, as the next does.
+      file
+    };
+
+    virtual Origin origin() const { return Origin::caller; }
   };
 
   enum class Admissible
@@ -50,11 +59,23 @@ namespace SchwarzMG::internal
     Sampler(const std::shared_ptr<const GridFunction> &function, int dim, Admissible admissible);
     Sampler(double constant, std::string name, int dim, Admissible admissible);
 
+    /// Fills in, for each point of a grid, the number of the piece that holds there.
+    using ChoosePieces = std::function<void(const Coordinates &, std::uint8_t *)>;
+
+    /// A function of pieces that meet at cell faces. Each is checked only where it holds.
+    static Sampler piecewise(std::vector<Sampler> pieces, const ChoosePieces &choose);
+
     /// The same function, whose refusals are about this argument.
     Sampler about(Argument its_argument) const;
 
     /// The same values, but known only at the nodes, even if they are constant.
     Sampler as_nodal() const;
+
+    /// Other values that are known only at the nodes and last, with this name and these checks.
+    Sampler with_nodal_values(Evaluate values) const;
+
+    /// The same for a constant.
+    Sampler with_value(double constant) const;
 
     /// The value, if the function is known to be constant.
     std::optional<double> constant() const
@@ -64,6 +85,16 @@ namespace SchwarzMG::internal
 
     const std::string &name() const { return label; }
     bool is_nodal() const { return nodal; }
+
+    /// The name of the piece that holds at a point.
+    std::string name_at(const Position &point) const;
+
+    /// Whether it may be evaluated after the call that it was passed to.
+    bool is_lasting() const { return lasting || !evaluate; }
+
+    /// Whether it is known only by samples, so that a finer quadrature tells nothing about it.
+    bool is_sampled() const { return sampled; }
+
     bool admits(const double sample) const { return is_admissible(sample, admissible); }
 
     /// The values, whatever they are.
@@ -95,7 +126,8 @@ namespace SchwarzMG::internal
     Evaluate evaluate;
     double value = 0;
     std::string label;
-    bool nodal = false;
+    std::function<const Sampler &(const Position &)> piece_at = nullptr;
+    bool nodal = false, lasting = false, sampled = false;
     int dim = 3;
     Admissible admissible = Admissible::finite;
     std::optional<Argument> argument = std::nullopt;

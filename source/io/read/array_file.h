@@ -1,71 +1,64 @@
 #pragma once
 
-#include "base/index.h"
-
-#include <filesystem>
-#include <memory>
-#include <optional>
-#include <vector>
+#include "io/read/axis_order.h"
+#include "io/read/coordinates.h"
+#include "io/read/variable.h"
 
 namespace SchwarzMG::internal
 {
-  /// The coordinates that a file gives for one axis.
-  struct FileCoordinates
-  {
-    std::string name;
-    std::vector<double> values;
-    bool is_single_precision = false;
-  };
-
   /**
-   * An array of real numbers in a file, with its axes put in the order x, y, z. All errors are
-   * InvalidInput with a text that continues a sentence about the file: "has ...", "is ...".
+   * An array of real numbers in a file of any format, with its axes in the order x, y, z, and each
+   * rising. All errors and warnings continue a sentence about the file: "has ...", "is ...".
    */
   class ArrayFile
   {
   public:
-    /// `location` is a path, or path:dataset. The content tells HDF5, NetCDF-4 and .npy apart.
-    static std::unique_ptr<ArrayFile> open(const std::string &location, int dim);
-
-    virtual ~ArrayFile() = default;
+    /// `location` is a path, or path:dataset. Throws InvalidInput.
+    ArrayFile(const std::string &location, int dim);
 
     const Index3 &shape() const { return extents; }
     const std::optional<FileCoordinates> &coordinates(const int d) const { return axes[d]; }
 
     /// The degree of the DG function that it holds, if it says so.
-    std::optional<int> degree() const { return its_degree; }
+    std::optional<int> degree() const { return file->degree; }
+
+    /// The size of an image's voxels on one axis, and where the first starts, if it says so.
+    std::optional<double> spacing(const int d) const { return on_axis(file->spacing, d); }
+    std::optional<double> corner(const int d) const { return on_axis(file->corner, d); }
 
     /// The format, and whatever was done to the numbers or their order, for the log.
-    const std::string &remarks() const { return its_remarks; }
+    std::string remarks() const;
 
-    /// A box of the array as [z][y][x]. It refuses entries that are marked as missing.
-    std::vector<double> read(const std::array<Range, 3> &box) const;
+    const std::vector<std::string> &warnings() const { return its_warnings; }
 
-    /// Whether read() may meet such entries.
-    virtual bool marks_missing_entries() const { return false; }
+    /// A box of the array as [z][y][x]. Entries that are marked as missing are NaN.
+    void read(const IndexBox &box, std::vector<double> &result) const;
 
-  protected:
-    using Shape = std::vector<Index>;
+    bool may_have_gaps() const { return values->may_have_gaps(); }
 
-    /// Takes the shape as stored, and for each of its dimensions the axis, or -1 for an extent
-    /// of 1.
-    void set_shape(const Shape &stored, const std::vector<int> &axis_of_dimension);
+    /// As Dataset::check_sum().
+    void check_sum() const { values->dataset().check_sum(); }
 
-    /// The axes of `dim` dimensions in the order [z][y][x]. Others must have the extent 1.
-    static std::optional<std::vector<int>> default_order(const Shape &stored, int dim);
-
-    /// As NumPy prints it.
-    static std::string shape_text(const Shape &shape);
-
-    /// A box as it is stored, with the last dimension fastest.
-    virtual std::vector<double> read_stored(const Shape &start, const Shape &count) const = 0;
-
-    std::array<std::optional<FileCoordinates>, 3> axes;
-    std::optional<int> its_degree;
-    std::string its_remarks;
+    /// Where an entry is in the dataset.
+    Shape stored_index(const Index3 &entry) const;
 
   private:
+    /// The one of that name, or else "values", or else the only one that can be a field.
+    std::unique_ptr<Dataset> choose_dataset(const std::string &name) const;
+
+    /// Also checks the shape, before anything is allocated by it.
+    void find_axes(const Dataset &dataset);
+
+    std::optional<double> on_axis(const std::vector<double> &from_fastest, int d) const;
+
+    bool falls(const int d) const { return axes[d] && axes[d]->falls; }
+
+    int dim;
+    std::unique_ptr<const Container> file;
+    std::optional<Variable> values;
+    AxisOrder order;
     Index3 extents = {1, 1, 1};
-    std::vector<int> order;
+    std::array<std::optional<FileCoordinates>, 3> axes;
+    std::vector<std::string> its_warnings;
   };
 } // namespace SchwarzMG::internal

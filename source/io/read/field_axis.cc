@@ -41,8 +41,8 @@ namespace SchwarzMG::internal
       {
         const double previous = x[std::max<Index>(i - 1, 0)];
         if (!std::isfinite(x[i]) || x[i] < previous - slack)
-          throw InvalidInput(text("has coordinates \"", name, "\" that do not rise: ", previous,
-                                  " is followed by ", x[i],
+          throw InvalidInput(text("has coordinates \"", name,
+                                  "\" that neither rise nor fall: ", previous, " is next to ", x[i],
                                   ". Sort them, and the values with them."));
         x[i] = std::max(x[i], previous);
       }
@@ -92,6 +92,8 @@ namespace SchwarzMG::internal
     if (!agree(x, own, slack))
       return false;
     x = own;
+    nodes = ReferenceCell(element).rule.points;
+    own_edges = grid.edges[d];
     its_kind = Kind::own_nodes;
     return true;
   }
@@ -187,6 +189,15 @@ namespace SchwarzMG::internal
         position = edge;
     }
     std::sort(x.begin(), x.end());
+  }
+
+  std::pair<double, double> FieldAxis::reach(const Index entry) const
+  {
+    if (its_kind == Kind::points)
+      return {x[std::max<Index>(entry - 1, 0)], x[std::min(entry + 1, length(x) - 1)]};
+    const Index cell = its_kind == Kind::cells ? entry : entry / length(nodes);
+    const std::vector<double> &edges = its_kind == Kind::own_nodes ? own_edges : x;
+    return {edges[cell], edges[cell + 1]};
   }
 
   auto FieldAxis::stencil(const double point) const -> Stencil

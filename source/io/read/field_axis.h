@@ -35,6 +35,12 @@ namespace SchwarzMG::internal
     Kind kind() const { return its_kind; }
     const std::vector<double> &positions() const { return x; }
 
+    /// Whether the values are independent of the solver's nodes, and no polynomials.
+    bool is_table() const { return its_kind == Kind::cells || its_kind == Kind::points; }
+
+    /// The interval in which an entry counts.
+    std::pair<double, double> reach(Index entry) const;
+
     /// The value at a point is Σ weights[i] values[first + i].
     struct Stencil
     {
@@ -59,8 +65,9 @@ namespace SchwarzMG::internal
 
     Kind its_kind = Kind::cells;
     std::vector<double> x = {0, 1};
-    std::vector<double> nodes; ///< Of the reference cell, for polynomials.
-    double slack = 0;          ///< How far rounding may have moved a position.
-    double inset = 0;          ///< How far a node on a face may have been moved into its cell.
+    std::vector<double> nodes;     ///< Of the reference cell, for polynomials and own nodes.
+    std::vector<double> own_edges; ///< Of the grid, for own nodes.
+    double slack = 0;              ///< How far rounding may have moved a position.
+    double inset = 0;              ///< How far a node on a face may have been moved into its cell.
   };
 } // namespace SchwarzMG::internal

@@ -8,33 +8,6 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    constexpr double most_values_at_once = 1 << 20;
-
-    using Box = std::array<Range, 3>;
-
-    double volume_of(const Box &box)
-    {
-      return static_cast<double>(box[0].size()) * box[1].size() * box[2].size();
-    }
-
-    /// Halves a box along its slowest axis that has more than one index.
-    std::array<Box, 2> halves(const Box &box)
-    {
-      const int d = box[2].size() > 1 ? 2 : box[1].size() > 1 ? 1 : 0;
-      std::array<Box, 2> result = {box, box};
-      result[0][d].end = result[1][d].begin = box[d].begin + box[d].size() / 2;
-      return result;
-    }
-
-    void read_in_parts(const ArrayFile &file, const Box &box)
-    {
-      if (volume_of(box) > most_values_at_once)
-        for (const Box &half : halves(box))
-          read_in_parts(file, half);
-      else if (volume_of(box) > 0)
-        file.read(box);
-    }
-
     std::string kind_text(const FieldAxis::Kind kind)
     {
       switch (kind)
@@ -51,8 +24,21 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
+  double volume_of(const IndexBox &box)
+  {
+    return static_cast<double>(box[0].size()) * box[1].size() * box[2].size();
+  }
+
+  std::array<IndexBox, 2> halves(const IndexBox &box)
+  {
+    const int d = box[2].size() > 1 ? 2 : box[1].size() > 1 ? 1 : 0;
+    std::array<IndexBox, 2> result = {box, box};
+    result[0][d].end = result[1][d].begin = box[d].begin + box[d].size() / 2;
+    return result;
+  }
+
   NamedArray::NamedArray(const std::string &location, const std::string &role, const int dim)
-    : name(role + " " + location), file(blame([&] { return ArrayFile::open(location, dim); }))
+    : name(role + " " + location), file(blame([&] { return ArrayFile(location, dim); }))
   {
   }
 
@@ -97,23 +83,6 @@ namespace SchwarzMG::internal
                 source->array().remarks(), ")");
   }
 
-  void FieldFile::check_entries(const Grid &grid, const Communicator &communicator) const
-  {
-    if (!source->array().marks_missing_entries())
-      return;
-    Box box = {{{0, 1}, {0, 1}, {0, 1}}};
-    for (int d = 0; d < dim; ++d)
-    {
-      const std::vector<double> ends =
-        grid.points(d, {0, grid.n_cells()[d]}, {-1., 1.}, Inset::data);
-      const FieldAxis::Stencil last = axes[d].stencil(ends.back());
-      box[d] = {axes[d].stencil(ends.front()).first, last.first + length(last.weights)};
-    }
-    const Range own = share(box[dim - 1].size(), communicator.size(), communicator.rank());
-    box[dim - 1] = {box[dim - 1].begin + own.begin, box[dim - 1].begin + own.end};
-    source->blame([&] { read_in_parts(source->array(), box); });
-  }
-
   void FieldFile::evaluate(const Coordinates &points, double *values) const
   {
     Stencils stencils;
@@ -127,11 +96,12 @@ namespace SchwarzMG::internal
       });
   }
 
-  void FieldFile::evaluate_part(const Stencils &stencils, const Box &part, double *values) const
+  void FieldFile::evaluate_part(const Stencils &stencils, const IndexBox &part,
+                                double *values) const
   {
     const ArrayFile &file = source->array();
-    Box box = {{{0, file.shape()[0]}, {0, file.shape()[1]}, {0, file.shape()[2]}}};
-    const bool is_small = volume_of(box) <= most_values_at_once && !file.marks_missing_entries();
+    IndexBox box = {{{0, file.shape()[0]}, {0, file.shape()[1]}, {0, file.shape()[2]}}};
+    const bool is_small = volume_of(box) <= most_values_at_once;
     for (int d = 0; d < 3 && !is_small; ++d)
     {
       box[d] = {box[d].end, 0};
@@ -141,15 +111,14 @@ namespace SchwarzMG::internal
     }
     if (volume_of(box) > most_values_at_once && volume_of(part) > 1)
     {
-      for (const Box &half : halves(part))
+      for (const IndexBox &half : halves(part))
         evaluate_part(stencils, half, values);
       return;
     }
 
-    if (is_small && whole.empty())
-      whole = file.read(box);
-    const std::vector<double> read = is_small ? std::vector<double>() : file.read(box);
-    const double *stored = (is_small ? whole : read).data();
+    if (!has_whole)
+      file.read(box, stored);
+    has_whole = is_small;
 
     const Index3 shape = {length(stencils[0]), length(stencils[1]), length(stencils[2])};
     const Range in_x = {stencils[0][part[0].begin].first,
@@ -165,7 +134,7 @@ namespace SchwarzMG::internal
           for (Index b = 0; b < length(y.weights); ++b)
           {
             const double *row =
-              stored +
+              stored.data() +
               ((z.first + c - box[2].begin) * box[1].size() + y.first + b - box[1].begin) *
                 box[0].size() +
               in_x.begin - box[0].begin;

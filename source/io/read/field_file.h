@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
 
     const std::string name;
 
-    const ArrayFile &array() const { return *file; }
+    const ArrayFile &array() const { return file; }
 
     /// Runs `task`, and puts the name before an InvalidInput that it throws.
     template <typename Task>
@@ -33,8 +33,16 @@ namespace SchwarzMG::internal
     }
 
   private:
-    const std::unique_ptr<const ArrayFile> file;
+    const ArrayFile file;
   };
+
+  /// A field is read in parts of this many values, which is a few megabytes.
+  constexpr double most_values_at_once = 1 << 20;
+
+  double volume_of(const IndexBox &box);
+
+  /// Halves a box along its slowest axis that has more than one index.
+  std::array<IndexBox, 2> halves(const IndexBox &box);
 
   /**
    * A field from a file on a rectilinear grid. An evaluation reads only the part that it needs, a
@@ -50,24 +58,25 @@ namespace SchwarzMG::internal
     void evaluate(const Coordinates &points, double *values) const override;
     std::string name() const override { return source->name; }
     bool is_nodal() const override;
+    Origin origin() const override { return Origin::file; }
 
+    const NamedArray &file() const { return *source; }
     const FieldAxis &axis(const int d) const { return axes[d]; }
 
     /// How the file was understood, for the log.
     std::string description() const;
 
-    /// Throws InvalidInput if an entry in the box is marked as missing. Each rank checks a share.
-    void check_entries(const Grid &grid, const Communicator &communicator) const;
-
   private:
     using Stencils = std::array<std::vector<FieldAxis::Stencil>, 3>;
 
-    void evaluate_part(const Stencils &stencils, const std::array<Range, 3> &part,
-                       double *values) const;
+    void evaluate_part(const Stencils &stencils, const IndexBox &part, double *values) const;
 
     std::shared_ptr<const NamedArray> source;
     int dim;
     std::array<FieldAxis, 3> axes;
-    mutable std::vector<double> whole; ///< A small field is read only once.
+
+    // The part that was read last. A small field is read whole, and so only once.
+    mutable std::vector<double> stored;
+    mutable bool has_whole = false;
   };
 } // namespace SchwarzMG::internal

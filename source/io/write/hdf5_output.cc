@@ -69,7 +69,7 @@ namespace SchwarzMG::internal
         .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2]) +
                  product(field.grid.n_cells()) + metadata_bytes);
 
-      const QuietHdf5 quiet;
+      const Hdf5Turn turn;
       const Grid &grid = field.grid;
       const Hdf5Handle file(H5Fcreate(files.hidden_path(file_name).c_str(), H5F_ACC_TRUNC,
                                       H5P_DEFAULT, Hdf5Handle(access_without_locks())));

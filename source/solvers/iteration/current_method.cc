@@ -1,5 +1,6 @@
 #include "solvers/iteration/current_method.h"
 
+#include "base/mpi_start.h"
 #include "solvers/planning/change_of_course.h"
 #include "solvers/planning/memory_model.h"
 
@@ -9,7 +10,7 @@ namespace SchwarzMG::internal
     : fine(fine), its_plan(fine.traits(), settings)
   {
     // Without MPI the twin has no AMG, and is far slower than any cycle that converges.
-    if (!Communicator::mpi_is_running())
+    if (!mpi_is_available())
       its_plan.twin_policy = std::min(its_plan.twin_policy, TwinPolicy::last_resort);
     if (const auto first = change_at_start(fine.traits(), its_plan); first && can_afford(*first))
     {

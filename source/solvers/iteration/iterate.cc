@@ -124,8 +124,8 @@ namespace SchwarzMG::internal
   {
     const auto section = fine->time_pass(16, 3);
     return std::sqrt(fine->communicator().sum(sum_of_squares(
-      field.size(), [values = field.data(), nu = fine->matrix().coefficients->nu[0]->data()](
-                      const Index i) { return values[i] / (nu[i] + tiny); })));
+      field.size(), [values = field.data(), nu = fine->row_nu().data()](const Index i)
+      { return values[i] / (nu[i] + tiny); })));
   }
 
   double Iterate::size() const
@@ -176,9 +176,8 @@ namespace SchwarzMG::internal
         const auto term = [entries = row.data(), values = sizes.data(), level](const Index i)
         { return entries[i] * (values[i] + level); };
         if (over_nu)
-          sum += sum_of_squares(length(row),
-                                [term, nu = fine->matrix().coefficients->nu[0]->data() + first](
-                                  const Index i) { return term(i) / (nu[i] + tiny); });
+          sum += sum_of_squares(length(row), [term, nu = fine->row_nu().data() + first](
+                                               const Index i) { return term(i) / (nu[i] + tiny); });
         else
           sum += sum_of_squares(length(row), term);
       });

@@ -15,6 +15,8 @@ namespace SchwarzMG::internal
       // Constant diffusivities that differ by direction act like stretched cells.
       std::array<double, 3> units = {1, 1, 1};
       bool varies = !description.geometry.is_plain() || !description.reaction.constant();
+      for (const MaterialDescription &material : description.materials)
+        varies = varies || material.diffusivity || material.reaction;
       for (int d = 0; d < description.grid.dim; ++d)
       {
         units[d] = std::sqrt(description.diffusivity[d].constant().value_or(0));

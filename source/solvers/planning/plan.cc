@@ -1,6 +1,6 @@
 #include "solvers/planning/plan.h"
 
-#include "base/communicator.h"
+#include "base/mpi_start.h"
 #include "base/text.h"
 #include "solvers/planning/cost_model.h"
 
@@ -90,7 +90,7 @@ namespace SchwarzMG::internal
     {
       if (wanted == CoarseSolver::direct && !traits.is_separable())
         throw InvalidInput(needs_constant_nu("Coarse solver", traits));
-      const bool has_mpi = Communicator::mpi_is_running();
+      const bool has_mpi = mpi_is_available();
       if (wanted == CoarseSolver::amg && !has_mpi)
         throw InvalidInput("The AMG coarse solver needs MPI. Create a "
                            "dealii::Utilities::MPI::MPI_InitFinalize first.");

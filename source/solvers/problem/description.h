@@ -14,6 +14,23 @@ namespace SchwarzMG::internal
     {
       return directional[d] ? *directional[d] : scalar;
     }
+
+    template <typename Visitor>
+    void for_each(const Visitor &visit)
+    {
+      visit(scalar);
+      for (std::optional<Sampler> &nu : directional)
+        if (nu)
+          visit(*nu);
+    }
+  };
+
+  /// Cells with coefficients of their own. What it leaves out is as in the rest of the box.
+  struct MaterialDescription
+  {
+    CellSelection cells;
+    std::optional<DiffusivitySamplers> diffusivity = std::nullopt;
+    std::optional<Sampler> reaction = std::nullopt;
   };
 
   /// Throws InvalidInput unless the scheme is stable with it.
@@ -32,6 +49,7 @@ namespace SchwarzMG::internal
     double penalty_factor;
     DiffusivitySamplers diffusivity;
     Sampler reaction;
+    std::vector<MaterialDescription> materials; ///< Where two overlap, the later wins.
 
     /// Set if the caller has cut the box. Else the bricks are balanced by open cells, if
     /// `may_balance`.

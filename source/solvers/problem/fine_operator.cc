@@ -49,6 +49,34 @@ namespace SchwarzMG::internal
       return make_coefficients(space, space.mesh.robin, nu, reaction.values);
     }
 
+    /// Returns `nu` itself if no node is far below the largest value on its lines in the cell.
+    SharedField<double> without_zeros(const Space &space, const SharedField<double> &nu,
+                                      const double contrast)
+    {
+      // With ν = x², a tolerance of 1e-13 still holds in r / ν. Smooth fields stay above it.
+      constexpr double least_share = 1e-2;
+      const Layout &layout = space.layout;
+      const Index n = space.reference.n;
+      std::optional<Field<double>> raised;
+      for (int d = 0; d < space.dim && contrast * least_share > 1; ++d)
+        for_each_index(with(layout.n_nodes, d, layout.n_cells[d]),
+                       [&, stride = layout.stride(d)](const Index3 &line)
+                       {
+                         const Index first = layout.offset(with(line, d, line[d] * n));
+                         double least = HUGE_VAL, floor = 0;
+                         for (Index i = first; i < first + n * stride; i += stride)
+                         {
+                           least = std::min(least, (*nu)[i]);
+                           floor = std::max(floor, least_share * (*nu)[i]);
+                         }
+                         if (least < floor && !raised)
+                           raised = Field<double>::copy_of(*nu);
+                         for (Index i = first; least < floor && i < first + n * stride; i += stride)
+                           (*raised)[i] = std::max((*raised)[i], floor);
+                       });
+      return raised ? std::make_shared<const Field<double>>(std::move(*raised)) : nu;
+    }
+
     double robin_stiffness(const LaplaceOperator<double> &matrix)
     {
       const Boundary &boundary = matrix.space.boundary();
@@ -100,6 +128,13 @@ namespace SchwarzMG::internal
   double FineOperator::largest_nu() const
   {
     return std::max({diffusivity[0].largest, diffusivity[1].largest, diffusivity[2].largest});
+  }
+
+  const Field<double> &FineOperator::row_nu() const
+  {
+    if (!its_row_nu)
+      its_row_nu = without_zeros(finest, laplace.coefficients->nu[0], facts.contrast);
+    return *its_row_nu;
   }
 
   double FineOperator::regular_reaction() const

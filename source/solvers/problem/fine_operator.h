@@ -37,6 +37,10 @@ namespace SchwarzMG::internal
     double least_nu() const;
     double largest_nu() const;
 
+    /// The ν by which each row of the matrix is scaled. It is the node's own, unless that all but
+    /// vanishes, as ν = x does on a wall: the row then lives on the other nodes of its lines.
+    const Field<double> &row_nu() const;
+
     /// The λ for a cycle. Where a constant is held weakly it has a floor, so that the cycle does
     /// not blow up the round-off in that mode.
     double regular_reaction() const;
@@ -55,5 +59,6 @@ namespace SchwarzMG::internal
     const Diagonal its_diagonal;
     std::optional<FloatingModes> modes;
     ProblemTraits facts;
+    mutable SharedField<double> its_row_nu; ///< Found when it is first asked for.
   };
 } // namespace SchwarzMG::internal

@@ -1,15 +1,18 @@
-"""Solids and patches as a caller states them, and their way into the core's description."""
+"""Solids, patches and materials as a caller states them, and their way into the core."""
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any, Mapping, Optional, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
-from .fields import Field, Fields, choice, real_array, spread, whole_number
+from .fields import (Array, CoreMaterial, Diffusivity, Field, Fields, PerCell, PerNode, choice,
+                     real_array, spread, whole_number)
 
 WALLS = ("x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper")
+MOST_SOLIDS = 255
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,15 @@ class Patch:
     where: Field
     type: str = "dirichlet"
     robin_coefficient: Field = 1.
+
+
+@dataclass(frozen=True)
+class Material:
+    """The cells at whose centre `where` is not 0, and what replaces nu and lambda in them."""
+
+    where: Field
+    diffusivity: Optional[Diffusivity] = None
+    reaction: Optional[Field] = None
 
 
 def edge_lists(edges: Any) -> list[list[float]]:
@@ -88,34 +100,82 @@ def add_solid(problem: _core.Problem, fields: Fields, solid: Solid) -> None:
                       fields.convert(solid.robin_coefficient, "robin_coefficient"))
 
 
+def material_list(materials: Any, fields: Fields) -> list[CoreMaterial]:
+    if not isinstance(materials, (list, tuple)) \
+            or not all(isinstance(entry, Material) for entry in materials):
+        raise ValueError("materials must be a list of schwarzmg.Material.")
+    return [(fields.convert(entry.where, "materials"),
+             [] if entry.diffusivity is None
+             else fields.diffusivity(entry.diffusivity, "materials"),
+             None if entry.reaction is None else fields.convert(entry.reaction, "materials"))
+            for entry in materials]
+
+
 def is_list_of_solids(solids: Any) -> bool:
     return isinstance(solids, (list, tuple)) and all(isinstance(entry, Solid) for entry in solids)
 
 
-def own_labels(solids: Any) -> list[float]:
-    """The numbers of the solids that this rank knows of."""
+def own_labels(solids: Any, fields: Fields, edges: list[list[float]],
+               share: tuple[int, int]) -> list[float]:
+    """The numbers of the solids that this rank knows of. NaN stands for values that are none."""
     if is_list_of_solids(solids):
         return list(range(1, len(solids) + 1))
     if callable(solids):
+        centers = [np.array(axis[1:]) - np.diff(axis) / 2 for axis in edges]
+        centers[-1] = np.array_split(centers[-1], share[1])[share[0]]
+        if any(len(axis) == 0 or not np.isfinite(axis).all() for axis in centers):
+            return []
+        values = fields.sample(solids, "solids", *[*centers, np.zeros(1)][:3])
+    else:
+        values = label_array(solids)
+    labels = np.unique(values)
+    if (np.isfinite(labels) & (labels == np.rint(labels))).all() and len(labels) <= MOST_SOLIDS + 1:
+        return [float(label) for label in labels if label != 0]
+    if callable(solids):
+        return [np.nan]
+    raise ValueError(
+        f"solids must be boolean, or hold up to {MOST_SOLIDS} different whole numbers.")
+
+
+def label_array(solids: Any) -> Array:
+    return real_array(solids.values if isinstance(solids, (PerCell, PerNode)) else solids, "solids")
+
+
+def solid_numbers(solids: Any, labels: Sequence[float]) -> list[int]:
+    """From the labels of all ranks. A function is one solid, unless it numbers several."""
+    if callable(solids) and not (np.isfinite(labels).all() and 1 < len(set(labels)) <= MOST_SOLIDS):
         return [1]
-    labels = np.unique(real_array(solids, "solids"))
-    if not (np.isfinite(labels) & (labels == np.rint(labels))).all() or len(labels) > 256:
-        raise ValueError("solids must be boolean, or hold up to 255 different whole numbers.")
-    return [float(label) for label in labels if label != 0]
+    return sorted({int(label) for label in labels})
 
 
-def solid_list(solids: Any, types: Any, labels: Sequence[int]) -> list[Solid]:
+def solid_list(solids: Any, types: Any, numbers: Sequence[int]) -> list[Solid]:
     if is_list_of_solids(solids):
         return list(solids)
-    return [Solid(solids if callable(solids) else np.asarray(solids) == label, kind)
-            for label, kind in zip(labels, spread(types, "solid_types", labels, "dirichlet"))]
+
+    def where(number: int) -> Field:
+        if callable(solids):
+            return solids if len(numbers) == 1 else lambda *x: np.equal(solids(*x), number)
+        mask: NDArray[np.bool_] = label_array(solids) == number
+        return type(solids)(mask) if isinstance(solids, (PerCell, PerNode)) else mask
+
+    return [Solid(where(number), kind)
+            for number, kind in zip(numbers, spread(types, "solid_types", numbers, "dirichlet"))]
 
 
-def as_value_error(refusal: _core.InvalidInput, keywords: Mapping[str, str]) -> ValueError:
-    """Names the keyword that it is about. `keywords` has those that the core calls otherwise."""
-    message, argument = refusal.args
-    keyword = keywords.get(argument, argument)
-    return ValueError(message if keyword is None else f"{keyword}: {message}")
+def idle_type_warnings(solids: Any, types: Any, numbers: Sequence[int]) -> list[str]:
+    if (isinstance(types, str) and types.lower() == "dirichlet") or types == {}:
+        return []
+    if not numbers:
+        return ["solid_types has no effect, because there are no solids."]
+    if is_list_of_solids(solids):
+        return ["solid_types has no effect, because each Solid of a list has its own type."]
+    return []
+
+
+def idle_value_warnings(values: Any, name: str, count: int) -> list[str]:
+    if count > 0 or isinstance(values, (int, float)) and values == 0 or isinstance(values, Mapping):
+        return []
+    return [f"{name}_values has no effect, because there is no {name}."]
 
 
 def solver_parameters(multigrid: Mapping[str, object],

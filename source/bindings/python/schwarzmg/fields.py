@@ -1,13 +1,45 @@
 """Turns a caller's numbers, arrays and functions into what the compiled layer takes."""
+from dataclasses import dataclass
 from typing import Any, Callable, Mapping, Optional, Sequence, TypeVar, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+
+@dataclass(frozen=True)
+class PerCell:
+    """An array with one value per cell, for where its shape would fit a brick's nodes too."""
+
+    values: ArrayLike
+
+
+@dataclass(frozen=True)
+class PerNode:
+    """An array with one value per node, for where its shape would fit the box's cells too."""
+
+    values: ArrayLike
+
+
 Array = NDArray[np.float64]
-Field = Union[ArrayLike, Callable[..., ArrayLike]]
-CoreField = Union[float, Array, Callable[[Array, Array, Array], Array]]
+Field = Union[ArrayLike, PerCell, PerNode, Callable[..., ArrayLike]]
+Diffusivity = Union[Field, tuple[Field, ...]]
+CoreField = Union[float, Array, tuple[Array, bool], Callable[[Array, Array, Array], Array]]
+CoreMaterial = tuple[CoreField, list[CoreField], Optional[CoreField]]
 Key = TypeVar("Key")
+
+# How Ctrl-C on one rank travels to the others.
+INTERRUPTED = "The call was interrupted."
+
+
+def message_of(error: BaseException) -> str:
+    """What the other ranks are told."""
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED
+    return str(error) or type(error).__name__
+
+
+def is_masked(values: Any) -> bool:
+    return isinstance(values, np.ma.MaskedArray) and bool(values.mask.any())
 
 
 def real_array(values: Any, name: str) -> Array:
@@ -19,7 +51,7 @@ def real_array(values: Any, name: str) -> Array:
     if array.dtype.kind not in "biuf":
         kind = "complex" if array.dtype.kind == "c" else f"of the type {array.dtype}"
         raise ValueError(f"{name} is {kind}, but must hold real numbers.")
-    if np.ma.is_masked(values):  # type: ignore[no-untyped-call]
+    if is_masked(values):
         raise ValueError(f"{name} has masked entries. Fill them in first.")
     result: Array = np.require(array, np.float64, ["ALIGNED"])
     return result
@@ -49,47 +81,65 @@ def spread(value: Any, name: str, keys: Sequence[Key], default: Any) -> list[Any
 
 
 class Fields:
-    """Converts the fields of one solver, and keeps the first exception of a caller's function."""
+    """Converts the fields of one solver, and keeps the latest exception of a caller's function."""
 
-    def __init__(self, dim: int) -> None:
-        self.dim = dim
+    def __init__(self) -> None:
+        self.dim = 3
         self.error: Optional[BaseException] = None
+        self.depth = 0  # How many of the caller's functions are running.
+        self.masked: set[str] = set()  # The keywords of the present call that have masked entries.
 
     def convert(self, field: Any, name: str, wall: Optional[int] = None) -> CoreField:
         """On a wall, an array may also leave out the axis across that wall."""
+        if type(field) in (int, float):  # Most are, in each step of a time loop.
+            return float(field)
         if callable(field):
-            return lambda x, y, z: self._sample(field, name, x, y, z)
-        array = real_array(field, name)
+            return lambda x, y, z: self.sample(field, name, x, y, z)
+        is_tagged = isinstance(field, (PerCell, PerNode))
+        array = self._with_gaps(field.values if is_tagged else field, name, name)
         if array.ndim == 0:
             return float(array)
         if wall is not None and array.ndim == self.dim - 1:
-            return np.expand_dims(array, self.dim - 1 - wall // 2)
+            array = np.expand_dims(array, self.dim - 1 - wall // 2)
         if array.ndim != self.dim:
             raise ValueError(f"{name} has the shape {array.shape}, but needs {self.dim} axes.")
-        return array
+        return (array, isinstance(field, PerCell)) if is_tagged else array
 
-    def diffusivity(self, value: Any) -> list[CoreField]:
+    def diffusivity(self, value: Any, name: str = "diffusivity") -> list[CoreField]:
         is_flat_list = isinstance(value, list) and not any(
             isinstance(entry, list) or 0 < np.ndim(entry) < self.dim for entry in value)
         if not isinstance(value, tuple) and not is_flat_list:
-            return [self.convert(value, "diffusivity")]
+            return [self.convert(value, name)]
         if len(value) != self.dim:
-            raise ValueError(f"diffusivity has {len(value)} entries, but there are {self.dim} "
+            raise ValueError(f"{name} has {len(value)} values of nu, but there are {self.dim} "
                              "directions.")
-        return [self.convert(entry, "diffusivity") for entry in value]
+        return [self.convert(entry, name) for entry in value]
 
-    def _sample(self, function: Callable[..., Any], name: str, x: Array, y: Array,
-                z: Array) -> Array:
+    def sample(self, function: Callable[..., Any], name: str, x: Array, y: Array,
+               z: Array) -> Array:
+        """Its values on a tensor-product grid."""
+        if self.error is not None and not isinstance(self.error, Exception):
+            raise RuntimeError(INTERRUPTED)
         # Full views, so that a function may index with a mask. They take no memory.
         shape = (len(z), len(y), len(x))[-self.dim:]
         axes = x, y[:, None], z[:, None, None]
+        self.depth += 1
         try:
             points = (np.broadcast_to(axis, shape) for axis in axes[:self.dim])
-            values = real_array(function(*points), f"The result of {name}")
+            values = self._with_gaps(function(*points), name, f"The result of {name}")
             if values.shape not in ((), shape):
                 raise ValueError(f"The result of {name} has the shape {values.shape}, but its "
                                  f"arguments have {shape}.")
             return np.ascontiguousarray(np.broadcast_to(values, shape))
         except BaseException as error:
-            self.error = self.error or error
-            raise
+            self.error = error
+            raise RuntimeError(message_of(error)) from None
+        finally:
+            self.depth -= 1
+
+    def _with_gaps(self, values: Any, keyword: str, name: str) -> Array:
+        """Masked entries become NaN, which the solver refuses outside the solids."""
+        if not is_masked(values):
+            return real_array(values, name)
+        self.masked.add(keyword)
+        return np.where(values.mask, np.nan, real_array(values.data, name))

@@ -50,7 +50,7 @@ class Report:
 
 
 class Fluxes(dict[str, float]):
-    """Fluxes by keys such as "x_lower", which also answers to the program's "X lower"."""
+    """Figures by keys such as "x_lower", which also answers to the program's "X lower"."""
 
     @staticmethod
     def key(name: str) -> str:

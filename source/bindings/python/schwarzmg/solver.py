@@ -2,34 +2,36 @@
 from __future__ import annotations
 
 import os
-import threading
 import warnings
-from contextlib import contextmanager
-from typing import Any, Callable, Iterator, Mapping, Optional, Sequence, Union
+from typing import Any, Callable, Iterable, Mapping, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, description
-from .description import WALLS, Patch, Solid
-from .fields import Array, Field, Fields, choice, real_array, spread, whole_number
+from .calls import Calls
+from .description import WALLS, Material, Patch, Solid
+from .fields import Array, Diffusivity, Field, choice, real_array, spread, whole_number
+from .pickling import PickledAsArguments, snapshot
 from .report import Fluxes, NoConvergence, Report, SolverWarning
 
 PerWall = Union[Field, Mapping[str, Field]]
 PerNumber = Union[Field, Mapping[int, Field]]
-Diffusivity = Union[Field, tuple[Field, ...]]
-
-# Trilinos has global state, so solvers take turns. Threads that do anything else run on.
-_TURN = threading.RLock()
 
 
-class Solver:
+def _warn(texts: Iterable[str], depth: int = 1) -> None:
+    """Blames the line that is `depth` calls above the caller."""
+    for text in texts:
+        warnings.warn(text, SolverWarning, stacklevel=2 + depth)
+
+
+class Solver(PickledAsArguments):
     """Solves -div(nu grad u) + lambda u = f on a box, less its solids.
 
     Arrays are indexed [z, y, x] or [y, x]. A *field* is a number, a vectorized function of
     x, y[, z], or an array with one value per node or per cell. Under MPI all calls are collective,
     and each rank passes and gets its own brick; a field may also cover the whole box. Bad input
-    raises ValueError on all ranks.
+    raises ValueError on all ranks. A solver can be pickled if its arguments can.
 
     Parameters
     ----------
@@ -47,6 +49,8 @@ class Solver:
         numbers, which is 0 in open cells; their types are then one for all, or a dict by number.
     patches
         A list of `Patch`, numbered from 1.
+    materials
+        A list of `Material`, numbered from 1. Number 0 is the rest of the box.
     method, relative_tolerance, absolute_tolerance, maximum_iterations, precision, multigrid
         The program's section Solver. `multigrid` is a dict such as {"coarse_solver": "AMG"}.
     keep_solutions
@@ -62,6 +66,9 @@ class Solver:
         The coordinates x, y[, z] of those nodes: per axis, and as read-only arrays of `shape`.
     """
 
+    _BUILT = ("_calls", "_core", "_labels", "_patch_walls", "_b", "_has_history", "axes", "shape",
+              "points", "brick")
+
     def __init__(self, edges: Sequence[ArrayLike], degree: int = 8, diffusivity: Diffusivity = 1,
                  reaction: Field = 0, walls: Union[str, Mapping[str, str]] = "dirichlet",
                  method: str = "auto", relative_tolerance: float = 1e-10, comm: Any = None, *,
@@ -70,38 +77,55 @@ class Solver:
                  patches: Sequence[Patch] = (), basis: str = "GLL", penalty_factor: float = 2,
                  absolute_tolerance: float = 0, maximum_iterations: int = 200,
                  precision: str = "auto", multigrid: Optional[Mapping[str, object]] = None,
-                 keep_solutions: int = 0, brick: Optional[Sequence[slice]] = None) -> None:
-        if comm is not None and not hasattr(comm, "py2f"):
-            raise ValueError("comm must be an mpi4py communicator or None.")
-        with _TURN:
-            try:
-                self._ranks = _core.Ranks(None if comm is None else comm.py2f())
-            except _core.InvalidInput as refusal:
-                raise description.as_value_error(refusal, {}) from None
-        with self._checking():
-            axes = description.edge_lists(edges)
-            labels = description.own_labels(solids)
-        self._fields = fields = Fields(len(axes))
-        self._labels = sorted({int(label) for label in self._ranks.gather(labels)})
-        with self._checking():
-            element = whole_number(degree, "degree", 1, 32), choice(basis, "basis", ("gll", "gl"))
-            self._problem = problem = _core.Problem(
-                axes, fields.diffusivity(diffusivity), fields.convert(reaction, "reaction"),
-                float(real_array(penalty_factor, "penalty_factor")),
-                description.brick_extents(brick, fields.dim))
-            description.set_walls(problem, fields, walls, robin_coefficient)
-            for solid in description.solid_list(solids, solid_types, self._labels):
-                description.add_solid(problem, fields, solid)
-            for patch in patches:
-                description.add_patch(problem, fields, patch)
-            settings = description.solver_parameters(
-                multigrid or {}, method=method, relative_tolerance=relative_tolerance,
-                absolute_tolerance=absolute_tolerance, maximum_iterations=maximum_iterations,
-                precision=precision)
-        with self._calling():
-            self._core = _core.Solver(self._ranks, problem, *element, settings)
-        self.keep_solutions(keep_solutions)
+                 keep_solutions: int = 0, brick: Optional[Sequence[slice]] = None,
+                 materials: Sequence[Material] = ()) -> None:
+        arguments = dict(
+            edges=list(edges) if np.iterable(edges) else edges, degree=degree,
+            diffusivity=diffusivity, reaction=reaction, walls=walls, comm=comm,
+            robin_coefficient=robin_coefficient, solids=solids, solid_types=solid_types,
+            patches=list(patches) if np.iterable(patches) else patches, basis=basis,
+            penalty_factor=penalty_factor, multigrid=multigrid, keep_solutions=keep_solutions,
+            brick=brick, materials=materials,
+            settings=dict(method=method, relative_tolerance=relative_tolerance,
+                          absolute_tolerance=absolute_tolerance,
+                          maximum_iterations=maximum_iterations, precision=precision))
+        self._build(arguments)
+        self._arguments = snapshot(arguments)
+        self._report: Optional[Report] = None
+        _warn(description.idle_type_warnings(solids, solid_types, self._labels))
 
+    def _build(self, given: dict[str, Any]) -> None:
+        self._calls = calls = Calls(given["comm"])
+        fields, solids = calls.fields, given["solids"]
+        with calls.checking():
+            axes = description.edge_lists(given["edges"])
+            fields.dim = len(axes)
+            labels = description.own_labels(solids, fields, axes, calls.ranks.share())
+        with calls.calling():
+            self._labels = description.solid_numbers(solids, calls.ranks.gather(labels))
+        with calls.checking():
+            degree = whole_number(given["degree"], "degree", 1, 32)
+            basis = choice(given["basis"], "basis", ("gll", "gl"))
+            problem = _core.Problem(
+                axes, fields.diffusivity(given["diffusivity"]),
+                fields.convert(given["reaction"], "reaction"),
+                description.material_list(given["materials"], fields),
+                float(real_array(given["penalty_factor"], "penalty_factor")),
+                description.brick_extents(given["brick"], fields.dim))
+            description.set_walls(problem, fields, given["walls"], given["robin_coefficient"])
+            for solid in description.solid_list(solids, given["solid_types"], self._labels):
+                description.add_solid(problem, fields, solid)
+            for patch in given["patches"]:
+                description.add_patch(problem, fields, patch)
+            settings = description.solver_parameters(given["multigrid"] or {}, **given["settings"])
+            n_kept = whole_number(given["keep_solutions"], "keep_solutions", 0, 50)
+        with calls.calling():
+            self._core = _core.Solver(calls.ranks, problem, degree, basis, settings)
+            self._core.keep_solutions(n_kept)
+        calls.raise_interrupts()
+
+        self._patch_walls = problem.patch_walls()
+        self._has_history = False
         self.axes = tuple(np.array(self._core.points(d)) for d in range(fields.dim))
         self.shape = tuple(len(axis) for axis in reversed(self.axes))
         self.points = tuple(np.broadcast_to(axis[(..., *[None] * d)], self.shape)
@@ -109,29 +133,32 @@ class Solver:
         first, count = self._core.brick()
         self.brick = tuple(slice(first[d], first[d] + count[d]) for d in range(fields.dim))[::-1]
         self._b = np.empty(self.shape)
-        self._report: Optional[Report] = None
 
-    def solve(self, source: Field = 0, wall_values: PerWall = 0, guess: Optional[Field] = None, *,
-              solid_values: PerNumber = 0, patch_values: PerNumber = 0,
+    def solve(self, source: PerNumber = 0, wall_values: PerWall = 0, guess: Optional[Field] = None,
+              *, solid_values: PerNumber = 0, patch_values: PerNumber = 0,
               point_sources: ArrayLike = ()) -> Array:
         """Returns u at the nodes, or raises NoConvergence.
 
         The values are the g of u = g, nu du/dn = g or nu du/dn + alpha u = g: one field for all,
-        or a dict by wall or by number. `point_sources` has rows x, y[, z], strength. In a region
-        that nothing fixes, f is shifted so that a solution exists, and u has integral zero.
+        or a dict by wall or by number. The source may be a dict by material. What a dict leaves
+        out is 0. `point_sources` has rows x, y[, z], strength. In a region that nothing fixes, f is
+        shifted so that a solution exists, and u has integral zero.
         """
-        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources)
         u = np.zeros(self.shape) if guess is None else self._interpolate(guess, "guess")
-        with self._calling():
+        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources)
+        if guess is not None and self._has_history:
+            _warn(["guess has no effect, because keep_solutions gives the start."])
+        with self._calls.calling():
             self._core.assemble(self._b, loads)
+            self._calls.raise_interrupts()
             try:
                 self._core.solve(u, self._b)
             except _core.SolveFailed as failure:
                 self._report = Report.of(self._core.report())
                 raise NoConvergence(str(failure), self._report, u) from None
-            self._report = Report.of(self._core.report())
-        for text in self._report.warnings:
-            warnings.warn(text, SolverWarning, stacklevel=2)
+            self._report = report = Report.of(self._core.report())
+            self._has_history = self._arguments["keep_solutions"] > 0
+        _warn(report.warnings)
         return u
 
     @property
@@ -142,25 +169,43 @@ class Solver:
         return self._report
 
     def set_diffusivity(self, diffusivity: Diffusivity) -> None:
-        """Changes nu, and keeps all that depends on the mesh alone."""
-        with self._checking():
-            fields = self._fields.diffusivity(diffusivity)
-        with self._calling():
+        """Changes nu where no material has its own. All that depends on the mesh alone stays."""
+        with self._calls.checking():
+            fields = self._calls.fields.diffusivity(diffusivity)
+        with self._calls.calling():
             self._core.set_diffusivity(fields)
+            self._arguments["diffusivity"] = snapshot(diffusivity)
 
     def set_reaction(self, reaction: Field) -> None:
-        """Changes lambda."""
-        with self._checking():
-            field = self._fields.convert(reaction, "reaction")
-        with self._calling():
+        """Changes lambda likewise."""
+        with self._calls.checking():
+            field = self._calls.fields.convert(reaction, "reaction")
+        with self._calls.calling():
             self._core.set_reaction(field)
+            self._arguments["reaction"] = snapshot(reaction)
+
+    def set_materials(self, materials: Sequence[Material]) -> None:
+        """Replaces all materials."""
+        with self._calls.checking():
+            converted = description.material_list(materials, self._calls.fields)
+        with self._calls.calling():
+            self._core.set_materials(converted)
+            self._arguments["materials"] = snapshot(materials)
+        self._calls.raise_interrupts()
+
+    @property
+    def material_volumes(self) -> dict[str, float]:
+        """That of each material's open cells, by keys like "material_1" or "Material 1"."""
+        return Fluxes({Fluxes.key(name): volume
+                       for name, volume in self._core.material_volumes().items()})
 
     def keep_solutions(self, count: int) -> None:
         """Forgets the earlier solutions, and keeps this many from now on."""
-        with self._checking():
+        with self._calls.checking():
             count = whole_number(count, "keep_solutions", 0, 50)
-        with self._calling():
+        with self._calls.calling():
             self._core.keep_solutions(count)
+            self._arguments["keep_solutions"], self._has_history = count, False
 
     def interpolate(self, field: Field) -> Array:
         """The values at the nodes, read just inside each cell. They are 0 in solids."""
@@ -172,12 +217,12 @@ class Solver:
 
     def evaluate_gradient(self, u: ArrayLike, points: ArrayLike) -> Array:
         """The same for the gradient, whose components are the last axis."""
-        return self._probe(u, points)[..., 1:1 + self._fields.dim]
+        return self._probe(u, points)[..., 1:1 + len(self.shape)]
 
     def gradient(self, u: ArrayLike) -> Array:
         """The derivatives by x, y[, z] at the nodes, along the first axis."""
-        values, result = self._nodal(u), np.empty((self._fields.dim, *self.shape))
-        with self._calling():
+        values, result = self._nodal(u), np.empty((len(self.shape), *self.shape))
+        with self._calls.calling():
             for direction, component in enumerate(result):
                 self._core.derivative(component, values, direction)
         return result
@@ -185,19 +230,26 @@ class Solver:
     def integrate(self, u: Field) -> float:
         """The integral over the open cells. That of 1 is their volume."""
         values = self._interpolate(u, "u")
-        with self._calling():
+        with self._calls.calling():
             return self._core.integral(values)
 
-    def fluxes(self, u: ArrayLike, wall_values: PerWall = 0, *, solid_values: PerNumber = 0,
-               patch_values: PerNumber = 0) -> dict[str, float]:
-        """The integrals of nu du/dn with the outer normal, given the boundary data of the solve.
+    def fluxes(self, u: ArrayLike, wall_values: Optional[PerWall] = None, *,
+               solid_values: Optional[PerNumber] = None,
+               patch_values: Optional[PerNumber] = None) -> dict[str, float]:
+        """The integrals of nu du/dn with the outer normal.
 
-        The keys are like "x_lower", "patch_1" and "solid_1". The program's names, like "X lower",
-        may be used to look them up too.
+        Without any boundary data it takes those of the recent solve that gave u. If some are given,
+        the others are 0. The keys are like "x_lower", "patch_1" and "solid_1". The program's names,
+        like "X lower", may be used to look them up too.
         """
-        values, loads = self._nodal(u), self._loads(0, wall_values, solid_values, patch_values, ())
-        with self._calling():
+        values = self._nodal(u)
+        data: list[Any] = [wall_values, solid_values, patch_values]
+        walls, solids, patches = (0 if entry is None else entry for entry in data)
+        loads = None if all(entry is None for entry in data) \
+            else self._loads(0, walls, solids, patches, (), changes=False)
+        with self._calls.calling():
             fluxes = self._core.fluxes(values, loads)
+            _warn(self._core.take_warnings())
         labels = {f"Solid {i + 1}": f"Solid {label}" for i, label in enumerate(self._labels)}
         return Fluxes({Fluxes.key(labels.get(name, name)): flux for name, flux in fluxes.items()})
 
@@ -209,23 +261,25 @@ class Solver:
     def write_vtu(self, u: ArrayLike, directory: Union[str, os.PathLike[str]]) -> None:
         """Writes solution.pvtu for ParaView."""
         values = self._nodal(u)
-        with self._calling():
+        with self._calls.calling():
             self._core.write_vtu(values, os.fspath(directory))
 
     def write_hdf5(self, u: ArrayLike, directory: Union[str, os.PathLike[str]]) -> None:
         """Writes solution.h5 as the program does."""
         values = self._nodal(u)
-        with self._calling():
+        with self._calls.calling():
             self._core.write_hdf5(values, os.fspath(directory))
 
-    def right_hand_side(self, source: Field = 0, wall_values: PerWall = 0, *,
+    def right_hand_side(self, source: PerNumber = 0, wall_values: PerWall = 0, *,
                         solid_values: PerNumber = 0, patch_values: PerNumber = 0,
                         point_sources: ArrayLike = ()) -> Array:
         """The flat b for `operator`, from the arguments of `solve`."""
         loads = self._loads(source, wall_values, solid_values, patch_values, point_sources)
         b = np.empty(self.shape)
-        with self._calling():
+        with self._calls.calling():
             self._core.assemble(b, loads)
+            self._calls.raise_interrupts()
+            _warn(self._core.take_warnings())
         return b.ravel()
 
     @property
@@ -241,36 +295,15 @@ class Solver:
         """
         return self._linear_operator(self._core.apply_preconditioner, is_symmetric=False)
 
-    @contextmanager
-    def _checking(self) -> Iterator[None]:
-        """What one rank refuses inside this, all refuse."""
-        message = ""
-        try:
-            yield
-        except (ValueError, TypeError) as error:
-            message = str(error)
-        try:
-            self._ranks.agree(message)
-        except _core.InvalidInput as refusal:
-            raise description.as_value_error(refusal, {}) from None
-
-    @contextmanager
-    def _calling(self, points: str = "point_sources", function: str = "field") -> Iterator[None]:
-        """Takes a turn. If a caller's function has failed, its own exception comes out."""
-        with _TURN:
-            try:
-                yield
-            except _core.InvalidInput as refusal:
-                error, self._fields.error = self._fields.error, None
-                raise error or description.as_value_error(
-                    refusal, {"points": points, "function": function}) from None
-
-    def _loads(self, source: Field, walls: PerWall, solids: PerNumber, patches: PerNumber,
-               points: ArrayLike) -> _core.Loads:
-        convert, dim, places = self._fields.convert, self._fields.dim, self._problem.patch_walls()
-        with self._checking():
+    def _loads(self, source: PerNumber, walls: PerWall, solids: PerNumber, patches: PerNumber,
+               points: ArrayLike, changes: bool = True) -> _core.Loads:
+        fields, places = self._calls.fields, self._patch_walls
+        convert, dim = fields.convert, fields.dim
+        with self._calls.checking(changes):
+            numbers = range(len(self._arguments["materials"]) + 1)
+            sources = spread(source, "source", numbers if isinstance(source, Mapping) else [0], 0)
             loads = _core.Loads(
-                convert(source, "source"),
+                [convert(value, "source") for value in sources],
                 [convert(value, "wall_values", wall)
                  for wall, value in enumerate(spread(walls, "wall_values", WALLS[:2 * dim], 0))],
                 [convert(value, "solid_values")
@@ -278,28 +311,30 @@ class Solver:
                 [convert(value, "patch_values", wall) for wall, value
                  in zip(places, spread(patches, "patch_values", range(1, len(places) + 1), 0))],
                 description.point_rows(points, "point_sources", dim, 1))
+        _warn(description.idle_value_warnings(solids, "solid", len(self._labels))
+              + description.idle_value_warnings(patches, "patch", len(places)), depth=2)
         return loads
 
     def _nodal(self, u: ArrayLike) -> Array:
-        with self._checking():
+        with self._calls.checking(changes=False):
             values = real_array(u, "u")
             if values.shape != self.shape:
                 raise ValueError(f"u has the shape {values.shape}, but needs {self.shape}.")
         return values
 
     def _interpolate(self, field: Field, name: str) -> Array:
-        with self._checking():
-            converted = self._fields.convert(field, name)
+        with self._calls.checking(changes=False):
+            converted = self._calls.fields.convert(field, name)
         u = np.empty(self.shape)
-        with self._calling(function=name):
+        with self._calls.calling(function=name):
             self._core.interpolate(u, converted)
         return u
 
     def _probe(self, u: ArrayLike, points: ArrayLike) -> Array:
         values = self._nodal(u)
-        with self._checking():
-            rows = description.point_rows(points, "points", self._fields.dim)
-        with self._calling(points="points"):
+        with self._calls.checking(changes=False):
+            rows = description.point_rows(points, "points", len(self.shape))
+        with self._calls.calling(points="points"):
             found = np.array(self._core.evaluate(values, rows))
         return found.reshape((*np.shape(points)[:-1], 4) if rows else (0, 4))
 
@@ -308,7 +343,7 @@ class Solver:
 
         def multiply(vector: ArrayLike) -> Array:
             values, result = self._nodal(np.reshape(vector, self.shape)), np.empty(self.shape)
-            with self._calling():
+            with self._calls.calling():
                 apply(result, values)
             return result.ravel()
 

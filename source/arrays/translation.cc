@@ -1,0 +1,147 @@
+#include "arrays/translation.h"
+
+#include "base/text.h"
+
+namespace SchwarzMG::internal
+{
+  DiffusivitySamplers translate(const Diffusivity &nu, const int dim, ArrayFields &fields,
+                                const std::string &owner)
+  {
+    const Argument argument = owner.empty() ? Argument::diffusivity : Argument::materials;
+    const auto sampler = [&](const ScalarField &field, const std::string &name)
+    { return fields.sampler(field, name + owner, Argument::diffusivity).about(argument); };
+    DiffusivitySamplers result{sampler(nu.scalar, "The diffusivity")};
+    for (int d = 0; d < dim; ++d)
+      if (nu.directional[d])
+        result.directional[d] =
+          sampler(*nu.directional[d], text("The ", axis_letter(d), " diffusivity"));
+    return result;
+  }
+
+  std::vector<MaterialDescription> translate(const std::vector<Material> &materials, const int dim,
+                                             ArrayFields &fields)
+  {
+    std::vector<MaterialDescription> result;
+    for (const Material &given : materials)
+    {
+      const std::string name = text("Material ", result.size() + 1);
+      MaterialDescription &material = result.emplace_back(MaterialDescription{
+        {name, {fields.sampler(given.where, "The shape of " + name, Argument::materials)}}});
+      if (given.diffusivity)
+        material.diffusivity = translate(*given.diffusivity, dim, fields, " of " + name);
+      if (given.reaction)
+        material.reaction =
+          fields.sampler(*given.reaction, "The reaction of " + name, Argument::reaction)
+            .about(Argument::materials);
+    }
+    return result;
+  }
+
+  ProblemDescription translate(const ArrayProblem &problem, const Grid &grid,
+                               const Element &element, ArrayFields &fields)
+  {
+    const auto alpha = [&](const ScalarField &field, const std::string &name) {
+      return fields.sampler(field, "The Robin coefficient of " + name, Argument::robin_coefficient);
+    };
+    const auto part = [&](const PartKind kind, const std::string &name, const Condition &condition)
+    {
+      return BoundaryPart{kind, name, condition.type, alpha(condition.robin_coefficient, name)};
+    };
+
+    Geometry geometry;
+    for (int wall = 0; wall < 2 * grid.dim; ++wall)
+      geometry.set_wall(
+        wall, problem.walls[wall].type,
+        alpha(problem.robin_coefficients[wall].value_or(problem.walls[wall].robin_coefficient),
+              wall_name(wall)));
+    for (const Patch &patch : problem.patches)
+    {
+      const std::string name = text("Patch ", geometry.patches.size() + 1);
+      geometry.patches.push_back(
+        {part(PartKind::patch, name, patch.condition), static_cast<int>(patch.wall),
+         fields.sampler(patch.where, "The shape of " + name, Argument::patches)});
+    }
+    for (const Solid &solid : problem.solids)
+    {
+      const auto number = static_cast<int>(geometry.solids.size() + 1);
+      const std::string name = text("Solid ", number);
+      geometry.solids.push_back(
+        {part(PartKind::solid, name, solid.condition),
+         number,
+         {fields.sampler(solid.where, "The shape of " + name, Argument::solids)}});
+    }
+
+    ProblemDescription description(grid, element, geometry, problem.penalty_factor);
+    description.diffusivity = translate(problem.diffusivity, grid.dim, fields);
+    description.reaction = fields.sampler(problem.reaction, "The reaction", Argument::reaction);
+    description.materials = translate(problem.materials, grid.dim, fields);
+    description.may_balance =
+      std::all_of(problem.solids.begin(), problem.solids.end(),
+                  [&](const Solid &solid) { return fields.covers_box(solid.where); });
+    return description;
+  }
+
+  Loads translate(const ArrayLoads &loads, const Boundary &boundary, const Index n_materials,
+                  ArrayFields &fields)
+  {
+    const auto count = [&](const PartKind kind)
+    {
+      return std::count_if(boundary.parts.begin(), boundary.parts.end(),
+                           [kind](const BoundaryPart &part) { return part.kind == kind; });
+    };
+    if (length(loads.patch_values) > count(PartKind::patch) ||
+        length(loads.solid_values) > count(PartKind::solid))
+      throw InvalidInput("There are more patch values or solid values than patches or solids.");
+    if (length(loads.material_sources) > n_materials)
+      throw InvalidInput("There are more material sources than materials.", Argument::source);
+
+    Loads result{fields.sampler(loads.source, "The source", Argument::source), {}, {}};
+    const auto add = [&](const auto &values, const Index n_parts, const Argument argument)
+    {
+      for (Index i = 0; i < n_parts; ++i)
+      {
+        const std::string name = argument == Argument::wall_values
+                                   ? wall_name(static_cast<int>(i))
+                                   : boundary.parts[result.boundary.size()].name;
+        result.boundary.push_back(
+          fields.sampler(i < length(values) ? values[i] : 0, "The value on " + name, argument));
+      }
+    };
+    add(loads.wall_values, length(loads.wall_values), Argument::wall_values);
+    add(loads.patch_values, count(PartKind::patch), Argument::patch_values);
+    add(loads.solid_values, count(PartKind::solid), Argument::solid_values);
+    for (const PointSource<3> &source : loads.point_sources)
+      result.points.push_back({source.point, source.strength});
+    for (const std::optional<ScalarField> &source : loads.material_sources)
+    {
+      std::optional<Sampler> &own = result.material_sources.emplace_back();
+      if (source)
+        own =
+          fields.sampler(*source, text("The source of Material ", result.material_sources.size()),
+                         Argument::source);
+    }
+    result.material_sources.resize(n_materials);
+    return result;
+  }
+
+  std::vector<std::string> idle_z_warnings(const Diffusivity &nu, const int dim)
+  {
+    if (dim == 3 || !nu.directional[2])
+      return {};
+    return {"The Z diffusivity has no effect, because a problem of Dimension 2 has no z."};
+  }
+
+  std::vector<std::string> idle_z_warnings(const ArrayProblem &problem)
+  {
+    const auto dim = static_cast<int>(problem.edges.size());
+    std::vector<std::string> warnings = idle_z_warnings(problem.diffusivity, dim);
+    for (int wall = 2 * dim; wall < 6; ++wall) // A caller may well have set all six alike.
+      if (const WallType type = problem.walls[wall].type;
+          type != WallType::dirichlet &&
+          std::none_of(problem.walls.begin(), problem.walls.begin() + 2 * dim,
+                       [type](const Wall &other) { return other.type == type; }))
+        warnings.push_back(text("The type of ", wall_name(wall),
+                                " has no effect, because a problem of Dimension 2 has no z."));
+    return warnings;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,15 @@
+#include "base/call_guard.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+namespace SchwarzMG::internal
+{
+  CallGuard::CallGuard(int &depth, const Access access, const Communicator &communicator)
+    : depth(depth)
+  {
+    if (depth > 0 && access == Access::changes)
+      throw InvalidInput(nested_call_refusal);
+    communicator.check_alive();
+    ++depth;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,63 @@
+#include "io/formats/header_text.h"
+
+#include "base/strings.h"
+
+#include <algorithm>
+#include <cmath>
+#include <sstream>
+
+namespace SchwarzMG::internal
+{
+  std::map<std::string, std::string> key_values(const std::string &lines)
+  {
+    std::map<std::string, std::string> result;
+    const std::string byte_order_mark = "\xEF\xBB\xBF"; // Windows editors put it first.
+    std::istringstream stream(
+      lines.substr(lines.rfind(byte_order_mark, 0) == 0 ? byte_order_mark.size() : 0));
+    for (std::string line; std::getline(stream, line);)
+      if (const std::size_t sign = line.find('='); sign != std::string::npos)
+        result[fold(line.substr(0, sign))] = trim(line.substr(sign + 1));
+    return result;
+  }
+
+  std::vector<double> numbers_in(std::string list)
+  {
+    std::replace(list.begin(), list.end(), ',', ' ');
+    std::istringstream stream(list);
+    stream.imbue(std::locale::classic());
+    std::vector<double> numbers;
+    while (!stream.eof() && !(stream >> std::ws).eof())
+      if (!(stream >> numbers.emplace_back()))
+        return {};
+    return numbers;
+  }
+
+  std::optional<Shape> extents_in(const std::string &list)
+  {
+    constexpr double absurd = 1e18;
+    Shape shape;
+    for (const double extent : numbers_in(list))
+    {
+      if (extent < 0 || extent != std::round(extent))
+        return std::nullopt;
+      shape.push_back(static_cast<Index>(std::min(extent, absurd)));
+    }
+    return shape.empty() && !trim(list).empty() ? std::nullopt : std::optional(shape);
+  }
+
+  std::optional<std::string> dictionary_entry(const std::string &dictionary, const std::string &key,
+                                              const std::string &open, const std::string &close)
+  {
+    constexpr std::size_t none = std::string::npos;
+    const std::size_t place =
+      std::min(dictionary.find('\'' + key + '\''), dictionary.find('"' + key + '"'));
+    const std::size_t first =
+      place == none ? none : dictionary.find_first_not_of(" :", place + key.size() + 2);
+    if (first == none || open.find(dictionary[first]) == none)
+      return std::nullopt;
+    const std::size_t last = dictionary.find_first_of(close, first + 1);
+    if (last == none)
+      return std::nullopt;
+    return dictionary.substr(first + 1, last - first - 1);
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,73 @@
+#include "solvers/problem/data_memory.h"
+
+#include <cstring>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    constexpr Index n_remembered = 256; // A look-up sends one number for each.
+  }
+
+  DataMemory::DataMemory(const BrickMesh &mesh)
+    : mesh(mesh), loads{std::vector<Key>(n_remembered),
+                        DataFluxes(n_remembered * mesh.boundary.parts.size())},
+      solutions(loads)
+  {
+  }
+
+  auto DataMemory::key_of(const Field<double> &field, const double first, const double second) const
+    -> Key
+  {
+    constexpr Key odd_mixer = 0x9e3779b97f4a7c15;
+    const Index3 &n = mesh.layout.nodes_per_cell;
+    Key key = 0;
+    for (const Sheet &sheet : mesh.boundary.sheets())
+    {
+      const Index3 middle =
+        with({n[0] / 2, n[1] / 2, n[2] / 2}, sheet.d, sheet.side * (n[sheet.d] - 1));
+      const Index shift = mesh.layout.offset(middle) - mesh.layout.offset({});
+      for (const Index3 &cell : sheet.cells)
+      {
+        const double value = field[mesh.layout.cell_offset(cell) + shift] * first * second;
+        Key bits = 0;
+        std::memcpy(&bits, &value, sizeof(bits));
+        key = (key ^ bits) * odd_mixer;
+        key ^= key >> 32;
+      }
+    }
+    return key;
+  }
+
+  void DataMemory::note(Entries &entries, const Key key, const DataFluxes &data) const
+  {
+    const Index n_parts = length(mesh.boundary.parts);
+    const Index place = entries.n_noted++ % n_remembered;
+    entries.keys[place] = key;
+    for (Index part = 0; part < n_parts; ++part)
+      entries.data[place * n_parts + part] = data.empty() ? 0 : data[part];
+  }
+
+  std::optional<DataFluxes> DataMemory::find(const Entries &entries, const Key key) const
+  {
+    if (!is_started)
+      return DataFluxes();
+    const auto place_at = [&](const Index age)
+    { return (entries.n_noted - 1 - age) % n_remembered; };
+    std::vector<double> differs(std::min(entries.n_noted, n_remembered));
+    for (Index age = 0; age < length(differs); ++age)
+      differs[age] = entries.keys[place_at(age)] == key ? 0 : 1;
+    mesh.communicator().max(differs.data(), length(differs));
+    const Index age = std::find(differs.begin(), differs.end(), 0) - differs.begin();
+    if (age == length(differs))
+      return std::nullopt;
+    const Index n_parts = length(mesh.boundary.parts);
+    const auto first = entries.data.begin() + place_at(age) * n_parts;
+    return DataFluxes(first, first + n_parts);
+  }
+
+  void DataMemory::forget()
+  {
+    loads.n_noted = solutions.n_noted = 0;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,147 @@
+#include "solvers/problem/medium.h"
+
+#include "discretization/sampling/nodal_values.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Calls `visit(own cell)` for each point of a grid in the brick, x running fastest.
+    template <typename Visitor>
+    void for_each_cell_of(const BrickMesh &mesh, const Coordinates &points, const Visitor &visit)
+    {
+      std::array<std::vector<Index>, 3> cells;
+      for (int d = 0; d < 3; ++d)
+        for (const double x : points[d])
+          cells[d].push_back(
+            std::clamp<Index>(mesh.grid.cell_at(d, x) - mesh.partition.cells(d).begin, 0,
+                              mesh.layout.n_cells[d] - 1));
+      for (const Index k : cells[2])
+        for (const Index j : cells[1])
+          for (const Index i : cells[0])
+            visit(Index3{i, j, k});
+    }
+  } // namespace
+
+  MaterialMap::MaterialMap(const BrickMesh &mesh, const std::vector<MaterialDescription> &materials)
+    : mesh(&mesh)
+  {
+    if (materials.empty())
+      return;
+    std::vector<CellSelection> selections;
+    selections.reserve(materials.size());
+    for (const MaterialDescription &material : materials)
+      selections.push_back(material.cells);
+    cells = std::make_shared<const CellMap>(
+      select_cells(mesh.grid, mesh.partition, selections, Argument::materials));
+    its_warnings = staircase_warnings(mesh.grid, mesh.partition, selections);
+
+    std::vector<long double> own(materials.size() + 1);
+    for_each_index(mesh.layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     if (mesh.boundary.is_open(cell))
+                       own[*(*cells)[cell]] += mesh.grid.volume(mesh.partition.on_whole_axes(cell));
+                   });
+    std::vector<double> all(own.begin() + 1, own.end());
+    mesh.communicator().sum(all.data(), length(all));
+    for (Index m = 0; m < length(all); ++m)
+    {
+      its_volumes.emplace_back(selections[m].name, all[m]);
+      if (all[m] == 0)
+        its_warnings.push_back(selections[m].name + " has no effect, because solids or materials "
+                                                    "of a higher number cover all its cells.");
+    }
+  }
+
+  Sampler MaterialMap::combine(const Sampler &rest,
+                               const std::vector<std::optional<Sampler>> &own) const
+  {
+    std::vector<Sampler> pieces = {rest};
+    std::vector<std::uint8_t> piece_of(its_volumes.size() + 1);
+    for (Index m = 0; m < length(own); ++m)
+      if (own[m] && !(rest.constant() && own[m]->constant() == rest.constant()))
+      {
+        piece_of[m + 1] = static_cast<std::uint8_t>(pieces.size());
+        pieces.push_back(*own[m]);
+      }
+    if (pieces.size() == 1)
+      return rest;
+    return Sampler::piecewise(
+      std::move(pieces),
+      [mesh = mesh, cells = cells, piece_of](const Coordinates &points, std::uint8_t *result)
+      {
+        for_each_cell_of(*mesh, points,
+                         [&](const Index3 &cell) { *result++ = piece_of[*(*cells)[cell]]; });
+      });
+  }
+
+  Medium::Medium(const BrickMesh &mesh, DiffusivitySamplers diffusivity, Sampler reaction,
+                 std::vector<MaterialDescription> its_materials)
+    : mesh(&mesh), nu(std::move(diffusivity)), lambda(std::move(reaction)),
+      materials(std::move(its_materials)), its_map(mesh, materials)
+  {
+    keep_values();
+  }
+
+  void Medium::keep_values()
+  {
+    if (!has_materials())
+      return;
+    const auto keep = [this](Sampler &function) { function = kept_coefficient(*mesh, function); };
+    nu.for_each(keep);
+    keep(lambda);
+    for (MaterialDescription &material : materials)
+    {
+      if (material.diffusivity)
+        material.diffusivity->for_each(keep);
+      if (material.reaction)
+        keep(*material.reaction);
+    }
+  }
+
+  Medium Medium::with_diffusivity(const DiffusivitySamplers &diffusivity) const
+  {
+    Medium result = *this;
+    result.nu = diffusivity;
+    result.keep_values();
+    return result;
+  }
+
+  Medium Medium::with_reaction(const Sampler &reaction) const
+  {
+    Medium result = *this;
+    result.lambda = reaction;
+    result.keep_values();
+    return result;
+  }
+
+  DiffusivitySamplers Medium::diffusivity() const
+  {
+    std::vector<std::optional<Sampler>> own(materials.size());
+    const auto combine = [&](const auto &pick)
+    {
+      for (Index m = 0; m < length(own); ++m)
+        if (materials[m].diffusivity)
+          own[m] = pick(*materials[m].diffusivity);
+      return its_map.combine(pick(nu), own);
+    };
+    DiffusivitySamplers result{combine([](const DiffusivitySamplers &one) { return one.scalar; })};
+    for (int d = 0; d < 3; ++d)
+      if (nu.directional[d] ||
+          std::any_of(materials.begin(), materials.end(),
+                      [d](const MaterialDescription &material)
+                      { return material.diffusivity && material.diffusivity->directional[d]; }))
+        result.directional[d] = combine([d](const DiffusivitySamplers &one) { return one[d]; });
+    return result;
+  }
+
+  Sampler Medium::reaction() const
+  {
+    std::vector<std::optional<Sampler>> own;
+    own.reserve(materials.size());
+    for (const MaterialDescription &material : materials)
+      own.push_back(material.reaction);
+    return its_map.combine(lambda, own);
+  }
+} // namespace SchwarzMG::internal
