@@ -46,3 +46,4 @@ with TemporaryDirectory() as scratch:
     draw("permeability", Path(scratch), (0.02, 20))
     draw("block", Path(scratch), (0.1, 3))
     draw("voxels", Path(scratch), (0.1, 3))
+    draw("scan", Path(scratch), (0.002, 0.2))

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import builds, hypre_benchmark, loop_benchmark, media_benchmark, peer, twin_benchmark
+from . import (builds, file_benchmark, hypre_benchmark, loop_benchmark, media_benchmark, peer,
+               twin_benchmark)
 from .experiments import AUTOMATIC, anisotropic_box
 from .media_benchmark import SMOOTH
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
@@ -161,7 +162,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "kernels": kernels, "size": size, "setup": setup, "degree": degree,
     "anisotropy": anisotropy, "output": output, "diffusivity": diffusivity, "amg": amg,
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
-    "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops}
+    "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops,
+    "tiff": file_benchmark.tiff}
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ import shutil
 import h5py
 import numpy as np
 import pytest
+import tifffile
 
 from tools.program import CELLS, METHOD, ROOT
 
@@ -13,7 +14,7 @@ LARGEST_ERRORS = {"quickstart": 1e-6, "paper": 2e-7, "plate-2d": 1e-10, "source-
                   "layered-wall": 1e-9}
 WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electrostatics",
                             "convergence", "bubble", "sharp-bubble", "permeability", "block",
-                            "capacitance", "nafems-t4", "voxels"}
+                            "capacitance", "nafems-t4", "voxels", "scan"}
 
 
 def run_as_shipped(app, name):
@@ -123,6 +124,17 @@ def test_tortuosity_lies_just_above_its_bound(app):
     assert 1 < porosity / summary["fluxes"]["X lower"] / (1 - math.log(porosity) / 2) < 1.35
 
 
+def test_the_scan_lies_between_the_bounds_of_its_slices_and_its_fibres(app):
+    summary = run_as_shipped(app, "scan")
+    image = tifffile.imread(ROOT / "prm/scan.tif")
+    assert summary["material_volumes"] == pytest.approx(
+        {"Material 1": np.sum(image == 0) / 8, "Material 2": np.sum(image == 128) / 8})
+    nu = np.select([image == 0, image == 128], [1, 0.12], 1e-300)
+    fibres, slices = np.mean(1 / np.mean(1 / nu, 2)), 1 / np.mean(1 / np.mean(nu, (0, 1)))
+    assert 0 < fibres < summary["fluxes"]["X lower"] * 24 / (20 * 16) < slices
+    assert summary["fluxes"]["X upper"] == pytest.approx(-summary["fluxes"]["X lower"], rel=1e-7)
+
+
 def test_voxels_of_1_to_1_to_100(app):
     summary = app.solve("voxels", {"Mesh/Upper corner": "1, 1, 100"})
     fluxes = summary["fluxes"]
@@ -135,6 +147,7 @@ def test_voxels_of_1_to_1_to_100(app):
 
 @pytest.mark.parametrize("script, name, read", [
     ("make_permeability.py", "permeability.npy", np.load),
+    ("make_scan.py", "scan.tif", tifffile.imread),
     ("make_voxels.py", "voxels.h5", lambda path: h5py.File(path)["values"][:])])
 def test_scripts_make_the_shipped_data(tmp_path, script, name, read):
     shutil.copytree(ROOT / "prm/generators", tmp_path / "generators")
