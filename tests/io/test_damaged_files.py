@@ -122,6 +122,17 @@ def test_a_missing_slice_draws_a_warning(app):
     assert "slice_2.tif, slice_4.tif" in warning
 
 
+@pytest.mark.parametrize("description", ['<OME><Pixels SizeZ="4"/></OME>', "ImageJ=1\nimages=4"])
+def test_so_does_a_set_that_lacks_its_last_slice(app, description):
+    for count in range(1, 5):
+        tifffile.imwrite(app.folder / f"{count}.tif", np.ones((2, 2), "u1"), metadata=None,
+                         description=description)
+        if count >= 3:
+            summary = app.solve(None, {"Mesh/Cells": "from file", "Discretization/Degree": 1,
+                                       "Problem/Diffusivity file": "*.tif", "Problem/Source": 1})
+            assert ["set of 4" in text for text in summary["warnings"]] == [True] * (4 - count)
+
+
 def test_a_bare_raw_file_is_refused_with_a_header_that_works(app):
     image = np.random.default_rng(0).integers(1, 999, (6, 6, 6))
     image.astype("<u2").tofile(app.folder / "rock.raw")

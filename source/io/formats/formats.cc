@@ -60,7 +60,7 @@ namespace SchwarzMG::internal
     }
 
     /// A warning unless the names differ in one number, which rises in equal steps.
-    std::vector<std::string> numbering_warnings(const std::vector<fs::path> &files)
+    std::optional<std::string> numbering_warning(const std::vector<fs::path> &files)
     {
       const auto step_to = [&](const std::size_t i)
       {
@@ -73,11 +73,10 @@ namespace SchwarzMG::internal
       };
       for (std::size_t i = 2; i < files.size(); ++i)
         if (step_to(i) != step_to(1))
-          return {
-            text("has slices that are not numbered evenly: ", files[i - 2].filename().string(),
-                 ", ", files[i - 1].filename().string(), ", ", files[i].filename().string(),
-                 ". Check that none is missing, and that all belong to the stack.")};
-      return {};
+          return text("has slices that are not numbered evenly: ", files[i - 2].filename().string(),
+                      ", ", files[i - 1].filename().string(), ", ", files[i].filename().string(),
+                      ". Check that none is missing, and that all belong to the stack.");
+      return std::nullopt;
     }
 
     [[maybe_unused]] InvalidInput lacking(const std::string &format, const std::string &package)
@@ -102,7 +101,8 @@ namespace SchwarzMG::internal
         throw InvalidInput("holds no TIFF file. A folder or a pattern must give the slices of a "
                            "stack. Of another format, name the file itself.");
       std::unique_ptr<Container> stack = open_tiff(files);
-      stack->warnings = numbering_warnings(files);
+      if (const std::optional<std::string> warning = numbering_warning(files))
+        stack->warnings.push_back(*warning);
       return stack;
     }
   } // namespace

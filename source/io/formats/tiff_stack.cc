@@ -145,6 +145,9 @@ namespace SchwarzMG::internal
                    ? "TIFF"
                    : text(paths.size(), " TIFF files, from ", paths.front().filename().string(),
                           " to ", paths.back().filename().string());
+        if (!is_stretch && most_claimed > static_cast<double>(slices.size()))
+          warnings = {text("has ", slices.size(), " slices, but says that it is part of a set of ",
+                           most_claimed, ". If more belong to the stack, name a folder with all.")};
       }
 
       std::unique_ptr<Dataset> open(const std::string & /*name*/) const override
@@ -197,6 +200,7 @@ namespace SchwarzMG::internal
         if (!claims)
           file.refuse("holds only a thumbnail.");
         const double n_claimed = n_entries(claims->extents);
+        most_claimed = std::max(most_claimed, n_claimed);
         const bool is_one_slice_of_many = paths.size() > 1 && n_pages == 1;
         if (n_claimed > n_pages && !is_stretch && !is_one_slice_of_many && !claims->may_span_files)
           file.refuse(text("is truncated or damaged: it claims ", n_claimed, " pages, but has ",
@@ -212,6 +216,7 @@ namespace SchwarzMG::internal
       TiffFile::Page page;
       Shape leading_extents;
       std::vector<double> no_data;
+      double most_claimed = 0; ///< The pages of the whole set, as far as some file tells.
 
       /// If so, the first slice stands for all, which saves reading their tags.
       bool is_stretch = false;
