@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
       Index longest = 0;
       for (int d = 0; d < 3; ++d)
       {
-        const Region nodes = region(d, side, Place::margin);
+        const IndexBox nodes = region(d, side, Place::margin);
         counts[d][side] = nodes[0].size() * nodes[1].size() * nodes[2].size();
         longest = std::max(longest, counts[d][side]);
       }
@@ -26,10 +26,9 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  typename Halo<Number>::Region Halo<Number>::region(const int d, const int side,
-                                                     const Place place) const
+  IndexBox Halo<Number>::region(const int d, const int side, const Place place) const
   {
-    Region result;
+    IndexBox result;
     for (int e = 0; e < 3; ++e)
       result[e] = e < d ? Range{-depths[e][0], layout.n_nodes[e] + depths[e][1]}
                         : Range{0, layout.n_nodes[e]};
@@ -42,7 +41,7 @@ namespace SchwarzMG::internal
 
   template <typename Number>
   template <typename Visitor>
-  void Halo<Number>::for_each_row(Field<Number> &field, const Region &region,
+  void Halo<Number>::for_each_row(Field<Number> &field, const IndexBox &region,
                                   const Visitor &visit) const
   {
     if (region[0].size() == 0)

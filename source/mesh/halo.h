@@ -26,19 +26,17 @@ namespace SchwarzMG::internal
     void clear_margins(Field<Number> &field) const;
 
   private:
-    using Region = std::array<Range, 3>;
-
     enum class Place
     {
       own_layers,
       margin
     };
 
-    Region region(int d, int side, Place place) const;
+    IndexBox region(int d, int side, Place place) const;
 
     /// Calls `visit(row, length, position in the message)` for each row of a region.
     template <typename Visitor>
-    void for_each_row(Field<Number> &field, const Region &region, const Visitor &visit) const;
+    void for_each_row(Field<Number> &field, const IndexBox &region, const Visitor &visit) const;
 
     /// Sends both sides' values at `place` into the neighbours' `incoming`.
     void send(Field<Number> &field, int d, Place place);

@@ -27,6 +27,15 @@ namespace SchwarzMG::internal
     return warnings;
   }
 
+  AssembledLoads assemble_loads(const FineOperator &fine, const MaterialMap &materials, Loads loads,
+                                const Scrutiny scrutiny, Field<double> &b)
+  {
+    loads.source = materials.combine(loads.source, loads.material_sources);
+    Assembly assembly =
+      assemble_right_hand_side(fine.space(), fine.matrix().coefficients, loads, scrutiny, b);
+    return {std::move(assembly), find_imbalance(fine, loads, b, scrutiny)};
+  }
+
   SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
                          Settings its_settings)
     : settings(std::move(its_settings)), its_mesh(make_mesh(description, communicator, settings)),
@@ -174,13 +183,11 @@ namespace SchwarzMG::internal
     warn(medium.map().warnings());
   }
 
-  void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &given)
+  void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads)
   {
-    Loads loads = given;
-    loads.source = materials().combine(given.source, given.material_sources);
-    const Assembly assembly = internal::assemble_right_hand_side(
-      fine().space(), fine().matrix().coefficients, loads, scrutiny, x.b);
-    imbalance = find_imbalance(fine(), loads, x.b, scrutiny);
+    const auto [assembly, its_imbalance] =
+      assemble_loads(fine(), materials(), loads, scrutiny, x.b);
+    imbalance = its_imbalance;
     scrutiny = Scrutiny::suspects;
     warn(assembly.warnings);
     if (loads.has_boundary_data())

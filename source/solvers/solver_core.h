@@ -13,6 +13,16 @@ namespace SchwarzMG::internal
   std::vector<std::string> set_up_warnings(const BrickMesh &mesh, const Medium &medium,
                                            const Settings &settings, const Plan &plan);
 
+  struct AssembledLoads
+  {
+    Assembly assembly;
+    std::optional<Imbalance> imbalance;
+  };
+
+  /// Fills b, in the solver's units, with the loads and the materials' own sources. Collective.
+  AssembledLoads assemble_loads(const FineOperator &fine, const MaterialMap &materials, Loads loads,
+                                Scrutiny scrutiny, Field<double> &b);
+
   /**
    * The solver on bricks, which every front calls. It takes and gives values in the caller's units
    * through a Reader or a Writer. The mesh and the vectors last as long as it does,
@@ -47,7 +57,7 @@ namespace SchwarzMG::internal
     void warn(const std::vector<std::string> &more);
     std::vector<std::string> take_warnings();
 
-    void assemble_right_hand_side(const Writer &b, const Loads &given);
+    void assemble_right_hand_side(const Writer &b, const Loads &loads);
     void add_point_sources(const Reader &old_b, const Writer &b,
                            const std::vector<PointLoad> &sources);
     void interpolate(const Writer &u, const Sampler &function);

@@ -122,7 +122,8 @@ def test_the_direct_method_takes_a_periodic_axis_of_any_length(app):
 @pytest.mark.parametrize("nu, source, settings, ranks", [
     ("x", "4*x", {}, 1), ("x", "4*x", {}, 3), ("x", "4*x", {"Dimension": 3, CELLS: 4}, 1),
     ("x", "4*x", {DEGREE: 3}, 1), ("x^2", "6*x^2", {}, 1), ("x*y", "4*x*y", {}, 1),
-    ("x", "4*x", {"Solver/Relative tolerance": 1e-13}, 1), ("x", "4*x", {METHOD: "LOR-CG"}, 1)])
+    ("x", "4*x", {"Solver/Relative tolerance": 1e-13}, 1), ("x", "4*x", {METHOD: "LOR-CG"}, 1),
+    ("x^2", "6*x^2", {"Solver/Relative tolerance": 1e-13}, 1)])
 def test_a_diffusivity_that_vanishes_on_a_wall(app, nu, source, settings, ranks):
     """As the radius does in cylindrical and spherical coordinates."""
     summary = app.solve(None, {

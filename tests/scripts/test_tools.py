@@ -1,5 +1,6 @@
-"""The Python behind scripts/plot, scripts/reproduce and scripts/benchmark."""
+"""The Python behind scripts/plot, cookbook, reproduce and benchmark."""
 import csv
+import subprocess
 import sys
 
 import matplotlib.image
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 from tools import experiments, hypre_benchmark, plot, reproduce
-from tools.program import BUILD, FORMATS
+from tools.program import BUILD, FORMATS, ROOT, read_summary
 
 
 @pytest.mark.parametrize("formats, read, name", [
@@ -29,6 +30,26 @@ def test_plot_ignores_the_field_of_an_earlier_run(app):
     assert plot.slice_from_vtu(app.output / "solution.pvtu").z is None
     app.solve("robin")
     assert [path.name for path in plot.draw_all(app.output)] == ["residuals.png"]
+
+
+def test_cookbook_solves_and_draws_in_one_command(tmp_path):
+    """In a tree whose scripts/run does not build, since other tests are using the build."""
+    (tmp_path / "scripts").mkdir()
+    for name in "prm", "scripts/tools", "scripts/cookbook", "scripts/plot", "scripts/setup.sh", \
+            "scripts/packages.txt":
+        (tmp_path / name).symlink_to(ROOT / name)
+    (tmp_path / "scripts/run").symlink_to(BUILD / "schwarzmg")
+
+    def cookbook(*arguments):
+        return subprocess.run(["scripts/cookbook", *arguments], cwd=tmp_path, capture_output=True,
+                              text=True)
+
+    refusal = cookbook("scam")
+    assert refusal.returncode == 2 and " scan " in refusal.stderr
+    result = cookbook("scan", "--set", "Discretization/Degree=1")
+    assert result.returncode == 0, result.stderr
+    assert read_summary(tmp_path / "output/scan")["degree"] == 1
+    assert matplotlib.image.imread(tmp_path / "output/scan/slice.png").std() > 0.01
 
 
 def test_reproduce_resumes_and_fails_on_a_departure(tmp_path, monkeypatch, capsys):

@@ -22,16 +22,13 @@ namespace SchwarzMG::app
     const Plan plan(fine.traits(), input.solver.settings);
 
     Field<double> b(mesh.layout.size);
-    Loads loads = posed.problem.loads;
-    loads.source = medium.map().combine(loads.source, loads.material_sources);
+    const auto [assembly, imbalance] =
+      assemble_loads(fine, medium.map(), posed.problem.loads, Scrutiny::thorough, b);
     std::vector<std::string> warnings = posed.warnings;
     for (const std::vector<std::string> &more :
-         {set_up_warnings(mesh, medium, input.solver.settings, plan),
-          assemble_right_hand_side(fine.space(), fine.matrix().coefficients, loads,
-                                   Scrutiny::thorough, b)
-            .warnings})
+         {set_up_warnings(mesh, medium, input.solver.settings, plan), assembly.warnings})
       warnings.insert(warnings.end(), more.begin(), more.end());
-    if (const auto imbalance = find_imbalance(fine, loads, b, Scrutiny::thorough))
+    if (imbalance)
       warnings.push_back(imbalance->warning);
     communicator.collectively(
       [&]

@@ -161,7 +161,7 @@ namespace SchwarzMG::internal
                                           const Sampler &function, const std::vector<double> &xi,
                                           const bool checks) const
   {
-    std::array<Range, 3> cells = sheet.bounds;
+    IndexBox cells = sheet.bounds;
     for (int d = 0; d < 3; ++d)
       cells[d] = {partition.cells(d).begin + cells[d].begin,
                   partition.cells(d).begin + cells[d].end};

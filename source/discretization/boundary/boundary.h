@@ -9,9 +9,9 @@ namespace SchwarzMG::internal
   {
     int part;
     int d;
-    int side;                    ///< Of the open cells.
-    std::vector<Index3> cells;   ///< The open cells, counted from the brick's first.
-    std::array<Range, 3> bounds; ///< The least box of cells that holds them.
+    int side;                  ///< Of the open cells.
+    std::vector<Index3> cells; ///< The open cells, counted from the brick's first.
+    IndexBox bounds;           ///< The least box of cells that holds them.
   };
 
   /// Values on the sheets of a Boundary, as [sheet][face][node]. A constant has one entry.

@@ -4,8 +4,8 @@
 
 namespace SchwarzMG::internal
 {
-  CellPoints::CellPoints(const Grid &grid, const std::array<Range, 3> &cells,
-                         const std::vector<double> &xi, const Inset inset)
+  CellPoints::CellPoints(const Grid &grid, const IndexBox &cells, const std::vector<double> &xi,
+                         const Inset inset)
   {
     const Index n = length(xi);
     for (int d = 0; d < 3; ++d)

@@ -18,8 +18,7 @@ namespace SchwarzMG::internal
   class CellPoints
   {
   public:
-    CellPoints(const Grid &grid, const std::array<Range, 3> &cells, const std::vector<double> &xi,
-               Inset inset);
+    CellPoints(const Grid &grid, const IndexBox &cells, const std::vector<double> &xi, Inset inset);
 
     /// Those of this rank's brick.
     CellPoints(const Grid &grid, const Partition &partition, const std::vector<double> &xi,

@@ -48,7 +48,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
        space.dim == 3 ? length(in_z) : 1},
       [&](const Index3 &p)
       {
-        std::array<Range, 3> cells = {{{}, {}, {0, 1}}};
+        IndexBox cells = {{{}, {}, {0, 1}}};
         for (int d = 0; d < space.dim; ++d)
           cells[d] = (d == 2 ? in_z : tiers[0].segments(d))[p[d]].cells;
         double largest = skipped;
