@@ -132,6 +132,17 @@ def test_files_that_are_larger_than_one_read(tmp_path):
         assert is_read_as(line, image)
 
 
+def test_a_part_of_a_row_may_start_at_any_bit(app):
+    """The file is too large to be read whole, so each rank reads from its own first column."""
+    image = np.random.default_rng(3).integers(0, 2, (1100, 1003))
+    of_bits, of_numbers = (
+        app.solve(None, {"Dimension": 2, CELLS: "30, 2", "Problem/Source file": location},
+                  3)["integral"]
+        for location in (tiff("?")(app.folder / "a", image),
+                         numpy_file(np.save)(app.folder / "b", image)))
+    assert of_bits == pytest.approx(of_numbers, rel=1e-12) and of_bits > 0.01
+
+
 def test_a_header_as_people_type_it(tmp_path):
     IMAGE.astype("u1").tofile(tmp_path / "a.raw")
     (tmp_path / "a.mhd").write_text("\ufeffndims=3\n\n dimsize = 19, 18, 12 \n"

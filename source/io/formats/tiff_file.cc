@@ -7,6 +7,7 @@
 #include <tiffio.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace SchwarzMG::internal
@@ -74,6 +75,30 @@ namespace SchwarzMG::internal
         value = __builtin_bswap32(static_cast<std::uint32_t>(value)) >> 8;
       return static_cast<double>(value) -
              (is_signed && value >> (bits - 1) != 0 ? std::ldexp(1., bits) : 0);
+    }
+
+    /// The same for `count` single bits in a row, a whole byte at a time where it can.
+    void spread_bits(const char *row, const Index first, const Index count, double *values)
+    {
+      static constexpr auto bits_of_byte = []
+      {
+        std::array<std::array<double, 8>, 256> table = {};
+        for (int byte = 0; byte < 256; ++byte)
+          for (int bit = 0; bit < 8; ++bit)
+            table[byte][bit] = byte >> (7 - bit) & 1;
+        return table;
+      }();
+      const auto place_of = [row](const Index bit)
+      { return &bits_of_byte[static_cast<unsigned char>(row[bit / 8])][bit % 8]; };
+
+      const Index end = first + count;
+      Index bit = first;
+      for (; bit < end && bit % 8 != 0; ++bit)
+        *values++ = *place_of(bit);
+      for (; bit + 8 <= end; bit += 8)
+        values = std::copy_n(place_of(bit), 8, values);
+      for (; bit < end; ++bit)
+        *values++ = *place_of(bit);
     }
   } // namespace
 
@@ -332,13 +357,11 @@ namespace SchwarzMG::internal
     const Index start = first * step + (stored.has_planes ? 0 : sample);
     if (stored.decoder)
       return (*stored.decoder)(row + start * bits / 8, step * bits / 8, count, values);
-    if (bits == 1 && stored.page.kind == NumberType::Kind::unsigned_integer)
-      for (Index i = 0, bit = start; i < count; ++i, bit += step)
-        values[i] = row[bit >> 3] >> (~bit & 7) & 1;
-    else
-      for (Index i = 0; i < count; ++i)
-        values[i] = packed_integer(row, start + i * step, bits,
-                                   stored.page.kind == NumberType::Kind::signed_integer);
+    const bool is_signed = stored.page.kind == NumberType::Kind::signed_integer;
+    if (bits == 1 && step == 1 && !is_signed)
+      return spread_bits(row, start, count, values);
+    for (Index i = 0; i < count; ++i)
+      values[i] = packed_integer(row, start + i * step, bits, is_signed);
   }
 
   void TiffFile::read(const Range x, const Range y, double *values)
