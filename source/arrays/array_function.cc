@@ -19,11 +19,6 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  std::string extents_text(const Index3 &shape, const int dim)
-  {
-    return text(shape[0], " x ", shape[1], dim == 3 || shape[2] != 1 ? text(" x ", shape[2]) : "");
-  }
-
   std::string values_text(const Index3 &shape, const int dim)
   {
     return extents_text(shape, dim) + (dim == 3 ? " values in x, y, z" : " values in x, y");

@@ -62,7 +62,4 @@ namespace SchwarzMG::internal
 
   /// "5 x 4 values in x, y"
   std::string values_text(const Index3 &shape, int dim);
-
-  /// "5 x 4"
-  std::string extents_text(const Index3 &shape, int dim);
 } // namespace SchwarzMG::internal

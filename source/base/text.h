@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/index.h"
+
 #include <array>
 #include <locale>
 #include <sstream>
@@ -22,6 +24,12 @@ namespace SchwarzMG::internal
   inline std::string point_text(const std::array<double, 3> &point, const int dim)
   {
     return text('(', point[0], ", ", point[1], dim == 3 ? text(", ", point[2]) : "", ')');
+  }
+
+  /// "5 x 4 x 3". In 2D a last extent of 1 is left out.
+  inline std::string extents_text(const Index3 &shape, const int dim)
+  {
+    return text(shape[0], " x ", shape[1], dim == 3 || shape[2] != 1 ? text(" x ", shape[2]) : "");
   }
 
   inline char axis_letter(const int d)

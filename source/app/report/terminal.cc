@@ -12,12 +12,6 @@ namespace SchwarzMG::app
 
   namespace
   {
-    std::string cells_text(const Result &result)
-    {
-      return text(result.n_cells[0], " x ", result.n_cells[1],
-                  result.dim == 3 ? text(" x ", result.n_cells[2]) : "");
-    }
-
     std::string overlap_text(const LevelDescription &level, const int dim)
     {
       std::vector<std::string> parts(dim);
@@ -70,9 +64,9 @@ namespace SchwarzMG::app
 
   void print_setup(Log &log, const Result &result, const std::vector<std::string> &remarks)
   {
-    log.line("\nMesh:    ", cells_text(result), " cells of degree ", result.element.degree, " (",
-             name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
-             counted(result.n_ranks, "rank"));
+    log.line("\nMesh:    ", extents_text(result.n_cells, result.dim), " cells of degree ",
+             result.element.degree, " (", name_of(basis_names, result.element.basis), "), ",
+             result.n_unknowns(), " unknowns, ", counted(result.n_ranks, "rank"));
     if (result.n_open_cells < product(result.n_cells))
       log.line("Solids:  ", product(result.n_cells) - result.n_open_cells, " cells are left out");
     for (const auto &[name, volume] : result.material_volumes)
@@ -151,10 +145,10 @@ namespace SchwarzMG::app
     for (std::size_t r = 0; r < results.size(); ++r)
     {
       const Result &result = results[r];
-      std::string row =
-        (format("%18s %6d %11d %6d %9.3f") % cells_text(result) % result.element.degree %
-         result.n_unknowns() % result.report.n_iterations() % result.report.seconds)
-          .str();
+      std::string row = (format("%18s %6d %11d %6d %9.3f") %
+                         extents_text(result.n_cells, result.dim) % result.element.degree %
+                         result.n_unknowns() % result.report.n_iterations() % result.report.seconds)
+                          .str();
       const bool halved = r > 0 && result.n_cells[0] == 2 * results[r - 1].n_cells[0];
       for (const auto norm : {&ErrorNorms::l2, &ErrorNorms::maximum})
         if (result.errors)

@@ -73,14 +73,12 @@ namespace SchwarzMG::internal
 
   std::string FieldFile::description() const
   {
-    const Index3 &shape = source->array().shape();
     std::string kinds = kind_text(axes[0].kind());
     if (axes[1].kind() != axes[0].kind() || axes[dim - 1].kind() != axes[0].kind())
       for (int d = 0; d < dim; ++d)
         kinds += text(d == 0 ? "" : ", " + kind_text(axes[d].kind()), " in ", "xyz"[d]);
-    return text(kinds, ", ", shape[0], " x ", shape[1],
-                dim == 3 ? text(" x ", shape[2], " in x, y, z") : " in x, y", " (",
-                source->array().remarks(), ")");
+    return text(kinds, ", ", extents_text(source->array().shape(), dim),
+                dim == 3 ? " in x, y, z" : " in x, y", " (", source->array().remarks(), ")");
   }
 
   void FieldFile::evaluate(const Coordinates &points, double *values) const

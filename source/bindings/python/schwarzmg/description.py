@@ -151,11 +151,12 @@ def solid_numbers(solids: Any, labels: Sequence[float]) -> list[int]:
 def solid_list(solids: Any, types: Any, numbers: Sequence[int]) -> list[Solid]:
     if is_list_of_solids(solids):
         return list(solids)
+    labels = None if callable(solids) else label_array(solids)
 
     def where(number: int) -> Field:
-        if callable(solids):
+        if labels is None:
             return solids if len(numbers) == 1 else lambda *x: np.equal(solids(*x), number)
-        mask: NDArray[np.bool_] = label_array(solids) == number
+        mask: NDArray[np.bool_] = labels == number
         return type(solids)(mask) if isinstance(solids, (PerCell, PerNode)) else mask
 
     return [Solid(where(number), kind)
