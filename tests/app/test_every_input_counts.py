@@ -131,8 +131,8 @@ def test_each_python_keyword(method, seed):
         "solids": cells, "solid_types": "neumann",
         "patches": [Patch("x_lower", [1, 0, 0], "neumann")],
         "basis": "GL", "penalty_factor": 2 + number, "absolute_tolerance": 10,
-        "maximum_iterations": int(method != "auto"), "precision": "mixed" if method
-        == "auto" else "double",
+        "maximum_iterations": int(method != "auto"),
+        "precision": "mixed" if method == "auto" else "double",
         "multigrid": {"weight": "linear"}, "materials": [Material(cells, number)], "source": number,
         "wall_values": {generator.choice(["x_lower", "y_lower"]): number}, "guess": number,
         "solid_values": number, "patch_values": number, "point_sources": [[0.3, 0.4, number]]}
@@ -152,10 +152,9 @@ def test_each_python_keyword(method, seed):
     for keyword, part in (("solids", Solid(cells)),
                           ("patches", Patch("x_lower", [1, 0, 0], "neumann")),
                           ("materials", Material(cells, 7))):
-        other = {"where": cells[::-1, ::-1]
-                 if keyword != "patches" else [0, 1, 0], "wall": "x_upper",
-                 "type": "robin", "robin_coefficient": number, "diffusivity": number,
-                 "reaction": number}
+        other = {"where": cells[::-1, ::-1] if keyword != "patches" else [0, 1, 0],
+                 "wall": "x_upper", "type": "robin", "robin_coefficient": number,
+                 "diffusivity": number, "reaction": number}
         with_part = python_outcome({**arguments, keyword: [part]}, {"source": 1})
         assert with_part
         for field in dataclasses.fields(part):

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from tools.program import CELLS, CORNER, DEGREE, FORMATS
-from writers import is_read_as, read_fields
 
 NU_FILE = "Problem/Diffusivity file"
 VOXELS = np.random.default_rng(3).integers(1, 100, (4, 5))
@@ -49,15 +48,14 @@ def write_netcdf(path, values, dimensions, coordinates=None, dtype="f8", attribu
     return path
 
 
-def test_any_type_and_order(tmp_path):
-    paths = []
-    for dtype in "<f8", ">f8", "<f4", ">f2", "longdouble", "u1", "i1", ">i2", "<u4", "<i8":
-        for order in "CF":
-            paths.append(tmp_path / f"{len(paths)}.npy")
-            np.save(paths[-1], VOXELS.astype(dtype, order=order))
-        paths.append(write_hdf5(tmp_path / f"{len(paths)}.h5", values=VOXELS.astype(dtype)))
-    for path, line in zip(paths, read_fields(2, paths)):
-        assert is_read_as(line, VOXELS), path
+@pytest.mark.parametrize("dtype", ["<f8", ">f8", "<f4", ">f2", "longdouble", "u1", "i1", ">i2",
+                                   "<u4", "<i8"])
+def test_any_type_and_order(app, dtype):
+    for order in "CF":
+        np.save(app.folder / "nu.npy", VOXELS.astype(dtype, order=order))
+        assert seen(app, "nu.npy")[0] == pytest.approx(per_node(VOXELS), rel=1e-14)
+    write_hdf5(app.folder / "nu.h5", values=VOXELS.astype(dtype))
+    assert seen(app, "nu.h5")[0] == pytest.approx(per_node(VOXELS), rel=1e-14)
 
 
 @on_any_ranks
@@ -156,8 +154,7 @@ def npy_with(header, size=None):
           ("'|O'", (4, 5), "real numbers"), ("[('a', '<f8')]", (4, 5), "real numbers")]],
     (b"PK\x03\x04", "damaged"), (b"CDF\x01", "damaged"), (b"", "not an HDF5")])
 def test_bad_headers_are_refused(app, content, word):
-    line, = read_fields(2, [app.write(content, "nu.npy")])
-    assert line.startswith("refused") and word in line
+    app.refuse(None, {**BOX, NU_FILE: app.write(content, "nu.npy")}, "nu.npy", word)
 
 
 def test_bad_hdf5_files_are_refused(app):
