@@ -39,12 +39,11 @@ namespace SchwarzMG::internal
       constexpr Index size = sizeof(Stored);
       const auto value_at = [](const char *place)
       {
-        std::array<char, size> letters;
-        std::memcpy(letters.data(), place, size);
+        std::array<char, size> turned;
         if constexpr (is_swapped)
-          std::reverse(letters.begin(), letters.end());
+          std::reverse_copy(place, place + size, turned.begin());
         Stored value;
-        std::memcpy(&value, letters.data(), size);
+        std::memcpy(&value, is_swapped ? turned.data() : place, size);
         return static_cast<double>(value);
       };
       if constexpr (!is_swapped && std::is_arithmetic_v<Stored> && size < 8)
@@ -54,11 +53,7 @@ namespace SchwarzMG::internal
             {
 #pragma omp simd
               for (Index i = 0; i < count; ++i)
-              {
-                Stored value;
-                std::memcpy(&value, stored + i * size, size);
-                values[i] = value;
-              }
+                values[i] = value_at(stored + i * size);
             });
       for (Index i = 0; i < count; ++i)
         values[i * stride] = value_at(stored + i * stored_stride);

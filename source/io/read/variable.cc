@@ -2,6 +2,7 @@
 
 #include "base/strings.h"
 #include "base/text.h"
+#include "kernels/simd/width.h"
 
 #include <algorithm>
 #include <cmath>
@@ -73,7 +74,13 @@ namespace SchwarzMG::internal
     if (shift != 0)
       std::transform(values, end, values, [this](const double x) { return as_unsigned(x); });
     for (const double mark : marks)
-      std::replace(values, end, mark, std::nan(""));
+      vectorized(
+        [=]
+        {
+#pragma omp simd
+          for (double *value = values; value < end; ++value)
+            *value = *value == mark ? std::nan("") : *value;
+        });
     if (is_packed() || has_valid_range())
       std::transform(values, end, values,
                      [this](const double x)
