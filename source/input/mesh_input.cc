@@ -125,7 +125,7 @@ namespace SchwarzMG::internal
       if (!(ends[1] > ends[0]))
         upper_corner.refuse(text("It must lie above the Lower corner, but in ", axis_letter(d),
                                  " it is ", ends[1], " and that is ", ends[0], "."));
-      axes.push_back({grading.value == grading.default_value ? &upper_corner : &grading,
+      axes.push_back({grading.is_changed() ? &grading : &upper_corner,
                       {ends[0], ends[1]},
                       parse_grading(grading, constants),
                       counts[d]});

@@ -16,8 +16,7 @@ namespace SchwarzMG::internal
       Index longest = 0;
       for (int d = 0; d < 3; ++d)
       {
-        const IndexBox nodes = region(d, side, Place::margin);
-        counts[d][side] = nodes[0].size() * nodes[1].size() * nodes[2].size();
+        counts[d][side] = product(size_of(region(d, side, Place::margin)));
         longest = std::max(longest, counts[d][side]);
       }
       outgoing[side] = Buffer<Number>(longest);

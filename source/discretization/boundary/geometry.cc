@@ -15,9 +15,7 @@ namespace SchwarzMG::internal
     void for_each_sample(const Grid &grid, const IndexBox &cells, const Sampler &function,
                          const std::vector<double> &xi, const Visitor &visit)
     {
-      Coordinates points;
-      for (int d = 0; d < 3; ++d)
-        points[d] = grid.points(d, cells[d], xi);
+      const Coordinates points = points_in(grid, cells, xi);
       const Index n = length(xi);
       function.for_each_row(points, n,
                             [&](const double *row, const Index j, const Index k)

@@ -23,7 +23,7 @@ namespace SchwarzMG::internal
     /// Those of this rank's brick.
     CellPoints(const Grid &grid, const Partition &partition, const std::vector<double> &xi,
                const Inset inset)
-      : CellPoints(grid, {partition.cells(0), partition.cells(1), partition.cells(2)}, xi, inset)
+      : CellPoints(grid, partition.own_cells(), xi, inset)
     {
     }
 

@@ -211,12 +211,18 @@ namespace SchwarzMG::internal
     }
   }
 
-  Coordinates own_points(const Grid &grid, const Partition &partition,
-                         const std::vector<double> &reference, const Inset inset)
+  Coordinates points_in(const Grid &grid, const IndexBox &cells,
+                        const std::vector<double> &reference, const Inset inset)
   {
     Coordinates points;
     for (int d = 0; d < 3; ++d)
-      points[d] = grid.points(d, partition.cells(d), reference, inset);
+      points[d] = grid.points(d, cells[d], reference, inset);
     return points;
+  }
+
+  Coordinates own_points(const Grid &grid, const Partition &partition,
+                         const std::vector<double> &reference, const Inset inset)
+  {
+    return points_in(grid, partition.own_cells(), reference, inset);
   }
 } // namespace SchwarzMG::internal

@@ -133,7 +133,11 @@ namespace SchwarzMG::internal
     std::optional<Argument> argument = std::nullopt;
   };
 
-  /// The images of `reference` in this rank's cells.
+  /// The images of `reference` in these cells.
+  Coordinates points_in(const Grid &grid, const IndexBox &cells,
+                        const std::vector<double> &reference, Inset inset = Inset::none);
+
+  /// The same in this rank's cells.
   Coordinates own_points(const Grid &grid, const Partition &partition,
                          const std::vector<double> &reference, Inset inset = Inset::none);
 } // namespace SchwarzMG::internal
