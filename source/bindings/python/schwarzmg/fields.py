@@ -1,4 +1,6 @@
 """Turns a caller's numbers, arrays and functions into what the compiled layer takes."""
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Callable, Mapping, Optional, Sequence, TypeVar, Union
 
