@@ -14,6 +14,7 @@ program guest
   real(c_double), allocatable, target :: u(:, :)
   type(state), allocatable, target :: q(:, :), cube(:, :, :)
   type(schwarzmg_field), target :: nu
+  type(schwarzmg_field) :: sources(1)
   type(schwarzmg_part), target :: solid
   type(schwarzmg_material) :: materials(1)
   type(c_ptr) :: solver, place
@@ -24,7 +25,7 @@ program guest
   type(schwarzmg_array) :: view
   real(c_double) :: value, volumes(1)
   logical :: traps
-  integer :: error, method
+  integer :: error, method, rank
 
   call ieee_set_halting_mode(ieee_usual, .false.)
   call MPI_Init(error)
@@ -74,6 +75,11 @@ program guest
   if (abs(volumes(1) - 0.5d0) > 1d-14) error stop "The volume is wrong."
   call allocate_u()
   loads%source = schwarzmg_field_of(0d0)
+  call MPI_Comm_rank(MPI_COMM_WORLD, rank, error)
+  sources = schwarzmg_field_of(8d0)
+  if (rank == 0) sources = schwarzmg_field_of(cube%f)
+  if (schwarzmg_solve_by_material(solver, schwarzmg_array_of(u), loads, sources) &
+      /= SCHWARZMG_INVALID_INPUT) error stop "One rank's bad source is not refused on all."
   call check(schwarzmg_solve_by_material(solver, schwarzmg_array_of(u), loads, [schwarzmg_field_of(8d0)]))
   call expect(0.25d0)
   call read_after_solve(size(u, 1), size(u, 2))

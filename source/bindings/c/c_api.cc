@@ -73,11 +73,20 @@ namespace
     return agreed(solver, [&] { return array_of(array, name); });
   }
 
-  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_loads *loads)
+  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_loads *loads,
+                          const schwarzmg_field *material_sources = nullptr)
   {
-    return agreed(
-      solver,
-      [&] { return loads_of(required(loads, "loads"), solver->n_solids, solver->n_patches); });
+    return agreed(solver,
+                  [&]
+                  {
+                    ArrayLoads all =
+                      loads_of(required(loads, "loads"), solver->n_solids, solver->n_patches);
+                    if (material_sources != nullptr)
+                      std::transform(material_sources,
+                                     material_sources + solver->solver.material_volumes().size(),
+                                     std::back_inserter(all.material_sources), field_of);
+                    return all;
+                  });
   }
 
   template <typename T>
@@ -251,10 +260,7 @@ schwarzmg_status schwarzmg_solve_by_material(schwarzmg_solver *solver, const sch
     {
       const OutputArray unknowns = agreed_array(solver, u, "u");
       ArraySolver &core = solver->solver;
-      ArrayLoads all = agreed_loads(solver, loads);
-      for (std::size_t m = 0; sources != nullptr && m < core.material_volumes().size(); ++m)
-        all.material_sources.emplace_back(field_of(sources[m]));
-      core.assemble_right_hand_side(core.view(solver->b), all);
+      core.assemble_right_hand_side(core.view(solver->b), agreed_loads(solver, loads, sources));
       try
       {
         copy_report(core.solve(unknowns, core.view(solver->b)), report);
