@@ -27,8 +27,7 @@ namespace SchwarzMG::app
       result.integrals = integrate(field);
       result.probes = probe(field, input.probe_points);
       if (files != nullptr && input.write_vtu)
-        stage_vtu(field, exact ? &*exact : nullptr,
-                  exact ? result.errors->offsets : std::vector<double>(), *files);
+        stage_vtu(field, exact ? &*exact : nullptr, result.errors.value_or(ErrorNorms()), *files);
       if (files != nullptr && input.write_hdf5)
         stage_hdf5(field, *files);
     }

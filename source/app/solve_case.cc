@@ -5,6 +5,7 @@
 #include "base/scramble.h"
 #include "deal_ii/dof_mesh.h"
 #include "postprocess/derived_fields.h"
+#include "postprocess/surface_gradients.h"
 #include "solvers/solver_core.h"
 
 namespace SchwarzMG::app
@@ -25,6 +26,10 @@ namespace SchwarzMG::app
                          values[i] = random_number(seed, first + i);
                        write_cell(mesh.layout, u, cell, values.data());
                      });
+      const PieceMesh *pieces = mesh.boundary.pieces();
+      for (Index p = 0; pieces != nullptr && p < pieces->n_own; ++p)
+        u[mesh.layout.piece_values.begin + p * pieces->n_modes()] =
+          u[mesh.layout.cell_offset(pieces->pieces[p].cell)];
     }
 
     /// u and b: deal.II's vectors on a DoFHandler, or else arrays on the bricks.
@@ -90,6 +95,11 @@ namespace SchwarzMG::app
                      { result.n_open_cells += mesh.boundary.is_open(cell) ? 1 : 0; });
       result.n_open_cells =
         std::lround(mesh.communicator().sum(static_cast<double>(result.n_open_cells)));
+      if (const PieceMesh *pieces = mesh.boundary.pieces())
+      {
+        result.n_cut_cells = pieces->n_cut_cells;
+        result.n_piece_unknowns = pieces->n_pieces * pieces->n_modes();
+      }
       result.material_volumes = core.materials().volumes();
       result.choices = core.choices();
       return result;
@@ -118,7 +128,7 @@ namespace SchwarzMG::app
       if (input.shows(OutputField::gradient))
         field.extras.push_back(gradient);
       if (has_flux)
-        field.extras.push_back(flux_field(nu, gradient));
+        field.extras.push_back(flux_field(field, nu, gradient));
       if (input.shows(OutputField::diffusivity))
         field.extras.push_back(nu);
     }
@@ -137,7 +147,7 @@ namespace SchwarzMG::app
     core.warn(posed.warnings);
     const BrickMesh &mesh = core.mesh();
     input.check_probes(mesh);
-    const bool on_triangulation = input.mesh.uses_triangulation(which.refinements);
+    const bool on_triangulation = input.uses_triangulation(which);
     if (!on_triangulation) // Unlike deal.II's vectors, fields do not come from the heap.
       trim_heap();
     const Unknowns unknowns(mesh, on_triangulation);
@@ -159,7 +169,10 @@ namespace SchwarzMG::app
     if (result.report.converged())
     {
       unknowns.u->reader()(1, field->values);
-      result.fluxes = boundary_fluxes(core.fine(), field->values, posed.problem.loads.boundary);
+      result.fluxes = boundary_fluxes(
+        core.fine(), field->values, posed.problem.loads.boundary,
+        core.materials().combine(posed.problem.loads.source, posed.problem.loads.material_sources));
+      result.surface_gradients = largest_surface_gradients(mesh.boundary, *field);
       if (input.write_vtu || input.write_hdf5)
         add_extra_fields(input, core.fine(), *field);
       solved.constants = free_constants(core.fine());

@@ -66,7 +66,14 @@ namespace SchwarzMG::internal
     for (PatchShape &patch : geometry.patches)
       samplers.insert(samplers.end(), {&patch.part.robin_coefficient, &patch.where});
     for (SolidShape &solid : geometry.solids)
-      samplers.insert(samplers.end(), {&solid.part.robin_coefficient, &solid.where.front()});
+    {
+      std::vector<Sampler> &functions = solid.shape ? solid.shape->level_sets : solid.where;
+      require_alike(communicator, {solid.shape ? static_cast<double>(functions.size()) : 0.},
+                    "the level sets of " + solid.part.name);
+      samplers.push_back(&solid.part.robin_coefficient);
+      for (Sampler &function : functions)
+        samplers.push_back(&function);
+    }
     harmonize_all(communicator, samplers);
     harmonize(communicator, description.diffusivity);
     harmonize(communicator, description.materials);

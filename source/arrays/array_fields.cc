@@ -10,27 +10,6 @@
 
 namespace SchwarzMG::internal
 {
-  namespace
-  {
-    /// Calls `visit(offset in a field, offset in the array)` for each node.
-    template <typename Visitor>
-    void for_each_pair(const Layout &layout, const Extents &strides, const Visitor &visit)
-    {
-      for_each_index(with(layout.n_nodes, 0, 1),
-                     [&, size = layout.n_nodes[0], stride = strides[0]](const Index3 &row)
-                     {
-                       const Index in_field = layout.offset(row);
-                       const Index in_array = row[1] * strides[1] + row[2] * strides[2];
-                       if (stride == 1)
-                         for (Index i = 0; i < size; ++i)
-                           visit(in_field + i, in_array + i);
-                       else
-                         for (Index i = 0; i < size; ++i)
-                           visit(in_field + i, in_array + i * stride);
-                     });
-    }
-  } // namespace
-
   ArrayFields::ArrayFields(const Grid &grid, const Element &element,
                            const Communicator &communicator, const std::optional<Brick> &brick)
     : frame{grid, ReferenceCell(element).rule.points, brick}, communicator(communicator)
@@ -39,6 +18,10 @@ namespace SchwarzMG::internal
 
   bool ArrayFields::covers_box(const ScalarField &field) const
   {
+    if (field.shape)
+      return covers_box(field.shape->level_set()) &&
+             std::all_of(field.shape->operands().begin(), field.shape->operands().end(),
+                         [this](const auto &operand) { return covers_box(*operand); });
     const auto *array = std::get_if<InputArray>(&field.form);
     if (array == nullptr)
       return true;
@@ -94,6 +77,10 @@ namespace SchwarzMG::internal
   Sampler ArrayFields::sampler(const ScalarField &field, const std::string &name,
                                const Argument argument)
   {
+    if (field.shape)
+      throw InvalidInput(
+        name + " cannot be a Shape, which serves solids and patches. Give a function or an array.",
+        argument);
     const bool may_be_zero =
       argument == Argument::reaction || argument == Argument::robin_coefficient;
     return plain_sampler(field, name,
@@ -111,55 +98,55 @@ namespace SchwarzMG::internal
     if (const auto *number = std::get_if<double>(&field.form))
       return {*number, name, grid.dim, admissible};
     if (const auto *array = std::get_if<InputArray>(&field.form))
-      return {slot = std::make_shared<ArrayFunction>(*array, field.holds, name, frame), grid.dim,
-              admissible};
+    {
+      const Sampler nodal(slot = std::make_shared<ArrayFunction>(*array, field.holds, name, frame),
+                          grid.dim, admissible);
+      return array->pieces == nullptr
+               ? nodal
+               : nodal.with_piece_values(std::make_shared<const std::vector<double>>(
+                   array->pieces, array->pieces + array->n_piece_values));
+    }
     if (const auto *of_grid = std::get_if<ScalarField::OfGrid>(&field.form))
-      return {*of_grid, name, grid.dim, admissible};
+      return Sampler(*of_grid, name, grid.dim, admissible).with_points(field.of_points);
     const auto point_by_point =
       [function = std::get<ScalarField::OfPoint>(field.form)](const Coordinates &x, double *values)
     {
       for_each_index(shape_of(x), [&](const Index3 &i)
                      { *values++ = function(x[0][i[0]], x[1][i[1]], x[2][i[2]]); });
     };
-    return {point_by_point, name, grid.dim, admissible};
+    return Sampler(point_by_point, name, grid.dim, admissible).with_points(field.of_points);
   }
 
-  void ArrayFields::check_shape(const InputArray &array, const Layout &layout,
-                                const std::string &name) const
+  ImplicitShape ArrayFields::shape(const Shape &given, const std::string &name,
+                                   const Argument argument)
   {
-    communicator.collectively(
-      [&]
-      {
-        if (product(layout.n_nodes) > 0 && (array.shape != layout.n_nodes || array.data == nullptr))
-          throw InvalidInput(
-            text(name, " has ",
-                 array.data == nullptr ? "no values" : values_text(array.shape, frame.grid.dim),
-                 ", but the brick has ", extents_text(layout.n_nodes, frame.grid.dim), " nodes."));
-      });
+    ImplicitShape result{name, {}, {}};
+    result.logic = add_level_sets(given, argument, result);
+    return result;
   }
 
-  Reader ArrayFields::reader(const InputArray &array, const Layout &layout,
-                             const std::string &name) const
+  Logic ArrayFields::add_level_sets(const Shape &given, const Argument argument,
+                                    ImplicitShape &result)
   {
-    check_shape(array, layout, name);
-    return [array, &layout](const double factor, Field<double> &field)
+    if (given.operation() == Shape::Operation::level_set)
     {
-      for_each_pair(layout, array.strides,
-                    [factor, from = array.data, to = field.data()](const Index i, const Index j)
-                    { to[i] = factor * from[j]; });
-    };
-  }
-
-  Writer ArrayFields::writer(const OutputArray &array, const Layout &layout,
-                             const std::string &name) const
-  {
-    check_shape(array, layout, name);
-    return [array, &layout](const Field<double> &field, const double factor)
-    {
-      for_each_pair(layout, array.strides,
-                    [factor, from = field.data(), to = array.data](const Index i, const Index j)
-                    { to[j] = factor * from[i]; });
-    };
+      ScalarField level_set = given.level_set();
+      if (level_set.shape)
+        return add_level_sets(*level_set.shape, argument, result);
+      if (level_set.holds == ScalarField::Holds::per_cell)
+        throw InvalidInput(result.name +
+                             " has a level set per cell, which has no surface. Give it per node.",
+                           argument);
+      level_set.holds = ScalarField::Holds::per_node;
+      result.level_sets.push_back(sampler(level_set, result.name, argument));
+      return Logic::negative(length(result.level_sets) - 1);
+    }
+    Logic first = add_level_sets(*given.operands()[0], argument, result);
+    if (given.operation() == Shape::Operation::complement)
+      return !std::move(first);
+    const Logic second = add_level_sets(*given.operands()[1], argument, result);
+    return given.operation() == Shape::Operation::join ? std::move(first) | second
+                                                       : std::move(first) & second;
   }
 
   Cuts cuts_from_bricks(const Grid &grid, const Brick &brick, const Communicator &communicator)

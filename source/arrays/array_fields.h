@@ -1,6 +1,7 @@
 #pragma once
 
 #include "arrays/array_function.h"
+#include "discretization/boundary/geometry.h"
 #include "solvers/vector_store.h"
 
 namespace SchwarzMG::internal
@@ -31,13 +32,12 @@ namespace SchwarzMG::internal
     /// Whether it can be evaluated anywhere, and not only on this rank's brick.
     bool covers_box(const ScalarField &field) const;
 
-    /// These check the shape on all ranks.
-    Reader reader(const InputArray &array, const Layout &layout, const std::string &name) const;
-    Writer writer(const OutputArray &array, const Layout &layout, const std::string &name) const;
+    /// The level sets of a shape.
+    ImplicitShape shape(const Shape &given, const std::string &name, Argument argument);
 
   private:
     Sampler plain_sampler(const ScalarField &field, const std::string &name, Admissible admissible);
-    void check_shape(const InputArray &array, const Layout &layout, const std::string &name) const;
+    Logic add_level_sets(const Shape &given, Argument argument, ImplicitShape &result);
 
     const ArrayFrame frame;
     const Communicator &communicator;

@@ -1,6 +1,7 @@
 #include <schwarzmg/solvers/array_solver.h>
 
 #include "arrays/agreement.h"
+#include "arrays/array_vectors.h"
 #include "arrays/solid_data.h"
 #include "arrays/translation.h"
 #include "base/text.h"
@@ -9,6 +10,7 @@
 #include "postprocess/derived_fields.h"
 #include "postprocess/integrals.h"
 #include "postprocess/probes.h"
+#include "postprocess/surface_gradients.h"
 #include "solvers/planning/partitioning.h"
 #include "solvers/solver_core.h"
 
@@ -130,19 +132,20 @@ namespace SchwarzMG
       return result;
     }
 
-    Reader reader(const InputArray &array, const std::string &name) const
+    Reader reader(const InputArray &array, const Role role, const std::string &name) const
     {
-      return fields.reader(array, layout, name);
-    }
-    Writer writer(const OutputArray &array, const std::string &name) const
-    {
-      return fields.writer(array, layout, name);
+      return array_reader(core.mesh(), array, role, name);
     }
 
-    std::unique_ptr<NodalField> copy_of(const InputArray &u) const
+    Writer writer(const OutputArray &array, const Role role, const std::string &name) const
+    {
+      return array_writer(core.mesh(), array, role, name);
+    }
+
+    std::unique_ptr<NodalField> copy_of(const InputArray &u, const Role role = Role::solution) const
     {
       std::unique_ptr<NodalField> field = make_nodal_field(core.mesh());
-      reader(u, "u")(1, field->values);
+      reader(u, role, "u")(1, field->values);
       core.mesh().boundary.clear_solids(layout, field->values);
       return field;
     }
@@ -182,7 +185,24 @@ namespace SchwarzMG
   }
   std::size_t ArraySolver::size() const
   {
-    return product(shape());
+    return product(shape()) + implementation->layout.piece_values.size();
+  }
+
+  auto ArraySolver::cut_cells() const -> CutCells
+  {
+    const DefaultArithmetic arithmetic;
+    const PieceMesh *mesh = implementation->core.mesh().boundary.pieces();
+    if (mesh == nullptr)
+      return {};
+    CutCells result{static_cast<std::size_t>(mesh->n_cut_cells),
+                    static_cast<std::size_t>(mesh->n_modes())};
+    for (Index p = 0; p < mesh->n_own; ++p)
+    {
+      result.cells.push_back(mesh->pieces[p].cell);
+      for (const Position &xi : mesh->pieces[p].basis.nodes())
+        result.points.push_back(mesh->position(mesh->pieces[p].cell, xi));
+    }
+    return result;
   }
 
   std::vector<double> ArraySolver::points(const unsigned int direction) const
@@ -194,13 +214,26 @@ namespace SchwarzMG
 
   OutputArray ArraySolver::view(std::vector<double> &values) const
   {
-    return {values.data(), view(std::as_const(values)).shape};
+    const InputArray whole = view(std::as_const(values));
+    OutputArray result(values.data(), whole.shape);
+    result.pieces = whole.pieces == nullptr ? nullptr : values.data() + product(whole.shape);
+    result.n_piece_values = whole.n_piece_values;
+    return result;
   }
 
   InputArray ArraySolver::view(const std::vector<double> &values) const
   {
     // A wrong size is refused where the view is used, and so on all ranks.
-    return {values.data(), values.size() == size() ? shape() : Extents{length(values), 1, 1}};
+    const Index n_nodes = product(shape());
+    InputArray result(values.data(), values.size() == size() || length(values) == n_nodes
+                                       ? shape()
+                                       : Extents{length(values), 1, 1});
+    if (values.size() == size() && length(values) > n_nodes)
+    {
+      result.pieces = values.data() + n_nodes;
+      result.n_piece_values = length(values) - n_nodes;
+    }
+    return result;
   }
 
   const Choices &ArraySolver::choices() const
@@ -215,7 +248,7 @@ namespace SchwarzMG
   void ArraySolver::assemble_right_hand_side(const OutputArray &b, const ArrayLoads &loads)
   {
     const CallGuard call = implementation->core.enter(Access::changes);
-    implementation->core.assemble_right_hand_side(implementation->writer(b, "b"),
+    implementation->core.assemble_right_hand_side(implementation->writer(b, Role::load, "b"),
                                                   implementation->loads(loads));
   }
 
@@ -223,7 +256,7 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::reads);
     implementation->core.interpolate(
-      implementation->writer(u, "u"),
+      implementation->writer(u, Role::function, "u"),
       implementation->sampler(function, "The function", Argument::function));
   }
 
@@ -231,9 +264,11 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
-    const Writer result = self.writer(u, "u");
-    const Reader load = self.reader(b, "b");
-    bool is_zero = true;
+    const Writer result = self.writer(u, Role::function, "u");
+    const Reader load = self.reader(b, Role::load, "b");
+    bool is_zero =
+      u.pieces == nullptr || std::all_of(u.pieces, u.pieces + u.n_piece_values,
+                                         [](const double value) { return value == 0; });
     for_each_index(with(shape(), 0, 1),
                    [&](const Index3 &row)
                    {
@@ -241,7 +276,8 @@ namespace SchwarzMG
                        is_zero = u(i, row[1], row[2]) == 0;
                    });
     self.report = self.core.solve(
-      result, load, self.communicator.min(is_zero ? 1 : 0) > 0 ? Reader() : self.reader(u, "u"));
+      result, load,
+      self.communicator.min(is_zero ? 1 : 0) > 0 ? Reader() : self.reader(u, Role::function, "u"));
     if (!self.report.converged())
       throw SolveFailed(failure_text(self.report));
     return self.report;
@@ -296,22 +332,23 @@ namespace SchwarzMG
   void ArraySolver::apply_system(const OutputArray &result, const InputArray &u)
   {
     const CallGuard call = implementation->core.enter(Access::changes);
-    const Reader in = implementation->reader(u, "u");
-    implementation->core.apply_system(implementation->writer(result, "The result"), in);
+    const Reader in = implementation->reader(u, Role::function, "u");
+    implementation->core.apply_system(implementation->writer(result, Role::load, "The result"), in);
   }
 
   void ArraySolver::apply_mass(const OutputArray &result, const InputArray &u)
   {
     const CallGuard call = implementation->core.enter(Access::changes);
-    const Reader in = implementation->reader(u, "u");
-    implementation->core.apply_mass(implementation->writer(result, "The result"), in);
+    const Reader in = implementation->reader(u, Role::function, "u");
+    implementation->core.apply_mass(implementation->writer(result, Role::load, "The result"), in);
   }
 
   void ArraySolver::apply_preconditioner(const OutputArray &result, const InputArray &residual)
   {
     const CallGuard call = implementation->core.enter(Access::changes);
-    const Reader in = implementation->reader(residual, "The residual");
-    implementation->core.apply_cycle(implementation->writer(result, "The result"), in);
+    const Reader in = implementation->reader(residual, Role::load, "The residual");
+    implementation->core.apply_cycle(implementation->writer(result, Role::function, "The result"),
+                                     in);
   }
 
   auto ArraySolver::evaluate(const InputArray &u,
@@ -333,13 +370,13 @@ namespace SchwarzMG
       throw InvalidInput(text("There is no direction ", direction, ". They are counted from 0."));
     const Field<double> slopes =
       derivative_of(*implementation->copy_of(u), static_cast<int>(direction));
-    implementation->writer(result, "The result")(slopes, 1);
+    implementation->writer(result, Role::function, "The result")(slopes, 1);
   }
 
   double ArraySolver::integral(const InputArray &u) const
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    return integrate(*implementation->copy_of(u)).of_u;
+    return integrate(*implementation->copy_of(u, Role::function)).of_u;
   }
   double ArraySolver::volume() const
   {
@@ -353,7 +390,10 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::reads);
     Implementation &self = *implementation;
     const auto field = self.copy_of(u);
-    const auto list = boundary_fluxes(self.core.fine(), field->values, self.loads(loads).boundary);
+    const Loads given = self.loads(loads);
+    const auto list =
+      boundary_fluxes(self.core.fine(), field->values, given.boundary,
+                      self.core.materials().combine(given.source, given.material_sources));
     return {list.begin(), list.end()};
   }
 
@@ -363,6 +403,14 @@ namespace SchwarzMG
     SolverCore &core = implementation->core;
     const auto field = implementation->copy_of(u);
     const auto list = boundary_fluxes(core.fine(), field->values, core.data_of(field->values));
+    return {list.begin(), list.end()};
+  }
+
+  std::map<std::string, double> ArraySolver::largest_surface_gradients(const InputArray &u) const
+  {
+    const CallGuard call = implementation->core.enter(Access::reads);
+    const auto list = internal::largest_surface_gradients(implementation->core.mesh().boundary,
+                                                          *implementation->copy_of(u));
     return {list.begin(), list.end()};
   }
 

@@ -64,7 +64,7 @@ namespace SchwarzMG::internal
   std::vector<std::string> misplaced_value_warnings(const BrickMesh &mesh, const Index part,
                                                     const Sampler &function)
   {
-    if (!function.is_nodal())
+    if (!function.is_nodal() || mesh.boundary.parts[part].has_shape)
       return {};
     constexpr double rounding = 1e-9;
     const Boundary &boundary = mesh.boundary;

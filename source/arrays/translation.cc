@@ -4,6 +4,28 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /// A function that is 1 where a patch is.
+    Sampler patch_indicator(const ScalarField &where, const std::string &name, const int dim,
+                            ArrayFields &fields)
+    {
+      if (!where.shape)
+        return fields.sampler(where, name, Argument::patches);
+      const auto evaluate = [shape = fields.shape(*where.shape, name, Argument::patches)](
+                              const Coordinates &points, double *values)
+      {
+        std::vector<std::vector<double>> level_sets(shape.level_sets.size());
+        for (Index i = 0; i < length(level_sets); ++i)
+          shape.level_sets[i](points, level_sets[i]);
+        for (Index p = 0; p < product(shape_of(points)); ++p)
+          values[p] =
+            shape.logic.holds([&](const Index i) { return level_sets[i][p] < 0; }) ? 1 : 0;
+      };
+      return Sampler(evaluate, name, dim, Admissible::finite).about(Argument::patches);
+    }
+  } // namespace
+
   DiffusivitySamplers translate(const Diffusivity &nu, const int dim, ArrayFields &fields,
                                 const std::string &owner)
   {
@@ -59,16 +81,18 @@ namespace SchwarzMG::internal
       const std::string name = text("Patch ", geometry.patches.size() + 1);
       geometry.patches.push_back(
         {part(PartKind::patch, name, patch.condition), static_cast<int>(patch.wall),
-         fields.sampler(patch.where, "The shape of " + name, Argument::patches)});
+         patch_indicator(patch.where, "The shape of " + name, grid.dim, fields)});
     }
     for (const Solid &solid : problem.solids)
     {
       const auto number = static_cast<int>(geometry.solids.size() + 1);
       const std::string name = text("Solid ", number);
-      geometry.solids.push_back(
-        {part(PartKind::solid, name, solid.condition),
-         number,
-         {fields.sampler(solid.where, "The shape of " + name, Argument::solids)}});
+      SolidShape &added = geometry.solids.emplace_back(
+        SolidShape{part(PartKind::solid, name, solid.condition), number, {}});
+      if (solid.where.shape)
+        added.shape = fields.shape(*solid.where.shape, "The shape of " + name, Argument::solids);
+      else
+        added.where = {fields.sampler(solid.where, "The shape of " + name, Argument::solids)};
     }
 
     ProblemDescription description(grid, element, geometry, problem.penalty_factor);

@@ -1,5 +1,6 @@
 #include "discretization/brick_mesh.h"
 
+#include "discretization/sampling/piece_sampling.h"
 #include "discretization/space/basis.h"
 
 namespace SchwarzMG::internal
@@ -8,10 +9,13 @@ namespace SchwarzMG::internal
                        const double penalty_factor, Partition its_partition, const Index3 &margins)
     : grid(std::move(its_grid)), element(element), walls(geometry.plain_walls()),
       penalty_factor(penalty_factor), partition(std::move(its_partition)),
-      boundary(grid, partition, geometry),
-      warnings(staircase_warnings(grid, partition, selections_of(geometry.solids))),
+      boundary(grid, partition, geometry, element),
+      warnings(
+        staircase_warnings(grid, partition, selections_of(geometry.solids), Argument::solids)),
       nodes(ReferenceCell(element).rule.points), robin(boundary.sample_robin(nodes)),
-      margins(margins), layout(partition, ReferenceCell(element).nodes_per_cell(grid.dim), margins)
+      piece_robin(sample_piece_robin(*this)), margins(margins),
+      layout(partition, ReferenceCell(element).nodes_per_cell(grid.dim), margins,
+             boundary.n_piece_values(element.degree))
   {
   }
 } // namespace SchwarzMG::internal

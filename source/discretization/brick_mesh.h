@@ -27,6 +27,7 @@ namespace SchwarzMG::internal
 
     /// α is read once, since a caller's function need not outlive the set-up.
     const SheetValues robin;
+    const SheetValues piece_robin; ///< The same on the outer faces of the pieces.
 
     const Index3 margins;
     const Layout layout;

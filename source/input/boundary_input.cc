@@ -70,9 +70,8 @@ namespace SchwarzMG::internal
       CellInput::declare(
         parameters, section,
         "are left out of the domain. Where two solids overlap, the higher number wins.");
-      declare_condition(
-        parameters, section,
-        "on the faces between these cells and open ones, with the normal out of the open cell");
+      ShapeInput::declare(parameters, section);
+      declare_condition(parameters, section, "on its surface, with the normal into the solid");
     }
     for (int number = 1; number <= most_numbered_sections; ++number)
     {
@@ -142,18 +141,31 @@ namespace SchwarzMG::internal
   {
     const std::string name = text("Solid ", number);
     const auto cells = CellInput::parse(parameters, "Boundary/" + name, constants, dim);
-    if (!cells)
-      return;
-    solid_cells.push_back(*cells);
+    const auto shape = ShapeInput::parse(parameters, "Boundary/" + name, constants, dim);
+    if (!cells && !shape)
+      return refuse_if_used(parameters, "Boundary/" + name, "Shape, no Where and no Label");
+    solid_cells.push_back(cells.value_or(CellInput()));
+    solid_shapes.push_back(shape);
     geometry.solids.push_back(
       {parse_part(parameters, constants, dim, PartKind::solid, name), number, {}});
   }
 
-  Geometry BoundaryInput::geometry_with(const std::optional<Sampler> &labels) const
+  bool BoundaryInput::has_shapes() const
+  {
+    return std::any_of(solid_shapes.begin(), solid_shapes.end(),
+                       [](const std::optional<ShapeInput> &shape) { return shape.has_value(); });
+  }
+
+  Geometry BoundaryInput::geometry_with(const std::optional<Sampler> &labels,
+                                        FieldContext &context) const
   {
     Geometry result = geometry;
     for (Index s = 0; s < length(solid_cells); ++s)
+    {
       result.solids[s].where = solid_cells[s].selectors(labels);
+      if (const std::optional<ShapeInput> &shape = solid_shapes[s])
+        result.solids[s].shape = shape->on_mesh(context);
+    }
     return result;
   }
 } // namespace SchwarzMG::internal

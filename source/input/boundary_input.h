@@ -1,6 +1,7 @@
 #pragma once
 
 #include "input/cell_input.h"
+#include "input/shape_input.h"
 #include "solvers/problem/description.h"
 
 namespace SchwarzMG::internal
@@ -11,11 +12,13 @@ namespace SchwarzMG::internal
     static void declare(Parameters &parameters);
     BoundaryInput(const Parameters &parameters, const Constants &constants, int dim);
 
-    /// Its solids lack their cells, since labels need a mesh.
+    /// Its solids lack their cells and shapes, since files need a mesh.
     Geometry geometry;
 
     /// The whole geometry. `labels` are those of the Label file, if there is one.
-    Geometry geometry_with(const std::optional<Sampler> &labels) const;
+    Geometry geometry_with(const std::optional<Sampler> &labels, FieldContext &context) const;
+
+    bool has_shapes() const;
 
     /// The g of each part, in the order of Boundary::parts.
     std::vector<Sampler> values;
@@ -29,6 +32,7 @@ namespace SchwarzMG::internal
                             PartKind kind, const std::string &name);
 
     std::vector<CellInput> solid_cells;
+    std::vector<std::optional<ShapeInput>> solid_shapes;
   };
 
   extern const Names<WallType> wall_type_names;

@@ -28,10 +28,7 @@ namespace SchwarzMG::internal
     const Parameter &where = parameters[section + "/Where"];
     const Parameter &label = parameters[section + "/Label"];
     if (where.value.empty() && label.value.empty())
-    {
-      refuse_if_used(parameters, section, "Where and no Label");
       return std::nullopt;
-    }
     CellInput result;
     result.dim = dim;
     if (!where.value.empty())

@@ -15,7 +15,7 @@ namespace SchwarzMG::internal
     static void declare(Parameters &parameters, const std::string &section,
                         const std::string &meaning);
 
-    /// Empty if the section chooses none. It then refuses any other parameter that is set in it.
+    /// Empty if the section chooses none.
     static std::optional<CellInput> parse(const Parameters &parameters, const std::string &section,
                                           const Constants &constants, int dim);
 

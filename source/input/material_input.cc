@@ -38,6 +38,8 @@ namespace SchwarzMG::internal
         materials.push_back({leaf_of(section), *cells, own("/Diffusivity", Admissible::positive),
                              own("/Reaction", Admissible::non_negative),
                              own("/Source", Admissible::finite)});
+      else
+        refuse_if_used(parameters, section, "Where and no Label");
     }
     return materials;
   }

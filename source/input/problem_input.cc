@@ -141,7 +141,7 @@ namespace SchwarzMG::internal
     if (label_file)
       labels = field_on_mesh(label_file, context, Admissible::finite, Contrast::any);
     PosedProblem problem{
-      {context.grid, context.element, boundary.geometry_with(labels), penalty_factor},
+      {context.grid, context.element, boundary.geometry_with(labels, context), penalty_factor},
       {{}, boundary.values, point_sources},
       exact};
 

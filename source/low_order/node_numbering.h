@@ -16,6 +16,7 @@ namespace SchwarzMG::internal
     static constexpr int none = -1;
 
     CellArray<int> unknowns; ///< Of the nodes [z][y][x] of an own cell or a neighbour.
+    std::vector<int> pieces; ///< Each piece of a cut cell is one unknown, also the ghosts.
     Range own;
   };
 } // namespace SchwarzMG::internal

@@ -48,17 +48,42 @@ namespace SchwarzMG::internal
       to_gauss.emplace(level);
       on_lobatto = Field<double>(space.layout.size);
     }
+    if (space.pieces() != nullptr)
+    {
+      sweeps.emplace(space, level.coefficients->pieces, level.reaction());
+      first_piece_row = own_shift + matrix.own.end - space.pieces()->n_own;
+      load = Field<double>(space.layout.size);
+      rest = Field<double>(load.size());
+    }
     solver = make_solver(matrix, space.communicator());
   }
 
   void Twin::vmult(Field<double> &z, const Field<double> &r)
   {
+    if (!sweeps)
+      return solve_network(z, r);
+    assign_scaled(load, 1, r);
+    assign_scaled(rest, 1, r);
+    sweeps->apply(z, load, Start::zero);
+    sweeps->subtract_image(rest);
+    solve_network(rest, rest);
+    const Range &tail = space.layout.piece_values;
+    std::copy_n(rest.data(), tail.begin, z.data());
+    for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
+      z[space.piece_offset(piece)] += values[first_piece_row + piece];
+    sweeps->apply(z, load, Start::given);
+  }
+
+  void Twin::solve_network(Field<double> &z, const Field<double> &r)
+  {
+    std::fill(values.begin(), values.end(), 0.);
+    for (Index piece = 0; sweeps && piece < space.pieces()->n_own; ++piece)
+      values[first_piece_row + piece] = r[space.piece_offset(piece)];
     if (to_gauss)
     {
       assign_scaled(z, 1, r);
       to_gauss->Tvmult(on_lobatto, z);
     }
-    std::fill(values.begin(), values.end(), 0.);
     const int *row = row_of_node.data();
     space.for_each_node([&, in = (to_gauss ? on_lobatto : r).data()](const Index i, double)
                         { values[*row++] += in[i]; });

@@ -2,6 +2,7 @@
 
 #include "low_order/gauss_map.h"
 #include "low_order/twin_matrix.h"
+#include "schwarz/piece_sweeps.h"
 
 namespace SchwarzMG::internal
 {
@@ -23,11 +24,18 @@ namespace SchwarzMG::internal
     void vmult(Field<double> &z, const Field<double> &r);
 
   private:
+    /// The cycle of AMG alone. It leaves the result for the pieces in `values`.
+    void solve_network(Field<double> &z, const Field<double> &r);
+
     const Space &space;
     std::unique_ptr<SparseSolver> solver;
     std::vector<int> row_of_node;
     std::vector<double> values; ///< One per row, and a last one for all solid nodes.
     std::optional<GaussMap> to_gauss;
     Field<double> on_lobatto;
+
+    std::optional<PieceSweeps> sweeps; ///< Before and after AMG.
+    Index first_piece_row = 0;
+    Field<double> load, rest;
   };
 } // namespace SchwarzMG::internal

@@ -1,5 +1,7 @@
 #include "low_order/twin_matrix.h"
 
+#include "low_order/piece_network.h"
+
 #include <boost/sort/spreadsort/integer_sort.hpp>
 
 namespace SchwarzMG::internal
@@ -10,12 +12,13 @@ namespace SchwarzMG::internal
     /// to 1.1 gives the same steps within 2 on a random ν.
     constexpr double consistency_loss = 0.8;
 
-    /// A node of an own cell.
+    /// A node of an own cell, or an own piece.
     struct Place
     {
       int unknown;
       std::array<std::int32_t, 3> cell;
       std::array<std::uint8_t, 3> node;
+      bool is_piece = false; ///< Its number is then cell[0].
     };
 
     /// Adds the links of single nodes to the last row of a matrix.
@@ -23,8 +26,8 @@ namespace SchwarzMG::internal
     {
     public:
       Links(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
-            SparseRows &matrix)
-        : level(level), space(level.space), numbering(numbering), matrix(matrix),
+            const std::optional<PieceNetwork> &pieces, SparseRows &matrix)
+        : level(level), space(level.space), numbering(numbering), pieces(pieces), matrix(matrix),
           rule(quadrature_rule(Basis::gauss_lobatto, static_cast<int>(space.reference.n))),
           faces{space.layout.faces(0), space.layout.faces(1), space.layout.faces(2)},
           strides(dense_strides(space.layout.nodes_per_cell)),
@@ -78,8 +81,19 @@ namespace SchwarzMG::internal
             const int beyond =
               numbering
                 .unknowns[with(cell, d, cell[d] + step)][in_cell - step * (n - 1) * strides[d]];
-            join(beyond, area * form.stiffness * (form.nu > 0 ? share : 1));
+            if (const auto link = pieces && beyond == NodeNumbering::none
+                                    ? pieces->of_node(cell, node, 2 * d + side)
+                                    : std::nullopt)
+              join(link->other, link->weight);
+            else
+              join(beyond, area * form.stiffness * (form.nu > 0 ? share : 1));
           }
+      }
+
+      void add_piece(const Index piece) const
+      {
+        for (const PieceNetwork::Link &link : pieces->of_piece(piece))
+          join(link.other, link.weight);
       }
 
     private:
@@ -105,6 +119,7 @@ namespace SchwarzMG::internal
       const LaplaceOperator<double> &level;
       const Space &space;
       const NodeNumbering &numbering;
+      const std::optional<PieceNetwork> &pieces;
       SparseRows &matrix;
       const Rule rule;
       const std::array<Layout, 3> faces;
@@ -113,7 +128,7 @@ namespace SchwarzMG::internal
       std::array<std::vector<std::pair<double, FaceTerms>>, 3> plain_faces; ///< μ, and for ν = 1.
     };
 
-    /// The open nodes, in the order of their unknowns.
+    /// The open nodes and the pieces, in the order of their unknowns.
     std::vector<Place> sorted_places(const Space &space, const NodeNumbering &numbering)
     {
       std::vector<Place> places;
@@ -131,6 +146,9 @@ namespace SchwarzMG::internal
                              std::copy(node.begin(), node.end(), place.node.begin());
                            });
                      });
+      for (std::int32_t piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own;
+           ++piece)
+        places.push_back({numbering.pieces[piece], {piece}, {}, true});
       boost::sort::spreadsort::integer_sort(
         places.begin(), places.end(),
         [](const Place &place, const unsigned int bits) { return place.unknown >> bits; },
@@ -164,21 +182,28 @@ namespace SchwarzMG::internal
     const Regions &regions = space.boundary().regions();
     SparseRows matrix{numbering.own, {}, {0}, {}, {}};
     std::vector<std::optional<Index>> stiffest(regions.size());
+    std::optional<PieceNetwork> pieces;
+    if (space.pieces() != nullptr)
+      pieces.emplace(level, numbering);
     const auto add_rows = [&]
     {
       const std::vector<Place> places = sorted_places(space, numbering);
       matrix.columns.reserve(numbering.own.size() * (2 * space.dim + 1));
       matrix.values.reserve(matrix.columns.capacity());
-      const Links links(level, numbering, matrix);
+      const Links links(level, numbering, pieces, matrix);
       for (auto place = places.begin(); place != places.end();)
       {
         const auto widen = [](const auto &i) { return Index3{i[0], i[1], i[2]}; };
-        std::optional<Index> &known = stiffest[regions.of(widen(place->cell))];
+        std::optional<Index> &known = stiffest[place->is_piece ? regions.of_piece(place->cell[0])
+                                                               : regions.of(widen(place->cell))];
         matrix.rows.push_back(place->unknown);
         matrix.columns.push_back(place->unknown);
         matrix.values.push_back(0);
         for (; place != places.end() && place->unknown == matrix.rows.back(); ++place)
-          links.add(widen(place->cell), widen(place->node));
+          if (place->is_piece)
+            links.add_piece(place->cell[0]);
+          else
+            links.add(widen(place->cell), widen(place->node));
         if (!known || matrix.values[matrix.starts.back()] > matrix.values[*known])
           known = matrix.starts.back();
         matrix.starts.push_back(length(matrix.columns));

@@ -14,9 +14,9 @@ namespace SchwarzMG::internal
    * - the two nodes on either side of a face by a share of S ν μ,
    * - a node on a boundary is tied to 0 by that share, or by S α, and any node by λ M.
    *
-   * Nodes that are one unknown have their links added up. In each floating region the stiffest
-   * unknown is tied to 0 too. That makes the matrix definite, and changes the solution for a
-   * balanced load by a constant only. Collective.
+   * The pieces of cut cells are a PieceNetwork. Nodes that are one unknown have their links added
+   * up. In each floating region the stiffest unknown is tied to 0 too. That makes the matrix
+   * definite, and changes the solution for a balanced load by a constant only. Collective.
    */
   SparseRows assemble_twin(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
                            const FloatingModes &floating);

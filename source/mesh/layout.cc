@@ -4,7 +4,8 @@
 
 namespace SchwarzMG::internal
 {
-  Layout::Layout(const Partition &partition, const Index3 &nodes_per_cell, const Index3 &overlap)
+  Layout::Layout(const Partition &partition, const Index3 &nodes_per_cell, const Index3 &overlap,
+                 const Index n_piece_values)
     : nodes_per_cell(nodes_per_cell), n_cells(partition.n_own_cells())
   {
     for (int d = 0; d < 3; ++d)
@@ -13,6 +14,11 @@ namespace SchwarzMG::internal
       margin[d] = partition.is_split(d) && !partition.is_idle() ? overlap[d] : 0;
     }
     set_strides();
+    if (n_piece_values > 0) // The gap is for the kernels that read and write back beyond a row.
+    {
+      piece_values = {size + 2 * cache_line<float>, size + 2 * cache_line<float> + n_piece_values};
+      size = round_up(piece_values.end, cache_line<float>);
+    }
 
     constexpr Index block_entries = 32768;
     const Index wanted =
@@ -29,6 +35,7 @@ namespace SchwarzMG::internal
     if (extent(2) > 1)
       plane = (ceil_div(plane, cache_line<float>) | 1) * cache_line<float>;
     size = plane * extent(2);
+    piece_values = {size, size};
   }
 
   Layout Layout::faces(const int d) const

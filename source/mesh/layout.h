@@ -12,10 +12,13 @@ namespace SchwarzMG::internal
    * Rows are padded to whole SIMD vectors of floats, so both precisions share a layout. An axis
    * that is cut between ranks has a margin on both sides for the smoother's overlap. Padding and
    * margins hold zeros outside the smoother, so vector operations may run over the whole array.
+   *
+   * The unknowns of the pieces of cut cells follow the nodes, whose entries in those cells are 0.
    */
   struct Layout
   {
-    Layout(const Partition &partition, const Index3 &nodes_per_cell, const Index3 &overlap = {});
+    Layout(const Partition &partition, const Index3 &nodes_per_cell, const Index3 &overlap = {},
+           Index n_piece_values = 0);
 
     Index3 nodes_per_cell;
     Index3 n_cells;
@@ -24,6 +27,7 @@ namespace SchwarzMG::internal
     Index row;   ///< The stride in y.
     Index plane; ///< The stride in z.
     Index size;
+    Range piece_values; ///< All before it belongs to the nodes.
 
     /// Sweeps work on blocks of one layer of cells in z and this many cells in y, to stay in cache.
     Index cells_per_block;

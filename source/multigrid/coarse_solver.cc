@@ -6,6 +6,7 @@
 #include "low_order/inner_cg.h"
 #include "low_order/twin.h"
 #include "multigrid/vertex_numbering.h"
+#include "schwarz/piece_sweeps.h"
 
 namespace SchwarzMG::internal
 {
@@ -39,9 +40,17 @@ namespace SchwarzMG::internal
 
     Preconditioner make_jacobi(const LaplaceOperator<double> &matrix)
     {
-      return [inverse = std::make_shared<Field<double>>(Diagonal(matrix).inverse())](
-               Field<double> &z, const Field<double> &r)
-      { assign(z, std::multiplies<>(), *inverse, r); };
+      const auto pieces = matrix.space.pieces() == nullptr
+                            ? nullptr
+                            : std::make_shared<PieceSweeps>(
+                                matrix.space, matrix.coefficients->pieces, matrix.reaction());
+      return [inverse = std::make_shared<Field<double>>(Diagonal(matrix).inverse()),
+              pieces](Field<double> &z, const Field<double> &r)
+      {
+        assign(z, std::multiplies<>(), *inverse, r);
+        if (pieces)
+          pieces->apply(z, r, Start::zero);
+      };
     }
 
     Preconditioner make_layered(const LaplaceOperator<double> &matrix, const int d)

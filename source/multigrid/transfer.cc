@@ -17,6 +17,15 @@ namespace SchwarzMG::internal
       return result;
     }
 
+    /// The modes of a piece are in the order of their degree, so a coarser level has the first
+    /// ones.
+    template <typename Visitor>
+    void for_each_shared_mode(const Space &fine, const Space &coarse, const Visitor &visit)
+    {
+      for (Index piece = 0; fine.pieces() != nullptr && piece < fine.pieces()->n_own; ++piece)
+        visit(fine.piece_offset(piece), coarse.piece_offset(piece), coarse.n_modes());
+    }
+
     /// The sweep in x, which has to transpose, runs where the data are smallest.
     template <typename Number>
     class SweptTransfer final : public Transfer<Number>
@@ -36,6 +45,7 @@ namespace SchwarzMG::internal
                               const Visitor &visit);
 
       const int dim;
+      const Space &fine_space, &coarse_space;
       const Layout &fine, &coarse;
       InterpolationSweep<Number> sweep;
 
@@ -46,7 +56,8 @@ namespace SchwarzMG::internal
 
     template <typename Number>
     SweptTransfer<Number>::SweptTransfer(const Space &fine_space, const Space &coarse_space)
-      : dim(fine_space.dim), fine(fine_space.layout), coarse(coarse_space.layout),
+      : dim(fine_space.dim), fine_space(fine_space), coarse_space(coarse_space),
+        fine(fine_space.layout), coarse(coarse_space.layout),
         sweep(lagrange(coarse_space.reference.rule.points, fine_space.reference.rule.points)),
         x_refined(fine.cells_per_block * coarse.nodes_per_cell[1] * coarse.nodes_per_cell[2] *
                   fine.row),
@@ -112,6 +123,12 @@ namespace SchwarzMG::internal
             sweep.refine({after_y, block_plane, width}, {block, fine.plane, width},
                          block_plane / width, true);
         });
+      for_each_shared_mode(fine_space, coarse_space,
+                           [&](const Index to, const Index from, const Index count)
+                           {
+                             for (Index i = 0; i < count; ++i)
+                               fine_field[to + i] += coarse_field[from + i];
+                           });
     }
 
     template <typename Number>
@@ -150,6 +167,9 @@ namespace SchwarzMG::internal
               lines_to_rows(coarse_lines.data(), coarse_rows, coarse.row);
             });
         });
+      for_each_shared_mode(fine_space, coarse_space,
+                           [&](const Index from, const Index to, const Index count)
+                           { std::copy_n(&fine_field[from], count, &coarse_field[to]); });
     }
 
     template <typename Number>

@@ -1,13 +1,14 @@
 #include "postprocess/derived_fields.h"
 
+#include "discretization/pieces/piece_values.h"
 #include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
 {
   std::unique_ptr<NodalField> make_nodal_field(const BrickMesh &mesh)
   {
-    auto field =
-      std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins);
+    auto field = std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins,
+                                              mesh.boundary.shared_pieces());
     if (mesh.boundary.has_solids())
       for_each_index(
         mesh.layout.n_cells, [&solids = field->solids.emplace(), &mesh](const Index3 &cell)
@@ -26,6 +27,10 @@ namespace SchwarzMG::internal
                      constants.of_cell.push_back(
                        region >= 0 && fine.floating().is_singular(region) ? region : -1);
                    });
+    for (Index piece = 0; fine.space().pieces() != nullptr && piece < fine.space().pieces()->n_own;
+         ++piece)
+      constants.of_piece.push_back(
+        fine.floating().is_singular(regions.of_piece(piece)) ? regions.of_piece(piece) : -1);
     return constants;
   }
 
@@ -45,6 +50,15 @@ namespace SchwarzMG::internal
                            scale * u.reference.derivative(i, j) *
                            (u.values[first + j * stride] - u.values[first]);
                    });
+    for (Index piece = 0; piece < u.n_own_pieces(); ++piece)
+    {
+      const PieceBasis &basis = u.pieces->pieces[piece].basis;
+      std::vector<double> values;
+      for (const Position &gradient : u.gradients_on_piece(piece, basis.nodes()))
+        values.push_back(gradient[d]);
+      std::copy_n(basis.to_modes(values.data()).begin(), basis.size(),
+                  &slopes[u.piece_offset(piece)]);
+    }
     return slopes;
   }
 
@@ -56,16 +70,28 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  NamedField flux_field(const NamedField &diffusivity, const NamedField &gradient)
+  NamedField flux_field(const NodalField &u, const NamedField &diffusivity,
+                        const NamedField &gradient)
   {
     NamedField result{"flux", {}};
     for (Index d = 0; d < length(gradient.components); ++d)
     {
-      Field<double> flux(gradient.components[d]->size());
-      assign(
-        flux, [](const double nu, const double slope) { return 0 - nu * slope; },
-        *diffusivity.components[diffusivity.components.size() == 1 ? 0 : d],
-        *gradient.components[d]);
+      const Field<double> &nu = *diffusivity.components[diffusivity.components.size() == 1 ? 0 : d],
+                          &slopes = *gradient.components[d];
+      const auto multiply = [](const double factor, const double slope)
+      { return 0 - factor * slope; };
+      Field<double> flux(slopes.size());
+      assign(flux, multiply, nu, slopes);
+      if (const Index first = u.layout.piece_values.begin; u.pieces != nullptr)
+      {
+        std::vector<double> values =
+          export_pieces(*u.pieces, VectorKind::function, nu.data() + first, 1);
+        std::transform(
+          values.begin(), values.end(),
+          export_pieces(*u.pieces, VectorKind::function, slopes.data() + first, 1).begin(),
+          values.begin(), multiply);
+        import_pieces(*u.pieces, VectorKind::function, values.data(), 1, flux.data() + first);
+      }
       result.components.push_back(std::make_shared<const Field<double>>(std::move(flux)));
     }
     return result;
@@ -87,6 +113,9 @@ namespace SchwarzMG::internal
       space.for_each_node(
         [&](const Index i, double)
         { values[i] = nu[d].scale * (!coefficients ? 1. : (*coefficients->nu[d])[i]); });
+      if (const Index first = space.layout.piece_values.begin; space.pieces() != nullptr)
+        import_pieces(*space.pieces(), VectorKind::function, coefficients->nu[d]->data() + first,
+                      nu[d].scale, values.data() + first);
       result.components.push_back(std::make_shared<const Field<double>>(std::move(values)));
     }
     return result;

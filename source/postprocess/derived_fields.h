@@ -19,5 +19,6 @@ namespace SchwarzMG::internal
   NamedField gradient_field(const NodalField &u);
 
   /// -ν ∇u, from those two.
-  NamedField flux_field(const NamedField &diffusivity, const NamedField &gradient);
+  NamedField flux_field(const NodalField &u, const NamedField &diffusivity,
+                        const NamedField &gradient);
 } // namespace SchwarzMG::internal

@@ -1,5 +1,6 @@
 #include "postprocess/errors.h"
 
+#include "discretization/sampling/piece_sampling.h"
 #include "discretization/space/cell_interpolation.h"
 
 #include <cmath>
@@ -15,18 +16,16 @@ namespace SchwarzMG::internal
       double lowest = 0, highest = 0;
     };
 
-    Moments moments_of(const std::vector<double> &samples, const Coordinates &weights)
+    Moments moments_of(const std::vector<double> &samples, const std::vector<double> &weights)
     {
-      const Index3 shape = shape_of(weights);
       const auto sum = [&](const auto &term)
       {
         long double total = 0;
-        const double *sample = samples.data();
-        for_each_index(
-          shape, [&](const Index3 &q)
-          { total += weights[0][q[0]] * weights[1][q[1]] * weights[2][q[2]] * term(*sample++); });
+        for (Index q = 0; q < length(samples); ++q)
+          total += weights[q] * term(samples[q]);
         return total;
       };
+
       Moments result;
       result.weight = sum([](double) { return 1.L; });
       result.mean = sum([](const long double e) { return e; }) / result.weight;
@@ -35,6 +34,24 @@ namespace SchwarzMG::internal
       result.lowest = *lowest;
       result.highest = *highest;
       return result;
+    }
+
+    void add_piece_moments(const NodalField &field, const Sampler &exact,
+                           std::vector<Moments> &moments)
+    {
+      Index piece = 0;
+      for (const Index3 &cell : field.pieces->own_cells())
+        for (PointRule &rule : field.pieces->find(cell)->cut.volume_rules())
+        {
+          std::vector<double> error = sample_in_pieces(*field.pieces, field.reference.rule.points,
+                                                       exact, {{piece, &rule.points}});
+          const std::vector<double> u = field.on_piece(field.values, piece, rule.points);
+          std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
+          for (double &weight : rule.weights)
+            weight *= field.jacobian(piece);
+          moments.push_back(moments_of(error, rule.weights));
+          ++piece;
+        }
     }
   } // namespace
 
@@ -55,7 +72,7 @@ namespace SchwarzMG::internal
     communicator.collectively(
       [&]
       {
-        std::vector<double> error;
+        std::vector<double> error, products;
         Coordinates weights;
         for (const Index3 &cell : cells)
         {
@@ -64,13 +81,24 @@ namespace SchwarzMG::internal
           std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
           for (int d = 0; d < 3; ++d)
             weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule.weights);
-          moments.push_back(moments_of(error, weights));
+          products.clear();
+          for_each_index(
+            shape_of(weights), [&](const Index3 &q)
+            { products.push_back(weights[0][q[0]] * weights[1][q[1]] * weights[2][q[2]]); });
+          moments.push_back(moments_of(error, products));
         }
+        if (field.pieces != nullptr)
+          add_piece_moments(field, exact, moments);
       });
 
+    const auto set_of = [&](const Index c)
+    {
+      return c < length(cells) ? constants.set_of(field, cells[c])
+                               : constants.of_piece[c - length(cells)];
+    };
     std::vector<long double> own_sums(2 * constants.count);
-    for (Index c = 0; c < length(cells); ++c)
-      if (const Index set = constants.set_of(field, cells[c]); set >= 0)
+    for (Index c = 0; c < length(moments); ++c)
+      if (const Index set = set_of(c); set >= 0)
       {
         own_sums[2 * set] += moments[c].weight * moments[c].mean;
         own_sums[2 * set + 1] += moments[c].weight;
@@ -80,12 +108,15 @@ namespace SchwarzMG::internal
 
     ErrorNorms norms{0, 0, std::vector<double>(product(field.layout.n_cells))};
     long double squares = 0;
-    for (Index c = 0; c < length(cells); ++c)
+    for (Index c = 0; c < length(moments); ++c)
     {
-      const Index set = constants.set_of(field, cells[c]);
+      const Index set = set_of(c);
       const double offset = set < 0 ? 0 : sums[2 * set] / sums[2 * set + 1];
       const Moments &cell = moments[c];
-      norms.offsets[flatten(cells[c], field.layout.n_cells)] = offset;
+      if (c < length(cells))
+        norms.offsets[flatten(cells[c], field.layout.n_cells)] = offset;
+      else
+        norms.piece_offsets.push_back(offset);
       norms.maximum = std::max({norms.maximum, cell.highest - offset, offset - cell.lowest});
       squares += cell.squares + cell.weight * (cell.mean - offset) * (cell.mean - offset);
     }

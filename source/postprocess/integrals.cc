@@ -1,6 +1,7 @@
 #include "postprocess/integrals.h"
 
 #include "discretization/operator/boundary_nodes.h"
+#include "discretization/pieces/piece_loads.h"
 
 #include <numeric>
 
@@ -23,6 +24,12 @@ namespace SchwarzMG::internal
     long double volume = 0;
     for (const Index3 &cell : u.open_cells())
       volume += u.grid.volume(u.partition.on_whole_axes(cell));
+    for (Index piece = 0; piece < u.n_own_pieces(); ++piece)
+    {
+      const double size = u.jacobian(piece) * u.pieces->pieces[piece].basis.volume();
+      integral += size * u.values[u.piece_offset(piece)];
+      volume += size;
+    }
     return {u.communicator.sum(static_cast<double>(integral)),
             u.communicator.sum(static_cast<double>(volume))};
   }
@@ -55,21 +62,26 @@ namespace SchwarzMG::internal
                                            node.stiffness * (level + value));
         });
     }
+    if (space.pieces() != nullptr)
+      add_piece_fluxes(fine.matrix().coefficients->pieces, fine.matrix().reaction(), u, data);
+
     std::vector<double> sums(data.begin(), data.end());
     space.communicator().sum(sums.data(), length(sums));
 
     std::vector<std::pair<std::string, double>> fluxes;
     for (Index p = 0; p < length(sums); ++p)
       if (boundary.parts[p].type != WallType::periodic &&
-          boundary.parts[p].kind != PartKind::absent)
+          boundary.parts[p].kind != PartKind::absent && boundary.parts[p].kind != PartKind::cut)
         fluxes.emplace_back(boundary.parts[p].name, sums[p] * fine.units().matrix());
     return fluxes;
   }
 
   std::vector<std::pair<std::string, double>> boundary_fluxes(const FineOperator &fine,
                                                               const Field<double> &u,
-                                                              const std::vector<Sampler> &data)
+                                                              const std::vector<Sampler> &data,
+                                                              const Sampler &source)
   {
-    return boundary_fluxes(fine, u, data_fluxes(fine.space(), fine.matrix().coefficients, data));
+    return boundary_fluxes(fine, u,
+                           data_fluxes(fine.space(), fine.matrix().coefficients, data, source));
   }
 } // namespace SchwarzMG::internal

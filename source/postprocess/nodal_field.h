@@ -22,10 +22,11 @@ namespace SchwarzMG::internal
   struct NodalField
   {
     NodalField(Grid grid, const Partition &partition, const Element &element,
-               const Index3 &margins = {})
+               const Index3 &margins = {}, const std::shared_ptr<const PieceMesh> &pieces = nullptr)
       : communicator(partition.communicator()), grid(std::move(grid)), partition(partition),
-        reference(element), layout(partition, reference.nodes_per_cell(this->grid.dim), margins),
-        values(layout.size)
+        reference(element), layout(partition, reference.nodes_per_cell(this->grid.dim), margins,
+                                   pieces == nullptr ? 0 : pieces->n_own * pieces->n_modes()),
+        pieces(pieces), values(layout.size)
     {
     }
 
@@ -35,6 +36,9 @@ namespace SchwarzMG::internal
     const Partition partition;
     const ReferenceCell reference;
     const Layout layout;
+    /// Null without cut cells. Each field has their modes after its nodes.
+    const std::shared_ptr<const PieceMesh> pieces;
+
     Field<double> values;
     std::vector<NamedField> extras;
 
@@ -43,7 +47,7 @@ namespace SchwarzMG::internal
 
     bool shows_values = true; ///< Whether VTU has u beside the extras.
 
-    /// The own cells of the domain, in the order of memory.
+    /// The own whole cells of the domain, in the order of memory.
     std::vector<Index3> open_cells() const
     {
       std::vector<Index3> cells;
@@ -58,7 +62,47 @@ namespace SchwarzMG::internal
 
     bool is_open(const Index3 &own_cell) const
     {
-      return !solids || (*solids)[flatten(own_cell, layout.n_cells)] == 0;
+      return (!solids || (*solids)[flatten(own_cell, layout.n_cells)] == 0) &&
+             (pieces == nullptr || pieces->find(own_cell) == nullptr);
+    }
+
+    Index n_own_pieces() const { return pieces == nullptr ? 0 : pieces->n_own; }
+    Index piece_offset(const Index piece) const
+    {
+      return layout.piece_values.begin + piece * pieces->n_modes();
+    }
+
+    /// A field at some points of a piece, or its derivatives along `directions` in the cell.
+    std::vector<double> on_piece(const Field<double> &field, const Index piece,
+                                 const std::vector<Position> &points,
+                                 const Position *directions = nullptr) const
+    {
+      return pieces->pieces[piece].basis.evaluate(field.data() + piece_offset(piece), points,
+                                                  directions);
+    }
+
+    /// ∇u at some points of a piece.
+    std::vector<Position> gradients_on_piece(const Index piece,
+                                             const std::vector<Position> &points) const
+    {
+      std::vector<Position> result(points.size());
+      for (int d = 0; d < grid.dim; ++d)
+      {
+        Position direction = {};
+        direction[d] = 1 / pieces->half_widths(pieces->pieces[piece].cell)[d];
+        const std::vector<double> slopes =
+          on_piece(values, piece, points, std::vector(points.size(), direction).data());
+        for (Index p = 0; p < length(points); ++p)
+          result[p][d] = slopes[p];
+      }
+      return result;
+    }
+
+    /// What turns a volume in the cell of a piece into the user's units.
+    double jacobian(const Index piece) const
+    {
+      return std::ldexp(grid.volume(partition.on_whole_axes(pieces->pieces[piece].cell)),
+                        -grid.dim);
     }
 
     std::vector<double> cell_values(const Index3 &own_cell) const

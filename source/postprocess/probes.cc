@@ -13,7 +13,7 @@ namespace SchwarzMG::internal
     /// For each point the open cell in which it is evaluated, if that is an own one.
     template <typename Domain>
     std::vector<std::optional<Contact>> locate(const Grid &grid, const Partition &partition,
-                                               const Domain &domain,
+                                               const Domain &domain, const PieceMesh *pieces,
                                                const std::vector<Position> &points)
     {
       std::vector<std::optional<Contact>> found(points.size());
@@ -22,7 +22,8 @@ namespace SchwarzMG::internal
       {
         check_inside(grid, points[p]);
         for (const Contact &contact : own_contacts(grid, partition, points[p]))
-          if (domain.is_open(contact.cell) && contact.rank > ranks[p])
+          if ((domain.is_open(contact.cell) || piece_at(pieces, contact)) &&
+              contact.rank > ranks[p])
             ranks[p] = found[p].emplace(contact).rank;
       }
       partition.communicator().max(ranks.data(), length(ranks));
@@ -41,30 +42,38 @@ namespace SchwarzMG::internal
   void check_probes(const Grid &grid, const Partition &partition, const Boundary &boundary,
                     const std::vector<Position> &points)
   {
-    locate(grid, partition, boundary, points);
+    locate(grid, partition, boundary, boundary.pieces(), points);
   }
 
   std::vector<Probe> probe(const NodalField &field, const std::vector<Position> &points)
   {
     const Grid &grid = field.grid;
     const std::vector<std::optional<Contact>> contacts =
-      locate(grid, field.partition, field, points);
+      locate(grid, field.partition, field, field.pieces.get(), points);
     std::vector<double> numbers(4 * points.size()); // The gradient and then the value.
     for (Index p = 0; p < length(points); ++p)
-      for (int wanted = 0; wanted < 4 && contacts[p]; ++wanted)
-        if (const Contact &contact = *contacts[p]; wanted < grid.dim || wanted == 3)
-        {
-          std::vector<Matrix> polynomials(grid.dim);
-          for (int d = 0; d < grid.dim; ++d)
-            polynomials[d] =
-              lagrange(field.reference.rule.points, {contact.xi[d]}, d == wanted ? 1 : 0);
-          const double scale =
-            wanted == 3
-              ? 1
-              : 2 / grid.width(wanted, field.partition.on_whole_axes(contact.cell)[wanted]);
-          numbers[4 * p + wanted] =
-            scale * CellInterpolation(polynomials)(field.cell_values(contact.cell))[0];
-        }
+      if (const std::optional<Index> piece =
+            contacts[p] ? piece_at(field.pieces.get(), *contacts[p]) : std::nullopt)
+      {
+        std::copy_n(field.gradients_on_piece(*piece, {contacts[p]->xi})[0].begin(), 3,
+                    &numbers[4 * p]);
+        numbers[4 * p + 3] = field.on_piece(field.values, *piece, {contacts[p]->xi})[0];
+      }
+      else
+        for (int wanted = 0; wanted < 4 && contacts[p]; ++wanted)
+          if (const Contact &contact = *contacts[p]; wanted < grid.dim || wanted == 3)
+          {
+            std::vector<Matrix> polynomials(grid.dim);
+            for (int d = 0; d < grid.dim; ++d)
+              polynomials[d] =
+                lagrange(field.reference.rule.points, {contact.xi[d]}, d == wanted ? 1 : 0);
+            const double scale =
+              wanted == 3
+                ? 1
+                : 2 / grid.width(wanted, field.partition.on_whole_axes(contact.cell)[wanted]);
+            numbers[4 * p + wanted] =
+              scale * CellInterpolation(polynomials)(field.cell_values(contact.cell))[0];
+          }
     field.communicator.sum(numbers.data(), length(numbers));
 
     std::vector<Probe> probes;

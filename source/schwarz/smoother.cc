@@ -1,5 +1,7 @@
 #include "schwarz/smoother.h"
 
+#include "kernels/simd/vector_operations.h"
+
 namespace SchwarzMG::internal
 {
   template <typename Number>
@@ -14,6 +16,8 @@ namespace SchwarzMG::internal
         return make_stages<bits, Number>(matrix.space, coefficients, matrix.reaction(), overlap,
                                          plan);
       });
+    if (coefficients && coefficients->pieces)
+      pieces.emplace(matrix.space, coefficients->pieces, matrix.reaction());
     update_reaction();
   }
 
@@ -23,16 +27,36 @@ namespace SchwarzMG::internal
     for (const auto &group : stages.groups)
       for (const auto &stage : group)
         stage->set_reaction(matrix.reaction());
+    if (pieces)
+      pieces->set_reaction(matrix.reaction());
   }
 
   template <typename Number>
   void Smoother<Number>::step(Field<Number> &u, Field<Number> &f, Field<Number> &r, Start start,
                               Profile &profile)
   {
+    const auto sweep_pieces = [&]
+    {
+      if (pieces)
+        profile.measure(Kernel::smoother, pieces->work(), [&] { pieces->apply(u, f, start); });
+    };
+    sweep_pieces();
+
+    // The residual of the pieces alone takes no pass of the operator.
+    bool has_residual = pieces && start == Start::zero;
+    if (has_residual)
+    {
+      const Profile::Section section(profile, Kernel::smoother, {});
+      assign_scaled(r, 1, f);
+      pieces->subtract_image(r);
+      std::fill_n(u.data(), matrix.space.layout.piece_values.begin, Number(0));
+      start = Start::given;
+    }
+
     for (const auto &group : stages.groups)
     {
       Field<Number> &residual = start == Start::zero ? f : r;
-      if (start == Start::given)
+      if (!std::exchange(has_residual, false) && start == Start::given)
         profile.measure(Kernel::cycle_operator, matrix.work(3), [&] { matrix.residual(r, u, f); });
       for (const auto &stage : group)
       {
@@ -41,6 +65,7 @@ namespace SchwarzMG::internal
         start = Start::given;
       }
     }
+    sweep_pieces();
   }
 
   template class Smoother<float>;

@@ -3,12 +3,14 @@
 #include "base/profile.h"
 #include "discretization/operator/laplace_operator.h"
 
+#include "schwarz/piece_sweeps.h"
 #include "schwarz/stage.h"
 
 namespace SchwarzMG::internal
 {
 
-  /// The smoothing steps of one level. A step runs through the stages that the plan asks for.
+  /// The smoothing steps of one level. A step runs through the stages that the plan asks for,
+  /// between two sweeps over the pieces of cut cells.
   template <typename Number>
   class Smoother
   {
@@ -31,5 +33,6 @@ namespace SchwarzMG::internal
     LaplaceOperator<Number> &matrix;
 
     SmoothingStages<Number> stages;
+    std::optional<PieceSweeps> pieces;
   };
 } // namespace SchwarzMG::internal

@@ -60,6 +60,8 @@ namespace SchwarzMG::internal
               noise[i] = factor * std::abs(b[i]);
           }
         });
+      for (Index i = space.layout.piece_values.begin; i < space.layout.piece_values.end; ++i)
+        noise[i] = std::abs(b[i]);
     }
 
     std::string round_off_warning(const double error)

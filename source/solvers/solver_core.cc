@@ -5,6 +5,7 @@
 #include "discretization/boundary/idle_input.h"
 #include "discretization/sampling/cell_points.h"
 #include "discretization/sampling/nodal_values.h"
+#include "discretization/sampling/piece_sampling.h"
 #include "kernels/simd/vector_operations.h"
 #include "solvers/planning/idle_settings.h"
 #include "solvers/planning/memory_model.h"
@@ -21,8 +22,8 @@ namespace SchwarzMG::internal
   {
     std::vector<std::string> warnings = mesh.warnings;
     for (const std::vector<std::string> &more :
-         {medium.map().warnings(), idle_condition_warnings(mesh.boundary),
-          idle_setting_warnings(settings, plan)})
+         {mesh.boundary.shape_warnings(), medium.map().warnings(),
+          idle_condition_warnings(mesh.boundary), idle_setting_warnings(settings, plan)})
       warnings.insert(warnings.end(), more.begin(), more.end());
     return warnings;
   }
@@ -199,7 +200,7 @@ namespace SchwarzMG::internal
   {
     const double unit = fine().units().matrix();
     if (data)
-      memory.note_load(memory.key_of(x.b, unit, 1 / unit), *data);
+      memory.note_load(memory.key_after_trip(x.b, VectorKind::load, unit, 1 / unit), *data);
     b(x.b, unit);
   }
 
@@ -224,6 +225,10 @@ namespace SchwarzMG::internal
           values = Field<double>(its_mesh.layout.size);
         CellPoints(its_mesh.grid, its_mesh.partition, its_mesh.nodes, Inset::data)
           .sample(function, its_mesh.boundary, its_mesh.layout, values);
+        if (const PieceMesh *pieces = its_mesh.boundary.pieces())
+          import_pieces(*pieces, VectorKind::function,
+                        sample_piece_nodes(its_mesh, function).data(), 1,
+                        values.data() + its_mesh.layout.piece_values.begin);
       });
     u(values, 1);
   }
@@ -241,7 +246,7 @@ namespace SchwarzMG::internal
     };
     const Writer result = [&](const Field<double> &field, const double factor)
     {
-      solution_key = memory.key_of(field, factor);
+      solution_key = memory.key_after_trip(field, VectorKind::function, factor, 1);
       u(field, factor);
     };
     Report report = with_method(
@@ -323,6 +328,9 @@ namespace SchwarzMG::internal
     masked(in)(1, x.u);
     fine().space().for_each_node([data = x.u.data()](const Index i, const double mass)
                                  { data[i] *= mass; });
+    const Space &space = fine().space();
+    for (Index i = 0; i < space.layout.piece_values.size(); ++i)
+      x.u[space.layout.piece_values.begin + i] *= space.piece_mass(i / space.n_modes());
     out(x.u, fine().units().volume());
   }
 

@@ -146,7 +146,7 @@ target_link_libraries(arrays PRIVATE SchwarzMG::core)
 
 
 def test_each_folder_includes_only_from_those_above_it():
-    order = ["base", "kernels", "mesh", "discretization", "schwarz", "direct", "low_order",
+    order = ["base", "kernels", "mesh", "cut", "discretization", "schwarz", "direct", "low_order",
              "multigrid", "solvers", "postprocess", "io", "input", "arrays", "bindings", "deal_ii",
              "app"]
 

@@ -25,7 +25,9 @@ namespace SchwarzMG
     }
 
     template <typename Other, typename = std::enable_if_t<std::is_same_v<const Other, Entry>>>
-    ArrayView(const ArrayView<Other> &other) : ArrayView(other.data, other.shape, other.strides)
+    ArrayView(const ArrayView<Other> &other)
+      : data(other.data), shape(other.shape), strides(other.strides), pieces(other.pieces),
+        n_piece_values(other.n_piece_values)
     {
     }
 
@@ -38,6 +40,11 @@ namespace SchwarzMG
     Entry *data;
     Extents shape;
     Extents strides;
+
+    /// With a Shape, nodal values may carry those on the pieces of cut cells, as
+    /// ArraySolver::cut_cells() lists them.
+    Entry *pieces = nullptr;
+    std::ptrdiff_t n_piece_values = 0;
   };
 
   using InputArray = ArrayView<const double>;

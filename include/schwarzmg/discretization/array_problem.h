@@ -4,19 +4,23 @@
 #include <schwarzmg/discretization/problem.h>
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <variant>
 #include <vector>
 
 namespace SchwarzMG
 {
+  class Shape;
+
   /**
    * A function of space: a number, a function of x, y and z, or an array. In 2D, z is 0.
    *
    * The shape of an array tells what it holds: one value per node or one per cell, of this rank's
    * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. The array is not
    * copied, and is read only during the call that is given the field. For the condition on a solid,
-   * it has the values in the solid's own cells.
+   * it has the values in the solid's own cells. In a cell that a Shape cuts, an array stands for
+   * that cell's polynomial, unless it carries the pieces.
    */
   struct ScalarField
   {
@@ -25,6 +29,13 @@ namespace SchwarzMG
     /// Fills values[z][y][x] for all combinations of the coordinates, which is faster.
     using OfGrid =
       std::function<void(const std::array<std::vector<double>, 3> &coordinates, double *values)>;
+
+    /// Fills in one value per point.
+    using OfPoints =
+      std::function<void(const std::vector<std::array<double, 3>> &points, double *values)>;
+
+    /// Where a Solid or a Patch is.
+    ScalarField(const Shape &where);
 
     template <typename Form, typename = std::enable_if_t<!std::is_same_v<Form, ScalarField>>>
     ScalarField(const Form &given) : form(convert(given))
@@ -46,6 +57,11 @@ namespace SchwarzMG
     std::variant<double, OfPoint, OfGrid, InputArray> form;
     Holds holds = Holds::by_shape;
 
+    /// In cut cells a function is read at points without a grid, one by one unless this is set.
+    OfPoints of_points = nullptr;
+
+    std::shared_ptr<const Shape> shape = nullptr; ///< If set, it replaces `form`.
+
   private:
     ScalarField(const InputArray &array, const Holds holds) : form(array), holds(holds) {}
 
@@ -59,6 +75,80 @@ namespace SchwarzMG
     }
   };
 
+  /**
+   * An exact shape: the points at which a level set is negative, or a combination of such shapes.
+   * Its surface cuts through the cells, and u keeps its order of accuracy. Each level set must be
+   * smooth, and the edges between them are exact.
+   *
+   * @code
+   * const Shape ball([](double x, double y, double z) { return x * x + y * y + z * z - 0.04; });
+   * const Shape cup = ball & ~Shape([](double, double, double z) { return -z; });
+   * problem.solids = {{cup, {WallType::neumann}}};
+   * @endcode
+   */
+  class Shape
+  {
+  public:
+    enum class Operation
+    {
+      level_set,
+      complement,
+      intersection,
+      join
+    };
+
+    /// A function, or an array with one value per node.
+    explicit Shape(ScalarField level_set) : function(std::move(level_set)) {}
+
+    /// A dealii::Function. It must live until the solver has been constructed.
+    template <typename Function, int dim = Function::dimension>
+    explicit Shape(const Function &level_set)
+      : function(
+          [&level_set](const double x, const double y, [[maybe_unused]] const double z)
+          {
+            if constexpr (dim == 2)
+              return level_set.value({x, y});
+            else
+              return level_set.value({x, y, z});
+          })
+    {
+    }
+
+    friend Shape operator~(Shape a) { return {Operation::complement, {shared(std::move(a))}}; }
+    friend Shape operator&(Shape a, Shape b)
+    {
+      return {Operation::intersection, {shared(std::move(a)), shared(std::move(b))}};
+    }
+    friend Shape operator|(Shape a, Shape b)
+    {
+      return {Operation::join, {shared(std::move(a)), shared(std::move(b))}};
+    }
+
+    Operation operation() const { return its_operation; }
+    const ScalarField &level_set() const { return function; }
+    const std::vector<std::shared_ptr<const Shape>> &operands() const { return parts; }
+
+  private:
+    Shape(const Operation operation, std::vector<std::shared_ptr<const Shape>> operands)
+      : its_operation(operation), parts(std::move(operands))
+    {
+    }
+
+    static std::shared_ptr<const Shape> shared(Shape shape)
+    {
+      return std::make_shared<const Shape>(std::move(shape));
+    }
+
+    Operation its_operation = Operation::level_set;
+    ScalarField function = 0;
+    std::vector<std::shared_ptr<const Shape>> parts = {};
+  };
+
+  inline ScalarField::ScalarField(const Shape &where)
+    : form(0.), shape(std::make_shared<const Shape>(where))
+  {
+  }
+
   /// The condition on a solid or a patch. It cannot be periodic.
   struct Condition
   {
@@ -66,7 +156,8 @@ namespace SchwarzMG
     ScalarField robin_coefficient = 1;
   };
 
-  /// The cells at whose centre `where` is not 0. They are left out, and hold 0 in all results.
+  /// A Shape, or the cells at whose centre `where` is not 0. They are left out, and hold 0 in all
+  /// results.
   struct Solid
   {
     ScalarField where;

@@ -41,14 +41,32 @@ namespace SchwarzMG
     /// It is empty on a rank that the box has no cells for.
     Brick brick() const;
 
-    /// The nodes of the brick, per direction and in all.
+    /// The nodes of the brick per direction.
     Extents shape() const;
+
+    /// The nodes of the brick, and the values on the pieces of its cut cells.
     std::size_t size() const;
+
+    /// The connected open parts of the cells that a Shape cuts. Each has a polynomial of its own.
+    struct CutCells
+    {
+      std::size_t n_on_all_ranks = 0;
+      std::size_t values_per_piece = 0;
+      std::vector<Extents> cells = {}; ///< Of each piece, counted from the brick's first.
+      std::vector<std::array<double, 3>> points = {}; ///< [piece][value]
+    };
+
+    /**
+     * Those of this rank. A result has its values at their points in ArrayView::pieces, and at a
+     * node of a cut cell the value of the piece that holds it. What takes a load, evaluate(),
+     * derivative(), the fluxes and the files refuse an array that does not carry the pieces.
+     */
+    CutCells cut_cells() const;
 
     /// Their coordinates on one axis. With GLL nodes, each inner face stands twice.
     std::vector<double> points(unsigned int direction) const;
 
-    /// A vector of size() entries as a dense array [z][y][x].
+    /// A vector of size() entries as a dense array [z][y][x], followed by the pieces.
     OutputArray view(std::vector<double> &values) const;
     InputArray view(const std::vector<double> &values) const;
 
@@ -109,7 +127,7 @@ namespace SchwarzMG
     /// ∂u/∂x, ∂u/∂y or ∂u/∂z at the nodes.
     void derivative(const OutputArray &result, const InputArray &u, unsigned int direction) const;
 
-    /// ∫ u and ∫ 1 over the open cells.
+    /// ∫ u and ∫ 1 over what is open.
     double integral(const InputArray &u) const;
     double volume() const;
 
@@ -119,6 +137,10 @@ namespace SchwarzMG
     /// The same with the boundary data of the recent solve that gave u. For any other u they count
     /// as 0, with a warning.
     std::map<std::string, double> fluxes(const InputArray &u) const;
+
+    /// For each solid with a Shape, by name: the largest |∇u| at the quadrature points of its
+    /// surface.
+    std::map<std::string, double> largest_surface_gradients(const InputArray &u) const;
 
     /// Write solution.pvtu or solution.h5, whole or not at all. They throw ResourceError.
     void write_vtu(const InputArray &u, const std::filesystem::path &directory) const;

@@ -115,6 +115,10 @@ namespace SchwarzMG::app
     if (output_directory.empty())
       parameters["Output directory"].refuse(
         "Name a directory, or \".\" for the working directory.");
+    if (const Parameter &choice = parameters["Mesh/Triangulation"];
+        choice.value == "p4est" && problem.boundary.has_shapes())
+      choice.refuse(
+        "The vectors of a triangulation cannot hold the cut cells of a Shape. Use auto.");
     if (fields.empty())
       parameters["Output/Fields"].refuse("Name a field. To write none, set Formats = none.");
     const std::vector<Format> formats =

@@ -65,6 +65,12 @@ namespace SchwarzMG::app
       return std::find(fields.begin(), fields.end(), field) != fields.end();
     }
 
+    /// deal.II's vectors have no room for the pieces of cut cells.
+    bool uses_triangulation(const Case &which) const
+    {
+      return !problem.boundary.has_shapes() && mesh.uses_triangulation(which.refinements);
+    }
+
     /// About parameters that have no effect.
     std::vector<std::string> warnings() const;
 

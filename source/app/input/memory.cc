@@ -15,12 +15,8 @@ namespace SchwarzMG::app
       std::array<bool, 3> cyclic = {};
       for (int d = 0; d < input.dim; ++d)
         cyclic[d] = input.mesh.is_uniform(d) && input.problem.boundary.geometry.periodic_axes()[d];
-      const ProblemSize size{input.dim,
-                             input.mesh.n_cells(which.refinements),
-                             which.element.degree,
-                             n_ranks,
-                             input.mesh.uses_triangulation(which.refinements),
-                             cyclic};
+      const ProblemSize size{input.dim, input.mesh.n_cells(which.refinements), which.element.degree,
+                             n_ranks,   input.uses_triangulation(which),       cyclic};
       demand.n_unknowns = std::max(demand.n_unknowns, size.n_unknowns());
       if (size.has_triangulation || size.n_unknowns() > 1e15)
         demand.n_numbered = std::max(demand.n_numbered, size.n_unknowns());

@@ -1,6 +1,7 @@
 #include "app/input/validation.h"
 
 #include "discretization/sampling/cell_points.h"
+#include "discretization/sampling/piece_sampling.h"
 #include "io/write/vtu_output.h"
 #include "postprocess/derived_fields.h"
 #include "postprocess/errors.h"
@@ -34,10 +35,14 @@ namespace SchwarzMG::app
       [&]
       {
         if (posed.guess)
+        {
           CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::data)
             .sample(*posed.guess, mesh.boundary, mesh.layout, b);
+          sample_piece_nodes(mesh, *posed.guess);
+        }
         if (!posed.problem.exact)
           return;
+        sample_piece_nodes(mesh, *posed.problem.exact);
         b = {};
         const auto field = make_nodal_field(mesh);
         const std::vector<double> for_errors = error_rule(which.element).points;

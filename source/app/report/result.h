@@ -20,7 +20,9 @@ namespace SchwarzMG::app
     Index3 n_cells = {};
     Element element;
     int n_ranks = 1;
-    Index n_open_cells = 0;
+    Index n_open_cells = 0; ///< Without the cut ones.
+    Index n_cut_cells = 0;
+    Index n_piece_unknowns = 0;
     Index n_floating_regions = 0;
 
     Choices choices;
@@ -30,7 +32,7 @@ namespace SchwarzMG::app
     std::optional<ErrorNorms> errors;
     std::vector<Probe> probes;
     std::optional<Integrals> integrals;
-    std::vector<std::pair<std::string, double>> fluxes, material_volumes;
+    std::vector<std::pair<std::string, double>> fluxes, material_volumes, surface_gradients;
 
     double setup_seconds = 0;
     double output_seconds = 0;
@@ -38,7 +40,7 @@ namespace SchwarzMG::app
 
     Index n_unknowns() const
     {
-      return n_open_cells * std::lround(std::pow(element.degree + 1, dim));
+      return n_open_cells * std::lround(std::pow(element.degree + 1, dim)) + n_piece_unknowns;
     }
 
     /// The iterations for ten orders of magnitude, or 0 without a positive rate.

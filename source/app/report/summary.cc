@@ -66,7 +66,8 @@ namespace SchwarzMG::app
                    {"tau10_us", result.tau10()},
                    {"dimension", result.dim},
                    {"unknowns", result.n_unknowns()},
-                   {"cells", result.n_open_cells},
+                   {"cells", result.n_open_cells + result.n_cut_cells},
+                   {"cut_cells", result.n_cut_cells},
                    {"cells_per_direction", first_entries(result.n_cells, result.dim)},
                    {"degree", result.element.degree},
                    {"basis", name_of(basis_names, result.element.basis)},
@@ -104,9 +105,12 @@ namespace SchwarzMG::app
         json["integral"] = result.integrals->of_u;
         json["volume"] = result.integrals->volume;
         json["fluxes"] = Json::object();
+        json["largest_surface_gradients"] = Json::object();
       }
       for (const auto &[name, flux] : result.fluxes)
         json["fluxes"][name] = flux;
+      for (const auto &[name, size] : result.surface_gradients)
+        json["largest_surface_gradients"][name] = size;
       for (const auto &[name, volume] : result.material_volumes)
         json["material_volumes"][name] = volume;
       for (const Probe &probe : result.probes)

@@ -68,7 +68,9 @@ namespace SchwarzMG::app
              result.element.degree, " (", name_of(basis_names, result.element.basis), "), ",
              result.n_unknowns(), " unknowns, ", counted(result.n_ranks, "rank"));
     if (result.n_open_cells < product(result.n_cells))
-      log.line("Solids:  ", product(result.n_cells) - result.n_open_cells, " cells are left out");
+      log.line("Solids:  ", product(result.n_cells) - result.n_open_cells - result.n_cut_cells,
+               " cells are left out",
+               result.n_cut_cells > 0 ? text(", and ", result.n_cut_cells, " are cut") : "");
     for (const auto &[name, volume] : result.material_volumes)
       log.line("Medium:  ", name, " has the volume ", volume);
     for (const std::string &remark : remarks)
@@ -125,6 +127,8 @@ namespace SchwarzMG::app
                point_text(result.probes[p].gradient, result.dim));
     for (const auto &[name, flux] : result.fluxes)
       log.line(format("Flux:    %-8s % .10g") % name % flux);
+    for (const auto &[name, size] : result.surface_gradients)
+      log.line(format("Surface: %-8s has gradients up to %.7g") % name % size);
     if (result.integrals)
       log.line("Volume:  ", result.integrals->volume, ", over which u has the integral ",
                result.integrals->of_u);

@@ -18,6 +18,26 @@ namespace SchwarzMG::internal::python
       return fields;
     }
 
+    /// The coordinates are those of the axes of a grid, or else of one point each.
+    void call_with_axes(const py::handle function, const std::array<std::vector<double>, 3> &x,
+                        const bool is_grid, double *values)
+    {
+      const Back back;
+      const auto axis = [&](const int d)
+      { return Array({static_cast<py::ssize_t>(x[d].size())}, {entry_bytes}, x[d].data()); };
+      try
+      {
+        const py::array_t<double, py::array::c_style> result =
+          call_python(function, py::make_tuple(axis(0), axis(1), axis(2), is_grid));
+        std::copy_n(result.data(), is_grid ? x[0].size() * x[1].size() * x[2].size() : x[0].size(),
+                    values);
+      }
+      catch (const py::error_already_set &error)
+      {
+        throw InvalidInput(py::str(error.value()));
+      }
+    }
+
     Condition condition_of(const int type, const py::handle alpha)
     {
       return {static_cast<WallType>(type), field_of(alpha)};
@@ -68,21 +88,32 @@ namespace SchwarzMG::internal::python
     }
   } // namespace
 
-  InputArray input_of(const Array &array)
+  InputArray input_of(const py::handle object)
   {
+    const auto array = py::reinterpret_borrow<Array>(object);
     InputArray view(array.data(), {1, 1, 1}, {});
     for (py::ssize_t d = 0; d < array.ndim(); ++d)
     {
       view.shape.at(d) = array.shape(array.ndim() - 1 - d);
       view.strides.at(d) = array.strides(array.ndim() - 1 - d) / entry_bytes;
     }
+    if (const py::object pieces = py::getattr(object, "_pieces", py::none()); !pieces.is_none())
+    {
+      view.pieces = py::reinterpret_borrow<Array>(pieces).data();
+      view.n_piece_values = py::reinterpret_borrow<Array>(pieces).size();
+    }
     return view;
   }
 
-  OutputArray output_of(Array &array)
+  OutputArray output_of(const py::handle object)
   {
-    const InputArray view = input_of(array);
-    return {array.mutable_data(), view.shape, view.strides};
+    const InputArray view = input_of(object);
+    OutputArray result(py::reinterpret_borrow<Array>(object).mutable_data(), view.shape,
+                       view.strides);
+    if (view.pieces != nullptr)
+      result.pieces = py::reinterpret_borrow<Array>(object.attr("_pieces")).mutable_data();
+    result.n_piece_values = view.n_piece_values;
+    return result;
   }
 
   ScalarField field_of(const py::handle object)
@@ -90,30 +121,26 @@ namespace SchwarzMG::internal::python
     if (py::isinstance<py::float_>(object))
       return object.cast<double>();
     if (py::isinstance<py::array>(object))
-      return input_of(py::reinterpret_borrow<Array>(object));
+      return input_of(object);
+    if (py::isinstance<SchwarzMG::Shape>(object))
+      return object.cast<SchwarzMG::Shape>();
     if (py::isinstance<py::tuple>(object))
     {
       const auto [array, is_per_cell] = object.cast<std::pair<py::handle, bool>>();
-      return (is_per_cell ? ScalarField::per_cell
-                          : ScalarField::per_node)(input_of(py::reinterpret_borrow<Array>(array)));
+      return (is_per_cell ? ScalarField::per_cell : ScalarField::per_node)(input_of(array));
     }
-    return ScalarField::OfGrid(
-      [object](const std::array<std::vector<double>, 3> &x, double *values)
-      {
-        const Back back;
-        const auto axis = [&](const int d)
-        { return Array({static_cast<py::ssize_t>(x[d].size())}, {entry_bytes}, x[d].data()); };
-        try
-        {
-          const py::array_t<double, py::array::c_style> result =
-            call_python(object, py::make_tuple(axis(0), axis(1), axis(2)));
-          std::copy_n(result.data(), x[0].size() * x[1].size() * x[2].size(), values);
-        }
-        catch (const py::error_already_set &error)
-        {
-          throw InvalidInput(py::str(error.value()));
-        }
-      });
+    ScalarField function =
+      ScalarField::OfGrid([object](const std::array<std::vector<double>, 3> &x, double *values)
+                          { call_with_axes(object, x, true, values); });
+    function.of_points = [object](const std::vector<std::array<double, 3>> &points, double *values)
+    {
+      std::array<std::vector<double>, 3> x;
+      for (int d = 0; d < 3; ++d)
+        for (const std::array<double, 3> &point : points)
+          x[d].push_back(point[d]);
+      call_with_axes(object, x, false, values);
+    };
+    return function;
   }
 
   Diffusivity diffusivity_of(const py::list &fields)
@@ -149,6 +176,18 @@ namespace SchwarzMG::internal::python
 
     // They borrow their fields, so they keep them alive.
     using py::keep_alive;
+    using Exact = SchwarzMG::Shape;
+    py::class_<Exact>(module, "Shape")
+      .def(py::init([](const py::handle level_set) { return Exact(field_of(level_set)); }),
+           keep_alive<1, 2>())
+      .def(
+        "__invert__", [](const Exact &self) { return ~self; }, keep_alive<0, 1>())
+      .def(
+        "__and__", [](const Exact &self, const Exact &other) { return self & other; },
+        keep_alive<0, 1>(), keep_alive<0, 2>())
+      .def(
+        "__or__", [](const Exact &self, const Exact &other) { return self | other; },
+        keep_alive<0, 1>(), keep_alive<0, 2>());
     py::class_<ArrayProblem>(module, "Problem")
       .def(py::init(&make_problem), keep_alive<1, 3>(), keep_alive<1, 4>(), keep_alive<1, 5>())
       .def(

@@ -14,8 +14,8 @@ namespace SchwarzMG::internal::python
   using Array = py::array_t<double, 0>;
 
   /// These borrow: the object must outlive the result.
-  InputArray input_of(const Array &array);
-  OutputArray output_of(Array &array);
+  InputArray input_of(py::handle object);
+  OutputArray output_of(py::handle object);
 
   /// From a float, an array, a pair of an array and whether it is per cell, or a function of the
   /// three lists of coordinates.

@@ -69,7 +69,8 @@ namespace SchwarzMG::internal::python
     }
 
     template <auto member>
-    void from_array_to_array(ArraySolver &solver, Array result, const Array &argument)
+    void from_array_to_array(ArraySolver &solver, const py::handle result,
+                             const py::handle argument)
     {
       unlocked(solver, member, output_of(result), input_of(argument));
     }
@@ -82,15 +83,33 @@ namespace SchwarzMG::internal::python
         .def("brick", [](const Self &self)
              { return std::pair(self.brick().first_cell, self.brick().n_cells); })
         .def("points", &Self::points)
+        .def("cut_cells",
+             [](const Self &self)
+             {
+               const Self::CutCells cut = self.cut_cells();
+               const py::ssize_t n_pieces = length(cut.cells),
+                                 n_values = static_cast<py::ssize_t>(cut.values_per_piece);
+               py::array_t<std::ptrdiff_t> cells({n_pieces, py::ssize_t(3)});
+               py::array_t<double> points({n_pieces, n_values, py::ssize_t(3)});
+               std::ptrdiff_t *index = cells.mutable_data();
+               double *coordinate = points.mutable_data();
+               for (const Extents &cell : cut.cells)
+                 index = std::copy(cell.begin(), cell.end(), index);
+               for (const std::array<double, 3> &point : cut.points)
+                 coordinate = std::copy(point.begin(), point.end(), coordinate);
+               return py::make_tuple(cut.n_on_all_ranks, cells, points);
+             })
+        .def("largest_surface_gradients", [](Self &self, const py::handle u)
+             { return unlocked(self, &Self::largest_surface_gradients, input_of(u)); })
         .def("n_floating_regions", &Self::n_floating_regions)
         .def("material_volumes", &Self::material_volumes)
         .def("take_warnings", &Self::take_warnings)
         .def("keep_solutions", &Self::keep_solutions, py::call_guard<Away>())
         .def("report",
              [](const Self &self) { return report_as_dict(self.last_report(), self.choices()); })
-        .def("assemble", [](Self &self, Array b, const ArrayLoads &loads)
+        .def("assemble", [](Self &self, const py::handle b, const ArrayLoads &loads)
              { unlocked(self, &Self::assemble_right_hand_side, output_of(b), loads); })
-        .def("interpolate", [](Self &self, Array u, const py::handle field)
+        .def("interpolate", [](Self &self, const py::handle u, const py::handle field)
              { unlocked(self, &Self::interpolate, output_of(u), field_of(field)); })
         .def("set_diffusivity", [](Self &self, const py::list &fields)
              { unlocked(self, &Self::set_diffusivity, diffusivity_of(fields)); })
@@ -101,23 +120,24 @@ namespace SchwarzMG::internal::python
         .def("solve", &from_array_to_array<&Self::solve>)
         .def("apply_system", &from_array_to_array<&Self::apply_system>)
         .def("apply_preconditioner", &from_array_to_array<&Self::apply_preconditioner>)
-        .def("derivative", [](Self &self, Array result, const Array &u, const unsigned int d)
+        .def("derivative",
+             [](Self &self, const py::handle result, const py::handle u, const unsigned int d)
              { unlocked(self, &Self::derivative, output_of(result), input_of(u), d); })
-        .def("integral", [](Self &self, const Array &u)
+        .def("integral", [](Self &self, const py::handle u)
              { return unlocked(self, &Self::integral, input_of(u)); })
         .def("fluxes",
-             [](Self &self, const Array &u, const ArrayLoads *loads)
+             [](Self &self, const py::handle u, const ArrayLoads *loads)
              {
                const InputArray values = input_of(u);
                const Away away;
                return loads != nullptr ? self.fluxes(values, *loads) : self.fluxes(values);
              })
-        .def("write_vtu", [](Self &self, const Array &u, const std::string &directory)
+        .def("write_vtu", [](Self &self, const py::handle u, const std::string &directory)
              { unlocked(self, &Self::write_vtu, input_of(u), directory); })
-        .def("write_hdf5", [](Self &self, const Array &u, const std::string &directory)
+        .def("write_hdf5", [](Self &self, const py::handle u, const std::string &directory)
              { unlocked(self, &Self::write_hdf5, input_of(u), directory); })
         .def("evaluate",
-             [](Self &self, const Array &u, const std::vector<std::array<double, 3>> &points)
+             [](Self &self, const py::handle u, const std::vector<std::array<double, 3>> &points)
              {
                std::vector<std::array<double, 4>> rows;
                for (const auto &[value, gradient] :

@@ -7,10 +7,12 @@
 
 namespace SchwarzMG::internal
 {
-  Boundary::Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry)
+  Boundary::Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry,
+                     const Element &element)
     : parts(geometry.parts()), grid(grid), partition(partition), plain(geometry.is_plain()),
       solids(find_solids(grid, partition, geometry.solids)),
-      its_regions(grid, partition, solids, !geometry.solids.empty())
+      carving(carve_shapes(grid, partition, element, geometry.solids, solids)),
+      its_regions(grid, partition, solids, !geometry.solids.empty(), pieces())
   {
     for (const SolidShape &solid : geometry.solids)
       solid_numbers.push_back(solid.number);
@@ -20,6 +22,8 @@ namespace SchwarzMG::internal
       {
         for (int face = 0; face < 2 * grid.dim && !partition.is_idle(); ++face)
           find_faces(geometry, face, patch_sizes);
+        if (pieces() != nullptr)
+          find_piece_parts(geometry, patch_sizes);
       });
     for (Index p = 0; p < length(patch_sizes); ++p)
       if (const PatchShape &patch = geometry.patches[p];
@@ -32,6 +36,8 @@ namespace SchwarzMG::internal
     n_faces.resize(parts.size());
     for (const Sheet &sheet : own_sheets)
       n_faces[sheet.part] += static_cast<double>(sheet.cells.size());
+    for (const int part : parts_of_faces)
+      ++n_faces[part];
     partition.communicator().sum(n_faces.data(), length(n_faces));
   }
 
@@ -87,6 +93,28 @@ namespace SchwarzMG::internal
     }
   }
 
+  void Boundary::find_piece_parts(const Geometry &geometry, std::vector<double> &patch_sizes)
+  {
+    const auto first_patch = static_cast<int>(geometry.walls.size());
+    const auto n_patches = static_cast<int>(geometry.patches.size());
+    for (const OuterFace &face : pieces()->outer_faces)
+    {
+      int &part = parts_of_faces.emplace_back(
+        face.solid > 0 ? first_patch + n_patches + face.solid - 1 : face.face.value());
+      for (int p = 0; p < n_patches && face.solid == 0; ++p)
+        if (const int wall = geometry.patches[p].wall; wall == face.face)
+        {
+          Position xi = {};
+          xi[wall / 2] = wall % 2 * 2 - 1;
+          const Position centre = pieces()->position(pieces()->pieces[face.piece].cell, xi);
+          std::vector<double> inside;
+          geometry.patches[p].where({{{centre[0]}, {centre[1]}, {centre[2]}}}, inside);
+          part = inside[0] != 0 ? first_patch + p : part;
+          patch_sizes[p] += inside[0] != 0 ? 1 : 0;
+        }
+    }
+  }
+
   void Boundary::add_face(std::vector<Index> &sheet_of_part, const int part, const int face,
                           const Index3 &cell)
   {
@@ -114,7 +142,7 @@ namespace SchwarzMG::internal
                         std::fill(cleared, field.data() + offset, 0.);
                         cleared = field.data() + offset + count;
                       });
-    std::fill(cleared, field.data() + field.size(), 0.);
+    std::fill(cleared, field.data() + layout.piece_values.begin, 0.);
   }
 
   SheetValues Boundary::sample_robin(const std::vector<double> &xi) const

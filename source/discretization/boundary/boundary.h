@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/boundary/carving.h"
 #include "discretization/boundary/regions.h"
 
 namespace SchwarzMG::internal
@@ -22,21 +23,39 @@ namespace SchwarzMG::internal
   {
   public:
     /// Throws InvalidInput if a patch or a solid selects nothing. Collective.
-    Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry);
+    Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry,
+             const Element &element);
 
     /// As Geometry::parts().
     const std::vector<BoundaryPart> parts;
 
     bool has_solids() const { return !solid_numbers.empty(); }
 
-    /// For an own cell or a neighbour of one.
+    /// Whether it is whole and open. For an own cell or a neighbour of one.
     bool is_open(const Index3 &cell) const { return *solids[cell] == 0; }
 
-    /// The number of a cell's solid, or 0.
+    /// The number of a cell's solid, or 0 if it is open or cut.
     int solid_number(const Index3 &cell) const
     {
-      return is_open(cell) ? 0 : solid_numbers[*solids[cell] - 1];
+      return is_open(cell) || *solids[cell] > length(solid_numbers)
+               ? 0
+               : solid_numbers[*solids[cell] - 1];
     }
+
+    /// Null unless some rank has a cut cell.
+    const PieceMesh *pieces() const { return carving.pieces.get(); }
+    const std::shared_ptr<const PieceMesh> &shared_pieces() const { return carving.pieces; }
+
+    /// The part that each outer face of the pieces belongs to.
+    const std::vector<int> &piece_parts() const { return parts_of_faces; }
+
+    /// The unknowns of the own pieces on a level of this degree.
+    Index n_piece_values(const Index degree) const
+    {
+      return pieces() == nullptr ? 0 : pieces()->n_own * pieces()->n_modes(degree);
+    }
+
+    const std::vector<std::string> &shape_warnings() const { return carving.warnings; }
 
     /// α on the sheets at the images of `xi`, in the user's units. Collective.
     SheetValues sample_robin(const std::vector<double> &xi) const;
@@ -57,7 +76,7 @@ namespace SchwarzMG::internal
           }
     }
 
-    /// Sets a field to 0 in the solids.
+    /// Sets a field to 0 at the nodes of solid and cut cells.
     void clear_solids(const Layout &layout, Field<double> &field) const;
 
     /// Whether it is that of a box with one constant condition per wall.
@@ -89,11 +108,14 @@ namespace SchwarzMG::internal
     void add_face(std::vector<Index> &sheet_of_part, int part, int face, const Index3 &cell);
 
     void find_faces(const Geometry &geometry, int face, std::vector<double> &patch_sizes);
+    void find_piece_parts(const Geometry &geometry, std::vector<double> &patch_sizes);
 
     const Grid &grid;
     const Partition &partition;
     const bool plain;
     SolidMap solids;
+    const Carving carving;
+    std::vector<int> parts_of_faces;
     std::vector<int> solid_numbers;
     Regions its_regions;
     std::vector<Sheet> own_sheets;

@@ -1,6 +1,7 @@
 #include "discretization/boundary/geometry.h"
 
 #include "base/text.h"
+#include "discretization/boundary/shape_sampling.h"
 #include "discretization/boundary/wall_types.h"
 
 #include <limits>
@@ -26,6 +27,12 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
+  bool has_shapes(const std::vector<SolidShape> &solids)
+  {
+    return std::any_of(solids.begin(), solids.end(),
+                       [](const SolidShape &solid) { return solid.shape.has_value(); });
+  }
+
   void Geometry::set_wall(const int wall, const WallType type, const Sampler &robin_coefficient)
   {
     walls[wall] = {PartKind::wall, wall_name(wall), type, robin_coefficient};
@@ -37,8 +44,11 @@ namespace SchwarzMG::internal
     for (const PatchShape &patch : patches)
       all.push_back(patch.part);
     for (const SolidShape &solid : solids)
-      all.push_back(solid.part);
+      all.emplace_back(solid.part).has_shape = solid.shape.has_value();
     all.insert(all.end(), marked_parts.begin(), marked_parts.end());
+    if (has_shapes(solids))
+      all.push_back(
+        {PartKind::cut, "The cut cells", WallType::dirichlet, {0., "", 3, Admissible::finite}});
     return all;
   }
 
@@ -155,6 +165,8 @@ namespace SchwarzMG::internal
                           if (selected)
                             result[flatten(cell, size_of(cells))] = true;
                         });
+    screen_shapes(grid, cells, solids,
+                  [&](const Index3 &cell, Cover) { result[flatten(cell, size_of(cells))] = true; });
     return result;
   }
 
@@ -176,7 +188,8 @@ namespace SchwarzMG::internal
   }
 
   std::vector<std::string> staircase_warnings(const Grid &grid, const Partition &partition,
-                                              const std::vector<CellSelection> &selections)
+                                              const std::vector<CellSelection> &selections,
+                                              const Argument argument)
   {
     std::vector<std::string> warnings;
     const Index3 n_cells = partition.n_own_cells();
@@ -200,9 +213,11 @@ namespace SchwarzMG::internal
         const double n_cut = partition.communicator().sum(
           static_cast<double>(std::count(seen.begin(), seen.end(), 3)));
         if (n_cut > 0)
-          warnings.push_back(text(
-            where.name(), " changes inside ", n_cut, " cells, so the surface of ", selection.name,
-            " has become a staircase of whole cells. Put cell faces on it, or use more cells."));
+          warnings.push_back(
+            text(where.name(), " changes inside ", n_cut, " cells, so the surface of ",
+                 selection.name, " has become a staircase of whole cells. ",
+                 argument == Argument::solids ? "To follow it at full order, give it as a Shape."
+                                              : "Put cell faces on it, or use more cells."));
       }
     return warnings;
   }
@@ -212,14 +227,33 @@ namespace SchwarzMG::internal
   {
     // The operator and the vectors pass over solid cells too. Only the smoother leaves them out.
     constexpr double cost_of_solid = 0.4;
+
+    // A ball at degree 4, with its set-up. About every second cell that is in doubt is cut.
+    constexpr double cost_of_doubt = 8;
+
     const SolidMap map = find_solids(grid, partition, solids);
+    std::vector<double> costs;
+    for_each_index(map.n_cells(), [&](const Index3 &cell)
+                   { costs.push_back(*map[cell] == 0 ? 1 : cost_of_solid); });
+    partition.communicator().collectively(
+      [&]
+      {
+        screen_shapes(grid, partition.own_cells(), solids,
+                      [&](const Index3 &cell, const Cover cover)
+                      {
+                        if (*map[cell] == 0)
+                          costs[flatten(cell, map.n_cells())] =
+                            cover == Cover::whole ? cost_of_solid : cost_of_doubt;
+                      });
+      });
+
     Coordinates weights;
     for (int d = 0; d < 3; ++d)
     {
       weights[d].resize(grid.n_cells()[d]);
       for_each_index(
         map.n_cells(), [&](const Index3 &cell)
-        { weights[d][partition.cells(d).begin + cell[d]] += *map[cell] == 0 ? 1 : cost_of_solid; });
+        { weights[d][partition.cells(d).begin + cell[d]] += costs[flatten(cell, map.n_cells())]; });
       partition.communicator().sum(weights[d].data(), length(weights[d]));
     }
     return {grid, partition.communicator(), partition.balanced(weights)};

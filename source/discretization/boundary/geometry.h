@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cut/pieces/piece_mesh.h"
 #include "discretization/sampling/sampler.h"
 #include "mesh/cell_array.h"
 
@@ -13,7 +14,8 @@ namespace SchwarzMG::internal
     wall,
     patch,
     solid,
-    marked ///< The faces that carry one mark of the mesh's own.
+    marked, ///< The faces that carry one mark of the mesh's own.
+    cut     ///< The cut cells, which to the whole ones are a solid with the pieces' values.
   };
 
   /// A piece of the boundary that has one condition and one name in the results.
@@ -23,6 +25,7 @@ namespace SchwarzMG::internal
     std::string name;
     WallType type = WallType::dirichlet;
     Sampler robin_coefficient;
+    bool has_shape = false; ///< Geometry::parts() sets it.
 
     /// Whether the sweeps of a plain box can hold it: a whole wall with one constant condition.
     bool is_plain() const
@@ -46,13 +49,24 @@ namespace SchwarzMG::internal
     std::vector<Sampler> where;
   };
 
-  /// The same with a condition on their surface.
+  /// The points at which the signs of some level sets meet a condition.
+  struct ImplicitShape
+  {
+    std::string name;
+    std::vector<Sampler> level_sets;
+    Logic logic;
+  };
+
+  /// Such cells, and an exact shape, with a condition on their surface.
   struct SolidShape
   {
     BoundaryPart part;
     int number; ///< From 1 on.
     std::vector<Sampler> where;
+    std::optional<ImplicitShape> shape = std::nullopt;
   };
+
+  bool has_shapes(const std::vector<SolidShape> &solids);
 
   /// What turns a box into a domain. Where two patches or two solids overlap, the later wins.
   struct Geometry
@@ -72,7 +86,7 @@ namespace SchwarzMG::internal
 
     void set_wall(int wall, WallType type, const Sampler &robin_coefficient);
 
-    /// The walls, then the patches, the solids and the marked parts.
+    /// The walls, then the patches, the solids, and the marked parts or the cut cells.
     std::vector<BoundaryPart> parts() const;
 
     /// Whether all parts are.
@@ -97,22 +111,21 @@ namespace SchwarzMG::internal
 
   /// A warning for each selection whose surface passes through cells. Collective.
   std::vector<std::string> staircase_warnings(const Grid &grid, const Partition &partition,
-                                              const std::vector<CellSelection> &selections);
+                                              const std::vector<CellSelection> &selections,
+                                              Argument argument);
 
   std::vector<CellSelection> selections_of(const std::vector<SolidShape> &solids);
 
-  /// That of the solids, with the neighbours of the own cells. 0 stands for an open cell.
-  using SolidMap = CellMap;
-
-  /// Throws InvalidInput if a solid selects no cell, or if they select all. Collective.
+  /// Those of whole cells. Throws InvalidInput if a solid selects none, or if they select all.
+  /// Collective.
   SolidMap find_solids(const Grid &grid, const Partition &partition,
                        const std::vector<SolidShape> &solids);
 
-  /// For each of any cells of the grid, as [z][y][x], whether it is solid.
+  /// For each of any cells of the grid, as [z][y][x], whether it is solid or may be cut.
   std::vector<bool> solid_cells(const Grid &grid, const IndexBox &cells,
                                 const std::vector<SolidShape> &solids);
 
-  /// The partition with its cuts moved so that the bricks hold about equally many open cells.
+  /// The partition with its cuts moved so that the bricks hold about equally much work.
   Partition balance_open_cells(const Grid &grid, const Partition &partition,
                                const std::vector<SolidShape> &solids);
 } // namespace SchwarzMG::internal

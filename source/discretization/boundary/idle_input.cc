@@ -71,7 +71,8 @@ namespace SchwarzMG::internal
     // Where faces carry marks, those take the place of the solid's.
     for (Index p = 0; p < length(boundary.parts) && boundary.parts.back().kind != PartKind::marked;
          ++p)
-      if (boundary.parts[p].kind > PartKind::wall && !boundary.has_faces(p))
+      if (const PartKind kind = boundary.parts[p].kind;
+          kind > PartKind::wall && kind != PartKind::cut && !boundary.has_faces(p))
         warnings.push_back(text(why_without_faces(boundary, p),
                                 ", so its condition has no effect. Others cover or enclose it."));
     return warnings;

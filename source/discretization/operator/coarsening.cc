@@ -1,5 +1,6 @@
 #include "discretization/operator/coarsening.h"
 
+#include "discretization/pieces/piece_matrix.h"
 #include "discretization/space/cell_interpolation.h"
 #include "discretization/space/cell_products.h"
 #include "kernels/simd/vector_operations.h"
@@ -74,6 +75,8 @@ namespace SchwarzMG::internal
 
                                 std::make_shared<const SheetValues>(std::move(robin))};
     add_face_terms(coarse, result);
+    if (coefficients.pieces)
+      add_piece_matrix(coarse, coefficients.pieces->forms, result);
     return result;
   }
 } // namespace SchwarzMG::internal

@@ -162,7 +162,8 @@ namespace SchwarzMG::internal
                                 round(exact->reaction),
 
                                 exact->robin,
-                                exact->largest_jump};
+                                exact->largest_jump,
+                                exact->pieces};
   }
 
   template std::optional<Coefficients<float>> rounded(const std::optional<Coefficients<double>> &);

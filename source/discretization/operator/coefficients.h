@@ -4,6 +4,8 @@
 
 namespace SchwarzMG::internal
 {
+  class PieceMatrix;
+
   template <typename Number>
   using SharedField = std::shared_ptr<const Field<Number>>;
 
@@ -29,6 +31,9 @@ namespace SchwarzMG::internal
 
     /// The largest ratio between the two sides of a face.
     double largest_jump = 1;
+
+    /// Null unless some rank has a cut cell.
+    std::shared_ptr<const PieceMatrix> pieces = nullptr;
 
     FaceTerms terms(const int d, const Index offset) const
     {

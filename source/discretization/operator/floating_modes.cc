@@ -1,6 +1,7 @@
 #include "discretization/operator/floating_modes.h"
 
 #include "discretization/operator/boundary_nodes.h"
+#include "discretization/pieces/piece_matrix.h"
 
 namespace SchwarzMG::internal
 {
@@ -56,12 +57,35 @@ namespace SchwarzMG::internal
             });
     }
 
+    /// The same for the pieces, with `visit(region, piece, mode, entry)`.
+    template <typename Visitor>
+    void for_each_piece_hold(const LaplaceOperator<double> &matrix, const Visitor &visit)
+    {
+      const Space &space = matrix.space;
+      for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+      {
+        const PieceForms &forms = *matrix.coefficients->pieces->forms;
+        const Index region = space.boundary().regions().of_piece(piece);
+        for (Index i = 0; i < space.n_modes(); ++i)
+        {
+          const double mass = !forms.reaction_masses.empty() ? forms.reaction_masses[piece][0][i]
+                              : i == 0                       ? space.piece_mass(piece)
+                                                             : 0;
+          visit(region, piece, i,
+                forms.dirichlet_holds[piece] > 0
+                  ? HUGE_VAL
+                  : matrix.reaction() * mass + forms.robin_holds[piece][i]);
+        }
+      }
+    }
+
     /// Per region on this rank: infinity if it has a Dirichlet face, else 0.
     std::vector<long double> dirichlet_holds(const Boundary &boundary)
     {
       std::vector<long double> holds(boundary.regions().size());
       for (const Sheet &sheet : boundary.sheets())
-        if (boundary.part_of(sheet).type == WallType::dirichlet)
+        if (const BoundaryPart &part = boundary.part_of(sheet);
+            part.type == WallType::dirichlet && part.kind != PartKind::cut)
           for (const Index3 &cell : sheet.cells)
             holds[boundary.regions().of(cell)] = HUGE_VAL;
       return holds;
@@ -97,6 +121,13 @@ namespace SchwarzMG::internal
                      if (boundary.is_open(cell))
                        own_volumes[boundary.regions().of(cell)] += volume;
                    });
+    for_each_piece_hold(
+      matrix,
+      [&](const Index region, const Index piece, const Index mode, const double entry)
+      {
+        own_holds[region] += mode == 0 ? entry : 0;
+        own_volumes[region] += mode == 0 ? space.piece_mass(piece) : 0;
+      });
     const std::vector<double> holds = on_all_ranks(own_holds, communicator);
     const std::vector<double> volumes = on_all_ranks(own_volumes, communicator);
 
@@ -116,6 +147,9 @@ namespace SchwarzMG::internal
     for_each_hold(matrix, boundary,
                   [&](const Index region, const Index i, const double entry)
                   { weak_weights[i] += regions[region].floats ? entry : 0; });
+    for_each_piece_hold(
+      matrix, [&](const Index region, const Index piece, const Index mode, const double entry)
+      { weak_weights[space.piece_offset(piece) + mode] = regions[region].floats ? entry : 0; });
   }
 
   template <typename Visitor>
@@ -128,27 +162,36 @@ namespace SchwarzMG::internal
       [&](const Index offset, const Index3 &first, const Index count, const Index r)
       {
         if (const Region &region = regions[r]; region.floats && region.hold > 0)
-          visit(r, offset, count, weak_weights.data() + offset, 1 / region.hold);
+          visit(Run{r, offset, count, count, weak_weights.data() + offset, 1 / region.hold});
         else if (region.floats)
-          visit(r, offset, count, &space.masses[0][first[0]],
-                space.masses[1][first[1]] * space.masses[2][first[2]] / region.volume);
+          visit(Run{r, offset, count, count, &space.masses[0][first[0]],
+                    space.masses[1][first[1]] * space.masses[2][first[2]] / region.volume});
       });
+    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+    {
+      const Index r = boundary.regions().of_piece(piece), offset = space.piece_offset(piece);
+      if (const Region &region = regions[r]; region.floats && region.hold > 0)
+        visit(Run{r, offset, space.n_modes(), 1, weak_weights.data() + offset, 1 / region.hold});
+      else if (const double mass = space.piece_mass(piece); region.floats)
+        visit(Run{r, offset, 1, 1, &mass, 1 / region.volume});
+    }
   }
 
   template <typename Term>
-  std::vector<double> FloatingModes::sums(const Field<double> &field, const Term &term) const
+  std::vector<double> FloatingModes::sums(const Field<double> &field, Index Run::*const count,
+                                          const Term &term) const
   {
     std::vector<long double> totals(regions.size());
     for_each_run(
-      [&](const Index region, const Index offset, const Index count, const double *weights,
-          const double factor)
+      [&](const Run &run)
       {
-        const double *values = field.data() + offset;
+        const double *values = field.data() + run.offset, *weights = run.weights;
+        const Index size = run.*count;
         double sum = 0;
 #pragma omp simd reduction(+ : sum)
-        for (Index i = 0; i < count; ++i)
-          sum += term(values[i], factor * weights[i]);
-        totals[region] += sum;
+        for (Index i = 0; i < size; ++i)
+          sum += term(values[i], run.factor * weights[i]);
+        totals[run.region] += sum;
       });
     return is_empty() ? std::vector<double>(regions.size())
                       : on_all_ranks(totals, space.communicator());
@@ -158,14 +201,14 @@ namespace SchwarzMG::internal
   {
     if (is_empty())
       return {};
-    const std::vector<double> totals = sums(b, [](const double value, double) { return value; });
+    const std::vector<double> totals =
+      sums(b, &Run::n_ones, [](const double value, double) { return value; });
     for_each_run(
-      [&](const Index region, const Index offset, const Index count, const double *weights,
-          const double factor)
+      [&](const Run &run)
       {
-        double *values = b.data() + offset;
-        const double amount = totals[region] * factor;
-        for (Index i = 0; i < count; ++i)
+        double *values = b.data() + run.offset;
+        const double amount = totals[run.region] * run.factor, *weights = run.weights;
+        for (Index i = 0; i < run.count; ++i)
           values[i] -= amount * weights[i];
       });
 
@@ -181,13 +224,13 @@ namespace SchwarzMG::internal
 
   void FloatingModes::project(Field<double> &u, const std::vector<double> &levels) const
   {
-    const std::vector<double> means = sums(u, std::multiplies<>());
+    const std::vector<double> means = sums(u, &Run::count, std::multiplies<>());
     for_each_run(
-      [&](const Index region, const Index offset, const Index count, const double *, double)
+      [&](const Run &run)
       {
-        double *values = u.data() + offset;
-        const double change = (levels.empty() ? 0. : levels[region]) - means[region];
-        for (Index i = 0; i < count; ++i)
+        double *values = u.data() + run.offset;
+        const double change = (levels.empty() ? 0. : levels[run.region]) - means[run.region];
+        for (Index i = 0; i < run.n_ones; ++i)
           values[i] += change;
       });
   }
@@ -197,7 +240,7 @@ namespace SchwarzMG::internal
     if (!has_weak())
       return 0;
     const std::vector<double> totals =
-      sums(b, [](const double value, double) { return std::abs(value); });
+      sums(b, &Run::n_ones, [](const double value, double) { return std::abs(value); });
     double largest = 0;
     for (Index r = 0; r < length(regions); ++r)
       if (regions[r].floats && regions[r].hold > 0)

@@ -61,14 +61,24 @@ namespace SchwarzMG::internal
       bool floats = false;
     };
 
-    /// Calls `visit(region, offset, count, weights, factor)` for each run of nodes along x. The
-    /// products factor * weights[i] of a region sum to 1.
+    /// Some entries of a field in a floating region: a run of nodes along x, or the modes of a
+    /// piece.
+    struct Run
+    {
+      Index region, offset, count;
+      Index n_ones; ///< The constant 1 has this many ones, and then zeros.
+
+      /// Where it has ones, the products factor * weights[i] of a region sum to 1.
+      const double *weights;
+      double factor;
+    };
     template <typename Visitor>
     void for_each_run(const Visitor &visit) const;
 
-    /// The sum of `term(value, weight)` over each region.
+    /// The sum of `term(value, weight)` over each region, and over the first `count` entries of
+    /// each run.
     template <typename Term>
-    std::vector<double> sums(const Field<double> &field, const Term &term) const;
+    std::vector<double> sums(const Field<double> &field, Index Run::*count, const Term &term) const;
 
     const Space &space;
     const Boundary &boundary;

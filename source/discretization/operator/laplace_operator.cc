@@ -1,5 +1,7 @@
 #include "discretization/operator/laplace_operator.h"
 
+#include "discretization/pieces/piece_operator.h"
+
 namespace SchwarzMG::internal
 {
   template <typename Number>
@@ -9,6 +11,22 @@ namespace SchwarzMG::internal
     : space(space), coefficients(coefficients), lambda(reaction),
       pass(dispatch_width([&](auto bits) { return make_operator_pass<bits>(space, coefficients); }))
   {
+    if (coefficients && coefficients->pieces)
+      pieces = std::make_unique<PieceOperator>(space, coefficients->pieces);
+  }
+
+  template <typename Number>
+  LaplaceOperator<Number>::~LaplaceOperator() = default;
+
+  template <typename Number>
+  InnerProducts LaplaceOperator<Number>::apply(Field<Number> &out, const Field<Number> &u,
+                                               const Field<Number> *b)
+  {
+    const InnerProducts products = pass->apply(out, u, b, lambda);
+    if (!pieces)
+      return products;
+    const double energy = pieces->complete(out, u, b, lambda);
+    return {0, b == nullptr ? products.with_input + energy : 0};
   }
 
   template <typename Number>

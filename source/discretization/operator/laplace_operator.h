@@ -5,6 +5,8 @@
 
 namespace SchwarzMG::internal
 {
+  class PieceOperator;
+
   /// A rank's shares of the products of an operator's result.
   struct InnerProducts
   {
@@ -43,6 +45,7 @@ namespace SchwarzMG::internal
                     double reaction);
     LaplaceOperator(const LaplaceOperator &) = delete;
     LaplaceOperator &operator=(const LaplaceOperator &) = delete;
+    ~LaplaceOperator();
 
     const Space &space;
     const std::optional<Coefficients<Number>> coefficients;
@@ -54,20 +57,23 @@ namespace SchwarzMG::internal
     /// out = A u. Returns this rank's share of u·out.
     double vmult(Field<Number> &out, const Field<Number> &u)
     {
-      return pass->apply(out, u, nullptr, lambda).with_input;
+      return apply(out, u, nullptr).with_input;
     }
 
-    /// out = b - A u, where `out` may be `b`.
+    /// out = b - A u, where `out` may be `b`. With pieces it returns no products.
     InnerProducts residual(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
     {
-      return pass->apply(out, u, &b, lambda);
+      return apply(out, u, &b);
     }
 
     /// What one call costs that reads and writes `n_fields` fields.
     Work work(int n_fields) const;
 
   private:
+    InnerProducts apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b);
+
     double lambda;
     const std::unique_ptr<OperatorPass<Number>> pass;
+    std::unique_ptr<PieceOperator> pieces;
   };
 } // namespace SchwarzMG::internal

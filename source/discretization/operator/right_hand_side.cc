@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "discretization/boundary/idle_input.h"
 #include "discretization/operator/boundary_nodes.h"
+#include "discretization/pieces/piece_loads.h"
 #include "discretization/sampling/cell_points.h"
 #include "mesh/contacts.h"
 
@@ -68,6 +69,14 @@ namespace SchwarzMG::internal
     void add_in_cell(const Space &space, const Contact &contact, const double load,
                      Field<double> &b)
     {
+      if (const std::optional<Index> piece = piece_at(space.pieces(), contact))
+      {
+        Block table;
+        space.pieces()->pieces[*piece].basis.tabulate(&contact.xi, nullptr, 1, table);
+        for (Index i = 0; i < table.n_columns(); ++i)
+          b[space.piece_offset(*piece) + i] += load * table[0][i];
+        return;
+      }
       Coordinates values = {{{1.}, {1.}, {1.}}};
       for (int d = 0; d < space.dim; ++d)
         values[d] = lagrange(space.reference.rule.points, {contact.xi[d]}).entries();
@@ -97,7 +106,7 @@ namespace SchwarzMG::internal
                            Argument::points);
       std::vector<Contact> &open = contacts.emplace_back();
       for (const Contact &contact : own_contacts(grid, space.partition(), source.point))
-        if (space.boundary().is_open(contact.cell))
+        if (space.boundary().is_open(contact.cell) || piece_at(space.pieces(), contact))
           open.push_back(contact);
       n_cells.push_back(static_cast<double>(open.size()));
     }
@@ -117,12 +126,17 @@ namespace SchwarzMG::internal
 
   DataFluxes data_fluxes(const Space &space,
                          const std::optional<Coefficients<double>> &coefficients,
-                         const std::vector<Sampler> &boundary_data)
+                         const std::vector<Sampler> &boundary_data, const Sampler &source)
   {
     const auto nothing = [](const auto &...) {};
     DataFluxes fluxes;
     space.communicator().collectively(
-      [&] { fluxes = for_each_datum(space, coefficients, boundary_data, nothing, nothing); });
+      [&]
+      {
+        fluxes = for_each_datum(space, coefficients, boundary_data, nothing, nothing);
+        if (coefficients && coefficients->pieces)
+          add_piece_loads(*coefficients->pieces, source, boundary_data, nullptr, fluxes);
+      });
     return fluxes;
   }
 
@@ -158,6 +172,8 @@ namespace SchwarzMG::internal
       {
         set_source(space, loads.source, checks[0], b);
         result.data = for_each_datum(space, coefficients, loads.boundary, add_to_check, add_to_b);
+        if (coefficients && coefficients->pieces)
+          add_piece_loads(*coefficients->pieces, loads.source, loads.boundary, &b, result.data);
       });
     add_point_sources(space, loads.points, b);
 

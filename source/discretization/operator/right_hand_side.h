@@ -44,13 +44,14 @@ namespace SchwarzMG::internal
                                     const std::optional<Coefficients<double>> &coefficients,
                                     const Loads &loads, Scrutiny scrutiny, Field<double> &b);
 
-  /// The same data without a right-hand side. Collective.
+  /// The same data without a right-hand side. The source matters only on slivers of cut cells.
+  /// Collective.
   DataFluxes data_fluxes(const Space &space,
                          const std::optional<Coefficients<double>> &coefficients,
-                         const std::vector<Sampler> &boundary_data);
+                         const std::vector<Sampler> &boundary_data, const Sampler &source);
 
-  /// Adds q v(point) to b for each source. The open cells that touch its point share it equally.
-  /// Collective.
+  /// Adds q v(point) to b for each source. The open cells and pieces that touch its point share it
+  /// equally. Collective.
   void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
                          Field<double> &b);
 } // namespace SchwarzMG::internal

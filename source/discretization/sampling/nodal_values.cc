@@ -1,6 +1,7 @@
 #include "discretization/sampling/nodal_values.h"
 
 #include "discretization/sampling/cell_points.h"
+#include "discretization/sampling/piece_sampling.h"
 
 namespace SchwarzMG::internal
 {
@@ -21,7 +22,12 @@ namespace SchwarzMG::internal
   Sampler nodal_sampler(const BrickMesh &mesh, std::shared_ptr<const Field<double>> values,
                         const double scale, const Sampler &like)
   {
-    return like.with_nodal_values(
+    const Range &tail = mesh.layout.piece_values;
+    auto on_pieces =
+      std::make_shared<std::vector<double>>(values->data() + tail.begin, values->data() + tail.end);
+    for (double &value : *on_pieces)
+      value *= scale;
+    return like.with_piece_values(on_pieces).with_nodal_values(
       [&mesh, values = std::move(values), scale](const Coordinates &points, double *result)
       {
         std::array<std::vector<Index>, 3> nodes;
@@ -47,6 +53,10 @@ namespace SchwarzMG::internal
         values = Field<double>(mesh.layout.size);
         CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::coefficient)
           .sample(function, mesh.boundary, mesh.layout, values, CellPoints::Checks::none);
+        const std::vector<double> on_pieces =
+          sample_piece_nodes(mesh, function, CellPoints::Checks::none);
+        std::copy(on_pieces.begin(), on_pieces.end(),
+                  values.data() + mesh.layout.piece_values.begin);
       });
     return nodal_sampler(mesh, std::make_shared<const Field<double>>(std::move(values)), 1,
                          function);

@@ -10,6 +10,7 @@ namespace SchwarzMG::internal
   Index nearest_node(const Grid &grid, int d, double x, const std::vector<double> &nodes);
 
   /// `scale` times a field of the brick as a function, which takes name and checks from `like`.
+  /// On the pieces it has the values at their nodes.
   Sampler nodal_sampler(const BrickMesh &mesh, std::shared_ptr<const Field<double>> values,
                         double scale, const Sampler &like);
 

@@ -113,7 +113,7 @@ namespace SchwarzMG::internal
   {
     const Coordinates corners = points(place, {-1., 1.}, Inset::none);
     const Coordinates center = points(place, {0.}, Inset::none);
-    return text(function.name_at({center[0][0], center[1][0], center[2][0]}),
+    return text(function.branch_at({center[0][0], center[1][0], center[2][0]}).name(),
                 " is not resolved by the nodes: ",
                 place.face ? "on the cell face from " : "in the cell from ",
                 point_text({corners[0].front(), corners[1].front(), corners[2].front()}, grid.dim),

@@ -22,53 +22,51 @@ namespace SchwarzMG::internal
               function->name(), dim, admissible)
   {
     nodal = function->is_nodal();
+    if (function->has_points())
+      evaluate_at = [function](const std::vector<Position> &points, double *values)
+      { function->evaluate_at(points, values); };
     lasting = function->origin() != GridFunction::Origin::caller;
     sampled = nodal || function->origin() == GridFunction::Origin::file;
   }
 
-  Sampler Sampler::piecewise(std::vector<Sampler> its_pieces, const ChoosePieces &choose)
+  Sampler Sampler::piecewise(std::vector<Sampler> its_branches, const ChooseBranches &choose)
   {
-    Sampler result = its_pieces.front();
-    result.argument.reset(); // Each piece knows its own.
+    Sampler result = its_branches.front();
+    result.argument.reset(); // Each branch knows its own.
     bool has_function = false;
-    for (const Sampler &piece : its_pieces)
+    for (const Sampler &branch : its_branches)
     {
-      has_function = has_function || !piece.constant();
-      result.nodal = result.nodal || piece.nodal;
-      result.sampled = result.sampled || piece.sampled;
+      has_function = has_function || !branch.constant();
+      result.nodal = result.nodal || branch.nodal;
+      result.sampled = result.sampled || branch.sampled;
     }
     result.nodal = result.nodal || !has_function;
     result.lasting = false;
 
-    const auto pieces = std::make_shared<const std::vector<Sampler>>(std::move(its_pieces));
-    result.piece_at = [pieces, choose](const Position &x) -> const Sampler &
+    const auto branches = std::make_shared<const std::vector<Sampler>>(std::move(its_branches));
+    result.find_branch = [branches, choose](const Position &x) -> const Sampler &
     {
       std::uint8_t number = 0;
       choose({{{x[0]}, {x[1]}, {x[2]}}}, &number);
-      return (*pieces)[number];
+      return (*branches)[number];
     };
-    result.evaluate = [pieces, choose](const Coordinates &points, double *values)
+    result.evaluate = [branches, choose](const Coordinates &points, double *values)
     {
       std::vector<std::uint8_t> numbers(product(shape_of(points)));
       choose(points, numbers.data());
       std::transform(numbers.begin(), numbers.end(), values,
-                     [&](const std::uint8_t number) { return (*pieces)[number].value; });
+                     [&](const std::uint8_t number) { return (*branches)[number].value; });
       std::vector<double> own;
-      for (Index p = 0; p < length(*pieces); ++p)
-        if (!(*pieces)[p].constant() &&
+      for (Index p = 0; p < length(*branches); ++p)
+        if (!(*branches)[p].constant() &&
             std::find(numbers.begin(), numbers.end(), p) != numbers.end())
         {
-          (*pieces)[p].unchecked(points, own);
+          (*branches)[p].unchecked(points, own);
           for (Index i = 0; i < length(own); ++i)
             values[i] = numbers[i] == p ? own[i] : values[i];
         }
     };
     return result;
-  }
-
-  std::string Sampler::name_at(const Position &point) const
-  {
-    return piece_at ? piece_at(point).label : label;
   }
 
   Sampler::Sampler(Evaluate evaluate, std::string name, const int dim, const Admissible admissible)
@@ -109,8 +107,44 @@ namespace SchwarzMG::internal
   {
     Sampler result = *this;
     result.evaluate = std::move(values);
+    result.evaluate_at = nullptr;
     result.nodal = result.sampled = result.lasting = true;
     return result;
+  }
+
+  Sampler Sampler::with_points(EvaluateAt values) const
+  {
+    Sampler result = *this;
+    result.evaluate_at = std::move(values);
+    return result;
+  }
+
+  Sampler Sampler::with_piece_values(PieceValues values) const
+  {
+    Sampler result = *this;
+    result.on_pieces = std::move(values);
+    return result;
+  }
+
+  void Sampler::at(const std::vector<Position> &points, std::vector<double> &values) const
+  {
+    values.assign(points.size(), value);
+    try
+    {
+      Coordinates single = {{{0.}, {0.}, {0.}}};
+      if (evaluate_at && !points.empty())
+        evaluate_at(points, values.data());
+      for (Index p = 0; p < length(points) && evaluate && !evaluate_at; ++p)
+      {
+        for (int d = 0; d < 3; ++d)
+          single[d][0] = points[p][d];
+        evaluate(single, &values[p]);
+      }
+    }
+    catch (const InvalidInput &refusal)
+    {
+      throw InvalidInput(refusal.what(), argument ? argument : refusal.argument());
+    }
   }
 
   void Sampler::unchecked(const Coordinates &points, std::vector<double> &values) const
@@ -158,7 +192,7 @@ namespace SchwarzMG::internal
   void Sampler::refuse(const double sample, const Coordinates &points, const Index3 &index) const
   {
     Position point = {points[0][index[0]], points[1][index[1]], points[2][index[2]]};
-    const Sampler &culprit = piece_at ? piece_at(point) : *this;
+    const Sampler &culprit = branch_at(point);
     for (int d = 0; d < 3; ++d) // A node at 0 is shown there, and not just inside its cell.
     {
       const double x = points[d][index[d]];

@@ -19,6 +19,11 @@ namespace SchwarzMG::internal
     /// Fills values[z][y][x]. The coordinates of each axis do not fall.
     virtual void evaluate(const Coordinates &points, double *values) const = 0;
 
+    /// The same at points without a grid, which lie in few cells. It is called only if
+    /// has_points().
+    virtual void evaluate_at(const std::vector<Position> & /*points*/, double * /*values*/) const {}
+    virtual bool has_points() const { return false; }
+
     /// What to call it in a message.
     virtual std::string name() const = 0;
 
@@ -53,17 +58,19 @@ namespace SchwarzMG::internal
   {
   public:
     using Evaluate = std::function<void(const Coordinates &, double *)>;
+    using EvaluateAt = std::function<void(const std::vector<Position> &, double *)>;
+    using PieceValues = std::shared_ptr<const std::vector<double>>;
 
     Sampler() = default;
     Sampler(Evaluate evaluate, std::string name, int dim, Admissible admissible);
     Sampler(const std::shared_ptr<const GridFunction> &function, int dim, Admissible admissible);
     Sampler(double constant, std::string name, int dim, Admissible admissible);
 
-    /// Fills in, for each point of a grid, the number of the piece that holds there.
-    using ChoosePieces = std::function<void(const Coordinates &, std::uint8_t *)>;
+    /// Fills in, for each point of a grid, the number of the branch that holds there.
+    using ChooseBranches = std::function<void(const Coordinates &, std::uint8_t *)>;
 
-    /// A function of pieces that meet at cell faces. Each is checked only where it holds.
-    static Sampler piecewise(std::vector<Sampler> pieces, const ChoosePieces &choose);
+    /// A function of branches that meet at cell faces. Each is checked only where it holds.
+    static Sampler piecewise(std::vector<Sampler> branches, const ChooseBranches &choose);
 
     /// The same function, whose refusals are about this argument.
     Sampler about(Argument its_argument) const;
@@ -74,7 +81,14 @@ namespace SchwarzMG::internal
     /// Other values that are known only at the nodes and last, with this name and these checks.
     Sampler with_nodal_values(Evaluate values) const;
 
-    /// The same for a constant.
+    /// The same function, with a quicker way to its values at points without a grid.
+    Sampler with_points(EvaluateAt values) const;
+
+    /// The same nodal values, with those at the nodes of the own pieces of cut cells.
+    Sampler with_piece_values(PieceValues values) const;
+    const PieceValues &piece_values() const { return on_pieces; }
+
+    /// A constant with this name and these checks.
     Sampler with_value(double constant) const;
 
     /// The value, if the function is known to be constant.
@@ -86,8 +100,17 @@ namespace SchwarzMG::internal
     const std::string &name() const { return label; }
     bool is_nodal() const { return nodal; }
 
-    /// The name of the piece that holds at a point.
-    std::string name_at(const Position &point) const;
+    /// The branch that holds at a point. That of a function without any is itself.
+    const Sampler &branch_at(const Position &point) const
+    {
+      return find_branch ? find_branch(point) : *this;
+    }
+
+    /// Whether at() may be asked between the nodes.
+    bool knows_points() const { return !nodal || evaluate_at; }
+
+    /// The values at points without a grid, whatever they are. It must have no branches.
+    void at(const std::vector<Position> &points, std::vector<double> &values) const;
 
     /// Whether it may be evaluated after the call that it was passed to.
     bool is_lasting() const { return lasting || !evaluate; }
@@ -124,9 +147,11 @@ namespace SchwarzMG::internal
     [[noreturn]] void refuse(double sample, const Coordinates &points, const Index3 &index) const;
 
     Evaluate evaluate;
+    EvaluateAt evaluate_at = nullptr;
+    PieceValues on_pieces = nullptr;
     double value = 0;
     std::string label;
-    std::function<const Sampler &(const Position &)> piece_at = nullptr;
+    std::function<const Sampler &(const Position &)> find_branch = nullptr;
     bool nodal = false, lasting = false, sampled = false;
     int dim = 3;
     Admissible admissible = Admissible::finite;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/matrix.h"
+#include "kernels/dense/rules.h"
 
 #include <schwarzmg/discretization/problem.h>
 
@@ -8,17 +8,7 @@
 
 namespace SchwarzMG::internal
 {
-  /// A quadrature on [-1, 1], exactly symmetric.
-  struct Rule
-  {
-    std::vector<double> points, weights;
-  };
-
   Rule quadrature_rule(Basis basis, int n_points);
-
-  /// The Lagrange polynomials on `nodes`, or their first derivative, as [point][polynomial].
-  Matrix lagrange(const std::vector<double> &nodes, const std::vector<double> &points,
-                  int derivative = 0);
 
   /// The 1D basis on [-1, 1].
   struct ReferenceCell

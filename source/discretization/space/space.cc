@@ -36,8 +36,23 @@ namespace SchwarzMG::internal
   Space::Space(const BrickMesh &mesh, const Units &units, const Element &element,
                const Index3 &overlap, const double penalty_scale)
     : mesh(mesh), units(units), dim(mesh.grid.dim), reference(element),
-      layout(mesh.partition, reference.nodes_per_cell(dim), overlap),
+      layout(mesh.partition, reference.nodes_per_cell(dim), overlap,
+             mesh.boundary.n_piece_values(element.degree)),
       axes(make_axes(mesh, units, reference, penalty_scale)), masses(own_masses(*this))
   {
+  }
+
+  Position Space::half_widths(const Index piece) const
+  {
+    Position result = pieces()->half_widths(pieces()->pieces[piece].cell);
+    for (int d = 0; d < dim; ++d)
+      result[d] /= units.length[d];
+    return result;
+  }
+
+  double Space::piece_mass(const Index piece) const
+  {
+    const Position half = half_widths(piece);
+    return half[0] * half[1] * half[2] * pieces()->pieces[piece].basis.volume();
   }
 } // namespace SchwarzMG::internal

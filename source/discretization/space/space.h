@@ -45,6 +45,23 @@ namespace SchwarzMG::internal
     const std::array<std::vector<double>, 3> masses;
 
     const Boundary &boundary() const { return mesh.boundary; }
+
+    /// Null unless some rank has a cut cell.
+    const PieceMesh *pieces() const { return mesh.boundary.pieces(); }
+
+    /// The unknowns of each piece, and where those of an own one start in a field.
+    Index n_modes() const { return pieces()->n_modes(reference.element.degree); }
+    Index piece_offset(const Index piece) const
+    {
+      return layout.piece_values.begin + piece * n_modes();
+    }
+
+    /// Those of the cell of a piece.
+    Position half_widths(Index piece) const;
+
+    /// The mass matrix of a piece is this times the identity.
+    double piece_mass(Index piece) const;
+
     const Partition &partition() const { return mesh.partition; }
     const Communicator &communicator() const { return mesh.partition.communicator(); }
 

@@ -1,5 +1,6 @@
 #include "input/syntax/expression.h"
 
+#include "base/strings.h"
 #include "kernels/simd/elementary.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -49,11 +50,17 @@ namespace SchwarzMG::internal
 
     std::string function_name(const mu::Parser &parser, const mu::SToken &token)
     {
+      if (token.Cmd != mu::cmFUNC)
+        return "";
       for (const auto &[name, callback] : parser.GetFunDef())
-        if (token.Cmd == mu::cmFUNC &&
-            callback.GetAddr() == reinterpret_cast<void *>(token.Fun.cb._pRawFun))
+        if (callback.GetAddr() == reinterpret_cast<void *>(token.Fun.cb._pRawFun))
           return name;
-      return "";
+
+      // muParser does not list its operators, so they are told by what they do.
+      if (token.Fun.argc == 2)
+        return token.Fun.cb.call_fun<2>(0., 1.) == 0 ? "&" : "|";
+      const double of_one = token.Fun.cb.call_fun<1>(1.);
+      return of_one < 0 ? "-" : of_one > 0 ? "+" : "!";
     }
 
     std::optional<Elementary> elementary_of(const std::string &name)
@@ -223,5 +230,64 @@ namespace SchwarzMG::internal
                      }
                      values = std::copy(nodes.back().row.begin(), nodes.back().row.end(), values);
                    });
+  }
+
+  void Expression::evaluate_at(const std::vector<Position> &points, double *values) const
+  {
+    constexpr Index longest_row = 512;
+    for (Index first = 0; first < length(points); first += longest_row)
+    {
+      const Index size = std::min(longest_row, length(points) - first);
+      for (const Node &node : nodes)
+      {
+        node.row.resize(size);
+        if (node.token.Cmd == mu::cmVAR)
+          for (Index p = 0; p < size; ++p)
+            node.row[p] = points[first + p][node.axes / 2];
+        else if (node.token.Cmd != mu::cmVAL)
+          compute(node, node.axes == 0 ? 1 : size);
+        if (node.axes == 0)
+          node.row.assign(size, node.token.Cmd == mu::cmVAL ? node.token.Val.data2 : +node.row[0]);
+      }
+      std::copy_n(nodes.back().row.begin(), size, values + first);
+    }
+  }
+
+  Term Expression::tree() const
+  {
+    static const std::map<mu::ECmdCode, std::string> operators = {
+      {mu::cmLE, "<="}, {mu::cmGE, ">="}, {mu::cmNEQ, "!="}, {mu::cmEQ, "=="},
+      {mu::cmLT, "<"},  {mu::cmGT, ">"},  {mu::cmADD, "+"},  {mu::cmSUB, "-"},
+      {mu::cmMUL, "*"}, {mu::cmDIV, "/"}, {mu::cmPOW, "^"},  {mu::cmENDIF, "if"}};
+    std::vector<Term> terms;
+    for (const Node &node : nodes)
+    {
+      const mu::ECmdCode code = node.token.Cmd;
+      Term term{code == mu::cmVAL    ? number_text(node.token.Val.data2)
+                : code == mu::cmVAR  ? std::string(1, "xyz"[node.axes / 2])
+                : code == mu::cmFUNC ? node.function
+                                     : operators.at(code)};
+      for (const Index argument : node.arguments)
+        term.arguments.push_back(std::move(terms[argument]));
+      terms.push_back(std::move(term));
+    }
+    return std::move(terms.back());
+  }
+
+  bool Term::is_constant() const
+  {
+    return name != "x" && name != "y" && name != "z" &&
+           std::all_of(arguments.begin(), arguments.end(), std::mem_fn(&Term::is_constant));
+  }
+
+  std::string Term::text() const
+  {
+    std::vector<std::string> parts;
+    parts.reserve(arguments.size());
+    for (const Term &argument : arguments)
+      parts.push_back(argument.text());
+    if (!parts.empty() && std::isalpha(static_cast<unsigned char>(name[0])) != 0)
+      return name + '(' + join(parts, ",") + ')';
+    return '(' + (parts.size() == 2 ? join(parts, name) : name + join(parts, "")) + ')';
   }
 } // namespace SchwarzMG::internal

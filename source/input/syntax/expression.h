@@ -9,6 +9,20 @@ namespace mu
 
 namespace SchwarzMG::internal
 {
+  /// A formula as a plain tree.
+  struct Term
+  {
+    /// An operator such as "<" or "&", a function such as "if", or without arguments a number or a
+    /// variable.
+    std::string name;
+    std::vector<Term> arguments = {};
+
+    bool is_constant() const;
+
+    /// As a formula.
+    std::string text() const;
+  };
+
   /**
    * A formula that muParser has parsed, as a tree that is evaluated a row of points at a time. What
    * does not depend on x is computed once per row, and what depends on x alone once for all rows.
@@ -28,6 +42,9 @@ namespace SchwarzMG::internal
 
     /// Fills values[z][y][x].
     void evaluate(const Coordinates &points, double *values) const;
+    void evaluate_at(const std::vector<Position> &points, double *values) const;
+
+    Term tree() const;
 
   private:
     struct Node;

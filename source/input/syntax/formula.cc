@@ -37,6 +37,10 @@ namespace SchwarzMG::internal
           return a == 0 || b == 0 ? 0. : std::isunordered(a, b) ? a + b : 1.;
         },
         2);
+      parser.DefineInfixOprt(
+        "!", +[](const double x) { return std::isnan(x) ? x
+                                          : x == 0      ? 1.
+                                                        : 0.; });
       parser.DefineFun(
         "sign", +[](const double x) { return x > 0   ? 1.
                                              : x < 0 ? -1.
@@ -114,7 +118,8 @@ namespace SchwarzMG::internal
           has_compared.pop_back();
         else if (std::string("&|?:,").find(letter) != std::string::npos)
           has_compared.back() = false;
-        else if (std::string("<>=!").find(letter) != std::string::npos)
+        else if (std::string("<>=").find(letter) != std::string::npos ||
+                 expression.compare(i, 2, "!=") == 0)
         {
           if (has_compared.back())
             throw InvalidInput(

@@ -28,6 +28,15 @@ namespace SchwarzMG::internal
     double operator()(double argument = 0) const;
 
     void evaluate(const Coordinates &points, double *values) const override;
+
+    void evaluate_at(const std::vector<Position> &points, double *values) const override
+    {
+      expression->evaluate_at(points, values);
+    }
+    bool has_points() const override { return true; }
+
+    Term tree() const { return expression->tree(); }
+
     std::string name() const override { return label; }
     Origin origin() const override { return Origin::formula; }
 

@@ -66,6 +66,8 @@ namespace SchwarzMG::internal
       throw InvalidInput(text("is in the format ", file->format,
                               ", which holds one array without a name. Give its path alone."));
     find_axes(*dataset);
+    if (dataset->name == "values")
+      its_pieces = StoredPieces::read(*file, dim);
     values.emplace(std::move(dataset));
   }
 

@@ -2,6 +2,7 @@
 
 #include "io/read/axis_order.h"
 #include "io/read/coordinates.h"
+#include "io/read/stored_pieces.h"
 #include "io/read/variable.h"
 
 namespace SchwarzMG::internal
@@ -21,6 +22,9 @@ namespace SchwarzMG::internal
 
     /// The degree of the DG function that it holds, if it says so.
     std::optional<int> degree() const { return file->degree; }
+
+    /// Null unless it is the u of a solution with cut cells.
+    const StoredPieces *pieces() const { return its_pieces.get(); }
 
     /// The size of an image's voxels on one axis, and where the first starts, if it says so.
     std::optional<double> spacing(const int d) const { return on_axis(file->spacing, d); }
@@ -56,6 +60,7 @@ namespace SchwarzMG::internal
     int dim;
     std::unique_ptr<const Container> file;
     std::optional<Variable> values;
+    std::unique_ptr<const StoredPieces> its_pieces;
     AxisOrder order;
     Index3 extents = {1, 1, 1};
     std::array<std::optional<FileCoordinates>, 3> axes;

@@ -92,10 +92,57 @@ namespace SchwarzMG::internal
       [&] {
         evaluate_part(stencils, {{{0, shape[0]}, {0, shape[1]}, {0, shape[2]}}}, values);
       });
+    if (const StoredPieces *pieces = source->array().pieces())
+      for_each_index(
+        shape,
+        [&](const Index3 &i)
+        {
+          double &value = values[flatten(i, shape)];
+          value =
+            pieces->value_at({points[0][i[0]], points[1][i[1]], points[2][i[2]]}).value_or(value);
+        });
   }
 
-  void FieldFile::evaluate_part(const Stencils &stencils, const IndexBox &part,
-                                double *values) const
+  void FieldFile::evaluate_at(const std::vector<Position> &points, double *values) const
+  {
+    Stencils stencils;
+    for (int d = 0; d < 3; ++d)
+      for (const Position &point : points)
+        stencils[d].push_back(axes[d].stencil(point[d]));
+    source->blame([&] { evaluate_points(stencils, {0, length(points)}, values); });
+    if (const StoredPieces *pieces = source->array().pieces())
+      for (Index p = 0; p < length(points); ++p)
+        values[p] = pieces->value_at(points[p]).value_or(values[p]);
+  }
+
+  void FieldFile::evaluate_points(const Stencils &stencils, const Range part, double *values) const
+  {
+    const std::optional<IndexBox> box = load(stencils, {part, part, part}, part.size() > 1);
+    for (Index half = 0; half < 2 && !box; ++half)
+      evaluate_points(stencils,
+                      {part.begin + share(part.size(), 2, half).begin,
+                       part.begin + share(part.size(), 2, half).end},
+                      values);
+    for (Index p = part.begin; p < part.end && box; ++p)
+    {
+      values[p] = 0;
+      for_each_index({length(stencils[0][p].weights), length(stencils[1][p].weights),
+                      length(stencils[2][p].weights)},
+                     [&](Index3 entry)
+                     {
+                       double weight = 1;
+                       for (int d = 0; d < 3; ++d)
+                       {
+                         weight *= stencils[d][p].weights[entry[d]];
+                         entry[d] += stencils[d][p].first - (*box)[d].begin;
+                       }
+                       values[p] += weight * stored[flatten(entry, size_of(*box))];
+                     });
+    }
+  }
+
+  std::optional<IndexBox> FieldFile::load(const Stencils &stencils, const IndexBox &part,
+                                          const bool may_divide) const
   {
     const ArrayFile &file = source->array();
     IndexBox box = {{{0, file.shape()[0]}, {0, file.shape()[1]}, {0, file.shape()[2]}}};
@@ -107,17 +154,26 @@ namespace SchwarzMG::internal
         box[d] = {std::min(box[d].begin, stencils[d][p].first),
                   std::max(box[d].end, stencils[d][p].first + length(stencils[d][p].weights))};
     }
-    if (volume_of(box) > most_values_at_once && volume_of(part) > 1)
+    if (volume_of(box) > most_values_at_once && may_divide)
+      return std::nullopt;
+    if (!has_whole)
+      file.read(box, stored);
+    has_whole = is_small;
+    return box;
+  }
+
+  void FieldFile::evaluate_part(const Stencils &stencils, const IndexBox &part,
+                                double *values) const
+  {
+    const std::optional<IndexBox> loaded = load(stencils, part, volume_of(part) > 1);
+    if (!loaded)
     {
       for (const IndexBox &half : halves(part))
         evaluate_part(stencils, half, values);
       return;
     }
 
-    if (!has_whole)
-      file.read(box, stored);
-    has_whole = is_small;
-
+    const IndexBox &box = *loaded;
     const Index3 shape = {length(stencils[0]), length(stencils[1]), length(stencils[2])};
     const Range in_x = {stencils[0][part[0].begin].first,
                         stencils[0][part[0].end - 1].first +

@@ -56,6 +56,8 @@ namespace SchwarzMG::internal
               BetweenNodes between = BetweenNodes::multilinear);
 
     void evaluate(const Coordinates &points, double *values) const override;
+    void evaluate_at(const std::vector<Position> &points, double *values) const override;
+    bool has_points() const override { return !is_nodal() || source->array().pieces() != nullptr; }
     std::string name() const override { return source->name; }
     bool is_nodal() const override;
     Origin origin() const override { return Origin::file; }
@@ -70,6 +72,13 @@ namespace SchwarzMG::internal
     using Stencils = std::array<std::vector<FieldAxis::Stencil>, 3>;
 
     void evaluate_part(const Stencils &stencils, const IndexBox &part, double *values) const;
+
+    /// Here the stencils of the three axes belong to the same points.
+    void evaluate_points(const Stencils &stencils, Range part, double *values) const;
+
+    /// Reads the box that these stencils need, and returns it. Empty if that is too large.
+    std::optional<IndexBox> load(const Stencils &stencils, const IndexBox &part,
+                                 bool may_divide) const;
 
     std::shared_ptr<const NamedArray> source;
     int dim;

@@ -1,9 +1,13 @@
 #include "io/write/hdf5_output.h"
 
 #include "base/text.h"
+#include "discretization/pieces/piece_values.h"
 #include "io/hdf5_handle.h"
+#include "io/piece_tables.h"
 
 #include <schwarzmg/base/exceptions.h>
+
+#include <numeric>
 
 // Rank 0 lays out the file, and then every rank writes its rows into the contiguous dataset. HDF5's
 // own parallel writer cannot recover from a full disk.
@@ -48,10 +52,10 @@ namespace SchwarzMG::internal
 
     /// Makes room for a dataset, and returns where in the file it begins, or -1.
     double reserve_dataset(const hid_t file, const std::string &name, const hid_t type,
-                           const Index3 &shape, const int dim)
+                           const std::vector<hsize_t> &extents)
     {
-      const std::vector<hsize_t> extents(shape.rend() - dim, shape.rend());
-      const Hdf5Handle space(H5Screate_simple(dim, extents.data(), nullptr));
+      const Hdf5Handle space(
+        H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr));
       const Hdf5Handle properties(H5Pcreate(H5P_DATASET_CREATE));
       H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
       H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
@@ -60,13 +64,63 @@ namespace SchwarzMG::internal
       return start == HADDR_UNDEF ? -1 : static_cast<double>(start);
     }
 
+    auto piece_table_shapes(const NodalField &field)
+    {
+      return PieceTables::shapes(field.pieces->n_pieces, field.grid.dim, field.pieces->n_modes());
+    }
+
+    Index row_size(const std::vector<Index> &extents)
+    {
+      return std::accumulate(extents.begin() + 1, extents.end(), Index(1), std::multiplies<>());
+    }
+
+    PieceTables own_piece_tables(const NodalField &field)
+    {
+      PieceTables tables;
+      const auto add_point = [&](const PieceTable table, const Position &x)
+      { tables[table].insert(tables[table].end(), x.begin(), x.begin() + field.grid.dim); };
+      const auto add_list = [&](const PieceTable table, const std::vector<double> &list)
+      { tables[table].insert(tables[table].end(), list.begin(), list.end()); };
+      for (Index p = 0; p < field.n_own_pieces(); ++p)
+      {
+        const Piece &piece = field.pieces->pieces[p];
+        for (const double end : {-1., 1.})
+          add_point(PieceTable::corners, field.pieces->position(piece.cell, {end, end, end}));
+        add_point(PieceTable::centre, piece.basis.legendre_box().centre);
+        for (int d = 0; d < field.grid.dim; ++d)
+          add_point(PieceTable::frame, piece.basis.legendre_box().frame[d]);
+        add_list(PieceTable::coefficients,
+                 piece.basis.to_legendre(&field.values[field.piece_offset(p)]));
+        for (const Position &xi : piece.basis.nodes())
+          add_point(PieceTable::nodes, field.pieces->position(piece.cell, xi));
+        add_list(PieceTable::values, piece.basis.to_nodes(&field.values[field.piece_offset(p)]));
+      }
+      return tables;
+    }
+
+    /// A copy in which each node of a cut cell has the value of its piece.
+    Field<double> with_pieces_shown(const NodalField &field, const Field<double> &array)
+    {
+      Field<double> copy = Field<double>::copy_of(array);
+      show_pieces(*field.pieces, field.reference.rule.points,
+                  array.data() + field.layout.piece_values.begin,
+                  [&](const Index3 &cell, const double *values)
+                  { write_cell(field.layout, copy, cell, values); });
+      return copy;
+    }
+
     /// Writes all but the arrays, and returns where in the file those begin.
     std::vector<double> lay_out_file(const NodalField &field, const Index3 &shape,
                                      const Arrays &arrays, const StagedFiles &files)
     {
       constexpr Index metadata_bytes = 16384;
+      Index n_piece_entries = 0;
+      if (field.pieces != nullptr)
+        for (const std::vector<Index> &extents : piece_table_shapes(field))
+          n_piece_entries += extents[0] * row_size(extents);
       files.open(file_name, PosixFile::Mode::create)
-        .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2]) +
+        .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2] +
+                                n_piece_entries) +
                  product(field.grid.n_cells()) + metadata_bytes);
 
       const Hdf5Turn turn;
@@ -79,12 +133,24 @@ namespace SchwarzMG::internal
         good =
           good && write_axis(file, hdf5_axis_names[d],
                              grid.points(d, {0, grid.n_cells()[d]}, field.reference.rule.points));
+      const auto extents_of = [&](const Index3 &size)
+      { return std::vector<hsize_t>(size.rend() - grid.dim, size.rend()); };
       std::vector<double> starts;
       for (const auto &array : arrays)
-        starts.push_back(reserve_dataset(file, array.first, H5T_NATIVE_DOUBLE, shape, grid.dim));
+        starts.push_back(reserve_dataset(file, array.first, H5T_NATIVE_DOUBLE, extents_of(shape)));
       if (field.solids)
         starts.push_back(
-          reserve_dataset(file, "solid", H5T_NATIVE_UINT8, grid.n_cells(), grid.dim));
+          reserve_dataset(file, "solid", H5T_NATIVE_UINT8, extents_of(grid.n_cells())));
+      if (field.pieces != nullptr)
+      {
+        good =
+          good &&
+          Hdf5Handle(H5Gcreate2(file, "pieces", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)).is_valid();
+        for (const std::vector<Index> &extents : piece_table_shapes(field))
+          starts.push_back(reserve_dataset(file,
+                                           piece_table_names[starts.size() - arrays.size() - 1],
+                                           H5T_NATIVE_DOUBLE, {extents.begin(), extents.end()}));
+      }
       if (!good || std::count(starts.begin(), starts.end(), -1) > 0 ||
           H5Fflush(file, H5F_SCOPE_GLOBAL) < 0)
         throw ResourceError(text("Cannot write ", (files.directory / file_name).string(),
@@ -141,18 +207,30 @@ namespace SchwarzMG::internal
           starts = lay_out_file(field, shape, arrays, files);
       });
     starts = communicator.gather(starts);
+    const std::vector<double> counts =
+      communicator.gather({static_cast<double>(field.n_own_pieces())});
+    const auto first_piece =
+      static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.));
     communicator.collectively(
       [&]
       {
         PosixFile file = files.open(file_name, PosixFile::Mode::update);
         for (Index a = 0; a < length(arrays); ++a)
-          write_rows(field, *arrays[a].second, shape, static_cast<Index>(starts[a]), file);
+          if (const auto start = static_cast<Index>(starts[a]); field.n_own_pieces() == 0)
+            write_rows(field, *arrays[a].second, shape, start, file);
+          else
+            write_rows(field, with_pieces_shown(field, *arrays[a].second), shape, start, file);
+        const PieceTables tables = own_piece_tables(field);
+        for (Index t = 0; t < length(tables.entries) && field.n_own_pieces() > 0; ++t)
+          file.write_at(static_cast<Index>(starts[length(arrays) + 1 + t]) +
+                          entry_bytes * first_piece * row_size(piece_table_shapes(field)[t]),
+                        tables.entries[t].data(), entry_bytes * length(tables.entries[t]));
         if (field.solids)
           for_each_index(with(field.layout.n_cells, 0, 1),
                          [&](const Index3 &row)
                          {
                            file.write_at(
-                             static_cast<Index>(starts.back()) +
+                             static_cast<Index>(starts[arrays.size()]) +
                                flatten(field.partition.on_whole_axes(row), field.grid.n_cells()),
                              &(*field.solids)[flatten(row, field.layout.n_cells)],
                              field.layout.n_cells[0]);

@@ -1,6 +1,8 @@
 #include "io/write/vtu_output.h"
 
 #include "base/text.h"
+#include "cut/shapes/clipping.h"
+#include "discretization/sampling/piece_sampling.h"
 #include "discretization/space/cell_interpolation.h"
 #include "io/write/vtu_piece.h"
 
@@ -114,9 +116,84 @@ namespace SchwarzMG::internal
       }
     }
 
+    /// Adds the simplices of a cut cell, and returns the points of each of its pieces.
+    std::vector<std::vector<Position>> add_clipped_geometry(const NodalField &field,
+                                                            const Index3 &cell, VtuPiece &piece)
+    {
+      // With fewer, a ball of a few cells shows its facets.
+      constexpr Index least_steps = 3;
+      const int dim = field.grid.dim;
+      const CutCell &cut = field.pieces->find(cell)->cut;
+      const Clipping clipping =
+        clip(cut.shape(), dim, std::max<Index>(field.pieces->degree, least_steps));
+
+      std::vector<std::vector<Index>> corners(cut.n_pieces());
+      for (const Clipping::Simplex &simplex : clipping.simplices)
+      {
+        Position centre = {};
+        for (int i = 0; i <= dim; ++i)
+          centre = moved(centre, 1. / (dim + 1), clipping.points[simplex.corners[i]]);
+        if (const Content content = cut.content(centre, simplex.signs); content.solid == 0)
+          corners[content.piece].insert(corners[content.piece].end(), simplex.corners.begin(),
+                                        simplex.corners.begin() + dim + 1);
+      }
+
+      std::vector<std::vector<Position>> points(corners.size());
+      for (Index p = 0; p < length(points); ++p)
+      {
+        std::vector<std::int32_t> numbers(clipping.points.size(), -1);
+        for (const Index corner : corners[p])
+        {
+          if (numbers[corner] < 0)
+          {
+            numbers[corner] = static_cast<std::int32_t>(piece.points.size() / 3);
+            const Position x =
+              field.pieces->position(cell, points[p].emplace_back(clipping.points[corner]));
+            piece.points.insert(piece.points.end(), x.begin(), x.end());
+          }
+          piece.simplex_corners.push_back(numbers[corner]);
+        }
+      }
+      return points;
+    }
+
+    void add_piece_data(const NodalField &field, const Index own,
+                        const std::vector<Position> &points, const Sampler *exact,
+                        const ErrorNorms &errors, VtuPiece &piece)
+    {
+      const std::vector<double> u = field.on_piece(field.values, own, points);
+      auto array = piece.data.begin();
+      if (field.shows_values)
+        std::transform(u.begin(), u.end(), std::back_inserter((array++)->values), to_float);
+      if (exact != nullptr)
+        std::transform(
+          u.begin(), u.end(),
+          sample_in_pieces(*field.pieces, field.reference.rule.points, *exact, {{own, &points}})
+            .begin(),
+          std::back_inserter((array++)->values),
+          [offset = errors.piece_offsets[own]](const double value, const double wanted)
+          { return to_float(value - wanted - offset); });
+      for (const NamedField &extra : field.extras)
+      {
+        const Index first = length(array->values);
+        array->values.resize(first + array->n_components * length(points));
+        for (Index c = 0; c < length(extra.components); ++c)
+        {
+          const std::vector<double> nodal = field.pieces->pieces[own].basis.to_nodes(
+            extra.components[c]->data() + field.piece_offset(own));
+          const auto [least, largest] = std::minmax_element(nodal.begin(), nodal.end());
+          const std::vector<double> shown = field.on_piece(*extra.components[c], own, points);
+          for (Index q = 0; q < length(shown); ++q)
+            array->values[first + q * array->n_components + c] =
+              to_float(extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q]);
+        }
+        ++array;
+      }
+    }
+
     std::string render_piece(const NodalField &field, const std::vector<Index3> &cells,
                              const Range share_of_cells, const Sampler *exact,
-                             const std::vector<double> &offsets)
+                             const ErrorNorms &errors)
     {
       const std::vector<double> xi = plot_points(field.reference.element);
       CellInterpolation interpolate(field.grid.dim, lagrange(field.reference.rule.points, xi));
@@ -124,6 +201,13 @@ namespace SchwarzMG::internal
       std::vector<double> exact_values;
       for (Index c = share_of_cells.begin; c < share_of_cells.end; ++c)
       {
+        if (!field.is_open(cells[c]))
+        {
+          Index own = field.pieces->find(cells[c])->first_piece;
+          for (const std::vector<Position> &points : add_clipped_geometry(field, cells[c], piece))
+            add_piece_data(field, own++, points, exact, errors, piece);
+          continue;
+        }
         add_geometry(field.cell_points(cells[c], xi), piece);
         const std::vector<double> &u = interpolate(field.cell_values(cells[c]));
         auto array = piece.data.begin();
@@ -134,7 +218,7 @@ namespace SchwarzMG::internal
           field.sample(*exact, cells[c], xi, exact_values);
           std::transform(u.begin(), u.end(), exact_values.begin(),
                          std::back_inserter((array++)->values),
-                         [offset = offsets[flatten(cells[c], field.layout.n_cells)]](
+                         [offset = errors.offsets[flatten(cells[c], field.layout.n_cells)]](
                            const double value, const double wanted)
                          { return to_float(value - wanted - offset); });
         }
@@ -153,11 +237,14 @@ namespace SchwarzMG::internal
     return points;
   }
 
-  void stage_vtu(const NodalField &field, const Sampler *exact, const std::vector<double> &offsets,
+  void stage_vtu(const NodalField &field, const Sampler *exact, const ErrorNorms &errors,
                  StagedFiles &files)
   {
     const Communicator &communicator = field.communicator;
-    const std::vector<Index3> cells = field.open_cells();
+    std::vector<Index3> cells = field.open_cells();
+    if (field.pieces != nullptr)
+      for (const Index3 &cell : field.pieces->own_cells())
+        cells.push_back(cell);
     const Index n_cells = length(cells);
     const Index n_own = ceil_div(n_cells, points_per_piece / product(field.layout.nodes_per_cell));
     const std::vector<double> counts = communicator.gather({static_cast<double>(n_own)});
@@ -178,7 +265,7 @@ namespace SchwarzMG::internal
       {
         for (Index piece = 0; piece < n_own; ++piece)
           files.write(pieces[first + piece],
-                      render_piece(field, cells, share(n_cells, n_own, piece), exact, offsets));
+                      render_piece(field, cells, share(n_cells, n_own, piece), exact, errors));
       });
     files.add_text(record_name, empty_piece(field, exact != nullptr).record(pieces));
   }

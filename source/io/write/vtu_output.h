@@ -2,6 +2,7 @@
 
 #include "discretization/sampling/sampler.h"
 #include "io/write/staged_files.h"
+#include "postprocess/errors.h"
 #include "postprocess/nodal_field.h"
 
 namespace SchwarzMG::internal
@@ -11,9 +12,10 @@ namespace SchwarzMG::internal
 
   /**
    * Stages solution.pvtu and its pieces, with the field's values and extras and, if `exact` is
-   * given, "error" = u - exact - offsets[cell]. Solids are left out. Each cell becomes P^dim linear
-   * cells, which every viewer can show.
+   * given, "error" = u - exact less the offsets in `errors`. Solids are left out. Each whole cell
+   * becomes P^dim linear cells, which every viewer can show, and a cut one is clipped at its
+   * surface.
    */
-  void stage_vtu(const NodalField &field, const Sampler *exact, const std::vector<double> &offsets,
+  void stage_vtu(const NodalField &field, const Sampler *exact, const ErrorNorms &errors,
                  StagedFiles &files);
 } // namespace SchwarzMG::internal

@@ -56,10 +56,18 @@ namespace SchwarzMG::internal
 
   std::string VtuPiece::xml() const
   {
-    constexpr std::uint8_t quadrilateral = 9, hexahedron = 12;
-    std::vector<std::int32_t> ends(corners.size() >> dim);
-    for (Index cell = 0; cell < length(ends); ++cell)
-      ends[cell] = static_cast<std::int32_t>((cell + 1) << dim);
+    constexpr std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12;
+    std::vector<std::int32_t> all_corners = corners, ends;
+    all_corners.insert(all_corners.end(), simplex_corners.begin(), simplex_corners.end());
+    std::vector<std::uint8_t> types;
+    for (std::int32_t end = 0; end < length(all_corners);)
+    {
+      const bool is_box = end < length(corners);
+      types.push_back(is_box     ? (dim == 2 ? quadrilateral : hexahedron)
+                      : dim == 2 ? triangle
+                                 : tetrahedron);
+      ends.push_back(end += is_box ? 1 << dim : dim + 1);
+    }
 
     std::string result =
       text(opening("UnstructuredGrid"), "<Piece NumberOfPoints=\"", points.size() / 3,
@@ -67,10 +75,10 @@ namespace SchwarzMG::internal
     result += has_double_points ? data_array(point_attributes(true), points)
                                 : data_array(point_attributes(false),
                                              std::vector<float>(points.begin(), points.end()));
-    result += "</Points>\n<Cells>\n" + data_array(R"(type="Int32" Name="connectivity")", corners);
+    result +=
+      "</Points>\n<Cells>\n" + data_array(R"(type="Int32" Name="connectivity")", all_corners);
     result += data_array(R"(type="Int32" Name="offsets")", ends);
-    result += data_array(R"(type="UInt8" Name="types")",
-                         std::vector(ends.size(), dim == 2 ? quadrilateral : hexahedron));
+    result += data_array(R"(type="UInt8" Name="types")", types);
     result += "</Cells>\n<PointData>\n";
     for (const PointData &array : data)
       result += data_array(attributes_of(array), array.values);

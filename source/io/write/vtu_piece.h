@@ -9,8 +9,9 @@
 namespace SchwarzMG::internal
 {
   /**
-   * One .vtu file of quadrilaterals or hexahedra. deal.II's writer stores points in single
-   * precision only, in which the cells of a box far from the origin collapse.
+   * One .vtu file of quadrilaterals or hexahedra, and then triangles or tetrahedra. deal.II's
+   * writer stores points in single precision only, in which the cells of a box far from the origin
+   * collapse.
    */
   struct VtuPiece
   {
@@ -25,7 +26,7 @@ namespace SchwarzMG::internal
     bool has_double_points;
     std::vector<PointData> data;
     std::vector<double> points = {}; ///< Three numbers each.
-    std::vector<std::int32_t> corners = {};
+    std::vector<std::int32_t> corners = {}, simplex_corners = {};
 
     std::string xml() const;
 

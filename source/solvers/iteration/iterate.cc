@@ -1,8 +1,10 @@
 #include "solvers/iteration/iterate.h"
 
+#include "discretization/pieces/piece_matrix.h"
 #include "kernels/simd/vector_operations.h"
 
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -22,6 +24,17 @@ namespace SchwarzMG::internal
                      return Tally<double>{value * value};
                    })
         .sum;
+    }
+
+    /// The same over a field, with the weights of the pieces' rows. Collective.
+    template <typename Term>
+    double weighted_norm(const FineOperator &fine, const Term &term)
+    {
+      const Range &tail = fine.space().layout.piece_values;
+      const double of_pieces = sum_of_squares(
+        tail.size(), [term, weights = fine.piece_weights().data(),
+                      first = tail.begin](const Index i) { return weights[i] * term(first + i); });
+      return std::sqrt(fine.communicator().sum(sum_of_squares(tail.begin, term) + of_pieces));
     }
   } // namespace
 
@@ -83,7 +96,9 @@ namespace SchwarzMG::internal
     const double squares = fine->profile.measure(
       Kernel::outer_operator, fine->matrix().work(3),
       [this] { return fine->communicator().sum(fine->matrix().residual(r, u, b).with_itself); });
-    return fine->floating().has_weak() ? balance_residual() : std::sqrt(squares);
+    return fine->floating().has_weak() ? balance_residual()
+           : fine->traits().has_pieces ? norm(r)
+                                       : std::sqrt(squares);
   }
 
   double Iterate::balance_residual()
@@ -117,15 +132,14 @@ namespace SchwarzMG::internal
   double Iterate::norm(const Field<double> &field) const
   {
     const auto section = fine->time_pass(8, 2);
-    return std::sqrt(fine->communicator().sum(dot(field, field)));
+    return weighted_norm(*fine, [values = field.data()](const Index i) { return values[i]; });
   }
 
   double Iterate::norm_over_nu(const Field<double> &field) const
   {
     const auto section = fine->time_pass(16, 3);
-    return std::sqrt(fine->communicator().sum(sum_of_squares(
-      field.size(), [values = field.data(), nu = fine->row_nu().data()](const Index i)
-      { return values[i] / (nu[i] + tiny); })));
+    return weighted_norm(*fine, [values = field.data(), nu = fine->row_nu().data()](const Index i)
+                         { return values[i] / (nu[i] + tiny); });
   }
 
   double Iterate::size() const
@@ -149,6 +163,13 @@ namespace SchwarzMG::internal
         largest = std::max(largest, tally(space.layout.n_nodes[0], density).largest /
                                       (space.masses[1][j] * space.masses[2][k]));
       });
+    for (Index i = 0; i < space.layout.piece_values.size(); ++i)
+    {
+      const Position half = space.half_widths(i / space.n_modes());
+      largest = std::max(largest, fine->piece_weights()[i] *
+                                    std::abs(residual()[space.layout.piece_values.begin + i]) /
+                                    std::ldexp(half[0] * half[1] * half[2], space.dim));
+    }
     return fine->communicator().max(largest);
   }
 
@@ -181,6 +202,19 @@ namespace SchwarzMG::internal
         else
           sum += sum_of_squares(length(row), term);
       });
+    const Space &space = fine->space();
+    for (Index piece = 0, row = 0; row < layout.piece_values.size(); ++piece)
+    {
+      const Index first = space.piece_offset(piece);
+      const double size = std::accumulate(&u[first], &u[first] + space.n_modes(), level,
+                                          [](const double total, const double mode)
+                                          { return total + std::abs(mode); });
+      for (Index i = 0; i < space.n_modes(); ++i, ++row)
+        sum += std::pow(fine->piece_weights()[row] *
+                          fine->matrix().coefficients->pieces->diagonal[piece][i][i] * size /
+                          (over_nu ? fine->row_nu()[first + i] : 1.),
+                        2);
+    }
     return std::numeric_limits<double>::epsilon() * std::sqrt(fine->communicator().sum(sum));
   }
 

@@ -170,7 +170,9 @@ namespace SchwarzMG::internal
                   input[i] = static_cast<Number>(scale * residual);
                   return Tally<double>{residual * residual, 0, along, new_u};
                 });
-        return {std::sqrt(this->fine.communicator().sum(found.sum)),
+        return {this->fine.traits().has_pieces
+                  ? x.norm(x.r)
+                  : std::sqrt(this->fine.communicator().sum(found.sum)),
                 std::max(std::abs(alpha), full_step) * found.largest, found.other_largest};
       }
 

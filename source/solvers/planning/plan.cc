@@ -147,7 +147,8 @@ namespace SchwarzMG::internal
   {
     is_tame = has_automatic_overlap && has_automatic_precision && method != Method::direct &&
               traits.contrast <= FloatLimits::tame_contrast &&
-              traits.spread() <= FloatLimits::tame_spread && traits.element.degree > 1;
+              traits.spread() <= FloatLimits::tame_spread && traits.element.degree > 1 &&
+              !traits.has_pieces;
     coarse_solver = choose_coarse_solver(traits, settings.multigrid.coarse_solver);
     plan_smoother(traits, settings.multigrid);
     plan_levels(traits, settings.multigrid);

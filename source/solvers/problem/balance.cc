@@ -1,6 +1,7 @@
 #include "solvers/problem/balance.h"
 
 #include "base/text.h"
+#include "discretization/pieces/piece_loads.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -15,12 +16,26 @@ namespace SchwarzMG::internal
     {
       static constexpr double round_off = 1e-10;
 
+      /// For the volumes and areas of curved solids.
+      static constexpr double quadrature = 1e-7;
+
       /// For data that are samples, and in a time loop, where a finer rule would cost too much.
       static constexpr double sampling = 1e-3;
 
       /// By a finer rule, the sum of loads that do not balance is this many times its own error.
       static constexpr double significance = 3;
     };
+
+    /// Calls `visit(offset, count, region)` for the entries of a load whose sum is its total.
+    template <typename Visitor>
+    void for_each_summed_run(const Space &space, const Visitor &visit)
+    {
+      space.boundary().for_each_open_run(
+        space.layout, [&](const Index offset, const Index3 &, const Index count, const Index region)
+        { visit(offset, count, region); });
+      for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+        visit(space.piece_offset(piece), 1, space.boundary().regions().of_piece(piece));
+    }
 
     /// This rank's share of ∫ f + ∮ g in each region, by some quadrature.
     std::vector<double> integrate_loads(const BrickMesh &mesh, const Loads &loads, const Rule &rule)
@@ -47,6 +62,8 @@ namespace SchwarzMG::internal
 
       for (const Sheet &sheet : mesh.boundary.sheets())
       {
+        if (mesh.boundary.part_of(sheet).kind == PartKind::cut)
+          continue;
         const std::vector<double> g =
           mesh.boundary.sample(sheet, loads.boundary[sheet.part], rule.points);
         const Index3 per_face = with({n, n, mesh.grid.dim == 3 ? n : 1}, sheet.d, 1);
@@ -74,7 +91,17 @@ namespace SchwarzMG::internal
       try
       {
         const Rule rule = quadrature_rule(Basis::gauss, static_cast<int>(mesh.element.degree) + 4);
-        mesh.communicator().collectively([&] { totals = integrate_loads(mesh, loads, rule); });
+        mesh.communicator().collectively(
+          [&]
+          {
+            totals = integrate_loads(mesh, loads, rule);
+            if (!fine.traits().has_pieces)
+              return;
+            const std::vector<double> of_pieces =
+              piece_load_totals(*fine.matrix().coefficients->pieces->forms, loads);
+            for (Index piece = 0; piece < length(of_pieces); ++piece)
+              totals[mesh.boundary.regions().of_piece(piece)] += of_pieces[piece];
+          });
       }
       catch (const InvalidInput &)
       {
@@ -82,13 +109,13 @@ namespace SchwarzMG::internal
       }
       Field<double> points(mesh.layout.size);
       add_point_sources(fine.space(), loads.points, points);
-      mesh.boundary.for_each_open_run(
-        mesh.layout,
-        [&](const Index offset, const Index3 &, const Index count, const Index region)
-        {
-          totals[region] +=
-            fine.units().matrix() * std::accumulate(&points[offset], &points[offset + count], 0.);
-        });
+      for_each_summed_run(fine.space(),
+                          [&](const Index offset, const Index count, const Index region)
+                          {
+                            totals[region] +=
+                              fine.units().matrix() *
+                              std::accumulate(&points[offset], &points[offset + count], 0.);
+                          });
       mesh.communicator().sum(totals.data(), length(totals));
       return totals;
     }
@@ -102,21 +129,20 @@ namespace SchwarzMG::internal
       const BrickMesh &mesh = fine.mesh;
       const Index n_regions = mesh.boundary.regions().size();
       std::vector<double> totals(2 * n_regions); // Σ b, and then Σ |b|.
-      mesh.boundary.for_each_open_run(
-        mesh.layout,
-        [&](const Index offset, const Index3 &, const Index count, const Index region)
-        {
-          double sum = 0, magnitude = 0;
-          const double *run = b.data() + offset;
+      for_each_summed_run(fine.space(),
+                          [&](const Index offset, const Index count, const Index region)
+                          {
+                            double sum = 0, magnitude = 0;
+                            const double *run = b.data() + offset;
 #pragma omp simd reduction(+ : sum, magnitude)
-          for (Index i = 0; i < count; ++i)
-          {
-            sum += run[i];
-            magnitude += std::abs(run[i]);
-          }
-          totals[region] += fine.units().matrix() * sum;
-          totals[n_regions + region] += fine.units().matrix() * magnitude;
-        });
+                            for (Index i = 0; i < count; ++i)
+                            {
+                              sum += run[i];
+                              magnitude += std::abs(run[i]);
+                            }
+                            totals[region] += fine.units().matrix() * sum;
+                            totals[n_regions + region] += fine.units().matrix() * magnitude;
+                          });
       mesh.communicator().sum(totals.data(), length(totals));
 
       std::optional<std::vector<double>> finer;
@@ -161,7 +187,9 @@ namespace SchwarzMG::internal
     const bool has_function = any([](const Sampler &f) { return !f.constant() && !f.is_nodal(); });
     const bool is_rough = any([](const Sampler &f) { return f.is_sampled(); }) ||
                           (has_function && scrutiny == Scrutiny::suspects);
-    return imbalance_beyond(is_rough ? BalanceThresholds::sampling : BalanceThresholds::round_off,
+    return imbalance_beyond(is_rough                   ? BalanceThresholds::sampling
+                            : fine.traits().has_pieces ? BalanceThresholds::quadrature
+                                                       : BalanceThresholds::round_off,
                             fine, b, has_function ? &loads : nullptr);
   }
 

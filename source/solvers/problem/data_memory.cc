@@ -16,25 +16,40 @@ namespace SchwarzMG::internal
   {
   }
 
-  auto DataMemory::key_of(const Field<double> &field, const double first, const double second) const
-    -> Key
+  auto DataMemory::key_after_trip(const Field<double> &field, const VectorKind kind,
+                                  const double first, const double second) const -> Key
+  {
+    std::vector<double> modes(mesh.layout.piece_values.size());
+    if (const PieceMesh *pieces = mesh.boundary.pieces())
+      import_pieces(
+        *pieces, kind,
+        export_pieces(*pieces, kind, field.data() + mesh.layout.piece_values.begin, first).data(),
+        second, modes.data());
+    return key_of(field, first, second, modes.data());
+  }
+
+  auto DataMemory::key_of(const Field<double> &field, const double first, const double second,
+                          const double *modes) const -> Key
   {
     constexpr Key odd_mixer = 0x9e3779b97f4a7c15;
     const Index3 &n = mesh.layout.nodes_per_cell;
     Key key = 0;
+    const auto add = [&key](const double value)
+    {
+      Key bits = 0;
+      std::memcpy(&bits, &value, sizeof(bits));
+      key = (key ^ bits) * odd_mixer;
+      key ^= key >> 32;
+    };
+    for (Index i = 0; i < mesh.layout.piece_values.size(); i += mesh.boundary.pieces()->n_modes())
+      add(modes[i]);
     for (const Sheet &sheet : mesh.boundary.sheets())
     {
       const Index3 middle =
         with({n[0] / 2, n[1] / 2, n[2] / 2}, sheet.d, sheet.side * (n[sheet.d] - 1));
       const Index shift = mesh.layout.offset(middle) - mesh.layout.offset({});
       for (const Index3 &cell : sheet.cells)
-      {
-        const double value = field[mesh.layout.cell_offset(cell) + shift] * first * second;
-        Key bits = 0;
-        std::memcpy(&bits, &value, sizeof(bits));
-        key = (key ^ bits) * odd_mixer;
-        key ^= key >> 32;
-      }
+        add(field[mesh.layout.cell_offset(cell) + shift] * first * second);
     }
     return key;
   }

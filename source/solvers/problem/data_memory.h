@@ -2,13 +2,14 @@
 
 #include "discretization/brick_mesh.h"
 #include "discretization/operator/right_hand_side.h"
+#include "discretization/pieces/piece_values.h"
 
 namespace SchwarzMG::internal
 {
   /**
    * Remembers which boundary data went into each recent right-hand side and solution, so that
-   * fluxes can be had from u alone. A vector is known by a hash of one node per boundary face, and
-   * of the data only their share in the fluxes is kept.
+   * fluxes can be had from u alone. A vector is known by a hash of one node per boundary face and
+   * one mode per piece, and of the data only their share in the fluxes is kept.
    */
   class DataMemory
   {
@@ -17,8 +18,16 @@ namespace SchwarzMG::internal
 
     explicit DataMemory(const BrickMesh &mesh);
 
-    /// Of the values (field * first) * second, which is how they reach the caller and come back.
-    Key key_of(const Field<double> &field, double first = 1, double second = 1) const;
+    /// Of a field that has come from the caller.
+    Key key_of(const Field<double> &field) const
+    {
+      return key_of(field, 1, 1, field.data() + mesh.layout.piece_values.begin);
+    }
+
+    /// The one that a field will have once it has reached the caller and come back, with these
+    /// factors.
+    Key key_after_trip(const Field<double> &field, VectorKind kind, double first,
+                       double second) const;
 
     /// Until this is called on all ranks, all data count as 0, and a look-up does not communicate.
     void start() { is_started = true; }
@@ -41,6 +50,8 @@ namespace SchwarzMG::internal
       DataFluxes data; ///< [entry][part]
       Index n_noted = 0;
     };
+
+    Key key_of(const Field<double> &field, double first, double second, const double *modes) const;
 
     void note(Entries &entries, Key key, const DataFluxes &data) const;
     std::optional<DataFluxes> find(const Entries &entries, Key key) const;

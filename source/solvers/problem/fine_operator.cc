@@ -2,6 +2,7 @@
 
 #include "discretization/operator/boundary_nodes.h"
 #include "discretization/operator/layers.h"
+#include "discretization/pieces/piece_matrix.h"
 
 namespace SchwarzMG::internal
 {
@@ -42,11 +43,36 @@ namespace SchwarzMG::internal
           Field<double> field(space.layout.size);
           space.for_each_node([&](const Index i, double) { field[i] = 1; });
           space.boundary().clear_solids(space.layout, field);
+          std::fill_n(field.data() + space.layout.piece_values.begin,
+                      space.layout.piece_values.size(), 1.);
           ones = std::make_shared<const Field<double>>(std::move(field));
         }
         nu[d] = diffusivity[d].values ? diffusivity[d].values : ones;
       }
-      return make_coefficients(space, space.mesh.robin, nu, reaction.values);
+      Coefficients<double> result = make_coefficients(space, space.mesh.robin, nu, reaction.values);
+      if (space.pieces() != nullptr)
+        add_piece_matrix(space,
+                         std::make_shared<const PieceForms>(space,
+                                                            std::array{diffusivity[0].values.get(),
+                                                                       diffusivity[1].values.get(),
+                                                                       diffusivity[2].values.get()},
+                                                            reaction.values.get()),
+                         result);
+      return result;
+    }
+
+    std::vector<double> weights_of_pieces(const LaplaceOperator<double> &matrix)
+    {
+      std::vector<double> weights;
+      for (Index piece = 0;
+           matrix.space.pieces() != nullptr && piece < matrix.space.pieces()->n_own; ++piece)
+      {
+        const PieceMatrix &blocks = *matrix.coefficients->pieces;
+        const double usual = blocks.forms->usual_stiffness(piece);
+        for (Index i = 0; i < blocks.n_modes; ++i)
+          weights.push_back(usual / std::max(blocks.diagonal[piece][i][i], usual));
+      }
+      return weights;
     }
 
     /// Returns `nu` itself if no node is far below the largest value on its lines in the cell.
@@ -101,7 +127,7 @@ namespace SchwarzMG::internal
       finest(mesh, choose_units(mesh.grid, diffusivity), mesh.element, mesh.margins),
       laplace(finest, coefficients_of(finest, diffusivity, its_reaction),
               its_reaction.scale / units().reaction),
-      its_diagonal(laplace),
+      its_diagonal(laplace), its_piece_weights(weights_of_pieces(laplace)),
       modes(std::in_place, laplace, largest_nu()), facts{mesh.grid.stretched(units().length),
                                                          mesh.walls,
                                                          mesh.element,
@@ -116,6 +142,7 @@ namespace SchwarzMG::internal
     if (!laplace.coefficients)
       return;
     facts.roughness = measure_roughness(finest, *laplace.coefficients);
+    facts.has_pieces = finest.pieces() != nullptr;
     if (!facts.roughness->has_features)
       facts.layer_axis = find_layer_axis(finest, *laplace.coefficients);
   }

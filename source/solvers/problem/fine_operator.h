@@ -41,6 +41,11 @@ namespace SchwarzMG::internal
     /// vanishes, as ν = x does on a wall: the row then lives on the other nodes of its lines.
     const Field<double> &row_nu() const;
 
+    /// What each row of the pieces counts in a residual. Those of a sliver are scaled down to a
+    /// whole
+    /// cell's, or their round-off would hide all others.
+    const std::vector<double> &piece_weights() const { return its_piece_weights; }
+
     /// The λ for a cycle. Where a constant is held weakly it has a floor, so that the cycle does
     /// not blow up the round-off in that mode.
     double regular_reaction() const;
@@ -57,6 +62,7 @@ namespace SchwarzMG::internal
     const Space finest;
     LaplaceOperator<double> laplace;
     const Diagonal its_diagonal;
+    const std::vector<double> its_piece_weights;
     std::optional<FloatingModes> modes;
     ProblemTraits facts;
     mutable SharedField<double> its_row_nu; ///< Found when it is first asked for.

@@ -34,7 +34,7 @@ namespace SchwarzMG::internal
       selections.push_back(material.cells);
     cells = std::make_shared<const CellMap>(
       select_cells(mesh.grid, mesh.partition, selections, Argument::materials));
-    its_warnings = staircase_warnings(mesh.grid, mesh.partition, selections);
+    its_warnings = staircase_warnings(mesh.grid, mesh.partition, selections, Argument::materials);
 
     std::vector<long double> own(materials.size() + 1);
     for_each_index(mesh.layout.n_cells,
@@ -43,6 +43,12 @@ namespace SchwarzMG::internal
                      if (mesh.boundary.is_open(cell))
                        own[*(*cells)[cell]] += mesh.grid.volume(mesh.partition.on_whole_axes(cell));
                    });
+    for (Index p = 0; mesh.boundary.pieces() != nullptr && p < mesh.boundary.pieces()->n_own; ++p)
+    {
+      const Piece &piece = mesh.boundary.pieces()->pieces[p];
+      own[*(*cells)[piece.cell]] += std::ldexp(piece.basis.volume(), -mesh.grid.dim) *
+                                    mesh.grid.volume(mesh.partition.on_whole_axes(piece.cell));
+    }
     std::vector<double> all(own.begin() + 1, own.end());
     mesh.communicator().sum(all.data(), length(all));
     for (Index m = 0; m < length(all); ++m)
@@ -57,22 +63,22 @@ namespace SchwarzMG::internal
   Sampler MaterialMap::combine(const Sampler &rest,
                                const std::vector<std::optional<Sampler>> &own) const
   {
-    std::vector<Sampler> pieces = {rest};
-    std::vector<std::uint8_t> piece_of(its_volumes.size() + 1);
+    std::vector<Sampler> branches = {rest};
+    std::vector<std::uint8_t> branch_of(its_volumes.size() + 1);
     for (Index m = 0; m < length(own); ++m)
       if (own[m] && !(rest.constant() && own[m]->constant() == rest.constant()))
       {
-        piece_of[m + 1] = static_cast<std::uint8_t>(pieces.size());
-        pieces.push_back(*own[m]);
+        branch_of[m + 1] = static_cast<std::uint8_t>(branches.size());
+        branches.push_back(*own[m]);
       }
-    if (pieces.size() == 1)
+    if (branches.size() == 1)
       return rest;
     return Sampler::piecewise(
-      std::move(pieces),
-      [mesh = mesh, cells = cells, piece_of](const Coordinates &points, std::uint8_t *result)
+      std::move(branches),
+      [mesh = mesh, cells = cells, branch_of](const Coordinates &points, std::uint8_t *result)
       {
         for_each_cell_of(*mesh, points,
-                         [&](const Index3 &cell) { *result++ = piece_of[*(*cells)[cell]]; });
+                         [&](const Index3 &cell) { *result++ = branch_of[*(*cells)[cell]]; });
       });
   }
 

@@ -1,6 +1,7 @@
 #include "solvers/problem/sampled_field.h"
 
 #include "discretization/sampling/cell_points.h"
+#include "discretization/sampling/piece_sampling.h"
 #include "kernels/simd/vector_operations.h"
 #include "solvers/problem/traits.h"
 
@@ -24,22 +25,24 @@ namespace SchwarzMG::internal
           values = Field<double>(layout.size);
           CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::coefficient)
             .sample(function, mesh.boundary, layout, values);
+          const std::vector<double> on_pieces = sample_piece_nodes(mesh, function);
+          std::copy(on_pieces.begin(), on_pieces.end(), values.data() + layout.piece_values.begin);
         });
 
       double least = HUGE_VAL;
       double largest = 0;
-      mesh.boundary.for_each_open_run(
-        layout,
-        [&](const Index offset, const Index3 &, const Index count, Index)
-        {
-          const double *row = values.data() + offset;
+      const auto add_run = [&](const Index offset, const Index3 &, const Index count, Index)
+      {
+        const double *row = values.data() + offset;
 #pragma omp simd reduction(min : least) reduction(max : largest)
-          for (Index i = 0; i < count; ++i)
-          {
-            least = std::min(least, row[i]);
-            largest = std::max(largest, row[i]);
-          }
-        });
+        for (Index i = 0; i < count; ++i)
+        {
+          least = std::min(least, row[i]);
+          largest = std::max(largest, row[i]);
+        }
+      };
+      mesh.boundary.for_each_open_run(layout, add_run);
+      add_run(layout.piece_values.begin, {}, layout.piece_values.size(), 0);
       least = communicator.min(least);
       largest = communicator.max(largest);
       if (contrast_of(least, largest) == 1)

@@ -5,7 +5,7 @@
 
 namespace SchwarzMG::internal
 {
-  /// A coefficient at the nodes: `scale` times `values`.
+  /// A coefficient at the nodes of the whole cells and of the pieces: `scale` times `values`.
   struct SampledField
   {
     double scale = 1;

@@ -21,6 +21,8 @@ namespace SchwarzMG::internal
     /// The most layers for which the finest level has room.
     Index3 most_layers = {max_degree + 1, max_degree + 1, max_degree + 1};
 
+    bool has_pieces = false;
+
     bool is_separable() const { return !nu_varies() && !roughness; }
     bool nu_varies() const { return contrast > 1; }
 

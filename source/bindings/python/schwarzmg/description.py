@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Mapping, Optional, Sequence
+from typing import Any, Mapping, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from . import _core
 from .fields import (Array, CoreMaterial, Diffusivity, Field, Fields, PerCell, PerNode, choice,
                      real_array, spread, whole_number)
+from .shape import Shape
 
 WALLS = ("x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper")
 MOST_SOLIDS = 255
@@ -17,9 +18,9 @@ MOST_SOLIDS = 255
 
 @dataclass(frozen=True)
 class Solid:
-    """The cells at whose centre `where` is not 0, and the condition on their surface."""
+    """A `Shape`, or the cells at whose centre `where` is not 0, and the condition on it."""
 
-    where: Field
+    where: Union[Field, Shape]
     type: str = "dirichlet"
     robin_coefficient: Field = 1.
 
@@ -29,7 +30,7 @@ class Patch:
     """The faces of a `wall`, such as "x_lower", at whose centre `where` is not 0."""
 
     wall: str
-    where: Field
+    where: Union[Field, Shape]
     type: str = "dirichlet"
     robin_coefficient: Field = 1.
 
@@ -120,6 +121,8 @@ def own_labels(solids: Any, fields: Fields, edges: list[list[float]],
     """The numbers of the solids that this rank knows of. NaN stands for values that are none."""
     if is_list_of_solids(solids):
         return list(range(1, len(solids) + 1))
+    if isinstance(solids, Shape):
+        return [1]
     if callable(solids):
         centers = [np.array(axis[1:]) - np.diff(axis) / 2 for axis in edges]
         centers[-1] = np.array_split(centers[-1], share[1])[share[0]]
@@ -151,9 +154,9 @@ def solid_numbers(solids: Any, labels: Sequence[float]) -> list[int]:
 def solid_list(solids: Any, types: Any, numbers: Sequence[int]) -> list[Solid]:
     if is_list_of_solids(solids):
         return list(solids)
-    labels = None if callable(solids) else label_array(solids)
+    labels = None if callable(solids) or isinstance(solids, Shape) else label_array(solids)
 
-    def where(number: int) -> Field:
+    def where(number: int) -> Union[Field, Shape]:
         if labels is None:
             return solids if len(numbers) == 1 else lambda *x: np.equal(solids(*x), number)
         mask: NDArray[np.bool_] = labels == number

@@ -7,6 +7,10 @@ from typing import Any, Callable, Mapping, Optional, Sequence, TypeVar, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
+from .cut_array import like
+from .shape import Shape, core_shape
+
 
 @dataclass(frozen=True)
 class PerCell:
@@ -25,7 +29,8 @@ class PerNode:
 Array = NDArray[np.float64]
 Field = Union[ArrayLike, PerCell, PerNode, Callable[..., ArrayLike]]
 Diffusivity = Union[Field, tuple[Field, ...]]
-CoreField = Union[float, Array, tuple[Array, bool], Callable[[Array, Array, Array], Array]]
+CoreField = Union[float, Array, tuple[Array, bool], Callable[[Array, Array, Array, bool], Array],
+                  _core.Shape]
 CoreMaterial = tuple[CoreField, list[CoreField], Optional[CoreField]]
 Key = TypeVar("Key")
 
@@ -56,7 +61,7 @@ def real_array(values: Any, name: str) -> Array:
     if is_masked(values):
         raise ValueError(f"{name} has masked entries. Fill them in first.")
     result: Array = np.require(array, np.float64, ["ALIGNED"])
-    return result
+    return like(result, values)
 
 
 def whole_number(value: Any, name: str, least: int, most: int) -> int:
@@ -95,8 +100,10 @@ class Fields:
         """On a wall, an array may also leave out the axis across that wall."""
         if type(field) in (int, float):  # Most are, in each step of a time loop.
             return float(field)
+        if isinstance(field, Shape):
+            return core_shape(field, lambda level_set: self.convert(level_set, name))
         if callable(field):
-            return lambda x, y, z: self.sample(field, name, x, y, z)
+            return lambda x, y, z, is_grid: self.sample(field, name, x, y, z, is_grid)
         is_tagged = isinstance(field, (PerCell, PerNode))
         array = self._with_gaps(field.values if is_tagged else field, name, name)
         if array.ndim == 0:
@@ -117,14 +124,14 @@ class Fields:
                              "directions.")
         return [self.convert(entry, name) for entry in value]
 
-    def sample(self, function: Callable[..., Any], name: str, x: Array, y: Array,
-               z: Array) -> Array:
-        """Its values on a tensor-product grid."""
+    def sample(self, function: Callable[..., Any], name: str, x: Array, y: Array, z: Array,
+               is_grid: bool = True) -> Array:
+        """Its values on a tensor-product grid, or at a list of points."""
         if self.error is not None and not isinstance(self.error, Exception):
             raise RuntimeError(INTERRUPTED)
         # Full views, so that a function may index with a mask. They take no memory.
-        shape = (len(z), len(y), len(x))[-self.dim:]
-        axes = x, y[:, None], z[:, None, None]
+        shape = (len(z), len(y), len(x))[-self.dim:] if is_grid else x.shape
+        axes = (x, y[:, None], z[:, None, None]) if is_grid else (x, y, z)
         self.depth += 1
         try:
             points = (np.broadcast_to(axis, shape) for axis in axes[:self.dim])

@@ -8,6 +8,7 @@ import numpy as np
 
 from .description import Material, Patch, Solid
 from .fields import PerCell, PerNode
+from .shape import Shape
 
 
 def snapshot(value: Any) -> Any:
@@ -18,7 +19,7 @@ def snapshot(value: Any) -> Any:
         return (list if isinstance(value, list) else tuple)(map(snapshot, value))
     if isinstance(value, Mapping):
         return {key: snapshot(entry) for key, entry in value.items()}
-    if isinstance(value, (Material, Patch, PerCell, PerNode, Solid)):
+    if isinstance(value, (Material, Patch, PerCell, PerNode, Shape, Solid)):
         return dataclasses.replace(value, **{field.name: snapshot(getattr(value, field.name))
                                              for field in dataclasses.fields(value)})
     return value

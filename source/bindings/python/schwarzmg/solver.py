@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from . import _core, description
 from .calls import Calls
+from .cut_array import CutArray, Pieces, carrying
 from .description import WALLS, Material, Patch, Solid
 from .fields import Array, Diffusivity, Field, choice, real_array, spread, whole_number
 from .pickling import PickledAsArguments, snapshot
 from .report import Fluxes, NoConvergence, Report, SolverWarning
+from .shape import Shape
 
 PerWall = Union[Field, Mapping[str, Field]]
 PerNumber = Union[Field, Mapping[int, Field]]
@@ -45,8 +47,9 @@ class Solver(PickledAsArguments):
         "dirichlet", "neumann", "robin" or "periodic", and the field alpha. Each is one value for
         all walls, or a dict with the keys "x_lower", "x_upper" and so on.
     solids, solid_types
-        A list of `Solid`, numbered from 1. Or a function, a boolean array or an array of whole
-        numbers, which is 0 in open cells; their types are then one for all, or a dict by number.
+        A list of `Solid`, numbered from 1. Or a `Shape`, a function, a boolean array or an array
+        of whole numbers, which is 0 in open cells; their types are then one for all, or a dict by
+        number. Where a shape cuts cells, each result at the nodes is a `CutArray`.
     patches
         A list of `Patch`, numbered from 1.
     materials
@@ -64,15 +67,18 @@ class Solver(PickledAsArguments):
         The nodes of this rank, and the slices that cut its cells out of those of the box.
     axes, points
         The coordinates x, y[, z] of those nodes: per axis, and as read-only arrays of `shape`.
+    cut_cells, piece_points
+        How many cells a `Shape` cuts on all ranks, and the x, y[, z] at which this rank's pieces of
+        them have their values, each as [piece, point].
     """
 
     _BUILT = ("_calls", "_core", "_labels", "_patch_walls", "_b", "_has_history", "axes", "shape",
-              "points", "brick")
+              "points", "brick", "cut_cells", "piece_points", "_pieces")
 
     def __init__(self, edges: Sequence[ArrayLike], degree: int = 8, diffusivity: Diffusivity = 1,
                  reaction: Field = 0, walls: Union[str, Mapping[str, str]] = "dirichlet",
                  method: str = "auto", relative_tolerance: float = 1e-10, comm: Any = None, *,
-                 robin_coefficient: PerWall = 1, solids: Union[Field, Sequence[Solid]] = (),
+                 robin_coefficient: PerWall = 1, solids: Union[Field, Shape, Sequence[Solid]] = (),
                  solid_types: Union[str, Mapping[int, str]] = "dirichlet",
                  patches: Sequence[Patch] = (), basis: str = "GLL", penalty_factor: float = 2,
                  absolute_tolerance: float = 0, maximum_iterations: int = 200,
@@ -132,7 +138,10 @@ class Solver(PickledAsArguments):
                             for d, axis in enumerate(self.axes))
         first, count = self._core.brick()
         self.brick = tuple(slice(first[d], first[d] + count[d]) for d in range(fields.dim))[::-1]
-        self._b = np.empty(self.shape)
+        self.cut_cells, cells, points = self._core.cut_cells()
+        self._pieces = Pieces(self.axes, degree, cells, points)
+        self.piece_points = self._pieces.points
+        self._b = self._array()
 
     def solve(self, source: PerNumber = 0, wall_values: PerWall = 0, guess: Optional[Field] = None,
               *, solid_values: PerNumber = 0, patch_values: PerNumber = 0,
@@ -144,7 +153,7 @@ class Solver(PickledAsArguments):
         out is 0. `point_sources` has rows x, y[, z], strength. In a region that nothing fixes, f is
         shifted so that a solution exists, and u has integral zero.
         """
-        u = np.zeros(self.shape) if guess is None else self._interpolate(guess, "guess")
+        u = self._array(np.zeros) if guess is None else self._interpolate(guess, "guess")
         loads = self._loads(source, wall_values, solid_values, patch_values, point_sources)
         if guess is not None and self._has_history:
             _warn(["guess has no effect, because keep_solutions gives the start."])
@@ -155,11 +164,11 @@ class Solver(PickledAsArguments):
                 self._core.solve(u, self._b)
             except _core.SolveFailed as failure:
                 self._report = Report.of(self._core.report())
-                raise NoConvergence(str(failure), self._report, u) from None
+                raise NoConvergence(str(failure), self._report, self._filled(u)) from None
             self._report = report = Report.of(self._core.report())
             self._has_history = self._arguments["keep_solutions"] > 0
         _warn(report.warnings)
-        return u
+        return self._filled(u)
 
     @property
     def report(self) -> Report:
@@ -221,14 +230,14 @@ class Solver(PickledAsArguments):
 
     def gradient(self, u: ArrayLike) -> Array:
         """The derivatives by x, y[, z] at the nodes, along the first axis."""
-        values, result = self._nodal(u), np.empty((len(self.shape), *self.shape))
+        values, result = self._nodal(u), self._array(np.zeros, len(self.shape))
         with self._calls.calling():
-            for direction, component in enumerate(result):
+            for direction, component in enumerate(list(result)):
                 self._core.derivative(component, values, direction)
-        return result
+        return self._filled(result)
 
     def integrate(self, u: Field) -> float:
-        """The integral over the open cells. That of 1 is their volume."""
+        """The integral over all that is open. That of 1 is its volume."""
         values = self._interpolate(u, "u")
         with self._calls.calling():
             return self._core.integral(values)
@@ -250,8 +259,13 @@ class Solver(PickledAsArguments):
         with self._calls.calling():
             fluxes = self._core.fluxes(values, loads)
             _warn(self._core.take_warnings())
-        labels = {f"Solid {i + 1}": f"Solid {label}" for i, label in enumerate(self._labels)}
-        return Fluxes({Fluxes.key(labels.get(name, name)): flux for name, flux in fluxes.items()})
+        return self._by_key(fluxes)
+
+    def largest_surface_gradients(self, u: ArrayLike) -> dict[str, float]:
+        """The largest |grad u| on each solid with a `Shape`, by the keys of `fluxes`."""
+        values = self._nodal(u)
+        with self._calls.calling():
+            return self._by_key(self._core.largest_surface_gradients(values))
 
     @property
     def floating_regions(self) -> int:
@@ -273,14 +287,19 @@ class Solver(PickledAsArguments):
     def right_hand_side(self, source: PerNumber = 0, wall_values: PerWall = 0, *,
                         solid_values: PerNumber = 0, patch_values: PerNumber = 0,
                         point_sources: ArrayLike = ()) -> Array:
-        """The flat b for `operator`, from the arguments of `solve`."""
+        """The flat b for `operator`, from the arguments of `solve`. Any pieces follow the nodes."""
         loads = self._loads(source, wall_values, solid_values, patch_values, point_sources)
-        b = np.empty(self.shape)
+        b = self._array()
         with self._calls.calling():
             self._core.assemble(b, loads)
             self._calls.raise_interrupts()
             _warn(self._core.take_warnings())
-        return b.ravel()
+        return self._flat(b)
+
+    def from_flat(self, vector: ArrayLike) -> Array:
+        """The nodal array of a flat one, such as a solution for `operator`."""
+        values = self._unflat(vector)
+        return self._interpolate(values, "vector")
 
     @property
     def operator(self) -> Any:
@@ -294,6 +313,39 @@ class Solver(PickledAsArguments):
         Once the solver has taken the low-order twin, it is one application of that instead.
         """
         return self._linear_operator(self._core.apply_preconditioner, is_symmetric=False)
+
+    def _array(self, make: Callable[..., Array] = np.empty, *leading: int) -> Array:
+        """One for the compiled layer to write to."""
+        values = make((*leading, *self.shape))
+        if self.cut_cells == 0:
+            return values
+        return carrying(values, make((*leading, *self.piece_points[0].shape)), self._pieces)
+
+    def _filled(self, values: Array) -> Array:
+        """The same after that, when its nodes show its pieces."""
+        if isinstance(values, CutArray) and values._pieces is not None:
+            return carrying(values, values._pieces, self._pieces)
+        return values
+
+    def _flat(self, values: Array) -> Array:
+        if isinstance(values, CutArray):
+            return np.append(np.asarray(values), np.asarray(values._pieces))
+        return values.ravel()
+
+    def _unflat(self, vector: ArrayLike) -> Array:
+        with self._calls.checking(changes=False):
+            flat, n_nodes = real_array(vector, "vector").ravel(), self._b.size
+            if flat.size != n_nodes + self.piece_points[0].size:
+                raise ValueError(f"vector has {flat.size} entries, but needs "
+                                 f"{n_nodes + self.piece_points[0].size}.")
+        values = flat[:n_nodes].reshape(self.shape)
+        if self.cut_cells == 0:
+            return values
+        return carrying(values, flat[n_nodes:].reshape(self.piece_points[0].shape), self._pieces)
+
+    def _by_key(self, by_name: Mapping[str, float]) -> dict[str, float]:
+        labels = {f"Solid {i + 1}": f"Solid {label}" for i, label in enumerate(self._labels)}
+        return Fluxes({Fluxes.key(labels.get(name, name)): x for name, x in by_name.items()})
 
     def _loads(self, source: PerNumber, walls: PerWall, solids: PerNumber, patches: PerNumber,
                points: ArrayLike, changes: bool = True) -> _core.Loads:
@@ -325,10 +377,10 @@ class Solver(PickledAsArguments):
     def _interpolate(self, field: Field, name: str) -> Array:
         with self._calls.checking(changes=False):
             converted = self._calls.fields.convert(field, name)
-        u = np.empty(self.shape)
+        u = self._array()
         with self._calls.calling(function=name):
             self._core.interpolate(u, converted)
-        return u
+        return self._filled(u)
 
     def _probe(self, u: ArrayLike, points: ArrayLike) -> Array:
         values = self._nodal(u)
@@ -342,10 +394,10 @@ class Solver(PickledAsArguments):
         from scipy.sparse.linalg import LinearOperator
 
         def multiply(vector: ArrayLike) -> Array:
-            values, result = self._nodal(np.reshape(vector, self.shape)), np.empty(self.shape)
+            values, result = self._unflat(vector), self._array()
             with self._calls.calling():
                 apply(result, values)
-            return result.ravel()
+            return self._flat(result)
 
-        return LinearOperator((self._b.size,) * 2, multiply, multiply if is_symmetric else None,
-                              dtype=np.float64)
+        return LinearOperator((self._b.size + self.piece_points[0].size,) * 2, multiply,
+                              multiply if is_symmetric else None, dtype=np.float64)

@@ -1,0 +1,121 @@
+#include "arrays/array_vectors.h"
+
+#include "arrays/array_function.h"
+#include "base/text.h"
+#include "discretization/operator/coefficients.h"
+#include "discretization/pieces/piece_values.h"
+#include "discretization/sampling/nodal_values.h"
+#include "discretization/sampling/piece_sampling.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Calls `visit(offset in a field, offset in the array)` for each node.
+    template <typename Visitor>
+    void for_each_pair(const Layout &layout, const Extents &strides, const Visitor &visit)
+    {
+      for_each_index(with(layout.n_nodes, 0, 1),
+                     [&, size = layout.n_nodes[0], stride = strides[0]](const Index3 &row)
+                     {
+                       const Index in_field = layout.offset(row);
+                       const Index in_array = row[1] * strides[1] + row[2] * strides[2];
+                       if (stride == 1)
+                         for (Index i = 0; i < size; ++i)
+                           visit(in_field + i, in_array + i);
+                       else
+                         for (Index i = 0; i < size; ++i)
+                           visit(in_field + i, in_array + i * stride);
+                     });
+    }
+
+    void check_array(const BrickMesh &mesh, const InputArray &array, const Role role,
+                     const std::string &name)
+    {
+      const Layout &layout = mesh.layout;
+      mesh.communicator().collectively(
+        [&]
+        {
+          if (product(layout.n_nodes) > 0 &&
+              (array.shape != layout.n_nodes || array.data == nullptr))
+            throw InvalidInput(
+              text(name, " has ",
+                   array.data == nullptr ? "no values" : values_text(array.shape, mesh.grid.dim),
+                   ", but the brick has ", extents_text(layout.n_nodes, mesh.grid.dim), " nodes."));
+          if (array.pieces != nullptr && array.n_piece_values != layout.piece_values.size())
+            throw InvalidInput(text(name, " carries ", array.n_piece_values,
+                                    " values on pieces of cut cells, but this solver has ",
+                                    layout.piece_values.size(),
+                                    ". It belongs to another mesh, degree or shape."));
+          if (array.pieces == nullptr && role != Role::function && layout.piece_values.size() > 0)
+            throw InvalidInput(name +
+                               " is a plain array, whose values on the pieces of cut cells are "
+                               "lost. Pass one that carries them, as the solver returns it.");
+        });
+    }
+
+    VectorKind kind_of(const Role role)
+    {
+      return role == Role::load ? VectorKind::load : VectorKind::function;
+    }
+
+    /// The values at the nodes of the pieces, for an array that has only those of the cells.
+    std::vector<double> from_cell_polynomials(const BrickMesh &mesh, const Field<double> &field)
+    {
+      const SharedField<double> borrowed(SharedField<double>(), &field);
+      const Sampler nodal =
+        nodal_sampler(mesh, borrowed, 1, {0., "", mesh.grid.dim, Admissible::finite})
+          .with_piece_values(nullptr);
+      return sample_piece_nodes(mesh, nodal, CellPoints::Checks::none);
+    }
+  } // namespace
+
+  Reader array_reader(const BrickMesh &mesh, const InputArray &array, const Role role,
+                      const std::string &name)
+  {
+    check_array(mesh, array, role, name);
+    return [array, role, &mesh](const double factor, Field<double> &field)
+    {
+      for_each_pair(mesh.layout, array.strides,
+                    [factor, from = array.data, to = field.data()](const Index i, const Index j)
+                    { to[i] = factor * from[j]; });
+      const PieceMesh *pieces = mesh.boundary.pieces();
+      double *modes = field.data() + mesh.layout.piece_values.begin;
+      if (pieces != nullptr && array.pieces != nullptr)
+        import_pieces(*pieces, kind_of(role), array.pieces, factor, modes);
+      else if (pieces != nullptr)
+        import_pieces(*pieces, kind_of(role), from_cell_polynomials(mesh, field).data(), 1, modes);
+    };
+  }
+
+  Writer array_writer(const BrickMesh &mesh, const OutputArray &array, const Role role,
+                      const std::string &name)
+  {
+    check_array(mesh, array, role, name);
+    return [array, role, &mesh](const Field<double> &field, const double factor)
+    {
+      for_each_pair(mesh.layout, array.strides,
+                    [factor, from = field.data(), to = array.data](const Index i, const Index j)
+                    { to[j] = factor * from[i]; });
+      const PieceMesh *pieces = mesh.boundary.pieces();
+      if (pieces == nullptr)
+        return;
+      const double *modes = field.data() + mesh.layout.piece_values.begin;
+      if (array.pieces != nullptr)
+        std::copy_n(export_pieces(*pieces, kind_of(role), modes, factor).begin(),
+                    array.n_piece_values, array.pieces);
+      const Index3 &n = mesh.layout.nodes_per_cell;
+      if (role != Role::load)
+        show_pieces(*pieces, mesh.nodes, modes,
+                    [&](const Index3 &cell, const double *values)
+                    {
+                      for_each_index(n,
+                                     [&](const Index3 &i)
+                                     {
+                                       array(cell[0] * n[0] + i[0], cell[1] * n[1] + i[1],
+                                             cell[2] * n[2] + i[2]) = factor * *values++;
+                                     });
+                    });
+    };
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "discretization/brick_mesh.h"
+#include "solvers/vector_store.h"
+
+#include <schwarzmg/base/arrays.h>
+
+namespace SchwarzMG::internal
+{
+  /// What an array stands for, which matters on the pieces of cut cells.
+  enum class Role
+  {
+    function, ///< If it lacks them, a cut cell counts as its polynomial.
+    solution, ///< It must carry them,
+    load      ///< and so must this.
+  };
+
+  // A caller's nodal array as a vector of the solver. Both check its shape on all ranks.
+
+  Reader array_reader(const BrickMesh &mesh, const InputArray &array, Role role,
+                      const std::string &name);
+  Writer array_writer(const BrickMesh &mesh, const OutputArray &array, Role role,
+                      const std::string &name);
+} // namespace SchwarzMG::internal

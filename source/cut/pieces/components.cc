@@ -1,0 +1,166 @@
+#include "cut/pieces/components.h"
+
+#include "base/disjoint_sets.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// The placement sweep sets them, by the tori and the crescents between its balls.
+    struct SightThresholds
+    {
+      static constexpr Index neighbors_per_sector = 4;
+      static constexpr Index samples_per_part = 600;
+      static constexpr Index lines_between_parts = 60;
+      static constexpr Index lines_from_point = 12;
+    };
+
+    double squared_distance(const Position &a, const Position &b)
+    {
+      const Position step = moved(a, -1, b);
+      return dot(step, step);
+    }
+
+    using Ranking = std::vector<std::pair<double, Index>>;
+
+    /// The `count` points that are nearest to x, in that order.
+    Ranking nearest_to(const Position &x, const std::vector<Position> &points, const Index count)
+    {
+      Ranking ranking;
+      ranking.reserve(points.size());
+      for (const Position &point : points)
+        ranking.emplace_back(squared_distance(x, point), length(ranking));
+      const auto end = ranking.begin() + std::min(count, length(ranking));
+      std::partial_sort(ranking.begin(), end, ranking.end());
+      ranking.erase(end, ranking.end());
+      return ranking;
+    }
+
+    /// Joins most sectors quickly, through one point of each.
+    void join_neighbors(const CellShape &shape, const SectorRule &rule, DisjointSets &sets)
+    {
+      std::vector<Position> centres;
+      for (const SectorRule::Sector &sector : rule.sectors)
+      {
+        Position mean = {};
+        for (Index p = sector.points.begin; p < sector.points.end; ++p)
+          mean = moved(mean, 1. / sector.points.size(), rule.points[p]);
+        centres.push_back(*std::min_element(
+          &rule.points[sector.points.begin], &rule.points[sector.points.end - 1] + 1,
+          [&](const Position &a, const Position &b)
+          { return squared_distance(a, mean) < squared_distance(b, mean); }));
+      }
+      for (Index s = 0; s < length(centres); ++s)
+        for (const auto &[distance, other] :
+             nearest_to(centres[s], centres, 1 + SightThresholds::neighbors_per_sector))
+          if (sets.find(s) != sets.find(other) && shape.connects(centres[s], centres[other]))
+            sets.join(s, other);
+    }
+
+    /// Points of each set. Every sector has a share of them, however small it is.
+    std::vector<std::vector<Position>> samples_of(const SectorRule &rule, DisjointSets &sets)
+    {
+      std::vector<Index> sizes(rule.sectors.size());
+      for (Index s = 0; s < length(sizes); ++s)
+        ++sizes[sets.find(s)];
+      std::vector<std::vector<Position>> samples(sizes.size());
+      for (Index s = 0; s < length(sizes); ++s)
+        for (const Index p :
+             scattered(rule.sectors[s].points,
+                       ceil_div(SightThresholds::samples_per_part, sizes[sets.find(s)])))
+          samples[sets.find(s)].push_back(rule.points[p]);
+      return samples;
+    }
+
+    bool are_connected(const CellShape &shape, const std::vector<Position> &a,
+                       const std::vector<Position> &b)
+    {
+      std::vector<std::tuple<double, Index, Index>> lines;
+      for (Index i = 0; i < length(a); ++i)
+      {
+        auto &[least, from, to] = lines.emplace_back(HUGE_VAL, i, 0);
+        for (Index j = 0; j < length(b); ++j)
+          if (const double distance = squared_distance(a[i], b[j]); distance < least)
+          {
+            least = distance;
+            to = j;
+          }
+      }
+      std::sort(lines.begin(), lines.end());
+
+      // The shortest may all cross a thin plate, while others pass its end.
+      const Index half = std::min(SightThresholds::lines_between_parts / 2, length(lines));
+      std::vector<Index> tried = scattered({0, half}, half);
+      for (const Index line : scattered({half, length(lines)}, half))
+        tried.push_back(line);
+      return std::any_of(
+        tried.begin(), tried.end(),
+        [&](const Index line)
+        { return shape.connects(a[std::get<1>(lines[line])], b[std::get<2>(lines[line])]); });
+    }
+  } // namespace
+
+  std::vector<Index> scattered(const Range range, const Index count)
+  {
+    constexpr double golden_ratio = 0.6180339887498949;
+    std::vector<Index> result(std::min(count, range.size()));
+    for (Index i = 0; i < length(result); ++i)
+    {
+      const Range part = share(range.size(), length(result), i);
+      const double turns = i * golden_ratio;
+      result[i] =
+        range.begin + part.begin + static_cast<Index>((turns - std::floor(turns)) * part.size());
+    }
+    return result;
+  }
+
+  Components::Components(const CellShape &shape, const SectorRule &rule)
+  {
+    const Index n_sectors = length(rule.sectors);
+    DisjointSets sets(n_sectors);
+    const auto leaders = [&]
+    {
+      std::vector<Index> result;
+      for (Index s = 0; s < n_sectors; ++s)
+        if (sets.find(s) == s)
+          result.push_back(s);
+      return result;
+    };
+    if (n_sectors > 1)
+      join_neighbors(shape, rule, sets);
+    if (const std::vector<Index> first = leaders(); first.size() > 1)
+    {
+      const std::vector<std::vector<Position>> points = samples_of(rule, sets);
+      for (const Index a : first)
+        for (const Index b : first)
+          if (a < b && sets.find(a) != sets.find(b) && are_connected(shape, points[a], points[b]))
+            sets.join(a, b);
+    }
+
+    const std::vector<Index> last = leaders();
+    count = length(last);
+    if (count < 2)
+      return;
+    std::vector<std::vector<Position>> points = samples_of(rule, sets);
+    for (const Index leader : last)
+      samples.push_back(std::move(points[leader]));
+    for (Index s = 0; s < n_sectors; ++s)
+      numbers.push_back(std::find(last.begin(), last.end(), sets.find(s)) - last.begin());
+  }
+
+  Index Components::of_point(const CellShape &shape, const Position &x) const
+  {
+    if (count == 1)
+      return 0;
+    std::vector<std::tuple<double, Index, Index>> lines;
+    for (Index part = 0; part < count; ++part)
+      for (const auto &[distance, sample] :
+           nearest_to(x, samples[part], SightThresholds::lines_from_point))
+        lines.emplace_back(distance, part, sample);
+    std::sort(lines.begin(), lines.end());
+    for (const auto &[distance, part, sample] : lines)
+      if (shape.connects(x, samples[part][sample]))
+        return part;
+    return std::get<1>(lines.front());
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,309 @@
+#include "cut/pieces/cut_cell.h"
+
+#include "base/scramble.h"
+
+#include <numeric>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// In a cell of width 2, for level sets that vary by 1 over it.
+    struct CutThresholds
+    {
+      /// A surface with less area is round-off.
+      static constexpr double least_area = 1e-14;
+
+      /// With less slope, the round-off of a level set moves its surface by over 10⁻¹⁰.
+      static constexpr double least_slope = 1e-5;
+
+      /// Two cells' level sets that agree to this share of their size on a face are one there.
+      static constexpr double same_trace = 1e-11;
+    };
+
+    Axes axes_of(const int dim)
+    {
+      return {true, true, dim == 3};
+    }
+
+    /**
+     * The signs just below and above the surface of level set `which`, and with its own flipped
+     * alone. Surfaces that coincide there count as lying one after the other.
+     */
+    struct Crossing
+    {
+      Crossing(const CellShape &shape, const Index which, const Position &x, const Position &normal)
+      {
+        std::optional<Position> forward;
+        for (Index i = 0; i < length(shape.level_sets); ++i)
+        {
+          const Polynomial &f = shape.level_sets[i];
+          if (const double value = i == which ? 0. : f(x);
+              std::abs(value) > ShapeThresholds::coincident)
+          {
+            start |= Signs(value < 0) << i;
+            continue;
+          }
+          const Position gradient = i == which ? normal : f.gradient(x);
+          if (!forward)
+            forward = gradient;
+          start |= Signs(dot(gradient, *forward) > 0) << i;
+          coincident |= Signs(1) << i;
+        }
+      }
+
+      /// Whether `which` is the first after which the open state is not that of the start.
+      bool is_due_to(const CellShape &shape, const Index which) const
+      {
+        const auto has_changed = [&](const Index n_passed)
+        {
+          return (shape.solid_at(start ^ (coincident & ((Signs(1) << n_passed) - 1))) == 0) !=
+                 (shape.solid_at(start) == 0);
+        };
+        for (Index n_passed = 1; n_passed <= which && coincident != Signs(1) << which; ++n_passed)
+          if (has_changed(n_passed))
+            return false;
+        return has_changed(which + 1) && has_changed(most_level_sets_in_cell);
+      }
+
+      Signs start = 0, coincident = 0;
+    };
+
+    /// The level sets of two cells on the face between them.
+    class FaceTraces
+    {
+    public:
+      FaceTraces(const std::array<const CutCell *, 2> &cells, const int d)
+      {
+        for (int side = 0; side < 2; ++side)
+          for (const Polynomial &f : cells[side]->shape().level_sets)
+            places[side].push_back(place_of(f.at(d, 1 - 2 * side)));
+      }
+
+      std::vector<Polynomial> functions;
+
+      /// Those of one cell's level sets.
+      Signs signs_of(const int side, const Signs signs) const
+      {
+        Signs result = 0;
+        for (Index i = 0; i < length(places[side]); ++i)
+          result |= (signs >> places[side][i] & 1U) << i;
+        return result;
+      }
+
+    private:
+      Index place_of(Polynomial trace)
+      {
+        for (Index i = 0; i < length(functions); ++i)
+          if (are_alike(functions[i], trace))
+            return i;
+        functions.push_back(std::move(trace));
+        return length(functions) - 1;
+      }
+
+      /// Whether one is a positive multiple of the other, at some points without any pattern.
+      static bool are_alike(const Polynomial &f, const Polynomial &g)
+      {
+        constexpr Index n_points = 12;
+        std::array<std::array<double, 2>, n_points> values;
+        std::array<double, 2> sizes = {};
+        for (Index p = 0; p < n_points; ++p)
+        {
+          const Position x = {random_number(0, p), random_number(1, p), random_number(2, p)};
+          values[p] = {f(x), g(x)};
+          sizes = {sizes[0] + std::abs(values[p][0]), sizes[1] + std::abs(values[p][1])};
+        }
+        return std::all_of(values.begin(), values.end(),
+                           [&](const std::array<double, 2> &pair)
+                           {
+                             return std::abs(pair[0] / sizes[0] - pair[1] / sizes[1]) * n_points <=
+                                    CutThresholds::same_trace;
+                           });
+      }
+
+      std::array<std::vector<Index>, 2> places;
+    };
+
+    void append(PointRule &to, const PointRule &from, const Range points)
+    {
+      to.points.insert(to.points.end(), from.points.begin() + points.begin,
+                       from.points.begin() + points.end);
+      to.weights.insert(to.weights.end(), from.weights.begin() + points.begin,
+                        from.weights.begin() + points.end);
+    }
+  } // namespace
+
+  CutCell::CutCell(CellShape shape, const int dim, const int degree, Rules &rules)
+    : its_shape(std::move(shape)), dim(dim), degree(degree)
+  {
+    const SectorRule rule = open_rule();
+    components = Components(its_shape, rule);
+    rules = {};
+    for (Index which = 0; which < length(its_shape.level_sets) && components.size() > 0; ++which)
+      add_facets(which, rules);
+    choose_pieces(rule, rules.facets);
+    rules.volumes = distribute(rule);
+
+    if (its_main_solid == 0 && !its_shape.solids.empty())
+    {
+      Signs signs = 0;
+      for (Index i = 0; i < length(its_shape.level_sets); ++i)
+        signs |= Signs(its_shape.level_sets[i]({}) < 0) << i;
+      its_main_solid =
+        its_shape.solid_at(signs) > 0 ? its_shape.solid_at(signs) : its_shape.solids[0].solid;
+    }
+  }
+
+  CutCell::CutCell(const int solid, const int dim, const int degree)
+    : its_shape(CellShape::uniform(solid)), dim(dim), degree(degree),
+      components(its_shape, open_rule()), contents(components.size()), count(components.size()),
+      its_main_solid(solid)
+  {
+  }
+
+  SectorRule CutCell::open_rule() const
+  {
+    return volume_rule(
+      its_shape.level_sets,
+      [this](const Signs signs) { return its_shape.solid_at(signs) == 0 ? 0 : -1; }, axes_of(dim),
+      degree);
+  }
+
+  std::vector<PointRule> CutCell::distribute(const SectorRule &rule) const
+  {
+    std::vector<PointRule> result(count);
+    for (Index s = 0; s < length(rule.sectors); ++s)
+      if (const Content &content = contents[components.of_sector(s)]; content.solid == 0)
+        append(result[content.piece], rule, rule.sectors[s].points);
+    return result;
+  }
+
+  void CutCell::add_facets(const Index which, Rules &rules) const
+  {
+    const SurfaceRule all = surface_rule(
+      its_shape.level_sets, which, [this](const Signs signs) { return its_shape.solid_at(signs); },
+      axes_of(dim), degree);
+    std::vector<Facet> &facets = rules.facets;
+    const Index first = length(facets);
+    for (Index p = 0; p < all.size(); ++p)
+    {
+      const Crossing crossing(its_shape, which, all.points[p], all.areas[p]);
+      if (!crossing.is_due_to(its_shape, which))
+        continue;
+      const bool starts_open = its_shape.solid_at(crossing.start) == 0;
+      const Signs in_solid = starts_open ? crossing.start ^ crossing.coincident : crossing.start;
+      const Facet key = {
+        components.of_point(its_shape, all.points[p]), its_shape.solid_at(in_solid), {}};
+      auto facet = std::find_if(facets.begin() + first, facets.end(),
+                                [&](const Facet &other)
+                                { return other.piece == key.piece && other.solid == key.solid; });
+      if (facet == facets.end())
+        facet = facets.insert(facet, key);
+      facet->rule.points.push_back(all.points[p]);
+      facet->rule.areas.push_back(moved({}, (in_solid >> which & 1U) != 0 ? -1 : 1, all.areas[p]));
+    }
+
+    constexpr Index n_tried = 5;
+    for (auto facet = facets.begin() + first; facet != facets.end(); ++facet)
+      if (const std::vector<Index> tried = scattered({0, facet->rule.size()}, n_tried);
+          std::all_of(tried.begin(), tried.end(),
+                      [&](const Index p)
+                      {
+                        return norm(its_shape.level_sets[which].gradient(facet->rule.points[p])) <
+                               CutThresholds::least_slope;
+                      }))
+        rules.flat_solid = facet->solid;
+  }
+
+  void CutCell::choose_pieces(const SectorRule &rule, std::vector<Facet> &facets)
+  {
+    std::vector<double> volumes(components.size()), areas(volumes.size()), largest(volumes.size());
+    for (Index s = 0; s < length(rule.sectors); ++s)
+      volumes[components.of_sector(s)] +=
+        std::accumulate(rule.weights.begin() + rule.sectors[s].points.begin,
+                        rule.weights.begin() + rule.sectors[s].points.end, 0.);
+    contents.assign(volumes.size(), {its_shape.solids.empty() ? 0 : its_shape.solids[0].solid});
+    for (const Facet &facet : facets)
+    {
+      double area = 0;
+      for (const Position &element : facet.rule.areas)
+        area += norm(element);
+      areas[facet.piece] += area;
+      if (area > largest[facet.piece])
+      {
+        largest[facet.piece] = area;
+        contents[facet.piece].solid = facet.solid;
+      }
+    }
+
+    // A speck may be too small for the rule of its surface. It has at least that of a cube.
+    for (Index c = 0; c < length(volumes); ++c)
+    {
+      has_surface = has_surface || areas[c] > CutThresholds::least_area;
+      if (volumes[c] >
+          ShapeThresholds::thinnest * std::max(areas[c], std::pow(volumes[c], 1 - 1. / dim)))
+        contents[c] = {0, count++};
+      else
+        its_main_solid = contents[c].solid;
+    }
+    facets.erase(std::remove_if(facets.begin(), facets.end(),
+                                [this](const Facet &facet)
+                                { return contents[facet.piece].solid > 0; }),
+                 facets.end());
+    for (Facet &facet : facets)
+      facet.piece = contents[facet.piece].piece;
+  }
+
+  Content CutCell::content(const Position &x, const Signs signs) const
+  {
+    if (const int solid = its_shape.solid_at(signs); solid > 0 || count == 0)
+      return {solid > 0 ? solid : its_main_solid};
+    return contents[components.of_point(its_shape, x)];
+  }
+
+  std::optional<Index> CutCell::piece_at(const Position &x, const double slack) const
+  {
+    if (count == 0 || !its_shape.is_open(x, slack))
+      return std::nullopt;
+    const Content &found = contents[components.of_point(its_shape, x)];
+    return found.solid == 0 ? std::optional(found.piece) : std::nullopt;
+  }
+
+  std::vector<FaceContact> face_contacts(const CutCell &lower, const CutCell &upper, const int d,
+                                         const int dim, const int degree)
+  {
+    const std::array<const CutCell *, 2> cells = {&lower, &upper};
+    const FaceTraces traces(cells, d);
+    const auto label = [&](const Signs signs)
+    {
+      const int below = lower.shape().solid_at(traces.signs_of(0, signs)),
+                above = upper.shape().solid_at(traces.signs_of(1, signs));
+      return below > 0 && above > 0 ? -1 : 2 * below + (above > 0 ? 2 * above + 1 : 0);
+    };
+    Axes axes = axes_of(dim);
+    axes[d] = false;
+    const SectorRule rule = volume_rule(traces.functions, label, axes, degree);
+
+    std::vector<FaceContact> contacts;
+    for (const auto &[points, signs] : rule.sectors)
+    {
+      std::array<Content, 2> sides;
+      Position x = rule.points[std::max_element(rule.weights.begin() + points.begin,
+                                                rule.weights.begin() + points.end) -
+                               rule.weights.begin()];
+      for (int side = 0; side < 2; ++side)
+      {
+        x[d] = 1 - 2 * side;
+        sides[side] = cells[side]->content(x, traces.signs_of(side, signs));
+      }
+      if (sides[0].solid > 0 && sides[1].solid > 0)
+        continue;
+      auto contact = std::find_if(contacts.begin(), contacts.end(),
+                                  [&](const FaceContact &other) { return other.sides == sides; });
+      if (contact == contacts.end())
+        contact = contacts.insert(contact, {sides, {}});
+      append(contact->rule, rule, points);
+    }
+    return contacts;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,97 @@
+#pragma once
+
+#include "cut/pieces/components.h"
+
+namespace SchwarzMG::internal
+{
+  /// What lies at a point of a cell.
+  struct Content
+  {
+    int solid = 0;   ///< From 1 on, or 0 if it is open.
+    Index piece = 0; ///< If it is open: among those of the cell.
+
+    bool operator==(const Content &other) const
+    {
+      return solid == other.solid && piece == other.piece;
+    }
+  };
+
+  /// The part of one level set's surface between a piece and a solid. Its normal leaves the piece.
+  struct Facet
+  {
+    Index piece;
+    int solid;
+    SurfaceRule rule;
+  };
+
+  /// A cell and its pieces, which are the connected parts of what is open in it.
+  class CutCell
+  {
+  public:
+    /// The rules, which are too large to keep.
+    struct Rules
+    {
+      std::vector<PointRule> volumes; ///< [piece]
+      std::vector<Facet> facets;
+
+      /// A solid whose level set has no slope on most of its surface, or 0.
+      int flat_solid = 0;
+    };
+
+    /// The rules suit the products of two polynomials of this degree.
+    CutCell(CellShape shape, int dim, int degree, Rules &rules);
+
+    /// A cell that is one solid, or open for 0.
+    CutCell(int solid, int dim, int degree);
+
+    const CellShape &shape() const { return its_shape; }
+    Index n_pieces() const { return count; }
+
+    /// Whether it is one piece without a surface.
+    bool is_open() const { return count == 1 && !has_surface; }
+
+    /// The solid that stands for a cell without pieces.
+    int main_solid() const { return its_main_solid; }
+
+    /// At a point of the cell where its level sets have these signs.
+    Content content(const Position &x, Signs signs) const;
+
+    /// The piece that holds a point, or comes within `slack` of it.
+    std::optional<Index> piece_at(const Position &x, double slack) const;
+
+    /// The rule of each piece, made anew.
+    std::vector<PointRule> volume_rules() const { return distribute(open_rule()); }
+
+  private:
+    SectorRule open_rule() const;
+    std::vector<PointRule> distribute(const SectorRule &rule) const;
+
+    /// Adds the facets of one level set. Their `piece` is still a component.
+    void add_facets(Index which, Rules &rules) const;
+
+    /// Makes a piece of each component, unless it is too thin.
+    void choose_pieces(const SectorRule &rule, std::vector<Facet> &facets);
+
+    CellShape its_shape;
+    int dim, degree;
+    Components components;
+    std::vector<Content> contents; ///< [component]
+    Index count = 0;
+    bool has_surface = false;
+    int its_main_solid = 0;
+  };
+
+  /// The part of the face between two cells that has one content on each side, not both solid.
+  struct FaceContact
+  {
+    std::array<Content, 2> sides;
+    PointRule rule; ///< Its points have the coordinate 0 across the face.
+  };
+
+  /**
+   * The two cells need not agree on where the face is open. They do not where a surface lies on it,
+   * or across a periodic wall.
+   */
+  std::vector<FaceContact> face_contacts(const CutCell &lower, const CutCell &upper, int d, int dim,
+                                         int degree);
+} // namespace SchwarzMG::internal

@@ -1,0 +1,136 @@
+#include "cut/pieces/flaws.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    struct FlawThresholds
+    {
+      /// The cell's width over the radius. At this one, degree 4 has two digits of a ball's flux.
+      static constexpr double most_curvature = 2;
+
+      /// The mean of the normals is shorter around a wedge of under 50 degrees.
+      static constexpr double least_mean_normal = 0.42;
+
+      /// How far behind its surface a thin solid has ended, in half widths.
+      static constexpr double depth = 0.5;
+
+      /// The placement sweep stays a hundred times below it.
+      static constexpr double most_leak = 1e-4;
+    };
+
+    /// Whether a solid bulges with a radius that is small against the cell.
+    bool is_curved(const SurfaceRule &rule, const Position &half_widths)
+    {
+      std::vector<Position> normals;
+      Position mean_point = {}, mean_normal = {};
+      double area = 0;
+      for (Index p = 0; p < rule.size(); ++p)
+      {
+        const Position &a = rule.areas[p];
+        const Position in_space = {a[0] / half_widths[0], a[1] / half_widths[1],
+                                   a[2] / half_widths[2]};
+        normals.push_back(moved({}, 1 / norm(in_space), in_space));
+        mean_point = moved(mean_point, norm(a), rule.points[p]);
+        mean_normal = moved(mean_normal, norm(a), normals.back());
+        area += norm(a);
+      }
+      double of_points = 0, of_normals = 0, bulge = 0;
+      for (Index p = 0; p < rule.size(); ++p)
+      {
+        const Position x = moved(rule.points[p], -1 / area, mean_point),
+                       n = moved(normals[p], -1 / area, mean_normal);
+        of_points += norm(rule.areas[p]) * dot(x, x);
+        of_normals += norm(rule.areas[p]) * dot(n, n);
+        bulge -= dot(x, rule.areas[p]);
+      }
+      return of_points > ShapeThresholds::thinnest * area && bulge > 0 &&
+             4 * of_normals > std::pow(FlawThresholds::most_curvature, 2) * of_points;
+    }
+
+    /// Whether the piece goes on behind a face.
+    bool is_wrapped(const PieceMesh &mesh, const OuterFace &face)
+    {
+      constexpr Index n_tried = 8;
+      const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[face.piece].cell);
+      for (const Index p : scattered({0, face.rule.size()}, n_tried))
+        for (const double depth : {FlawThresholds::depth, FlawThresholds::depth / 8})
+        {
+          const Position x =
+            moved(face.rule.points[p], depth / norm(face.rule.areas[p]), face.rule.areas[p]);
+          if (std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) < 1 &&
+              cell.cut.piece_at(x, 0) == face.piece - cell.first_piece)
+            return true;
+        }
+      return false;
+    }
+  } // namespace
+
+  std::vector<double> leaks(const PieceMesh &mesh)
+  {
+    std::vector<Position> normals(mesh.pieces.size());
+    std::vector<double> volumes(mesh.pieces.size());
+    const auto add = [&](const Index piece, const double sign, const SurfaceRule &rule)
+    {
+      for (Index p = 0; p < rule.size(); ++p)
+      {
+        normals[piece] = moved(normals[piece], sign, rule.areas[p]);
+        volumes[piece] += sign * dot(rule.points[p], rule.areas[p]) / mesh.dim;
+      }
+    };
+    for (const OuterFace &face : mesh.outer_faces)
+      add(face.piece, 1, face.rule);
+    for (const InnerFace &face : mesh.inner_faces)
+      for (int side = 0; side < 2; ++side)
+        add(face.pieces[side], 1 - 2 * side, face.seen_from(side));
+
+    std::vector<double> result;
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+    {
+      for (int face = 0; face < 2 * mesh.dim; ++face)
+        if (mesh.pieces[piece].meets_whole_cell[face])
+        {
+          Position centre = {};
+          centre[face / 2] = face % 2 * 2 - 1;
+          add(piece, std::ldexp(1., mesh.dim - 1), {{centre}, {centre}});
+        }
+      result.push_back(norm(normals[piece]) +
+                       std::abs(volumes[piece] - mesh.pieces[piece].basis.volume()));
+    }
+    return result;
+  }
+
+  std::vector<Flaw> find_flaws(const PieceMesh &mesh)
+  {
+    std::vector<Flaw> flaws;
+    for (const auto &[cell, solid] : mesh.flat_cells)
+      flaws.push_back({Flaw::Kind::flat, solid, cell});
+
+    std::vector<Position> normals(mesh.n_own);
+    std::vector<double> areas(mesh.n_own);
+    for (const OuterFace &face : mesh.outer_faces)
+      for (Index p = 0; p < face.rule.size() && !face.face; ++p)
+      {
+        normals[face.piece] = moved(normals[face.piece], 1, face.rule.areas[p]);
+        areas[face.piece] += norm(face.rule.areas[p]);
+      }
+    for (const OuterFace &face : mesh.outer_faces)
+    {
+      const Index3 &cell = mesh.pieces[face.piece].cell;
+      if (face.face)
+        continue;
+      if (is_curved(face.rule, mesh.half_widths(cell)))
+        flaws.push_back({Flaw::Kind::curved, face.solid, cell});
+      else if (norm(normals[face.piece]) < FlawThresholds::least_mean_normal * areas[face.piece] &&
+               is_wrapped(mesh, face))
+        flaws.push_back({Flaw::Kind::thin, face.solid, cell});
+    }
+
+    const std::vector<double> found = leaks(mesh);
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+      if (const Index3 &cell = mesh.pieces[piece].cell;
+          !(found[piece] <= FlawThresholds::most_leak))
+        flaws.push_back({Flaw::Kind::leaky, std::max(mesh.find(cell)->cut.main_solid(), 1), cell});
+    return flaws;
+  }
+} // namespace SchwarzMG::internal

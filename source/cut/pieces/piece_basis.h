@@ -1,0 +1,89 @@
+#pragma once
+
+#include "cut/pieces/legendre_box.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * The polynomials of one total degree on a piece. Its *modes* are in the order of their degree,
+   * and orthogonal on the piece with the mean square 1, so that a sliver is as well conditioned as
+   * a whole cell. The first is the constant 1. Callers know a function by its values at the
+   * *nodes*.
+   */
+  class PieceBasis
+  {
+  public:
+    PieceBasis(const PointRule &rule, int dim, int degree);
+
+    Index size() const { return box.size(); }
+
+    /// The modes that round-off leaves distinct. A thin, bent piece lacks the last, which are 0.
+    Index n_active() const { return active; }
+
+    double volume() const { return its_volume; }
+    const Position &centroid() const { return its_centroid; }
+    const std::vector<Position> &nodes() const { return its_nodes; }
+    const LegendreBox &legendre_box() const { return box; }
+
+    /// As LegendreBox::tabulate(), for the modes.
+    void tabulate(const Position *points, const Position *directions, Index count,
+                  Block &table) const;
+
+    /// Column j has the modes of the derivative of mode j.
+    Block derivative(int d) const;
+
+    /// Between the modes of a function and its values at the nodes.
+    std::vector<double> to_nodes(const double *modes) const { return times(at_nodes, modes); }
+    std::vector<double> to_modes(const double *values) const { return times(from_nodes, values); }
+
+    /// The same for a load, whose product with a function stays the same.
+    std::vector<double> load_to_nodes(const double *load) const;
+    std::vector<double> load_to_modes(const double *load) const;
+
+    /// The coefficients of a function in legendre_box().
+    std::vector<double> to_legendre(const double *modes) const { return times(change, modes); }
+
+    /// The values of a function at some points, or its derivatives.
+    std::vector<double> evaluate(const double *modes, const std::vector<Position> &points,
+                                 const Position *directions = nullptr) const;
+
+  private:
+    static std::vector<double> times(const Block &matrix, const double *x);
+
+    /// The mean products of the modes as they are.
+    Block mean_products(const PointRule &rule) const;
+
+    void orthonormalize(const PointRule &rule);
+    void choose_nodes(const PointRule &rule);
+
+    LegendreBox box;
+    double its_volume = 0;
+    Position its_centroid = {};
+    Index active;
+    Block change; ///< [Legendre polynomial][mode], upper triangular. Empty for the identity.
+    std::vector<Position> its_nodes;
+    Block at_nodes, from_nodes;
+  };
+
+  /// Calls `visit(first, count)` for stretches of points whose tables stay in the cache.
+  template <typename Visitor>
+  void for_each_stretch(const Index n_points, const Visitor &visit)
+  {
+    constexpr Index longest = 96;
+    for (Index first = 0; first < n_points; first += longest)
+      visit(first, std::min(longest, n_points - first));
+  }
+
+  /// Multiplies each row by `factor(row)`.
+  template <typename Factor>
+  void scale_rows(Block &table, const Factor &factor)
+  {
+    for (Index i = 0; i < table.n_rows(); ++i)
+    {
+      const double scale = factor(i);
+      double *row = table[i];
+      for (Index j = 0; j < table.stride(); ++j)
+        row[j] *= scale;
+    }
+  }
+} // namespace SchwarzMG::internal

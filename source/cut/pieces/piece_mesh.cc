@@ -1,0 +1,373 @@
+#include "cut/pieces/piece_mesh.h"
+
+#include <numeric>
+#include <set>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// A face of a whole cell may have this share against something else, which is then ignored.
+    constexpr double negligible_face_share = 1e-12;
+
+    double area_of(const FaceContact &contact)
+    {
+      return std::accumulate(contact.rule.weights.begin(), contact.rule.weights.end(), 0.);
+    }
+
+    const FaceContact &largest_of(const std::vector<FaceContact> &contacts)
+    {
+      return *std::max_element(contacts.begin(), contacts.end(),
+                               [](const FaceContact &a, const FaceContact &b)
+                               { return area_of(a) < area_of(b); });
+    }
+
+    /// A rule of a FaceContact on the face of a cell at the coordinate `at`.
+    SurfaceRule on_face(const PointRule &rule, const int d, const double at, const double normal)
+    {
+      SurfaceRule result{rule.points, std::vector<Position>(rule.size())};
+      for (Index p = 0; p < rule.size(); ++p)
+      {
+        result.points[p][d] = at;
+        result.areas[p][d] = normal * rule.weights[p];
+      }
+      return result;
+    }
+  } // namespace
+
+  SurfaceRule InnerFace::seen_from(const int side) const
+  {
+    return on_face(rule, d, 1 - 2 * side, 1);
+  }
+
+  /// The stages of the constructor. A ghost's pieces are made anew from its shape, to the same
+  /// bits.
+  class PieceMesh::Builder
+  {
+  public:
+    Builder(PieceMesh &mesh, const std::uint8_t cut, SolidMap &solids)
+      : mesh(mesh), partition(mesh.partition), n_cells(partition.n_own_cells()), cut(cut),
+        solids(solids)
+    {
+    }
+
+    /// Collective.
+    void add_ghost_shapes(CellShapes &shapes) const
+    {
+      for (int d = 0; d < mesh.dim; ++d)
+      {
+        if (!partition.is_split(d))
+          continue;
+        std::array<std::vector<double>, 2> outgoing, incoming;
+        for (const auto &[cell, shape] : shapes)
+          for (int side = 0; side < 2; ++side)
+            if (is_own(cell) && cell[d] == side * (n_cells[d] - 1))
+            {
+              outgoing[side].insert(outgoing[side].end(), cell.begin(), cell.end());
+              shape.append_to(outgoing[side]);
+            }
+        std::array<Index, 2> n_out = {length(outgoing[0]), length(outgoing[1])}, n_in = {};
+        partition.exchange<Index>(d, {n_out.data(), &n_out[1]}, {1, 1}, {n_in.data(), &n_in[1]},
+                                  {1, 1});
+        for (int side = 0; side < 2; ++side)
+          incoming[side].resize(n_in[side]);
+        partition.exchange<double>(d, {outgoing[0].data(), outgoing[1].data()}, n_out,
+                                   {incoming[0].data(), incoming[1].data()}, n_in);
+        for (int side = 0; side < 2; ++side)
+          for (const double *next = incoming[side].data();
+               next != incoming[side].data() + n_in[side];)
+          {
+            Index3 cell;
+            std::copy_n(next, 3, cell.begin());
+            next += 3;
+            shapes.emplace(with(cell, d, side == 0 ? -1 : n_cells[d]), CellShape::read_from(next));
+          }
+      }
+    }
+
+    void cut_cells(CellShapes &shapes)
+    {
+      for (auto &[cell, shape] : shapes)
+        add_cell(cell, std::move(shape), false);
+    }
+
+    /// Marks the open cells that cannot stay whole.
+    void mark_mixed_cells()
+    {
+      std::set<Index3> mixed;
+      for (const auto &[cell, entry] : known)
+        for (int face = 0; face < 2 * mesh.dim; ++face)
+          if (const std::optional<Index3> other = beyond(cell, face);
+              other && is_own(*other) && *solids[*other] == 0)
+          {
+            const std::vector<FaceContact> contacts = contacts_across(cell, face);
+            const FaceContact &largest = largest_of(contacts);
+            const int solid = largest.sides[1 - face % 2].solid;
+            double rest = 0;
+            for (const FaceContact &contact : contacts)
+              rest += &contact == &largest ? 0 : area_of(contact);
+            if (rest > negligible_face_share * area_of(largest) ||
+                (solid > 0 && solid != *solids[cell]))
+              mixed.insert(*other);
+          }
+      for (const Index3 &cell : mixed)
+        *solids[cell] = cut;
+    }
+
+    /// Makes one piece of each marked cell, and numbers all pieces.
+    void number_pieces()
+    {
+      std::vector<Index3> order;
+      const auto take = [&](const Index3 &cell)
+      {
+        if (*solids[cell] == cut)
+          order.push_back(cell);
+      };
+      for_each_index(n_cells, take);
+      const Index n_own_cells = length(order);
+      for (int face = 0; face < 2 * mesh.dim; ++face)
+        if (const int d = face / 2; partition.is_split(d) && partition.neighbor(d, face % 2))
+          for_each_index(with(n_cells, d, 1), [&](const Index3 &place)
+                         { take(with(place, d, face % 2 == 0 ? -1 : n_cells[d])); });
+
+      for (Index c = 0; c < length(order); ++c)
+      {
+        if (known.count(order[c]) == 0)
+          add_cell(order[c], {}, true);
+        Entry &entry = known.at(order[c]);
+        const Index first = length(mesh.pieces);
+        mesh.cells.emplace(order[c], Cell{entry.cut, first});
+        for (PieceBasis &basis : entry.bases)
+        {
+          add_to_halo(order[c], length(mesh.pieces));
+          mesh.pieces.push_back({order[c], std::move(basis)});
+        }
+        for (Facet &facet : entry.facets)
+          mesh.outer_faces.push_back(
+            {first + facet.piece, facet.solid, std::nullopt, std::move(facet.rule)});
+        mesh.n_own = c < n_own_cells ? length(mesh.pieces) : mesh.n_own;
+      }
+    }
+
+    void connect_pieces()
+    {
+      for (const auto &[cell, entry] : mesh.cells)
+        for (int face = 0; face < 2 * mesh.dim; ++face)
+        {
+          const std::optional<Index3> other = beyond(cell, face);
+          if (!is_own(cell) && !(other && is_own(*other) && *solids[*other] == 0))
+            continue;
+          if (other && *solids[*other] == 0)
+            couple(cell, face, *other);
+          else if (!other || face % 2 == 1 || !is_own(*other) || *solids[*other] != cut)
+            add_faces(cell, face, other);
+        }
+      std::stable_sort(mesh.outer_faces.begin(), mesh.outer_faces.end(),
+                       [](const OuterFace &a, const OuterFace &b) { return a.piece < b.piece; });
+      std::stable_sort(mesh.couplings.begin(), mesh.couplings.end(),
+                       [](const Coupling &a, const Coupling &b) { return a.piece < b.piece; });
+      std::stable_sort(mesh.inner_faces.begin(), mesh.inner_faces.end(),
+                       [](const InnerFace &a, const InnerFace &b) { return a.pieces < b.pieces; });
+    }
+
+  private:
+    struct Entry
+    {
+      CutCell cut;
+      std::vector<PieceBasis> bases;
+      std::vector<Facet> facets; ///< None for a ghost.
+    };
+
+    bool is_own(const Index3 &cell) const
+    {
+      return Range{0, n_cells[0]}.contains(cell[0]) && Range{0, n_cells[1]}.contains(cell[1]) &&
+             Range{0, n_cells[2]}.contains(cell[2]);
+    }
+
+    /// The cell across a face. There is none at a wall.
+    std::optional<Index3> beyond(Index3 cell, const int face) const
+    {
+      const int d = face / 2;
+      cell[d] += face % 2 * 2 - 1;
+      if (partition.wraps(d))
+        return with(cell, d, wrap(cell[d], n_cells[d]));
+      return Range{0, n_cells[d]}.contains(cell[d]) || partition.neighbor(d, face % 2)
+               ? std::optional(cell)
+               : std::nullopt;
+    }
+
+    void add_cell(const Index3 &cell, CellShape shape, const bool is_mixed)
+    {
+      CutCell::Rules rules;
+      CutCell made(std::move(shape), mesh.dim, mesh.degree, rules);
+      *solids[cell] = made.n_pieces() == 0          ? made.main_solid()
+                      : made.is_open() && !is_mixed ? 0
+                                                    : cut;
+      if (*solids[cell] == 0)
+        return;
+      Entry &entry = known.emplace(cell, Entry{std::move(made), {}, {}}).first->second;
+      for (const PointRule &rule : rules.volumes)
+        entry.bases.emplace_back(rule, mesh.dim, mesh.degree);
+      if (!is_own(cell))
+        return;
+      entry.facets = std::move(rules.facets);
+      if (rules.flat_solid > 0)
+        mesh.flat_cells.emplace_back(cell, rules.flat_solid);
+    }
+
+    void add_to_halo(const Index3 &cell, const Index piece)
+    {
+      for (int face = 0; face < 2 * mesh.dim; ++face)
+      {
+        const int d = face / 2, side = face % 2;
+        if (cell[d] == (side == 0 ? -1 : n_cells[d]))
+          mesh.halo.ghosts[face].push_back(piece);
+        else if (is_own(cell) && cell[d] == side * (n_cells[d] - 1) && partition.is_split(d) &&
+                 partition.neighbor(d, side))
+          mesh.halo.border[face].push_back(piece);
+      }
+    }
+
+    /// Beyond a wall all counts as open.
+    const CutCell &cut_of(const std::optional<Index3> &cell)
+    {
+      if (const auto entry = cell ? known.find(*cell) : known.end(); entry != known.end())
+        return entry->second.cut;
+      const int solid = cell ? *solids[*cell] : 0;
+      return uniform.try_emplace(solid, solid, mesh.dim, mesh.degree).first->second;
+    }
+
+    std::vector<FaceContact> contacts_across(const Index3 &cell, const int face)
+    {
+      const CutCell &own = cut_of(cell), &other = cut_of(beyond(cell, face));
+      return face_contacts(face % 2 == 1 ? own : other, face % 2 == 1 ? other : own, face / 2,
+                           mesh.dim, mesh.degree);
+    }
+
+    void couple(const Index3 &cell, const int face, const Index3 &whole)
+    {
+      const Cell &entry = mesh.cells.at(cell);
+      const Index piece =
+        entry.first_piece + (entry.cut.n_pieces() == 1
+                               ? 0
+                               : largest_of(contacts_across(cell, face)).sides[1 - face % 2].piece);
+      mesh.pieces[piece].meets_whole_cell[face] = true;
+      if (is_own(whole))
+        mesh.couplings.push_back({whole, face ^ 1, piece});
+    }
+
+    /// Those of the own pieces on both sides of a face.
+    void add_faces(const Index3 &cell, const int face, const std::optional<Index3> &other)
+    {
+      const int d = face / 2, own_side = 1 - face % 2;
+      std::array<std::optional<Index3>, 2> cells = {other, other};
+      cells[own_side] = cell;
+      const auto piece_on = [&](const int side, const FaceContact &contact)
+      { return mesh.cells.at(*cells[side]).first_piece + contact.sides[side].piece; };
+      for (FaceContact &contact : contacts_across(cell, face))
+      {
+        if (other && contact.sides[0].solid + contact.sides[1].solid == 0)
+        {
+          mesh.inner_faces.push_back(
+            {{piece_on(0, contact), piece_on(1, contact)}, d, std::move(contact.rule)});
+          continue;
+        }
+        for (int side = 0; side < 2; ++side)
+          if (cells[side] && is_own(*cells[side]) && contact.sides[side].solid == 0)
+            mesh.outer_faces.push_back({piece_on(side, contact), contact.sides[1 - side].solid,
+                                        2 * d + 1 - side,
+                                        on_face(contact.rule, d, 1 - 2 * side, 1 - 2 * side)});
+      }
+    }
+
+    PieceMesh &mesh;
+    const Partition &partition;
+    const Index3 n_cells;
+    const std::uint8_t cut;
+    SolidMap &solids;
+    std::map<Index3, Entry> known;  ///< The cells that are not uniform.
+    std::map<int, CutCell> uniform; ///< By their solid.
+  };
+
+  PieceMesh::PieceMesh(Grid its_grid, Partition its_partition, const int degree, CellShapes shapes,
+                       const std::uint8_t cut, SolidMap &solids)
+    : grid(std::move(its_grid)), partition(std::move(its_partition)), dim(grid.dim),
+      degree(std::min(degree, highest_piece_degree)), halo(partition)
+  {
+    const Communicator &communicator = partition.communicator();
+    Builder builder(*this, cut, solids);
+    builder.add_ghost_shapes(shapes);
+    communicator.collectively([&] { builder.cut_cells(shapes); });
+    solids.update_ghosts();
+    communicator.collectively([&] { builder.mark_mixed_cells(); });
+    solids.update_ghosts();
+    communicator.collectively(
+      [&]
+      {
+        builder.number_pieces();
+        builder.connect_pieces();
+      });
+    n_cut_cells = std::lround(communicator.sum(static_cast<double>(own_cells().size())));
+    n_pieces = std::lround(communicator.sum(static_cast<double>(n_own)));
+  }
+
+  std::vector<Index3> PieceMesh::own_cells() const
+  {
+    std::vector<Index3> result;
+    for (Index p = 0; p < n_own; ++p)
+      if (result.empty() || result.back() != pieces[p].cell)
+        result.push_back(pieces[p].cell);
+    return result;
+  }
+
+  auto PieceMesh::find(const Index3 &cell) const -> const Cell *
+  {
+    const auto entry = cells.find(cell);
+    return entry == cells.end() ? nullptr : &entry->second;
+  }
+
+  std::optional<Index> PieceMesh::piece_at(const Index3 &cell, const Position &xi) const
+  {
+    // A point that a user has put on a surface with nine digits is on it.
+    constexpr double slack = 1e-7;
+    const Cell *entry = find(cell);
+    const std::optional<Index> piece =
+      entry == nullptr ? std::nullopt : entry->cut.piece_at(xi, slack);
+    return piece ? std::optional(entry->first_piece + *piece) : std::nullopt;
+  }
+
+  Index3 PieceMesh::on_whole_axes(const Index3 &cell) const
+  {
+    Index3 result = partition.on_whole_axes(cell);
+    for (int d = 0; d < 3; ++d)
+      result[d] = wrap(result[d], grid.n_cells()[d]);
+    return result;
+  }
+
+  Position PieceMesh::half_widths(const Index3 &cell) const
+  {
+    const Index3 whole = on_whole_axes(cell);
+    return {grid.width(0, whole[0]) / 2, grid.width(1, whole[1]) / 2,
+            dim == 3 ? grid.width(2, whole[2]) / 2 : 1.};
+  }
+
+  Position PieceMesh::position(const Index3 &cell, const Position &xi) const
+  {
+    const Index3 whole = on_whole_axes(cell);
+    Position x = {};
+    for (int d = 0; d < dim; ++d) // From the nearer edge, so that the faces are exact.
+      x[d] = xi[d] < 0 ? grid.edges[d][whole[d]] + grid.width(d, whole[d]) * (1 + xi[d]) / 2
+                       : grid.edges[d][whole[d] + 1] - grid.width(d, whole[d]) * (1 - xi[d]) / 2;
+    return x;
+  }
+
+  Coordinates PieceMesh::points(const Index3 &cell, const std::vector<double> &xi,
+                                const Inset inset) const
+  {
+    const Index3 whole = on_whole_axes(cell);
+    Coordinates result;
+    for (int d = 0; d < 3; ++d)
+      result[d] = grid.points(d, {whole[d], whole[d] + 1}, xi, inset);
+    return result;
+  }
+} // namespace SchwarzMG::internal

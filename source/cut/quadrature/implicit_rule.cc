@@ -1,0 +1,279 @@
+#include "cut/quadrature/implicit_rule.h"
+
+#include "cut/quadrature/monotone_boxes.h"
+#include "kernels/dense/rules.h"
+
+#include <cmath>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    struct RuleThresholds
+    {
+      /// Of a box's half width. A shorter stretch between two roots is round-off.
+      static constexpr double shortest = 1e-13;
+
+      /// The error that is allowed in a cell has this many digits, or this many more than the
+      /// degree, up to those of double.
+      static constexpr int least_digits = 10;
+      static constexpr int extra_digits = 5;
+      static constexpr int most_digits = 13;
+
+      /// Below this share of the cell a surface is so flat that 3P/2 + 2 points gain nothing.
+      static constexpr double small_share = 0.02;
+
+      /// What a box without a good direction counts as.
+      static constexpr double poorest_evenness = 0.3;
+    };
+
+    /// What the inner integrals have made of the polynomials that are integrated.
+    class Integrand
+    {
+    public:
+      explicit Integrand(const int degree) : degree(degree) {}
+
+      /// That of the other directions, after the lines of a box have been integrated.
+      Integrand beyond(const MonotoneBox &box) const
+      {
+        Integrand result = *this;
+        result.share *= box.share();
+        for (const Divider &divider : box.dividers.functions)
+          if (divider.function.depends_on(box.direction))
+          {
+            result.has_moving_ends = true;
+            result.is_curved = result.is_curved || !divider.function.is_linear();
+          }
+
+        // Gauss rules converge with the ellipse through the nearest singularity. That is the
+        // turning point of a parabola with this ratio of slopes.
+        const double square = std::pow(std::max(box.evenness, RuleThresholds::poorest_evenness), 2);
+        if (square < 1)
+          result.log_ellipse = std::min(log_ellipse, std::acosh((1 + square) / (1 - square)));
+        return result;
+      }
+
+      /// For a stretch that stands for this share of the box.
+      Index n_points(const double share_of_box) const
+      {
+        using Limits = RuleThresholds;
+        if (!is_curved)
+          return degree + (has_moving_ends ? 2 : 1);
+        const double size = share * share_of_box;
+        const int digits =
+          std::clamp(degree + Limits::extra_digits, Limits::least_digits, Limits::most_digits);
+        const double to_converge = (std::log(size) + digits * M_LN10) / (2 * log_ellipse);
+        return std::max<Index>((size > Limits::small_share ? 3 * degree / 2 : degree) + 2,
+                               degree / 2 + std::lround(to_converge));
+      }
+
+    private:
+      int degree;
+      bool has_moving_ends = false, is_curved = false;
+      double log_ellipse = HUGE_VAL;
+      double share = 1; ///< Of the box in the cell.
+    };
+
+    /// A function on lines through points of which many in a row share a coordinate.
+    class Lines
+    {
+    public:
+      Lines(const Polynomial &function, const int d) : function(function), d(d) {}
+
+      LinePolynomial through(const std::vector<Position> &points, const Index p)
+      {
+        if (function.shape()[(d + 1) % 3] * function.shape()[(d + 2) % 3] < least_to_slice)
+          return function.along(d, points[p]);
+        if (fixed < 0 || points[p][fixed] != coordinate)
+        {
+          const int other = (d + 1) % 3;
+          fixed = p + 1 < length(points) && points[p + 1][other] == points[p][other] ? other
+                                                                                     : (d + 2) % 3;
+          slice = function.at(fixed, coordinate = points[p][fixed]);
+        }
+        return slice.along(d, points[p]);
+      }
+
+    private:
+      static constexpr Index least_to_slice = 16;
+
+      const Polynomial &function;
+      int d, fixed = -1;
+      double coordinate = 0;
+      Polynomial slice;
+    };
+
+    Position in_parent(const MonotoneBox &box, const Position &x)
+    {
+      return {box.centre[0] + box.half[0] * x[0], box.centre[1] + box.half[1] * x[1],
+              box.centre[2] + box.half[2] * x[2]};
+    }
+
+    SectorRule integrate_boxes(Dividers dividers, const Axes &axes, const Labeling &label,
+                               const Integrand &integrand);
+
+    /// The rule across the lines of a box.
+    SectorRule base_rule(MonotoneBox &box, Axes axes, const Integrand &integrand)
+    {
+      axes[box.direction] = false;
+      if (axes == Axes{})
+        return {{{{}}, {1.}}, {{{0, 1}, 0}}};
+      return integrate_boxes(std::move(box.base), axes, nullptr, integrand.beyond(box));
+    }
+
+    /// The part of a line between two roots.
+    struct Stretch
+    {
+      Index line;
+      Interval range;
+      Signs signs;
+      Index ordinal; ///< How many before it on its line have these signs.
+    };
+
+    void add_stretches(const Dividers &dividers, const std::vector<LinePolynomial> &lines,
+                       const Index line, const Labeling &label, std::vector<double> &ends,
+                       std::vector<Stretch> &stretches)
+    {
+      ends = {-1, 1};
+      for (const double kink : dividers.kinks)
+        ends.push_back(std::clamp(kink, -1., 1.));
+      for (const LinePolynomial &f : lines)
+      {
+        const LinePolynomial::Roots roots = f.roots();
+        ends.insert(ends.end(), roots.places.begin(), roots.places.begin() + roots.size);
+      }
+      std::sort(ends.begin(), ends.end());
+
+      const Index first = length(stretches);
+      for (Index i = 0; i + 1 < length(ends); ++i)
+      {
+        const double width = ends[i + 1] - ends[i];
+        if (width < RuleThresholds::shortest)
+          continue;
+
+        // Two values, since a function may touch 0 at one of them.
+        Signs signs = dividers.signs;
+        for (Index f = 0; f < length(lines); ++f)
+          if (lines[f](ends[i] + width / 3) + lines[f](ends[i + 1] - width / 3) < 0)
+            signs ^= dividers.functions[f].bit;
+        if (label && label(signs) < 0)
+          continue;
+        const Index ordinal =
+          std::count_if(stretches.begin() + first, stretches.end(),
+                        [signs](const Stretch &other) { return other.signs == signs; });
+        stretches.push_back({line, {ends[i], ends[i + 1]}, signs, ordinal});
+      }
+    }
+
+    /// Adds the points of the lines through one sector of a box's base.
+    void add_lines(const MonotoneBox &box, const SectorRule &base, const Range sector,
+                   const Labeling &label, const Integrand &integrand, SectorRule &rule)
+    {
+      const int d = box.direction;
+      std::vector<Lines> functions;
+      for (const Divider &divider : box.dividers.functions)
+        functions.emplace_back(divider.function, d);
+      std::vector<LinePolynomial> lines(functions.size());
+      std::vector<double> ends;
+      std::vector<Stretch> stretches;
+      for (Index p = sector.begin; p < sector.end; ++p)
+      {
+        for (Index f = 0; f < length(lines); ++f)
+          lines[f] = functions[f].through(base.points, p);
+        add_stretches(box.dividers, lines, p, label, ends, stretches);
+      }
+
+      const auto key = [](const Stretch &stretch)
+      { return std::pair(stretch.signs, stretch.ordinal); };
+      std::stable_sort(stretches.begin(), stretches.end(),
+                       [&](const Stretch &a, const Stretch &b) { return key(a) < key(b); });
+      for (auto first = stretches.begin(); first != stretches.end();)
+      {
+        const auto last = std::find_if(
+          first, stretches.end(), [&](const Stretch &other) { return key(other) != key(*first); });
+        double longest = 0;
+        for (auto stretch = first; stretch != last; ++stretch)
+          longest = std::max(longest, stretch->range.upper - stretch->range.lower);
+        const Rule &gauss = gauss_rule(integrand.n_points(box.share() * longest / 2));
+
+        rule.sectors.push_back({{rule.size(), 0}, first->signs});
+        for (; first != last; ++first)
+        {
+          const double half = (first->range.upper - first->range.lower) / 2;
+          Position x = base.points[first->line];
+          for (Index q = 0; q < length(gauss.points); ++q)
+          {
+            x[d] = first->range.lower + half * (1 + gauss.points[q]);
+            rule.points.push_back(in_parent(box, x));
+            rule.weights.push_back(box.share() * base.weights[first->line] * half *
+                                   gauss.weights[q]);
+          }
+        }
+        rule.sectors.back().points.end = rule.size();
+      }
+    }
+
+    SectorRule integrate_boxes(Dividers dividers, const Axes &axes, const Labeling &label,
+                               const Integrand &integrand)
+    {
+      SectorRule rule;
+      for (MonotoneBox &box : monotone_boxes(std::move(dividers), axes, label, std::nullopt))
+      {
+        const SectorRule base = base_rule(box, axes, integrand);
+        for (const SectorRule::Sector &sector : base.sectors)
+          add_lines(box, base, sector.points, label, integrand, rule);
+      }
+      return rule;
+    }
+
+    Dividers dividers_of(const std::vector<Polynomial> &level_sets)
+    {
+      Dividers dividers;
+      for (Index i = 0; i < length(level_sets); ++i)
+        dividers.add(level_sets[i], Signs(1) << i);
+      return dividers;
+    }
+  } // namespace
+
+  SectorRule volume_rule(const std::vector<Polynomial> &level_sets, const Labeling &label,
+                         const Axes &axes, const int degree)
+  {
+    return integrate_boxes(dividers_of(level_sets), axes, label, Integrand(degree));
+  }
+
+  SurfaceRule surface_rule(const std::vector<Polynomial> &level_sets, const Index which,
+                           const Labeling &label, const Axes &axes, const int degree)
+  {
+    const Signs bit = Signs(1) << which;
+    SurfaceRule rule;
+    for (MonotoneBox &box : monotone_boxes(dividers_of(level_sets), axes, label, bit))
+    {
+      const int d = box.direction;
+      const std::vector<Divider> &functions = box.dividers.functions;
+      const Polynomial &f =
+        std::find_if(functions.begin(), functions.end(),
+                     [bit](const Divider &divider) { return divider.bit == bit; })
+          ->function;
+      const SectorRule base = base_rule(box, axes, Integrand(degree));
+      Lines lines(f, d);
+      for (Index p = 0; p < base.size(); ++p)
+      {
+        const LinePolynomial::Roots roots = lines.through(base.points, p).roots();
+        for (Index r = 0; r < roots.size; ++r)
+        {
+          Position x = base.points[p];
+          x[d] = roots.places[r];
+          Position area = f.gradient(x);
+          const double factor = box.share() * base.weights[p] / std::abs(area[d]);
+          if (!std::isfinite(factor))
+            continue;
+          for (int e = 0; e < 3; ++e)
+            area[e] *= factor / box.half[e];
+          rule.points.push_back(in_parent(box, x));
+          rule.areas.push_back(area);
+        }
+      }
+    }
+    return rule;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "cut/shapes/polynomial.h"
+
+#include <cstdint>
+#include <functional>
+
+// Gauss rules on the parts into which level sets cut the box [-1, 1]^dim, by the method of R. Saye
+// (SIAM J. Sci. Comput. 37, 2015). Along a direction in which all of them are monotone, the lines
+// are split at their roots. The integral over those lines is smooth but for where a surface leaves
+// the box or meets another, so it is a problem of the same kind with one direction less. A box
+// without such a direction is divided.
+namespace SchwarzMG::internal
+{
+  /// Bit i is set where level set i is negative.
+  using Signs = std::uint32_t;
+
+  constexpr Index most_level_sets_in_cell = 16;
+
+  /// What lies where the level sets have these signs. Negative if that is of no interest.
+  using Labeling = std::function<int(Signs)>;
+
+  /// The directions that a rule spans.
+  using Axes = std::array<bool, 3>;
+
+  struct PointRule
+  {
+    std::vector<Position> points;
+    std::vector<double> weights;
+
+    Index size() const { return length(points); }
+  };
+
+  /// A rule on a surface. Each weight is a vector along the normal.
+  struct SurfaceRule
+  {
+    std::vector<Position> points, areas;
+
+    Index size() const { return length(points); }
+  };
+
+  /// A rule whose points come in sectors, each of which is connected and has one label.
+  struct SectorRule : PointRule
+  {
+    struct Sector
+    {
+      Range points;
+      Signs signs;
+    };
+
+    std::vector<Sector> sectors;
+  };
+
+  /// The level sets vary by about 1. It suits the products of two polynomials of total `degree`.
+  SectorRule volume_rule(const std::vector<Polynomial> &level_sets, const Labeling &label,
+                         const Axes &axes, int degree);
+
+  /**
+   * The same on the surface of one of the level sets, with the normal along its gradient. It may
+   * leave out places where that surface changes no label.
+   */
+  SurfaceRule surface_rule(const std::vector<Polynomial> &level_sets, Index which,
+                           const Labeling &label, const Axes &axes, int degree);
+} // namespace SchwarzMG::internal

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "cut/quadrature/implicit_rule.h"
+#include "cut/shapes/logic.h"
+
+#include <cmath>
+
+namespace SchwarzMG::internal
+{
+  /// In half widths of a cell.
+  struct ShapeThresholds
+  {
+    /// Surfaces that are closer are one.
+    static constexpr double coincident = 1e-11;
+
+    /// A surface that is this close to a face is moved onto it, and a thinner piece is left out.
+    /// Across such a piece u changes by no more than a solve's tolerance.
+    static constexpr double thinnest = 2e-10;
+  };
+
+  /**
+   * A level set that varies by 1 over the cell, unless it is constant. Where its surface is within
+   * `snap` of a whole face, that factor is divided out, which leaves the surface to the face.
+   */
+  Polynomial normalized(Polynomial level_set, double snap);
+
+  /// The solids in one cell, whose coordinates run from -1 to 1.
+  struct CellShape
+  {
+    struct Solid
+    {
+      int solid; ///< From 1 on.
+      Logic inside;
+    };
+
+    /// A cell that is one solid, or open for 0.
+    static CellShape uniform(int solid);
+
+    std::vector<Polynomial> level_sets;
+    std::vector<Solid> solids; ///< The first that holds wins.
+
+    /// 0 where there is none.
+    int solid_at(Signs signs) const;
+
+    /// Whether a point is open, or within `slack` of an open one.
+    bool is_open(const Position &x, double slack) const;
+
+    /// Whether the straight line between two points is open.
+    bool connects(const Position &a, const Position &b) const;
+
+    /// As a list of numbers, for another rank. Reading advances the pointer.
+    void append_to(std::vector<double> &numbers) const;
+    static CellShape read_from(const double *&numbers);
+  };
+
+  inline double dot(const Position &a, const Position &b)
+  {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  }
+
+  inline double norm(const Position &a)
+  {
+    return std::sqrt(dot(a, a));
+  }
+
+  /// a + factor * b
+  inline Position moved(const Position &a, const double factor, const Position &b)
+  {
+    return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
+  }
+} // namespace SchwarzMG::internal

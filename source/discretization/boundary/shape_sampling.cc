@@ -1,0 +1,344 @@
+#include "discretization/boundary/shape_sampling.h"
+
+#include "base/text.h"
+#include "cut/shapes/polynomial_fit.h"
+#include "discretization/space/basis.h"
+
+#include <limits>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    struct SamplingThresholds
+    {
+      /// The lattice has as many steps per cell as this many points allow, within these limits.
+      static constexpr double lattice_points = 3e5;
+      static constexpr Index least_steps = 2;
+      static constexpr Index most_steps = 8;
+
+      /// A sign is in doubt if the values come this share of their range near 0. A distance from a
+      /// point between those of the lattice needs 0.5.
+      static constexpr double doubt = 0.6;
+
+      /// The signs of all level sets are kept for this many cells at a time.
+      static constexpr Index cells_per_slab = 4096;
+
+      /// The points per direction that are tried. The first serve planes and quadrics.
+      static constexpr std::array<Index, 3> n_points = {5, 11, most_coefficients};
+
+      /// The round-off of a formula, in units of that of its argument.
+      static constexpr double roundings = 8;
+
+      /// A fit whose coefficients are this much larger than its values only oscillates.
+      static constexpr double most_oscillation = 1e3;
+
+      /// Of a cell. A surface that may be misplaced by more draws a warning.
+      static constexpr double tolerable_error = 1e-6;
+    };
+
+    using Sign = std::optional<bool>; ///< Whether a level set is negative, if that is known.
+
+    /// The signs of all level sets in some layers of cells.
+    class Lattice
+    {
+    public:
+      /// Nodal values are read at `nodes`, if there are any.
+      Lattice(const Grid &grid, const IndexBox &cells, const std::vector<SolidShape> &solids,
+              const std::vector<double> &nodes)
+        : grid(grid), cells(cells), size(size_of(cells)), signs(solids.size())
+      {
+        const auto steps = std::clamp(
+          static_cast<Index>(
+            std::pow(SamplingThresholds::lattice_points / product(grid.n_cells()), 1. / grid.dim)),
+          SamplingThresholds::least_steps, SamplingThresholds::most_steps);
+        for (Index s = 0; s < length(solids); ++s)
+          if (const std::optional<ImplicitShape> &shape = solids[s].shape)
+            for (const Sampler &level_set : shape->level_sets)
+              signs[s].push_back(level_set.is_nodal() && !nodes.empty()
+                                   ? signs_of(level_set, points_in(grid, cells, nodes, Inset::data),
+                                              length(nodes), length(nodes))
+                                   : signs_of(level_set, lattice(steps), steps, steps + 1));
+      }
+
+      /// What is left of a solid's logic in a cell, which is counted from the first.
+      Logic logic(const Index solid, const ImplicitShape &shape, const Index3 &cell) const
+      {
+        return shape.logic.given([&, c = flatten(cell, size)](const Index level_set)
+                                 { return signs[solid][level_set][c]; });
+      }
+
+    private:
+      Coordinates lattice(const Index steps) const
+      {
+        std::vector<double> xi(steps);
+        for (Index i = 0; i < steps; ++i)
+          xi[i] = 2. * i / steps - 1;
+        Coordinates points = points_in(grid, cells, xi);
+        for (int d = 0; d < grid.dim; ++d)
+          points[d].push_back(grid.edges[d][cells[d].end]);
+        return points;
+      }
+
+      /// A cell has `width` points per direction, from every `step`th on.
+      std::vector<Sign> signs_of(const Sampler &level_set, const Coordinates &points,
+                                 const Index step, const Index width) const
+      {
+        const Index3 shape = shape_of(points);
+        std::vector<double> values(product(shape));
+        level_set.for_each_row(points, 1,
+                               [&](const double *row, const Index j, const Index k) {
+                                 std::copy_n(row, shape[0], &values[flatten({0, j, k}, shape)]);
+                               });
+
+        std::vector<Sign> result;
+        std::vector<double> lows, highs;
+        for_each_index(
+          with(size, 0, 1),
+          [&](const Index3 &row)
+          {
+            lows.assign(shape[0], HUGE_VAL);
+            highs.assign(shape[0], -HUGE_VAL);
+            for_each_index(
+              {1, width, grid.dim == 3 ? width : 1},
+              [&](const Index3 &line)
+              {
+                const double *own =
+                  &values[flatten({0, row[1] * step + line[1], row[2] * step + line[2]}, shape)];
+                for (Index i = 0; i < shape[0]; ++i)
+                {
+                  lows[i] = std::min(lows[i], own[i]);
+                  highs[i] = std::max(highs[i], own[i]);
+                }
+              });
+            for (Index first = 0; first < size[0] * step; first += step)
+            {
+              const double low = *std::min_element(&lows[first], &lows[first] + width),
+                           high = *std::max_element(&highs[first], &highs[first] + width);
+              const double margin = SamplingThresholds::doubt * (high - low);
+              result.push_back(low >= margin    ? Sign(false)
+                               : high < -margin ? Sign(true)
+                                                : std::nullopt);
+            }
+          });
+        return result;
+      }
+
+      const Grid &grid;
+      const IndexBox cells;
+      const Index3 size;
+      std::vector<std::vector<std::vector<Sign>>> signs; ///< [solid][level set][cell]
+    };
+
+    /// Calls `visit(lattice, cell in its slab, cell in the box)` for each cell.
+    template <typename Visitor>
+    void for_each_screened_cell(const Grid &grid, const IndexBox &cells,
+                                const std::vector<SolidShape> &solids,
+                                const std::vector<double> &nodes, const Visitor &visit)
+    {
+      const int last = grid.dim - 1;
+      if (product(size_of(cells)) == 0 || !has_shapes(solids))
+        return;
+      const Index layers =
+        ceil_div(SamplingThresholds::cells_per_slab, product(with(size_of(cells), last, 1)));
+      for (Index first = 0; first < cells[last].size(); first += layers)
+      {
+        IndexBox slab = cells;
+        slab[last] = {cells[last].begin + first,
+                      std::min(cells[last].begin + first + layers, cells[last].end)};
+        const Lattice lattice(grid, slab, solids, nodes);
+        for_each_index(size_of(slab), [&](const Index3 &cell)
+                       { visit(lattice, cell, with(cell, last, first + cell[last])); });
+      }
+    }
+
+    /// The level sets of one cell as polynomials.
+    class CellFits
+    {
+    public:
+      CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes)
+        : grid(grid), box{{{cell[0], cell[0] + 1}, {cell[1], cell[1] + 1}, {cell[2], cell[2] + 1}}},
+          nodes(nodes)
+      {
+        for (int d = 0; d < grid.dim; ++d)
+          noise =
+            std::max(noise, SamplingThresholds::roundings * std::numeric_limits<double>::epsilon() *
+                              (2 + 2 * std::abs(grid.edges[d][cell[d]]) / grid.width(d, cell[d])));
+      }
+
+      /// Adds what is left of a solid to the shape. Returns it with that shape's level sets.
+      Logic add(const ImplicitShape &solid, Logic logic, CellShape &shape)
+      {
+        std::map<Index, PolynomialFit> fits;
+        logic.for_each_level_set(
+          [&](const Index i)
+          {
+            if (fits.count(i) == 0)
+              fits.emplace(i, fit(solid.level_sets[i]));
+          });
+        logic = logic.given([&](const Index i) { return sign_of(fits.at(i)); });
+
+        std::map<Index, Index> places;
+        logic.for_each_level_set(
+          [&](Index &i)
+          {
+            const auto [place, is_new] = places.emplace(i, length(shape.level_sets));
+            if (is_new)
+            {
+              shape.level_sets.push_back(fits.at(i).polynomial);
+              is_rough = is_rough || fits.at(i).error > SamplingThresholds::tolerable_error;
+            }
+            i = place->second;
+          });
+        if (length(shape.level_sets) > most_level_sets_in_cell)
+        {
+          const Coordinates centre = points_in(grid, box, {0.});
+          throw InvalidInput(text(solid.name, " is too intricate for the mesh: more than ",
+                                  most_level_sets_in_cell,
+                                  " surfaces pass through the cell around ",
+                                  point_text({centre[0][0], centre[1][0], centre[2][0]}, grid.dim),
+                                  ". Use more cells."),
+                             Argument::solids);
+        }
+        return logic;
+      }
+
+      bool is_rough = false;
+
+    private:
+      static Sign sign_of(const PolynomialFit &fit)
+      {
+        constexpr double safety = 4, round_off = 1e-14;
+        const double margin = safety * fit.error - round_off;
+        const Interval range = fit.polynomial.range();
+        return range.lower >= margin   ? Sign(false)
+               : range.upper < -margin ? Sign(true)
+                                       : std::nullopt;
+      }
+
+      /// Normalized, and its error with it.
+      PolynomialFit fit(const Sampler &level_set) const
+      {
+        std::optional<PolynomialFit> best;
+        for (const Index n : SamplingThresholds::n_points)
+        {
+          // Samples have no more in them than the solver's degree can use.
+          const bool is_sampled = level_set.is_sampled();
+          const Coordinates points =
+            level_set.is_nodal()
+              ? points_in(grid, box, nodes, Inset::data)
+              : points_in(grid, box,
+                          chebyshev_points(
+                            is_sampled
+                              ? std::clamp<Index>(length(nodes), 3, SamplingThresholds::n_points[1])
+                              : n));
+          std::vector<double> values;
+          level_set(points, values);
+          const auto [low, high] = std::minmax_element(values.begin(), values.end());
+          const double size = std::max(-*low, *high);
+          if (size == 0)
+            return {Polynomial(1), 0};
+          for (double &value : values)
+            value /= size;
+
+          PolynomialFit found =
+            level_set.is_nodal()
+              ? PolynomialFit{interpolate_polynomial(shape_of(points), std::move(values), nodes,
+                                                     noise),
+                              0}
+              : fit_polynomial(shape_of(points), std::move(values), noise);
+          found.error = is_sampled ? 0 : found.error;
+          if (!best || (found.error < best->error &&
+                        found.polynomial.variation() < SamplingThresholds::most_oscillation))
+            best = std::move(found);
+          if (best->error <= noise || sign_of(*best))
+            break;
+        }
+        return {normalized(best->polynomial, std::max(ShapeThresholds::thinnest,
+                                                      SamplingThresholds::roundings * noise)),
+                best->error / std::max(best->polynomial.variation(), noise)};
+      }
+
+      const Grid &grid;
+      const IndexBox box;
+      const std::vector<double> &nodes;
+      double noise = 0; ///< Of a level set that varies by 1 over the cell.
+    };
+
+    /// Whether a logic holds at a corner, the middle of an edge or a face, or the centre of a cell.
+    bool is_ever_true(const Logic &logic, const CellShape &shape)
+    {
+      bool result = false;
+      for_each_index({3, 3, 3},
+                     [&](const Index3 &i)
+                     {
+                       const Position x = {i[0] - 1., i[1] - 1., i[2] - 1.};
+                       result = result || logic.holds([&](const Index f)
+                                                      { return shape.level_sets[f](x) < 0; });
+                     });
+      return result;
+    }
+  } // namespace
+
+  void screen_shapes(const Grid &grid, const IndexBox &cells, const std::vector<SolidShape> &solids,
+                     const std::function<void(const Index3 &, Cover)> &visit)
+  {
+    for_each_screened_cell(grid, cells, solids, {},
+                           [&](const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+                           {
+                             std::optional<Cover> cover;
+                             for (Index s = 0; s < length(solids) && cover != Cover::whole; ++s)
+                               if (const std::optional<ImplicitShape> &shape = solids[s].shape)
+                                 if (const Sign inside = lattice.logic(s, *shape, in_slab).value();
+                                     inside.value_or(true))
+                                   cover = inside ? Cover::whole : Cover::doubtful;
+                             if (cover)
+                               visit(cell, *cover);
+                           });
+  }
+
+  SampledShapes sample_shapes(const Grid &grid, const Partition &partition, const Element &element,
+                              const std::vector<SolidShape> &solids, SolidMap &map)
+  {
+    const std::vector<double> nodes = ReferenceCell(element).rule.points;
+    SampledShapes result{{}, {}, std::vector<double>(solids.size())};
+    for_each_screened_cell(grid, partition.own_cells(), solids, nodes,
+                           [&](const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+                           {
+                             CellShape shape;
+                             bool is_covered = false;
+                             for (auto s = static_cast<int>(solids.size()) - 1; s >= 0; --s)
+                             {
+                               const std::optional<ImplicitShape> &own = solids[s].shape;
+                               Logic logic = own ? lattice.logic(s, *own, in_slab) : Logic();
+                               if (is_covered || *map[cell] == s + 1)
+                               {
+                                 result.is_seen[s] =
+                                   logic.value().value_or(true) ? 1 : result.is_seen[s];
+                                 logic = Logic::constant(!is_covered);
+                               }
+                               else
+                               {
+                                 if (own && !logic.value())
+                                 {
+                                   CellFits fits(grid, partition.on_whole_axes(cell), nodes);
+                                   logic = fits.add(*own, std::move(logic), shape);
+                                   if (fits.is_rough)
+                                     result.flaws.push_back({Flaw::Kind::rough, s + 1, cell});
+                                 }
+                                 if (result.is_seen[s] == 0 && logic.value().value_or(true) &&
+                                     is_ever_true(logic, shape))
+                                   result.is_seen[s] = 1;
+                               }
+                               is_covered = is_covered || logic.value().value_or(false);
+                               if (logic.value().value_or(true))
+                                 shape.solids.push_back({s + 1, std::move(logic)});
+                             }
+                             if (shape.level_sets.empty())
+                               *map[cell] = static_cast<std::uint8_t>(shape.solid_at(0));
+                             else
+                               result.shapes.emplace(cell, std::move(shape));
+                           });
+    return result;
+  }
+} // namespace SchwarzMG::internal

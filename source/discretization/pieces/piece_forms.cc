@@ -1,0 +1,395 @@
+#include "discretization/pieces/piece_forms.h"
+
+#include "kernels/dense/factorizations.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    struct FormThresholds
+    {
+      /// A coarser level's K is own^(1 - θ) finest^θ, as the penalty of the whole cells is.
+      static constexpr double theta = 0.55;
+
+      /// That of a linear function in a whole cell with one face. No piece gets less.
+      static constexpr double least_trace_constant = 0.5;
+
+      /// The stiffness along a sliver is lost in the round-off of that across it.
+      static constexpr double stiffness_shift = 1e-13;
+
+      /// In half widths. A face that wraps around a solid passes by the centroid.
+      static constexpr double around_centroid = 0.25;
+    };
+
+    /// Adds ∫ factor(point) φ φ over a stretch of points.
+    template <typename Factor>
+    void add_squares(Block &sum, Block table, const Factor &factor)
+    {
+      scale_rows(table, [&](const Index p) { return std::sqrt(factor(p)); });
+      add_transposed_product(sum, table, table, Skip::below_diagonal_of_c);
+    }
+
+    /// Adds a block and its transpose.
+    void add_symmetrized(Block &sum, const Block &half)
+    {
+      for (Index i = 0; i < sum.n_rows(); ++i)
+        for (Index j = 0; j < sum.n_columns(); ++j)
+          sum[i][j] += half[i][j] + half[j][i];
+    }
+
+    /// Sets row p of `result` to a(p) times that of `first`, plus b(p) times that of `second`.
+    template <typename Factors>
+    void combine_rows(Block &result, const Index n_columns, const Block &first, const Block &second,
+                      const Factors &factors)
+    {
+      result.reinit(first.n_rows(), n_columns);
+      for (Index p = 0; p < first.n_rows(); ++p)
+      {
+        const auto [a, b] = factors(p);
+        double *row = result[p];
+        const double *x = first[p], *y = second[p];
+        for (Index j = 0; j < n_columns; ++j)
+          row[j] = a * x[j] + b * y[j];
+      }
+    }
+
+    /// Without the constant, which has no gradient.
+    Block without_constant(const Block &matrix, const Index n_active)
+    {
+      Block result(n_active - 1, n_active - 1);
+      for (Index i = 1; i < n_active; ++i)
+        std::copy(matrix[i] + 1, matrix[i] + n_active, result[i - 1]);
+      return result;
+    }
+  } // namespace
+
+  PieceForms::PieceForms(const Space &space, const std::array<const Field<double> *, 3> &nu,
+                         const Field<double> *reaction)
+    : space(space), medium(space, nu)
+  {
+    const PieceMesh &mesh = *space.pieces();
+    const Index n = mesh.n_modes();
+    for (Index degree = space.reference.element.degree; levels.count(1) == 0;
+         degree = (degree + 1) / 2)
+      levels[std::min<Index>(degree, mesh.degree)].trace_constants.resize(mesh.pieces.size());
+
+    space.communicator().collectively(
+      [&]
+      {
+        std::vector<std::vector<std::pair<Index, int>>> inner_faces(mesh.pieces.size());
+        for (Index f = 0; f < length(mesh.inner_faces); ++f)
+          for (int side = 0; side < 2; ++side)
+            inner_faces[mesh.inner_faces[f].pieces[side]].emplace_back(f, side);
+
+        std::vector<PointRule> rules;
+        FaceTable table;
+        for (Index piece = 0, outer = 0, with_rules = -1; piece < mesh.n_own; ++piece)
+        {
+          const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[piece].cell);
+          if ((reaction != nullptr || !medium.is_uniform(piece)) &&
+              std::exchange(with_rules, cell.first_piece) != cell.first_piece)
+            rules = cell.cut.volume_rules();
+          Block stiffness(n, n), flux_squares(n, n);
+          add_volume_terms(piece, rules, reaction, stiffness);
+
+          const auto add_fluxes = [&](const SurfaceRule &rule, const auto &share)
+          {
+            for_each_stretch(rule.size(),
+                             [&](const Index first, const Index count)
+                             {
+                               medium.tabulate(piece, rule, first, count, table);
+                               add_squares(flux_squares, table.fluxes,
+                                           [&](const Index p) {
+                                             return share(first, p) * table.weights[p] /
+                                                    table.conductivities[p];
+                                           });
+                             });
+          };
+          for (const auto &[face, side] : inner_faces[piece])
+            add_fluxes(mesh.inner_faces[face].seen_from(side), [](Index, Index) { return 1.; });
+          for (; outer < length(mesh.outer_faces) && mesh.outer_faces[outer].piece == piece;
+               ++outer)
+            if (space.boundary().parts[space.boundary().piece_parts()[outer]].type !=
+                WallType::neumann)
+              add_fluxes(mesh.outer_faces[outer].rule, [&](const Index first, const Index p)
+                         { return outer_point(outer, first + p, table, p, 1).flux_share; });
+          flux_squares.mirror();
+          set_trace_constants(piece, stiffness, flux_squares);
+
+          // A mode that a piece lacks is held at 0.
+          for (Index i = mesh.pieces[piece].basis.n_active(); i < n; ++i)
+            stiffness[i][i] = usual_stiffness(piece);
+          for (auto &[degree, level] : levels)
+            level.form.diagonal.push_back(
+              stiffness.leading(mesh.n_modes(degree), mesh.n_modes(degree)));
+        }
+      });
+
+    for (auto &[degree, level] : levels)
+      mesh.halo.import(level.trace_constants.data(), 1);
+
+    space.communicator().collectively(
+      [&]
+      {
+        for (Index face = 0; face < length(mesh.inner_faces); ++face)
+          add_inner_face(face);
+        for (auto &[degree, level] : levels)
+        {
+          level.form.inner_rows.reinit(mesh.n_own, mesh.n_modes(degree));
+          for (Index piece = 0; piece < mesh.n_own; ++piece)
+            std::copy_n(level.form.diagonal[piece][0], mesh.n_modes(degree),
+                        level.form.inner_rows[piece]);
+        }
+        robin_holds.reinit(mesh.n_own, n);
+        dirichlet_holds.resize(mesh.n_own);
+        ties.resize(mesh.n_own);
+        for (Index face = 0; face < length(mesh.outer_faces); ++face)
+          if (space.boundary().parts[space.boundary().piece_parts()[face]].type !=
+              WallType::neumann)
+            add_outer_face(face);
+      });
+  }
+
+  double PieceForms::usual_stiffness(const Index piece) const
+  {
+    const Position c = medium.mean_conductivity(piece);
+    return std::ldexp(c[0] + c[1] + c[2], space.dim) * space.axes[0].penalty(1);
+  }
+
+  void PieceForms::add_volume_terms(const Index piece, const std::vector<PointRule> &rules_of_cell,
+                                    const Field<double> *reaction, Block &stiffness)
+  {
+    const PieceMesh &mesh = *space.pieces();
+    const PieceBasis &basis = mesh.pieces[piece].basis;
+    const Index n = basis.size();
+    const bool is_uniform = medium.is_uniform(piece);
+
+    // The derivative of a mode is a sum of modes, so a constant ν needs no quadrature at all.
+    std::vector<Block> masses(is_uniform ? 0 : space.dim, Block(n, n));
+    if (reaction != nullptr || !is_uniform)
+    {
+      std::vector<double> shape;
+      if (reaction != nullptr)
+      {
+        shape = basis.to_modes(reaction->data() + space.piece_offset(piece));
+        shape.resize(Block::padded(n));
+        reaction_masses.emplace_back(n, n);
+      }
+      const PointRule &rule =
+        rules_of_cell[piece - mesh.find(mesh.pieces[piece].cell)->first_piece];
+      const double jacobian = space.piece_mass(piece) / basis.volume();
+      Block values;
+      for_each_stretch(
+        rule.size(),
+        [&](const Index first, const Index count)
+        {
+          basis.tabulate(&rule.points[first], nullptr, count, values);
+          const std::vector<Position> c = medium.conductivities(piece, values);
+          for (Index d = 0; d < length(masses); ++d)
+            add_squares(masses[d], values,
+                        [&](const Index p) { return rule.weights[first + p] * c[p][d]; });
+          if (reaction == nullptr)
+            return;
+          std::vector<double> lambda(count);
+          values.vmult_add(lambda.data(), shape.data());
+          add_squares(reaction_masses.back(), values,
+                      [&](const Index p)
+                      { return jacobian * rule.weights[first + p] * std::max(lambda[p], 0.); });
+        });
+      if (reaction != nullptr)
+        reaction_masses.back().mirror();
+    }
+
+    for (int d = 0; d < space.dim; ++d)
+    {
+      const Block derivative = basis.derivative(d);
+      if (is_uniform)
+        add_squares(stiffness, derivative,
+                    [factor = basis.volume() * medium.mean_conductivity(piece)[d]](Index)
+                    { return factor; });
+      else
+      {
+        masses[d].mirror();
+        add_transposed_product(stiffness, derivative, masses[d] * derivative);
+      }
+    }
+    stiffness.mirror();
+  }
+
+  void PieceForms::set_trace_constants(const Index piece, const Block &stiffness,
+                                       const Block &flux_squares)
+  {
+    // The factor is triangular, so the problem of a lower degree is a leading block.
+    const Index n_active = space.pieces()->pieces[piece].basis.n_active();
+    const Block factor =
+      inverse_factor(without_constant(stiffness, n_active), FormThresholds::stiffness_shift).matrix;
+    Block ratios(n_active - 1, n_active - 1);
+    add_transposed_product(ratios, factor, without_constant(flux_squares, n_active) * factor);
+
+    std::optional<double> finest;
+    for (auto level = levels.rbegin(); level != levels.rend(); ++level)
+    {
+      const Index size = std::min(space.pieces()->n_modes(level->first), n_active) - 1;
+      const double own = std::max(eigenvalue_bound(ratios.leading(size, size)),
+                                  FormThresholds::least_trace_constant);
+      finest = finest.value_or(own);
+      level->second.trace_constants[piece] = own * std::pow(*finest / own, FormThresholds::theta);
+    }
+  }
+
+  void PieceForms::add_inner_face(const Index f)
+  {
+    const PieceMesh &mesh = *space.pieces();
+    const InnerFace &face = mesh.inner_faces[f];
+    const std::array<SurfaceRule, 2> rules = {face.seen_from(0), face.seen_from(1)};
+    for (auto &[degree, level] : levels)
+      level.form.links.emplace_back(mesh.n_modes(degree), mesh.n_modes(degree));
+
+    // With the jump j and the mean flux q of a function, the form is j·h + h·j for h = μ j / 2 - q.
+    std::array<FaceTable, 2> tables;
+    std::array<Block, 2> halves;
+    Block product;
+    for_each_stretch(
+      face.rule.size(),
+      [&](const Index first, const Index count)
+      {
+        for (int side = 0; side < 2; ++side)
+          medium.tabulate(face.pieces[side], rules[side], first, count, tables[side]);
+        for (auto &[degree, level] : levels)
+        {
+          const Index n = mesh.n_modes(degree);
+          const auto resistance =
+            [&, &constants = level.trace_constants](const int side, const Index p)
+          { return 1 / (constants[face.pieces[side]] * tables[side].conductivities[p]); };
+          for (int side = 0; side < 2; ++side)
+          {
+            const double sign = 1 - 2 * side;
+            combine_rows(halves[side], n, tables[side].values, tables[side].fluxes,
+                         [&](const Index p)
+                         {
+                           const double weight =
+                             tables[side].weights[p] / (resistance(0, p) + resistance(1, p));
+                           return std::pair(weight * space.mesh.penalty_factor / 2,
+                                            -sign * weight * resistance(side, p));
+                         });
+            if (face.pieces[side] >= mesh.n_own)
+              continue;
+            product.reinit(n, n);
+            add_transposed_product(product, tables[side].values, halves[side]);
+            add_symmetrized(level.form.diagonal[face.pieces[side]], product);
+          }
+
+          product.reinit(n, n);
+          add_transposed_product(product, tables[0].values, halves[1]);
+          add_transposed_product(product, halves[0], tables[1].values.leading(count, n));
+          level.form.links.back().add(-1, product);
+        }
+      });
+
+    // On a periodic axis of one cell a piece may be its own neighbour.
+    for (auto &[degree, level] : levels)
+      if (face.pieces[0] == face.pieces[1])
+      {
+        Block &link = level.form.links.back();
+        add_symmetrized(level.form.diagonal[face.pieces[0]], link);
+        link.reinit(link.n_rows(), link.n_columns());
+      }
+  }
+
+  OuterPoint PieceForms::outer_point(const Index f, const Index point, const FaceTable &table,
+                                     const Index row, const double trace_constant) const
+  {
+    const OuterFace &face = space.pieces()->outer_faces[f];
+    const WallType type = space.boundary().parts[space.boundary().piece_parts()[f]].type;
+
+    // What turns a density on the user's surface into one in the coordinates of the cell.
+    const Position half = space.pieces()->half_widths(space.pieces()->pieces[face.piece].cell);
+    const Position &area = face.rule.areas[point];
+    const double weight = table.weights[row], nu = table.conductivities[row];
+    const double density = norm({area[0] * half[1] * half[2], area[1] * half[0] * half[2],
+                                 area[2] * half[0] * half[1]}) /
+                           (weight * space.units.matrix());
+
+    const std::vector<double> &alpha = space.mesh.piece_robin[f];
+    const double mu = space.mesh.penalty_factor * trace_constant / 2;
+    const BoundaryTerms terms =
+      boundary_terms(type, density * alpha[alpha.size() == 1 ? 0 : point], nu, 2, mu, mu);
+    const double unit = type == WallType::dirichlet ? 1 : density;
+    return {table.values[row],
+            table.fluxes[row],
+            weight,
+            FaceForm(terms.matrix, mu).stiffness,
+            terms.matrix.nu / (2 * nu),
+            unit * terms.value_load,
+            unit * terms.slope_load / nu};
+  }
+
+  void PieceForms::add_outer_face(const Index f)
+  {
+    const PieceMesh &mesh = *space.pieces();
+    const OuterFace &face = mesh.outer_faces[f];
+    const PieceBasis &basis = mesh.pieces[face.piece].basis;
+    double area = 0;
+    for (const Position &element : face.rule.areas)
+      area += norm(element);
+    const double least_distance =
+      std::min(FormThresholds::around_centroid, basis.volume() / (4 * area));
+
+    FaceTable table;
+    Block half, product;
+    for_each_stretch(
+      face.rule.size(),
+      [&](const Index first, const Index count)
+      {
+        medium.tabulate(face.piece, face.rule, first, count, table);
+        for (auto &[degree, level] : levels)
+        {
+          const Index n = mesh.n_modes(degree);
+          combine_rows(half, n, table.values, table.fluxes,
+                       [&, constant = level.trace_constants[face.piece]](const Index p)
+                       {
+                         const OuterPoint point = outer_point(f, first + p, table, p, constant);
+                         return std::pair(point.weight * point.stiffness / 2,
+                                          -point.weight * point.flux_share);
+                       });
+          product.reinit(n, n);
+          add_transposed_product(product, table.values, half);
+          add_symmetrized(level.form.diagonal[face.piece], product);
+        }
+
+        for (Index p = 0; p < count; ++p)
+        {
+          const OuterPoint point = outer_point(f, first + p, table, p,
+                                               levels.rbegin()->second.trace_constants[face.piece]);
+          const double hold = point.weight * point.stiffness;
+          dirichlet_holds[face.piece] += point.flux_share * hold;
+          for (Index i = 0; i < basis.size() && point.flux_share == 0; ++i)
+            robin_holds[face.piece][i] += hold * point.values[i];
+
+          const double distance =
+            std::abs(dot(moved(face.rule.points[first + p], -1, basis.centroid()),
+                         face.rule.areas[first + p])) /
+            point.weight;
+          const double resistance = std::max(distance, least_distance) / table.conductivities[p];
+          ties[face.piece] += point.flux_share > 0 ? point.weight / resistance
+                                                   : hold / (1 + point.stiffness * resistance);
+        }
+      });
+  }
+
+  void PieceForms::for_each_point(const Index f,
+                                  const std::function<void(Index, const OuterPoint &)> &visit) const
+  {
+    const OuterFace &face = space.pieces()->outer_faces[f];
+    FaceTable table;
+    for_each_stretch(face.rule.size(),
+                     [&](const Index first, const Index count)
+                     {
+                       medium.tabulate(face.piece, face.rule, first, count, table);
+                       for (Index p = 0; p < count; ++p)
+                         visit(first + p,
+                               outer_point(f, first + p, table, p,
+                                           levels.rbegin()->second.trace_constants[face.piece]));
+                     });
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,96 @@
+#pragma once
+
+#include "discretization/pieces/piece_medium.h"
+#include "discretization/space/face_terms.h"
+
+#include <map>
+
+namespace SchwarzMG::internal
+{
+  /// The part of the bilinear form that has only pieces in it, without λ, for one degree of theirs.
+  struct PieceForm
+  {
+    std::vector<Block> diagonal; ///< [own piece]
+    std::vector<Block> links;    ///< [inner face], with the rows of its first piece.
+
+    /// [own piece][mode]: the first row of the diagonal block without the outer faces.
+    Block inner_rows;
+  };
+
+  /// One quadrature point of an outer face, in the solver's units.
+  struct OuterPoint
+  {
+    const double *values, *fluxes; ///< Of the modes.
+    double weight;
+    double stiffness;  ///< What multiplies u v.
+    double flux_share; ///< What multiplies -(u ν ∂n v + v ν ∂n u): 1 where u is fixed, else 0.
+
+    /// A datum g in the user's units adds g (value_load v - flux_load ν ∂n v) to the right-hand
+    /// side.
+    double value_load, flux_load;
+  };
+
+  /**
+   * The interior penalty form on the pieces, for all levels.
+   *
+   * The *trace constant* K of a piece is the largest ratio of ∫ (ν ∂n u)² / ν, over its faces that
+   * carry a flux, to ∫ ν |∇u|² in it. With the Penalty factor c, a Dirichlet face has the penalty
+   * c K ν. Two pieces weigh their fluxes as 1 / (K ν), and have the penalty c / Σ 1 / (K ν). So
+   * the form is positive definite for c > 1, however thin a piece is.
+   */
+  class PieceForms
+  {
+  public:
+    /// The fields have ν and the shape of λ at the nodes of the pieces, or are null for 1.
+    /// Collective.
+    PieceForms(const Space &space, const std::array<const Field<double> *, 3> &nu,
+               const Field<double> *reaction);
+
+    const Space &space; ///< Of the finest level.
+    const PieceMedium medium;
+
+    /// For a level of this degree, which is the finest one's halved some times.
+    const PieceForm &of_level(const Index degree) const
+    {
+      return levels.at(std::min<Index>(degree, space.pieces()->degree)).form;
+    }
+
+    /// [own piece]: its mass matrix with the shape of λ. Empty if λ is constant.
+    std::vector<Block> reaction_masses;
+
+    /// [own piece][mode]: ∫ α v over its Robin faces.
+    Block robin_holds;
+
+    /// [own piece]: the integral of the penalty where u is fixed.
+    std::vector<double> dirichlet_holds;
+
+    /// [own piece]: the conductance from its centroid through its outer faces, for the twin.
+    std::vector<double> ties;
+
+    /// The diagonal entry that a constant has in the cell of a piece, if that is whole and fixed
+    /// all around.
+    double usual_stiffness(Index piece) const;
+
+    /// Visits the points of an outer face on the finest level.
+    void for_each_point(Index face,
+                        const std::function<void(Index, const OuterPoint &)> &visit) const;
+
+  private:
+    struct Level
+    {
+      std::vector<double> trace_constants; ///< [piece]
+      PieceForm form;
+    };
+
+    OuterPoint outer_point(Index face, Index point, const FaceTable &table, Index row,
+                           double trace_constant) const;
+
+    void add_volume_terms(Index piece, const std::vector<PointRule> &rules_of_cell,
+                          const Field<double> *reaction, Block &stiffness);
+    void set_trace_constants(Index piece, const Block &stiffness, const Block &flux_squares);
+    void add_inner_face(Index face);
+    void add_outer_face(Index face);
+
+    std::map<Index, Level> levels; ///< By the degree of the pieces.
+  };
+} // namespace SchwarzMG::internal

@@ -1,0 +1,177 @@
+#include "discretization/pieces/piece_loads.h"
+
+#include "discretization/pieces/piece_operator.h"
+#include "discretization/sampling/piece_sampling.h"
+
+#include <numeric>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Beyond this multiple of a whole cell's penalty, round-off would cost a flux over 10⁻¹⁰.
+    constexpr double sliver_stiffness = 1e5;
+
+    /// The fluxes through the outer faces of each own piece.
+    class FluxSums
+    {
+    public:
+      FluxSums(const PieceForms &forms, DataFluxes &fluxes)
+        : forms(forms), fluxes(fluxes), of_slivers(forms.dirichlet_holds.size())
+      {
+      }
+
+      bool is_sliver(const Index piece) const
+      {
+        return forms.dirichlet_holds[piece] > sliver_stiffness * forms.usual_stiffness(piece);
+      }
+
+      void add_face(const Index face, const long double flux)
+      {
+        fluxes[forms.space.boundary().piece_parts()[face]] += flux;
+        add_inside(forms.space.pieces()->outer_faces[face].piece, flux);
+      }
+
+      /// What else enters the balance of a piece.
+      void add_inside(const Index piece, const long double term) { of_slivers[piece] += term; }
+
+      /// The fixed faces of a sliver share what its balance lacks as they share its penalty.
+      void close_balances()
+      {
+        const std::vector<OuterFace> &faces = forms.space.pieces()->outer_faces;
+        std::vector<long double> holds(faces.size()), totals(of_slivers.size());
+        for (Index f = 0; f < length(faces); ++f)
+          if (is_sliver(faces[f].piece))
+          {
+            forms.for_each_point(f,
+                                 [&](Index, const OuterPoint &point) {
+                                   holds[f] += point.weight * point.flux_share * point.stiffness;
+                                 });
+            totals[faces[f].piece] += holds[f];
+          }
+        for (Index f = 0; f < length(faces); ++f)
+          if (holds[f] > 0)
+            fluxes[forms.space.boundary().piece_parts()[f]] -=
+              holds[f] / totals[faces[f].piece] * of_slivers[faces[f].piece];
+      }
+
+    private:
+      const PieceForms &forms;
+      DataFluxes &fluxes;
+      std::vector<long double> of_slivers;
+    };
+
+    /// g on the outer faces. It is empty where it is 0.
+    SheetValues sample_data(const BrickMesh &mesh, const std::vector<Sampler> &data)
+    {
+      SheetValues values(mesh.boundary.piece_parts().size());
+      for (Index part = 0; part < length(data); ++part)
+        if (data[part].constant() != 0.)
+          sample_piece_faces(mesh, part, data[part], values);
+      return values;
+    }
+  } // namespace
+
+  void add_piece_loads(const PieceMatrix &matrix, const Sampler &source,
+                       const std::vector<Sampler> &boundary_data, Field<double> *b,
+                       DataFluxes &fluxes)
+  {
+    const PieceForms &forms = *matrix.forms;
+    const Space &space = forms.space;
+    const PieceMesh &mesh = *space.pieces();
+    const Index n = matrix.n_modes;
+    FluxSums sums(forms, fluxes);
+
+    const std::vector<double> f = sample_piece_nodes(space.mesh, source);
+    std::vector<double> loads;
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+    {
+      for (const double mode : mesh.pieces[piece].basis.to_modes(&f[piece * n]))
+        loads.push_back(mode * space.piece_mass(piece) / space.units.reaction);
+      sums.add_inside(piece, loads[piece * n]);
+    }
+
+    const SheetValues g = sample_data(space.mesh, boundary_data);
+    for (Index face = 0; face < length(g); ++face)
+    {
+      if (g[face].empty())
+        continue;
+      long double flux = 0;
+      forms.for_each_point(
+        face,
+        [&, load = &loads[mesh.outer_faces[face].piece * n]](const Index p, const OuterPoint &point)
+        {
+          const double amount = point.weight * g[face][p];
+          flux += amount * point.value_load;
+          for (Index i = 0; i < n; ++i)
+            load[i] +=
+              amount * (point.value_load * point.values[i] - point.flux_load * point.fluxes[i]);
+        });
+      sums.add_face(face, flux);
+    }
+    sums.close_balances();
+    if (b != nullptr)
+      std::copy(loads.begin(), loads.end(), b->data() + space.layout.piece_values.begin);
+  }
+
+  void add_piece_fluxes(const std::shared_ptr<const PieceMatrix> &matrix, const double reaction,
+                        const Field<double> &u, DataFluxes &fluxes)
+  {
+    const PieceForms &forms = *matrix->forms;
+    const PieceMesh &mesh = *forms.space.pieces();
+    PieceOperator terms(forms.space, matrix);
+    terms.read_modes(u);
+    terms.read_whole(u);
+
+    FluxSums sums(forms, fluxes);
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+      if (sums.is_sliver(piece))
+        sums.add_inside(piece, -terms.inner_balance(piece, reaction));
+    for (Index face = 0; face < length(mesh.outer_faces); ++face)
+    {
+      if (forms.space.boundary().parts[forms.space.boundary().piece_parts()[face]].type ==
+          WallType::neumann)
+        continue;
+      long double flux = 0;
+      forms.for_each_point(
+        face,
+        [&, modes = terms.modes[mesh.outer_faces[face].piece]](Index, const OuterPoint &point)
+        {
+          flux +=
+            point.weight * (point.flux_share *
+                              std::inner_product(modes, modes + matrix->n_modes, point.fluxes, 0.) -
+                            point.stiffness *
+                              std::inner_product(modes, modes + matrix->n_modes, point.values, 0.));
+        });
+      sums.add_face(face, flux);
+    }
+    sums.close_balances();
+  }
+
+  std::vector<double> piece_load_totals(const PieceForms &forms, const Loads &loads)
+  {
+    const Space &space = forms.space;
+    const PieceMesh &mesh = *space.pieces();
+    std::vector<double> totals;
+    for (const Index3 &cell : mesh.own_cells())
+      for (const PointRule &rule : mesh.find(cell)->cut.volume_rules())
+      {
+        const Position half = mesh.half_widths(cell);
+        const std::vector<double> f =
+          sample_in_pieces(mesh, space.mesh.nodes, loads.source, {{length(totals), &rule.points}});
+        totals.push_back(half[0] * half[1] * half[2] *
+                         std::inner_product(f.begin(), f.end(), rule.weights.begin(), 0.));
+      }
+    const SheetValues g = sample_data(space.mesh, loads.boundary);
+    for (Index face = 0; face < length(g); ++face)
+      if (!g[face].empty())
+        forms.for_each_point(face,
+                             [&](const Index p, const OuterPoint &point)
+                             {
+                               totals[mesh.outer_faces[face].piece] +=
+                                 space.units.matrix() * point.weight * point.value_load *
+                                 g[face][p];
+                             });
+    return totals;
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,107 @@
+#include "discretization/pieces/piece_matrix.h"
+
+#include "discretization/operator/boundary_nodes.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    std::vector<PieceMatrix::CoupledFace> couple_faces(const Space &space,
+                                                       const Coefficients<double> &coefficients)
+    {
+      const PieceMesh &mesh = *space.pieces();
+      std::map<std::pair<Index3, int>, Index> numbers;
+      for (const Coupling &coupling : mesh.couplings)
+        numbers.emplace(std::pair(coupling.cell, coupling.face), length(numbers));
+
+      std::vector<PieceMatrix::CoupledFace> faces(mesh.couplings.size());
+      const Index per_face = product(space.layout.nodes_per_cell) / space.reference.n;
+      const std::optional<Coefficients<double>> whole = coefficients;
+      for (Index s = 0; s < length(space.boundary().sheets()); ++s)
+        if (const Sheet &sheet = space.boundary().sheets()[s];
+            space.boundary().part_of(sheet).kind == PartKind::cut)
+          for_each_boundary_node(
+            space, whole, s,
+            [&](const BoundaryNode &node)
+            {
+              faces[numbers.at({sheet.cells[node.number / per_face], 2 * sheet.d + sheet.side})]
+                .nodes.push_back({node.line, node.area * node.terms.value_load,
+                                  node.area * node.terms.slope_load / node.half_width});
+            });
+
+      std::array<std::vector<Position>, 6> points; // In the cut cell.
+      for (int face = 0; face < 2 * space.dim; ++face)
+        for_each_index(with(space.layout.nodes_per_cell, face / 2, 1),
+                       [&](const Index3 &node)
+                       {
+                         Position &xi = points[face].emplace_back();
+                         for (int d = 0; d < space.dim; ++d)
+                           xi[d] = d == face / 2 ? 1 - face % 2 * 2
+                                                 : space.reference.rule.points[node[d]];
+                       });
+      Block table;
+      for (Index c = 0; c < length(faces); ++c)
+      {
+        const Coupling &coupling = mesh.couplings[c];
+        mesh.pieces[coupling.piece].basis.tabulate(points[coupling.face].data(), nullptr, per_face,
+                                                   table);
+        faces[c].values = table.leading(per_face, space.n_modes());
+      }
+      return faces;
+    }
+  } // namespace
+
+  PieceMatrix::PieceMatrix(const Space &space, const Coefficients<double> &coefficients,
+                           std::shared_ptr<const PieceForms> its_forms)
+    : forms(std::move(its_forms)), n_modes(space.n_modes())
+  {
+    const PieceMesh &mesh = *space.pieces();
+    const PieceForm &form = forms->of_level(space.reference.element.degree);
+    Block penalties; // Of all pieces, one below the other.
+    space.communicator().collectively(
+      [&]
+      {
+        coupled_faces = couple_faces(space, coefficients);
+        penalties.reinit(length(mesh.pieces) * n_modes, n_modes);
+        Block product;
+        for (Index c = 0; c < length(coupled_faces); ++c)
+        {
+          Block scaled = coupled_faces[c].values;
+          scale_rows(scaled, [&](const Index node)
+                     { return std::sqrt(coupled_faces[c].nodes[node].value_load); });
+          product.reinit(n_modes, n_modes);
+          add_transposed_product(product, scaled, scaled);
+          double *sum = penalties[mesh.couplings[c].piece * n_modes];
+          std::transform(product[0], product[n_modes], sum, sum, std::plus<>());
+        }
+        diagonal = form.diagonal;
+        for (const Block &mass : forms->reaction_masses)
+          reaction_masses.push_back(mass.leading(n_modes, n_modes));
+      });
+    mesh.halo.export_sums(penalties[0], n_modes * penalties.stride());
+
+    inner_rows = form.inner_rows;
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+    {
+      const double *added = penalties[piece * n_modes];
+      std::transform(diagonal[piece][0], diagonal[piece][n_modes], added, diagonal[piece][0],
+                     std::plus<>());
+      std::transform(inner_rows[piece], inner_rows[piece + 1], added, inner_rows[piece],
+                     std::plus<>());
+    }
+
+    links.resize(mesh.n_own);
+    for (Index f = 0; f < length(mesh.inner_faces); ++f)
+      for (int side = 0; side < 2; ++side)
+        if (const std::array<Index, 2> &ends = mesh.inner_faces[f].pieces;
+            ends[side] < mesh.n_own && ends[0] != ends[1])
+          links[ends[side]].push_back({ends[1 - side], &form.links[f], side == 1});
+  }
+
+  void add_piece_matrix(const Space &space, std::shared_ptr<const PieceForms> forms,
+                        Coefficients<double> &coefficients)
+  {
+    coefficients.pieces =
+      std::make_shared<const PieceMatrix>(space, coefficients, std::move(forms));
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "discretization/operator/coefficients.h"
+#include "discretization/pieces/piece_forms.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * All terms of one level that have a piece in them. To a whole cell, a cut one is a Dirichlet
+   * solid whose value is the piece's polynomial, and the flux between them is the whole cell's.
+   *
+   * They are in double on every level, since the rows of a sliver differ by more than float can
+   * hold.
+   */
+  class PieceMatrix
+  {
+  public:
+    /// `coefficients` are those of the level's whole cells. Collective.
+    PieceMatrix(const Space &space, const Coefficients<double> &coefficients,
+                std::shared_ptr<const PieceForms> forms);
+
+    /// A node on the face of a Coupling.
+    struct FaceNode
+    {
+      Index line; ///< As in a BoundaryNode.
+
+      /// The piece's value g there adds g (value_load v - slope_load ∂n v) to b, with ∂n in the
+      /// reference cell.
+      double value_load, slope_load;
+    };
+
+    struct CoupledFace
+    {
+      Block values; ///< [node][mode]
+      std::vector<FaceNode> nodes;
+    };
+
+    /// An inner face as one of its pieces sees it.
+    struct Link
+    {
+      Index other;
+      const Block *block;
+      bool is_transposed;
+    };
+
+    const std::shared_ptr<const PieceForms> forms;
+    const Index n_modes;
+
+    std::vector<CoupledFace> coupled_faces; ///< [coupling]
+
+    // These are per own piece.
+    std::vector<Block> diagonal;        ///< Without λ.
+    std::vector<Block> reaction_masses; ///< Empty if λ is constant.
+    std::vector<std::vector<Link>> links;
+    Block inner_rows; ///< As in the PieceForm, with the couplings.
+  };
+
+  /// Adds the pieces to the coefficients of the whole cells of a level. Collective.
+  void add_piece_matrix(const Space &space, std::shared_ptr<const PieceForms> forms,
+                        Coefficients<double> &coefficients);
+} // namespace SchwarzMG::internal

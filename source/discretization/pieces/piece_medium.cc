@@ -1,0 +1,105 @@
+#include "discretization/pieces/piece_medium.h"
+
+namespace SchwarzMG::internal
+{
+  PieceMedium::PieceMedium(const Space &space, const std::array<const Field<double> *, 3> &nu)
+    : space(space)
+  {
+    // Between the nodes, ln ν may leave their range by this share of it. More is an oscillation.
+    constexpr double overshoot = 0.5;
+
+    const PieceMesh &mesh = *space.pieces();
+    const Index n = mesh.n_modes();
+    for (int d = 0; d < space.dim; ++d)
+    {
+      if (const auto first = std::find(nu.begin(), nu.end(), nu[d]) - nu.begin();
+          first < d || nu[d] == nullptr)
+      {
+        field_of[d] = field_of[first];
+        continue;
+      }
+      std::vector<double> logs(mesh.pieces.size() * n);
+      std::transform(nu[d]->data() + space.piece_offset(0),
+                     nu[d]->data() + space.piece_offset(mesh.n_own), logs.begin(),
+                     [](const double value) { return std::log(value); });
+      mesh.halo.import(logs.data(), n);
+
+      field_of[d] = length(fields);
+      std::vector<Logarithm> &field = fields.emplace_back();
+      for (Index piece = 0; piece < length(mesh.pieces); ++piece)
+      {
+        const auto [low, high] = std::minmax_element(&logs[piece * n], &logs[piece * n] + n);
+        const double margin = overshoot * (*high - *low);
+        field.push_back({{*low}, {*low - margin, *high + margin}});
+        if (margin == 0)
+          continue;
+        field.back().modes = mesh.pieces[piece].basis.to_modes(&logs[piece * n]);
+        field.back().modes.resize(Block::padded(n));
+      }
+    }
+  }
+
+  bool PieceMedium::is_uniform(const Index piece) const
+  {
+    return std::all_of(fields.begin(), fields.end(),
+                       [piece](const std::vector<Logarithm> &field)
+                       { return field[piece].modes.size() == 1; });
+  }
+
+  Position PieceMedium::geometry_factors(const Index piece) const
+  {
+    const Position half = space.half_widths(piece);
+    Position result = {};
+    for (int d = 0; d < space.dim; ++d)
+      result[d] = half[0] * half[1] * half[2] / (half[d] * half[d]);
+    return result;
+  }
+
+  Position PieceMedium::mean_conductivity(const Index piece) const
+  {
+    Position result = geometry_factors(piece);
+    for (int d = 0; d < space.dim; ++d)
+      if (const std::optional<Index> field = field_of[d])
+        result[d] *= std::exp(fields[*field][piece].modes[0]);
+    return result;
+  }
+
+  std::vector<Position> PieceMedium::conductivities(const Index piece, const Block &values) const
+  {
+    std::vector<Position> result(values.n_rows(), mean_conductivity(piece));
+    for (Index field = 0; field < length(fields); ++field)
+    {
+      const auto &[modes, limits] = fields[field][piece];
+      if (modes.size() == 1)
+        continue;
+      std::vector<double> logs(result.size());
+      values.vmult_add(logs.data(), modes.data());
+      for (Index p = 0; p < length(logs); ++p)
+      {
+        const double ratio = std::exp(std::clamp(logs[p], limits.lower, limits.upper) - modes[0]);
+        for (int d = 0; d < space.dim; ++d)
+          result[p][d] *= field_of[d] == field ? ratio : 1;
+      }
+    }
+    return result;
+  }
+
+  void PieceMedium::tabulate(const Index piece, const SurfaceRule &rule, const Index first,
+                             const Index count, FaceTable &table) const
+  {
+    const PieceBasis &basis = space.pieces()->pieces[piece].basis;
+    basis.tabulate(&rule.points[first], nullptr, count, table.values);
+    std::vector<Position> directions = conductivities(piece, table.values);
+    table.weights.resize(count);
+    table.conductivities.resize(count);
+    for (Index p = 0; p < count; ++p)
+    {
+      table.weights[p] = norm(rule.areas[first + p]);
+      const Position normal = moved({}, 1 / table.weights[p], rule.areas[first + p]);
+      for (int d = 0; d < 3; ++d)
+        directions[p][d] *= normal[d];
+      table.conductivities[p] = dot(directions[p], normal);
+    }
+    basis.tabulate(&rule.points[first], directions.data(), count, table.fluxes);
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,61 @@
+#include "discretization/pieces/piece_values.h"
+
+namespace SchwarzMG::internal
+{
+  std::vector<double> export_pieces(const PieceMesh &pieces, const VectorKind kind,
+                                    const double *modes, const double factor)
+  {
+    std::vector<double> result;
+    for (Index piece = 0; piece < pieces.n_own; ++piece, modes += pieces.n_modes())
+    {
+      const PieceBasis &basis = pieces.pieces[piece].basis;
+      for (const double value :
+           kind == VectorKind::function ? basis.to_nodes(modes) : basis.load_to_nodes(modes))
+        result.push_back(factor * value);
+    }
+    return result;
+  }
+
+  void import_pieces(const PieceMesh &pieces, const VectorKind kind, const double *values,
+                     const double factor, double *modes)
+  {
+    for (Index piece = 0; piece < pieces.n_own; ++piece, values += pieces.n_modes())
+    {
+      const PieceBasis &basis = pieces.pieces[piece].basis;
+      for (const double mode :
+           kind == VectorKind::function ? basis.to_modes(values) : basis.load_to_modes(values))
+        *modes++ = factor * mode;
+    }
+  }
+
+  void show_pieces(const PieceMesh &pieces, const std::vector<double> &nodes, const double *modes,
+                   const std::function<void(const Index3 &, const double *)> &visit)
+  {
+    const Index n = length(nodes);
+    std::vector<Position> all;
+    for_each_index({n, n, pieces.dim == 3 ? n : 1},
+                   [&](const Index3 &i) {
+                     all.push_back({nodes[i[0]], nodes[i[1]], pieces.dim == 3 ? nodes[i[2]] : 0});
+                   });
+
+    for (const Index3 &cell : pieces.own_cells())
+    {
+      std::map<Index, std::pair<std::vector<Index>, std::vector<Position>>> held;
+      for (Index node = 0; node < length(all); ++node)
+        if (const std::optional<Index> piece = pieces.piece_at(cell, all[node]))
+        {
+          held[*piece].first.push_back(node);
+          held[*piece].second.push_back(all[node]);
+        }
+      std::vector<double> values(all.size());
+      for (const auto &[piece, places] : held)
+      {
+        const std::vector<double> found =
+          pieces.pieces[piece].basis.evaluate(modes + piece * pieces.n_modes(), places.second);
+        for (Index i = 0; i < length(found); ++i)
+          values[places.first[i]] = found[i];
+      }
+      visit(cell, values.data());
+    }
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,95 @@
+#include "kernels/dense/block.h"
+
+#include <algorithm>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    const BlockKernels &kernels()
+    {
+      static const BlockKernels chosen =
+        dispatch_width([](auto bits) { return block_kernels<bits>(); });
+      return chosen;
+    }
+  } // namespace
+
+  Block Block::identity(const Index size)
+  {
+    Block result(size, size);
+    for (Index i = 0; i < size; ++i)
+      result[i][i] = 1;
+    return result;
+  }
+
+  void Block::reinit(const Index n_rows, const Index n_columns)
+  {
+    rows = n_rows;
+    columns = n_columns;
+    entries.assign(rows * stride(), 0.);
+  }
+
+  Block Block::leading(const Index n_rows, const Index n_columns) const
+  {
+    Block result(n_rows, n_columns);
+    for (Index i = 0; i < n_rows; ++i)
+      std::copy_n((*this)[i], n_columns, result[i]);
+    return result;
+  }
+
+  Block Block::transposed() const
+  {
+    Block result(columns, rows);
+    for (Index i = 0; i < rows; ++i)
+      for (Index j = 0; j < columns; ++j)
+        result[j][i] = (*this)[i][j];
+    return result;
+  }
+
+  void Block::add(const double factor, const Block &other)
+  {
+    for (Index i = 0; i < rows; ++i)
+    {
+      double *own = (*this)[i];
+      const double *theirs = other[i];
+      for (Index j = 0; j < columns; ++j)
+        own[j] += factor * theirs[j];
+    }
+  }
+
+  void Block::mirror()
+  {
+    for (Index i = 0; i < rows; ++i)
+      for (Index j = 0; j < i; ++j)
+        (*this)[i][j] = (*this)[j][i];
+  }
+
+  void Block::vmult_add(double *y, const double *x) const
+  {
+    kernels().vmult_add(entries.data(), rows, stride(), x, y);
+  }
+
+  void Block::Tvmult_add(double *y, const double *x) const
+  {
+    kernels().Tvmult_add(entries.data(), rows, stride(), x, y);
+  }
+
+  void add_product(Block &c, const Block &a, const Block &b, const Skip skip)
+  {
+    kernels().multiply({a[0], a.stride(), 1, b[0], b.stride(), c[0], c.stride(), c.n_rows(),
+                        b.n_rows(), c.n_columns(), skip});
+  }
+
+  void add_transposed_product(Block &c, const Block &a, const Block &b, const Skip skip)
+  {
+    kernels().multiply({a[0], 1, a.stride(), b[0], b.stride(), c[0], c.stride(), c.n_rows(),
+                        b.n_rows(), c.n_columns(), skip});
+  }
+
+  Block operator*(const Block &a, const Block &b)
+  {
+    Block result(a.n_rows(), b.n_columns());
+    add_product(result, a, b);
+    return result;
+  }
+} // namespace SchwarzMG::internal

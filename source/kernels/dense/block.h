@@ -1,0 +1,66 @@
+#pragma once
+
+#include "kernels/dense/block_kernels.h"
+#include "kernels/simd/width.h"
+
+#include <boost/align/aligned_allocator.hpp>
+
+#include <optional>
+#include <vector>
+
+namespace SchwarzMG::internal
+{
+  /// A dense matrix of up to a few hundred columns, whose rows are padded with zeros for SIMD.
+  class Block
+  {
+  public:
+    Block() = default;
+
+    Block(const Index n_rows, const Index n_columns) { reinit(n_rows, n_columns); }
+
+    static Block identity(Index size);
+
+    /// The length of a row in memory, and of a vector that is multiplied with rows.
+    static constexpr Index padded(const Index n_columns)
+    {
+      return round_up(n_columns, cache_line<double>);
+    }
+
+    /// Gives it a shape, and sets it to zero.
+    void reinit(Index n_rows, Index n_columns);
+
+    Index n_rows() const { return rows; }
+    Index n_columns() const { return columns; }
+    Index stride() const { return padded(columns); }
+    bool is_empty() const { return entries.empty(); }
+
+    double *operator[](const Index row) { return entries.data() + row * stride(); }
+    const double *operator[](const Index row) const { return entries.data() + row * stride(); }
+
+    /// A copy of the first rows and columns.
+    Block leading(Index n_rows, Index n_columns) const;
+    Block transposed() const;
+
+    /// Adds a multiple of the leading part of a matrix that is at least as large.
+    void add(double factor, const Block &other);
+
+    /// Copies the upper triangle into the lower.
+    void mirror();
+
+    /// y += A x and y += Aᵀ x. The vector that runs along the rows must be padded.
+    void vmult_add(double *y, const double *x) const;
+    void Tvmult_add(double *y, const double *x) const;
+
+  private:
+    Index rows = 0, columns = 0;
+    std::vector<double, boost::alignment::aligned_allocator<double, 64>> entries;
+  };
+
+  /// c += a b
+  void add_product(Block &c, const Block &a, const Block &b, Skip skip = Skip::nothing);
+
+  /// c += aᵀ b
+  void add_transposed_product(Block &c, const Block &a, const Block &b, Skip skip = Skip::nothing);
+
+  Block operator*(const Block &a, const Block &b);
+} // namespace SchwarzMG::internal

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "base/index.h"
+
+namespace SchwarzMG::internal
+{
+  /// The part of a product that need not be computed.
+  enum class Skip
+  {
+    nothing,
+    below_diagonal_of_b, ///< It holds zeros.
+    below_diagonal_of_c  ///< It is left in any state.
+  };
+
+  /// c += a b, with entry (i, k) of a at i * a_row + k * a_column.
+  struct BlockProduct
+  {
+    const double *a;
+    Index a_row, a_column;
+    const double *b;
+    Index b_row;
+    double *c;
+    Index c_row;
+    Index n_rows, n_inner, n_columns;
+    Skip skip;
+  };
+
+  /// The products behind Block. Rows are padded with zeros to `stride`, and so are x and y where
+  /// they run along a row.
+  struct BlockKernels
+  {
+    using VectorProduct = void(const double *a, Index n_rows, Index stride, const double *x,
+                               double *y);
+
+    void (*multiply)(const BlockProduct &);
+    VectorProduct *vmult_add, *Tvmult_add;
+  };
+
+  template <Index bits>
+  BlockKernels block_kernels();
+} // namespace SchwarzMG::internal

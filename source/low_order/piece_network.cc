@@ -1,0 +1,89 @@
+#include "low_order/piece_network.h"
+
+#include "discretization/pieces/piece_matrix.h"
+
+#include <numeric>
+
+namespace SchwarzMG::internal
+{
+  PieceNetwork::PieceNetwork(const LaplaceOperator<double> &level, const NodeNumbering &numbering)
+    : dim(level.space.dim), rule(lobatto_rule(level.space.reference.n)),
+      links(level.space.pieces()->n_own)
+  {
+    const Space &space = level.space;
+    const PieceMesh &mesh = *space.pieces();
+    const PieceMatrix &matrix = *level.coefficients->pieces;
+    const PieceForms &forms = *matrix.forms;
+
+    // From the centroid to a face of the cell, for a unit of area.
+    const auto resistance = [&](const Index piece, const int face)
+    {
+      const double distance =
+        1 - (face % 2 * 2 - 1) * mesh.pieces[piece].basis.centroid()[face / 2];
+      return std::max(distance, ShapeThresholds::thinnest) /
+             forms.medium.mean_conductivity(piece)[face / 2];
+    };
+
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+      links[piece].push_back(
+        {NodeNumbering::none,
+         forms.ties[piece] + level.reaction() * (matrix.reaction_masses.empty()
+                                                   ? space.piece_mass(piece)
+                                                   : matrix.reaction_masses[piece][0][0])});
+    for (const InnerFace &face : mesh.inner_faces)
+    {
+      const double weight =
+        std::accumulate(face.rule.weights.begin(), face.rule.weights.end(), 0.) /
+        (resistance(face.pieces[0], 2 * face.d + 1) + resistance(face.pieces[1], 2 * face.d));
+      for (int side = 0; side < 2; ++side)
+        if (face.pieces[side] < mesh.n_own)
+          links[face.pieces[side]].push_back({numbering.pieces[face.pieces[1 - side]], weight});
+    }
+
+    std::vector<double> weights(6 * mesh.pieces.size());
+    for (Index c = 0; c < length(mesh.couplings); ++c)
+    {
+      const auto &[cell, face, piece] = mesh.couplings[c];
+      double penalty = 0;
+      for (const PieceMatrix::FaceNode &node : matrix.coupled_faces[c].nodes)
+        penalty += node.value_load;
+      double &weight = weights[6 * piece + (face ^ 1)];
+      weight = 1 / (1 / penalty + std::ldexp(resistance(piece, face ^ 1), 1 - dim));
+      of_faces[{cell, face}] = {numbering.pieces[piece], weight};
+    }
+    mesh.halo.export_sums(weights.data(), 6);
+
+    const Index3 &n = space.layout.nodes_per_cell;
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+      for (int face = 0; face < 2 * dim; ++face)
+        if (const int d = face / 2; mesh.pieces[piece].meets_whole_cell[face])
+        {
+          const Index3 &cell = mesh.pieces[piece].cell;
+          const int *unknowns = numbering.unknowns[with(cell, d, cell[d] + face % 2 * 2 - 1)];
+          for_each_index(with(n, d, 1),
+                         [&](const Index3 &node)
+                         {
+                           links[piece].push_back(
+                             {unknowns[flatten(with(node, d, face % 2 == 0 ? n[d] - 1 : 0), n)],
+                              share_of(node, d) * weights[6 * piece + face]});
+                         });
+        }
+  }
+
+  double PieceNetwork::share_of(const Index3 &node, const int d) const
+  {
+    double share = 1;
+    for (int e = 0; e < dim; ++e)
+      share *= e == d ? 1 : rule.weights[node[e]] / 2;
+    return share;
+  }
+
+  auto PieceNetwork::of_node(const Index3 &cell, const Index3 &node, const int face) const
+    -> std::optional<Link>
+  {
+    const auto link = of_faces.find({cell, face});
+    if (link == of_faces.end())
+      return std::nullopt;
+    return Link{link->second.other, share_of(node, face / 2) * link->second.weight};
+  }
+} // namespace SchwarzMG::internal
