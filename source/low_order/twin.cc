@@ -64,14 +64,15 @@ namespace SchwarzMG::internal
       return solve_network(z, r);
     assign_scaled(load, 1, r);
     assign_scaled(rest, 1, r);
-    sweeps->apply(z, load, Start::zero);
-    sweeps->subtract_image(rest);
+    sweeps->apply(z, load, Start::zero, Order::red_first);
+    sweeps->subtract_from_whole(rest);
+    sweeps->subtract_from_pieces(rest);
     solve_network(rest, rest);
     const Range &tail = space.layout.piece_values;
     std::copy_n(rest.data(), tail.begin, z.data());
     for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
       z[space.piece_offset(piece)] += values[first_piece_row + piece];
-    sweeps->apply(z, load, Start::given);
+    sweeps->apply(z, load, Start::given, Order::black_first);
   }
 
   void Twin::solve_network(Field<double> &z, const Field<double> &r)

@@ -34,7 +34,7 @@ namespace SchwarzMG::internal
     std::optional<GaussMap> to_gauss;
     Field<double> on_lobatto;
 
-    std::optional<PieceSweeps> sweeps; ///< Before and after AMG.
+    std::optional<PieceSweeps<double>> sweeps; ///< Before and after AMG.
     Index first_piece_row = 0;
     Field<double> load, rest;
   };

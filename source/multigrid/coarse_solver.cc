@@ -42,14 +42,18 @@ namespace SchwarzMG::internal
     {
       const auto pieces = matrix.space.pieces() == nullptr
                             ? nullptr
-                            : std::make_shared<PieceSweeps>(
+                            : std::make_shared<PieceSweeps<double>>(
                                 matrix.space, matrix.coefficients->pieces, matrix.reaction());
       return [inverse = std::make_shared<Field<double>>(Diagonal(matrix).inverse()),
               pieces](Field<double> &z, const Field<double> &r)
       {
         assign(z, std::multiplies<>(), *inverse, r);
-        if (pieces)
-          pieces->apply(z, r, Start::zero);
+        if (!pieces)
+          return;
+        Field<double> own(z.size()); // Beside Jacobi, and not after it, which keeps it symmetric.
+        pieces->apply(own, r, Start::zero, Order::red_first);
+        pieces->apply(own, r, Start::given, Order::black_first);
+        add_scaled(z, 1, own);
       };
     }
 

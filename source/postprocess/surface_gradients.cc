@@ -6,6 +6,36 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// In half widths of its cell. The error of a solve, over less than this, would swamp a slope.
+    constexpr double least_thickness = 1e-4;
+
+    double largest_on_piece(const NodalField &u, const Index piece,
+                            const std::vector<Position> &points)
+    {
+      double largest = 0;
+      for (const Position &gradient : u.gradients_on_piece(piece, points))
+        largest = std::max(largest, std::hypot(gradient[0], gradient[1], gradient[2]));
+      return largest;
+    }
+
+    /// For each piece and ghost that is too thin for its own gradient, the part that it lies on.
+    /// Else -1.
+    std::vector<double> parts_of_slivers(const Boundary &boundary)
+    {
+      const PieceMesh &mesh = *boundary.pieces();
+      std::vector<double> parts(mesh.pieces.size(), -1);
+      for (Index f = 0; f < length(mesh.outer_faces); ++f)
+      {
+        const Index piece = mesh.outer_faces[f].piece;
+        const std::array<Position, 3> &frame = mesh.pieces[piece].basis.legendre_box().frame;
+        if (boundary.parts[boundary.piece_parts()[f]].has_shape &&
+            std::max({norm(frame[0]), norm(frame[1]), norm(frame[2])}) * least_thickness > 2)
+          parts[piece] = boundary.piece_parts()[f];
+      }
+      mesh.halo.import(parts.data(), 1);
+      return parts;
+    }
+
     /// Where a surface lies on the faces of whole cells.
     double largest_on_sheet(const Sheet &sheet, const NodalField &u)
     {
@@ -34,6 +64,26 @@ namespace SchwarzMG::internal
       }
       return largest;
     }
+    /// A sliver's place is taken by the faces of its neighbours.
+    void add_pieces(const Boundary &boundary, const NodalField &u, std::vector<double> &largest)
+    {
+      const PieceMesh &mesh = *u.pieces;
+      const std::vector<double> slivers = parts_of_slivers(boundary);
+      const auto add = [&](const double part, const double size)
+      { largest[std::lround(part)] = std::max(largest[std::lround(part)], size); };
+      for (Index f = 0; f < length(mesh.outer_faces); ++f)
+        if (const OuterFace &face = mesh.outer_faces[f]; slivers[face.piece] < 0)
+          add(boundary.piece_parts()[f], largest_on_piece(u, face.piece, face.rule.points));
+      for (const InnerFace &face : mesh.inner_faces)
+        for (int side = 0; side < 2; ++side)
+          if (const Index piece = face.pieces[side];
+              piece < mesh.n_own && slivers[piece] < 0 && slivers[face.pieces[1 - side]] >= 0)
+            add(slivers[face.pieces[1 - side]],
+                largest_on_piece(u, piece, face.seen_from(side).points));
+      for (const auto &[cell, face, piece] : mesh.couplings)
+        if (slivers[piece] >= 0)
+          add(slivers[piece], largest_on_sheet({0, face / 2, face % 2, {cell}, {}}, u));
+    }
   } // namespace
 
   std::vector<std::pair<std::string, double>> largest_surface_gradients(const Boundary &boundary,
@@ -43,12 +93,8 @@ namespace SchwarzMG::internal
     for (const Sheet &sheet : boundary.sheets())
       if (boundary.part_of(sheet).has_shape)
         largest[sheet.part] = std::max(largest[sheet.part], largest_on_sheet(sheet, u));
-    for (Index f = 0; f < length(boundary.piece_parts()); ++f)
-      if (const int part = boundary.piece_parts()[f]; boundary.parts[part].has_shape)
-        for (const Position &gradient : u.gradients_on_piece(u.pieces->outer_faces[f].piece,
-                                                             u.pieces->outer_faces[f].rule.points))
-          largest[part] =
-            std::max(largest[part], std::hypot(gradient[0], gradient[1], gradient[2]));
+    if (u.pieces != nullptr)
+      add_pieces(boundary, u, largest);
     u.communicator.max(largest.data(), length(largest));
 
     std::vector<std::pair<std::string, double>> result;

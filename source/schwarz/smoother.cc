@@ -38,26 +38,29 @@ namespace SchwarzMG::internal
     const auto sweep_pieces = [&]
     {
       if (pieces)
-        profile.measure(Kernel::smoother, pieces->work(), [&] { pieces->apply(u, f, start); });
+        profile.measure(Kernel::smoother, pieces->work(),
+                        [&] { pieces->apply(u, f, start, Order::red_first); });
     };
     sweep_pieces();
 
-    // The residual of the pieces alone takes no pass of the operator.
-    bool has_residual = pieces && start == Start::zero;
-    if (has_residual)
-    {
-      const Profile::Section section(profile, Kernel::smoother, {});
-      assign_scaled(r, 1, f);
-      pieces->subtract_image(r);
-      std::fill_n(u.data(), matrix.space.layout.piece_values.begin, Number(0));
-      start = Start::given;
-    }
-
     for (const auto &group : stages.groups)
     {
-      Field<Number> &residual = start == Start::zero ? f : r;
-      if (!std::exchange(has_residual, false) && start == Start::given)
-        profile.measure(Kernel::cycle_operator, matrix.work(3), [&] { matrix.residual(r, u, f); });
+      Field<Number> &residual = start == Start::zero && !pieces ? f : r;
+      if (start == Start::given)
+        profile.measure(Kernel::cycle_operator, matrix.work(3),
+                        [&] { matrix.residual_without_pieces(r, u, f); });
+      if (pieces)
+        profile.measure(Kernel::smoother, {},
+                        [&]
+                        {
+                          if (std::exchange(start, Start::given) == Start::zero)
+                          {
+                            assign_scaled(r, 1, f);
+                            std::fill_n(u.data(), matrix.space.layout.piece_values.begin,
+                                        Number(0));
+                          }
+                          pieces->subtract_from_whole(r);
+                        });
       for (const auto &stage : group)
       {
         profile.measure(Kernel::smoother, stage->work(start),

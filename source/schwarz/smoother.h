@@ -33,6 +33,6 @@ namespace SchwarzMG::internal
     LaplaceOperator<Number> &matrix;
 
     SmoothingStages<Number> stages;
-    std::optional<PieceSweeps> pieces;
+    std::optional<PieceSweeps<Number>> pieces;
   };
 } // namespace SchwarzMG::internal

@@ -3,6 +3,7 @@
 #include "base/mpi_start.h"
 #include "base/text.h"
 #include "discretization/boundary/idle_input.h"
+#include "discretization/pieces/piece_matrix.h"
 #include "discretization/sampling/cell_points.h"
 #include "discretization/sampling/nodal_values.h"
 #include "discretization/sampling/piece_sampling.h"
@@ -17,12 +18,37 @@
 
 namespace SchwarzMG::internal
 {
-  std::vector<std::string> set_up_warnings(const BrickMesh &mesh, const Medium &medium,
+  namespace
+  {
+    /// About a region that only a speck of a Dirichlet surface or wall fixes. Collective.
+    std::vector<std::string> speck_warnings(const FineOperator &fine)
+    {
+      const PieceMesh *pieces = fine.space().pieces();
+      if (pieces == nullptr || !fine.floating().has_weak())
+        return {};
+      std::vector<double> places;
+      for (Index p = 0; p < pieces->n_own && places.empty(); ++p)
+        if (fine.matrix().coefficients->pieces->forms->dirichlet_holds[p] > 0 &&
+            fine.floating().floats(fine.mesh.boundary.regions().of_piece(p)))
+          for (const double x : pieces->position(pieces->pieces[p].cell, {}))
+            places.push_back(x);
+      places = fine.communicator().gather(places);
+      if (places.empty())
+        return {};
+      return {text("A shape has a feature that the mesh misses in the cell around ",
+                   point_text({places[0], places[1], places[2]}, pieces->dim),
+                   ": a region is fixed only by a speck of a Dirichlet surface there, so its level "
+                   "may be far off. Move the shape, or use more cells.")};
+    }
+  } // namespace
+
+  std::vector<std::string> set_up_warnings(const FineOperator &fine, const Medium &medium,
                                            const Settings &settings, const Plan &plan)
   {
+    const BrickMesh &mesh = fine.mesh;
     std::vector<std::string> warnings = mesh.warnings;
     for (const std::vector<std::string> &more :
-         {mesh.boundary.shape_warnings(), medium.map().warnings(),
+         {mesh.boundary.shape_warnings(), speck_warnings(fine), medium.map().warnings(),
           idle_condition_warnings(mesh.boundary), idle_setting_warnings(settings, plan)})
       warnings.insert(warnings.end(), more.begin(), more.end());
     return warnings;
@@ -48,7 +74,7 @@ namespace SchwarzMG::internal
     if (const auto obstacle =
           settings.method == Method::low_order_cg ? twin_obstacle(fine().space()) : std::nullopt)
       throw ResourceError(*obstacle + " Use Method = auto, fewer cells or more machines.");
-    warn(set_up_warnings(its_mesh, medium, settings, method().plan()));
+    warn(set_up_warnings(fine(), medium, settings, method().plan()));
   }
 
   CurrentMethod &SolverCore::method()

@@ -10,7 +10,7 @@
 namespace SchwarzMG::internal
 {
   /// About all that is known before the loads are.
-  std::vector<std::string> set_up_warnings(const BrickMesh &mesh, const Medium &medium,
+  std::vector<std::string> set_up_warnings(const FineOperator &fine, const Medium &medium,
                                            const Settings &settings, const Plan &plan);
 
   struct AssembledLoads

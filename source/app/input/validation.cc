@@ -27,7 +27,7 @@ namespace SchwarzMG::app
       assemble_loads(fine, medium.map(), posed.problem.loads, Scrutiny::thorough, b);
     std::vector<std::string> warnings = posed.warnings;
     for (const std::vector<std::string> &more :
-         {set_up_warnings(mesh, medium, input.solver.settings, plan), assembly.warnings})
+         {set_up_warnings(fine, medium, input.solver.settings, plan), assembly.warnings})
       warnings.insert(warnings.end(), more.begin(), more.end());
     if (imbalance)
       warnings.push_back(imbalance->warning);

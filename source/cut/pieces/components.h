@@ -14,6 +14,9 @@ namespace SchwarzMG::internal
     Components() = default;
     Components(const CellShape &shape, const SectorRule &rule);
 
+    /// Makes one part of all.
+    void merge() { *this = Components(1); }
+
     Index size() const { return count; }
     Index of_sector(const Index sector) const { return count == 1 ? 0 : numbers[sector]; }
 
@@ -21,6 +24,8 @@ namespace SchwarzMG::internal
     Index of_point(const CellShape &shape, const Position &x) const;
 
   private:
+    explicit Components(const Index count) : count(count) {}
+
     Index count = 0;
     std::vector<Index> numbers;                 ///< [sector], if there are several parts.
     std::vector<std::vector<Position>> samples; ///< [part], likewise.

@@ -17,8 +17,14 @@ namespace SchwarzMG::internal
       /// With less slope, the round-off of a level set moves its surface by over 10⁻¹⁰.
       static constexpr double least_slope = 1e-5;
 
-      /// Two cells' level sets that agree to this share of their size on a face are one there.
-      static constexpr double same_trace = 1e-11;
+      /// Two cells' level sets are one on a face if they differ by the round-off of their fits
+      /// there,
+      /// and by no more than this share of their size.
+      static constexpr double trace_noise = 3e-12;
+      static constexpr double same_trace = 1e-8;
+
+      /// The rules of a piece close to this, unless it shares a face with another.
+      static constexpr double most_leak = 1e-6;
     };
 
     Axes axes_of(const int dim)
@@ -113,11 +119,11 @@ namespace SchwarzMG::internal
           values[p] = {f(x), g(x)};
           sizes = {sizes[0] + std::abs(values[p][0]), sizes[1] + std::abs(values[p][1])};
         }
+        const double allowed =
+          std::min(CutThresholds::trace_noise, CutThresholds::same_trace * sizes[0] / n_points);
         return std::all_of(values.begin(), values.end(),
-                           [&](const std::array<double, 2> &pair)
-                           {
-                             return std::abs(pair[0] / sizes[0] - pair[1] / sizes[1]) * n_points <=
-                                    CutThresholds::same_trace;
+                           [&](const std::array<double, 2> &pair) {
+                             return std::abs(pair[0] - pair[1] * (sizes[0] / sizes[1])) <= allowed;
                            });
       }
 
@@ -138,7 +144,20 @@ namespace SchwarzMG::internal
   {
     const SectorRule rule = open_rule();
     components = Components(its_shape, rule);
+    make_rules(rule, rules);
+
+    // Parts that only just touch may have been told apart in one rule and not in another.
+    if (components.size() > 1 && leaks(rules))
+    {
+      components.merge();
+      make_rules(rule, rules);
+    }
+  }
+
+  void CutCell::make_rules(const SectorRule &rule, Rules &rules)
+  {
     rules = {};
+    count = 0;
     for (Index which = 0; which < length(its_shape.level_sets) && components.size() > 0; ++which)
       add_facets(which, rules);
     choose_pieces(rule, rules.facets);
@@ -159,6 +178,26 @@ namespace SchwarzMG::internal
       components(its_shape, open_rule()), contents(components.size()), count(components.size()),
       its_main_solid(solid)
   {
+  }
+
+  bool CutCell::leaks(const Rules &rules) const
+  {
+    std::vector<Closure> closures(count);
+    for (const Facet &facet : rules.facets)
+      closures[facet.piece].add(1, facet.rule);
+    const CutCell open(0, dim, degree);
+    for (int face = 0; face < 2 * dim; ++face)
+      for (const FaceContact &contact : face_contacts(
+             face % 2 == 1 ? *this : open, face % 2 == 1 ? open : *this, face / 2, dim, degree))
+        if (const Content &own = contact.sides[1 - face % 2]; own.solid == 0)
+          closures[own.piece].add(
+            1, on_face(contact.rule, face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1));
+    for (Index piece = 0; piece < count; ++piece)
+      if (const std::vector<double> &weights = rules.volumes[piece].weights;
+          closures[piece].leak(dim, std::accumulate(weights.begin(), weights.end(), 0.)) >
+          CutThresholds::most_leak)
+        return true;
+    return false;
   }
 
   SectorRule CutCell::open_rule() const
@@ -239,7 +278,7 @@ namespace SchwarzMG::internal
     // A speck may be too small for the rule of its surface. It has at least that of a cube.
     for (Index c = 0; c < length(volumes); ++c)
     {
-      has_surface = has_surface || areas[c] > CutThresholds::least_area;
+      has_surface = has_surface || areas[c] > CutThresholds::least_area || volumes[c] < 1;
       if (volumes[c] >
           ShapeThresholds::thinnest * std::max(areas[c], std::pow(volumes[c], 1 - 1. / dim)))
         contents[c] = {0, count++};
@@ -305,5 +344,25 @@ namespace SchwarzMG::internal
       append(contact->rule, rule, points);
     }
     return contacts;
+  }
+
+  SurfaceRule on_face(const PointRule &rule, const int d, const double at, const double normal)
+  {
+    SurfaceRule result{rule.points, std::vector<Position>(rule.size())};
+    for (Index p = 0; p < rule.size(); ++p)
+    {
+      result.points[p][d] = at;
+      result.areas[p][d] = normal * rule.weights[p];
+    }
+    return result;
+  }
+
+  void Closure::add(const double sign, const SurfaceRule &rule)
+  {
+    for (Index p = 0; p < rule.size(); ++p)
+    {
+      normal = moved(normal, sign, rule.areas[p]);
+      moment += sign * dot(rule.points[p], rule.areas[p]);
+    }
   }
 } // namespace SchwarzMG::internal

@@ -69,6 +69,11 @@ namespace SchwarzMG::internal
     /// Adds the facets of one level set. Their `piece` is still a component.
     void add_facets(Index which, Rules &rules) const;
 
+    void make_rules(const SectorRule &rule, Rules &rules);
+
+    /// Whether the faces of some piece do not close around it.
+    bool leaks(const Rules &rules) const;
+
     /// Makes a piece of each component, unless it is too thin.
     void choose_pieces(const SectorRule &rule, std::vector<Facet> &facets);
 
@@ -94,4 +99,24 @@ namespace SchwarzMG::internal
    */
   std::vector<FaceContact> face_contacts(const CutCell &lower, const CutCell &upper, int d, int dim,
                                          int degree);
+
+  /// The rule of a FaceContact at the coordinate `at`, with the normal 1 or -1.
+  SurfaceRule on_face(const PointRule &rule, int d, double at, double normal);
+
+  /// The divergence theorem for the functions 1 and x, as a test of the rules of a piece.
+  class Closure
+  {
+  public:
+    /// With the `sign` 1 if the rule's normal leaves the piece, else -1.
+    void add(double sign, const SurfaceRule &rule);
+
+    double leak(const int dim, const double volume) const
+    {
+      return norm(normal) + std::abs(moment / dim - volume);
+    }
+
+  private:
+    Position normal = {};
+    double moment = 0;
+  };
 } // namespace SchwarzMG::internal

@@ -68,21 +68,12 @@ namespace SchwarzMG::internal
 
   std::vector<double> leaks(const PieceMesh &mesh)
   {
-    std::vector<Position> normals(mesh.pieces.size());
-    std::vector<double> volumes(mesh.pieces.size());
-    const auto add = [&](const Index piece, const double sign, const SurfaceRule &rule)
-    {
-      for (Index p = 0; p < rule.size(); ++p)
-      {
-        normals[piece] = moved(normals[piece], sign, rule.areas[p]);
-        volumes[piece] += sign * dot(rule.points[p], rule.areas[p]) / mesh.dim;
-      }
-    };
+    std::vector<Closure> closures(mesh.pieces.size());
     for (const OuterFace &face : mesh.outer_faces)
-      add(face.piece, 1, face.rule);
+      closures[face.piece].add(1, face.rule);
     for (const InnerFace &face : mesh.inner_faces)
       for (int side = 0; side < 2; ++side)
-        add(face.pieces[side], 1 - 2 * side, face.seen_from(side));
+        closures[face.pieces[side]].add(1 - 2 * side, face.seen_from(side));
 
     std::vector<double> result;
     for (Index piece = 0; piece < mesh.n_own; ++piece)
@@ -92,10 +83,9 @@ namespace SchwarzMG::internal
         {
           Position centre = {};
           centre[face / 2] = face % 2 * 2 - 1;
-          add(piece, std::ldexp(1., mesh.dim - 1), {{centre}, {centre}});
+          closures[piece].add(std::ldexp(1., mesh.dim - 1), {{centre}, {centre}});
         }
-      result.push_back(norm(normals[piece]) +
-                       std::abs(volumes[piece] - mesh.pieces[piece].basis.volume()));
+      result.push_back(closures[piece].leak(mesh.dim, mesh.pieces[piece].basis.volume()));
     }
     return result;
   }

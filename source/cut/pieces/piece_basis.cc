@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
       static constexpr double one_pass = 1e4;
 
       /// Beyond it a mode's noise costs u more than the mode gains. Degree 12 on a ball sets it.
-      static constexpr double largest = 1e10;
+      static constexpr double largest = 1e7;
 
       /// It keeps a factorization from breaking down, and so a pass gains six digits.
       static constexpr double shift = 1e-12;
@@ -88,10 +88,10 @@ namespace SchwarzMG::internal
     for (int pass = 0; pass < Limits::most_passes && !is_done; ++pass)
     {
       const Block products = mean_products(rule);
-      Block factor = inverse_factor(products, 0).matrix;
+      Block factor = inverse_factor(products, 0);
       is_done = first_beyond(factor, active, Limits::one_pass) == active;
       if (!is_done)
-        factor = inverse_factor(products, Limits::shift).matrix;
+        factor = inverse_factor(products, Limits::shift);
       if (!change.is_empty())
         factor = change.leading(active, active) * factor;
       active = first_beyond(factor, active, Limits::largest);

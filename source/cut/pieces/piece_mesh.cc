@@ -22,17 +22,6 @@ namespace SchwarzMG::internal
                                { return area_of(a) < area_of(b); });
     }
 
-    /// A rule of a FaceContact on the face of a cell at the coordinate `at`.
-    SurfaceRule on_face(const PointRule &rule, const int d, const double at, const double normal)
-    {
-      SurfaceRule result{rule.points, std::vector<Position>(rule.size())};
-      for (Index p = 0; p < rule.size(); ++p)
-      {
-        result.points[p][d] = at;
-        result.areas[p][d] = normal * rule.weights[p];
-      }
-      return result;
-    }
   } // namespace
 
   SurfaceRule InnerFace::seen_from(const int side) const

@@ -136,4 +136,13 @@ namespace SchwarzMG::internal
     }
     return result;
   }
+
+  std::optional<Interval> range_on_surface(const Polynomial &f, const Polynomial &g, const int d)
+  {
+    const std::optional<PolynomialFit> fit = fit_meeting(f, g, d, MeetingThresholds::n_points[0]);
+    if (!fit)
+      return std::nullopt;
+    const Interval range = fit->polynomial.range();
+    return Interval{range.lower - fit->error, range.upper + fit->error};
+  }
 } // namespace SchwarzMG::internal

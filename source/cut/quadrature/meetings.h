@@ -19,4 +19,7 @@ namespace SchwarzMG::internal
    * they cross. f must be monotone in `d`.
    */
   std::vector<double> crossings(const Polynomial &f, const Polynomial &g, int d, int across);
+
+  /// The range of g on that surface, if it is such a graph.
+  std::optional<Interval> range_on_surface(const Polynomial &f, const Polynomial &g, int d);
 } // namespace SchwarzMG::internal

@@ -3,6 +3,7 @@
 #include "cut/quadrature/meetings.h"
 
 #include <cmath>
+#include <map>
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -28,6 +29,10 @@ namespace SchwarzMG::internal
 
       /// Boxes are divided off their middle, where a symmetric shape might have a flat surface.
       static constexpr double split = 0.0317;
+
+      /// Two roots with less than this between them are so close that where they end does not
+      /// matter.
+      static constexpr double shallow_fold = 1e-10;
 
       /// With more functions than this, trying all their signs takes longer than it saves.
       static constexpr Index most_tried = 8;
@@ -62,6 +67,7 @@ namespace SchwarzMG::internal
     struct Slopes
     {
       Position evenness, cosine;
+      std::array<bool, 3> is_fold = {};
     };
 
     Slopes slopes_of(const Polynomial &function, const bool is_surface)
@@ -91,11 +97,44 @@ namespace SchwarzMG::internal
       return result;
     }
 
+    /**
+     * A line may also cross a *fold*, with a root on each side of its ridge. That is a thin plate,
+     * or a face that touches a surface along a curve. It suits as long as the two roots do not
+     * meet.
+     */
+    void admit_folds(const Polynomial &function, const bool is_surface, Slopes &slopes)
+    {
+      for (int d = 0; d < 3; ++d)
+      {
+        if (slopes.evenness[d] >= BoxThresholds::least_evenness)
+          continue;
+        const Polynomial slope = function.derivative(d);
+        const Slopes of_ridge = slopes_of(slope, is_surface);
+        const std::optional<Interval> depth =
+          slope.depends_on(d) && of_ridge.evenness[d] >= BoxThresholds::least_evenness
+            ? range_on_surface(slope, function, d)
+            : std::nullopt;
+        if (!depth)
+          continue;
+        const double least = std::max({depth->lower, -depth->upper, 0.}),
+                     largest = std::max(depth->upper, -depth->lower);
+        // If the depth is a parabola over the box, the roots meet this many half widths from its
+        // middle.
+        const double reach = 1 / std::sqrt(1 - least / largest);
+        slopes.evenness[d] =
+          std::min(of_ridge.evenness[d],
+                   largest < BoxThresholds::shallow_fold ? 1 : std::sqrt(1 - 2 / (reach + 1)));
+        slopes.cosine[d] = of_ridge.cosine[d];
+        slopes.is_fold[d] = true;
+      }
+    }
+
     class DirectionSearch
     {
     public:
       DirectionSearch(MonotoneBox &box, const Axes &axes, const std::optional<Signs> surface)
-        : box(box), functions(box.dividers.functions), axes(axes), surface(surface)
+        : box(box), functions(box.dividers.functions), n_given(length(functions)), axes(axes),
+          surface(surface)
       {
         for (const Divider &divider : functions)
           slopes.push_back(slopes_of(divider.function, divider.bit == surface));
@@ -103,6 +142,25 @@ namespace SchwarzMG::internal
 
       /// Sets the box's direction and base. Returns false if it has to make do with a poor one.
       bool run()
+      {
+        if (try_directions())
+          return true;
+        for (Index i = 0; i < length(functions); ++i)
+          if (splits_lines(i))
+            admit_folds(functions[i].function, surface.has_value(), slopes[i]);
+        return std::any_of(slopes.begin(), slopes.end(),
+                           [](const Slopes &one) { return one.is_fold != Axes{}; }) &&
+               try_directions();
+      }
+
+      void make_do()
+      {
+        project(fallback);
+        box.evenness = 0;
+      }
+
+    private:
+      bool try_directions()
       {
         // Among directions that are about as even, the steepest is taken.
         constexpr double weight_of_cosine = 0.05;
@@ -129,16 +187,15 @@ namespace SchwarzMG::internal
             return true;
           }
         fallback = ranking.front().second;
+        forget_ridges();
         return false;
       }
-
-      void make_do()
+      void forget_ridges()
       {
-        project(fallback);
-        box.evenness = 0;
+        functions.erase(functions.begin() + n_given, functions.end());
+        slopes.resize(n_given);
       }
 
-    private:
       /// A surface's rule has no points between the roots of the other functions.
       bool splits_lines(const Index i) const { return !surface || functions[i].bit == surface; }
 
@@ -156,6 +213,16 @@ namespace SchwarzMG::internal
       {
         box.direction = d;
         box.base = {};
+
+        // A ridge keeps the two sides of a fold apart, even where round-off has taken its roots.
+        forget_ridges();
+        for (Index i = 0; i < n_given && !surface; ++i)
+          if (slopes[i].is_fold[d])
+          {
+            functions.push_back({functions[i].function.derivative(d), 0});
+            slopes.push_back(slopes_of(functions.back().function, false));
+            ridge_of[length(functions) - 1] = i;
+          }
         bool is_complete = true;
         for (Index i = 0; i < length(functions); ++i)
         {
@@ -169,10 +236,13 @@ namespace SchwarzMG::internal
             if (splits_lines(i))
               add_to_base(f.at(d, side));
           for (Index j = 0; j < i; ++j)
-            if (functions[j].function.depends_on(d) && (splits_lines(i) || splits_lines(j)))
+            if (functions[j].function.depends_on(d) && (splits_lines(i) || splits_lines(j)) &&
+                (i < n_given || ridge_of[i] != j))
             {
-              const bool is_first =
-                surface ? splits_lines(i) : slopes[i].cosine[d] > slopes[j].cosine[d];
+              const bool is_first = surface
+                                      ? splits_lines(i)
+                                      : std::pair(!slopes[i].is_fold[d], slopes[i].cosine[d]) >
+                                          std::pair(!slopes[j].is_fold[d], slopes[j].cosine[d]);
               is_complete = add_edge(is_first ? i : j, is_first ? j : i, d) && is_complete;
             }
         }
@@ -182,6 +252,8 @@ namespace SchwarzMG::internal
       bool add_edge(const Index first, const Index second, const int d)
       {
         const Polynomial &f = functions[first].function, &g = functions[second].function;
+        if (slopes[first].is_fold[d])
+          return false;
         if (std::count(axes.begin(), axes.end(), true) == 2)
         {
           const int across = axes[(d + 1) % 3] ? (d + 1) % 3 : (d + 2) % 3;
@@ -190,7 +262,7 @@ namespace SchwarzMG::internal
           return true;
         }
         std::optional<Polynomial> edge = meeting(f, g, d);
-        if (!edge && !surface)
+        if (!edge && !surface && !slopes[second].is_fold[d])
           edge = meeting(g, f, d);
         if (edge)
           add_to_base(*edge);
@@ -204,12 +276,28 @@ namespace SchwarzMG::internal
       }
 
       MonotoneBox &box;
-      const std::vector<Divider> &functions;
+      std::vector<Divider> &functions; ///< Those that were given, and then the ridges.
+      const Index n_given;
+      std::map<Index, Index> ridge_of;
       const Axes axes;
       const std::optional<Signs> surface;
       std::vector<Slopes> slopes;
       int fallback = 0;
     };
+
+    /// On a line, what is open may be pinched off where a function only touches 0.
+    void add_touches(Dividers &dividers, const int d)
+    {
+      for (const Divider &divider : dividers.functions)
+      {
+        const LinePolynomial line = divider.function.along(d, {});
+        const LinePolynomial::Roots turns = divider.function.derivative(d).along(d, {}).roots();
+        std::copy_if(turns.places.begin(), turns.places.begin() + turns.size,
+                     std::back_inserter(dividers.kinks),
+                     [&](const double t)
+                     { return std::abs(line(t)) < BoxThresholds::shallow_fold; });
+      }
+    }
 
     /// Appends the parts of a box, which is divided in each direction that a function depends on.
     void divide(const MonotoneBox &box, std::vector<MonotoneBox> &result)
@@ -267,6 +355,8 @@ namespace SchwarzMG::internal
             (surface && std::none_of(functions.begin(), functions.end(), is_surface)))
           continue;
         box.direction = static_cast<int>(std::find(axes.begin(), axes.end(), true) - axes.begin());
+        if (is_line)
+          add_touches(box.dividers, box.direction);
         const bool is_good =
           is_line || functions.empty() || DirectionSearch(box, axes, surface).run();
         (is_good ? done : poor).push_back(std::move(box));

@@ -21,6 +21,9 @@ namespace SchwarzMG::internal
       /// point between those of the lattice needs 0.5.
       static constexpr double doubt = 0.6;
 
+      /// The same on the finest points, where no polynomial fits, as at the centre of a star.
+      static constexpr double clearance = 0.1;
+
       /// The signs of all level sets are kept for this many cells at a time.
       static constexpr Index cells_per_slab = 4096;
 
@@ -236,8 +239,10 @@ namespace SchwarzMG::internal
           level_set(points, values);
           const auto [low, high] = std::minmax_element(values.begin(), values.end());
           const double size = std::max(-*low, *high);
+          const double sign = *low > 0 ? 1 : -1;
           if (size == 0)
             return {Polynomial(1), 0};
+          const double clearance = std::max(*low, -*high) / (*high - *low);
           for (double &value : values)
             value /= size;
 
@@ -253,6 +258,8 @@ namespace SchwarzMG::internal
             best = std::move(found);
           if (best->error <= noise || sign_of(*best))
             break;
+          if (n == most_coefficients && clearance > SamplingThresholds::clearance)
+            return {Polynomial(sign), 0};
         }
         return {normalized(best->polynomial, std::max(ShapeThresholds::thinnest,
                                                       SamplingThresholds::roundings * noise)),

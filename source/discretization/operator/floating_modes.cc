@@ -57,7 +57,9 @@ namespace SchwarzMG::internal
             });
     }
 
-    /// The same for the pieces, with `visit(region, piece, mode, entry)`.
+    /// The same for the pieces, with `visit(region, piece, mode, entry)`. A Dirichlet face of
+    /// theirs
+    /// may be so small that it holds weakly too.
     template <typename Visitor>
     void for_each_piece_hold(const LaplaceOperator<double> &matrix, const Visitor &visit)
     {
@@ -71,10 +73,7 @@ namespace SchwarzMG::internal
           const double mass = !forms.reaction_masses.empty() ? forms.reaction_masses[piece][0][i]
                               : i == 0                       ? space.piece_mass(piece)
                                                              : 0;
-          visit(region, piece, i,
-                forms.dirichlet_holds[piece] > 0
-                  ? HUGE_VAL
-                  : matrix.reaction() * mass + forms.robin_holds[piece][i]);
+          visit(region, piece, i, matrix.reaction() * mass + forms.holds[piece][i]);
         }
       }
     }

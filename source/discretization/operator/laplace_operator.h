@@ -66,6 +66,12 @@ namespace SchwarzMG::internal
       return apply(out, u, &b);
     }
 
+    /// The same in the rows of the whole cells, as if u were 0 on the pieces.
+    void residual_without_pieces(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
+    {
+      pass->apply(out, u, &b, lambda);
+    }
+
     /// What one call costs that reads and writes `n_fields` fields.
     Work work(int n_fields) const;
 

@@ -8,9 +8,6 @@ namespace SchwarzMG::internal
   {
     struct FormThresholds
     {
-      /// A coarser level's K is own^(1 - θ) finest^θ, as the penalty of the whole cells is.
-      static constexpr double theta = 0.55;
-
       /// That of a linear function in a whole cell with one face. No piece gets less.
       static constexpr double least_trace_constant = 0.5;
 
@@ -140,7 +137,7 @@ namespace SchwarzMG::internal
             std::copy_n(level.form.diagonal[piece][0], mesh.n_modes(degree),
                         level.form.inner_rows[piece]);
         }
-        robin_holds.reinit(mesh.n_own, n);
+        holds.reinit(mesh.n_own, n);
         dirichlet_holds.resize(mesh.n_own);
         ties.resize(mesh.n_own);
         for (Index face = 0; face < length(mesh.outer_faces); ++face)
@@ -222,18 +219,15 @@ namespace SchwarzMG::internal
     // The factor is triangular, so the problem of a lower degree is a leading block.
     const Index n_active = space.pieces()->pieces[piece].basis.n_active();
     const Block factor =
-      inverse_factor(without_constant(stiffness, n_active), FormThresholds::stiffness_shift).matrix;
+      inverse_factor(without_constant(stiffness, n_active), FormThresholds::stiffness_shift);
     Block ratios(n_active - 1, n_active - 1);
     add_transposed_product(ratios, factor, without_constant(flux_squares, n_active) * factor);
 
-    std::optional<double> finest;
-    for (auto level = levels.rbegin(); level != levels.rend(); ++level)
+    for (auto &[degree, level] : levels)
     {
-      const Index size = std::min(space.pieces()->n_modes(level->first), n_active) - 1;
-      const double own = std::max(eigenvalue_bound(ratios.leading(size, size)),
-                                  FormThresholds::least_trace_constant);
-      finest = finest.value_or(own);
-      level->second.trace_constants[piece] = own * std::pow(*finest / own, FormThresholds::theta);
+      const Index size = std::min(space.pieces()->n_modes(degree), n_active) - 1;
+      level.trace_constants[piece] = std::max(eigenvalue_bound(ratios.leading(size, size)),
+                                              FormThresholds::least_trace_constant);
     }
   }
 
@@ -363,8 +357,9 @@ namespace SchwarzMG::internal
                                                levels.rbegin()->second.trace_constants[face.piece]);
           const double hold = point.weight * point.stiffness;
           dirichlet_holds[face.piece] += point.flux_share * hold;
-          for (Index i = 0; i < basis.size() && point.flux_share == 0; ++i)
-            robin_holds[face.piece][i] += hold * point.values[i];
+          for (Index i = 0; i < basis.size(); ++i)
+            holds[face.piece][i] +=
+              hold * point.values[i] - point.weight * point.flux_share * point.fluxes[i];
 
           const double distance =
             std::abs(dot(moved(face.rule.points[first + p], -1, basis.centroid()),

@@ -58,8 +58,8 @@ namespace SchwarzMG::internal
     /// [own piece]: its mass matrix with the shape of λ. Empty if λ is constant.
     std::vector<Block> reaction_masses;
 
-    /// [own piece][mode]: ∫ α v over its Robin faces.
-    Block robin_holds;
+    /// [own piece][mode]: what the outer faces make of the constant 1.
+    Block holds;
 
     /// [own piece]: the integral of the penalty where u is fixed.
     std::vector<double> dirichlet_holds;

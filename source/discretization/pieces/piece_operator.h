@@ -19,6 +19,8 @@ namespace SchwarzMG::internal
     /// [piece][mode]: the function, and what the whole cells add to the rows of its image.
     Block modes, from_whole;
 
+    double mass(const Index piece) const { return masses[piece]; }
+
     /// Sets `modes`, and writes them back.
     template <typename Number>
     void read_modes(const Field<Number> &u);

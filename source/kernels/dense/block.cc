@@ -92,4 +92,16 @@ namespace SchwarzMG::internal
     add_product(result, a, b);
     return result;
   }
+
+  void add_transposed_rows(double *y, const double *rows, const Index n_rows, const Index stride,
+                           const double *x)
+  {
+    kernels().Tvmult_add(rows, n_rows, stride, x, y);
+  }
+
+  void add_transposed_rows(double *y, const float *rows, const Index n_rows, const Index stride,
+                           const double *x)
+  {
+    kernels().float_Tvmult_add(rows, n_rows, stride, x, y);
+  }
 } // namespace SchwarzMG::internal

@@ -63,4 +63,10 @@ namespace SchwarzMG::internal
   void add_transposed_product(Block &c, const Block &a, const Block &b, Skip skip = Skip::nothing);
 
   Block operator*(const Block &a, const Block &b);
+
+  /// y += Aᵀ x for rows that are padded as those of a Block, wherever they lie.
+  void add_transposed_rows(double *y, const double *rows, Index n_rows, Index stride,
+                           const double *x);
+  void add_transposed_rows(double *y, const float *rows, Index n_rows, Index stride,
+                           const double *x);
 } // namespace SchwarzMG::internal

@@ -2,6 +2,8 @@
 
 #include "kernels/simd/simd.h"
 
+#include <cstring>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -15,6 +17,9 @@ namespace SchwarzMG::internal
 
     /// The vectors of y that Tvmult_add() keeps in registers.
     constexpr Index strip_vectors = 6;
+
+    /// In bytes. The blocks of a sweep come from memory.
+    constexpr Index prefetch_distance = 4096;
 
     template <Index width>
     void multiply_tile(const BlockProduct &p, const Index row, const Index column,
@@ -73,31 +78,44 @@ namespace SchwarzMG::internal
       }
     }
 
-    /// By halves, where sum_of_lanes() would wait for each addition.
-    double lane_total(const Doubles &batch)
+    Doubles widened(const double *entries)
     {
-      std::array<double, lanes<double>> entries;
-      batch.store_unaligned(entries.data());
-      for (Index half = lanes<double> / 2; half > 0; half /= 2)
-        for (Index i = 0; i < half; ++i)
-          entries[i] += entries[i + half];
-      return entries[0];
+      return Doubles::load_unaligned(entries);
+    }
+
+    Doubles widened(const float *entries)
+    {
+      using Floats = float __attribute__((vector_size(sizeof(Doubles) / 2)));
+      using Result = double __attribute__((vector_size(sizeof(Doubles))));
+      Floats narrow;
+      std::memcpy(&narrow, entries, sizeof(narrow));
+      return Doubles(__builtin_convertvector(narrow, Result));
     }
 
     void add_row_products(const double *a, const Index n_rows, const Index stride, const double *x,
                           double *y)
     {
-      for (Index i = 0; i < n_rows; ++i, a += stride)
+      // As many rows as there are lanes, whose sums then make one vector. Those beyond the last
+      // repeat it.
+      constexpr Index n = lanes<double>;
+      for (Index first = 0; first < n_rows; first += n)
       {
-        Doubles sum(0.);
-        for (Index j = 0; j < stride; j += lanes<double>)
-          sum = xsimd::fma(Doubles::load_unaligned(a + j), Doubles::load_unaligned(x + j), sum);
-        y[i] += lane_total(sum);
+        Doubles sums[n];
+        for (Doubles &sum : sums)
+          sum = Doubles(0.);
+        for (Index j = 0; j < stride; j += n)
+          for (Index i = 0; i < n; ++i)
+            sums[i] = xsimd::fma(widened(a + std::min(first + i, n_rows - 1) * stride + j),
+                                 widened(x + j), sums[i]);
+        std::array<double, n> totals;
+        xsimd::haddp(sums).store_unaligned(totals.data());
+        for (Index i = 0; i < std::min(n, n_rows - first); ++i)
+          y[first + i] += totals[i];
       }
     }
 
-    template <Index width>
-    void add_strip(const double *a, const Index n_rows, const Index stride, const double *x,
+    template <Index width, typename Entry>
+    void add_strip(const Entry *a, const Index n_rows, const Index stride, const double *x,
                    double *y, const Index n_vectors)
     {
       if constexpr (width > 1)
@@ -106,16 +124,19 @@ namespace SchwarzMG::internal
 
       Doubles sums[width];
       for (Index v = 0; v < width; ++v)
-        sums[v] = Doubles::load_unaligned(y + v * lanes<double>);
+        sums[v] = widened(y + v * lanes<double>);
       for (Index i = 0; i < n_rows; ++i, a += stride)
         for (Index v = 0; v < width; ++v)
-          sums[v] =
-            xsimd::fma(Doubles(x[i]), Doubles::load_unaligned(a + v * lanes<double>), sums[v]);
+        {
+          prefetch(reinterpret_cast<const char *>(a + v * lanes<double>) + prefetch_distance);
+          sums[v] = xsimd::fma(Doubles(x[i]), widened(a + v * lanes<double>), sums[v]);
+        }
       for (Index v = 0; v < width; ++v)
         sums[v].store_unaligned(y + v * lanes<double>);
     }
 
-    void add_rows(const double *a, const Index n_rows, const Index stride, const double *x,
+    template <typename Entry>
+    void add_rows(const Entry *a, const Index n_rows, const Index stride, const double *x,
                   double *y)
     {
       for (Index j = 0; j < stride; j += strip_vectors * lanes<double>)
@@ -126,7 +147,7 @@ namespace SchwarzMG::internal
   template <Index bits>
   BlockKernels block_kernels()
   {
-    return {multiply_tiles, add_row_products, add_rows};
+    return {multiply_tiles, add_row_products, add_rows<double>, add_rows<float>};
   }
 
   template BlockKernels block_kernels<SCHWARZMG_SIMD_BITS>();

@@ -29,11 +29,13 @@ namespace SchwarzMG::internal
   /// they run along a row.
   struct BlockKernels
   {
-    using VectorProduct = void(const double *a, Index n_rows, Index stride, const double *x,
+    template <typename Entry>
+    using VectorProduct = void(const Entry *a, Index n_rows, Index stride, const double *x,
                                double *y);
 
     void (*multiply)(const BlockProduct &);
-    VectorProduct *vmult_add, *Tvmult_add;
+    VectorProduct<double> *vmult_add, *Tvmult_add;
+    VectorProduct<float> *float_Tvmult_add;
   };
 
   template <Index bits>

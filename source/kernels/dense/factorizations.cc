@@ -24,11 +24,11 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  InverseFactor inverse_factor(const Block &matrix, const double shift)
+  Block inverse_factor(const Block &matrix, const double shift)
   {
     const Index n = matrix.n_rows(), stride = matrix.stride();
     Block factor = matrix;
-    Index n_dependent = 0;
+
     vectorized(
       [&]
       {
@@ -39,13 +39,13 @@ namespace SchwarzMG::internal
           for (Index k = 0; k < i; ++k)
             subtract_row(row, factor[k][i], factor[k], i, stride);
           std::fill_n(row, i, 0.);
-          n_dependent += row[i] > 0 ? 0 : 1;
+
           scale_row(row, row[i] > 0 ? 1 / std::sqrt(row[i]) : 0., stride);
         }
       });
     Block result = Block::identity(n);
     solve_triangular(factor, result);
-    return {std::move(result), n_dependent};
+    return result;
   }
 
   void solve_triangular(const Block &factor, Block &b)

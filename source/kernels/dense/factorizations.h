@@ -4,15 +4,12 @@
 
 namespace SchwarzMG::internal
 {
-  /// The inverse T of the upper Cholesky factor of a matrix A, so that Tᵀ A T = I.
-  struct InverseFactor
-  {
-    Block matrix;
-    Index n_dependent; ///< Columns without a positive pivot. They are 0 in T.
-  };
-
-  /// Of a symmetric matrix whose diagonal is first raised by the share `shift` of itself.
-  InverseFactor inverse_factor(const Block &matrix, double shift);
+  /**
+   * The inverse T of the upper Cholesky factor of a symmetric matrix A, so that Tᵀ A T = I. The
+   * diagonal of A is first raised by the share `shift` of itself. A column without a positive pivot
+   * is 0 in T.
+   */
+  Block inverse_factor(const Block &matrix, double shift);
 
   /// Replaces b by T⁻¹ b for an upper triangular T. A row whose diagonal entry is 0 becomes 0.
   void solve_triangular(const Block &factor, Block &b);

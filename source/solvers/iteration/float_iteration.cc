@@ -231,7 +231,9 @@ namespace SchwarzMG::internal
       // A short step does not mean a small error.
       const double change = unit * std::max(std::abs(alpha), 1.F) * found.largest;
       note_change(change);
-      return {unit * std::sqrt(fine.communicator().sum(found.sum)), change, size};
+      return {unit * (fine.traits().has_pieces ? x.norm(cycle.input())
+                                               : std::sqrt(fine.communicator().sum(found.sum))),
+              change, size};
     }
 
     Step FloatIteration::step(Iterate &x)

@@ -129,11 +129,15 @@ namespace SchwarzMG::internal
   template std::array<double, 2> Iterate::add_correction(double, const Field<float> &);
   template std::array<double, 2> Iterate::add_correction(double, const Field<double> &);
 
-  double Iterate::norm(const Field<double> &field) const
+  template <typename Number>
+  double Iterate::norm(const Field<Number> &field) const
   {
-    const auto section = fine->time_pass(8, 2);
+    const auto section = fine->time_pass(sizeof(Number), 2);
     return weighted_norm(*fine, [values = field.data()](const Index i) { return values[i]; });
   }
+
+  template double Iterate::norm(const Field<float> &) const;
+  template double Iterate::norm(const Field<double> &) const;
 
   double Iterate::norm_over_nu(const Field<double> &field) const
   {

@@ -41,7 +41,9 @@ namespace SchwarzMG::internal
     template <typename Number>
     std::array<double, 2> add_correction(double factor, const Field<Number> &z);
 
-    double norm(const Field<double> &field) const;
+    /// These weigh the rows of the pieces.
+    template <typename Number>
+    double norm(const Field<Number> &field) const;
     double norm_over_nu(const Field<double> &field) const;
 
     /// The largest magnitude in u on all ranks.

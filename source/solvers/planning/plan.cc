@@ -147,8 +147,7 @@ namespace SchwarzMG::internal
   {
     is_tame = has_automatic_overlap && has_automatic_precision && method != Method::direct &&
               traits.contrast <= FloatLimits::tame_contrast &&
-              traits.spread() <= FloatLimits::tame_spread && traits.element.degree > 1 &&
-              !traits.has_pieces;
+              traits.spread() <= FloatLimits::tame_spread && traits.element.degree > 1;
     coarse_solver = choose_coarse_solver(traits, settings.multigrid.coarse_solver);
     plan_smoother(traits, settings.multigrid);
     plan_levels(traits, settings.multigrid);
