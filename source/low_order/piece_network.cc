@@ -49,7 +49,7 @@ namespace SchwarzMG::internal
     {
       const auto &[cell, face, piece] = mesh.couplings[c];
       double penalty = 0;
-      for (const PieceMatrix::FaceNode &node : matrix.coupled_faces[c].nodes)
+      for (const PieceMatrix::FaceNode &node : matrix.face_nodes[c])
         penalty += node.value_load;
       double &weight = weights[6 * piece + (face ^ 1)];
       weight = 1 / (1 / penalty + std::ldexp(resistance(piece, face ^ 1), 1 - dim));

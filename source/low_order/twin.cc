@@ -66,7 +66,7 @@ namespace SchwarzMG::internal
     assign_scaled(rest, 1, r);
     sweeps->apply(z, load, Start::zero, Order::red_first);
     sweeps->subtract_from_whole(rest);
-    sweeps->subtract_from_pieces(rest);
+    sweeps->write_residual(rest);
     solve_network(rest, rest);
     const Range &tail = space.layout.piece_values;
     std::copy_n(rest.data(), tail.begin, z.data());

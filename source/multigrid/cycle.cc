@@ -98,7 +98,7 @@ namespace SchwarzMG::internal
     smooth(l, Start::zero, Phase::before);
     if (level.pre_steps > 0)
       profile.measure(Kernel::cycle_operator, level.matrix->work(3),
-                      [&] { level.matrix->residual(level.r, u(l), f(l)); });
+                      [&] { level.smoother->residual_after_step(level.r, u(l), f(l)); });
     profile.measure(Kernel::transfer, level.transfer->work(1),
                     [&]
                     { level.transfer->restrict(f(l - 1), level.pre_steps > 0 ? level.r : f(l)); });

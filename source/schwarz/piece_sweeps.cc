@@ -7,35 +7,33 @@ namespace SchwarzMG::internal
   template <typename Number>
   PieceSweeps<Number>::PieceSweeps(const Space &space, std::shared_ptr<const PieceMatrix> matrix,
                                    const double reaction)
-    : terms(space, std::move(matrix)), built_for(reaction), reaction(reaction), updated(terms.modes)
+    : terms(space, std::move(matrix)), built_for(reaction), reaction(reaction),
+      first_block(space.pieces()->n_own), updated(terms.modes)
   {
     const PieceMesh &mesh = *space.pieces();
-    std::array<Index, 2> n_blocks = {};
-    for (Index piece = 0; piece < mesh.n_own; ++piece)
+    for (Index piece = 0; piece < length(mesh.pieces); ++piece)
     {
       const Index3 cell = mesh.on_whole_axes(mesh.pieces[piece].cell);
-      const Index colour = (cell[0] + cell[1] + cell[2]) % 2;
-      colours[colour].push_back(piece);
-      n_blocks[colour] += 1 + length(terms.matrix->links[piece]);
+      colour_of.push_back(static_cast<int>((cell[0] + cell[1] + cell[2]) % 2));
+      if (piece < mesh.n_own)
+        colours[colour_of.back()].push_back(piece);
     }
+    Index n_blocks = 0;
+    for (const std::vector<Index> &pieces : colours)
+      for (const Index piece : pieces)
+        first_block[piece] =
+          std::exchange(n_blocks, n_blocks + 1 + length(terms.matrix->links[piece]));
     space.communicator().collectively(
       [&]
       {
-        for (int colour = 0; colour < 2; ++colour)
-        {
-          blocks[colour] =
-            Buffer<Number>(n_blocks[colour] * updated.n_columns() * updated.stride());
-          Number *next = blocks[colour].data();
-          for (const Index piece : colours[colour])
-            add_blocks(piece, next);
-        }
+        blocks = {n_blocks, updated.n_columns(), updated.n_columns()};
+        for (Index piece = 0; piece < mesh.n_own; ++piece)
+          set_blocks(piece);
       });
-    const auto entries = static_cast<double>(blocks[0].size() + blocks[1].size());
-    cost = {2 * entries, sizeof(Number) * entries};
   }
 
   template <typename Number>
-  void PieceSweeps<Number>::add_blocks(const Index piece, Number *&next) const
+  void PieceSweeps<Number>::set_blocks(const Index piece)
   {
     // A piece that is a sealed region by itself has a singular block, and a sliver one that is
     // nearly so.
@@ -43,17 +41,12 @@ namespace SchwarzMG::internal
 
     const PieceMatrix &matrix = *terms.matrix;
     const Index n = matrix.n_modes;
-    const auto append = [&](const Block &block, const double sign)
-    {
-      next =
-        std::transform(block[0], block[n], next,
-                       [sign](const double entry) { return static_cast<Number>(sign * entry); });
-    };
+    Index next = first_block[piece];
     for (const PieceMatrix::Link &link : matrix.links[piece])
       if (link.is_transposed)
-        append(*link.block, -1);
+        blocks.set(next++, *link.block);
       else
-        append(link.block->transposed(), -1);
+        blocks.set(next++, link.block->transposed());
 
     Block block = matrix.diagonal[piece];
     if (matrix.reaction_masses.empty())
@@ -64,7 +57,7 @@ namespace SchwarzMG::internal
     const Block factor = inverse_factor(block, shift).transposed();
     block.reinit(n, n);
     add_transposed_product(block, factor, factor);
-    append(block, 1);
+    blocks.set(next, block);
   }
 
   template <typename Number>
@@ -72,42 +65,40 @@ namespace SchwarzMG::internal
                                   const Order order)
   {
     Block &modes = terms.modes;
-    const Index n = modes.n_columns(), stride = modes.stride();
+    const Index n = modes.n_columns();
     if (start == Start::zero)
     {
       modes.reinit(modes.n_rows(), n);
-      terms.from_whole.reinit(modes.n_rows(), n);
+      terms.rows.reinit(modes.n_rows(), n);
     }
     else
     {
       terms.read_modes(u);
       terms.read_whole(u);
     }
+    before = modes;
 
-    std::vector<double> row(stride);
     const Number *loads = f.data() + terms.space.layout.piece_values.begin;
     for (int pass = 0; pass < 2; ++pass)
     {
-      const int colour = order == Order::red_first ? pass : 1 - pass;
-      const Number *block = blocks[colour].data();
-      for (const Index piece : colours[colour])
+      last_colour = order == Order::red_first ? pass : 1 - pass;
+      for (const Index piece : colours[last_colour])
       {
-        // Only a constant λ changes without a new set-up.
-        const double stale = (reaction - built_for) * terms.mass(piece), *old = modes[piece],
-                     *added = terms.from_whole[piece];
-        for (Index i = 0; i < n; ++i)
-          row[i] = loads[piece * n + i] - added[i] - stale * old[i];
+        double *row = terms.rows[piece];
+        Index block = first_block[piece];
         for (const PieceMatrix::Link &link : terms.matrix->links[piece])
         {
           if (pass > 0 || start == Start::given)
-            add_transposed_rows(row.data(), block, n, stride, modes[link.other]);
-          block += n * stride;
+            blocks.Tvmult_add(block, row, modes[link.other]);
+          ++block;
         }
-        std::fill_n(updated[piece], stride, 0.);
-        add_transposed_rows(updated[piece], block, n, stride, row.data());
-        block += n * stride;
+        const double *old = modes[piece], stale = stale_mass(piece);
+        for (Index i = 0; i < n; ++i)
+          row[i] = loads[piece * n + i] - row[i] - stale * old[i];
+        std::fill_n(updated[piece], n, 0.);
+        blocks.Tvmult_add(block, updated[piece], row);
       }
-      for (const Index piece : colours[colour])
+      for (const Index piece : colours[last_colour])
         std::copy_n(updated[piece], n, modes[piece]);
       terms.update_ghosts();
     }
@@ -115,16 +106,26 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  void PieceSweeps<Number>::subtract_from_pieces(Field<Number> &f) const
+  void PieceSweeps<Number>::write_residual(Field<Number> &r) const
   {
-    std::vector<double> row(terms.modes.stride());
-    for (Index piece = 0; piece < terms.space.pieces()->n_own; ++piece)
-    {
-      terms.apply_row(piece, reaction, row.data());
-      Number *load = f.data() + terms.space.piece_offset(piece);
-      for (Index i = 0; i < terms.modes.n_columns(); ++i)
-        load[i] = static_cast<Number>(load[i] - row[i]);
-    }
+    Block losses = before;
+    losses.add(-1, terms.modes);
+    std::vector<double> row(losses.stride());
+    for (const std::vector<Index> &pieces : colours)
+      for (const Index piece : pieces)
+      {
+        std::transform(losses[piece], losses[piece + 1], row.begin(),
+                       [stale = stale_mass(piece)](const double loss) { return stale * loss; });
+        Index block = first_block[piece];
+        for (const PieceMatrix::Link &link : terms.matrix->links[piece])
+        {
+          // A piece has seen the new values of the colour before its own.
+          if (colour_of[piece] != last_colour || colour_of[link.other] == last_colour)
+            blocks.Tvmult_add(block, row.data(), losses[link.other]);
+          ++block;
+        }
+        std::copy_n(row.begin(), losses.n_columns(), &r[terms.space.piece_offset(piece)]);
+      }
   }
 
   template class PieceSweeps<float>;

@@ -31,24 +31,35 @@ namespace SchwarzMG::internal
     /// Subtracts from the rows of the whole cells what the pieces of the latest sweep give them.
     void subtract_from_whole(Field<Number> &f) const { terms.add_to_whole<Number>(f, -1, nullptr); }
 
-    /// After a sweep from zero, turns the pieces' rows of f into those of its residual.
-    void subtract_from_pieces(Field<Number> &f) const;
+    /// Sets the pieces' rows of the residual that the latest sweep has left. They follow from its
+    /// changes.
+    void write_residual(Field<Number> &r) const;
 
-    Work work() const { return cost; }
+    Work work() const
+    {
+      return {2. * blocks.n_entries(), 1. * sizeof(Number) * blocks.n_entries()};
+    }
 
   private:
-    void add_blocks(Index piece, Number *&next) const;
+    void set_blocks(Index piece);
+
+    /// What the inverse lacks of λ M. Only a constant λ changes without a new set-up.
+    double stale_mass(const Index piece) const
+    {
+      return (reaction - built_for) * terms.mass(piece);
+    }
 
     PieceOperator terms;
     const double built_for;
     double reaction;
+    std::vector<int> colour_of; ///< [piece], also the ghosts.
     std::array<std::vector<Index>, 2> colours;
+    int last_colour = 1;
 
-    /// Per colour and piece, in the order of use: its negated links and its inverse, all
-    /// transposed.
-    std::array<Buffer<Number>, 2> blocks;
+    /// Per own piece, in the order of the colours: its links and then its inverse, all transposed.
+    PackedBlocks<Number> blocks;
+    std::vector<Index> first_block;
 
-    Block updated; ///< The new modes of one colour.
-    Work cost;
+    Block before, updated; ///< The modes before a sweep, and the new ones of one colour.
   };
 } // namespace SchwarzMG::internal

@@ -71,6 +71,17 @@ namespace SchwarzMG::internal
     sweep_pieces();
   }
 
+  template <typename Number>
+  void Smoother<Number>::residual_after_step(Field<Number> &r, const Field<Number> &u,
+                                             const Field<Number> &f)
+  {
+    matrix.residual_without_pieces(r, u, f);
+    if (!pieces)
+      return;
+    pieces->subtract_from_whole(r);
+    pieces->write_residual(r);
+  }
+
   template class Smoother<float>;
   template class Smoother<double>;
 } // namespace SchwarzMG::internal

@@ -23,6 +23,9 @@ namespace SchwarzMG::internal
     /// One step towards A u = f. It leaves f as it is, and uses r for the residuals.
     void step(Field<Number> &u, Field<Number> &f, Field<Number> &r, Start start, Profile &profile);
 
+    /// r = f - A u, for the u that the latest step has left.
+    void residual_after_step(Field<Number> &r, const Field<Number> &u, const Field<Number> &f);
+
     /// Follows the λ of the operator as far as that takes no new eigenproblem.
     void update_reaction();
 

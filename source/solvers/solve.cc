@@ -196,6 +196,8 @@ namespace SchwarzMG::internal
       fine.profile.traffic = {after.messages - before.messages, after.bytes - before.bytes,
                               after.reductions - before.reductions};
       x.leave_zero();
+      if (report.converged())
+        x.balance_slivers();
       if (!fine.floating().is_empty())
       {
         const auto section = fine.time_pass(24, 3);

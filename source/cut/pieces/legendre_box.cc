@@ -3,11 +3,17 @@
 #include "cut/shapes/cell_shape.h"
 #include "kernels/dense/factorizations.h"
 
+#include <cstring>
+
 namespace SchwarzMG::internal
 {
   namespace
   {
     using LegendreValues = std::array<double, highest_piece_degree + 1>;
+
+    /// One number for each of as many points as a row is padded to.
+    constexpr Index n_lanes = cache_line<double>;
+    using Lanes = double __attribute__((vector_size(n_lanes * sizeof(double))));
 
     /// The factors of p[k + 1] = rise[k] t p[k] - fall[k] p[k - 1].
     struct Recurrence
@@ -107,44 +113,51 @@ namespace SchwarzMG::internal
     // A point that is within round-off of a sliver may still be many of its widths away.
     constexpr double farthest = 5;
     static const Recurrence recurrence;
-    table.reinit(count, size());
-    std::array<LegendreValues, 3> values = {{{1}, {1}, {1}}}, slopes = {};
-    std::array<double, n_piece_modes(2, highest_piece_degree)> plane, plane_slopes;
-    for (Index p = 0; p < count; ++p)
-    {
-      for (int e = 0; e < dim; ++e)
+    table.reinit(size(), count);
+    vectorized(
+      [&]
       {
-        const double t =
-          std::clamp(dot(frame[e], moved(points[p], -1, centre)), -farthest, farthest);
-        LegendreValues &value = values[e], &slope = slopes[e];
-        value[1] = recurrence.rise[0] * t;
-        for (int k = 1; k < degree; ++k)
-          value[k + 1] = recurrence.rise[k] * t * value[k] - recurrence.fall[k] * value[k - 1];
-        if (directions == nullptr)
-          continue;
-        const double speed = dot(frame[e], directions[p]);
-        slope[1] = recurrence.rise[0] * speed;
-        for (int k = 1; k < degree; ++k)
-          slope[k + 1] = recurrence.rise[k] * (t * slope[k] + speed * value[k]) -
-                         recurrence.fall[k] * slope[k - 1];
-      }
-
-      for (int total = 0, i = 0; total <= degree; ++total)
-        for (int j = 0; j <= total; ++j, ++i)
+        Lanes values[3][highest_piece_degree + 1] = {}, slopes[3][highest_piece_degree + 1] = {};
+        for (Index first = 0; first < count; first += n_lanes)
         {
-          plane[i] = values[0][total - j] * values[1][j];
-          if (directions != nullptr)
-            plane_slopes[i] =
-              slopes[0][total - j] * values[1][j] + values[0][total - j] * slopes[1][j];
+          for (int e = 0; e < 3; ++e)
+          {
+            Lanes t = {}, speed = {};
+            for (Index p = 0; p < std::min(n_lanes, count - first) && e < dim; ++p)
+            {
+              t[p] = std::clamp(dot(frame[e], moved(points[first + p], -1, centre)), -farthest,
+                                farthest);
+              speed[p] = directions == nullptr ? 0 : dot(frame[e], directions[first + p]);
+              values[e][0][p] = 1;
+            }
+            for (Index p = e < dim ? count - first : 0; p < n_lanes; ++p)
+              values[e][0][p] = e < dim ? 0 : 1;
+
+            for (int k = 0; k < degree && e < dim; ++k)
+            {
+              const int before = std::max(k - 1, 0);
+              values[e][k + 1] =
+                recurrence.rise[k] * t * values[e][k] - recurrence.fall[k] * values[e][before];
+              slopes[e][k + 1] = recurrence.rise[k] * (t * slopes[e][k] + speed * values[e][k]) -
+                                 recurrence.fall[k] * slopes[e][before];
+            }
+          }
+
+          double *entry = table[0] + first;
+          for (int total = 0; total <= degree; ++total)
+            for (int k = 0; k <= (dim == 3 ? total : 0); ++k)
+              for (int j = 0, i = total - k; i >= 0; ++j, --i, entry += table.stride())
+              {
+                const Lanes plane = values[0][i] * values[1][j];
+                const Lanes result =
+                  directions == nullptr
+                    ? plane * values[2][k]
+                    : (slopes[0][i] * values[1][j] + values[0][i] * slopes[1][j]) * values[2][k] +
+                        plane * slopes[2][k];
+                std::memcpy(entry, &result, sizeof(result));
+              }
         }
-      double *row = table[p];
-      for (int total = 0; total <= degree; ++total)
-        for (int k = 0; k <= (dim == 3 ? total : 0); ++k)
-          for (Index i = n_piece_modes(2, total - k - 1); i < n_piece_modes(2, total - k); ++i)
-            *row++ = directions == nullptr
-                       ? plane[i] * values[2][k]
-                       : plane_slopes[i] * values[2][k] + plane[i] * slopes[2][k];
-    }
+      });
   }
 
   Block LegendreBox::derivative(const Block &coefficients, const int d) const

@@ -33,7 +33,7 @@ namespace SchwarzMG::internal
 
     Index size() const { return n_piece_modes(dim, degree); }
 
-    /// Sets [point][polynomial] to the values, or with `directions` to the derivatives along them.
+    /// Sets [polynomial][point] to the values, or with `directions` to the derivatives along them.
     void tabulate(const Position *points, const Position *directions, Index count,
                   Block &table) const;
 

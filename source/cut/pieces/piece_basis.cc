@@ -15,8 +15,9 @@ namespace SchwarzMG::internal
       /// Up to it one Cholesky factorization leaves the modes orthogonal to eight digits.
       static constexpr double one_pass = 1e4;
 
-      /// Beyond it a mode's noise costs u more than the mode gains. Degree 12 on a ball sets it.
-      static constexpr double largest = 1e7;
+      /// Beyond it a mode's noise would cost u more than the mode gains. A ball at degree 10 has
+      /// the same twelve digits with 10⁷ as with 10¹⁰.
+      static constexpr double largest = 1e8;
 
       /// It keeps a factorization from breaking down, and so a pass gains six digits.
       static constexpr double shift = 1e-12;
@@ -72,9 +73,9 @@ namespace SchwarzMG::internal
                      [&](const Index first, const Index count)
                      {
                        tabulate(&rule.points[first], nullptr, count, table);
-                       scale_rows(table, [&](const Index p)
-                                  { return std::sqrt(rule.weights[first + p] / its_volume); });
-                       add_transposed_product(products, table, table, Skip::below_diagonal_of_c);
+                       add_squares(products, table,
+                                   [&](const Index p)
+                                   { return rule.weights[first + p] / its_volume; });
                      });
     products.mirror();
     return products.leading(active, active);
@@ -154,12 +155,15 @@ namespace SchwarzMG::internal
   void PieceBasis::tabulate(const Position *points, const Position *directions, const Index count,
                             Block &table) const
   {
-    if (change.is_empty())
-      return box.tabulate(points, directions, count, table);
     Block plain;
     box.tabulate(points, directions, count, plain);
-    table.reinit(count, size());
-    add_product(table, plain, change, Skip::below_diagonal_of_b);
+    if (change.is_empty())
+      table = plain.transposed();
+    else
+    {
+      table.reinit(count, size());
+      add_transposed_product(table, plain, change, Skip::below_diagonal_of_b);
+    }
   }
 
   Block PieceBasis::derivative(const int d) const
@@ -196,8 +200,8 @@ namespace SchwarzMG::internal
   std::vector<double> PieceBasis::evaluate(const double *modes, const std::vector<Position> &points,
                                            const Position *directions) const
   {
-    std::vector<double> coefficients = to_legendre(modes), values(points.size());
-    coefficients.resize(Block::padded(size()));
+    const std::vector<double> coefficients = to_legendre(modes);
+    std::vector<double> values(Block::padded(length(points)));
     Block table;
     for_each_stretch(length(points),
                      [&](const Index first, const Index count)
@@ -205,8 +209,9 @@ namespace SchwarzMG::internal
                        box.tabulate(&points[first],
                                     directions == nullptr ? nullptr : directions + first, count,
                                     table);
-                       table.vmult_add(&values[first], coefficients.data());
+                       table.Tvmult_add(&values[first], coefficients.data());
                      });
+    values.resize(points.size());
     return values;
   }
 } // namespace SchwarzMG::internal

@@ -2,6 +2,8 @@
 
 #include "cut/pieces/legendre_box.h"
 
+#include <cmath>
+
 namespace SchwarzMG::internal
 {
   /**
@@ -25,7 +27,7 @@ namespace SchwarzMG::internal
     const std::vector<Position> &nodes() const { return its_nodes; }
     const LegendreBox &legendre_box() const { return box; }
 
-    /// As LegendreBox::tabulate(), for the modes.
+    /// Sets [point][mode] to the values, or with `directions` to the derivatives along them.
     void tabulate(const Position *points, const Position *directions, Index count,
                   Block &table) const;
 
@@ -69,21 +71,26 @@ namespace SchwarzMG::internal
   template <typename Visitor>
   void for_each_stretch(const Index n_points, const Visitor &visit)
   {
-    constexpr Index longest = 96;
+    constexpr Index longest = 9 * cache_line<double>;
     for (Index first = 0; first < n_points; first += longest)
       visit(first, std::min(longest, n_points - first));
   }
 
-  /// Multiplies each row by `factor(row)`.
-  template <typename Factor>
-  void scale_rows(Block &table, const Factor &factor)
+  /// Adds Σ weight(row) rowᵀ row to the upper triangle of `sum`. It scales the rows of the table.
+  template <typename Weight>
+  void add_squares(Block &sum, Block &table, const Weight &weight)
   {
-    for (Index i = 0; i < table.n_rows(); ++i)
-    {
-      const double scale = factor(i);
-      double *row = table[i];
-      for (Index j = 0; j < table.stride(); ++j)
-        row[j] *= scale;
-    }
+    vectorized(
+      [&]
+      {
+        for (Index i = 0, stride = table.stride(); i < table.n_rows(); ++i)
+        {
+          const double scale = std::sqrt(weight(i));
+          double *row = table[i];
+          for (Index j = 0; j < stride; ++j)
+            row[j] *= scale;
+        }
+      });
+    add_transposed_product(sum, table, table, Skip::below_diagonal_of_c);
   }
 } // namespace SchwarzMG::internal

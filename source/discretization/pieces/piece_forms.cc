@@ -18,14 +18,6 @@ namespace SchwarzMG::internal
       static constexpr double around_centroid = 0.25;
     };
 
-    /// Adds ∫ factor(point) φ φ over a stretch of points.
-    template <typename Factor>
-    void add_squares(Block &sum, Block table, const Factor &factor)
-    {
-      scale_rows(table, [&](const Index p) { return std::sqrt(factor(p)); });
-      add_transposed_product(sum, table, table, Skip::below_diagonal_of_c);
-    }
-
     /// Adds a block and its transpose.
     void add_symmetrized(Block &sum, const Block &half)
     {
@@ -40,14 +32,19 @@ namespace SchwarzMG::internal
                       const Factors &factors)
     {
       result.reinit(first.n_rows(), n_columns);
-      for (Index p = 0; p < first.n_rows(); ++p)
-      {
-        const auto [a, b] = factors(p);
-        double *row = result[p];
-        const double *x = first[p], *y = second[p];
-        for (Index j = 0; j < n_columns; ++j)
-          row[j] = a * x[j] + b * y[j];
-      }
+      vectorized(
+        [&]
+        {
+          for (Index p = 0; p < first.n_rows(); ++p)
+          {
+            const std::pair<double, double> both = factors(p);
+            double *row = result[p];
+            const double *x = first[p], *y = second[p];
+#pragma omp simd
+            for (Index j = 0; j < n_columns; ++j)
+              row[j] = both.first * x[j] + both.second * y[j];
+          }
+        });
     }
 
     /// Without the constant, which has no gradient.
@@ -89,27 +86,30 @@ namespace SchwarzMG::internal
           Block stiffness(n, n), flux_squares(n, n);
           add_volume_terms(piece, rules, reaction, stiffness);
 
-          const auto add_fluxes = [&](const SurfaceRule &rule, const auto &share)
+          const auto add_fluxes =
+            [&](const SurfaceRule &rule, const std::optional<Index> outer_face)
           {
             for_each_stretch(rule.size(),
                              [&](const Index first, const Index count)
                              {
-                               medium.tabulate(piece, rule, first, count, table);
+                               medium.tabulate_fluxes(piece, rule, first, count, table);
+                               const std::vector<OuterPoint> points =
+                                 outer_face ? outer_points(*outer_face, first, table, 1)
+                                            : std::vector<OuterPoint>();
                                add_squares(flux_squares, table.fluxes,
                                            [&](const Index p) {
-                                             return share(first, p) * table.weights[p] /
-                                                    table.conductivities[p];
+                                             return (outer_face ? points[p].flux_share : 1) *
+                                                    table.weights[p] / table.conductivities[p];
                                            });
                              });
           };
           for (const auto &[face, side] : inner_faces[piece])
-            add_fluxes(mesh.inner_faces[face].seen_from(side), [](Index, Index) { return 1.; });
+            add_fluxes(mesh.inner_faces[face].seen_from(side), std::nullopt);
           for (; outer < length(mesh.outer_faces) && mesh.outer_faces[outer].piece == piece;
                ++outer)
             if (space.boundary().parts[space.boundary().piece_parts()[outer]].type !=
                 WallType::neumann)
-              add_fluxes(mesh.outer_faces[outer].rule, [&](const Index first, const Index p)
-                         { return outer_point(outer, first + p, table, p, 1).flux_share; });
+              add_fluxes(mesh.outer_faces[outer].rule, outer);
           flux_squares.mirror();
           set_trace_constants(piece, stiffness, flux_squares);
 
@@ -175,7 +175,7 @@ namespace SchwarzMG::internal
       const PointRule &rule =
         rules_of_cell[piece - mesh.find(mesh.pieces[piece].cell)->first_piece];
       const double jacobian = space.piece_mass(piece) / basis.volume();
-      Block values;
+      Block values, scaled;
       for_each_stretch(
         rule.size(),
         [&](const Index first, const Index count)
@@ -183,7 +183,7 @@ namespace SchwarzMG::internal
           basis.tabulate(&rule.points[first], nullptr, count, values);
           const std::vector<Position> c = medium.conductivities(piece, values);
           for (Index d = 0; d < length(masses); ++d)
-            add_squares(masses[d], values,
+            add_squares(masses[d], scaled = values,
                         [&](const Index p) { return rule.weights[first + p] * c[p][d]; });
           if (reaction == nullptr)
             return;
@@ -199,7 +199,7 @@ namespace SchwarzMG::internal
 
     for (int d = 0; d < space.dim; ++d)
     {
-      const Block derivative = basis.derivative(d);
+      Block derivative = basis.derivative(d);
       if (is_uniform)
         add_squares(stiffness, derivative,
                     [factor = basis.volume() * medium.mean_conductivity(piece)[d]](Index)
@@ -275,7 +275,7 @@ namespace SchwarzMG::internal
 
           product.reinit(n, n);
           add_transposed_product(product, tables[0].values, halves[1]);
-          add_transposed_product(product, halves[0], tables[1].values.leading(count, n));
+          add_transposed_product(product, halves[0], tables[1].values);
           level.form.links.back().add(-1, product);
         }
       });
@@ -290,32 +290,35 @@ namespace SchwarzMG::internal
       }
   }
 
-  OuterPoint PieceForms::outer_point(const Index f, const Index point, const FaceTable &table,
-                                     const Index row, const double trace_constant) const
+  std::vector<OuterPoint> PieceForms::outer_points(const Index f, const Index first,
+                                                   const FaceTable &table,
+                                                   const double trace_constant) const
   {
     const OuterFace &face = space.pieces()->outer_faces[f];
     const WallType type = space.boundary().parts[space.boundary().piece_parts()[f]].type;
 
-    // What turns a density on the user's surface into one in the coordinates of the cell.
     const Position half = space.pieces()->half_widths(space.pieces()->pieces[face.piece].cell);
-    const Position &area = face.rule.areas[point];
-    const double weight = table.weights[row], nu = table.conductivities[row];
-    const double density = norm({area[0] * half[1] * half[2], area[1] * half[0] * half[2],
-                                 area[2] * half[0] * half[1]}) /
-                           (weight * space.units.matrix());
-
+    const Position to_user = moved({}, 1 / space.units.matrix(),
+                                   {half[1] * half[2], half[0] * half[2], half[0] * half[1]});
     const std::vector<double> &alpha = space.mesh.piece_robin[f];
     const double mu = space.mesh.penalty_factor * trace_constant / 2;
-    const BoundaryTerms terms =
-      boundary_terms(type, density * alpha[alpha.size() == 1 ? 0 : point], nu, 2, mu, mu);
-    const double unit = type == WallType::dirichlet ? 1 : density;
-    return {table.values[row],
-            table.fluxes[row],
-            weight,
-            FaceForm(terms.matrix, mu).stiffness,
-            terms.matrix.nu / (2 * nu),
-            unit * terms.value_load,
-            unit * terms.slope_load / nu};
+
+    std::vector<OuterPoint> points(table.weights.size());
+    for (Index p = 0; p < length(points); ++p)
+    {
+      // It turns a density on the user's surface into one in the coordinates of the cell.
+      const Position &area = face.rule.areas[first + p];
+      const double weight = table.weights[p], nu = table.conductivities[p];
+      const double unit =
+        type == WallType::dirichlet
+          ? 1
+          : norm({area[0] * to_user[0], area[1] * to_user[1], area[2] * to_user[2]}) / weight;
+      const BoundaryTerms terms =
+        boundary_terms(type, unit * alpha[alpha.size() == 1 ? 0 : first + p], nu, 2, mu, mu);
+      points[p] = {weight, FaceForm(terms.matrix, mu).stiffness, terms.matrix.nu > 0 ? 1. : 0.,
+                   unit * terms.value_load, unit * terms.slope_load / nu};
+    }
+    return points;
   }
 
   void PieceForms::add_outer_face(const Index f)
@@ -331,6 +334,7 @@ namespace SchwarzMG::internal
 
     FaceTable table;
     Block half, product;
+    std::vector<OuterPoint> points; // At the end, those of the finest level.
     for_each_stretch(
       face.rule.size(),
       [&](const Index first, const Index count)
@@ -339,12 +343,12 @@ namespace SchwarzMG::internal
         for (auto &[degree, level] : levels)
         {
           const Index n = mesh.n_modes(degree);
+          points = outer_points(f, first, table, level.trace_constants[face.piece]);
           combine_rows(half, n, table.values, table.fluxes,
-                       [&, constant = level.trace_constants[face.piece]](const Index p)
+                       [&](const Index p)
                        {
-                         const OuterPoint point = outer_point(f, first + p, table, p, constant);
-                         return std::pair(point.weight * point.stiffness / 2,
-                                          -point.weight * point.flux_share);
+                         return std::pair(points[p].weight * points[p].stiffness / 2,
+                                          -points[p].weight * points[p].flux_share);
                        });
           product.reinit(n, n);
           add_transposed_product(product, table.values, half);
@@ -353,13 +357,12 @@ namespace SchwarzMG::internal
 
         for (Index p = 0; p < count; ++p)
         {
-          const OuterPoint point = outer_point(f, first + p, table, p,
-                                               levels.rbegin()->second.trace_constants[face.piece]);
+          const OuterPoint &point = points[p];
           const double hold = point.weight * point.stiffness;
           dirichlet_holds[face.piece] += point.flux_share * hold;
           for (Index i = 0; i < basis.size(); ++i)
             holds[face.piece][i] +=
-              hold * point.values[i] - point.weight * point.flux_share * point.fluxes[i];
+              hold * table.values[p][i] - point.weight * point.flux_share * table.fluxes[p][i];
 
           const double distance =
             std::abs(dot(moved(face.rule.points[first + p], -1, basis.centroid()),
@@ -372,8 +375,7 @@ namespace SchwarzMG::internal
       });
   }
 
-  void PieceForms::for_each_point(const Index f,
-                                  const std::function<void(Index, const OuterPoint &)> &visit) const
+  void PieceForms::for_each_point(const Index f, const PointVisitor &visit) const
   {
     const OuterFace &face = space.pieces()->outer_faces[f];
     FaceTable table;
@@ -381,10 +383,10 @@ namespace SchwarzMG::internal
                      [&](const Index first, const Index count)
                      {
                        medium.tabulate(face.piece, face.rule, first, count, table);
+                       const std::vector<OuterPoint> points = outer_points(
+                         f, first, table, levels.rbegin()->second.trace_constants[face.piece]);
                        for (Index p = 0; p < count; ++p)
-                         visit(first + p,
-                               outer_point(f, first + p, table, p,
-                                           levels.rbegin()->second.trace_constants[face.piece]));
+                         visit(first + p, points[p], table.values[p], table.fluxes[p]);
                      });
   }
 } // namespace SchwarzMG::internal

@@ -20,7 +20,7 @@ namespace SchwarzMG::internal
   /// One quadrature point of an outer face, in the solver's units.
   struct OuterPoint
   {
-    const double *values, *fluxes; ///< Of the modes.
+
     double weight;
     double stiffness;  ///< What multiplies u v.
     double flux_share; ///< What multiplies -(u ν ∂n v + v ν ∂n u): 1 where u is fixed, else 0.
@@ -72,8 +72,9 @@ namespace SchwarzMG::internal
     double usual_stiffness(Index piece) const;
 
     /// Visits the points of an outer face on the finest level.
-    void for_each_point(Index face,
-                        const std::function<void(Index, const OuterPoint &)> &visit) const;
+    using PointVisitor = std::function<void(Index number, const OuterPoint &, const double *values,
+                                            const double *fluxes)>;
+    void for_each_point(Index face, const PointVisitor &visit) const;
 
   private:
     struct Level
@@ -82,8 +83,9 @@ namespace SchwarzMG::internal
       PieceForm form;
     };
 
-    OuterPoint outer_point(Index face, Index point, const FaceTable &table, Index row,
-                           double trace_constant) const;
+    /// Those of a table that starts at the point `first`.
+    std::vector<OuterPoint> outer_points(Index face, Index first, const FaceTable &table,
+                                         double trace_constant) const;
 
     void add_volume_terms(Index piece, const std::vector<PointRule> &rules_of_cell,
                           const Field<double> *reaction, Block &stiffness);

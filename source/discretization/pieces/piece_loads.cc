@@ -43,10 +43,9 @@ namespace SchwarzMG::internal
         for (Index f = 0; f < length(faces); ++f)
           if (is_sliver(faces[f].piece))
           {
-            forms.for_each_point(f,
-                                 [&](Index, const OuterPoint &point) {
-                                   holds[f] += point.weight * point.flux_share * point.stiffness;
-                                 });
+            forms.for_each_point(
+              f, [&](Index, const OuterPoint &point, const double *, const double *)
+              { holds[f] += point.weight * point.flux_share * point.stiffness; });
             totals[faces[f].piece] += holds[f];
           }
         for (Index f = 0; f < length(faces); ++f)
@@ -99,13 +98,13 @@ namespace SchwarzMG::internal
       long double flux = 0;
       forms.for_each_point(
         face,
-        [&, load = &loads[mesh.outer_faces[face].piece * n]](const Index p, const OuterPoint &point)
+        [&, load = &loads[mesh.outer_faces[face].piece * n]](
+          const Index p, const OuterPoint &point, const double *values, const double *slopes)
         {
           const double amount = point.weight * g[face][p];
           flux += amount * point.value_load;
           for (Index i = 0; i < n; ++i)
-            load[i] +=
-              amount * (point.value_load * point.values[i] - point.flux_load * point.fluxes[i]);
+            load[i] += amount * (point.value_load * values[i] - point.flux_load * slopes[i]);
         });
       sums.add_face(face, flux);
     }
@@ -122,11 +121,12 @@ namespace SchwarzMG::internal
     PieceOperator terms(forms.space, matrix);
     terms.read_modes(u);
     terms.read_whole(u);
+    terms.add_inner_terms(reaction);
 
     FluxSums sums(forms, fluxes);
     for (Index piece = 0; piece < mesh.n_own; ++piece)
       if (sums.is_sliver(piece))
-        sums.add_inside(piece, -terms.inner_balance(piece, reaction));
+        sums.add_inside(piece, -terms.inner_balance(piece));
     for (Index face = 0; face < length(mesh.outer_faces); ++face)
     {
       if (forms.space.boundary().parts[forms.space.boundary().piece_parts()[face]].type ==
@@ -135,13 +135,13 @@ namespace SchwarzMG::internal
       long double flux = 0;
       forms.for_each_point(
         face,
-        [&, modes = terms.modes[mesh.outer_faces[face].piece]](Index, const OuterPoint &point)
+        [&, modes = terms.modes[mesh.outer_faces[face].piece]](
+          Index, const OuterPoint &point, const double *values, const double *slopes)
         {
           flux +=
-            point.weight * (point.flux_share *
-                              std::inner_product(modes, modes + matrix->n_modes, point.fluxes, 0.) -
-                            point.stiffness *
-                              std::inner_product(modes, modes + matrix->n_modes, point.values, 0.));
+            point.weight *
+            (point.flux_share * std::inner_product(modes, modes + matrix->n_modes, slopes, 0.) -
+             point.stiffness * std::inner_product(modes, modes + matrix->n_modes, values, 0.));
         });
       sums.add_face(face, flux);
     }
@@ -165,13 +165,13 @@ namespace SchwarzMG::internal
     const SheetValues g = sample_data(space.mesh, loads.boundary);
     for (Index face = 0; face < length(g); ++face)
       if (!g[face].empty())
-        forms.for_each_point(face,
-                             [&](const Index p, const OuterPoint &point)
-                             {
-                               totals[mesh.outer_faces[face].piece] +=
-                                 space.units.matrix() * point.weight * point.value_load *
-                                 g[face][p];
-                             });
+        forms.for_each_point(
+          face,
+          [&](const Index p, const OuterPoint &point, const double *, const double *)
+          {
+            totals[mesh.outer_faces[face].piece] +=
+              space.units.matrix() * point.weight * point.value_load * g[face][p];
+          });
     return totals;
   }
 } // namespace SchwarzMG::internal

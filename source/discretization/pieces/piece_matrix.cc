@@ -6,15 +6,15 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    std::vector<PieceMatrix::CoupledFace> couple_faces(const Space &space,
-                                                       const Coefficients<double> &coefficients)
+    std::vector<std::vector<PieceMatrix::FaceNode>>
+    coupled_nodes(const Space &space, const Coefficients<double> &coefficients)
     {
       const PieceMesh &mesh = *space.pieces();
       std::map<std::pair<Index3, int>, Index> numbers;
       for (const Coupling &coupling : mesh.couplings)
         numbers.emplace(std::pair(coupling.cell, coupling.face), length(numbers));
 
-      std::vector<PieceMatrix::CoupledFace> faces(mesh.couplings.size());
+      std::vector<std::vector<PieceMatrix::FaceNode>> faces(mesh.couplings.size());
       const Index per_face = product(space.layout.nodes_per_cell) / space.reference.n;
       const std::optional<Coefficients<double>> whole = coefficients;
       for (Index s = 0; s < length(space.boundary().sheets()); ++s)
@@ -25,11 +25,17 @@ namespace SchwarzMG::internal
             [&](const BoundaryNode &node)
             {
               faces[numbers.at({sheet.cells[node.number / per_face], 2 * sheet.d + sheet.side})]
-                .nodes.push_back({node.line, node.area * node.terms.value_load,
-                                  node.area * node.terms.slope_load / node.half_width});
+                .push_back({node.line, node.area * node.terms.value_load,
+                            node.area * node.terms.slope_load / node.half_width});
             });
 
-      std::array<std::vector<Position>, 6> points; // In the cut cell.
+      return faces;
+    }
+
+    /// The nodes of each face of a whole cell, in the coordinates of the cell beyond it.
+    std::array<std::vector<Position>, 6> points_beyond(const Space &space)
+    {
+      std::array<std::vector<Position>, 6> points;
       for (int face = 0; face < 2 * space.dim; ++face)
         for_each_index(with(space.layout.nodes_per_cell, face / 2, 1),
                        [&](const Index3 &node)
@@ -39,15 +45,7 @@ namespace SchwarzMG::internal
                            xi[d] = d == face / 2 ? 1 - face % 2 * 2
                                                  : space.reference.rule.points[node[d]];
                        });
-      Block table;
-      for (Index c = 0; c < length(faces); ++c)
-      {
-        const Coupling &coupling = mesh.couplings[c];
-        mesh.pieces[coupling.piece].basis.tabulate(points[coupling.face].data(), nullptr, per_face,
-                                                   table);
-        faces[c].values = table.leading(per_face, space.n_modes());
-      }
-      return faces;
+      return points;
     }
   } // namespace
 
@@ -61,16 +59,24 @@ namespace SchwarzMG::internal
     space.communicator().collectively(
       [&]
       {
-        coupled_faces = couple_faces(space, coefficients);
+        face_nodes = coupled_nodes(space, coefficients);
+        const std::array<std::vector<Position>, 6> points = points_beyond(space);
+        std::get<0>(face_values) = {length(face_nodes), length(points[0]), n_modes};
+        std::get<1>(face_values) = {length(face_nodes), length(points[0]), n_modes};
         penalties.reinit(length(mesh.pieces) * n_modes, n_modes);
-        Block product;
-        for (Index c = 0; c < length(coupled_faces); ++c)
+        Block table, product;
+        for (Index c = 0; c < length(face_nodes); ++c)
         {
-          Block scaled = coupled_faces[c].values;
-          scale_rows(scaled, [&](const Index node)
-                     { return std::sqrt(coupled_faces[c].nodes[node].value_load); });
+          const Coupling &coupling = mesh.couplings[c];
+          mesh.pieces[coupling.piece].basis.tabulate(points[coupling.face].data(), nullptr,
+                                                     length(points[0]), table);
+          table = table.leading(table.n_rows(), n_modes);
+          std::get<0>(face_values).set(c, table);
+          std::get<1>(face_values).set(c, table);
           product.reinit(n_modes, n_modes);
-          add_transposed_product(product, scaled, scaled);
+          add_squares(product, table,
+                      [&](const Index node) { return face_nodes[c][node].value_load; });
+          product.mirror();
           double *sum = penalties[mesh.couplings[c].piece * n_modes];
           std::transform(product[0], product[n_modes], sum, sum, std::plus<>());
         }

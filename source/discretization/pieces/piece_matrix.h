@@ -29,12 +29,6 @@ namespace SchwarzMG::internal
       double value_load, slope_load;
     };
 
-    struct CoupledFace
-    {
-      Block values; ///< [node][mode]
-      std::vector<FaceNode> nodes;
-    };
-
     /// An inner face as one of its pieces sees it.
     struct Link
     {
@@ -46,7 +40,9 @@ namespace SchwarzMG::internal
     const std::shared_ptr<const PieceForms> forms;
     const Index n_modes;
 
-    std::vector<CoupledFace> coupled_faces; ///< [coupling]
+    // These are per coupling.
+    std::vector<std::vector<FaceNode>> face_nodes;
+    std::tuple<PackedBlocks<float>, PackedBlocks<double>> face_values; ///< [node][mode]
 
     // These are per own piece.
     std::vector<Block> diagonal;        ///< Without λ.

@@ -87,9 +87,22 @@ namespace SchwarzMG::internal
   void PieceMedium::tabulate(const Index piece, const SurfaceRule &rule, const Index first,
                              const Index count, FaceTable &table) const
   {
+    tabulate_fluxes(piece, rule, first, count, table);
+    if (is_uniform(piece))
+      space.pieces()->pieces[piece].basis.tabulate(&rule.points[first], nullptr, count,
+                                                   table.values);
+  }
+
+  void PieceMedium::tabulate_fluxes(const Index piece, const SurfaceRule &rule, const Index first,
+                                    const Index count, FaceTable &table) const
+  {
     const PieceBasis &basis = space.pieces()->pieces[piece].basis;
-    basis.tabulate(&rule.points[first], nullptr, count, table.values);
-    std::vector<Position> directions = conductivities(piece, table.values);
+    std::vector<Position> directions(count, mean_conductivity(piece));
+    if (!is_uniform(piece))
+    {
+      basis.tabulate(&rule.points[first], nullptr, count, table.values);
+      directions = conductivities(piece, table.values);
+    }
     table.weights.resize(count);
     table.conductivities.resize(count);
     for (Index p = 0; p < count; ++p)

@@ -35,6 +35,10 @@ namespace SchwarzMG::internal
     void tabulate(Index piece, const SurfaceRule &rule, Index first, Index count,
                   FaceTable &table) const;
 
+    /// The same, but it may leave the values out.
+    void tabulate_fluxes(Index piece, const SurfaceRule &rule, Index first, Index count,
+                         FaceTable &table) const;
+
   private:
     /// ln ν on one piece.
     struct Logarithm

@@ -6,7 +6,7 @@ namespace SchwarzMG::internal
 {
   PieceOperator::PieceOperator(const Space &space, std::shared_ptr<const PieceMatrix> its_matrix)
     : space(space), matrix(std::move(its_matrix)),
-      modes(length(space.pieces()->pieces), matrix->n_modes), from_whole(modes)
+      modes(length(space.pieces()->pieces), matrix->n_modes), rows(modes)
   {
     for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
       masses.push_back(space.piece_mass(piece));
@@ -33,15 +33,15 @@ namespace SchwarzMG::internal
   void PieceOperator::read_whole(const Field<Number> &u)
   {
     const ReferenceCell &reference = space.reference;
-    from_whole.reinit(modes.n_rows(), modes.n_columns());
+    rows.reinit(modes.n_rows(), modes.n_columns());
     std::vector<double> loads;
-    for (Index c = 0; c < length(matrix->coupled_faces); ++c)
+    for (Index c = 0; c < length(matrix->face_nodes); ++c)
     {
       const Coupling &coupling = space.pieces()->couplings[c];
       const Index stride = space.layout.stride(coupling.face / 2);
       const int side = coupling.face % 2;
       loads.clear();
-      for (const PieceMatrix::FaceNode &node : matrix->coupled_faces[c].nodes)
+      for (const PieceMatrix::FaceNode &node : matrix->face_nodes[c])
       {
         double value = 0, slope = 0;
         for (Index i = 0; i < reference.n; ++i)
@@ -51,38 +51,39 @@ namespace SchwarzMG::internal
         }
         loads.push_back(node.slope_load * slope - node.value_load * value);
       }
-      matrix->coupled_faces[c].values.Tvmult_add(from_whole[coupling.piece], loads.data());
+      std::get<PackedBlocks<Number>>(matrix->face_values)
+        .Tvmult_add(c, rows[coupling.piece], loads.data());
     }
-    space.pieces()->halo.export_sums(from_whole[0], from_whole.stride());
+    space.pieces()->halo.export_sums(rows[0], rows.stride());
   }
 
-  void PieceOperator::start_row(const Index piece, const double reaction, double *row) const
+  void PieceOperator::add_inner_terms(const double reaction)
   {
-    std::fill_n(row, modes.stride(), 0.);
-    const bool is_constant = matrix->reaction_masses.empty();
-    if (!is_constant)
-      matrix->reaction_masses[piece].Tvmult_add(row, modes[piece]);
-    const double *own = modes[piece], *added = from_whole[piece];
-    for (Index i = 0; i < modes.n_columns(); ++i)
-      row[i] = added[i] + reaction * (is_constant ? masses[piece] * own[i] : row[i]);
-    for (const PieceMatrix::Link &link : matrix->links[piece])
-      if (link.is_transposed)
-        link.block->Tvmult_add(row, modes[link.other]);
-      else
-        link.block->vmult_add(row, modes[link.other]);
+    const PieceForm &form = matrix->forms->of_level(space.reference.element.degree);
+    const std::vector<InnerFace> &faces = space.pieces()->inner_faces;
+    for (Index f = 0; f < length(faces); ++f)
+    {
+      const auto [first, second] = faces[f].pieces;
+      form.links[f].Tvmult_add(rows[second], modes[first]);
+      form.links[f].vmult_add(rows[first], modes[second]);
+    }
+
+    std::vector<double> scaled(modes.stride());
+    for (Index piece = 0; piece < length(masses) && reaction > 0; ++piece)
+    {
+      std::transform(modes[piece], modes[piece + 1], scaled.begin(),
+                     [reaction](const double mode) { return reaction * mode; });
+      if (!matrix->reaction_masses.empty())
+        matrix->reaction_masses[piece].Tvmult_add(rows[piece], scaled.data());
+      for (Index i = 0; i < modes.n_columns() && matrix->reaction_masses.empty(); ++i)
+        rows[piece][i] += masses[piece] * scaled[i];
+    }
   }
 
-  void PieceOperator::apply_row(const Index piece, const double reaction, double *row) const
+  double PieceOperator::inner_balance(const Index piece) const
   {
-    start_row(piece, reaction, row);
-    matrix->diagonal[piece].Tvmult_add(row, modes[piece]);
-  }
-
-  double PieceOperator::inner_balance(const Index piece, const double reaction) const
-  {
-    std::vector<double> row(modes.stride());
-    start_row(piece, reaction, row.data());
-    return std::inner_product(modes[piece], modes[piece + 1], matrix->inner_rows[piece], row[0]);
+    return std::inner_product(modes[piece], modes[piece + 1], matrix->inner_rows[piece],
+                              rows[piece][0]);
   }
 
   template <typename Number>
@@ -92,20 +93,21 @@ namespace SchwarzMG::internal
     const ReferenceCell &reference = space.reference;
     double product = 0;
     std::vector<double> values;
-    for (Index c = 0; c < length(matrix->coupled_faces); ++c)
+    for (Index c = 0; c < length(matrix->face_nodes); ++c)
     {
       const Coupling &coupling = space.pieces()->couplings[c];
-      const PieceMatrix::CoupledFace &face = matrix->coupled_faces[c];
+      const std::vector<PieceMatrix::FaceNode> &nodes = matrix->face_nodes[c];
       const Index stride = space.layout.stride(coupling.face / 2);
       const int side = coupling.face % 2;
-      values.assign(face.nodes.size(), 0.);
-      face.values.vmult_add(values.data(), modes[coupling.piece]);
+      values.assign(nodes.size(), 0.);
+      std::get<PackedBlocks<Number>>(matrix->face_values)
+        .vmult_add(c, values.data(), modes[coupling.piece]);
       for (Index q = 0; q < length(values); ++q)
-        for (Index i = 0, entry = face.nodes[q].line; i < reference.n; ++i, entry += stride)
+        for (Index i = 0, entry = nodes[q].line; i < reference.n; ++i, entry += stride)
         {
           const double term = sign * values[q] *
-                              (face.nodes[q].slope_load * reference.slope(side, i) -
-                               face.nodes[q].value_load * reference.value(side, i));
+                              (nodes[q].slope_load * reference.slope(side, i) -
+                               nodes[q].value_load * reference.value(side, i));
           out[entry] = static_cast<Number>(out[entry] + term);
           product += u == nullptr ? 0 : term * (*u)[entry];
         }
@@ -120,10 +122,11 @@ namespace SchwarzMG::internal
     read_modes(u);
     read_whole(u);
     double energy = add_to_whole(out, b == nullptr ? 1 : -1, b == nullptr ? &u : nullptr);
-    std::vector<double> row(modes.stride());
+    add_inner_terms(reaction);
     for (Index piece = 0, entry = space.layout.piece_values.begin; piece < length(masses); ++piece)
     {
-      apply_row(piece, reaction, row.data());
+      double *row = rows[piece];
+      matrix->diagonal[piece].Tvmult_add(row, modes[piece]);
       for (Index i = 0; i < modes.n_columns(); ++i, ++entry)
       {
         energy += row[i] * modes[piece][i];

@@ -16,8 +16,8 @@ namespace SchwarzMG::internal
     const Space &space;
     const std::shared_ptr<const PieceMatrix> matrix;
 
-    /// [piece][mode]: the function, and what the whole cells add to the rows of its image.
-    Block modes, from_whole;
+    /// [piece][mode]: the function, and the terms of its image that have been found so far.
+    Block modes, rows;
 
     double mass(const Index piece) const { return masses[piece]; }
 
@@ -29,15 +29,15 @@ namespace SchwarzMG::internal
 
     void update_ghosts() { space.pieces()->halo.import(modes[0], modes.stride()); }
 
-    /// Sets `from_whole`.
+    /// Sets `rows` to the terms of the whole cells.
     template <typename Number>
     void read_whole(const Field<Number> &u);
 
-    /// Sets a padded row to that of an own piece in the image.
-    void apply_row(Index piece, double reaction, double *row) const;
+    /// Adds the terms of the other pieces and of λ to `rows`.
+    void add_inner_terms(double reaction);
 
-    /// Its first entry without the terms of the outer faces, which may be far larger.
-    double inner_balance(Index piece, double reaction) const;
+    /// After that, the first row of a piece without its outer faces, whose terms may be far larger.
+    double inner_balance(Index piece) const;
 
     /**
      * Adds what `modes` give the whole cells, times `sign`, to `out`. Returns the product of that
@@ -55,9 +55,6 @@ namespace SchwarzMG::internal
                     double reaction);
 
   private:
-    /// All but the diagonal block.
-    void start_row(Index piece, double reaction, double *row) const;
-
     std::vector<double> masses; ///< [own piece]
   };
 } // namespace SchwarzMG::internal

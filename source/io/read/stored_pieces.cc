@@ -90,6 +90,7 @@ namespace SchwarzMG::internal
     Block table;
     LegendreBox(dim, degree, point_in(PieceTable::centre, piece), frame)
       .tabulate(&xi, nullptr, 1, table);
+    table = table.transposed();
 
     // The point may lie in the solid, where the polynomial of a small piece grows without bound.
     const auto [low, high] = std::minmax_element(&tables[PieceTable::values][piece * n],

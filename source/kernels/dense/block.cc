@@ -40,9 +40,10 @@ namespace SchwarzMG::internal
   Block Block::transposed() const
   {
     Block result(columns, rows);
+    const Index from = stride(), to = result.stride();
     for (Index i = 0; i < rows; ++i)
       for (Index j = 0; j < columns; ++j)
-        result[j][i] = (*this)[i][j];
+        result.entries[j * to + i] = entries[i * from + j];
     return result;
   }
 
@@ -93,15 +94,24 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  void add_transposed_rows(double *y, const double *rows, const Index n_rows, const Index stride,
-                           const double *x)
+  template <typename Number>
+  void PackedBlocks<Number>::vmult_add(const Index number, double *y, const double *x) const
   {
-    kernels().Tvmult_add(rows, n_rows, stride, x, y);
+    if constexpr (std::is_same_v<Number, float>)
+      kernels().float_vmult_add(&entries[number * rows * stride], rows, stride, x, y);
+    else
+      kernels().vmult_add(&entries[number * rows * stride], rows, stride, x, y);
   }
 
-  void add_transposed_rows(double *y, const float *rows, const Index n_rows, const Index stride,
-                           const double *x)
+  template <typename Number>
+  void PackedBlocks<Number>::Tvmult_add(const Index number, double *y, const double *x) const
   {
-    kernels().float_Tvmult_add(rows, n_rows, stride, x, y);
+    if constexpr (std::is_same_v<Number, float>)
+      kernels().float_Tvmult_add(&entries[number * rows * stride], rows, stride, x, y);
+    else
+      kernels().Tvmult_add(&entries[number * rows * stride], rows, stride, x, y);
   }
+
+  template class PackedBlocks<float>;
+  template class PackedBlocks<double>;
 } // namespace SchwarzMG::internal

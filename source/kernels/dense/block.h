@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/dense/block_kernels.h"
+#include "kernels/simd/buffer.h"
 #include "kernels/simd/width.h"
 
 #include <boost/align/aligned_allocator.hpp>
@@ -64,9 +65,32 @@ namespace SchwarzMG::internal
 
   Block operator*(const Block &a, const Block &b);
 
-  /// y += Aᵀ x for rows that are padded as those of a Block, wherever they lie.
-  void add_transposed_rows(double *y, const double *rows, Index n_rows, Index stride,
-                           const double *x);
-  void add_transposed_rows(double *y, const float *rows, Index n_rows, Index stride,
-                           const double *x);
+  /// Blocks of one shape that lie one after the other, so that a sweep over them streams from
+  /// memory.
+  template <typename Number>
+  class PackedBlocks
+  {
+  public:
+    PackedBlocks() = default;
+
+    PackedBlocks(const Index n_blocks, const Index n_rows, const Index n_columns)
+      : rows(n_rows), stride(Block::padded(n_columns)), entries(n_blocks * rows * stride)
+    {
+    }
+
+    Index n_entries() const { return entries.size(); }
+
+    void set(const Index number, const Block &block)
+    {
+      std::copy(block[0], block[rows], &entries[number * rows * stride]);
+    }
+
+    /// As those of a Block.
+    void vmult_add(Index number, double *y, const double *x) const;
+    void Tvmult_add(Index number, double *y, const double *x) const;
+
+  private:
+    Index rows = 0, stride = 0;
+    Buffer<Number> entries;
+  };
 } // namespace SchwarzMG::internal

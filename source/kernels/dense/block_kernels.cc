@@ -92,7 +92,8 @@ namespace SchwarzMG::internal
       return Doubles(__builtin_convertvector(narrow, Result));
     }
 
-    void add_row_products(const double *a, const Index n_rows, const Index stride, const double *x,
+    template <typename Entry>
+    void add_row_products(const Entry *a, const Index n_rows, const Index stride, const double *x,
                           double *y)
     {
       // As many rows as there are lanes, whose sums then make one vector. Those beyond the last
@@ -105,8 +106,11 @@ namespace SchwarzMG::internal
           sum = Doubles(0.);
         for (Index j = 0; j < stride; j += n)
           for (Index i = 0; i < n; ++i)
-            sums[i] = xsimd::fma(widened(a + std::min(first + i, n_rows - 1) * stride + j),
-                                 widened(x + j), sums[i]);
+          {
+            const Entry *entries = a + std::min(first + i, n_rows - 1) * stride + j;
+            prefetch(reinterpret_cast<const char *>(entries) + prefetch_distance);
+            sums[i] = xsimd::fma(widened(entries), widened(x + j), sums[i]);
+          }
         std::array<double, n> totals;
         xsimd::haddp(sums).store_unaligned(totals.data());
         for (Index i = 0; i < std::min(n, n_rows - first); ++i)
@@ -147,7 +151,8 @@ namespace SchwarzMG::internal
   template <Index bits>
   BlockKernels block_kernels()
   {
-    return {multiply_tiles, add_row_products, add_rows<double>, add_rows<float>};
+    return {multiply_tiles, add_row_products<double>, add_rows<double>, add_row_products<float>,
+            add_rows<float>};
   }
 
   template BlockKernels block_kernels<SCHWARZMG_SIMD_BITS>();

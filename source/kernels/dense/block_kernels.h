@@ -35,7 +35,7 @@ namespace SchwarzMG::internal
 
     void (*multiply)(const BlockProduct &);
     VectorProduct<double> *vmult_add, *Tvmult_add;
-    VectorProduct<float> *float_Tvmult_add;
+    VectorProduct<float> *float_vmult_add, *float_Tvmult_add;
   };
 
   template <Index bits>

@@ -110,6 +110,20 @@ namespace SchwarzMG::internal
     return norm(r);
   }
 
+  void Iterate::balance_slivers()
+  {
+    // Below this, the neighbours would get a good part of what the piece loses.
+    constexpr double least_stiffness = 10;
+    const Space &space = fine->space();
+    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+    {
+      const PieceMatrix &blocks = *fine->matrix().coefficients->pieces;
+      if (const double diagonal = blocks.diagonal[piece][0][0];
+          diagonal > least_stiffness * blocks.forms->usual_stiffness(piece))
+        u[space.piece_offset(piece)] += r[space.piece_offset(piece)] / diagonal;
+    }
+  }
+
   template <typename Number>
   std::array<double, 2> Iterate::add_correction(const double factor, const Field<Number> &z)
   {
@@ -172,7 +186,8 @@ namespace SchwarzMG::internal
       const Position half = space.half_widths(i / space.n_modes());
       largest = std::max(largest, fine->piece_weights()[i] *
                                     std::abs(residual()[space.layout.piece_values.begin + i]) /
-                                    std::ldexp(half[0] * half[1] * half[2], space.dim));
+                                    std::ldexp(half[0] * half[1] * half[2], space.dim) *
+                                    product(space.layout.nodes_per_cell));
     }
     return fine->communicator().max(largest);
   }

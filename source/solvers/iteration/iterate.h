@@ -37,6 +37,10 @@ namespace SchwarzMG::internal
     /// Frees r of the round-off that the floating constants would answer, and returns its norm.
     double balance_residual();
 
+    /// Moves the mean of each sliver by the little that balances its fluxes, which the norm of r
+    /// hardly sees.
+    void balance_slivers();
+
     /// u += factor z. Returns the largest entries of that correction and of u on this rank.
     template <typename Number>
     std::array<double, 2> add_correction(double factor, const Field<Number> &z);

@@ -64,13 +64,17 @@ namespace SchwarzMG::internal
     std::vector<double> weights_of_pieces(const LaplaceOperator<double> &matrix)
     {
       std::vector<double> weights;
+
+      // A load that a whole cell spreads over its nodes has this share of its total as its norm.
+      const double per_node = std::pow(matrix.space.reference.n, -matrix.space.dim / 2.);
+
       for (Index piece = 0;
            matrix.space.pieces() != nullptr && piece < matrix.space.pieces()->n_own; ++piece)
       {
         const PieceMatrix &blocks = *matrix.coefficients->pieces;
         const double usual = blocks.forms->usual_stiffness(piece);
         for (Index i = 0; i < blocks.n_modes; ++i)
-          weights.push_back(usual / std::max(blocks.diagonal[piece][i][i], usual));
+          weights.push_back(per_node * usual / std::max(blocks.diagonal[piece][i][i], usual));
       }
       return weights;
     }
