@@ -24,7 +24,7 @@ namespace SchwarzMG::internal
       static constexpr int most_passes = 4;
 
       /// The points per mode among which the nodes are chosen, by their number and by their weight.
-      static constexpr Index candidates = 4;
+      static constexpr Index candidates = 2;
     };
 
     /// The first column whose entries are larger than `limit`, or the number of columns.
@@ -155,7 +155,7 @@ namespace SchwarzMG::internal
   void PieceBasis::tabulate(const Position *points, const Position *directions, const Index count,
                             Block &table) const
   {
-    Block plain;
+    thread_local Block plain; // To allocate it would cost as much as to fill it.
     box.tabulate(points, directions, count, plain);
     if (change.is_empty())
       table = plain.transposed();

@@ -4,17 +4,26 @@ namespace SchwarzMG::internal
 {
   void PieceHalo::import(double *numbers, const Index size) const
   {
-    transfer(numbers, size, false);
+    transfer(
+      border, ghosts, size, [=](const Index piece) { return numbers + piece * size; },
+      [=](const Index piece, const double *given)
+      { std::copy_n(given, size, numbers + piece * size); });
   }
 
   void PieceHalo::export_sums(double *numbers, const Index size) const
   {
-    transfer(numbers, size, true);
+    send_to_owners(
+      size, [=](const Index piece) { return numbers + piece * size; },
+      [=](const Index piece, const double *given)
+      {
+        std::transform(given, given + size, numbers + piece * size, numbers + piece * size,
+                       std::plus<>());
+      });
   }
 
-  void PieceHalo::transfer(double *numbers, const Index size, const bool adds) const
+  void PieceHalo::transfer(const Lists &senders, const Lists &receivers, const Index size,
+                           const Source &source, const Sink &sink) const
   {
-    const auto &senders = adds ? ghosts : border, &receivers = adds ? border : ghosts;
     for (int d = 0; d < 3; ++d)
     {
       if (!partition.is_split(d))
@@ -23,21 +32,15 @@ namespace SchwarzMG::internal
       {
         outgoing[side].clear();
         for (const Index piece : senders[2 * d + side])
-          outgoing[side].insert(outgoing[side].end(), numbers + piece * size,
-                                numbers + (piece + 1) * size);
+          outgoing[side].insert(outgoing[side].end(), source(piece), source(piece) + size);
         incoming[side].resize(receivers[2 * d + side].size() * size);
       }
       partition.exchange<double>(
         d, {outgoing[0].data(), outgoing[1].data()}, {length(outgoing[0]), length(outgoing[1])},
         {incoming[0].data(), incoming[1].data()}, {length(incoming[0]), length(incoming[1])});
       for (int side = 0; side < 2; ++side)
-      {
-        const double *next = incoming[side].data();
-        for (const Index piece : receivers[2 * d + side])
-          for (double *entry = numbers + piece * size; entry < numbers + (piece + 1) * size;
-               ++entry)
-            *entry = *next++ + (adds ? *entry : 0);
-      }
+        for (Index i = 0; i < length(receivers[2 * d + side]); ++i)
+          sink(receivers[2 * d + side][i], &incoming[side][i * size]);
     }
   }
 } // namespace SchwarzMG::internal

@@ -55,7 +55,16 @@ namespace SchwarzMG::internal
   {
     const PieceMesh &mesh = *space.pieces();
     const PieceForm &form = forms->of_level(space.reference.element.degree);
-    Block penalties; // Of all pieces, one below the other.
+    Block of_ghosts; // Their penalties, one below the other.
+    const auto add_penalty = [&](const Index piece, const double *entries)
+    {
+      double *sum =
+        piece < mesh.n_own ? diagonal[piece][0] : of_ghosts[(piece - mesh.n_own) * n_modes];
+      std::transform(entries, entries + n_modes * Block::padded(n_modes), sum, sum, std::plus<>());
+      if (piece < mesh.n_own)
+        std::transform(inner_rows[piece], inner_rows[piece + 1], entries, inner_rows[piece],
+                       std::plus<>());
+    };
     space.communicator().collectively(
       [&]
       {
@@ -63,7 +72,9 @@ namespace SchwarzMG::internal
         const std::array<std::vector<Position>, 6> points = points_beyond(space);
         std::get<0>(face_values) = {length(face_nodes), length(points[0]), n_modes};
         std::get<1>(face_values) = {length(face_nodes), length(points[0]), n_modes};
-        penalties.reinit(length(mesh.pieces) * n_modes, n_modes);
+        diagonal = form.diagonal;
+        inner_rows = form.inner_rows;
+        of_ghosts.reinit((length(mesh.pieces) - mesh.n_own) * n_modes, n_modes);
         Block table, product;
         for (Index c = 0; c < length(face_nodes); ++c)
         {
@@ -77,24 +88,15 @@ namespace SchwarzMG::internal
           add_squares(product, table,
                       [&](const Index node) { return face_nodes[c][node].value_load; });
           product.mirror();
-          double *sum = penalties[mesh.couplings[c].piece * n_modes];
-          std::transform(product[0], product[n_modes], sum, sum, std::plus<>());
+          add_penalty(coupling.piece, product[0]);
         }
-        diagonal = form.diagonal;
         for (const Block &mass : forms->reaction_masses)
           reaction_masses.push_back(mass.leading(n_modes, n_modes));
       });
-    mesh.halo.export_sums(penalties[0], n_modes * penalties.stride());
-
-    inner_rows = form.inner_rows;
-    for (Index piece = 0; piece < mesh.n_own; ++piece)
-    {
-      const double *added = penalties[piece * n_modes];
-      std::transform(diagonal[piece][0], diagonal[piece][n_modes], added, diagonal[piece][0],
-                     std::plus<>());
-      std::transform(inner_rows[piece], inner_rows[piece + 1], added, inner_rows[piece],
-                     std::plus<>());
-    }
+    const Index size = n_modes * of_ghosts.stride();
+    mesh.halo.send_to_owners(
+      size, [&](const Index ghost) { return of_ghosts[(ghost - mesh.n_own) * n_modes]; },
+      add_penalty);
 
     links.resize(mesh.n_own);
     for (Index f = 0; f < length(mesh.inner_faces); ++f)

@@ -58,6 +58,10 @@ namespace SchwarzMG::internal
       /// than they save. Steeper weights then save step-59 one of 7 cycles.
       static constexpr unsigned int low_gauss_degree = 4;
       static constexpr double low_gauss_steepness = 1.5;
+
+      /// With cut cells their coupling to the whole ones sets the rate, and a ball takes no fewer
+      /// cycles with more than one layer of overlap per this many degrees.
+      static constexpr Index degrees_per_layer_at_pieces = 4;
     };
 
     std::string needs_constant_nu(const std::string &setting, const ProblemTraits &traits)
@@ -229,11 +233,15 @@ namespace SchwarzMG::internal
         const Index beside_columns =
           element.basis == Basis::gauss && !smoother.columns[d] ? 0 : 1; // More would diverge.
         for (Index &layers : level.overlap[d].layers)
-          layers = std::min({layers,
-                             has_columns        ? beside_columns
-                             : jumps_everywhere ? 1
-                                                : layers,
-                             levels.empty() ? traits.most_layers[d] : layers});
+          layers =
+            std::min({layers,
+                      has_columns        ? beside_columns
+                      : jumps_everywhere ? 1
+                                         : layers,
+                      levels.empty() ? traits.most_layers[d] : layers,
+                      has_automatic_overlap && traits.has_pieces
+                        ? ceil_div(element.degree, CycleThresholds::degrees_per_layer_at_pieces)
+                        : layers});
         if (smoother.taper == Taper::high_modes && is_low_gauss(element))
           level.overlap[d].steepness = CycleThresholds::low_gauss_steepness;
         level.overlap[d].whole_axis =
