@@ -27,7 +27,7 @@ include(cmake/install.cmake)
 
 if(SCHWARZMG_TESTS)
   enable_testing()
-  foreach(step RANGE 1 5)
+  foreach(step RANGE 1 6)
     add_subdirectory(doc/tutorial/step-${step})
   endforeach()
   add_subdirectory(doc/examples)

@@ -71,7 +71,7 @@ configure_file(unit_tests.cmake.in unit_tests.cmake.in @ONLY)
 file(GENERATE OUTPUT unit_tests.cmake INPUT ${CMAKE_CURRENT_BINARY_DIR}/unit_tests.cmake.in)
 set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/unit_tests.cmake)
 
-foreach(step RANGE 1 5)
+foreach(step RANGE 1 6)
   foreach(ranks 1 2)
     schwarzmg_add_test(tutorial.step-${step}.${ranks} tutorial
       COMMAND ${DEAL_II_MPIEXEC} -n ${ranks} $<TARGET_FILE:step-${step}> step-${step}.${ranks})
@@ -101,7 +101,7 @@ endforeach()
 
 if(TARGET schwarzmg_fortran)
   find_package(MPI REQUIRED QUIET COMPONENTS Fortran)
-  foreach(name changes guest)
+  foreach(name changes guest shapes)
     add_executable(fortran_${name} bindings/${name}.f90)
     target_link_libraries(fortran_${name} PRIVATE SchwarzMG::fortran MPI::MPI_Fortran)
   endforeach()
@@ -110,6 +110,10 @@ endif()
 add_executable(read_field benchmark/read_field.cc)
 schwarzmg_configure(read_field)
 target_link_libraries(read_field PRIVATE schwarzmg_core)
+
+add_executable(shell_peer benchmark/shell_peer.cc)
+schwarzmg_configure(shell_peer)
+target_link_libraries(shell_peer PRIVATE SchwarzMG::SchwarzMG)
 
 add_executable(machine_limits benchmark/machine_limits.cc)
 schwarzmg_configure(machine_limits)

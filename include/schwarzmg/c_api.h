@@ -57,6 +57,15 @@ extern "C"
     SCHWARZMG_TO_LOW_ORDER_CG
   };
 
+  enum schwarzmg_shape_operation
+  {
+    SCHWARZMG_NO_SHAPE, /**< The solid is the cells that its `where` selects. */
+    SCHWARZMG_LEVEL_SET,
+    SCHWARZMG_NOT,
+    SCHWARZMG_AND,
+    SCHWARZMG_OR
+  };
+
   /** Entry (i, j, k), along x, y and z, is data[i * strides[0] + j * strides[1] + k * strides[2]].
    */
   typedef struct
@@ -87,6 +96,16 @@ extern "C"
     int type; /**< A schwarzmg_wall_type, but not periodic. */
     int wall; /**< Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
   } schwarzmg_part;
+
+  /** An exact shape: where a smooth level set is negative, or a combination of such shapes. */
+  typedef struct schwarzmg_shape
+  {
+    int operation; /**< A schwarzmg_shape_operation. */
+    double (*level_set)(double x, double y, double z, void *context);
+    void *context;
+    schwarzmg_field nodal_values;                 /**< The level set, if there is no function. */
+    const struct schwarzmg_shape *first, *second; /**< SCHWARZMG_NOT has only the first. */
+  } schwarzmg_shape;
 
   /** The cells where `where` is not 0, and what replaces nu and lambda in them, unless it is NULL.
    */
@@ -180,6 +199,16 @@ extern "C"
                                             const schwarzmg_problem *problem,
                                             MPI_Fint communicator);
 
+  /** With one of `shapes` for each solid. A solid that has a shape leaves its `where` at 0. */
+  schwarzmg_status schwarzmg_create_with_shapes(schwarzmg_solver **solver,
+                                                const schwarzmg_problem *problem,
+                                                const schwarzmg_shape *shapes,
+                                                MPI_Comm communicator);
+  schwarzmg_status schwarzmg_create_with_shapes_fortran(schwarzmg_solver **solver,
+                                                        const schwarzmg_problem *problem,
+                                                        const schwarzmg_shape *shapes,
+                                                        MPI_Fint communicator);
+
   /** Collective. NULL is fine. */
   void schwarzmg_destroy(schwarzmg_solver *solver);
 
@@ -188,6 +217,20 @@ extern "C"
   /** Fills in the brick.shape[direction] coordinates of the nodes. Directions count from 0. */
   schwarzmg_status schwarzmg_get_points(const schwarzmg_solver *solver, int direction,
                                         double *points);
+
+  /** How many values this rank has on the pieces of the cells that shapes cut. */
+  schwarzmg_status schwarzmg_count_piece_values(const schwarzmg_solver *solver, ptrdiff_t *count);
+
+  /** Fills in x, y and z for each of them. */
+  schwarzmg_status schwarzmg_get_piece_points(const schwarzmg_solver *solver, double *points);
+
+  /**
+   * From now on, the nodal array that starts where `array` does has those values in `pieces`,
+   * whenever this solver reads or writes it. With shapes, u and a derivative need them, and a
+   * source or a coefficient may have them. Pass NULL before the array or the pieces are freed.
+   */
+  schwarzmg_status schwarzmg_attach_pieces(schwarzmg_solver *solver, const schwarzmg_array *array,
+                                           double *pieces);
 
   /** Starts from what u holds. `report` may be NULL. */
   schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
@@ -233,6 +276,11 @@ extern "C"
   /** The integral of nu du/dn over "X lower", "Patch 1", "Solid 1" or the like. */
   schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                   const schwarzmg_loads *loads, const char *name, double *flux);
+
+  /** The largest |grad u| on the surface of "Solid 1" or the like, which must have a shape. */
+  schwarzmg_status schwarzmg_largest_surface_gradient(const schwarzmg_solver *solver,
+                                                      const schwarzmg_array *u, const char *name,
+                                                      double *gradient);
 
 #ifdef __cplusplus
 }

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Callable
 
 from . import (builds, file_benchmark, hypre_benchmark, loop_benchmark, media_benchmark, peer,
-               twin_benchmark)
+               shape_benchmark, twin_benchmark)
 from .experiments import AUTOMATIC, anisotropic_box
 from .media_benchmark import SMOOTH
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
@@ -163,7 +163,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "anisotropy": anisotropy, "output": output, "diffusivity": diffusivity, "amg": amg,
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
     "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops,
-    "tiff": file_benchmark.tiff}
+    "tiff": file_benchmark.tiff, "shapes": shape_benchmark.shapes,
+    "spheres": shape_benchmark.spheres}
 
 
 def main() -> None:

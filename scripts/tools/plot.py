@@ -3,14 +3,14 @@ import argparse
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, Optional, Union
 from xml.etree import ElementTree
 
 import h5py
-import meshio
 import numpy as np
 
 from .figures import Panel, draw_curves, new_figure
+from .outline import Triangles, has_cut_cells, read_pieces, triangles_from_vtu
 from .program import Summary, read_summary
 
 
@@ -36,12 +36,13 @@ def slice_from_hdf5(path: Path) -> Slice:
             n = u.shape[-1] // file["solid"].shape[-1]
             solid = file["solid"][() if k is None else k // n]
             u[solid.repeat(n, 0).repeat(n, 1) > 0] = np.nan
+        if "pieces" in file:  # The nodes of a cut cell that lie in a solid have exactly 0.
+            u[u == 0] = np.nan
         return Slice(file["x"][:], file["y"][:], u, None if k is None else file["z"][k])
 
 
 def slice_from_vtu(path: Path) -> Slice:
-    pieces = [meshio.read(path.parent / piece.attrib["Source"])
-              for piece in ElementTree.parse(path).iter("Piece")]
+    pieces = read_pieces(path)
     points = np.concatenate([piece.points for piece in pieces])
     values = np.concatenate([piece.point_data["u"].ravel() for piece in pieces])
     z = points[middle_index(points[:, 2]), 2]
@@ -53,16 +54,20 @@ def slice_from_vtu(path: Path) -> Slice:
     return Slice(x, y, u, z if np.ptp(points[:, 2]) > 0 else None)
 
 
-def draw_slice(plane: Slice, path: Path) -> None:
+def draw_slice(plane: Union[Slice, Triangles], path: Path) -> None:
     figure, (axes,) = new_figure()
-    limit = np.nanmax(abs(plane.u))
-    signed = min(np.nanmax(plane.u), -np.nanmin(plane.u)) > 0.05 * limit
+    u = plane.u if isinstance(plane, Slice) else plane.values
+    limit = np.nanmax(abs(u))
+    signed = min(np.nanmax(u), -np.nanmin(u)) > 0.05 * limit
     colors = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {"cmap": "viridis"}
-    picture = axes.pcolormesh(plane.x, plane.y, plane.u, shading="gouraud", **colors)
+    if isinstance(plane, Slice):
+        picture = axes.pcolormesh(plane.x, plane.y, u, shading="gouraud", **colors)
+    else:
+        picture = axes.tripcolor(plane.mesh, u, shading="gouraud", **colors)
     axes.set_facecolor("0.6")
     figure.colorbar(picture, ax=axes)
     axes.set(xlabel="x", ylabel="y", title="u" if plane.z is None else f"u at z = {plane.z:.4g}")
-    if 1 / 3 < np.ptp(plane.x) / np.ptp(plane.y) < 3:
+    if 1 / 3 < axes.dataLim.width / axes.dataLim.height < 3:
         axes.set_aspect("equal")
     figure.savefig(path)
 
@@ -86,11 +91,17 @@ def draw_all(directory: Path) -> list[Path]:
         draw_curves(drawn[-1], "cycle", [Panel("residual", {"": history})], log_x=False)
 
     # A field that the summary does not list is left from an earlier run.
-    for name, read in ("solution.h5", slice_from_hdf5), ("solution.pvtu", slice_from_vtu):
-        if (directory / name).exists() and name in summary.get("files", [name]):
-            drawn.append(directory / "slice.png")
-            draw_slice(read(directory / name), drawn[-1])
-            break
+    hdf5, vtu = (directory / name if (directory / name).exists()
+                 and name in summary.get("files", [name]) else None
+                 for name in ("solution.h5", "solution.pvtu"))
+    plane: Union[Slice, Triangles, None] = None
+    if vtu and (not hdf5 or summary.get("cut_cells")):
+        plane = triangles_from_vtu(vtu) if has_cut_cells(vtu) else slice_from_vtu(vtu)
+    elif hdf5:
+        plane = slice_from_hdf5(hdf5)
+    if plane:
+        drawn.append(directory / "slice.png")
+        draw_slice(plane, drawn[-1])
 
     runs = [run for run in summary.get("runs", []) if run.get("l2_error", 0) > 0]
     if runs:

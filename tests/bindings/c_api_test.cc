@@ -169,4 +169,52 @@ namespace SchwarzMG::tests
     expect_refusal(schwarzmg_flux(posed.solver, &posed.u, &posed.loads, "left", &number), "left");
     EXPECT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
   }
+
+  TEST(CInterface, CombinesShapesAndCarriesTheirPieces)
+  {
+    // The solid x > 0.4 and y > 0.6 is insulated, so that u - lap u = f = 2 gives u = 2.
+    schwarzmg_shape right = {}, upper = {}, corner = {};
+    right.operation = upper.operation = SCHWARZMG_LEVEL_SET;
+    right.level_set = [](double x, double, double, void *) { return 0.4 - x; };
+    upper.level_set = [](double, double y, double, void *) { return 0.6 - y; };
+    corner = {SCHWARZMG_AND, nullptr, nullptr, {}, &right, &upper};
+    schwarzmg_part solid = {{}, {}, SCHWARZMG_NEUMANN, 0};
+    schwarzmg_problem problem = square();
+    std::fill_n(problem.walls, 4, SCHWARZMG_NEUMANN);
+    problem.reaction = schwarzmg_constant(1);
+    problem.n_solids = 1;
+    problem.solids = &solid;
+    schwarzmg_solver *solver = nullptr;
+    const auto create = [&]
+    { return schwarzmg_create_with_shapes(&solver, &problem, &corner, MPI_COMM_SELF); };
+    ASSERT_EQ(create(), SCHWARZMG_SUCCESS) << schwarzmg_last_error();
+
+    std::ptrdiff_t count = 0;
+    schwarzmg_count_piece_values(solver, &count);
+    EXPECT_EQ(count, 4 * 10);
+    std::vector<double> nodal(256), pieces(count);
+    const schwarzmg_array u =
+      schwarzmg_dense(nodal.data(), std::array<std::ptrdiff_t, 3>{16, 16, 1}.data(), nullptr);
+    schwarzmg_loads loads = {};
+    loads.source = schwarzmg_constant(2);
+    expect_refusal(schwarzmg_solve(solver, &u, &loads, nullptr), "schwarzmg_attach_pieces");
+    schwarzmg_attach_pieces(solver, &u, pieces.data());
+    for (int step = 0; step < 2; ++step, loads.source = schwarzmg_field_of(u))
+    {
+      double integral = 0;
+      EXPECT_EQ(schwarzmg_solve(solver, &u, &loads, nullptr), SCHWARZMG_SUCCESS);
+      schwarzmg_integrate(solver, &u, &integral);
+      EXPECT_NEAR(integral, 2 * (1 - 0.6 * 0.4), 1e-8);
+    }
+    schwarzmg_destroy(solver);
+
+    corner.second = &corner;
+    expect_refusal(create(), "contains itself");
+    corner.second = nullptr;
+    expect_refusal(create(), "second of a shape");
+    corner.operation = SCHWARZMG_LEVEL_SET;
+    expect_refusal(create(), "either a function or nodal values");
+    solid.where = schwarzmg_constant(1);
+    expect_refusal(create(), "both a shape");
+  }
 } // namespace SchwarzMG::tests

@@ -48,6 +48,11 @@ def test_fortran_with_traps_components_and_materials(ranks):
     assert "do not balance" in output_of(BUILD / "tests/fortran_guest", ranks=ranks)
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_fortran_with_shapes(ranks):
+    assert "schwarzmg_attach_pieces" in output_of(BUILD / "tests/fortran_shapes", ranks=ranks)
+
+
 def test_rising_bubble(tmp_path):
     text = output_of(sys.executable, EXAMPLES / "rising_bubble.py", cwd=tmp_path)
     cycles, acceleration = numbers_in(text)

@@ -14,7 +14,8 @@ LARGEST_ERRORS = {"quickstart": 1e-6, "paper": 2e-7, "plate-2d": 1e-10, "source-
                   "layered-wall": 1e-9}
 WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electrostatics",
                             "convergence", "bubble", "sharp-bubble", "permeability", "block",
-                            "capacitance", "nafems-t4", "voxels", "scan"}
+                            "capacitance", "nafems-t4", "voxels", "scan", "coax", "spheres",
+                            "ball-flow"}
 
 
 def run_as_shipped(app, name):
@@ -24,7 +25,7 @@ def run_as_shipped(app, name):
 
 
 def test_no_cookbook_is_left_out():
-    assert {path.stem for path in ROOT.glob("prm/*.prm")} \
+    assert {path.stem for path in ROOT.glob("prm/**/*.prm")} \
         == set(LARGEST_ERRORS) | WITH_A_TEST_OF_THEIR_OWN
 
 
@@ -153,3 +154,23 @@ def test_scripts_make_the_shipped_data(tmp_path, script, name, read):
     shutil.copytree(ROOT / "prm/generators", tmp_path / "generators")
     runpy.run_path(str(tmp_path / "generators" / script))
     np.testing.assert_allclose(read(tmp_path / name), read(ROOT / "prm" / name), rtol=1e-6)
+
+
+def test_coaxial_cable(app):
+    summary, logarithm = run_as_shipped(app, "shapes/coax"), math.log(0.9 / 0.25)
+    assert summary["fluxes"]["Solid 1"] == pytest.approx(2 * math.pi / logarithm, rel=1e-8)
+    assert summary["largest_surface_gradients"]["Solid 1"] == pytest.approx(4 / logarithm, rel=1e-3)
+    assert summary["l2_error"] < 1e-6
+
+
+def test_concentric_spheres(app):
+    summary = run_as_shipped(app, "shapes/spheres")
+    assert summary["fluxes"]["Solid 1"] == pytest.approx(1.44 * math.pi, rel=3 * 4e-6)
+    assert summary["volume"] == pytest.approx(4 / 3 * math.pi * (0.45**3 - 0.2**3), rel=1e-10)
+    assert summary["iterations"] <= 12 + 4
+
+
+def test_flow_past_a_ball(app):
+    summary = run_as_shipped(app, "shapes/ball-flow")
+    assert summary["largest_surface_gradients"]["Solid 1"] == pytest.approx(1.5, rel=2e-3)
+    assert summary["l2_error"] < 1e-5

@@ -40,6 +40,33 @@ namespace SchwarzMG::internal::c
     {
       return {type_of(part.type, "The type of a " + name), field_of(part.robin_coefficient)};
     }
+
+    Shape exact_shape(const schwarzmg_shape &shape, const int depth)
+    {
+      constexpr int deepest = 2000; // The stack has room for that.
+      if (depth > deepest)
+        throw InvalidInput(
+          text("A shape contains itself, or is nested more than ", deepest, " deep."));
+      const auto operand = [&](const schwarzmg_shape *part, const std::string &name)
+      { return exact_shape(required(part, name + " of a shape"), depth + 1); };
+      switch (
+        in_range(shape.operation, SCHWARZMG_LEVEL_SET, SCHWARZMG_OR, "The operation of a shape"))
+      {
+        case SCHWARZMG_NOT:
+          return ~operand(shape.first, "first");
+        case SCHWARZMG_AND:
+          return operand(shape.first, "first") & operand(shape.second, "second");
+        case SCHWARZMG_OR:
+          return operand(shape.first, "first") | operand(shape.second, "second");
+        default:
+          if ((shape.level_set == nullptr) == (shape.nodal_values.data == nullptr))
+            throw InvalidInput("The level set of a shape needs either a function or nodal values.");
+          if (shape.level_set == nullptr)
+            return Shape(field_of(shape.nodal_values));
+          return Shape([function = shape.level_set, context = shape.context](
+                         double x, double y, double z) { return function(x, y, z, context); });
+      }
+    }
   } // namespace
 
   int in_range(const std::ptrdiff_t value, const int least, const int most, const std::string &name)
@@ -96,7 +123,7 @@ namespace SchwarzMG::internal::c
     return result;
   }
 
-  ArrayProblem problem_of(const schwarzmg_problem &problem)
+  ArrayProblem problem_of(const schwarzmg_problem &problem, const schwarzmg_shape *shapes)
   {
     ArrayProblem result;
     const int dim = in_range(problem.dimension, 2, 3, "The dimension");
@@ -124,7 +151,11 @@ namespace SchwarzMG::internal::c
     {
       const schwarzmg_part &solid = (&required(problem.solids, "solids"))[i];
       const Condition condition = condition_of(solid, "solid");
-      result.solids.push_back({field_of(solid.where), condition});
+      const bool has_shape = shapes != nullptr && shapes[i].operation != SCHWARZMG_NO_SHAPE;
+      if (has_shape && (solid.where.data != nullptr || solid.where.value != 0))
+        throw InvalidInput(text("Solid ", i + 1, " has both a shape and a `where`."));
+      result.solids.push_back(
+        {has_shape ? ScalarField(exact_shape(shapes[i], 0)) : field_of(solid.where), condition});
     }
     for (int i = 0; i < in_range(problem.n_patches, 0, unlimited, "n_patches"); ++i)
     {

@@ -28,7 +28,8 @@ namespace SchwarzMG::internal::c
   Diffusivity diffusivity_of(const schwarzmg_field *fields, int count, int dimension);
   std::vector<Material> materials_of(const schwarzmg_material *materials, int count, int dimension);
 
-  ArrayProblem problem_of(const schwarzmg_problem &problem);
+  /// `shapes` is null, or has one for each solid.
+  ArrayProblem problem_of(const schwarzmg_problem &problem, const schwarzmg_shape *shapes);
   Element element_of(const schwarzmg_problem &problem);
   Settings settings_of(const schwarzmg_problem &problem);
   ArrayLoads loads_of(const schwarzmg_loads &loads, int n_solids, int n_patches);

@@ -15,6 +15,7 @@ struct schwarzmg_solver
   ArraySolver solver;
   int dimension, n_solids, n_patches;
   std::vector<double> b;
+  std::map<const double *, double *> pieces = {}; ///< By the start of their nodal array.
 };
 
 namespace
@@ -67,10 +68,56 @@ namespace
     return internal::agreed(*required(solver, "solver").ranks, task);
   }
 
+  Index n_piece_values(const schwarzmg_solver &solver)
+  {
+    return static_cast<Index>(solver.solver.size()) - product(solver.solver.shape());
+  }
+
+  template <typename Entry>
+  void add_pieces(const schwarzmg_solver &solver, ArrayView<Entry> &array)
+  {
+    const auto found = solver.pieces.find(array.data);
+    if (found == solver.pieces.end() || array.shape != solver.solver.shape())
+      return;
+    array.pieces = found->second;
+    array.n_piece_values = n_piece_values(solver);
+  }
+
+  void add_pieces(const schwarzmg_solver &solver, ScalarField &field)
+  {
+    if (auto *array = std::get_if<InputArray>(&field.form))
+      add_pieces(solver, *array);
+  }
+
   OutputArray agreed_array(const schwarzmg_solver *solver, const schwarzmg_array *array,
                            const std::string &name)
   {
-    return agreed(solver, [&] { return array_of(array, name); });
+    return agreed(solver,
+                  [&]
+                  {
+                    OutputArray result = array_of(array, name);
+                    add_pieces(*solver, result);
+                    if (result.pieces == nullptr && n_piece_values(*solver) > 0)
+                      throw InvalidInput("The array " + name +
+                                         " has no values on the pieces of cut cells. Give it room "
+                                         "for them with schwarzmg_attach_pieces().");
+                    return result;
+                  });
+  }
+
+  /// The entry for the part of the boundary that `name` stands for.
+  double agreed_entry(const schwarzmg_solver *solver, const std::map<std::string, double> &by_name,
+                      const char *name, const std::string &what)
+  {
+    return agreed(solver,
+                  [&]
+                  {
+                    const auto found = by_name.find(&required(name, "name"));
+                    if (found == by_name.end())
+                      throw InvalidInput("No " + what + " has the name \"" + name +
+                                         "\". Names are like \"X lower\" and \"Solid 1\".");
+                    return found->second;
+                  });
   }
 
   ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_loads *loads,
@@ -85,6 +132,10 @@ namespace
                       std::transform(material_sources,
                                      material_sources + solver->solver.material_volumes().size(),
                                      std::back_inserter(all.material_sources), field_of);
+                    add_pieces(*solver, all.source);
+                    for (std::optional<ScalarField> &source : all.material_sources)
+                      if (source)
+                        add_pieces(*solver, *source);
                     return all;
                   });
   }
@@ -180,6 +231,13 @@ schwarzmg_array schwarzmg_dense(double *data, const ptrdiff_t shape[3], const pt
 schwarzmg_status schwarzmg_create(schwarzmg_solver **solver, const schwarzmg_problem *problem,
                                   MPI_Comm communicator)
 {
+  return schwarzmg_create_with_shapes(solver, problem, nullptr, communicator);
+}
+
+schwarzmg_status schwarzmg_create_with_shapes(schwarzmg_solver **solver,
+                                              const schwarzmg_problem *problem,
+                                              const schwarzmg_shape *shapes, MPI_Comm communicator)
+{
   return guarded(
     [&]
     {
@@ -188,12 +246,13 @@ schwarzmg_status schwarzmg_create(schwarzmg_solver **solver, const schwarzmg_pro
       if (!Communicator::mpi_is_running() || communicator == MPI_COMM_NULL)
         throw InvalidInput("The communicator is not valid. Call MPI_Init first.");
       auto ranks = std::make_unique<Communicator>(communicator);
-      const ArrayProblem translated = agreed(*ranks,
-                                             [&]
-                                             {
-                                               required(solver, "solver");
-                                               return problem_of(required(problem, "problem"));
-                                             });
+      const ArrayProblem translated =
+        agreed(*ranks,
+               [&]
+               {
+                 required(solver, "solver");
+                 return problem_of(required(problem, "problem"), shapes);
+               });
       const Element element = agreed(*ranks, [&] { return element_of(*problem); });
       const Settings settings = agreed(*ranks, [&] { return settings_of(*problem); });
       ArraySolver core(translated, element, communicator, settings);
@@ -208,8 +267,17 @@ schwarzmg_status schwarzmg_create_fortran(schwarzmg_solver **solver,
                                           const schwarzmg_problem *problem,
                                           const MPI_Fint communicator)
 {
-  return schwarzmg_create(
-    solver, problem, Communicator::mpi_is_running() ? MPI_Comm_f2c(communicator) : MPI_COMM_NULL);
+  return schwarzmg_create_with_shapes_fortran(solver, problem, nullptr, communicator);
+}
+
+schwarzmg_status schwarzmg_create_with_shapes_fortran(schwarzmg_solver **solver,
+                                                      const schwarzmg_problem *problem,
+                                                      const schwarzmg_shape *shapes,
+                                                      const MPI_Fint communicator)
+{
+  return schwarzmg_create_with_shapes(solver, problem, shapes,
+                                      Communicator::mpi_is_running() ? MPI_Comm_f2c(communicator)
+                                                                     : MPI_COMM_NULL);
 }
 
 void schwarzmg_destroy(schwarzmg_solver *solver)
@@ -241,6 +309,43 @@ schwarzmg_status schwarzmg_get_points(const schwarzmg_solver *solver, const int 
       const std::vector<double> own = solver->solver.points(d);
       std::copy(own.begin(), own.end(),
                 agreed(solver, [&] { return own.empty() ? points : &required(points, "points"); }));
+    });
+}
+
+schwarzmg_status schwarzmg_count_piece_values(const schwarzmg_solver *solver, ptrdiff_t *count)
+{
+  return guarded(
+    [&]
+    {
+      ptrdiff_t &target = agreed_target(solver, count, "count");
+      target = n_piece_values(*solver);
+    });
+}
+
+schwarzmg_status schwarzmg_get_piece_points(const schwarzmg_solver *solver, double *points)
+{
+  return guarded(
+    [&]
+    {
+      double *next =
+        agreed(solver,
+               [&] { return n_piece_values(*solver) == 0 ? points : &required(points, "points"); });
+      for (const std::array<double, 3> &point : solver->solver.cut_cells().points)
+        next = std::copy(point.begin(), point.end(), next);
+    });
+}
+
+schwarzmg_status schwarzmg_attach_pieces(schwarzmg_solver *solver, const schwarzmg_array *array,
+                                         double *pieces)
+{
+  return guarded(
+    [&]
+    {
+      const double *start = agreed_target(solver, array, "array").data;
+      if (pieces == nullptr)
+        solver->pieces.erase(start);
+      else
+        solver->pieces[start] = pieces;
     });
 }
 
@@ -311,8 +416,12 @@ schwarzmg_status schwarzmg_set_diffusivity(schwarzmg_solver *solver,
   return guarded(
     [&]
     {
-      const Diffusivity nu =
+      Diffusivity nu =
         agreed(solver, [&] { return diffusivity_of(diffusivity, count, solver->dimension); });
+      add_pieces(*solver, nu.scalar);
+      for (std::optional<ScalarField> &along : nu.directional)
+        if (along)
+          add_pieces(*solver, *along);
       solver->solver.set_diffusivity(nu);
     });
 }
@@ -322,7 +431,8 @@ schwarzmg_status schwarzmg_set_reaction(schwarzmg_solver *solver, const schwarzm
   return guarded(
     [&]
     {
-      const ScalarField lambda = field_of(agreed_target(solver, reaction, "reaction"));
+      ScalarField lambda = field_of(agreed_target(solver, reaction, "reaction"));
+      add_pieces(*solver, lambda);
       solver->solver.set_reaction(lambda);
     });
 }
@@ -400,15 +510,20 @@ schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_
       double &target = agreed_target(solver, flux, "flux");
       const InputArray values = agreed_array(solver, u, "u");
       const auto fluxes = solver->solver.fluxes(values, agreed_loads(solver, loads));
-      target = agreed(solver,
-                      [&]
-                      {
-                        const auto found = fluxes.find(&required(name, "name"));
-                        if (found == fluxes.end())
-                          throw InvalidInput("No part of the boundary has the name \"" +
-                                             std::string(name) +
-                                             "\". Names are like \"X lower\" and \"Solid 1\".");
-                        return found->second;
-                      });
+      target = agreed_entry(solver, fluxes, name, "part of the boundary");
+    });
+}
+
+schwarzmg_status schwarzmg_largest_surface_gradient(const schwarzmg_solver *solver,
+                                                    const schwarzmg_array *u, const char *name,
+                                                    double *gradient)
+{
+  return guarded(
+    [&]
+    {
+      double &target = agreed_target(solver, gradient, "gradient");
+      const InputArray values = agreed_array(solver, u, "u");
+      target = agreed_entry(solver, solver->solver.largest_surface_gradients(values), name,
+                            "solid with a shape");
     });
 }

@@ -21,6 +21,10 @@ module schwarzmg
   enum, bind(c)
     enumerator :: SCHWARZMG_TO_DOUBLE, SCHWARZMG_TO_LOW_ORDER_CG
   end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_NO_SHAPE, SCHWARZMG_LEVEL_SET, SCHWARZMG_NOT, SCHWARZMG_AND
+    enumerator :: SCHWARZMG_OR
+  end enum
 
   type, bind(c) :: schwarzmg_array
     type(c_ptr) :: data = c_null_ptr
@@ -36,6 +40,15 @@ module schwarzmg
   type, bind(c) :: schwarzmg_part
     type(schwarzmg_field) :: where, robin_coefficient
     integer(c_int) :: type = SCHWARZMG_DIRICHLET, wall = 0
+  end type
+
+  ! The level set is c_funloc() of a bind(c) function of x, y, z and the context, all by value.
+  type, bind(c) :: schwarzmg_shape
+    integer(c_int) :: operation = SCHWARZMG_NO_SHAPE
+    type(c_funptr) :: level_set = c_null_funptr
+    type(c_ptr) :: context = c_null_ptr
+    type(schwarzmg_field) :: nodal_values
+    type(c_ptr) :: first = c_null_ptr, second = c_null_ptr
   end type
 
   type, bind(c) :: schwarzmg_material
@@ -92,7 +105,7 @@ module schwarzmg
 
   private :: array_2d, array_3d, field_0d, field_2d, field_3d, field_of_array, distance
   private :: plain_2d, plain_3d, view
-  private :: c_last_error, c_flux, strlen, text_at
+  private :: c_last_error, c_flux, c_surface_gradient, strlen, text_at
 
   interface
     function schwarzmg_default_problem() result(problem) bind(c)
@@ -106,6 +119,16 @@ module schwarzmg
       import
       type(c_ptr), intent(out) :: solver
       type(schwarzmg_problem), intent(in) :: problem
+      integer(c_int), value :: communicator
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_create_with_shapes(solver, problem, shapes, communicator) result(status) &
+        bind(c, name="schwarzmg_create_with_shapes_fortran")
+      import
+      type(c_ptr), intent(out) :: solver
+      type(schwarzmg_problem), intent(in) :: problem
+      type(schwarzmg_shape), intent(in) :: shapes(*)
       integer(c_int), value :: communicator
       integer(c_int) :: status
     end function
@@ -127,6 +150,29 @@ module schwarzmg
       type(c_ptr), value :: solver
       integer(c_int), value :: direction
       real(c_double), intent(out) :: points(*)
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_count_piece_values(solver, count) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_ptrdiff_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_get_piece_points(solver, points) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), intent(out) :: points(3, *)
+      integer(c_int) :: status
+    end function
+
+    ! The pieces are a whole array with the attribute target.
+    function schwarzmg_attach_pieces(solver, array, pieces) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: array
+      real(c_double), target, optional :: pieces(*)
       integer(c_int) :: status
     end function
 
@@ -245,6 +291,16 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
+    function c_surface_gradient(solver, u, name, gradient) result(status) &
+        bind(c, name="schwarzmg_largest_surface_gradient")
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: gradient
+      integer(c_int) :: status
+    end function
+
     function c_last_error() result(text) bind(c, name="schwarzmg_last_error")
       import
       type(c_ptr) :: text
@@ -286,6 +342,15 @@ contains
     real(c_double), intent(out) :: flux
     integer(c_int) :: status
     status = c_flux(solver, u, loads, trim(name) // c_null_char, flux)
+  end function
+
+  function schwarzmg_largest_surface_gradient(solver, u, name, gradient) result(status)
+    type(c_ptr), intent(in) :: solver
+    type(schwarzmg_array), intent(in) :: u
+    character(*), intent(in) :: name
+    real(c_double), intent(out) :: gradient
+    integer(c_int) :: status
+    status = c_surface_gradient(solver, u, trim(name) // c_null_char, gradient)
   end function
 
   ! In entries.

@@ -14,6 +14,10 @@ namespace SchwarzMG::internal
       /// Of a box's half width. A shorter stretch between two roots is round-off.
       static constexpr double shortest = 1e-13;
 
+      /// A line ends on the surface if its level set there is less than this share of that at its
+      /// other end.
+      static constexpr double grazing = 1e-12;
+
       /// The error that is allowed in a cell has this many digits, or this many more than the
       /// degree, up to those of double.
       static constexpr int least_digits = 10;
@@ -226,6 +230,32 @@ namespace SchwarzMG::internal
       return rule;
     }
 
+    /**
+     * Where the lines through one sector of a base cross the surface. Either all do or none, but
+     * round-off decides for one that ends where the surface touches the box. That follows the rest.
+     */
+    std::vector<LinePolynomial::Roots> crossings(Lines &lines, const SectorRule &base,
+                                                 const Range sector)
+    {
+      std::vector<LinePolynomial::Roots> all;
+      Index n_crossing = 0;
+      for (Index p = sector.begin; p < sector.end; ++p)
+        n_crossing += all.emplace_back(lines.through(base.points, p).roots()).size > 0 ? 1 : 0;
+      const Index usual = 2 * n_crossing > sector.size() ? 1 : 0;
+      for (Index p = sector.begin; p < sector.end; ++p)
+        if (LinePolynomial::Roots &roots = all[p - sector.begin]; roots.size == 1 - usual)
+        {
+          const LinePolynomial line = lines.through(base.points, p);
+          for (const double end : {-1, 1})
+            if (std::abs(line(end)) < RuleThresholds::grazing * std::abs(line(-end)))
+            {
+              roots.size = usual;
+              roots.places[0] = end;
+            }
+        }
+      return all;
+    }
+
     Dividers dividers_of(const std::vector<Polynomial> &level_sets)
     {
       Dividers dividers;
@@ -256,22 +286,23 @@ namespace SchwarzMG::internal
           ->function;
       const SectorRule base = base_rule(box, axes, Integrand(degree));
       Lines lines(f, d);
-      for (Index p = 0; p < base.size(); ++p)
+      for (const SectorRule::Sector &sector : base.sectors)
       {
-        const LinePolynomial::Roots roots = lines.through(base.points, p).roots();
-        for (Index r = 0; r < roots.size; ++r)
-        {
-          Position x = base.points[p];
-          x[d] = roots.places[r];
-          Position area = f.gradient(x);
-          const double factor = box.share() * base.weights[p] / std::abs(area[d]);
-          if (!std::isfinite(factor))
-            continue;
-          for (int e = 0; e < 3; ++e)
-            area[e] *= factor / box.half[e];
-          rule.points.push_back(in_parent(box, x));
-          rule.areas.push_back(area);
-        }
+        const std::vector<LinePolynomial::Roots> roots = crossings(lines, base, sector.points);
+        for (Index p = sector.points.begin, i = 0; p < sector.points.end; ++p, ++i)
+          for (Index r = 0; r < roots[i].size; ++r)
+          {
+            Position x = base.points[p];
+            x[d] = roots[i].places[r];
+            Position area = f.gradient(x);
+            const double factor = box.share() * base.weights[p] / std::abs(area[d]);
+            if (!std::isfinite(factor))
+              continue;
+            for (int e = 0; e < 3; ++e)
+              area[e] *= factor / box.half[e];
+            rule.points.push_back(in_parent(box, x));
+            rule.areas.push_back(area);
+          }
       }
     }
     return rule;

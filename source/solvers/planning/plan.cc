@@ -60,7 +60,7 @@ namespace SchwarzMG::internal
       static constexpr double low_gauss_steepness = 1.5;
 
       /// With cut cells their coupling to the whole ones sets the rate, and a ball takes no fewer
-      /// cycles with more than one layer of overlap per this many degrees.
+      /// cycles with more than one layer of overlap per this many degrees. In 2D more costs little.
       static constexpr Index degrees_per_layer_at_pieces = 4;
     };
 
@@ -239,7 +239,7 @@ namespace SchwarzMG::internal
                       : jumps_everywhere ? 1
                                          : layers,
                       levels.empty() ? traits.most_layers[d] : layers,
-                      has_automatic_overlap && traits.has_pieces
+                      has_automatic_overlap && traits.has_pieces && traits.grid.dim == 3
                         ? ceil_div(element.degree, CycleThresholds::degrees_per_layer_at_pieces)
                         : layers});
         if (smoother.taper == Taper::high_modes && is_low_gauss(element))

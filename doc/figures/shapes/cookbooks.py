@@ -1,0 +1,41 @@
+"""Runs the cookbooks with shapes, and draws them next to this script.
+
+Usage, after scripts/run: PYTHONPATH=scripts /usr/bin/python3 doc/figures/shapes/cookbooks.py
+"""
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from tools.figures import new_figure
+from tools.outline import triangles_from_vtu
+from tools.program import Settings, cookbook, solve
+from tools.shape_benchmark import CAPACITANCE, STAIRCASE_SPHERES
+
+
+def draw(name: str, cases: dict[str, Settings], folder: Path, speed: bool = False) -> None:
+    """Contour lines of u, on the colours of u or of the magnitude of its gradient."""
+    figure, panels = new_figure(len(cases), 4.5)
+    for axes, (title, settings) in zip(panels, cases.items()):
+        run = solve(cookbook(f"shapes/{name}"), {**settings, "Output/Formats": "vtu"}, folder)
+        path = folder / "solution.pvtu"
+        u = triangles_from_vtu(path)
+        shown = triangles_from_vtu(
+            path, lambda data: np.linalg.norm(data["gradient"], axis=1)) if speed else u
+        picture = axes.tripcolor(u.mesh, shown.values, shading="gouraud",
+                                 cmap="magma" if speed else "viridis")
+        levels = np.linspace(u.values.min(), u.values.max(), 25 if speed else 11)[1:-1]
+        axes.tricontour(u.mesh, u.values, levels, colors="white", linewidths=0.4,
+                        linestyles="solid")
+        if title:
+            error = abs(run["fluxes"]["Solid 1"] / CAPACITANCE - 1)
+            axes.set_title(f"{title}: error {100 * error:.2g} %")
+        axes.set(xlabel="x", ylabel="y", aspect="equal", facecolor="0.6")
+    figure.colorbar(picture, ax=panels, label="speed" if speed else "u")
+    figure.savefig(Path(__file__).with_name(f"{name}.png"))
+
+
+with TemporaryDirectory() as scratch:
+    draw("coax", {"": {}}, Path(scratch))
+    draw("ball-flow", {"": {}}, Path(scratch), speed=True)
+    draw("spheres", {"Shape": {}, "Staircase": STAIRCASE_SPHERES}, Path(scratch))

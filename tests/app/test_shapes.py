@@ -1,0 +1,96 @@
+"""Solids with a Shape as a user of the program states and reads them."""
+import math
+
+import h5py
+import matplotlib.image
+import numpy as np
+import pytest
+
+from tools import outline, plot
+from tools.program import CELLS, DEGREE, FORMATS
+
+SHAPE, FILE = "Boundary/Solid 1/Shape", "Boundary/Solid 1/Shape file"
+R2 = "(x - 0.5)^2 + (y - 0.5)^2"
+QUADRATIC = {"Dimension": 2, CELLS: 7, DEGREE: 3, "Problem/Source": -2,
+             **dict.fromkeys(["Boundary/Value", "Boundary/Solid 1/Value", "Problem/Exact solution"],
+                             "x^2 + 3*y")}
+DISC = {**QUADRATIC, SHAPE: f"{R2} < 0.09"}
+BALL = {**DISC, "Dimension": 3, CELLS: 5, SHAPE: f"{R2} + (z - 0.5)^2 < 0.09"}
+
+
+@pytest.mark.parametrize("settings, volume, ranks", [
+    (DISC, 0.09 * math.pi, 1), (DISC, 0.09 * math.pi, 3), (BALL, 0.036 * math.pi, 8)])
+def test_every_result_knows_the_pieces(app, settings, volume, ranks):
+    probe = "0.81, 0.5" + ", 0.5" * (settings["Dimension"] - 2)
+    summary = app.solve(None, {**settings, "Output/Probe points": probe, FORMATS: "vtu, hdf5"},
+                        ranks)
+    assert summary["cut_cells"] > 0 and not summary["warnings"]
+    assert summary["l2_error"] < 1e-9
+    assert summary["volume"] == pytest.approx(1 - volume, rel=1e-10)
+    assert summary["fluxes"]["Solid 1"] == pytest.approx(-2 * volume)
+    assert summary["probes"] == pytest.approx([0.81**2 + 1.5])
+    assert summary["largest_surface_gradients"] == pytest.approx(
+        {"Solid 1": math.hypot(1.6, 3)}, rel=1e-3)
+
+    plane = outline.triangles_from_vtu(app.output / "solution.pvtu")
+    x, y = plane.mesh.x, plane.mesh.y
+    assert np.hypot(x - 0.5, y - 0.5).min() == pytest.approx(0.3, abs=0.004)
+    assert plane.values == pytest.approx(x**2 + 3 * y, abs=0.003)
+    nodal = plot.slice_from_hdf5(app.output / "solution.h5")
+    assert np.nanmax(abs(nodal.u - nodal.x**2 - 3 * nodal.y[:, None])) < 1e-7
+    assert matplotlib.image.imread(plot.draw_all(app.output)[-1]).std() > 0.01
+
+
+def test_a_solution_serves_as_a_guess(app):
+    first = app.solve(None, {**DISC, FORMATS: "hdf5"}, ranks=2)
+    (app.output / "solution.h5").rename(app.folder / "old.h5")
+    guess = {"Solver/Initial guess file": "old.h5"}
+    for change in {}, {DEGREE: 4}, {CELLS: 9}:
+        again = app.solve(None, {**DISC, **guess, **change}, ranks=3)
+        assert again["residuals"][0] < 1e-7 * first["residuals"][0], change
+
+
+@pytest.mark.parametrize("formula, area", [
+    ("abs(x - 0.5) < 0.2 && abs(y - 0.5) < 0.1", 0.08),
+    ("max(abs(x - 0.5), abs(y - 0.5)) < 0.2", 0.16), ("abs(x - 0.5) + abs(y - 0.5) <= 0.3", 0.18),
+    ("!(x > 0.1 && y > 0.2)", 0.28), ("x < 0.1 || min(y, 1 - y) < 0.2", 0.46),
+    (f"sqrt({R2}) < 0.3 && x > y", 0.045 * math.pi), ("y < if(x < 0.45, 0.2, 0.6)", 0.42)])
+def test_formulas_keep_their_corners(app, formula, area):
+    summary = app.solve(None, {**QUADRATIC, SHAPE: formula})
+    assert summary["volume"] == pytest.approx(1 - area, abs=1e-9)
+    assert summary["l2_error"] < 1e-9
+
+
+def test_a_level_set_from_a_file(app):
+    x = np.linspace(0, 1, 401)
+    with h5py.File(app.folder / "disc.h5", "w") as file:
+        file["x"], file["y"], file["values"] = x, x, np.hypot(x - 0.5, x[:, None] - 0.5) - 0.3
+    summary = app.solve(None, {**QUADRATIC, FILE: "disc.h5"}, ranks=2)
+    assert summary["volume"] == pytest.approx(1 - 0.09 * math.pi, abs=1e-4)
+    assert summary["l2_error"] < 1e-9
+
+    np.save(app.folder / "mask.npy", np.eye(7) - 0.5)
+    app.refuse(None, {**QUADRATIC, FILE: "mask.npy"}, "cell data", "Label file")
+
+
+@pytest.mark.parametrize("formula, words", [
+    (f"{R2} < -1", ["no point in the box"]), ("x < 2", ["fill the whole box"]),
+    ("sqrt(x - 0.5) < 0.3", ["Shape", "NaN"]), (f"{R2} - 0.09", ["... < 0"]),
+    ("x == 0.5", ["Compare with"]), ("x < ", ["Shape"])])
+def test_a_bad_shape_is_refused(app, formula, words):
+    app.refuse(None, {**QUADRATIC, SHAPE: formula}, *words)
+
+
+@pytest.mark.parametrize("formula, words", [
+    (f"{R2} < 0.02^2", "a radius of under half a cell, in the cell around (0.5, 0.5)"),
+    ("abs(y - 0.5) < 0.001 && x < 0.5", "ends inside a cell, in the cell around (0.5, 0.5)"),
+    ("(x - 0.5)^3 < 0", "without a slope on its surface in the cell around (0.5,"),
+    ("y < 0.5 + 0.01 * sin(900 * x)", "Shape")])
+def test_a_doubtful_shape_draws_a_warning(app, formula, words):
+    app.run(None, {**QUADRATIC, SHAPE: formula})
+    assert any(words in text for text in app.summary()["warnings"])
+
+
+def test_the_warning_of_a_staircase_names_shape(app):
+    warning, = app.solve(None, {**QUADRATIC, "Boundary/Solid 1/Where": DISC[SHAPE]})["warnings"]
+    assert "Shape" in warning

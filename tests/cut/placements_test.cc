@@ -1,0 +1,146 @@
+// Solids with a Shape in every position, against solutions that are known.
+
+#include "support/placements.h"
+
+#include <gtest/gtest.h>
+
+#include <iostream>
+
+namespace SchwarzMG::tests
+{
+  namespace
+  {
+    Measured solve(const Placement &placement, const KnownSolution &solution,
+                   MPI_Comm ranks = MPI_COMM_SELF, const Settings &settings = {})
+    {
+      SolverCore core(placement.description(), Communicator(ranks), settings);
+      return measure(core, placement.loads(solution), solution.u.value);
+    }
+
+    bool says(const std::vector<std::string> &texts, const std::string &words)
+    {
+      return std::any_of(texts.begin(), texts.end(),
+                         [&](const std::string &text)
+                         { return text.find(words) != std::string::npos; });
+    }
+
+    /// The scheme is exact for a polynomial, so any error is one of the geometry or of the solver.
+    void sweep(const int count, MPI_Comm ranks)
+    {
+      int n_solved = 0, n_slow = 0;
+      double worst_l2 = 0, worst_point = 0;
+      unsigned int most_cycles = 0;
+      for (unsigned int seed = 1000; n_solved < count; ++seed)
+      {
+        const Placement placement = draw_placement(seed);
+        SCOPED_TRACE(testing::Message() << seed << ": " << placement.story);
+        try
+        {
+          const Measured found = solve(
+            placement,
+            polynomial_solution(placement.grid.dim, static_cast<int>(placement.element.degree)),
+            ranks);
+          if (says(found.report.warnings, "a speck of a Dirichlet"))
+          {
+            std::cout << "Seed " << seed << " draws a warning, and its error is " << found.l2_error
+                      << ".\n";
+            continue;
+          }
+          EXPECT_LT(found.l2_error, 1e-7);
+          EXPECT_LT(found.imbalance, 1e-6);
+          ++n_solved;
+          n_slow += found.report.n_iterations() > 25 ? 1 : 0;
+          most_cycles = std::max(most_cycles, found.report.n_iterations());
+          worst_l2 = std::max(worst_l2, found.l2_error);
+          worst_point = std::max(worst_point, found.largest_error);
+        }
+        catch (const InvalidInput &error)
+        {
+          EXPECT_TRUE(says({error.what()}, "has no point in the box") ||
+                      says({error.what()}, "fill the whole box"))
+            << error.what();
+        }
+      }
+      EXPECT_LE(n_slow, count / 100);
+      std::cout << "At most " << most_cycles << " cycles, and errors of " << worst_l2
+                << " in L2 and " << worst_point << " at a point.\n";
+    }
+
+    Placement round_hole(const int dim, const Index n_cells, const unsigned int degree,
+                         const WallType type)
+    {
+      return {unit_grid(dim, n_cells),
+              {degree},
+              {ball({0.503, 0.489, dim == 3 ? 0.511 : 0}, 0.27)},
+              true,
+              type};
+    }
+
+    constexpr std::array solid_types = {WallType::dirichlet, WallType::neumann, WallType::robin};
+  } // namespace
+
+  TEST(Placements, ASampleIsRight)
+  {
+    sweep(100, MPI_COMM_SELF);
+  }
+
+  TEST(SlowPlacements, AThousandAreRight)
+  {
+    sweep(1000, MPI_COMM_SELF);
+  }
+
+  TEST(Parallel, PlacementsAreRight)
+  {
+    sweep(8, MPI_COMM_WORLD);
+  }
+
+  TEST(Placements, TheOrderIsFull)
+  {
+    for (const WallType type : solid_types)
+      for (unsigned int degree = 1; degree <= 6; ++degree)
+      {
+        Settings settings;
+        settings.relative_tolerance = 1e-14;
+        const Index n = degree <= 3 ? 12 : 5;
+        const auto error = [&](const Index n_cells)
+        {
+          return solve(round_hole(2, n_cells, degree, type), wave_solution(2), MPI_COMM_SELF,
+                       settings)
+            .l2_error;
+        };
+        EXPECT_GT(std::log2(error(n) / error(2 * n)), degree + 0.5) << degree;
+      }
+  }
+
+  TEST(Parallel, RanksAgreeOnACurvedSolid)
+  {
+    for (const auto &[dim, type] : {std::pair{2, WallType::neumann}, {3, WallType::dirichlet}})
+    {
+      const Placement placement = round_hole(dim, 6, 2, type);
+      const Measured alone = solve(placement, wave_solution(dim)),
+                     together = solve(placement, wave_solution(dim), MPI_COMM_WORLD);
+      EXPECT_NEAR(together.l2_error, alone.l2_error, 1e-9);
+      EXPECT_NEAR(together.surface_gradient, alone.surface_gradient, 1e-6);
+      EXPECT_LE(together.report.n_iterations(), alone.report.n_iterations() + 3);
+    }
+  }
+
+  TEST(Parallel, EveryMethodSolvesBesideACurvedSolid)
+  {
+    std::vector<Settings> all(6);
+    all[0].method = Method::multigrid;
+    all[1].method = Method::low_order_cg;
+    all[2].precision = Precision::mixed;
+    all[3].precision = Precision::full;
+    all[4].multigrid.coarse_solver = CoarseSolver::amg;
+    all[5].multigrid.coarse_solver = CoarseSolver::cg;
+    for (const Settings &settings : all)
+    {
+      Placement placement = round_hole(2, 9, 3, solid_types[(&settings - all.data()) % 3]);
+      placement.element.basis = &settings < &all[3] ? Basis::gauss : Basis::gauss_lobatto;
+      EXPECT_LT(solve(placement, polynomial_solution(2, 3), MPI_COMM_WORLD, settings).largest_error,
+                1e-7)
+        << &settings - all.data();
+    }
+  }
+} // namespace SchwarzMG::tests
