@@ -71,8 +71,8 @@ namespace SchwarzMG::tests
     const Placement placement{unit_grid(3, 6), {3}, {ball(c, 0.37)}};
     const PointFunction cubic = polynomial_solution(3, 3).u.value;
     const dealii::Functions::SignedDistance::Sphere<3> level_set({c[0], c[1], c[2]}, 0.37);
-    dealii::NonMatching::QuadratureGenerator<3> generator(
-      dealii::hp::QCollection<1>(dealii::QGauss<1>(10)));
+    const dealii::hp::QCollection<1> gauss(dealii::QGauss<1>(10));
+    dealii::NonMatching::QuadratureGenerator<3> generator(gauss);
     double integral = 0, area = 0;
     for_each_index(
       Index3{6, 6, 6},

@@ -104,6 +104,9 @@ namespace SchwarzMG::tests
         const auto d = static_cast<int>(engine() % dim);
         Position across = {}, on_face = pick({true, false}) ? on_vertex : point(0.3, 0.7);
         across[d] = pick({1, -1});
+        if (pick({true, false, false})) // The middle of a face is a Gauss point.
+          for (int e = 0; e < dim; ++e)
+            on_face[e] = on_vertex[e] + result.grid.width(e, 0) / 2;
         on_face[d] = on_vertex[d];
         const double radius = between(0.15, 0.35);
 

@@ -24,12 +24,13 @@ def draw(name: str, cases: dict[str, Settings], folder: Path, speed: bool = Fals
             path, lambda data: np.linalg.norm(data["gradient"], axis=1)) if speed else u
         picture = axes.tripcolor(u.mesh, shown.values, shading="gouraud",
                                  cmap="magma" if speed else "viridis")
-        levels = np.linspace(u.values.min(), u.values.max(), 25 if speed else 11)[1:-1]
+        levels = np.linspace(u.values.min(), u.values.max(), 24 if speed else 11)[1:-1]
         axes.tricontour(u.mesh, u.values, levels, colors="white", linewidths=0.4,
                         linestyles="solid")
         if title:
             error = abs(run["fluxes"]["Solid 1"] / CAPACITANCE - 1)
             axes.set_title(f"{title}: error {100 * error:.2g} %")
+            axes.set(xlim=(-0.5, 0.5), ylim=(-0.5, 0.5))
         axes.set(xlabel="x", ylabel="y", aspect="equal", facecolor="0.6")
     figure.colorbar(picture, ax=panels, label="speed" if speed else "u")
     figure.savefig(Path(__file__).with_name(f"{name}.png"))

@@ -12,6 +12,14 @@ namespace SchwarzMG::app
 {
   namespace
   {
+    std::string in_table(const std::string &words)
+    {
+      std::string result;
+      for (const char letter : words)
+        result += letter == '|' ? "\\|" : std::string(1, letter);
+      return result;
+    }
+
     std::string markdown(const Parameters &parameters)
     {
       std::string result =
@@ -35,7 +43,7 @@ namespace SchwarzMG::app
         }
         result += "| `" + leaf_of(parameter.path) + "` | " +
                   (parameter.default_value.empty() ? "" : "`" + parameter.default_value + "`") +
-                  " | " + parameter.documentation("`") + " |\n";
+                  " | " + in_table(parameter.documentation("`")) + " |\n";
       }
       return result;
     }

@@ -25,11 +25,34 @@ namespace SchwarzMG::internal
 
       /// The rules of a piece close to this, unless it shares a face with another.
       static constexpr double most_leak = 1e-6;
+
+      /// This far from where two surfaces touch, their gap is well above round-off.
+      static constexpr double beside_touch = 1e-3;
     };
 
     Axes axes_of(const int dim)
     {
       return {true, true, dim == 3};
+    }
+
+    /// g at a point of the surface of f. Where the two surfaces only touch, it is g beside that.
+    double value_on_surface(const Polynomial &g, const Polynomial &f, const Position &x,
+                            const int dim)
+    {
+      const double value = g(x);
+      if (std::abs(value) > ShapeThresholds::coincident)
+        return value;
+      const Position normal = f.gradient(x), oblique = {0.73, -0.54, dim == 3 ? 0.41 : 0};
+      const Position along = moved(oblique, -dot(oblique, normal) / dot(normal, normal), normal);
+      const auto beside = [&](const double side)
+      {
+        Position y = moved(x, side * CutThresholds::beside_touch, along);
+        for (int step = 0; step < 3; ++step)
+          y = moved(y, -f(y) / dot(normal, normal), normal);
+        return g(y);
+      };
+      const double before = beside(-1), after = beside(1);
+      return before * after > std::pow(10 * ShapeThresholds::coincident, 2) ? after : value;
     }
 
     /**
@@ -38,13 +61,15 @@ namespace SchwarzMG::internal
      */
     struct Crossing
     {
-      Crossing(const CellShape &shape, const Index which, const Position &x, const Position &normal)
+      Crossing(const CellShape &shape, const Index which, const Position &x, const Position &normal,
+               const int dim)
       {
         std::optional<Position> forward;
         for (Index i = 0; i < length(shape.level_sets); ++i)
         {
           const Polynomial &f = shape.level_sets[i];
-          if (const double value = i == which ? 0. : f(x);
+          if (const double value =
+                i == which ? 0. : value_on_surface(f, shape.level_sets[which], x, dim);
               std::abs(value) > ShapeThresholds::coincident)
           {
             start |= Signs(value < 0) << i;
@@ -226,7 +251,7 @@ namespace SchwarzMG::internal
     const Index first = length(facets);
     for (Index p = 0; p < all.size(); ++p)
     {
-      const Crossing crossing(its_shape, which, all.points[p], all.areas[p]);
+      const Crossing crossing(its_shape, which, all.points[p], all.areas[p], dim);
       if (!crossing.is_due_to(its_shape, which))
         continue;
       const bool starts_open = its_shape.solid_at(crossing.start) == 0;

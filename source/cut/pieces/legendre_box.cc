@@ -107,6 +107,16 @@ namespace SchwarzMG::internal
     return box;
   }
 
+  bool LegendreBox::reaches(const Position &x, const double slack) const
+  {
+    // The fewer its points, the farther a rule stays from the tips of a piece.
+    const double reach = 1 + 3. / degree;
+    return std::all_of(
+      frame.begin(), frame.begin() + dim,
+      [&](const Position &axis)
+      { return std::abs(dot(axis, moved(x, -1, centre))) <= reach + slack * norm(axis); });
+  }
+
   void LegendreBox::tabulate(const Position *points, const Position *directions, const Index count,
                              Block &table) const
   {

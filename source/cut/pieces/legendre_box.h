@@ -33,6 +33,9 @@ namespace SchwarzMG::internal
 
     Index size() const { return n_piece_modes(dim, degree); }
 
+    /// Whether a point is within `slack` of where the piece may be, whose rule the box is around.
+    bool reaches(const Position &x, double slack) const;
+
     /// Sets [polynomial][point] to the values, or with `directions` to the derivatives along them.
     void tabulate(const Position *points, const Position *directions, Index count,
                   Block &table) const;

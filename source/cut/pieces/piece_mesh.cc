@@ -322,7 +322,16 @@ namespace SchwarzMG::internal
     const Cell *entry = find(cell);
     const std::optional<Index> piece =
       entry == nullptr ? std::nullopt : entry->cut.piece_at(xi, slack);
-    return piece ? std::optional(entry->first_piece + *piece) : std::nullopt;
+    if (!piece)
+      return std::nullopt;
+
+    // Where surfaces only touch, a point may be open by itself, far from the piece.
+    const std::vector<Polynomial> &level_sets = entry->cut.shape().level_sets;
+    const bool is_stray =
+      !pieces[entry->first_piece + *piece].basis.legendre_box().reaches(xi, 100 * slack) &&
+      std::any_of(level_sets.begin(), level_sets.end(),
+                  [&](const Polynomial &f) { return std::abs(f(xi)) <= slack; });
+    return is_stray ? std::nullopt : std::optional(entry->first_piece + *piece);
   }
 
   Index3 PieceMesh::on_whole_axes(const Index3 &cell) const

@@ -21,6 +21,10 @@ namespace SchwarzMG::internal
       static constexpr double noise = 1e-14;
       static constexpr double coincident = 1e-11;
 
+      /// Round-off opens a gap of up to this size where a surface touches the box. An edge may lie
+      /// in it.
+      static constexpr double touching = 1e-5;
+
       static constexpr int most_newton_steps = 12;
     };
 
@@ -119,9 +123,16 @@ namespace SchwarzMG::internal
     for (Index i = 0; i + 1 < length(ends); ++i)
     {
       const Interval part = {ends[i], ends[i + 1]};
-      Position middle = {};
-      middle[across] = (part.lower + part.upper) / 2;
-      if (f.along(d, middle).roots().size != 1)
+      const double middle = (part.lower + part.upper) / 2, half = (part.upper - part.lower) / 2;
+      if (half < MeetingThresholds::touching)
+        result.push_back(middle);
+      const auto is_crossed = [&](const double t)
+      {
+        Position x = {};
+        x[across] = middle + t * half;
+        return f.along(d, x).roots().size == 1;
+      };
+      if (!is_crossed(0) && !is_crossed(0.37)) // It may touch the box on one of these lines.
         continue;
       const Polynomial f_part = f.on(across, part), g_part = g.on(across, part);
       const std::optional<PolynomialFit> fit = fit_meeting(
@@ -131,8 +142,7 @@ namespace SchwarzMG::internal
         continue;
       const LinePolynomial::Roots roots = fit->polynomial.along(across, {}).roots();
       for (Index r = 0; r < roots.size; ++r)
-        result.push_back(middle[across] + (part.upper - part.lower) / 2 *
-                                            polished(f_part, g_part, d, across, roots.places[r]));
+        result.push_back(middle + half * polished(f_part, g_part, d, across, roots.places[r]));
     }
     return result;
   }

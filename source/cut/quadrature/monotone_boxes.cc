@@ -285,20 +285,6 @@ namespace SchwarzMG::internal
       int fallback = 0;
     };
 
-    /// On a line, what is open may be pinched off where a function only touches 0.
-    void add_touches(Dividers &dividers, const int d)
-    {
-      for (const Divider &divider : dividers.functions)
-      {
-        const LinePolynomial line = divider.function.along(d, {});
-        const LinePolynomial::Roots turns = divider.function.derivative(d).along(d, {}).roots();
-        std::copy_if(turns.places.begin(), turns.places.begin() + turns.size,
-                     std::back_inserter(dividers.kinks),
-                     [&](const double t)
-                     { return std::abs(line(t)) < BoxThresholds::shallow_fold; });
-      }
-    }
-
     /// Appends the parts of a box, which is divided in each direction that a function depends on.
     void divide(const MonotoneBox &box, std::vector<MonotoneBox> &result)
     {
@@ -326,6 +312,14 @@ namespace SchwarzMG::internal
       std::move(parts.begin(), parts.end(), std::back_inserter(result));
     }
   } // namespace
+
+  void Dividers::add_touches(const Polynomial &function, const int d)
+  {
+    const LinePolynomial line = function.along(d, {});
+    const LinePolynomial::Roots turns = function.derivative(d).along(d, {}).roots();
+    std::copy_if(turns.places.begin(), turns.places.begin() + turns.size, std::back_inserter(kinks),
+                 [&](const double t) { return std::abs(line(t)) < BoxThresholds::shallow_fold; });
+  }
 
   void Dividers::add(Polynomial function, const Signs bit)
   {
@@ -355,8 +349,8 @@ namespace SchwarzMG::internal
             (surface && std::none_of(functions.begin(), functions.end(), is_surface)))
           continue;
         box.direction = static_cast<int>(std::find(axes.begin(), axes.end(), true) - axes.begin());
-        if (is_line)
-          add_touches(box.dividers, box.direction);
+        for (Index i = 0; is_line && i < length(functions); ++i)
+          box.dividers.add_touches(functions[i].function, box.direction);
         const bool is_good =
           is_line || functions.empty() || DirectionSearch(box, axes, surface).run();
         (is_good ? done : poor).push_back(std::move(box));

@@ -26,6 +26,9 @@ namespace SchwarzMG::internal
 
     /// Keeps the function only if it may have a root.
     void add(Polynomial function, Signs bit);
+
+    /// On a line, what is open may be pinched off where a function only touches 0.
+    void add_touches(const Polynomial &function, int d);
   };
 
   /// A part of a box, with its functions in coordinates that run from -1 to 1 again.

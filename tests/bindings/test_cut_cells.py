@@ -248,3 +248,18 @@ def test_a_surface_that_touches_the_middle_of_faces(dim, degree, cells):
         inside = ball([0.5] * dim, (0.5 - 1 / cells if cells > 3 else 0.5) + ulps * 5.6e-17)
         solver = Solver(box(cells, dim), degree, solids=~inside if ulps % 2 else inside)
         assert error(solver, solver.solve(-2, exact, solid_values=exact), exact) < 1e-7
+
+
+def above(x0, y0, bend=0, slope=0):
+    return Shape(lambda x, y: y0 + slope * (x - x0) + bend * (x - x0)**2 - y)
+
+
+@pytest.mark.filterwarnings("ignore:.*a thin part")
+@pytest.mark.parametrize("degree", [2, 3, 5])
+@pytest.mark.parametrize("shape", [
+    ball((0.6, 0.2), 0.25) & ball((0.35, 0.55), 0.35), ball((0.55, 0.55), 0.3) | above(0, 0.85),
+    ball((0.75, 0.8), 0.2) | ~above(0.4, 0.25, 2), ~above(0.8, 0.8, 2) & above(0.7, 0.6, 0, 2),
+    ball((0.45, 0.2), 0.2) & ball((0.35, 0.65), 0.35) | ~above(0.25, 0.25, 2)])
+def test_surfaces_that_touch_each_other_or_meet_where_they_touch_a_face(shape, degree):
+    solver = Solver(box(10), degree, solids=shape)
+    assert error(solver, solver.solve(-2, quadratic, solid_values=quadratic), quadratic) < 1e-6
