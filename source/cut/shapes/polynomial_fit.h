@@ -16,9 +16,9 @@ namespace SchwarzMG::internal
   };
 
   /// The interpolant of values [z][y][x] at chebyshev_points(), without its terms up to `noise`.
-  PolynomialFit fit_polynomial(const Index3 &shape, std::vector<double> values, double noise);
+  PolynomialFit fit_polynomial(const Index3 &sampled, std::vector<double> values, double noise);
 
   /// The same for the values of a polynomial at other `nodes`, in each direction that has several.
-  Polynomial interpolate_polynomial(const Index3 &shape, std::vector<double> values,
+  Polynomial interpolate_polynomial(const Index3 &sampled, std::vector<double> values,
                                     const std::vector<double> &nodes, double noise);
 } // namespace SchwarzMG::internal

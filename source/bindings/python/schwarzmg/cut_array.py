@@ -23,7 +23,8 @@ class Pieces:
 
     def of_cells(self, values: Any) -> NDArray[Any]:
         """The nodal values in the cell of each piece."""
-        result: NDArray[Any] = np.asarray(values)[(..., *self._nodes)]
+        index: Any = (..., *self._nodes)
+        result: NDArray[Any] = np.asarray(values)[index]
         return result
 
     def interpolate(self, values: NDArray[Any]) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """Runs the cookbooks with shapes, and draws them next to this script.
 
-Usage, after scripts/run: PYTHONPATH=scripts /usr/bin/python3 doc/figures/shapes/cookbooks.py
+Usage, after scripts/run: PYTHONPATH=scripts /usr/bin/python3 doc/figures/shapes/pictures.py
 """
 from pathlib import Path
 from tempfile import TemporaryDirectory
