@@ -4,10 +4,43 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /**
+     * Across thin cells the pieces form chains, which are as long as the cells are stretched. With
+     * over-relaxation the sweeps that a chain needs grow only like that. A disc in cells of 1:3 to
+     * 1:100 sets these.
+     */
+    struct SweepThresholds
+    {
+      static constexpr double stretch_per_sweep = 3;
+      static constexpr double most_sweeps = 64;
+
+      /// The factor of relaxation is 2 / (1 + this / sweeps).
+      static constexpr double damping = 1.5;
+    };
+
+    /// The largest aspect ratio of a cut cell, as ν sees it. Collective.
+    double largest_stretch(const Space &space, const PieceMedium &medium)
+    {
+      double square = 1;
+      for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
+      {
+        const Position &along = medium.mean_conductivity(piece);
+        const auto [least, most] = std::minmax_element(along.begin(), along.begin() + space.dim);
+        square = std::max(square, *most / *least);
+      }
+      return std::sqrt(space.communicator().max(square));
+    }
+  } // namespace
+
   template <typename Number>
   PieceSweeps<Number>::PieceSweeps(const Space &space, std::shared_ptr<const PieceMatrix> matrix,
                                    const double reaction)
     : terms(space, std::move(matrix)), built_for(reaction), reaction(reaction),
+      n_sweeps(static_cast<Index>(std::clamp(largest_stretch(space, terms.matrix->forms->medium) /
+                                               SweepThresholds::stretch_per_sweep,
+                                             1., SweepThresholds::most_sweeps))),
       first_block(space.pieces()->n_own), updated(terms.modes)
   {
     const PieceMesh &mesh = *space.pieces();
@@ -76,9 +109,27 @@ namespace SchwarzMG::internal
       terms.read_modes(u);
       terms.read_whole(u);
     }
-    before = modes;
+    // The plain sweep is the last of Order::red_first, as write_residual() needs it.
+    const Block from_whole = n_sweeps > 1 ? terms.rows : Block();
+    const double factor = std::max(2 / (1 + SweepThresholds::damping / n_sweeps), 1.);
+    for (Index i = 0; i < n_sweeps; ++i)
+    {
+      if (i > 0)
+        terms.rows = from_whole;
+      const bool is_plain = i == (order == Order::red_first ? n_sweeps - 1 : 0);
+      sweep(f.data() + terms.space.layout.piece_values.begin, i == 0 ? start : Start::given, order,
+            is_plain ? 1 : factor);
+    }
+    terms.write_modes(u);
+  }
 
-    const Number *loads = f.data() + terms.space.layout.piece_values.begin;
+  template <typename Number>
+  void PieceSweeps<Number>::sweep(const Number *loads, const Start start, const Order order,
+                                  const double factor)
+  {
+    Block &modes = terms.modes;
+    const Index n = modes.n_columns();
+    before = modes;
     for (int pass = 0; pass < 2; ++pass)
     {
       last_colour = order == Order::red_first ? pass : 1 - pass;
@@ -99,10 +150,11 @@ namespace SchwarzMG::internal
         blocks.Tvmult_add(block, updated[piece], row);
       }
       for (const Index piece : colours[last_colour])
-        std::copy_n(updated[piece], n, modes[piece]);
+        std::transform(updated[piece], updated[piece] + n, modes[piece], modes[piece],
+                       [factor](const double next, const double old)
+                       { return factor * next + (1 - factor) * old; });
       terms.update_ghosts();
     }
-    terms.write_modes(u);
   }
 
   template <typename Number>

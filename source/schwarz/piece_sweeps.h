@@ -37,11 +37,15 @@ namespace SchwarzMG::internal
 
     Work work() const
     {
-      return {2. * blocks.n_entries(), 1. * sizeof(Number) * blocks.n_entries()};
+      return {2. * n_sweeps * blocks.n_entries(),
+              1. * sizeof(Number) * n_sweeps * blocks.n_entries()};
     }
 
   private:
     void set_blocks(Index piece);
+
+    /// Over both colours, with this factor of relaxation.
+    void sweep(const Number *loads, Start start, Order order, double factor);
 
     /// What the inverse lacks of λ M. Only a constant λ changes without a new set-up.
     double stale_mass(const Index piece) const
@@ -52,6 +56,7 @@ namespace SchwarzMG::internal
     PieceOperator terms;
     const double built_for;
     double reaction;
+    const Index n_sweeps;       ///< Per call. Stretched cells need several.
     std::vector<int> colour_of; ///< [piece], also the ghosts.
     std::array<std::vector<Index>, 2> colours;
     int last_colour = 1;

@@ -263,3 +263,13 @@ def above(x0, y0, bend=0, slope=0):
 def test_surfaces_that_touch_each_other_or_meet_where_they_touch_a_face(shape, degree):
     solver = Solver(box(10), degree, solids=shape)
     assert error(solver, solver.solve(-2, quadratic, solid_values=quadratic), quadratic) < 1e-6
+
+
+@pytest.mark.parametrize("method", ["auto", "LOR-CG"])
+@pytest.mark.parametrize("cells, nu_y, steps", [
+    ((6, 60), 1, 65), ((4, 400), 1, 130), ((12, 12), 400, 65)])
+def test_stretched_cells(cells, nu_y, steps, method):
+    solver = Solver([np.linspace(0, 1, n + 1) for n in cells], 3, [1, nu_y], method=method,
+                    solids=Shape(hole))
+    assert error(solver, solver.solve(-2, quadratic, solid_values=quadratic), quadratic) < 1e-6
+    assert solver.report.iterations <= steps

@@ -49,7 +49,12 @@ namespace SchwarzMG::tests
           EXPECT_LT(found.l2_error, 1e-7);
           EXPECT_LT(found.imbalance, 1e-6);
           ++n_solved;
-          n_slow += found.report.n_iterations() > 25 ? 1 : 0;
+          if (found.report.n_iterations() > 25)
+          {
+            std::cout << "Seed " << seed << " takes " << found.report.n_iterations()
+                      << " cycles: " << placement.story << '\n';
+            ++n_slow;
+          }
           most_cycles = std::max(most_cycles, found.report.n_iterations());
           worst_l2 = std::max(worst_l2, found.l2_error);
           worst_point = std::max(worst_point, found.largest_error);
@@ -123,6 +128,13 @@ namespace SchwarzMG::tests
       EXPECT_NEAR(together.surface_gradient, alone.surface_gradient, 1e-6);
       EXPECT_LE(together.report.n_iterations(), alone.report.n_iterations() + 3);
     }
+  }
+
+  TEST(Parallel, StretchedCellsAreCut)
+  {
+    Placement placement = round_hole(2, 4, 2, WallType::neumann);
+    placement.grid.edges[1] = unit_grid(2, 80).edges[1];
+    EXPECT_LT(solve(placement, polynomial_solution(2, 2), MPI_COMM_WORLD).largest_error, 1e-7);
   }
 
   TEST(Parallel, EveryMethodSolvesBesideACurvedSolid)
