@@ -13,7 +13,8 @@ namespace SchwarzMG::tests
     Measured solve(const Placement &placement, const KnownSolution &solution,
                    MPI_Comm ranks = MPI_COMM_SELF, const Settings &settings = {})
     {
-      SolverCore core(placement.description(), Communicator(ranks), settings);
+      const Communicator communicator(ranks);
+      SolverCore core(placement.description(), communicator, settings);
       return measure(core, placement.loads(solution), solution.u.value);
     }
 

@@ -21,7 +21,8 @@ namespace SchwarzMG::tests
                                                      const PointFunction &function)
     {
       const int dim = placement.grid.dim;
-      SolverCore core(placement.description(), Communicator(MPI_COMM_SELF), {});
+      const Communicator communicator(MPI_COMM_SELF);
+      SolverCore core(placement.description(), communicator, {});
       const auto field = make_nodal_field(core.mesh());
       core.interpolate(BrickVector(field->values).writer(), sampler_of(function, dim));
       double area = 0;
