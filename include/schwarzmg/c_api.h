@@ -59,7 +59,7 @@ extern "C"
 
   enum schwarzmg_shape_operation
   {
-    SCHWARZMG_NO_SHAPE, /**< The solid is the cells that its `where` selects. */
+    SCHWARZMG_NO_SHAPE, /**< The body is the cells that its `where` selects. */
     SCHWARZMG_LEVEL_SET,
     SCHWARZMG_NOT,
     SCHWARZMG_AND,
@@ -242,6 +242,16 @@ extern "C"
                                                const schwarzmg_field *sources,
                                                schwarzmg_report *report);
 
+  /**
+   * The same with data on the surface of each material that has a shape: u inside less u outside,
+   * and a source per area. Each of the three lists is NULL, or has one field per material.
+   */
+  schwarzmg_status
+  schwarzmg_solve_with_interfaces(schwarzmg_solver *solver, const schwarzmg_array *u,
+                                  const schwarzmg_loads *loads, const schwarzmg_field *sources,
+                                  const schwarzmg_field *jumps,
+                                  const schwarzmg_field *surface_sources, schwarzmg_report *report);
+
   /** Those of the latest solve, counted from 0. One at iteration 0 means a start with the twin. */
   schwarzmg_status schwarzmg_count_changes(const schwarzmg_solver *solver, int *count);
   schwarzmg_status schwarzmg_get_change(const schwarzmg_solver *solver, int index,
@@ -260,7 +270,29 @@ extern "C"
   schwarzmg_status schwarzmg_set_materials(schwarzmg_solver *solver,
                                            const schwarzmg_material *materials, int count);
 
-  /** Fills in the volume of each material's open cells. */
+  /**
+   * The same with one of `shapes` for each material, and likewise for all solids, whose `shapes`
+   * may be NULL. A body that has a shape leaves its `where` at 0.
+   *
+   * The bricks stay, but the pieces of cut cells change, and kept solutions are forgotten. An array
+   * that is written needs room for the new pieces. One that is only read may keep the old ones
+   * until the next solve.
+   */
+  schwarzmg_status schwarzmg_set_materials_with_shapes(schwarzmg_solver *solver,
+                                                       const schwarzmg_material *materials,
+                                                       const schwarzmg_shape *shapes, int count);
+  schwarzmg_status schwarzmg_set_solids(schwarzmg_solver *solver, const schwarzmg_part *solids,
+                                        const schwarzmg_shape *shapes, int count);
+
+  /**
+   * After such a move, attaches new `pieces` to an array, and fills them from its old ones, or else
+   * from its nodes. Each point keeps its value. `pieces` may be the old room if that is large
+   * enough.
+   */
+  schwarzmg_status schwarzmg_carry_over(schwarzmg_solver *solver, const schwarzmg_array *array,
+                                        double *pieces);
+
+  /** Fills in the volume of what is open of each material. */
   schwarzmg_status schwarzmg_get_material_volumes(const schwarzmg_solver *solver, double *volumes);
 
   /** At a point that all ranks pass alike. `gradient` may be NULL. */

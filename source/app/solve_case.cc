@@ -169,9 +169,8 @@ namespace SchwarzMG::app
     if (result.report.converged())
     {
       unknowns.u->reader()(1, field->values);
-      result.fluxes = boundary_fluxes(
-        core.fine(), field->values, posed.problem.loads.boundary,
-        core.materials().combine(posed.problem.loads.source, posed.problem.loads.material_sources));
+      result.fluxes =
+        boundary_fluxes(core.fine(), field->values, core.materials().combine(posed.problem.loads));
       result.surface_gradients = largest_surface_gradients(mesh.boundary, *field);
       if (input.write_vtu || input.write_hdf5)
         add_extra_fields(input, core.fine(), *field);

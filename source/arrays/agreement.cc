@@ -40,6 +40,17 @@ namespace SchwarzMG::internal
         if (!(alike[2 * i] && alike[2 * i + 1]))
           *samplers[i] = samplers[i]->as_nodal();
     }
+
+    void harmonize_body(const Communicator &communicator, const std::string &name,
+                        std::vector<Sampler> &where, std::optional<ImplicitShape> &shape)
+    {
+      require_alike(communicator, {shape ? static_cast<double>(shape->level_sets.size()) : 0.},
+                    "the level sets of " + name);
+      std::vector<Sampler *> samplers;
+      for (Sampler &function : shape ? shape->level_sets : where)
+        samplers.push_back(&function);
+      harmonize_all(communicator, samplers);
+    }
   } // namespace
 
   void harmonize(const Communicator &communicator, ProblemDescription &description)
@@ -65,18 +76,20 @@ namespace SchwarzMG::internal
 
     for (PatchShape &patch : geometry.patches)
       samplers.insert(samplers.end(), {&patch.part.robin_coefficient, &patch.where});
-    for (SolidShape &solid : geometry.solids)
-    {
-      std::vector<Sampler> &functions = solid.shape ? solid.shape->level_sets : solid.where;
-      require_alike(communicator, {solid.shape ? static_cast<double>(functions.size()) : 0.},
-                    "the level sets of " + solid.part.name);
-      samplers.push_back(&solid.part.robin_coefficient);
-      for (Sampler &function : functions)
-        samplers.push_back(&function);
-    }
     harmonize_all(communicator, samplers);
+    harmonize(communicator, geometry.solids);
     harmonize(communicator, description.diffusivity);
     harmonize(communicator, description.materials);
+  }
+
+  void harmonize(const Communicator &communicator, std::vector<SolidShape> &solids)
+  {
+    require_alike(communicator, {static_cast<double>(solids.size())}, "the number of solids");
+    for (SolidShape &solid : solids)
+    {
+      harmonize(communicator, solid.part.robin_coefficient);
+      harmonize_body(communicator, solid.part.name, solid.where, solid.shape);
+    }
   }
 
   void harmonize(const Communicator &communicator, std::vector<MaterialDescription> &materials)
@@ -86,7 +99,7 @@ namespace SchwarzMG::internal
     {
       require_alike(communicator, {material.diffusivity ? 1. : 0., material.reaction ? 1. : 0.},
                     "the coefficients that " + material.cells.name + " has");
-      harmonize(communicator, material.cells.where.front());
+      harmonize_body(communicator, material.cells.name, material.cells.where, material.cells.shape);
       if (material.diffusivity)
         harmonize(communicator, *material.diffusivity);
       if (material.reaction)
@@ -127,6 +140,8 @@ namespace SchwarzMG::internal
                   "the number of point sources, or the materials with a source");
     for (Sampler &value : loads.boundary)
       samplers.push_back(&value);
+    for (InterfaceData &data : loads.interfaces)
+      samplers.insert(samplers.end(), {&data.jump, &data.source});
     harmonize_all(communicator, samplers);
   }
 } // namespace SchwarzMG::internal

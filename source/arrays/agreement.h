@@ -24,6 +24,7 @@ namespace SchwarzMG::internal
    */
   void harmonize(const Communicator &communicator, ProblemDescription &description);
   void harmonize(const Communicator &communicator, DiffusivitySamplers &diffusivity);
+  void harmonize(const Communicator &communicator, std::vector<SolidShape> &solids);
   void harmonize(const Communicator &communicator, std::vector<MaterialDescription> &materials);
   void harmonize(const Communicator &communicator, Sampler &function);
   void harmonize(const Communicator &communicator, Loads &loads);

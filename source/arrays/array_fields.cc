@@ -1,6 +1,7 @@
 #include "arrays/array_fields.h"
 
 #include "base/text.h"
+#include "cut/pieces/piece_mesh.h"
 #include "discretization/space/basis.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -78,9 +79,9 @@ namespace SchwarzMG::internal
                                const Argument argument)
   {
     if (field.shape)
-      throw InvalidInput(
-        name + " cannot be a Shape, which serves solids and patches. Give a function or an array.",
-        argument);
+      throw InvalidInput(name + " cannot be a Shape, which serves solids, materials and patches. "
+                                "Give a function or an array.",
+                         argument);
     const bool may_be_zero =
       argument == Argument::reaction || argument == Argument::robin_coefficient;
     return plain_sampler(field, name,
@@ -99,12 +100,21 @@ namespace SchwarzMG::internal
       return {*number, name, grid.dim, admissible};
     if (const auto *array = std::get_if<InputArray>(&field.form))
     {
-      const Sampler nodal(slot = std::make_shared<ArrayFunction>(*array, field.holds, name, frame),
-                          grid.dim, admissible);
-      return array->pieces == nullptr
-               ? nodal
-               : nodal.with_piece_values(std::make_shared<const std::vector<double>>(
-                   array->pieces, array->pieces + array->n_piece_values));
+      const bool is_earlier = field.holds == ScalarField::Holds::before_move;
+      const Sampler nodal(
+        slot = std::make_shared<ArrayFunction>(
+          *array, is_earlier ? ScalarField::Holds::per_node : field.holds, name, frame),
+        grid.dim, admissible);
+      if (array->pieces == nullptr || (is_earlier && !earlier_pieces && array->n_piece_values == 0))
+        return nodal;
+      const std::shared_ptr<const PieceMesh> &mesh = is_earlier ? earlier_pieces : pieces;
+      if (const Index wanted = mesh ? mesh->n_own * mesh->n_modes() : 0;
+          is_earlier && array->n_piece_values != wanted)
+        throw InvalidInput(text(name, " carries ", array->n_piece_values,
+                                " values on pieces of cut cells, but the latest solve had ", wanted,
+                                ". Carry it over before each solve."));
+      return nodal.with_piece_values(std::make_shared<const Sampler::OnPieces>(
+        Sampler::OnPieces{{array->pieces, array->pieces + array->n_piece_values}, mesh}));
     }
     if (const auto *of_grid = std::get_if<ScalarField::OfGrid>(&field.form))
       return Sampler(*of_grid, name, grid.dim, admissible).with_points(field.of_points);

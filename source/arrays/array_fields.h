@@ -35,6 +35,9 @@ namespace SchwarzMG::internal
     /// The level sets of a shape.
     ImplicitShape shape(const Shape &given, const std::string &name, Argument argument);
 
+    /// Those whose values an array may carry: the present ones, and those of the latest solve.
+    std::shared_ptr<const PieceMesh> pieces, earlier_pieces;
+
   private:
     Sampler plain_sampler(const ScalarField &field, const std::string &name, Admissible admissible);
     Logic add_level_sets(const Shape &given, Argument argument, ImplicitShape &result);

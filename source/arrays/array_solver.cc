@@ -5,6 +5,7 @@
 #include "arrays/solid_data.h"
 #include "arrays/translation.h"
 #include "base/text.h"
+#include "discretization/sampling/nodal_values.h"
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
 #include "postprocess/derived_fields.h"
@@ -63,14 +64,39 @@ namespace SchwarzMG
       : communicator(parent),
         grid(agreed(communicator, [&] { return checked_grid(problem, element, settings); })),
         brick(problem.brick), fields(grid, element, communicator, brick),
-        core(describe(problem, element, settings), communicator, settings),
-        layout(core.mesh().layout)
+        core(describe(problem, element, settings), communicator, settings)
     {
       core.warn(doubts);
       core.warn(idle_z_warnings(problem));
-      for (const auto &[part, alpha] : std::exchange(solid_alphas, {}))
-        core.warn(misplaced_value_warnings(core.mesh(), part, alpha));
+      check_solid_alphas();
+      follow_pieces();
+      fields.earlier_pieces = fields.pieces;
     }
+
+    /// Lets the arrays for α reach beyond the brick.
+    void extend_alphas(std::vector<SolidShape> &solids, const Partition &partition)
+    {
+      solid_alphas.clear();
+      for (SolidShape &solid : solids)
+      {
+        Sampler &alpha = solid.part.robin_coefficient;
+        solid_alphas.push_back(alpha = with_neighbors(alpha, grid, partition, fields.nodes()));
+      }
+    }
+
+    void check_solid_alphas()
+    {
+      const std::vector<BoundaryPart> &parts = core.mesh().boundary.parts;
+      const std::vector<Sampler> alphas = std::exchange(solid_alphas, {});
+      auto alpha = alphas.begin();
+      for (Index part = 0; part < length(parts); ++part)
+        if (parts[part].kind == PartKind::solid)
+          if (const Sampler &own = *alpha++; parts[part].type == WallType::robin)
+            core.warn(misplaced_value_warnings(core.mesh(), part, own));
+    }
+
+    /// After a call that may have moved a surface.
+    void follow_pieces() { fields.pieces = core.mesh().boundary.shared_pieces(); }
 
     /// It also settles the brick, so that arrays of its shape can be read.
     ProblemDescription describe(const ArrayProblem &problem, const Element &element,
@@ -88,16 +114,7 @@ namespace SchwarzMG
       brick = {partition.on_whole_axes({}), partition.n_own_cells()};
       doubts = fields.settle();
 
-      Geometry &geometry = description.geometry;
-      Index part = length(geometry.walls) + length(geometry.patches);
-      for (SolidShape &solid : geometry.solids)
-      {
-        Sampler &alpha = solid.part.robin_coefficient;
-        alpha = with_neighbors(alpha, grid, partition, fields.nodes());
-        if (solid.part.type == WallType::robin)
-          solid_alphas.emplace_back(part, alpha);
-        ++part;
-      }
+      extend_alphas(description.geometry.solids, partition);
       return description;
     }
 
@@ -146,7 +163,7 @@ namespace SchwarzMG
     {
       std::unique_ptr<NodalField> field = make_nodal_field(core.mesh());
       reader(u, role, "u")(1, field->values);
-      core.mesh().boundary.clear_solids(layout, field->values);
+      core.mesh().boundary.clear_solids(field->layout, field->values);
       return field;
     }
 
@@ -157,10 +174,10 @@ namespace SchwarzMG
 
     // What describe() has to say to the core, which does not exist yet.
     std::vector<std::string> doubts;
-    std::vector<std::pair<Index, Sampler>> solid_alphas;
+    std::vector<Sampler> solid_alphas;
 
     SolverCore core;
-    const Layout &layout;
+
     Report report;
   };
 
@@ -181,11 +198,11 @@ namespace SchwarzMG
   }
   Extents ArraySolver::shape() const
   {
-    return implementation->layout.n_nodes;
+    return implementation->core.mesh().layout.n_nodes;
   }
   std::size_t ArraySolver::size() const
   {
-    return product(shape()) + implementation->layout.piece_values.size();
+    return product(shape()) + implementation->core.mesh().layout.piece_values.size();
   }
 
   auto ArraySolver::cut_cells() const -> CutCells
@@ -275,6 +292,7 @@ namespace SchwarzMG
                      for (Index i = 0; is_zero && i < u.shape[0]; ++i)
                        is_zero = u(i, row[1], row[2]) == 0;
                    });
+    self.fields.earlier_pieces = self.fields.pieces;
     self.report = self.core.solve(
       result, load,
       self.communicator.min(is_zero ? 1 : 0) > 0 ? Reader() : self.reader(u, Role::function, "u"));
@@ -316,6 +334,34 @@ namespace SchwarzMG
     Implementation &self = *implementation;
     self.core.set_materials(
       self.understood([&] { return translate(materials, self.grid.dim, self.fields); }));
+    self.follow_pieces();
+  }
+
+  void ArraySolver::set_solids(const std::vector<Solid> &solids)
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    Implementation &self = *implementation;
+    std::vector<SolidShape> shapes =
+      self.understood([&] { return translate(solids, self.fields); });
+    self.extend_alphas(shapes, self.core.mesh().partition);
+    self.core.set_solids(std::move(shapes));
+    self.follow_pieces();
+    self.check_solid_alphas();
+  }
+
+  void ArraySolver::carry_over(std::vector<double> &values)
+  {
+    const Index n_nodes = product(shape());
+    InputArray earlier(values.data(),
+                       length(values) < n_nodes ? Extents{length(values), 1, 1} : shape());
+    if (length(values) > n_nodes)
+    {
+      earlier.pieces = values.data() + n_nodes;
+      earlier.n_piece_values = length(values) - n_nodes;
+    }
+    std::vector<double> result(size());
+    interpolate(view(result), ScalarField::before_move(earlier));
+    values = std::move(result);
   }
 
   std::map<std::string, double> ArraySolver::material_volumes() const
@@ -390,10 +436,8 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::reads);
     Implementation &self = *implementation;
     const auto field = self.copy_of(u);
-    const Loads given = self.loads(loads);
-    const auto list =
-      boundary_fluxes(self.core.fine(), field->values, given.boundary,
-                      self.core.materials().combine(given.source, given.material_sources));
+    const auto list = boundary_fluxes(self.core.fine(), field->values,
+                                      self.core.materials().combine(self.loads(loads)));
     return {list.begin(), list.end()};
   }
 

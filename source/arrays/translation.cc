@@ -24,7 +24,41 @@ namespace SchwarzMG::internal
       };
       return Sampler(evaluate, name, dim, Admissible::finite).about(Argument::patches);
     }
+
+    CellSelection selection_of(const ScalarField &where, const std::string &name,
+                               const Argument argument, ArrayFields &fields)
+    {
+      if (where.shape)
+        return {name, {}, fields.shape(*where.shape, "The shape of " + name, argument)};
+      return {name, {fields.sampler(where, "The shape of " + name, argument)}};
+    }
+
+    Sampler robin_sampler(const ScalarField &alpha, const std::string &name, ArrayFields &fields)
+    {
+      return fields.sampler(alpha, "The Robin coefficient of " + name, Argument::robin_coefficient);
+    }
+
+    BoundaryPart part_of(const PartKind kind, const std::string &name, const Condition &condition,
+                         ArrayFields &fields)
+    {
+      return {kind, name, condition.type, robin_sampler(condition.robin_coefficient, name, fields)};
+    }
   } // namespace
+
+  std::vector<SolidShape> translate(const std::vector<Solid> &solids, ArrayFields &fields)
+  {
+    std::vector<SolidShape> result;
+    for (const Solid &solid : solids)
+    {
+      const auto number = static_cast<int>(result.size() + 1);
+      const BoundaryPart part =
+        part_of(PartKind::solid, text("Solid ", number), solid.condition, fields);
+      const CellSelection selection =
+        selection_of(solid.where, part.name, Argument::solids, fields);
+      result.push_back({part, number, selection.where, selection.shape});
+    }
+    return result;
+  }
 
   DiffusivitySamplers translate(const Diffusivity &nu, const int dim, ArrayFields &fields,
                                 const std::string &owner)
@@ -47,8 +81,8 @@ namespace SchwarzMG::internal
     for (const Material &given : materials)
     {
       const std::string name = text("Material ", result.size() + 1);
-      MaterialDescription &material = result.emplace_back(MaterialDescription{
-        {name, {fields.sampler(given.where, "The shape of " + name, Argument::materials)}}});
+      MaterialDescription &material = result.emplace_back(
+        MaterialDescription{selection_of(given.where, name, Argument::materials, fields)});
       if (given.diffusivity)
         material.diffusivity = translate(*given.diffusivity, dim, fields, " of " + name);
       if (given.reaction)
@@ -62,38 +96,20 @@ namespace SchwarzMG::internal
   ProblemDescription translate(const ArrayProblem &problem, const Grid &grid,
                                const Element &element, ArrayFields &fields)
   {
-    const auto alpha = [&](const ScalarField &field, const std::string &name) {
-      return fields.sampler(field, "The Robin coefficient of " + name, Argument::robin_coefficient);
-    };
-    const auto part = [&](const PartKind kind, const std::string &name, const Condition &condition)
-    {
-      return BoundaryPart{kind, name, condition.type, alpha(condition.robin_coefficient, name)};
-    };
-
     Geometry geometry;
     for (int wall = 0; wall < 2 * grid.dim; ++wall)
-      geometry.set_wall(
-        wall, problem.walls[wall].type,
-        alpha(problem.robin_coefficients[wall].value_or(problem.walls[wall].robin_coefficient),
-              wall_name(wall)));
+      geometry.set_wall(wall, problem.walls[wall].type,
+                        robin_sampler(problem.robin_coefficients[wall].value_or(
+                                        problem.walls[wall].robin_coefficient),
+                                      wall_name(wall), fields));
     for (const Patch &patch : problem.patches)
     {
       const std::string name = text("Patch ", geometry.patches.size() + 1);
       geometry.patches.push_back(
-        {part(PartKind::patch, name, patch.condition), static_cast<int>(patch.wall),
+        {part_of(PartKind::patch, name, patch.condition, fields), static_cast<int>(patch.wall),
          patch_indicator(patch.where, "The shape of " + name, grid.dim, fields)});
     }
-    for (const Solid &solid : problem.solids)
-    {
-      const auto number = static_cast<int>(geometry.solids.size() + 1);
-      const std::string name = text("Solid ", number);
-      SolidShape &added = geometry.solids.emplace_back(
-        SolidShape{part(PartKind::solid, name, solid.condition), number, {}});
-      if (solid.where.shape)
-        added.shape = fields.shape(*solid.where.shape, "The shape of " + name, Argument::solids);
-      else
-        added.where = {fields.sampler(solid.where, "The shape of " + name, Argument::solids)};
-    }
+    geometry.solids = translate(problem.solids, fields);
 
     ProblemDescription description(grid, element, geometry, problem.penalty_factor);
     description.diffusivity = translate(problem.diffusivity, grid.dim, fields);
@@ -101,7 +117,11 @@ namespace SchwarzMG::internal
     description.materials = translate(problem.materials, grid.dim, fields);
     description.may_balance =
       std::all_of(problem.solids.begin(), problem.solids.end(),
-                  [&](const Solid &solid) { return fields.covers_box(solid.where); });
+                  [&](const Solid &solid) { return fields.covers_box(solid.where); }) &&
+      std::all_of(problem.materials.begin(), problem.materials.end(),
+                  [&](const Material &material)
+                  { return !material.where.shape || fields.covers_box(material.where); });
+    description.may_move = true;
     return description;
   }
 
@@ -118,6 +138,10 @@ namespace SchwarzMG::internal
       throw InvalidInput("There are more patch values or solid values than patches or solids.");
     if (length(loads.material_sources) > n_materials)
       throw InvalidInput("There are more material sources than materials.", Argument::source);
+    if (length(loads.jumps) > n_materials || length(loads.surface_sources) > n_materials)
+      throw InvalidInput("There are more jumps or surface sources than materials.",
+                         length(loads.jumps) > n_materials ? Argument::jumps
+                                                           : Argument::surface_sources);
 
     Loads result{fields.sampler(loads.source, "The source", Argument::source), {}, {}};
     const auto add = [&](const auto &values, const Index n_parts, const Argument argument)
@@ -145,6 +169,17 @@ namespace SchwarzMG::internal
                          Argument::source);
     }
     result.material_sources.resize(n_materials);
+
+    const auto on_surface = [&](const std::vector<ScalarField> &given, const Index m,
+                                const std::string &noun, const Argument argument)
+    {
+      return fields.sampler(m < length(given) ? given[m] : 0,
+                            text("The ", noun, " of Material ", m + 1), argument);
+    };
+    for (Index m = 0; m < n_materials; ++m)
+      result.interfaces.push_back(
+        {on_surface(loads.jumps, m, "jump", Argument::jumps),
+         on_surface(loads.surface_sources, m, "surface source", Argument::surface_sources)});
     return result;
   }
 

@@ -15,6 +15,7 @@ namespace SchwarzMG::internal
   std::vector<MaterialDescription> translate(const std::vector<Material> &materials, int dim,
                                              ArrayFields &fields);
 
+  std::vector<SolidShape> translate(const std::vector<Solid> &solids, ArrayFields &fields);
   ProblemDescription translate(const ArrayProblem &problem, const Grid &grid,
                                const Element &element, ArrayFields &fields);
 

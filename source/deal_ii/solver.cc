@@ -238,7 +238,9 @@ namespace SchwarzMG
     const Implementation &self = *implementation;
     return self.by_part(boundary_fluxes(
       self.core.fine(), self.copy_of(u),
-      boundary_samplers<dim>(self.core.mesh().boundary, self.ids, wall_data, boundary_data)));
+      Loads{{},
+            boundary_samplers<dim>(self.core.mesh().boundary, self.ids, wall_data, boundary_data),
+            {}}));
   }
 
   template <int dim>

@@ -12,7 +12,8 @@ namespace SchwarzMG::internal
   {
     /// `margins` are the node layers that the finest level can take from a neighbour. Collective.
     BrickMesh(Grid its_grid, const Element &element, const Geometry &geometry,
-              double penalty_factor, Partition its_partition, const Index3 &margins = {});
+              double penalty_factor, Partition its_partition, const Index3 &margins = {},
+              const Contents &contents = {}, const PieceMesh *earlier = nullptr);
     BrickMesh(const BrickMesh &) = delete;
     BrickMesh &operator=(const BrickMesh &) = delete;
 
@@ -22,8 +23,8 @@ namespace SchwarzMG::internal
     const double penalty_factor;
     const Partition partition;
     const Boundary boundary;
-    const std::vector<std::string> warnings; ///< About the geometry.
-    const std::vector<double> nodes;         ///< Of the reference cell.
+
+    const std::vector<double> nodes; ///< Of the reference cell.
 
     /// α is read once, since a caller's function need not outlive the set-up.
     const SheetValues robin;

@@ -73,7 +73,8 @@ namespace SchwarzMG::internal
       "Problem/Point sources", "",
       "Sources of strength q at single points, as x, y, z: q; x, y, z: q. They add to f.");
     FieldInput::declare(parameters, "Problem/Diffusivity", "1",
-                        "A formula for the coefficient nu > 0. It may jump at cell faces.",
+                        "A formula for the coefficient nu > 0. It may jump at cell faces. For a "
+                        "jump elsewhere, use a Material with a Shape.",
                         "A field for nu, like the Source file.");
     for (int d = 0; d < 3; ++d)
       FieldInput::declare(
@@ -124,9 +125,16 @@ namespace SchwarzMG::internal
                        { return material.diffusivity.has_value(); });
   }
 
+  bool ProblemInput::has_shapes() const
+  {
+    return boundary.has_shapes() ||
+           std::any_of(materials.begin(), materials.end(),
+                       [](const MaterialInput &material) { return material.shape.has_value(); });
+  }
+
   bool ProblemInput::is_separable() const
   {
-    return !nu_may_vary() && reaction.constant() && boundary.geometry.is_plain() &&
+    return !nu_may_vary() && reaction.constant() && boundary.geometry.is_plain() && !has_shapes() &&
            std::none_of(materials.begin(), materials.end(),
                         [](const MaterialInput &material)
                         { return material.reaction.has_value(); });
@@ -153,8 +161,9 @@ namespace SchwarzMG::internal
         problem.description.diffusivity.directional[d] = directional[d].on_mesh(context);
     for (const MaterialInput &material : materials)
     {
-      problem.description.materials.push_back(material.describe(labels));
+      problem.description.materials.push_back(material.describe(labels, context));
       problem.loads.material_sources.push_back(material.source);
+      problem.loads.interfaces.push_back(material.surface);
     }
     if (is_paper_model)
       use_paper_model(problem);

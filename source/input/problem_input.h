@@ -27,6 +27,7 @@ namespace SchwarzMG::internal
     const BoundaryInput boundary;
 
     bool nu_may_vary() const;
+    bool has_shapes() const;
 
     /// Whether the operator is known to be a Kronecker sum.
     bool is_separable() const;

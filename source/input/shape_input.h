@@ -4,7 +4,7 @@
 
 namespace SchwarzMG::internal
 {
-  /// The parameters Shape and Shape file, by which a solid has an exact surface.
+  /// The parameters Shape and Shape file, by which a solid or a material has an exact surface.
   class ShapeInput
   {
   public:

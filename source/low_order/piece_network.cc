@@ -6,6 +6,31 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /// Between the centroids of two pieces of one cell.
+    double conductance_in_cell(const PieceForms &forms, const InnerFace &face)
+    {
+      const double area = area_of(face.rule);
+      double resistance = 0;
+      for (const Index piece : face.pieces)
+      {
+        const PieceBasis &basis = forms.space.pieces()->pieces[piece].basis;
+        const Position along = forms.medium.mean_conductivity(piece);
+        double distance = 0, conductivity = 0; // Both times the area.
+        for (Index p = 0; p < face.rule.size(); ++p)
+        {
+          const Position &a = face.rule.areas[p];
+          distance += std::abs(dot(moved(face.rule.points[p], -1, basis.centroid()), a));
+          conductivity += dot(along, {a[0] * a[0], a[1] * a[1], a[2] * a[2]}) / norm(a);
+        }
+        // A face that wraps around the other piece passes by the centroid.
+        resistance += std::max(distance, std::min(area, basis.volume()) / 4) / conductivity;
+      }
+      return area / resistance;
+    }
+  } // namespace
+
   PieceNetwork::PieceNetwork(const LaplaceOperator<double> &level, const NodeNumbering &numbering)
     : dim(level.space.dim), rule(lobatto_rule(level.space.reference.n)),
       links(level.space.pieces()->n_own)
@@ -36,9 +61,10 @@ namespace SchwarzMG::internal
                                                    : matrix.reaction_masses[piece][0][0])});
     for (const InnerFace &face : mesh.inner_faces)
     {
-      const double weight =
-        std::accumulate(face.rule.weights.begin(), face.rule.weights.end(), 0.) /
-        (resistance(face.pieces[0], 2 * face.d + 1) + resistance(face.pieces[1], 2 * face.d));
+      const double weight = face.d
+                              ? area_of(face.rule) / (resistance(face.pieces[0], 2 * *face.d + 1) +
+                                                      resistance(face.pieces[1], 2 * *face.d))
+                              : conductance_in_cell(forms, face) / stiffening;
       for (int side = 0; side < 2; ++side)
         if (face.pieces[side] < mesh.n_own)
           links[face.pieces[side]].push_back({numbering.pieces[face.pieces[1 - side]], weight});

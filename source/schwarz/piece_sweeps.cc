@@ -41,56 +41,97 @@ namespace SchwarzMG::internal
       n_sweeps(static_cast<Index>(std::clamp(largest_stretch(space, terms.matrix->forms->medium) /
                                                SweepThresholds::stretch_per_sweep,
                                              1., SweepThresholds::most_sweeps))),
-      first_block(space.pieces()->n_own), updated(terms.modes)
+      updated(terms.modes)
   {
     const PieceMesh &mesh = *space.pieces();
     for (Index piece = 0; piece < length(mesh.pieces); ++piece)
     {
       const Index3 cell = mesh.on_whole_axes(mesh.pieces[piece].cell);
       colour_of.push_back(static_cast<int>((cell[0] + cell[1] + cell[2]) % 2));
-      if (piece < mesh.n_own)
-        colours[colour_of.back()].push_back(piece);
+      if (piece < mesh.n_own &&
+          (piece == 0 || mesh.pieces[piece - 1].cell != mesh.pieces[piece].cell))
+        colours[colour_of.back()].push_back(
+          {{piece, piece + mesh.find(mesh.pieces[piece].cell)->cut.n_pieces()}, 0});
     }
     Index n_blocks = 0;
-    for (const std::vector<Index> &pieces : colours)
-      for (const Index piece : pieces)
-        first_block[piece] =
-          std::exchange(n_blocks, n_blocks + 1 + length(terms.matrix->links[piece]));
+    for (std::vector<Group> &groups : colours)
+      for (Group &group : groups)
+      {
+        group.first_block =
+          std::exchange(n_blocks, n_blocks + group.pieces.size() * group.pieces.size());
+        for_each_outer_link(group.pieces, [&](Index, const PieceMatrix::Link &) { ++n_blocks; });
+      }
     space.communicator().collectively(
       [&]
       {
         blocks = {n_blocks, updated.n_columns(), updated.n_columns()};
-        for (Index piece = 0; piece < mesh.n_own; ++piece)
-          set_blocks(piece);
+        for (const std::vector<Group> &groups : colours)
+          for (const Group &group : groups)
+            set_blocks(group);
       });
   }
 
   template <typename Number>
-  void PieceSweeps<Number>::set_blocks(const Index piece)
+  template <typename Visitor>
+  void PieceSweeps<Number>::for_each_outer_link(const Range &pieces, const Visitor &visit) const
+  {
+    for (Index piece = pieces.begin; piece < pieces.end; ++piece)
+      for (const PieceMatrix::Link &link : terms.matrix->links[piece])
+        if (!pieces.contains(link.other))
+          visit(piece, link);
+  }
+
+  template <typename Number>
+  void PieceSweeps<Number>::set_blocks(const Group &group)
   {
     // A piece that is a sealed region by itself has a singular block, and a sliver one that is
     // nearly so.
     constexpr double shift = 1e-13;
-
     const PieceMatrix &matrix = *terms.matrix;
-    const Index n = matrix.n_modes;
-    Index next = first_block[piece];
-    for (const PieceMatrix::Link &link : matrix.links[piece])
-      if (link.is_transposed)
-        blocks.set(next++, *link.block);
-      else
-        blocks.set(next++, link.block->transposed());
+    const Range &pieces = group.pieces;
+    const Index n = matrix.n_modes, size = n * pieces.size();
+    Index next = group.first_block;
+    for_each_outer_link(pieces,
+                        [&](Index, const PieceMatrix::Link &link)
+                        {
+                          if (link.is_transposed)
+                            blocks.set(next++, *link.block);
+                          else
+                            blocks.set(next++, link.block->transposed());
+                        });
 
-    Block block = matrix.diagonal[piece];
-    if (matrix.reaction_masses.empty())
+    Block all(size, size);
+    const auto add =
+      [&](const Index piece, const Index other, const double factor, const Block &block)
+    {
       for (Index i = 0; i < n; ++i)
-        block[i][i] += built_for * terms.mass(piece);
-    else
-      block.add(built_for, matrix.reaction_masses[piece]);
-    const Block factor = inverse_factor(block, shift).transposed();
-    block.reinit(n, n);
-    add_transposed_product(block, factor, factor);
-    blocks.set(next, block);
+        for (Index j = 0; j < n; ++j)
+          all[(piece - pieces.begin) * n + i][(other - pieces.begin) * n + j] +=
+            factor * block[i][j];
+    };
+    for (Index piece = pieces.begin; piece < pieces.end; ++piece)
+    {
+      add(piece, piece, 1, matrix.diagonal[piece]);
+      if (!matrix.reaction_masses.empty())
+        add(piece, piece, built_for, matrix.reaction_masses[piece]);
+      else if (built_for > 0)
+        add(piece, piece, built_for * terms.mass(piece), Block::identity(n));
+      for (const PieceMatrix::Link &link : matrix.links[piece])
+        if (pieces.contains(link.other))
+          add(piece, link.other, 1, link.is_transposed ? link.block->transposed() : *link.block);
+    }
+    const Block factor = inverse_factor(all, shift).transposed();
+    all.reinit(size, size);
+    add_transposed_product(all, factor, factor);
+
+    Block part(n, n);
+    for (Index column = 0; column < size; column += n)
+      for (Index row = 0; row < size; row += n)
+      {
+        for (Index i = 0; i < n; ++i)
+          std::copy_n(all[row + i] + column, n, part[i]);
+        blocks.set(next++, part);
+      }
   }
 
   template <typename Number>
@@ -116,6 +157,8 @@ namespace SchwarzMG::internal
     {
       if (i > 0)
         terms.rows = from_whole;
+      if (i == n_sweeps - 1)
+        before = modes;
       const bool is_plain = i == (order == Order::red_first ? n_sweeps - 1 : 0);
       sweep(f.data() + terms.space.layout.piece_values.begin, i == 0 ? start : Start::given, order,
             is_plain ? 1 : factor);
@@ -129,28 +172,34 @@ namespace SchwarzMG::internal
   {
     Block &modes = terms.modes;
     const Index n = modes.n_columns();
-    before = modes;
     for (int pass = 0; pass < 2; ++pass)
     {
       last_colour = order == Order::red_first ? pass : 1 - pass;
-      for (const Index piece : colours[last_colour])
+      for (const auto &[pieces, first_block] : colours[last_colour])
       {
-        double *row = terms.rows[piece];
-        Index block = first_block[piece];
-        for (const PieceMatrix::Link &link : terms.matrix->links[piece])
+        Index block = first_block;
+        for_each_outer_link(pieces,
+                            [&](const Index piece, const PieceMatrix::Link &link)
+                            {
+                              if (pass > 0 || start == Start::given)
+                                blocks.Tvmult_add(block, terms.rows[piece], modes[link.other]);
+                              ++block;
+                            });
+        for (Index piece = pieces.begin; piece < pieces.end; ++piece)
         {
-          if (pass > 0 || start == Start::given)
-            blocks.Tvmult_add(block, row, modes[link.other]);
-          ++block;
+          double *row = terms.rows[piece];
+          const double *old = modes[piece], stale = stale_mass(piece);
+          for (Index i = 0; i < n; ++i)
+            row[i] = loads[piece * n + i] - row[i] - stale * old[i];
         }
-        const double *old = modes[piece], stale = stale_mass(piece);
-        for (Index i = 0; i < n; ++i)
-          row[i] = loads[piece * n + i] - row[i] - stale * old[i];
-        std::fill_n(updated[piece], n, 0.);
-        blocks.Tvmult_add(block, updated[piece], row);
+        std::fill(updated[pieces.begin], updated[pieces.end], 0.);
+        for (Index piece = pieces.begin; piece < pieces.end; ++piece)
+          for (Index other = pieces.begin; other < pieces.end; ++other)
+            blocks.Tvmult_add(block++, updated[piece], terms.rows[other]);
       }
-      for (const Index piece : colours[last_colour])
-        std::transform(updated[piece], updated[piece] + n, modes[piece], modes[piece],
+      for (const auto &[pieces, first_block] : colours[last_colour])
+        std::transform(updated[pieces.begin], updated[pieces.end], modes[pieces.begin],
+                       modes[pieces.begin],
                        [factor](const double next, const double old)
                        { return factor * next + (1 - factor) * old; });
       terms.update_ghosts();
@@ -162,21 +211,24 @@ namespace SchwarzMG::internal
   {
     Block losses = before;
     losses.add(-1, terms.modes);
-    std::vector<double> row(losses.stride());
-    for (const std::vector<Index> &pieces : colours)
-      for (const Index piece : pieces)
+    Block rows(losses.n_rows(), losses.n_columns());
+    for (const std::vector<Group> &groups : colours)
+      for (const Group &group : groups)
       {
-        std::transform(losses[piece], losses[piece + 1], row.begin(),
-                       [stale = stale_mass(piece)](const double loss) { return stale * loss; });
-        Index block = first_block[piece];
-        for (const PieceMatrix::Link &link : terms.matrix->links[piece])
-        {
-          // A piece has seen the new values of the colour before its own.
-          if (colour_of[piece] != last_colour || colour_of[link.other] == last_colour)
-            blocks.Tvmult_add(block, row.data(), losses[link.other]);
-          ++block;
-        }
-        std::copy_n(row.begin(), losses.n_columns(), &r[terms.space.piece_offset(piece)]);
+        Index block = group.first_block;
+        for_each_outer_link(group.pieces,
+                            [&](const Index piece, const PieceMatrix::Link &link)
+                            {
+                              // A piece has seen the new values of the colour before its own.
+                              if (colour_of[piece] != last_colour ||
+                                  colour_of[link.other] == last_colour)
+                                blocks.Tvmult_add(block, rows[piece], losses[link.other]);
+                              ++block;
+                            });
+        for (Index piece = group.pieces.begin; piece < group.pieces.end; ++piece)
+          for (Index i = 0; i < losses.n_columns(); ++i)
+            r[terms.space.piece_offset(piece) + i] =
+              static_cast<Number>(rows[piece][i] + stale_mass(piece) * losses[piece][i]);
       }
   }
 

@@ -12,9 +12,9 @@ namespace SchwarzMG::internal
   };
 
   /**
-   * Block Gauss-Seidel over the pieces of the red cells and of the black ones, with the whole cells
-   * as they are. Those of one colour see each other's old values, so the result does not depend on
-   * the ranks. All functions are collective.
+   * Block Gauss-Seidel over the red cut cells and the black ones, with the whole cells as they are.
+   * The pieces of a cell form one block. Those of one colour see each other's old values, so the
+   * result does not depend on the ranks. All functions are collective.
    */
   template <typename Number>
   class PieceSweeps
@@ -42,7 +42,19 @@ namespace SchwarzMG::internal
     }
 
   private:
-    void set_blocks(Index piece);
+    /// The pieces of one cell. Its blocks are the links to other cells, piece by piece, and then
+    /// the inverse, all transposed.
+    struct Group
+    {
+      Range pieces;
+      Index first_block;
+    };
+
+    /// Calls `visit(piece, link)` for each link that leaves the cell.
+    template <typename Visitor>
+    void for_each_outer_link(const Range &pieces, const Visitor &visit) const;
+
+    void set_blocks(const Group &group);
 
     /// Over both colours, with this factor of relaxation.
     void sweep(const Number *loads, Start start, Order order, double factor);
@@ -58,12 +70,10 @@ namespace SchwarzMG::internal
     double reaction;
     const Index n_sweeps;       ///< Per call. Stretched cells need several.
     std::vector<int> colour_of; ///< [piece], also the ghosts.
-    std::array<std::vector<Index>, 2> colours;
+    std::array<std::vector<Group>, 2> colours;
     int last_colour = 1;
 
-    /// Per own piece, in the order of the colours: its links and then its inverse, all transposed.
-    PackedBlocks<Number> blocks;
-    std::vector<Index> first_block;
+    PackedBlocks<Number> blocks; ///< In the order of the colours.
 
     Block before, updated; ///< The modes before a sweep, and the new ones of one colour.
   };

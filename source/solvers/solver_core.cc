@@ -11,6 +11,7 @@
 #include "solvers/planning/idle_settings.h"
 #include "solvers/planning/memory_model.h"
 #include "solvers/planning/partitioning.h"
+#include "solvers/problem/hidden_jumps.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -46,10 +47,10 @@ namespace SchwarzMG::internal
                                            const Settings &settings, const Plan &plan)
   {
     const BrickMesh &mesh = fine.mesh;
-    std::vector<std::string> warnings = mesh.warnings;
+    std::vector<std::string> warnings = mesh.boundary.warnings();
     for (const std::vector<std::string> &more :
-         {mesh.boundary.shape_warnings(), speck_warnings(fine), medium.map().warnings(),
-          idle_condition_warnings(mesh.boundary), idle_setting_warnings(settings, plan)})
+         {speck_warnings(fine), medium.map().warnings(), idle_condition_warnings(mesh.boundary),
+          idle_setting_warnings(settings, plan)})
       warnings.insert(warnings.end(), more.begin(), more.end());
     return warnings;
   }
@@ -57,24 +58,30 @@ namespace SchwarzMG::internal
   AssembledLoads assemble_loads(const FineOperator &fine, const MaterialMap &materials, Loads loads,
                                 const Scrutiny scrutiny, Field<double> &b)
   {
-    loads.source = materials.combine(loads.source, loads.material_sources);
+    loads = materials.combine(std::move(loads));
     Assembly assembly =
       assemble_right_hand_side(fine.space(), fine.matrix().coefficients, loads, scrutiny, b);
+    for (std::string &warning : materials.idle_warnings(loads))
+      assembly.warnings.push_back(std::move(warning));
     return {std::move(assembly), find_imbalance(fine, loads, b, scrutiny)};
   }
 
   SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
                          Settings its_settings)
-    : settings(std::move(its_settings)), its_mesh(make_mesh(description, communicator, settings)),
-      medium(its_mesh, description.diffusivity, description.reaction, description.materials),
-      its_operator(new FineOperator{its_mesh, sample_diffusivity(its_mesh, medium.diffusivity()),
-                                    sample_reaction(its_mesh, medium.reaction())}),
-      x(*its_operator), memory(its_mesh)
+    : settings(std::move(its_settings)),
+      its_mesh(new BrickMesh(make_mesh(description, communicator, settings))),
+      medium(*its_mesh, description),
+      its_operator(new FineOperator{*its_mesh, sample_diffusivity(*its_mesh, medium.diffusivity()),
+                                    sample_reaction(*its_mesh, medium.reaction())}),
+      x(*its_operator), memory(*its_mesh)
   {
+    if (description.may_move)
+      geometry = kept_geometry(*its_mesh, description.geometry);
     if (const auto obstacle =
           settings.method == Method::low_order_cg ? twin_obstacle(fine().space()) : std::nullopt)
       throw ResourceError(*obstacle + " Use Method = auto, fewer cells or more machines.");
     warn(set_up_warnings(fine(), medium, settings, method().plan()));
+    warn(hidden_jump_warnings(mesh(), description.diffusivity, fine().diffusivity));
   }
 
   CurrentMethod &SolverCore::method()
@@ -122,19 +129,20 @@ namespace SchwarzMG::internal
 
   Reader SolverCore::masked(const Reader &reader) const
   {
-    if (!reader || !its_mesh.boundary.has_solids())
+    if (!reader || !its_mesh->boundary.has_solids())
       return reader;
     return [this, reader](const double factor, Field<double> &field)
     {
       reader(factor, field);
-      its_mesh.boundary.clear_solids(its_mesh.layout, field);
+      its_mesh->boundary.clear_solids(its_mesh->layout, field);
     };
   }
 
-  void SolverCore::set_coefficients(std::array<SampledField, 3> diffusivity, SampledField reaction)
+  void SolverCore::set_coefficients(const BrickMesh &on, std::array<SampledField, 3> diffusivity,
+                                    SampledField reaction)
   {
     auto replacement =
-      std::make_unique<FineOperator>(its_mesh, std::move(diffusivity), std::move(reaction));
+      std::make_unique<FineOperator>(on, std::move(diffusivity), std::move(reaction));
     const Plan plan(replacement->traits(), settings); // It may refuse before anything is lost.
 
     // Two methods at once would double the memory, so after a failure the old one is built anew.
@@ -156,18 +164,19 @@ namespace SchwarzMG::internal
   void SolverCore::set_diffusivity(const DiffusivitySamplers &diffusivity)
   {
     Medium changed = medium.with_diffusivity(diffusivity);
-    set_coefficients(sample_diffusivity(its_mesh, changed.diffusivity()), fine().reaction());
+    set_coefficients(*its_mesh, sample_diffusivity(*its_mesh, changed.diffusivity()),
+                     fine().reaction());
     medium = std::move(changed);
-    memory.forget();
+    memory->forget();
   }
 
   void SolverCore::set_reaction(const Sampler &reaction)
   {
     Medium changed = medium.with_reaction(reaction);
-    const SampledField sampled = sample_reaction(its_mesh, changed.reaction());
+    const SampledField sampled = sample_reaction(*its_mesh, changed.reaction());
     const double old = fine().reaction().scale;
     if (sampled.values || fine().reaction().values)
-      set_coefficients(fine().diffusivity, sampled);
+      set_coefficients(*its_mesh, fine().diffusivity, sampled);
     else
       try
       {
@@ -185,29 +194,89 @@ namespace SchwarzMG::internal
     medium = std::move(changed);
   }
 
-  void SolverCore::set_materials(const std::vector<MaterialDescription> &materials)
+  Medium SolverCore::medium_with(const BrickMesh &on,
+                                 const std::vector<MaterialDescription> &materials,
+                                 std::shared_ptr<const Bodies> bodies) const
   {
     DiffusivitySamplers nu = medium.rest_diffusivity();
     Sampler lambda = medium.rest_reaction();
-    if (!medium.has_materials())
+    if (!medium.keeps_values())
     {
       const auto recover = [this](Sampler &function, const SampledField &field)
       {
         if (!function.is_lasting())
-          function = field.values ? nodal_sampler(its_mesh, field.values, field.scale, function)
+          function = field.values ? nodal_sampler(*its_mesh, field.values, field.scale, function)
                                   : function.with_value(field.scale);
       };
-      for (int d = 0; d < its_mesh.grid.dim; ++d)
+      for (int d = 0; d < its_mesh->grid.dim; ++d)
         recover(nu.directional[d] ? *nu.directional[d] : nu.scalar, fine().diffusivity[d]);
       recover(nu.scalar, {}); // If it is still the caller's, no direction has used it.
       recover(lambda, fine().reaction());
     }
-    Medium changed(its_mesh, nu, lambda, materials);
-    set_coefficients(sample_diffusivity(its_mesh, changed.diffusivity()),
-                     sample_reaction(its_mesh, changed.reaction()));
+    return {on, nu, lambda, materials, std::move(bodies), geometry.has_value()};
+  }
+
+  void SolverCore::set_materials(const std::vector<MaterialDescription> &materials)
+  {
+    const auto bodies = std::make_shared<const Bodies>(
+      mesh().grid, mesh().partition, mesh().element, selections_of(materials), BodyKind::material);
+    if (bodies->has_shapes() || medium.map().bodies()->has_shapes())
+    {
+      Geometry same = geometry.value();
+      for (SolidShape &solid : same.solids)
+        solid.part.robin_coefficient =
+          with_neighbors(solid.part.robin_coefficient, mesh().grid, mesh().partition, mesh().nodes);
+      return move(same, {mesh().boundary.contents.solids, bodies}, materials);
+    }
+    Medium changed = medium_with(mesh(), materials, bodies);
+    set_coefficients(mesh(), sample_diffusivity(mesh(), changed.diffusivity()),
+                     sample_reaction(mesh(), changed.reaction()));
     medium = std::move(changed);
-    memory.forget();
+    memory->forget();
     warn(medium.map().warnings());
+  }
+
+  void SolverCore::set_solids(std::vector<SolidShape> solids)
+  {
+    Geometry moved = geometry.value();
+    moved.solids = std::move(solids);
+    moved.check(mesh().grid.dim);
+    Geometry kept = kept_geometry(mesh(), moved);
+    move(moved, {nullptr, medium.map().bodies()}, medium.material_list());
+    geometry = std::move(kept);
+  }
+
+  void SolverCore::move(const Geometry &moved, const Contents &contents,
+                        const std::vector<MaterialDescription> &materials)
+  {
+    const BrickMesh &old = mesh();
+    its_method.reset(); // The new mesh can use its memory. After a failure it is built anew.
+    auto next = std::make_unique<const BrickMesh>(old.grid, old.element, moved, old.penalty_factor,
+                                                  old.partition, old.margins, contents,
+                                                  old.boundary.pieces());
+    Medium changed = medium_with(*next, materials, contents.materials);
+    std::array<Field<double>, 3> vectors;
+    std::unique_ptr<History> empty;
+    next->communicator().collectively(
+      [&]
+      {
+        for (Field<double> &vector : vectors)
+          vector = Field<double>(next->layout.size);
+        empty = history ? std::make_unique<History>(next->layout, n_kept) : nullptr;
+      });
+    set_coefficients(*next, sample_diffusivity(*next, changed.diffusivity()),
+                     sample_reaction(*next, changed.reaction()));
+
+    x.u = std::move(vectors[0]);
+    x.b = std::move(vectors[1]);
+    x.r = std::move(vectors[2]);
+    x.best = {};
+    history = std::move(empty);
+    medium = std::move(changed);
+    memory.emplace(*next);
+    its_mesh = std::move(next);
+    imbalance.reset();
+    warn(set_up_warnings(fine(), medium, settings, plan()));
   }
 
   void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads)
@@ -218,7 +287,7 @@ namespace SchwarzMG::internal
     scrutiny = Scrutiny::suspects;
     warn(assembly.warnings);
     if (loads.has_boundary_data())
-      memory.start();
+      memory->start();
     give_load(b, assembly.data);
   }
 
@@ -226,7 +295,7 @@ namespace SchwarzMG::internal
   {
     const double unit = fine().units().matrix();
     if (data)
-      memory.note_load(memory.key_after_trip(x.b, VectorKind::load, unit, 1 / unit), *data);
+      memory->note_load(memory->key_after_trip(x.b, VectorKind::load, unit, 1 / unit), *data);
     b(x.b, unit);
   }
 
@@ -234,7 +303,7 @@ namespace SchwarzMG::internal
                                      const std::vector<PointLoad> &sources)
   {
     old_b(1 / fine().units().matrix(), x.b);
-    const std::optional<DataFluxes> data = memory.of_load(memory.key_of(x.b));
+    const std::optional<DataFluxes> data = memory->of_load(memory->key_of(x.b));
     internal::add_point_sources(fine().space(), sources, x.b);
     imbalance = find_imbalance(fine(), x.b);
     give_load(b, data);
@@ -244,17 +313,17 @@ namespace SchwarzMG::internal
   {
     Field<double> own; // Inside another call the work arrays are taken.
     Field<double> &values = n_calls > 1 ? own : x.r;
-    its_mesh.communicator().collectively(
+    its_mesh->communicator().collectively(
       [&]
       {
         if (values.size() == 0)
-          values = Field<double>(its_mesh.layout.size);
-        CellPoints(its_mesh.grid, its_mesh.partition, its_mesh.nodes, Inset::data)
-          .sample(function, its_mesh.boundary, its_mesh.layout, values);
-        if (const PieceMesh *pieces = its_mesh.boundary.pieces())
+          values = Field<double>(its_mesh->layout.size);
+        CellPoints(its_mesh->grid, its_mesh->partition, its_mesh->nodes, Inset::data)
+          .sample(function, its_mesh->boundary, its_mesh->layout, values);
+        if (const PieceMesh *pieces = its_mesh->boundary.pieces())
           import_pieces(*pieces, VectorKind::function,
-                        sample_piece_nodes(its_mesh, function).data(), 1,
-                        values.data() + its_mesh.layout.piece_values.begin);
+                        sample_piece_nodes(*its_mesh, function).data(), 1,
+                        values.data() + its_mesh->layout.piece_values.begin);
       });
     u(values, 1);
   }
@@ -268,11 +337,11 @@ namespace SchwarzMG::internal
     {
       read(factor, field);
       if (!load_key)
-        load_key = memory.key_of(field);
+        load_key = memory->key_of(field);
     };
     const Writer result = [&](const Field<double> &field, const double factor)
     {
-      solution_key = memory.key_after_trip(field, VectorKind::function, factor, 1);
+      solution_key = memory->key_after_trip(field, VectorKind::function, factor, 1);
       u(field, factor);
     };
     Report report = with_method(
@@ -281,8 +350,8 @@ namespace SchwarzMG::internal
         return history ? solve_from_history(result, load, masked(guess))
                        : internal::solve(x, current, settings, result, load, masked(guess));
       });
-    if (const std::optional<DataFluxes> data = memory.of_load(load_key.value()))
-      memory.note_solution(solution_key, *data);
+    if (const std::optional<DataFluxes> data = memory->of_load(load_key.value()))
+      memory->note_solution(solution_key, *data);
 
     constexpr double same_shift = 1e-3; // Sums that all but cancel differ by more than round-off.
     if (imbalance && std::abs(report.source_shift - imbalance->source_shift) <=
@@ -297,7 +366,7 @@ namespace SchwarzMG::internal
 
   DataFluxes SolverCore::data_of(const Field<double> &u)
   {
-    const std::optional<DataFluxes> data = memory.of_solution(memory.key_of(u));
+    const std::optional<DataFluxes> data = memory->of_solution(memory->key_of(u));
     if (!data)
       warn({"The fluxes were found with 0 for all boundary data, because none were given, and u is "
             "not as a recent solve with this diffusivity has left it. Pass the data that belong to "
@@ -308,11 +377,12 @@ namespace SchwarzMG::internal
   void SolverCore::keep_solutions(const unsigned int count)
   {
     constexpr unsigned int most = 50;
-    const double largest = its_mesh.communicator().max(count);
-    if (largest > most || largest != its_mesh.communicator().min(count))
+    const double largest = its_mesh->communicator().max(count);
+    if (largest > most || largest != its_mesh->communicator().min(count))
       throw InvalidInput(text("The number of solutions to keep must be from 0 to ", most,
                               ", and the same on all ranks."));
-    history = count > 0 ? std::make_unique<History>(its_mesh.layout, count) : nullptr;
+    n_kept = count;
+    history = count > 0 ? std::make_unique<History>(its_mesh->layout, count) : nullptr;
   }
 
   Report SolverCore::solve_from_history(const Writer &u, const Reader &b, const Reader &guess)
@@ -373,7 +443,7 @@ namespace SchwarzMG::internal
     cycle.precondition(x);
     if (deflates)
       floating.project(x.u, levels);
-    its_mesh.boundary.clear_solids(its_mesh.layout, x.u);
+    its_mesh->boundary.clear_solids(its_mesh->layout, x.u);
     out(x.u, 1);
   }
 } // namespace SchwarzMG::internal

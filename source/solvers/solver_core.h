@@ -25,8 +25,8 @@ namespace SchwarzMG::internal
 
   /**
    * The solver on bricks, which every front calls. It takes and gives values in the caller's units
-   * through a Reader or a Writer. The mesh and the vectors last as long as it does,
-   * and the operator and its method as long as the coefficients.
+   * through a Reader or a Writer. The mesh and the vectors last until a solid or a shape is
+   * replaced, and the operator and its method as long as the coefficients.
    */
   class SolverCore
   {
@@ -37,10 +37,10 @@ namespace SchwarzMG::internal
     /// A front holds this during each call that computes.
     [[nodiscard]] CallGuard enter(const Access access)
     {
-      return {n_calls, access, its_mesh.communicator()};
+      return {n_calls, access, its_mesh->communicator()};
     }
 
-    const BrickMesh &mesh() const { return its_mesh; }
+    const BrickMesh &mesh() const { return *its_mesh; }
     const FineOperator &fine() const { return *its_operator; }
     const MaterialMap &materials() const { return medium.map(); }
     const Plan &plan() { return method().plan(); }
@@ -74,7 +74,11 @@ namespace SchwarzMG::internal
     /// The first two leave a material its own. If one of these throws, nothing has changed.
     void set_diffusivity(const DiffusivitySamplers &diffusivity);
     void set_reaction(const Sampler &reaction);
+
+    /// Solids, and materials with a shape, give it a new mesh() on the same bricks. For that the
+    /// problem must have had `may_move`.
     void set_materials(const std::vector<MaterialDescription> &materials);
+    void set_solids(std::vector<SolidShape> solids);
 
     void apply_system(const Writer &out, const Reader &in);
     void apply_mass(const Writer &out, const Reader &in);
@@ -94,7 +98,16 @@ namespace SchwarzMG::internal
     template <typename Task>
     auto with_method(const Task &task);
 
-    void set_coefficients(std::array<SampledField, 3> diffusivity, SampledField reaction);
+    void set_coefficients(const BrickMesh &on, std::array<SampledField, 3> diffusivity,
+                          SampledField reaction);
+
+    /// With the rest of the box as it is. Collective.
+    Medium medium_with(const BrickMesh &on, const std::vector<MaterialDescription> &materials,
+                       std::shared_ptr<const Bodies> bodies) const;
+
+    /// Goes over to a mesh with other contents.
+    void move(const Geometry &moved, const Contents &contents,
+              const std::vector<MaterialDescription> &materials);
 
     /// Writes x.b to the caller, and remembers its data if they are known.
     void give_load(const Writer &b, const std::optional<DataFluxes> &data);
@@ -102,14 +115,17 @@ namespace SchwarzMG::internal
     Report solve_from_history(const Writer &u, const Reader &b, const Reader &guess);
 
     const Settings settings;
-    const BrickMesh its_mesh;
-    Medium medium; ///< Without materials its functions are gone, and the operator has their values.
+    std::unique_ptr<const BrickMesh> its_mesh;
+    std::optional<Geometry> geometry; ///< What a move needs of it, if there may be one.
+    Medium
+      medium; ///< Unless it keeps their values, its functions are gone, and the operator has those.
     std::unique_ptr<FineOperator> its_operator;
     Iterate x;
     std::optional<CurrentMethod> its_method;
     bool method_had_mpi = false;
     std::unique_ptr<History> history;
-    DataMemory memory;
+    unsigned int n_kept = 0;
+    std::optional<DataMemory> memory;
     Choices chosen;
     Index n_changes = 0;
     int n_calls = 0;

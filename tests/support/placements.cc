@@ -300,7 +300,7 @@ namespace SchwarzMG::tests
     double sum = integrate(*source).of_u - core.fine().reaction().scale * integrate(*field).of_u,
            magnitudes = 1;
     for (const auto &[name, flux] :
-         boundary_fluxes(core.fine(), field->values, loads.boundary, loads.source))
+         boundary_fluxes(core.fine(), field->values, core.materials().combine(loads)))
     {
       sum += flux;
       magnitudes += std::abs(flux);

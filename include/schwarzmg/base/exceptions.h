@@ -22,7 +22,9 @@ namespace SchwarzMG
     patch_values,
     points,   ///< Of point sources or probes.
     function, ///< One that is to be interpolated.
-    materials
+    materials,
+    jumps,
+    surface_sources
   };
 
   /// A mesh, element, function or setting that cannot be used. Thrown on every rank at once.

@@ -34,7 +34,7 @@ namespace SchwarzMG
     using OfPoints =
       std::function<void(const std::vector<std::array<double, 3>> &points, double *values)>;
 
-    /// Where a Solid or a Patch is.
+    /// Where a Solid, a Material or a Patch is.
     ScalarField(const Shape &where);
 
     template <typename Form, typename = std::enable_if_t<!std::is_same_v<Form, ScalarField>>>
@@ -47,11 +47,16 @@ namespace SchwarzMG
     static ScalarField per_cell(const InputArray &array) { return {array, Holds::per_cell}; }
     static ScalarField per_node(const InputArray &array) { return {array, Holds::per_node}; }
 
+    /// Nodal values whose pieces are those of the latest solve, though surfaces have moved since.
+    /// Each point keeps its value, which is 0 where there was a solid.
+    static ScalarField before_move(const InputArray &array) { return {array, Holds::before_move}; }
+
     enum class Holds
     {
       by_shape,
       per_cell,
-      per_node
+      per_node,
+      before_move
     };
 
     std::variant<double, OfPoint, OfGrid, InputArray> form;
@@ -100,7 +105,7 @@ namespace SchwarzMG
     /// A function, or an array with one value per node.
     explicit Shape(ScalarField level_set) : function(std::move(level_set)) {}
 
-    /// A dealii::Function. It must live until the solver has been constructed.
+    /// A dealii::Function. It must live until the solver has read the shape.
     template <typename Function, int dim = Function::dimension>
     explicit Shape(const Function &level_set)
       : function(
@@ -179,7 +184,8 @@ namespace SchwarzMG
     std::array<std::optional<ScalarField>, 3> directional = {};
   };
 
-  /// The cells at whose centre `where` is not 0, and what replaces the problem's ν and λ in them.
+  /// A Shape, or the cells at whose centre `where` is not 0, and what replaces the problem's ν and
+  /// λ there.
   struct Material
   {
     ScalarField where;
@@ -231,5 +237,10 @@ namespace SchwarzMG
 
     /// What replaces `source` in each material. One that is left out keeps `source`.
     std::vector<std::optional<ScalarField>> material_sources = {};
+
+    /// On the surface of each material with a Shape: u inside less u outside, and a source per
+    /// area. Where two materials meet, the surface is that of the later one.
+    std::vector<ScalarField> jumps = {};
+    std::vector<ScalarField> surface_sources = {};
   };
 } // namespace SchwarzMG

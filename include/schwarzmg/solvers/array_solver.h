@@ -47,7 +47,8 @@ namespace SchwarzMG
     /// The nodes of the brick, and the values on the pieces of its cut cells.
     std::size_t size() const;
 
-    /// The connected open parts of the cells that a Shape cuts. Each has a polynomial of its own.
+    /// The connected parts of each material in the cells that a Shape cuts. Each has a polynomial
+    /// of its own.
     struct CutCells
     {
       std::size_t n_on_all_ranks = 0;
@@ -100,10 +101,24 @@ namespace SchwarzMG
     void set_diffusivity(const Diffusivity &diffusivity);
     void set_reaction(const ScalarField &reaction);
 
-    /// Replaces all materials. The two above change the rest of the box, and what a material lacks.
+    /**
+     * These replace all materials, or all solids. The two above change the rest of the box, and
+     * what a material lacks.
+     *
+     * Where a surface moves, the bricks stay, but size() and cut_cells() change, and the kept
+     * solutions are forgotten. No function of the earlier calls is called again: their values at
+     * the nodes serve. If they throw, nothing has changed.
+     */
     void set_materials(const std::vector<Material> &materials);
+    void set_solids(const std::vector<Solid> &solids);
 
-    /// That of the open cells of each material, by name.
+    /**
+     * Takes a vector from the pieces of the latest solve() to the present ones, and gives it the
+     * present size(). It is interpolate() with ScalarField::before_move().
+     */
+    void carry_over(std::vector<double> &values);
+
+    /// That of what is open of each material, by name.
     std::map<std::string, double> material_volumes() const;
 
     /// The warnings that the next Report would have so far, which it then has not.

@@ -116,7 +116,7 @@ namespace SchwarzMG::app
       parameters["Output directory"].refuse(
         "Name a directory, or \".\" for the working directory.");
     if (const Parameter &choice = parameters["Mesh/Triangulation"];
-        choice.value == "p4est" && problem.boundary.has_shapes())
+        choice.value == "p4est" && problem.has_shapes())
       choice.refuse(
         "The vectors of a triangulation cannot hold the cut cells of a Shape. Use auto.");
     if (fields.empty())

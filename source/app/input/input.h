@@ -68,7 +68,7 @@ namespace SchwarzMG::app
     /// deal.II's vectors have no room for the pieces of cut cells.
     bool uses_triangulation(const Case &which) const
     {
-      return !problem.boundary.has_shapes() && mesh.uses_triangulation(which.refinements);
+      return !problem.has_shapes() && mesh.uses_triangulation(which.refinements);
     }
 
     /// About parameters that have no effect.

@@ -6,6 +6,7 @@
 #include "postprocess/derived_fields.h"
 #include "postprocess/errors.h"
 #include "solvers/planning/partitioning.h"
+#include "solvers/problem/hidden_jumps.h"
 #include "solvers/solver_core.h"
 
 namespace SchwarzMG::app
@@ -16,7 +17,7 @@ namespace SchwarzMG::app
     const PosedCase posed = input.pose(which, communicator);
     const ProblemDescription &description = posed.problem.description;
     const BrickMesh mesh = make_mesh(description, communicator, input.solver.settings);
-    const Medium medium(mesh, description.diffusivity, description.reaction, description.materials);
+    const Medium medium(mesh, description);
     const FineOperator fine{mesh, sample_diffusivity(mesh, medium.diffusivity()),
                             sample_reaction(mesh, medium.reaction())};
     input.check_probes(mesh);
@@ -27,7 +28,8 @@ namespace SchwarzMG::app
       assemble_loads(fine, medium.map(), posed.problem.loads, Scrutiny::thorough, b);
     std::vector<std::string> warnings = posed.warnings;
     for (const std::vector<std::string> &more :
-         {set_up_warnings(fine, medium, input.solver.settings, plan), assembly.warnings})
+         {set_up_warnings(fine, medium, input.solver.settings, plan),
+          hidden_jump_warnings(mesh, description.diffusivity, fine.diffusivity), assembly.warnings})
       warnings.insert(warnings.end(), more.begin(), more.end());
     if (imbalance)
       warnings.push_back(imbalance->warning);

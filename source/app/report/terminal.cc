@@ -191,7 +191,8 @@ namespace SchwarzMG::app
     if (result.choices.precision == Precision::mixed)
       remedies.emplace_back("Precision = double");
     if (input.problem.nu_may_vary())
-      remedies.emplace_back("cell faces on the jumps of the diffusivity");
+      remedies.emplace_back(
+        "a Material with a Shape for each jump of the diffusivity inside cells");
     remedies.emplace_back(result.choices.method == Method::low_order_cg
                             ? "a larger Relative tolerance"
                             : "more smoothing steps");

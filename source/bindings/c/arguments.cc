@@ -67,6 +67,16 @@ namespace SchwarzMG::internal::c
                          double x, double y, double z) { return function(x, y, z, context); });
       }
     }
+
+    ScalarField place_of(const schwarzmg_field &where, const schwarzmg_shape *shapes, const int i,
+                         const char *noun)
+    {
+      if (shapes == nullptr || shapes[i].operation == SCHWARZMG_NO_SHAPE)
+        return field_of(where);
+      if (where.data != nullptr || where.value != 0)
+        throw InvalidInput(text(noun, " ", i + 1, " has both a shape and a `where`."));
+      return exact_shape(shapes[i], 0);
+    }
   } // namespace
 
   int in_range(const std::ptrdiff_t value, const int least, const int most, const std::string &name)
@@ -106,19 +116,34 @@ namespace SchwarzMG::internal::c
     return result;
   }
 
-  std::vector<Material> materials_of(const schwarzmg_material *materials, const int count,
+  std::vector<Material> materials_of(const schwarzmg_material *materials,
+                                     const schwarzmg_shape *shapes, const int count,
                                      const int dimension)
   {
     std::vector<Material> result;
     for (int i = 0; i < in_range(count, 0, unlimited, "The count of the materials"); ++i)
     {
       const schwarzmg_material &given = (&required(materials, "materials"))[i];
-      Material &material = result.emplace_back(Material{field_of(given.where)});
+      Material &material =
+        result.emplace_back(Material{place_of(given.where, shapes, i, "Material")});
       if (given.diffusivity != nullptr)
         material.diffusivity =
           diffusivity_of(given.diffusivity, given.is_directional != 0 ? dimension : 1, dimension);
       if (given.reaction != nullptr)
         material.reaction = field_of(*given.reaction);
+    }
+    return result;
+  }
+
+  std::vector<Solid> solids_of(const schwarzmg_part *solids, const schwarzmg_shape *shapes,
+                               const int count)
+  {
+    std::vector<Solid> result;
+    for (int i = 0; i < in_range(count, 0, unlimited, "n_solids"); ++i)
+    {
+      const schwarzmg_part &solid = (&required(solids, "solids"))[i];
+      const Condition condition = condition_of(solid, "solid");
+      result.push_back({place_of(solid.where, shapes, i, "Solid"), condition});
     }
     return result;
   }
@@ -147,16 +172,7 @@ namespace SchwarzMG::internal::c
                            ? diffusivity_of(problem.directional_diffusivity, dim, dim)
                            : diffusivity_of(&problem.diffusivity, 1, dim);
     result.reaction = field_of(problem.reaction);
-    for (int i = 0; i < in_range(problem.n_solids, 0, unlimited, "n_solids"); ++i)
-    {
-      const schwarzmg_part &solid = (&required(problem.solids, "solids"))[i];
-      const Condition condition = condition_of(solid, "solid");
-      const bool has_shape = shapes != nullptr && shapes[i].operation != SCHWARZMG_NO_SHAPE;
-      if (has_shape && (solid.where.data != nullptr || solid.where.value != 0))
-        throw InvalidInput(text("Solid ", i + 1, " has both a shape and a `where`."));
-      result.solids.push_back(
-        {has_shape ? ScalarField(exact_shape(shapes[i], 0)) : field_of(solid.where), condition});
-    }
+    result.solids = solids_of(problem.solids, shapes, problem.n_solids);
     for (int i = 0; i < in_range(problem.n_patches, 0, unlimited, "n_patches"); ++i)
     {
       const schwarzmg_part &patch = (&required(problem.patches, "patches"))[i];

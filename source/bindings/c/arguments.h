@@ -26,9 +26,13 @@ namespace SchwarzMG::internal::c
   OutputArray array_of(const schwarzmg_array *array, const std::string &name);
   ScalarField field_of(const schwarzmg_field &field);
   Diffusivity diffusivity_of(const schwarzmg_field *fields, int count, int dimension);
-  std::vector<Material> materials_of(const schwarzmg_material *materials, int count, int dimension);
 
-  /// `shapes` is null, or has one for each solid.
+  // `shapes` is null, or has one for each material or solid.
+  std::vector<Material> materials_of(const schwarzmg_material *materials,
+                                     const schwarzmg_shape *shapes, int count, int dimension);
+  std::vector<Solid> solids_of(const schwarzmg_part *solids, const schwarzmg_shape *shapes,
+                               int count);
+
   ArrayProblem problem_of(const schwarzmg_problem &problem, const schwarzmg_shape *shapes);
   Element element_of(const schwarzmg_problem &problem);
   Settings settings_of(const schwarzmg_problem &problem);

@@ -2,21 +2,13 @@
 #include "base/call_guard.h"
 #include "base/text.h"
 #include "bindings/c/arguments.h"
+#include "bindings/c/handle.h"
 
 #include <algorithm>
 
 using namespace SchwarzMG;
 using namespace SchwarzMG::internal;
 using namespace SchwarzMG::internal::c;
-
-struct schwarzmg_solver
-{
-  std::unique_ptr<Communicator> ranks;
-  ArraySolver solver;
-  int dimension, n_solids, n_patches;
-  std::vector<double> b;
-  std::map<const double *, double *> pieces = {}; ///< By the start of their nodal array.
-};
 
 namespace
 {
@@ -60,96 +52,6 @@ namespace
     {
       return fail("A library below SchwarzMG has failed.", SCHWARZMG_OUT_OF_RESOURCES);
     }
-  }
-
-  template <typename Task>
-  auto agreed(const schwarzmg_solver *solver, const Task &task)
-  {
-    return internal::agreed(*required(solver, "solver").ranks, task);
-  }
-
-  Index n_piece_values(const schwarzmg_solver &solver)
-  {
-    return static_cast<Index>(solver.solver.size()) - product(solver.solver.shape());
-  }
-
-  template <typename Entry>
-  void add_pieces(const schwarzmg_solver &solver, ArrayView<Entry> &array)
-  {
-    const auto found = solver.pieces.find(array.data);
-    if (found == solver.pieces.end() || array.shape != solver.solver.shape())
-      return;
-    array.pieces = found->second;
-    array.n_piece_values = n_piece_values(solver);
-  }
-
-  void add_pieces(const schwarzmg_solver &solver, ScalarField &field)
-  {
-    if (auto *array = std::get_if<InputArray>(&field.form))
-      add_pieces(solver, *array);
-  }
-
-  OutputArray agreed_array(const schwarzmg_solver *solver, const schwarzmg_array *array,
-                           const std::string &name)
-  {
-    return agreed(solver,
-                  [&]
-                  {
-                    OutputArray result = array_of(array, name);
-                    add_pieces(*solver, result);
-                    if (result.pieces == nullptr && n_piece_values(*solver) > 0)
-                      throw InvalidInput("The array " + name +
-                                         " has no values on the pieces of cut cells. Give it room "
-                                         "for them with schwarzmg_attach_pieces().");
-                    return result;
-                  });
-  }
-
-  /// The entry for the part of the boundary that `name` stands for.
-  double agreed_entry(const schwarzmg_solver *solver, const std::map<std::string, double> &by_name,
-                      const char *name, const std::string &what)
-  {
-    return agreed(solver,
-                  [&]
-                  {
-                    const auto found = by_name.find(&required(name, "name"));
-                    if (found == by_name.end())
-                      throw InvalidInput("No " + what + " has the name \"" + name +
-                                         "\". Names are like \"X lower\" and \"Solid 1\".");
-                    return found->second;
-                  });
-  }
-
-  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_loads *loads,
-                          const schwarzmg_field *material_sources = nullptr)
-  {
-    return agreed(solver,
-                  [&]
-                  {
-                    ArrayLoads all =
-                      loads_of(required(loads, "loads"), solver->n_solids, solver->n_patches);
-                    if (material_sources != nullptr)
-                      std::transform(material_sources,
-                                     material_sources + solver->solver.material_volumes().size(),
-                                     std::back_inserter(all.material_sources), field_of);
-                    add_pieces(*solver, all.source);
-                    for (std::optional<ScalarField> &source : all.material_sources)
-                      if (source)
-                        add_pieces(*solver, *source);
-                    return all;
-                  });
-  }
-
-  template <typename T>
-  T &agreed_target(const schwarzmg_solver *solver, T *target, const std::string &name)
-  {
-    return *agreed(solver, [&] { return &required(target, name); });
-  }
-
-  int agreed_direction(const schwarzmg_solver *solver, const int direction)
-  {
-    return agreed(solver,
-                  [&] { return in_range(direction, 0, solver->dimension - 1, "The direction"); });
   }
 
   void copy_report(const Report &from, schwarzmg_report *report)
@@ -257,9 +159,9 @@ schwarzmg_status schwarzmg_create_with_shapes(schwarzmg_solver **solver,
       const Settings settings = agreed(*ranks, [&] { return settings_of(*problem); });
       ArraySolver core(translated, element, communicator, settings);
       core.keep_solutions(problem->kept_solutions);
-      std::vector<double> b(core.size());
-      *solver = new schwarzmg_solver{std::move(ranks),  std::move(core),    problem->dimension,
-                                     problem->n_solids, problem->n_patches, std::move(b)};
+
+      *solver = new schwarzmg_solver{std::move(ranks), std::move(core), problem->dimension,
+                                     problem->n_solids, problem->n_patches};
     });
 }
 
@@ -345,7 +247,23 @@ schwarzmg_status schwarzmg_attach_pieces(schwarzmg_solver *solver, const schwarz
       if (pieces == nullptr)
         solver->pieces.erase(start);
       else
-        solver->pieces[start] = pieces;
+        solver->pieces[start] = {pieces, n_piece_values(*solver)};
+    });
+}
+
+schwarzmg_status schwarzmg_carry_over(schwarzmg_solver *solver, const schwarzmg_array *array,
+                                      double *pieces)
+{
+  return guarded(
+    [&]
+    {
+      OutputArray result = agreed(solver, [&] { return array_of(array, "array"); });
+      const ScalarField earlier = with_pieces(*solver, ScalarField::per_node(result));
+      result.n_piece_values = n_piece_values(*solver);
+      result.pieces = agreed(
+        solver, [&] { return result.n_piece_values == 0 ? pieces : &required(pieces, "pieces"); });
+      solver->solver.interpolate(result, earlier);
+      solver->pieces[result.data] = {pieces, result.n_piece_values};
     });
 }
 
@@ -360,12 +278,25 @@ schwarzmg_status schwarzmg_solve_by_material(schwarzmg_solver *solver, const sch
                                              const schwarzmg_field *sources,
                                              schwarzmg_report *report)
 {
+  return schwarzmg_solve_with_interfaces(solver, u, loads, sources, nullptr, nullptr, report);
+}
+
+schwarzmg_status schwarzmg_solve_with_interfaces(schwarzmg_solver *solver, const schwarzmg_array *u,
+                                                 const schwarzmg_loads *loads,
+                                                 const schwarzmg_field *sources,
+                                                 const schwarzmg_field *jumps,
+                                                 const schwarzmg_field *surface_sources,
+                                                 schwarzmg_report *report)
+{
   return guarded(
     [&]
     {
       const OutputArray unknowns = agreed_array(solver, u, "u");
       ArraySolver &core = solver->solver;
-      core.assemble_right_hand_side(core.view(solver->b), agreed_loads(solver, loads, sources));
+      solver->ranks->collectively([&] { solver->b.resize(core.size()); });
+      core.assemble_right_hand_side(core.view(solver->b),
+                                    agreed_loads(solver, loads, sources, jumps, surface_sources));
+      note_solve(*solver);
       try
       {
         copy_report(core.solve(unknowns, core.view(solver->b)), report);
@@ -416,13 +347,9 @@ schwarzmg_status schwarzmg_set_diffusivity(schwarzmg_solver *solver,
   return guarded(
     [&]
     {
-      Diffusivity nu =
+      const Diffusivity nu =
         agreed(solver, [&] { return diffusivity_of(diffusivity, count, solver->dimension); });
-      add_pieces(*solver, nu.scalar);
-      for (std::optional<ScalarField> &along : nu.directional)
-        if (along)
-          add_pieces(*solver, *along);
-      solver->solver.set_diffusivity(nu);
+      solver->solver.set_diffusivity(with_pieces(*solver, nu));
     });
 }
 
@@ -431,21 +358,52 @@ schwarzmg_status schwarzmg_set_reaction(schwarzmg_solver *solver, const schwarzm
   return guarded(
     [&]
     {
-      ScalarField lambda = field_of(agreed_target(solver, reaction, "reaction"));
-      add_pieces(*solver, lambda);
-      solver->solver.set_reaction(lambda);
+      const ScalarField lambda = field_of(agreed_target(solver, reaction, "reaction"));
+      solver->solver.set_reaction(with_pieces(*solver, lambda));
     });
 }
 
 schwarzmg_status schwarzmg_set_materials(schwarzmg_solver *solver,
                                          const schwarzmg_material *materials, const int count)
 {
+  return schwarzmg_set_materials_with_shapes(solver, materials, nullptr, count);
+}
+
+schwarzmg_status schwarzmg_set_materials_with_shapes(schwarzmg_solver *solver,
+                                                     const schwarzmg_material *materials,
+                                                     const schwarzmg_shape *shapes, const int count)
+{
   return guarded(
     [&]
     {
-      const std::vector<Material> list =
-        agreed(solver, [&] { return materials_of(materials, count, solver->dimension); });
+      std::vector<Material> list =
+        agreed(solver, [&] { return materials_of(materials, shapes, count, solver->dimension); });
+      bool has_shapes = false;
+      for (Material &material : list)
+      {
+        has_shapes = has_shapes || material.where.shape;
+        if (material.diffusivity)
+          material.diffusivity = with_pieces(*solver, *material.diffusivity);
+        if (material.reaction)
+          material.reaction = with_pieces(*solver, *material.reaction);
+      }
       solver->solver.set_materials(list);
+      if (std::exchange(solver->has_material_shapes, has_shapes) || has_shapes)
+        note_move(*solver);
+    });
+}
+
+schwarzmg_status schwarzmg_set_solids(schwarzmg_solver *solver, const schwarzmg_part *solids,
+                                      const schwarzmg_shape *shapes, const int count)
+{
+  return guarded(
+    [&]
+    {
+      const std::vector<Solid> list =
+        agreed(solver, [&] { return solids_of(solids, shapes, count); });
+      solver->solver.set_solids(list);
+      solver->n_solids = count;
+      note_move(*solver);
     });
 }
 

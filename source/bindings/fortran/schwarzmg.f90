@@ -209,6 +209,17 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
+    function schwarzmg_solve_with_interfaces(solver, u, loads, sources, jumps, surface_sources, &
+                                             report) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array) :: u
+      type(schwarzmg_loads), intent(in) :: loads
+      type(schwarzmg_field), intent(in), optional :: sources(*), jumps(*), surface_sources(*)
+      type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
     function schwarzmg_count_changes(solver, count) result(status) bind(c)
       import
       type(c_ptr), value :: solver
@@ -244,6 +255,33 @@ module schwarzmg
       type(c_ptr), value :: solver
       type(schwarzmg_material), intent(in) :: materials(*)
       integer(c_int), value :: count
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_set_materials_with_shapes(solver, materials, shapes, count) result(status) &
+        bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_material), intent(in) :: materials(*)
+      type(schwarzmg_shape), intent(in) :: shapes(*)
+      integer(c_int), value :: count
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_set_solids(solver, solids, shapes, count) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_part), intent(in) :: solids(*)
+      type(schwarzmg_shape), intent(in), optional :: shapes(*)
+      integer(c_int), value :: count
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_carry_over(solver, array, pieces) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array) :: array
+      real(c_double), target :: pieces(*)
       integer(c_int) :: status
     end function
 

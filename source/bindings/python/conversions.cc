@@ -56,7 +56,9 @@ namespace SchwarzMG::internal::python
                                             {Argument::patch_values, "patch_values"},
                                             {Argument::points, "points"},
                                             {Argument::function, "function"},
-                                            {Argument::materials, "materials"}};
+                                            {Argument::materials, "materials"},
+                                            {Argument::jumps, "jumps"},
+                                            {Argument::surface_sources, "surface_sources"}};
 
     ArrayProblem make_problem(const std::vector<std::vector<double>> &edges,
                               const py::list &diffusivity, const py::handle reaction,
@@ -73,7 +75,8 @@ namespace SchwarzMG::internal::python
 
     ArrayLoads make_loads(const py::handle sources, const py::handle walls, const py::handle solids,
                           const py::handle patches,
-                          const std::vector<std::array<double, 4>> &points)
+                          const std::vector<std::array<double, 4>> &points, const py::handle jumps,
+                          const py::handle surface_sources)
     {
       const std::vector<ScalarField> by_material = fields_of(sources);
       ArrayLoads loads{by_material.at(0)};
@@ -82,6 +85,8 @@ namespace SchwarzMG::internal::python
       std::copy(wall_values.begin(), wall_values.end(), loads.wall_values.begin());
       loads.solid_values = fields_of(solids);
       loads.patch_values = fields_of(patches);
+      loads.jumps = fields_of(jumps);
+      loads.surface_sources = fields_of(surface_sources);
       for (const auto &[x, y, z, strength] : points)
         loads.point_sources.push_back({{x, y, z}, strength});
       return loads;
@@ -126,8 +131,10 @@ namespace SchwarzMG::internal::python
       return object.cast<SchwarzMG::Shape>();
     if (py::isinstance<py::tuple>(object))
     {
-      const auto [array, is_per_cell] = object.cast<std::pair<py::handle, bool>>();
-      return (is_per_cell ? ScalarField::per_cell : ScalarField::per_node)(input_of(array));
+      const auto [array, holds] = object.cast<std::pair<py::handle, ScalarField::Holds>>();
+      ScalarField field = input_of(array);
+      field.holds = holds;
+      return field;
     }
     ScalarField function =
       ScalarField::OfGrid([object](const std::array<std::vector<double>, 3> &x, double *values)
@@ -167,12 +174,27 @@ namespace SchwarzMG::internal::python
     return result;
   }
 
+  std::vector<Solid> solids_of(const py::list &solids)
+  {
+    std::vector<Solid> result;
+    for (const py::handle entry : solids)
+    {
+      const auto [where, type, alpha] = entry.cast<std::tuple<py::handle, int, py::handle>>();
+      result.push_back({field_of(where), condition_of(type, alpha)});
+    }
+    return result;
+  }
+
   void define_description(py::module_ &module)
   {
     py::list types;
     for (const WallTypeEntry &entry : wall_types)
       types.append(py::make_tuple(entry.name, static_cast<int>(entry.type), entry.suits_parts));
     module.attr("wall_types") = types;
+    py::enum_<ScalarField::Holds>(module, "Holds")
+      .value("per_cell", ScalarField::Holds::per_cell)
+      .value("per_node", ScalarField::Holds::per_node)
+      .value("before_move", ScalarField::Holds::before_move);
 
     // They borrow their fields, so they keep them alive.
     using py::keep_alive;
@@ -199,11 +221,9 @@ namespace SchwarzMG::internal::python
         },
         keep_alive<1, 4>())
       .def(
-        "add_solid",
-        [](ArrayProblem &self, const py::handle where, const int type, const py::handle alpha) {
-          self.solids.push_back({field_of(where), condition_of(type, alpha)});
-        },
-        keep_alive<1, 2>(), keep_alive<1, 4>())
+        "set_solids",
+        [](ArrayProblem &self, const py::list &solids) { self.solids = solids_of(solids); },
+        keep_alive<1, 2>())
       .def(
         "add_patch",
         [](ArrayProblem &self, const unsigned int wall, const py::handle where, const int type,
@@ -221,7 +241,7 @@ namespace SchwarzMG::internal::python
            });
     py::class_<ArrayLoads>(module, "Loads")
       .def(py::init(&make_loads), keep_alive<1, 2>(), keep_alive<1, 3>(), keep_alive<1, 4>(),
-           keep_alive<1, 5>());
+           keep_alive<1, 5>(), keep_alive<1, 7>(), keep_alive<1, 8>());
   }
 
   void define_refusal(py::module_ &module)

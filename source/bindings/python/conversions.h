@@ -17,7 +17,7 @@ namespace SchwarzMG::internal::python
   InputArray input_of(py::handle object);
   OutputArray output_of(py::handle object);
 
-  /// From a float, an array, a pair of an array and whether it is per cell, or a function of the
+  /// From a float, an array, a pair of an array and what it holds, or a function of the
   /// three lists of coordinates.
   ScalarField field_of(py::handle object);
 
@@ -26,6 +26,9 @@ namespace SchwarzMG::internal::python
 
   /// From triples of `where`, a list as above or an empty one, and a reaction or None.
   std::vector<Material> materials_of(const py::list &materials);
+
+  /// Each is a tuple of where it is, its type and its Robin coefficient.
+  std::vector<Solid> solids_of(const py::list &solids);
 
   /// Defines the classes Problem and Loads, which are an ArrayProblem and ArrayLoads, and the
   /// lists of wall types.

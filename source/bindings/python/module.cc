@@ -117,6 +117,8 @@ namespace SchwarzMG::internal::python
              { unlocked(self, &Self::set_reaction, field_of(field)); })
         .def("set_materials", [](Self &self, const py::list &materials)
              { unlocked(self, &Self::set_materials, materials_of(materials)); })
+        .def("set_solids", [](Self &self, const py::list &solids)
+             { unlocked(self, &Self::set_solids, solids_of(solids)); })
         .def("solve", &from_array_to_array<&Self::solve>)
         .def("apply_system", &from_array_to_array<&Self::apply_system>)
         .def("apply_preconditioner", &from_array_to_array<&Self::apply_preconditioner>)

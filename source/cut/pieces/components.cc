@@ -1,6 +1,8 @@
 #include "cut/pieces/components.h"
 
 #include "base/disjoint_sets.h"
+#include <map>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -37,11 +39,13 @@ namespace SchwarzMG::internal
     }
 
     /// Joins most sectors quickly, through one point of each.
-    void join_neighbors(const CellShape &shape, const SectorRule &rule, DisjointSets &sets)
+    void join_neighbors(const CellShape &shape, const SectorRule &rule,
+                        const std::vector<Index> &sectors, const int material, DisjointSets &sets)
     {
       std::vector<Position> centres;
-      for (const SectorRule::Sector &sector : rule.sectors)
+      for (const Index s : sectors)
       {
+        const SectorRule::Sector &sector = rule.sectors[s];
         Position mean = {};
         for (Index p = sector.points.begin; p < sector.points.end; ++p)
           mean = moved(mean, 1. / sector.points.size(), rule.points[p]);
@@ -53,8 +57,9 @@ namespace SchwarzMG::internal
       for (Index s = 0; s < length(centres); ++s)
         for (const auto &[distance, other] :
              nearest_to(centres[s], centres, 1 + SightThresholds::neighbors_per_sector))
-          if (sets.find(s) != sets.find(other) && shape.connects(centres[s], centres[other]))
-            sets.join(s, other);
+          if (sets.find(sectors[s]) != sets.find(sectors[other]) &&
+              shape.connects(centres[s], centres[other], material))
+            sets.join(sectors[s], sectors[other]);
     }
 
     /// Points of each set. Every sector has a share of them, however small it is.
@@ -72,7 +77,7 @@ namespace SchwarzMG::internal
       return samples;
     }
 
-    bool are_connected(const CellShape &shape, const std::vector<Position> &a,
+    bool are_connected(const CellShape &shape, const int material, const std::vector<Position> &a,
                        const std::vector<Position> &b)
     {
       std::vector<std::tuple<double, Index, Index>> lines;
@@ -93,10 +98,11 @@ namespace SchwarzMG::internal
       std::vector<Index> tried = scattered({0, half}, half);
       for (const Index line : scattered({half, length(lines)}, half))
         tried.push_back(line);
-      return std::any_of(
-        tried.begin(), tried.end(),
-        [&](const Index line)
-        { return shape.connects(a[std::get<1>(lines[line])], b[std::get<2>(lines[line])]); });
+      return std::any_of(tried.begin(), tried.end(),
+                         [&](const Index line) {
+                           return shape.connects(a[std::get<1>(lines[line])],
+                                                 b[std::get<2>(lines[line])], material);
+                         });
     }
   } // namespace
 
@@ -126,40 +132,65 @@ namespace SchwarzMG::internal
           result.push_back(s);
       return result;
     };
-    if (n_sectors > 1)
-      join_neighbors(shape, rule, sets);
-    if (const std::vector<Index> first = leaders(); first.size() > 1)
+    std::vector<int> of_sectors;
+    std::map<int, std::vector<Index>> by_material;
+    for (Index s = 0; s < n_sectors; ++s)
+      by_material[of_sectors.emplace_back(shape.material_at(rule.sectors[s].signs))].push_back(s);
+    for (const auto &[material, sectors] : by_material)
+      if (sectors.size() > 1)
+        join_neighbors(shape, rule, sectors, material, sets);
+    if (const std::vector<Index> first = leaders(); first.size() > by_material.size())
     {
       const std::vector<std::vector<Position>> points = samples_of(rule, sets);
       for (const Index a : first)
         for (const Index b : first)
-          if (a < b && sets.find(a) != sets.find(b) && are_connected(shape, points[a], points[b]))
+          if (a < b && of_sectors[a] == of_sectors[b] && sets.find(a) != sets.find(b) &&
+              are_connected(shape, of_sectors[a], points[a], points[b]))
             sets.join(a, b);
     }
 
     const std::vector<Index> last = leaders();
-    count = length(last);
-    if (count < 2)
+    for (const Index leader : last)
+      materials.push_back(of_sectors[leader]);
+    for (Index s = 0; s < n_sectors; ++s)
+      numbers.push_back(std::find(last.begin(), last.end(), sets.find(s)) - last.begin());
+    if (last.size() == by_material.size())
       return;
     std::vector<std::vector<Position>> points = samples_of(rule, sets);
     for (const Index leader : last)
       samples.push_back(std::move(points[leader]));
-    for (Index s = 0; s < n_sectors; ++s)
-      numbers.push_back(std::find(last.begin(), last.end(), sets.find(s)) - last.begin());
   }
 
-  Index Components::of_point(const CellShape &shape, const Position &x) const
+  void Components::merge()
   {
-    if (count == 1)
-      return 0;
+    samples.clear();
+    const std::vector<int> before = std::exchange(materials, {});
+    for (Index &part : numbers)
+    {
+      const int material = before[part];
+      part = std::find(materials.begin(), materials.end(), material) - materials.begin();
+      if (part == size())
+        materials.push_back(material);
+    }
+  }
+
+  std::optional<Index> Components::of_point(const CellShape &shape, const Position &x,
+                                            const int material) const
+  {
+    const auto first = std::find(materials.begin(), materials.end(), material);
+    if (first == materials.end())
+      return std::nullopt;
+    if (std::count(first, materials.end(), material) == 1)
+      return first - materials.begin();
     std::vector<std::tuple<double, Index, Index>> lines;
-    for (Index part = 0; part < count; ++part)
-      for (const auto &[distance, sample] :
-           nearest_to(x, samples[part], SightThresholds::lines_from_point))
-        lines.emplace_back(distance, part, sample);
+    for (Index part = 0; part < size(); ++part)
+      if (materials[part] == material)
+        for (const auto &[distance, sample] :
+             nearest_to(x, samples[part], SightThresholds::lines_from_point))
+          lines.emplace_back(distance, part, sample);
     std::sort(lines.begin(), lines.end());
     for (const auto &[distance, part, sample] : lines)
-      if (shape.connects(x, samples[part][sample]))
+      if (shape.connects(x, samples[part][sample], material))
         return part;
     return std::get<1>(lines.front());
   }

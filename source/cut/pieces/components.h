@@ -5,8 +5,9 @@
 namespace SchwarzMG::internal
 {
   /**
-   * The connected parts of what is open in a cell. Two sectors of its rule belong together if a
-   * straight line between them is open, and the lines that are tried are the shortest.
+   * The connected parts of each material in a cell. Two sectors of its rule belong together if a
+   * straight line between them stays in their material, and the lines that are tried are the
+   * shortest.
    */
   class Components
   {
@@ -14,21 +15,23 @@ namespace SchwarzMG::internal
     Components() = default;
     Components(const CellShape &shape, const SectorRule &rule);
 
-    /// Makes one part of all.
-    void merge() { *this = Components(1); }
+    /// Whether some material has several parts.
+    bool is_split() const { return !samples.empty(); }
 
-    Index size() const { return count; }
-    Index of_sector(const Index sector) const { return count == 1 ? 0 : numbers[sector]; }
+    /// Makes one part of each material.
+    void merge();
 
-    /// That of a point which is open, or on a surface. There must be one.
-    Index of_point(const CellShape &shape, const Position &x) const;
+    Index size() const { return length(materials); }
+    int material(const Index part) const { return materials[part]; }
+    Index of_sector(const Index sector) const { return numbers[sector]; }
+
+    /// That of a point in a material or on its surface, unless the rule has missed that material.
+    std::optional<Index> of_point(const CellShape &shape, const Position &x, int material) const;
 
   private:
-    explicit Components(const Index count) : count(count) {}
-
-    Index count = 0;
-    std::vector<Index> numbers;                 ///< [sector], if there are several parts.
-    std::vector<std::vector<Position>> samples; ///< [part], likewise.
+    std::vector<int> materials;                 ///< [part]
+    std::vector<Index> numbers;                 ///< [sector]
+    std::vector<std::vector<Position>> samples; ///< [part], if some material has several.
   };
 
   /// Up to `count` indices of a range, spread over it without any period.

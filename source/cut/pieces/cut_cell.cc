@@ -2,7 +2,9 @@
 
 #include "base/scramble.h"
 
+#include <map>
 #include <numeric>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -33,6 +35,14 @@ namespace SchwarzMG::internal
     Axes axes_of(const int dim)
     {
       return {true, true, dim == 3};
+    }
+
+    /// A different number for each solid and each material, below 2 * most_bodies.
+    constexpr int most_bodies = 256;
+    int body_code(const CellShape &shape, const Signs signs)
+    {
+      const int solid = shape.solid_at(signs);
+      return solid > 0 ? solid : most_bodies + shape.material_at(signs);
     }
 
     /// g at a point of the surface of f. Where the two surfaces only touch, it is g beside that.
@@ -83,13 +93,13 @@ namespace SchwarzMG::internal
         }
       }
 
-      /// Whether `which` is the first after which the open state is not that of the start.
+      /// Whether `which` is the first after which the material is not that of the start.
       bool is_due_to(const CellShape &shape, const Index which) const
       {
         const auto has_changed = [&](const Index n_passed)
         {
-          return (shape.solid_at(start ^ (coincident & ((Signs(1) << n_passed) - 1))) == 0) !=
-                 (shape.solid_at(start) == 0);
+          return shape.material_at(start ^ (coincident & ((Signs(1) << n_passed) - 1))) !=
+                 shape.material_at(start);
         };
         for (Index n_passed = 1; n_passed <= which && coincident != Signs(1) << which; ++n_passed)
           if (has_changed(n_passed))
@@ -172,7 +182,7 @@ namespace SchwarzMG::internal
     make_rules(rule, rules);
 
     // Parts that only just touch may have been told apart in one rule and not in another.
-    if (components.size() > 1 && leaks(rules))
+    if (components.is_split() && leaks(rules))
     {
       components.merge();
       make_rules(rule, rules);
@@ -182,34 +192,38 @@ namespace SchwarzMG::internal
   void CutCell::make_rules(const SectorRule &rule, Rules &rules)
   {
     rules = {};
-    count = 0;
+    parts.clear();
     for (Index which = 0; which < length(its_shape.level_sets) && components.size() > 0; ++which)
       add_facets(which, rules);
     choose_pieces(rule, rules.facets);
+    renumber(rules.facets);
+    for (const Facet &facet : rules.facets)
+      has_surface = has_surface || area_of(facet.rule) > CutThresholds::least_area;
     rules.volumes = distribute(rule);
 
     if (its_main_solid == 0 && !its_shape.solids.empty())
     {
-      Signs signs = 0;
-      for (Index i = 0; i < length(its_shape.level_sets); ++i)
-        signs |= Signs(its_shape.level_sets[i]({}) < 0) << i;
-      its_main_solid =
-        its_shape.solid_at(signs) > 0 ? its_shape.solid_at(signs) : its_shape.solids[0].solid;
+      const int at_centre = its_shape.solid_at(its_shape.signs_at({}));
+      its_main_solid = at_centre > 0 ? at_centre : its_shape.solids[0].number;
     }
   }
 
   CutCell::CutCell(const int solid, const int dim, const int degree)
     : its_shape(CellShape::uniform(solid)), dim(dim), degree(degree),
-      components(its_shape, open_rule()), contents(components.size()), count(components.size()),
+      components(its_shape, open_rule()), contents(components.size()), parts(components.size()),
       its_main_solid(solid)
   {
   }
 
   bool CutCell::leaks(const Rules &rules) const
   {
-    std::vector<Closure> closures(count);
+    std::vector<Closure> closures(n_pieces());
     for (const Facet &facet : rules.facets)
+    {
       closures[facet.piece].add(1, facet.rule);
+      if (facet.beyond.solid == 0)
+        closures[facet.beyond.piece].add(-1, facet.rule);
+    }
     const CutCell open(0, dim, degree);
     for (int face = 0; face < 2 * dim; ++face)
       for (const FaceContact &contact : face_contacts(
@@ -217,7 +231,7 @@ namespace SchwarzMG::internal
         if (const Content &own = contact.sides[1 - face % 2]; own.solid == 0)
           closures[own.piece].add(
             1, on_face(contact.rule, face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1));
-    for (Index piece = 0; piece < count; ++piece)
+    for (Index piece = 0; piece < n_pieces(); ++piece)
       if (const std::vector<double> &weights = rules.volumes[piece].weights;
           closures[piece].leak(dim, std::accumulate(weights.begin(), weights.end(), 0.)) >
           CutThresholds::most_leak)
@@ -228,16 +242,16 @@ namespace SchwarzMG::internal
   SectorRule CutCell::open_rule() const
   {
     return volume_rule(
-      its_shape.level_sets,
-      [this](const Signs signs) { return its_shape.solid_at(signs) == 0 ? 0 : -1; }, axes_of(dim),
-      degree);
+      its_shape.level_sets, [this](const Signs signs) { return its_shape.material_at(signs); },
+      axes_of(dim), degree);
   }
 
   std::vector<PointRule> CutCell::distribute(const SectorRule &rule) const
   {
-    std::vector<PointRule> result(count);
+    std::vector<PointRule> result(n_pieces());
     for (Index s = 0; s < length(rule.sectors); ++s)
-      if (const Content &content = contents[components.of_sector(s)]; content.solid == 0)
+      if (const Content &content = contents[components.of_sector(s)];
+          content.solid == 0 && parts[content.piece] == components.of_sector(s))
         append(result[content.piece], rule, rule.sectors[s].points);
     return result;
   }
@@ -245,8 +259,8 @@ namespace SchwarzMG::internal
   void CutCell::add_facets(const Index which, Rules &rules) const
   {
     const SurfaceRule all = surface_rule(
-      its_shape.level_sets, which, [this](const Signs signs) { return its_shape.solid_at(signs); },
-      axes_of(dim), degree);
+      its_shape.level_sets, which,
+      [this](const Signs signs) { return body_code(its_shape, signs); }, axes_of(dim), degree);
     std::vector<Facet> &facets = rules.facets;
     const Index first = length(facets);
     for (Index p = 0; p < all.size(); ++p)
@@ -254,17 +268,25 @@ namespace SchwarzMG::internal
       const Crossing crossing(its_shape, which, all.points[p], all.areas[p], dim);
       if (!crossing.is_due_to(its_shape, which))
         continue;
-      const bool starts_open = its_shape.solid_at(crossing.start) == 0;
-      const Signs in_solid = starts_open ? crossing.start ^ crossing.coincident : crossing.start;
-      const Facet key = {
-        components.of_point(its_shape, all.points[p]), its_shape.solid_at(in_solid), {}};
+      // The facet's own piece is the one that a solid or a higher material ends.
+      Signs own = crossing.start, beyond = own ^ crossing.coincident;
+      if (const int first = its_shape.material_at(own), second = its_shape.material_at(beyond);
+          first < 0 || (second >= 0 && second < first))
+        std::swap(own, beyond);
+      const auto component = [&](const Signs signs)
+      { return components.of_point(its_shape, all.points[p], its_shape.material_at(signs)); };
+      const int solid = its_shape.solid_at(beyond);
+      const std::optional<Index> piece = component(own), other = solid > 0 ? 0 : component(beyond);
+      if (!piece || !other)
+        continue;
+      const Facet key = {*piece, {solid, *other}, {}};
       auto facet = std::find_if(facets.begin() + first, facets.end(),
-                                [&](const Facet &other)
-                                { return other.piece == key.piece && other.solid == key.solid; });
+                                [&](const Facet &made)
+                                { return made.piece == key.piece && made.beyond == key.beyond; });
       if (facet == facets.end())
         facet = facets.insert(facet, key);
       facet->rule.points.push_back(all.points[p]);
-      facet->rule.areas.push_back(moved({}, (in_solid >> which & 1U) != 0 ? -1 : 1, all.areas[p]));
+      facet->rule.areas.push_back(moved({}, (beyond >> which & 1U) != 0 ? -1 : 1, all.areas[p]));
     }
 
     constexpr Index n_tried = 5;
@@ -276,60 +298,92 @@ namespace SchwarzMG::internal
                         return norm(its_shape.level_sets[which].gradient(facet->rule.points[p])) <
                                CutThresholds::least_slope;
                       }))
-        rules.flat_solid = facet->solid;
+        rules.flat = facet->beyond.solid > 0
+                       ? Body{BodyKind::solid, facet->beyond.solid}
+                       : Body{BodyKind::material, components.material(facet->beyond.piece)};
   }
 
   void CutCell::choose_pieces(const SectorRule &rule, std::vector<Facet> &facets)
   {
-    std::vector<double> volumes(components.size()), areas(volumes.size()), largest(volumes.size());
+    std::vector<double> volumes(components.size()), areas(volumes.size());
     for (Index s = 0; s < length(rule.sectors); ++s)
       volumes[components.of_sector(s)] +=
         std::accumulate(rule.weights.begin() + rule.sectors[s].points.begin,
                         rule.weights.begin() + rule.sectors[s].points.end, 0.);
-    contents.assign(volumes.size(), {its_shape.solids.empty() ? 0 : its_shape.solids[0].solid});
+    std::multimap<double, const Facet *, std::greater<>> by_area;
     for (const Facet &facet : facets)
     {
-      double area = 0;
-      for (const Position &element : facet.rule.areas)
-        area += norm(element);
+      const double area = by_area.emplace(area_of(facet.rule), &facet)->first;
       areas[facet.piece] += area;
-      if (area > largest[facet.piece])
-      {
-        largest[facet.piece] = area;
-        contents[facet.piece].solid = facet.solid;
-      }
+      areas[facet.beyond.piece] += facet.beyond.solid == 0 ? area : 0;
     }
 
     // A speck may be too small for the rule of its surface. It has at least that of a cube.
+    std::vector<std::optional<Content>> found(volumes.size());
+    stand_in = {its_shape.solids.empty() ? 0 : its_shape.solids[0].number};
+    double largest = 0;
     for (Index c = 0; c < length(volumes); ++c)
-    {
-      has_surface = has_surface || areas[c] > CutThresholds::least_area || volumes[c] < 1;
       if (volumes[c] >
           ShapeThresholds::thinnest * std::max(areas[c], std::pow(volumes[c], 1 - 1. / dim)))
-        contents[c] = {0, count++};
-      else
-        its_main_solid = contents[c].solid;
+      {
+        found[c] = {0, n_pieces()};
+        parts.push_back(c);
+        stand_in = volumes[c] > largest && !its_shape.materials.empty() ? *found[c] : stand_in;
+        largest = std::max(largest, volumes[c]);
+      }
+    for (auto next = by_area.begin(); next != by_area.end();)
+    {
+      const auto &[piece, beyond, unused] = *next++->second;
+      const std::optional<Content> other = beyond.solid > 0 ? beyond : found[beyond.piece];
+      if (found[piece].has_value() == other.has_value())
+        continue;
+      found[other ? piece : beyond.piece] = other ? other : found[piece];
+      next = by_area.begin();
     }
-    facets.erase(std::remove_if(facets.begin(), facets.end(),
-                                [this](const Facet &facet)
-                                { return contents[facet.piece].solid > 0; }),
-                 facets.end());
-    for (Facet &facet : facets)
-      facet.piece = contents[facet.piece].piece;
+
+    contents.clear();
+    has_surface = largest < 1;
+    for (const std::optional<Content> &content : found)
+      if (const int solid = contents.emplace_back(content.value_or(stand_in)).solid; solid > 0)
+      {
+        has_surface = true;
+        its_main_solid = solid;
+      }
+  }
+
+  void CutCell::renumber(std::vector<Facet> &facets) const
+  {
+    for (Facet &facet : std::exchange(facets, {}))
+    {
+      Content own = contents[facet.piece],
+              beyond = facet.beyond.solid > 0 ? facet.beyond : contents[facet.beyond.piece];
+      if (own == beyond || (own.solid > 0 && beyond.solid > 0))
+        continue;
+      if (own.solid > 0)
+      {
+        std::swap(own, beyond);
+        facet.rule = reversed(std::move(facet.rule));
+      }
+      facets.push_back({own.piece, beyond, std::move(facet.rule)});
+    }
   }
 
   Content CutCell::content(const Position &x, const Signs signs) const
   {
-    if (const int solid = its_shape.solid_at(signs); solid > 0 || count == 0)
+    if (const int solid = its_shape.solid_at(signs); solid > 0 || n_pieces() == 0)
       return {solid > 0 ? solid : its_main_solid};
-    return contents[components.of_point(its_shape, x)];
+    const std::optional<Index> part =
+      components.of_point(its_shape, x, its_shape.material_at(signs));
+    return part ? contents[*part] : stand_in;
   }
 
   std::optional<Index> CutCell::piece_at(const Position &x, const double slack) const
   {
-    if (count == 0 || !its_shape.is_open(x, slack))
+    const int material = n_pieces() == 0 ? -1 : its_shape.material_near(x, slack);
+    if (material < 0)
       return std::nullopt;
-    const Content &found = contents[components.of_point(its_shape, x)];
+    const std::optional<Index> part = components.of_point(its_shape, x, material);
+    const Content &found = part ? contents[*part] : stand_in;
     return found.solid == 0 ? std::optional(found.piece) : std::nullopt;
   }
 
@@ -340,9 +394,9 @@ namespace SchwarzMG::internal
     const FaceTraces traces(cells, d);
     const auto label = [&](const Signs signs)
     {
-      const int below = lower.shape().solid_at(traces.signs_of(0, signs)),
-                above = upper.shape().solid_at(traces.signs_of(1, signs));
-      return below > 0 && above > 0 ? -1 : 2 * below + (above > 0 ? 2 * above + 1 : 0);
+      const int below = body_code(lower.shape(), traces.signs_of(0, signs)),
+                above = body_code(upper.shape(), traces.signs_of(1, signs));
+      return std::max(below, above) < most_bodies ? -1 : 2 * most_bodies * below + above;
     };
     Axes axes = axes_of(dim);
     axes[d] = false;
@@ -380,6 +434,21 @@ namespace SchwarzMG::internal
       result.areas[p][d] = normal * rule.weights[p];
     }
     return result;
+  }
+
+  double area_of(const SurfaceRule &rule)
+  {
+    double area = 0;
+    for (const Position &element : rule.areas)
+      area += norm(element);
+    return area;
+  }
+
+  SurfaceRule reversed(SurfaceRule rule)
+  {
+    for (Position &area : rule.areas)
+      area = moved({}, -1, area);
+    return rule;
   }
 
   void Closure::add(const double sign, const SurfaceRule &rule)

@@ -16,15 +16,16 @@ namespace SchwarzMG::internal
     }
   };
 
-  /// The part of one level set's surface between a piece and a solid. Its normal leaves the piece.
+  /// The part of one level set's surface between a piece and a solid or another piece. Its normal
+  /// leaves the piece.
   struct Facet
   {
     Index piece;
-    int solid;
+    Content beyond;
     SurfaceRule rule;
   };
 
-  /// A cell and its pieces, which are the connected parts of what is open in it.
+  /// A cell and its pieces, which are the connected parts of each material in it.
   class CutCell
   {
   public:
@@ -34,8 +35,8 @@ namespace SchwarzMG::internal
       std::vector<PointRule> volumes; ///< [piece]
       std::vector<Facet> facets;
 
-      /// A solid whose level set has no slope on most of its surface, or 0.
-      int flat_solid = 0;
+      /// A body whose level set has no slope on most of its surface.
+      std::optional<Body> flat;
     };
 
     /// The rules suit the products of two polynomials of this degree.
@@ -45,10 +46,11 @@ namespace SchwarzMG::internal
     CutCell(int solid, int dim, int degree);
 
     const CellShape &shape() const { return its_shape; }
-    Index n_pieces() const { return count; }
+    Index n_pieces() const { return length(parts); }
+    int material(const Index piece) const { return components.material(parts[piece]); }
 
     /// Whether it is one piece without a surface.
-    bool is_open() const { return count == 1 && !has_surface; }
+    bool is_open() const { return n_pieces() == 1 && !has_surface; }
 
     /// The solid that stands for a cell without pieces.
     int main_solid() const { return its_main_solid; }
@@ -66,7 +68,7 @@ namespace SchwarzMG::internal
     SectorRule open_rule() const;
     std::vector<PointRule> distribute(const SectorRule &rule) const;
 
-    /// Adds the facets of one level set. Their `piece` is still a component.
+    /// Adds the facets of one level set. Their pieces are still components.
     void add_facets(Index which, Rules &rules) const;
 
     void make_rules(const SectorRule &rule, Rules &rules);
@@ -74,14 +76,20 @@ namespace SchwarzMG::internal
     /// Whether the faces of some piece do not close around it.
     bool leaks(const Rules &rules) const;
 
-    /// Makes a piece of each component, unless it is too thin.
+    /// Makes a piece of each component, unless it is too thin. Such a one joins what lies beyond
+    /// its largest facet.
     void choose_pieces(const SectorRule &rule, std::vector<Facet> &facets);
+
+    /// Turns the components of the facets into pieces, and drops the facets that then divide
+    /// nothing.
+    void renumber(std::vector<Facet> &facets) const;
 
     CellShape its_shape;
     int dim, degree;
     Components components;
     std::vector<Content> contents; ///< [component]
-    Index count = 0;
+    std::vector<Index> parts;      ///< [piece]: its component.
+    Content stand_in;              ///< For a speck that has neither a piece nor a facet.
     bool has_surface = false;
     int its_main_solid = 0;
   };
@@ -102,6 +110,11 @@ namespace SchwarzMG::internal
 
   /// The rule of a FaceContact at the coordinate `at`, with the normal 1 or -1.
   SurfaceRule on_face(const PointRule &rule, int d, double at, double normal);
+
+  double area_of(const SurfaceRule &rule);
+
+  /// With the opposite normal.
+  SurfaceRule reversed(SurfaceRule rule);
 
   /// The divergence theorem for the functions 1 and x, as a test of the rules of a piece.
   class Closure

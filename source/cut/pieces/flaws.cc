@@ -19,7 +19,30 @@ namespace SchwarzMG::internal
       static constexpr double most_leak = 1e-4;
     };
 
-    /// Whether a solid bulges with a radius that is small against the cell.
+    /// A part of a surface, as one piece sees it. The normal leaves that piece.
+    struct SurfacePatch
+    {
+      Index piece;
+      Body body;
+      SurfaceRule rule;
+    };
+
+    std::vector<SurfacePatch> surface_patches(const PieceMesh &mesh)
+    {
+      std::vector<SurfacePatch> patches;
+      for (const OuterFace &face : mesh.outer_faces)
+        if (!face.face)
+          patches.push_back({face.piece, {BodyKind::solid, face.solid}, face.rule});
+      for (const InnerFace &face : mesh.inner_faces)
+        if (const Body owner = {BodyKind::material, mesh.owner(face)}; !face.d && owner.number > 0)
+        {
+          patches.push_back({face.pieces[0], owner, face.rule});
+          patches.push_back({face.pieces[1], owner, reversed(face.rule)});
+        }
+      return patches;
+    }
+
+    /// Whether what lies beyond a surface bulges with a radius that is small against the cell.
     bool is_curved(const SurfaceRule &rule, const Position &half_widths)
     {
       std::vector<Position> normals;
@@ -49,7 +72,7 @@ namespace SchwarzMG::internal
     }
 
     /// Whether the piece goes on behind a face.
-    bool is_wrapped(const PieceMesh &mesh, const OuterFace &face)
+    bool is_wrapped(const PieceMesh &mesh, const SurfacePatch &face)
     {
       constexpr Index n_tried = 8;
       const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[face.piece].cell);
@@ -93,34 +116,41 @@ namespace SchwarzMG::internal
   std::vector<Flaw> find_flaws(const PieceMesh &mesh)
   {
     std::vector<Flaw> flaws;
-    for (const auto &[cell, solid] : mesh.flat_cells)
-      flaws.push_back({Flaw::Kind::flat, solid, cell});
+    for (const auto &[cell, body] : mesh.flat_cells)
+      flaws.push_back({Flaw::Kind::flat, body, cell});
+
+    const std::vector<SurfacePatch> patches = surface_patches(mesh);
 
     std::vector<Position> normals(mesh.n_own);
     std::vector<double> areas(mesh.n_own);
-    for (const OuterFace &face : mesh.outer_faces)
-      for (Index p = 0; p < face.rule.size() && !face.face; ++p)
+    for (const SurfacePatch &face : patches)
+      for (Index p = 0; p < face.rule.size(); ++p)
       {
         normals[face.piece] = moved(normals[face.piece], 1, face.rule.areas[p]);
         areas[face.piece] += norm(face.rule.areas[p]);
       }
-    for (const OuterFace &face : mesh.outer_faces)
+    for (const SurfacePatch &face : patches)
     {
       const Index3 &cell = mesh.pieces[face.piece].cell;
-      if (face.face)
-        continue;
       if (is_curved(face.rule, mesh.half_widths(cell)))
-        flaws.push_back({Flaw::Kind::curved, face.solid, cell});
+        flaws.push_back({Flaw::Kind::curved, face.body, cell});
       else if (norm(normals[face.piece]) < FlawThresholds::least_mean_normal * areas[face.piece] &&
                is_wrapped(mesh, face))
-        flaws.push_back({Flaw::Kind::thin, face.solid, cell});
+        flaws.push_back({Flaw::Kind::thin, face.body, cell});
     }
 
     const std::vector<double> found = leaks(mesh);
     for (Index piece = 0; piece < mesh.n_own; ++piece)
       if (const Index3 &cell = mesh.pieces[piece].cell;
           !(found[piece] <= FlawThresholds::most_leak))
-        flaws.push_back({Flaw::Kind::leaky, std::max(mesh.find(cell)->cut.main_solid(), 1), cell});
+      {
+        const CutCell &cut = mesh.find(cell)->cut;
+        const std::vector<CellShape::Part> &materials = cut.shape().materials;
+        flaws.push_back({Flaw::Kind::leaky,
+                         materials.empty() ? Body{BodyKind::solid, std::max(cut.main_solid(), 1)}
+                                           : Body{BodyKind::material, materials[0].number},
+                         cell});
+      }
     return flaws;
   }
 } // namespace SchwarzMG::internal

@@ -11,13 +11,13 @@ namespace SchwarzMG::internal
     {
       rough,  ///< No polynomial follows the level set.
       flat,   ///< The level set has no slope on its surface.
-      curved, ///< The solid is round on a scale below the cell.
-      thin,   ///< One piece lies on both sides of the solid.
+      curved, ///< The surface is round on a scale below the cell.
+      thin,   ///< One piece lies on both sides of the body.
       leaky   ///< The rules of a piece do not meet the divergence theorem.
     };
 
     Kind kind;
-    int solid;   ///< 1 + its index.
+    Body body;
     Index3 cell; ///< An own one.
   };
 

@@ -26,7 +26,10 @@ namespace SchwarzMG::internal
 
   SurfaceRule InnerFace::seen_from(const int side) const
   {
-    return on_face(rule, d, 1 - 2 * side, 1);
+    SurfaceRule result = rule;
+    for (Index p = 0; p < result.size() && d && side == 1; ++p)
+      result.points[p][*d] = -1;
+    return result;
   }
 
   /// The stages of the constructor. A ghost's pieces are made anew from its shape, to the same
@@ -34,9 +37,9 @@ namespace SchwarzMG::internal
   class PieceMesh::Builder
   {
   public:
-    Builder(PieceMesh &mesh, const std::uint8_t cut, SolidMap &solids)
+    Builder(PieceMesh &mesh, const std::uint8_t cut, SolidMap &solids, MaterialCells &materials)
       : mesh(mesh), partition(mesh.partition), n_cells(partition.n_own_cells()), cut(cut),
-        solids(solids)
+        solids(solids), materials(materials)
     {
     }
 
@@ -74,10 +77,14 @@ namespace SchwarzMG::internal
       }
     }
 
-    void cut_cells(CellShapes &shapes)
+    void cut_cells(CellShapes &shapes, const PieceMesh *earlier)
     {
       for (auto &[cell, shape] : shapes)
-        add_cell(cell, std::move(shape), false);
+        if (const Cell *old = earlier == nullptr || !is_own(cell) ? nullptr : earlier->find(cell);
+            old != nullptr && old->cut.shape() == shape)
+          copy_cell(cell, *old, *earlier);
+        else
+          add_cell(cell, std::move(shape), false);
     }
 
     /// Marks the open cells that cannot stay whole.
@@ -91,14 +98,27 @@ namespace SchwarzMG::internal
           {
             const std::vector<FaceContact> contacts = contacts_across(cell, face);
             const FaceContact &largest = largest_of(contacts);
-            const int solid = largest.sides[1 - face % 2].solid;
+            const auto [solid, piece] = largest.sides[1 - face % 2];
             double rest = 0;
             for (const FaceContact &contact : contacts)
               rest += &contact == &largest ? 0 : area_of(contact);
             if (rest > negligible_face_share * area_of(largest) ||
-                (solid > 0 && solid != *solids[cell]))
+                (solid > 0
+                   ? solid != *solids[cell]
+                   : materials.have_interface(entry.cut.material(piece), *materials.map[*other])))
               mixed.insert(*other);
           }
+      if (std::count(materials.has_shape.begin(), materials.has_shape.end(), true) > 0)
+        for_each_index(
+          n_cells,
+          [&](const Index3 &cell)
+          {
+            for (int face = 0; face < 2 * mesh.dim && *solids[cell] == 0; ++face)
+              if (const std::optional<Index3> other = beyond(cell, face);
+                  other && *solids[*other] == 0 &&
+                  materials.have_interface(*materials.map[cell], *materials.map[*other]))
+                mixed.insert(cell);
+          });
       for (const Index3 &cell : mixed)
         *solids[cell] = cut;
     }
@@ -122,18 +142,24 @@ namespace SchwarzMG::internal
       for (Index c = 0; c < length(order); ++c)
       {
         if (known.count(order[c]) == 0)
-          add_cell(order[c], {}, true);
+          add_cell(order[c], CellShape::uniform(0, *materials.map[order[c]]), true);
         Entry &entry = known.at(order[c]);
         const Index first = length(mesh.pieces);
         mesh.cells.emplace(order[c], Cell{entry.cut, first});
         for (PieceBasis &basis : entry.bases)
         {
           add_to_halo(order[c], length(mesh.pieces));
-          mesh.pieces.push_back({order[c], std::move(basis)});
+          mesh.pieces.push_back(
+            {order[c], std::move(basis), entry.cut.material(length(mesh.pieces) - first)});
         }
         for (Facet &facet : entry.facets)
-          mesh.outer_faces.push_back(
-            {first + facet.piece, facet.solid, std::nullopt, std::move(facet.rule)});
+          if (facet.beyond.solid > 0)
+            mesh.outer_faces.push_back(
+              {first + facet.piece, facet.beyond.solid, std::nullopt, std::move(facet.rule)});
+          else
+            mesh.inner_faces.push_back({{first + facet.piece, first + facet.beyond.piece},
+                                        std::nullopt,
+                                        std::move(facet.rule)});
         mesh.n_own = c < n_own_cells ? length(mesh.pieces) : mesh.n_own;
       }
     }
@@ -193,15 +219,45 @@ namespace SchwarzMG::internal
                       : made.is_open() && !is_mixed ? 0
                                                     : cut;
       if (*solids[cell] == 0)
+      {
+        *materials.map[cell] = static_cast<std::uint8_t>(made.material(0));
         return;
+      }
       Entry &entry = known.emplace(cell, Entry{std::move(made), {}, {}}).first->second;
       for (const PointRule &rule : rules.volumes)
         entry.bases.emplace_back(rule, mesh.dim, mesh.degree);
       if (!is_own(cell))
         return;
       entry.facets = std::move(rules.facets);
-      if (rules.flat_solid > 0)
-        mesh.flat_cells.emplace_back(cell, rules.flat_solid);
+      if (rules.flat)
+        mesh.flat_cells.emplace_back(cell, *rules.flat);
+    }
+
+    void copy_cell(const Index3 &cell, const Cell &old, const PieceMesh &earlier)
+    {
+      *solids[cell] = cut;
+      ++mesh.n_kept_cells;
+      Entry &entry = known.emplace(cell, Entry{old.cut, {}, {}}).first->second;
+      const Range own = {old.first_piece, old.first_piece + old.cut.n_pieces()};
+      for (Index piece = own.begin; piece < own.end; ++piece)
+        entry.bases.push_back(earlier.pieces[piece].basis);
+      const std::vector<OuterFace> &outer = earlier.outer_faces;
+      for (auto face = std::partition_point(
+             outer.begin(), outer.end(), [&](const OuterFace &f) { return f.piece < own.begin; });
+           face != outer.end() && own.contains(face->piece); ++face)
+        if (!face->face)
+          entry.facets.push_back({face->piece - own.begin, {face->solid}, face->rule});
+      const std::vector<InnerFace> &inner = earlier.inner_faces;
+      for (auto face =
+             std::partition_point(inner.begin(), inner.end(),
+                                  [&](const InnerFace &f) { return f.pieces[0] < own.begin; });
+           face != inner.end() && own.contains(face->pieces[0]); ++face)
+        if (!face->d)
+          entry.facets.push_back(
+            {face->pieces[0] - own.begin, {0, face->pieces[1] - own.begin}, face->rule});
+      std::copy_if(earlier.flat_cells.begin(), earlier.flat_cells.end(),
+                   std::back_inserter(mesh.flat_cells),
+                   [&](const auto &flat) { return flat.first == cell; });
     }
 
     void add_to_halo(const Index3 &cell, const Index piece)
@@ -253,12 +309,12 @@ namespace SchwarzMG::internal
       cells[own_side] = cell;
       const auto piece_on = [&](const int side, const FaceContact &contact)
       { return mesh.cells.at(*cells[side]).first_piece + contact.sides[side].piece; };
-      for (FaceContact &contact : contacts_across(cell, face))
+      for (const FaceContact &contact : contacts_across(cell, face))
       {
         if (other && contact.sides[0].solid + contact.sides[1].solid == 0)
         {
           mesh.inner_faces.push_back(
-            {{piece_on(0, contact), piece_on(1, contact)}, d, std::move(contact.rule)});
+            {{piece_on(0, contact), piece_on(1, contact)}, d, on_face(contact.rule, d, 1, 1)});
           continue;
         }
         for (int side = 0; side < 2; ++side)
@@ -274,20 +330,23 @@ namespace SchwarzMG::internal
     const Index3 n_cells;
     const std::uint8_t cut;
     SolidMap &solids;
+    MaterialCells &materials;
     std::map<Index3, Entry> known;  ///< The cells that are not uniform.
     std::map<int, CutCell> uniform; ///< By their solid.
   };
 
   PieceMesh::PieceMesh(Grid its_grid, Partition its_partition, const int degree, CellShapes shapes,
-                       const std::uint8_t cut, SolidMap &solids)
+                       const std::uint8_t cut, SolidMap &solids, MaterialCells &materials,
+                       const PieceMesh *earlier)
     : grid(std::move(its_grid)), partition(std::move(its_partition)), dim(grid.dim),
       degree(std::min(degree, highest_piece_degree)), halo(partition)
   {
     const Communicator &communicator = partition.communicator();
-    Builder builder(*this, cut, solids);
+    Builder builder(*this, cut, solids, materials);
     builder.add_ghost_shapes(shapes);
-    communicator.collectively([&] { builder.cut_cells(shapes); });
+    communicator.collectively([&] { builder.cut_cells(shapes, earlier); });
     solids.update_ghosts();
+    materials.map.update_ghosts();
     communicator.collectively([&] { builder.mark_mixed_cells(); });
     solids.update_ghosts();
     communicator.collectively(
@@ -332,6 +391,19 @@ namespace SchwarzMG::internal
       std::any_of(level_sets.begin(), level_sets.end(),
                   [&](const Polynomial &f) { return std::abs(f(xi)) <= slack; });
     return is_stray ? std::nullopt : std::optional(entry->first_piece + *piece);
+  }
+
+  auto PieceMesh::sort_points(const Index3 &cell, const std::vector<Position> &points) const
+    -> std::map<Index, HeldPoints>
+  {
+    std::map<Index, HeldPoints> held;
+    for (Index p = 0; p < length(points); ++p)
+      if (const std::optional<Index> piece = piece_at(cell, points[p]))
+      {
+        held[*piece].numbers.push_back(p);
+        held[*piece].points.push_back(points[p]);
+      }
+    return held;
   }
 
   Index3 PieceMesh::on_whole_axes(const Index3 &cell) const

@@ -13,14 +13,28 @@ namespace SchwarzMG::internal
   /// For each own cell and its neighbours: 0 if it is open, or else 1 + the index of its solid.
   using SolidMap = CellArray<std::uint8_t>;
 
+  /// The materials of the cells that no surface cuts.
+  struct MaterialCells
+  {
+    SolidMap map;                ///< 1 + the index of each cell's, or 0.
+    std::vector<bool> has_shape; ///< By that number.
+
+    /// Whether there is a surface between two of them. Each side of it then has pieces.
+    bool have_interface(const int a, const int b) const
+    {
+      return a != b && (has_shape[a] || has_shape[b]);
+    }
+  };
+
   /// The shapes of the own cells in which a surface may lie.
   using CellShapes = std::map<Index3, CellShape>;
 
-  /// A connected open part of a cut cell. Its coordinates are the cell's, from -1 to 1.
+  /// A connected part of one material in a cut cell. Its coordinates are the cell's, from -1 to 1.
   struct Piece
   {
     Index3 cell; ///< Counted from the brick's first. That of a ghost lies outside.
     PieceBasis basis;
+    int material; ///< 1 + its index, or 0. If no material has a shape, it is always 0.
 
     /// Which of the cell's faces it shares with a whole cell.
     std::array<bool, 6> meets_whole_cell = {};
@@ -39,8 +53,8 @@ namespace SchwarzMG::internal
   struct InnerFace
   {
     std::array<Index, 2> pieces; ///< The normal points from the first to the second.
-    int d;
-    PointRule rule; ///< As in a FaceContact.
+    std::optional<int> d;        ///< The direction across it, if it lies on a face of their cells.
+    SurfaceRule rule;            ///< In the coordinates of the first.
 
     /// The rule in the coordinates of one of the pieces.
     SurfaceRule seen_from(int side) const;
@@ -58,18 +72,20 @@ namespace SchwarzMG::internal
    * The pieces of one brick, and how they touch. The own ones come first, in the order of their
    * cells in memory, and then the ghosts, which are those across the faces of the brick.
    *
-   * An open cell stays whole only if each of its faces has one thing beyond it. Any other is a
-   * piece.
+   * An open cell stays whole only if each of its faces has one thing beyond it, and no interface.
+   * Any other is a piece.
    */
   class PieceMesh
   {
   public:
     /**
-     * Gives the cut cells the entry `cut` in the map, and the other cells of `shapes` theirs.
-     * Collective.
+     * Gives the cut cells the entry `cut` in the map of solids, and the other cells of `shapes`
+     * their entries in both maps. A cell that has the same shape in an `earlier` mesh on these
+     * bricks takes its pieces from there. Collective.
      */
     PieceMesh(Grid its_grid, Partition its_partition, int degree, CellShapes shapes,
-              std::uint8_t cut, SolidMap &solids);
+              std::uint8_t cut, SolidMap &solids, MaterialCells &materials,
+              const PieceMesh *earlier);
 
     PieceMesh(const PieceMesh &) = delete;
     PieceMesh &operator=(const PieceMesh &) = delete;
@@ -89,8 +105,11 @@ namespace SchwarzMG::internal
     /// On all ranks.
     Index n_cut_cells = 0, n_pieces = 0;
 
-    /// Own cells in which a solid's level set has no slope on its surface.
-    std::vector<std::pair<Index3, int>> flat_cells;
+    /// Own cells in which a body's level set has no slope on its surface.
+    std::vector<std::pair<Index3, Body>> flat_cells;
+
+    /// The own cells whose pieces were taken from the earlier mesh.
+    Index n_kept_cells = 0;
 
     struct Cell
     {
@@ -106,6 +125,22 @@ namespace SchwarzMG::internal
 
     /// The piece that holds a point of a cell, or whose surface is within round-off of it.
     std::optional<Index> piece_at(const Index3 &cell, const Position &xi) const;
+
+    /// Some points of a cell by the piece that holds them.
+    struct HeldPoints
+    {
+      std::vector<Index> numbers;
+      std::vector<Position> points;
+    };
+    std::map<Index, HeldPoints> sort_points(const Index3 &cell,
+                                            const std::vector<Position> &points) const;
+
+    /// The material whose surface a face is, or 0 if it has one material on both sides.
+    int owner(const InnerFace &face) const
+    {
+      const int first = pieces[face.pieces[0]].material, second = pieces[face.pieces[1]].material;
+      return first == second ? 0 : std::max(first, second);
+    }
 
     /// The unknowns of one piece on a level of this degree.
     Index n_modes(const Index level_degree) const

@@ -24,29 +24,53 @@ namespace SchwarzMG::internal
    */
   Polynomial normalized(Polynomial level_set, double snap);
 
-  /// The solids in one cell, whose coordinates run from -1 to 1.
+  enum class BodyKind
+  {
+    solid,
+    material
+  };
+
+  /// A solid or a material.
+  struct Body
+  {
+    BodyKind kind;
+    int number; ///< 1 + its index.
+  };
+
+  /// The solids and the materials in one cell, whose coordinates run from -1 to 1.
   struct CellShape
   {
-    struct Solid
+    struct Part
     {
-      int solid; ///< From 1 on.
+      int number; ///< From 1 on.
       Logic inside;
     };
 
-    /// A cell that is one solid, or open for 0.
-    static CellShape uniform(int solid);
+    /// A cell that is one solid, or for 0 one material.
+    static CellShape uniform(int solid, int material = 0);
 
     std::vector<Polynomial> level_sets;
-    std::vector<Solid> solids; ///< The first that holds wins.
+    std::vector<Part> solids,
+      materials; ///< The first that holds wins, and a solid over a material.
+
+    /// Takes over those of a shape that has no solids.
+    void add_materials(const CellShape &other);
+
+    Signs signs_at(const Position &x) const;
 
     /// 0 where there is none.
     int solid_at(Signs signs) const;
 
-    /// Whether a point is open, or within `slack` of an open one.
-    bool is_open(const Position &x, double slack) const;
+    /// 0 in the rest of the box, and -1 in a solid.
+    int material_at(Signs signs) const;
 
-    /// Whether the straight line between two points is open.
-    bool connects(const Position &a, const Position &b) const;
+    /// That at a point, or if that is solid, at an open one within `slack` of it.
+    int material_near(const Position &x, double slack) const;
+
+    /// Whether the straight line between two points lies in this material.
+    bool connects(const Position &a, const Position &b, int material) const;
+
+    bool operator==(const CellShape &other) const;
 
     /// As a list of numbers, for another rank. Reading advances the pointer.
     void append_to(std::vector<double> &numbers) const;

@@ -7,12 +7,38 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    Contents completed(Contents contents, const Grid &grid, const Partition &partition,
+                       const Geometry &geometry, const Element &element)
+    {
+      if (!contents.solids)
+        contents.solids = std::make_shared<const Bodies>(
+          grid, partition, element, selections_of(geometry.solids), BodyKind::solid);
+      if (!contents.materials)
+        contents.materials = std::make_shared<const Bodies>(
+          grid, partition, element, std::vector<CellSelection>(), BodyKind::material);
+      return contents;
+    }
+
+    std::vector<BoundaryPart> parts_of(const Geometry &geometry, const Contents &contents)
+    {
+      std::vector<BoundaryPart> parts = geometry.parts();
+      if (contents.has_shapes())
+        parts.push_back(
+          {PartKind::cut, "The cut cells", WallType::dirichlet, {0., "", 3, Admissible::finite}});
+      return parts;
+    }
+  } // namespace
+
   Boundary::Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry,
-                     const Element &element)
-    : parts(geometry.parts()), grid(grid), partition(partition), plain(geometry.is_plain()),
-      solids(find_solids(grid, partition, geometry.solids)),
-      carving(carve_shapes(grid, partition, element, geometry.solids, solids)),
-      its_regions(grid, partition, solids, !geometry.solids.empty(), pieces())
+                     const Element &element, const Contents &given, const PieceMesh *earlier)
+    : contents(completed(given, grid, partition, geometry, element)),
+      parts(parts_of(geometry, contents)), grid(grid), partition(partition),
+      carving(grid, partition, element, contents, earlier),
+      plain(geometry.is_plain() && pieces() == nullptr),
+      its_regions(grid, partition, carving.solids, !geometry.solids.empty() || pieces() != nullptr,
+                  pieces())
   {
     for (const SolidShape &solid : geometry.solids)
       solid_numbers.push_back(solid.number);
@@ -79,7 +105,7 @@ namespace SchwarzMG::internal
                      [&](const Index3 &place)
                      {
                        const Index3 cell = with(place, d, layer);
-                       const int beyond = *solids[with(place, d, layer + 2 * side - 1)];
+                       const int beyond = *carving.solids[with(place, d, layer + 2 * side - 1)];
                        if (!is_open(cell) || (!at_wall && beyond == 0))
                          return;
                        const int mark =

@@ -22,24 +22,29 @@ namespace SchwarzMG::internal
   class Boundary
   {
   public:
-    /// Throws InvalidInput if a patch or a solid selects nothing. Collective.
+    /// Solids that `given` lacks are read from the geometry. Throws InvalidInput if a patch or a
+    /// body selects nothing. Collective.
     Boundary(const Grid &grid, const Partition &partition, const Geometry &geometry,
-             const Element &element);
+             const Element &element, const Contents &given = {},
+             const PieceMesh *earlier = nullptr);
 
-    /// As Geometry::parts().
+    const Contents contents;
+
+    /// As Geometry::parts(), and with shapes the cut cells after them.
     const std::vector<BoundaryPart> parts;
 
-    bool has_solids() const { return !solid_numbers.empty(); }
+    /// Whether any cell may be other than whole and open.
+    bool has_solids() const { return !solid_numbers.empty() || pieces() != nullptr; }
 
     /// Whether it is whole and open. For an own cell or a neighbour of one.
-    bool is_open(const Index3 &cell) const { return *solids[cell] == 0; }
+    bool is_open(const Index3 &cell) const { return *carving.solids[cell] == 0; }
 
     /// The number of a cell's solid, or 0 if it is open or cut.
     int solid_number(const Index3 &cell) const
     {
-      return is_open(cell) || *solids[cell] > length(solid_numbers)
+      return is_open(cell) || *carving.solids[cell] > length(solid_numbers)
                ? 0
-               : solid_numbers[*solids[cell] - 1];
+               : solid_numbers[*carving.solids[cell] - 1];
     }
 
     /// Null unless some rank has a cut cell.
@@ -55,7 +60,11 @@ namespace SchwarzMG::internal
       return pieces() == nullptr ? 0 : pieces()->n_own * pieces()->n_modes(degree);
     }
 
-    const std::vector<std::string> &shape_warnings() const { return carving.warnings; }
+    /// The material of each whole cell, if some material has a shape.
+    const CellMap &material_cells() const { return carving.materials.map; }
+
+    /// About the solids and the shapes.
+    const std::vector<std::string> &warnings() const { return carving.warnings; }
 
     /// α on the sheets at the images of `xi`, in the user's units. Collective.
     SheetValues sample_robin(const std::vector<double> &xi) const;
@@ -112,9 +121,8 @@ namespace SchwarzMG::internal
 
     const Grid &grid;
     const Partition &partition;
-    const bool plain;
-    SolidMap solids;
     const Carving carving;
+    const bool plain;
     std::vector<int> parts_of_faces;
     std::vector<int> solid_numbers;
     Regions its_regions;

@@ -38,7 +38,7 @@ namespace SchwarzMG::internal
       }
     }
 
-    void check_piece_memory(const int dim, const Element &element, const Index n_own_cells,
+    void check_piece_memory(const int dim, const Element &element, const Index n_own_pieces,
                             const Communicator &communicator)
     {
       // Measured on a ball: the blocks of the basis, the levels and the smoother, and the rules of
@@ -46,25 +46,30 @@ namespace SchwarzMG::internal
       constexpr double blocks_per_piece = 11, bytes_per_face_point = 400;
       const Index degree = std::min<Index>(element.degree, highest_piece_degree),
                   n = n_piece_modes(dim, degree);
-      const double bytes = n_own_cells * (blocks_per_piece * sizeof(double) * n * Block::padded(n) +
-                                          bytes_per_face_point * std::pow(degree + 4, dim - 1));
+      const double bytes =
+        n_own_pieces * (blocks_per_piece * sizeof(double) * n * Block::padded(n) +
+                        bytes_per_face_point * std::pow(degree + 4, dim - 1));
       if (const double lack = communicator.max(bytes - free_bytes(communicator)); lack > 0)
         throw ResourceError(
           text("Too little memory: the cut cells need about ", bytes_text(lack),
                " more per rank than there is. Use a lower Degree, fewer cells or more machines."));
     }
 
-    /// One for each solid and kind, which names the first cell of the box that has it. Collective.
+    /// One for each body and kind, which names the first cell of the box that has it. Collective.
     std::vector<std::string> flaw_warnings(const Grid &grid, const Partition &partition,
-                                           const std::vector<SolidShape> &solids,
-                                           const std::vector<Flaw> &flaws)
+                                           const Contents &contents, const std::vector<Flaw> &flaws)
     {
+      std::vector<Bodies::Entry> bodies = contents.solids->list;
+      const Index n_solids = length(bodies);
+      bodies.insert(bodies.end(), contents.materials->list.begin(), contents.materials->list.end());
       constexpr Index n_kinds = static_cast<Index>(Flaw::Kind::leaky) + 1;
       std::set<std::pair<Index, Index>> places;
       for (const Flaw &flaw : flaws)
-        places.emplace((flaw.solid - 1) * n_kinds + static_cast<Index>(flaw.kind),
+        places.emplace(((flaw.body.kind == BodyKind::solid ? 0 : n_solids) + flaw.body.number - 1) *
+                           n_kinds +
+                         static_cast<Index>(flaw.kind),
                        flatten(partition.on_whole_axes(flaw.cell), grid.n_cells()));
-      std::vector<double> counts(solids.size() * n_kinds), firsts(counts.size(), -HUGE_VAL);
+      std::vector<double> counts(bodies.size() * n_kinds), firsts(counts.size(), -HUGE_VAL);
       for (const auto &[entry, cell] : places)
       {
         ++counts[entry];
@@ -78,72 +83,129 @@ namespace SchwarzMG::internal
       {
         if (counts[entry] == 0)
           continue;
-        Position centre = {};
-        for (Index d = 0, rest = std::lround(-firsts[entry]); d < grid.dim;
-             rest /= grid.n_cells()[d++])
-          centre[d] = (grid.edges[d][rest % grid.n_cells()[d]] +
-                       grid.edges[d][rest % grid.n_cells()[d] + 1]) /
-                      2;
-        const SolidShape &solid = solids[entry / n_kinds];
+        Index3 cell;
+        for (Index d = 0, rest = std::lround(-firsts[entry]); d < 3; rest /= grid.n_cells()[d++])
+          cell[d] = rest % grid.n_cells()[d];
+        const Bodies::Entry &body = bodies[entry / n_kinds];
         const auto [fault, remedy] = flaw_text(static_cast<Flaw::Kind>(entry % n_kinds));
         warnings.push_back(text(
-          solid.shape ? solid.shape->name : solid.part.name, fault, " in the cell around ",
-          point_text(centre, grid.dim),
+          body.shape_name.value_or(body.name), fault, " in the cell around ",
+          point_text(centre_of(grid, cell), grid.dim),
           counts[entry] > 1 ? text(" and in ", counts[entry] - 1, " more") : "", ". ", remedy));
       }
       return warnings;
     }
+
+    /// Those of the solids with the materials in them.
+    CellShapes joint_shapes(const Grid &grid, const Contents &contents)
+    {
+      const Bodies &solids = *contents.solids, &materials = *contents.materials;
+      CellShapes shapes = solids.shapes;
+      if (!materials.has_shapes())
+        return shapes;
+      for (const auto &[cell, shape] : materials.shapes)
+        if (*solids.cells[cell] == 0)
+          shapes.try_emplace(cell);
+      for (auto &[cell, shape] : shapes)
+        if (const auto own = materials.shapes.find(cell); own == materials.shapes.end())
+          shape.add_materials(CellShape::uniform(0, *materials.cells[cell]));
+        else
+        {
+          shape.add_materials(own->second);
+          const Bodies::Entry &top = materials.list[shape.materials[0].number - 1];
+          check_intricacy(shape, grid, materials.partition.on_whole_axes(cell),
+                          top.shape_name.value_or(top.name), Argument::materials);
+        }
+      return shapes;
+    }
+
+    /// Throws InvalidInput about a shape that neither the sampling nor the pieces have found.
+    /// Collective.
+    void check_presence(const Bodies &bodies, const PieceMesh &pieces)
+    {
+      std::vector<double> is_seen = {1};
+      for (const Bodies::Entry &entry : bodies.list)
+        is_seen.push_back(entry.is_seen || !entry.shape_name ? 1 : 0);
+      if (bodies.kind == BodyKind::solid)
+        for (const OuterFace &face : pieces.outer_faces)
+          is_seen[face.solid] = 1;
+      else
+        for (const Piece &piece : pieces.pieces)
+          is_seen[piece.material] = 1;
+      bodies.partition.communicator().max(is_seen.data(), length(is_seen));
+      for (Index b = 0; b < length(bodies.list); ++b)
+        if (is_seen[b + 1] == 0)
+          throw InvalidInput(text(bodies.list[b].shape_name.value_or(""),
+                                  " has no point in the box, so ", bodies.list[b].name,
+                                  " would be empty. A level set is negative inside: check the "
+                                  "shape against the box, or use more cells."),
+                             argument_of(bodies.kind));
+    }
   } // namespace
 
-  Carving carve_shapes(const Grid &grid, const Partition &partition, const Element &element,
-                       const std::vector<SolidShape> &solids, SolidMap &map)
+  Carving::Carving(const Grid &grid, const Partition &partition, const Element &element,
+                   const Contents &contents, const PieceMesh *earlier)
+    : solids(partition, grid.dim), materials{{partition, grid.dim}, {false}},
+      warnings(contents.solids->warnings)
   {
-    if (!has_shapes(solids))
-      return {};
-    if (constexpr int most = std::numeric_limits<std::uint8_t>::max() - 1; length(solids) > most)
-      throw InvalidInput(text("There are ", solids.size(), " solids. With shapes, use at most ",
-                              most, "; one shape may have many parts."),
-                         Argument::solids);
-
-    const Communicator &communicator = partition.communicator();
-    SampledShapes sampled;
-    communicator.collectively([&]
-                              { sampled = sample_shapes(grid, partition, element, solids, map); });
-    check_piece_memory(grid.dim, element, length(sampled.shapes), communicator);
-    auto pieces = std::make_shared<const PieceMesh>(
-      grid, partition, static_cast<int>(element.degree), std::move(sampled.shapes),
-      static_cast<std::uint8_t>(solids.size() + 1), map);
-
-    for (const OuterFace &face : pieces->outer_faces)
-      if (face.solid > 0)
-        sampled.is_seen[face.solid - 1] = 1;
-    communicator.max(sampled.is_seen.data(), length(sampled.is_seen));
-    for (Index s = 0; s < length(solids); ++s)
-      if (const std::optional<ImplicitShape> &shape = solids[s].shape;
-          shape && sampled.is_seen[s] == 0)
-        throw InvalidInput(text(shape->name, " has no point in the box, so ", solids[s].part.name,
-                                " would be empty. A level set is negative inside: check the shape "
-                                "against the box, or use more cells."),
-                           Argument::solids);
+    if (contents.solids->list.empty() && !contents.has_shapes())
+      return;
+    for_each_index(solids.n_cells(),
+                   [&](const Index3 &cell) { *solids[cell] = *contents.solids->cells[cell]; });
+    solids.update_ghosts();
+    if (contents.has_shapes())
+      cut_cells(grid, partition, element, contents, earlier);
 
     double n_open = 0;
-    for_each_index(map.n_cells(), [&](const Index3 &cell) { n_open += *map[cell] == 0 ? 1 : 0; });
-    if (communicator.sum(n_open) == 0 && pieces->n_pieces == 0)
-      throw InvalidInput("The solids fill the whole box, so nothing is left to solve on. A solid "
-                         "is where its shape holds, and where a level set is negative.",
-                         Argument::solids);
+    for_each_index(solids.n_cells(),
+                   [&](const Index3 &cell) { n_open += *solids[cell] == 0 ? 1 : 0; });
+    if (partition.communicator().sum(n_open) == 0 && !pieces)
+      throw InvalidInput(
+        contents.solids->has_shapes()
+          ? "The solids fill the whole box, so nothing is left to solve on. A solid "
+            "is where its shape holds, and where a level set is negative."
+          : "The solids fill the whole box, so no cell is left to solve on. A solid "
+            "is where its formula is not 0.",
+        Argument::solids);
+  }
 
-    for (const Flaw &flaw : find_flaws(*pieces))
-      sampled.flaws.push_back(flaw);
-    Carving result{nullptr, flaw_warnings(grid, partition, solids, sampled.flaws)};
+  void Carving::cut_cells(const Grid &grid, const Partition &partition, const Element &element,
+                          const Contents &contents, const PieceMesh *earlier)
+  {
+    const Index n_solids = length(contents.solids->list);
+    if (constexpr int most = std::numeric_limits<std::uint8_t>::max() - 1; n_solids > most)
+      throw InvalidInput(text("There are ", n_solids, " solids. With shapes, use at most ", most,
+                              "; one shape may have many parts."),
+                         Argument::solids);
+    for (const Bodies::Entry &entry : contents.materials->list)
+      materials.has_shape.push_back(entry.shape_name.has_value());
+    if (contents.materials->has_shapes())
+      for_each_index(solids.n_cells(), [&](const Index3 &cell)
+                     { *materials.map[cell] = *contents.materials->cells[cell]; });
+
+    const Communicator &communicator = partition.communicator();
+    CellShapes shapes;
+    communicator.collectively([&] { shapes = joint_shapes(grid, contents); });
+    check_piece_memory(grid.dim, element, length(shapes) + length(contents.materials->shapes),
+                       communicator);
+    pieces = std::make_shared<const PieceMesh>(
+      grid, partition, static_cast<int>(element.degree), std::move(shapes),
+      static_cast<std::uint8_t>(n_solids + 1), solids, materials, earlier);
+
+    std::vector<Flaw> flaws = find_flaws(*pieces);
+    for (const Bodies *bodies : {contents.solids.get(), contents.materials.get()})
+    {
+      check_presence(*bodies, *pieces);
+      flaws.insert(flaws.end(), bodies->flaws.begin(), bodies->flaws.end());
+    }
+    for (std::string &warning : flaw_warnings(grid, partition, contents, flaws))
+      warnings.push_back(std::move(warning));
     if (pieces->n_pieces == 0)
-      return result;
-    if (static_cast<int>(element.degree) > pieces->degree)
-      result.warnings.push_back(text("The pieces of cut cells have degree ", pieces->degree,
-                                     ", and not the Degree ", element.degree,
-                                     " of the whole cells, since round-off would spoil a higher "
-                                     "one. For more accuracy near a shape, use more cells."));
-    result.pieces = std::move(pieces);
-    return result;
+      pieces.reset();
+    else if (static_cast<int>(element.degree) > pieces->degree)
+      warnings.push_back(text("The pieces of cut cells have degree ", pieces->degree,
+                              ", and not the Degree ", element.degree,
+                              " of the whole cells, since round-off would spoil a higher "
+                              "one. For more accuracy near a shape, use more cells."));
   }
 } // namespace SchwarzMG::internal

@@ -1,22 +1,32 @@
 #pragma once
 
-#include "discretization/boundary/geometry.h"
-
-#include <memory>
+#include "discretization/boundary/bodies.h"
 
 namespace SchwarzMG::internal
 {
-  /// What the solids with a shape make of a mesh.
-  struct Carving
+  /// What is in the box.
+  struct Contents
   {
-    std::shared_ptr<const PieceMesh> pieces; ///< Null unless some rank has a cut cell.
-    std::vector<std::string> warnings;
+    std::shared_ptr<const Bodies> solids = nullptr, materials = nullptr;
+
+    bool has_shapes() const { return solids->has_shapes() || materials->has_shapes(); }
   };
 
-  /**
-   * Enters the cells inside the shapes into the map, and the cut cells as one more solid. Throws
-   * InvalidInput if a shape is empty or has a NaN, or if nothing is left open. Collective.
-   */
-  Carving carve_shapes(const Grid &grid, const Partition &partition, const Element &element,
-                       const std::vector<SolidShape> &solids, SolidMap &map);
+  /// What the solids and the materials make of a mesh.
+  struct Carving
+  {
+    /// Cells that a move has not changed come from the `earlier` pieces, unless those are null.
+    /// Throws InvalidInput if a shape is empty, or if nothing is left open. Collective.
+    Carving(const Grid &grid, const Partition &partition, const Element &element,
+            const Contents &contents, const PieceMesh *earlier);
+
+    SolidMap solids;                         ///< The cut cells are one more solid.
+    MaterialCells materials;                 ///< All are 0 unless some material has a shape.
+    std::shared_ptr<const PieceMesh> pieces; ///< Null unless some rank has a cut cell.
+    std::vector<std::string> warnings;
+
+  private:
+    void cut_cells(const Grid &grid, const Partition &partition, const Element &element,
+                   const Contents &contents, const PieceMesh *earlier);
+  };
 } // namespace SchwarzMG::internal

@@ -42,13 +42,6 @@ namespace SchwarzMG::internal
     Sampler where;
   };
 
-  /// The cells at whose centre some function of `where` is not 0.
-  struct CellSelection
-  {
-    std::string name;
-    std::vector<Sampler> where;
-  };
-
   /// The points at which the signs of some level sets meet a condition.
   struct ImplicitShape
   {
@@ -57,7 +50,16 @@ namespace SchwarzMG::internal
     Logic logic;
   };
 
-  /// Such cells, and an exact shape, with a condition on their surface.
+  /// A solid or a material: the cells at whose centre some function of `where` is not 0, and an
+  /// exact shape.
+  struct CellSelection
+  {
+    std::string name;
+    std::vector<Sampler> where;
+    std::optional<ImplicitShape> shape = std::nullopt;
+  };
+
+  /// The same with a condition on its surface.
   struct SolidShape
   {
     BoundaryPart part;
@@ -66,7 +68,8 @@ namespace SchwarzMG::internal
     std::optional<ImplicitShape> shape = std::nullopt;
   };
 
-  bool has_shapes(const std::vector<SolidShape> &solids);
+  bool has_shapes(const std::vector<CellSelection> &selections);
+  std::vector<CellSelection> selections_of(const std::vector<SolidShape> &solids);
 
   /// What turns a box into a domain. Where two patches or two solids overlap, the later wins.
   struct Geometry
@@ -86,7 +89,7 @@ namespace SchwarzMG::internal
 
     void set_wall(int wall, WallType type, const Sampler &robin_coefficient);
 
-    /// The walls, then the patches, the solids, and the marked parts or the cut cells.
+    /// The walls, then the patches, the solids, and the marked parts.
     std::vector<BoundaryPart> parts() const;
 
     /// Whether all parts are.
@@ -102,30 +105,4 @@ namespace SchwarzMG::internal
     void check(int dim) const;
   };
 
-  /// For each own cell, 0 or else 1 + the index of the last selection that has it.
-  using CellMap = CellArray<std::uint8_t>;
-
-  /// Throws InvalidInput about `argument` if a function selects no cell. Collective.
-  CellMap select_cells(const Grid &grid, const Partition &partition,
-                       const std::vector<CellSelection> &selections, Argument argument);
-
-  /// A warning for each selection whose surface passes through cells. Collective.
-  std::vector<std::string> staircase_warnings(const Grid &grid, const Partition &partition,
-                                              const std::vector<CellSelection> &selections,
-                                              Argument argument);
-
-  std::vector<CellSelection> selections_of(const std::vector<SolidShape> &solids);
-
-  /// Those of whole cells. Throws InvalidInput if a solid selects none, or if they select all.
-  /// Collective.
-  SolidMap find_solids(const Grid &grid, const Partition &partition,
-                       const std::vector<SolidShape> &solids);
-
-  /// For each of any cells of the grid, as [z][y][x], whether it is solid or may be cut.
-  std::vector<bool> solid_cells(const Grid &grid, const IndexBox &cells,
-                                const std::vector<SolidShape> &solids);
-
-  /// The partition with its cuts moved so that the bricks hold about equally much work.
-  Partition balance_open_cells(const Grid &grid, const Partition &partition,
-                               const std::vector<SolidShape> &solids);
 } // namespace SchwarzMG::internal

@@ -47,16 +47,16 @@ namespace SchwarzMG::internal
     {
     public:
       /// Nodal values are read at `nodes`, if there are any.
-      Lattice(const Grid &grid, const IndexBox &cells, const std::vector<SolidShape> &solids,
+      Lattice(const Grid &grid, const IndexBox &cells, const std::vector<CellSelection> &selections,
               const std::vector<double> &nodes)
-        : grid(grid), cells(cells), size(size_of(cells)), signs(solids.size())
+        : grid(grid), cells(cells), size(size_of(cells)), signs(selections.size())
       {
         const auto steps = std::clamp(
           static_cast<Index>(
             std::pow(SamplingThresholds::lattice_points / product(grid.n_cells()), 1. / grid.dim)),
           SamplingThresholds::least_steps, SamplingThresholds::most_steps);
-        for (Index s = 0; s < length(solids); ++s)
-          if (const std::optional<ImplicitShape> &shape = solids[s].shape)
+        for (Index s = 0; s < length(selections); ++s)
+          if (const std::optional<ImplicitShape> &shape = selections[s].shape)
             for (const Sampler &level_set : shape->level_sets)
               signs[s].push_back(level_set.is_nodal() && !nodes.empty()
                                    ? signs_of(level_set, points_in(grid, cells, nodes, Inset::data),
@@ -64,11 +64,11 @@ namespace SchwarzMG::internal
                                    : signs_of(level_set, lattice(steps), steps, steps + 1));
       }
 
-      /// What is left of a solid's logic in a cell, which is counted from the first.
-      Logic logic(const Index solid, const ImplicitShape &shape, const Index3 &cell) const
+      /// What is left of a body's logic in a cell, which is counted from the first.
+      Logic logic(const Index body, const ImplicitShape &shape, const Index3 &cell) const
       {
         return shape.logic.given([&, c = flatten(cell, size)](const Index level_set)
-                                 { return signs[solid][level_set][c]; });
+                                 { return signs[body][level_set][c]; });
       }
 
     private:
@@ -130,17 +130,17 @@ namespace SchwarzMG::internal
       const Grid &grid;
       const IndexBox cells;
       const Index3 size;
-      std::vector<std::vector<std::vector<Sign>>> signs; ///< [solid][level set][cell]
+      std::vector<std::vector<std::vector<Sign>>> signs; ///< [body][level set][cell]
     };
 
     /// Calls `visit(lattice, cell in its slab, cell in the box)` for each cell.
     template <typename Visitor>
     void for_each_screened_cell(const Grid &grid, const IndexBox &cells,
-                                const std::vector<SolidShape> &solids,
+                                const std::vector<CellSelection> &selections,
                                 const std::vector<double> &nodes, const Visitor &visit)
     {
       const int last = grid.dim - 1;
-      if (product(size_of(cells)) == 0 || !has_shapes(solids))
+      if (product(size_of(cells)) == 0 || !has_shapes(selections))
         return;
       const Index layers =
         ceil_div(SamplingThresholds::cells_per_slab, product(with(size_of(cells), last, 1)));
@@ -149,7 +149,7 @@ namespace SchwarzMG::internal
         IndexBox slab = cells;
         slab[last] = {cells[last].begin + first,
                       std::min(cells[last].begin + first + layers, cells[last].end)};
-        const Lattice lattice(grid, slab, solids, nodes);
+        const Lattice lattice(grid, slab, selections, nodes);
         for_each_index(size_of(slab), [&](const Index3 &cell)
                        { visit(lattice, cell, with(cell, last, first + cell[last])); });
       }
@@ -169,15 +169,15 @@ namespace SchwarzMG::internal
                               (2 + 2 * std::abs(grid.edges[d][cell[d]]) / grid.width(d, cell[d])));
       }
 
-      /// Adds what is left of a solid to the shape. Returns it with that shape's level sets.
-      Logic add(const ImplicitShape &solid, Logic logic, CellShape &shape)
+      /// Adds what is left of a body to the shape. Returns it with that shape's level sets.
+      Logic add(const ImplicitShape &body, Logic logic, const Argument argument, CellShape &shape)
       {
         std::map<Index, PolynomialFit> fits;
         logic.for_each_level_set(
           [&](const Index i)
           {
             if (fits.count(i) == 0)
-              fits.emplace(i, fit(solid.level_sets[i]));
+              fits.emplace(i, fit(body.level_sets[i]));
           });
         logic = logic.given([&](const Index i) { return sign_of(fits.at(i)); });
 
@@ -193,16 +193,8 @@ namespace SchwarzMG::internal
             }
             i = place->second;
           });
-        if (length(shape.level_sets) > most_level_sets_in_cell)
-        {
-          const Coordinates centre = points_in(grid, box, {0.});
-          throw InvalidInput(text(solid.name, " is too intricate for the mesh: more than ",
-                                  most_level_sets_in_cell,
-                                  " surfaces pass through the cell around ",
-                                  point_text({centre[0][0], centre[1][0], centre[2][0]}, grid.dim),
-                                  ". Use more cells."),
-                             Argument::solids);
-        }
+        check_intricacy(shape, grid, {box[0].begin, box[1].begin, box[2].begin}, body.name,
+                        argument);
         return logic;
       }
 
@@ -287,15 +279,16 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  void screen_shapes(const Grid &grid, const IndexBox &cells, const std::vector<SolidShape> &solids,
+  void screen_shapes(const Grid &grid, const IndexBox &cells,
+                     const std::vector<CellSelection> &selections,
                      const std::function<void(const Index3 &, Cover)> &visit)
   {
-    for_each_screened_cell(grid, cells, solids, {},
+    for_each_screened_cell(grid, cells, selections, {},
                            [&](const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
                            {
                              std::optional<Cover> cover;
-                             for (Index s = 0; s < length(solids) && cover != Cover::whole; ++s)
-                               if (const std::optional<ImplicitShape> &shape = solids[s].shape)
+                             for (Index s = 0; s < length(selections) && cover != Cover::whole; ++s)
+                               if (const std::optional<ImplicitShape> &shape = selections[s].shape)
                                  if (const Sign inside = lattice.logic(s, *shape, in_slab).value();
                                      inside.value_or(true))
                                    cover = inside ? Cover::whole : Cover::doubtful;
@@ -304,48 +297,56 @@ namespace SchwarzMG::internal
                            });
   }
 
-  SampledShapes sample_shapes(const Grid &grid, const Partition &partition, const Element &element,
-                              const std::vector<SolidShape> &solids, SolidMap &map)
+  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
+                       const std::string &name, const Argument argument)
+  {
+    if (length(shape.level_sets) > most_level_sets_in_cell)
+      throw InvalidInput(text(name, " is too intricate for the mesh: more than ",
+                              most_level_sets_in_cell, " surfaces pass through the cell around ",
+                              point_text(centre_of(grid, cell), grid.dim), ". Use more cells."),
+                         argument);
+  }
+
+  void sample_shapes(const Grid &grid, const Element &element,
+                     const std::vector<CellSelection> &selections, Bodies &bodies)
   {
     const std::vector<double> nodes = ReferenceCell(element).rule.points;
-    SampledShapes result{{}, {}, std::vector<double>(solids.size())};
-    for_each_screened_cell(grid, partition.own_cells(), solids, nodes,
-                           [&](const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
-                           {
-                             CellShape shape;
-                             bool is_covered = false;
-                             for (auto s = static_cast<int>(solids.size()) - 1; s >= 0; --s)
-                             {
-                               const std::optional<ImplicitShape> &own = solids[s].shape;
-                               Logic logic = own ? lattice.logic(s, *own, in_slab) : Logic();
-                               if (is_covered || *map[cell] == s + 1)
-                               {
-                                 result.is_seen[s] =
-                                   logic.value().value_or(true) ? 1 : result.is_seen[s];
-                                 logic = Logic::constant(!is_covered);
-                               }
-                               else
-                               {
-                                 if (own && !logic.value())
-                                 {
-                                   CellFits fits(grid, partition.on_whole_axes(cell), nodes);
-                                   logic = fits.add(*own, std::move(logic), shape);
-                                   if (fits.is_rough)
-                                     result.flaws.push_back({Flaw::Kind::rough, s + 1, cell});
-                                 }
-                                 if (result.is_seen[s] == 0 && logic.value().value_or(true) &&
-                                     is_ever_true(logic, shape))
-                                   result.is_seen[s] = 1;
-                               }
-                               is_covered = is_covered || logic.value().value_or(false);
-                               if (logic.value().value_or(true))
-                                 shape.solids.push_back({s + 1, std::move(logic)});
-                             }
-                             if (shape.level_sets.empty())
-                               *map[cell] = static_cast<std::uint8_t>(shape.solid_at(0));
-                             else
-                               result.shapes.emplace(cell, std::move(shape));
-                           });
-    return result;
+    const auto visit = [&](const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+    {
+      CellShape shape;
+      std::vector<CellShape::Part> &parts =
+        bodies.kind == BodyKind::solid ? shape.solids : shape.materials;
+      bool is_covered = false;
+      for (auto s = static_cast<int>(selections.size()) - 1; s >= 0; --s)
+      {
+        const std::optional<ImplicitShape> &own = selections[s].shape;
+        bool &is_seen = bodies.list[s].is_seen;
+        Logic logic = own ? lattice.logic(s, *own, in_slab) : Logic();
+        if (is_covered || *bodies.cells[cell] == s + 1)
+        {
+          is_seen = is_seen || logic.value().value_or(true);
+          logic = Logic::constant(!is_covered);
+        }
+        else
+        {
+          if (own && !logic.value())
+          {
+            CellFits fits(grid, bodies.partition.on_whole_axes(cell), nodes);
+            logic = fits.add(*own, std::move(logic), argument_of(bodies.kind), shape);
+            if (fits.is_rough)
+              bodies.flaws.push_back({Flaw::Kind::rough, {bodies.kind, s + 1}, cell});
+          }
+          is_seen = is_seen || (logic.value().value_or(true) && is_ever_true(logic, shape));
+        }
+        is_covered = is_covered || logic.value().value_or(false);
+        if (logic.value().value_or(true))
+          parts.push_back({s + 1, std::move(logic)});
+      }
+      if (shape.level_sets.empty())
+        *bodies.cells[cell] = static_cast<std::uint8_t>(parts.empty() ? 0 : parts[0].number);
+      else
+        bodies.shapes.emplace(cell, std::move(shape));
+    };
+    for_each_screened_cell(grid, bodies.partition.own_cells(), selections, nodes, visit);
   }
 } // namespace SchwarzMG::internal

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "cut/pieces/flaws.h"
-#include "discretization/boundary/geometry.h"
+#include "discretization/boundary/bodies.h"
 
 namespace SchwarzMG::internal
 {
@@ -16,20 +15,15 @@ namespace SchwarzMG::internal
 
   /// Visits those of some cells that the lattice does not show to be outside all shapes. They are
   /// counted from the first.
-  void screen_shapes(const Grid &grid, const IndexBox &cells, const std::vector<SolidShape> &solids,
+  void screen_shapes(const Grid &grid, const IndexBox &cells,
+                     const std::vector<CellSelection> &selections,
                      const std::function<void(const Index3 &, Cover)> &visit);
 
-  struct SampledShapes
-  {
-    CellShapes shapes;
-    std::vector<Flaw> flaws;
+  /// Enters the own cells that lie in one body into the map, and adds the shapes of the mixed ones.
+  void sample_shapes(const Grid &grid, const Element &element,
+                     const std::vector<CellSelection> &selections, Bodies &bodies);
 
-    /// Per solid, 1 if an own cell has a point inside its shape.
-    std::vector<double> is_seen;
-  };
-
-  /// It enters the own cells that lie in one solid into the map, and returns the shapes of the
-  /// mixed ones.
-  SampledShapes sample_shapes(const Grid &grid, const Partition &partition, const Element &element,
-                              const std::vector<SolidShape> &solids, SolidMap &map);
+  /// Throws InvalidInput if a cell, which is counted on the whole axes, has too many level sets.
+  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
+                       const std::string &name, Argument argument);
 } // namespace SchwarzMG::internal

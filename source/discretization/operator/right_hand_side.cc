@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "discretization/boundary/idle_input.h"
 #include "discretization/operator/boundary_nodes.h"
+#include "discretization/pieces/interface_loads.h"
 #include "discretization/pieces/piece_loads.h"
 #include "discretization/sampling/cell_points.h"
 #include "mesh/contacts.h"
@@ -66,6 +67,14 @@ namespace SchwarzMG::internal
       return fluxes;
     }
 
+    Block loads_on_interfaces(const std::optional<Coefficients<double>> &coefficients,
+                              const Loads &loads)
+    {
+      return coefficients && coefficients->pieces
+               ? interface_loads(*coefficients->pieces->forms, loads.interfaces)
+               : Block();
+    }
+
     void add_in_cell(const Space &space, const Contact &contact, const double load,
                      Field<double> &b)
     {
@@ -126,16 +135,17 @@ namespace SchwarzMG::internal
 
   DataFluxes data_fluxes(const Space &space,
                          const std::optional<Coefficients<double>> &coefficients,
-                         const std::vector<Sampler> &boundary_data, const Sampler &source)
+                         const Loads &loads)
   {
+    const Block on_interfaces = loads_on_interfaces(coefficients, loads);
     const auto nothing = [](const auto &...) {};
     DataFluxes fluxes;
     space.communicator().collectively(
       [&]
       {
-        fluxes = for_each_datum(space, coefficients, boundary_data, nothing, nothing);
+        fluxes = for_each_datum(space, coefficients, loads.boundary, nothing, nothing);
         if (coefficients && coefficients->pieces)
-          add_piece_loads(*coefficients->pieces, source, boundary_data, nullptr, fluxes);
+          add_piece_loads(*coefficients->pieces, loads, on_interfaces, nullptr, fluxes);
       });
     return fluxes;
   }
@@ -166,6 +176,7 @@ namespace SchwarzMG::internal
           load * (node.terms.value_load * reference.value(sheet.side, i) -
                   slope_load * reference.slope(sheet.side, i));
     };
+    const Block on_interfaces = loads_on_interfaces(coefficients, loads);
     Assembly result{idle_value_warnings(space.boundary(), loads.boundary), {}};
     space.communicator().collectively(
       [&]
@@ -173,7 +184,7 @@ namespace SchwarzMG::internal
         set_source(space, loads.source, checks[0], b);
         result.data = for_each_datum(space, coefficients, loads.boundary, add_to_check, add_to_b);
         if (coefficients && coefficients->pieces)
-          add_piece_loads(*coefficients->pieces, loads.source, loads.boundary, &b, result.data);
+          add_piece_loads(*coefficients->pieces, loads, on_interfaces, &b, result.data);
       });
     add_point_sources(space, loads.points, b);
 

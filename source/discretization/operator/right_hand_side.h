@@ -11,7 +11,17 @@ namespace SchwarzMG::internal
     double strength;
   };
 
-  /// The data of a problem: f, the g of each part of the boundary, and point sources.
+  /// On the surface of a material with a shape.
+  struct InterfaceData
+  {
+    Sampler jump; ///< u inside less u outside.
+    Sampler source;
+
+    bool is_zero() const { return jump.constant() == 0. && source.constant() == 0.; }
+  };
+
+  /// The data of a problem: f, the g of each part of the boundary, and sources on points and
+  /// surfaces.
   struct Loads
   {
     Sampler source;
@@ -20,11 +30,14 @@ namespace SchwarzMG::internal
 
     /// What replaces f in each material. MaterialMap::combine() makes one source of them.
     std::vector<std::optional<Sampler>> material_sources = {};
+    std::vector<InterfaceData> interfaces = {}; ///< [material]. One that is left out has 0.
 
     bool has_boundary_data() const
     {
       return std::any_of(boundary.begin(), boundary.end(),
-                         [](const Sampler &g) { return g.constant() != 0.; });
+                         [](const Sampler &g) { return g.constant() != 0.; }) ||
+             !std::all_of(interfaces.begin(), interfaces.end(),
+                          std::mem_fn(&InterfaceData::is_zero));
     }
   };
 
@@ -44,11 +57,11 @@ namespace SchwarzMG::internal
                                     const std::optional<Coefficients<double>> &coefficients,
                                     const Loads &loads, Scrutiny scrutiny, Field<double> &b);
 
-  /// The same data without a right-hand side. The source matters only on slivers of cut cells.
-  /// Collective.
+  /// The same data without a right-hand side. The sources and jumps matter only on slivers of cut
+  /// cells. Collective.
   DataFluxes data_fluxes(const Space &space,
                          const std::optional<Coefficients<double>> &coefficients,
-                         const std::vector<Sampler> &boundary_data, const Sampler &source);
+                         const Loads &loads);
 
   /// Adds q v(point) to b for each source. The open cells and pieces that touch its point share it
   /// equally. Collective.

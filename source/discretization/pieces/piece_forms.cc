@@ -231,40 +231,80 @@ namespace SchwarzMG::internal
     }
   }
 
+  template <typename Visitor>
+  void PieceForms::tabulate_inner_face(const InnerFace &face, const Visitor &visit) const
+  {
+    const std::array<SurfaceRule, 2> rules = {face.seen_from(0), face.seen_from(1)};
+    std::array<FaceTable, 2> tables;
+    for_each_stretch(face.rule.size(),
+                     [&](const Index first, const Index count)
+                     {
+                       for (int side = 0; side < 2; ++side)
+                         medium.tabulate(face.pieces[side], rules[side], first, count,
+                                         tables[side]);
+                       visit(first, tables);
+                     });
+  }
+
+  std::vector<InnerPoint> PieceForms::inner_points(const InnerFace &face,
+                                                   const std::array<FaceTable, 2> &tables,
+                                                   const Level &level) const
+  {
+    std::vector<InnerPoint> points(tables[0].weights.size());
+    for (Index p = 0; p < length(points); ++p)
+    {
+      const double first = level.trace_constants[face.pieces[0]] * tables[0].conductivities[p],
+                   second = level.trace_constants[face.pieces[1]] * tables[1].conductivities[p];
+      const double share = second / (first + second);
+      points[p] = {space.mesh.penalty_factor * first * share, {share, first / (first + second)}};
+    }
+    return points;
+  }
+
+  void PieceForms::for_each_inner_stretch(const Index f, const StretchVisitor &visit) const
+  {
+    const InnerFace &face = space.pieces()->inner_faces[f];
+    tabulate_inner_face(face,
+                        [&](const Index first, const std::array<FaceTable, 2> &tables) {
+                          visit(first, inner_points(face, tables, levels.rbegin()->second), tables);
+                        });
+  }
+
+  double PieceForms::load_area(const Index piece, const Position &area) const
+  {
+    const Position half = space.pieces()->half_widths(space.pieces()->pieces[piece].cell);
+    const double scale = 1 / space.units.matrix();
+    return norm({area[0] * (scale * half[1] * half[2]), area[1] * (scale * half[0] * half[2]),
+                 area[2] * (scale * half[0] * half[1])});
+  }
+
   void PieceForms::add_inner_face(const Index f)
   {
     const PieceMesh &mesh = *space.pieces();
     const InnerFace &face = mesh.inner_faces[f];
-    const std::array<SurfaceRule, 2> rules = {face.seen_from(0), face.seen_from(1)};
     for (auto &[degree, level] : levels)
       level.form.links.emplace_back(mesh.n_modes(degree), mesh.n_modes(degree));
 
     // With the jump j and the mean flux q of a function, the form is j·h + h·j for h = μ j / 2 - q.
-    std::array<FaceTable, 2> tables;
     std::array<Block, 2> halves;
     Block product;
-    for_each_stretch(
-      face.rule.size(),
-      [&](const Index first, const Index count)
+    tabulate_inner_face(
+      face,
+      [&](Index, const std::array<FaceTable, 2> &tables)
       {
-        for (int side = 0; side < 2; ++side)
-          medium.tabulate(face.pieces[side], rules[side], first, count, tables[side]);
         for (auto &[degree, level] : levels)
         {
           const Index n = mesh.n_modes(degree);
-          const auto resistance =
-            [&, &constants = level.trace_constants](const int side, const Index p)
-          { return 1 / (constants[face.pieces[side]] * tables[side].conductivities[p]); };
+          const std::vector<InnerPoint> points = inner_points(face, tables, level);
           for (int side = 0; side < 2; ++side)
           {
             const double sign = 1 - 2 * side;
             combine_rows(halves[side], n, tables[side].values, tables[side].fluxes,
                          [&](const Index p)
                          {
-                           const double weight =
-                             tables[side].weights[p] / (resistance(0, p) + resistance(1, p));
-                           return std::pair(weight * space.mesh.penalty_factor / 2,
-                                            -sign * weight * resistance(side, p));
+                           const double weight = tables[side].weights[p];
+                           return std::pair(weight * points[p].penalty / 2,
+                                            -sign * weight * points[p].shares[side]);
                          });
             if (face.pieces[side] >= mesh.n_own)
               continue;
@@ -297,9 +337,6 @@ namespace SchwarzMG::internal
     const OuterFace &face = space.pieces()->outer_faces[f];
     const WallType type = space.boundary().parts[space.boundary().piece_parts()[f]].type;
 
-    const Position half = space.pieces()->half_widths(space.pieces()->pieces[face.piece].cell);
-    const Position to_user = moved({}, 1 / space.units.matrix(),
-                                   {half[1] * half[2], half[0] * half[2], half[0] * half[1]});
     const std::vector<double> &alpha = space.mesh.piece_robin[f];
     const double mu = space.mesh.penalty_factor * trace_constant / 2;
 
@@ -307,12 +344,10 @@ namespace SchwarzMG::internal
     for (Index p = 0; p < length(points); ++p)
     {
       // It turns a density on the user's surface into one in the coordinates of the cell.
-      const Position &area = face.rule.areas[first + p];
       const double weight = table.weights[p], nu = table.conductivities[p];
-      const double unit =
-        type == WallType::dirichlet
-          ? 1
-          : norm({area[0] * to_user[0], area[1] * to_user[1], area[2] * to_user[2]}) / weight;
+      const double unit = type == WallType::dirichlet
+                            ? 1
+                            : load_area(face.piece, face.rule.areas[first + p]) / weight;
       const BoundaryTerms terms =
         boundary_terms(type, unit * alpha[alpha.size() == 1 ? 0 : first + p], nu, 2, mu, mu);
       points[p] = {weight, FaceForm(terms.matrix, mu).stiffness, terms.matrix.nu > 0 ? 1. : 0.,
@@ -326,11 +361,9 @@ namespace SchwarzMG::internal
     const PieceMesh &mesh = *space.pieces();
     const OuterFace &face = mesh.outer_faces[f];
     const PieceBasis &basis = mesh.pieces[face.piece].basis;
-    double area = 0;
-    for (const Position &element : face.rule.areas)
-      area += norm(element);
+
     const double least_distance =
-      std::min(FormThresholds::around_centroid, basis.volume() / (4 * area));
+      std::min(FormThresholds::around_centroid, basis.volume() / (4 * area_of(face.rule)));
 
     FaceTable table;
     Block half, product;

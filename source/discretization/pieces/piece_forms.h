@@ -30,6 +30,13 @@ namespace SchwarzMG::internal
     double value_load, flux_load;
   };
 
+  /// One quadrature point of an inner face.
+  struct InnerPoint
+  {
+    double penalty;
+    std::array<double, 2> shares; ///< Of each piece in the mean flux.
+  };
+
   /**
    * The interior penalty form on the pieces, for all levels.
    *
@@ -76,12 +83,28 @@ namespace SchwarzMG::internal
                                             const double *fluxes)>;
     void for_each_point(Index face, const PointVisitor &visit) const;
 
+    /// Visits the points of an inner face on the finest level, a stretch at a time.
+    using StretchVisitor = std::function<void(Index first, const std::vector<InnerPoint> &,
+                                              const std::array<FaceTable, 2> &)>;
+    void for_each_inner_stretch(Index face, const StretchVisitor &visit) const;
+
+    /// What a surface element in the cell of a piece makes of a density in the user's units.
+    double load_area(Index piece, const Position &area) const;
+
   private:
     struct Level
     {
       std::vector<double> trace_constants; ///< [piece]
       PieceForm form;
     };
+
+    /// Tabulates both pieces on each stretch of a face, and then calls `visit(first point,
+    /// tables)`.
+    template <typename Visitor>
+    void tabulate_inner_face(const InnerFace &face, const Visitor &visit) const;
+    std::vector<InnerPoint> inner_points(const InnerFace &face,
+                                         const std::array<FaceTable, 2> &tables,
+                                         const Level &level) const;
 
     /// Those of a table that starts at the point `first`.
     std::vector<OuterPoint> outer_points(Index face, Index first, const FaceTable &table,

@@ -71,9 +71,8 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  void add_piece_loads(const PieceMatrix &matrix, const Sampler &source,
-                       const std::vector<Sampler> &boundary_data, Field<double> *b,
-                       DataFluxes &fluxes)
+  void add_piece_loads(const PieceMatrix &matrix, const Loads &data, const Block &on_interfaces,
+                       Field<double> *b, DataFluxes &fluxes)
   {
     const PieceForms &forms = *matrix.forms;
     const Space &space = forms.space;
@@ -81,16 +80,18 @@ namespace SchwarzMG::internal
     const Index n = matrix.n_modes;
     FluxSums sums(forms, fluxes);
 
-    const std::vector<double> f = sample_piece_nodes(space.mesh, source);
+    const std::vector<double> f = sample_piece_nodes(space.mesh, data.source);
     std::vector<double> loads;
     for (Index piece = 0; piece < mesh.n_own; ++piece)
     {
       for (const double mode : mesh.pieces[piece].basis.to_modes(&f[piece * n]))
         loads.push_back(mode * space.piece_mass(piece) / space.units.reaction);
+      for (Index i = 0; i < on_interfaces.n_columns(); ++i)
+        loads[piece * n + i] += on_interfaces[piece][i];
       sums.add_inside(piece, loads[piece * n]);
     }
 
-    const SheetValues g = sample_data(space.mesh, boundary_data);
+    const SheetValues g = sample_data(space.mesh, data.boundary);
     for (Index face = 0; face < length(g); ++face)
     {
       if (g[face].empty())

@@ -11,11 +11,11 @@ namespace SchwarzMG::internal
 
   /**
    * Sets the pieces' entries of b, unless that is null, and adds what the data give the fluxes. The
-   * source is read at the nodes of a piece, and g at the points of its faces.
+   * source is read at the nodes of a piece, and g at the points of its faces. `on_interfaces` are
+   * the interface_loads().
    */
-  void add_piece_loads(const PieceMatrix &matrix, const Sampler &source,
-                       const std::vector<Sampler> &boundary_data, Field<double> *b,
-                       DataFluxes &fluxes);
+  void add_piece_loads(const PieceMatrix &matrix, const Loads &data, const Block &on_interfaces,
+                       Field<double> *b, DataFluxes &fluxes);
 
   /// Adds what u gives the fluxes. Collective.
   void add_piece_fluxes(const std::shared_ptr<const PieceMatrix> &matrix, double reaction,

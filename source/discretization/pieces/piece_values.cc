@@ -40,20 +40,14 @@ namespace SchwarzMG::internal
 
     for (const Index3 &cell : pieces.own_cells())
     {
-      std::map<Index, std::pair<std::vector<Index>, std::vector<Position>>> held;
-      for (Index node = 0; node < length(all); ++node)
-        if (const std::optional<Index> piece = pieces.piece_at(cell, all[node]))
-        {
-          held[*piece].first.push_back(node);
-          held[*piece].second.push_back(all[node]);
-        }
+
       std::vector<double> values(all.size());
-      for (const auto &[piece, places] : held)
+      for (const auto &[piece, places] : pieces.sort_points(cell, all))
       {
         const std::vector<double> found =
-          pieces.pieces[piece].basis.evaluate(modes + piece * pieces.n_modes(), places.second);
+          pieces.pieces[piece].basis.evaluate(modes + piece * pieces.n_modes(), places.points);
         for (Index i = 0; i < length(found); ++i)
-          values[places.first[i]] = found[i];
+          values[places.numbers[i]] = found[i];
       }
       visit(cell, values.data());
     }

@@ -74,7 +74,8 @@ namespace SchwarzMG::internal
         return checks == Checks::none ||
                !boundary.is_open({node[0] / n[0], node[1] / n[1], node[2] / n[2]});
       });
-    boundary.clear_solids(layout, field);
+    if (checks == Checks::open_cells)
+      boundary.clear_solids(layout, field);
     correct(function, field.data() + layout.offset({}), {1, layout.row, layout.plane});
   }
 } // namespace SchwarzMG::internal

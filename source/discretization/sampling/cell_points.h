@@ -41,7 +41,8 @@ namespace SchwarzMG::internal
       none
     };
 
-    /// Samples, checks and corrects a function on the open nodes of a brick. Solids get 0.
+    /// Samples, checks and corrects a function on the open nodes of a brick. Solids get 0, unless
+    /// there are no checks.
     void sample(const Sampler &function, const Boundary &boundary, const Layout &layout,
                 Field<double> &field, Checks checks = Checks::open_cells) const;
 

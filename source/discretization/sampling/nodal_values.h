@@ -14,7 +14,19 @@ namespace SchwarzMG::internal
   Sampler nodal_sampler(const BrickMesh &mesh, std::shared_ptr<const Field<double>> values,
                         double scale, const Sampler &like);
 
-  /// A coefficient that needs nothing of the caller's any more. Its values are not yet checked.
-  /// Collective.
+  /// A coefficient that needs nothing of the caller's any more. It has values in the solids too,
+  /// and none is checked yet. Collective.
   Sampler kept_coefficient(const BrickMesh &mesh, const Sampler &function);
+
+  /// The same for the patches and the Robin coefficients. Of the solids only the conditions are
+  /// left, and those on the own nodes alone. Collective.
+  Geometry kept_geometry(const BrickMesh &mesh, Geometry geometry);
+
+  /**
+   * An array of data on a solid has them in the solid's own cells, and those may be another rank's.
+   * This gives nodal values that also hold on the layer of nodes beyond each side of the brick. Any
+   * other function stays as it is. Collective.
+   */
+  Sampler with_neighbors(const Sampler &function, const Grid &grid, const Partition &partition,
+                         const std::vector<double> &nodes);
 } // namespace SchwarzMG::internal

@@ -64,13 +64,13 @@ namespace SchwarzMG::internal
       void add(const Sampler &function, const PiecePoints &place)
       {
         const Piece &piece = pieces.pieces[place.piece];
-        const Sampler &branch = function.branch_at(pieces.position(piece.cell, {}));
+        const Sampler &branch = function.branch_in(place.piece);
         if (&branch != waiting_for || length(waiting) > points_per_call)
           flush();
         if (branch.piece_values())
           add_carried(branch, place);
         else if (!branch.knows_points())
-          add_nodal(branch, place);
+          add_nodal(branch, place, checks);
         else
         {
           waiting_for = &branch;
@@ -103,11 +103,11 @@ namespace SchwarzMG::internal
         waiting.clear();
       }
 
-      void add_nodal(const Sampler &function, const PiecePoints &place)
+      void add_nodal(const Sampler &function, const PiecePoints &place, const bool checks_nodes)
       {
         const Coordinates points =
           pieces.points(pieces.pieces[place.piece].cell, nodes, Inset::coefficient);
-        if (checks)
+        if (checks_nodes)
           function(points, samples);
         else
           function.unchecked(points, samples);
@@ -118,13 +118,18 @@ namespace SchwarzMG::internal
 
       void add_carried(const Sampler &function, const PiecePoints &place)
       {
-        const std::vector<double> &all = *function.piece_values();
+        const std::vector<double> &all = function.piece_values()->values;
+        const PieceMesh &origin =
+          function.piece_values()->mesh ? *function.piece_values()->mesh : pieces;
         const Index n = pieces.n_modes();
-        if (length(all) != pieces.n_own * n)
+        if (length(all) != origin.n_own * n)
           throw InvalidInput(text(function.name(), " carries ", all.size(),
                                   " values on pieces of cut cells, but this solver has ",
-                                  pieces.n_own * n,
+                                  origin.n_own * n,
                                   ". It belongs to another mesh, degree or shape."));
+        if (&origin != &pieces)
+          return add_moved(function, origin, place);
+
         const Piece &piece = pieces.pieces[place.piece];
         const double *values = &all[place.piece * n];
         for (Index i = 0; i < n; ++i)
@@ -137,6 +142,25 @@ namespace SchwarzMG::internal
                piece.basis.evaluate(piece.basis.to_modes(values).data(), *place.points))
             result.push_back(value);
         keep_admissible(function, values, n, first, result);
+      }
+
+      /// A point takes its value from the piece that held it before a move, or else from its cell.
+      void add_moved(const Sampler &function, const PieceMesh &origin, const PiecePoints &place)
+      {
+        const Index3 &cell = pieces.pieces[place.piece].cell;
+        const Index first = length(result), n = origin.n_modes();
+        add_nodal(function, place, false);
+        for (const auto &[piece, held] : origin.sort_points(cell, *place.points))
+        {
+          const PieceBasis &basis = origin.pieces[piece].basis;
+          const double *values = &function.piece_values()->values[piece * n];
+          std::vector<double> found = basis.evaluate(basis.to_modes(values).data(), held.points);
+          keep_admissible(function, values, n, 0, found);
+          for (Index i = 0; i < length(found); ++i)
+            result[first + held.numbers[i]] = found[i];
+        }
+        for (Index p = 0; p < length(*place.points); ++p)
+          check(function, result[first + p], pieces.position(cell, (*place.points)[p]));
       }
 
       const PieceMesh &pieces;

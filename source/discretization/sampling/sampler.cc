@@ -29,7 +29,8 @@ namespace SchwarzMG::internal
     sampled = nodal || function->origin() == GridFunction::Origin::file;
   }
 
-  Sampler Sampler::piecewise(std::vector<Sampler> its_branches, const ChooseBranches &choose)
+  Sampler Sampler::piecewise(std::vector<Sampler> its_branches, const ChooseBranches &choose,
+                             std::vector<std::uint8_t> branches_of_pieces)
   {
     Sampler result = its_branches.front();
     result.argument.reset(); // Each branch knows its own.
@@ -50,6 +51,9 @@ namespace SchwarzMG::internal
       choose({{{x[0]}, {x[1]}, {x[2]}}}, &number);
       return (*branches)[number];
     };
+    result.find_piece_branch =
+      [branches, numbers = std::move(branches_of_pieces)](const Index piece) -> const Sampler &
+    { return (*branches)[numbers[piece]]; };
     result.evaluate = [branches, choose](const Coordinates &points, double *values)
     {
       std::vector<std::uint8_t> numbers(product(shape_of(points)));
@@ -252,6 +256,14 @@ namespace SchwarzMG::internal
     for (int d = 0; d < 3; ++d)
       points[d] = grid.points(d, cells[d], reference, inset);
     return points;
+  }
+
+  Position centre_of(const Grid &grid, const Index3 &cell)
+  {
+    Position centre = {};
+    for (int d = 0; d < grid.dim; ++d)
+      centre[d] = (grid.edges[d][cell[d]] + grid.edges[d][cell[d] + 1]) / 2;
+    return centre;
   }
 
   Coordinates own_points(const Grid &grid, const Partition &partition,

@@ -10,6 +10,8 @@
 
 namespace SchwarzMG::internal
 {
+  class PieceMesh;
+
   /// A function of space that is evaluated on a whole tensor-product grid at a time.
   class GridFunction
   {
@@ -59,7 +61,14 @@ namespace SchwarzMG::internal
   public:
     using Evaluate = std::function<void(const Coordinates &, double *)>;
     using EvaluateAt = std::function<void(const std::vector<Position> &, double *)>;
-    using PieceValues = std::shared_ptr<const std::vector<double>>;
+
+    /// The values at the nodes of the own pieces of a mesh, which may be one from before a move.
+    struct OnPieces
+    {
+      std::vector<double> values;
+      std::shared_ptr<const PieceMesh> mesh; ///< Null for the one on which they are read.
+    };
+    using PieceValues = std::shared_ptr<const OnPieces>;
 
     Sampler() = default;
     Sampler(Evaluate evaluate, std::string name, int dim, Admissible admissible);
@@ -69,8 +78,10 @@ namespace SchwarzMG::internal
     /// Fills in, for each point of a grid, the number of the branch that holds there.
     using ChooseBranches = std::function<void(const Coordinates &, std::uint8_t *)>;
 
-    /// A function of branches that meet at cell faces. Each is checked only where it holds.
-    static Sampler piecewise(std::vector<Sampler> branches, const ChooseBranches &choose);
+    /// A function of branches that meet at cell faces and between pieces. Each is checked only
+    /// where it holds.
+    static Sampler piecewise(std::vector<Sampler> branches, const ChooseBranches &choose,
+                             std::vector<std::uint8_t> branches_of_pieces);
 
     /// The same function, whose refusals are about this argument.
     Sampler about(Argument its_argument) const;
@@ -104,6 +115,12 @@ namespace SchwarzMG::internal
     const Sampler &branch_at(const Position &point) const
     {
       return find_branch ? find_branch(point) : *this;
+    }
+
+    /// The same in an own piece.
+    const Sampler &branch_in(const Index piece) const
+    {
+      return find_piece_branch ? find_piece_branch(piece) : *this;
     }
 
     /// Whether at() may be asked between the nodes.
@@ -152,6 +169,7 @@ namespace SchwarzMG::internal
     double value = 0;
     std::string label;
     std::function<const Sampler &(const Position &)> find_branch = nullptr;
+    std::function<const Sampler &(Index piece)> find_piece_branch = nullptr;
     bool nodal = false, lasting = false, sampled = false;
     int dim = 3;
     Admissible admissible = Admissible::finite;
@@ -162,7 +180,10 @@ namespace SchwarzMG::internal
   Coordinates points_in(const Grid &grid, const IndexBox &cells,
                         const std::vector<double> &reference, Inset inset = Inset::none);
 
-  /// The same in this rank's cells.
+  /// Of a cell that is counted on the whole axes.
+  Position centre_of(const Grid &grid, const Index3 &cell);
+
+  /// The images of `reference` in this rank's cells.
   Coordinates own_points(const Grid &grid, const Partition &partition,
                          const std::vector<double> &reference, Inset inset = Inset::none);
 } // namespace SchwarzMG::internal

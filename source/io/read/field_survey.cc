@@ -1,6 +1,7 @@
 #include "io/read/field_survey.h"
 
 #include "base/text.h"
+#include "discretization/boundary/bodies.h"
 
 namespace SchwarzMG::internal
 {

@@ -122,33 +122,37 @@ namespace SchwarzMG::internal
     {
       // With fewer, a ball of a few cells shows its facets.
       constexpr Index least_steps = 3;
+      // Values are read this share towards the centre of a simplex, since the exact solution may
+      // jump on a surface.
+      constexpr double inset = 1e-8;
+
       const int dim = field.grid.dim;
       const CutCell &cut = field.pieces->find(cell)->cut;
       const Clipping clipping =
         clip(cut.shape(), dim, std::max<Index>(field.pieces->degree, least_steps));
 
-      std::vector<std::vector<Index>> corners(cut.n_pieces());
+      std::vector<std::vector<std::pair<Index, Position>>> corners(cut.n_pieces());
       for (const Clipping::Simplex &simplex : clipping.simplices)
       {
         Position centre = {};
         for (int i = 0; i <= dim; ++i)
           centre = moved(centre, 1. / (dim + 1), clipping.points[simplex.corners[i]]);
         if (const Content content = cut.content(centre, simplex.signs); content.solid == 0)
-          corners[content.piece].insert(corners[content.piece].end(), simplex.corners.begin(),
-                                        simplex.corners.begin() + dim + 1);
+          for (int i = 0; i <= dim; ++i)
+            corners[content.piece].emplace_back(simplex.corners[i], centre);
       }
 
       std::vector<std::vector<Position>> points(corners.size());
       for (Index p = 0; p < length(points); ++p)
       {
         std::vector<std::int32_t> numbers(clipping.points.size(), -1);
-        for (const Index corner : corners[p])
+        for (const auto &[corner, centre] : corners[p])
         {
           if (numbers[corner] < 0)
           {
             numbers[corner] = static_cast<std::int32_t>(piece.points.size() / 3);
-            const Position x =
-              field.pieces->position(cell, points[p].emplace_back(clipping.points[corner]));
+            const Position &xi = clipping.points[corner], x = field.pieces->position(cell, xi);
+            points[p].push_back(moved(xi, inset, moved(centre, -1, xi)));
             piece.points.insert(piece.points.end(), x.begin(), x.end());
           }
           piece.simplex_corners.push_back(numbers[corner]);

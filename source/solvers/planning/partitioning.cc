@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
       std::array<double, 3> units = {1, 1, 1};
       bool varies = !description.geometry.is_plain() || !description.reaction.constant();
       for (const MaterialDescription &material : description.materials)
-        varies = varies || material.diffusivity || material.reaction;
+        varies = varies || material.diffusivity || material.reaction || material.cells.shape;
       for (int d = 0; d < description.grid.dim; ++d)
       {
         units[d] = std::sqrt(description.diffusivity[d].constant().value_or(0));
@@ -56,9 +56,11 @@ namespace SchwarzMG::internal
       for (int d = 0; d < grid.dim; ++d)
         keep_whole[d] = is_thin(traits.grid, d, traits.element);
     Partition even(grid, communicator, keep_whole);
-    if (description.geometry.solids.empty() || communicator.size() == 1 || !description.may_balance)
+    const std::vector<CellSelection> materials = selections_of(description.materials);
+    if ((description.geometry.solids.empty() && !has_shapes(materials)) ||
+        communicator.size() == 1 || !description.may_balance)
       return even;
-    return balance_open_cells(grid, even, description.geometry.solids);
+    return balance_open_cells(grid, even, selections_of(description.geometry.solids), materials);
   }
 
   BrickMesh make_mesh(const ProblemDescription &description, const Communicator &communicator,
@@ -69,11 +71,19 @@ namespace SchwarzMG::internal
     for (int d = 0; d < grid.dim; ++d)
       margins[d] = choose_overlap(grid, d, ReferenceCell(description.element), settings.multigrid)
                      .most_layers();
+    const Partition partition = cut_box(description, communicator, settings);
+    const auto bodies = [&](const std::vector<CellSelection> &selections, const BodyKind kind)
+    {
+      return std::make_shared<const Bodies>(description.grid, partition, description.element,
+                                            selections, kind);
+    };
     return {description.grid,
             description.element,
             description.geometry,
             description.penalty_factor,
-            cut_box(description, communicator, settings),
-            margins};
+            partition,
+            margins,
+            {bodies(selections_of(description.geometry.solids), BodyKind::solid),
+             bodies(selections_of(description.materials), BodyKind::material)}};
   }
 } // namespace SchwarzMG::internal

@@ -1,6 +1,7 @@
 #include "solvers/problem/balance.h"
 
 #include "base/text.h"
+#include "discretization/pieces/interface_loads.h"
 #include "discretization/pieces/piece_loads.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -82,8 +83,8 @@ namespace SchwarzMG::internal
       return totals;
     }
 
-    /// The same on all ranks with the point sources, by a finer rule. Empty if f is not finite
-    /// there.
+    /// The same on all ranks with the sources on points and surfaces, by a finer rule. Empty if f
+    /// is not finite there.
     std::vector<double> finer_totals(const FineOperator &fine, const Loads &loads)
     {
       const BrickMesh &mesh = fine.mesh;
@@ -109,6 +110,14 @@ namespace SchwarzMG::internal
       }
       Field<double> points(mesh.layout.size);
       add_point_sources(fine.space(), loads.points, points);
+      if (fine.traits().has_pieces)
+      {
+        const Block on_interfaces =
+          interface_loads(*fine.matrix().coefficients->pieces->forms, loads.interfaces);
+        for (Index piece = 0; piece < fine.space().pieces()->n_own && !on_interfaces.is_empty();
+             ++piece)
+          points[fine.space().piece_offset(piece)] += on_interfaces[piece][0];
+      }
       for_each_summed_run(fine.space(),
                           [&](const Index offset, const Index count, const Index region)
                           {
@@ -182,6 +191,8 @@ namespace SchwarzMG::internal
   {
     std::vector<Sampler> data = loads.boundary;
     data.push_back(loads.source);
+    for (const InterfaceData &surface : loads.interfaces)
+      data.push_back(surface.source);
     const auto any = [&](const auto &holds)
     { return std::any_of(data.begin(), data.end(), holds); };
     const bool has_function = any([](const Sampler &f) { return !f.constant() && !f.is_nodal(); });

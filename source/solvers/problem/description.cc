@@ -13,6 +13,16 @@ namespace SchwarzMG
         text("Degree = ", degree, " is not available. Use a degree from 1 to ", max_degree, "."));
   }
 
+  std::vector<CellSelection>
+  internal::selections_of(const std::vector<MaterialDescription> &materials)
+  {
+    std::vector<CellSelection> selections;
+    selections.reserve(materials.size());
+    for (const MaterialDescription &material : materials)
+      selections.push_back(material.cells);
+    return selections;
+  }
+
   void internal::check_penalty_factor(const double factor)
   {
     if (!std::isfinite(factor) || factor <= 1)

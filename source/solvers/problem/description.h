@@ -25,13 +25,16 @@ namespace SchwarzMG::internal
     }
   };
 
-  /// Cells with coefficients of their own. What it leaves out is as in the rest of the box.
+  /// Cells, or a shape, with coefficients of their own. What it leaves out is as in the rest of the
+  /// box.
   struct MaterialDescription
   {
     CellSelection cells;
     std::optional<DiffusivitySamplers> diffusivity = std::nullopt;
     std::optional<Sampler> reaction = std::nullopt;
   };
+
+  std::vector<CellSelection> selections_of(const std::vector<MaterialDescription> &materials);
 
   /// Throws InvalidInput unless the scheme is stable with it.
   void check_penalty_factor(double factor);
@@ -55,5 +58,8 @@ namespace SchwarzMG::internal
     /// `may_balance`.
     std::optional<Cuts> cuts = std::nullopt;
     bool may_balance = true;
+
+    /// Whether solids or shapes may be replaced later. What they cover must then be kept.
+    bool may_move = false;
   };
 } // namespace SchwarzMG::internal

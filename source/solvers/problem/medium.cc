@@ -1,6 +1,8 @@
 #include "solvers/problem/medium.h"
 
+#include "base/text.h"
 #include "discretization/sampling/nodal_values.h"
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -23,40 +25,43 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  MaterialMap::MaterialMap(const BrickMesh &mesh, const std::vector<MaterialDescription> &materials)
-    : mesh(&mesh)
+  MaterialMap::MaterialMap(const BrickMesh &mesh, std::shared_ptr<const Bodies> its_bodies)
+    : mesh(&mesh), materials(std::move(its_bodies)),
+      cells(materials->has_shapes() ? &mesh.boundary.material_cells() : &materials->cells),
+      has_surface(materials->list.size() + 1), its_warnings(materials->warnings)
   {
-    if (materials.empty())
+    if (materials->list.empty())
       return;
-    std::vector<CellSelection> selections;
-    selections.reserve(materials.size());
-    for (const MaterialDescription &material : materials)
-      selections.push_back(material.cells);
-    cells = std::make_shared<const CellMap>(
-      select_cells(mesh.grid, mesh.partition, selections, Argument::materials));
-    its_warnings = staircase_warnings(mesh.grid, mesh.partition, selections, Argument::materials);
-
-    std::vector<long double> own(materials.size() + 1);
+    std::vector<long double> own(has_surface.size());
     for_each_index(mesh.layout.n_cells,
                    [&](const Index3 &cell)
                    {
                      if (mesh.boundary.is_open(cell))
                        own[*(*cells)[cell]] += mesh.grid.volume(mesh.partition.on_whole_axes(cell));
                    });
-    for (Index p = 0; mesh.boundary.pieces() != nullptr && p < mesh.boundary.pieces()->n_own; ++p)
+    if (const PieceMesh *pieces = mesh.boundary.pieces())
     {
-      const Piece &piece = mesh.boundary.pieces()->pieces[p];
-      own[*(*cells)[piece.cell]] += std::ldexp(piece.basis.volume(), -mesh.grid.dim) *
-                                    mesh.grid.volume(mesh.partition.on_whole_axes(piece.cell));
+      for (Index p = 0; p < pieces->n_own; ++p)
+      {
+        const Piece &piece = pieces->pieces[p];
+        own[of_pieces.emplace_back(materials->has_shapes() ? piece.material
+                                                           : *(*cells)[piece.cell])] +=
+          std::ldexp(piece.basis.volume(), -mesh.grid.dim) *
+          mesh.grid.volume(mesh.partition.on_whole_axes(piece.cell));
+      }
+      for (const InnerFace &face : pieces->inner_faces)
+        has_surface[pieces->owner(face)] = 1;
+      mesh.communicator().max(has_surface.data(), length(has_surface));
     }
     std::vector<double> all(own.begin() + 1, own.end());
     mesh.communicator().sum(all.data(), length(all));
     for (Index m = 0; m < length(all); ++m)
     {
-      its_volumes.emplace_back(selections[m].name, all[m]);
+      its_volumes.emplace_back(materials->list[m].name, all[m]);
       if (all[m] == 0)
-        its_warnings.push_back(selections[m].name + " has no effect, because solids or materials "
-                                                    "of a higher number cover all its cells.");
+        its_warnings.push_back(materials->list[m].name +
+                               " has no effect, because solids or materials "
+                               "of a higher number cover all its cells.");
     }
   }
 
@@ -73,26 +78,58 @@ namespace SchwarzMG::internal
       }
     if (branches.size() == 1)
       return rest;
+    std::vector<std::uint8_t> in_pieces = of_pieces;
+    for (std::uint8_t &number : in_pieces)
+      number = branch_of[number];
     return Sampler::piecewise(
       std::move(branches),
       [mesh = mesh, cells = cells, branch_of](const Coordinates &points, std::uint8_t *result)
       {
         for_each_cell_of(*mesh, points,
                          [&](const Index3 &cell) { *result++ = branch_of[*(*cells)[cell]]; });
-      });
+      },
+      std::move(in_pieces));
+  }
+
+  Loads MaterialMap::combine(Loads loads) const
+  {
+    for (Index m = 0; m < length(loads.interfaces); ++m)
+      for (const Sampler *datum : {&loads.interfaces[m].jump, &loads.interfaces[m].source})
+        if (datum->constant() != 0. && !materials->list[m].shape_name)
+          throw InvalidInput(text(datum->name(), " needs a surface, but ", materials->list[m].name,
+                                  " is made of whole cells. Give it a Shape."),
+                             datum == &loads.interfaces[m].jump ? Argument::jumps
+                                                                : Argument::surface_sources);
+    loads.source = combine(loads.source, std::exchange(loads.material_sources, {}));
+    return loads;
+  }
+
+  std::vector<std::string> MaterialMap::idle_warnings(const Loads &loads) const
+  {
+    std::vector<std::string> warnings;
+    for (Index m = 0; m < length(loads.interfaces); ++m)
+      for (const Sampler *datum : {&loads.interfaces[m].jump, &loads.interfaces[m].source})
+        if (datum->constant() != 0. && has_surface[m + 1] == 0)
+          warnings.push_back(text(datum->name(), " has no effect, because ",
+                                  materials->list[m].name,
+                                  " has no surface of its own. Where two materials meet, the "
+                                  "surface is that of the higher number."));
+    return warnings;
   }
 
   Medium::Medium(const BrickMesh &mesh, DiffusivitySamplers diffusivity, Sampler reaction,
-                 std::vector<MaterialDescription> its_materials)
+                 std::vector<MaterialDescription> its_materials,
+                 std::shared_ptr<const Bodies> bodies, const bool may_move)
     : mesh(&mesh), nu(std::move(diffusivity)), lambda(std::move(reaction)),
-      materials(std::move(its_materials)), its_map(mesh, materials)
+      materials(std::move(its_materials)), its_map(mesh, std::move(bodies)),
+      keeps(!materials.empty() || (may_move && mesh.boundary.has_solids()))
   {
     keep_values();
   }
 
   void Medium::keep_values()
   {
-    if (!has_materials())
+    if (!keeps)
       return;
     const auto keep = [this](Sampler &function) { function = kept_coefficient(*mesh, function); };
     nu.for_each(keep);

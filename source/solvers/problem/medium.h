@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/brick_mesh.h"
+#include "discretization/operator/right_hand_side.h"
 #include "solvers/problem/description.h"
 
 namespace SchwarzMG::internal
@@ -9,10 +10,12 @@ namespace SchwarzMG::internal
   class MaterialMap
   {
   public:
-    /// Throws InvalidInput if a material selects no cell. Collective.
-    MaterialMap(const BrickMesh &mesh, const std::vector<MaterialDescription> &materials);
+    /// If they have a shape, they are those of the mesh. Collective.
+    MaterialMap(const BrickMesh &mesh, std::shared_ptr<const Bodies> its_bodies);
 
-    /// That of each material's open cells, by name.
+    const std::shared_ptr<const Bodies> &bodies() const { return materials; }
+
+    /// That of what is open of each material, by name.
     const std::vector<std::pair<std::string, double>> &volumes() const { return its_volumes; }
 
     const std::vector<std::string> &warnings() const { return its_warnings; }
@@ -20,9 +23,19 @@ namespace SchwarzMG::internal
     /// A material for which `own` has no function takes `rest`.
     Sampler combine(const Sampler &rest, const std::vector<std::optional<Sampler>> &own) const;
 
+    /// The same loads with one source. Throws InvalidInput if a material has data for a surface,
+    /// but no shape.
+    Loads combine(Loads loads) const;
+
+    /// About data on a surface that others hide.
+    std::vector<std::string> idle_warnings(const Loads &loads) const;
+
   private:
     const BrickMesh *mesh;
-    std::shared_ptr<const CellMap> cells; ///< Null without materials.
+    std::shared_ptr<const Bodies> materials;
+    const CellMap *cells;
+    std::vector<std::uint8_t> of_pieces; ///< The own ones.
+    std::vector<double> has_surface;     ///< By number, on any rank.
     std::vector<std::pair<std::string, double>> its_volumes;
     std::vector<std::string> its_warnings;
   };
@@ -31,12 +44,24 @@ namespace SchwarzMG::internal
   class Medium
   {
   public:
-    /// With materials, it keeps the values of all functions. Without, it only borrows. Collective.
+    /// With materials, or with solids that `may_move`, it keeps the values of all functions. Else
+    /// it only borrows. Collective.
     Medium(const BrickMesh &mesh, DiffusivitySamplers diffusivity, Sampler reaction,
-           std::vector<MaterialDescription> materials);
+           std::vector<MaterialDescription> materials, std::shared_ptr<const Bodies> bodies,
+           bool may_move);
+
+    /// That of a problem, on the mesh that was made for it.
+    Medium(const BrickMesh &mesh, const ProblemDescription &description)
+      : Medium(mesh, description.diffusivity, description.reaction, description.materials,
+               mesh.boundary.contents.materials, description.may_move)
+    {
+    }
 
     const MaterialMap &map() const { return its_map; }
-    bool has_materials() const { return !materials.empty(); }
+    bool keeps_values() const { return keeps; }
+
+    /// Only their coefficients last.
+    const std::vector<MaterialDescription> &material_list() const { return materials; }
 
     /// Copies in which one thing of the rest of the box differs. Collective.
     Medium with_diffusivity(const DiffusivitySamplers &diffusivity) const;
@@ -57,5 +82,6 @@ namespace SchwarzMG::internal
     Sampler lambda;
     std::vector<MaterialDescription> materials;
     MaterialMap its_map;
+    bool keeps;
   };
 } // namespace SchwarzMG::internal

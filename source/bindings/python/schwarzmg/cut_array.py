@@ -21,6 +21,9 @@ class Pieces:
                             for d in reversed(range(dim)))
         self._coordinates = [axes[d][nodes[d]] for d in range(dim)]
 
+    def equals(self, other: Optional[Pieces]) -> bool:
+        return other is self or other is not None and np.array_equal(other.points, self.points)
+
     def of_cells(self, values: Any) -> NDArray[Any]:
         """The nodal values in the cell of each piece."""
         index: Any = (..., *self._nodes)
@@ -148,8 +151,9 @@ def _is_everything(key: Any) -> bool:
 def _layout_of(operands: Iterable[Any]) -> Optional[Pieces]:
     layouts = [x._layout for x in operands if isinstance(x, CutArray) and x._layout is not None]
     for other in layouts[1:]:
-        if other is not layouts[0] and not np.array_equal(other.points, layouts[0].points):
-            raise ValueError("The arrays carry the pieces of different meshes, degrees or shapes.")
+        if not other.equals(layouts[0]):
+            raise ValueError("The arrays carry the pieces of different meshes, degrees or shapes. "
+                             "After a move, pass the older one through Solver.interpolate().")
     return layouts[0] if layouts else None
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from .fields import (Array, CoreMaterial, Diffusivity, Field, Fields, PerCell, PerNode, choice,
-                     real_array, spread, whole_number)
+from .fields import (Array, CoreMaterial, CoreSolid, Diffusivity, Field, Fields, PerCell, PerNode,
+                     choice, real_array, spread, whole_number)
 from .shape import Shape
 
 WALLS = ("x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper")
@@ -37,9 +37,9 @@ class Patch:
 
 @dataclass(frozen=True)
 class Material:
-    """The cells at whose centre `where` is not 0, and what replaces nu and lambda in them."""
+    """A `Shape`, or the cells at whose centre `where` is not 0, and the nu and lambda there."""
 
-    where: Field
+    where: Union[Field, Shape]
     diffusivity: Optional[Diffusivity] = None
     reaction: Optional[Field] = None
 
@@ -95,10 +95,19 @@ def add_patch(problem: _core.Problem, fields: Fields, patch: Any) -> None:
                       fields.convert(patch.robin_coefficient, "robin_coefficient", wall))
 
 
-def add_solid(problem: _core.Problem, fields: Fields, solid: Solid) -> None:
-    problem.add_solid(fields.convert(solid.where, "solids"),
-                      wall_type(solid.type, "The type of one of the solids", of_part=True),
-                      fields.convert(solid.robin_coefficient, "robin_coefficient"))
+def core_solids(solids: Sequence[Solid], fields: Fields) -> list[CoreSolid]:
+    return [(fields.convert(solid.where, "solids"),
+             wall_type(solid.type, "The type of one of the solids", of_part=True),
+             fields.convert(solid.robin_coefficient, "robin_coefficient")) for solid in solids]
+
+
+def per_surface(values: Any, name: str, materials: Sequence[Material]) -> list[Any]:
+    """One entry per material. A value for all goes to those with a shape, if there are any."""
+    entries = spread(values, name, range(1, len(materials) + 1), 0)
+    has_shape = [isinstance(material.where, Shape) for material in materials]
+    if isinstance(values, Mapping) or not any(has_shape):
+        return entries
+    return [values if own else 0 for own in has_shape]
 
 
 def material_list(materials: Any, fields: Fields) -> list[CoreMaterial]:
@@ -176,10 +185,10 @@ def idle_type_warnings(solids: Any, types: Any, numbers: Sequence[int]) -> list[
     return []
 
 
-def idle_value_warnings(values: Any, name: str, count: int) -> list[str]:
+def idle_value_warnings(values: Any, keyword: str, name: str, count: int) -> list[str]:
     if count > 0 or isinstance(values, (int, float)) and values == 0 or isinstance(values, Mapping):
         return []
-    return [f"{name}_values has no effect, because there is no {name}."]
+    return [f"{keyword} has no effect, because there is no {name}."]
 
 
 def solver_parameters(multigrid: Mapping[str, object],

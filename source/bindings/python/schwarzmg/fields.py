@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from .cut_array import like
+from .cut_array import CutArray, Pieces, like
 from .shape import Shape, core_shape
 
 
@@ -29,9 +29,10 @@ class PerNode:
 Array = NDArray[np.float64]
 Field = Union[ArrayLike, PerCell, PerNode, Callable[..., ArrayLike]]
 Diffusivity = Union[Field, tuple[Field, ...]]
-CoreField = Union[float, Array, tuple[Array, bool], Callable[[Array, Array, Array, bool], Array],
-                  _core.Shape]
+CoreField = Union[float, Array, tuple[Array, _core.Holds],
+                  Callable[[Array, Array, Array, bool], Array], _core.Shape]
 CoreMaterial = tuple[CoreField, list[CoreField], Optional[CoreField]]
+CoreSolid = tuple[CoreField, int, CoreField]
 Key = TypeVar("Key")
 
 # How Ctrl-C on one rank travels to the others.
@@ -87,6 +88,10 @@ def spread(value: Any, name: str, keys: Sequence[Key], default: Any) -> list[Any
     return [value.get(key, default) for key in keys]
 
 
+def _nodes_of(level_set: Any) -> Any:
+    return np.asarray(level_set) if isinstance(level_set, CutArray) else level_set
+
+
 class Fields:
     """Converts the fields of one solver, and keeps the latest exception of a caller's function."""
 
@@ -95,13 +100,15 @@ class Fields:
         self.error: Optional[BaseException] = None
         self.depth = 0  # How many of the caller's functions are running.
         self.masked: set[str] = set()  # The keywords of the present call that have masked entries.
+        self.pieces: Optional[Pieces] = None
+        self.earlier_pieces: Optional[Pieces] = None  # Those of the latest solve.
 
     def convert(self, field: Any, name: str, wall: Optional[int] = None) -> CoreField:
         """On a wall, an array may also leave out the axis across that wall."""
         if type(field) in (int, float):  # Most are, in each step of a time loop.
             return float(field)
         if isinstance(field, Shape):
-            return core_shape(field, lambda level_set: self.convert(level_set, name))
+            return core_shape(field, lambda level_set: self.convert(_nodes_of(level_set), name))
         if callable(field):
             return lambda x, y, z, is_grid: self.sample(field, name, x, y, z, is_grid)
         is_tagged = isinstance(field, (PerCell, PerNode))
@@ -112,7 +119,25 @@ class Fields:
             array = np.expand_dims(array, self.dim - 1 - wall // 2)
         if array.ndim != self.dim:
             raise ValueError(f"{name} has the shape {array.shape}, but needs {self.dim} axes.")
-        return (array, isinstance(field, PerCell)) if is_tagged else array
+        if self.is_earlier(array):
+            return array, _core.Holds.before_move
+        self.check_pieces(array, name)
+        holds = _core.Holds.per_cell if isinstance(field, PerCell) else _core.Holds.per_node
+        return (array, holds) if is_tagged else array
+
+    def is_foreign(self, values: Any) -> bool:
+        """Whether an array carries other pieces than the solver has now."""
+        return isinstance(values, CutArray) and values._layout is not None \
+            and self.pieces is not None and not values._layout.equals(self.pieces)
+
+    def is_earlier(self, values: Any) -> bool:
+        """Whether they are those of the latest solve, and a surface has moved since."""
+        return self.is_foreign(values) and values._layout.equals(self.earlier_pieces)
+
+    def check_pieces(self, values: Any, name: str) -> None:
+        if self.is_foreign(values):
+            raise ValueError(f"{name} belongs to another mesh, degree or shape. After a move, pass "
+                             "an array through interpolate() before the next solve.")
 
     def diffusivity(self, value: Any, name: str = "diffusivity") -> list[CoreField]:
         is_flat_list = isinstance(value, list) and not any(

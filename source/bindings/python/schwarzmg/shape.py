@@ -17,7 +17,7 @@ class Shape:
     """The points at which a smooth level set is negative: a function, or an array per node.
 
     `a & b`, `a | b` and `~a` combine shapes, and the edges between them are exact. As the `where`
-    of a `Solid` it cuts through the cells, and u keeps its order of accuracy.
+    of a `Solid` or a `Material` it cuts through the cells, and u keeps its order of accuracy.
     """
 
     level_set: Field

@@ -73,7 +73,7 @@ class Solver(PickledAsArguments):
     """
 
     _BUILT = ("_calls", "_core", "_labels", "_patch_walls", "_b", "_has_history", "axes", "shape",
-              "points", "brick", "cut_cells", "piece_points", "_pieces")
+              "points", "brick", "cut_cells", "piece_points", "_pieces", "_edges", "_degree")
 
     def __init__(self, edges: Sequence[ArrayLike], degree: int = 8, diffusivity: Diffusivity = 1,
                  reaction: Field = 0, walls: Union[str, Mapping[str, str]] = "dirichlet",
@@ -104,13 +104,11 @@ class Solver(PickledAsArguments):
         self._calls = calls = Calls(given["comm"])
         fields, solids = calls.fields, given["solids"]
         with calls.checking():
-            axes = description.edge_lists(given["edges"])
+            self._edges = axes = description.edge_lists(given["edges"])
             fields.dim = len(axes)
-            labels = description.own_labels(solids, fields, axes, calls.ranks.share())
-        with calls.calling():
-            self._labels = description.solid_numbers(solids, calls.ranks.gather(labels))
+        self._labels = self._number_solids(solids)
         with calls.checking():
-            degree = whole_number(given["degree"], "degree", 1, 32)
+            self._degree = degree = whole_number(given["degree"], "degree", 1, 32)
             basis = choice(given["basis"], "basis", ("gll", "gl"))
             problem = _core.Problem(
                 axes, fields.diffusivity(given["diffusivity"]),
@@ -119,8 +117,8 @@ class Solver(PickledAsArguments):
                 float(real_array(given["penalty_factor"], "penalty_factor")),
                 description.brick_extents(given["brick"], fields.dim))
             description.set_walls(problem, fields, given["walls"], given["robin_coefficient"])
-            for solid in description.solid_list(solids, given["solid_types"], self._labels):
-                description.add_solid(problem, fields, solid)
+            problem.set_solids(description.core_solids(
+                description.solid_list(solids, given["solid_types"], self._labels), fields))
             for patch in given["patches"]:
                 description.add_patch(problem, fields, patch)
             settings = description.solver_parameters(given["multigrid"] or {}, **given["settings"])
@@ -131,35 +129,55 @@ class Solver(PickledAsArguments):
         calls.raise_interrupts()
 
         self._patch_walls = problem.patch_walls()
-        self._has_history = False
         self.axes = tuple(np.array(self._core.points(d)) for d in range(fields.dim))
         self.shape = tuple(len(axis) for axis in reversed(self.axes))
         self.points = tuple(np.broadcast_to(axis[(..., *[None] * d)], self.shape)
                             for d, axis in enumerate(self.axes))
         first, count = self._core.brick()
         self.brick = tuple(slice(first[d], first[d] + count[d]) for d in range(fields.dim))[::-1]
+        self._follow_pieces()
+        fields.earlier_pieces = self._pieces
+
+    def _number_solids(self, solids: Any) -> list[int]:
+        calls = self._calls
+        with calls.checking():
+            labels = description.own_labels(solids, calls.fields, self._edges, calls.ranks.share())
+        with calls.calling():
+            return description.solid_numbers(solids, calls.ranks.gather(labels))
+
+    def _follow_pieces(self) -> None:
+        """After the compiled layer has made a mesh."""
         self.cut_cells, cells, points = self._core.cut_cells()
-        self._pieces = Pieces(self.axes, degree, cells, points)
+        self._calls.fields.pieces = self._pieces = Pieces(self.axes, self._degree, cells, points)
         self.piece_points = self._pieces.points
         self._b = self._array()
+        self._has_history = False
 
     def solve(self, source: PerNumber = 0, wall_values: PerWall = 0, guess: Optional[Field] = None,
               *, solid_values: PerNumber = 0, patch_values: PerNumber = 0,
-              point_sources: ArrayLike = ()) -> Array:
+              point_sources: ArrayLike = (), jumps: PerNumber = 0,
+              surface_sources: PerNumber = 0) -> Array:
         """Returns u at the nodes, or raises NoConvergence.
 
         The values are the g of u = g, nu du/dn = g or nu du/dn + alpha u = g: one field for all,
         or a dict by wall or by number. The source may be a dict by material. What a dict leaves
         out is 0. `point_sources` has rows x, y[, z], strength. In a region that nothing fixes, f is
         shifted so that a solution exists, and u has integral zero.
+
+        On the surface of a material with a `Shape`, `jumps` is u inside less u outside, and
+        `surface_sources` is a source per area. Each is one field for all, or a dict by number.
         """
+        if self._calls.fields.is_foreign(guess) and not self._calls.fields.is_earlier(guess):
+            guess = np.asarray(guess)
         u = self._array(np.zeros) if guess is None else self._interpolate(guess, "guess")
-        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources)
+        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
+                            surface_sources)
         if guess is not None and self._has_history:
             _warn(["guess has no effect, because keep_solutions gives the start."])
         with self._calls.calling():
             self._core.assemble(self._b, loads)
             self._calls.raise_interrupts()
+            self._calls.fields.earlier_pieces = self._pieces
             try:
                 self._core.solve(u, self._b)
             except _core.SolveFailed as failure:
@@ -194,17 +212,41 @@ class Solver(PickledAsArguments):
             self._arguments["reaction"] = snapshot(reaction)
 
     def set_materials(self, materials: Sequence[Material]) -> None:
-        """Replaces all materials."""
+        """Replaces all materials. If a shape moves, it is as with `set_solids`."""
         with self._calls.checking():
             converted = description.material_list(materials, self._calls.fields)
         with self._calls.calling():
             self._core.set_materials(converted)
+            if any(isinstance(entry.where, Shape)
+                   for entry in [*materials, *self._arguments["materials"]]):
+                self._follow_pieces()
             self._arguments["materials"] = snapshot(materials)
         self._calls.raise_interrupts()
 
+    def set_solids(self, solids: Union[Field, Shape, Sequence[Solid]],
+                   solid_types: Union[str, Mapping[int, str], None] = None) -> None:
+        """Replaces all solids. Without `solid_types`, those that are not a list keep the types.
+
+        The nodes stay, the pieces of cut cells change, and kept solutions are forgotten. Until the
+        next solve, arrays with the pieces of the latest one serve as any field, and `interpolate`
+        puts them on the new pieces. Any earlier solution is a valid guess.
+        """
+        labels = self._number_solids(solids)
+        types = self._arguments["solid_types"] if solid_types is None else solid_types
+        with self._calls.checking():
+            converted = description.core_solids(description.solid_list(solids, types, labels),
+                                                self._calls.fields)
+        with self._calls.calling():
+            self._core.set_solids(converted)
+            self._labels = labels
+            self._follow_pieces()
+            self._arguments.update(solids=snapshot(solids), solid_types=snapshot(types))
+        self._calls.raise_interrupts()
+        _warn(description.idle_type_warnings(solids, solid_types or {}, labels))
+
     @property
     def material_volumes(self) -> dict[str, float]:
-        """That of each material's open cells, by keys like "material_1" or "Material 1"."""
+        """That of what is open of each material, by keys like "material_1" or "Material 1"."""
         return Fluxes({Fluxes.key(name): volume
                        for name, volume in self._core.material_volumes().items()})
 
@@ -244,7 +286,8 @@ class Solver(PickledAsArguments):
 
     def fluxes(self, u: ArrayLike, wall_values: Optional[PerWall] = None, *,
                solid_values: Optional[PerNumber] = None,
-               patch_values: Optional[PerNumber] = None) -> dict[str, float]:
+               patch_values: Optional[PerNumber] = None, jumps: Optional[PerNumber] = None,
+               surface_sources: Optional[PerNumber] = None) -> dict[str, float]:
         """The integrals of nu du/dn with the outer normal.
 
         Without any boundary data it takes those of the recent solve that gave u. If some are given,
@@ -252,10 +295,10 @@ class Solver(PickledAsArguments):
         like "X lower", may be used to look them up too.
         """
         values = self._nodal(u)
-        data: list[Any] = [wall_values, solid_values, patch_values]
-        walls, solids, patches = (0 if entry is None else entry for entry in data)
+        data: list[Any] = [wall_values, solid_values, patch_values, jumps, surface_sources]
+        walls, solids, patches, steps, sigmas = (0 if entry is None else entry for entry in data)
         loads = None if all(entry is None for entry in data) \
-            else self._loads(0, walls, solids, patches, (), changes=False)
+            else self._loads(0, walls, solids, patches, (), steps, sigmas, changes=False)
         with self._calls.calling():
             fluxes = self._core.fluxes(values, loads)
             _warn(self._core.take_warnings())
@@ -286,9 +329,11 @@ class Solver(PickledAsArguments):
 
     def right_hand_side(self, source: PerNumber = 0, wall_values: PerWall = 0, *,
                         solid_values: PerNumber = 0, patch_values: PerNumber = 0,
-                        point_sources: ArrayLike = ()) -> Array:
+                        point_sources: ArrayLike = (), jumps: PerNumber = 0,
+                        surface_sources: PerNumber = 0) -> Array:
         """The flat b for `operator`, from the arguments of `solve`. Any pieces follow the nodes."""
-        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources)
+        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
+                            surface_sources)
         b = self._array()
         with self._calls.calling():
             self._core.assemble(b, loads)
@@ -348,11 +393,13 @@ class Solver(PickledAsArguments):
         return Fluxes({Fluxes.key(labels.get(name, name)): x for name, x in by_name.items()})
 
     def _loads(self, source: PerNumber, walls: PerWall, solids: PerNumber, patches: PerNumber,
-               points: ArrayLike, changes: bool = True) -> _core.Loads:
+               points: ArrayLike, jumps: PerNumber, surface_sources: PerNumber,
+               changes: bool = True) -> _core.Loads:
         fields, places = self._calls.fields, self._patch_walls
         convert, dim = fields.convert, fields.dim
         with self._calls.checking(changes):
-            numbers = range(len(self._arguments["materials"]) + 1)
+            materials = self._arguments["materials"]
+            numbers = range(len(materials) + 1)
             sources = spread(source, "source", numbers if isinstance(source, Mapping) else [0], 0)
             loads = _core.Loads(
                 [convert(value, "source") for value in sources],
@@ -362,9 +409,14 @@ class Solver(PickledAsArguments):
                  for value in spread(solids, "solid_values", self._labels, 0)],
                 [convert(value, "patch_values", wall) for wall, value
                  in zip(places, spread(patches, "patch_values", range(1, len(places) + 1), 0))],
-                description.point_rows(points, "point_sources", dim, 1))
-        _warn(description.idle_value_warnings(solids, "solid", len(self._labels))
-              + description.idle_value_warnings(patches, "patch", len(places)), depth=2)
+                description.point_rows(points, "point_sources", dim, 1),
+                *([convert(value, name) for value in description.per_surface(data, name, materials)]
+                  for name, data in (("jumps", jumps), ("surface_sources", surface_sources))))
+        idle = description.idle_value_warnings
+        _warn(idle(solids, "solid_values", "solid", len(self._labels))
+              + idle(patches, "patch_values", "patch", len(places))
+              + idle(jumps, "jumps", "material", len(materials))
+              + idle(surface_sources, "surface_sources", "material", len(materials)), depth=2)
         return loads
 
     def _nodal(self, u: ArrayLike) -> Array:
@@ -372,6 +424,7 @@ class Solver(PickledAsArguments):
             values = real_array(u, "u")
             if values.shape != self.shape:
                 raise ValueError(f"u has the shape {values.shape}, but needs {self.shape}.")
+            self._calls.fields.check_pieces(values, "u")
         return values
 
     def _interpolate(self, field: Field, name: str) -> Array:
