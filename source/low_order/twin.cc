@@ -65,7 +65,7 @@ namespace SchwarzMG::internal
     assign_scaled(load, 1, r);
     assign_scaled(rest, 1, r);
     sweeps->apply(z, load, Start::zero, Order::red_first);
-    sweeps->subtract_from_whole(rest);
+    sweeps->subtract_from_whole(rest, nullptr);
     sweeps->write_residual(rest);
     solve_network(rest, rest);
     const Range &tail = space.layout.piece_values;

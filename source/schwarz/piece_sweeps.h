@@ -28,8 +28,12 @@ namespace SchwarzMG::internal
     /// Improves the pieces of u towards A u = f. From zero, it leaves the other entries of u alone.
     void apply(Field<Number> &u, const Field<Number> &f, Start start, Order order);
 
-    /// Subtracts from the rows of the whole cells what the pieces of the latest sweep give them.
-    void subtract_from_whole(Field<Number> &f) const { terms.add_to_whole<Number>(f, -1, nullptr); }
+    /// Subtracts from the rows of the whole cells their faces towards the pieces of the latest
+    /// sweep. A null `u` is 0.
+    void subtract_from_whole(Field<Number> &f, const Field<Number> *u) const
+    {
+      terms.subtract_couplings(f, u);
+    }
 
     /// Sets the pieces' rows of the residual that the latest sweep has left. They follow from its
     /// changes.

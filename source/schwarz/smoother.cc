@@ -53,13 +53,14 @@ namespace SchwarzMG::internal
         profile.measure(Kernel::smoother, {},
                         [&]
                         {
-                          if (std::exchange(start, Start::given) == Start::zero)
+                          const bool is_zero = std::exchange(start, Start::given) == Start::zero;
+                          if (is_zero)
                           {
                             assign_scaled(r, 1, f);
                             std::fill_n(u.data(), matrix.space.layout.piece_values.begin,
                                         Number(0));
                           }
-                          pieces->subtract_from_whole(r);
+                          pieces->subtract_from_whole(r, is_zero ? nullptr : &u);
                         });
       for (const auto &stage : group)
       {
@@ -78,7 +79,7 @@ namespace SchwarzMG::internal
     matrix.residual_without_pieces(r, u, f);
     if (!pieces)
       return;
-    pieces->subtract_from_whole(r);
+    pieces->subtract_from_whole(r, &u);
     pieces->write_residual(r);
   }
 

@@ -2,6 +2,19 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /// Gauss nodes extrapolate ν to a face, and where that exceeds their own they need more
+    /// penalty.
+    double share_at(const Space &space, const double *line, const Index stride, const double nu)
+    {
+      double least = nu;
+      for (Index i = 0; i < space.reference.n && space.reference.element.basis == Basis::gauss; ++i)
+        least = std::min(least, line[i * stride]);
+      return std::min(1., coupling_share(space.mesh.penalty_factor) * nu / least);
+    }
+  } // namespace
+
   void for_each_boundary_node(const Space &space,
                               const std::optional<Coefficients<double>> &coefficients,
                               const Index s, const std::function<void(const BoundaryNode &)> &visit)
@@ -34,9 +47,13 @@ namespace SchwarzMG::internal
           const double nu = !coefficients ? 1.
                                           : value_at_side(space, coefficients->nu[d]->data() + line,
                                                           layout.stride(d), sheet.side);
+          const double share =
+            coefficients && boundary.part_of(sheet).kind == PartKind::cut
+              ? share_at(space, coefficients->nu[d]->data() + line, layout.stride(d), nu)
+              : 1;
           const BoundaryTerms terms =
             boundary_terms(type, alpha[alpha.size() == 1 ? 0 : number], nu, axis.widths[layer],
-                           own_penalty, face_penalty);
+                           share * own_penalty, face_penalty);
           visit({number, with(node, d, cell[d] + sheet.side), line, area, axis.widths[layer] / 2,
                  nu, terms, FaceForm(terms.matrix, face_penalty).stiffness});
           ++number;

@@ -73,7 +73,9 @@ namespace SchwarzMG::internal
           const double mass = !forms.reaction_masses.empty() ? forms.reaction_masses[piece][0][i]
                               : i == 0                       ? space.piece_mass(piece)
                                                              : 0;
-          visit(region, piece, i, matrix.reaction() * mass + forms.holds[piece][i]);
+          visit(region, piece, i,
+                matrix.reaction() * mass +
+                  forms.of_level(space.reference.element.degree).holds[piece][i]);
         }
       }
     }

@@ -4,12 +4,47 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /// The PieceOperator has both sides of a face between a whole cell and a piece.
+    template <typename Number>
+    std::optional<Coefficients<Number>>
+    without_couplings(const Space &space, std::optional<Coefficients<Number>> coefficients)
+    {
+      if (!coefficients || !coefficients->pieces)
+        return coefficients;
+      const Index3 &n = space.layout.nodes_per_cell;
+      for (int d = 0; d < space.dim; ++d)
+        for (SharedField<Number> *terms : {&coefficients->face_nu[d], &coefficients->face_alpha[d]})
+        {
+          if (!*terms)
+            continue;
+          const Layout faces = space.layout.faces(d);
+          Field<Number> rest = Field<Number>::copy_of(**terms);
+          for (const Coupling &coupling : space.pieces()->couplings)
+            if (coupling.face / 2 == d)
+              for_each_index(with(n, d, 1),
+                             [&](Index3 node)
+                             {
+                               for (int e = 0; e < 3; ++e)
+                                 node[e] += e == d ? coupling.cell[d] + coupling.face % 2
+                                                   : coupling.cell[e] * n[e];
+                               rest[faces.offset(node)] = 0;
+                             });
+          *terms = std::make_shared<const Field<Number>>(std::move(rest));
+        }
+      return coefficients;
+    }
+  } // namespace
+
   template <typename Number>
   LaplaceOperator<Number>::LaplaceOperator(const Space &space,
                                            const std::optional<Coefficients<Number>> &coefficients,
                                            const double reaction)
     : space(space), coefficients(coefficients), lambda(reaction),
-      pass(dispatch_width([&](auto bits) { return make_operator_pass<bits>(space, coefficients); }))
+      pass(dispatch_width(
+        [&](auto bits)
+        { return make_operator_pass<bits>(space, without_couplings(space, coefficients)); }))
   {
     if (coefficients && coefficients->pieces)
       pieces = std::make_unique<PieceOperator>(space, coefficients->pieces);

@@ -66,7 +66,7 @@ namespace SchwarzMG::internal
       return apply(out, u, &b);
     }
 
-    /// The same in the rows of the whole cells, as if u were 0 on the pieces.
+    /// The same in the rows of the whole cells, without their faces towards the pieces.
     void residual_without_pieces(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
     {
       pass->apply(out, u, &b, lambda);

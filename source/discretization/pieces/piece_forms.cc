@@ -133,11 +133,12 @@ namespace SchwarzMG::internal
         for (auto &[degree, level] : levels)
         {
           level.form.inner_rows.reinit(mesh.n_own, mesh.n_modes(degree));
+          level.form.holds.reinit(mesh.n_own, mesh.n_modes(degree));
           for (Index piece = 0; piece < mesh.n_own; ++piece)
             std::copy_n(level.form.diagonal[piece][0], mesh.n_modes(degree),
                         level.form.inner_rows[piece]);
         }
-        holds.reinit(mesh.n_own, n);
+
         dirichlet_holds.resize(mesh.n_own);
         ties.resize(mesh.n_own);
         for (Index face = 0; face < length(mesh.outer_faces); ++face)
@@ -368,44 +369,47 @@ namespace SchwarzMG::internal
     FaceTable table;
     Block half, product;
     std::vector<OuterPoint> points; // At the end, those of the finest level.
-    for_each_stretch(
-      face.rule.size(),
-      [&](const Index first, const Index count)
-      {
-        medium.tabulate(face.piece, face.rule, first, count, table);
-        for (auto &[degree, level] : levels)
-        {
-          const Index n = mesh.n_modes(degree);
-          points = outer_points(f, first, table, level.trace_constants[face.piece]);
-          combine_rows(half, n, table.values, table.fluxes,
-                       [&](const Index p)
+    for_each_stretch(face.rule.size(),
+                     [&](const Index first, const Index count)
+                     {
+                       medium.tabulate(face.piece, face.rule, first, count, table);
+                       for (auto &[degree, level] : levels)
                        {
-                         return std::pair(points[p].weight * points[p].stiffness / 2,
-                                          -points[p].weight * points[p].flux_share);
-                       });
-          product.reinit(n, n);
-          add_transposed_product(product, table.values, half);
-          add_symmetrized(level.form.diagonal[face.piece], product);
-        }
+                         const Index n = mesh.n_modes(degree);
+                         points = outer_points(f, first, table, level.trace_constants[face.piece]);
+                         combine_rows(half, n, table.values, table.fluxes,
+                                      [&](const Index p)
+                                      {
+                                        return std::pair(points[p].weight * points[p].stiffness / 2,
+                                                         -points[p].weight * points[p].flux_share);
+                                      });
+                         product.reinit(n, n);
+                         add_transposed_product(product, table.values, half);
+                         add_symmetrized(level.form.diagonal[face.piece], product);
+                         for (Index p = 0; p < count; ++p)
+                           for (Index i = 0; i < n; ++i)
+                             level.form.holds[face.piece][i] +=
+                               points[p].weight * (points[p].stiffness * table.values[p][i] -
+                                                   points[p].flux_share * table.fluxes[p][i]);
+                       }
 
-        for (Index p = 0; p < count; ++p)
-        {
-          const OuterPoint &point = points[p];
-          const double hold = point.weight * point.stiffness;
-          dirichlet_holds[face.piece] += point.flux_share * hold;
-          for (Index i = 0; i < basis.size(); ++i)
-            holds[face.piece][i] +=
-              hold * table.values[p][i] - point.weight * point.flux_share * table.fluxes[p][i];
+                       for (Index p = 0; p < count; ++p)
+                       {
+                         const OuterPoint &point = points[p];
+                         const double hold = point.weight * point.stiffness;
+                         dirichlet_holds[face.piece] += point.flux_share * hold;
 
-          const double distance =
-            std::abs(dot(moved(face.rule.points[first + p], -1, basis.centroid()),
-                         face.rule.areas[first + p])) /
-            point.weight;
-          const double resistance = std::max(distance, least_distance) / table.conductivities[p];
-          ties[face.piece] += point.flux_share > 0 ? point.weight / resistance
-                                                   : hold / (1 + point.stiffness * resistance);
-        }
-      });
+                         const double distance =
+                           std::abs(dot(moved(face.rule.points[first + p], -1, basis.centroid()),
+                                        face.rule.areas[first + p])) /
+                           point.weight;
+                         const double resistance =
+                           std::max(distance, least_distance) / table.conductivities[p];
+                         ties[face.piece] += point.flux_share > 0
+                                               ? point.weight / resistance
+                                               : hold / (1 + point.stiffness * resistance);
+                       }
+                     });
   }
 
   void PieceForms::for_each_point(const Index f, const PointVisitor &visit) const

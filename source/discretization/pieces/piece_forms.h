@@ -15,6 +15,9 @@ namespace SchwarzMG::internal
 
     /// [own piece][mode]: the first row of the diagonal block without the outer faces.
     Block inner_rows;
+
+    /// [own piece][mode]: what the outer faces make of the constant 1.
+    Block holds;
   };
 
   /// One quadrature point of an outer face, in the solver's units.
@@ -64,9 +67,6 @@ namespace SchwarzMG::internal
 
     /// [own piece]: its mass matrix with the shape of λ. Empty if λ is constant.
     std::vector<Block> reaction_masses;
-
-    /// [own piece][mode]: what the outer faces make of the constant 1.
-    Block holds;
 
     /// [own piece]: the integral of the penalty where u is fixed.
     std::vector<double> dirichlet_holds;

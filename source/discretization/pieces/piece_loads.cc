@@ -120,14 +120,12 @@ namespace SchwarzMG::internal
     const PieceForms &forms = *matrix->forms;
     const PieceMesh &mesh = *forms.space.pieces();
     PieceOperator terms(forms.space, matrix);
-    terms.read_modes(u);
-    terms.read_whole(u);
-    terms.add_inner_terms(reaction);
+    const std::vector<double> balances = terms.inner_balances(u, reaction);
 
     FluxSums sums(forms, fluxes);
     for (Index piece = 0; piece < mesh.n_own; ++piece)
       if (sums.is_sliver(piece))
-        sums.add_inside(piece, -terms.inner_balance(piece));
+        sums.add_inside(piece, -balances[piece]);
     for (Index face = 0; face < length(mesh.outer_faces); ++face)
     {
       if (forms.space.boundary().parts[forms.space.boundary().piece_parts()[face]].type ==

@@ -61,9 +61,6 @@ namespace SchwarzMG::internal
       double *sum =
         piece < mesh.n_own ? diagonal[piece][0] : of_ghosts[(piece - mesh.n_own) * n_modes];
       std::transform(entries, entries + n_modes * Block::padded(n_modes), sum, sum, std::plus<>());
-      if (piece < mesh.n_own)
-        std::transform(inner_rows[piece], inner_rows[piece + 1], entries, inner_rows[piece],
-                       std::plus<>());
     };
     space.communicator().collectively(
       [&]
@@ -73,7 +70,7 @@ namespace SchwarzMG::internal
         std::get<0>(face_values) = {length(face_nodes), length(points[0]), n_modes};
         std::get<1>(face_values) = {length(face_nodes), length(points[0]), n_modes};
         diagonal = form.diagonal;
-        inner_rows = form.inner_rows;
+
         of_ghosts.reinit((length(mesh.pieces) - mesh.n_own) * n_modes, n_modes);
         Block table, product;
         for (Index c = 0; c < length(face_nodes); ++c)

@@ -45,10 +45,9 @@ namespace SchwarzMG::internal
     std::tuple<PackedBlocks<float>, PackedBlocks<double>> face_values; ///< [node][mode]
 
     // These are per own piece.
-    std::vector<Block> diagonal;        ///< Without λ.
+    std::vector<Block> diagonal;        ///< With the couplings, and without λ.
     std::vector<Block> reaction_masses; ///< Empty if λ is constant.
     std::vector<std::vector<Link>> links;
-    Block inner_rows; ///< As in the PieceForm, with the couplings.
   };
 
   /// Adds the pieces to the coefficients of the whole cells of a level. Collective.

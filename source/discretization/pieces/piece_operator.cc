@@ -1,6 +1,7 @@
 #include "discretization/pieces/piece_operator.h"
 
 #include <numeric>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -57,17 +58,80 @@ namespace SchwarzMG::internal
     space.pieces()->halo.export_sums(rows[0], rows.stride());
   }
 
-  void PieceOperator::add_inner_terms(const double reaction)
+  template <typename Number, typename Visitor>
+  double PieceOperator::for_each_coupling(Field<Number> *out, const double sign,
+                                          const Field<Number> *u, const Visitor &visit) const
   {
-    const PieceForm &form = matrix->forms->of_level(space.reference.element.degree);
-    const std::vector<InnerFace> &faces = space.pieces()->inner_faces;
-    for (Index f = 0; f < length(faces); ++f)
+    const ReferenceCell &reference = space.reference;
+    double product = 0;
+    std::vector<double> terms;
+    for (Index c = 0; c < length(matrix->face_nodes); ++c)
     {
-      const auto [first, second] = faces[f].pieces;
+      const Coupling &coupling = space.pieces()->couplings[c];
+      const std::vector<PieceMatrix::FaceNode> &nodes = matrix->face_nodes[c];
+      const Index stride = space.layout.stride(coupling.face / 2);
+      const int side = coupling.face % 2;
+      terms.assign(nodes.size(), 0.);
+      std::get<PackedBlocks<Number>>(matrix->face_values)
+        .vmult_add(c, terms.data(), modes[coupling.piece]);
+      for (Index q = 0; q < length(nodes); ++q)
+      {
+        const auto &[line, value_load, slope_load] = nodes[q];
+        const double level = u == nullptr ? 0 : (*u)[line];
+        double value = 0, slope = 0;
+        for (Index i = 1; i < reference.n && u != nullptr; ++i)
+        {
+          value += reference.value(side, i) * ((*u)[line + i * stride] - level);
+          slope += reference.slope(side, i) * ((*u)[line + i * stride] - level);
+        }
+        const double jump = level - terms[q] + value,
+                     outflow = value_load * jump - slope_load * slope;
+        terms[q] = -outflow;
+        product += outflow * (level + value) - slope_load * jump * slope;
+        for (Index i = 0, entry = line; i < reference.n && out != nullptr; ++i, entry += stride)
+          (*out)[entry] = static_cast<Number>(
+            (*out)[entry] + sign * (outflow * reference.value(side, i) -
+                                    slope_load * jump * reference.slope(side, i)));
+      }
+      visit(c, terms.data());
+    }
+    return product;
+  }
+
+  template <typename Number>
+  void PieceOperator::subtract_couplings(Field<Number> &out, const Field<Number> *u) const
+  {
+    for_each_coupling(&out, -1, u, [](Index, const double *) {});
+  }
+
+  template <typename Number>
+  double PieceOperator::set_outside_terms(Field<Number> *out, const double sign,
+                                          const Field<Number> &u, const double reaction)
+  {
+    const PieceMesh &mesh = *space.pieces();
+    read_modes(u);
+    rows.reinit(modes.n_rows(), modes.n_columns());
+    const double energy =
+      for_each_coupling(out, sign, &u,
+                        [&](const Index c, const double *terms)
+                        {
+                          std::get<PackedBlocks<Number>>(matrix->face_values)
+                            .Tvmult_add(c, rows[mesh.couplings[c].piece], terms);
+                        });
+    mesh.halo.export_sums(rows[0], rows.stride());
+
+    const PieceForm &form = matrix->forms->of_level(space.reference.element.degree);
+    for (Index f = 0; f < length(mesh.inner_faces); ++f)
+    {
+      const auto [first, second] = mesh.inner_faces[f].pieces;
+      const double below = modes[first][0], above = modes[second][0];
+      modes[first][0] = below - above;
+      modes[second][0] = above - below;
       form.links[f].Tvmult_add(rows[second], modes[first]);
       form.links[f].vmult_add(rows[first], modes[second]);
+      modes[first][0] = below;
+      modes[second][0] = above;
     }
-
     std::vector<double> scaled(modes.stride());
     for (Index piece = 0; piece < length(masses) && reaction > 0; ++piece)
     {
@@ -78,57 +142,35 @@ namespace SchwarzMG::internal
       for (Index i = 0; i < modes.n_columns() && matrix->reaction_masses.empty(); ++i)
         rows[piece][i] += masses[piece] * scaled[i];
     }
+    return energy;
   }
 
-  double PieceOperator::inner_balance(const Index piece) const
+  std::vector<double> PieceOperator::inner_balances(const Field<double> &u, const double reaction)
   {
-    return std::inner_product(modes[piece], modes[piece + 1], matrix->inner_rows[piece],
-                              rows[piece][0]);
-  }
-
-  template <typename Number>
-  double PieceOperator::add_to_whole(Field<Number> &out, const double sign,
-                                     const Field<Number> *u) const
-  {
-    const ReferenceCell &reference = space.reference;
-    double product = 0;
-    std::vector<double> values;
-    for (Index c = 0; c < length(matrix->face_nodes); ++c)
-    {
-      const Coupling &coupling = space.pieces()->couplings[c];
-      const std::vector<PieceMatrix::FaceNode> &nodes = matrix->face_nodes[c];
-      const Index stride = space.layout.stride(coupling.face / 2);
-      const int side = coupling.face % 2;
-      values.assign(nodes.size(), 0.);
-      std::get<PackedBlocks<Number>>(matrix->face_values)
-        .vmult_add(c, values.data(), modes[coupling.piece]);
-      for (Index q = 0; q < length(values); ++q)
-        for (Index i = 0, entry = nodes[q].line; i < reference.n; ++i, entry += stride)
-        {
-          const double term = sign * values[q] *
-                              (nodes[q].slope_load * reference.slope(side, i) -
-                               nodes[q].value_load * reference.value(side, i));
-          out[entry] = static_cast<Number>(out[entry] + term);
-          product += u == nullptr ? 0 : term * (*u)[entry];
-        }
-    }
-    return product;
+    set_outside_terms<double>(nullptr, 0, u, reaction);
+    const Block &inner_rows = matrix->forms->of_level(space.reference.element.degree).inner_rows;
+    std::vector<double> result(masses.size());
+    for (Index piece = 0; piece < length(masses); ++piece)
+      result[piece] = std::inner_product(modes[piece] + 1, modes[piece + 1], inner_rows[piece] + 1,
+                                         rows[piece][0]);
+    return result;
   }
 
   template <typename Number>
   double PieceOperator::complete(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
                                  const double reaction)
   {
-    read_modes(u);
-    read_whole(u);
-    double energy = add_to_whole(out, b == nullptr ? 1 : -1, b == nullptr ? &u : nullptr);
-    add_inner_terms(reaction);
+    double energy = set_outside_terms(&out, b == nullptr ? 1 : -1, u, reaction);
+    const PieceForm &form = matrix->forms->of_level(space.reference.element.degree);
     for (Index piece = 0, entry = space.layout.piece_values.begin; piece < length(masses); ++piece)
     {
       double *row = rows[piece];
-      matrix->diagonal[piece].Tvmult_add(row, modes[piece]);
+      const double mean = std::exchange(modes[piece][0], 0);
+      form.diagonal[piece].Tvmult_add(row, modes[piece]);
+      modes[piece][0] = mean;
       for (Index i = 0; i < modes.n_columns(); ++i, ++entry)
       {
+        row[i] += mean * form.holds[piece][i];
         energy += row[i] * modes[piece][i];
         out[entry] = static_cast<Number>(b == nullptr ? row[i] : (*b)[entry] - row[i]);
       }
@@ -142,8 +184,8 @@ namespace SchwarzMG::internal
   template void PieceOperator::write_modes(Field<double> &) const;
   template void PieceOperator::read_whole(const Field<float> &);
   template void PieceOperator::read_whole(const Field<double> &);
-  template double PieceOperator::add_to_whole(Field<float> &, double, const Field<float> *) const;
-  template double PieceOperator::add_to_whole(Field<double> &, double, const Field<double> *) const;
+  template void PieceOperator::subtract_couplings(Field<float> &, const Field<float> *) const;
+  template void PieceOperator::subtract_couplings(Field<double> &, const Field<double> *) const;
   template double PieceOperator::complete(Field<float> &, const Field<float> &,
                                           const Field<float> *, double);
   template double PieceOperator::complete(Field<double> &, const Field<double> &,

@@ -7,7 +7,10 @@ namespace SchwarzMG::internal
   /**
    * Applies a PieceMatrix to fields. It works on a padded copy of the pieces' modes in double,
    * which has their ghosts too. The functions that take a field or touch ghosts are collective.
-   */
+   *
+   * A stiff body that floats in a soft medium has a level on which the large terms cancel. So all
+   * terms are formed from differences, and what one side of a face loses the other gains to the
+   * last bit. */
   class PieceOperator
   {
   public:
@@ -29,32 +32,40 @@ namespace SchwarzMG::internal
 
     void update_ghosts() { space.pieces()->halo.import(modes[0], modes.stride()); }
 
-    /// Sets `rows` to the terms of the whole cells.
+    /// Sets `rows` to the terms of the whole cells, as if the pieces were 0.
     template <typename Number>
     void read_whole(const Field<Number> &u);
 
-    /// Adds the terms of the other pieces and of λ to `rows`.
-    void add_inner_terms(double reaction);
-
-    /// After that, the first row of a piece without its outer faces, whose terms may be far larger.
-    double inner_balance(Index piece) const;
-
-    /**
-     * Adds what `modes` give the whole cells, times `sign`, to `out`. Returns the product of that
-     * with `u`, unless it is null.
-     */
+    /// Subtracts the faces between whole cells and `modes` from the rows of the former. A null `u`
+    /// is 0.
     template <typename Number>
-    double add_to_whole(Field<Number> &out, double sign, const Field<Number> *u) const;
+    void subtract_couplings(Field<Number> &out, const Field<Number> *u) const;
+
+    /// The first row of each own piece in A u without its outer faces, whose terms may be far
+    /// larger.
+    std::vector<double> inner_balances(const Field<double> &u, double reaction);
 
     /**
-     * Completes out = A u, or out = b - A u, after the operator of the whole cells. Returns what
-     * this adds to u·A u on this rank.
+     * Completes out = A u, or out = b - A u, after an operator of the whole cells that lacks their
+     * faces towards the pieces. Returns what this adds to u·A u on this rank.
      */
     template <typename Number>
     double complete(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
                     double reaction);
 
   private:
+    /// Calls `visit(coupling, the terms of its piece at the nodes)`, and adds those of the whole
+    /// cell times `sign` to `out`, unless that is null. Returns their product with u.
+    template <typename Number, typename Visitor>
+    double for_each_coupling(Field<Number> *out, double sign, const Field<Number> *u,
+                             const Visitor &visit) const;
+
+    /// Reads u, and sets `rows` to all terms but the diagonal blocks, which are to act on `modes`
+    /// less its mean.
+    template <typename Number>
+    double set_outside_terms(Field<Number> *out, double sign, const Field<Number> &u,
+                             double reaction);
+
     std::vector<double> masses; ///< [own piece]
   };
 } // namespace SchwarzMG::internal

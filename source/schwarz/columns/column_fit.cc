@@ -29,7 +29,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       const CellProfile profile = profiles(cell, d);
       const double own = nu_at_side(space, profile, side);
       if (profile.is_boundary(side))
-        return {profile.face_factor(side) * own, std::exp(profile.log_alpha(side))};
+        return end_terms(space.axes[d],
+                         space.axes[d].widths[space.partition().cells(d).begin + cell[d]],
+                         profile.beyond(side),
+                         {profile.face_factor(side) * own, std::exp(profile.log_alpha(side))});
       const CellProfile beyond = profiles(with(cell, d, cell[d] + 2 * side - 1), d);
       return {harmonic_mean(own, nu_at_side(space, beyond, 1 - side)), 0};
     }

@@ -152,10 +152,14 @@ namespace SchwarzMG::internal
     {
       const Sheet &sheet = boundary.sheets()[s];
       const WallType type = boundary.part_of(sheet).type;
+      const Beyond beyond =
+        boundary.part_of(sheet).kind == PartKind::cut ? Beyond::piece : Beyond::boundary;
       const auto end_of = [&](const Index3 &cell)
       { return entries[cell] + sheet.d * per_direction() + 3 * n + 3 * sheet.side; };
       for (const Index3 &cell : sheet.cells)
-        std::copy_n(std::array{1.F, type == WallType::dirichlet ? 2.F : 0.F, log_of_zero}.begin(),
+        std::copy_n(std::array{static_cast<float>(beyond), type == WallType::dirichlet ? 2.F : 0.F,
+                               log_of_zero}
+                      .begin(),
                     3, end_of(cell));
       if (type == WallType::robin) // The stiffest node stands for the face.
         for_each_boundary_node(space, coefficients, s,

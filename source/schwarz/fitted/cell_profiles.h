@@ -13,6 +13,25 @@ namespace SchwarzMG::internal
                                             const Coefficients<double> &coefficients,
                                             double reaction);
 
+  /// What lies beyond a face.
+  enum class Beyond
+  {
+    cell,
+    boundary,
+    piece
+  };
+
+  /// The terms of a face that is not between two cells. Towards a piece, α takes back some of the
+  /// penalty.
+  inline FaceTerms end_terms(const Axis &axis, const double width, const Beyond beyond,
+                             const FaceTerms &terms)
+  {
+    return beyond != Beyond::piece
+             ? terms
+             : FaceTerms{terms.nu, terms.nu * axis.penalty(width) *
+                                     (coupling_share(axis.penalty_factor) - 1)};
+  }
+
   /// The coefficients of one cell along one direction, averaged over the other directions.
   struct CellProfile
   {
@@ -21,7 +40,11 @@ namespace SchwarzMG::internal
     const float *log_reaction;  ///< [node]. Very negative for 0.
     const float *ends;
 
-    bool is_boundary(const int side) const { return ends[3 * side] != 0; }
+    Beyond beyond(const int side) const
+    {
+      return static_cast<Beyond>(static_cast<int>(ends[3 * side]));
+    }
+    bool is_boundary(const int side) const { return beyond(side) != Beyond::cell; }
 
     /// On a boundary face: FaceTerms::nu over the cell's ν there, and the logarithm of α.
     double face_factor(const int side) const { return ends[3 * side + 1]; }

@@ -165,7 +165,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       for (int side = 0; side < 2; ++side)
       {
         const bool boundary = profile.is_boundary(side);
-        *next++ = boundary ? 1 : 0;
+        *next++ = static_cast<char16_t>(profile.beyond(side));
         *next++ = boundary ? static_cast<char16_t>(profile.face_factor(side)) : 0;
         *next++ =
           boundary ? encode_or_zero(profile.log_alpha(side) - log_scale, steps) : code_of_zero;
@@ -243,15 +243,16 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           continue; // The core adds this face.
         const char16_t *end = codes(step) + 3 * n + 3 * side;
         const double own = at_side(step, side);
+        const FaceTerms at_end =
+          end_terms(axis, width(step), static_cast<Beyond>(end[0]), {end[1] * own, decode(end[2])});
         if (step == 0 && end[0] != 0 && (*key)[layers_below + side] > 0)
         {
-          add_solid_face(axis, width(0), {end[1] * own, decode(end[2])},
-                         at_side(outwards, 1 - side), side, start, matrix);
+          add_solid_face(axis, width(0), at_end, at_side(outwards, 1 - side), side, start, matrix);
           is_free = false;
           continue;
         }
         const bool joins_neighbor = step == 0 && end[0] == 0;
-        const FaceTerms terms = end[0] != 0 ? FaceTerms{end[1] * own, decode(end[2])}
+        const FaceTerms terms = end[0] != 0 ? at_end
                                 : joins_neighbor
                                   ? FaceTerms{harmonic_mean(own, at_side(outwards, 1 - side)), 0}
                                   : FaceTerms{own, 0};
