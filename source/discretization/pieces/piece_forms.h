@@ -45,8 +45,8 @@ namespace SchwarzMG::internal
    *
    * The *trace constant* K of a piece is the largest ratio of ∫ (ν ∂n u)² / ν, over its faces that
    * carry a flux, to ∫ ν |∇u|² in it. With the Penalty factor c, a Dirichlet face has the penalty
-   * c K ν. Two pieces weigh their fluxes as 1 / (K ν), and have the penalty c / Σ 1 / (K ν). So
-   * the form is positive definite for c > 1, however thin a piece is.
+   * c K ν. Two pieces weigh their fluxes as 1 / (K ν), and have the penalty c / Σ 1 / (K ν), times
+   * the coupling_share(). So the form is positive definite for c > 1, however thin a piece is.
    */
   class PieceForms
   {
