@@ -164,7 +164,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
     "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops,
     "tiff": file_benchmark.tiff, "shapes": shape_benchmark.shapes,
-    "spheres": shape_benchmark.spheres}
+    "spheres": shape_benchmark.spheres, "moving": loop_benchmark.moving_ball}
 
 
 def main() -> None:

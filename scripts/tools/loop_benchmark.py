@@ -43,9 +43,13 @@ def march(solver: Any, n_kept: int) -> tuple[int, float]:
     return cycles, seconds
 
 
-def time_loops() -> None:
+def package() -> Any:
     sys.path.insert(0, str(BUILD / "python"))
-    solver_class = importlib.import_module("schwarzmg").Solver
+    return importlib.import_module("schwarzmg")
+
+
+def time_loops() -> None:
+    solver_class = package().Solver
     solver = solver_class([np.linspace(0, 1, 16)] * 3, degree=6)
     overheads, changes = [], []
     for step in range(7):
@@ -70,3 +74,41 @@ def time_loops() -> None:
         ["Their time ÷ that from the previous solution", f"{projected[1] / previous[1]:.2f}"],
         ["Memory after 1100 steps of a small problem ÷ that after 100",
          f"{pages[-1] / pages[99]:.3f}"]])
+
+
+def moving_ball() -> None:
+    module = package()
+
+    def drop(height: float) -> Any:
+        return [module.Material(module.Shape(lambda x, *rest: (x - height)**2 - 0.25**2
+                                             + sum((axis - 0.5)**2 for axis in rest)), 1000)]
+
+    # This comes first, since the heap of a large problem would hide its growth.
+    small, u, pages = module.Solver([np.linspace(0, 1, 9)] * 3, degree=3), None, []
+    for step in range(200):
+        small.set_materials(drop(0.5 + 0.2 * np.sin(step / 4)))
+        u = small.solve(1, guess=u)
+        pages.append(resident_pages())
+    table("200 moves on 8³ cells of degree 3", ["Figure", "Value"],
+          [["Most memory in the last 50 ÷ that in the first 50",
+            f"{max(pages[-50:]) / max(pages[:50]):.3f}"]])
+
+    smooth, sharp = (module.Solver([np.linspace(0, 1, 25)] * 3, degree=4) for _ in range(2))
+    steps: list[list[tuple[float, float, int]]] = [[], []]
+    latest = [None, None]
+    for step in range(12):
+        height = 0.4 + 0.01 * step
+        nu = bubble(smooth, height)
+        changes = (lambda: smooth.set_diffusivity(nu), lambda: sharp.set_materials(drop(height)))
+        for i, solver in enumerate((smooth, sharp)):
+            change, start = seconds_of(changes[i]), time.perf_counter()
+            latest[i] = solver.solve(1, guess=latest[i])
+            steps[i].append((change, time.perf_counter() - start, solver.report.iterations))
+    medians = [np.median(rows[1:], axis=0) for rows in steps]
+    ratios = [(1., 1., 1.), np.percentile([sum(ours[:2]) / sum(peer[:2]) for peer, ours
+                                           in zip(steps[0][1:], steps[1][1:])], [50, 0, 100])]
+    table("A ball that moves through 24³ cells of degree 4",
+          ["Case", "Cycles", "Set-up's share", "Time per step ÷ the smooth bubble's", "Range"],
+          [[title, f"{cycles:.0f}", f"{change / (change + solve):.2f}", f"{ratio:.2f}",
+            f"{least:.2f} to {most:.2f}"] for title, (change, solve, cycles), (ratio, least, most)
+           in zip(("Smooth bubble", "Material with a Shape"), medians, ratios)])

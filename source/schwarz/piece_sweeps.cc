@@ -51,15 +51,20 @@ namespace SchwarzMG::internal
       if (piece < mesh.n_own &&
           (piece == 0 || mesh.pieces[piece - 1].cell != mesh.pieces[piece].cell))
         colours[colour_of.back()].push_back(
-          {{piece, piece + mesh.find(mesh.pieces[piece].cell)->cut.n_pieces()}, 0});
+          {{piece, piece + mesh.find(mesh.pieces[piece].cell)->cut.n_pieces()}, {}, 0});
     }
     Index n_blocks = 0;
     for (std::vector<Group> &groups : colours)
       for (Group &group : groups)
       {
-        group.first_block =
-          std::exchange(n_blocks, n_blocks + group.pieces.size() * group.pieces.size());
-        for_each_outer_link(group.pieces, [&](Index, const PieceMatrix::Link &) { ++n_blocks; });
+        group.links.begin = length(links);
+        for (Index piece = group.pieces.begin; piece < group.pieces.end; ++piece)
+          for (const PieceMatrix::Link &link : terms.matrix->links[piece])
+            if (!group.pieces.contains(link.other))
+              links.emplace_back(piece, link.other);
+        group.links.end = length(links);
+        group.first_block = std::exchange(n_blocks, n_blocks + group.links.size() +
+                                                      group.pieces.size() * group.pieces.size());
       }
     space.communicator().collectively(
       [&]
@@ -72,16 +77,6 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  template <typename Visitor>
-  void PieceSweeps<Number>::for_each_outer_link(const Range &pieces, const Visitor &visit) const
-  {
-    for (Index piece = pieces.begin; piece < pieces.end; ++piece)
-      for (const PieceMatrix::Link &link : terms.matrix->links[piece])
-        if (!pieces.contains(link.other))
-          visit(piece, link);
-  }
-
-  template <typename Number>
   void PieceSweeps<Number>::set_blocks(const Group &group)
   {
     // A piece that is a sealed region by itself has a singular block, and a sliver one that is
@@ -91,14 +86,7 @@ namespace SchwarzMG::internal
     const Range &pieces = group.pieces;
     const Index n = matrix.n_modes, size = n * pieces.size();
     Index next = group.first_block;
-    for_each_outer_link(pieces,
-                        [&](Index, const PieceMatrix::Link &link)
-                        {
-                          if (link.is_transposed)
-                            blocks.set(next++, *link.block);
-                          else
-                            blocks.set(next++, link.block->transposed());
-                        });
+    const PieceForm &form = matrix.forms->of_level(terms.space.reference.element.degree);
 
     Block all(size, size);
     const auto add =
@@ -116,9 +104,13 @@ namespace SchwarzMG::internal
         add(piece, piece, built_for, matrix.reaction_masses[piece]);
       else if (built_for > 0)
         add(piece, piece, built_for * terms.mass(piece), Block::identity(n));
-      for (const PieceMatrix::Link &link : matrix.links[piece])
-        if (pieces.contains(link.other))
-          add(piece, link.other, 1, link.is_transposed ? link.block->transposed() : *link.block);
+      for (const auto &[other, face, is_transposed] : matrix.links[piece])
+        if (const Block link = form.links.get(face); pieces.contains(other))
+          add(piece, other, 1, is_transposed ? link.transposed() : link);
+        else if (is_transposed)
+          blocks.set(next++, link);
+        else
+          blocks.set_transposed(next++, link);
     }
     const Block factor = inverse_factor(all, shift).transposed();
     all.reinit(size, size);
@@ -175,16 +167,12 @@ namespace SchwarzMG::internal
     for (int pass = 0; pass < 2; ++pass)
     {
       last_colour = order == Order::red_first ? pass : 1 - pass;
-      for (const auto &[pieces, first_block] : colours[last_colour])
+      for (const auto &[pieces, its_links, first_block] : colours[last_colour])
       {
         Index block = first_block;
-        for_each_outer_link(pieces,
-                            [&](const Index piece, const PieceMatrix::Link &link)
-                            {
-                              if (pass > 0 || start == Start::given)
-                                blocks.Tvmult_add(block, terms.rows[piece], modes[link.other]);
-                              ++block;
-                            });
+        for (Index l = its_links.begin; l < its_links.end; ++l, ++block)
+          if (pass > 0 || start == Start::given)
+            blocks.Tvmult_add(block, terms.rows[links[l].first], modes[links[l].second]);
         for (Index piece = pieces.begin; piece < pieces.end; ++piece)
         {
           double *row = terms.rows[piece];
@@ -197,7 +185,7 @@ namespace SchwarzMG::internal
           for (Index other = pieces.begin; other < pieces.end; ++other)
             blocks.Tvmult_add(block++, updated[piece], terms.rows[other]);
       }
-      for (const auto &[pieces, first_block] : colours[last_colour])
+      for (const auto &[pieces, its_links, first_block] : colours[last_colour])
         std::transform(updated[pieces.begin], updated[pieces.end], modes[pieces.begin],
                        modes[pieces.begin],
                        [factor](const double next, const double old)
@@ -216,15 +204,11 @@ namespace SchwarzMG::internal
       for (const Group &group : groups)
       {
         Index block = group.first_block;
-        for_each_outer_link(group.pieces,
-                            [&](const Index piece, const PieceMatrix::Link &link)
-                            {
-                              // A piece has seen the new values of the colour before its own.
-                              if (colour_of[piece] != last_colour ||
-                                  colour_of[link.other] == last_colour)
-                                blocks.Tvmult_add(block, rows[piece], losses[link.other]);
-                              ++block;
-                            });
+        // A piece has seen the new values of the colour before its own.
+        for (Index l = group.links.begin; l < group.links.end; ++l, ++block)
+          if (const auto [piece, other] = links[l];
+              colour_of[piece] != last_colour || colour_of[other] == last_colour)
+            blocks.Tvmult_add(block, rows[piece], losses[other]);
         for (Index piece = group.pieces.begin; piece < group.pieces.end; ++piece)
           for (Index i = 0; i < losses.n_columns(); ++i)
             r[terms.space.piece_offset(piece) + i] =

@@ -50,13 +50,9 @@ namespace SchwarzMG::internal
     /// the inverse, all transposed.
     struct Group
     {
-      Range pieces;
+      Range pieces, links;
       Index first_block;
     };
-
-    /// Calls `visit(piece, link)` for each link that leaves the cell.
-    template <typename Visitor>
-    void for_each_outer_link(const Range &pieces, const Visitor &visit) const;
 
     void set_blocks(const Group &group);
 
@@ -77,7 +73,8 @@ namespace SchwarzMG::internal
     std::array<std::vector<Group>, 2> colours;
     int last_colour = 1;
 
-    PackedBlocks<Number> blocks; ///< In the order of the colours.
+    std::vector<std::pair<Index, Index>> links; ///< From a piece to one in another cell.
+    PackedBlocks<Number> blocks;                ///< Both are in the order of the colours.
 
     Block before, updated; ///< The modes before a sweep, and the new ones of one colour.
   };

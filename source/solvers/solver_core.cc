@@ -250,7 +250,7 @@ namespace SchwarzMG::internal
                         const std::vector<MaterialDescription> &materials)
   {
     const BrickMesh &old = mesh();
-    its_method.reset(); // The new mesh can use its memory. After a failure it is built anew.
+
     auto next = std::make_unique<const BrickMesh>(old.grid, old.element, moved, old.penalty_factor,
                                                   old.partition, old.margins, contents,
                                                   old.boundary.pieces());

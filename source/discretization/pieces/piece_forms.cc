@@ -117,8 +117,7 @@ namespace SchwarzMG::internal
           for (Index i = mesh.pieces[piece].basis.n_active(); i < n; ++i)
             stiffness[i][i] = usual_stiffness(piece);
           for (auto &[degree, level] : levels)
-            level.form.diagonal.push_back(
-              stiffness.leading(mesh.n_modes(degree), mesh.n_modes(degree)));
+            level.diagonal.push_back(stiffness.leading(mesh.n_modes(degree), mesh.n_modes(degree)));
         }
       });
 
@@ -128,6 +127,8 @@ namespace SchwarzMG::internal
     space.communicator().collectively(
       [&]
       {
+        for (auto &[degree, level] : levels)
+          level.form.links = {length(mesh.inner_faces), mesh.n_modes(degree), mesh.n_modes(degree)};
         for (Index face = 0; face < length(mesh.inner_faces); ++face)
           add_inner_face(face);
         for (auto &[degree, level] : levels)
@@ -135,7 +136,7 @@ namespace SchwarzMG::internal
           level.form.inner_rows.reinit(mesh.n_own, mesh.n_modes(degree));
           level.form.holds.reinit(mesh.n_own, mesh.n_modes(degree));
           for (Index piece = 0; piece < mesh.n_own; ++piece)
-            std::copy_n(level.form.diagonal[piece][0], mesh.n_modes(degree),
+            std::copy_n(level.diagonal[piece][0], mesh.n_modes(degree),
                         level.form.inner_rows[piece]);
         }
 
@@ -145,6 +146,13 @@ namespace SchwarzMG::internal
           if (space.boundary().parts[space.boundary().piece_parts()[face]].type !=
               WallType::neumann)
             add_outer_face(face);
+        for (auto &[degree, level] : levels)
+        {
+          level.form.diagonal = {mesh.n_own, mesh.n_modes(degree), mesh.n_modes(degree)};
+          for (Index piece = 0; piece < mesh.n_own; ++piece)
+            level.form.diagonal.set(piece, level.diagonal[piece]);
+          level.diagonal = {};
+        }
       });
   }
 
@@ -285,7 +293,7 @@ namespace SchwarzMG::internal
     const PieceMesh &mesh = *space.pieces();
     const InnerFace &face = mesh.inner_faces[f];
     for (auto &[degree, level] : levels)
-      level.form.links.emplace_back(mesh.n_modes(degree), mesh.n_modes(degree));
+      level.link.reinit(mesh.n_modes(degree), mesh.n_modes(degree));
 
     // With the jump j and the mean flux q of a function, the form is j·h + h·j for h = μ j / 2 - q.
     std::array<Block, 2> halves;
@@ -312,24 +320,22 @@ namespace SchwarzMG::internal
               continue;
             product.reinit(n, n);
             add_transposed_product(product, tables[side].values, halves[side]);
-            add_symmetrized(level.form.diagonal[face.pieces[side]], product);
+            add_symmetrized(level.diagonal[face.pieces[side]], product);
           }
 
           product.reinit(n, n);
           add_transposed_product(product, tables[0].values, halves[1]);
           add_transposed_product(product, halves[0], tables[1].values);
-          level.form.links.back().add(-1, product);
+          level.link.add(-1, product);
         }
       });
 
     // On a periodic axis of one cell a piece may be its own neighbour.
     for (auto &[degree, level] : levels)
       if (face.pieces[0] == face.pieces[1])
-      {
-        Block &link = level.form.links.back();
-        add_symmetrized(level.form.diagonal[face.pieces[0]], link);
-        link.reinit(link.n_rows(), link.n_columns());
-      }
+        add_symmetrized(level.diagonal[face.pieces[0]], level.link);
+      else
+        level.form.links.set(f, level.link);
   }
 
   std::vector<OuterPoint> PieceForms::outer_points(const Index f, const Index first,
@@ -386,7 +392,7 @@ namespace SchwarzMG::internal
                                       });
                          product.reinit(n, n);
                          add_transposed_product(product, table.values, half);
-                         add_symmetrized(level.form.diagonal[face.piece], product);
+                         add_symmetrized(level.diagonal[face.piece], product);
                          for (Index p = 0; p < count; ++p)
                            for (Index i = 0; i < n; ++i)
                              level.form.holds[face.piece][i] +=

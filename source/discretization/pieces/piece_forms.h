@@ -10,8 +10,8 @@ namespace SchwarzMG::internal
   /// The part of the bilinear form that has only pieces in it, without λ, for one degree of theirs.
   struct PieceForm
   {
-    std::vector<Block> diagonal; ///< [own piece]
-    std::vector<Block> links;    ///< [inner face], with the rows of its first piece.
+    PackedBlocks<double> diagonal; ///< [own piece]
+    PackedBlocks<double> links;    ///< [inner face], with the rows of its first piece.
 
     /// [own piece][mode]: the first row of the diagonal block without the outer faces.
     Block inner_rows;
@@ -95,6 +95,8 @@ namespace SchwarzMG::internal
     struct Level
     {
       std::vector<double> trace_constants; ///< [piece]
+      std::vector<Block> diagonal;         ///< Until it is complete, and goes into the form.
+      Block link;                          ///< Likewise, that of one face.
       PieceForm form;
     };
 

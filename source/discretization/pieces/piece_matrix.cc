@@ -69,7 +69,8 @@ namespace SchwarzMG::internal
         const std::array<std::vector<Position>, 6> points = points_beyond(space);
         std::get<0>(face_values) = {length(face_nodes), length(points[0]), n_modes};
         std::get<1>(face_values) = {length(face_nodes), length(points[0]), n_modes};
-        diagonal = form.diagonal;
+        for (Index piece = 0; piece < mesh.n_own; ++piece)
+          diagonal.push_back(form.diagonal.get(piece));
 
         of_ghosts.reinit((length(mesh.pieces) - mesh.n_own) * n_modes, n_modes);
         Block table, product;
@@ -100,7 +101,7 @@ namespace SchwarzMG::internal
       for (int side = 0; side < 2; ++side)
         if (const std::array<Index, 2> &ends = mesh.inner_faces[f].pieces;
             ends[side] < mesh.n_own && ends[0] != ends[1])
-          links[ends[side]].push_back({ends[1 - side], &form.links[f], side == 1});
+          links[ends[side]].push_back({ends[1 - side], f, side == 1});
   }
 
   void add_piece_matrix(const Space &space, std::shared_ptr<const PieceForms> forms,

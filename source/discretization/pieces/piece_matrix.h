@@ -33,7 +33,7 @@ namespace SchwarzMG::internal
     struct Link
     {
       Index other;
-      const Block *block;
+      Index face;
       bool is_transposed;
     };
 

@@ -127,8 +127,8 @@ namespace SchwarzMG::internal
       const double below = modes[first][0], above = modes[second][0];
       modes[first][0] = below - above;
       modes[second][0] = above - below;
-      form.links[f].Tvmult_add(rows[second], modes[first]);
-      form.links[f].vmult_add(rows[first], modes[second]);
+      form.links.Tvmult_add(f, rows[second], modes[first]);
+      form.links.vmult_add(f, rows[first], modes[second]);
       modes[first][0] = below;
       modes[second][0] = above;
     }
@@ -166,7 +166,7 @@ namespace SchwarzMG::internal
     {
       double *row = rows[piece];
       const double mean = std::exchange(modes[piece][0], 0);
-      form.diagonal[piece].Tvmult_add(row, modes[piece]);
+      form.diagonal.Tvmult_add(piece, row, modes[piece]);
       modes[piece][0] = mean;
       for (Index i = 0; i < modes.n_columns(); ++i, ++entry)
       {

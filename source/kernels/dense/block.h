@@ -4,7 +4,7 @@
 #include "kernels/simd/buffer.h"
 #include "kernels/simd/width.h"
 
-#include <boost/align/aligned_allocator.hpp>
+#include <boost/align/aligned_allocator_adaptor.hpp>
 
 #include <optional>
 #include <vector>
@@ -54,7 +54,10 @@ namespace SchwarzMG::internal
 
   private:
     Index rows = 0, columns = 0;
-    std::vector<double, boost::alignment::aligned_allocator<double, 64>> entries;
+
+    // Aligned within plain memory. The system's aligned allocation took a tenth of a set-up.
+    std::vector<double, boost::alignment::aligned_allocator_adaptor<std::allocator<double>, 64>>
+      entries;
   };
 
   /// c += a b
@@ -74,7 +77,8 @@ namespace SchwarzMG::internal
     PackedBlocks() = default;
 
     PackedBlocks(const Index n_blocks, const Index n_rows, const Index n_columns)
-      : rows(n_rows), stride(Block::padded(n_columns)), entries(n_blocks * rows * stride)
+      : rows(n_rows), columns(n_columns), stride(Block::padded(n_columns)),
+        entries(n_blocks * rows * stride)
     {
     }
 
@@ -85,12 +89,28 @@ namespace SchwarzMG::internal
       std::copy(block[0], block[rows], &entries[number * rows * stride]);
     }
 
+    Block get(const Index number) const
+    {
+      Block result(rows, columns);
+      std::copy_n(&entries[number * rows * stride], rows * stride, result[0]);
+      return result;
+    }
+
+    /// For square blocks.
+    void set_transposed(const Index number, const Block &block)
+    {
+      Number *first = &entries[number * rows * stride];
+      for (Index i = 0; i < rows; ++i)
+        for (Index j = 0; j < rows; ++j)
+          first[i * stride + j] = static_cast<Number>(block[j][i]);
+    }
+
     /// As those of a Block.
     void vmult_add(Index number, double *y, const double *x) const;
     void Tvmult_add(Index number, double *y, const double *x) const;
 
   private:
-    Index rows = 0, stride = 0;
+    Index rows = 0, columns = 0, stride = 0;
     Buffer<Number> entries;
   };
 } // namespace SchwarzMG::internal

@@ -22,6 +22,21 @@ namespace SchwarzMG::internal
       for (Index j = 0; j < stride; ++j)
         row[j] *= factor;
     }
+
+    void substitute_back(const Block &factor, Block &b, const Skip skip)
+    {
+      vectorized(
+        [&]
+        {
+          for (Index i = b.n_rows() - 1; i >= 0; --i)
+          {
+            for (Index k = i + 1; k < b.n_rows(); ++k)
+              subtract_row(b[i], factor[i][k], b[k], skip == Skip::below_diagonal_of_b ? k : 0,
+                           b.stride());
+            scale_row(b[i], factor[i][i] == 0 ? 0. : 1 / factor[i][i], b.stride());
+          }
+        });
+    }
   } // namespace
 
   Block inverse_factor(const Block &matrix, const double shift)
@@ -44,22 +59,13 @@ namespace SchwarzMG::internal
         }
       });
     Block result = Block::identity(n);
-    solve_triangular(factor, result);
+    substitute_back(factor, result, Skip::below_diagonal_of_b);
     return result;
   }
 
   void solve_triangular(const Block &factor, Block &b)
   {
-    vectorized(
-      [&]
-      {
-        for (Index i = b.n_rows() - 1; i >= 0; --i)
-        {
-          for (Index k = i + 1; k < b.n_rows(); ++k)
-            subtract_row(b[i], factor[i][k], b[k], 0, b.stride());
-          scale_row(b[i], factor[i][i] == 0 ? 0. : 1 / factor[i][i], b.stride());
-        }
-      });
+    substitute_back(factor, b, Skip::nothing);
   }
 
   Block inverse(Block matrix)
