@@ -1,4 +1,4 @@
-"""Solids with a Shape as a user of the program states and reads them."""
+"""Solids and materials with a Shape as a user of the program states and reads them."""
 import math
 
 import h5py
@@ -94,3 +94,41 @@ def test_a_doubtful_shape_draws_a_warning(app, formula, words):
 def test_the_warning_of_a_staircase_names_shape(app):
     warning, = app.solve(None, {**QUADRATIC, "Boundary/Solid 1/Where": DISC[SHAPE]})["warnings"]
     assert "Shape" in warning
+
+
+MATERIAL = "Problem/Material 1/"
+CHARGED = {"Dimension": 2, CELLS: 7, DEGREE: 2, MATERIAL + "Shape": f"{R2} < 0.09",
+           MATERIAL + "Diffusivity": 5, MATERIAL + "Source": -20, MATERIAL + "Jump": 1.09,
+           MATERIAL + "Surface source": 3, "Problem/Exact solution": f"{R2} < 0.09 ? 1 + {R2} : 0"}
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_every_result_knows_both_sides(app, ranks):
+    summary = app.solve(None, {**CHARGED, FORMATS: "vtu, hdf5", "Output/Fields": "u, diffusivity",
+                               "Output/Probe points": "0.79, 0.5; 0.81, 0.5"}, ranks)
+    assert summary["l2_error"] < 1e-9 and summary["max_error"] < 1e-8 and not summary["warnings"]
+    assert summary["probes"] == pytest.approx([1 + 0.29**2, 0], abs=1e-8)
+    assert summary["material_volumes"] == pytest.approx({"Material 1": 0.09 * math.pi})
+    assert summary["volume"] == pytest.approx(1)
+    assert summary["integral"] == pytest.approx(math.pi * (0.09 + 0.09**2 / 2))
+    nu = outline.triangles_from_vtu(app.output / "solution.pvtu", lambda data: data["diffusivity"])
+    radii = np.hypot(nu.mesh.x - 0.5, nu.mesh.y - 0.5)
+    assert radii[nu.values > 4].max() == pytest.approx(0.3, abs=1e-6)
+    assert radii[nu.values < 2].min() == pytest.approx(0.3, abs=0.004)
+    nodal = plot.slice_from_hdf5(app.output / "solution.h5")
+    r2 = (nodal.x - 0.5)**2 + (nodal.y[:, None] - 0.5)**2
+    assert nodal.u == pytest.approx((1 + r2) * (r2 < 0.09), abs=1e-8)
+
+
+def test_a_jump_needs_a_shape(app):
+    result = app.run(None, {**CHARGED, MATERIAL + "Shape": "", MATERIAL + "Where": "x < 3/7"})
+    assert result.returncode == 2 and "Give it a Shape" in result.stderr
+
+
+@pytest.mark.parametrize("formula, jumps", [
+    (f"{R2} < 0.09 ? 1000 : 1", True), ("y < 0.31 ? 1 + x : 1.5 + x", True),
+    ("x < 3/7 ? 1000 : 1", False), (f"2 + tanh(({R2} - 0.09)/0.001)", False), ("x + 1e-9", False)])
+def test_a_diffusivity_that_jumps_inside_cells_names_the_remedy(app, formula, jumps):
+    summary = app.solve(None, {"Dimension": 2, CELLS: 7, DEGREE: 4, "Problem/Source": 1,
+                               "Problem/Diffusivity": formula})
+    assert ["Material with a Shape" in text for text in summary["warnings"]] == [True] * jumps

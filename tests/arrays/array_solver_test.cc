@@ -221,4 +221,28 @@ namespace SchwarzMG::tests
     solve(solver, {1});
     EXPECT_EQ(std::rand(), expected[1]);
   }
+
+  TEST(Parallel, AVectorIsCarriedOverAMove)
+  {
+    const std::vector<double> edges = {0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1};
+    ArraySolver solver({{edges, edges}}, {3}, MPI_COMM_WORLD);
+    std::vector<double> u(solver.size());
+    ArrayLoads loads;
+    loads.jumps = {2};
+    for (const double centre : {0.42, 0.51, 0.56})
+    {
+      const Shape drop([centre](double x, double y, double)
+                       { return std::hypot(x - centre, y - 0.5) - 0.3; });
+      const std::array<double, 3> point = {centre - 0.29, 0.5, 0};
+      const double before = solver.evaluate(solver.view(u), {point})[0].value;
+      solver.set_materials({{drop, Diffusivity{1000}}});
+      solver.carry_over(u);
+      ASSERT_EQ(u.size(), solver.size());
+      EXPECT_NEAR(solver.evaluate(solver.view(u), {point})[0].value, before, 1e-7);
+      std::vector<double> b(solver.size());
+      solver.assemble_right_hand_side(solver.view(b), loads);
+      solver.solve(solver.view(u), solver.view(b));
+      EXPECT_NEAR(solver.integral(solver.view(u)), 2 * M_PI * 0.09, 1e-7);
+    }
+  }
 } // namespace SchwarzMG::tests

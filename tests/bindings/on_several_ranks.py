@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from mpi4py import MPI
 
-from schwarzmg import Solver
+from schwarzmg import Material, Shape, Solid, Solver
 
 world = MPI.COMM_WORLD
 edges = [np.linspace(0, 1, 7)] * 2
@@ -27,3 +27,20 @@ for solver in (Solver(edges, 3, nu, solids=labels, comm=world),
         with pytest.raises(ValueError, match="source"), np.errstate(invalid="ignore"):
             solver.solve(bad if world.rank == 1 else 1)
 assert solver.brick == own
+
+
+# Surfaces that move, from arrays on each rank's brick. The solid ends on a cut between ranks.
+results = []
+for comm, brick in (None, None), (world, own):
+    solver = Solver(edges, 3, lambda x, y: 1 + x, comm=comm, brick=brick,
+                    walls={"x_lower": "robin", "y_lower": "periodic", "y_upper": "periodic"},
+                    robin_coefficient={"x_lower": lambda x, y: 1 + y})
+    x, y = solver.points
+    solver.set_solids([Solid(Shape(2 / 3 - x), "robin", 1 + x + y)])
+    u = solver.solve(1)
+    for centre in 0.45, 0.5:
+        solver.set_materials([Material(Shape((x - centre)**2 + (y - 0.2)**2 - 0.09), 5 + x),
+                              Material(Shape(x - 1 / 3) & Shape(0.7 - y), 0.1)])
+        u = solver.solve(u, guess=u, jumps=y, surface_sources=x)
+    results.append([solver.integrate(u), *solver.fluxes(u).values()])
+assert results[1] == pytest.approx(results[0], rel=1e-7)

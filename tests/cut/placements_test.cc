@@ -1,5 +1,6 @@
-// Solids with a Shape in every position, against solutions that are known.
+// Solids and materials with a Shape in every position, against solutions that are known.
 
+#include "base/scramble.h"
 #include "support/placements.h"
 
 #include <gtest/gtest.h>
@@ -18,6 +19,27 @@ namespace SchwarzMG::tests
       return measure(core, placement.loads(solution), solution.u.value);
     }
 
+    Measured solve(const Immersion &immersion, MPI_Comm ranks = MPI_COMM_SELF,
+                   const Settings &settings = {})
+    {
+      const Communicator communicator(ranks);
+      SolverCore core(immersion.description(), communicator, settings);
+      Measured found =
+        measure(core, immersion.loads(),
+                [&](const Position &x) { return immersion.u(x, immersion.placement.holds(x)); });
+      found.imbalance = 0; // That sum lacks the material's sources.
+      return found;
+    }
+
+    /// A smooth u in a stiff body needs loads that all but cancel, so that kind has less contrast.
+    Immersion immersed(const Placement &placement, const unsigned int seed,
+                       const KnownSolution &solution)
+    {
+      const bool has_jump = seed % 3 > 0;
+      return {placement, std::pow(10., (has_jump ? 8 : 2) * random_number(seed, 0)), has_jump,
+              solution};
+    }
+
     bool says(const std::vector<std::string> &texts, const std::string &words)
     {
       return std::any_of(texts.begin(), texts.end(),
@@ -26,7 +48,7 @@ namespace SchwarzMG::tests
     }
 
     /// The scheme is exact for a polynomial, so any error is one of the geometry or of the solver.
-    void sweep(const int count, MPI_Comm ranks)
+    void sweep(const BodyKind kind, const int count, MPI_Comm ranks)
     {
       int n_solved = 0, n_slow = 0;
       double worst_l2 = 0, worst_point = 0;
@@ -37,10 +59,11 @@ namespace SchwarzMG::tests
         SCOPED_TRACE(testing::Message() << seed << ": " << placement.story);
         try
         {
-          const Measured found = solve(
-            placement,
-            polynomial_solution(placement.grid.dim, static_cast<int>(placement.element.degree)),
-            ranks);
+          const KnownSolution solution =
+            polynomial_solution(placement.grid.dim, static_cast<int>(placement.element.degree));
+          const Measured found = kind == BodyKind::solid
+                                   ? solve(placement, solution, ranks)
+                                   : solve(immersed(placement, seed, solution), ranks);
           if (says(found.report.warnings, "a speck of a Dirichlet"))
           {
             std::cout << "Seed " << seed << " draws a warning, and its error is " << found.l2_error
@@ -87,17 +110,102 @@ namespace SchwarzMG::tests
 
   TEST(Placements, ASampleIsRight)
   {
-    sweep(100, MPI_COMM_SELF);
+    sweep(BodyKind::solid, 100, MPI_COMM_SELF);
   }
 
   TEST(SlowPlacements, AThousandAreRight)
   {
-    sweep(1000, MPI_COMM_SELF);
+    sweep(BodyKind::solid, 1000, MPI_COMM_SELF);
   }
 
   TEST(Parallel, PlacementsAreRight)
   {
-    sweep(8, MPI_COMM_WORLD);
+    sweep(BodyKind::solid, 8, MPI_COMM_WORLD);
+  }
+
+  TEST(Placements, ASampleOfMaterialsIsRight)
+  {
+    sweep(BodyKind::material, 60, MPI_COMM_SELF);
+  }
+
+  TEST(SlowPlacements, AThousandMaterialsAreRight)
+  {
+    sweep(BodyKind::material, 1000, MPI_COMM_SELF);
+  }
+
+  TEST(Parallel, PlacementsOfMaterialsAreRight)
+  {
+    sweep(BodyKind::material, 8, MPI_COMM_WORLD);
+  }
+
+  TEST(Placements, TheOrderIsFullWithAJumpOrASurfaceSource)
+  {
+    Settings settings;
+    settings.relative_tolerance = 1e-14;
+    for (const auto &[nu, has_jump] :
+         {std::pair{1e-8, true}, {1e8, true}, {0.02, false}, {50., false}})
+      for (const auto &[dim, degree, n] : {std::tuple{2, 1, 12},
+                                           {2, 2, 12},
+                                           {2, 3, 12},
+                                           {2, 4, 5},
+                                           {2, 5, 5},
+                                           {2, 6, 5},
+                                           {3, 2, 5}})
+      {
+        const auto error =
+          [&, nu = nu, has_jump = has_jump, dim = dim, degree = degree](const Index n_cells)
+        {
+          return solve(Immersion{round_hole(dim, n_cells, degree, {}), nu, has_jump,
+                                 wave_solution(dim)},
+                       MPI_COMM_SELF, settings)
+            .l2_error;
+        };
+        EXPECT_GT(std::log2(error(n) / error(2 * n)), degree + 0.5)
+          << dim << ' ' << degree << ' ' << nu;
+      }
+  }
+
+  TEST(Placements, AMoveKeepsTheCellsThatItDoesNotChange)
+  {
+    const Placement fixed = round_hole(2, 16, 3, WallType::dirichlet);
+    ProblemDescription description = fixed.description();
+    description.may_move = true;
+    const Communicator communicator(MPI_COMM_SELF);
+    SolverCore core(description, communicator, {});
+    const Index n_fixed = core.mesh().boundary.pieces()->n_cut_cells;
+    Placement drop = fixed;
+    for (const double y : {0.11, 0.13})
+    {
+      drop.surfaces = {ball({0.12, y, 0}, 0.08)};
+      core.set_materials({{{"Material 1", {}, drop.shape()}}});
+      EXPECT_GT(core.mesh().boundary.pieces()->n_cut_cells, n_fixed);
+      EXPECT_EQ(core.mesh().boundary.pieces()->n_kept_cells, n_fixed);
+    }
+    core.set_solids(description.geometry.solids);
+    EXPECT_EQ(core.mesh().boundary.pieces()->n_kept_cells,
+              core.mesh().boundary.pieces()->n_cut_cells);
+    const KnownSolution solution = polynomial_solution(2, 3);
+    EXPECT_LT(measure(core, fixed.loads(solution), solution.u.value).largest_error, 1e-8);
+  }
+
+  TEST(Parallel, EveryMethodSolvesAcrossAnInterface)
+  {
+    std::vector<Settings> all(4);
+    all[0].method = Method::multigrid;
+    all[1].method = Method::low_order_cg;
+    all[2].precision = Precision::full;
+    all[3].multigrid.coarse_solver = CoarseSolver::cg;
+    for (const Settings &settings : all)
+    {
+      const Index i = &settings - all.data();
+      Placement placement = round_hole(2, 9, 3, {});
+      placement.element.basis = i < 2 ? Basis::gauss : Basis::gauss_lobatto;
+      EXPECT_LT(solve(Immersion{placement, 100, i % 2 == 0, polynomial_solution(2, 3)},
+                      MPI_COMM_WORLD, settings)
+                  .largest_error,
+                1e-7)
+        << i;
+    }
   }
 
   TEST(Placements, TheOrderIsFull)

@@ -214,18 +214,41 @@ namespace SchwarzMG::tests
             [=](const Position &x) { return -dot(k, k) * std::sin(1 + dot(k, x)); }};
   }
 
+  ImplicitShape Placement::shape() const
+  {
+    ImplicitShape result{"The shape", {}, Logic::constant(!is_union)};
+    for (const Surface &surface : surfaces)
+    {
+      const Logic inside = Logic::negative(length(result.level_sets));
+      result.logic = is_union ? result.logic | inside : result.logic & inside;
+      result.level_sets.push_back(sampler_of(surface.value, grid.dim));
+    }
+    return result;
+  }
+
+  bool Placement::holds(const Position &x) const
+  {
+    const auto is_inside = [&](const Surface &surface) { return surface.value(x) < 0; };
+    return is_union ? std::any_of(surfaces.begin(), surfaces.end(), is_inside)
+                    : std::all_of(surfaces.begin(), surfaces.end(), is_inside);
+  }
+
+  Position Placement::normal(const Position &x) const
+  {
+    const auto distance = [&](const Surface &surface)
+    { return std::abs(surface.value(x)) / norm(surface.gradient(x)); };
+    return unit(std::min_element(surfaces.begin(), surfaces.end(),
+                                 [&](const Surface &a, const Surface &b)
+                                 { return distance(a) < distance(b); })
+                  ->gradient(x));
+  }
+
   ProblemDescription Placement::description() const
   {
     Geometry geometry;
     for (int wall = 0; wall < 2 * grid.dim; ++wall)
       geometry.set_wall(wall, WallType::dirichlet, {});
-    ImplicitShape shape{"The shape", {}, Logic::constant(!is_union)};
-    for (const Surface &surface : surfaces)
-    {
-      const Logic inside = Logic::negative(length(shape.level_sets));
-      shape.logic = is_union ? shape.logic | inside : shape.logic & inside;
-      shape.level_sets.push_back(sampler_of(surface.value, grid.dim));
-    }
+
     geometry.solids.push_back(
       {{PartKind::solid,
         "Solid 1",
@@ -233,7 +256,7 @@ namespace SchwarzMG::tests
         {type == WallType::robin ? robin_alpha : 1, "", grid.dim, Admissible::non_negative}},
        1,
        {},
-       shape});
+       shape()});
     ProblemDescription result(grid, element, geometry, 2);
     result.reaction = {reaction, "", grid.dim, Admissible::non_negative};
     return result;
@@ -241,14 +264,9 @@ namespace SchwarzMG::tests
 
   Loads Placement::loads(const KnownSolution &solution) const
   {
-    const auto on_solid = [solution, type = type, surfaces = surfaces](const Position &x)
+    const auto on_solid = [solution, *this](const Position &x)
     {
-      const auto distance = [&](const Surface &surface)
-      { return std::abs(surface.value(x)) / norm(surface.gradient(x)); };
-      const Surface &nearest = *std::min_element(surfaces.begin(), surfaces.end(),
-                                                 [&](const Surface &a, const Surface &b)
-                                                 { return distance(a) < distance(b); });
-      const double flux = -dot(solution.u.gradient(x), unit(nearest.gradient(x)));
+      const double flux = -dot(solution.u.gradient(x), normal(x));
       return type == WallType::dirichlet ? solution.u.value(x)
              : type == WallType::neumann ? flux
                                          : flux + robin_alpha * solution.u.value(x);
@@ -259,6 +277,51 @@ namespace SchwarzMG::tests
                  std::vector(6, sampler_of(solution.u.value, grid.dim)),
                  {}};
     result.boundary.push_back(sampler_of(on_solid, grid.dim));
+    return result;
+  }
+
+  ProblemDescription Immersion::description() const
+  {
+    Geometry geometry;
+    for (int wall = 0; wall < 2 * placement.grid.dim; ++wall)
+      geometry.set_wall(wall, has_jump ? WallType::neumann : WallType::dirichlet, {});
+    ProblemDescription result(placement.grid, placement.element, geometry, 2);
+    result.materials = {{{"Material 1", {}, placement.shape()},
+                         DiffusivitySamplers{{nu, "", placement.grid.dim, Admissible::positive}}}};
+    return result;
+  }
+
+  double Immersion::u(const Position &x, const bool is_inside) const
+  {
+    const double value = smooth.u.value(x), softer = std::min(nu, 1.);
+    return !has_jump ? value : is_inside ? 0.5 + value * softer / nu : value * softer;
+  }
+
+  Loads Immersion::loads() const
+  {
+    const int dim = placement.grid.dim;
+    const double outside = has_jump ? std::min(nu, 1.) : 1, inside = has_jump ? outside : nu;
+    const auto source = [&](const double factor)
+    {
+      return sampler_of(
+        [factor, *this](const Position &x) { return -factor * smooth.laplacian(x); }, dim);
+    };
+    Loads result{source(outside), {}, {}, {source(inside)}, {{}}};
+    for (int wall = 0; wall < 2 * dim; ++wall)
+      result.boundary.push_back(sampler_of(
+        [=, *this](const Position &x) {
+          return has_jump ? (wall % 2 * 2 - 1) * outside * smooth.u.gradient(x)[wall / 2]
+                          : u(x, false);
+        },
+        dim));
+    if (has_jump)
+      result.interfaces[0].jump =
+        sampler_of([*this](const Position &x) { return u(x, true) - u(x, false); }, dim);
+    else
+      result.interfaces[0].source =
+        sampler_of([*this](const Position &x)
+                   { return (nu - 1) * dot(smooth.u.gradient(x), placement.normal(x)); },
+                   dim);
     return result;
   }
 

@@ -56,6 +56,29 @@ namespace SchwarzMG::tests
 
     ProblemDescription description() const;
     Loads loads(const KnownSolution &solution) const;
+
+    ImplicitShape shape() const;
+    bool holds(const Position &x) const;
+
+    /// That of the nearest surface, which leaves the shape.
+    Position normal(const Position &x) const;
+  };
+
+  /**
+   * The shape of a placement as a material in ν = 1. The data on the walls do not depend on the
+   * side, so round-off there cannot spoil them: between Neumann walls the flux is smooth and u
+   * jumps, and between Dirichlet walls u is smooth and the flux jumps.
+   */
+  struct Immersion
+  {
+    Placement placement;
+    double nu;
+    bool has_jump;
+    KnownSolution smooth;
+
+    ProblemDescription description() const;
+    Loads loads() const;
+    double u(const Position &x, bool is_inside) const;
   };
 
   Grid unit_grid(int dim, Index n_cells);

@@ -15,7 +15,7 @@ LARGEST_ERRORS = {"quickstart": 1e-6, "paper": 2e-7, "plate-2d": 1e-10, "source-
 WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electrostatics",
                             "convergence", "bubble", "sharp-bubble", "permeability", "block",
                             "capacitance", "nafems-t4", "voxels", "scan", "coax", "spheres",
-                            "ball-flow"}
+                            "ball-flow", "dielectric", "born", "drop"}
 
 
 def run_as_shipped(app, name):
@@ -174,3 +174,20 @@ def test_flow_past_a_ball(app):
     summary = run_as_shipped(app, "shapes/ball-flow")
     assert summary["largest_surface_gradients"]["Solid 1"] == pytest.approx(1.5, rel=2e-3)
     assert summary["l2_error"] < 1e-5
+
+
+def test_dielectric(app):
+    field = run_as_shipped(app, "shapes/dielectric")["probe_gradients"][0]
+    assert field == pytest.approx([0.25, 0, 0], abs=1e-5)
+
+
+def test_born(app):
+    in_water = run_as_shipped(app, "shapes/born")["probes"][0]
+    alone = app.solve("shapes/born", {"Problem/Constants": "q=1, a=0.25, water=1"})["probes"][0]
+    assert in_water - alone == pytest.approx((1 / 80 - 1) / math.pi, rel=1e-5)
+
+
+def test_drop(app):
+    summary = run_as_shipped(app, "shapes/drop")
+    assert summary["probes"][0] - summary["probes"][1] == pytest.approx(144, rel=1e-9)
+    assert summary["max_error"] < 1e-9 * 144

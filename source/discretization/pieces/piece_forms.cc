@@ -259,14 +259,14 @@ namespace SchwarzMG::internal
                                                    const std::array<FaceTable, 2> &tables,
                                                    const Level &level) const
   {
-    const double factor = space.mesh.penalty_factor * coupling_share(space.mesh.penalty_factor);
+    
     std::vector<InnerPoint> points(tables[0].weights.size());
     for (Index p = 0; p < length(points); ++p)
     {
       const double first = level.trace_constants[face.pieces[0]] * tables[0].conductivities[p],
                    second = level.trace_constants[face.pieces[1]] * tables[1].conductivities[p];
       const double share = second / (first + second);
-      points[p] = {factor * first * share, {share, first / (first + second)}};
+      points[p] = {space.mesh.penalty_factor * first * share, {share, first / (first + second)}};
     }
     return points;
   }
