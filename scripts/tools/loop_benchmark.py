@@ -3,6 +3,7 @@ import importlib
 import statistics
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
@@ -22,10 +23,17 @@ def resident_pages() -> int:
     return int(Path("/proc/self/statm").read_text().split()[1])
 
 
+def distance(height: float, *x: Any) -> Any:
+    """From the surface of a ball."""
+    return np.sqrt(sum((axis - 0.5)**2 for axis in x[1:]) + (x[0] - height)**2) - 0.25
+
+
+def profile(height: float, *x: Any) -> Any:
+    return 1000**((1 - np.tanh(distance(height, *x) / 0.05)) / 2)
+
+
 def bubble(solver: Any, height: float) -> Any:
-    distance = np.sqrt(sum((axis - 0.5)**2 for axis in solver.points[1:])
-                       + (solver.points[0] - height)**2) - 0.25
-    return 1000**((1 - np.tanh(distance / 0.05)) / 2)
+    return profile(height, *solver.points)
 
 
 def moving_source(solver: Any, step: int) -> Any:
@@ -79,36 +87,40 @@ def time_loops() -> None:
 def moving_ball() -> None:
     module = package()
 
-    def drop(height: float) -> Any:
-        return [module.Material(module.Shape(lambda x, *rest: (x - height)**2 - 0.25**2
-                                             + sum((axis - 0.5)**2 for axis in rest)), 1000)]
+    def drop(level_set: Any) -> Any:
+        return [module.Material(module.Shape(level_set), 1000)]
 
     # This comes first, since the heap of a large problem would hide its growth.
     small, u, pages = module.Solver([np.linspace(0, 1, 9)] * 3, degree=3), None, []
     for step in range(200):
-        small.set_materials(drop(0.5 + 0.2 * np.sin(step / 4)))
+        small.set_materials(drop(partial(distance, 0.5 + 0.2 * np.sin(step / 4))))
         u = small.solve(1, guess=u)
         pages.append(resident_pages())
     table("200 moves on 8³ cells of degree 3", ["Figure", "Value"],
           [["Most memory in the last 50 ÷ that in the first 50",
             f"{max(pages[-50:]) / max(pages[:50]):.3f}"]])
 
+    def time_step(solver: Any, change: Callable[[], None], guess: Any) -> tuple[Any, list[float]]:
+        seconds, start = seconds_of(change), time.perf_counter()
+        result = solver.solve(1, guess=guess)
+        return result, [seconds, seconds + time.perf_counter() - start, solver.report.iterations]
+
+    rows = []
     smooth, sharp = (module.Solver([np.linspace(0, 1, 25)] * 3, degree=4) for _ in range(2))
-    steps: list[list[tuple[float, float, int]]] = [[], []]
-    latest = [None, None]
-    for step in range(12):
-        height = 0.4 + 0.01 * step
-        nu = bubble(smooth, height)
-        changes = (lambda: smooth.set_diffusivity(nu), lambda: sharp.set_materials(drop(height)))
-        for i, solver in enumerate((smooth, sharp)):
-            change, start = seconds_of(changes[i]), time.perf_counter()
-            latest[i] = solver.solve(1, guess=latest[i])
-            steps[i].append((change, time.perf_counter() - start, solver.report.iterations))
-    medians = [np.median(rows[1:], axis=0) for rows in steps]
-    ratios = [(1., 1., 1.), np.percentile([sum(ours[:2]) / sum(peer[:2]) for peer, ours
-                                           in zip(steps[0][1:], steps[1][1:])], [50, 0, 100])]
-    table("A ball that moves through 24³ cells of degree 4",
-          ["Case", "Cycles", "Set-up's share", "Time per step ÷ the smooth bubble's", "Range"],
-          [[title, f"{cycles:.0f}", f"{change / (change + solve):.2f}", f"{ratio:.2f}",
-            f"{least:.2f} to {most:.2f}"] for title, (change, solve, cycles), (ratio, least, most)
-           in zip(("Smooth bubble", "Material with a Shape"), medians, ratios)])
+    for form in "Functions", "Nodal arrays":
+        u, v, steps = None, None, []
+        for step in range(12):
+            height = 0.4 + 0.01 * step
+            nu: Any = partial(profile, height)
+            level_set: Any = lambda x, y, z: (x - height)**2 + (y - 0.5)**2 + (z - 0.5)**2 - 0.25**2
+            if form != "Functions":
+                nu, level_set = nu(*smooth.points), distance(height, *sharp.points)
+            u, peer = time_step(smooth, lambda: smooth.set_diffusivity(nu), u)
+            v, ours = time_step(sharp, lambda: sharp.set_materials(drop(level_set)), v)
+            steps.append([peer[2], ours[2], ours[0] / ours[1], ours[1] / peer[1]])
+        ratios = [each[3] for each in steps[1:]]
+        rows.append([form, *(f"{x:.3g}" for x in np.median(steps[1:], axis=0)),
+                     f"{min(ratios):.1f} to {max(ratios):.1f}"])
+    table("A ball that moves through 24³ cells of degree 4, against the smooth bubble",
+          ["Both given as", "The bubble's cycles", "The ball's", "Its set-up's share",
+           "Its time per step ÷ the bubble's", "Range"], rows)

@@ -36,11 +36,11 @@ namespace SchwarzMG::internal
 
   template <typename Number>
   PieceSweeps<Number>::PieceSweeps(const Space &space, std::shared_ptr<const PieceMatrix> matrix,
-                                   const double reaction)
+                                   const double reaction, const Index least_sweeps)
     : terms(space, std::move(matrix)), built_for(reaction), reaction(reaction),
-      n_sweeps(static_cast<Index>(std::clamp(largest_stretch(space, terms.matrix->forms->medium) /
-                                               SweepThresholds::stretch_per_sweep,
-                                             1., SweepThresholds::most_sweeps))),
+      n_sweeps(static_cast<Index>(std::clamp<double>(
+        largest_stretch(space, terms.matrix->forms->medium) / SweepThresholds::stretch_per_sweep,
+        least_sweeps, SweepThresholds::most_sweeps))),
       updated(terms.modes)
   {
     const PieceMesh &mesh = *space.pieces();

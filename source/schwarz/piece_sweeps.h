@@ -21,7 +21,8 @@ namespace SchwarzMG::internal
   {
   public:
     /// The inverses keep this λ. They converge for any below twice of it.
-    PieceSweeps(const Space &space, std::shared_ptr<const PieceMatrix> matrix, double reaction);
+    PieceSweeps(const Space &space, std::shared_ptr<const PieceMatrix> matrix, double reaction,
+                Index least_sweeps = 1);
 
     void set_reaction(const double value) { reaction = value; }
 

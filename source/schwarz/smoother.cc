@@ -16,8 +16,11 @@ namespace SchwarzMG::internal
         return make_stages<bits, Number>(matrix.space, coefficients, matrix.reaction(), overlap,
                                          plan);
       });
+    // In 3D the pieces hold each other more firmly. A second sweep takes a stiff ball from 17
+    // cycles to 13.
+    const Index least_sweeps = matrix.space.dim == 3 ? 2 : 1;
     if (coefficients && coefficients->pieces)
-      pieces.emplace(matrix.space, coefficients->pieces, matrix.reaction());
+      pieces.emplace(matrix.space, coefficients->pieces, matrix.reaction(), least_sweeps);
     update_reaction();
   }
 

@@ -99,7 +99,7 @@ namespace SchwarzMG::internal
                                add_squares(flux_squares, table.fluxes,
                                            [&](const Index p) {
                                              return (outer_face ? points[p].flux_share : 1) *
-                                                    table.weights[p] / table.conductivities[p];
+                                                    table.weights[p] / table.conductances[p];
                                            });
                              });
           };
@@ -259,12 +259,12 @@ namespace SchwarzMG::internal
                                                    const std::array<FaceTable, 2> &tables,
                                                    const Level &level) const
   {
-    
+
     std::vector<InnerPoint> points(tables[0].weights.size());
     for (Index p = 0; p < length(points); ++p)
     {
-      const double first = level.trace_constants[face.pieces[0]] * tables[0].conductivities[p],
-                   second = level.trace_constants[face.pieces[1]] * tables[1].conductivities[p];
+      const double first = level.trace_constants[face.pieces[0]] * tables[0].conductances[p],
+                   second = level.trace_constants[face.pieces[1]] * tables[1].conductances[p];
       const double share = second / (first + second);
       points[p] = {space.mesh.penalty_factor * first * share, {share, first / (first + second)}};
     }
@@ -346,13 +346,13 @@ namespace SchwarzMG::internal
     const WallType type = space.boundary().parts[space.boundary().piece_parts()[f]].type;
 
     const std::vector<double> &alpha = space.mesh.piece_robin[f];
-    const double mu = space.mesh.penalty_factor * trace_constant / 2;
 
     std::vector<OuterPoint> points(table.weights.size());
     for (Index p = 0; p < length(points); ++p)
     {
       // It turns a density on the user's surface into one in the coordinates of the cell.
       const double weight = table.weights[p], nu = table.conductivities[p];
+      const double mu = space.mesh.penalty_factor * trace_constant / 2 * table.conductances[p] / nu;
       const double unit = type == WallType::dirichlet
                             ? 1
                             : load_area(face.piece, face.rule.areas[first + p]) / weight;

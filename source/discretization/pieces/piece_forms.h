@@ -43,10 +43,11 @@ namespace SchwarzMG::internal
   /**
    * The interior penalty form on the pieces, for all levels.
    *
-   * The *trace constant* K of a piece is the largest ratio of ∫ (ν ∂n u)² / ν, over its faces that
-   * carry a flux, to ∫ ν |∇u|² in it. With the Penalty factor c, a Dirichlet face has the penalty
-   * c K ν. Two pieces weigh their fluxes as 1 / (K ν), and have the penalty c / Σ 1 / (K ν), times
-   * the coupling_share(). So the form is positive definite for c > 1, however thin a piece is.
+   * With the conductance G of a FaceTable, the *trace constant* K of a piece is the largest ratio
+   * of ∫ (ν ∂n u)² / G, over its faces that carry a flux, to ∫ ν |∇u|² in it. With the Penalty
+   * factor c, a Dirichlet face has the penalty c K G. Two pieces weigh their fluxes as 1 / (K G),
+   * and have the penalty c / Σ 1 / (K G). So the form is positive definite for c > 1, however thin
+   * a piece is.
    */
   class PieceForms
   {

@@ -105,6 +105,8 @@ namespace SchwarzMG::internal
     }
     table.weights.resize(count);
     table.conductivities.resize(count);
+    table.conductances.resize(count);
+    const std::array<Position, 3> &frame = basis.legendre_box().frame;
     for (Index p = 0; p < count; ++p)
     {
       table.weights[p] = norm(rule.areas[first + p]);
@@ -112,6 +114,9 @@ namespace SchwarzMG::internal
       for (int d = 0; d < 3; ++d)
         directions[p][d] *= normal[d];
       table.conductivities[p] = dot(directions[p], normal);
+      table.conductances[p] =
+        table.conductivities[p] *
+        norm({dot(frame[0], normal), dot(frame[1], normal), dot(frame[2], normal)});
     }
     basis.tabulate(&rule.points[first], directions.data(), count, table.fluxes);
   }

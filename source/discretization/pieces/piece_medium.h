@@ -11,6 +11,11 @@ namespace SchwarzMG::internal
     Block fluxes; ///< ν ∂n of them.
     std::vector<double> weights;
     std::vector<double> conductivities; ///< ν in the direction of the normal.
+
+    /// That over the piece's half width in this direction, to which the penalty is proportional.
+    /// Else the narrow ends of two slivers would hold them together more firmly than anything else
+    /// holds them.
+    std::vector<double> conductances;
   };
 
   /**
