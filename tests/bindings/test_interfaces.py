@@ -148,6 +148,14 @@ def test_three_materials_and_a_solid_that_meet(seed):
     assert solver.integrate((found - solver.interpolate(exact))**2)**0.5 < 1e-7
 
 
+@pytest.mark.parametrize("depth", [1e-9, 1e-8, 1e-6])
+def test_a_thin_cap_that_a_face_divides(depth):
+    cap = ball((0.41, 0.5, 0.5), 0.25 + depth)
+    solver = Solver(box(8, 3), 4, materials=[Material(cap, 1e3)])
+    solver.solve(1)
+    assert solver.report.iterations <= 14 and not solver.report.changes
+
+
 @pytest.mark.parametrize("position", [0.5, 0.5 + 1e-13, 0.55])
 def test_a_flat_surface_on_a_periodic_axis(position):
     solver = Solver(box(4), 2, walls="periodic", materials=[Material(half(1, position), 1000)])

@@ -1,6 +1,7 @@
 #include "discretization/pieces/piece_forms.h"
 
 #include "kernels/dense/factorizations.h"
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
@@ -229,6 +230,10 @@ namespace SchwarzMG::internal
     const Index n_active = space.pieces()->pieces[piece].basis.n_active();
     const Block factor =
       inverse_factor(without_constant(stiffness, n_active), FormThresholds::stiffness_shift);
+    for (Index i = 0; i < factor.n_rows(); ++i)
+      cancellation =
+        std::max(cancellation, stiffness[i + 1][i + 1] *
+                                 std::inner_product(factor[i], factor[i + 1], factor[i], 0.));
     Block ratios(n_active - 1, n_active - 1);
     add_transposed_product(ratios, factor, without_constant(flux_squares, n_active) * factor);
 

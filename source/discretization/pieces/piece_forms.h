@@ -75,6 +75,11 @@ namespace SchwarzMG::internal
     /// [own piece]: the conductance from its centroid through its outer faces, for the twin.
     std::vector<double> ties;
 
+    /// The most by which the energy of a mode of an own piece exceeds that of some function with
+    /// this mode in it. On a thin, curved piece a smooth function is a sum of steep modes that
+    /// cancel.
+    double cancellation = 1;
+
     /// The diagonal entry that a constant has in the cell of a piece, if that is whole and fixed
     /// all around.
     double usual_stiffness(Index piece) const;

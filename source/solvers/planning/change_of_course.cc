@@ -58,11 +58,12 @@ namespace SchwarzMG::internal
         text("The cycle gains only ", std::setprecision(2), *outlook.rate, " orders per step.")};
     };
 
-    // Exact subdomains fail through round-off alone. Fits fail by themselves.
+    // Exact subdomains fail through round-off alone. Fits fail by themselves, but beside pieces the
+    // twin is slow.
     const bool has_twin = plan.twin_policy != TwinPolicy::never;
     if ((outlook.failure || *outlook.rate < Limits::stalling_rate) &&
         plan.has_automatic_precision && plan.precision == Precision::mixed &&
-        !(has_twin && plan.smoother.fits))
+        !(has_twin && plan.smoother.fits && !traits.has_pieces))
       return change_to(Remedy::double_precision);
     if (!has_twin)
       return std::nullopt;

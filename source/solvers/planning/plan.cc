@@ -22,6 +22,9 @@ namespace SchwarzMG::internal
       static constexpr double spread = 1e7;
       static constexpr double robin_stiffness = 1e3;
 
+      /// A ball that reaches 10⁻⁸ cells across a face has 10⁸, and takes 27 cycles for 11.
+      static constexpr double piece_cancellation = 1e6;
+
       /// For CG's own vectors too. A checkerboard of 10⁴ takes 28 cycles for 25 with them in float.
       static constexpr double tame_contrast = 3e3;
       static constexpr double tame_spread = 1e4;
@@ -117,7 +120,8 @@ namespace SchwarzMG::internal
       const bool float_suffices = traits.grid.aspect_ratio() <= FloatLimits::aspect_ratio &&
                                   traits.contrast <= FloatLimits::contrast &&
                                   traits.spread() <= FloatLimits::spread &&
-                                  traits.robin_stiffness <= FloatLimits::robin_stiffness;
+                                  traits.robin_stiffness <= FloatLimits::robin_stiffness &&
+                                  traits.piece_cancellation <= FloatLimits::piece_cancellation;
       return float_suffices ? Precision::mixed : Precision::full;
     }
 

@@ -147,6 +147,10 @@ namespace SchwarzMG::internal
       return;
     facts.roughness = measure_roughness(finest, *laplace.coefficients);
     facts.has_pieces = finest.pieces() != nullptr;
+    if (facts.has_pieces)
+      facts.piece_cancellation =
+        communicator().max(laplace.coefficients->pieces->forms->cancellation);
+
     if (!facts.roughness->has_features)
       facts.layer_axis = find_layer_axis(finest, *laplace.coefficients);
   }

@@ -22,6 +22,7 @@ namespace SchwarzMG::internal
     Index3 most_layers = {max_degree + 1, max_degree + 1, max_degree + 1};
 
     bool has_pieces = false;
+    double piece_cancellation = 1; ///< As in PieceForms, on any rank.
 
     bool is_separable() const { return !nu_varies() && !roughness; }
     bool nu_varies() const { return contrast > 1; }
