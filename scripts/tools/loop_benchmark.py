@@ -101,9 +101,11 @@ def moving_ball() -> None:
             f"{max(pages[-50:]) / max(pages[:50]):.3f}"]])
 
     def time_step(solver: Any, change: Callable[[], None], guess: Any) -> tuple[Any, list[float]]:
-        seconds, start = seconds_of(change), time.perf_counter()
+        start = time.perf_counter()
+        change()
         result = solver.solve(1, guess=guess)
-        return result, [seconds, seconds + time.perf_counter() - start, solver.report.iterations]
+        seconds = time.perf_counter() - start
+        return result, [seconds - solver.report.seconds, seconds, solver.report.iterations]
 
     rows = []
     smooth, sharp = (module.Solver([np.linspace(0, 1, 25)] * 3, degree=4) for _ in range(2))

@@ -138,11 +138,10 @@ namespace SchwarzMG::internal
     };
   }
 
-  void SolverCore::set_coefficients(const BrickMesh &on, std::array<SampledField, 3> diffusivity,
-                                    SampledField reaction)
+  void SolverCore::set_coefficients(std::array<SampledField, 3> diffusivity, SampledField reaction)
   {
     auto replacement =
-      std::make_unique<FineOperator>(on, std::move(diffusivity), std::move(reaction));
+      std::make_unique<FineOperator>(mesh(), std::move(diffusivity), std::move(reaction));
     const Plan plan(replacement->traits(), settings); // It may refuse before anything is lost.
 
     // Two methods at once would double the memory, so after a failure the old one is built anew.
@@ -164,8 +163,7 @@ namespace SchwarzMG::internal
   void SolverCore::set_diffusivity(const DiffusivitySamplers &diffusivity)
   {
     Medium changed = medium.with_diffusivity(diffusivity);
-    set_coefficients(*its_mesh, sample_diffusivity(*its_mesh, changed.diffusivity()),
-                     fine().reaction());
+    set_coefficients(sample_diffusivity(*its_mesh, changed.diffusivity()), fine().reaction());
     medium = std::move(changed);
     memory->forget();
   }
@@ -176,7 +174,7 @@ namespace SchwarzMG::internal
     const SampledField sampled = sample_reaction(*its_mesh, changed.reaction());
     const double old = fine().reaction().scale;
     if (sampled.values || fine().reaction().values)
-      set_coefficients(*its_mesh, fine().diffusivity, sampled);
+      set_coefficients(fine().diffusivity, sampled);
     else
       try
       {
@@ -229,7 +227,7 @@ namespace SchwarzMG::internal
       return move(same, {mesh().boundary.contents.solids, bodies}, materials);
     }
     Medium changed = medium_with(mesh(), materials, bodies);
-    set_coefficients(mesh(), sample_diffusivity(mesh(), changed.diffusivity()),
+    set_coefficients(sample_diffusivity(mesh(), changed.diffusivity()),
                      sample_reaction(mesh(), changed.reaction()));
     medium = std::move(changed);
     memory->forget();
@@ -249,12 +247,19 @@ namespace SchwarzMG::internal
   void SolverCore::move(const Geometry &moved, const Contents &contents,
                         const std::vector<MaterialDescription> &materials)
   {
+    // So the method and two operators never take memory at once, and each part gets pages that have
+    // only just been freed.
+    its_method.reset();
     const BrickMesh &old = mesh();
 
     auto next = std::make_unique<const BrickMesh>(old.grid, old.element, moved, old.penalty_factor,
                                                   old.partition, old.margins, contents,
                                                   old.boundary.pieces());
     Medium changed = medium_with(*next, materials, contents.materials);
+    auto replacement =
+      std::make_unique<FineOperator>(*next, sample_diffusivity(*next, changed.diffusivity()),
+                                     sample_reaction(*next, changed.reaction()));
+    const Plan next_plan(replacement->traits(), settings);
     std::array<Field<double>, 3> vectors;
     std::unique_ptr<History> empty;
     next->communicator().collectively(
@@ -264,19 +269,22 @@ namespace SchwarzMG::internal
           vector = Field<double>(next->layout.size);
         empty = history ? std::make_unique<History>(next->layout, n_kept) : nullptr;
       });
-    set_coefficients(*next, sample_diffusivity(*next, changed.diffusivity()),
-                     sample_reaction(*next, changed.reaction()));
 
+    its_operator = std::move(replacement);
+    x.fine = its_operator.get();
     x.u = std::move(vectors[0]);
     x.b = std::move(vectors[1]);
     x.r = std::move(vectors[2]);
     x.best = {};
+    x.best_norm = HUGE_VAL;
     history = std::move(empty);
     medium = std::move(changed);
     memory.emplace(*next);
     its_mesh = std::move(next);
     imbalance.reset();
-    warn(set_up_warnings(fine(), medium, settings, plan()));
+    chosen = next_plan.describe();
+    ++n_changes;
+    warn(set_up_warnings(fine(), medium, settings, next_plan));
   }
 
   void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads)
@@ -330,6 +338,8 @@ namespace SchwarzMG::internal
 
   Report SolverCore::solve(const Writer &u, const Reader &b, const Reader &guess)
   {
+    with_method(
+      [](CurrentMethod &) {}); // A move has left it to be built, which is no part of the solve.
     const Stopwatch stopwatch;
     std::optional<DataMemory::Key> load_key;
     DataMemory::Key solution_key = 0;

@@ -98,14 +98,13 @@ namespace SchwarzMG::internal
     template <typename Task>
     auto with_method(const Task &task);
 
-    void set_coefficients(const BrickMesh &on, std::array<SampledField, 3> diffusivity,
-                          SampledField reaction);
+    void set_coefficients(std::array<SampledField, 3> diffusivity, SampledField reaction);
 
     /// With the rest of the box as it is. Collective.
     Medium medium_with(const BrickMesh &on, const std::vector<MaterialDescription> &materials,
                        std::shared_ptr<const Bodies> bodies) const;
 
-    /// Goes over to a mesh with other contents.
+    /// Goes over to a mesh with other contents. The next call that needs the method builds it.
     void move(const Geometry &moved, const Contents &contents,
               const std::vector<MaterialDescription> &materials);
 
