@@ -47,7 +47,7 @@ def test_a_stiff_body_keeps_its_level(contrast):
 @pytest.mark.parametrize("dim, cells", [(2, 16), (3, 10)])
 @pytest.mark.parametrize("nu", [1e-3, 1e3])
 def test_a_drop_at_rest(dim, cells, nu):
-    solver = Solver(box(cells, dim), 4, walls="neumann",
+    solver = Solver(box(cells, dim), 4, walls="neumann", relative_tolerance=1e-12,
                     materials=[Material(ball(CENTRE, 0.27), nu)])
     p = solver.solve(jumps=0.3)
     rest = p - solver.interpolate(lambda *x: 0.3 * (square(x, CENTRE) < 0.27**2))
@@ -238,8 +238,6 @@ def test_a_moved_solver_is_a_new_one(seed):
     solver.set_materials([Material(ball(CENTRE, 0.4), 3)])
     solver.set_solids([])
     assert not calls
-    assert np.asarray(pickle.loads(pickle.dumps(solver)).solve(1)) == pytest.approx(
-        np.asarray(solver.solve(1)), abs=1e-8)
 
 
 def test_a_level_set_at_the_nodes_moves():
@@ -249,6 +247,9 @@ def test_a_level_set_at_the_nodes_moves():
         u = solver.solve(jumps=np.full(solver.shape, 2.), guess=u)
         inside, outside = solver.evaluate(u, [(centre[0] + 0.299, centre[1]), (0.01, 0.01)])
         assert inside - outside == pytest.approx(2, abs=1e-8)
+    solver.set_solids(Shape(solver.points[0] - 0.05), "neumann")
+    copy = pickle.loads(pickle.dumps(solver))
+    assert copy.solve(jumps=1).pieces == pytest.approx(solver.solve(jumps=1).pieces, abs=1e-8)
 
 
 def test_arrays_from_before_a_move():

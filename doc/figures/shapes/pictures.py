@@ -13,18 +13,20 @@ from tools.program import Settings, cookbook, solve
 from tools.shape_benchmark import CAPACITANCE, STAIRCASE_SPHERES
 
 
-def draw(name: str, cases: dict[str, Settings], folder: Path, speed: bool = False) -> None:
-    """Contour lines of u, on the colours of u or of the magnitude of its gradient."""
+def draw(name: str, cases: dict[str, Settings], folder: Path, slope: str = "",
+         top: float = np.inf) -> None:
+    """Contour lines of u, on the colours of u or of the magnitude of its gradient, `slope`."""
     figure, panels = new_figure(len(cases), 4.5)
     for axes, (title, settings) in zip(panels, cases.items()):
         run = solve(cookbook(f"shapes/{name}"), {**settings, "Output/Formats": "vtu"}, folder)
         path = folder / "solution.pvtu"
         u = triangles_from_vtu(path)
         shown = triangles_from_vtu(
-            path, lambda data: np.linalg.norm(data["gradient"], axis=1)) if speed else u
-        picture = axes.tripcolor(u.mesh, shown.values, shading="gouraud",
-                                 cmap="magma" if speed else "viridis")
-        levels = np.linspace(u.values.min(), u.values.max(), 24 if speed else 11)[1:-1]
+            path, lambda data: np.linalg.norm(data["gradient"], axis=1)) if slope else u
+        picture = axes.tripcolor(u.mesh, np.minimum(shown.values, top), shading="gouraud",
+                                 cmap="magma" if slope else "viridis")
+        highest = min(u.values.max(), top)
+        levels = np.linspace(u.values.min(), highest, 24 if slope else 11)[1:-1]
         axes.tricontour(u.mesh, u.values, levels, colors="white", linewidths=0.4,
                         linestyles="solid")
         if title:
@@ -32,11 +34,14 @@ def draw(name: str, cases: dict[str, Settings], folder: Path, speed: bool = Fals
             axes.set_title(f"{title}: error {100 * error:.2g} %")
             axes.set(xlim=(-0.5, 0.5), ylim=(-0.5, 0.5))
         axes.set(xlabel="x", ylabel="y", aspect="equal", facecolor="0.6")
-    figure.colorbar(picture, ax=panels, label="speed" if speed else "u")
+    figure.colorbar(picture, ax=panels, label=slope or "u")
     figure.savefig(Path(__file__).with_name(f"{name}.png"))
 
 
 with TemporaryDirectory() as scratch:
     draw("coax", {"": {}}, Path(scratch))
-    draw("ball-flow", {"": {}}, Path(scratch), speed=True)
+    draw("ball-flow", {"": {}}, Path(scratch), slope="speed")
     draw("spheres", {"Shape": {}, "Staircase": STAIRCASE_SPHERES}, Path(scratch))
+    draw("dielectric", {"": {}}, Path(scratch), slope="field strength")
+    draw("born", {"": {}}, Path(scratch), top=1)
+    draw("drop", {"": {}}, Path(scratch))

@@ -67,10 +67,12 @@ namespace SchwarzMG::app
     log.line("\nMesh:    ", extents_text(result.n_cells, result.dim), " cells of degree ",
              result.element.degree, " (", name_of(basis_names, result.element.basis), "), ",
              result.n_unknowns(), " unknowns, ", counted(result.n_ranks, "rank"));
-    if (result.n_open_cells < product(result.n_cells))
-      log.line("Solids:  ", product(result.n_cells) - result.n_open_cells - result.n_cut_cells,
-               " cells are left out",
+    if (const Index n_solid = product(result.n_cells) - result.n_open_cells - result.n_cut_cells;
+        n_solid > 0)
+      log.line("Solids:  ", n_solid, " cells are left out",
                result.n_cut_cells > 0 ? text(", and ", result.n_cut_cells, " are cut") : "");
+    else if (result.n_cut_cells > 0)
+      log.line("Shapes:  they cut ", counted(result.n_cut_cells, "cell"));
     for (const auto &[name, volume] : result.material_volumes)
       log.line("Medium:  ", name, " has the volume ", volume);
     for (const std::string &remark : remarks)
