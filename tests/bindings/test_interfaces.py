@@ -156,6 +156,14 @@ def test_a_thin_cap_that_a_face_divides(depth):
     assert solver.report.iterations <= 14 and not solver.report.changes
 
 
+@pytest.mark.parametrize("degree", [4, 8])
+@pytest.mark.parametrize("gap", [0, 1e-5])
+def test_a_stiff_disc_that_touches_a_wall(degree, gap):
+    solver = Solver(box(8), degree, materials=[Material(ball((0.4, 0.75 - gap), 0.25), 1e4)])
+    solver.solve(1)
+    assert solver.report.iterations <= 25 and not solver.report.changes
+
+
 @pytest.mark.parametrize("position", [0.5, 0.5 + 1e-13, 0.55])
 def test_a_flat_surface_on_a_periodic_axis(position):
     solver = Solver(box(4), 2, walls="periodic", materials=[Material(half(1, position), 1000)])

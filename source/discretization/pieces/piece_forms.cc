@@ -12,6 +12,10 @@ namespace SchwarzMG::internal
       /// That of a linear function in a whole cell with one face. No piece gets less.
       static constexpr double least_trace_constant = 0.5;
 
+      /// As CyclePlan::theta. With 0, the coarse levels overcorrect a stiff disc that touches a
+      /// wall until the cycle diverges. With 1, it takes 34 cycles for 19 at degree 8.
+      static constexpr double theta = 0.55;
+
       /// The stiffness along a sliver is lost in the round-off of that across it.
       static constexpr double stiffness_shift = 1e-13;
 
@@ -243,6 +247,10 @@ namespace SchwarzMG::internal
       level.trace_constants[piece] = std::max(eigenvalue_bound(ratios.leading(size, size)),
                                               FormThresholds::least_trace_constant);
     }
+    const double finest = levels.rbegin()->second.trace_constants[piece];
+    for (auto &[degree, level] : levels)
+      level.trace_constants[piece] *=
+        std::pow(finest / level.trace_constants[piece], FormThresholds::theta);
   }
 
   template <typename Visitor>
