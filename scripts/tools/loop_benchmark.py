@@ -100,7 +100,7 @@ def moving_ball() -> None:
           [["Most memory in the last 50 ÷ that in the first 50",
             f"{max(pages[-50:]) / max(pages[:50]):.3f}"]])
 
-    def time_step(solver: Any, change: Callable[[], None], guess: Any) -> tuple[Any, list[float]]:
+    def time_step(solver: Any, change: Callable[[], Any], guess: Any) -> tuple[Any, list[float]]:
         start = time.perf_counter()
         change()
         result = solver.solve(1, guess=guess)

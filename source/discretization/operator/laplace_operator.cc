@@ -31,7 +31,10 @@ namespace SchwarzMG::internal
                                                    : coupling.cell[e] * n[e];
                                rest[faces.offset(node)] = 0;
                              });
-          *terms = std::make_shared<const Field<Number>>(std::move(rest));
+          const bool is_needed = terms == &coefficients->face_nu[d] ||
+                                 std::any_of(rest.data(), rest.data() + rest.size(),
+                                             [](const Number alpha) { return alpha != 0; });
+          *terms = is_needed ? std::make_shared<const Field<Number>>(std::move(rest)) : nullptr;
         }
       return coefficients;
     }
