@@ -101,10 +101,9 @@ namespace SchwarzMG::internal
     if (const auto *array = std::get_if<InputArray>(&field.form))
     {
       const bool is_earlier = field.holds == ScalarField::Holds::before_move;
-      const Sampler nodal(
-        slot = std::make_shared<ArrayFunction>(
-          *array, is_earlier ? ScalarField::Holds::per_node : field.holds, name, frame),
-        grid.dim, admissible);
+      Sampler nodal(slot = std::make_shared<ArrayFunction>(
+                      *array, is_earlier ? ScalarField::Holds::per_node : field.holds, name, frame),
+                    grid.dim, admissible);
       if (array->pieces == nullptr || (is_earlier && !earlier_pieces && array->n_piece_values == 0))
         return nodal;
       const std::shared_ptr<const PieceMesh> &mesh = is_earlier ? earlier_pieces : pieces;

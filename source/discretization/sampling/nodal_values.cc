@@ -70,7 +70,7 @@ namespace SchwarzMG::internal
                                    nodes.begin());
   }
 
-  Sampler nodal_sampler(const BrickMesh &mesh, std::shared_ptr<const Field<double>> values,
+  Sampler nodal_sampler(const BrickMesh &mesh, const std::shared_ptr<const Field<double>> &values,
                         const double scale, const Sampler &like)
   {
     Sampler::PieceValues on_pieces;
@@ -84,8 +84,8 @@ namespace SchwarzMG::internal
     }
     const Layout &layout = mesh.layout;
     const double *first = values->data() + layout.offset({});
-    return like.with_piece_values(on_pieces).with_nodal_values(table_reader(
-      mesh, mesh.nodes, {std::move(values), first}, {1, layout.row, layout.plane}, scale));
+    return like.with_piece_values(on_pieces).with_nodal_values(
+      table_reader(mesh, mesh.nodes, {values, first}, {1, layout.row, layout.plane}, scale));
   }
 
   Sampler kept_coefficient(const BrickMesh &mesh, const Sampler &function)

@@ -11,7 +11,7 @@ namespace SchwarzMG::internal
 
   /// `scale` times a field of the brick as a function, which takes name and checks from `like`.
   /// On the pieces it has the values at their nodes.
-  Sampler nodal_sampler(const BrickMesh &mesh, std::shared_ptr<const Field<double>> values,
+  Sampler nodal_sampler(const BrickMesh &mesh, const std::shared_ptr<const Field<double>> &values,
                         double scale, const Sampler &like);
 
   /// A coefficient that needs nothing of the caller's any more. It has values in the solids too,
