@@ -16,6 +16,10 @@ QUADRATIC = {"Dimension": 2, CELLS: 7, DEGREE: 3, "Problem/Source": -2,
                              "x^2 + 3*y")}
 DISC = {**QUADRATIC, SHAPE: f"{R2} < 0.09"}
 BALL = {**DISC, "Dimension": 3, CELLS: 5, SHAPE: f"{R2} + (z - 0.5)^2 < 0.09"}
+MATERIAL = "Problem/Material 1/"
+CHARGED = {"Dimension": 2, CELLS: 7, DEGREE: 2, MATERIAL + "Shape": f"{R2} < 0.09",
+           MATERIAL + "Diffusivity": 5, MATERIAL + "Source": -20, MATERIAL + "Jump": 1.09,
+           MATERIAL + "Surface source": 3, "Problem/Exact solution": f"{R2} < 0.09 ? 1 + {R2} : 0"}
 
 
 @pytest.mark.parametrize("settings, volume, ranks", [
@@ -68,6 +72,9 @@ def test_a_level_set_from_a_file(app):
     summary = app.solve(None, {**QUADRATIC, FILE: "disc.h5"}, ranks=2)
     assert summary["volume"] == pytest.approx(1 - 0.09 * math.pi, abs=1e-4)
     assert summary["l2_error"] < 1e-9
+    summary = app.solve(None, {**CHARGED, MATERIAL + "Shape": "",
+                               MATERIAL + "Shape file": "disc.h5"}, ranks=2)
+    assert summary["material_volumes"]["Material 1"] == pytest.approx(0.09 * math.pi, abs=1e-3)
 
     np.save(app.folder / "mask.npy", np.eye(7) - 0.5)
     app.refuse(None, {**QUADRATIC, FILE: "mask.npy"}, "cell data", "Label file")
@@ -94,12 +101,6 @@ def test_a_doubtful_shape_draws_a_warning(app, formula, words):
 def test_the_warning_of_a_staircase_names_shape(app):
     warning, = app.solve(None, {**QUADRATIC, "Boundary/Solid 1/Where": DISC[SHAPE]})["warnings"]
     assert "Shape" in warning
-
-
-MATERIAL = "Problem/Material 1/"
-CHARGED = {"Dimension": 2, CELLS: 7, DEGREE: 2, MATERIAL + "Shape": f"{R2} < 0.09",
-           MATERIAL + "Diffusivity": 5, MATERIAL + "Source": -20, MATERIAL + "Jump": 1.09,
-           MATERIAL + "Surface source": 3, "Problem/Exact solution": f"{R2} < 0.09 ? 1 + {R2} : 0"}
 
 
 @pytest.mark.parametrize("ranks", [1, 4])

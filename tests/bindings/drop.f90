@@ -48,8 +48,10 @@ program drop
     call carry_over()
     call check(schwarzmg_solve_with_interfaces(solver, schwarzmg_array_of(u), loads, &
       jumps=[schwarzmg_field_of(2d0)], surface_sources=[schwarzmg_field_of(1d0)]))
-    call check(schwarzmg_evaluate(solver, schwarzmg_array_of(u), [centre + 0.2d0 - 1d-7, 0.5d0], inside))
-    call check(schwarzmg_evaluate(solver, schwarzmg_array_of(u), [centre + 0.2d0 + 1d-7, 0.5d0], outside))
+    call check(schwarzmg_evaluate(solver, schwarzmg_array_of(u), &
+                                  [centre + 0.2d0 - 1d-7, 0.5d0], inside))
+    call check(schwarzmg_evaluate(solver, schwarzmg_array_of(u), &
+                                  [centre + 0.2d0 + 1d-7, 0.5d0], outside))
     call check(schwarzmg_flux(solver, schwarzmg_array_of(u), loads, "X lower", flux))
     if (abs(inside - outside - 2) > 1d-3) error stop "The jump is wrong."
     if (abs(flux + 1.6d0 * atan(1d0)) > 1d-7) error stop "The charge is wrong."
@@ -60,7 +62,8 @@ program drop
   level_set = level_set + 0.03d0
   call check(schwarzmg_set_solids(solver, solids, shapes, 1))
   call carry_over()
-  call check(schwarzmg_evaluate(solver, schwarzmg_array_of(u), [centre + 0.2d0 - 1d-7, 0.5d0], outside))
+  call check(schwarzmg_evaluate(solver, schwarzmg_array_of(u), &
+                                [centre + 0.2d0 - 1d-7, 0.5d0], outside))
   if (abs(outside - inside) > 1d-9) error stop "The pieces were not carried over."
   loads%source%value = 1
   call check(schwarzmg_solve(solver, schwarzmg_array_of(u), loads))

@@ -33,7 +33,10 @@ namespace SchwarzMG::internal
   constexpr double stiffest_robin = 1e8;
 
   /**
-   * The share of a Dirichlet wall's penalty that a whole cell has towards a piece. No subdomain reaches across that face, so its penalty sets the rate. With a quarter of the margin of stability, a disc at degree 8 takes 13 cycles for 20, and has the same error. Between two pieces, so little would triple the largest error.
+   * The share of a Dirichlet wall's penalty that a whole cell has towards a piece. No subdomain
+   * reaches across that face, so its penalty sets the rate. With a quarter of the margin of
+   * stability, a disc at degree 8 takes 13 cycles for 20, and has the same error. Between two
+   * pieces, so little would triple the largest error.
    */
   inline double coupling_share(const double penalty_factor)
   {
