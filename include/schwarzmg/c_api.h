@@ -33,7 +33,14 @@ extern "C"
     SCHWARZMG_DIRICHLET, /**< u = g */
     SCHWARZMG_NEUMANN,   /**< nu du/dn = g, with the outer normal n */
     SCHWARZMG_ROBIN,     /**< nu du/dn + alpha u = g */
-    SCHWARZMG_PERIODIC
+    SCHWARZMG_PERIODIC,
+    SCHWARZMG_OPEN /**< Empty space lies beyond it, and u decays there. */
+  };
+
+  enum schwarzmg_coordinates
+  {
+    SCHWARZMG_CARTESIAN,
+    SCHWARZMG_AXISYMMETRIC /**< In 2D: x >= 0 is the radius. A wall at x = 0 takes no condition. */
   };
 
   enum schwarzmg_basis
@@ -93,7 +100,7 @@ extern "C"
   {
     schwarzmg_field where;
     schwarzmg_field robin_coefficient;
-    int type; /**< A schwarzmg_wall_type, but not periodic. */
+    int type; /**< A schwarzmg_wall_type, but not periodic or open. */
     int wall; /**< Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
   } schwarzmg_part;
 
@@ -138,6 +145,7 @@ extern "C"
     double penalty_factor, relative_tolerance, absolute_tolerance;
     int method, maximum_iterations;
     int kept_solutions; /**< If not 0, the guess is projected from this many earlier solutions. */
+    int coordinates;    /**< A schwarzmg_coordinates. */
   } schwarzmg_problem;
 
   /** f and the boundary data. All zeros, as in `schwarzmg_loads loads = {0}`, means none. */

@@ -87,6 +87,7 @@ namespace SchwarzMG::app
       const BrickMesh &mesh = core.mesh();
       Result result;
       result.dim = mesh.grid.dim;
+      result.coordinates = mesh.grid.coordinates;
       result.n_cells = mesh.grid.n_cells();
       result.element = mesh.element;
       result.n_ranks = mesh.communicator().size();

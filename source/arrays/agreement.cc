@@ -61,13 +61,14 @@ namespace SchwarzMG::internal
     std::transform(description.grid.edges.begin(), description.grid.edges.end(), outline.begin(),
                    [](const auto &edges) { return length(edges); });
     for (const Index number :
-         {Index(dim), Index(description.element.degree), Index(description.element.basis),
-          length(geometry.solids), length(geometry.patches)})
+         {Index(dim), Index(description.grid.coordinates), Index(description.element.degree),
+          Index(description.element.basis), length(geometry.solids), length(geometry.patches)})
       outline.push_back(static_cast<double>(number));
     std::vector<Sampler *> samplers = {&description.reaction};
     for (BoundaryPart &wall : geometry.walls)
     {
-      outline.push_back(static_cast<int>(wall.type));
+      outline.insert(outline.end(),
+                     {static_cast<double>(wall.type), static_cast<double>(wall.role)});
       if (wall.type == WallType::robin)
         samplers.push_back(&wall.robin_coefficient);
     }

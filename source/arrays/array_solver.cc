@@ -38,7 +38,7 @@ namespace SchwarzMG
         check_edges(problem.edges[d], text(axis_letter(d), " edges"));
         grid.edges[d] = problem.edges[d];
       }
-      return grid;
+      return grid.with_coordinates(problem.coordinates);
     }
 
     std::string failure_text(const Report &report)

@@ -103,7 +103,8 @@ namespace SchwarzMG::internal
     if (!problem.boundary_conditions.empty())
       add_marks(mesh, problem.boundary_conditions, geometry);
 
-    ProblemDescription description(mesh.grid, element, geometry, problem.penalty_factor);
+    ProblemDescription description(mesh.grid.with_coordinates(problem.coordinates), element,
+                                   geometry, problem.penalty_factor);
     description.diffusivity =
       diffusivity_samplers<dim>(problem.diffusivity, problem.directional_diffusivity);
     description.reaction =

@@ -31,6 +31,9 @@ namespace SchwarzMG
   {
     using Values = std::map<std::string, std::string>;
 
+    /// It belongs to the Problem, and is not followed with the rest of its section.
+    const std::string coordinates_path = "Mesh/Coordinates";
+
     /**
      * Declares the parameters whose paths start with one of `prefixes`, and Problem/Constants.
      * Keeps a copy of their values, and calls `update` with it whenever one of them changes.
@@ -51,7 +54,10 @@ namespace SchwarzMG
       for (const Parameter &parameter : parameters->all())
         if (std::any_of(prefixes.begin(), prefixes.end(),
                         [&](const std::string &prefix)
-                        { return parameter.path.rfind(prefix, 0) == 0; }))
+                        {
+                          return parameter.path.rfind(prefix, 0) == 0 &&
+                                 (parameter.path != coordinates_path || prefix == coordinates_path);
+                        }))
           declare_in(
             handler, parameter, parameter.value,
             [=, path = parameter.path](const std::string &value)
@@ -144,7 +150,8 @@ namespace SchwarzMG
   {
     // A condition that all walls share is the default of the section, and others are their walls'.
     Values present = {{"Problem/Reaction", number_text(reaction)},
-                      {"Discretization/Penalty factor", number_text(penalty_factor)}};
+                      {"Discretization/Penalty factor", number_text(penalty_factor)},
+                      {coordinates_path, name_of(coordinate_names, coordinates)}};
     for (int wall = 0; wall < 2 * dim; ++wall)
     {
       const std::string section = wall == 0 ? "Boundary" : "Boundary/" + wall_name(wall);
@@ -156,7 +163,7 @@ namespace SchwarzMG
     const auto read = [this](const Parameters &parameters)
     {
       const Constants constants = constants_of(parameters);
-      const BoundaryInput boundary(parameters, constants, dim);
+      const BoundaryInput boundary(parameters, constants, dim, false);
       if (!boundary.geometry.patches.empty() || !boundary.geometry.solids.empty())
         throw InvalidInput("The section Boundary has solids or patches, which a Problem cannot "
                            "hold. Use boundary_conditions, or an ArraySolver.");
@@ -171,9 +178,11 @@ namespace SchwarzMG
       std::copy_n(boundary.geometry.plain_walls().begin(), 2 * dim, walls.begin());
       if (variable_reaction == nullptr)
         reaction = parameters["Problem/Reaction"].number(constants);
+      coordinates = parameters[coordinates_path].choice(coordinate_names);
       penalty_factor = parameters["Discretization/Penalty factor"].number(constants);
     };
-    follow(handler, {"Discretization/Penalty factor", "Problem/", "Boundary/"}, present,
+    follow(handler, {"Discretization/Penalty factor", coordinates_path, "Problem/", "Boundary/"},
+           present,
            [this, read](const Parameters &parameters)
            { note_refusal(parameter_error, [&] { read(parameters); }); });
   }

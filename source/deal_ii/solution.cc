@@ -30,6 +30,13 @@ namespace SchwarzMG
 
   template <int dim>
   Solution<dim>::Solution(const dealii::DoFHandler<dim> &dof_handler, const InputVector u)
+    : Solution(dof_handler, u, CoordinateSystem::cartesian)
+  {
+  }
+
+  template <int dim>
+  Solution<dim>::Solution(const dealii::DoFHandler<dim> &dof_handler, const InputVector u,
+                          const CoordinateSystem coordinates)
   {
     const internal::DefaultArithmetic arithmetic;
     const auto communicator =
@@ -38,7 +45,7 @@ namespace SchwarzMG
       throw InvalidInput("The vector does not have the size of the DoFHandler.");
     const internal::RecognizedMesh mesh = internal::recognize_mesh(
       dof_handler.get_triangulation(), *communicator, internal::Holes::allowed);
-    const internal::Grid &grid = mesh.grid;
+    const internal::Grid grid = mesh.grid.with_coordinates(coordinates);
     const auto copy = std::make_shared<internal::NodalField>(
       grid, internal::Partition(grid, *communicator),
       internal::recognize_element(dof_handler, *communicator));

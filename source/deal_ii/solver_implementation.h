@@ -97,7 +97,7 @@ namespace SchwarzMG
       Fluxes result{};
       auto next = list.begin();
       for (int wall = 0; wall < 2 * dim; ++wall)
-        if (!core.mesh().grid.periodic[wall / 2])
+        if (core.mesh().boundary.parts[wall].takes_data())
           result.walls[wall] = next++->second;
       next = list.end() - internal::length(ids);
       for (const unsigned int id : ids)

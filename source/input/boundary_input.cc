@@ -52,7 +52,8 @@ namespace SchwarzMG::internal
     parameters.declare_choice(
       "Boundary/Type", "Dirichlet", wall_type_names,
       "The condition on every wall: u = g for Dirichlet, nu du/dn = g for Neumann, and nu du/dn + "
-      "alpha u = g for Robin, with the outer normal n.");
+      "alpha u = g for Robin, with the outer normal n. Beyond an open wall lies empty space, in "
+      "which u decays.");
     parameters.declare("Boundary/Value", "0", "A formula for g.");
     parameters.declare("Boundary/Robin coefficient", "1", "A formula for alpha >= 0.");
     for (int wall = 0; wall < 6; ++wall)
@@ -86,7 +87,7 @@ namespace SchwarzMG::internal
   }
 
   BoundaryInput::BoundaryInput(const Parameters &parameters, const Constants &constants,
-                               const int dim)
+                               const int dim, const bool has_axis)
     : values(geometry.walls.size())
   {
     for (int wall = 0; wall < 2 * dim; ++wall)
@@ -97,7 +98,17 @@ namespace SchwarzMG::internal
                         alpha);
       values[wall] = parse_function(wall_parameter(parameters, wall, "Value"), constants, dim);
     }
-    for (int wall = 0; wall < 2 * dim; ++wall)
+    if (has_axis)
+    {
+      for (const char *name : {"Type", "Value", "Robin coefficient"})
+        if (const Parameter &own = parameters[text("Boundary/X lower/", name)]; !own.value.empty())
+          own.refuse(text(axis_refusal, " Remove this line, or let the box start above 0."));
+      geometry.set_wall(0, Wall().type, {});
+      values[0] = {};
+    }
+
+    // A periodic radius is refused with the grid.
+    for (int wall = has_axis ? 2 : 0; wall < 2 * dim; ++wall)
       wall_parameter(parameters, wall, "Type").parse_with([&] { geometry.check_wall(wall); });
 
     for (int number = 1; number <= most_numbered_sections; ++number)

@@ -10,7 +10,9 @@ namespace SchwarzMG::internal
   struct BoundaryInput
   {
     static void declare(Parameters &parameters);
-    BoundaryInput(const Parameters &parameters, const Constants &constants, int dim);
+
+    /// With `has_axis`, the wall X lower takes nothing of the section.
+    BoundaryInput(const Parameters &parameters, const Constants &constants, int dim, bool has_axis);
 
     /// Its solids lack their cells and shapes, since files need a mesh.
     Geometry geometry;

@@ -44,8 +44,15 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
+  const Names<CoordinateSystem> coordinate_names = {
+    {CoordinateSystem::cartesian, "Cartesian"}, {CoordinateSystem::axisymmetric, "axisymmetric"}};
+
   void MeshInput::declare(Parameters &parameters)
   {
+    parameters.declare_choice(
+      "Mesh/Coordinates", "Cartesian", coordinate_names,
+      "With axisymmetric, in 2D, x >= 0 is the radius and y the axis. Volumes, integrals and "
+      "fluxes are those of the body of revolution. A wall at x = 0 takes no condition.");
     parameters.declare("Mesh/Lower corner", "0, 0, 0",
                        "The lower corner of the box. In 2D a third number is ignored.");
     parameters.declare("Mesh/Upper corner", "1, 1, 1", "The upper corner of the box.");
@@ -77,7 +84,8 @@ namespace SchwarzMG::internal
   }
 
   MeshInput::MeshInput(const Parameters &parameters, const Constants &constants, const int dim)
-    : triangulation(parameters["Mesh/Triangulation"].choice(triangulation_names))
+    : coordinates(parameters["Mesh/Coordinates"].choice(coordinate_names)),
+      triangulation(parameters["Mesh/Triangulation"].choice(triangulation_names))
   {
     const Parameter &lower_corner = parameters["Mesh/Lower corner"];
     const Parameter &upper_corner = parameters["Mesh/Upper corner"];
@@ -130,6 +138,10 @@ namespace SchwarzMG::internal
                       parse_grading(grading, constants),
                       counts[d]});
     }
+    Grid corner;
+    corner.dim = dim;
+    corner.edges[0] = axes[0].edges;
+    parameters["Mesh/Coordinates"].parse_with([&] { corner.with_coordinates(coordinates); });
     if (voxels)
       take_voxels(parameters, voxels);
   }
@@ -212,6 +224,7 @@ namespace SchwarzMG::internal
   {
     Grid result;
     result.dim = static_cast<int>(axes.size());
+    result.coordinates = coordinates;
     for (int d = 0; d < result.dim; ++d)
       result.edges[d] = edges_of(axes[d], refinements);
     return result;

@@ -31,6 +31,12 @@ namespace SchwarzMG::internal
 
     bool uses_triangulation(unsigned int refinements) const;
 
+    /// Whether the wall X lower is the axis of revolution.
+    bool has_axis() const
+    {
+      return coordinates == CoordinateSystem::axisymmetric && axes[0].edges.front() == 0;
+    }
+
     /// Whether direction `d` is known to have equal cells.
     bool is_uniform(int d) const;
 
@@ -55,7 +61,10 @@ namespace SchwarzMG::internal
     void take_voxels(const Parameters &parameters, const std::shared_ptr<const NamedArray> &file);
 
     std::vector<Axis> axes;
+    CoordinateSystem coordinates;
     TriangulationUse triangulation;
     bool is_default = true, is_from_file = false; ///< Of the corners.
   };
+
+  extern const Names<CoordinateSystem> coordinate_names;
 } // namespace SchwarzMG::internal

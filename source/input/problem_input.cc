@@ -90,8 +90,8 @@ namespace SchwarzMG::internal
   }
 
   ProblemInput::ProblemInput(const Parameters &parameters, const Constants &constants,
-                             const int dim)
-    : boundary(parameters, constants, dim), parameters(parameters), dim(dim),
+                             const int dim, const bool has_axis)
+    : boundary(parameters, constants, dim, has_axis), parameters(parameters), dim(dim),
       source(parameters, "Problem/Source", constants, dim, Admissible::finite),
       diffusivity(parameters, "Problem/Diffusivity", constants, dim, Admissible::positive),
       reaction(parameters, "Problem/Reaction", constants, dim, Admissible::non_negative),
@@ -172,6 +172,12 @@ namespace SchwarzMG::internal
 
   void ProblemInput::use_paper_model(PosedProblem &problem) const
   {
+    const std::array<BoundaryPart, 6> &walls = problem.description.geometry.walls;
+    if (problem.description.grid.is_radial(0) ||
+        std::any_of(walls.begin(), walls.end(),
+                    [](const BoundaryPart &wall) { return wall.role == WallRole::open; }))
+      parameters["Problem/Model"].refuse(
+        "Its solution needs Cartesian coordinates and no open wall. Use Model = formula.");
     const double nu = *diffusivity.constant();
     const auto term = [this](const double a, const std::array<double, 3> &b, const double c)
     { return Sampler(std::make_shared<PaperFunction>(dim, a, b, c), dim, Admissible::finite); };

@@ -22,7 +22,7 @@ namespace SchwarzMG::internal
     static void declare(Parameters &parameters);
 
     /// Opens the data files. The parameters must outlive this object.
-    ProblemInput(const Parameters &parameters, const Constants &constants, int dim);
+    ProblemInput(const Parameters &parameters, const Constants &constants, int dim, bool has_axis);
 
     const BoundaryInput boundary;
 

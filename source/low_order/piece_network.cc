@@ -8,6 +8,16 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// The mean Grid::weight() of a face.
+    double mean_weight(const PieceMesh &mesh, const InnerFace &face)
+    {
+      double sum = 0;
+      for (Index p = 0; p < face.rule.size(); ++p)
+        sum += norm(face.rule.areas[p]) *
+               mesh.weight(mesh.pieces[face.pieces[0]].cell, face.rule.points[p]);
+      return sum / area_of(face.rule);
+    }
+
     /// Between the centroids of two pieces of one cell.
     double conductance_in_cell(const PieceForms &forms, const InnerFace &face)
     {
@@ -25,7 +35,7 @@ namespace SchwarzMG::internal
           conductivity += dot(along, {a[0] * a[0], a[1] * a[1], a[2] * a[2]}) / norm(a);
         }
         // A face that wraps around the other piece passes by the centroid.
-        resistance += std::max(distance, std::min(area, basis.volume()) / 4) / conductivity;
+        resistance += std::max(distance, std::min(area, basis.plain_volume()) / 4) / conductivity;
       }
       return area / resistance;
     }
@@ -67,7 +77,8 @@ namespace SchwarzMG::internal
                               : conductance_in_cell(forms, face) / stiffening;
       for (int side = 0; side < 2; ++side)
         if (face.pieces[side] < mesh.n_own)
-          links[face.pieces[side]].push_back({numbering.pieces[face.pieces[1 - side]], weight});
+          links[face.pieces[side]].push_back(
+            {numbering.pieces[face.pieces[1 - side]], mean_weight(mesh, face) * weight});
     }
 
     std::vector<double> weights(6 * mesh.pieces.size());
@@ -78,7 +89,9 @@ namespace SchwarzMG::internal
       for (const PieceMatrix::FaceNode &node : matrix.face_nodes[c])
         penalty += node.value_load;
       double &weight = weights[6 * piece + (face ^ 1)];
-      weight = 1 / (1 / penalty + std::ldexp(resistance(piece, face ^ 1), 1 - dim));
+      const double area =
+        std::ldexp(mesh.weight(cell, {face < 2 ? 2. * face - 1 : 0., 0, 0}), dim - 1);
+      weight = 1 / (1 / penalty + resistance(piece, face ^ 1) / area);
       of_faces[{cell, face}] = {numbering.pieces[piece], weight};
     }
     mesh.halo.export_sums(weights.data(), 6);

@@ -54,15 +54,24 @@ namespace SchwarzMG::internal
         const Index in_cell = flatten(node, space.layout.nodes_per_cell);
         const double shape =
           coefficients && coefficients->reaction ? (*coefficients->reaction)[offset] : 1.;
-        join(NodeNumbering::none, mass * level.reaction() * shape);
+        const Axis &x_axis = space.axes[0];
+        const Index x_node = whole[0] * n + node[0];
+        join(NodeNumbering::none, x_axis.weight(x_node) * mass * level.reaction() * shape);
 
         for (int d = 0; d < space.dim; ++d)
           for (const int side : {0, 1})
           {
             const double half_width = space.axes[d].widths[whole[d]] / 2;
-            const double area = mass / (half_width * rule.weights[node[d]]);
             const Index step = 2 * side - 1;
-            if (node[d] != side * (n - 1))
+            const bool is_inside = node[d] != side * (n - 1);
+            const double weight = d > 0 ? x_axis.weight(x_node)
+                                  : is_inside
+                                    ? (x_axis.weight(x_node) + x_axis.weight(x_node + step)) / 2
+                                    : x_axis.face_weight(whole[0] + side);
+            if (weight == 0)
+              continue;
+            const double area = weight * mass / (half_width * rule.weights[node[d]]);
+            if (is_inside)
             {
               const double *nu = coefficients ? coefficients->nu[d]->data() + offset : nullptr;
               const double mean =

@@ -57,9 +57,25 @@ namespace SchwarzMG::internal
     return longest_edge() / shortest;
   }
 
+  Grid Grid::with_coordinates(const CoordinateSystem system) const
+  {
+    Grid result = *this;
+    result.coordinates = system;
+    if (result.is_radial(0) && dim != 2)
+      throw InvalidInput(
+        "Axisymmetric coordinates are the radius x and the axis y. Use Dimension 2.",
+        Argument::coordinates);
+    if (result.is_radial(0) && edges[0].front() < 0)
+      throw InvalidInput(
+        text("In axisymmetric coordinates x is the radius, but the box starts at x = ",
+             edges[0].front(), ". Let it start at 0 or above."),
+        Argument::coordinates);
+    return result;
+  }
+
   double Grid::volume() const
   {
-    double result = 1;
+    double result = depth() * weight((edges[0].front() + edges[0].back()) / 2);
     for (const auto &axis : edges)
       result *= axis.back() - axis.front();
     return result;
@@ -104,15 +120,15 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  std::vector<double> Grid::weights(const int d, const Range cells,
-                                    const std::vector<double> &reference) const
+  std::vector<double> Grid::weights(const int d, const Range cells, const Rule &rule) const
   {
     if (d >= dim)
       return std::vector<double>(cells.size(), 1.);
     std::vector<double> result;
     for (Index cell = cells.begin; cell < cells.end; ++cell)
-      for (const double weight : reference)
-        result.push_back(width(d, cell) * weight / 2);
+      for (Index q = 0; q < length(rule.points); ++q)
+        result.push_back(width(d, cell) * rule.weights[q] / 2 *
+                         (d == 0 ? depth() * weight(cell, rule.points[q]) : 1));
     return result;
   }
 

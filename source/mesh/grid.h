@@ -1,10 +1,12 @@
 #pragma once
 
 #include "base/index.h"
+#include "kernels/dense/rules.h"
 
 #include <schwarzmg/mesh/box.h>
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -37,6 +39,7 @@ namespace SchwarzMG::internal
     int dim = 3;
     Coordinates edges = {{{0., 1.}, {0., 1.}, {0., 1.}}};
     std::array<bool, 3> periodic = {};
+    CoordinateSystem coordinates = CoordinateSystem::cartesian;
 
     Grid() = default;
 
@@ -65,11 +68,36 @@ namespace SchwarzMG::internal
     double shortest_edge(int d) const;
     double longest_edge() const;
     double aspect_ratio() const;
+
+    /// Throws InvalidInput if the dimension or the edges do not suit them.
+    Grid with_coordinates(CoordinateSystem system) const;
+
+    bool is_radial(const int d) const
+    {
+      return d == 0 && coordinates == CoordinateSystem::axisymmetric;
+    }
+
+    /// Whether the wall X lower is the axis of revolution.
+    bool has_axis() const { return is_radial(0) && edges[0].front() == 0; }
+
+    /// The volume element is depth() times weight(x) times that of the coordinates. Both are 1
+    /// unless x is a radius. The weight is then 1 at the outer wall.
+    double depth() const { return is_radial(0) ? 2 * M_PI * edges[0].back() : 1; }
+    double weight(const double x) const { return is_radial(0) ? x / edges[0].back() : 1; }
+
+    /// That at the image of `xi` in a cell of the x axis.
+    double weight(const Index cell, const double xi) const
+    {
+      return weight(edges[0][cell] + width(0, cell) * (1 + xi) / 2);
+    }
+
     double volume() const;
     double volume(const Index3 &cell) const
     {
-      return width(0, cell[0]) * width(1, cell[1]) * width(2, cell[2]);
+      return depth() * weight(cell[0], 0) * width(0, cell[0]) * width(1, cell[1]) *
+             width(2, cell[2]);
     }
+
     double extent(const int d) const { return edges[d].back() - edges[d].front(); }
 
     /// A grid whose cells have the shape that these have when each axis is measured in its unit.
@@ -91,8 +119,8 @@ namespace SchwarzMG::internal
     std::vector<double> points(int d, Range cells, const std::vector<double> &reference,
                                Inset inset = Inset::none) const;
 
-    /// The same for quadrature weights. A single 1 for z in 2D.
-    std::vector<double> weights(int d, Range cells, const std::vector<double> &reference) const;
+    /// The same for the weights of a rule, with the volume element. A single 1 for z in 2D.
+    std::vector<double> weights(int d, Range cells, const Rule &rule) const;
   };
 
   /// Throws InvalidInput unless the point is in the box, up to round-off.

@@ -41,14 +41,14 @@ namespace SchwarzMG::internal
     {
       Index piece = 0;
       for (const Index3 &cell : field.pieces->own_cells())
-        for (PointRule &rule : field.pieces->find(cell)->cut.volume_rules())
+        for (PointRule &rule : field.pieces->volume_rules(cell))
         {
           std::vector<double> error = sample_in_pieces(*field.pieces, field.reference.rule.points,
                                                        exact, {{piece, &rule.points}});
           const std::vector<double> u = field.on_piece(field.values, piece, rule.points);
           std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
           for (double &weight : rule.weights)
-            weight *= field.jacobian(piece);
+            weight *= field.pieces->jacobian(cell);
           moments.push_back(moments_of(error, rule.weights));
           ++piece;
         }
@@ -80,7 +80,7 @@ namespace SchwarzMG::internal
           const std::vector<double> &u = interpolate(field.cell_values(cell));
           std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
           for (int d = 0; d < 3; ++d)
-            weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule.weights);
+            weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule);
           products.clear();
           for_each_index(
             shape_of(weights), [&](const Index3 &q)

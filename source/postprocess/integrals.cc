@@ -12,7 +12,7 @@ namespace SchwarzMG::internal
     const Layout &layout = u.layout;
     Coordinates weights;
     for (int d = 0; d < 3; ++d)
-      weights[d] = u.grid.weights(d, u.partition.cells(d), u.reference.rule.weights);
+      weights[d] = u.grid.weights(d, u.partition.cells(d), u.reference.rule);
     long double integral = 0;
     for_each_index(with(layout.n_nodes, 0, 1), // Solids hold 0.
                    [&](const Index3 &row)
@@ -26,7 +26,7 @@ namespace SchwarzMG::internal
       volume += u.grid.volume(u.partition.on_whole_axes(cell));
     for (Index piece = 0; piece < u.n_own_pieces(); ++piece)
     {
-      const double size = u.jacobian(piece) * u.pieces->pieces[piece].basis.volume();
+      const double size = u.pieces->volume(piece);
       integral += size * u.values[u.piece_offset(piece)];
       volume += size;
     }
@@ -70,8 +70,7 @@ namespace SchwarzMG::internal
 
     std::vector<std::pair<std::string, double>> fluxes;
     for (Index p = 0; p < length(sums); ++p)
-      if (boundary.parts[p].type != WallType::periodic &&
-          boundary.parts[p].kind != PartKind::absent && boundary.parts[p].kind != PartKind::cut)
+      if (boundary.parts[p].takes_data())
         fluxes.emplace_back(boundary.parts[p].name, sums[p] * fine.units().matrix());
     return fluxes;
   }

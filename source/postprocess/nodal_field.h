@@ -98,13 +98,6 @@ namespace SchwarzMG::internal
       return result;
     }
 
-    /// What turns a volume in the cell of a piece into the user's units.
-    double jacobian(const Index piece) const
-    {
-      return std::ldexp(grid.volume(partition.on_whole_axes(pieces->pieces[piece].cell)),
-                        -grid.dim);
-    }
-
     std::vector<double> cell_values(const Index3 &own_cell) const
     {
       std::vector<double> result(product(layout.nodes_per_cell));

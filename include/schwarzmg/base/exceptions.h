@@ -24,7 +24,8 @@ namespace SchwarzMG
     function, ///< One that is to be interpolated.
     materials,
     jumps,
-    surface_sources
+    surface_sources,
+    coordinates
   };
 
   /// A mesh, element, function or setting that cannot be used. Thrown on every rank at once.

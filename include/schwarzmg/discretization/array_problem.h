@@ -154,7 +154,7 @@ namespace SchwarzMG
   {
   }
 
-  /// The condition on a solid or a patch. It cannot be periodic.
+  /// The condition on a solid or a patch. It cannot be periodic or open.
   struct Condition
   {
     WallType type = WallType::dirichlet;
@@ -224,6 +224,8 @@ namespace SchwarzMG
 
     /// "Material 1" and so on. Where two overlap, the later wins, and a solid wins over them.
     std::vector<Material> materials = {};
+
+    CoordinateSystem coordinates = CoordinateSystem::cartesian;
   };
 
   /// f, and the g of each part of the boundary. Those that are left out are 0.

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <map>
+#include <schwarzmg/mesh/box.h>
 #include <string>
 #include <vector>
 
@@ -33,7 +34,10 @@ namespace SchwarzMG
     dirichlet, ///< u = g
     neumann,   ///< ν ∂u/∂n = g, with the outer normal n
     robin,     ///< ν ∂u/∂n + α u = g
-    periodic   ///< On both walls of a direction or on neither.
+    periodic,  ///< On both walls of a direction or on neither.
+    /// Empty space lies beyond it, with the ν and λ next to it, and u decays there. The other walls
+    /// must be periodic, or Dirichlet or Neumann with g = 0, and go on to infinity.
+    open
   };
 
   struct Wall
@@ -84,13 +88,15 @@ namespace SchwarzMG
     /// Where two overlap, the later wins. The Solver reads them in its constructor only.
     std::vector<Material> materials = {};
 
+    CoordinateSystem coordinates = CoordinateSystem::cartesian;
+
     /// Throws InvalidInput if one of the conditions above does not hold.
     void check() const;
 
     /**
-     * Declares the program's sections Problem and Boundary and its Penalty factor, and follows the
-     * walls, the Reaction and that factor. Formulas are left for the caller to read. See
-     * Settings::add_parameters().
+     * Declares the program's sections Problem and Boundary with the Penalty factor and the
+     * Coordinates, and follows those two, the walls and the Reaction. Formulas are left for the
+     * caller to read. See Settings::add_parameters().
      */
     void add_parameters(dealii::ParameterHandler &handler);
   };

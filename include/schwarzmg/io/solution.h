@@ -3,6 +3,7 @@
 #include <schwarzmg/solvers/solver.h>
 
 #include <filesystem>
+#include <schwarzmg/mesh/box.h>
 
 namespace SchwarzMG
 {
@@ -28,6 +29,10 @@ namespace SchwarzMG
   {
   public:
     Solution(const dealii::DoFHandler<dim> &dof_handler, InputVector u);
+
+    /// With the coordinates of the Problem, which the integrals and the L2 error depend on.
+    Solution(const dealii::DoFHandler<dim> &dof_handler, InputVector u,
+             CoordinateSystem coordinates);
 
     /// With `up_to_constant`, as for a singular problem, the mean of the error is removed first.
     Errors errors(const dealii::Function<dim> &exact, bool up_to_constant = false) const;

@@ -8,6 +8,14 @@
 
 namespace SchwarzMG
 {
+  enum class CoordinateSystem
+  {
+    cartesian,
+    /// In 2D: x ≥ 0 is the radius and y the axis. Volumes, integrals and fluxes are those of the
+    /// body of revolution. A wall at x = 0 is the axis, and takes no condition.
+    axisymmetric
+  };
+
   /// A Cartesian mesh: the tensor product of one partition per axis.
   template <int dim>
   struct Box

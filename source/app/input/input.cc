@@ -103,7 +103,7 @@ namespace SchwarzMG::app
   Input::Input(const Parameters &parameters)
     : parameters(parameters), dim(static_cast<int>(parameters["Dimension"].integer({}, 2, 3))),
       constants(constants_of(parameters)), mesh(parameters, constants, dim),
-      problem(parameters, constants, dim), solver(parameters, constants),
+      problem(parameters, constants, dim, mesh.has_axis()), solver(parameters, constants),
       discretization(parameters, constants),
       guess_file(open_field(parameters["Solver/Initial guess file"], dim)),
       cases(parse_cases(parameters, constants, discretization.element)),

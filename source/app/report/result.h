@@ -17,6 +17,7 @@ namespace SchwarzMG::app
   struct Result
   {
     int dim = 3;
+    CoordinateSystem coordinates = CoordinateSystem::cartesian;
     Index3 n_cells = {};
     Element element;
     int n_ranks = 1;

@@ -1,6 +1,7 @@
 #include "app/report/summary.h"
 
 #include "app/input/input.h"
+#include "input/mesh_input.h"
 
 #include <nlohmann/json.hpp>
 
@@ -65,6 +66,7 @@ namespace SchwarzMG::app
                    {"n10", std::llround(std::min(result.n10(), 1e18))},
                    {"tau10_us", result.tau10()},
                    {"dimension", result.dim},
+                   {"coordinates", name_of(coordinate_names, result.coordinates)},
                    {"unknowns", result.n_unknowns()},
                    {"cells", result.n_open_cells + result.n_cut_cells},
                    {"cut_cells", result.n_cut_cells},

@@ -64,9 +64,11 @@ namespace SchwarzMG::app
 
   void print_setup(Log &log, const Result &result, const std::vector<std::string> &remarks)
   {
-    log.line("\nMesh:    ", extents_text(result.n_cells, result.dim), " cells of degree ",
-             result.element.degree, " (", name_of(basis_names, result.element.basis), "), ",
-             result.n_unknowns(), " unknowns, ", counted(result.n_ranks, "rank"));
+    log.line("\nMesh:    ", extents_text(result.n_cells, result.dim),
+             result.coordinates == CoordinateSystem::axisymmetric ? " axisymmetric" : "",
+             " cells of degree ", result.element.degree, " (",
+             name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
+             counted(result.n_ranks, "rank"));
     if (const Index n_solid = product(result.n_cells) - result.n_open_cells - result.n_cut_cells;
         n_solid > 0)
       log.line("Solids:  ", n_solid, " cells are left out",

@@ -12,7 +12,9 @@ namespace SchwarzMG::internal::c
   {
     constexpr int unlimited = std::numeric_limits<int>::max() - 1;
 
-    static_assert(SCHWARZMG_PERIODIC == static_cast<int>(WallType::periodic) &&
+    static_assert(SCHWARZMG_OPEN == static_cast<int>(WallType::open) &&
+                  SCHWARZMG_AXISYMMETRIC == static_cast<int>(CoordinateSystem::axisymmetric) &&
+                  SCHWARZMG_PERIODIC == static_cast<int>(WallType::periodic) &&
                   SCHWARZMG_GAUSS == static_cast<int>(Basis::gauss) &&
                   SCHWARZMG_LOW_ORDER_CG == static_cast<int>(Method::low_order_cg) &&
                   SCHWARZMG_TO_LOW_ORDER_CG == static_cast<int>(Remedy::low_order_cg));
@@ -181,6 +183,8 @@ namespace SchwarzMG::internal::c
       result.patches.push_back({wall, field_of(patch.where), condition});
     }
     result.penalty_factor = problem.penalty_factor;
+    result.coordinates = static_cast<CoordinateSystem>(
+      in_range(problem.coordinates, 0, SCHWARZMG_AXISYMMETRIC, "coordinates"));
     if (problem.n_own_cells[0] != 0)
     {
       Brick &brick = result.brick.emplace(Brick{{}, {1, 1, 1}});

@@ -10,6 +10,10 @@ module schwarzmg
   end enum
   enum, bind(c)
     enumerator :: SCHWARZMG_DIRICHLET, SCHWARZMG_NEUMANN, SCHWARZMG_ROBIN, SCHWARZMG_PERIODIC
+    enumerator :: SCHWARZMG_OPEN
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_CARTESIAN, SCHWARZMG_AXISYMMETRIC
   end enum
   enum, bind(c)
     enumerator :: SCHWARZMG_GAUSS_LOBATTO, SCHWARZMG_GAUSS
@@ -69,6 +73,7 @@ module schwarzmg
     integer(c_ptrdiff_t) :: first_own_cell(3), n_own_cells(3)
     real(c_double) :: penalty_factor, relative_tolerance, absolute_tolerance
     integer(c_int) :: method, maximum_iterations, kept_solutions
+    integer(c_int) :: coordinates = SCHWARZMG_CARTESIAN
   end type
 
   type, bind(c) :: schwarzmg_loads

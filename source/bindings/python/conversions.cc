@@ -58,7 +58,8 @@ namespace SchwarzMG::internal::python
                                             {Argument::function, "function"},
                                             {Argument::materials, "materials"},
                                             {Argument::jumps, "jumps"},
-                                            {Argument::surface_sources, "surface_sources"}};
+                                            {Argument::surface_sources, "surface_sources"},
+                                            {Argument::coordinates, "coordinates"}};
 
     ArrayProblem make_problem(const std::vector<std::vector<double>> &edges,
                               const py::list &diffusivity, const py::handle reaction,
@@ -231,6 +232,8 @@ namespace SchwarzMG::internal::python
           self.patches.push_back({wall, field_of(where), condition_of(type, alpha)});
         },
         keep_alive<1, 3>(), keep_alive<1, 5>())
+      .def("make_axisymmetric",
+           [](ArrayProblem &self) { self.coordinates = CoordinateSystem::axisymmetric; })
       .def("patch_walls",
            [](const ArrayProblem &self)
            {

@@ -108,7 +108,7 @@ namespace SchwarzMG::internal
           centre[face / 2] = face % 2 * 2 - 1;
           closures[piece].add(std::ldexp(1., mesh.dim - 1), {{centre}, {centre}});
         }
-      result.push_back(closures[piece].leak(mesh.dim, mesh.pieces[piece].basis.volume()));
+      result.push_back(closures[piece].leak(mesh.dim, mesh.pieces[piece].basis.plain_volume()));
     }
     return result;
   }

@@ -56,9 +56,11 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  PieceBasis::PieceBasis(const PointRule &rule, const int dim, const int degree)
+  PieceBasis::PieceBasis(const PointRule &rule, const double plain_volume, const int dim,
+                         const int degree)
     : box(LegendreBox::around(rule, dim, degree)),
-      its_volume(std::accumulate(rule.weights.begin(), rule.weights.end(), 0.)), active(size())
+      its_volume(std::accumulate(rule.weights.begin(), rule.weights.end(), 0.)),
+      its_plain_volume(plain_volume), active(size())
   {
     for (Index p = 0; p < rule.size(); ++p)
       its_centroid = moved(its_centroid, rule.weights[p] / its_volume, rule.points[p]);

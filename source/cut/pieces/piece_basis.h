@@ -15,7 +15,8 @@ namespace SchwarzMG::internal
   class PieceBasis
   {
   public:
-    PieceBasis(const PointRule &rule, int dim, int degree);
+    /// The rule has the Grid::weight() in it, and `plain_volume` has not.
+    PieceBasis(const PointRule &rule, double plain_volume, int dim, int degree);
 
     Index size() const { return box.size(); }
 
@@ -23,6 +24,7 @@ namespace SchwarzMG::internal
     Index n_active() const { return active; }
 
     double volume() const { return its_volume; }
+    double plain_volume() const { return its_plain_volume; }
     const Position &centroid() const { return its_centroid; }
     const std::vector<Position> &nodes() const { return its_nodes; }
     const LegendreBox &legendre_box() const { return box; }
@@ -59,7 +61,7 @@ namespace SchwarzMG::internal
     void choose_nodes(const PointRule &rule);
 
     LegendreBox box;
-    double its_volume = 0;
+    double its_volume, its_plain_volume;
     Position its_centroid = {};
     Index active;
     Block change; ///< [Legendre polynomial][mode], upper triangular. Empty for the identity.

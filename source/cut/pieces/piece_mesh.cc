@@ -224,8 +224,12 @@ namespace SchwarzMG::internal
         return;
       }
       Entry &entry = known.emplace(cell, Entry{std::move(made), {}, {}}).first->second;
-      for (const PointRule &rule : rules.volumes)
-        entry.bases.emplace_back(rule, mesh.dim, mesh.degree);
+      for (PointRule &rule : rules.volumes)
+      {
+        const double volume = std::accumulate(rule.weights.begin(), rule.weights.end(), 0.);
+        entry.bases.emplace_back(mesh.weighted(cell, std::move(rule)), volume, mesh.dim,
+                                 mesh.degree);
+      }
       if (!is_own(cell))
         return;
       entry.facets = std::move(rules.facets);
@@ -419,6 +423,27 @@ namespace SchwarzMG::internal
     const Index3 whole = on_whole_axes(cell);
     return {grid.width(0, whole[0]) / 2, grid.width(1, whole[1]) / 2,
             dim == 3 ? grid.width(2, whole[2]) / 2 : 1.};
+  }
+
+  PointRule PieceMesh::weighted(const Index3 &cell, PointRule rule) const
+  {
+    for (Index p = 0; p < rule.size() && grid.is_radial(0); ++p)
+      rule.weights[p] *= weight(cell, rule.points[p]);
+    return rule;
+  }
+
+  std::vector<PointRule> PieceMesh::volume_rules(const Index3 &cell) const
+  {
+    std::vector<PointRule> rules = cells.at(cell).cut.volume_rules();
+    for (PointRule &rule : rules)
+      rule = weighted(cell, std::move(rule));
+    return rules;
+  }
+
+  double PieceMesh::jacobian(const Index3 &cell) const
+  {
+    const Position half = half_widths(cell);
+    return grid.depth() * half[0] * half[1] * half[2];
   }
 
   Position PieceMesh::position(const Index3 &cell, const Position &xi) const

@@ -156,11 +156,29 @@ namespace SchwarzMG::internal
     Position position(const Index3 &cell, const Position &xi) const;
     Position half_widths(const Index3 &cell) const;
 
+    /// The Grid::weight() at a point of a cell. The rules of the faces lack it.
+    double weight(const Index3 &cell, const Position &xi) const
+    {
+      return grid.is_radial(0) ? grid.weight(on_whole_axes(cell)[0], xi[0]) : 1;
+    }
+
+    /// The rule of each piece of a cell, made anew and with that weight.
+    std::vector<PointRule> volume_rules(const Index3 &cell) const;
+
+    /// What turns an integral by those rules into the user's units.
+    double jacobian(const Index3 &cell) const;
+    double volume(const Index piece) const
+    {
+      return jacobian(pieces[piece].cell) * pieces[piece].basis.volume();
+    }
+
     /// The images in a cell of a grid of points.
     Coordinates points(const Index3 &cell, const std::vector<double> &xi, Inset inset) const;
 
   private:
     class Builder;
+
+    PointRule weighted(const Index3 &cell, PointRule rule) const;
     std::map<Index3, Cell> cells;
   };
 

@@ -27,6 +27,43 @@ namespace SchwarzMG::internal
     walls[wall] = {PartKind::wall, wall_name(wall), type, robin_coefficient};
   }
 
+  void Geometry::assign_roles(const Grid &grid)
+  {
+    if (grid.is_radial(0) && walls[1].type == WallType::periodic)
+      throw InvalidInput("In axisymmetric coordinates x is the radius, which cannot be periodic. "
+                         "Give its walls another type.",
+                         Argument::walls);
+    if (grid.has_axis())
+    {
+      // A caller may well have set all walls alike.
+      if (walls[0].type != Wall().type && walls[0].type != walls[1].type)
+        throw InvalidInput(text(axis_refusal, " Leave its type as it is."), Argument::walls);
+      walls[0] = {PartKind::wall, wall_name(0), WallType::neumann, {}, false, WallRole::axis};
+    }
+
+    const auto is_open = [](const BoundaryPart &wall) { return wall.type == WallType::open; };
+    if (std::none_of(walls.begin(), walls.end(), is_open))
+      return;
+    if (grid.is_radial(0) && std::none_of(walls.begin() + 1, walls.end(), is_open))
+      throw InvalidInput("The only open wall is X lower, and no free space lies beyond it. Let the "
+                         "box start at the axis, x = 0.",
+                         Argument::walls);
+    for (BoundaryPart &wall : walls)
+      if (wall.type == WallType::robin)
+        throw InvalidInput(
+          text("The wall ", wall.name,
+               " is of the type Robin, which cannot go on beyond an open wall. Make it periodic, "
+               "Dirichlet or Neumann, with a Robin patch where you need one."),
+          Argument::walls);
+      else if (is_open(wall))
+      {
+        wall.type = WallType::dirichlet;
+        wall.role = WallRole::open;
+      }
+      else if (wall.takes_data())
+        wall.role = WallRole::endless;
+  }
+
   std::vector<BoundaryPart> Geometry::parts() const
   {
     std::vector<BoundaryPart> all(walls.begin(), walls.end());
@@ -78,6 +115,15 @@ namespace SchwarzMG::internal
       if (patch.wall < 0 || patch.wall >= 2 * dim)
         throw InvalidInput(
           text(patch.part.name, " is on a wall that a box of Dimension ", dim, " does not have."),
+          Argument::patches);
+      if (walls[patch.wall].role == WallRole::axis)
+        throw InvalidInput(
+          text(axis_refusal, " Remove ", patch.part.name, ", or use a thin solid."),
+          Argument::patches);
+      if (walls[patch.wall].role == WallRole::open)
+        throw InvalidInput(
+          text(patch.part.name, " is on the wall ", wall_name(patch.wall),
+               ", which is open. Put it on a mirror or a ground plane, or use a solid."),
           Argument::patches);
       if (walls[patch.wall].type == WallType::periodic)
         throw InvalidInput(text(patch.part.name, " is on the wall ", wall_name(patch.wall),

@@ -18,6 +18,18 @@ namespace SchwarzMG::internal
     cut     ///< The cut cells, which to the whole ones are a solid with the pieces' values.
   };
 
+  constexpr const char *axis_refusal =
+    "The wall X lower is the axis, x = 0, which takes no condition.";
+
+  /// What a wall is beyond its type.
+  enum class WallRole
+  {
+    plain,
+    axis,   ///< Of revolution. It is of the type Neumann, and has no area.
+    open,   ///< It is of the type Dirichlet, with the values that the space beyond gives it.
+    endless ///< It goes on beyond the open walls, with g = 0.
+  };
+
   /// A piece of the boundary that has one condition and one name in the results.
   struct BoundaryPart
   {
@@ -26,6 +38,14 @@ namespace SchwarzMG::internal
     WallType type = WallType::dirichlet;
     Sampler robin_coefficient;
     bool has_shape = false; ///< Geometry::parts() sets it.
+    WallRole role = WallRole::plain;
+
+    /// Whether it has an area and a g, and so a flux.
+    bool takes_data() const
+    {
+      return kind != PartKind::absent && kind != PartKind::cut && type != WallType::periodic &&
+             role != WallRole::axis;
+    }
 
     /// Whether the sweeps of a plain box can hold it: a whole wall with one constant condition.
     bool is_plain() const
@@ -88,6 +108,9 @@ namespace SchwarzMG::internal
     std::function<int(const Index3 &cell, int face)> mark = nullptr;
 
     void set_wall(int wall, WallType type, const Sampler &robin_coefficient);
+
+    /// Once all walls are set: checks them against the grid, and gives each its role.
+    void assign_roles(const Grid &grid);
 
     /// The walls, then the patches, the solids, and the marked parts.
     std::vector<BoundaryPart> parts() const;

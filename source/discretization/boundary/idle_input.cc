@@ -48,6 +48,7 @@ namespace SchwarzMG::internal
       const BoundaryPart &part = boundary.parts[p];
       return part.kind == PartKind::absent     ? "a problem of Dimension 2 has no wall in z"
              : part.type == WallType::periodic ? "the wall " + part.name + " is periodic"
+             : part.role == WallRole::axis     ? "the wall " + part.name + " is the axis"
              : boundary.has_faces(p)           ? ""
                                                : part.name + " has no face towards an open cell";
     }
@@ -84,5 +85,13 @@ namespace SchwarzMG::internal
     return idle_warnings(
       boundary, values, [](const Sampler &g) { return g.constant() == 0.; },
       [&](const Index p) { return why_without_faces(boundary, p); });
+  }
+
+  void check_axis_value(const Boundary &boundary, const std::vector<Sampler> &values)
+  {
+    if (boundary.parts[0].role == WallRole::axis && !values.empty() && values[0].constant() != 0. &&
+        std::any_of(values.begin(), values.begin() + 4,
+                    [&](const Sampler &g) { return g.constant() != values[0].constant(); }))
+      throw InvalidInput(text(axis_refusal, " Leave its value at 0."), Argument::wall_values);
   }
 } // namespace SchwarzMG::internal

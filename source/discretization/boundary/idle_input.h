@@ -13,4 +13,7 @@ namespace SchwarzMG::internal
   /// About the g of each part, where a wall is periodic, absent or covered.
   std::vector<std::string> idle_value_warnings(const Boundary &boundary,
                                                const std::vector<Sampler> &values);
+
+  /// Throws InvalidInput if the axis has a g of its own.
+  void check_axis_value(const Boundary &boundary, const std::vector<Sampler> &values);
 } // namespace SchwarzMG::internal

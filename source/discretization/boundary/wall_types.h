@@ -13,8 +13,9 @@ namespace SchwarzMG::internal
   };
 
   /// The parameters, Python, C and the checks all take their lists from this one.
-  constexpr std::array<WallTypeEntry, 4> wall_types = {{{WallType::periodic, "periodic", false},
+  constexpr std::array<WallTypeEntry, 5> wall_types = {{{WallType::periodic, "periodic", false},
                                                         {WallType::dirichlet, "Dirichlet", true},
                                                         {WallType::neumann, "Neumann", true},
-                                                        {WallType::robin, "Robin", true}}};
+                                                        {WallType::robin, "Robin", true},
+                                                        {WallType::open, "open", false}}};
 } // namespace SchwarzMG::internal

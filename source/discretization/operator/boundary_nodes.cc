@@ -37,7 +37,7 @@ namespace SchwarzMG::internal
         with(layout.nodes_per_cell, d, 1),
         [&](Index3 node)
         {
-          double area = 1;
+          double area = axis.face_weight(layer + sheet.side);
           for (int e = 0; e < 3; ++e)
           {
             node[e] += cell[e] * layout.nodes_per_cell[e];

@@ -18,9 +18,13 @@ namespace SchwarzMG::internal
         {
           TermScales scales{cell, {{{0, 0}, {0, 0}}}};
           scales.faces[side] = terms;
-          return axis.stiffness(node, node, scales) / axis.mass(node);
+          return axis.stiffness(node, node, scales) / axis.plain_mass(node);
         };
-        parts[d][i] = {axis.stiffness(node, node) / axis.mass(node), share(1, 0, {0, 0})};
+        parts[d][i] = {axis.stiffness(node, node) / axis.plain_mass(node),
+                       share(1, 0, {0, 0}),
+                       {},
+                       axis.weight(node),
+                       axis.plain_mass(node)};
         for (int side = 0; side < 2; ++side)
           parts[d][i].faces[side] = {share(0, side, {1, 0}), share(0, side, {0, 1})};
       }
@@ -55,8 +59,13 @@ namespace SchwarzMG::internal
     {
       const Index step = first[d] % 2 == 0 ? layout.stride(d) : -layout.stride(d);
       for (Index i = 0; i < size; ++i)
-        row[i] +=
-          (d == 0 ? parts[0][i].cell : in_cell) * (nu[i] + nu[d == 0 ? i ^ 1 : i + step]) / 2;
+        if (d > 0)
+          row[i] += in_cell * (nu[i] + nu[i + step]) / 2;
+        else
+        {
+          const double own = parts[0][i].weight, other = parts[0][i ^ 1].weight;
+          row[i] += parts[0][i].cell * (own * nu[i] + other * nu[i ^ 1]) / (own + other);
+        }
     }
     else
       for (Index i = 0; i < size; ++i)
@@ -76,13 +85,19 @@ namespace SchwarzMG::internal
     const double across = parts[1][j].plain + parts[2][k].plain;
     const double cross_section = space.masses[1][j] * space.masses[2][k];
     for (Index i = 0; i < size; ++i)
-      row[i] = !coefficients            ? parts[0][i].plain + across + reaction
+      row[i] = !coefficients            ? across + reaction
                : coefficients->reaction ? reaction * (*coefficients->reaction)[offset + i]
                                         : reaction;
-    for (int d = 0; d < space.dim && coefficients; ++d)
+    for (int d = 1; d < space.dim && coefficients; ++d)
       add_direction(d, j, k, row.data());
+
+    // The terms in x have their weights inside.
     for (Index i = 0; i < size; ++i)
-      row[i] *= space.masses[0][i] * cross_section;
+      row[i] = parts[0][i].weight * row[i] + (coefficients ? 0 : parts[0][i].plain);
+    if (coefficients)
+      add_direction(0, j, k, row.data());
+    for (Index i = 0; i < size; ++i)
+      row[i] *= parts[0][i].mass * cross_section;
     const Index3 &n = space.layout.nodes_per_cell;
     for (Index cell = 0; cell < space.layout.n_cells[0] && space.boundary().has_solids(); ++cell)
       if (!space.boundary().is_open({cell, j / n[1], k / n[2]}))

@@ -30,12 +30,14 @@ namespace SchwarzMG::internal
     Field<double> inverse(double factor = 1) const;
 
   private:
-    /// The diagonal of M⁻¹L at one node: as it is for ν = 1, and per unit of each coefficient.
+    /// The diagonal of L over the plain mass at one node: as it is for ν = 1, and per unit of each
+    /// coefficient.
     struct Parts
     {
       double plain = 0;
       double cell = 0;
       std::array<FaceTerms, 2> faces = {};
+      double weight = 1, mass = 1; ///< Axis::weight() and Axis::plain_mass()
     };
 
     /// Adds the terms of a variable ν in one direction.

@@ -2,6 +2,7 @@
 
 #include "discretization/operator/boundary_nodes.h"
 #include "discretization/pieces/piece_matrix.h"
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
@@ -117,8 +118,9 @@ namespace SchwarzMG::internal
                    [&](const Index3 &cell)
                    {
                      long double volume = 1;
-                     for (int d = 0; d < space.dim; ++d)
-                       volume *= space.axes[d].widths[space.partition().cells(d).begin + cell[d]];
+ for (int d = 0; d < space.dim; ++d)
+ { const double *masses = &space.masses[d][cell[d] * space.reference.n];
+   volume *= std::accumulate(masses, masses + space.reference.n, 0.L); }
                      if (boundary.is_open(cell))
                        own_volumes[boundary.regions().of(cell)] += volume;
                    });

@@ -55,6 +55,9 @@ namespace SchwarzMG::internal
       void sweep_z(const Block &block, const Number *u);
       void sweep_y(const Block &block, Index k, const Operands &operands);
 
+      /// Multiplies the lines of the coefficients in x by the weights, if there are any.
+      void weigh_lines();
+
       /// Fills `x_terms` for the waiting rows.
       void sweep_x(const Operands &operands);
 
@@ -73,6 +76,9 @@ namespace SchwarzMG::internal
       std::array<std::vector<FaceFactors<Number>>, 3> face_factors;
       std::array<Layout, 3> face_layouts;
       Buffer<Number> row_mass; ///< Zero in the margins and the padding.
+
+      /// If x is a radius, its weights. The sweep in x takes them as a ν, and row_mass lacks them.
+      Buffer<Number> row_weights, face_weights;
 
       std::array<Row, width> waiting = {};
       Index n_waiting = 0;
@@ -105,7 +111,10 @@ namespace SchwarzMG::internal
         }
       }
 
-      std::copy(space.masses[0].begin(), space.masses[0].end(), row_mass.data() + layout.margin[0]);
+      const Axis &x_axis = space.axes[0];
+      for (Index i = 0; i < layout.n_nodes[0]; ++i)
+        row_mass[layout.margin[0] + i] =
+          static_cast<Number>(x_axis.plain_mass(space.first_node(0) + i));
       const Index3 &n = layout.nodes_per_cell;
       yz_terms = Buffer<Number>(layout.cells_per_block * n[1] * n[2] * layout.row);
       y_state = Buffer<Number>(vectors_per_state * n[2] * layout.row);
@@ -116,6 +125,32 @@ namespace SchwarzMG::internal
       for (Buffer<Number> *group : {&leftover_terms, &x_terms, &u_lines, &out_lines, &nu_lines,
                                     &face_nu_lines, &face_alpha_lines})
         *group = Buffer<Number>(zero_row.size() * width);
+
+      if (!x_axis.is_radial())
+        return;
+      row_weights = Buffer<Number>(layout.row);
+      face_weights = Buffer<Number>(layout.n_cells[0] + 1);
+      for (Index i = 0; i < layout.n_nodes[0]; ++i)
+        row_weights[layout.margin[0] + i] =
+          static_cast<Number>(x_axis.weight(space.first_node(0) + i));
+      std::copy_n(&x_axis.radii[space.partition().cells(0).begin], face_weights.size(),
+                  face_weights.data());
+      std::fill_n(nu_lines.data(), nu_lines.size(), Number(1));
+      std::fill_n(face_nu_lines.data(), face_nu_lines.size(), Number(1));
+      weigh_lines();
+    }
+
+    template <typename Number>
+    void BlockedPass<Number>::weigh_lines()
+    {
+      const auto weigh = [](Buffer<Number> &lines, const Buffer<Number> &weights)
+      {
+        for (Index i = 0; i < weights.size(); ++i)
+          store(&lines[i * width], weights[i] * load(&lines[i * width]));
+      };
+      weigh(nu_lines, row_weights);
+      weigh(face_nu_lines, face_weights);
+      weigh(face_alpha_lines, face_weights);
     }
 
     template <typename Number>
@@ -205,13 +240,18 @@ namespace SchwarzMG::internal
       {
         transpose(coefficients->nu[0]->data(), layout, nu_lines);
         transpose(coefficients->face_nu[0]->data(), face_layouts[0], face_nu_lines);
-        run.nu = nu_lines.data() + start;
-        run.face_nu = face_nu_lines.data();
+
         if (coefficients->face_alpha[0])
         {
           transpose(coefficients->face_alpha[0]->data(), face_layouts[0], face_alpha_lines);
           run.face_alpha = face_alpha_lines.data();
         }
+        weigh_lines();
+      }
+      if (coefficients || space.axes[0].is_radial())
+      {
+        run.nu = nu_lines.data() + start;
+        run.face_nu = face_nu_lines.data();
       }
 
       for (int side = 0; side < 2; ++side)
@@ -250,6 +290,7 @@ namespace SchwarzMG::internal
         coefficients && coefficients->reaction ? coefficients->reaction->data() : nullptr;
       const Number *open =
         coefficients && space.boundary().has_solids() ? coefficients->nu[0]->data() : nullptr;
+      const Number *weights = space.axes[0].is_radial() ? row_weights.data() : nullptr;
       Batch<Number> with_itself(Number(0)), with_input(Number(0));
       for (Index r = 0; r < n_waiting; ++r)
       {
@@ -265,8 +306,10 @@ namespace SchwarzMG::internal
           const Batch<Number> shift = is_plain || shape == nullptr
                                         ? Batch<Number>(reaction)
                                         : reaction * load(shape + offset + i);
-          Batch<Number> result =
-            cross_section * load(mass + i) * (load(x_row + i) + load(yz_row + i) + shift * value);
+          Batch<Number> across = load(yz_row + i) + shift * value;
+          if (!is_plain && weights != nullptr)
+            across *= load(weights + i);
+          Batch<Number> result = cross_section * load(mass + i) * (load(x_row + i) + across);
           if (!is_plain && open != nullptr) // The face terms reach into solids, where ν is 0.
             result =
               xsimd::select(load(open + offset + i) > Number(0), result, Batch<Number>(Number(0)));
@@ -290,7 +333,8 @@ namespace SchwarzMG::internal
     {
       sweep_x(operands);
       const bool is_plain =
-        !coefficients || (!coefficients->reaction && !space.boundary().has_solids());
+        !space.axes[0].is_radial() &&
+        (!coefficients || (!coefficients->reaction && !space.boundary().has_solids()));
       const InnerProducts sums =
         operands.b == nullptr
           ? (is_plain ? write_rows<false, true>(operands) : write_rows<false, false>(operands))

@@ -32,6 +32,19 @@ namespace SchwarzMG::internal
                             const Index i, const double mass) { data[i] *= scale * mass; });
     }
 
+    /// Throws InvalidInput if the role of a wall rules out these values of its g.
+    void check_zero(const BoundaryPart &part, const Sampler &datum, const std::vector<double> &g)
+    {
+      if (part.role == WallRole::plain || std::count(g.begin(), g.end(), 0.) == length(g))
+        return;
+      throw InvalidInput(text(datum.name(), ": the wall ", part.name,
+                              part.role == WallRole::open
+                                ? " is open, so the solver finds its values."
+                                : " goes on beyond the open walls, as a ground or a mirror plane.",
+                              " Leave its value at 0, and put an electrode on a patch or a solid."),
+                         Argument::wall_values);
+    }
+
     /**
      * Calls `visit(sheet, its g)` for each sheet whose g is not 0, and then `visit_node(sheet,
      * node, load)` for each of its nodes.
@@ -47,10 +60,12 @@ namespace SchwarzMG::internal
       for (Index s = 0; s < length(boundary.sheets()); ++s)
       {
         const Sheet &sheet = boundary.sheets()[s];
-        if (sheet.part >= length(data) || data[sheet.part].constant() == 0.)
+        if (sheet.part >= length(data) || data[sheet.part].constant() == 0. ||
+            !boundary.part_of(sheet).takes_data())
           continue;
         const std::vector<double> g =
           boundary.sample(sheet, data[sheet.part], space.reference.rule.points);
+        check_zero(boundary.part_of(sheet), data[sheet.part], g);
         visit(sheet, g);
         const double unit =
           boundary.part_of(sheet).type == WallType::dirichlet ? 1. : space.units.flux(sheet.d);
@@ -156,6 +171,7 @@ namespace SchwarzMG::internal
   {
     const auto check_of = [&](const Sampler &function)
     { return ResolutionCheck(space.mesh.grid, space.partition(), space.reference.rule, function); };
+    check_axis_value(space.boundary(), loads.boundary);
     std::vector<ResolutionCheck> checks = {check_of(loads.source)};
     for (const Sampler &datum : loads.boundary)
       checks.push_back(check_of(datum));

@@ -50,8 +50,8 @@ namespace SchwarzMG::internal
             for (Index p = 0; p < length(terms); ++p, ++next)
             {
               const double jump = (1 - 2 * inside) * jumps[next] * tables[0].weights[p],
-                           source = sources[next] *
-                                    forms.load_area(face.pieces[0], face.rule.areas[first + p]);
+                           source = sources[next] * tables[0].weights[p] *
+                                    forms.load_unit(face.pieces[0], face.rule.areas[first + p]);
               for (int side = 0; side < 2; ++side)
               {
                 const double of_value = (1 - 2 * side) * jump * terms[p].penalty +

@@ -87,7 +87,7 @@ namespace SchwarzMG::internal
           const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[piece].cell);
           if ((reaction != nullptr || !medium.is_uniform(piece)) &&
               std::exchange(with_rules, cell.first_piece) != cell.first_piece)
-            rules = cell.cut.volume_rules();
+            rules = mesh.volume_rules(mesh.pieces[piece].cell);
           Block stiffness(n, n), flux_squares(n, n);
           add_volume_terms(piece, rules, reaction, stiffness);
 
@@ -164,7 +164,8 @@ namespace SchwarzMG::internal
   double PieceForms::usual_stiffness(const Index piece) const
   {
     const Position c = medium.mean_conductivity(piece);
-    return std::ldexp(c[0] + c[1] + c[2], space.dim) * space.axes[0].penalty(1);
+    return std::ldexp(c[0] + c[1] + c[2], space.dim) * space.axes[0].penalty(1) *
+           space.pieces()->weight(space.pieces()->pieces[piece].cell, {});
   }
 
   void PieceForms::add_volume_terms(const Index piece, const std::vector<PointRule> &rules_of_cell,
@@ -293,10 +294,10 @@ namespace SchwarzMG::internal
                         });
   }
 
-  double PieceForms::load_area(const Index piece, const Position &area) const
+  double PieceForms::load_unit(const Index piece, const Position &area) const
   {
     const Position half = space.pieces()->half_widths(space.pieces()->pieces[piece].cell);
-    const double scale = 1 / space.units.matrix();
+    const double scale = space.units.depth / (space.units.matrix() * norm(area));
     return norm({area[0] * (scale * half[1] * half[2]), area[1] * (scale * half[0] * half[2]),
                  area[2] * (scale * half[0] * half[1])});
   }
@@ -363,12 +364,11 @@ namespace SchwarzMG::internal
     std::vector<OuterPoint> points(table.weights.size());
     for (Index p = 0; p < length(points); ++p)
     {
-      // It turns a density on the user's surface into one in the coordinates of the cell.
+
       const double weight = table.weights[p], nu = table.conductivities[p];
       const double mu = space.mesh.penalty_factor * trace_constant / 2 * table.conductances[p] / nu;
-      const double unit = type == WallType::dirichlet
-                            ? 1
-                            : load_area(face.piece, face.rule.areas[first + p]) / weight;
+      const double unit =
+        type == WallType::dirichlet ? 1 : load_unit(face.piece, face.rule.areas[first + p]);
       const BoundaryTerms terms =
         boundary_terms(type, unit * alpha[alpha.size() == 1 ? 0 : first + p], nu, 2, mu, mu);
       points[p] = {weight, FaceForm(terms.matrix, mu).stiffness, terms.matrix.nu > 0 ? 1. : 0.,
@@ -384,7 +384,7 @@ namespace SchwarzMG::internal
     const PieceBasis &basis = mesh.pieces[face.piece].basis;
 
     const double least_distance =
-      std::min(FormThresholds::around_centroid, basis.volume() / (4 * area_of(face.rule)));
+      std::min(FormThresholds::around_centroid, basis.plain_volume() / (4 * area_of(face.rule)));
 
     FaceTable table;
     Block half, product;
@@ -422,7 +422,7 @@ namespace SchwarzMG::internal
                          const double distance =
                            std::abs(dot(moved(face.rule.points[first + p], -1, basis.centroid()),
                                         face.rule.areas[first + p])) /
-                           point.weight;
+                           norm(face.rule.areas[first + p]);
                          const double resistance =
                            std::max(distance, least_distance) / table.conductivities[p];
                          ties[face.piece] += point.flux_share > 0

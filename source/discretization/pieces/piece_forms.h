@@ -94,8 +94,8 @@ namespace SchwarzMG::internal
                                               const std::array<FaceTable, 2> &)>;
     void for_each_inner_stretch(Index face, const StretchVisitor &visit) const;
 
-    /// What a surface element in the cell of a piece makes of a density in the user's units.
-    double load_area(Index piece, const Position &area) const;
+    /// What turns a density on the user's surface into one on this element in the cell of a piece.
+    double load_unit(Index piece, const Position &area) const;
 
   private:
     struct Level

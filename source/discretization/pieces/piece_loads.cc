@@ -65,7 +65,7 @@ namespace SchwarzMG::internal
     {
       SheetValues values(mesh.boundary.piece_parts().size());
       for (Index part = 0; part < length(data); ++part)
-        if (data[part].constant() != 0.)
+        if (data[part].constant() != 0. && mesh.boundary.parts[part].takes_data())
           sample_piece_faces(mesh, part, data[part], values);
       return values;
     }
@@ -153,12 +153,12 @@ namespace SchwarzMG::internal
     const PieceMesh &mesh = *space.pieces();
     std::vector<double> totals;
     for (const Index3 &cell : mesh.own_cells())
-      for (const PointRule &rule : mesh.find(cell)->cut.volume_rules())
+      for (const PointRule &rule : mesh.volume_rules(cell))
       {
-        const Position half = mesh.half_widths(cell);
+
         const std::vector<double> f =
           sample_in_pieces(mesh, space.mesh.nodes, loads.source, {{length(totals), &rule.points}});
-        totals.push_back(half[0] * half[1] * half[2] *
+        totals.push_back(mesh.jacobian(cell) *
                          std::inner_product(f.begin(), f.end(), rule.weights.begin(), 0.));
       }
     const SheetValues g = sample_data(space.mesh, loads.boundary);

@@ -109,8 +109,10 @@ namespace SchwarzMG::internal
     const std::array<Position, 3> &frame = basis.legendre_box().frame;
     for (Index p = 0; p < count; ++p)
     {
-      table.weights[p] = norm(rule.areas[first + p]);
-      const Position normal = moved({}, 1 / table.weights[p], rule.areas[first + p]);
+      const double area = norm(rule.areas[first + p]);
+      table.weights[p] =
+        area * space.pieces()->weight(space.pieces()->pieces[piece].cell, rule.points[first + p]);
+      const Position normal = moved({}, 1 / area, rule.areas[first + p]);
       for (int d = 0; d < 3; ++d)
         directions[p][d] *= normal[d];
       table.conductivities[p] = dot(directions[p], normal);

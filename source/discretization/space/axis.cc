@@ -59,11 +59,12 @@ namespace SchwarzMG::internal
     const Index cell = row / n;
     double entry = 0;
     for (Index q = 0; q < n && cell == column / n; ++q)
-      entry += scales.cell * nu(cell * n + q) *
+      entry += scales.cell * nu(cell * n + q) * weight(cell * n + q) *
                cell_entry(reference, widths[cell], q, row % n, column % n);
     for (int side = 0; side < 2; ++side)
-      entry += FaceForm(scales.faces[side], face_penalty(cell + side))(
-        face_trace(reference, widths[cell], side, row % n), trace(cell + side, column));
+      entry += face_weight(cell + side) *
+               FaceForm(scales.faces[side], face_penalty(cell + side))(
+                 face_trace(reference, widths[cell], side, row % n), trace(cell + side, column));
     return entry;
   }
 } // namespace SchwarzMG::internal

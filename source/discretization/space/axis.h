@@ -35,6 +35,31 @@ namespace SchwarzMG::internal
     };
     std::optional<Layers> layers = std::nullopt;
 
+    /// If the axis is a radius, the Grid::weight() of each face. M and L then hold that weight, but
+    /// the terms and the factors of a face do not.
+    std::vector<double> radii = {};
+    double least_weight = 0; ///< Of a node.
+
+    bool is_radial() const { return !radii.empty(); }
+    double face_weight(const Index f) const { return is_radial() ? radii[f] : 1.; }
+
+    /// That of a node. On the finest level, a GLL node on the axis of revolution has none.
+    double weight(const Index node) const
+    {
+      if (!is_radial())
+        return 1;
+      const double xi = reference.rule.points[node % reference.n];
+      const Index cell = node / reference.n;
+      return std::max(((1 - xi) * radii[cell] + (1 + xi) * radii[cell + 1]) / 2, least_weight);
+    }
+
+    /// The same for the mass of a fit, which must be positive.
+    double positive_weight(const Index node) const
+    {
+      constexpr double least_share = 1e-10; // It shows only in cells flatter than 1 : 10⁵.
+      return std::max(weight(node), least_share * weight(1));
+    }
+
     Index n_cells() const { return length(widths); }
     Index n_nodes() const { return n_cells() * reference.n; }
     bool is_periodic() const { return walls[0].type == WallType::periodic; }
@@ -83,7 +108,8 @@ namespace SchwarzMG::internal
     /// The factors of a face with those terms.
     FaceFactors<double> face(Index f) const;
 
-    double mass(const Index node) const
+    double mass(const Index node) const { return weight(node) * plain_mass(node); }
+    double plain_mass(const Index node) const
     {
       return widths[node / reference.n] / 2 * reference.rule.weights[node % reference.n];
     }

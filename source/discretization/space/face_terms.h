@@ -15,6 +15,8 @@ namespace SchwarzMG::internal
   {
     double nu = 1;
     double alpha = 0;
+
+    FaceTerms times(const double weight) const { return {weight * nu, weight * alpha}; }
   };
 
   struct BoundaryTerms

@@ -4,6 +4,9 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// The weight of the axis on a coarser level, over that of the next node. With 0 the level overcorrects there: a sharp bubble at degree 2 stalls, and a ball takes 16 cycles for 13.
+    constexpr double coarse_axis_share = 0.15;
+
     std::vector<Axis> make_axes(const BrickMesh &mesh, const Units &units,
                                 const ReferenceCell &reference, const double penalty_scale)
     {
@@ -16,6 +19,10 @@ namespace SchwarzMG::internal
                   penalty_scale * mesh.penalty_factor};
         for (Index cell = 0; cell < mesh.grid.n_cells()[d]; ++cell)
           axis.widths.push_back(mesh.grid.width(d, cell) / units.length[d]);
+        for (Index f = 0; f <= axis.n_cells() && mesh.grid.is_radial(d); ++f)
+          axis.radii.push_back(mesh.grid.weight(mesh.grid.edges[d][f]));
+        if (axis.is_radial() && (reference.element.degree != mesh.element.degree || reference.element.basis != mesh.element.basis))
+          axis.least_weight = coarse_axis_share * axis.weight(1);
         for (Wall &wall : axis.walls)
           wall.robin_coefficient /= units.flux(d);
         axes.push_back(std::move(axis));
@@ -54,5 +61,12 @@ namespace SchwarzMG::internal
   {
     const Position half = half_widths(piece);
     return half[0] * half[1] * half[2] * pieces()->pieces[piece].basis.volume();
+  }
+
+  double Space::cell_mass(const Index piece) const
+  {
+    const Position half = half_widths(piece);
+    return std::ldexp(half[0] * half[1] * half[2], dim) *
+           pieces()->weight(pieces()->pieces[piece].cell, {});
   }
 } // namespace SchwarzMG::internal

@@ -13,8 +13,9 @@ namespace SchwarzMG::internal
   {
     std::array<double, 3> length = {1, 1, 1};
     double reaction = 1; ///< Of λ and f.
+    double depth = 1;    ///< Grid::depth()
 
-    double volume() const { return length[0] * length[1] * length[2]; }
+    double volume() const { return depth * length[0] * length[1] * length[2]; }
 
     /// Of A and b.
     double matrix() const { return reaction * volume(); }
@@ -61,6 +62,9 @@ namespace SchwarzMG::internal
 
     /// The mass matrix of a piece is this times the identity.
     double piece_mass(Index piece) const;
+
+    /// The volume of the whole cell of a piece.
+    double cell_mass(Index piece) const;
 
     const Partition &partition() const { return mesh.partition; }
     const Communicator &communicator() const { return mesh.partition.communicator(); }

@@ -127,8 +127,10 @@ namespace SchwarzMG::internal
       const Grid &grid = field.grid;
       const Hdf5Handle file(H5Fcreate(files.hidden_path(file_name).c_str(), H5F_ACC_TRUNC,
                                       H5P_DEFAULT, Hdf5Handle(access_without_locks())));
-      bool good = write_attribute(file, "format_version", hdf5_format_version) &&
-                  write_attribute(file, "degree", static_cast<int>(field.reference.element.degree));
+      bool good =
+        write_attribute(file, "format_version", hdf5_format_version) &&
+        write_attribute(file, "degree", static_cast<int>(field.reference.element.degree)) &&
+        (!grid.is_radial(0) || write_attribute(file, "axisymmetric", 1));
       for (int d = 0; d < grid.dim; ++d)
         good =
           good && write_axis(file, hdf5_axis_names[d],

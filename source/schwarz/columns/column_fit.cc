@@ -103,20 +103,23 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     }
 
     const Axis &axis = space.axes[e];
-    const double width = axis.widths[space.partition().cells(e).begin + column.first[e]];
+    const Index cell = space.partition().cells(e).begin + column.first[e];
     const std::array<double, 2> ends = {value_at_side(space, nu.data(), 1, 0),
                                         value_at_side(space, nu.data(), 1, 1)};
     Matrix matrix(n, n);
-    add_cell_term(reference, width, nu.data(), 0, matrix);
+    add_cell_term(axis, cell, axis.widths[cell], nu.data(), 0, matrix);
     if (axis.meets_itself())
       add_face_term_of_both_ends(axis, harmonic_mean(ends[0], ends[1]), matrix);
     for (int side = 0; side < 2 && !axis.meets_itself(); ++side)
-      add_face_term(axis, widths[side], {faces[side].nu * ends[side], faces[side].alpha}, side * n,
-                    matrix);
+      add_face_term(axis, widths[side],
+                    FaceTerms{faces[side].nu * ends[side], faces[side].alpha}.times(
+                      axis.face_weight(cell + side)),
+                    side * n, matrix);
 
     std::vector<double> scales(n);
     for (Index i = 0; i < n; ++i)
-      scales[i] = 1 / std::sqrt(ratios[i] * reference.rule.weights[i] * width / 2);
+      scales[i] = 1 / std::sqrt(ratios[i] * axis.plain_mass(cell * n + i) *
+                                axis.positive_weight(cell * n + i));
     for (Index i = 0; i < n; ++i)
       for (Index j = 0; j < n; ++j)
         matrix(i, j) *= scales[i] * scales[j];
@@ -149,23 +152,25 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     {
       typename Systems::Cell &cell = cells[c];
       const CellProfile profile = profiles(column[c], d);
-      const double width = axis.widths[space.partition().cells(d).begin + column[c][d]];
+      const Index number = space.partition().cells(d).begin + column[c][d];
+      const double width = axis.widths[number];
       const std::vector<double> nu = exponentials(profile.log_nu, n);
       const std::vector<double> reaction = exponentials(profile.log_reaction, n);
-      add_cell_term(reference, width, nu.data(), 0, cell.block);
+      add_cell_term(axis, number, width, nu.data(), 0, cell.block);
       for (int k = 0; k < 2 && across[k] < space.dim; ++k)
       {
         const double ratio = std::exp(profiles.mean(profiles(column[c], across[k]).log_nu) -
                                       profiles.mean(profile.log_nu));
         for (Index i = 0; i < n; ++i)
-          cell.masses[k][i] = ratio * nu[i] * reference.rule.weights[i] * width / 2;
+          cell.masses[k][i] = ratio * nu[i] * axis.mass(number * n + i);
       }
       for (Index i = 0; i < n; ++i)
-        cell.block(i, i) += reaction[i] * reference.rule.weights[i] * width / 2;
+        cell.block(i, i) += reaction[i] * axis.mass(number * n + i);
 
       for (int side = 0; side < 2; ++side)
       {
-        const FaceTerms terms = terms_at(space, profiles, column[c], d, side);
+        const FaceTerms terms =
+          terms_at(space, profiles, column[c], d, side).times(axis.face_weight(number + side));
         const std::array<double, 2> widths = widths_at(space, profiles, column[c], d, side);
         const FaceForm form({terms.nu, 0}, axis.penalty(widths[0], widths[1]));
         const bool closes = is_ring && c == side * (column.count - 1);

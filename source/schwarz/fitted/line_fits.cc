@@ -110,6 +110,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         for (Index step = -1; step <= 1; ++step)
           shape.push_back(FitThresholds::widest_log +
                           std::log(axis.width_near(subdomain.cells.begin + step)));
+        for (Index f = subdomain.cells.begin; f <= subdomain.cells.end && axis.is_radial(); ++f)
+          shape.push_back(axis.face_weight(f));
         const auto same = std::find_if(
           distinct.begin(), distinct.end(),
           [&](const auto &other) { return nearly_equal(shape, other, FitThresholds::same_shape); });
@@ -219,19 +221,21 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       const CellStart start = fit.below + step * n;
       if (start + n <= 0 || start >= fit.size)
         continue;
-      add_cell_term(reference, width(step), nu[step + 1].data(), start, matrix);
+      const Index cell = subdomain.cells.begin + step;
+      add_cell_term(axis, cell, width(step), nu[step + 1].data(), start, matrix);
       for (Index i = std::max<Index>(0, -start); i < std::min(n, fit.size - start); ++i)
       {
         // The subdomain's shift stands for λ₀ a. Where λ is larger, L makes up for the rest.
-        const double plain_mass = width(step) / 2 * reference.rule.weights[i];
+        const double plain_mass =
+          width(step) / 2 * reference.rule.weights[i] * axis.positive_weight(cell * n + i);
         const double ratio = decode(codes(step)[n + i]);
         const double lacking =
           decode(codes(step)[2 * n + i]) - ratio * decode((*key)[core_reaction]);
         matrix(start + i, start + i) += std::max(lacking, 0.) * plain_mass;
         mass[start + i] = ratio * plain_mass;
         ratios[start + i] = static_cast<Number>(ratio);
-        weights[start + i] = static_cast<Number>(
-          subdomain.weights[(subdomain.cells.begin + step) * n + i - subdomain.nodes.begin]);
+        weights[start + i] =
+          static_cast<Number>(subdomain.weights[cell * n + i - subdomain.nodes.begin]);
       }
 
       if (axis.meets_itself())
@@ -242,12 +246,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         if (step == -outwards)
           continue; // The core adds this face.
         const char16_t *end = codes(step) + 3 * n + 3 * side;
-        const double own = at_side(step, side);
+        const double own = at_side(step, side), weight = axis.face_weight(cell + side);
         const FaceTerms at_end =
           end_terms(axis, width(step), static_cast<Beyond>(end[0]), {end[1] * own, decode(end[2])});
         if (step == 0 && end[0] != 0 && (*key)[layers_below + side] > 0)
         {
-          add_solid_face(axis, width(0), at_end, at_side(outwards, 1 - side), side, start, matrix);
+          add_solid_face(axis, width(0), at_end.times(weight), weight * at_side(outwards, 1 - side),
+                         side, start, matrix);
           is_free = false;
           continue;
         }
@@ -259,7 +264,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         std::array<double, 2> widths = {width(step), width(step)};
         if (joins_neighbor)
           widths[side] = width(outwards);
-        add_face_term(axis, widths, terms, start + side * n, matrix);
+        add_face_term(axis, widths, terms.times(weight), start + side * n, matrix);
         is_free = is_free && terms.nu == 0 && terms.alpha == 0;
       }
     }

@@ -9,15 +9,20 @@ namespace SchwarzMG::internal
   /// Where a cell's first node is in a matrix. Nodes outside the matrix are left out.
   using CellStart = Index;
 
-  inline void add_cell_term(const ReferenceCell &reference, const double width, const double *nu,
-                            const CellStart start, Matrix &matrix)
+  /// `cell` is the one of the axis whose weights it has.
+  inline void add_cell_term(const Axis &axis, const Index cell, const double width,
+                            const double *nu, const CellStart start, Matrix &matrix)
   {
+    const ReferenceCell &reference = axis.reference;
     const Index begin = std::max<Index>(0, -start);
     const Index end = std::min(reference.n, matrix.n_rows() - start);
     for (Index q = 0; q < reference.n; ++q)
+    {
+      const double weight = nu[q] * axis.weight(cell * reference.n + q);
       for (Index i = begin; i < end; ++i)
         for (Index j = begin; j < end; ++j)
-          matrix(start + i, start + j) += nu[q] * cell_entry(reference, width, q, i, j);
+          matrix(start + i, start + j) += weight * cell_entry(reference, width, q, i, j);
+    }
   }
 
   /// Adds the terms of the face below the node `face`, between cells of these widths.

@@ -35,8 +35,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         const Index step = i < 0 ? -1 : i < n ? 0 : 1;
         place.cell[d] += step;
         place.node[d] = i - step * n;
+        const Index cell = space.partition().cells(d).begin + place.cell[d];
         place.mass *= space.reference.rule.weights[place.node[d]] / 2 *
-                      space.axes[d].width_near(space.partition().cells(d).begin + place.cell[d]);
+                      space.axes[d].width_near(cell) *
+                      space.axes[d].positive_weight(cell * n + place.node[d]);
       }
       return place;
     }
@@ -127,8 +129,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const ReferenceCell &reference = space.reference;
     const Axis &axis = space.axes[d];
     const Index n = reference.n;
-    const auto width = [&](const Index step)
-    { return axis.width_near(space.partition().cells(d).begin + cell[d] + step); };
+    const Index core = space.partition().cells(d).begin + cell[d];
+    const auto width = [&](const Index step) { return axis.width_near(core + step); };
     const auto penalty_above = [&](const Index step)
     { return axis.penalty(width(step), width(step + 1)); };
 
@@ -175,7 +177,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       [&](const Index3 &line)
       {
         const Place place = place_of(space, cell, fit, with(line, d, lines.below));
-        const double area = place.mass / (reference.rule.weights[0] / 2 * width(0));
+        const double area =
+          place.mass / (axis.plain_mass(core * n) * axis.positive_weight(core * n));
         const auto read_nu = [&](const Index step)
         {
           const double *first = coefficients.nu(with(place.cell, d, cell[d] + step), d) +
@@ -197,14 +200,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         read_nu(0);
         for (Index q = 0; q < n; ++q)
         {
-          const double weight = nu[q] * reference.rule.weights[q] / 2 * width(0);
+          const double weight = nu[q] * axis.mass(core * n + q);
           put(weight);
           for (Index node = lines.below; node < lines.below + n; ++node)
             add_to_diagonal(node, weight * traces(node, q) * traces(node, q));
         }
         for (int face = 0; face < 2; ++face)
         {
-          const FaceForm form(coefficients.terms(place.cell, d, face, place.node),
+          const FaceForm form(coefficients.terms(place.cell, d, face, place.node)
+                                .times(axis.face_weight(core + face)),
                               penalty_above(face - 1));
           put(form.stiffness);
           put(form.nu);
@@ -221,10 +225,11 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
             const CellStart start = side == 0 ? lines.below - n : 0;
             block.set_zero();
             read_nu(step);
-            add_cell_term(reference, width(step), nu.data(), start, block);
+            add_cell_term(axis, core + step, width(step), nu.data(), start, block);
             add_face_term(
               axis, {width(step - 1 + side), width(step + side)},
-              coefficients.terms(with(place.cell, d, cell[d] + step), d, side, place.node),
+              coefficients.terms(with(place.cell, d, cell[d] + step), d, side, place.node)
+                .times(axis.face_weight(core + step + side)),
               start + side * n, block);
             for (const double entry : block.entries())
               put(entry);

@@ -22,6 +22,9 @@ namespace SchwarzMG::internal
     /// Beyond this ratio of eigenvalues, only the energy factor gives the small ones well enough.
     constexpr double widest_spectrum = 1e15;
 
+    /// Stands for the infinite eigenvalue of a node without mass. Float has the range for it.
+    constexpr double massless_eigenvalue = 1e34;
+
     Modes checked(std::optional<Modes> modes)
     {
       if (!modes)
@@ -73,22 +76,28 @@ namespace SchwarzMG::internal
       singular(axis.is_singular() && nodes.size() == axis.n_nodes())
   {
     const auto node = [&](const Index i) { return wrap(nodes.begin + i, axis.n_nodes()); };
-    double extent = 0;
+    double extent = 0, total = 0;
     double least_nu = HUGE_VAL;
     for (Index i = 0; i < nodes.size(); ++i)
     {
       mass.push_back(axis.nu(node(i)) * axis.mass(node(i)));
-      extent += axis.mass(node(i));
+      extent += axis.plain_mass(node(i));
+      total += axis.nu(node(i)) * axis.plain_mass(node(i));
       least_nu = std::min(least_nu, axis.nu(node(i)));
     }
-    lowest_scale = least_nu / (extent * std::accumulate(mass.begin(), mass.end(), 0.));
+    lowest_scale = least_nu / (extent * total);
 
     const Index reach = 2 * axis.reference.n;
     for (Index i = 0; i < size(); ++i)
       for (Index j = 0; j <= i; ++j)
         if (i - j < reach || i - j > axis.n_nodes() - reach)
-          scaled(i, j) = scaled(j, i) =
-            axis.stiffness(node(i), node(j)) / std::sqrt(mass[i] * mass[j]);
+          scaled(i, j) = scaled(j, i) = axis.stiffness(node(i), node(j));
+    if (mass[0] == 0)
+      condense();
+    for (Index i = 0; i < size(); ++i)
+      for (Index j = 0; j < size(); ++j)
+        if (scaled(i, j) != 0)
+          scaled(i, j) /= std::sqrt(mass[i] * mass[j]);
 
     double highest = 0;
     for (Index i = 0; i < size(); ++i)
@@ -97,8 +106,29 @@ namespace SchwarzMG::internal
       return;
     factor = energy_factor(axis, nodes);
     for (Index row = 0; row < factor.n_rows(); ++row)
+    {
+      for (Index i = 1; i < length(axis_row); ++i)
+        factor(row, i) -= axis_row[i] * factor(row, 0);
       for (Index i = 0; i < size(); ++i)
         factor(row, i) /= std::sqrt(mass[i]);
+    }
+  }
+
+  void Eigenproblem::condense()
+  {
+    for (Index i = 0; i < size(); ++i)
+      axis_row.push_back(scaled(0, i) / scaled(0, 0));
+    double bound = lowest_scale; // Gershgorin's, for the other eigenvalues.
+    for (Index i = 1; i < size(); ++i)
+    {
+      double sum = 0;
+      for (Index j = 1; j < size(); ++j)
+        sum += std::abs(scaled(i, j) -= axis_row[i] * axis_row[j] * scaled(0, 0)) /
+               std::sqrt(mass[i] * mass[j]);
+      scaled(i, 0) = scaled(0, i) = 0;
+      bound = std::max(bound, sum);
+    }
+    mass[0] = scaled(0, 0) / (2 * bound);
   }
 
   bool Eigenproblem::is_close(const Index i, const Index j, const double entry) const
@@ -108,7 +138,7 @@ namespace SchwarzMG::internal
 
   bool Eigenproblem::equals(const Eigenproblem &other) const
   {
-    if (is_wide() || other.is_wide() || singular != other.singular ||
+    if (is_wide() || other.is_wide() || axis_row != other.axis_row || singular != other.singular ||
         !nearly_equal(mass, other.mass, 0))
       return false;
     for (Index i = 0; i < size(); ++i)
@@ -124,7 +154,7 @@ namespace SchwarzMG::internal
       for (Index j = 0; j <= i; ++j)
         if (!is_close(i, j, scaled(size() - 1 - i, size() - 1 - j)))
           return false;
-    return !is_wide() && nearly_equal(mass, {mass.rbegin(), mass.rend()}, 0);
+    return !is_wide() && axis_row.empty() && nearly_equal(mass, {mass.rbegin(), mass.rend()}, 0);
   }
 
   Modes Eigenproblem::solve(const bool use_parity) const
@@ -136,6 +166,17 @@ namespace SchwarzMG::internal
       for (Index i = 0; i < size(); ++i)
         modes.vectors(mode, i) /= std::sqrt(mass[i]);
 
+    if (const Index last = size() - 1; !axis_row.empty())
+    {
+      for (Index mode = 0; mode < last; ++mode)
+      {
+        modes.vectors(mode, 0) =
+          -std::inner_product(axis_row.begin() + 1, axis_row.end(), &modes.vectors(mode, 1), 0.);
+        modes.vectors(last, mode + 1) = 0;
+      }
+      modes.vectors(last, 0) = std::sqrt(massless_eigenvalue / (scaled(0, 0) * mass[0]));
+      modes.eigenvalues[last] = massless_eigenvalue;
+    }
     modes.eigenvalues[0] =
       singular ? 0 : std::max(modes.eigenvalues[0], least_eigenvalue * lowest_scale);
     return modes;

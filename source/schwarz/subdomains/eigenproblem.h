@@ -25,7 +25,15 @@ namespace SchwarzMG::internal
     bool is_wide() const { return factor.n_rows() > 0; }
     bool is_close(Index i, Index j, double entry) const;
 
+    /// Takes the massless first node out of the other rows of L and G, before they are scaled.
+    void condense();
+
     std::vector<double> mass;
+
+    /// If the first node has no mass, its row of L over the diagonal entry. The other rows are then
+    /// without it, and it gets a mass that makes its mode the highest.
+    std::vector<double> axis_row;
+
     Matrix scaled;       ///< M^(-1/2) L M^(-1/2)
     Matrix factor;       ///< G M^(-1/2), only if the eigenvalues span a very wide range.
     double lowest_scale; ///< The order of the smallest eigenvalue that is not zero.

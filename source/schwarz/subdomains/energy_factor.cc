@@ -23,10 +23,15 @@ namespace SchwarzMG::internal
       {
         const Index node = cell * reference.n + q;
         const double root = std::sqrt(axis.nu(node) * axis.mass(node));
-        result[q] = axis.terms(cell + side).nu * reference.value(side, q) / (2 * root);
+        if (root == 0) // The slope on the axis has no weight, so the others are free.
+          continue;
+        result[q] = axis.face_weight(cell + side) * axis.terms(cell + side).nu *
+                    reference.value(side, q) / (2 * root);
         unseen[q] = reference.rule.weights[q] *
                     std::legendre(reference.element.degree, reference.rule.points[q]) / root;
       }
+      if (axis.mass(cell * reference.n) == 0)
+        return result;
       const double share = std::inner_product(result.begin(), result.end(), unseen.begin(), 0.) /
                            std::inner_product(unseen.begin(), unseen.end(), unseen.begin(), 0.);
       for (Index q = 0; q < reference.n; ++q)
@@ -93,7 +98,7 @@ namespace SchwarzMG::internal
 
     Matrix form(length(faces), length(faces));
     for (const auto &[face, number] : faces)
-      form(number, number) = axis.face(face).penalty;
+      form(number, number) = axis.face_weight(face) * axis.face(face).penalty;
     for (const auto &[cell, number] : cells)
     {
       const std::array<std::vector<double>, 2> lifts = {lift(axis, cell, 0), lift(axis, cell, 1)};

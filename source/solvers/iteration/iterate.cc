@@ -170,12 +170,15 @@ namespace SchwarzMG::internal
   {
     const auto section = fine->time_pass(8, 2);
     const Space &space = fine->space();
+    std::vector<double> x_masses = space.masses[0];
+    if (!x_masses.empty() && x_masses[0] == 0) // On the axis.
+      x_masses[0] = x_masses[1];
     double largest = 0;
     space.for_each_row(
       [&](const Index offset, const Index j, const Index k)
       {
         const auto density = [row = residual().data() + offset,
-                              masses = space.masses[0].data()](const Index i) {
+                              masses = x_masses.data()](const Index i) {
           return Tally<double>{0, 0, row[i] / masses[i]};
         };
         largest = std::max(largest, tally(space.layout.n_nodes[0], density).largest /
@@ -183,10 +186,10 @@ namespace SchwarzMG::internal
       });
     for (Index i = 0; i < space.layout.piece_values.size(); ++i)
     {
-      const Position half = space.half_widths(i / space.n_modes());
+
       largest = std::max(largest, fine->piece_weights()[i] *
                                     std::abs(residual()[space.layout.piece_values.begin + i]) /
-                                    std::ldexp(half[0] * half[1] * half[2], space.dim) *
+                                    space.cell_mass(i / space.n_modes()) *
                                     product(space.layout.nodes_per_cell));
     }
     return fine->communicator().max(largest);

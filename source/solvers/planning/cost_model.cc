@@ -81,7 +81,7 @@ namespace SchwarzMG::internal
         if (std::abs(traits.grid.width(d, cell) / traits.grid.width(d, n_cells - 1 - cell) - 1) >
             1e-12)
           return false;
-      return lower.type == upper.type &&
+      return !traits.grid.is_radial(d) && lower.type == upper.type &&
              (lower.type != WallType::robin || lower.robin_coefficient == upper.robin_coefficient);
     }
 

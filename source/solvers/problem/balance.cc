@@ -43,7 +43,7 @@ namespace SchwarzMG::internal
     {
       Coordinates weights;
       for (int d = 0; d < 3; ++d)
-        weights[d] = mesh.grid.weights(d, mesh.partition.cells(d), rule.weights);
+        weights[d] = mesh.grid.weights(d, mesh.partition.cells(d), rule);
 
       const Regions &regions = mesh.boundary.regions();
       std::vector<double> totals(regions.size());
@@ -63,11 +63,16 @@ namespace SchwarzMG::internal
 
       for (const Sheet &sheet : mesh.boundary.sheets())
       {
-        if (mesh.boundary.part_of(sheet).kind == PartKind::cut)
+        if (!mesh.boundary.part_of(sheet).takes_data())
           continue;
         const std::vector<double> g =
           mesh.boundary.sample(sheet, loads.boundary[sheet.part], rule.points);
         const Index3 per_face = with({n, n, mesh.grid.dim == 3 ? n : 1}, sheet.d, 1);
+        const double across =
+          sheet.d > 0 ? 1
+                      : mesh.grid.depth() *
+                          mesh.grid.weight(mesh.partition.cells(0).begin + sheet.bounds[0].begin,
+                                           2 * sheet.side - 1);
         auto value = g.begin();
         for (const Index3 &cell : sheet.cells)
           for_each_index(per_face,
@@ -76,7 +81,7 @@ namespace SchwarzMG::internal
                            double term = *value++;
                            for (int d = 0; d < 3; ++d)
                              term *=
-                               d == sheet.d ? 1. : weights[d][cell[d] * per_face[d] + node[d]];
+                               d == sheet.d ? across : weights[d][cell[d] * per_face[d] + node[d]];
                            totals[regions.of(cell)] += term;
                          });
       }

@@ -38,6 +38,7 @@ namespace SchwarzMG
   {
     element.check();
     check_penalty_factor(penalty_factor);
+    geometry.assign_roles(grid);
     geometry.check(grid.dim);
     grid.periodic = geometry.periodic_axes();
   }

@@ -21,6 +21,7 @@ namespace SchwarzMG::internal
       }
       for (int d = 0; d < grid.dim; ++d)
         units.length[d] *= longest;
+      units.depth = grid.depth();
       units.reaction = diffusivity[0].scale / (longest * longest);
       return units;
     }

@@ -44,10 +44,8 @@ namespace SchwarzMG::internal
       for (Index p = 0; p < pieces->n_own; ++p)
       {
         const Piece &piece = pieces->pieces[p];
-        own[of_pieces.emplace_back(materials->has_shapes() ? piece.material
-                                                           : *(*cells)[piece.cell])] +=
-          std::ldexp(piece.basis.volume(), -mesh.grid.dim) *
-          mesh.grid.volume(mesh.partition.on_whole_axes(piece.cell));
+        own[of_pieces.emplace_back(
+          materials->has_shapes() ? piece.material : *(*cells)[piece.cell])] += pieces->volume(p);
       }
       for (const InnerFace &face : pieces->inner_faces)
         has_surface[pieces->owner(face)] = 1;

@@ -47,7 +47,9 @@ namespace SchwarzMG::internal
     for (int d = 0; d < grid.dim; ++d)
     {
       for (const int wall : {2 * d, 2 * d + 1})
-        if (traits.walls[wall].type == WallType::dirichlet && is_box)
+        // A thin wire holds u far less than a wall does.
+        if (traits.walls[wall].type == WallType::dirichlet && is_box &&
+            !(wall == 0 && grid.is_radial(0)))
           diffusion =
             std::max(diffusion, EigenvalueBounds::fixed_wall / std::pow(space.extent(d), 2));
       if (grid.remoteness(d) < far_from_origin)

@@ -77,11 +77,20 @@ def wall_type(value: Any, name: str, of_part: bool = False) -> int:
     return list(types.values())[choice(value, name, list(types))]
 
 
-def set_walls(problem: _core.Problem, fields: Fields, walls: Any, robin_coefficient: Any) -> None:
-    names = WALLS[:2 * fields.dim]
+def per_wall(value: Any, name: str, dim: int, has_axis: bool, default: Any) -> list[Any]:
+    """One entry per wall. The axis takes none."""
+    entries = spread(value, name, WALLS[:2 * dim], default)
+    if has_axis and isinstance(value, Mapping) and WALLS[0] in value:
+        raise ValueError(f"{name} has the key {WALLS[0]!r}, but that wall is the axis, x = 0, "
+                         "which takes no condition. Leave it out.")
+    return entries
+
+
+def set_walls(problem: _core.Problem, fields: Fields, walls: Any, robin_coefficient: Any,
+              has_axis: bool) -> None:
     for wall, (kind, alpha) in enumerate(zip(
-            spread(walls, "walls", names, "dirichlet"),
-            spread(robin_coefficient, "robin_coefficient", names, 1))):
+            per_wall(walls, "walls", fields.dim, has_axis, "dirichlet"),
+            per_wall(robin_coefficient, "robin_coefficient", fields.dim, has_axis, 1))):
         problem.set_wall(wall, wall_type(kind, "An entry of walls"),
                          fields.convert(alpha, "robin_coefficient", wall))
 

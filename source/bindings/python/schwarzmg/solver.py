@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _core, description
 from .calls import Calls
 from .cut_array import CutArray, Pieces, carrying
-from .description import WALLS, Material, Patch, Solid
+from .description import Material, Patch, Solid
 from .fields import Array, Diffusivity, Field, choice, real_array, spread, whole_number
 from .pickling import PickledAsArguments, snapshot
 from .report import Fluxes, NoConvergence, Report, SolverWarning
@@ -44,8 +44,11 @@ class Solver(PickledAsArguments):
     diffusivity, reaction
         The fields nu > 0 and lambda >= 0. A tuple gives nu per direction, starting with x.
     walls, robin_coefficient
-        "dirichlet", "neumann", "robin" or "periodic", and the field alpha. Each is one value for
-        all walls, or a dict with the keys "x_lower", "x_upper" and so on.
+        "dirichlet", "neumann", "robin", "periodic" or "open", and the field alpha. Each is one
+        value for all walls, or a dict with the keys "x_lower", "x_upper" and so on.
+    coordinates
+        "cartesian", or in 2D "axisymmetric": x >= 0 is then the radius, and a wall at x = 0 takes
+        no condition. Integrals and fluxes are those of the body of revolution.
     solids, solid_types
         A list of `Solid`, numbered from 1. Or a `Shape`, a function, a boolean array or an array
         of whole numbers, which is 0 in open cells; their types are then one for all, or a dict by
@@ -73,7 +76,8 @@ class Solver(PickledAsArguments):
     """
 
     _BUILT = ("_calls", "_core", "_labels", "_patch_walls", "_b", "_has_history", "axes", "shape",
-              "points", "brick", "cut_cells", "piece_points", "_pieces", "_edges", "_degree")
+              "points", "brick", "cut_cells", "piece_points", "_pieces", "_edges", "_degree",
+              "_has_axis")
 
     def __init__(self, edges: Sequence[ArrayLike], degree: int = 8, diffusivity: Diffusivity = 1,
                  reaction: Field = 0, walls: Union[str, Mapping[str, str]] = "dirichlet",
@@ -84,14 +88,14 @@ class Solver(PickledAsArguments):
                  absolute_tolerance: float = 0, maximum_iterations: int = 200,
                  precision: str = "auto", multigrid: Optional[Mapping[str, object]] = None,
                  keep_solutions: int = 0, brick: Optional[Sequence[slice]] = None,
-                 materials: Sequence[Material] = ()) -> None:
+                 materials: Sequence[Material] = (), coordinates: str = "cartesian") -> None:
         arguments = dict(
             edges=list(edges) if np.iterable(edges) else edges, degree=degree,
             diffusivity=diffusivity, reaction=reaction, walls=walls, comm=comm,
             robin_coefficient=robin_coefficient, solids=solids, solid_types=solid_types,
             patches=list(patches) if np.iterable(patches) else patches, basis=basis,
             penalty_factor=penalty_factor, multigrid=multigrid, keep_solutions=keep_solutions,
-            brick=brick, materials=materials,
+            brick=brick, materials=materials, coordinates=coordinates,
             settings=dict(method=method, relative_tolerance=relative_tolerance,
                           absolute_tolerance=absolute_tolerance,
                           maximum_iterations=maximum_iterations, precision=precision))
@@ -116,7 +120,13 @@ class Solver(PickledAsArguments):
                 description.material_list(given["materials"], fields),
                 float(real_array(given["penalty_factor"], "penalty_factor")),
                 description.brick_extents(given["brick"], fields.dim))
-            description.set_walls(problem, fields, given["walls"], given["robin_coefficient"])
+            is_radial = choice(given.get("coordinates", "cartesian"), "coordinates",
+                               ("cartesian", "axisymmetric")) == 1
+            if is_radial:
+                problem.make_axisymmetric()
+            self._has_axis = is_radial and fields.dim == 2 and axes[0][:1] == [0]
+            description.set_walls(problem, fields, given["walls"], given["robin_coefficient"],
+                                  self._has_axis)
             problem.set_solids(description.core_solids(
                 description.solid_list(solids, given["solid_types"], self._labels), fields))
             for patch in given["patches"]:
@@ -403,8 +413,8 @@ class Solver(PickledAsArguments):
             sources = spread(source, "source", numbers if isinstance(source, Mapping) else [0], 0)
             loads = _core.Loads(
                 [convert(value, "source") for value in sources],
-                [convert(value, "wall_values", wall)
-                 for wall, value in enumerate(spread(walls, "wall_values", WALLS[:2 * dim], 0))],
+                [convert(value, "wall_values", wall) for wall, value
+                 in enumerate(description.per_wall(walls, "wall_values", dim, self._has_axis, 0))],
                 [convert(value, "solid_values")
                  for value in spread(solids, "solid_values", self._labels, 0)],
                 [convert(value, "patch_values", wall) for wall, value
