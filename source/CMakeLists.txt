@@ -80,7 +80,8 @@ set(per_width_sources
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   base/*.cc kernels/*.cc mesh/*.cc cut/*.cc discretization/*.cc schwarz/*.cc direct/*.cc
-  low_order/*.cc multigrid/*.cc solvers/*.cc postprocess/*.cc io/*.cc input/*.cc arrays/*.cc bindings/c/*.cc)
+  low_order/*.cc multigrid/*.cc open/*.cc solvers/*.cc postprocess/*.cc studies/*.cc io/*.cc
+  input/*.cc arrays/*.cc bindings/c/*.cc)
 list(REMOVE_ITEM core_sources ${per_precision_sources} ${per_width_sources})
 if(SCHWARZMG_WITH_HYPRE)
   set_source_files_properties(low_order/boomer_amg.cc PROPERTIES
@@ -107,7 +108,7 @@ foreach(format ${SCHWARZMG_FORMATS})
   target_include_directories(schwarzmg_objects SYSTEM PRIVATE ${SCHWARZMG_${format}_INCLUDE})
 endforeach()
 list(FILTER core_sources INCLUDE REGEX
-  "^(arrays|base|bindings|cut|input|io|postprocess|discretization/(boundary|pieces|sampling)|solvers/(planning|problem|stopping))/")
+  "^(arrays|base|bindings|cut|input|io|open|postprocess|discretization/(boundary|pieces|sampling)|solvers/(planning|problem|stopping))/")
 schwarzmg_compile_by_folder(schwarzmg_objects ${core_sources})
 foreach(width ${SCHWARZMG_WIDTHS})
   schwarzmg_add_core_objects(schwarzmg_${width} ${per_width_sources})

@@ -260,6 +260,16 @@ extern "C"
                                   const schwarzmg_field *jumps,
                                   const schwarzmg_field *surface_sources, schwarzmg_report *report);
 
+  /** The electrodes are the Dirichlet solids, and then the Dirichlet patches. */
+  schwarzmg_status schwarzmg_count_electrodes(const schwarzmg_solver *solver, int *count);
+
+  /**
+   * matrix[i * count + j] is the flux of electrode i when electrode j is at 1, and all other data
+   * are 0. `report` is that of the last solve, with the warnings of all, and may be NULL.
+   */
+  schwarzmg_status schwarzmg_capacitance(schwarzmg_solver *solver, double *matrix,
+                                         schwarzmg_report *report);
+
   /** Those of the latest solve, counted from 0. One at iteration 0 means a start with the twin. */
   schwarzmg_status schwarzmg_count_changes(const schwarzmg_solver *solver, int *count);
   schwarzmg_status schwarzmg_get_change(const schwarzmg_solver *solver, int index,

@@ -7,6 +7,7 @@
 #include "postprocess/derived_fields.h"
 #include "postprocess/surface_gradients.h"
 #include "solvers/solver_core.h"
+#include "studies/capacitance.h"
 
 namespace SchwarzMG::app
 {
@@ -118,6 +119,34 @@ namespace SchwarzMG::app
                         communicator.max(traffic.reductions)};
     }
 
+    bool is_zero(const Loads &loads)
+    {
+      const auto vanishes = [](const std::optional<Sampler> &f)
+      { return !f || f->constant() == 0.; };
+      return vanishes(loads.source) && !loads.has_boundary_data() && loads.points.empty() &&
+             std::all_of(loads.material_sources.begin(), loads.material_sources.end(), vanishes);
+    }
+
+    /// Adds the matrix to the result, or else the failure. `first`, if set, gets the u of the first
+    /// electrode, whose report is then the result's.
+    void add_capacitance(SolverCore &core, const Writer &first, Log &log, Result &result)
+    {
+      const Capacitance study =
+        study_capacitance(core,
+                          [&, names = electrode_names(core.mesh().boundary)](const Index electrode)
+                          {
+                            log.line("  with ", names[electrode], " at 1:");
+                            return electrode == 0 ? first : nullptr;
+                          });
+      std::vector<std::string> warnings = result.report.warnings;
+      const Report last = closing_report(study);
+      warnings.insert(warnings.end(), last.warnings.begin(), last.warnings.end());
+      result.report = !last.converged() ? last : first ? study.reports[0] : result.report;
+      result.report.warnings = warnings;
+      if (last.converged())
+        result.capacitance = study;
+    }
+
     void add_extra_fields(const Input &input, const FineOperator &fine, NodalField &field)
     {
       field.shows_values = input.shows(OutputField::u);
@@ -147,7 +176,7 @@ namespace SchwarzMG::app
     SolverCore core(description, communicator, with_monitor(input.solver.settings, log));
     core.warn(posed.warnings);
     const BrickMesh &mesh = core.mesh();
-    input.check_probes(mesh);
+    input.check_against(mesh);
     const bool on_triangulation = input.uses_triangulation(which);
     if (!on_triangulation) // Unlike deal.II's vectors, fields do not come from the heap.
       trim_heap();
@@ -161,8 +190,14 @@ namespace SchwarzMG::app
     print_setup(log, result, posed.remarks);
     result.setup_seconds = communicator.max(setup.seconds());
 
-    result.report = core.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
+    const bool shows_electrode = input.wants_capacitance && is_zero(posed.problem.loads) && !guess;
+    if (shows_electrode)
+      add_capacitance(core, unknowns.u->writer(), log, result);
+    else
+      result.report = core.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
     describe_solve(core, result);
+    if (input.wants_capacitance && !shows_electrode && result.report.converged())
+      add_capacitance(core, nullptr, log, result);
 
     const Stopwatch output;
     core.release_work_arrays();
@@ -170,8 +205,10 @@ namespace SchwarzMG::app
     if (result.report.converged())
     {
       unknowns.u->reader()(1, field->values);
-      result.fluxes =
-        boundary_fluxes(core.fine(), field->values, core.materials().combine(posed.problem.loads));
+      result.fluxes = boundary_fluxes(
+        core.fine(), field->values,
+        core.data_of(field->values, shows_electrode ? unit_loads(mesh, electrodes(mesh.boundary)[0])
+                                                    : posed.problem.loads));
       result.surface_gradients = largest_surface_gradients(mesh.boundary, *field);
       if (input.write_vtu || input.write_hdf5)
         add_extra_fields(input, core.fine(), *field);

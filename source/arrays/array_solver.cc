@@ -14,48 +14,13 @@
 #include "postprocess/surface_gradients.h"
 #include "solvers/planning/partitioning.h"
 #include "solvers/solver_core.h"
+#include "studies/capacitance.h"
 
 #include <utility>
 
 namespace SchwarzMG
 {
   using namespace internal;
-
-  namespace
-  {
-    Grid checked_grid(const ArrayProblem &problem, const Element &element, const Settings &settings)
-    {
-      Grid grid;
-      grid.dim = static_cast<int>(problem.edges.size());
-      if (grid.dim != 2 && grid.dim != 3)
-        throw InvalidInput(text("There are edges for ", grid.dim, " axes. Give them for 2 or 3."));
-
-      element.check();
-      settings.check();
-
-      for (int d = 0; d < grid.dim; ++d)
-      {
-        check_edges(problem.edges[d], text(axis_letter(d), " edges"));
-        grid.edges[d] = problem.edges[d];
-      }
-      return grid.with_coordinates(problem.coordinates);
-    }
-
-    std::string failure_text(const Report &report)
-    {
-      if (report.outcome == Outcome::ill_conditioned)
-        return report.warnings.back();
-      return text("The solver ",
-                  report.outcome == Outcome::iteration_limit ? "reached its maximum of iterations"
-                                                             : "made no more progress",
-                  " after ", report.n_iterations(), " cycles. The residual is ",
-                  report.residuals.back(), ", and ", report.required_residual, " is required.",
-                  report.unmet == Criterion::residual_over_nu
-                    ? " The residual over the diffusivity is too large."
-                  : report.unmet == Criterion::error ? " The estimated error is too large."
-                                                     : "");
-    }
-  } // namespace
 
   struct ArraySolver::Implementation
   {
@@ -307,6 +272,21 @@ namespace SchwarzMG
     implementation->core.keep_solutions(count);
   }
 
+  Capacitance ArraySolver::capacitance()
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    Capacitance study = study_capacitance(implementation->core);
+    implementation->report = closing_report(study);
+    if (!last_report().converged())
+      throw SolveFailed(failure_text(last_report()));
+    return study;
+  }
+
+  std::vector<std::string> ArraySolver::electrodes() const
+  {
+    return electrode_names(implementation->core.mesh().boundary);
+  }
+
   const Report &ArraySolver::last_report() const
   {
     return implementation->report;
@@ -437,7 +417,7 @@ namespace SchwarzMG
     Implementation &self = *implementation;
     const auto field = self.copy_of(u);
     const auto list = boundary_fluxes(self.core.fine(), field->values,
-                                      self.core.materials().combine(self.loads(loads)));
+                                      self.core.data_of(field->values, self.loads(loads)));
     return {list.begin(), list.end()};
   }
 
@@ -446,7 +426,8 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::reads);
     SolverCore &core = implementation->core;
     const auto field = implementation->copy_of(u);
-    const auto list = boundary_fluxes(core.fine(), field->values, core.data_of(field->values));
+    const auto list =
+      boundary_fluxes(core.fine(), field->values, core.data_of(field->values, std::nullopt));
     return {list.begin(), list.end()};
   }
 

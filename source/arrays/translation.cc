@@ -203,4 +203,38 @@ namespace SchwarzMG::internal
                                 " has no effect, because a problem of Dimension 2 has no z."));
     return warnings;
   }
+
+  Grid checked_grid(const ArrayProblem &problem, const Element &element, const Settings &settings)
+  {
+    Grid grid;
+    grid.dim = static_cast<int>(problem.edges.size());
+    if (grid.dim != 2 && grid.dim != 3)
+      throw InvalidInput(text("There are edges for ", grid.dim, " axes. Give them for 2 or 3."));
+
+    element.check();
+    settings.check();
+
+    for (int d = 0; d < grid.dim; ++d)
+    {
+      check_edges(problem.edges[d], text(axis_letter(d), " edges"));
+      grid.edges[d] = problem.edges[d];
+    }
+    return grid.with_coordinates(problem.coordinates);
+  }
+
+  std::string failure_text(const Report &report)
+  {
+    if (report.outcome == Outcome::ill_conditioned)
+      return report.warnings.back();
+    return text("The solver ",
+                report.outcome == Outcome::iteration_limit ? "reached its maximum of iterations"
+                                                           : "made no more progress",
+                " after ", report.n_iterations(), " cycles. The residual is ",
+                report.residuals.back(), ", and ", report.required_residual, " is required.",
+                report.unmet == Criterion::residual_over_nu
+                  ? " The residual over the diffusivity is too large."
+                : report.unmet == Criterion::error ? " The estimated error is too large."
+                                                   : "");
+  }
+
 } // namespace SchwarzMG::internal

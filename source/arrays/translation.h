@@ -5,6 +5,7 @@
 #include "arrays/array_fields.h"
 #include "discretization/operator/right_hand_side.h"
 #include "solvers/problem/description.h"
+#include <schwarzmg/solvers/report.h>
 
 namespace SchwarzMG::internal
 {
@@ -25,4 +26,10 @@ namespace SchwarzMG::internal
   /// About what is given for z in 2D.
   std::vector<std::string> idle_z_warnings(const Diffusivity &nu, int dim);
   std::vector<std::string> idle_z_warnings(const ArrayProblem &problem);
+
+  /// Throws InvalidInput if the edges, the coordinates, the element or the settings are unusable.
+  Grid checked_grid(const ArrayProblem &problem, const Element &element, const Settings &settings);
+
+  /// The other way round: what SolveFailed says.
+  std::string failure_text(const Report &report);
 } // namespace SchwarzMG::internal

@@ -15,12 +15,13 @@ namespace SchwarzMG::internal
     direct_solver,
     vector_updates,
     layout_copies,
-    low_order_twin
+    low_order_twin,
+    open_walls
   };
 
-  constexpr std::array<const char *, 9> kernel_names = {
-    "outer_operator", "cycle_operator", "smoother",      "transfer",      "coarse_solver",
-    "direct_solver",  "vector_updates", "layout_copies", "low_order_twin"};
+  constexpr std::array<const char *, 10> kernel_names = {
+    "outer_operator", "cycle_operator", "smoother",      "transfer",       "coarse_solver",
+    "direct_solver",  "vector_updates", "layout_copies", "low_order_twin", "open_walls"};
 
   /// Where one rank's time went in the latest solve.
   struct Profile

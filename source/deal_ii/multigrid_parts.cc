@@ -19,6 +19,7 @@ namespace SchwarzMG
         : core(core), revision(core.revision()), unit(core.fine().units().matrix()),
           its_cycle(core.fine().matrix(), core.fine().regular_reaction(), core.plan(), profile)
       {
+        core.require_matrix();
         const Communicator &ranks = core.mesh().communicator();
         for (Index l = 0; l < its_cycle.n_levels(); ++l)
         {

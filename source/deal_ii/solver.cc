@@ -5,6 +5,7 @@
 #include "deal_ii/triangulation.h"
 #include "postprocess/integrals.h"
 #include "solvers/planning/memory_model.h"
+#include "studies/capacitance.h"
 
 namespace SchwarzMG
 {
@@ -235,12 +236,14 @@ namespace SchwarzMG
                            const BoundaryData<dim> &boundary_data) const -> Fluxes
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    const Implementation &self = *implementation;
-    return self.by_part(boundary_fluxes(
-      self.core.fine(), self.copy_of(u),
-      Loads{{},
-            boundary_samplers<dim>(self.core.mesh().boundary, self.ids, wall_data, boundary_data),
-            {}}));
+    Implementation &self = *implementation;
+    const Field<double> values = self.copy_of(u);
+    const Loads loads{
+      {},
+      boundary_samplers<dim>(self.core.mesh().boundary, self.ids, wall_data, boundary_data),
+      {}};
+    return self.by_part(
+      boundary_fluxes(self.core.fine(), values, self.core.data_of(values, loads)));
   }
 
   template <int dim>
@@ -249,7 +252,19 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::reads);
     Implementation &self = *implementation;
     const Field<double> values = self.copy_of(u);
-    return self.by_part(boundary_fluxes(self.core.fine(), values, self.core.data_of(values)));
+    return self.by_part(
+      boundary_fluxes(self.core.fine(), values, self.core.data_of(values, std::nullopt)));
+  }
+
+  template <int dim>
+  Capacitance Solver<dim>::capacitance()
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    Capacitance study = study_capacitance(implementation->core);
+    const Report &report = implementation->report = closing_report(study);
+    if (!report.converged())
+      throw dealii::SolverControl::NoConvergence(report.n_iterations(), report.residuals.back());
+    return study;
   }
 
   template <int dim>

@@ -75,9 +75,4 @@ namespace SchwarzMG::internal
     return fluxes;
   }
 
-  std::vector<std::pair<std::string, double>>
-  boundary_fluxes(const FineOperator &fine, const Field<double> &u, const Loads &loads)
-  {
-    return boundary_fluxes(fine, u, data_fluxes(fine.space(), fine.matrix().coefficients, loads));
-  }
 } // namespace SchwarzMG::internal

@@ -18,13 +18,8 @@ namespace SchwarzMG::internal
   /**
    * ∫ ν ∂n u with the outer normal, for each part of the boundary that is not periodic. It is the
    * scheme's own face flux with its penalty, so with ∫ (f - λu) the fluxes sum to zero as exactly
-   * as the system is solved. Of the loads, all but the g of the parts matter only on slivers of cut
-   * cells. Collective.
+   * as the system is solved. `data` is what the g of the parts add. Collective.
    */
-  std::vector<std::pair<std::string, double>>
-  boundary_fluxes(const FineOperator &fine, const Field<double> &u, const Loads &loads);
-
-  /// The same from what the data add.
   std::vector<std::pair<std::string, double>>
   boundary_fluxes(const FineOperator &fine, const Field<double> &u, DataFluxes data);
 } // namespace SchwarzMG::internal

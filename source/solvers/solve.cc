@@ -85,10 +85,22 @@ namespace SchwarzMG::internal
       {
       }
 
-      Report run(const Writer &u);
+      Report run(const Writer &u, WallState &wall_state);
 
     private:
       using Limits = CheckThresholds;
+
+      /// That of x, which the report starts with if it is the first.
+      double first_norm();
+
+      /// Runs the loop with the steps that are left, and reports them.
+      LoopResult advance(double norm, Goal goal);
+
+      /// Solves for the present b, and sets the outcome.
+      void converge();
+
+      /// The same, but it finds the values on the open walls too.
+      void converge_with(WallIteration &walls);
 
       void note_step(double norm);
       void note_change(Change change);
@@ -124,12 +136,13 @@ namespace SchwarzMG::internal
       FineOperator &fine;
       CurrentMethod &method;
       const Settings &settings;
-      const LoadScales scales;
+      LoadScales scales;
       const ErrorBounds bounds;
       const ErrorTolerances tolerances;
       const double residual_unit;
       Report report;
-      double error = 0, size = 0; ///< Of u, in the maximum norm.
+      double error = 0, size = 0;                    ///< Of u, in the maximum norm.
+      double guess_norm = 0, guess_norm_over_nu = 0; ///< Of the residual of a guess.
     };
 
     void Solve::note_step(const double norm)
@@ -147,34 +160,48 @@ namespace SchwarzMG::internal
         settings.change_monitor(change);
     }
 
-    Report Solve::run(const Writer &u)
+    double Solve::first_norm()
     {
-      const Traffic before = fine.communicator().traffic();
       const double norm = x.at_zero ? scales.b_norm : x.update_residual();
-      Goal goal{Goal::Residual{
-                  settings.relative_tolerance, settings.absolute_tolerance / residual_unit,
-                  std::max(std::min(scales.b_norm, scales.given_b_norm), x.at_zero ? 0. : norm)},
-                {tolerances.enough, tolerances.aim, 0, scales.least_size},
-                settings.maximum_iterations};
-      if (fine.traits().nu_varies())
-        goal.residual->reference_over_nu =
-          std::max(x.norm_over_nu(x.b), x.at_zero ? 0. : x.norm_over_nu(x.r));
-      // From a zero guess, finding the weak constants is part of the first step.
-      goal.least_steps = x.at_zero && scales.level > 0 ? 1 : 0;
+      if (!report.residuals.empty())
+        return norm;
+      guess_norm = x.at_zero ? 0. : norm;
+      guess_norm_over_nu = x.at_zero || !fine.traits().nu_varies() ? 0. : x.norm_over_nu(x.r);
+      note_step(x.at_zero && scales.level > 0 ? scales.given_b_norm : norm);
+      for (const Change &change : std::exchange(method.unreported, {}))
+        note_change(change);
+      return norm;
+    }
+
+    LoopResult Solve::advance(const double norm, Goal goal)
+    {
+      goal.most_steps = settings.maximum_iterations - report.n_iterations();
       goal.first_ratio = method.plan().method == Method::direct ? 0 : Limits::first_ratio;
       goal.level = x.at_zero ? 0. : scales.level;
       goal.spread = bounds.spread();
       goal.will_be_checked = is_delicate();
-      report.required_residual = residual_unit * goal.residual->required();
-      report.source_shift = scales.source_shift;
+      return iterate(x, {norm, HUGE_VAL, 0, goal.level > 0}, goal, method, bounds,
+                     {[this](const double value) { note_step(value); },
+                      [this](const Change &change) { note_change(change); }});
+    }
 
-      note_step(goal.least_steps > 0 ? scales.given_b_norm : norm);
-      for (const Change &change : std::exchange(method.unreported, {}))
-        note_change(change);
-      const LoopResult result =
-        iterate(x, {norm, HUGE_VAL, 0, goal.level > 0}, goal, method, bounds,
-                {[this](const double value) { note_step(value); },
-                 [this](const Change &change) { note_change(change); }});
+    void Solve::converge()
+    {
+      const double norm = first_norm();
+      Goal goal{Goal::Residual{settings.relative_tolerance,
+                               settings.absolute_tolerance / residual_unit,
+                               std::max(std::min(scales.b_norm, scales.given_b_norm), guess_norm)},
+                {tolerances.enough, tolerances.aim, 0, scales.least_size},
+                0};
+      if (fine.traits().nu_varies())
+        goal.residual->reference_over_nu = std::max(x.norm_over_nu(x.b), guess_norm_over_nu);
+
+      // From a zero guess, finding the weak constants is part of the first step. After rough
+      // solves, a step shows the error.
+      goal.least_steps = (x.at_zero && scales.level > 0) || report.n_iterations() > 0 ? 1 : 0;
+      report.required_residual = residual_unit * goal.residual->required();
+
+      const LoopResult result = advance(norm, goal);
       error = result.error;
       size = result.records.back().size;
       report.outcome = result.outcome;
@@ -183,8 +210,70 @@ namespace SchwarzMG::internal
       else if (!(goal.residual->absolute > 0 &&
                  result.records.back().norm <= goal.residual->absolute))
         report.outcome = certify(result.outcome);
-      if (!result.is_success() && fine.traits().nu_varies() &&
-          fine.mesh.penalty_factor < safe_penalty_factor)
+    }
+
+    void Solve::converge_with(WallIteration &walls)
+    {
+      const auto solve_roughly = [this](Goal goal)
+      {
+        const double norm = goal.residual->reference = first_norm();
+        goal.least_steps = norm > 0 ? 1 : 0;
+        report.required_residual =
+          residual_unit * settings.relative_tolerance * std::max(scales.b_norm, guess_norm);
+        const LoopResult result = advance(norm, goal);
+        report.outcome = result.outcome;
+        return result.is_success();
+      };
+
+      const ErrorTolerances wanted(std::max(
+        settings.relative_tolerance,
+        scales.b_norm > 0 ? settings.absolute_tolerance / (residual_unit * scales.b_norm) : 0));
+
+      do
+      {
+        const WallOutcome outcome = walls.is_done_at_once()
+                                      ? WallOutcome::settled
+                                      : walls.settle(wanted.aim, scales.least_size, solve_roughly);
+        if (outcome == WallOutcome::stalled)
+        {
+          report.outcome = Outcome::stalled;
+          report.warnings.push_back(
+            text("The values on the open walls do not settle. ",
+                 fine.open_walls()->is_logarithmic()
+                   ? "A conductor on which ln r is about 0 has no potential of its own. Change the "
+                     "unit of length, or add a ground plane."
+                   : "Move the walls away from the solids."));
+        }
+        if (outcome != WallOutcome::settled)
+        {
+          report.unmet = Criterion::error;
+          error = HUGE_VAL;
+          return;
+        }
+        scales.given_b_norm = std::max(scales.given_b_norm, scales.b_norm = x.norm(x.b));
+        scales.total_load = scales.b_norm * std::sqrt(fine.space().n_unknowns());
+        converge();
+      } while (report.converged() && walls.is_off(wanted.enough * scale()));
+      error = std::max(error, walls.error());
+    }
+
+    Report Solve::run(const Writer &u, WallState &wall_state)
+    {
+      const Traffic before = fine.communicator().traffic();
+      report.source_shift = scales.source_shift;
+      if (fine.open_walls() == nullptr)
+        converge();
+      else
+      {
+        WallIteration walls(x, wall_state, scales.unit);
+        converge_with(walls);
+        x.leave_zero();
+        report.n_wall_steps = walls.n_steps();
+        wall_state = walls.state(scales.unit);
+      }
+
+      if (!report.converged() && report.outcome != Outcome::ill_conditioned &&
+          fine.traits().nu_varies() && fine.mesh.penalty_factor < safe_penalty_factor)
         report.warnings.push_back(text(
           "Where the diffusivity jumps between cells of different widths, a Penalty factor below ",
           safe_penalty_factor, " can make the matrix indefinite. Raise it."));
@@ -326,9 +415,9 @@ namespace SchwarzMG::internal
   } // namespace
 
   Report solve(Iterate &x, CurrentMethod &method, const Settings &settings, const Writer &u,
-               const Reader &b, const Reader &guess)
+               const Reader &b, const Reader &guess, WallState &walls)
   {
     x.fine->profile = {};
-    return Solve(x, method, settings, load(x, b, guess)).run(u);
+    return Solve(x, method, settings, load(x, b, guess)).run(u, walls);
   }
 } // namespace SchwarzMG::internal

@@ -63,6 +63,9 @@ namespace SchwarzMG::internal
       assemble_right_hand_side(fine.space(), fine.matrix().coefficients, loads, scrutiny, b);
     for (std::string &warning : materials.idle_warnings(loads))
       assembly.warnings.push_back(std::move(warning));
+    if (const OpenWalls *walls = fine.open_walls();
+        walls != nullptr && scrutiny == Scrutiny::thorough)
+      walls->check_net_source(b);
     return {std::move(assembly), find_imbalance(fine, loads, b, scrutiny)};
   }
 
@@ -141,7 +144,7 @@ namespace SchwarzMG::internal
   void SolverCore::set_coefficients(std::array<SampledField, 3> diffusivity, SampledField reaction)
   {
     auto replacement =
-      std::make_unique<FineOperator>(mesh(), std::move(diffusivity), std::move(reaction));
+      std::make_unique<FineOperator>(mesh(), std::move(diffusivity), std::move(reaction), &fine());
     const Plan plan(replacement->traits(), settings); // It may refuse before anything is lost.
 
     // Two methods at once would double the memory, so after a failure the old one is built anew.
@@ -258,7 +261,7 @@ namespace SchwarzMG::internal
     Medium changed = medium_with(*next, materials, contents.materials);
     auto replacement =
       std::make_unique<FineOperator>(*next, sample_diffusivity(*next, changed.diffusivity()),
-                                     sample_reaction(*next, changed.reaction()));
+                                     sample_reaction(*next, changed.reaction()), &fine());
     const Plan next_plan(replacement->traits(), settings);
     std::array<Field<double>, 3> vectors;
     std::unique_ptr<History> empty;
@@ -357,11 +360,14 @@ namespace SchwarzMG::internal
     Report report = with_method(
       [&](CurrentMethod &current)
       {
-        return history ? solve_from_history(result, load, masked(guess))
-                       : internal::solve(x, current, settings, result, load, masked(guess));
+        return history
+                 ? solve_from_history(result, load, masked(guess))
+                 : internal::solve(x, current, settings, result, load, masked(guess), wall_state);
       });
     if (const std::optional<DataFluxes> data = memory->of_load(load_key.value()))
       memory->note_solution(solution_key, *data);
+    if (const OpenWalls *walls = fine().open_walls())
+      memory->note_open_walls(solution_key, walls->data_fluxes(wall_state.g));
 
     constexpr double same_shift = 1e-3; // Sums that all but cancel differ by more than round-off.
     if (imbalance && std::abs(report.source_shift - imbalance->source_shift) <=
@@ -374,14 +380,35 @@ namespace SchwarzMG::internal
     return report;
   }
 
-  DataFluxes SolverCore::data_of(const Field<double> &u)
+  DataFluxes SolverCore::data_of(const Field<double> &u, const std::optional<Loads> &loads)
   {
-    const std::optional<DataFluxes> data = memory->of_solution(memory->key_of(u));
-    if (!data)
+    const DataMemory::Key key = memory->key_of(u);
+    const std::optional<DataFluxes> known =
+      loads ? data_fluxes(fine().space(), fine().matrix().coefficients, materials().combine(*loads))
+            : memory->of_solution(key);
+    if (!known)
       warn({"The fluxes were found with 0 for all boundary data, because none were given, and u is "
             "not as a recent solve with this diffusivity has left it. Pass the data that belong to "
             "u."});
-    return data.value_or(DataFluxes());
+    DataFluxes data = known.value_or(DataFluxes());
+    if (const OpenWalls *walls = fine().open_walls())
+    {
+      // The values of u itself differ from those of its solve by the error of the discretization.
+      const std::optional<DataFluxes> found = memory->of_open_walls(key);
+      const DataFluxes more = found ? *found : walls->data_fluxes(walls->trace(u));
+      data.resize(more.size());
+      std::transform(data.begin(), data.end(), more.begin(), data.begin(), std::plus<>());
+    }
+    return data;
+  }
+
+  void SolverCore::require_matrix() const
+  {
+    if (fine().open_walls() != nullptr)
+      throw InvalidInput(
+        "Open walls join all their points with each other, so the system matrix and its "
+        "preconditioner would leave them out. Use solve(), or Dirichlet walls.",
+        Argument::walls);
   }
 
   void SolverCore::keep_solutions(const unsigned int count)
@@ -399,6 +426,8 @@ namespace SchwarzMG::internal
   {
     b(1 / fine().units().matrix(), x.b);
     fine().floating().balance(x.b);
+    if (OpenWalls *walls = fine().open_walls(); walls != nullptr && !wall_state.g.empty())
+      walls->add_loads(walls->is_empty_box() ? walls->potential_of(x.b) : wall_state.g, x.b);
     Field<double> *predicted = history->predict(its_operator->matrix(), n_changes, x.b, x.r);
     const Writer to_both = [&](const Field<double> &field, const double factor)
     {
@@ -408,7 +437,7 @@ namespace SchwarzMG::internal
     const Reader from_history = [predicted](const double factor, Field<double> &field)
     { assign_scaled(field, factor, *predicted); };
     Report report = internal::solve(x, method(), settings, to_both, b,
-                                    predicted != nullptr ? from_history : guess);
+                                    predicted != nullptr ? from_history : guess, wall_state);
     if (report.converged())
       history->accept(its_operator->matrix(), fine().floating(), x.r);
     return report;
@@ -424,6 +453,7 @@ namespace SchwarzMG::internal
 
   void SolverCore::apply_system(const Writer &out, const Reader &in)
   {
+    require_matrix();
     masked(in)(1, x.u);
     its_operator->matrix().vmult(x.r, x.u);
     out(x.r, fine().units().matrix());
@@ -442,6 +472,7 @@ namespace SchwarzMG::internal
 
   void SolverCore::apply_cycle(const Writer &out, const Reader &in)
   {
+    require_matrix();
     Iteration &cycle = *with_method([](CurrentMethod &current) { return &current.cycle(); });
     const FloatingModes &floating = fine().floating();
     masked(in)(1 / fine().units().matrix(), x.b);

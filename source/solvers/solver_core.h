@@ -2,6 +2,7 @@
 
 #include "base/call_guard.h"
 #include "solvers/iteration/history.h"
+#include "solvers/iteration/wall_iteration.h"
 #include "solvers/problem/balance.h"
 #include "solvers/problem/data_memory.h"
 #include "solvers/problem/medium.h"
@@ -65,8 +66,12 @@ namespace SchwarzMG::internal
     /// `guess` is empty for zero.
     Report solve(const Writer &u, const Reader &b, const Reader &guess);
 
-    /// The boundary data of the solve that gave u. If that is not known they are 0, and it warns.
-    DataFluxes data_of(const Field<double> &u);
+    /// What the boundary data add to the fluxes of u. Without loads they are those of the solve
+    /// that gave u. If those are not known they are 0, and it warns.
+    DataFluxes data_of(const Field<double> &u, const std::optional<Loads> &loads);
+
+    /// Throws InvalidInput if there are open walls, which no matrix holds.
+    void require_matrix() const;
 
     /// From now on, the guess comes from this many earlier solutions if there are any.
     void keep_solutions(unsigned int count);
@@ -84,7 +89,7 @@ namespace SchwarzMG::internal
     void apply_mass(const Writer &out, const Reader &in);
     void apply_cycle(const Writer &out, const Reader &in);
 
-    /// Makes room for output. Only mesh() and fine() may be called afterwards.
+    /// Makes room for output. Only mesh(), fine() and data_of() may be called afterwards.
     void release_work_arrays();
 
   private:
@@ -125,6 +130,7 @@ namespace SchwarzMG::internal
     std::unique_ptr<History> history;
     unsigned int n_kept = 0;
     std::optional<DataMemory> memory;
+    WallState wall_state;
     Choices chosen;
     Index n_changes = 0;
     int n_calls = 0;

@@ -94,6 +94,13 @@ namespace SchwarzMG
      */
     void keep_solutions(unsigned int count);
 
+    /// Solves once per electrode. Throws InvalidInput if there is none, and SolveFailed.
+    /// last_report() is then that of the last solve, with the warnings of all.
+    Capacitance capacitance();
+
+    /// The names of the electrodes, in the order of that matrix.
+    std::vector<std::string> electrodes() const;
+
     /// The report of the latest solve(), also of one that failed.
     const Report &last_report() const;
 
@@ -124,7 +131,8 @@ namespace SchwarzMG
     /// The warnings that the next Report would have so far, which it then has not.
     std::vector<std::string> take_warnings();
 
-    /// A, which is symmetric; M, which is diagonal; and what Solver::preconditioner() applies.
+    /// A, which is symmetric; M, which is diagonal; and what Solver::preconditioner() applies. With
+    /// open walls only M is available.
     void apply_system(const OutputArray &result, const InputArray &u);
     void apply_mass(const OutputArray &result, const InputArray &u);
     void apply_preconditioner(const OutputArray &result, const InputArray &residual);

@@ -95,6 +95,10 @@ namespace SchwarzMG
     /// In their order. One at iteration 0 says that the solver started with the twin.
     std::vector<Change> changes = {};
 
+    /// How often the values on open walls were computed: once in an empty box. The iterations count
+    /// the cycles of all these steps.
+    unsigned int n_wall_steps = 0;
+
     bool converged() const
     {
       return outcome == Outcome::converged || outcome == Outcome::round_off_floor;
@@ -107,5 +111,17 @@ namespace SchwarzMG
 
     /// The orders of magnitude gained per iteration, or 0 if there was none.
     double rate() const;
+  };
+
+  /// The electrodes are the Dirichlet solids, and then the Dirichlet patches.
+  struct Capacitance
+  {
+    std::vector<std::string> names;
+
+    /// Entry [i][j] is the flux of electrode i when electrode j is at 1, and all other data are 0.
+    std::vector<std::vector<double>> matrix;
+
+    /// Of each column. A failure ends the study, and is the last.
+    std::vector<Report> reports;
   };
 } // namespace SchwarzMG

@@ -203,10 +203,14 @@ namespace SchwarzMG
     /// the next Report has a warning.
     Fluxes fluxes(InputVector u) const;
 
+    /// The electrodes are the Dirichlet entries of Problem::boundary_conditions, by rising id.
+    /// Throws InvalidInput if there is none, and fails as solve() does.
+    Capacitance capacitance();
+
     /// That of each of Problem::materials.
     std::vector<double> material_volumes() const;
 
-    /// A, which is symmetric.
+    /// A, which is symmetric. With open walls neither it nor the preconditioner can be applied.
     const Operator &system_matrix() const;
 
     /// M, which is diagonal.

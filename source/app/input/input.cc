@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "input/idle_parameters.h"
 #include "postprocess/probes.h"
+#include "studies/capacitance.h"
 
 namespace SchwarzMG::app
 {
@@ -18,6 +19,8 @@ namespace SchwarzMG::app
 
     const Names<Format> format_names = {
       {Format::vtu, "vtu"}, {Format::hdf5, "hdf5"}, {Format::none, "none"}};
+    const Names<bool> truth_names = {{true, "true"}, {false, "false"}};
+
     const Names<OutputField> field_names = {{OutputField::u, "u"},
                                             {OutputField::gradient, "gradient"},
                                             {OutputField::flux, "flux"},
@@ -91,6 +94,10 @@ namespace SchwarzMG::app
     parameters.declare(
       "Study/Degrees", "",
       "Solve at each of these degrees in place of Degree, and print a convergence table.");
+    parameters.declare_choice("Study/Capacitance", "false", truth_names,
+                              "Set each Dirichlet solid and patch to 1 in turn, with all other "
+                              "data 0, and report the matrix of their fluxes. If the problem has "
+                              "no data of its own, the field is that of the first.");
     parameters.declare("Output/Formats", "vtu", "Any of vtu and hdf5, or none.");
     parameters.declare(
       "Output/Fields", "u",
@@ -108,6 +115,7 @@ namespace SchwarzMG::app
       guess_file(open_field(parameters["Solver/Initial guess file"], dim)),
       cases(parse_cases(parameters, constants, discretization.element)),
       is_study(cases.size() > 1 || !parameters["Study/Degrees"].value.empty()),
+      wants_capacitance(parameters["Study/Capacitance"].choice(truth_names)),
       output_directory(parameters["Output directory"].value),
       fields(parse_choices(parameters["Output/Fields"], field_names, "field")),
       probe_points(parse_points(parameters["Output/Probe points"], constants, dim))
@@ -129,8 +137,10 @@ namespace SchwarzMG::app
       parameters["Output/Formats"].refuse("\"none\" must stand alone.");
   }
 
-  void Input::check_probes(const BrickMesh &on) const
+  void Input::check_against(const BrickMesh &on) const
   {
+    if (wants_capacitance)
+      parameters["Study/Capacitance"].parse_with([&] { check_electrodes(on.boundary); });
     parameters["Output/Probe points"].parse_with(
       [&] { internal::check_probes(on.grid, on.partition, on.boundary, probe_points); });
   }

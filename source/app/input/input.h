@@ -53,6 +53,7 @@ namespace SchwarzMG::app
     std::shared_ptr<const NamedArray> guess_file;
     std::vector<Case> cases;
     bool is_study;
+    bool wants_capacitance;
 
     std::filesystem::path output_directory;
     bool write_vtu = false;
@@ -74,8 +75,9 @@ namespace SchwarzMG::app
     /// About parameters that have no effect.
     std::vector<std::string> warnings() const;
 
-    /// Throws InvalidInput if a probe point is inside a solid. Collective.
-    void check_probes(const BrickMesh &on) const;
+    /// Throws InvalidInput if a probe point is inside a solid, or a study lacks its parts.
+    /// Collective.
+    void check_against(const BrickMesh &on) const;
 
     /// Checks the files and the points against the mesh of a case. Collective.
     PosedCase pose(const Case &which, const Communicator &communicator) const;

@@ -20,7 +20,7 @@ namespace SchwarzMG::app
     const Medium medium(mesh, description);
     const FineOperator fine{mesh, sample_diffusivity(mesh, medium.diffusivity()),
                             sample_reaction(mesh, medium.reaction())};
-    input.check_probes(mesh);
+    input.check_against(mesh);
     const Plan plan(fine.traits(), input.solver.settings);
 
     Field<double> b(mesh.layout.size);

@@ -33,6 +33,7 @@ namespace SchwarzMG::app
     std::optional<ErrorNorms> errors;
     std::vector<Probe> probes;
     std::optional<Integrals> integrals;
+    std::optional<Capacitance> capacitance;
     std::vector<std::pair<std::string, double>> fluxes, material_volumes, surface_gradients;
 
     double setup_seconds = 0;

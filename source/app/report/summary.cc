@@ -62,6 +62,7 @@ namespace SchwarzMG::app
                    {"residuals", report.residuals},
                    {"error_estimate", report.error_estimate},
                    {"check_cycles", report.n_check_cycles},
+                   {"wall_steps", report.n_wall_steps},
                    {"rate", report.rate()},
                    {"n10", std::llround(std::min(result.n10(), 1e18))},
                    {"tau10_us", result.tau10()},
@@ -119,6 +120,12 @@ namespace SchwarzMG::app
       {
         json["probes"].push_back(probe.value);
         json["probe_gradients"].push_back(first_entries(probe.gradient, result.dim));
+      }
+      if (const std::optional<Capacitance> &study = result.capacitance)
+      {
+        json["capacitance"] = {{"names", study->names}, {"matrix", study->matrix}};
+        for (const Report &column : study->reports)
+          json["capacitance"]["iterations"].push_back(column.n_iterations());
       }
       if (result.n_floating_regions > 0)
         json["source_shift"] = report.source_shift;

@@ -25,6 +25,18 @@ namespace SchwarzMG::app
       return text(count, " ", noun, count == 1 ? "" : "s");
     }
 
+    void print_capacitance(Log &log, const Capacitance &study)
+    {
+      log.line("Capacitance: the flux of each row, with the part of each column at 1");
+      for (std::size_t i = 0; i < study.names.size(); ++i)
+      {
+        std::string row = (format("         %-8s") % study.names[i]).str();
+        for (const double entry : study.matrix[i])
+          row += (format(" % 17.10g") % entry).str();
+        log.line(row);
+      }
+    }
+
     std::string choices_text(const Choices &choices, const int dim)
     {
       std::string lines = text("Method:  ", name_of(method_names, choices.method), " in ",
@@ -111,6 +123,9 @@ namespace SchwarzMG::app
       log.line(format("Stopped at the round-off floor: the residual %.3e cannot fall to %.3e in "
                       "double precision.") %
                report.residuals.back() % report.required_residual);
+    if (report.n_wall_steps > 1)
+      log.line("Walls:   the open ones took ", report.n_wall_steps,
+               " steps, which share these cycles.");
     if (report.n_check_cycles > 0)
       log.line(format("Checked: the error is about %.0e of u, by %s more.") %
                report.error_estimate % counted(report.n_check_cycles, "cycle"));
@@ -133,6 +148,8 @@ namespace SchwarzMG::app
       log.line(format("Flux:    %-8s % .10g") % name % flux);
     for (const auto &[name, size] : result.surface_gradients)
       log.line(format("Surface: %-8s has gradients up to %.7g") % name % size);
+    if (result.capacitance)
+      print_capacitance(log, *result.capacitance);
     if (result.integrals)
       log.line("Volume:  ", result.integrals->volume, ", over which u has the integral ",
                result.integrals->of_u);

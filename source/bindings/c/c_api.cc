@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "bindings/c/arguments.h"
 #include "bindings/c/handle.h"
+#include "bindings/c/status.h"
 
 #include <algorithm>
 
@@ -10,69 +11,9 @@ using namespace SchwarzMG;
 using namespace SchwarzMG::internal;
 using namespace SchwarzMG::internal::c;
 
-namespace
-{
-  thread_local std::string last_error;
-
-  /// Runs a task, and turns whatever it throws into a status.
-  template <typename Task>
-  schwarzmg_status guarded(const Task &task) noexcept
-  {
-    const auto fail = [](const char *message, const schwarzmg_status status)
-    {
-      try
-      {
-        last_error = message;
-      }
-      catch (const std::bad_alloc &)
-      {
-        last_error.clear();
-      }
-      return status;
-    };
-    try
-    {
-      const DefaultArithmetic arithmetic;
-      task();
-      return SCHWARZMG_SUCCESS;
-    }
-    catch (const SolveFailed &error)
-    {
-      return fail(error.what(), SCHWARZMG_NO_CONVERGENCE);
-    }
-    catch (const InvalidInput &error)
-    {
-      return fail(error.what(), SCHWARZMG_INVALID_INPUT);
-    }
-    catch (const std::exception &error)
-    {
-      return fail(error.what(), SCHWARZMG_OUT_OF_RESOURCES);
-    }
-    catch (...)
-    {
-      return fail("A library below SchwarzMG has failed.", SCHWARZMG_OUT_OF_RESOURCES);
-    }
-  }
-
-  void copy_report(const Report &from, schwarzmg_report *report)
-  {
-    if (report != nullptr)
-      *report = {from.residuals.front(),
-                 from.residuals.back(),
-                 from.error_estimate,
-                 from.source_shift,
-                 from.seconds,
-                 static_cast<int>(from.n_iterations()),
-                 static_cast<int>(from.warnings.size())};
-    last_error.clear();
-    for (const std::string &warning : from.warnings)
-      last_error += (last_error.empty() ? "" : "\n") + warning;
-  }
-} // namespace
-
 const char *schwarzmg_last_error()
 {
-  return last_error.c_str();
+  return last_error().c_str();
 }
 
 schwarzmg_problem schwarzmg_default_problem()
@@ -297,15 +238,7 @@ schwarzmg_status schwarzmg_solve_with_interfaces(schwarzmg_solver *solver, const
       core.assemble_right_hand_side(core.view(solver->b),
                                     agreed_loads(solver, loads, sources, jumps, surface_sources));
       note_solve(*solver);
-      try
-      {
-        copy_report(core.solve(unknowns, core.view(solver->b)), report);
-      }
-      catch (const SolveFailed &)
-      {
-        copy_report(core.last_report(), report);
-        throw;
-      }
+      with_report(core, report, [&] { core.solve(unknowns, core.view(solver->b)); });
     });
 }
 
@@ -483,5 +416,31 @@ schwarzmg_status schwarzmg_largest_surface_gradient(const schwarzmg_solver *solv
       const InputArray values = agreed_array(solver, u, "u");
       target = agreed_entry(solver, solver->solver.largest_surface_gradients(values), name,
                             "solid with a shape");
+    });
+}
+
+schwarzmg_status schwarzmg_count_electrodes(const schwarzmg_solver *solver, int *count)
+{
+  return guarded(
+    [&]
+    {
+      int &target = agreed_target(solver, count, "count");
+      target = static_cast<int>(solver->solver.electrodes().size());
+    });
+}
+
+schwarzmg_status schwarzmg_capacitance(schwarzmg_solver *solver, double *matrix,
+                                       schwarzmg_report *report)
+{
+  return guarded(
+    [&]
+    {
+      double *next = &agreed_target(solver, matrix, "matrix");
+      with_report(solver->solver, report,
+                  [&]
+                  {
+                    for (const std::vector<double> &row : solver->solver.capacitance().matrix)
+                      next = std::copy(row.begin(), row.end(), next);
+                  });
     });
 }

@@ -290,6 +290,22 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
+    function schwarzmg_count_electrodes(solver, count) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    ! matrix(j, i) is the flux of electrode i when electrode j is at 1.
+    function schwarzmg_capacitance(solver, matrix, report) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), intent(out) :: matrix(*)
+      type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
     function schwarzmg_get_material_volumes(solver, volumes) result(status) bind(c)
       import
       type(c_ptr), value :: solver

@@ -291,6 +291,7 @@ namespace SchwarzMG::internal::python
       "residuals"_a = report.residuals, "rate"_a = report.rate(),
       "error_estimate"_a = report.error_estimate, "source_shift"_a = report.source_shift,
       "seconds"_a = report.seconds, "warnings"_a = report.warnings,
-      "method"_a = name_of(method_names, choices.method), "changes"_a = changes);
+      "method"_a = name_of(method_names, choices.method), "changes"_a = changes,
+      "wall_steps"_a = report.n_wall_steps);
   }
 } // namespace SchwarzMG::internal::python

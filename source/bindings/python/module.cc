@@ -120,6 +120,8 @@ namespace SchwarzMG::internal::python
         .def("set_solids", [](Self &self, const py::list &solids)
              { unlocked(self, &Self::set_solids, solids_of(solids)); })
         .def("solve", &from_array_to_array<&Self::solve>)
+        .def("capacitance", [](Self &self) { return unlocked(self, &Self::capacitance).matrix; })
+        .def("electrodes", &Self::electrodes)
         .def("apply_system", &from_array_to_array<&Self::apply_system>)
         .def("apply_preconditioner", &from_array_to_array<&Self::apply_preconditioner>)
         .def("derivative",

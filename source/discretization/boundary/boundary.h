@@ -36,6 +36,12 @@ namespace SchwarzMG::internal
     /// Whether any cell may be other than whole and open.
     bool has_solids() const { return !solid_numbers.empty() || pieces() != nullptr; }
 
+    bool has_open_walls() const
+    {
+      return std::any_of(parts.begin(), parts.end(),
+                         [](const BoundaryPart &part) { return part.role == WallRole::open; });
+    }
+
     /// Whether it is whole and open. For an own cell or a neighbour of one.
     bool is_open(const Index3 &cell) const { return *carving.solids[cell] == 0; }
 

@@ -118,9 +118,11 @@ namespace SchwarzMG::internal
                    [&](const Index3 &cell)
                    {
                      long double volume = 1;
- for (int d = 0; d < space.dim; ++d)
- { const double *masses = &space.masses[d][cell[d] * space.reference.n];
-   volume *= std::accumulate(masses, masses + space.reference.n, 0.L); }
+                     for (int d = 0; d < space.dim; ++d)
+                     {
+                       const double *masses = &space.masses[d][cell[d] * space.reference.n];
+                       volume *= std::accumulate(masses, masses + space.reference.n, 0.L);
+                     }
                      if (boundary.is_open(cell))
                        own_volumes[boundary.regions().of(cell)] += volume;
                    });

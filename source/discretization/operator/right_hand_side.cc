@@ -6,6 +6,7 @@
 #include "discretization/pieces/interface_loads.h"
 #include "discretization/pieces/piece_loads.h"
 #include "discretization/sampling/cell_points.h"
+#include "kernels/simd/vector_operations.h"
 #include "mesh/contacts.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -30,6 +31,46 @@ namespace SchwarzMG::internal
                        });
       space.for_each_node([data = b.data(), scale = 1 / space.units.reaction](
                             const Index i, const double mass) { data[i] *= scale * mass; });
+    }
+
+    /// This rank's share of ∫ |f|, and of what f would add to it if it went on beyond each open
+    /// wall for the length of the box.
+    std::array<double, 7> source_at_walls(const Space &space, const Field<double> &b)
+    {
+      const Boundary &boundary = space.boundary();
+      std::array<double, 7> sums = {0, 0, 0, 0, 0, 0, sum_of_magnitudes(b)};
+      for (Index s = 0; s < length(boundary.sheets()); ++s)
+        if (const Sheet &sheet = boundary.sheets()[s];
+            boundary.part_of(sheet).role == WallRole::open)
+        {
+          const Index last = sheet.side * (space.reference.n - 1);
+          const double scale =
+            space.extent(sheet.d) /
+            space.axes[sheet.d].plain_mass(sheet.side * (space.axes[sheet.d].n_nodes() - 1));
+          for_each_boundary_node(space, std::nullopt, s,
+                                 [&](const BoundaryNode &node) {
+                                   sums[sheet.part] +=
+                                     scale *
+                                     std::abs(b[node.line + last * space.layout.stride(sheet.d)]);
+                                 });
+        }
+      return sums;
+    }
+
+    std::optional<std::string> cut_off_warning(const Space &space, const Sampler &source,
+                                               std::array<double, 7> sums)
+    {
+      // A Gaussian stays below it from 3.5 widths on. A tail like r⁻⁵ loses about this share of its
+      // mass.
+      constexpr double negligible = 1e-4;
+      space.communicator().sum(sums.data(), length(sums));
+      const auto worst =
+        static_cast<int>(std::max_element(sums.begin(), sums.end() - 1) - sums.begin());
+      if (!(sums[worst] > negligible * sums.back()))
+        return std::nullopt;
+      return text(source.name(), " is cut off by the open wall ", wall_name(worst),
+                  ": it does not vanish there, and beyond the wall it counts as 0. Move the wall "
+                  "out, or let the source end inside the box.");
     }
 
     /// Throws InvalidInput if the role of a wall rules out these values of its g.
@@ -194,15 +235,22 @@ namespace SchwarzMG::internal
     };
     const Block on_interfaces = loads_on_interfaces(coefficients, loads);
     Assembly result{idle_value_warnings(space.boundary(), loads.boundary), {}};
+    const bool may_be_cut_off = space.boundary().has_open_walls() && loads.source.constant() != 0.;
+    std::array<double, 7> at_walls = {};
     space.communicator().collectively(
       [&]
       {
         set_source(space, loads.source, checks[0], b);
+        if (may_be_cut_off)
+          at_walls = source_at_walls(space, b);
         result.data = for_each_datum(space, coefficients, loads.boundary, add_to_check, add_to_b);
         if (coefficients && coefficients->pieces)
           add_piece_loads(*coefficients->pieces, loads, on_interfaces, &b, result.data);
       });
     add_point_sources(space, loads.points, b);
+    if (const auto warning =
+          may_be_cut_off ? cut_off_warning(space, loads.source, at_walls) : std::nullopt)
+      result.warnings.push_back(*warning);
 
     // One function may serve several walls, and one warning about it is enough.
     std::vector<std::string> culprits;

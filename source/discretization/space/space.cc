@@ -4,7 +4,8 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// The weight of the axis on a coarser level, over that of the next node. With 0 the level overcorrects there: a sharp bubble at degree 2 stalls, and a ball takes 16 cycles for 13.
+    /// The weight of the axis on a coarser level, over that of the next node. With 0 the level
+    /// overcorrects there: a sharp bubble at degree 2 stalls, and a ball takes 16 cycles for 13.
     constexpr double coarse_axis_share = 0.15;
 
     std::vector<Axis> make_axes(const BrickMesh &mesh, const Units &units,
@@ -21,7 +22,8 @@ namespace SchwarzMG::internal
           axis.widths.push_back(mesh.grid.width(d, cell) / units.length[d]);
         for (Index f = 0; f <= axis.n_cells() && mesh.grid.is_radial(d); ++f)
           axis.radii.push_back(mesh.grid.weight(mesh.grid.edges[d][f]));
-        if (axis.is_radial() && (reference.element.degree != mesh.element.degree || reference.element.basis != mesh.element.basis))
+        if (axis.is_radial() && (reference.element.degree != mesh.element.degree ||
+                                 reference.element.basis != mesh.element.basis))
           axis.least_weight = coarse_axis_share * axis.weight(1);
         for (Wall &wall : axis.walls)
           wall.robin_coefficient /= units.flux(d);

@@ -75,6 +75,11 @@ namespace SchwarzMG::internal
     kernels().Tvmult_add(entries.data(), rows, stride(), x, y);
   }
 
+  void add_product(const BlockProduct &product)
+  {
+    kernels().multiply(product);
+  }
+
   void add_product(Block &c, const Block &a, const Block &b, const Skip skip)
   {
     kernels().multiply({a[0], a.stride(), 1, b[0], b.stride(), c[0], c.stride(), c.n_rows(),

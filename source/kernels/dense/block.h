@@ -60,6 +60,9 @@ namespace SchwarzMG::internal
       entries;
   };
 
+  /// On any memory. The rows of b and c are taken in whole SIMD vectors.
+  void add_product(const BlockProduct &product);
+
   /// c += a b
   void add_product(Block &c, const Block &a, const Block &b, Skip skip = Skip::nothing);
 

@@ -12,7 +12,7 @@ namespace SchwarzMG::internal
   DataMemory::DataMemory(const BrickMesh &mesh)
     : mesh(mesh), loads{std::vector<Key>(n_remembered),
                         DataFluxes(n_remembered * mesh.boundary.parts.size())},
-      solutions(loads)
+      solutions(loads), open_walls(loads)
   {
   }
 
@@ -65,8 +65,7 @@ namespace SchwarzMG::internal
 
   std::optional<DataFluxes> DataMemory::find(const Entries &entries, const Key key) const
   {
-    if (!is_started)
-      return DataFluxes();
+
     const auto place_at = [&](const Index age)
     { return (entries.n_noted - 1 - age) % n_remembered; };
     std::vector<double> differs(std::min(entries.n_noted, n_remembered));
@@ -83,6 +82,6 @@ namespace SchwarzMG::internal
 
   void DataMemory::forget()
   {
-    loads.n_noted = solutions.n_noted = 0;
+    loads.n_noted = solutions.n_noted = open_walls.n_noted = 0;
   }
 } // namespace SchwarzMG::internal

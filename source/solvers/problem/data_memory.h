@@ -36,8 +36,18 @@ namespace SchwarzMG::internal
     void note_solution(Key key, const DataFluxes &data) { note(solutions, key, data); }
 
     /// The data of a vector, which have no entries if they are 0, if it is known. Collective.
-    std::optional<DataFluxes> of_load(const Key key) const { return find(loads, key); }
-    std::optional<DataFluxes> of_solution(const Key key) const { return find(solutions, key); }
+    std::optional<DataFluxes> of_load(const Key key) const
+    {
+      return is_started ? find(loads, key) : DataFluxes();
+    }
+    std::optional<DataFluxes> of_solution(const Key key) const
+    {
+      return is_started ? find(solutions, key) : DataFluxes();
+    }
+
+    /// The same for the values that a solve has found on the open walls.
+    void note_open_walls(Key key, const DataFluxes &data) { note(open_walls, key, data); }
+    std::optional<DataFluxes> of_open_walls(const Key key) const { return find(open_walls, key); }
 
     /// After a change of ν, which the share depends on.
     void forget();
@@ -58,6 +68,6 @@ namespace SchwarzMG::internal
 
     const BrickMesh &mesh;
     bool is_started = false;
-    Entries loads, solutions;
+    Entries loads, solutions, open_walls;
   };
 } // namespace SchwarzMG::internal

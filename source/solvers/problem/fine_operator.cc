@@ -127,7 +127,7 @@ namespace SchwarzMG::internal
   } // namespace
 
   FineOperator::FineOperator(const BrickMesh &mesh, std::array<SampledField, 3> its_diffusivity,
-                             SampledField reaction)
+                             SampledField reaction, const FineOperator *earlier)
     : mesh(mesh), diffusivity(std::move(its_diffusivity)), its_reaction(std::move(reaction)),
       finest(mesh, choose_units(mesh.grid, diffusivity), mesh.element, mesh.margins),
       laplace(finest, coefficients_of(finest, diffusivity, its_reaction),
@@ -141,6 +141,9 @@ namespace SchwarzMG::internal
                                                          laplace.reaction(),
                                                          robin_stiffness(laplace)}
   {
+    if (mesh.boundary.has_open_walls())
+      outside =
+        std::make_unique<OpenWalls>(laplace, earlier == nullptr ? nullptr : earlier->open_walls());
     for (int d = 0; d < finest.dim; ++d)
       if (mesh.partition.is_split(d))
         facts.most_layers[d] = mesh.margins[d];

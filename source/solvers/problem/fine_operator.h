@@ -3,6 +3,7 @@
 #include "base/profile.h"
 #include "discretization/operator/diagonal.h"
 #include "discretization/operator/floating_modes.h"
+#include "open/open_walls.h"
 #include "solvers/problem/sampled_field.h"
 #include "solvers/problem/traits.h"
 
@@ -12,9 +13,9 @@ namespace SchwarzMG::internal
   class FineOperator
   {
   public:
-    /// Collective.
+    /// The kernels of open walls are taken from an `earlier` one on these bricks. Collective.
     FineOperator(const BrickMesh &mesh, std::array<SampledField, 3> its_diffusivity,
-                 SampledField reaction);
+                 SampledField reaction, const FineOperator *earlier = nullptr);
 
     const BrickMesh &mesh;
     const std::array<SampledField, 3> diffusivity;
@@ -30,6 +31,9 @@ namespace SchwarzMG::internal
     const LaplaceOperator<double> &matrix() const { return laplace; }
     const Diagonal &diagonal() const { return its_diagonal; }
     const FloatingModes &floating() const { return *modes; }
+
+    /// Null if no wall is open.
+    OpenWalls *open_walls() const { return outside.get(); }
 
     /// What a Plan is made from. Its grid is in the solver's units.
     const ProblemTraits &traits() const { return facts; }
@@ -65,6 +69,7 @@ namespace SchwarzMG::internal
     const std::vector<double> its_piece_weights;
     std::optional<FloatingModes> modes;
     ProblemTraits facts;
+    std::unique_ptr<OpenWalls> outside;
     mutable SharedField<double> its_row_nu; ///< Found when it is first asked for.
   };
 } // namespace SchwarzMG::internal

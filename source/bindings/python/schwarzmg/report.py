@@ -42,6 +42,7 @@ class Report:
     seconds: float
     warnings: list[str]
     changes: list[Change] = field(default_factory=list)
+    wall_steps: int = 0
 
     @staticmethod
     def of(figures: dict[str, Any]) -> Report:

@@ -198,6 +198,27 @@ class Solver(PickledAsArguments):
         _warn(report.warnings)
         return self._filled(u)
 
+    def capacitance(self) -> Array:
+        """Entry [i, j] is the flux of electrode i when j is at 1, and all other data are 0.
+
+        It solves once for each of the `electrodes`. The report is then that of the last solve.
+        """
+        with self._calls.calling():
+            try:
+                matrix = self._core.capacitance()
+            except _core.SolveFailed as failure:
+                self._report = Report.of(self._core.report())
+                raise NoConvergence(str(failure), self._report, np.empty(0)) from None
+            self._report = report = Report.of(self._core.report())
+            self._has_history = self._arguments["keep_solutions"] > 0
+        _warn(report.warnings)
+        return np.array(matrix)
+
+    @property
+    def electrodes(self) -> list[str]:
+        """The Dirichlet solids and then the Dirichlet patches, by the keys of `fluxes`."""
+        return list(self._by_key(dict.fromkeys(self._core.electrodes(), 0.)))
+
     @property
     def report(self) -> Report:
         """That of the latest solve, also of one that failed."""
@@ -358,7 +379,7 @@ class Solver(PickledAsArguments):
 
     @property
     def operator(self) -> Any:
-        """The symmetric matrix A, as a SciPy LinearOperator on flat arrays."""
+        """The symmetric A, as a SciPy LinearOperator on flat arrays. Open walls have none."""
         return self._linear_operator(self._core.apply_system, is_symmetric=True)
 
     @property

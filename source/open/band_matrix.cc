@@ -1,0 +1,136 @@
+#include "open/band_matrix.h"
+
+#include <algorithm>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// A multiple of both sides of the product's register block.
+    constexpr Index rows_per_tile = 24;
+
+    Range overlap(const Range &a, const Range &b)
+    {
+      return {std::max(a.begin, b.begin), std::min(a.end, b.end)};
+    }
+
+    Range hull(const Range &a, const Range &b)
+    {
+      return a.size() <= 0   ? b
+             : b.size() <= 0 ? a
+                             : Range{std::min(a.begin, b.begin), std::max(a.end, b.end)};
+    }
+  } // namespace
+
+  IndexBox hull(const IndexBox &a, const IndexBox &b)
+  {
+    if (product(size_of(a)) == 0 || product(size_of(b)) == 0)
+      return product(size_of(a)) == 0 ? b : a;
+    return {hull(a[0], b[0]), hull(a[1], b[1]), hull(a[2], b[2])};
+  }
+
+  void BoxArray::reinit(const IndexBox &box)
+  {
+    its_box = box;
+    values.reinit(box[1].size() * box[2].size() + 1, box[0].size());
+  }
+
+  void BoxArray::add(const double factor, const BoxView &other, const std::array<int, 3> &order,
+                     const std::optional<Index> layer)
+  {
+    if (other.is_empty())
+      return;
+    const Range x = other.box[order[0]], y = other.box[order[1]];
+    const Range z = layer ? Range{*layer, *layer + 1} : other.box[order[2]];
+    const Index count = x.size(), step = other.strides[order[0]];
+    vectorized(
+      [&]
+      {
+        for (Index k = z.begin; k < z.end; ++k)
+          for (Index j = y.begin; j < y.end; ++j)
+          {
+            const double *in = other.data + (j - y.begin) * other.strides[order[1]] +
+                               (k - other.box[order[2]].begin) * other.strides[order[2]];
+            double *out = at({x.begin, j, layer ? 0 : k});
+            for (Index i = 0; i < count; ++i)
+              out[i] += factor * in[i * step];
+          }
+      });
+  }
+
+  BandMatrix::BandMatrix(const Index n_rows, const std::function<void(Index, Row &)> &fill)
+  {
+    std::array<Row, rows_per_tile> rows;
+    std::vector<bool> is_used;
+    for (Index first = 0; first < n_rows; first += rows_per_tile)
+    {
+      const Index count = std::min(rows_per_tile, n_rows - first);
+      is_used.clear();
+      for (Index i = 0; i < count; ++i)
+      {
+        rows[i].clear();
+        fill(first + i, rows[i]);
+        for (const auto &[column, entry] : rows[i])
+        {
+          is_used.resize(std::max(length(is_used), column + 1));
+          is_used[column] = true;
+        }
+      }
+      for (auto run = std::find(is_used.begin(), is_used.end(), true); run != is_used.end();)
+      {
+        const auto end = std::find(run, is_used.end(), false);
+        const Range columns = {run - is_used.begin(), end - is_used.begin()};
+        Block &entries =
+          tiles.emplace_back(Tile{{first, first + count}, columns, Block(columns.size(), count)})
+            .entries;
+        for (Index i = 0; i < count; ++i)
+          for (const auto &[column, entry] : rows[i])
+            if (columns.contains(column))
+              entries[column - columns.begin][i] += entry;
+        run = std::find(end, is_used.end(), true);
+      }
+    }
+  }
+
+  IndexBox BandMatrix::image(const int d, IndexBox box) const
+  {
+    const Range columns = std::exchange(box[d], {});
+    for (const Tile &tile : tiles)
+      if (overlap(tile.columns, columns).size() > 0)
+        box[d] = hull(box[d], tile.rows);
+    return box;
+  }
+
+  void BandMatrix::add_product(const int d, const BoxView &in, BoxArray &out) const
+  {
+    const Index3 size = size_of(in.box), strides = out.view().strides;
+    const int outer = d == 2 ? 1 : 2;
+    for (Index layer = 0; layer < size[outer] && !in.is_empty(); ++layer)
+      for (const Tile &tile : tiles)
+      {
+        const Range columns = overlap(tile.columns, in.box[d]);
+        if (columns.size() <= 0)
+          continue;
+        Index3 corner = {in.box[0].begin, in.box[1].begin, in.box[2].begin};
+        corner[outer] += layer;
+        const double *values = in.data + in.offset(with(corner, d, columns.begin));
+        const double *entries = tile.entries[columns.begin - tile.columns.begin];
+        double *result = out.at(with(corner, d, tile.rows.begin));
+        if (d == 0)
+          internal::add_product({values, in.strides[1], 1, entries, tile.entries.stride(), result,
+                                 strides[1], size[1], columns.size(), tile.rows.size(),
+                                 Skip::nothing});
+        else
+          internal::add_product({entries, 1, tile.entries.stride(), values, in.strides[d], result,
+                                 strides[d], tile.rows.size(), columns.size(), size[0],
+                                 Skip::nothing});
+      }
+  }
+
+  BoxView BandMatrix::multiply(const int d, const BoxView &in, BoxArray &out) const
+  {
+    out.reinit(image(d, in.box));
+    add_product(d, in, out);
+    return out.view();
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "open/requirements.h"
+#include "open/wall_faces.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * The space beyond the open walls of one operator, in the solver's units. The operator has
+   * Dirichlet walls there, and this finds their values g. All functions are collective.
+   */
+  class OpenWalls
+  {
+  public:
+    /// It takes the kernels of `earlier` if they fit. Throws InvalidInput if the problem does not
+    /// allow open walls.
+    OpenWalls(const LaplaceOperator<double> &matrix, const OpenWalls *earlier);
+
+    Index n_values() const { return potential->n_entries(); }
+
+    /// Whether the box is as empty as the space around it, so that potential_of() is the answer.
+    bool is_empty_box() const { return !matrix.coefficients; }
+
+    /// Whether u approaches a multiple of ln r, which depends on the unit of length.
+    bool is_logarithmic() const
+    {
+      return reaction() == 0 && potential->rule.n_far_directions() == 2;
+    }
+
+    /// Throws InvalidInput if the loads have no potential.
+    void check_net_source(const Field<double> &b) const;
+
+    /// That of the loads in empty space.
+    WallValues potential_of(const Field<double> &b);
+
+    /// What g lacks, if u is the solution for g. In an empty box it is just that.
+    WallValues defect(const Field<double> &u, const WallValues &g);
+
+    void add_loads(const WallValues &g, Field<double> &b) const { faces.add_loads(g, b); }
+    DataFluxes data_fluxes(const WallValues &g) const { return faces.data_fluxes(g); }
+
+    /// The values of u on the walls.
+    WallValues trace(const Field<double> &u) const;
+
+  private:
+    /// λ in the potential's units.
+    double reaction() const
+    {
+      return medium.reaction * matrix.reaction() * matrix.space.units.reaction / units.reaction;
+    }
+
+    /// Whether the field of a net source never weakens, as that of a charged plane.
+    bool needs_balance() const
+    {
+      return reaction() == 0 && potential->rule.n_far_directions() == 1;
+    }
+
+    /// Whether something in the box fixes u, and so takes up a net source.
+    bool is_held() const { return has_holding_part || matrix.reaction() > 0; }
+
+    const LaplaceOperator<double> &matrix;
+    const OuterMedium medium;
+    const Units units; ///< Of the potential: ν is 1 in them, and so is the extent in x.
+    const std::shared_ptr<WallPotential> potential;
+    WallFaces faces;
+    bool has_holding_part = false;
+  };
+} // namespace SchwarzMG::internal

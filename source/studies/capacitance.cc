@@ -1,0 +1,92 @@
+#include "studies/capacitance.h"
+
+#include "postprocess/integrals.h"
+
+#include <schwarzmg/base/exceptions.h>
+
+namespace SchwarzMG::internal
+{
+  std::vector<Index> electrodes(const Boundary &boundary)
+  {
+    std::vector<Index> parts;
+    for (const PartKind kind : {PartKind::solid, PartKind::patch, PartKind::marked})
+      for (Index p = 0; p < length(boundary.parts); ++p)
+        if (boundary.parts[p].kind == kind && boundary.parts[p].type == WallType::dirichlet)
+          parts.push_back(p);
+    return parts;
+  }
+
+  std::vector<std::string> electrode_names(const Boundary &boundary)
+  {
+    std::vector<std::string> names;
+    for (const Index part : electrodes(boundary))
+      names.push_back(boundary.parts[part].name);
+    return names;
+  }
+
+  void check_electrodes(const Boundary &boundary)
+  {
+    if (electrodes(boundary).empty())
+      throw InvalidInput(
+        "A capacitance needs an electrode. Add a solid or a patch of the type Dirichlet.");
+  }
+
+  Loads unit_loads(const BrickMesh &mesh, const Index part)
+  {
+    Loads loads{{}, std::vector<Sampler>(mesh.boundary.parts.size()), {}};
+    loads.boundary[part] = {1., "The value 1 on " + mesh.boundary.parts[part].name, mesh.grid.dim,
+                            Admissible::finite};
+    return loads;
+  }
+
+  Capacitance study_capacitance(SolverCore &core, const ElectrodeListener &listener)
+  {
+    const BrickMesh &mesh = core.mesh();
+    check_electrodes(mesh.boundary);
+    const std::vector<Index> parts = electrodes(mesh.boundary);
+    Capacitance study{electrode_names(mesh.boundary),
+                      std::vector(parts.size(), std::vector<double>(parts.size())),
+                      {}};
+
+    if (const OpenWalls *walls = core.fine().open_walls();
+        walls != nullptr && walls->is_logarithmic())
+      core.warn({"With two open directions and no ground plane, u grows like ln r, so the "
+                 "capacitance matrix depends on the unit of length. Only what it gives for charges "
+                 "that sum to 0 does not."});
+
+    Field<double> u_values, b_values;
+    mesh.communicator().collectively(
+      [&]
+      {
+        u_values = Field<double>(mesh.layout.size);
+        b_values = Field<double>(mesh.layout.size);
+      });
+    BrickVector u(u_values), b(b_values);
+    for (Index j = 0; j < length(parts) && (j == 0 || study.reports.back().converged()); ++j)
+    {
+      const Writer keep = listener ? listener(j) : nullptr;
+      const Loads loads = unit_loads(mesh, parts[j]);
+      core.assemble_right_hand_side(b.writer(), loads);
+      study.reports.push_back(core.solve(u.writer(), b.reader(), {}));
+      if (keep)
+        keep(u_values, 1);
+      for (const auto &[name, flux] :
+           boundary_fluxes(core.fine(), u_values, core.data_of(u_values, loads)))
+        if (const auto row = std::find(study.names.begin(), study.names.end(), name);
+            row != study.names.end())
+          study.matrix[row - study.names.begin()][j] = flux;
+    }
+    return study;
+  }
+
+  Report closing_report(const Capacitance &study)
+  {
+    Report result = study.reports.back();
+    result.warnings.clear();
+    for (const Report &report : study.reports)
+      for (const std::string &warning : report.warnings)
+        if (std::count(result.warnings.begin(), result.warnings.end(), warning) == 0)
+          result.warnings.push_back(warning);
+    return result;
+  }
+} // namespace SchwarzMG::internal
