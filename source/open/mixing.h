@@ -8,30 +8,55 @@
 namespace SchwarzMG::internal
 {
   /**
-   * Anderson's acceleration of g ← g + defect. It takes the combination of the latest iterates
-   * whose defect is least, as GMRES would. It combines their solutions u alike, so that the next
-   * solve starts close to its end, and each need only be rough.
+   * Anderson's acceleration of a step that improves u for the present wall values g, and then adds
+   * their defect to them. It takes the combination of the latest iterates that such a step changes
+   * least. If the step is one cycle, that is GMRES on u and g together. All functions are
+   * collective.
    */
   class Mixing
   {
   public:
-    /// Returns the change of g, whose solution u has this defect, and makes u the next guess.
-    WallValues step(const WallValues &defect, Field<double> &u, const Communicator &communicator);
+    /// `u` is the first guess.
+    Mixing(const Field<double> &u, Index n_wall_values, const Communicator &communicator);
+
+    /// From the improved u and its defect: makes u the next guess, and returns the change of g.
+    WallValues step(const WallValues &defect, Field<double> &u);
 
   private:
-    /// Between two iterates, over the norm of that of their defects.
-    struct Difference
+    /// What a step has changed: g, and a sample of u that weighs as much.
+    struct Residual
     {
-      WallValues defect, g;
-      Field<float> u;               ///< It only serves a guess.
-      std::vector<double> products; ///< Of its defect with those from its own to the latest.
+      WallValues of_g;
+      std::vector<double> of_u;
     };
 
-    void add_difference(const WallValues &defect, const Field<double> &u,
-                        const Communicator &communicator);
+    /// Between two iterates, over the norm of that of their residuals.
+    struct Difference
+    {
+      Residual residual;
+      WallValues g;
+      Field<float> u;               ///< It only serves a guess.
+      std::vector<double> products; ///< Of its residual with those from its own to the latest.
+    };
+
+    std::vector<double> sample(const Field<double> &u) const;
+
+    /// Those of a residual with the differences', and then with itself.
+    std::vector<double> products_with(const Residual &residual) const;
+
+    void add_difference(const Residual &residual, const Field<double> &u);
+
+    /// The shares of the differences that come closest to a residual.
+    std::vector<double> fit(const Residual &residual) const;
+
+    const Communicator &communicator;
+    Index stride;
+    double sample_weight;
+    std::vector<double> guess; ///< Its sample.
 
     std::deque<Difference> differences;
-    WallValues last_defect, last_step;
+    std::optional<Residual> last_residual;
+    WallValues last_step;
     Field<double> last_u;
   };
 } // namespace SchwarzMG::internal

@@ -282,7 +282,7 @@ namespace SchwarzMG::internal
         for (Index j = 0; face.piece && j < length(loads); ++j)
           loads[j] += outflow * face.piece->of_nodes(p, j);
       }
-      add_layer(1 - side, face.piece || getenv("DUAL") ? loads : to_exact_loads(loads));
+      add_layer(1 - side, face.piece ? loads : to_exact_loads(loads));
 
       const EndlessAxis &across = potential.axes[order[2]];
       for_each_entry(face,

@@ -41,6 +41,19 @@ namespace SchwarzMG::internal
       static constexpr unsigned int least_steps_allowed = 50;
     };
 
+    /// Of the iteration on the values of open walls.
+    struct WallStepThresholds
+    {
+      /// Single cycles that gain no digit in so many steps give way to rough solves, which may
+      /// change course. So many of those are a stall.
+      static constexpr unsigned int cycle_patience = 12;
+      static constexpr unsigned int solve_patience = 20;
+
+      /// What a rough solve leaves of its residual. With 0.03, two spheres take three times the
+      /// steps.
+      static constexpr double residual_share = 1e-3;
+    };
+
     /// The harmonic mean on a face is up to this multiple of the softer side's ν.
     constexpr double safe_penalty_factor = 2;
 
@@ -99,6 +112,10 @@ namespace SchwarzMG::internal
       /// Solves for the present b, and sets the outcome.
       void converge();
 
+      /// The ways to improve u between two steps on open walls, as in WallIteration::Improve.
+      std::optional<double> take_cycle();
+      std::optional<double> solve_roughly();
+
       /// The same, but it finds the values on the open walls too.
       void converge_with(WallIteration &walls);
 
@@ -143,6 +160,7 @@ namespace SchwarzMG::internal
       Report report;
       double error = 0, size = 0;                    ///< Of u, in the maximum norm.
       double guess_norm = 0, guess_norm_over_nu = 0; ///< Of the residual of a guess.
+      bool owes_step = false; ///< Whether the report lacks the residual after the latest cycle.
     };
 
     void Solve::note_step(const double norm)
@@ -162,7 +180,14 @@ namespace SchwarzMG::internal
 
     double Solve::first_norm()
     {
-      const double norm = x.at_zero ? scales.b_norm : x.update_residual();
+      double norm = x.at_zero ? scales.b_norm : x.update_residual();
+      if (owes_step && !std::isfinite(norm))
+      {
+        norm = x.salvage();
+        method.rebuild();
+      }
+      if (std::exchange(owes_step, false))
+        note_step(norm);
       if (!report.residuals.empty())
         return norm;
       guess_norm = x.at_zero ? 0. : norm;
@@ -212,49 +237,71 @@ namespace SchwarzMG::internal
         report.outcome = certify(result.outcome);
     }
 
+    std::optional<double> Solve::take_cycle()
+    {
+      double norm = first_norm();
+      if (report.n_iterations() >= settings.maximum_iterations)
+        return std::nullopt;
+      if (norm == 0)
+        return 0;
+      const bool floats = !fine.floating().is_empty();
+      norm = floats ? x.balance_residual() : norm;
+      const double change = method.iteration().relax(x, norm)[0];
+      if (floats)
+        deflate(fine, x.u);
+      owes_step = true;
+      return fine.communicator().max(change);
+    }
+
+    std::optional<double> Solve::solve_roughly()
+    {
+      const double norm = first_norm();
+      const LoopResult result =
+        advance(norm, {Goal::Residual{WallStepThresholds::residual_share, 0, norm}, {1, 1}, 0});
+      report.outcome = result.outcome;
+      return result.is_success() ? std::optional(norm == 0 ? 0 : result.error) : std::nullopt;
+    }
+
     void Solve::converge_with(WallIteration &walls)
     {
-      const auto solve_roughly = [this](Goal goal)
+      const double load = residual_unit * scales.b_norm;
+      const ErrorTolerances wanted(
+        std::max(settings.relative_tolerance, load > 0 ? settings.absolute_tolerance / load : 0));
+      report.required_residual =
+        std::max(settings.relative_tolerance * load, settings.absolute_tolerance);
+      using Result = WallIteration::Result;
+      Result result = walls.settle([this] { return take_cycle(); }, wanted.aim, scales.least_size,
+                                   WallStepThresholds::cycle_patience);
+      for (;; result = Result::stalled)
       {
-        const double norm = goal.residual->reference = first_norm();
-        goal.least_steps = norm > 0 ? 1 : 0;
-        report.required_residual =
-          residual_unit * settings.relative_tolerance * std::max(scales.b_norm, guess_norm);
-        const LoopResult result = advance(norm, goal);
-        report.outcome = result.outcome;
-        return result.is_success();
-      };
-
-      const ErrorTolerances wanted(std::max(
-        settings.relative_tolerance,
-        scales.b_norm > 0 ? settings.absolute_tolerance / (residual_unit * scales.b_norm) : 0));
-
-      do
-      {
-        const WallOutcome outcome = walls.is_done_at_once()
-                                      ? WallOutcome::settled
-                                      : walls.settle(wanted.aim, scales.least_size, solve_roughly);
-        if (outcome == WallOutcome::stalled)
-        {
-          report.outcome = Outcome::stalled;
-          report.warnings.push_back(
-            text("The values on the open walls do not settle. ",
-                 fine.open_walls()->is_logarithmic()
-                   ? "A conductor on which ln r is about 0 has no potential of its own. Change the "
-                     "unit of length, or add a ground plane."
-                   : "Move the walls away from the solids."));
-        }
-        if (outcome != WallOutcome::settled)
-        {
-          report.unmet = Criterion::error;
-          error = HUGE_VAL;
-          return;
-        }
-        scales.given_b_norm = std::max(scales.given_b_norm, scales.b_norm = x.norm(x.b));
+        if (result != Result::settled)
+          result = walls.settle([this] { return solve_roughly(); }, wanted.aim, scales.least_size,
+                                WallStepThresholds::solve_patience);
+        if (result != Result::settled)
+          break;
+        scales.b_norm = x.norm(x.b);
+        scales.given_b_norm = std::max(scales.given_b_norm, scales.b_norm);
         scales.total_load = scales.b_norm * std::sqrt(fine.space().n_unknowns());
         converge();
-      } while (report.converged() && walls.is_off(wanted.enough * scale()));
-      error = std::max(error, walls.error());
+        if (!report.converged())
+          return;
+        const double defect = walls.check();
+        error = std::max(error, defect);
+        if (defect <= wanted.enough * scale())
+          return;
+      }
+
+      report.unmet = Criterion::error;
+      error = HUGE_VAL;
+      if (result == Result::failed)
+        return;
+      report.outcome = Outcome::stalled;
+      report.warnings.push_back(
+        text("The values on the open walls do not settle. ",
+             fine.open_walls()->is_logarithmic()
+               ? "A conductor on which ln r is about 0 has no potential of its own. Change the "
+                 "unit of length, or add a ground plane."
+               : "Move the walls away from the solids."));
     }
 
     Report Solve::run(const Writer &u, WallState &wall_state)

@@ -28,6 +28,12 @@ namespace SchwarzMG::internal
       assign_scaled(x.u, unit, cycle.apply());
     }
 
+    std::array<double, 2> relax(Iterate &x, const double residual_norm) override
+    {
+      load_input(x.residual(), residual_norm);
+      return x.add_correction(unit, cycle.apply());
+    }
+
   protected:
     double unit_for(const double norm) const
     {

@@ -22,6 +22,12 @@ namespace SchwarzMG::internal
 
       void precondition(Iterate &x) override { solve(x.u, x.b); }
 
+      std::array<double, 2> relax(Iterate &x, double /*residual_norm*/) override
+      {
+        solve(x.r, x.residual());
+        return x.add_correction(1, x.r);
+      }
+
       Step step(Iterate &x) override
       {
         if (std::exchange(x.at_zero, false))
@@ -30,8 +36,7 @@ namespace SchwarzMG::internal
           const double size = x.size();
           return {x.update_residual(), size, size};
         }
-        solve(x.r, x.r);
-        const auto [change, size] = x.add_correction(1, x.r);
+        const auto [change, size] = relax(x, 0);
         return {x.update_residual(), change, size};
       }
 
@@ -63,8 +68,7 @@ namespace SchwarzMG::internal
 
       Step step(Iterate &x) override
       {
-        this->load_input(x.residual(), norm);
-        const auto [change, size] = x.add_correction(this->unit, this->cycle.apply());
+        const auto [change, size] = this->relax(x, norm);
         if (this->fine.floating().has_weak())
           deflate(this->fine, x.u);
         norm = x.update_residual();

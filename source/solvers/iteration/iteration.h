@@ -34,6 +34,11 @@ namespace SchwarzMG::internal
     /// direct pass.
     virtual void precondition(Iterate &x) = 0;
 
+    /// Adds that correction for the residual, which has this norm, to u. Unlike a step it is
+    /// linear, and leaves r behind. Returns the largest entries of the correction and of u on this
+    /// rank.
+    virtual std::array<double, 2> relax(Iterate &x, double residual_norm) = 0;
+
     /**
      * If the latest residual came from a recurrence, brings u up to date, sets r = b - A u and
      * returns its norm.

@@ -1,29 +1,12 @@
 #include "solvers/iteration/wall_iteration.h"
 
 #include "kernels/simd/vector_operations.h"
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    double env(const char *n, double d)
-    {
-      return getenv(n) ? atof(getenv(n)) : d;
-    }
-    struct WallLimits
-    {
-      /// What a rough solve leaves of its first residual, and as an error of the latest defect.
-      static inline double residual_share = env("RS", 0.3);
-      static inline double error_share = env("ES", 0.3);
-      static inline double first_share = env("FS", 0.01);
-
-      /// The kernels have no more digits.
-      static constexpr double least_tolerance = 1e-10;
-
-      /// So many steps that do not halve the defect are a stall.
-      static constexpr unsigned int stall_span = 25;
-    };
-
     double largest_of(const WallValues &values)
     {
       return tally(length(values),
@@ -66,50 +49,47 @@ namespace SchwarzMG::internal
   WallValues WallIteration::defect()
   {
     ++steps;
-    x.leave_zero();
-    WallValues result = walls.defect(x.u, g);
-    its_error = largest_of(result);
-    return result;
+    return walls.defect(x.u, g);
   }
 
-  WallOutcome WallIteration::settle(const double tolerance, const double least_size,
-                                    const RoughSolve &solve)
+  auto WallIteration::settle(const Improve &improve, const double tolerance,
+                             const double least_size, const unsigned int patience) -> Result
   {
-    Mixing mixing;
-    double least = HUGE_VAL;
-    for (unsigned int halved_at = steps; steps - halved_at < WallLimits::stall_span;)
+    constexpr double least_tolerance = 1e-10; // The kernels have no more digits.
+    if (is_done_at_once())
+      return Result::settled;
+    x.leave_zero();
+    Mixing mixing(x.u, length(g), x.fine->communicator());
+    double mark = HUGE_VAL;
+    for (unsigned int marked_at = steps; steps - marked_at < patience;)
     {
-      const double share = least == HUGE_VAL ? WallLimits::first_share : 0;
-      if (!solve({Goal::Residual{WallLimits::residual_share, 0, 0},
-                  {share, share, WallLimits::error_share * its_error},
-                  0}))
-        return WallOutcome::solve_failed;
+      const std::optional<double> correction = improve();
+      if (!correction)
+        return Result::failed;
 
       const Profile::Section section(x.fine->profile, Kernel::open_walls, {});
-      const WallValues step = mixing.step(defect(), x.u, x.fine->communicator());
+      const WallValues lacking = defect();
+      if (!std::isfinite(std::accumulate(lacking.begin(), lacking.end(), 0.)))
+        return Result::stalled;
+      const WallValues step = mixing.step(lacking, x.u);
       change_by(step);
-      if (getenv("TRACE"))
-        fprintf(stderr, "%u defect %.2e step %.2e\n", steps, its_error, largest_of(step));
-      const double error = std::max(its_error, largest_of(step));
-      its_error = largest_of(step);
-      if (error <=
-          std::max(tolerance, WallLimits::least_tolerance) * std::max(x.size(), least_size))
-        return WallOutcome::settled;
-      if (error < least / 2)
+      const double error = std::max({*correction, largest_of(lacking), largest_of(step)});
+
+      if (error <= std::max(tolerance, least_tolerance) * std::max(x.size(), least_size))
+        return Result::settled;
+      if (error < mark / 10)
       {
-        least = error;
-        halved_at = steps;
+        mark = error;
+        marked_at = steps;
       }
     }
-    return WallOutcome::stalled;
+    return Result::stalled;
   }
 
-  bool WallIteration::is_off(const double allowed)
+  double WallIteration::check()
   {
     const Profile::Section section(x.fine->profile, Kernel::open_walls, {});
-    if (!is_done_at_once())
-      defect();
-    return its_error > allowed;
+    return is_done_at_once() ? 0 : largest_of(defect());
   }
 
   WallState WallIteration::state(const double unit) const

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "open/mixing.h"
-#include "solvers/iteration/load.h"
-#include "solvers/iteration/loop.h"
+#include "solvers/iteration/iterate.h"
+#include <functional>
 
 namespace SchwarzMG::internal
 {
@@ -13,17 +13,10 @@ namespace SchwarzMG::internal
     WallValues g, trace;
   };
 
-  enum class WallOutcome
-  {
-    settled,
-    stalled,
-    solve_failed
-  };
-
   /**
    * Finds the values g on the open walls together with u, and keeps their terms in the right-hand
-   * side. In an empty box they are the potential of the loads. Else each step solves roughly for
-   * the present g, and then corrects it. All functions are collective.
+   * side. In an empty box they are the potential of the loads. Else each step improves u for the
+   * present g, and then corrects that. All functions are collective.
    */
   class WallIteration
   {
@@ -31,19 +24,26 @@ namespace SchwarzMG::internal
     /// `x` must have been loaded. `unit` is the user's u over its own.
     WallIteration(Iterate &x, const WallState &earlier, double unit);
 
-    /// Solves to a Goal, and returns whether that succeeded.
-    using RoughSolve = std::function<bool(Goal goal)>;
+    /// Improves u. Returns the largest entry of its last correction, or nothing after a failure.
+    using Improve = std::function<std::optional<double>()>;
 
-    /// Iterates until g is right to this share of u, which counts as `least_size` at least.
-    WallOutcome settle(double tolerance, double least_size, const RoughSolve &solve);
+    enum class Result
+    {
+      settled,
+      stalled, ///< `patience` steps have not gained a digit.
+      failed   ///< To improve u.
+    };
 
-    /// Whether g is off by more than `allowed`, now that u is accurate.
-    bool is_off(double allowed);
+    /// Iterates until g is right to the share `tolerance` of u, which counts as `least_size` at
+    /// least.
+    Result settle(const Improve &improve, double tolerance, double least_size,
+                  unsigned int patience);
+
+    /// The largest entry of the defect of g, now that u is accurate.
+    double check();
 
     bool is_done_at_once() const { return walls.is_empty_box(); }
     unsigned int n_steps() const { return steps; }
-    double error() const { return its_error; }
-
     WallState state(double unit) const;
 
   private:
@@ -54,6 +54,5 @@ namespace SchwarzMG::internal
     OpenWalls &walls;
     WallValues g;
     unsigned int steps = 0;
-    double its_error = 0; ///< The largest entry of the latest defect or change.
   };
 } // namespace SchwarzMG::internal
