@@ -1,6 +1,8 @@
 #include "open/band_matrix.h"
+#include "kernels/simd/width.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace SchwarzMG::internal
 {
@@ -56,6 +58,51 @@ namespace SchwarzMG::internal
               out[i] += factor * in[i * step];
           }
       });
+  }
+
+  PlaneSums::PlaneSums(const BoxView &values) : values(values)
+  {
+    const Index3 size = size_of(values.box);
+    for (int d = 0; d < 3; ++d)
+      planes[d].resize(size[d]);
+    vectorized(
+      [&]
+      {
+        for (Index k = 0; k < size[2]; ++k)
+          for (Index j = 0; j < size[1]; ++j)
+          {
+            const double *row = values.data + j * values.strides[1] + k * values.strides[2];
+            double *columns = planes[0].data();
+            double of_values = 0, of_magnitudes = 0;
+#pragma omp simd reduction(+ : of_values, of_magnitudes)
+            for (Index i = 0; i < size[0]; ++i)
+            {
+              columns[i] += std::abs(row[i]);
+              of_values += row[i];
+              of_magnitudes += std::abs(row[i]);
+            }
+            sum += of_values;
+            magnitude += of_magnitudes;
+            planes[1][j] += of_magnitudes;
+            planes[2][k] += of_magnitudes;
+          }
+      });
+  }
+
+  BoxView PlaneSums::trimmed(const double negligible) const
+  {
+    IndexBox box = values.box;
+    for (int d = 0; d < 3; ++d)
+    {
+      const Index first = box[d].begin;
+      for (double lost = 0;
+           box[d].size() > 0 && (lost += planes[d][box[d].begin - first]) <= negligible;)
+        ++box[d].begin;
+      for (double lost = 0;
+           box[d].size() > 0 && (lost += planes[d][box[d].end - 1 - first]) <= negligible;)
+        --box[d].end;
+    }
+    return product(size_of(box)) == 0 ? BoxView{values.data, {}, values.strides} : values.part(box);
   }
 
   BandMatrix::BandMatrix(const Index n_rows, const std::function<void(Index, Row &)> &fill)

@@ -52,6 +52,22 @@ namespace SchwarzMG::internal
     Block values;
   };
 
+  /// The sums of the magnitudes in each plane of a box.
+  class PlaneSums
+  {
+  public:
+    explicit PlaneSums(const BoxView &values);
+
+    double sum = 0, magnitude = 0; ///< Of all values.
+
+    /// The values without the planes at each end that hold no more than `negligible` together.
+    BoxView trimmed(double negligible) const;
+
+  private:
+    BoxView values;
+    std::array<std::vector<double>, 3> planes;
+  };
+
   /// The least box that holds both. An empty one counts for nothing.
   IndexBox hull(const IndexBox &a, const IndexBox &b);
 

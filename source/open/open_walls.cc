@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "discretization/operator/boundary_nodes.h"
-#include "kernels/simd/vector_operations.h"
 
 #include <iomanip>
 #include <numeric>
@@ -15,8 +14,9 @@ namespace SchwarzMG::internal
     /// Shares of Σ |b|.
     struct SourceThresholds
     {
-      /// The planes at the ends of a brick that hold less are left out of the potential.
-      static constexpr double negligible = 1e-12;
+      /// The potential may leave out so much in each plane and term. It changes no error above
+      /// 10⁻⁹.
+      static constexpr double negligible = 1e-11;
 
       /// A net source below it is the error of the nodes' quadrature.
       static constexpr double balanced = 1e-3;
@@ -86,49 +86,11 @@ namespace SchwarzMG::internal
       return outer_medium(matrix);
     }
 
-    struct Support
+    BoxView own_loads(const Space &space, const Field<double> &b)
     {
-      IndexBox nodes = {}; ///< The own ones that carry the loads.
-      double sum = 0, magnitude = 0;
-    };
-
-    Support support_of(const Space &space, const Field<double> &b)
-    {
-      Support support;
-      std::array<std::vector<double>, 3> planes;
-      for (int d = 0; d < 3; ++d)
-        planes[d].resize(space.layout.n_nodes[d]);
-      space.for_each_row(
-        [&](const Index offset, const Index j, const Index k)
-        {
-          const Tally<double> row =
-            tally(length(planes[0]),
-                  [loads = &b[offset], columns = planes[0].data()](const Index i)
-                  {
-                    columns[i] += std::abs(loads[i]);
-                    return Tally<double>{loads[i], std::abs(loads[i])};
-                  });
-          support.sum += row.sum;
-          support.magnitude += row.other_sum;
-          planes[1][j] += row.other_sum;
-          planes[2][k] += row.other_sum;
-        });
-      for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
-      {
-        support.sum += b[space.piece_offset(piece)];
-        support.magnitude += std::abs(b[space.piece_offset(piece)]);
-      }
-
-      const double negligible = SourceThresholds::negligible * support.magnitude;
-      for (int d = 0; d < 3; ++d)
-      {
-        Range &kept = support.nodes[d] = {0, length(planes[d])};
-        for (double lost = 0; kept.size() > 0 && (lost += planes[d][kept.begin]) <= negligible;)
-          ++kept.begin;
-        for (double lost = 0; kept.size() > 0 && (lost += planes[d][kept.end - 1]) <= negligible;)
-          --kept.end;
-      }
-      return support;
+      return {b.data() + space.layout.offset({}),
+              own_sources(space),
+              {1, space.layout.row, space.layout.plane}};
     }
   } // namespace
 
@@ -159,9 +121,15 @@ namespace SchwarzMG::internal
   {
     if (!needs_balance() || is_held())
       return;
-    const Support support = support_of(matrix.space, b);
-    const Communicator &communicator = matrix.space.communicator();
-    if (const double share = communicator.sum(support.sum) / communicator.sum(support.magnitude);
+    const Space &space = matrix.space;
+    PlaneSums loads(own_loads(space, b));
+    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+    {
+      loads.sum += b[space.piece_offset(piece)];
+      loads.magnitude += std::abs(b[space.piece_offset(piece)]);
+    }
+    if (const double share =
+          space.communicator().sum(loads.sum) / space.communicator().sum(loads.magnitude);
         std::abs(share) > SourceThresholds::balanced)
       throw InvalidInput(
         text(
@@ -174,16 +142,10 @@ namespace SchwarzMG::internal
   WallValues OpenWalls::potential_of(const Field<double> &b)
   {
     const Space &space = matrix.space;
-    const Support support = support_of(space, b);
-    const BoxView all{b.data() + space.layout.offset({}),
-                      own_sources(space),
-                      {1, space.layout.row, space.layout.plane}};
-    IndexBox box = all.box;
-    for (int d = 0; d < 3; ++d)
-      box[d] = {box[d].begin + support.nodes[d].begin, box[d].begin + support.nodes[d].end};
-
-    WallValues g =
-      potential->apply({all.part(box)}, space.communicator().sum(support.sum), reaction());
+    const PlaneSums loads(own_loads(space, b));
+    const double negligible = SourceThresholds::negligible * loads.magnitude;
+    WallValues g = potential->apply({loads.trimmed(negligible)},
+                                    space.communicator().sum(loads.sum), reaction(), negligible);
     for (double &value : g)
       value *= space.units.matrix() / units.matrix();
     return g;

@@ -11,9 +11,9 @@ namespace SchwarzMG::internal
   {
     struct PanelThresholds
     {
-      /// In deviations. It takes 32 points. Longer panels have fewer per length, but each node
+      /// In deviations. It takes 42 points. Longer panels have fewer per length, but each node
       /// costs as many operations as its panel has points.
-      static constexpr double longest = 7;
+      static constexpr double longest = 10;
 
       /// The first Chebyshev coefficient that is left out.
       static constexpr double accuracy = 1e-10;

@@ -2,6 +2,7 @@
 
 #include "discretization/operator/boundary_nodes.h"
 #include "discretization/pieces/piece_matrix.h"
+#include "kernels/simd/width.h"
 
 #include <numeric>
 
@@ -50,13 +51,40 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
+  FaceMatrix::FaceMatrix(const int dim, const Matrix &matrix)
+    : transposed(matrix.n_rows(), matrix.n_rows()),
+      half(dim == 3 ? matrix.n_rows() : 1, matrix.n_rows()), whole(half),
+      result(half.n_rows() * half.n_columns())
+  {
+    for (Index i = 0; i < matrix.n_rows(); ++i)
+      for (Index j = 0; j < matrix.n_rows(); ++j)
+        transposed[j][i] = matrix(i, j);
+  }
+
+  const std::vector<double> &FaceMatrix::operator()(const std::vector<double> &values)
+  {
+    const Index n = half.n_columns(), n_rows = half.n_rows();
+    half.reinit(n_rows, n);
+    add_product({values.data(), n, 1, transposed[0], transposed.stride(), half[0], half.stride(),
+                 n_rows, n, n, Skip::nothing});
+    if (n_rows > 1)
+    {
+      whole.reinit(n, n);
+      add_transposed_product(whole, transposed, half);
+    }
+    const Block &last = n_rows > 1 ? whole : half;
+    for (Index j = 0; j < n_rows; ++j)
+      std::copy_n(last[j], n, &result[j * n]);
+    return result;
+  }
+
   WallFaces::WallFaces(const LaplaceOperator<double> &matrix, const WallPotential &potential)
     : space(matrix.space), potential(potential),
-      to_nodes(space.dim - 1,
+      to_nodes(space.dim,
                lagrange(gauss_rule(space.reference.n).points, space.reference.rule.points)),
-      to_gauss(space.dim - 1, gauss_values(space.reference)),
-      to_nodal_loads(space.dim - 1, gauss_values(space.reference).transposed()),
-      to_exact_loads(space.dim - 1, mass_ratio(space.reference)),
+      to_gauss(space.dim, gauss_values(space.reference)),
+      to_nodal_loads(space.dim, gauss_values(space.reference).transposed()),
+      to_exact_loads(space.dim, mass_ratio(space.reference)),
       on_gauss(product(space.layout.nodes_per_cell) / space.reference.n)
   {
     const Rule &gauss = gauss_rule(space.reference.n);
@@ -163,24 +191,53 @@ namespace SchwarzMG::internal
 
   void WallFaces::add_loads(const WallValues &g, Field<double> &b) const
   {
-    const ReferenceCell &reference = space.reference;
+    const Index n = space.reference.n;
     for (const Face &face : faces)
     {
       const std::vector<double> &values = values_on(face, g);
-      const Index stride = space.layout.stride(face.wall / 2);
-      for (Index p = 0; p < length(values); ++p)
-      {
-        const double of_value = values[p] * face.points[p].stiffness,
-                     of_slope = values[p] * face.points[p].slope_load;
-        if (const std::optional<PieceTable> &table = face.piece)
+      if (const std::optional<PieceTable> &table = face.piece)
+        for (Index p = 0; p < length(values); ++p)
           for (Index i = 0; i < table->values.n_columns(); ++i)
             b[space.piece_offset(table->piece) + i] +=
-              of_value * table->values(p, i) - of_slope * table->slopes(p, i);
-        else
-          for (Index i = 0; i < reference.n; ++i)
-            b[face.points[p].line + i * stride] += of_value * reference.value(face.wall % 2, i) -
-                                                   of_slope * reference.slope(face.wall % 2, i);
-      }
+              values[p] * (face.points[p].stiffness * table->values(p, i) -
+                           face.points[p].slope_load * table->slopes(p, i));
+      else
+        vectorized(
+          [&]
+          {
+            // The innermost loop runs along x.
+            const Index stride = space.layout.stride(face.wall / 2);
+            const double *of_value =
+                           space.reference.traces.entries().data() + (1 + face.wall % 2) * n,
+                         *of_slope =
+                           space.reference.traces.entries().data() + 3 * (face.wall % 2) * n;
+            const Point *points = face.points.data();
+            for (Index p = 0; p < length(values) && stride == 1; ++p)
+            {
+              double *line = &b[points[p].line];
+              const double value = values[p] * points[p].stiffness,
+                           slope = values[p] * points[p].slope_load;
+#pragma omp simd
+              for (Index i = 0; i < n; ++i)
+                line[i] += value * of_value[i] - slope * of_slope[i];
+            }
+            std::array<double, max_degree + 1> value, slope;
+            for (Index p = 0; p < length(values) && stride > 1; p += n)
+            {
+              for (Index q = 0; q < n; ++q)
+              {
+                value[q] = values[p + q] * points[p + q].stiffness;
+                slope[q] = values[p + q] * points[p + q].slope_load;
+              }
+              for (Index i = 0; i < n; ++i)
+              {
+                double *row = &b[points[p].line + i * stride];
+#pragma omp simd
+                for (Index q = 0; q < n; ++q)
+                  row[q] += value[q] * of_value[i] - slope[q] * of_slope[i];
+              }
+            }
+          });
     }
   }
 

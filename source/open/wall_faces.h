@@ -3,11 +3,25 @@
 #include "discretization/operator/laplace_operator.h"
 #include "discretization/operator/right_hand_side.h"
 #include "discretization/pieces/piece_forms.h"
-#include "discretization/space/cell_interpolation.h"
+
 #include "open/wall_potential.h"
 
 namespace SchwarzMG::internal
 {
+  /// Applies a square matrix in each direction of a cell face.
+  class FaceMatrix
+  {
+  public:
+    FaceMatrix(int dim, const Matrix &matrix);
+
+    /// The result stays valid until the next call.
+    const std::vector<double> &operator()(const std::vector<double> &values);
+
+  private:
+    Block transposed, half, whole;
+    std::vector<double> result;
+  };
+
   /// The own cell faces on the open walls. To the operator they are Dirichlet faces, whose data g
   /// are WallValues.
   class WallFaces
@@ -81,7 +95,7 @@ namespace SchwarzMG::internal
 
     /// On a face: from Gauss points to nodes and back, from loads on Gauss points to those on
     /// nodes, and from a load by the nodes' own rule to the exact one.
-    mutable CellInterpolation to_nodes, to_gauss, to_nodal_loads, to_exact_loads;
+    mutable FaceMatrix to_nodes, to_gauss, to_nodal_loads, to_exact_loads;
     std::array<std::vector<double>, 3> gauss_masses; ///< In the potential's units.
     std::array<BoxArray, 6> own_layers;
     mutable std::vector<double> on_gauss, on_points;

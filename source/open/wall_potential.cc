@@ -179,7 +179,8 @@ namespace SchwarzMG::internal
   }
 
   void WallPotential::add_terms(const std::vector<BoxView> &sources,
-                                const std::vector<double> &weights, const int wall, Level &level)
+                                const std::vector<double> &weights, const double negligible,
+                                const int wall, Level &level)
   {
     const std::array<int, 3> order = wall_order(wall / 2);
     const Line &fast = *level.lines[order[0]], &slow = *level.lines[order[1]];
@@ -201,11 +202,11 @@ namespace SchwarzMG::internal
         plane.reinit({box[order[0]], box[order[1]], {0, 1}});
         for (Index s = 0; s < length(sources); ++s)
           plane.add(weights[term], contracted[s].view(), order, term - terms.begin);
+        const BoxView kept =
+          negligible > 0 ? PlaneSums(plane.view()).trimmed(negligible) : plane.view();
         const Index own = term - level.terms.begin;
         fast.along[own].add_product(
-          0,
-          slow.along.empty() ? plane.view() : slow.along[own].multiply(1, plane.view(), scratch[1]),
-          result);
+          0, slow.along.empty() ? kept : slow.along[own].multiply(1, kept, scratch[1]), result);
       }
     }
   }
@@ -220,9 +221,15 @@ namespace SchwarzMG::internal
   }
 
   WallValues WallPotential::apply(const std::vector<BoxView> &sources, const double net_source,
-                                  const double reaction)
+                                  const double reaction, const double negligible)
   {
     const TimeRule::Weights weights = rule.weights(reaction);
+    // A unit source adds about this length to the integral over a wall. Only the cells' terms are
+    // dear.
+    double depth = 1 / std::sqrt(reaction);
+    for (const EndlessAxis &axis : axes)
+      depth = std::min(depth, axis.extent() / 2);
+
     std::vector<BoxView> present = sources;
     for (Level &level : levels)
     {
@@ -230,7 +237,8 @@ namespace SchwarzMG::internal
         present = {gather(present, level)};
       for (int wall = 0; wall < 6; ++wall)
         if (entries(wall).size() > 0)
-          add_terms(present, weights.of_times, wall, level);
+          add_terms(present, weights.of_times, &level == levels.data() ? depth * negligible : 0,
+                    wall, level);
     }
 
     WallValues values;

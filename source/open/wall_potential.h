@@ -43,8 +43,9 @@ namespace SchwarzMG::internal
     Index n_entries() const { return starts.back(); }
 
     /// The sources are numbered as in CellLine. On its own wall a double layer gives the mean of
-    /// both sides. Collective.
-    WallValues apply(const std::vector<BoxView> &sources, double net_source, double reaction);
+    /// both sides. Sources may be left out whose magnitudes sum to `negligible`. Collective.
+    WallValues apply(const std::vector<BoxView> &sources, double net_source, double reaction,
+                     double negligible = 0);
 
   private:
     /// One axis on one level.
@@ -71,8 +72,10 @@ namespace SchwarzMG::internal
     Line make_line(int d, Range terms, const LinePoints &points) const;
 
     BoxView gather(const std::vector<BoxView> &finer, Level &level);
+
+    /// It leaves out what adds less than `negligible` to the integral over the wall.
     void add_terms(const std::vector<BoxView> &sources, const std::vector<double> &weights,
-                   int wall, Level &level);
+                   double negligible, int wall, Level &level);
     void add_to_finer(const Level &level, int wall, BoxArray &finer);
 
     const Communicator &communicator;
