@@ -144,8 +144,11 @@ namespace SchwarzMG::internal
     const Space &space = matrix.space;
     const PlaneSums loads(own_loads(space, b));
     const double negligible = SourceThresholds::negligible * loads.magnitude;
-    WallValues g = potential->apply({loads.trimmed(negligible)},
-                                    space.communicator().sum(loads.sum), reaction(), negligible);
+
+    // With one open direction, the late terms of the net source cancel to three digits.
+    const BoxView kept = loads.trimmed(potential->rule.n_far_directions() > 1 ? negligible : 0);
+    WallValues g = potential->apply({kept}, SourceKind::volume, space.communicator().sum(loads.sum),
+                                    reaction(), negligible);
     for (double &value : g)
       value *= space.units.matrix() / units.matrix();
     return g;
@@ -156,7 +159,8 @@ namespace SchwarzMG::internal
     const WallFaces::Layers layers =
       faces.layers(u, g, matrix.space.units.matrix() / units.matrix());
     const double net_source = matrix.space.communicator().sum(layers.net_source);
-    WallValues result = potential->apply(layers.sources, net_source, reaction());
+    WallValues result =
+      potential->apply(layers.sources, SourceKind::layers, net_source, reaction());
     for (Index i = 0; i < length(g); ++i)
       result[i] -= g[i] / 2;
     if (!needs_balance() || !is_held())

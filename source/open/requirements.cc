@@ -27,6 +27,15 @@ namespace SchwarzMG::internal
       return space.partition().on_whole_axes(cell)[d] == wall % 2 * (space.axes[d].n_cells() - 1);
     }
 
+    /// `solid` is 1 + its index.
+    const std::string &name_of_solid(const Boundary &boundary, const int solid)
+    {
+      return std::find_if(boundary.parts.begin(), boundary.parts.end(),
+                          [](const BoundaryPart &part)
+                          { return part.kind == PartKind::solid; })[solid - 1]
+        .name;
+    }
+
     /// The name of something that touches an open wall on this rank, or "".
     std::string intruder(const Space &space, const int wall)
     {
@@ -76,7 +85,10 @@ namespace SchwarzMG::internal
              area_of(face.rule) <
                (1 - WallThresholds::variation) * std::ldexp(1., space.dim - 1)) &&
             found.empty())
-          found = "The surface of a shape";
+        {
+          const int solid = pieces->find(pieces->pieces[face.piece].cell)->cut.main_solid();
+          found = solid > 0 ? name_of_solid(boundary, solid) : "The surface of a material";
+        }
       return found;
     }
 

@@ -13,8 +13,11 @@ namespace SchwarzMG::internal
       /// In ln t. The rule's error is 3 exp(-π² / step), or 10⁻⁹.
       static constexpr double step = 0.45;
 
-      /// In the squared extent of the box. Later terms lose more to round-off than they add.
+      /// In the squared extent of the box. A grounded wire needs it all.
       static constexpr double last = 1e10;
+
+      /// With one open direction the terms grow like √t, and so does their round-off.
+      static constexpr double last_if_growing = 1e6;
 
       /// A term of a series ends it once it has fallen by this power of e.
       static constexpr double decay = 40;
@@ -50,7 +53,8 @@ namespace SchwarzMG::internal
       late = {late.constant * late_kernel(axis).constant, late.power + late_kernel(axis).power};
     }
     its_times = {std::pow(least_gap / gaussian_reach, 2) / 2};
-    while (its_times.back() < TimeThresholds::last * extent * extent)
+    const double last = late.power < 1 ? TimeThresholds::last_if_growing : TimeThresholds::last;
+    while (its_times.back() < last * extent * extent)
       its_times.push_back(its_times[0] *
                           std::exp(TimeThresholds::step * static_cast<double>(its_times.size())));
 
@@ -61,14 +65,14 @@ namespace SchwarzMG::internal
       ring_kernels.push_back(HeatKernel(axes[0], time)(radii.upper, radii.upper));
   }
 
-  auto TimeRule::weights(const double reaction) const -> Weights
+  auto TimeRule::weights(const double reaction, const SourceKind kind) const -> Weights
   {
     constexpr double step = TimeThresholds::step;
     Weights result{{}, 0};
     for (const double time : its_times)
       result.of_times.push_back(step * time * std::exp(-reaction * time));
 
-    // At first only the kernel across a wall changes.
+    // At first only the kernel across a wall changes, and a volume sees its integral.
     result.of_times.front() = series(its_times.front(), -1, -0.5, reaction);
 
     const double last = its_times.back();
@@ -90,6 +94,8 @@ namespace SchwarzMG::internal
                                             : step * std::sqrt(last) / (1 - std::exp(step / 2));
       result.of_net_source = late.constant * (rest - scale * weight);
     }
+    if (kind == SourceKind::volume)
+      result.of_times.front() = series(its_times.front(), -1, 0, reaction);
     return result;
   }
 

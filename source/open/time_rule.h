@@ -4,6 +4,12 @@
 
 namespace SchwarzMG::internal
 {
+  enum class SourceKind
+  {
+    volume,
+    layers
+  };
+
   /**
    * The Green's function of λ - Δ is ∫ exp(-λt) k(t) dt, where k is the product of the axes' heat
    * kernels. This is the trapezoidal rule in ln t for it. The times serve every λ: before the first
@@ -27,7 +33,7 @@ namespace SchwarzMG::internal
       double of_net_source; ///< It adds this multiple of itself everywhere.
     };
 
-    Weights weights(double reaction) const;
+    Weights weights(double reaction, SourceKind kind) const;
 
     /// With λ = 0, the number of directions in which the field of a net source spreads. It is 3 if
     /// a ground takes it up.

@@ -220,10 +220,11 @@ namespace SchwarzMG::internal
     finer.add(1, values);
   }
 
-  WallValues WallPotential::apply(const std::vector<BoxView> &sources, const double net_source,
-                                  const double reaction, const double negligible)
+  WallValues WallPotential::apply(const std::vector<BoxView> &sources, const SourceKind kind,
+                                  const double net_source, const double reaction,
+                                  const double negligible)
   {
-    const TimeRule::Weights weights = rule.weights(reaction);
+    const TimeRule::Weights weights = rule.weights(reaction, kind);
     // A unit source adds about this length to the integral over a wall. Only the cells' terms are
     // dear.
     double depth = 1 / std::sqrt(reaction);

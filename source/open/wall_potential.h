@@ -44,8 +44,8 @@ namespace SchwarzMG::internal
 
     /// The sources are numbered as in CellLine. On its own wall a double layer gives the mean of
     /// both sides. Sources may be left out whose magnitudes sum to `negligible`. Collective.
-    WallValues apply(const std::vector<BoxView> &sources, double net_source, double reaction,
-                     double negligible = 0);
+    WallValues apply(const std::vector<BoxView> &sources, SourceKind kind, double net_source,
+                     double reaction, double negligible = 0);
 
   private:
     /// One axis on one level.

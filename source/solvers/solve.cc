@@ -282,6 +282,8 @@ namespace SchwarzMG::internal
         scales.b_norm = x.norm(x.b);
         scales.given_b_norm = std::max(scales.given_b_norm, scales.b_norm);
         scales.total_load = scales.b_norm * std::sqrt(fine.space().n_unknowns());
+        if (guess_norm == 0 && !report.residuals.empty()) // That of the zero guess.
+          report.residuals[0] = residual_unit * scales.given_b_norm;
         converge();
         if (!report.converged())
           return;

@@ -59,7 +59,7 @@ def other_value(path, generator):
             "Coarse solver": generator.choice(["CG", "AMG"]), "Formats": "vtu", "Fields": "flux",
             "Label|seed|nodes|steps|growth|Refinements": count,
             "corner|size|factor|[Dd]iffusivity|Reaction|Source|solution|Value|coefficient": number,
-            "Jump|Surface source": number,
+            "Jump|Surface source": number, "Coordinates": "axisymmetric", "Capacitance": "true",
     }.items():
         if re.search(pattern, path):
             return value
@@ -138,7 +138,7 @@ def test_each_python_keyword(method, seed):
         "multigrid": {"weight": "linear"}, "materials": [Material(cells, number)], "source": number,
         "wall_values": {generator.choice(["x_lower", "y_lower"]): number}, "guess": number,
         "solid_values": number, "patch_values": number, "point_sources": [[0.3, 0.4, number]],
-        "jumps": number, "surface_sources": number}
+        "jumps": number, "surface_sources": number, "coordinates": "axisymmetric"}
     expected = python_outcome(arguments, {"source": 1})
     assert expected and expected == python_outcome(arguments, {"source": 1})
     for name in inspect.signature(Solver).parameters.keys() - EXEMPT.keys():

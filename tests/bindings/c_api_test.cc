@@ -80,6 +80,23 @@ namespace SchwarzMG::tests
     EXPECT_NEAR(integral, 3, 1e-6);
   }
 
+  TEST(CInterface, TheAxisTakesNoCondition)
+  {
+    schwarzmg_problem problem = square();
+    problem.coordinates = SCHWARZMG_AXISYMMETRIC;
+    Posed posed(problem);
+    posed.loads.wall_values[0] = schwarzmg_constant(1);
+    expect_refusal(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), "is the axis");
+    double entry = 0;
+    expect_refusal(schwarzmg_capacitance(posed.solver, &entry, nullptr), "electrode");
+
+    schwarzmg_solver *solver = nullptr;
+    problem.walls[0] = SCHWARZMG_ROBIN;
+    expect_refusal(schwarzmg_create(&solver, &problem, MPI_COMM_WORLD), "is the axis");
+    problem.coordinates = 2;
+    expect_refusal(schwarzmg_create(&solver, &problem, MPI_COMM_WORLD), "coordinates");
+  }
+
   TEST(CInterface, AFailedSolveHasAReport)
   {
     schwarzmg_problem problem = square();

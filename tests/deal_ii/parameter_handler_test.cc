@@ -74,6 +74,33 @@ namespace SchwarzMG::tests
     EXPECT_EQ(solver.dof_handler().n_dofs(), 8 * 36);
   }
 
+  TEST(ParameterHandler, GivesAChargeInFreeSpace)
+  {
+    const UsersParameters read(R"(
+      subsection Mesh
+        set Coordinates  = axisymmetric
+        set Lower corner = 0, -1
+      end
+      subsection Boundary
+        set Type = open
+      end)");
+    Solver<2> solver(read.box, read.element, MPI_COMM_SELF, read.problem);
+    dealii::Vector<double> u, b;
+    solver.initialize_dof_vector(u);
+    solver.initialize_dof_vector(b);
+    solver.add_point_sources(b, {{{0, 0.1}, 4 * M_PI}});
+    EXPECT_EQ(solver.solve(u, b).n_wall_steps, 1);
+
+    const Solution<2> solution(solver.dof_handler(), u, read.problem.coordinates);
+    EXPECT_NEAR(solution.values_at({{0.6, 0.9}})[0], 1, 1e-7);
+    EXPECT_NEAR(solution.volume(), 2 * M_PI, 1e-13);
+    const auto fluxes = solver.fluxes(u).walls;
+    EXPECT_EQ(fluxes[0], 0);
+    EXPECT_NEAR(fluxes[1] + fluxes[2] + fluxes[3], -4 * M_PI, 1e-8);
+    EXPECT_THROW(solver.system_matrix().vmult(b, u), InvalidInput);
+    EXPECT_THROW(solver.capacitance(), InvalidInput);
+  }
+
   TEST(ParameterHandler, BadValuesAreRefused)
   {
     EXPECT_ANY_THROW(UsersParameters("subsection Solver\nset Method = magic\nend"));

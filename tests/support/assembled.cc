@@ -119,6 +119,13 @@ namespace SchwarzMG::tests
         return refinements.modulation ? refinements.modulation(point) : 1;
       }
 
+      double measure(const FEValuesBase<dim> &on, const unsigned int q) const
+      {
+        return on.JxW(q) * (problem.grid.coordinates == CoordinateSystem::axisymmetric
+                              ? 2 * numbers::PI * on.quadrature_point(q)[0]
+                              : 1);
+      }
+
       double penalty() const
       {
         return problem.penalty_factor * problem.element.degree * (problem.element.degree + 1) / 2;
@@ -141,15 +148,15 @@ namespace SchwarzMG::tests
               active.push_back(i);
           for (const unsigned int i : active)
           {
-            system.mass[dofs[i]] += values.shape_value(i, q) * values.JxW(q);
-            system.row_sums[dofs[i]] += reaction * values.shape_value(i, q) * values.JxW(q);
+            system.mass[dofs[i]] += values.shape_value(i, q) * measure(values, q);
+            system.row_sums[dofs[i]] += reaction * values.shape_value(i, q) * measure(values, q);
             system.right_hand_side[dofs[i]] +=
-              values.shape_value(i, q) * data.value(point) * values.JxW(q);
+              values.shape_value(i, q) * data.value(point) * measure(values, q);
             for (const unsigned int j : active)
               system.rows[dofs[i]][dofs[j]] +=
                 (diffusivity * values.shape_grad(i, q) * values.shape_grad(j, q) +
                  reaction * values.shape_value(i, q) * values.shape_value(j, q)) *
-                values.JxW(q);
+                measure(values, q);
           }
         }
       }
@@ -187,7 +194,7 @@ namespace SchwarzMG::tests
           std::vector<FaceShape> shapes;
           collect(here, lower, q, d, 1, 0.5, shapes);
           collect(there, upper, q, d, -1, 0.5, shapes);
-          const double weight = here.JxW(q) * 2 /
+          const double weight = measure(here, q) * 2 /
                                 (1 / nu_in(lower, here.quadrature_point(q), d) +
                                  1 / nu_in(upper, there.quadrature_point(q), d));
           add_face_terms(shapes, weight * mu, weight);
@@ -208,13 +215,15 @@ namespace SchwarzMG::tests
                                  : 0;
           const bool dirichlet = wall.type == WallType::dirichlet;
           if (dirichlet)
-            add_face_terms(shapes, diffusivity * mu * here.JxW(q), diffusivity * here.JxW(q));
+            add_face_terms(shapes, diffusivity * mu * measure(here, q),
+                           diffusivity * measure(here, q));
           else
-            add_face_terms(shapes, alpha * here.JxW(q), 0);
+            add_face_terms(shapes, alpha * measure(here, q), 0);
           for (const FaceShape &v : shapes)
           {
             const double load =
-              here.JxW(q) * (dirichlet ? diffusivity * (mu * v.jump - v.mean_derivative) : v.jump);
+              measure(here, q) *
+              (dirichlet ? diffusivity * (mu * v.jump - v.mean_derivative) : v.jump);
             system.right_hand_side[v.dof] += data.value(here.quadrature_point(q)) * load;
             system.row_sums[v.dof] += (dirichlet ? 1 : alpha) * load;
           }

@@ -21,6 +21,7 @@ namespace SchwarzMG::tests
     {
       Problem<dim> result{{}, nullptr, reaction, penalty_factor};
       std::copy_n(walls.begin(), 2 * dim, result.walls.begin());
+      result.coordinates = grid.coordinates;
       return result;
     }
 

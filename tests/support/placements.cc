@@ -363,7 +363,7 @@ namespace SchwarzMG::tests
     double sum = integrate(*source).of_u - core.fine().reaction().scale * integrate(*field).of_u,
            magnitudes = 1;
     for (const auto &[name, flux] :
-         boundary_fluxes(core.fine(), field->values, core.materials().combine(loads)))
+         boundary_fluxes(core.fine(), field->values, core.data_of(field->values, loads)))
     {
       sum += flux;
       magnitudes += std::abs(flux);

@@ -136,4 +136,23 @@ namespace SchwarzMG::tests
             degree + 1, 0.2)
             << "degree " << degree << ", slope " << slope;
   }
+
+  TEST(Operator, ABodyOfRevolutionMatchesTheAssembledMatrix)
+  {
+    Random random(23);
+    for (int n = 0; n < 60; ++n)
+    {
+      TestCase test_case = random_case(random, 2, 7, 4);
+      Grid &grid = test_case.grid;
+      grid.coordinates = CoordinateSystem::axisymmetric;
+      const double shift = (n % 3 == 0 ? random.real(0.01, 3) : 0) - grid.edges[0][0];
+      for (double &edge : grid.edges[0])
+        edge += shift;
+      if (std::exchange(grid.periodic[0], false))
+        test_case.walls[0] = test_case.walls[1] = {};
+      if (grid.has_axis())
+        test_case.walls[0] = {};
+      compare_with_assembled<2>(test_case, random, n % 2 == 0);
+    }
+  }
 } // namespace SchwarzMG::tests
