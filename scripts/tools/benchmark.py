@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import (builds, file_benchmark, hypre_benchmark, loop_benchmark, media_benchmark, peer,
-               shape_benchmark, twin_benchmark)
+from . import (builds, file_benchmark, hypre_benchmark, loop_benchmark, media_benchmark,
+               open_benchmark, peer, shape_benchmark, twin_benchmark)
 from .experiments import AUTOMATIC, anisotropic_box
 from .media_benchmark import SMOOTH
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
@@ -164,7 +164,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
     "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops,
     "tiff": file_benchmark.tiff, "shapes": shape_benchmark.shapes,
-    "spheres": shape_benchmark.spheres, "moving": loop_benchmark.moving_ball}
+    "spheres": shape_benchmark.spheres, "moving": loop_benchmark.moving_ball,
+    "open": open_benchmark.against_dirichlet, "fft": open_benchmark.against_fft}
 
 
 def main() -> None:

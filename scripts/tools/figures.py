@@ -36,7 +36,7 @@ def draw_curves(path: Path, x_label: str, panels: Sequence[Panel], log_x: bool =
             axes.set_xscale("log")
             axes.set_xticks([], minor=True)
         ticks = sorted({x for points in panel.curves.values() for x, _ in points})
-        if len(ticks) <= 15:
+        if len(ticks) <= 15 and all(x == round(x) for x in ticks):
             axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
         axes.grid(alpha=0.3)
     if len(panels[0].curves) > 1:

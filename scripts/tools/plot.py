@@ -54,22 +54,32 @@ def slice_from_vtu(path: Path) -> Slice:
     return Slice(x, y, u, z if np.ptp(points[:, 2]) > 0 else None)
 
 
-def draw_slice(plane: Union[Slice, Triangles], path: Path) -> None:
+def draw_slice(plane: Union[Slice, Triangles], path: Path, is_revolved: bool) -> None:
+    """Of a body of revolution it shows both halves."""
     figure, (axes,) = new_figure()
     u = plane.u if isinstance(plane, Slice) else plane.values
     limit = np.nanmax(abs(u))
     signed = min(np.nanmax(u), -np.nanmin(u)) > 0.05 * limit
     colors = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {"cmap": "viridis"}
-    if isinstance(plane, Slice):
-        picture = axes.pcolormesh(plane.x, plane.y, u, shading="gouraud", **colors)
-    else:
-        picture = axes.tripcolor(plane.mesh, u, shading="gouraud", **colors)
+    for sign in (1, -1) if is_revolved else (1,):
+        if isinstance(plane, Slice):
+            picture = axes.pcolormesh(sign * plane.x, plane.y, u, shading="gouraud", **colors)
+        else:
+            picture = axes.tripcolor(sign * plane.mesh.x, plane.mesh.y, plane.mesh.triangles, u,
+                                     shading="gouraud", **colors)
     axes.set_facecolor("0.6")
     figure.colorbar(picture, ax=axes)
     axes.set(xlabel="x", ylabel="y", title="u" if plane.z is None else f"u at z = {plane.z:.4g}")
     if 1 / 3 < axes.dataLim.width / axes.dataLim.height < 3:
         axes.set_aspect("equal")
     figure.savefig(path)
+
+
+def is_axisymmetric(summary: Summary, hdf5: Optional[Path]) -> bool:
+    if hdf5:
+        with h5py.File(hdf5, "r") as file:
+            return "axisymmetric" in file.attrs
+    return summary.get("coordinates") == "axisymmetric"
 
 
 def draw_convergence(runs: list[Summary], path: Path) -> None:
@@ -101,7 +111,7 @@ def draw_all(directory: Path) -> list[Path]:
         plane = slice_from_hdf5(hdf5)
     if plane:
         drawn.append(directory / "slice.png")
-        draw_slice(plane, drawn[-1])
+        draw_slice(plane, drawn[-1], is_axisymmetric(summary, hdf5))
 
     runs = [run for run in summary.get("runs", []) if run.get("l2_error", 0) > 0]
     if runs:

@@ -34,9 +34,11 @@ namespace SchwarzMG::internal
     };
 
     void add_marks(const RecognizedMesh &mesh, const std::map<unsigned int, Wall> &conditions,
-                   Geometry &geometry)
+                   const bool has_axis, Geometry &geometry)
     {
       const int dim = mesh.grid.dim;
+      const auto is_axis = [has_axis, row = mesh.grid.n_cells()[0]](const Index face)
+      { return has_axis && face % (6 * row) == 0; };
       if (!mesh.is_present.empty())
         geometry.solids.push_back(
           {{PartKind::solid, "The missing cells", WallType::neumann, {}},
@@ -48,6 +50,11 @@ namespace SchwarzMG::internal
                          [id = id](const auto &face) { return face.second == id; }))
           throw InvalidInput(text("There is a condition for the boundary id ", id,
                                   ", but no face of the triangulation has that id."));
+        if (std::all_of(mesh.boundary_ids.begin(), mesh.boundary_ids.end(),
+                        [&, id = id](const auto &face)
+                        { return face.second != id || is_axis(face.first); }))
+          throw InvalidInput(text(axis_refusal, " Remove that of the boundary id ", id, "."),
+                             Argument::walls);
         geometry.marked_parts.push_back(
           {PartKind::marked,
            text("The boundary id ", id),
@@ -55,11 +62,14 @@ namespace SchwarzMG::internal
            {wall.robin_coefficient, text("The Robin coefficient of the boundary id ", id), dim,
             Admissible::non_negative}});
       }
-      geometry.mark = [&mesh, &conditions, periodic = geometry.periodic_axes()](const Index3 &cell,
-                                                                                const int face)
+      geometry.mark = [&mesh, &conditions, is_axis,
+                       periodic = geometry.periodic_axes()](const Index3 &cell, const int face)
       {
         const Index3 n_cells = mesh.grid.n_cells();
-        const unsigned int id = mesh.boundary_ids.at(6 * flatten(cell, n_cells) + face);
+        const Index number = 6 * flatten(cell, n_cells) + face;
+        if (is_axis(number))
+          return -1;
+        const unsigned int id = mesh.boundary_ids.at(number);
         if (const auto condition = conditions.find(id); condition != conditions.end())
           return static_cast<int>(std::distance(conditions.begin(), condition));
         if (periodic[face / 2] || cell[face / 2] != face % 2 * (n_cells[face / 2] - 1))
@@ -100,11 +110,11 @@ namespace SchwarzMG::internal
                                                    Admissible::non_negative)
                                          : make_sampler(alpha, name, Admissible::non_negative));
     }
+    const Grid grid = mesh.grid.with_coordinates(problem.coordinates);
     if (!problem.boundary_conditions.empty())
-      add_marks(mesh, problem.boundary_conditions, geometry);
+      add_marks(mesh, problem.boundary_conditions, grid.has_axis(), geometry);
 
-    ProblemDescription description(mesh.grid.with_coordinates(problem.coordinates), element,
-                                   geometry, problem.penalty_factor);
+    ProblemDescription description(grid, element, geometry, problem.penalty_factor);
     description.diffusivity =
       diffusivity_samplers<dim>(problem.diffusivity, problem.directional_diffusivity);
     description.reaction =

@@ -51,6 +51,7 @@ program spheres
   if (count /= 2 .or. report%iterations == 0) error stop "The counts are wrong."
   if (any(abs(matrix(:, 1) / (16 * atan(1d0)) - [1.14628744194d0, -0.38908306690d0]) > 1d-8)) &
     error stop "The matrix is wrong."
+  print *, "The matrix is right."
   call schwarzmg_destroy(solver)
   call mpi_finalize(error)
 

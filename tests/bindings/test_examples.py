@@ -54,6 +54,11 @@ def test_fortran_with_shapes(ranks):
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
+def test_fortran_in_free_space(ranks):
+    assert "right" in output_of(BUILD / "tests/fortran_spheres", ranks=ranks)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
 def test_fortran_with_surfaces_that_move(ranks):
     assert "follows" in output_of(BUILD / "tests/fortran_drop", ranks=ranks)
 

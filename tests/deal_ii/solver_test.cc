@@ -8,6 +8,8 @@
 
 #include <gtest/gtest.h>
 
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/grid/grid_generator.h>
 #include <fstream>
 #include <malloc.h>
 
@@ -288,5 +290,25 @@ namespace SchwarzMG::tests
       EXPECT_NEAR(posed.u.l2_norm() / alone.u.l2_norm(), 1, 1e-9);
     }
     MPI_Comm_free(&half);
+  }
+
+  TEST(Solver, FindsTheCapacitanceBetweenBoundaryIds)
+  {
+    dealii::Triangulation<2> triangulation;
+    dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, {3, 3}, {0, 0}, {2, 0.5},
+                                                      true);
+    dealii::DoFHandler<2> dof_handler(triangulation);
+    dof_handler.distribute_dofs(dealii::FE_DGQ<2>(2));
+    Problem<2> problem;
+    problem.coordinates = CoordinateSystem::axisymmetric;
+    problem.boundary_conditions = {{1, {WallType::neumann}}, {2, {}}, {3, {}}};
+
+    const Capacitance plates = Solver<2>(dof_handler, problem).capacitance();
+    ASSERT_EQ(plates.names.size(), 2);
+    EXPECT_NEAR(plates.matrix[0][0], 8 * M_PI, 1e-7);
+    EXPECT_NEAR(plates.matrix[0][1], -8 * M_PI, 1e-7);
+
+    problem.boundary_conditions[0] = {};
+    EXPECT_THROW(Solver<2>(dof_handler, problem), InvalidInput);
   }
 } // namespace SchwarzMG::tests

@@ -25,6 +25,16 @@ def test_plot_draws_a_study(app, formats, read, name):
     assert all(matplotlib.image.imread(path).std() > 0.01 for path in drawn)
 
 
+@pytest.mark.parametrize("formats", ["vtu", "hdf5"])
+def test_plot_shows_both_halves_of_a_body_of_revolution(app, formats, monkeypatch):
+    app.solve("open/two-spheres", {FORMATS: formats})
+    figure, (axes,) = plot.new_figure()
+    monkeypatch.setattr(plot, "new_figure", lambda: (figure, (axes,)))
+    (app.output / "summary.json").write_text('{"coordinates": "axisymmetric"}')
+    plot.draw_all(app.output)
+    assert axes.dataLim.intervalx == pytest.approx([-2, 2])
+
+
 def test_plot_ignores_the_field_of_an_earlier_run(app):
     app.solve("plate-2d", {FORMATS: "vtu"})
     assert plot.slice_from_vtu(app.output / "solution.pvtu").z is None

@@ -7,6 +7,8 @@ import h5py
 import numpy as np
 import pytest
 import tifffile
+from scipy.integrate import quad
+from scipy.special import i0
 
 from tools.program import CELLS, METHOD, ROOT
 
@@ -15,7 +17,8 @@ LARGEST_ERRORS = {"quickstart": 1e-6, "paper": 2e-7, "plate-2d": 1e-10, "source-
 WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electrostatics",
                             "convergence", "bubble", "sharp-bubble", "permeability", "block",
                             "capacitance", "nafems-t4", "voxels", "scan", "coax", "spheres",
-                            "ball-flow", "dielectric", "born", "drop"}
+                            "ball-flow", "dielectric", "born", "drop", "two-spheres", "lens",
+                            "plummer"}
 
 
 def run_as_shipped(app, name):
@@ -108,10 +111,29 @@ def test_block(app):
 
 
 def test_capacitance_matrix(app):
-    left = run_as_shipped(app, "capacitance")["fluxes"]
-    right = app.solve("capacitance", {"Problem/Constants": "left=0, right=1"})["fluxes"]
-    assert left["Solid 2"] == pytest.approx(right["Solid 1"], rel=1e-8)
-    assert left["Solid 1"] - left["Solid 2"] == pytest.approx(10.2340926, rel=1e-4)
+    (own, mutual), (reverse, _) = run_as_shipped(app, "capacitance")["capacitance"]["matrix"]
+    assert mutual == pytest.approx(reverse, rel=1e-8)
+    assert own - mutual == pytest.approx(10.2340926, rel=1e-4)
+
+
+def test_two_spheres_in_free_space(app):
+    matrix = run_as_shipped(app, "open/two-spheres")["capacitance"]["matrix"]
+    assert np.ravel(matrix) / (4 * np.pi) == pytest.approx(
+        [1.14628744194, -0.38908306690, -0.38908306690, 1.14628744194], rel=1e-8)
+
+
+def test_the_field_in_a_lens(app):
+    field = quad(lambda k: np.sinc(0.1 * k / np.pi) / i0(k), 0, 50)[0] / np.pi
+    summary = run_as_shipped(app, "open/lens")
+    assert summary["probes"] == pytest.approx([0.5], abs=1e-7)
+    assert summary["probe_gradients"][0] == pytest.approx([0, field], abs=1e-6)
+
+
+def test_the_gravity_of_a_cloud(app):
+    summary = run_as_shipped(app, "open/plummer")
+    assert summary["probes"] == pytest.approx([-15 / 8], rel=1e-7)
+    assert summary["max_error"] < 1e-6
+    assert sum(summary["fluxes"].values()) == pytest.approx(4 * np.pi, rel=1e-6)
 
 
 def test_nafems_t4(app):
