@@ -11,9 +11,9 @@ namespace SchwarzMG::internal
   {
     struct MixingThresholds
     {
-      /// The differences that are kept, at 4 bytes per unknown each. With 8, the twin takes 80
-      /// steps for 48 on a graded cube.
-      static constexpr Index depth = 12;
+      /// The most differences that are kept, at 4 bytes per unknown each. Most solves end after 10
+      /// to 20. With 12, the twin takes twice the steps where solids are near the walls.
+      static constexpr Index depth = 40;
 
       /// The least entries of u in its sample, on each rank. More save no step.
       static constexpr Index samples = 20000;

@@ -1,7 +1,6 @@
 #include "open/open_walls.h"
 
 #include "base/text.h"
-#include "discretization/operator/boundary_nodes.h"
 
 #include <iomanip>
 #include <numeric>
@@ -98,28 +97,13 @@ namespace SchwarzMG::internal
     : matrix(matrix), medium(checked_medium(matrix)), units(potential_units(matrix.space, medium)),
       potential(
         make_potential(matrix.space, units, earlier == nullptr ? nullptr : earlier->potential)),
-      faces(matrix, *potential)
+      faces(matrix, *potential), holds(is_channel() ? find_holds(matrix) : Holds())
   {
-    const Space &space = matrix.space;
-    const Boundary &boundary = space.boundary();
-    const auto holds = [&](const int p, const std::vector<double> &alpha)
-    {
-      const BoundaryPart &part = boundary.parts[p];
-      return part.kind > PartKind::wall && part.takes_data() &&
-             (part.type == WallType::dirichlet ||
-              (part.type == WallType::robin && *std::max_element(alpha.begin(), alpha.end()) > 0));
-    };
-    for (Index s = 0; s < length(boundary.sheets()); ++s)
-      has_holding_part = has_holding_part || holds(boundary.sheets()[s].part, space.mesh.robin[s]);
-    for (Index f = 0; f < length(boundary.piece_parts()); ++f)
-      has_holding_part =
-        has_holding_part || holds(boundary.piece_parts()[f], space.mesh.piece_robin[f]);
-    has_holding_part = space.communicator().max(has_holding_part ? 1 : 0) > 0;
   }
 
   void OpenWalls::check_net_source(const Field<double> &b) const
   {
-    if (!needs_balance() || is_held())
+    if (!is_channel() || hold() > 0)
       return;
     const Space &space = matrix.space;
     PlaneSums loads(own_loads(space, b));
@@ -146,7 +130,7 @@ namespace SchwarzMG::internal
     const double negligible = SourceThresholds::negligible * loads.magnitude;
 
     // With one open direction, the late terms of the net source cancel to three digits.
-    const BoxView kept = loads.trimmed(potential->rule.n_far_directions() > 1 ? negligible : 0);
+    const BoxView kept = loads.trimmed(is_channel() ? 0 : negligible);
     WallValues g = potential->apply({kept}, SourceKind::volume, space.communicator().sum(loads.sum),
                                     reaction(), negligible);
     for (double &value : g)
@@ -163,18 +147,30 @@ namespace SchwarzMG::internal
       potential->apply(layers.sources, SourceKind::layers, net_source, reaction());
     for (Index i = 0; i < length(g); ++i)
       result[i] -= g[i] / 2;
-    if (!needs_balance() || !is_held())
-      return result;
-
-    // The level far away is then free, and is the one at which nothing flows out.
-    double reach = 1;
-    for (const EndlessAxis &axis : potential->axes)
-      reach *= axis.is_bounded() ? late_kernel(axis).constant : axis.extent() / 4;
-    const double shift = reach * net_source - std::accumulate(result.begin(), result.end(), 0.) /
-                                                static_cast<double>(result.size());
-    for (double &value : result)
-      value += shift;
+    if (is_channel() && hold() > 0)
+      adjust_level(result, net_source);
     return result;
+  }
+
+  void OpenWalls::adjust_level(WallValues &defect, const double net_source) const
+  {
+    // The rise of the level per net source: through the box, and through the space beyond it.
+    double per_area = 1, length = 0;
+    for (const EndlessAxis &axis : potential->axes)
+      if (axis.is_bounded())
+        per_area *= late_kernel(axis).constant;
+      else
+        length = axis.extent();
+    const double inside = per_area * length / 4 + 1 / hold(),
+                 beyond = per_area / (2 * std::sqrt(reaction()));
+
+    // With λ = 0 the level far away is free, and is the one at which nothing flows out.
+    const double mean =
+      std::accumulate(defect.begin(), defect.end(), 0.) / static_cast<double>(defect.size());
+    const double wanted =
+      reaction() == 0 ? inside * net_source : std::min(1., inside / beyond) * mean;
+    for (double &value : defect)
+      value += wanted - mean;
   }
 
   WallValues OpenWalls::trace(const Field<double> &u) const

@@ -49,20 +49,24 @@ namespace SchwarzMG::internal
       return medium.reaction * matrix.reaction() * matrix.space.units.reaction / units.reaction;
     }
 
-    /// Whether the field of a net source never weakens, as that of a charged plane.
-    bool needs_balance() const
+    /// Whether the field of a net source does not weaken by itself, as that of a charged plane.
+    bool is_channel() const { return potential->rule.n_far_directions() == 1; }
+
+    /// What the box takes up of a net source as its level rises by 1, in the potential's units.
+    double hold() const
     {
-      return reaction() == 0 && potential->rule.n_far_directions() == 1;
+      return (holds.of_parts + holds.of_reaction * matrix.reaction()) *
+             matrix.space.units.matrix() / units.matrix();
     }
 
-    /// Whether something in the box fixes u, and so takes up a net source.
-    bool is_held() const { return has_holding_part || matrix.reaction() > 0; }
+    /// In a channel, turns the mean of a defect into the change of level that removes it.
+    void adjust_level(WallValues &defect, double net_source) const;
 
     const LaplaceOperator<double> &matrix;
     const OuterMedium medium;
     const Units units; ///< Of the potential: ν is 1 in them, and so is the extent in x.
     const std::shared_ptr<WallPotential> potential;
     WallFaces faces;
-    bool has_holding_part = false;
+    const Holds holds;
   };
 } // namespace SchwarzMG::internal

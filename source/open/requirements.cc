@@ -1,6 +1,9 @@
 #include "open/requirements.h"
 
 #include "base/text.h"
+#include "discretization/operator/boundary_nodes.h"
+#include "discretization/pieces/piece_forms.h"
+#include "discretization/pieces/piece_matrix.h"
 
 #include <cmath>
 #include <schwarzmg/base/exceptions.h>
@@ -167,5 +170,63 @@ namespace SchwarzMG::internal
                                      (matrix.reaction() * std::pow(space.longest_extent(), 2)),
                                    Argument::reaction);
     return medium;
+  }
+
+  Holds find_holds(const LaplaceOperator<double> &matrix)
+  {
+    const Space &space = matrix.space;
+    const Boundary &boundary = space.boundary();
+    const Regions &regions = boundary.regions();
+    const Index n_regions = regions.size(),
+                per_face = product(space.layout.nodes_per_cell) / space.reference.n;
+    std::vector<double> sums(3 * n_regions); // Of open faces, of α, and of λ.
+    const auto add_face = [&](const Index region, const BoundaryPart &part, const double stiffness)
+    {
+      if (part.role == WallRole::open)
+        sums[region] = 1;
+      else if (part.takes_data())
+        sums[n_regions + region] += part.type == WallType::dirichlet ? HUGE_VAL : stiffness;
+    };
+    for (Index s = 0; s < length(boundary.sheets()); ++s)
+      for_each_boundary_node(space, matrix.coefficients, s,
+                             [&, &sheet = boundary.sheets()[s]](const BoundaryNode &node)
+                             {
+                               add_face(regions.of(sheet.cells[node.number / per_face]),
+                                        boundary.part_of(sheet), node.area * node.stiffness);
+                             });
+    for (Index f = 0; f < length(boundary.piece_parts()); ++f)
+      if (const BoundaryPart &part = boundary.parts[boundary.piece_parts()[f]];
+          part.type != WallType::neumann)
+        matrix.coefficients->pieces->forms->for_each_point(
+          f,
+          [&](Index, const OuterPoint &point, const double *, const double *)
+          {
+            add_face(regions.of_piece(space.pieces()->outer_faces[f].piece), part,
+                     point.weight * point.stiffness);
+          });
+
+    const Field<double> *shape =
+      matrix.coefficients ? matrix.coefficients->reaction.get() : nullptr;
+    boundary.for_each_open_run(
+      space.layout,
+      [&](const Index offset, const Index3 &first, const Index count, const Index region)
+      {
+        for (Index i = 0; i < count; ++i)
+          sums[2 * n_regions + region] += space.masses[0][first[0] + i] *
+                                          space.masses[1][first[1]] * space.masses[2][first[2]] *
+                                          (shape == nullptr ? 1 : (*shape)[offset + i]);
+      });
+    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+      sums[2 * n_regions + regions.of_piece(piece)] +=
+        shape == nullptr ? space.piece_mass(piece)
+                         : matrix.coefficients->pieces->reaction_masses[piece][0][0];
+    space.communicator().sum(sums.data(), length(sums));
+
+    Holds holds;
+    for (Index region = 0; region < n_regions; ++region)
+      if (sums[region] > 0)
+        holds = {holds.of_parts + sums[n_regions + region],
+                 holds.of_reaction + sums[2 * n_regions + region]};
+    return holds;
   }
 } // namespace SchwarzMG::internal

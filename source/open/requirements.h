@@ -19,4 +19,13 @@ namespace SchwarzMG::internal
   /// Throws InvalidInput unless ν and λ are constant in the cells along the open walls. Collective.
   OuterMedium outer_medium(const LaplaceOperator<double> &matrix);
 
+  /// What fixes u in the regions that reach an open wall, apart from the walls.
+  struct Holds
+  {
+    double of_parts = 0;    ///< ∫ α, or infinity if there is an electrode.
+    double of_reaction = 0; ///< ∫ λ over the operator's λ.
+  };
+
+  /// Collective.
+  Holds find_holds(const LaplaceOperator<double> &matrix);
 } // namespace SchwarzMG::internal

@@ -5,6 +5,7 @@
 #include "kernels/simd/vector_operations.h"
 #include "solvers/iteration/load.h"
 #include "solvers/iteration/loop.h"
+#include "solvers/solve_run.h"
 
 #include <iomanip>
 #include <utility>
@@ -41,18 +42,7 @@ namespace SchwarzMG::internal
       static constexpr unsigned int least_steps_allowed = 50;
     };
 
-    /// Of the iteration on the values of open walls.
-    struct WallStepThresholds
-    {
-      /// Single cycles that gain no digit in so many steps give way to rough solves, which may
-      /// change course. So many of those are a stall.
-      static constexpr unsigned int cycle_patience = 12;
-      static constexpr unsigned int solve_patience = 20;
-
-      /// What a rough solve leaves of its residual. With 0.03, two spheres take three times the
-      /// steps.
-      static constexpr double residual_share = 1e-3;
-    };
+    using Limits = CheckThresholds;
 
     /// The harmonic mean on a face is up to this multiple of the softer side's ν.
     constexpr double safe_penalty_factor = 2;
@@ -88,380 +78,244 @@ namespace SchwarzMG::internal
                   "u on some wall.");
     }
 
-    class Solve
-    {
-    public:
-      Solve(Iterate &x, CurrentMethod &method, const Settings &settings, LoadScales scales)
-        : x(x), fine(*x.fine), method(method), settings(settings), scales(std::move(scales)),
-          bounds(fine), tolerances(settings.relative_tolerance),
-          residual_unit(this->scales.unit * fine.units().matrix())
-      {
-      }
-
-      Report run(const Writer &u, WallState &wall_state);
-
-    private:
-      using Limits = CheckThresholds;
-
-      /// That of x, which the report starts with if it is the first.
-      double first_norm();
-
-      /// Runs the loop with the steps that are left, and reports them.
-      LoopResult advance(double norm, Goal goal);
-
-      /// Solves for the present b, and sets the outcome.
-      void converge();
-
-      /// The ways to improve u between two steps on open walls, as in WallIteration::Improve.
-      std::optional<double> take_cycle();
-      std::optional<double> solve_roughly();
-
-      /// The same, but it finds the values on the open walls too.
-      void converge_with(WallIteration &walls);
-
-      void note_step(double norm);
-      void note_change(Change change);
-
-      /// What errors are measured against.
-      double scale() const { return std::max(size, scales.least_size); }
-
-      /// Whether the latest corrections cannot be trusted to show the error.
-      bool is_delicate() const
-      {
-        const bool has_given_overlap =
-          method.plan().has_cycle() && !method.plan().has_automatic_overlap;
-        return bounds.spread() > (has_given_overlap ? Limits::delicate_spread_of_given_overlap
-                                                    : Limits::delicate_spread);
-      }
-
-      /// Solves for the load in `side`, to learn how large the response is.
-      LoopResult check(Iterate &side, const Goal::Error &wanted);
-
-      /// A cycle with fits can let the constant of a singular region grow, and the errors that are
-      /// allowed with it. Takes it out of u and `size`, and returns whether it hid the rest.
-      bool shed_constants();
-
-      Outcome certify(Outcome by_residual);
-
-      /// Makes sure of the error by iterative refinement. Returns a failure or nothing.
-      std::optional<Outcome> refine();
-
-      /// The error that the rounding of b causes, or a bound for it.
-      double round_off_error();
-
-      Iterate &x;
-      FineOperator &fine;
-      CurrentMethod &method;
-      const Settings &settings;
-      LoadScales scales;
-      const ErrorBounds bounds;
-      const ErrorTolerances tolerances;
-      const double residual_unit;
-      Report report;
-      double error = 0, size = 0;                    ///< Of u, in the maximum norm.
-      double guess_norm = 0, guess_norm_over_nu = 0; ///< Of the residual of a guess.
-      bool owes_step = false; ///< Whether the report lacks the residual after the latest cycle.
-    };
-
-    void Solve::note_step(const double norm)
-    {
-      report.residuals.push_back(residual_unit * norm);
-      if (settings.monitor)
-        settings.monitor(report.n_iterations(), report.residuals.back());
-    }
-
-    void Solve::note_change(Change change)
-    {
-      change.iteration = report.n_iterations();
-      report.changes.push_back(change);
-      if (settings.change_monitor)
-        settings.change_monitor(change);
-    }
-
-    double Solve::first_norm()
-    {
-      double norm = x.at_zero ? scales.b_norm : x.update_residual();
-      if (owes_step && !std::isfinite(norm))
-      {
-        norm = x.salvage();
-        method.rebuild();
-      }
-      if (std::exchange(owes_step, false))
-        note_step(norm);
-      if (!report.residuals.empty())
-        return norm;
-      guess_norm = x.at_zero ? 0. : norm;
-      guess_norm_over_nu = x.at_zero || !fine.traits().nu_varies() ? 0. : x.norm_over_nu(x.r);
-      note_step(x.at_zero && scales.level > 0 ? scales.given_b_norm : norm);
-      for (const Change &change : std::exchange(method.unreported, {}))
-        note_change(change);
-      return norm;
-    }
-
-    LoopResult Solve::advance(const double norm, Goal goal)
-    {
-      goal.most_steps = settings.maximum_iterations - report.n_iterations();
-      goal.first_ratio = method.plan().method == Method::direct ? 0 : Limits::first_ratio;
-      goal.level = x.at_zero ? 0. : scales.level;
-      goal.spread = bounds.spread();
-      goal.will_be_checked = is_delicate();
-      return iterate(x, {norm, HUGE_VAL, 0, goal.level > 0}, goal, method, bounds,
-                     {[this](const double value) { note_step(value); },
-                      [this](const Change &change) { note_change(change); }});
-    }
-
-    void Solve::converge()
-    {
-      const double norm = first_norm();
-      Goal goal{Goal::Residual{settings.relative_tolerance,
-                               settings.absolute_tolerance / residual_unit,
-                               std::max(std::min(scales.b_norm, scales.given_b_norm), guess_norm)},
-                {tolerances.enough, tolerances.aim, 0, scales.least_size},
-                0};
-      if (fine.traits().nu_varies())
-        goal.residual->reference_over_nu = std::max(x.norm_over_nu(x.b), guess_norm_over_nu);
-
-      // From a zero guess, finding the weak constants is part of the first step. After rough
-      // solves, a step shows the error.
-      goal.least_steps = (x.at_zero && scales.level > 0) || report.n_iterations() > 0 ? 1 : 0;
-      report.required_residual = residual_unit * goal.residual->required();
-
-      const LoopResult result = advance(norm, goal);
-      error = result.error;
-      size = result.records.back().size;
-      report.outcome = result.outcome;
-      if (!result.is_success())
-        report.unmet = result.unmet;
-      else if (!(goal.residual->absolute > 0 &&
-                 result.records.back().norm <= goal.residual->absolute))
-        report.outcome = certify(result.outcome);
-    }
-
-    std::optional<double> Solve::take_cycle()
-    {
-      double norm = first_norm();
-      if (report.n_iterations() >= settings.maximum_iterations)
-        return std::nullopt;
-      if (norm == 0)
-        return 0;
-      const bool floats = !fine.floating().is_empty();
-      norm = floats ? x.balance_residual() : norm;
-      const double change = method.iteration().relax(x, norm)[0];
-      if (floats)
-        deflate(fine, x.u);
-      owes_step = true;
-      return fine.communicator().max(change);
-    }
-
-    std::optional<double> Solve::solve_roughly()
-    {
-      const double norm = first_norm();
-      const LoopResult result =
-        advance(norm, {Goal::Residual{WallStepThresholds::residual_share, 0, norm}, {1, 1}, 0});
-      report.outcome = result.outcome;
-      return result.is_success() ? std::optional(norm == 0 ? 0 : result.error) : std::nullopt;
-    }
-
-    void Solve::converge_with(WallIteration &walls)
-    {
-      const double load = residual_unit * scales.b_norm;
-      const ErrorTolerances wanted(
-        std::max(settings.relative_tolerance, load > 0 ? settings.absolute_tolerance / load : 0));
-      report.required_residual =
-        std::max(settings.relative_tolerance * load, settings.absolute_tolerance);
-      using Result = WallIteration::Result;
-      Result result = walls.settle([this] { return take_cycle(); }, wanted.aim, scales.least_size,
-                                   WallStepThresholds::cycle_patience);
-      for (;; result = Result::stalled)
-      {
-        if (result != Result::settled)
-          result = walls.settle([this] { return solve_roughly(); }, wanted.aim, scales.least_size,
-                                WallStepThresholds::solve_patience);
-        if (result != Result::settled)
-          break;
-        scales.b_norm = x.norm(x.b);
-        scales.given_b_norm = std::max(scales.given_b_norm, scales.b_norm);
-        scales.total_load = scales.b_norm * std::sqrt(fine.space().n_unknowns());
-        if (guess_norm == 0 && !report.residuals.empty()) // That of the zero guess.
-          report.residuals[0] = residual_unit * scales.given_b_norm;
-        converge();
-        if (!report.converged())
-          return;
-        const double defect = walls.check();
-        error = std::max(error, defect);
-        if (defect <= wanted.enough * scale())
-          return;
-      }
-
-      report.unmet = Criterion::error;
-      error = HUGE_VAL;
-      if (result == Result::failed)
-        return;
-      report.outcome = Outcome::stalled;
-      report.warnings.push_back(
-        text("The values on the open walls do not settle. ",
-             fine.open_walls()->is_logarithmic()
-               ? "A conductor on which ln r is about 0 has no potential of its own. Change the "
-                 "unit of length, or add a ground plane."
-               : "Move the walls away from the solids."));
-    }
-
-    Report Solve::run(const Writer &u, WallState &wall_state)
-    {
-      const Traffic before = fine.communicator().traffic();
-      report.source_shift = scales.source_shift;
-      if (fine.open_walls() == nullptr)
-        converge();
-      else
-      {
-        WallIteration walls(x, wall_state, scales.unit);
-        converge_with(walls);
-        x.leave_zero();
-        report.n_wall_steps = walls.n_steps();
-        wall_state = walls.state(scales.unit);
-      }
-
-      if (!report.converged() && report.outcome != Outcome::ill_conditioned &&
-          fine.traits().nu_varies() && fine.mesh.penalty_factor < safe_penalty_factor)
-        report.warnings.push_back(text(
-          "Where the diffusivity jumps between cells of different widths, a Penalty factor below ",
-          safe_penalty_factor, " can make the matrix indefinite. Raise it."));
-      for (std::string &warning : std::exchange(method.warnings, {}))
-        report.warnings.push_back(std::move(warning));
-      report.error_estimate = error == 0 ? 0. : std::min(1., error / scale());
-
-      const Traffic &after = fine.communicator().traffic();
-      fine.profile.traffic = {after.messages - before.messages, after.bytes - before.bytes,
-                              after.reductions - before.reductions};
-      x.leave_zero();
-      if (report.converged())
-        x.balance_slivers();
-      if (!fine.floating().is_empty())
-      {
-        const auto section = fine.time_pass(24, 3);
-        fine.floating().project(x.u, scales.levels);
-      }
-      const auto section = fine.time_pass(16, 1, Kernel::layout_copies);
-      u(x.u, scales.unit);
-      return report;
-    }
-
-    LoopResult Solve::check(Iterate &side, const Goal::Error &wanted)
-    {
-      fine.floating().balance(side.b);
-      Record first{side.norm(side.b)};
-      if (first.norm == 0)
-        return {Outcome::converged, {}, {first}, 0};
-      first[Measure::hidden_error] = bounds.of_rough_modes(side.residual_density());
-      const Goal goal{std::nullopt,
-                      wanted,
-                      std::max(settings.maximum_iterations, Limits::least_steps_allowed),
-                      1,
-                      Limits::first_ratio_of_check,
-                      0,
-                      bounds.spread()};
-      return iterate(side, first, goal, method, bounds,
-                     {[](double) {}, [this](const Change &change) { note_change(change); }});
-    }
-
-    bool Solve::shed_constants()
-    {
-      if (fine.floating().n_singular() == 0 || fine.traits().is_separable())
-        return false;
-      deflate(fine, x.u);
-      const double inflated = std::exchange(size, x.size());
-      return inflated > Limits::hiding_constant * size;
-    }
-
-    Outcome Solve::certify(const Outcome by_residual)
-    {
-      if (x.at_zero && scales.b_norm == 0)
-        error = 0;
-      x.leave_zero();
-      if (report.n_iterations() == 0)
-        size = x.size();
-      if (shed_constants())
-      {
-        x.update_residual();
-        error = HUGE_VAL;
-      }
-
-      const double enough = tolerances.enough * scale();
-      if (error > enough || is_delicate())
-      {
-        const double density = x.residual_density();
-        error = std::min(error, bounds.of_all_modes(density));
-        if (std::max(error, bounds.of_rough_modes(density)) > enough)
-          if (const std::optional<Outcome> failure = refine())
-          {
-            report.unmet = Criterion::error;
-            return *failure;
-          }
-      }
-
-      if (error <= tolerances.limit * scale() && scale() > 0)
-        error = std::max(error, round_off_error());
-      if (error <= tolerances.limit * scale())
-        return by_residual;
-      report.unmet = Criterion::error;
-      report.warnings.push_back(round_off_warning(error / scale()));
-      return Outcome::ill_conditioned;
-    }
-
-    std::optional<Outcome> Solve::refine()
-    {
-      Iterate side(fine);
-      for (double previous = HUGE_VAL;; previous = error)
-      {
-        assign_scaled(side.b, 1, x.r);
-        side.at_zero = true;
-        const LoopResult result =
-          check(side, {Limits::error_share, Limits::error_share, tolerances.aim * scale()});
-        const Index n_steps = length(result.records) - 1;
-        error = result.is_success() ? result.records.back().size + result.error : HUGE_VAL;
-        const bool is_negligible = error <= tolerances.enough * scale();
-        const bool is_noise = error > Limits::noise_ratio * previous;
-        if (!result.is_success() || is_negligible || is_noise ||
-            report.n_iterations() + n_steps > settings.maximum_iterations)
-        {
-          report.n_check_cycles += n_steps;
-          if (is_noise)
-            error = Limits::noise_margin * std::max(error, previous);
-          if (result.is_success() && (is_negligible || is_noise))
-            return std::nullopt;
-          return result.is_success() ? Outcome::iteration_limit : result.outcome;
-        }
-
-        // The steps that change u count as iterations.
-        add_scaled(x.u, 1, side.u);
-        size = x.size();
-        shed_constants();
-        for (Index step = 1; step < n_steps; ++step)
-          note_step(result.records[step].norm);
-        note_step(x.update_residual());
-      }
-    }
-
-    double Solve::round_off_error()
-    {
-      const double harmless = Limits::response_share * tolerances.limit * scale();
-      const double round_off = bounds.round_off_of_data();
-      double response = bounds.response(scales.total_load);
-      if (round_off * response > harmless)
-        response = bounds.response(fine.communicator().sum(sum_of_magnitudes(x.b)));
-      if (round_off * response <= harmless)
-        return round_off * scales.level_bound;
-
-      Iterate side(fine);
-      set_noise(fine.space(), x.b, side.b);
-      const double share = Limits::response_share;
-      const LoopResult result = check(side, {share, share, share * harmless / round_off});
-      report.n_check_cycles += length(result.records) - 1;
-      return round_off *
-             (scales.level_bound +
-              (result.is_success() ? result.records.back().size + result.error : response));
-    }
   } // namespace
+
+  bool Solve::is_delicate() const
+  {
+    const bool has_given_overlap =
+      method.plan().has_cycle() && !method.plan().has_automatic_overlap;
+    return bounds.spread() >
+           (has_given_overlap ? Limits::delicate_spread_of_given_overlap : Limits::delicate_spread);
+  }
+
+  void Solve::note_step(const double norm)
+  {
+    report.residuals.push_back(residual_unit * norm);
+    if (settings.monitor)
+      settings.monitor(report.n_iterations(), report.residuals.back());
+  }
+
+  void Solve::note_change(Change change)
+  {
+    change.iteration = report.n_iterations();
+    report.changes.push_back(change);
+    if (settings.change_monitor)
+      settings.change_monitor(change);
+  }
+
+  double Solve::present_norm()
+  {
+    double norm = x.at_zero ? scales.b_norm : x.update_residual();
+    if (owes_step && !std::isfinite(norm))
+    {
+      norm = x.salvage();
+      method.rebuild();
+    }
+    if (std::exchange(owes_step, false))
+      note_step(norm);
+    if (!report.residuals.empty())
+      return norm;
+    guess_norm = x.at_zero ? 0. : norm;
+    guess_norm_over_nu = x.at_zero || !fine.traits().nu_varies() ? 0. : x.norm_over_nu(x.r);
+    note_step(x.at_zero && scales.level > 0 ? scales.given_b_norm : norm);
+    for (const Change &change : std::exchange(method.unreported, {}))
+      note_change(change);
+    return norm;
+  }
+
+  LoopResult Solve::advance(const double norm, Goal goal)
+  {
+    goal.most_steps = steps_left();
+    goal.first_ratio = method.plan().method == Method::direct ? 0 : Limits::first_ratio;
+    goal.level = x.at_zero ? 0. : scales.level;
+    goal.spread = bounds.spread();
+    goal.will_be_checked = is_delicate();
+    return iterate(x, {norm, HUGE_VAL, 0, goal.level > 0}, goal, method, bounds,
+                   {[this](const double value) { note_step(value); },
+                    [this](const Change &change) { note_change(change); }});
+  }
+
+  void Solve::converge()
+  {
+    const double norm = present_norm();
+    Goal goal{Goal::Residual{settings.relative_tolerance,
+                             settings.absolute_tolerance / residual_unit,
+                             std::max(std::min(scales.b_norm, scales.given_b_norm), guess_norm)},
+              {tolerances.enough, tolerances.aim, 0, scales.least_size},
+              0};
+    if (fine.traits().nu_varies())
+      goal.residual->reference_over_nu = std::max(x.norm_over_nu(x.b), guess_norm_over_nu);
+
+    // From a zero guess, finding the weak constants is part of the first step. After the steps on
+    // open walls, a further one shows the error.
+    goal.least_steps = (x.at_zero && scales.level > 0) || report.n_iterations() > 0 ? 1 : 0;
+    report.required_residual = residual_unit * goal.residual->required();
+
+    const LoopResult result = advance(norm, goal);
+    error = result.error;
+    size = result.records.back().size;
+    report.outcome = result.outcome;
+    if (!result.is_success())
+      report.unmet = result.unmet;
+    else if (!(goal.residual->absolute > 0 &&
+               result.records.back().norm <= goal.residual->absolute))
+      report.outcome = certify(result.outcome);
+  }
+
+  Report Solve::run(const Writer &u, WallState &wall_state)
+  {
+    const Traffic before = fine.communicator().traffic();
+    report.source_shift = scales.source_shift;
+    if (fine.open_walls() == nullptr)
+      converge();
+    else
+    {
+      WallIteration walls(x, wall_state, scales.unit);
+      converge_with(walls);
+      x.leave_zero();
+      report.n_wall_steps = walls.n_steps();
+      wall_state = walls.state(scales.unit);
+    }
+
+    if (!report.converged() && report.outcome != Outcome::ill_conditioned &&
+        fine.traits().nu_varies() && fine.mesh.penalty_factor < safe_penalty_factor)
+      report.warnings.push_back(text(
+        "Where the diffusivity jumps between cells of different widths, a Penalty factor below ",
+        safe_penalty_factor, " can make the matrix indefinite. Raise it."));
+    for (std::string &warning : std::exchange(method.warnings, {}))
+      report.warnings.push_back(std::move(warning));
+    report.error_estimate = error == 0 ? 0. : std::min(1., error / scale());
+
+    const Traffic &after = fine.communicator().traffic();
+    fine.profile.traffic = {after.messages - before.messages, after.bytes - before.bytes,
+                            after.reductions - before.reductions};
+    x.leave_zero();
+    if (report.converged())
+      x.balance_slivers();
+    if (!fine.floating().is_empty())
+    {
+      const auto section = fine.time_pass(24, 3);
+      fine.floating().project(x.u, scales.levels);
+    }
+    const auto section = fine.time_pass(16, 1, Kernel::layout_copies);
+    u(x.u, scales.unit);
+    return report;
+  }
+
+  LoopResult Solve::check(Iterate &side, const Goal::Error &wanted)
+  {
+    fine.floating().balance(side.b);
+    Record first{side.norm(side.b)};
+    if (first.norm == 0)
+      return {Outcome::converged, {}, {first}, 0};
+    first[Measure::hidden_error] = bounds.of_rough_modes(side.residual_density());
+    const Goal goal{std::nullopt,
+                    wanted,
+                    std::max(settings.maximum_iterations, Limits::least_steps_allowed),
+                    1,
+                    Limits::first_ratio_of_check,
+                    0,
+                    bounds.spread()};
+    return iterate(side, first, goal, method, bounds,
+                   {[](double) {}, [this](const Change &change) { note_change(change); }});
+  }
+
+  bool Solve::shed_constants()
+  {
+    if (fine.floating().n_singular() == 0 || fine.traits().is_separable())
+      return false;
+    deflate(fine, x.u);
+    const double inflated = std::exchange(size, x.size());
+    return inflated > Limits::hiding_constant * size;
+  }
+
+  Outcome Solve::certify(const Outcome by_residual)
+  {
+    if (x.at_zero && scales.b_norm == 0)
+      error = 0;
+    x.leave_zero();
+    if (report.n_iterations() == 0)
+      size = x.size();
+    if (shed_constants())
+    {
+      x.update_residual();
+      error = HUGE_VAL;
+    }
+
+    const double enough = tolerances.enough * scale();
+    if (error > enough || is_delicate())
+    {
+      const double density = x.residual_density();
+      error = std::min(error, bounds.of_all_modes(density));
+      if (std::max(error, bounds.of_rough_modes(density)) > enough)
+        if (const std::optional<Outcome> failure = refine())
+        {
+          report.unmet = Criterion::error;
+          return *failure;
+        }
+    }
+
+    if (error <= tolerances.limit * scale() && scale() > 0)
+      error = std::max(error, round_off_error());
+    if (error <= tolerances.limit * scale())
+      return by_residual;
+    report.unmet = Criterion::error;
+    report.warnings.push_back(round_off_warning(error / scale()));
+    return Outcome::ill_conditioned;
+  }
+
+  std::optional<Outcome> Solve::refine()
+  {
+    Iterate side(fine);
+    for (double previous = HUGE_VAL;; previous = error)
+    {
+      assign_scaled(side.b, 1, x.r);
+      side.at_zero = true;
+      const LoopResult result =
+        check(side, {Limits::error_share, Limits::error_share, tolerances.aim * scale()});
+      const Index n_steps = length(result.records) - 1;
+      error = result.is_success() ? result.records.back().size + result.error : HUGE_VAL;
+      const bool is_negligible = error <= tolerances.enough * scale();
+      const bool is_noise = error > Limits::noise_ratio * previous;
+      if (!result.is_success() || is_negligible || is_noise || n_steps > steps_left())
+      {
+        report.n_check_cycles += n_steps;
+        if (is_noise)
+          error = Limits::noise_margin * std::max(error, previous);
+        if (result.is_success() && (is_negligible || is_noise))
+          return std::nullopt;
+        return result.is_success() ? Outcome::iteration_limit : result.outcome;
+      }
+
+      // The steps that change u count as iterations.
+      add_scaled(x.u, 1, side.u);
+      size = x.size();
+      shed_constants();
+      for (Index step = 1; step < n_steps; ++step)
+        note_step(result.records[step].norm);
+      note_step(x.update_residual());
+    }
+  }
+
+  double Solve::round_off_error()
+  {
+    const double harmless = Limits::response_share * tolerances.limit * scale();
+    const double round_off = bounds.round_off_of_data();
+    double response = bounds.response(scales.total_load);
+    if (round_off * response > harmless)
+      response = bounds.response(fine.communicator().sum(sum_of_magnitudes(x.b)));
+    if (round_off * response <= harmless)
+      return round_off * scales.level_bound;
+
+    Iterate side(fine);
+    set_noise(fine.space(), x.b, side.b);
+    const double share = Limits::response_share;
+    const LoopResult result = check(side, {share, share, share * harmless / round_off});
+    report.n_check_cycles += length(result.records) - 1;
+    return round_off *
+           (scales.level_bound +
+            (result.is_success() ? result.records.back().size + result.error : response));
+  }
 
   Report solve(Iterate &x, CurrentMethod &method, const Settings &settings, const Writer &u,
                const Reader &b, const Reader &guess, WallState &walls)

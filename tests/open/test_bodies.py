@@ -106,6 +106,37 @@ def test_with_one_open_direction_electrodes_take_up_the_net_source():
     assert matrix.sum(0) == pytest.approx([0, 0], abs=1e-7 * matrix[0, 0])
 
 
+@pytest.mark.parametrize("reaction", [0, 1e-12, 1e-6, 1])
+@pytest.mark.parametrize("kind, alpha", [("dirichlet", 1), ("robin", 1), ("robin", 1e-5),
+                                         ("neumann", 1)])
+def test_the_level_in_a_channel(kind, alpha, reaction):
+    # Above a plate at y = -0.5 lies a sheet of charge at y = 0.
+    solver = Solver(SQUARE, 5, reaction=reaction, walls=walls_of(["PP", "NO"]), basis="GL",
+                    solids=[Solid(lambda x, y: y < -0.5, kind, alpha)])
+    weights = np.tile(np.polynomial.legendre.leggauss(6)[1], 8) / 8
+    sheet = [[x, 0, weight] for x, weight in zip(solver.axes[0], weights)]
+    if kind == "neumann" and reaction == 0:
+        with pytest.raises(ValueError, match="no potential exists"):
+            solver.solve(point_sources=sheet)
+        return
+    k = max(np.sqrt(reaction), 1e-30)
+    value, slope = {"dirichlet": (0, 1), "robin": (1, alpha), "neumann": (1, 0)}[kind]
+    value, slope = (value * np.cosh(k / 2) + slope * np.sinh(k / 2) / k,
+                    value * k * np.sinh(k / 2) + slope * np.cosh(k / 2))
+    u = solver.solve(point_sources=sheet)
+    assert solver.evaluate(u, [0.3, 0.75]) == pytest.approx(
+        np.exp(-0.75 * k) / (k + slope / value), rel=1e-6)
+
+
+def test_the_twin_on_stretched_cells_goes_over_to_rough_solves():
+    edges = [np.linspace(-1, 1, 7) * scale for scale in (1, 1, 20)]
+    solid = np.pad(np.ones((2, 2, 2)), 2)
+    twin, cycle = (Solver(edges, 1, solids=solid, walls="open", method=method, basis="GLL")
+                   for method in ("LOR-CG", "MG-CG"))
+    assert twin.capacitance() == pytest.approx(cycle.capacitance(), rel=1e-7)
+    assert twin.report.iterations > 2 * twin.report.wall_steps
+
+
 def test_a_time_loop():
     solver = Solver(HALF, 6, solids=ball(0.4), walls="open", coordinates="axisymmetric")
     u = solver.solve(solid_values=1)

@@ -10,13 +10,19 @@ namespace SchwarzMG::app
   Demand estimate_demand(const Input &input, const int n_ranks)
   {
     Demand demand;
+    const std::array<BoundaryPart, 6> &walls = input.problem.boundary.geometry.walls;
+    const bool has_open_walls =
+      std::any_of(walls.begin(), walls.end(),
+                  [](const BoundaryPart &wall) { return wall.type == WallType::open; });
     for (const Case &which : input.cases)
     {
       std::array<bool, 3> cyclic = {};
       for (int d = 0; d < input.dim; ++d)
         cyclic[d] = input.mesh.is_uniform(d) && input.problem.boundary.geometry.periodic_axes()[d];
-      const ProblemSize size{input.dim, input.mesh.n_cells(which.refinements), which.element.degree,
-                             n_ranks,   input.uses_triangulation(which),       cyclic};
+      const ProblemSize size{
+        input.dim,     input.mesh.n_cells(which.refinements), which.element.degree,
+        n_ranks,       input.uses_triangulation(which),       cyclic,
+        has_open_walls};
       demand.n_unknowns = std::max(demand.n_unknowns, size.n_unknowns());
       if (size.has_triangulation || size.n_unknowns() > 1e15)
         demand.n_numbered = std::max(demand.n_numbered, size.n_unknowns());

@@ -7,6 +7,22 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    struct SettlingThresholds
+    {
+      /// The share of its changes that a step leaves as an error. Most leave 0.1 to 0.3.
+      static constexpr double ratio = 0.3;
+
+      /// The kernels have no more digits.
+      static constexpr double least_tolerance = 1e-10;
+
+      /// Below the floor, so many steps without another digit are the end.
+      static constexpr unsigned int patience_at_floor = 6;
+
+      /// A conductor on which the logarithm all but vanishes makes u grow beyond this multiple of
+      /// its first step, and the error of the discretization with it.
+      static constexpr double most_growth = 1e4;
+    };
+
     double largest_of(const WallValues &values)
     {
       return tally(length(values),
@@ -26,8 +42,10 @@ namespace SchwarzMG::internal
     {
       steps = 1;
       change_by(walls.potential_of(x.b));
+      return;
     }
-    else if (!x.at_zero)
+    x.fine->communicator().collectively([&] { loads = Field<double>::copy_of(x.b); });
+    if (!x.at_zero)
     {
       // g differs from u by the error of the discretization, which is known if u is like the last.
       WallValues start = walls.trace(x.u), change = start;
@@ -43,7 +61,9 @@ namespace SchwarzMG::internal
   void WallIteration::change_by(const WallValues &step)
   {
     std::transform(g.begin(), g.end(), step.begin(), g.begin(), std::plus<>());
-    walls.add_loads(step, x.b);
+    if (!is_done_at_once()) // Early steps may be huge, and would leave their round-off in b.
+      assign_scaled(x.b, 1, loads);
+    walls.add_loads(g, x.b);
   }
 
   WallValues WallIteration::defect()
@@ -55,7 +75,7 @@ namespace SchwarzMG::internal
   auto WallIteration::settle(const Improve &improve, const double tolerance,
                              const double least_size, const unsigned int patience) -> Result
   {
-    constexpr double least_tolerance = 1e-10; // The kernels have no more digits.
+    using Limits = SettlingThresholds;
     if (is_done_at_once())
       return Result::settled;
     x.leave_zero();
@@ -73,9 +93,18 @@ namespace SchwarzMG::internal
         return Result::stalled;
       const WallValues step = mixing.step(lacking, x.u);
       change_by(step);
-      const double error = std::max({*correction, largest_of(lacking), largest_of(step)});
+      const double error =
+                     Limits::ratio * std::max({*correction, largest_of(lacking), largest_of(step)}),
+                   size = x.size();
 
-      if (error <= std::max(tolerance, least_tolerance) * std::max(x.size(), least_size))
+      if (!first_size)
+        first_size = std::max(size, error);
+      if (walls.is_logarithmic() && size > Limits::most_growth * *first_size)
+        return Result::stalled;
+      if (error <= std::max(tolerance, steps - marked_at > Limits::patience_at_floor
+                                         ? floor
+                                         : Limits::least_tolerance) *
+                     std::max(size, least_size))
         return Result::settled;
       if (error < mark / 10)
       {

@@ -24,13 +24,16 @@ namespace SchwarzMG::internal
     /// `x` must have been loaded. `unit` is the user's u over its own.
     WallIteration(Iterate &x, const WallState &earlier, double unit);
 
+    /// The share of u below which round-off may end the iteration. The kernels have one more digit.
+    static constexpr double floor = 1e-8;
+
     /// Improves u. Returns the largest entry of its last correction, or nothing after a failure.
     using Improve = std::function<std::optional<double>()>;
 
     enum class Result
     {
       settled,
-      stalled, ///< `patience` steps have not gained a digit.
+      stalled, ///< `patience` steps have gained no digit.
       failed   ///< To improve u.
     };
 
@@ -53,6 +56,8 @@ namespace SchwarzMG::internal
     Iterate &x;
     OpenWalls &walls;
     WallValues g;
+    Field<double> loads; ///< b without the terms of g, unless those are added only once.
     unsigned int steps = 0;
+    std::optional<double> first_size; ///< Of u.
   };
 } // namespace SchwarzMG::internal

@@ -21,6 +21,7 @@ namespace SchwarzMG::internal
       static constexpr double per_amg_unknown = 400;  ///< Of the degree-1 level.
       static constexpr double per_direct_unknown = 50;
       static constexpr double per_twin_unknown = 500; ///< At the peak of hypre's set-up.
+      static constexpr double per_mixed_unknown = 96; ///< In 20 steps on open walls.
     };
   } // namespace
 
@@ -69,6 +70,8 @@ namespace SchwarzMG::internal
 
     const double number = settings.precision == Precision::full ? 8 : 4;
     bytes += (nu_varies ? 28 : 12) * entries(size.degree);
+    bytes +=
+      nu_varies && size.has_open_walls ? Footprints::per_mixed_unknown * entries(size.degree) : 0;
     if (settings.method == Method::low_order_cg)
       return bytes + Footprints::per_twin_unknown * size.n_unknowns();
     for (unsigned int degree = size.degree; degree > 1; degree = (degree + 1) / 2)

@@ -15,6 +15,7 @@ namespace SchwarzMG::internal
     int n_ranks;
     bool has_triangulation;
     std::array<bool, 3> is_uniform_and_periodic;
+    bool has_open_walls = false;
 
     double n_unknowns() const;
   };
