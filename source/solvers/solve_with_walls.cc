@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
       /// So many steps of cycles that gain no digit give way to rough solves, which may change
       /// course. The twin on stretched cells needs those. So many of them are a stall.
       static constexpr unsigned int cycle_patience = 12;
-      static constexpr unsigned int solve_patience = 25;
+      static constexpr unsigned int solve_patience = 60;
 
       /// What a rough solve leaves of its residual. With 0.03, two spheres take twice the steps.
       static constexpr double residual_share = 1e-3;
