@@ -56,7 +56,8 @@ namespace SchwarzMG::internal
       "error of u must be small too.");
     parameters.declare("Solver/Absolute tolerance", "0", "A residual that is enough in any case.");
     parameters.declare("Solver/Maximum iterations", "200",
-                       "A run that needs more ends with exit status 1.");
+                       "A run that needs more ends with exit status 1. Where open walls take a "
+                       "rough solve in each step, each of those may take so many.");
     parameters.declare_choice(
       "Solver/Initial guess", "zero", guess_names,
       "A random guess is uniform in [-1, 1], and the same on any number of ranks.");

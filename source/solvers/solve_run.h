@@ -42,7 +42,7 @@ namespace SchwarzMG::internal
     /// Each solve for fixed values on open walls has the Maximum iterations.
     Index steps_left() const
     {
-      return static_cast<Index>(settings.maximum_iterations + n_earlier_steps) -
+      return static_cast<Index>(settings.maximum_iterations) + n_earlier_steps -
              report.n_iterations();
     }
 
