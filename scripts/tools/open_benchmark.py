@@ -31,14 +31,15 @@ def electrode(key: str, formula: str) -> Settings:
 
 def against_dirichlet() -> None:
     ball = electrode("Shape", "x^2 + y^2 + z^2 < 0.4^2")
-    revolved = {"Dimension": 2, "Mesh/Coordinates": "axisymmetric", "Mesh/Lower corner": "0, -1",
-                CELLS: "128, 256"}
-    cases = {"Gaussian": charge(), "Gaussian, MG-CG": {**charge(), METHOD: "MG-CG"},
-             "Gaussian of width 0.2": charge(0.2), "A source that fills the box": {SOURCE: 1},
-             "Gaussian, axisymmetric": {**charge(), **revolved},
-             "Cube": electrode("Where", "max(abs(x), max(abs(y), abs(z))) < 0.5"),
-             "Ball, degree 4": {**ball, CELLS: 26, DEGREE: 4},
-             "Ball, axisymmetric": {**ball, **revolved}}
+    revolved: Settings = {"Dimension": 2, "Mesh/Coordinates": "axisymmetric",
+                          "Mesh/Lower corner": "0, -1", CELLS: "128, 256"}
+    cases: dict[str, Settings] = {
+        "Gaussian": charge(), "Gaussian, MG-CG": {**charge(), METHOD: "MG-CG"},
+        "Gaussian of width 0.2": charge(0.2), "A source that fills the box": {SOURCE: 1},
+        "Gaussian, axisymmetric": {**charge(), **revolved},
+        "Cube": electrode("Where", "max(abs(x), max(abs(y), abs(z))) < 0.5"),
+        "Ball, degree 4": {**ball, CELLS: 26, DEGREE: 4},
+        "Ball, axisymmetric": {**ball, **revolved}}
     rows = []
     for title, settings in cases.items():
         closed, free = in_turn(COOKBOOK, [{**CUBE, **settings, TYPE: kind}

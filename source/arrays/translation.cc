@@ -226,15 +226,18 @@ namespace SchwarzMG::internal
   {
     if (report.outcome == Outcome::ill_conditioned)
       return report.warnings.back();
-    return text("The solver ",
-                report.outcome == Outcome::iteration_limit ? "reached its maximum of iterations"
-                                                           : "made no more progress",
-                " after ", report.n_iterations(), " cycles. The residual is ",
-                report.residuals.back(), ", and ", report.required_residual, " is required.",
-                report.unmet == Criterion::residual_over_nu
-                  ? " The residual over the diffusivity is too large."
-                : report.unmet == Criterion::error ? " The estimated error is too large."
-                                                   : "");
+    std::string message =
+      text("The solver ",
+           report.outcome == Outcome::iteration_limit ? "reached its maximum of iterations"
+                                                      : "made no more progress",
+           " after ", report.n_iterations(), " cycles. The residual is ", report.residuals.back(),
+           ", and ", report.required_residual, " is required.",
+           report.unmet == Criterion::residual_over_nu
+             ? " The residual over the diffusivity is too large."
+           : report.unmet == Criterion::error ? " The estimated error is too large."
+                                              : "");
+    for (const std::string &warning : report.warnings) // They may hold the remedy.
+      message += " " + warning;
+    return message;
   }
-
 } // namespace SchwarzMG::internal

@@ -5,6 +5,7 @@
 #include "arrays/array_fields.h"
 #include "discretization/operator/right_hand_side.h"
 #include "solvers/problem/description.h"
+
 #include <schwarzmg/solvers/report.h>
 
 namespace SchwarzMG::internal

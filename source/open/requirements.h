@@ -4,7 +4,6 @@
 
 namespace SchwarzMG::internal
 {
-
   /// Throws InvalidInput if a solid, a patch or the surface of a material touches an open wall.
   /// Collective.
   void check_open_walls_are_clear(const Space &space);

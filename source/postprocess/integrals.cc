@@ -74,5 +74,4 @@ namespace SchwarzMG::internal
         fluxes.emplace_back(boundary.parts[p].name, sums[p] * fine.units().matrix());
     return fluxes;
   }
-
 } // namespace SchwarzMG::internal

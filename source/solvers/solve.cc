@@ -77,7 +77,6 @@ namespace SchwarzMG::internal
                   " of its size. Reduce the contrast in the diffusivity or the cell widths, or fix "
                   "u on some wall.");
     }
-
   } // namespace
 
   bool Solve::is_delicate() const

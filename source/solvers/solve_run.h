@@ -81,5 +81,4 @@ namespace SchwarzMG::internal
     unsigned int n_earlier_steps = 0;              ///< Before the latest rough solve.
     bool owes_step = false; ///< Whether the report lacks the residual after the latest cycle.
   };
-
 } // namespace SchwarzMG::internal

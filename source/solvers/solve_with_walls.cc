@@ -102,5 +102,4 @@ namespace SchwarzMG::internal
                "unit of length, or add a ground plane."
              : "Move the walls away from the solids."));
   }
-
 } // namespace SchwarzMG::internal

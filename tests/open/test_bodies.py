@@ -184,7 +184,7 @@ def test_a_conductor_of_the_unit_radius_in_the_plane():
     with pytest.warns(SolverWarning, match="unit of length"):
         assert solver.capacitance()[0, 0] == pytest.approx(-2 * np.pi / np.log(0.5), rel=1e-6)
     solver.set_solids(ball(1))
-    with pytest.raises(NoConvergence):
+    with pytest.raises(NoConvergence, match="Change the unit of length"):
         solver.solve(solid_values=1)
 
 

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <schwarzmg/base/declarations.h>
+#include <schwarzmg/mesh/box.h>
 
 #include <array>
 #include <map>
-#include <schwarzmg/mesh/box.h>
 #include <string>
 #include <vector>
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <schwarzmg/mesh/box.h>
 #include <schwarzmg/solvers/solver.h>
 
 #include <filesystem>
-#include <schwarzmg/mesh/box.h>
 
 namespace SchwarzMG
 {

@@ -21,7 +21,6 @@ namespace SchwarzMG::internal
                                [](const FaceContact &a, const FaceContact &b)
                                { return area_of(a) < area_of(b); });
     }
-
   } // namespace
 
   SurfaceRule InnerFace::seen_from(const int side) const

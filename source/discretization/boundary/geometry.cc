@@ -137,5 +137,4 @@ namespace SchwarzMG::internal
           throw InvalidInput(
             text(part.name, " cannot be ", entry.name, ". Use Dirichlet, Neumann or Robin."));
   }
-
 } // namespace SchwarzMG::internal

@@ -127,5 +127,4 @@ namespace SchwarzMG::internal
     void check_wall(int wall) const;
     void check(int dim) const;
   };
-
 } // namespace SchwarzMG::internal

@@ -2,6 +2,7 @@
 
 #include "discretization/operator/boundary_nodes.h"
 #include "discretization/pieces/piece_matrix.h"
+
 #include <numeric>
 
 namespace SchwarzMG::internal

@@ -240,7 +240,6 @@ namespace SchwarzMG::internal
       {
         transpose(coefficients->nu[0]->data(), layout, nu_lines);
         transpose(coefficients->face_nu[0]->data(), face_layouts[0], face_nu_lines);
-
         if (coefficients->face_alpha[0])
         {
           transpose(coefficients->face_alpha[0]->data(), face_layouts[0], face_alpha_lines);

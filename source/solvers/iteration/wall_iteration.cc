@@ -1,6 +1,7 @@
 #include "solvers/iteration/wall_iteration.h"
 
 #include "kernels/simd/vector_operations.h"
+
 #include <numeric>
 
 namespace SchwarzMG::internal

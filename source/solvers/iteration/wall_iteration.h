@@ -2,6 +2,7 @@
 
 #include "open/mixing.h"
 #include "solvers/iteration/iterate.h"
+
 #include <functional>
 
 namespace SchwarzMG::internal

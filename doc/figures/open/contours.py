@@ -1,6 +1,6 @@
 """Runs the cookbooks with open walls, and draws them next to this script.
 
-Usage, after scripts/run: PYTHONPATH=scripts /usr/bin/python3 doc/figures/open/pictures.py
+Usage, after scripts/run: PYTHONPATH=scripts /usr/bin/python3 doc/figures/open/contours.py
 """
 from pathlib import Path
 from tempfile import TemporaryDirectory
