@@ -98,7 +98,7 @@ def test_scipy(krylov, nu):
     ("edges", [[0, 1]]), ("edges", [[0, 1, 0.5], [0, 1]]), ("edges", [[0, np.nan], [0, 1]]),
     ("edges", [0, 1]), ("degree", 0), ("degree", 2.5), ("diffusivity", 0), ("diffusivity", 1j),
     ("diffusivity", np.ones((4, 3))), ("diffusivity", (1, 2, 3)), ("diffusivity", None),
-    ("diffusivity", lambda x, y: x - 0.5), ("reaction", -1), ("walls", "open"),
+    ("diffusivity", lambda x, y: x - 0.5), ("reaction", -1), ("walls", "leaky"),
     ("walls", {"z_lower": "neumann"}), ("walls", {"x_lower": "periodic"}), ("method", "magic"),
     ("relative_tolerance", -1), ("basis", "modal"), ("solids", np.full((3, 4), 0.5)),
     ("solids", [Solid(0)]), ("patches", [Patch("top", 1)]), ("comm", 3), ("keep_solutions", -1),

@@ -147,8 +147,8 @@ target_link_libraries(arrays PRIVATE SchwarzMG::core)
 
 def test_each_folder_includes_only_from_those_above_it():
     order = ["base", "kernels", "mesh", "cut", "discretization", "schwarz", "direct", "low_order",
-             "multigrid", "solvers", "postprocess", "io", "input", "arrays", "bindings", "deal_ii",
-             "app"]
+             "multigrid", "open", "solvers", "postprocess", "studies", "io", "input", "arrays",
+             "bindings", "deal_ii", "app"]
 
     def layer(name):
         # These two public headers are plain data, which any folder may use.

@@ -39,8 +39,8 @@ class PickledAsArguments:
                 for name, value in vars(self).items() if name not in self._BUILT}
 
     if not TYPE_CHECKING:
-        # Not while it is unpickled: a bound method among the arguments may lack its object yet.
         def __getattr__(self, name: str) -> Any:
+            # Not during unpickling: a bound method among the arguments may lack its object yet.
             if name in self._BUILT and "_arguments" in vars(self) and "_calls" not in vars(self):
                 try:
                     self._build(self._arguments)

@@ -47,8 +47,7 @@ class Solver(PickledAsArguments):
         "dirichlet", "neumann", "robin", "periodic" or "open", and the field alpha. Each is one
         value for all walls, or a dict with the keys "x_lower", "x_upper" and so on.
     coordinates
-        "cartesian", or in 2D "axisymmetric": x >= 0 is then the radius, and a wall at x = 0 takes
-        no condition. Integrals and fluxes are those of the body of revolution.
+        "cartesian", or in 2D "axisymmetric": a body of revolution about x = 0, which is no wall.
     solids, solid_types
         A list of `Solid`, numbered from 1. Or a `Shape`, a function, a boolean array or an array
         of whole numbers, which is 0 in open cells; their types are then one for all, or a dict by
@@ -89,6 +88,7 @@ class Solver(PickledAsArguments):
                  precision: str = "auto", multigrid: Optional[Mapping[str, object]] = None,
                  keep_solutions: int = 0, brick: Optional[Sequence[slice]] = None,
                  materials: Sequence[Material] = (), coordinates: str = "cartesian") -> None:
+        """Sets up for any number of solves."""
         arguments = dict(
             edges=list(edges) if np.iterable(edges) else edges, degree=degree,
             diffusivity=diffusivity, reaction=reaction, walls=walls, comm=comm,
@@ -199,10 +199,7 @@ class Solver(PickledAsArguments):
         return self._filled(u)
 
     def capacitance(self) -> Array:
-        """Entry [i, j] is the flux of electrode i when j is at 1, and all other data are 0.
-
-        It solves once for each of the `electrodes`. The report is then that of the last solve.
-        """
+        """Entry [i, j] is the flux of `electrodes[i]` when j is at 1, and all other data are 0."""
         with self._calls.calling():
             try:
                 matrix = self._core.capacitance()
@@ -227,7 +224,7 @@ class Solver(PickledAsArguments):
         return self._report
 
     def set_diffusivity(self, diffusivity: Diffusivity) -> None:
-        """Changes nu where no material has its own. All that depends on the mesh alone stays."""
+        """Changes nu where no material has its own. What depends only on the mesh stays."""
         with self._calls.checking():
             fields = self._calls.fields.diffusivity(diffusivity)
         with self._calls.calling():
@@ -321,9 +318,8 @@ class Solver(PickledAsArguments):
                surface_sources: Optional[PerNumber] = None) -> dict[str, float]:
         """The integrals of nu du/dn with the outer normal.
 
-        Without any boundary data it takes those of the recent solve that gave u. If some are given,
-        the others are 0. The keys are like "x_lower", "patch_1" and "solid_1". The program's names,
-        like "X lower", may be used to look them up too.
+        Without boundary data it takes those of the recent solve that gave u. If some are given,
+        the others are 0. The keys are like "x_lower", "patch_1" and "solid_1". "X lower" works too.
         """
         values = self._nodal(u)
         data: list[Any] = [wall_values, solid_values, patch_values, jumps, surface_sources]
@@ -384,10 +380,7 @@ class Solver(PickledAsArguments):
 
     @property
     def preconditioner(self) -> Any:
-        """One V-cycle, likewise. It is not symmetric, so it does not suit SciPy's cg.
-
-        Once the solver has taken the low-order twin, it is one application of that instead.
-        """
+        """Likewise one V-cycle (not symmetric, so not for cg), or the low-order twin once taken."""
         return self._linear_operator(self._core.apply_preconditioner, is_symmetric=False)
 
     def _array(self, make: Callable[..., Array] = np.empty, *leading: int) -> Array:
