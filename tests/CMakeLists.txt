@@ -101,7 +101,7 @@ endforeach()
 
 if(TARGET schwarzmg_fortran)
   find_package(MPI REQUIRED QUIET COMPONENTS Fortran)
-  foreach(name changes drop guest shapes spheres)
+  foreach(name changes drop flow guest shapes spheres)
     add_executable(fortran_${name} bindings/${name}.f90)
     target_link_libraries(fortran_${name} PRIVATE SchwarzMG::fortran MPI::MPI_Fortran)
   endforeach()

@@ -64,6 +64,12 @@ extern "C"
     SCHWARZMG_TO_LOW_ORDER_CG
   };
 
+  enum schwarzmg_cell_problem
+  {
+    SCHWARZMG_PERIODIC_CELL, /**< A mean gradient per direction gives the whole tensor. */
+    SCHWARZMG_BETWEEN_WALLS  /**< u = 0 and 1 on two opposite walls gives its diagonal. */
+  };
+
   enum schwarzmg_shape_operation
   {
     SCHWARZMG_NO_SHAPE, /**< The body is the cells that its `where` selects. */
@@ -157,6 +163,21 @@ extern "C"
     const double *point_sources;                        /**< x, y, z and the strength of each. */
     int n_point_sources;
   } schwarzmg_loads;
+
+  /** All data of div(F - nu grad u) + lambda u = f. Again, all zeros means none. */
+  typedef struct
+  {
+    schwarzmg_loads loads;
+
+    /** F. The g of a Neumann or Robin condition is then that of nu du/dn - F.n. */
+    schwarzmg_field vector_source[3];
+
+    /** E, which is 0 along axes that are not periodic. Then u - E.x is periodic, and not u. */
+    double mean_gradient[3];
+
+    /** As for schwarzmg_solve_with_interfaces(). */
+    const schwarzmg_field *sources, *jumps, *surface_sources;
+  } schwarzmg_data;
 
   typedef struct
   {
@@ -260,6 +281,35 @@ extern "C"
                                   const schwarzmg_field *jumps,
                                   const schwarzmg_field *surface_sources, schwarzmg_report *report);
 
+  /** The same with all data. */
+  schwarzmg_status schwarzmg_solve_with_data(schwarzmg_solver *solver, const schwarzmg_array *u,
+                                             const schwarzmg_data *data, schwarzmg_report *report);
+
+  /**
+   * Solves for p with the velocity, which has one array per direction, as the vector source, and
+   * takes nu Gp from the velocity. G is the gradient with the jumps between cells. On a Neumann
+   * boundary g is the speed of the inflow, so 0 closes it, and on a Dirichlet one it is p.
+   *
+   * It starts from what p holds. After a failure the velocity is as it was. `data` and `report` may
+   * be NULL.
+   */
+  schwarzmg_status schwarzmg_project(schwarzmg_solver *solver, const schwarzmg_array *velocity,
+                                     const schwarzmg_array *p, const schwarzmg_data *data,
+                                     schwarzmg_report *report);
+
+  /**
+   * Fills in dimension * dimension entries of the matrix, the open share of the box, and a
+   * tortuosity per direction, which is infinite without a path and NaN unless nu is constant. The
+   * last three arguments may be NULL.
+   *
+   * `kind` is a schwarzmg_cell_problem. For a periodic cell all walls must be periodic. Between
+   * walls none may be, and the study puts its own in their place. lambda must be 0, and all solids
+   * Neumann.
+   */
+  schwarzmg_status schwarzmg_effective_diffusivity(schwarzmg_solver *solver, int kind,
+                                                   double *matrix, double *porosity,
+                                                   double *tortuosity, schwarzmg_report *report);
+
   /** The electrodes are the Dirichlet solids, and then the Dirichlet patches. */
   schwarzmg_status schwarzmg_count_electrodes(const schwarzmg_solver *solver, int *count);
 
@@ -326,6 +376,19 @@ extern "C"
   /** The integral of nu du/dn over "X lower", "Patch 1", "Solid 1" or the like. */
   schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                   const schwarzmg_loads *loads, const char *name, double *flux);
+
+  /**
+   * The same for nu du/dn - F.n. If `data` is NULL, they are those of the recent solve or
+   * projection that gave u. For any other u they then count as 0, and the next report has a
+   * warning.
+   */
+  schwarzmg_status schwarzmg_flux_with_data(const schwarzmg_solver *solver,
+                                            const schwarzmg_array *u, const schwarzmg_data *data,
+                                            const char *name, double *flux);
+
+  /** Fills in, per direction, the integral of F - nu grad u over the volume of the whole box. */
+  schwarzmg_status schwarzmg_mean_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
+                                       const schwarzmg_data *data, double *flux);
 
   /** The largest |grad u| on the surface of "Solid 1" or the like, which must have a shape. */
   schwarzmg_status schwarzmg_largest_surface_gradient(const schwarzmg_solver *solver,

@@ -15,6 +15,7 @@ This page is generated from the docstrings. [python.md](python.md) shows the pac
 | `Array` | A NumPy array of `float64` |
 | `Field` | A number, a vectorized function of `x, y[, z]`, or an array per node or per cell |
 | `Diffusivity` | A `Field`, or a tuple with one per direction |
+| `VectorField` | A tuple with a `Field` per direction, or an array with them along its first axis |
 | `PerWall`, `PerNumber` | One `Field` for all, or a dict by wall name or part number |"""
 
 

@@ -1,6 +1,7 @@
 #include "app/program.h"
 
 #include "app/input/memory.h"
+#include "app/input/study_input.h"
 #include "app/input/validation.h"
 #include "app/parameters/command_line.h"
 #include "app/parameters/parameter_input.h"
@@ -125,12 +126,14 @@ namespace SchwarzMG::app
 
     Parameters parameters = declare_parameters();
     std::optional<Input> input;
+    std::vector<std::string> overruled;
     communicator.collectively(
       [&]
       {
         read_parameter_file(command_line.file, parameters);
         for (const std::string &assignment : command_line.overrides)
           apply_override(assignment, parameters);
+        overruled = impose_study_boundary(parameters);
         input.emplace(parameters);
       });
     const Demand demand = estimate_demand(*input, communicator.size());
@@ -140,8 +143,9 @@ namespace SchwarzMG::app
     if (sets_nothing(parameters))
       log.warn(command_line.file.string() + " sets no parameter. The defaults have no source and "
                                             "no wall data, so u is 0. Is it the right file?");
-    for (const std::string &warning : input->warnings())
-      log.warn(warning);
+    for (const std::vector<std::string> &warnings : {overruled, input->warnings()})
+      for (const std::string &warning : warnings)
+        log.warn(warning);
     if (command_line.action == CommandLine::Action::solve)
       return solve_all(*input, communicator, log);
 

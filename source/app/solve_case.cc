@@ -4,10 +4,13 @@
 #include "app/report/terminal.h"
 #include "base/scramble.h"
 #include "deal_ii/dof_mesh.h"
+#include "discretization/gradient/vector_source.h"
 #include "postprocess/derived_fields.h"
 #include "postprocess/surface_gradients.h"
 #include "solvers/solver_core.h"
 #include "studies/capacitance.h"
+#include "studies/closing_report.h"
+#include "studies/effective_diffusivity.h"
 
 namespace SchwarzMG::app
 {
@@ -127,27 +130,49 @@ namespace SchwarzMG::app
              std::all_of(loads.material_sources.begin(), loads.material_sources.end(), vanishes);
     }
 
-    /// Adds the matrix to the result, or else the failure. `first`, if set, gets the u of the first
-    /// electrode, whose report is then the result's.
-    void add_capacitance(SolverCore &core, const Writer &first, Log &log, Result &result)
+    /// Adds the matrix of the study to the result, unless a solve fails. Returns the reports.
+    std::vector<Report> solve_study(const Input &input, SolverCore &core, const Writer &first,
+                                    Log &log, Result &result)
     {
-      const Capacitance study =
-        study_capacitance(core,
-                          [&, names = electrode_names(core.mesh().boundary)](const Index electrode)
-                          {
-                            log.line("  with ", names[electrode], " at 1:");
-                            return electrode == 0 ? first : nullptr;
-                          });
-      std::vector<std::string> warnings = result.report.warnings;
-      const Report last = closing_report(study);
-      warnings.insert(warnings.end(), last.warnings.begin(), last.warnings.end());
-      result.report = !last.converged() ? last : first ? study.reports[0] : result.report;
-      result.report.warnings = warnings;
-      if (last.converged())
-        result.capacitance = study;
+      const std::vector<std::string> names = electrode_names(core.mesh().boundary);
+      const auto announce = [&](const Index i)
+      {
+        log.line(input.cell_problem ? text("  along ", "xyz"[i], ":")
+                                    : text("  with ", names[i], " at 1:"));
+        return i == 0 ? first : nullptr;
+      };
+      const auto keep = [](const auto &study, auto &place)
+      {
+        if (study.reports.back().converged())
+          place = study;
+        return study.reports;
+      };
+      return input.cell_problem ? keep(study_diffusivity(core, *input.cell_problem, announce),
+                                       result.effective_diffusivity)
+                                : keep(study_capacitance(core, announce), result.capacitance);
     }
 
-    void add_extra_fields(const Input &input, const FineOperator &fine, NodalField &field)
+    /// Adds a study to the result, or else its failure. `first`, if set, gets the u of its first
+    /// solve, whose report is then the result's.
+    void add_study(const Input &input, SolverCore &core, const Writer &first, Log &log,
+                   Result &result)
+    {
+      const std::vector<Report> reports = solve_study(input, core, first, log, result);
+      std::vector<std::string> warnings = result.report.warnings;
+      const Report last = closing_report(reports);
+      warnings.insert(warnings.end(), last.warnings.begin(), last.warnings.end());
+      result.report = !last.converged() ? last : first ? reports[0] : result.report;
+      result.report.warnings = warnings;
+    }
+
+    Loads first_loads_of_study(const Input &input, const BrickMesh &mesh)
+    {
+      return input.cell_problem ? driving_loads(mesh, *input.cell_problem, 0)
+                                : unit_loads(mesh, electrodes(mesh.boundary)[0]);
+    }
+
+    void add_extra_fields(const Input &input, const FineOperator &fine, const Loads &loads,
+                          NodalField &field)
     {
       field.shows_values = input.shows(OutputField::u);
       const bool has_flux = input.shows(OutputField::flux);
@@ -158,7 +183,8 @@ namespace SchwarzMG::app
       if (input.shows(OutputField::gradient))
         field.extras.push_back(gradient);
       if (has_flux)
-        field.extras.push_back(flux_field(field, nu, gradient));
+        field.extras.push_back(
+          flux_field(field, nu, gradient, vector_source_reader(fine.space(), loads)));
       if (input.shows(OutputField::diffusivity))
         field.extras.push_back(nu);
     }
@@ -176,7 +202,7 @@ namespace SchwarzMG::app
     SolverCore core(description, communicator, with_monitor(input.solver.settings, log));
     core.warn(posed.warnings);
     const BrickMesh &mesh = core.mesh();
-    input.check_against(mesh);
+    input.check_against(core.fine());
     const bool on_triangulation = input.uses_triangulation(which);
     if (!on_triangulation) // Unlike deal.II's vectors, fields do not come from the heap.
       trim_heap();
@@ -190,14 +216,15 @@ namespace SchwarzMG::app
     print_setup(log, result, posed.remarks);
     result.setup_seconds = communicator.max(setup.seconds());
 
-    const bool shows_electrode = input.wants_capacitance && is_zero(posed.problem.loads) && !guess;
-    if (shows_electrode)
-      add_capacitance(core, unknowns.u->writer(), log, result);
+    const bool has_study = input.wants_capacitance || input.cell_problem;
+    const bool shows_study = has_study && is_zero(posed.problem.loads) && !guess;
+    if (shows_study)
+      add_study(input, core, unknowns.u->writer(), log, result);
     else
       result.report = core.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
     describe_solve(core, result);
-    if (input.wants_capacitance && !shows_electrode && result.report.converged())
-      add_capacitance(core, nullptr, log, result);
+    if (has_study && !shows_study && result.report.converged())
+      add_study(input, core, nullptr, log, result);
 
     const Stopwatch output;
     core.release_work_arrays();
@@ -205,13 +232,14 @@ namespace SchwarzMG::app
     if (result.report.converged())
     {
       unknowns.u->reader()(1, field->values);
-      result.fluxes = boundary_fluxes(
-        core.fine(), field->values,
-        core.data_of(field->values, shows_electrode ? unit_loads(mesh, electrodes(mesh.boundary)[0])
-                                                    : posed.problem.loads));
+      const Loads loads = shows_study ? first_loads_of_study(input, mesh) : posed.problem.loads;
+      result.fluxes =
+        boundary_fluxes(core.fine(), field->values, core.data_of(field->values, loads));
+      result.mean_flux = mean_flux(core.fine(), field->values, loads);
+      result.has_vector_loads = loads.has_vector_source() || loads.mean_gradient != Position{};
       result.surface_gradients = largest_surface_gradients(mesh.boundary, *field);
       if (input.write_vtu || input.write_hdf5)
-        add_extra_fields(input, core.fine(), *field);
+        add_extra_fields(input, core.fine(), loads, *field);
       solved.constants = free_constants(core.fine());
       solved.field = std::move(field);
     }

@@ -137,8 +137,12 @@ namespace SchwarzMG::internal
       if (source)
         samplers.push_back(&*source);
     }
+    for (const double slope : loads.mean_gradient) // A NaN is refused later, and on all ranks.
+      outline.push_back(std::isnan(slope) ? HUGE_VAL : slope);
     require_alike(communicator, outline,
-                  "the number of point sources, or the materials with a source");
+                  "the number of point sources, the materials with a source, or the mean gradient");
+    for (Sampler &component : loads.vector_source)
+      samplers.push_back(&component);
     for (Sampler &value : loads.boundary)
       samplers.push_back(&value);
     for (InterfaceData &data : loads.interfaces)

@@ -15,6 +15,9 @@
 #include "solvers/planning/partitioning.h"
 #include "solvers/solver_core.h"
 #include "studies/capacitance.h"
+#include "studies/closing_report.h"
+#include "studies/effective_diffusivity.h"
+#include "studies/projection.h"
 
 #include <utility>
 
@@ -124,6 +127,30 @@ namespace SchwarzMG
       return array_writer(core.mesh(), array, role, name);
     }
 
+    /// Empty if the array is 0 on all ranks.
+    Reader guess_in(const InputArray &u, const std::string &name) const
+    {
+      bool is_zero =
+        u.pieces == nullptr || std::all_of(u.pieces, u.pieces + u.n_piece_values,
+                                           [](const double value) { return value == 0; });
+      for_each_index(with(core.mesh().layout.n_nodes, 0, 1),
+                     [&](const Index3 &row)
+                     {
+                       for (Index i = 0; is_zero && i < u.shape[0]; ++i)
+                         is_zero = u(i, row[1], row[2]) == 0;
+                     });
+      return communicator.min(is_zero ? 1 : 0) > 0 ? Reader() : reader(u, Role::function, name);
+    }
+
+    /// Keeps the report of a solve, and throws SolveFailed unless it has converged.
+    const Report &close(Report latest)
+    {
+      report = std::move(latest);
+      if (!report.converged())
+        throw SolveFailed(failure_text(report));
+      return report;
+    }
+
     std::unique_ptr<NodalField> copy_of(const InputArray &u, const Role role = Role::solution) const
     {
       std::unique_ptr<NodalField> field = make_nodal_field(core.mesh());
@@ -142,7 +169,7 @@ namespace SchwarzMG
     std::vector<Sampler> solid_alphas;
 
     SolverCore core;
-
+    Projection projection;
     Report report;
   };
 
@@ -248,22 +275,34 @@ namespace SchwarzMG
     Implementation &self = *implementation;
     const Writer result = self.writer(u, Role::function, "u");
     const Reader load = self.reader(b, Role::load, "b");
-    bool is_zero =
-      u.pieces == nullptr || std::all_of(u.pieces, u.pieces + u.n_piece_values,
-                                         [](const double value) { return value == 0; });
-    for_each_index(with(shape(), 0, 1),
-                   [&](const Index3 &row)
-                   {
-                     for (Index i = 0; is_zero && i < u.shape[0]; ++i)
-                       is_zero = u(i, row[1], row[2]) == 0;
-                   });
     self.fields.earlier_pieces = self.fields.pieces;
-    self.report = self.core.solve(
-      result, load,
-      self.communicator.min(is_zero ? 1 : 0) > 0 ? Reader() : self.reader(u, Role::function, "u"));
-    if (!self.report.converged())
-      throw SolveFailed(failure_text(self.report));
-    return self.report;
+    return self.close(self.core.solve(result, load, self.guess_in(u, "u")));
+  }
+
+  Report ArraySolver::project(const std::vector<OutputArray> &result, const OutputArray &p,
+                              const std::vector<InputArray> &velocity, const ArrayLoads &loads)
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    Implementation &self = *implementation;
+    check_components(self.core.mesh(), velocity.size(), "The velocity");
+    check_components(self.core.mesh(), result.size(), "The result");
+    Projection::Vectors vectors{{}, {}, self.writer(p, Role::function, "p"), self.guess_in(p, "p")};
+    for (int d = 0; d < self.grid.dim; ++d)
+    {
+      const std::string name = text("The ", axis_letter(d), " velocity");
+      vectors.velocity.push_back(self.reader(velocity[d], Role::function, name));
+      vectors.result.push_back(self.writer(result[d], Role::function, name + " of the result"));
+    }
+    self.communicator.collectively([&] { check_apart(result, p, velocity); });
+    const Loads translated = self.loads(loads);
+    self.fields.earlier_pieces = self.fields.pieces;
+    return self.close(self.projection.run(self.core, vectors, translated));
+  }
+
+  Report ArraySolver::project(const std::vector<OutputArray> &velocity, const OutputArray &p,
+                              const ArrayLoads &loads)
+  {
+    return project(velocity, p, std::vector<InputArray>(velocity.begin(), velocity.end()), loads);
   }
 
   void ArraySolver::keep_solutions(const unsigned int count)
@@ -276,9 +315,15 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::changes);
     Capacitance study = study_capacitance(implementation->core);
-    implementation->report = closing_report(study);
-    if (!last_report().converged())
-      throw SolveFailed(failure_text(last_report()));
+    implementation->close(closing_report(study.reports));
+    return study;
+  }
+
+  EffectiveDiffusivity ArraySolver::effective_diffusivity(const CellProblem kind)
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    EffectiveDiffusivity study = study_diffusivity(implementation->core, kind);
+    implementation->close(closing_report(study.reports));
     return study;
   }
 
@@ -429,6 +474,14 @@ namespace SchwarzMG
     const auto list =
       boundary_fluxes(core.fine(), field->values, core.data_of(field->values, std::nullopt));
     return {list.begin(), list.end()};
+  }
+
+  std::array<double, 3> ArraySolver::mean_flux(const InputArray &u, const ArrayLoads &loads) const
+  {
+    const CallGuard call = implementation->core.enter(Access::reads);
+    Implementation &self = *implementation;
+    const auto field = self.copy_of(u);
+    return internal::mean_flux(self.core.fine(), field->values, self.loads(loads));
   }
 
   std::map<std::string, double> ArraySolver::largest_surface_gradients(const InputArray &u) const

@@ -88,6 +88,18 @@ namespace SchwarzMG::internal
     };
   }
 
+  void check_apart(const std::vector<OutputArray> &result, const OutputArray &p,
+                   const std::vector<InputArray> &velocity)
+  {
+    for (Index d = 0; d < length(result) && product(p.shape) > 0; ++d)
+      for (Index e = 0; e < length(result); ++e)
+        if (p.data == result[d].data || p.data == velocity[d].data ||
+            (d != e && (result[d].data == result[e].data || result[d].data == velocity[e].data)))
+          throw InvalidInput("p and each component of the result need an array of their own. Only "
+                             "the same component of the velocity may be in it.",
+                             Argument::velocity);
+  }
+
   Writer array_writer(const BrickMesh &mesh, const OutputArray &array, const Role role,
                       const std::string &name)
   {

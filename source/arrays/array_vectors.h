@@ -21,4 +21,8 @@ namespace SchwarzMG::internal
                       const std::string &name);
   Writer array_writer(const BrickMesh &mesh, const OutputArray &array, Role role,
                       const std::string &name);
+
+  /// Throws InvalidInput if a projection would write one array twice, or before it has read it.
+  void check_apart(const std::vector<OutputArray> &result, const OutputArray &p,
+                   const std::vector<InputArray> &velocity);
 } // namespace SchwarzMG::internal

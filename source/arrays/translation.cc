@@ -180,6 +180,18 @@ namespace SchwarzMG::internal
       result.interfaces.push_back(
         {on_surface(loads.jumps, m, "jump", Argument::jumps),
          on_surface(loads.surface_sources, m, "surface source", Argument::surface_sources)});
+
+    const Index dim = count(PartKind::wall) / 2;
+    if (!loads.vector_source.empty() && length(loads.vector_source) != dim)
+      throw InvalidInput(text("The vector source needs ", dim,
+                              " components, one per direction, but has ",
+                              loads.vector_source.size(), "."),
+                         Argument::vector_source);
+    for (int d = 0; d < dim; ++d)
+      result.vector_source[d] =
+        fields.sampler(loads.vector_source.empty() ? 0 : loads.vector_source[d],
+                       text("The ", axis_letter(d), " vector source"), Argument::vector_source);
+    result.mean_gradient = loads.mean_gradient;
     return result;
   }
 

@@ -1,29 +1,18 @@
 #include "deal_ii/solver_implementation.h"
 
 #include "deal_ii/element.h"
-#include "deal_ii/function_sampler.h"
 #include "deal_ii/triangulation.h"
 #include "postprocess/integrals.h"
 #include "solvers/planning/memory_model.h"
 #include "studies/capacitance.h"
+#include "studies/closing_report.h"
+#include "studies/effective_diffusivity.h"
+
+#include <set>
 
 namespace SchwarzMG
 {
   using namespace internal;
-
-  namespace
-  {
-    bool is_zero(const OutputVector &vector, const Communicator &communicator)
-    {
-      constexpr std::size_t chunk = 4096;
-      Index count = 0;
-      for (std::size_t start = 0; start < vector.size && count == 0; start += chunk)
-        count = std::count_if(vector.entries + start,
-                              vector.entries + std::min(start + chunk, vector.size),
-                              [](const double x) { return x != 0; });
-      return communicator.max(count) == 0;
-    }
-  } // namespace
 
   template <int dim>
   Solver<dim>::Solver(const dealii::DoFHandler<dim> &dof_handler, const Problem<dim> &problem,
@@ -131,10 +120,19 @@ namespace SchwarzMG
                                              const WallData<dim> &wall_data,
                                              const BoundaryData<dim> &boundary_data) const
   {
+    assemble_right_hand_side(b, source, wall_data, boundary_data, {});
+  }
+
+  template <int dim>
+  void Solver<dim>::assemble_right_hand_side(const OutputVector b,
+                                             const dealii::Function<dim> &source,
+                                             const WallData<dim> &wall_data,
+                                             const BoundaryData<dim> &boundary_data,
+                                             const VectorSource<dim> &vector_source) const
+  {
     const CallGuard call = implementation->core.enter(Access::changes);
-    Loads loads{make_sampler(&source, "The source"), {}, {}};
-    loads.boundary = boundary_samplers<dim>(implementation->core.mesh().boundary,
-                                            implementation->ids, wall_data, boundary_data);
+    Loads loads = implementation->loads(wall_data, boundary_data, vector_source);
+    loads.source = make_sampler(&source, "The source");
     implementation->core.assemble_right_hand_side(implementation->writer(b), loads);
   }
 
@@ -182,13 +180,31 @@ namespace SchwarzMG
     const Stopwatch stopwatch;
     const Writer result = self.writer(u);
     const Reader load = self.reader(b);
-    self.report =
-      self.core.solve(result, load, is_zero(u, *self.communicator) ? Reader() : self.reader(u));
-    self.report.seconds = stopwatch.seconds();
-    if (!self.report.converged())
-      throw dealii::SolverControl::NoConvergence(self.report.n_iterations(),
-                                                 self.report.residuals.back());
-    return self.report;
+    Report report = self.core.solve(result, load, self.guess_in(u));
+    report.seconds = stopwatch.seconds();
+    return self.close(std::move(report));
+  }
+
+  template <int dim>
+  Report Solver<dim>::project(const std::array<OutputVector, dim> &velocity, const OutputVector p,
+                              const WallData<dim> &wall_data,
+                              const BoundaryData<dim> &boundary_data)
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    Implementation &self = *implementation;
+    Projection::Vectors vectors{{}, {}, self.writer(p), self.guess_in(p)};
+    std::set<const double *> distinct = {p.entries};
+    for (const OutputVector &component : velocity)
+    {
+      vectors.velocity.push_back(self.reader(component));
+      vectors.result.push_back(self.writer(component));
+      distinct.insert(component.entries);
+    }
+    if (self.communicator->max(p.size > 0 && length(distinct) <= dim ? 1 : 0) > 0)
+      throw InvalidInput("p and each component of the velocity need a vector of their own.",
+                         Argument::velocity);
+    return self.close(
+      self.projection.run(self.core, vectors, self.loads(wall_data, boundary_data, {})));
   }
 
   template <int dim>
@@ -235,13 +251,18 @@ namespace SchwarzMG
   auto Solver<dim>::fluxes(const InputVector u, const WallData<dim> &wall_data,
                            const BoundaryData<dim> &boundary_data) const -> Fluxes
   {
+    return fluxes(u, wall_data, boundary_data, {});
+  }
+
+  template <int dim>
+  auto Solver<dim>::fluxes(const InputVector u, const WallData<dim> &wall_data,
+                           const BoundaryData<dim> &boundary_data,
+                           const VectorSource<dim> &vector_source) const -> Fluxes
+  {
     const CallGuard call = implementation->core.enter(Access::reads);
     Implementation &self = *implementation;
     const Field<double> values = self.copy_of(u);
-    const Loads loads{
-      {},
-      boundary_samplers<dim>(self.core.mesh().boundary, self.ids, wall_data, boundary_data),
-      {}};
+    const Loads loads = self.loads(wall_data, boundary_data, vector_source);
     return self.by_part(
       boundary_fluxes(self.core.fine(), values, self.core.data_of(values, loads)));
   }
@@ -261,10 +282,32 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::changes);
     Capacitance study = study_capacitance(implementation->core);
-    const Report &report = implementation->report = closing_report(study);
-    if (!report.converged())
-      throw dealii::SolverControl::NoConvergence(report.n_iterations(), report.residuals.back());
+    implementation->close(closing_report(study.reports));
     return study;
+  }
+
+  template <int dim>
+  EffectiveDiffusivity Solver<dim>::effective_diffusivity(const CellProblem kind)
+  {
+    const CallGuard call = implementation->core.enter(Access::changes);
+    EffectiveDiffusivity study = study_diffusivity(implementation->core, kind);
+    implementation->close(closing_report(study.reports));
+    return study;
+  }
+
+  template <int dim>
+  std::array<double, dim> Solver<dim>::mean_flux(const InputVector u,
+                                                 const WallData<dim> &wall_data,
+                                                 const BoundaryData<dim> &boundary_data,
+                                                 const VectorSource<dim> &vector_source) const
+  {
+    const CallGuard call = implementation->core.enter(Access::reads);
+    const Implementation &self = *implementation;
+    const Position mean = internal::mean_flux(self.core.fine(), self.copy_of(u),
+                                              self.loads(wall_data, boundary_data, vector_source));
+    std::array<double, dim> result;
+    std::copy_n(mean.begin(), dim, result.begin());
+    return result;
   }
 
   template <int dim>

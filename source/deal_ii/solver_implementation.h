@@ -2,8 +2,9 @@
 
 #include "base/text.h"
 #include "deal_ii/dof_problem.h"
+#include "deal_ii/function_sampler.h"
 #include "deal_ii/vector_map.h"
-#include "solvers/solver_core.h"
+#include "studies/projection.h"
 
 #include <schwarzmg/solvers/solver.h>
 
@@ -92,6 +93,40 @@ namespace SchwarzMG
       return values;
     }
 
+    /// Empty if the vector is 0 on all ranks.
+    Reader guess_in(const OutputVector &vector) const
+    {
+      const bool is_zero = std::all_of(vector.entries, vector.entries + vector.size,
+                                       [](const double x) { return x == 0; });
+      return communicator->min(is_zero ? 1 : 0) > 0 ? Reader() : reader(vector);
+    }
+
+    internal::Loads loads(const WallData<dim> &wall_data, const BoundaryData<dim> &boundary_data,
+                          const VectorSource<dim> &vector_source) const
+    {
+      internal::Loads result{
+        {},
+        internal::boundary_samplers<dim>(core.mesh().boundary, ids, wall_data, boundary_data),
+        {}};
+      for (int d = 0; d < dim; ++d)
+      {
+        result.vector_source[d] = internal::make_sampler(
+          vector_source.components[d],
+          internal::text("The ", internal::axis_letter(d), " vector source"));
+        result.mean_gradient[d] = vector_source.mean_gradient[d];
+      }
+      return result;
+    }
+
+    /// Keeps the report of a solve, and throws NoConvergence unless it has converged.
+    const Report &close(Report latest)
+    {
+      report = std::move(latest);
+      if (!report.converged())
+        throw dealii::SolverControl::NoConvergence(report.n_iterations(), report.residuals.back());
+      return report;
+    }
+
     Fluxes by_part(const std::vector<std::pair<std::string, double>> &list) const
     {
       Fluxes result{};
@@ -111,6 +146,7 @@ namespace SchwarzMG
     internal::SolverCore core;
     const internal::VectorMap map;
     std::vector<unsigned int> ids; ///< Of the conditions by boundary id.
+    internal::Projection projection;
     Report report;
     const Operator system{*this, Operator::Kind::system};
     const Operator mass{*this, Operator::Kind::mass};

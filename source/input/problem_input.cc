@@ -1,6 +1,7 @@
 #include "input/problem_input.h"
 
 #include "base/text.h"
+#include "discretization/gradient/mean_gradient.h"
 #include "input/paper_model.h"
 
 namespace SchwarzMG::internal
@@ -18,6 +19,25 @@ namespace SchwarzMG::internal
     std::string directional_path(const int d)
     {
       return text("Problem/", axis_letter(d), " diffusivity");
+    }
+
+    std::string component_path(const int d)
+    {
+      return text("Problem/", axis_letter(d), " vector source");
+    }
+
+    Position parse_mean_gradient(const Parameter &parameter, const Constants &constants,
+                                 const int dim)
+    {
+      Position gradient = {};
+      if (parameter.value.empty())
+        return gradient;
+      const std::vector<double> numbers = parameter.numbers(parameter.value, constants);
+      if (length(numbers) != dim && numbers != std::vector{0.})
+        parameter.refuse(
+          text("It needs ", dim, " numbers, one per direction, separated by commas."));
+      std::copy(numbers.begin(), numbers.end(), gradient.begin());
+      return gradient;
     }
 
     std::vector<PointLoad> parse_point_sources(const Parameter &parameter,
@@ -72,6 +92,17 @@ namespace SchwarzMG::internal
     parameters.declare(
       "Problem/Point sources", "",
       "Sources of strength q at single points, as x, y, z: q; x, y, z: q. They add to f.");
+    for (int d = 0; d < 3; ++d)
+      FieldInput::declare(
+        parameters, component_path(d), "0",
+        text(
+          "A formula for the ", "xyz"[d], " component of F in div(F - nu grad u) + lambda u = f.",
+          d == 0 ? " It may jump. The g of a Neumann or Robin wall is then that of nu du/dn - F.n."
+                 : ""),
+        "The same as a field.");
+    parameters.declare("Problem/Mean gradient", "",
+                       "One number per direction, which is 0 unless that is periodic. With this "
+                       "vector E, u - E.x is periodic in place of u.");
     FieldInput::declare(parameters, "Problem/Diffusivity", "1",
                         "A formula for the coefficient nu > 0. It may jump at cell faces. For a "
                         "jump elsewhere, use a Material with a Shape.",
@@ -98,6 +129,7 @@ namespace SchwarzMG::internal
       materials(MaterialInput::parse(parameters, constants, dim)),
       label_file(open_field(parameters["Mesh/Label file"], dim)),
       point_sources(parse_point_sources(parameters["Problem/Point sources"], constants, dim)),
+      mean_gradient(parse_mean_gradient(parameters["Problem/Mean gradient"], constants, dim)),
       is_paper_model(parameters["Problem/Model"].choice(model_names) == Model::paper)
   {
     bool is_isotropic = true;
@@ -106,10 +138,17 @@ namespace SchwarzMG::internal
             .emplace_back(parameters, directional_path(d), constants, dim, Admissible::positive)
             .is_set())
         is_isotropic = false;
+    bool has_vector_loads = mean_gradient != Position{};
+    for (int d = 0; d < dim; ++d)
+      if (vector_source
+            .emplace_back(parameters, component_path(d), constants, dim, Admissible::finite)
+            .constant() != 0.)
+        has_vector_loads = true;
     if (const Parameter &formula = parameters["Problem/Exact solution"]; !formula.value.empty())
       exact = parse_function(formula, constants, dim);
-    if (is_paper_model && (source.constant() != 0. || !point_sources.empty() || exact ||
-                           !is_isotropic || !materials.empty() || !is_separable()))
+    if (is_paper_model &&
+        (source.constant() != 0. || !point_sources.empty() || exact || has_vector_loads ||
+         !is_isotropic || !materials.empty() || !is_separable()))
       parameters["Problem/Model"].refuse(
         "This model brings its own source and exact solution, for constant coefficients in a box. "
         "Remove those that are set, or use Model = formula.");
@@ -145,6 +184,8 @@ namespace SchwarzMG::internal
     for (const PointLoad &load : point_sources)
       parameters["Problem/Point sources"].parse_with([&]
                                                      { check_inside(context.grid, load.point); });
+    parameters["Problem/Mean gradient"].parse_with([&]
+                                                   { period_jumps(context.grid, mean_gradient); });
     std::optional<Sampler> labels;
     if (label_file)
       labels = field_on_mesh(label_file, context, Admissible::finite, Contrast::any);
@@ -154,6 +195,9 @@ namespace SchwarzMG::internal
       exact};
 
     problem.loads.source = source.on_mesh(context);
+    for (int d = 0; d < dim; ++d)
+      problem.loads.vector_source[d] = vector_source[d].on_mesh(context);
+    problem.loads.mean_gradient = mean_gradient;
     problem.description.reaction = reaction.on_mesh(context);
     problem.description.diffusivity.scalar = diffusivity.on_mesh(context);
     for (int d = 0; d < dim; ++d)

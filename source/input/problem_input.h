@@ -41,11 +41,12 @@ namespace SchwarzMG::internal
     const Parameters &parameters;
     int dim;
     FieldInput source, diffusivity, reaction;
-    std::vector<FieldInput> directional; ///< [dim]
+    std::vector<FieldInput> directional, vector_source; ///< [dim]
     std::vector<MaterialInput> materials;
     std::shared_ptr<const NamedArray> label_file;
     std::vector<PointLoad> point_sources;
     std::optional<Sampler> exact;
+    Position mean_gradient;
     bool is_paper_model;
   };
 

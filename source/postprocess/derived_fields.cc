@@ -71,7 +71,7 @@ namespace SchwarzMG::internal
   }
 
   NamedField flux_field(const NodalField &u, const NamedField &diffusivity,
-                        const NamedField &gradient)
+                        const NamedField &gradient, const ComponentReader &source)
   {
     NamedField result{"flux", {}};
     for (Index d = 0; d < length(gradient.components); ++d)
@@ -91,6 +91,12 @@ namespace SchwarzMG::internal
           export_pieces(*u.pieces, VectorKind::function, slopes.data() + first, 1).begin(),
           values.begin(), multiply);
         import_pieces(*u.pieces, VectorKind::function, values.data(), 1, flux.data() + first);
+      }
+      if (source)
+      {
+        Field<double> given(flux.size());
+        source(static_cast<int>(d), 1, given);
+        add_scaled(flux, 1, given);
       }
       result.components.push_back(std::make_shared<const Field<double>>(std::move(flux)));
     }

@@ -18,7 +18,7 @@ namespace SchwarzMG::internal
   Field<double> derivative_of(const NodalField &u, int d);
   NamedField gradient_field(const NodalField &u);
 
-  /// -ν ∇u, from those two.
+  /// F - ν ∇u, from those two. An empty `source` is 0.
   NamedField flux_field(const NodalField &u, const NamedField &diffusivity,
-                        const NamedField &gradient);
+                        const NamedField &gradient, const ComponentReader &source);
 } // namespace SchwarzMG::internal

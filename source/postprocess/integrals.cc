@@ -1,7 +1,9 @@
 #include "postprocess/integrals.h"
 
+#include "discretization/gradient/vector_source.h"
 #include "discretization/operator/boundary_nodes.h"
 #include "discretization/pieces/piece_loads.h"
+#include "postprocess/derived_fields.h"
 
 #include <numeric>
 
@@ -32,6 +34,30 @@ namespace SchwarzMG::internal
     }
     return {u.communicator.sum(static_cast<double>(integral)),
             u.communicator.sum(static_cast<double>(volume))};
+  }
+
+  double box_volume(const Grid &grid)
+  {
+    double volume = 1;
+    for (int d = 0; d < grid.dim; ++d)
+    {
+      const std::vector<double> weights =
+        grid.weights(d, {0, grid.n_cells()[d]}, quadrature_rule(Basis::gauss, 1));
+      volume *= static_cast<double>(std::accumulate(weights.begin(), weights.end(), 0.L));
+    }
+    return volume;
+  }
+
+  Position mean_flux(const FineOperator &fine, const Field<double> &u, const Loads &loads)
+  {
+    const std::unique_ptr<NodalField> flux = make_nodal_field(fine.mesh);
+    Position mean = {};
+    fine.gradient().write_flux(vector_source_reader(fine.space(), loads), u, loads, flux->values,
+                               [&](const int d, const Field<double> &, const double unit) {
+                                 mean[d] =
+                                   unit * integrate(*flux).of_u / box_volume(fine.mesh.grid);
+                               });
+    return mean;
   }
 
   std::vector<std::pair<std::string, double>>

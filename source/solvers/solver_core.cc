@@ -4,7 +4,6 @@
 #include "base/text.h"
 #include "discretization/boundary/idle_input.h"
 #include "discretization/pieces/piece_matrix.h"
-#include "discretization/sampling/cell_points.h"
 #include "discretization/sampling/nodal_values.h"
 #include "discretization/sampling/piece_sampling.h"
 #include "kernels/simd/vector_operations.h"
@@ -53,20 +52,6 @@ namespace SchwarzMG::internal
           idle_setting_warnings(settings, plan)})
       warnings.insert(warnings.end(), more.begin(), more.end());
     return warnings;
-  }
-
-  AssembledLoads assemble_loads(const FineOperator &fine, const MaterialMap &materials, Loads loads,
-                                const Scrutiny scrutiny, Field<double> &b)
-  {
-    loads = materials.combine(std::move(loads));
-    Assembly assembly =
-      assemble_right_hand_side(fine.space(), fine.matrix().coefficients, loads, scrutiny, b);
-    for (std::string &warning : materials.idle_warnings(loads))
-      assembly.warnings.push_back(std::move(warning));
-    if (const OpenWalls *walls = fine.open_walls();
-        walls != nullptr && scrutiny == Scrutiny::thorough)
-      walls->check_net_source(b);
-    return {std::move(assembly), find_imbalance(fine, loads, b, scrutiny)};
   }
 
   SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
@@ -290,14 +275,15 @@ namespace SchwarzMG::internal
     warn(set_up_warnings(fine(), medium, settings, next_plan));
   }
 
-  void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads)
+  void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                            const ComponentReader &velocity)
   {
     const auto [assembly, its_imbalance] =
-      assemble_loads(fine(), materials(), loads, scrutiny, x.b);
+      assemble_loads(fine(), materials(), loads, scrutiny, x.b, x.r, velocity);
     imbalance = its_imbalance;
     scrutiny = Scrutiny::suspects;
     warn(assembly.warnings);
-    if (loads.has_boundary_data())
+    if (velocity || loads.has_boundary_data())
       memory->start();
     give_load(b, assembly.data);
   }
@@ -329,12 +315,7 @@ namespace SchwarzMG::internal
       {
         if (values.size() == 0)
           values = Field<double>(its_mesh->layout.size);
-        CellPoints(its_mesh->grid, its_mesh->partition, its_mesh->nodes, Inset::data)
-          .sample(function, its_mesh->boundary, its_mesh->layout, values);
-        if (const PieceMesh *pieces = its_mesh->boundary.pieces())
-          import_pieces(*pieces, VectorKind::function,
-                        sample_piece_nodes(*its_mesh, function).data(), 1,
-                        values.data() + its_mesh->layout.piece_values.begin);
+        interpolate_on(*its_mesh, function, values);
       });
     u(values, 1);
   }
@@ -384,8 +365,7 @@ namespace SchwarzMG::internal
   {
     const DataMemory::Key key = memory->key_of(u);
     const std::optional<DataFluxes> known =
-      loads ? data_fluxes(fine().space(), fine().matrix().coefficients, materials().combine(*loads))
-            : memory->of_solution(key);
+      loads ? all_data_fluxes(fine(), materials().combine(*loads)) : memory->of_solution(key);
     if (!known)
       warn({"The fluxes were found with 0 for all boundary data, because none were given, and u is "
             "not as a recent solve with this diffusivity has left it. Pass the data that belong to "

@@ -3,7 +3,7 @@
 #include "base/call_guard.h"
 #include "solvers/iteration/history.h"
 #include "solvers/iteration/wall_iteration.h"
-#include "solvers/problem/balance.h"
+#include "solvers/problem/assembly.h"
 #include "solvers/problem/data_memory.h"
 #include "solvers/problem/medium.h"
 #include "solvers/solve.h"
@@ -13,16 +13,6 @@ namespace SchwarzMG::internal
   /// About all that is known before the loads are.
   std::vector<std::string> set_up_warnings(const FineOperator &fine, const Medium &medium,
                                            const Settings &settings, const Plan &plan);
-
-  struct AssembledLoads
-  {
-    Assembly assembly;
-    std::optional<Imbalance> imbalance;
-  };
-
-  /// Fills b, in the solver's units, with the loads and the materials' own sources. Collective.
-  AssembledLoads assemble_loads(const FineOperator &fine, const MaterialMap &materials, Loads loads,
-                                Scrutiny scrutiny, Field<double> &b);
 
   /**
    * The solver on bricks, which every front calls. It takes and gives values in the caller's units
@@ -34,6 +24,8 @@ namespace SchwarzMG::internal
   public:
     SolverCore(const ProblemDescription &description, const Communicator &communicator,
                Settings settings);
+
+    const Settings settings;
 
     /// A front holds this during each call that computes.
     [[nodiscard]] CallGuard enter(const Access access)
@@ -58,7 +50,9 @@ namespace SchwarzMG::internal
     void warn(const std::vector<std::string> &more);
     std::vector<std::string> take_warnings();
 
-    void assemble_right_hand_side(const Writer &b, const Loads &loads);
+    /// A `velocity` takes the place of the loads' vector source.
+    void assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                  const ComponentReader &velocity = nullptr);
     void add_point_sources(const Reader &old_b, const Writer &b,
                            const std::vector<PointLoad> &sources);
     void interpolate(const Writer &u, const Sampler &function);
@@ -89,6 +83,9 @@ namespace SchwarzMG::internal
     void apply_mass(const Writer &out, const Reader &in);
     void apply_cycle(const Writer &out, const Reader &in);
 
+    /// Makes room for another method. The next call that needs this one builds it anew.
+    void drop_method() { its_method.reset(); }
+
     /// Makes room for output. Only mesh(), fine() and data_of() may be called afterwards.
     void release_work_arrays();
 
@@ -118,7 +115,6 @@ namespace SchwarzMG::internal
 
     Report solve_from_history(const Writer &u, const Reader &b, const Reader &guess);
 
-    const Settings settings;
     std::unique_ptr<const BrickMesh> its_mesh;
     std::optional<Geometry> geometry; ///< What a move needs of it, if there may be one.
     Medium

@@ -78,15 +78,4 @@ namespace SchwarzMG::internal
     }
     return study;
   }
-
-  Report closing_report(const Capacitance &study)
-  {
-    Report result = study.reports.back();
-    result.warnings.clear();
-    for (const Report &report : study.reports)
-      for (const std::string &warning : report.warnings)
-        if (std::count(result.warnings.begin(), result.warnings.end(), warning) == 0)
-          result.warnings.push_back(warning);
-    return result;
-  }
 } // namespace SchwarzMG::internal

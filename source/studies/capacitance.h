@@ -20,7 +20,4 @@ namespace SchwarzMG::internal
 
   /// It solves once per electrode, with the solver as it is set up. Collective.
   Capacitance study_capacitance(SolverCore &core, const ElectrodeListener &listener = nullptr);
-
-  /// The last report, with the warnings of all.
-  Report closing_report(const Capacitance &study);
 } // namespace SchwarzMG::internal

@@ -45,7 +45,7 @@ def parameter_paths():
 def other_value(path, generator):
     number, count = round(generator.uniform(1.2, 1.9), 2), generator.randint(2, 3)
     for pattern, value in {
-            "file$": "field.npy", "^Dimension": 3, "directory": "elsewhere",
+            "file$": "field.npy", "Effective": "walls", "^Dimension": 3, "directory": "elsewhere",
             "Lower corner": -number,
             "Cells|Degrees?$": count + 3, "grading": "s^2", "edges": "0, 0.3, 1", "Basis": "GL",
             "Triangulation": "none", "Model": "paper", "Constants": "k=1", "Where": "x < 1/3",
@@ -60,6 +60,7 @@ def other_value(path, generator):
             "Label|seed|nodes|steps|growth|Refinements": count,
             "corner|size|factor|[Dd]iffusivity|Reaction|Source|solution|Value|coefficient": number,
             "Jump|Surface source": number, "Coordinates": "axisymmetric", "Capacitance": "true",
+            "vector source": "x", "Mean gradient": f"0, {number}",
     }.items():
         if re.search(pattern, path):
             return value
@@ -138,7 +139,8 @@ def test_each_python_keyword(method, seed):
         "multigrid": {"weight": "linear"}, "materials": [Material(cells, number)], "source": number,
         "wall_values": {generator.choice(["x_lower", "y_lower"]): number}, "guess": number,
         "solid_values": number, "patch_values": number, "point_sources": [[0.3, 0.4, number]],
-        "jumps": number, "surface_sources": number, "coordinates": "axisymmetric"}
+        "jumps": number, "surface_sources": number, "coordinates": "axisymmetric",
+        "vector_source": (lambda x, y: x, 0), "mean_gradient": (0, number)}
     expected = python_outcome(arguments, {"source": 1})
     assert expected and expected == python_outcome(arguments, {"source": 1})
     for name in inspect.signature(Solver).parameters.keys() - EXEMPT.keys():

@@ -44,3 +44,17 @@ for comm, brick in (None, None), (world, own):
         u = solver.solve(u, guess=u, jumps=y, surface_sources=x)
     results.append([solver.integrate(u), *solver.fluxes(u).values()])
 assert results[1] == pytest.approx(results[0], rel=1e-7)
+
+
+# A projection and the effective diffusivity, with shapes across the cuts and the periodic walls.
+results = []
+for comm, brick in (None, None), (world, own), (world, None):
+    solver = Solver(edges, 3, nu, walls="periodic", basis="GL", comm=comm, brick=brick,
+                    solids=[Solid(Shape(lambda x, y: (x - 0.6)**2 + y**2 - 0.05), "neumann")],
+                    materials=[Material(Shape(lambda x, y: x**2 + (y - 0.5)**2 - 0.14), 7)])
+    x, y = solver.points
+    velocity, p = solver.project((x * y, lambda x, y: np.cos(x)), mean_gradient=(1, 2))
+    results.append([*map(solver.integrate, [*velocity**2, p**2]),
+                    *solver.mean_flux(p, vector_source=(x * y, 1), mean_gradient=(1, 2)),
+                    *solver.effective_diffusivity().flat])
+    assert results[-1] == pytest.approx(results[0], rel=1e-7)

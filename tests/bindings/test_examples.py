@@ -63,6 +63,11 @@ def test_fortran_with_surfaces_that_move(ranks):
     assert "follows" in output_of(BUILD / "tests/fortran_drop", ranks=ranks)
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_fortran_projects(ranks):
+    assert "right" in output_of(BUILD / "tests/fortran_flow", ranks=ranks)
+
+
 def test_rising_bubble(tmp_path):
     text = output_of(sys.executable, EXAMPLES / "rising_bubble.py", cwd=tmp_path)
     cycles, acceleration = numbers_in(text)

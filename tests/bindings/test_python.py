@@ -152,7 +152,7 @@ def test_changes_of_course_are_reported():
 
 def test_the_help_shows_type_aliases_by_name():
     text = pydoc.render_doc(Solver, renderer=pydoc.plaintext)
-    assert "Field" in text and len(text) < 10_000
+    assert "Field" in text and "_SupportsArray" not in text and "numpy.dtype" not in text
 
 
 def test_another_thread_can_interrupt_a_solve():

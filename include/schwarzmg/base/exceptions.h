@@ -25,7 +25,10 @@ namespace SchwarzMG
     materials,
     jumps,
     surface_sources,
-    coordinates
+    coordinates,
+    vector_source,
+    mean_gradient,
+    velocity
   };
 
   /// A mesh, element, function or setting that cannot be used. Thrown on every rank at once.

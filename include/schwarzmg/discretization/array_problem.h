@@ -244,5 +244,12 @@ namespace SchwarzMG
     /// area. Where two materials meet, the surface is that of the later one.
     std::vector<ScalarField> jumps = {};
     std::vector<ScalarField> surface_sources = {};
+
+    /// F in ∇·(F - ν∇u) + λu = f, with one component per direction or none. The g of a Neumann or
+    /// Robin condition is then that of ν ∂n u - F·n.
+    std::vector<ScalarField> vector_source = {};
+
+    /// E, which is 0 along axes that are not periodic. Then u - E·x is periodic, and not u.
+    std::array<double, 3> mean_gradient = {};
   };
 } // namespace SchwarzMG

@@ -116,4 +116,16 @@ namespace SchwarzMG
   /// The g of the faces with a boundary id. One that is left out has 0.
   template <int dim>
   using BoundaryData = std::map<unsigned int, const dealii::Function<dim, double> *>;
+
+  /// What drives u besides f and the g.
+  template <int dim>
+  struct VectorSource
+  {
+    /// F in ∇·(F - ν∇u) + λu = f. Null means 0. The g of a Neumann or Robin condition is then that
+    /// of ν ∂n u - F·n.
+    std::array<const dealii::Function<dim, double> *, dim> components = {};
+
+    /// E, which is 0 along axes that are not periodic. Then u - E·x is periodic, and not u.
+    std::array<double, dim> mean_gradient = {};
+  };
 } // namespace SchwarzMG

@@ -88,6 +88,21 @@ namespace SchwarzMG
     Report solve(const OutputArray &u, const InputArray &b);
 
     /**
+     * Solves for p with the velocity as the vector source, and sets `result` to the velocity less
+     * ν Gp, where G is the gradient with the jumps between cells. Its divergence is the source of
+     * the loads. On a Neumann boundary their g is the speed of the inflow, so 0 closes it, and on a
+     * Dirichlet one it is p. Both vectors have one array per direction, and may be the same.
+     *
+     * The p that is passed in is the guess. Throws SolveFailed, and then leaves `result` as it is.
+     */
+    Report project(const std::vector<OutputArray> &result, const OutputArray &p,
+                   const std::vector<InputArray> &velocity, const ArrayLoads &loads = {});
+
+    /// The same in place.
+    Report project(const std::vector<OutputArray> &velocity, const OutputArray &p,
+                   const ArrayLoads &loads = {});
+
+    /**
      * For time loops: solve() then starts from the best combination of this many earlier solutions,
      * once there are any, and not from u. Each takes a vector of memory. 8 is a good number, and 0
      * ends it. Each call forgets the earlier solutions.
@@ -97,6 +112,13 @@ namespace SchwarzMG
     /// Solves once per electrode. Throws InvalidInput if there is none, and SolveFailed.
     /// last_report() is then that of the last solve, with the warnings of all.
     Capacitance capacitance();
+
+    /**
+     * Solves once per direction, and fails as capacitance() does. The walls must all be periodic
+     * for CellProblem::periodic. For CellProblem::walls none may be, and the study puts its own in
+     * their place for the while. λ must be 0, and all solids of the type Neumann.
+     */
+    EffectiveDiffusivity effective_diffusivity(CellProblem kind);
 
     /// The names of the electrodes, in the order of that matrix.
     std::vector<std::string> electrodes() const;
@@ -154,12 +176,15 @@ namespace SchwarzMG
     double integral(const InputArray &u) const;
     double volume() const;
 
-    /// ∫ ν ∂n u with the outer normal, by name: "X lower", "Patch 1", "Solid 1" and so on.
+    /// ∫ (ν ∂n u - F·n) with the outer normal, by name: "X lower", "Patch 1", "Solid 1" and so on.
     std::map<std::string, double> fluxes(const InputArray &u, const ArrayLoads &loads) const;
 
     /// The same with the boundary data of the recent solve that gave u. For any other u they count
     /// as 0, with a warning.
     std::map<std::string, double> fluxes(const InputArray &u) const;
+
+    /// The integral of F - ν∇u over the volume of the whole box, for a u that has these loads.
+    std::array<double, 3> mean_flux(const InputArray &u, const ArrayLoads &loads) const;
 
     /// For each solid with a Shape, by name: the largest |∇u| at the quadrature points of its
     /// surface.

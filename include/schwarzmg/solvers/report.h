@@ -124,4 +124,26 @@ namespace SchwarzMG
     /// Of each column. A failure ends the study, and is the last.
     std::vector<Report> reports;
   };
+
+  /// What drives u through the box, for an effective diffusivity.
+  enum class CellProblem
+  {
+    periodic, ///< A mean gradient. It gives the whole tensor.
+    walls     ///< u = 0 and 1 on two opposite walls, and no flux through the others: the diagonal.
+  };
+
+  /// It refers to the whole box, solids included.
+  struct EffectiveDiffusivity
+  {
+    /// The mean flux is -matrix times the mean gradient. A direction without a path has 0.
+    std::vector<std::vector<double>> matrix;
+
+    double porosity = 0; ///< The open share of the box.
+
+    /// Per direction, porosity ν / ν_eff, or infinity without a path. Empty unless ν is constant.
+    std::vector<double> tortuosity = {};
+
+    /// Of each direction. A failure ends the study, and is the last.
+    std::vector<Report> reports = {};
+  };
 } // namespace SchwarzMG

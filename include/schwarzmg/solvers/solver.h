@@ -152,6 +152,12 @@ namespace SchwarzMG
                                   const WallData<dim> &wall_data,
                                   const BoundaryData<dim> &boundary_data) const;
 
+    /// The same with a vector source or a mean gradient.
+    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
+                                  const WallData<dim> &wall_data,
+                                  const BoundaryData<dim> &boundary_data,
+                                  const VectorSource<dim> &vector_source) const;
+
     /// Adds q v(point) to b for each source. The cells that touch its point share it equally.
     void add_point_sources(OutputVector b, const std::vector<PointSource<dim>> &sources) const;
 
@@ -165,6 +171,18 @@ namespace SchwarzMG
      * a failure too if the residual is small but round-off has left u too few digits.
      */
     Report solve(OutputVector u, InputVector b);
+
+    /**
+     * Solves for p with the velocity as the vector source, and takes ν Gp from the velocity, where
+     * G is the gradient with the jumps between cells. With λ = 0 it is then free of divergence. On
+     * a Neumann boundary g is the speed of the inflow, so 0 closes it, and on a Dirichlet one it is
+     * p.
+     *
+     * The p that is passed in is the guess. It fails as solve() does, and then leaves the velocity.
+     */
+    Report project(const std::array<OutputVector, dim> &velocity, OutputVector p,
+                   const WallData<dim> &wall_data = {},
+                   const BoundaryData<dim> &boundary_data = {});
 
     /**
      * For time loops: solve() then starts from the best combination of this many earlier solutions,
@@ -188,7 +206,7 @@ namespace SchwarzMG
     void set_diffusivity(const dealii::Function<dim> &diffusivity,
                          const std::array<const dealii::Function<dim> *, dim> &directional = {});
 
-    /// ∫ ν ∂n u with the outer normal. With ∫ (f - λu) they sum to zero, to the tolerance.
+    /// ∫ (ν ∂n u - F·n) with the outer normal. With ∫ (f - λu) they sum to zero, to the tolerance.
     struct Fluxes
     {
       std::array<double, 2 * dim> walls; ///< Without the faces that have a condition by id.
@@ -198,10 +216,26 @@ namespace SchwarzMG
     /// It needs the data with which the right-hand side was assembled.
     Fluxes fluxes(InputVector u, const WallData<dim> &wall_data,
                   const BoundaryData<dim> &boundary_data = {}) const;
+    Fluxes fluxes(InputVector u, const WallData<dim> &wall_data,
+                  const BoundaryData<dim> &boundary_data,
+                  const VectorSource<dim> &vector_source) const;
 
     /// The same with the data of the recent solve that gave u. For any other u they count as 0, and
     /// the next Report has a warning.
     Fluxes fluxes(InputVector u) const;
+
+    /// The integral of F - ν∇u over the volume of the whole box, for a u with these data.
+    std::array<double, dim> mean_flux(InputVector u, const WallData<dim> &wall_data,
+                                      const BoundaryData<dim> &boundary_data,
+                                      const VectorSource<dim> &vector_source) const;
+
+    /**
+     * Solves once per direction, and fails as solve() does. The walls must all be periodic for
+     * CellProblem::periodic. For CellProblem::walls none may be, and the study puts its own in
+     * their place for the while. λ must be 0, and all conditions by boundary id of the type
+     * Neumann.
+     */
+    EffectiveDiffusivity effective_diffusivity(CellProblem kind);
 
     /// The electrodes are the Dirichlet entries of Problem::boundary_conditions, by rising id.
     /// Throws InvalidInput if there is none, and fails as solve() does.

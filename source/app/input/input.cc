@@ -1,9 +1,11 @@
 #include "app/input/input.h"
 
+#include "app/input/study_input.h"
 #include "base/text.h"
 #include "input/idle_parameters.h"
 #include "postprocess/probes.h"
 #include "studies/capacitance.h"
+#include "studies/effective_diffusivity.h"
 
 namespace SchwarzMG::app
 {
@@ -98,10 +100,11 @@ namespace SchwarzMG::app
                               "Set each Dirichlet solid and patch to 1 in turn, with all other "
                               "data 0, and report the matrix of their fluxes. If the problem has "
                               "no data of its own, the field is that of the first.");
+    declare_cell_problem(parameters);
     parameters.declare("Output/Formats", "vtu", "Any of vtu and hdf5, or none.");
-    parameters.declare(
-      "Output/Fields", "u",
-      "Any of u, gradient, flux, which is -nu grad u, and diffusivity. solution.h5 always has u.");
+    parameters.declare("Output/Fields", "u",
+                       "Any of u, gradient, flux, which is F - nu grad u, and diffusivity. "
+                       "solution.h5 always has u.");
     parameters.declare("Output/Probe points", "",
                        "Points at which u and its gradient are reported, as x, y, z; x, y, z.");
     return parameters;
@@ -116,6 +119,7 @@ namespace SchwarzMG::app
       cases(parse_cases(parameters, constants, discretization.element)),
       is_study(cases.size() > 1 || !parameters["Study/Degrees"].value.empty()),
       wants_capacitance(parameters["Study/Capacitance"].choice(truth_names)),
+      cell_problem(cell_problem_of(parameters)),
       output_directory(parameters["Output directory"].value),
       fields(parse_choices(parameters["Output/Fields"], field_names, "field")),
       probe_points(parse_points(parameters["Output/Probe points"], constants, dim))
@@ -137,8 +141,12 @@ namespace SchwarzMG::app
       parameters["Output/Formats"].refuse("\"none\" must stand alone.");
   }
 
-  void Input::check_against(const BrickMesh &on) const
+  void Input::check_against(const FineOperator &fine) const
   {
+    const BrickMesh &on = fine.mesh;
+    if (cell_problem)
+      parameters["Study/Effective diffusivity"].parse_with(
+        [&] { check_cell_problem(fine, *cell_problem); });
     if (wants_capacitance)
       parameters["Study/Capacitance"].parse_with([&] { check_electrodes(on.boundary); });
     parameters["Output/Probe points"].parse_with(

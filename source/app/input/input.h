@@ -1,10 +1,10 @@
 #pragma once
 
-#include "discretization/brick_mesh.h"
 #include "input/element_input.h"
 #include "input/mesh_input.h"
 #include "input/problem_input.h"
 #include "input/solver_input.h"
+#include "solvers/problem/fine_operator.h"
 
 namespace SchwarzMG::app
 {
@@ -54,6 +54,7 @@ namespace SchwarzMG::app
     std::vector<Case> cases;
     bool is_study;
     bool wants_capacitance;
+    std::optional<CellProblem> cell_problem;
 
     std::filesystem::path output_directory;
     bool write_vtu = false;
@@ -77,7 +78,7 @@ namespace SchwarzMG::app
 
     /// Throws InvalidInput if a probe point is inside a solid, or a study lacks its parts.
     /// Collective.
-    void check_against(const BrickMesh &on) const;
+    void check_against(const FineOperator &fine) const;
 
     /// Checks the files and the points against the mesh of a case. Collective.
     PosedCase pose(const Case &which, const Communicator &communicator) const;

@@ -28,8 +28,11 @@ namespace SchwarzMG::app
         demand.n_numbered = std::max(demand.n_numbered, size.n_unknowns());
       const double vtu_piece =
         input.write_vtu ? 100 * std::min(size.n_unknowns(), 1e6 * n_ranks) : 0;
+      // The study keeps a solution per direction, or has a second operator with its vectors.
+      const double study = input.cell_problem ? 56 * size.n_unknowns() : 0;
       demand.bytes = std::max(
-        {demand.bytes, estimate_memory(size, input.solver.settings, !input.problem.is_separable()),
+        {demand.bytes,
+         estimate_memory(size, input.solver.settings, !input.problem.is_separable()) + study,
          32 * size.n_unknowns() + vtu_piece});
     }
     return demand;

@@ -20,12 +20,12 @@ namespace SchwarzMG::app
     const Medium medium(mesh, description);
     const FineOperator fine{mesh, sample_diffusivity(mesh, medium.diffusivity()),
                             sample_reaction(mesh, medium.reaction())};
-    input.check_against(mesh);
+    input.check_against(fine);
     const Plan plan(fine.traits(), input.solver.settings);
 
-    Field<double> b(mesh.layout.size);
+    Field<double> b(mesh.layout.size), work(posed.problem.loads.has_vector_source() ? b.size() : 0);
     const auto [assembly, imbalance] =
-      assemble_loads(fine, medium.map(), posed.problem.loads, Scrutiny::thorough, b);
+      assemble_loads(fine, medium.map(), posed.problem.loads, Scrutiny::thorough, b, work);
     std::vector<std::string> warnings = posed.warnings;
     for (const std::vector<std::string> &more :
          {set_up_warnings(fine, medium, input.solver.settings, plan),

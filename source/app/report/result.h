@@ -34,6 +34,9 @@ namespace SchwarzMG::app
     std::vector<Probe> probes;
     std::optional<Integrals> integrals;
     std::optional<Capacitance> capacitance;
+    std::optional<EffectiveDiffusivity> effective_diffusivity;
+    Position mean_flux = {};
+    bool has_vector_loads = false; ///< A vector source or a mean gradient.
     std::vector<std::pair<std::string, double>> fluxes, material_volumes, surface_gradients;
 
     double setup_seconds = 0;

@@ -107,6 +107,7 @@ namespace SchwarzMG::app
       {
         json["integral"] = result.integrals->of_u;
         json["volume"] = result.integrals->volume;
+        json["mean_flux"] = first_entries(result.mean_flux, result.dim);
         json["fluxes"] = Json::object();
         json["largest_surface_gradients"] = Json::object();
       }
@@ -126,6 +127,13 @@ namespace SchwarzMG::app
         json["capacitance"] = {{"names", study->names}, {"matrix", study->matrix}};
         for (const Report &column : study->reports)
           json["capacitance"]["iterations"].push_back(column.n_iterations());
+      }
+      if (const std::optional<EffectiveDiffusivity> &study = result.effective_diffusivity)
+      {
+        json["effective_diffusivity"] = study->matrix;
+        json["porosity"] = study->porosity;
+        if (!study->tortuosity.empty())
+          json["tortuosity"] = study->tortuosity; // JSON has null for infinity.
       }
       if (result.n_floating_regions > 0)
         json["source_shift"] = report.source_shift;

@@ -37,6 +37,27 @@ namespace SchwarzMG::app
       }
     }
 
+    void print_diffusivity(Log &log, const EffectiveDiffusivity &study)
+    {
+      const bool has_tortuosity = !study.tortuosity.empty();
+      std::string head = "    ";
+      for (std::size_t d = 0; d < study.matrix.size(); ++d)
+        head += (format(" %17c") % "xyz"[d]).str();
+      log.line(format("Effective diffusivity, at a porosity of %.10g:\n") % study.porosity, head,
+               has_tortuosity ? "    tortuosity" : "");
+      for (std::size_t d = 0; d < study.matrix.size(); ++d)
+      {
+        std::string row = text("   ", "xyz"[d]);
+        for (const double entry : study.matrix[d])
+          row += (format(" %17.10g") % entry).str();
+        if (study.matrix[d][d] == 0)
+          row += "       no path";
+        else if (has_tortuosity)
+          row += (format(" %13.7g") % study.tortuosity[d]).str();
+        log.line(row);
+      }
+    }
+
     std::string choices_text(const Choices &choices, const int dim)
     {
       std::string lines = text("Method:  ", name_of(method_names, choices.method), " in ",
@@ -146,10 +167,14 @@ namespace SchwarzMG::app
                point_text(result.probes[p].gradient, result.dim));
     for (const auto &[name, flux] : result.fluxes)
       log.line(format("Flux:    %-8s % .10g") % name % flux);
+    if (result.has_vector_loads && result.integrals)
+      log.line("Flux:    its mean over the box is ", point_text(result.mean_flux, result.dim));
     for (const auto &[name, size] : result.surface_gradients)
       log.line(format("Surface: %-8s has gradients up to %.7g") % name % size);
     if (result.capacitance)
       print_capacitance(log, *result.capacitance);
+    if (result.effective_diffusivity)
+      print_diffusivity(log, *result.effective_diffusivity);
     if (result.integrals)
       log.line("Volume:  ", result.integrals->volume, ", over which u has the integral ",
                result.integrals->of_u);

@@ -89,9 +89,7 @@ namespace SchwarzMG::internal::c
                   });
   }
 
-  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_loads *loads,
-                          const schwarzmg_field *sources, const schwarzmg_field *jumps,
-                          const schwarzmg_field *surface_sources)
+  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_data *data)
   {
     const auto per_material = [&](const schwarzmg_field *fields, auto &list)
     {
@@ -103,13 +101,25 @@ namespace SchwarzMG::internal::c
                   [&]
                   {
                     ArrayLoads all =
-                      loads_of(required(loads, "loads"), solver->n_solids, solver->n_patches);
+                      loads_of(required(data, "data").loads, solver->n_solids, solver->n_patches);
                     all.source = with_pieces(*solver, all.source);
-                    per_material(sources, all.material_sources);
-                    per_material(jumps, all.jumps);
-                    per_material(surface_sources, all.surface_sources);
+                    per_material(data->sources, all.material_sources);
+                    per_material(data->jumps, all.jumps);
+                    per_material(data->surface_sources, all.surface_sources);
+                    for (int d = 0; d < 3; ++d) // The solver refuses a z that it does not have.
+                      if (const schwarzmg_field &field = data->vector_source[d];
+                          d < solver->dimension || field.data != nullptr || field.value != 0)
+                        all.vector_source.push_back(with_pieces(*solver, field_of(field)));
+                    std::copy_n(data->mean_gradient, 3, all.mean_gradient.begin());
                     return all;
                   });
+  }
+
+  schwarzmg_data agreed_data(const schwarzmg_solver *solver, const schwarzmg_loads *loads)
+  {
+    schwarzmg_data data = {};
+    data.loads = agreed_target(solver, loads, "loads");
+    return data;
   }
 
   int agreed_direction(const schwarzmg_solver *solver, const int direction)

@@ -58,11 +58,10 @@ namespace SchwarzMG::internal::c
   double agreed_entry(const schwarzmg_solver *solver, const std::map<std::string, double> &by_name,
                       const char *name, const std::string &what);
 
-  /// Each list is null, or has a field per material.
-  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_loads *loads,
-                          const schwarzmg_field *sources = nullptr,
-                          const schwarzmg_field *jumps = nullptr,
-                          const schwarzmg_field *surface_sources = nullptr);
+  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_data *data);
+
+  /// With nothing but the loads.
+  schwarzmg_data agreed_data(const schwarzmg_solver *solver, const schwarzmg_loads *loads);
 
   int agreed_direction(const schwarzmg_solver *solver, int direction);
 } // namespace SchwarzMG::internal::c

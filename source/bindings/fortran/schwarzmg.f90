@@ -26,6 +26,9 @@ module schwarzmg
     enumerator :: SCHWARZMG_TO_DOUBLE, SCHWARZMG_TO_LOW_ORDER_CG
   end enum
   enum, bind(c)
+    enumerator :: SCHWARZMG_PERIODIC_CELL, SCHWARZMG_BETWEEN_WALLS
+  end enum
+  enum, bind(c)
     enumerator :: SCHWARZMG_NO_SHAPE, SCHWARZMG_LEVEL_SET, SCHWARZMG_NOT, SCHWARZMG_AND
     enumerator :: SCHWARZMG_OR
   end enum
@@ -82,6 +85,13 @@ module schwarzmg
     integer(c_int) :: n_point_sources = 0
   end type
 
+  type, bind(c) :: schwarzmg_data
+    type(schwarzmg_loads) :: loads
+    type(schwarzmg_field) :: vector_source(3)
+    real(c_double) :: mean_gradient(3) = 0
+    type(c_ptr) :: sources = c_null_ptr, jumps = c_null_ptr, surface_sources = c_null_ptr
+  end type
+
   type, bind(c) :: schwarzmg_brick
     integer(c_ptrdiff_t) :: first_cell(3), n_cells(3), shape(3)
   end type
@@ -110,7 +120,7 @@ module schwarzmg
 
   private :: array_2d, array_3d, field_0d, field_2d, field_3d, field_of_array, distance
   private :: plain_2d, plain_3d, view
-  private :: c_last_error, c_flux, c_surface_gradient, strlen, text_at
+  private :: c_last_error, c_flux, c_flux_with_data, c_surface_gradient, strlen, text_at
 
   interface
     function schwarzmg_default_problem() result(problem) bind(c)
@@ -221,6 +231,35 @@ module schwarzmg
       type(schwarzmg_array) :: u
       type(schwarzmg_loads), intent(in) :: loads
       type(schwarzmg_field), intent(in), optional :: sources(*), jumps(*), surface_sources(*)
+      type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_solve_with_data(solver, u, data, report) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array) :: u
+      type(schwarzmg_data), intent(in) :: data
+      type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_project(solver, velocity, p, data, report) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array) :: velocity(*), p
+      type(schwarzmg_data), intent(in), optional :: data
+      type(schwarzmg_report), intent(out), optional :: report
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_effective_diffusivity(solver, kind, matrix, porosity, tortuosity, report) &
+        result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: kind
+      real(c_double), intent(out) :: matrix(*)
+      real(c_double), intent(out), optional :: porosity, tortuosity(*)
       type(schwarzmg_report), intent(out), optional :: report
       integer(c_int) :: status
     end function
@@ -350,6 +389,26 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
+    function c_flux_with_data(solver, u, data, name, flux) result(status) &
+        bind(c, name="schwarzmg_flux_with_data")
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      type(schwarzmg_data), intent(in), optional :: data
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: flux
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_mean_flux(solver, u, data, flux) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      type(schwarzmg_data), intent(in) :: data
+      real(c_double), intent(out) :: flux(*)
+      integer(c_int) :: status
+    end function
+
     function c_surface_gradient(solver, u, name, gradient) result(status) &
         bind(c, name="schwarzmg_largest_surface_gradient")
       import
@@ -401,6 +460,16 @@ contains
     real(c_double), intent(out) :: flux
     integer(c_int) :: status
     status = c_flux(solver, u, loads, trim(name) // c_null_char, flux)
+  end function
+
+  function schwarzmg_flux_with_data(solver, u, data, name, flux) result(status)
+    type(c_ptr), intent(in) :: solver
+    type(schwarzmg_array), intent(in) :: u
+    type(schwarzmg_data), intent(in), optional :: data
+    character(*), intent(in) :: name
+    real(c_double), intent(out) :: flux
+    integer(c_int) :: status
+    status = c_flux_with_data(solver, u, data, trim(name) // c_null_char, flux)
   end function
 
   function schwarzmg_largest_surface_gradient(solver, u, name, gradient) result(status)

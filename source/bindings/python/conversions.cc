@@ -59,7 +59,10 @@ namespace SchwarzMG::internal::python
                                             {Argument::materials, "materials"},
                                             {Argument::jumps, "jumps"},
                                             {Argument::surface_sources, "surface_sources"},
-                                            {Argument::coordinates, "coordinates"}};
+                                            {Argument::coordinates, "coordinates"},
+                                            {Argument::vector_source, "vector_source"},
+                                            {Argument::mean_gradient, "mean_gradient"},
+                                            {Argument::velocity, "velocity"}};
 
     ArrayProblem make_problem(const std::vector<std::vector<double>> &edges,
                               const py::list &diffusivity, const py::handle reaction,
@@ -77,7 +80,8 @@ namespace SchwarzMG::internal::python
     ArrayLoads make_loads(const py::handle sources, const py::handle walls, const py::handle solids,
                           const py::handle patches,
                           const std::vector<std::array<double, 4>> &points, const py::handle jumps,
-                          const py::handle surface_sources)
+                          const py::handle surface_sources, const py::handle vector_source,
+                          const std::array<double, 3> &mean_gradient)
     {
       const std::vector<ScalarField> by_material = fields_of(sources);
       ArrayLoads loads{by_material.at(0)};
@@ -88,6 +92,8 @@ namespace SchwarzMG::internal::python
       loads.patch_values = fields_of(patches);
       loads.jumps = fields_of(jumps);
       loads.surface_sources = fields_of(surface_sources);
+      loads.vector_source = fields_of(vector_source);
+      loads.mean_gradient = mean_gradient;
       for (const auto &[x, y, z, strength] : points)
         loads.point_sources.push_back({{x, y, z}, strength});
       return loads;
@@ -244,7 +250,7 @@ namespace SchwarzMG::internal::python
            });
     py::class_<ArrayLoads>(module, "Loads")
       .def(py::init(&make_loads), keep_alive<1, 2>(), keep_alive<1, 3>(), keep_alive<1, 4>(),
-           keep_alive<1, 5>(), keep_alive<1, 7>(), keep_alive<1, 8>());
+           keep_alive<1, 5>(), keep_alive<1, 7>(), keep_alive<1, 8>(), keep_alive<1, 9>());
   }
 
   void define_refusal(py::module_ &module)

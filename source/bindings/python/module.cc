@@ -75,6 +75,20 @@ namespace SchwarzMG::internal::python
       unlocked(solver, member, output_of(result), input_of(argument));
     }
 
+    void project(ArraySolver &solver, const py::list &result, const py::handle p,
+                 const py::list &velocity, const ArrayLoads &loads)
+    {
+      std::vector<OutputArray> outputs;
+      std::vector<InputArray> inputs;
+      for (const py::handle component : result)
+        outputs.push_back(output_of(component));
+      for (const py::handle component : velocity)
+        inputs.push_back(input_of(component));
+      const OutputArray pressure = output_of(p);
+      const Away away;
+      solver.project(outputs, pressure, inputs, loads);
+    }
+
     void define_solver(py::module_ &module)
     {
       using Self = ArraySolver;
@@ -121,6 +135,16 @@ namespace SchwarzMG::internal::python
              { unlocked(self, &Self::set_solids, solids_of(solids)); })
         .def("solve", &from_array_to_array<&Self::solve>)
         .def("capacitance", [](Self &self) { return unlocked(self, &Self::capacitance).matrix; })
+        .def("project", &project)
+        .def("effective_diffusivity",
+             [](Self &self, const int kind)
+             {
+               const EffectiveDiffusivity study =
+                 unlocked(self, &Self::effective_diffusivity, static_cast<CellProblem>(kind));
+               return std::tuple(study.matrix, study.porosity, study.tortuosity);
+             })
+        .def("mean_flux", [](Self &self, const py::handle u, const ArrayLoads &loads)
+             { return unlocked(self, &Self::mean_flux, input_of(u), loads); })
         .def("electrodes", &Self::electrodes)
         .def("apply_system", &from_array_to_array<&Self::apply_system>)
         .def("apply_preconditioner", &from_array_to_array<&Self::apply_preconditioner>)

@@ -6,6 +6,8 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    constexpr const char *is_periodic = " is periodic";
+
     /// `why_idle(part)` is empty where the part uses its input.
     std::vector<std::string> idle_warnings(const Boundary &boundary,
                                            const std::vector<Sampler> &inputs,
@@ -47,7 +49,7 @@ namespace SchwarzMG::internal
     {
       const BoundaryPart &part = boundary.parts[p];
       return part.kind == PartKind::absent     ? "a problem of Dimension 2 has no wall in z"
-             : part.type == WallType::periodic ? "the wall " + part.name + " is periodic"
+             : part.type == WallType::periodic ? "the wall " + part.name + is_periodic
              : part.role == WallRole::axis     ? "the wall " + part.name + " is the axis"
              : boundary.has_faces(p)           ? ""
                                                : part.name + " has no face towards an open cell";
@@ -82,9 +84,13 @@ namespace SchwarzMG::internal
   std::vector<std::string> idle_value_warnings(const Boundary &boundary,
                                                const std::vector<Sampler> &values)
   {
-    return idle_warnings(
+    std::vector<std::string> warnings = idle_warnings(
       boundary, values, [](const Sampler &g) { return g.constant() == 0.; },
       [&](const Index p) { return why_without_faces(boundary, p); });
+    for (std::string &warning : warnings)
+      if (warning.find(is_periodic) != std::string::npos)
+        warning += " To drive u across periodic walls, set a Mean gradient.";
+    return warnings;
   }
 
   void check_axis_value(const Boundary &boundary, const std::vector<Sampler> &values)

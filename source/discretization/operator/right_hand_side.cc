@@ -20,15 +20,7 @@ namespace SchwarzMG::internal
     {
       CellPoints(space.mesh.grid, space.partition(), space.reference.rule.points, Inset::data)
         .sample(source, space.boundary(), space.layout, b);
-      std::vector<double> values(product(space.layout.nodes_per_cell));
-      if (check.is_needed())
-        for_each_index(space.layout.n_cells,
-                       [&](const Index3 &cell)
-                       {
-                         read_cell(space.layout, b, cell, values.data());
-                         if (space.boundary().is_open(cell))
-                           check.add(cell, std::nullopt, values.data());
-                       });
+      check.add_open_cells(space.boundary(), space.layout, b);
       space.for_each_node([data = b.data(), scale = 1 / space.units.reaction](
                             const Index i, const double mass) { data[i] *= scale * mass; });
     }

@@ -20,8 +20,8 @@ namespace SchwarzMG::internal
     bool is_zero() const { return jump.constant() == 0. && source.constant() == 0.; }
   };
 
-  /// The data of a problem: f, the g of each part of the boundary, and sources on points and
-  /// surfaces.
+  /// The data of a problem: f, the g of each part of the boundary, sources on points and
+  /// surfaces, a vector source and a mean gradient.
   struct Loads
   {
     Sampler source;
@@ -32,9 +32,21 @@ namespace SchwarzMG::internal
     std::vector<std::optional<Sampler>> material_sources = {};
     std::vector<InterfaceData> interfaces = {}; ///< [material]. One that is left out has 0.
 
+    /// F and E. The functions below leave them to assemble_loads().
+    std::array<Sampler, 3> vector_source = {};
+    Position mean_gradient = {};
+
+    bool has_vector_source() const
+    {
+      return std::any_of(vector_source.begin(), vector_source.end(),
+                         [](const Sampler &f) { return f.constant() != 0.; });
+    }
+
+    /// Whether anything but u may enter the fluxes.
     bool has_boundary_data() const
     {
-      return std::any_of(boundary.begin(), boundary.end(),
+      return has_vector_source() || mean_gradient != Position{} ||
+             std::any_of(boundary.begin(), boundary.end(),
                          [](const Sampler &g) { return g.constant() != 0.; }) ||
              !std::all_of(interfaces.begin(), interfaces.end(),
                           std::mem_fn(&InterfaceData::is_zero));

@@ -1,5 +1,7 @@
 #include "discretization/pieces/interface_loads.h"
+
 #include "discretization/sampling/piece_sampling.h"
+
 #include <deque>
 
 namespace SchwarzMG::internal
@@ -14,10 +16,10 @@ namespace SchwarzMG::internal
 
     /// The data are read in the material's own piece, so the rank that has that one loads both
     /// sides.
-    void add_surface(const PieceForms &forms, const int material, const InterfaceData &data,
-                     Block &loads)
+    void sample_surface(const BrickMesh &bricks, const int material, const InterfaceData &data,
+                        InnerData &result)
     {
-      const PieceMesh &mesh = *forms.space.pieces();
+      const PieceMesh &mesh = *bricks.boundary.pieces();
       std::vector<Index> faces;
       std::deque<std::vector<Position>> points;
       std::vector<PiecePoints> places;
@@ -32,41 +34,70 @@ namespace SchwarzMG::internal
             {face.pieces[inside], &points.emplace_back(face.seen_from(inside).points)});
         }
       }
-      const std::vector<double> jumps =
-                                  sample_in_pieces(mesh, forms.space.mesh.nodes, data.jump, places),
-                                sources = sample_in_pieces(mesh, forms.space.mesh.nodes,
-                                                           data.source, places);
-
+      const std::vector<double> jumps = sample_in_pieces(mesh, bricks.nodes, data.jump, places),
+                                sources = sample_in_pieces(mesh, bricks.nodes, data.source, places);
       Index next = 0;
       for (const Index f : faces)
-      {
-        const InnerFace &face = mesh.inner_faces[f];
-        forms.for_each_inner_stretch(
-          f,
-          [&, inside = inside_of(mesh, face)](const Index first,
-                                              const std::vector<InnerPoint> &terms,
-                                              const std::array<FaceTable, 2> &tables)
-          {
-            for (Index p = 0; p < length(terms); ++p, ++next)
-            {
-              const double jump = (1 - 2 * inside) * jumps[next] * tables[0].weights[p],
-                           source = sources[next] * tables[0].weights[p] *
-                                    forms.load_unit(face.pieces[0], face.rule.areas[first + p]);
-              for (int side = 0; side < 2; ++side)
-              {
-                const double of_value = (1 - 2 * side) * jump * terms[p].penalty +
-                                        source * terms[p].shares[1 - side],
-                             of_flux = jump * terms[p].shares[side];
-                double *load = loads[face.pieces[side]];
-                for (Index i = 0; i < loads.n_columns(); ++i)
-                  load[i] +=
-                    of_value * tables[side].values[p][i] - of_flux * tables[side].fluxes[p][i];
-              }
-            }
-          });
-      }
+        for (Index p = 0; p < mesh.inner_faces[f].rule.size(); ++p, ++next)
+        {
+          result.jumps[f].push_back((1 - 2 * inside_of(mesh, mesh.inner_faces[f])) * jumps[next]);
+          result.sources[f].push_back(sources[next]);
+        }
     }
   } // namespace
+
+  InnerData::InnerData(const BrickMesh &mesh, const std::vector<InterfaceData> &interfaces,
+                       const Position &periods)
+    : jumps(mesh.boundary.pieces()->inner_faces.size()), sources(jumps)
+  {
+    for (int m = 0; m < length(interfaces); ++m)
+      if (!interfaces[m].is_zero())
+        sample_surface(mesh, m + 1, interfaces[m], *this);
+
+    const PieceMesh &pieces = *mesh.boundary.pieces();
+    for (Index f = 0; f < length(jumps); ++f)
+      if (const auto &[ends, d, rule] = pieces.inner_faces[f];
+          d && periods[*d] != 0 && ends[0] < pieces.n_own &&
+          pieces.on_whole_axes(pieces.pieces[ends[0]].cell)[*d] == mesh.grid.n_cells()[*d] - 1)
+      {
+        jumps[f].resize(rule.size());
+        sources[f].resize(rule.size());
+        for (double &jump : jumps[f])
+          jump += periods[*d];
+      }
+  }
+
+  void add_inner_loads(const PieceForms &forms, const InnerData &data, Block &loads)
+  {
+    for (Index f = 0; f < length(data.jumps); ++f)
+    {
+      if (data.jumps[f].empty())
+        continue;
+      const InnerFace &face = forms.space.pieces()->inner_faces[f];
+      forms.for_each_inner_stretch(
+        f,
+        [&](const Index first, const std::vector<InnerPoint> &terms,
+            const std::array<FaceTable, 2> &tables)
+        {
+          for (Index p = 0; p < length(terms); ++p)
+          {
+            const double jump = data.jumps[f][first + p] * tables[0].weights[p],
+                         source = data.sources[f][first + p] * tables[0].weights[p] *
+                                  forms.load_unit(face.pieces[0], face.rule.areas[first + p]);
+            for (int side = 0; side < 2; ++side)
+            {
+              const double of_value = (1 - 2 * side) * jump * terms[p].penalty +
+                                      source * terms[p].shares[1 - side],
+                           of_flux = jump * terms[p].shares[side];
+              double *load = loads[face.pieces[side]];
+              for (Index i = 0; i < loads.n_columns(); ++i)
+                load[i] +=
+                  of_value * tables[side].values[p][i] - of_flux * tables[side].fluxes[p][i];
+            }
+          }
+        });
+    }
+  }
 
   Block interface_loads(const PieceForms &forms, const std::vector<InterfaceData> &data)
   {
@@ -78,9 +109,7 @@ namespace SchwarzMG::internal
       [&]
       {
         loads.reinit(length(mesh.pieces), mesh.n_modes());
-        for (int m = 0; m < length(data); ++m)
-          if (!data[m].is_zero())
-            add_surface(forms, m + 1, data[m], loads);
+        add_inner_loads(forms, InnerData(forms.space.mesh, data, {}), loads);
       });
     mesh.halo.export_sums(loads[0], loads.stride());
     return loads;

@@ -6,6 +6,24 @@
 namespace SchwarzMG::internal
 {
   /**
+   * What is given between two pieces, as [inner face][point], and empty where it is 0. Of the two
+   * ranks that may know a face, only one has each term.
+   */
+  struct InnerData
+  {
+    /// `periods` are the jumps from the upper end of each axis to the lower. It does not
+    /// communicate.
+    InnerData(const BrickMesh &mesh, const std::vector<InterfaceData> &interfaces,
+              const Position &periods);
+
+    SheetValues jumps; ///< u on the first piece less u on the second.
+    SheetValues sources;
+  };
+
+  /// Adds their terms to [piece][mode], which has the ghosts too.
+  void add_inner_loads(const PieceForms &forms, const InnerData &data, Block &loads);
+
+  /**
    * What the data on the materials' surfaces add to b, as [piece][mode]. It is empty if all are 0.
    * Collective.
    *

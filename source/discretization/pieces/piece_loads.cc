@@ -114,6 +114,21 @@ namespace SchwarzMG::internal
       std::copy(loads.begin(), loads.end(), b->data() + space.layout.piece_values.begin);
   }
 
+  void add_further_loads(const PieceForms &forms, Block &loads, Field<double> &b,
+                         DataFluxes &fluxes)
+  {
+    const PieceMesh &mesh = *forms.space.pieces();
+    mesh.halo.export_sums(loads[0], loads.stride());
+    FluxSums sums(forms, fluxes);
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+    {
+      double *own = &b[forms.space.piece_offset(piece)];
+      std::transform(own, own + loads.n_columns(), loads[piece], own, std::plus<>());
+      sums.add_inside(piece, loads[piece][0]);
+    }
+    sums.close_balances();
+  }
+
   void add_piece_fluxes(const std::shared_ptr<const PieceMatrix> &matrix, const double reaction,
                         const Field<double> &u, DataFluxes &fluxes)
   {

@@ -17,6 +17,11 @@ namespace SchwarzMG::internal
   void add_piece_loads(const PieceMatrix &matrix, const Loads &data, const Block &on_interfaces,
                        Field<double> *b, DataFluxes &fluxes);
 
+  /// Adds loads [piece][mode], which have the ghosts too, to b, and what they give the fluxes of
+  /// slivers. Collective.
+  void add_further_loads(const PieceForms &forms, Block &loads, Field<double> &b,
+                         DataFluxes &fluxes);
+
   /// Adds what u gives the fluxes. Collective.
   void add_piece_fluxes(const std::shared_ptr<const PieceMatrix> &matrix, double reaction,
                         const Field<double> &u, DataFluxes &fluxes);

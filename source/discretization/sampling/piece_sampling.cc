@@ -1,6 +1,7 @@
 #include "discretization/sampling/piece_sampling.h"
 
 #include "base/text.h"
+#include "discretization/pieces/piece_values.h"
 
 namespace SchwarzMG::internal
 {
@@ -193,6 +194,15 @@ namespace SchwarzMG::internal
     for (Index p = 0; p < pieces->n_own; ++p)
       places[p] = {p, &pieces->pieces[p].basis.nodes()};
     return sample_in_pieces(*pieces, mesh.nodes, function, places, checks);
+  }
+
+  void interpolate_on(const BrickMesh &mesh, const Sampler &function, Field<double> &field)
+  {
+    CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::data)
+      .sample(function, mesh.boundary, mesh.layout, field);
+    if (const PieceMesh *pieces = mesh.boundary.pieces())
+      import_pieces(*pieces, VectorKind::function, sample_piece_nodes(mesh, function).data(), 1,
+                    field.data() + mesh.layout.piece_values.begin);
   }
 
   void sample_piece_faces(const BrickMesh &mesh, const Index part, const Sampler &function,

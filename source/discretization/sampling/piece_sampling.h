@@ -27,6 +27,9 @@ namespace SchwarzMG::internal
   sample_piece_nodes(const BrickMesh &mesh, const Sampler &function,
                      CellPoints::Checks checks = CellPoints::Checks::open_cells);
 
+  /// Sets a field to a function: its values on the whole cells, and its modes on the pieces.
+  void interpolate_on(const BrickMesh &mesh, const Sampler &function, Field<double> &field);
+
   /// Fills in the entries of one part of the boundary, as [outer face][point].
   void sample_piece_faces(const BrickMesh &mesh, Index part, const Sampler &function,
                           SheetValues &values);

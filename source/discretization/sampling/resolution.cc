@@ -62,6 +62,21 @@ namespace SchwarzMG::internal
       keep_worst(most_places);
   }
 
+  void ResolutionCheck::add_open_cells(const Boundary &boundary, const Layout &layout,
+                                       const Field<double> &field)
+  {
+    if (!is_needed())
+      return;
+    std::vector<double> values(product(layout.nodes_per_cell));
+    for_each_index(layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     read_cell(layout, field, cell, values.data());
+                     if (boundary.is_open(cell))
+                       add(cell, std::nullopt, values.data());
+                   });
+  }
+
   void ResolutionCheck::keep_worst(const Index count)
   {
     if (count >= length(places))

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/sampling/sampler.h"
+#include "discretization/boundary/boundary.h"
 #include "discretization/space/basis.h"
 
 namespace SchwarzMG::internal
@@ -28,6 +28,9 @@ namespace SchwarzMG::internal
 
     /// Takes note of the values [z][y][x] in an own cell, or on its face 2 * direction + side.
     void add(const Index3 &own_cell, std::optional<int> face, const double *values);
+
+    /// The same for all open cells of a field.
+    void add_open_cells(const Boundary &boundary, const Layout &layout, const Field<double> &field);
 
     /**
      * A warning with the worst cell and the remedy, or nothing. Throws InvalidInput if the cause is

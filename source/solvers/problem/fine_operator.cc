@@ -159,6 +159,13 @@ namespace SchwarzMG::internal
       facts.layer_axis = find_layer_axis(finest, *laplace.coefficients);
   }
 
+  LiftedGradient &FineOperator::gradient() const
+  {
+    if (!its_gradient)
+      its_gradient = std::make_unique<LiftedGradient>(finest, laplace.coefficients);
+    return *its_gradient;
+  }
+
   double FineOperator::least_nu() const
   {
     return std::min({diffusivity[0].least, diffusivity[1].least, diffusivity[2].least});

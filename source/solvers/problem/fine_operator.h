@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/profile.h"
+#include "discretization/gradient/lifted_gradient.h"
 #include "discretization/operator/diagonal.h"
 #include "discretization/operator/floating_modes.h"
 #include "open/open_walls.h"
@@ -31,6 +32,9 @@ namespace SchwarzMG::internal
     const LaplaceOperator<double> &matrix() const { return laplace; }
     const Diagonal &diagonal() const { return its_diagonal; }
     const FloatingModes &floating() const { return *modes; }
+
+    /// It is made when it is first asked for. Collective.
+    LiftedGradient &gradient() const;
 
     /// Null if no wall is open.
     OpenWalls *open_walls() const { return outside.get(); }
@@ -71,5 +75,6 @@ namespace SchwarzMG::internal
     ProblemTraits facts;
     std::unique_ptr<OpenWalls> outside;
     mutable SharedField<double> its_row_nu; ///< Found when it is first asked for.
+    mutable std::unique_ptr<LiftedGradient> its_gradient;
   };
 } // namespace SchwarzMG::internal

@@ -207,3 +207,20 @@ def solver_parameters(multigrid: Mapping[str, object],
             (str(value), key)
             for section, values in (("Solver", keywords), ("Solver/Multigrid", multigrid))
             for key, value in values.items()}
+
+
+def components(vector: Any, name: str, dim: int) -> list[Any]:
+    """The fields of a vector field, starting with x."""
+    is_stack = isinstance(vector, np.ndarray) and vector.ndim in (1, dim + 1)
+    if not (is_stack or isinstance(vector, (tuple, list))) or len(vector) != dim:
+        raise ValueError(f"{name} needs {dim} fields, one per direction: as a tuple, or along the "
+                         "first axis of an array.")
+    return [vector[d] for d in range(dim)]
+
+
+def mean_gradient(value: Any, dim: int) -> list[float]:
+    """With three entries."""
+    numbers = np.zeros(dim) if value is None else real_array(value, "mean_gradient")
+    if numbers.shape != (dim,):
+        raise ValueError(f"mean_gradient needs {dim} numbers, one per direction.")
+    return [*map(float, numbers), 0.][:3]

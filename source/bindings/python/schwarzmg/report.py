@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Optional
 
 from .fields import Array
 
@@ -43,6 +43,8 @@ class Report:
     warnings: list[str]
     changes: list[Change] = field(default_factory=list)
     wall_steps: int = 0
+    porosity: Optional[float] = None
+    tortuosity: Optional[list[float]] = None
 
     @staticmethod
     def of(figures: dict[str, Any]) -> Report:

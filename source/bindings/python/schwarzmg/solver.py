@@ -2,33 +2,28 @@
 from __future__ import annotations
 
 import os
-import warnings
-from typing import Any, Callable, Iterable, Mapping, Optional, Sequence, Union
+from dataclasses import replace
+from typing import Any, Mapping, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core, description
-from .calls import Calls
-from .cut_array import CutArray, Pieces, carrying
+from . import description
+from .cut_array import CutArray, carrying
 from .description import Material, Patch, Solid
-from .fields import Array, Diffusivity, Field, choice, real_array, spread, whole_number
-from .pickling import PickledAsArguments, snapshot
-from .report import Fluxes, NoConvergence, Report, SolverWarning
+from .fields import Array, Diffusivity, Field, choice, whole_number
+from .pickling import snapshot
+from .report import Fluxes, Report
 from .shape import Shape
-
-PerWall = Union[Field, Mapping[str, Field]]
-PerNumber = Union[Field, Mapping[int, Field]]
+from .solver_state import PerNumber, PerWall, SolverState, VectorField, warn
 
 
-def _warn(texts: Iterable[str], depth: int = 1) -> None:
-    """Blames the line that is `depth` calls above the caller."""
-    for text in texts:
-        warnings.warn(text, SolverWarning, stacklevel=2 + depth)
+def _given(**keywords: object) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if value is not None}
 
 
-class Solver(PickledAsArguments):
-    """Solves -div(nu grad u) + lambda u = f on a box, less its solids.
+class Solver(SolverState):
+    """Solves div(F - nu grad u) + lambda u = f on a box, less its solids.
 
     Arrays are indexed [z, y, x] or [y, x]. A *field* is a number, a vectorized function of
     x, y[, z], or an array with one value per node or per cell. Under MPI all calls are collective,
@@ -74,10 +69,6 @@ class Solver(PickledAsArguments):
         them have their values, each as [piece, point].
     """
 
-    _BUILT = ("_calls", "_core", "_labels", "_patch_walls", "_b", "_has_history", "axes", "shape",
-              "points", "brick", "cut_cells", "piece_points", "_pieces", "_edges", "_degree",
-              "_has_axis")
-
     def __init__(self, edges: Sequence[ArrayLike], degree: int = 8, diffusivity: Diffusivity = 1,
                  reaction: Field = 0, walls: Union[str, Mapping[str, str]] = "dirichlet",
                  method: str = "auto", relative_tolerance: float = 1e-10, comm: Any = None, *,
@@ -101,72 +92,13 @@ class Solver(PickledAsArguments):
                           maximum_iterations=maximum_iterations, precision=precision))
         self._build(arguments)
         self._arguments = snapshot(arguments)
-        self._report: Optional[Report] = None
-        _warn(description.idle_type_warnings(solids, solid_types, self._labels))
-
-    def _build(self, given: dict[str, Any]) -> None:
-        self._calls = calls = Calls(given["comm"])
-        fields, solids = calls.fields, given["solids"]
-        with calls.checking():
-            self._edges = axes = description.edge_lists(given["edges"])
-            fields.dim = len(axes)
-        self._labels = self._number_solids(solids)
-        with calls.checking():
-            self._degree = degree = whole_number(given["degree"], "degree", 1, 32)
-            basis = choice(given["basis"], "basis", ("gll", "gl"))
-            problem = _core.Problem(
-                axes, fields.diffusivity(given["diffusivity"]),
-                fields.convert(given["reaction"], "reaction"),
-                description.material_list(given["materials"], fields),
-                float(real_array(given["penalty_factor"], "penalty_factor")),
-                description.brick_extents(given["brick"], fields.dim))
-            is_radial = choice(given.get("coordinates", "cartesian"), "coordinates",
-                               ("cartesian", "axisymmetric")) == 1
-            if is_radial:
-                problem.make_axisymmetric()
-            self._has_axis = is_radial and fields.dim == 2 and axes[0][:1] == [0]
-            description.set_walls(problem, fields, given["walls"], given["robin_coefficient"],
-                                  self._has_axis)
-            problem.set_solids(description.core_solids(
-                description.solid_list(solids, given["solid_types"], self._labels), fields))
-            for patch in given["patches"]:
-                description.add_patch(problem, fields, patch)
-            settings = description.solver_parameters(given["multigrid"] or {}, **given["settings"])
-            n_kept = whole_number(given["keep_solutions"], "keep_solutions", 0, 50)
-        with calls.calling():
-            self._core = _core.Solver(calls.ranks, problem, degree, basis, settings)
-            self._core.keep_solutions(n_kept)
-        calls.raise_interrupts()
-
-        self._patch_walls = problem.patch_walls()
-        self.axes = tuple(np.array(self._core.points(d)) for d in range(fields.dim))
-        self.shape = tuple(len(axis) for axis in reversed(self.axes))
-        self.points = tuple(np.broadcast_to(axis[(..., *[None] * d)], self.shape)
-                            for d, axis in enumerate(self.axes))
-        first, count = self._core.brick()
-        self.brick = tuple(slice(first[d], first[d] + count[d]) for d in range(fields.dim))[::-1]
-        self._follow_pieces()
-        fields.earlier_pieces = self._pieces
-
-    def _number_solids(self, solids: Any) -> list[int]:
-        calls = self._calls
-        with calls.checking():
-            labels = description.own_labels(solids, calls.fields, self._edges, calls.ranks.share())
-        with calls.calling():
-            return description.solid_numbers(solids, calls.ranks.gather(labels))
-
-    def _follow_pieces(self) -> None:
-        """After the compiled layer has made a mesh."""
-        self.cut_cells, cells, points = self._core.cut_cells()
-        self._calls.fields.pieces = self._pieces = Pieces(self.axes, self._degree, cells, points)
-        self.piece_points = self._pieces.points
-        self._b = self._array()
-        self._has_history = False
+        warn(description.idle_type_warnings(solids, solid_types, self._labels))
 
     def solve(self, source: PerNumber = 0, wall_values: PerWall = 0, guess: Optional[Field] = None,
               *, solid_values: PerNumber = 0, patch_values: PerNumber = 0,
               point_sources: ArrayLike = (), jumps: PerNumber = 0,
-              surface_sources: PerNumber = 0) -> Array:
+              surface_sources: PerNumber = 0, vector_source: Optional[VectorField] = None,
+              mean_gradient: Optional[ArrayLike] = None) -> Array:
         """Returns u at the nodes, or raises NoConvergence.
 
         The values are the g of u = g, nu du/dn = g or nu du/dn + alpha u = g: one field for all,
@@ -176,39 +108,76 @@ class Solver(PickledAsArguments):
 
         On the surface of a material with a `Shape`, `jumps` is u inside less u outside, and
         `surface_sources` is a source per area. Each is one field for all, or a dict by number.
+
+        With a `vector_source` F, the g of a Neumann or Robin condition is that of nu du/dn - F.n.
+        With a `mean_gradient` E along periodic axes, u - E.x is periodic in place of u.
         """
-        if self._calls.fields.is_foreign(guess) and not self._calls.fields.is_earlier(guess):
-            guess = np.asarray(guess)
-        u = self._array(np.zeros) if guess is None else self._interpolate(guess, "guess")
+        u = self._start(guess)
         loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
-                            surface_sources)
-        if guess is not None and self._has_history:
-            _warn(["guess has no effect, because keep_solutions gives the start."])
-        with self._calls.calling():
+                            surface_sources, vector_source, mean_gradient)
+        with self._solving(u):
             self._core.assemble(self._b, loads)
             self._calls.raise_interrupts()
             self._calls.fields.earlier_pieces = self._pieces
-            try:
-                self._core.solve(u, self._b)
-            except _core.SolveFailed as failure:
-                self._report = Report.of(self._core.report())
-                raise NoConvergence(str(failure), self._report, self._filled(u)) from None
-            self._report = report = Report.of(self._core.report())
-            self._has_history = self._arguments["keep_solutions"] > 0
-        _warn(report.warnings)
+            self._core.solve(u, self._b)
+        warn(self.report.warnings)
         return self._filled(u)
+
+    def project(self, velocity: VectorField, wall_values: PerWall = 0,
+                guess: Optional[Field] = None, *, source: PerNumber = 0,
+                solid_values: PerNumber = 0, patch_values: PerNumber = 0,
+                point_sources: ArrayLike = (), jumps: PerNumber = 0, surface_sources: PerNumber = 0,
+                mean_gradient: Optional[ArrayLike] = None,
+                out: Optional[tuple[Array, Array]] = None) -> tuple[Array, Array]:
+        """Returns the velocity less nu Gp, with x, y[, z] along the first axis, and p.
+
+        p solves the problem with the velocity as its vector source, and G is the gradient with the
+        jumps between cells. So with lambda = 0, the divergence of the result is `source`. The value
+        of a Neumann boundary is the speed of the inflow, so 0 closes it. That of a Dirichlet one
+        is p.
+
+        `out` is an earlier result, whose arrays are used again. It may hold the velocity.
+        """
+        components = self._components(velocity)
+        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
+                            surface_sources, None, mean_gradient)
+        if out is None:
+            result, p = self._array(np.empty, len(self.shape)), self._start(guess)
+        else:
+            result, p = self._reused(out)
+            if guess is not out[1] or self.cut_cells > 0 or self._has_history:
+                p[...] = 0 if guess is None else self._start(guess)
+        with self._solving(p):
+            self._core.project(list(result), p, components, loads)
+            self._calls.raise_interrupts()
+            self._calls.fields.earlier_pieces = self._pieces
+        results = self._filled(result), self._filled(p)
+        for array, written in zip(out or (), results):
+            if isinstance(written, CutArray):
+                carrying(array, written.pieces, self._pieces)
+        warn(self.report.warnings)
+        return results if out is None else (out[0], out[1])
+
+    def effective_diffusivity(self, kind: str = "periodic") -> Array:
+        """The matrix that takes a mean gradient to minus the mean flux, solids included.
+
+        "periodic" needs periodic walls. "walls" needs none of those, and gives the diagonal, with
+        u = 0 and 1 on two opposite walls and the others closed. Solids must be "neumann". The
+        `report` then has the porosity and the tortuosity.
+        """
+        with self._calls.checking():
+            number = choice(kind, "kind", ("periodic", "walls"))
+        with self._solving(np.empty(0)):
+            matrix, porosity, tortuosity = self._core.effective_diffusivity(number)
+        self._report = replace(self.report, porosity=porosity, tortuosity=tortuosity or None)
+        warn(self.report.warnings)
+        return np.array(matrix)
 
     def capacitance(self) -> Array:
         """Entry [i, j] is the flux of `electrodes[i]` when j is at 1, and all other data are 0."""
-        with self._calls.calling():
-            try:
-                matrix = self._core.capacitance()
-            except _core.SolveFailed as failure:
-                self._report = Report.of(self._core.report())
-                raise NoConvergence(str(failure), self._report, np.empty(0)) from None
-            self._report = report = Report.of(self._core.report())
-            self._has_history = self._arguments["keep_solutions"] > 0
-        _warn(report.warnings)
+        with self._solving(np.empty(0)):
+            matrix = self._core.capacitance()
+        warn(self.report.warnings)
         return np.array(matrix)
 
     @property
@@ -270,7 +239,7 @@ class Solver(PickledAsArguments):
             self._follow_pieces()
             self._arguments.update(solids=snapshot(solids), solid_types=snapshot(types))
         self._calls.raise_interrupts()
-        _warn(description.idle_type_warnings(solids, solid_types or {}, labels))
+        warn(description.idle_type_warnings(solids, solid_types or {}, labels))
 
     @property
     def material_volumes(self) -> dict[str, float]:
@@ -315,21 +284,41 @@ class Solver(PickledAsArguments):
     def fluxes(self, u: ArrayLike, wall_values: Optional[PerWall] = None, *,
                solid_values: Optional[PerNumber] = None,
                patch_values: Optional[PerNumber] = None, jumps: Optional[PerNumber] = None,
-               surface_sources: Optional[PerNumber] = None) -> dict[str, float]:
-        """The integrals of nu du/dn with the outer normal.
+               surface_sources: Optional[PerNumber] = None,
+               vector_source: Optional[VectorField] = None,
+               mean_gradient: Optional[ArrayLike] = None) -> dict[str, float]:
+        """The integrals of nu du/dn - F.n with the outer normal.
 
-        Without boundary data it takes those of the recent solve that gave u. If some are given,
-        the others are 0. The keys are like "x_lower", "patch_1" and "solid_1". "X lower" works too.
+        Without data it takes those of the recent solve or projection that gave u. If some are
+        given, the others are 0. The keys are like "x_lower", "patch_1" and "solid_1". "X lower"
+        works too.
         """
         values = self._nodal(u)
-        data: list[Any] = [wall_values, solid_values, patch_values, jumps, surface_sources]
-        walls, solids, patches, steps, sigmas = (0 if entry is None else entry for entry in data)
-        loads = None if all(entry is None for entry in data) \
-            else self._loads(0, walls, solids, patches, (), steps, sigmas, changes=False)
+        data = _given(walls=wall_values, solids=solid_values, patches=patch_values, jumps=jumps,
+                      surface_sources=surface_sources, vector_source=vector_source,
+                      mean_gradient=mean_gradient)
+        loads = self._loads(**data, changes=False) if data else None
         with self._calls.calling():
             fluxes = self._core.fluxes(values, loads)
-            _warn(self._core.take_warnings())
+            warn(self._core.take_warnings())
         return self._by_key(fluxes)
+
+    def mean_flux(self, u: ArrayLike, wall_values: Optional[PerWall] = None, *,
+                  solid_values: Optional[PerNumber] = None,
+                  patch_values: Optional[PerNumber] = None, jumps: Optional[PerNumber] = None,
+                  vector_source: Optional[VectorField] = None,
+                  mean_gradient: Optional[ArrayLike] = None) -> Array:
+        """The integral of F - nu grad u over the volume of the whole box, given the data of u."""
+        values = self._nodal(u)
+        data = _given(walls=wall_values, solids=solid_values, patches=patch_values, jumps=jumps,
+                      vector_source=vector_source, mean_gradient=mean_gradient)
+        with self._calls.checking(changes=False):
+            if not data:
+                raise ValueError("mean_flux needs the data of u, such as its mean_gradient. If it "
+                                 "has none, pass wall_values=0.")
+        loads = self._loads(**data, changes=False)
+        with self._calls.calling():
+            return np.array(self._core.mean_flux(values, loads)[:len(self.shape)])
 
     def largest_surface_gradients(self, u: ArrayLike) -> dict[str, float]:
         """The largest |grad u| on each solid with a `Shape`, by the keys of `fluxes`."""
@@ -357,15 +346,16 @@ class Solver(PickledAsArguments):
     def right_hand_side(self, source: PerNumber = 0, wall_values: PerWall = 0, *,
                         solid_values: PerNumber = 0, patch_values: PerNumber = 0,
                         point_sources: ArrayLike = (), jumps: PerNumber = 0,
-                        surface_sources: PerNumber = 0) -> Array:
+                        surface_sources: PerNumber = 0, vector_source: Optional[VectorField] = None,
+                        mean_gradient: Optional[ArrayLike] = None) -> Array:
         """The flat b for `operator`, from the arguments of `solve`. Any pieces follow the nodes."""
         loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
-                            surface_sources)
+                            surface_sources, vector_source, mean_gradient)
         b = self._array()
         with self._calls.calling():
             self._core.assemble(b, loads)
             self._calls.raise_interrupts()
-            _warn(self._core.take_warnings())
+            warn(self._core.take_warnings())
         return self._flat(b)
 
     def from_flat(self, vector: ArrayLike) -> Array:
@@ -382,99 +372,3 @@ class Solver(PickledAsArguments):
     def preconditioner(self) -> Any:
         """Likewise one V-cycle (not symmetric, so not for cg), or the low-order twin once taken."""
         return self._linear_operator(self._core.apply_preconditioner, is_symmetric=False)
-
-    def _array(self, make: Callable[..., Array] = np.empty, *leading: int) -> Array:
-        """One for the compiled layer to write to."""
-        values = make((*leading, *self.shape))
-        if self.cut_cells == 0:
-            return values
-        return carrying(values, make((*leading, *self.piece_points[0].shape)), self._pieces)
-
-    def _filled(self, values: Array) -> Array:
-        """The same after that, when its nodes show its pieces."""
-        if isinstance(values, CutArray) and values._pieces is not None:
-            return carrying(values, values._pieces, self._pieces)
-        return values
-
-    def _flat(self, values: Array) -> Array:
-        if isinstance(values, CutArray):
-            return np.append(np.asarray(values), np.asarray(values._pieces))
-        return values.ravel()
-
-    def _unflat(self, vector: ArrayLike) -> Array:
-        with self._calls.checking(changes=False):
-            flat, n_nodes = real_array(vector, "vector").ravel(), self._b.size
-            if flat.size != n_nodes + self.piece_points[0].size:
-                raise ValueError(f"vector has {flat.size} entries, but needs "
-                                 f"{n_nodes + self.piece_points[0].size}.")
-        values = flat[:n_nodes].reshape(self.shape)
-        if self.cut_cells == 0:
-            return values
-        return carrying(values, flat[n_nodes:].reshape(self.piece_points[0].shape), self._pieces)
-
-    def _by_key(self, by_name: Mapping[str, float]) -> dict[str, float]:
-        labels = {f"Solid {i + 1}": f"Solid {label}" for i, label in enumerate(self._labels)}
-        return Fluxes({Fluxes.key(labels.get(name, name)): x for name, x in by_name.items()})
-
-    def _loads(self, source: PerNumber, walls: PerWall, solids: PerNumber, patches: PerNumber,
-               points: ArrayLike, jumps: PerNumber, surface_sources: PerNumber,
-               changes: bool = True) -> _core.Loads:
-        fields, places = self._calls.fields, self._patch_walls
-        convert, dim = fields.convert, fields.dim
-        with self._calls.checking(changes):
-            materials = self._arguments["materials"]
-            numbers = range(len(materials) + 1)
-            sources = spread(source, "source", numbers if isinstance(source, Mapping) else [0], 0)
-            loads = _core.Loads(
-                [convert(value, "source") for value in sources],
-                [convert(value, "wall_values", wall) for wall, value
-                 in enumerate(description.per_wall(walls, "wall_values", dim, self._has_axis, 0))],
-                [convert(value, "solid_values")
-                 for value in spread(solids, "solid_values", self._labels, 0)],
-                [convert(value, "patch_values", wall) for wall, value
-                 in zip(places, spread(patches, "patch_values", range(1, len(places) + 1), 0))],
-                description.point_rows(points, "point_sources", dim, 1),
-                *([convert(value, name) for value in description.per_surface(data, name, materials)]
-                  for name, data in (("jumps", jumps), ("surface_sources", surface_sources))))
-        idle = description.idle_value_warnings
-        _warn(idle(solids, "solid_values", "solid", len(self._labels))
-              + idle(patches, "patch_values", "patch", len(places))
-              + idle(jumps, "jumps", "material", len(materials))
-              + idle(surface_sources, "surface_sources", "material", len(materials)), depth=2)
-        return loads
-
-    def _nodal(self, u: ArrayLike) -> Array:
-        with self._calls.checking(changes=False):
-            values = real_array(u, "u")
-            if values.shape != self.shape:
-                raise ValueError(f"u has the shape {values.shape}, but needs {self.shape}.")
-            self._calls.fields.check_pieces(values, "u")
-        return values
-
-    def _interpolate(self, field: Field, name: str) -> Array:
-        with self._calls.checking(changes=False):
-            converted = self._calls.fields.convert(field, name)
-        u = self._array()
-        with self._calls.calling(function=name):
-            self._core.interpolate(u, converted)
-        return self._filled(u)
-
-    def _probe(self, u: ArrayLike, points: ArrayLike) -> Array:
-        values = self._nodal(u)
-        with self._calls.checking(changes=False):
-            rows = description.point_rows(points, "points", len(self.shape))
-        with self._calls.calling(points="points"):
-            found = np.array(self._core.evaluate(values, rows))
-        return found.reshape((*np.shape(points)[:-1], 4) if rows else (0, 4))
-
-    def _linear_operator(self, apply: Callable[[Array, Array], None], is_symmetric: bool) -> Any:
-        from scipy.sparse.linalg import LinearOperator
-
-        def multiply(vector: ArrayLike) -> Array:
-            values, result = self._unflat(vector), self._array()
-            with self._calls.calling():
-                apply(result, values)
-            return self._flat(result)
-
-        return LinearOperator((self._b.size + self.piece_points[0].size,) * 2, multiply,
-                              multiply if is_symmetric else None, dtype=np.float64)

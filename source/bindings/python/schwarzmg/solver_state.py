@@ -1,0 +1,246 @@
+"""What a solver holds, and the way of its arrays to the compiled layer and back."""
+from __future__ import annotations
+
+import warnings
+from contextlib import contextmanager
+from typing import Any, Callable, Iterable, Iterator, Mapping, Optional, Sequence, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core, description
+from .calls import Calls
+from .cut_array import CutArray, Pieces, carrying
+from .fields import Array, Field, choice, real_array, spread, whole_number
+from .pickling import PickledAsArguments
+from .report import Fluxes, NoConvergence, Report, SolverWarning
+
+PerWall = Union[Field, Mapping[str, Field]]
+PerNumber = Union[Field, Mapping[int, Field]]
+VectorField = Union[Array, Sequence[Field]]
+
+
+def warn(texts: Iterable[str], depth: int = 1) -> None:
+    """Blames the line that is `depth` calls above the caller."""
+    for text in texts:
+        warnings.warn(text, SolverWarning, stacklevel=2 + depth)
+
+
+class SolverState(PickledAsArguments):
+    """The private half of a Solver."""
+
+    _BUILT = ("_calls", "_core", "_labels", "_patch_walls", "_b", "_has_history", "axes", "shape",
+              "points", "brick", "cut_cells", "piece_points", "_pieces", "_edges", "_degree",
+              "_has_axis")
+    _report: Optional[Report] = None
+
+    def _build(self, given: dict[str, Any]) -> None:
+        self._calls = calls = Calls(given["comm"])
+        fields, solids = calls.fields, given["solids"]
+        with calls.checking():
+            self._edges = axes = description.edge_lists(given["edges"])
+            fields.dim = len(axes)
+        self._labels = self._number_solids(solids)
+        with calls.checking():
+            self._degree = degree = whole_number(given["degree"], "degree", 1, 32)
+            basis = choice(given["basis"], "basis", ("gll", "gl"))
+            problem = _core.Problem(
+                axes, fields.diffusivity(given["diffusivity"]),
+                fields.convert(given["reaction"], "reaction"),
+                description.material_list(given["materials"], fields),
+                float(real_array(given["penalty_factor"], "penalty_factor")),
+                description.brick_extents(given["brick"], fields.dim))
+            is_radial = choice(given.get("coordinates", "cartesian"), "coordinates",
+                               ("cartesian", "axisymmetric")) == 1
+            if is_radial:
+                problem.make_axisymmetric()
+            self._has_axis = is_radial and fields.dim == 2 and axes[0][:1] == [0]
+            description.set_walls(problem, fields, given["walls"], given["robin_coefficient"],
+                                  self._has_axis)
+            problem.set_solids(description.core_solids(
+                description.solid_list(solids, given["solid_types"], self._labels), fields))
+            for patch in given["patches"]:
+                description.add_patch(problem, fields, patch)
+            settings = description.solver_parameters(given["multigrid"] or {}, **given["settings"])
+            n_kept = whole_number(given["keep_solutions"], "keep_solutions", 0, 50)
+        with calls.calling():
+            self._core = _core.Solver(calls.ranks, problem, degree, basis, settings)
+            self._core.keep_solutions(n_kept)
+        calls.raise_interrupts()
+
+        self._patch_walls = problem.patch_walls()
+        self.axes = tuple(np.array(self._core.points(d)) for d in range(fields.dim))
+        self.shape = tuple(len(axis) for axis in reversed(self.axes))
+        self.points = tuple(np.broadcast_to(axis[(..., *[None] * d)], self.shape)
+                            for d, axis in enumerate(self.axes))
+        first, count = self._core.brick()
+        self.brick = tuple(slice(first[d], first[d] + count[d]) for d in range(fields.dim))[::-1]
+        self._follow_pieces()
+        fields.earlier_pieces = self._pieces
+
+    def _number_solids(self, solids: Any) -> list[int]:
+        calls = self._calls
+        with calls.checking():
+            labels = description.own_labels(solids, calls.fields, self._edges, calls.ranks.share())
+        with calls.calling():
+            return description.solid_numbers(solids, calls.ranks.gather(labels))
+
+    def _follow_pieces(self) -> None:
+        """After the compiled layer has made a mesh."""
+        self.cut_cells, cells, points = self._core.cut_cells()
+        self._calls.fields.pieces = self._pieces = Pieces(self.axes, self._degree, cells, points)
+        self.piece_points = self._pieces.points
+        self._b = self._array()
+        self._has_history = False
+
+    def _start(self, guess: Optional[Field]) -> Array:
+        """A new array for a solve to start from."""
+        if guess is None:
+            return self._array(np.zeros)
+        if self._has_history:
+            warn(["guess has no effect, because keep_solutions gives the start."], depth=2)
+        if self._calls.fields.is_foreign(guess) and not self._calls.fields.is_earlier(guess):
+            guess = np.asarray(guess)
+        return self._interpolate(guess, "guess")
+
+    @contextmanager
+    def _solving(self, u: Array) -> Iterator[None]:
+        """Around a call that solves for u. It keeps the report."""
+        with self._calls.calling():
+            try:
+                yield
+            except _core.SolveFailed as failure:
+                self._report = Report.of(self._core.report())
+                raise NoConvergence(str(failure), self._report, self._filled(u)) from None
+            self._report = Report.of(self._core.report())
+            self._has_history = self._arguments["keep_solutions"] > 0
+
+    def _components(self, velocity: VectorField) -> list[Array]:
+        """Those that are nodal arrays already are not copied."""
+        with self._calls.checking():
+            given = description.components(velocity, "velocity", len(self.shape))
+            are_nodal = [isinstance(entry, np.ndarray) and entry.shape == self.shape
+                         and not np.ma.isMaskedArray(entry)
+                         and not self._calls.fields.is_foreign(entry) for entry in given]
+        with self._calls.calling():
+            on_all = np.reshape(self._calls.ranks.gather(are_nodal), (-1, len(given))).all(0)
+        return [self._nodal(entry, "velocity") if is_nodal else self._interpolate(entry, "velocity")
+                for entry, is_nodal in zip(given, on_all)]
+
+    def _reused(self, out: tuple[Array, Array]) -> tuple[Array, Array]:
+        """Views of a velocity and a p, with new room for their pieces, which copies may share."""
+        shapes = [(len(self.shape), *self.shape), self.shape]
+        with self._calls.checking():
+            if not isinstance(out, (tuple, list)) or len(out) != 2 or not all(
+                    isinstance(array, CutArray if self.cut_cells else np.ndarray)
+                    and array.shape == shape and array.dtype == np.float64 and array.flags.behaved
+                    for array, shape in zip(out, shapes)):
+                raise ValueError("out must be a pair such as project returns, of writable arrays "
+                                 f"of float64 with the shapes {shapes[0]} and {shapes[1]}.")
+        velocity, p = map(np.asarray, out)
+        if self.cut_cells == 0:
+            return velocity, p
+        room = np.empty((len(self.shape), *self.piece_points[0].shape))
+        return carrying(velocity, room, self._pieces), carrying(p, room[0].copy(), self._pieces)
+
+    def _array(self, make: Callable[..., Array] = np.empty, *leading: int) -> Array:
+        """One for the compiled layer to write to."""
+        values = make((*leading, *self.shape))
+        if self.cut_cells == 0:
+            return values
+        return carrying(values, make((*leading, *self.piece_points[0].shape)), self._pieces)
+
+    def _filled(self, values: Array) -> Array:
+        """The same after that, when its nodes show its pieces."""
+        if isinstance(values, CutArray) and values._pieces is not None:
+            return carrying(values, values._pieces, self._pieces)
+        return values
+
+    def _flat(self, values: Array) -> Array:
+        if isinstance(values, CutArray):
+            return np.append(np.asarray(values), np.asarray(values._pieces))
+        return values.ravel()
+
+    def _unflat(self, vector: ArrayLike) -> Array:
+        with self._calls.checking(changes=False):
+            flat, n_nodes = real_array(vector, "vector").ravel(), self._b.size
+            if flat.size != n_nodes + self.piece_points[0].size:
+                raise ValueError(f"vector has {flat.size} entries, but needs "
+                                 f"{n_nodes + self.piece_points[0].size}.")
+        values = flat[:n_nodes].reshape(self.shape)
+        if self.cut_cells == 0:
+            return values
+        return carrying(values, flat[n_nodes:].reshape(self.piece_points[0].shape), self._pieces)
+
+    def _by_key(self, by_name: Mapping[str, float]) -> dict[str, float]:
+        labels = {f"Solid {i + 1}": f"Solid {label}" for i, label in enumerate(self._labels)}
+        return Fluxes({Fluxes.key(labels.get(name, name)): x for name, x in by_name.items()})
+
+    def _loads(self, source: PerNumber = 0, walls: PerWall = 0, solids: PerNumber = 0,
+               patches: PerNumber = 0, points: ArrayLike = (), jumps: PerNumber = 0,
+               surface_sources: PerNumber = 0, vector_source: Optional[VectorField] = None,
+               mean_gradient: Optional[ArrayLike] = None, changes: bool = True) -> _core.Loads:
+        fields, places = self._calls.fields, self._patch_walls
+        convert, dim = fields.convert, fields.dim
+        with self._calls.checking(changes):
+            materials = self._arguments["materials"]
+            numbers = range(len(materials) + 1)
+            sources = spread(source, "source", numbers if isinstance(source, Mapping) else [0], 0)
+            steps, sigmas = (
+                [convert(value, name) for value in description.per_surface(data, name, materials)]
+                for name, data in (("jumps", jumps), ("surface_sources", surface_sources)))
+            loads = _core.Loads(
+                [convert(value, "source") for value in sources],
+                [convert(value, "wall_values", wall) for wall, value
+                 in enumerate(description.per_wall(walls, "wall_values", dim, self._has_axis, 0))],
+                [convert(value, "solid_values")
+                 for value in spread(solids, "solid_values", self._labels, 0)],
+                [convert(value, "patch_values", wall) for wall, value
+                 in zip(places, spread(patches, "patch_values", range(1, len(places) + 1), 0))],
+                description.point_rows(points, "point_sources", dim, 1), steps, sigmas,
+                [] if vector_source is None else
+                [convert(value, "vector_source")
+                 for value in description.components(vector_source, "vector_source", dim)],
+                description.mean_gradient(mean_gradient, dim))
+        idle = description.idle_value_warnings
+        warn(idle(solids, "solid_values", "solid", len(self._labels))
+             + idle(patches, "patch_values", "patch", len(places))
+             + idle(jumps, "jumps", "material", len(materials))
+             + idle(surface_sources, "surface_sources", "material", len(materials)), depth=2)
+        return loads
+
+    def _nodal(self, u: ArrayLike, name: str = "u") -> Array:
+        with self._calls.checking(changes=False):
+            values = real_array(u, name)
+            if values.shape != self.shape:
+                raise ValueError(f"{name} has the shape {values.shape}, but needs {self.shape}.")
+            self._calls.fields.check_pieces(values, name)
+        return values
+
+    def _interpolate(self, field: Field, name: str) -> Array:
+        with self._calls.checking(changes=False):
+            converted = self._calls.fields.convert(field, name)
+        u = self._array()
+        with self._calls.calling(function=name):
+            self._core.interpolate(u, converted)
+        return self._filled(u)
+
+    def _probe(self, u: ArrayLike, points: ArrayLike) -> Array:
+        values = self._nodal(u)
+        with self._calls.checking(changes=False):
+            rows = description.point_rows(points, "points", len(self.shape))
+        with self._calls.calling(points="points"):
+            found = np.array(self._core.evaluate(values, rows))
+        return found.reshape((*np.shape(points)[:-1], 4) if rows else (0, 4))
+
+    def _linear_operator(self, apply: Callable[[Array, Array], None], is_symmetric: bool) -> Any:
+        from scipy.sparse.linalg import LinearOperator
+
+        def multiply(vector: ArrayLike) -> Array:
+            values, result = self._unflat(vector), self._array()
+            with self._calls.calling():
+                apply(result, values)
+            return self._flat(result)
+
+        return LinearOperator((self._b.size + self.piece_points[0].size,) * 2, multiply,
+                              multiply if is_symmetric else None, dtype=np.float64)

@@ -1,0 +1,243 @@
+#include "discretization/gradient/piece_lifting.h"
+
+#include <numeric>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    void add_multiple(double *sum, const double factor, const double *row, const Index count)
+    {
+      for (Index i = 0; i < count; ++i)
+        sum[i] += factor * row[i];
+    }
+
+    /// ∫ ∂v w in the coordinates of the cell.
+    Block volume_block(const PieceBasis &basis, const int d)
+    {
+      Block block(basis.size(), basis.size());
+      block.add(basis.volume(), basis.derivative(d));
+      return block;
+    }
+
+    /// The share of direction `d` in the weight of a point.
+    double normal_part(const Position &area, const int d)
+    {
+      return area[d] / norm(area);
+    }
+  } // namespace
+
+  PieceLifting::PieceLifting(const PieceForms &forms)
+    : forms(forms), space(forms.space), mesh(*space.pieces()), n(mesh.n_modes()),
+      n_lifted(mesh.n_modes(mesh.degree - (std::getenv("TRUNC") ? 1 : 0))), vectors(2, n)
+  {
+  }
+
+  const BoundaryPart &PieceLifting::part_of(const Index outer_face) const
+  {
+    return space.boundary().parts[space.boundary().piece_parts()[outer_face]];
+  }
+
+  void PieceLifting::make_blocks()
+  {
+    components.resize(space.dim);
+    try
+    {
+      for (int d = 0; d < space.dim; ++d)
+      {
+        for (Index piece = 0; piece < mesh.n_own; ++piece)
+          components[d].diagonal.push_back(
+            volume_block(mesh.pieces[piece].basis, d).leading(n_lifted, n));
+        components[d].outflows.reinit(length(mesh.outer_faces), n);
+      }
+      for (Index face = 0; face < length(mesh.inner_faces); ++face)
+        add_inner_blocks(face);
+      for (Index face = 0; face < length(mesh.outer_faces); ++face)
+        if (part_of(face).type != WallType::neumann)
+          add_outer_blocks(face);
+    }
+    catch (...)
+    {
+      components.clear();
+      throw;
+    }
+  }
+
+  void PieceLifting::add_inner_blocks(const Index f)
+  {
+    const InnerFace &face = mesh.inner_faces[f];
+    std::map<std::pair<int, int>, std::array<Block, 2>> sums; // [direction, side of w][side of v]
+    Block scaled;
+    forms.for_each_inner_stretch(f,
+                                 [&](const Index first, const std::vector<InnerPoint> &points,
+                                     const std::array<FaceTable, 2> &tables)
+                                 {
+                                   for (int d = 0; d < space.dim; ++d)
+                                     for (int side = 0; side < 2 && face.d.value_or(d) == d; ++side)
+                                     {
+                                       if (face.pieces[side] >= mesh.n_own)
+                                         continue;
+                                       scaled.reinit(length(points), n_lifted);
+                                       for (Index p = 0; p < length(points); ++p)
+                                         add_multiple(scaled[p],
+                                                      tables[0].weights[p] *
+                                                        points[p].shares[side] *
+                                                        normal_part(face.rule.areas[first + p], d),
+                                                      tables[side].values[p], n_lifted);
+                                       for (int of_v = 0; of_v < 2; ++of_v)
+                                       {
+                                         Block &sum = sums[{d, side}][of_v];
+                                         if (sum.is_empty())
+                                           sum.reinit(n_lifted, n);
+                                         add_transposed_product(sum, scaled, tables[of_v].values);
+                                       }
+                                     }
+                                 });
+
+    for (auto &[place, blocks] : sums)
+    {
+      const auto [d, side] = place;
+      for (Index i = 0; i < n_lifted; ++i)
+        blocks[side][i][0] = 0;
+      components[d].diagonal[face.pieces[side]].add(2 * side - 1, blocks[side]);
+      components[d].links.push_back({face.pieces[side], face.pieces[1 - side], {n_lifted, n}});
+      components[d].links.back().block.add(1 - 2 * side, blocks[1 - side]);
+    }
+  }
+
+  void PieceLifting::add_outer_blocks(const Index f)
+  {
+    const OuterFace &face = mesh.outer_faces[f];
+    Block values(face.rule.size(), n), scaled;
+    std::vector<double> weights;
+    forms.for_each_point(
+      f,
+      [&](const Index p, const OuterPoint &point, const double *row, const double *)
+      {
+        std::copy_n(row, n, values[p]);
+        weights.push_back(point.weight * point.flux_share);
+      });
+    for (int d = 0; d < space.dim; ++d)
+    {
+      scaled.reinit(values.n_rows(), n_lifted);
+      for (Index p = 0; p < values.n_rows(); ++p)
+      {
+        add_multiple(scaled[p], -weights[p] * normal_part(face.rule.areas[p], d), values[p],
+                     n_lifted);
+        add_multiple(components[d].outflows[f], -1, scaled[p], n_lifted);
+      }
+      add_transposed_product(components[d].diagonal[face.piece], scaled, values);
+    }
+  }
+
+  void PieceLifting::add_load(const int d, const double *flux, Block &modes, DataFluxes &fluxes)
+  {
+    if (components.empty())
+      make_blocks();
+    const Component &component = components[d];
+    const auto in_cell = [&](const Index piece)
+    {
+      const Position half = space.half_widths(piece);
+      std::transform(flux + piece * n, flux + (piece + 1) * n, vectors[0],
+                     [scale = half[0] * half[1] * half[2] / half[d]](const double mode)
+                     { return scale * mode; });
+      return vectors[0];
+    };
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+      component.diagonal[piece].Tvmult_add(modes[piece], in_cell(piece));
+    for (const auto &[piece, other, block] : component.links)
+    {
+      std::fill_n(vectors[1], n, 0.);
+      block.Tvmult_add(vectors[1], in_cell(piece));
+      add_multiple(modes[other], 1, vectors[1], n);
+      modes[piece][0] -= vectors[1][0];
+    }
+    for (Index f = 0; f < length(mesh.outer_faces); ++f)
+      fluxes[space.boundary().piece_parts()[f]] -= std::inner_product(
+        component.outflows[f], component.outflows[f] + n, in_cell(mesh.outer_faces[f].piece), 0.);
+  }
+
+  void PieceLifting::lift_inner_face(const Index f, const Block &modes, const int of_u,
+                                     const std::vector<double> &given)
+  {
+    const InnerFace &face = mesh.inner_faces[f];
+    forms.for_each_inner_stretch(
+      f,
+      [&](const Index first, const std::vector<InnerPoint> &points,
+          const std::array<FaceTable, 2> &tables)
+      {
+        for (Index p = 0; p < length(points); ++p)
+        {
+          double jump = given.empty() ? 0 : -given[first + p];
+          for (int side = 0; side < 2 && of_u != 0; ++side)
+            jump += of_u * (1 - 2 * side) *
+                    std::inner_product(tables[side].values[p], tables[side].values[p] + n,
+                                       modes[face.pieces[side]], 0.);
+          for (int d = 0; d < space.dim; ++d)
+            for (int side = 0; side < 2 && face.d.value_or(d) == d; ++side)
+              add_multiple(result[d][face.pieces[side]],
+                           -jump * tables[0].weights[p] * points[p].shares[side] *
+                             normal_part(face.rule.areas[first + p], d),
+                           tables[side].values[p], n_lifted);
+        }
+      });
+  }
+
+  void PieceLifting::lift_outer_face(const Index f, const Block &modes, const int of_u,
+                                     const std::vector<double> &given)
+  {
+    const OuterFace &face = mesh.outer_faces[f];
+    forms.for_each_point(
+      f,
+      [&](const Index p, const OuterPoint &point, const double *values, const double *)
+      {
+        const double jump =
+          of_u * point.flux_share * std::inner_product(values, values + n, modes[face.piece], 0.) -
+          (given.empty() ? 0 : point.flux_load * given[p]);
+        for (int d = 0; d < space.dim; ++d)
+          add_multiple(result[d][face.piece],
+                       -jump * point.weight * normal_part(face.rule.areas[p], d), values, n_lifted);
+      });
+  }
+
+  const std::array<Block, 3> &PieceLifting::gradient(const Block &modes, const GivenJumps &given)
+  {
+    const bool has_blocks = !components.empty();
+    for (int d = 0; d < space.dim; ++d)
+    {
+      result[d].reinit(length(mesh.pieces), n);
+      for (Index piece = 0; piece < mesh.n_own; ++piece)
+        if (has_blocks)
+          components[d].diagonal[piece].vmult_add(result[d][piece], modes[piece]);
+        else
+          volume_block(mesh.pieces[piece].basis, d).vmult_add(result[d][piece], modes[piece]);
+      for (Index i = 0; has_blocks && i < length(components[d].links); ++i)
+      {
+        const auto &[piece, other, block] = components[d].links[i];
+        std::copy_n(modes[other], n, vectors[0]);
+        vectors[0][0] -= modes[piece][0];
+        block.vmult_add(result[d][piece], vectors[0]);
+      }
+    }
+
+    for (Index f = 0; f < length(mesh.inner_faces); ++f)
+      if (const int of_u = !has_blocks && mesh.inner_faces[f].pieces[0] < mesh.n_own ? 1 : 0;
+          of_u != 0 || !given.on_inner_faces[f].empty())
+        lift_inner_face(f, modes, of_u, given.on_inner_faces[f]);
+    for (Index f = 0; f < length(mesh.outer_faces); ++f)
+      if (const int of_u = (part_of(f).role == WallRole::open ? 0 : 1) - (has_blocks ? 1 : 0);
+          part_of(f).type != WallType::neumann && (of_u != 0 || !given.on_outer_faces[f].empty()))
+        lift_outer_face(f, modes, of_u, given.on_outer_faces[f]);
+
+    for (int d = 0; d < space.dim; ++d)
+    {
+      mesh.halo.export_sums(result[d][0], result[d].stride());
+      for (Index piece = 0; piece < mesh.n_own; ++piece)
+        std::transform(result[d][piece], result[d][piece] + n, result[d][piece],
+                       [scale = 1 / (space.half_widths(piece)[d] *
+                                     mesh.pieces[piece].basis.volume())](const double integral)
+                       { return scale * integral; });
+    }
+    return result;
+  }
+} // namespace SchwarzMG::internal

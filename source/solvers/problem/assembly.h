@@ -1,0 +1,24 @@
+#pragma once
+
+#include "solvers/problem/balance.h"
+#include "solvers/problem/medium.h"
+
+namespace SchwarzMG::internal
+{
+  struct AssembledLoads
+  {
+    Assembly assembly;
+    std::optional<Imbalance> imbalance;
+  };
+
+  /**
+   * Fills b, in the solver's units, with all loads and the materials' own sources. A vector source
+   * is read into `work`, and a `velocity` takes its place. Collective.
+   */
+  AssembledLoads assemble_loads(const FineOperator &fine, const MaterialMap &materials, Loads loads,
+                                Scrutiny scrutiny, Field<double> &b, Field<double> &work,
+                                const ComponentReader &velocity = nullptr);
+
+  /// What all loads add to the fluxes. Collective.
+  DataFluxes all_data_fluxes(const FineOperator &fine, const Loads &loads);
+} // namespace SchwarzMG::internal
