@@ -1,50 +1,88 @@
-"""A light bubble starts to rise in a closed tank: a projection loop with a variable density.
+"""A bubble rises in a closed tank: two-phase flow with viscosity and surface tension.
 
-The flow is slow and inviscid, and the bubble stays a circle. Usage: rising_bubble.py [picture.png]
+This is case 1 of Hysing et al., Int. J. Numer. Meth. Fluids 60 (2009) 1259. There the speed peaks
+at 0.2417, and the centre ends at the height 1.081. Usage: rising_bubble.py [picture.png]
 """
 import sys
 
 import numpy as np
+from contourpy import contour_generator
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
+from scipy.interpolate import RectBivariateSpline
+from scipy.spatial import KDTree
 
 import schwarzmg
 
-GRAVITY, RADIUS, TIME_STEP, N_STEPS = 9.81, 0.15, 0.005, 40
-
-solver = schwarzmg.Solver([np.linspace(0, 1, 17), np.linspace(0, 1.5, 25)], degree=6,
-                          walls="neumann", relative_tolerance=1e-8, keep_solutions=8)
-x, y = solver.points
+Array = NDArray[np.float64]
+GRAVITY, TENSION, THICKNESS, TIME_STEP, N_STEPS, N_PICTURES = 0.98, 24.5, 0.02, 0.01, 300, 5
 
 
-def gas_fraction(height: float) -> NDArray[np.float64]:
-    return np.array((1 - np.tanh((np.hypot(x - 0.5, y - height) - RADIUS) / 0.01)) / 2)
+def make_solver(sides: str, lids: str) -> schwarzmg.Solver:
+    return schwarzmg.Solver([np.linspace(0, 1, 11), np.linspace(0, 2, 21)], degree=4, basis="GL",
+                            walls=dict(x_lower=sides, x_upper=sides, y_lower=lids, y_upper=lids),
+                            relative_tolerance=1e-6)
 
 
-height, speed, cycles = 0.5, 0., []
-for step in range(N_STEPS):
-    gas = gas_fraction(height)
-    density = 1 - 0.999 * gas
+# The fluid sticks to the lids, and slips along the sides.
+solver = make_solver("neumann", "neumann")
+friction = make_solver("dirichlet", "dirichlet"), make_solver("neumann", "dirichlet")
+points = np.array(solver.points)
 
-    # The pressure makes the acceleration g - grad(p) / density free of divergence, and 0 across
-    # the walls. The values of Neumann walls are along the outer normal.
+
+def spline(field: Array) -> RectBivariateSpline:
+    return RectBivariateSpline(*solver.axes, field.T)
+
+
+def as_distance(level: Array) -> Array:
+    """The level set with the same zeros and the slope 1."""
+    x, y = np.linspace(0, 1, 400), np.linspace(0, 2, 800)
+    surface = np.vstack(contour_generator(x, y, spline(level)(x, y).T).lines(0))
+    return np.array(np.sign(level) * KDTree(surface).query(points.T)[0].T)
+
+
+level = np.hypot(points[0] - 0.5, points[1] - 0.5) - 0.25
+velocity, impulse, speeds = np.zeros(points.shape), np.zeros(solver.shape), []
+figure = Figure(figsize=(8, 3.3), layout="constrained")
+pictures = iter(figure.subplots(1, N_PICTURES, sharey=True))
+for step in range(N_STEPS + 1):
+    gas = (1 - np.tanh(level / THICKNESS)) / 2
+    density, viscosity = 1000 - 900 * gas, 10 - 9 * gas
+    speeds.append(solver.integrate(gas * velocity[1]) / solver.integrate(gas))
+    if step % (N_STEPS // (N_PICTURES - 1)) == 0:
+        axes = next(pictures)
+        axes.contourf(*points, level, [-1, 0], colors="lightsteelblue")
+        axes.quiver(*points[:, 2::5, 2::5], *velocity[:, 2::5, 2::5], scale=3)
+        axes.set(aspect="equal", title=f"t = {step * TIME_STEP:g}")
+    if step == N_STEPS:
+        break
+
+    # Advection: each node takes the values from where its fluid was a step ago.
+    midway = points - TIME_STEP / 2 * velocity
+    start = points - TIME_STEP * np.array([spline(part).ev(*midway) for part in velocity])
+    velocity = np.array([spline(part).ev(*start) for part in velocity])
+
+    # Friction is implicit. Surface tension and the rest of the stress are its vector source.
+    slope = solver.gradient(gas)
+    size = np.hypot(*slope) + 1e-12
+    tension = TENSION * (np.multiply.outer(np.eye(2), size) - slope * slope[:, None] / size)
+    stress = viscosity * np.stack([solver.gradient(part) for part in velocity], 1) + tension
+    for d in 0, 1:
+        friction[d].set_diffusivity(viscosity)
+        friction[d].set_reaction(density / TIME_STEP)
+        velocity[d] = friction[d].solve(density / TIME_STEP * velocity[d], guess=velocity[d],
+                                        vector_source=-stress[d])
+
+    # The projection's p is the pressure times the time step.
+    velocity[1] -= TIME_STEP * GRAVITY
     solver.set_diffusivity(1 / density)
-    pressure = solver.solve(0, {"y_lower": GRAVITY, "y_upper": -GRAVITY})
-    cycles.append(solver.report.iterations)
-    acceleration = -solver.gradient(pressure) / density
-    acceleration[1] -= GRAVITY
+    solver.project(velocity, guess=impulse, out=(velocity, impulse))
 
-    speed += TIME_STEP * solver.integrate(gas * acceleration[1]) / solver.integrate(gas)
-    height += TIME_STEP * speed
+    level = spline(level).ev(*start)
+    if step % 20 == 19:
+        level = as_distance(level)
 
-print(f"{np.mean(cycles):.1f} cycles per step")
-print(f"Mean acceleration over gravity: {speed / (N_STEPS * TIME_STEP * GRAVITY):.3f}")
-
-figure = Figure(figsize=(3.6, 4.4), layout="constrained")
-axes = figure.subplots()
-figure.colorbar(axes.pcolormesh(x, y, pressure, shading="gouraud"), label="pressure")
-axes.contour(x, y, gas, [0.5], colors="white")
-coarse = np.s_[3::7, 3::7]
-axes.quiver(x[coarse], y[coarse], acceleration[0][coarse], acceleration[1][coarse])
-axes.set(aspect="equal", xlabel="x", ylabel="y")
+print(f"Largest speed: {max(speeds):.4f}")
+print(f"Final height: {solver.integrate(gas * points[1]) / solver.integrate(gas):.4f}")
+print(f"Area over the first: {solver.integrate(gas) / (np.pi * 0.25**2):.4f}")
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "rising_bubble.png")

@@ -165,6 +165,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops,
     "tiff": file_benchmark.tiff, "shapes": shape_benchmark.shapes,
     "spheres": shape_benchmark.spheres, "moving": loop_benchmark.moving_ball,
+    "project": loop_benchmark.projections,
     "open": open_benchmark.against_dirichlet, "fft": open_benchmark.against_fft}
 
 

@@ -84,6 +84,35 @@ def time_loops() -> None:
          f"{pages[-1] / pages[99]:.3f}"]])
 
 
+def projections() -> None:
+    module = package()
+    ball = module.Shape(partial(distance, 0.5))
+    media: dict[str, dict[str, Any]] = {
+        "Constant ν, direct": {}, "Constant ν, MG-CG": {"method": "MG-CG"},
+        "The same with GL nodes": {"method": "MG-CG", "basis": "GL"},
+        "Wide bubble": {"diffusivity": partial(profile, 0.5)},
+        "A ball as a Shape": {"materials": [module.Material(ball, 1000)]}}
+    sizes = (3, 2, 36), (3, 4, 24), (3, 8, 14), (2, 6, 160)
+    rows = []
+    for name, keywords in media.items():
+        rows.append([name])
+        for dim, degree, cells in sizes:
+            solver = module.Solver([np.linspace(0, 1, cells + 1)] * dim, degree, walls="neumann",
+                                   **keywords)
+            x = solver.points
+            velocity = [solver.interpolate(np.sin(np.pi * x[d]) * np.cos(3 * x[d - 1]))
+                        for d in range(dim)]
+            source = -sum(solver.gradient(part)[d] for d, part in enumerate(velocity))
+            source -= solver.integrate(source)
+            out, ratios = solver.project(velocity), []
+            for _ in range(7):
+                plain = seconds_of(lambda: solver.solve(source))
+                ratios.append(seconds_of(lambda: solver.project(velocity, out=out)) / plain)
+            rows[-1].append(f"{statistics.median(ratios):.2f}")
+    table("project() ÷ solve() with the divergence as its source",
+          ["Degree, cells", *(f"{p}, {n}{'²³'[dim - 2]}" for dim, p, n in sizes)], rows)
+
+
 def moving_ball() -> None:
     module = package()
 

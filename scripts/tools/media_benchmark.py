@@ -1,7 +1,7 @@
 """The sections of the benchmark for rough coefficients and solids."""
 import numpy as np
 
-from .program import BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, Settings
+from .program import ALONG_X, BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, Settings
 from .timing import idle_bytes, in_turn, measure, nanoseconds, table
 
 # About 2 million unknowns each.
@@ -87,7 +87,7 @@ def voxels() -> None:
     field = np.fft.ifftn(kernel * np.fft.fftn(noise)).real
     image = BUILD / "benchmark-voxels.npy"
     np.save(image, (field < np.quantile(field, 0.4)).astype("uint8"))
-    run = measure("voxels", {"Mesh/Label file": image}, ranks=2)
+    run = measure("voxels", {**ALONG_X, "Mesh/Label file": image}, ranks=2)
     table("128³ voxels, 40 % solid, at degree 2 on 2 ranks",
           ["Million unknowns", "Cycles", "Set-up, s", "Solve, s", "Peak memory, GB"],
           [[f"{run['unknowns'] / 1e6:.0f}", run["iterations"], f"{run['seconds']['setup']:.1f}",

@@ -32,6 +32,11 @@ def cache_entry(name: str) -> str:
     found = re.search(rf"^{re.escape(name)}:\w+=(.*)$", cache, re.M)
     return found.group(1) if found else ""
 
+# Turns the study of a cookbook into its first solve.
+ALONG_X: Settings = {"Study/Effective diffusivity": "none", "Boundary/Type": "Neumann",
+                     "Boundary/X lower/Type": "Dirichlet", "Boundary/X lower/Value": 1,
+                     "Boundary/X upper/Type": "Dirichlet", "Boundary/Solid 1/Type": "Neumann"}
+
 
 def cookbook(name: str) -> Path:
     return ROOT / "prm" / f"{name}.prm"

@@ -275,8 +275,8 @@ namespace SchwarzMG::internal
     warn(set_up_warnings(fine(), medium, settings, next_plan));
   }
 
-  void SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                            const ComponentReader &velocity)
+  DataFluxes SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                                  const ComponentReader &velocity)
   {
     const auto [assembly, its_imbalance] =
       assemble_loads(fine(), materials(), loads, scrutiny, x.b, x.r, velocity);
@@ -286,6 +286,7 @@ namespace SchwarzMG::internal
     if (velocity || loads.has_boundary_data())
       memory->start();
     give_load(b, assembly.data);
+    return assembly.data;
   }
 
   void SolverCore::give_load(const Writer &b, const std::optional<DataFluxes> &data)
@@ -320,7 +321,8 @@ namespace SchwarzMG::internal
     u(values, 1);
   }
 
-  Report SolverCore::solve(const Writer &u, const Reader &b, const Reader &guess)
+  Report SolverCore::solve(const Writer &u, const Reader &b, const Reader &guess,
+                           std::optional<DataFluxes> data)
   {
     with_method(
       [](CurrentMethod &) {}); // A move has left it to be built, which is no part of the solve.
@@ -345,7 +347,9 @@ namespace SchwarzMG::internal
                  ? solve_from_history(result, load, masked(guess))
                  : internal::solve(x, current, settings, result, load, masked(guess), wall_state);
       });
-    if (const std::optional<DataFluxes> data = memory->of_load(load_key.value()))
+    if (!data)
+      data = memory->of_load(load_key.value());
+    if (data)
       memory->note_solution(solution_key, *data);
     if (const OpenWalls *walls = fine().open_walls())
       memory->note_open_walls(solution_key, walls->data_fluxes(wall_state.g));

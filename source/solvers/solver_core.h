@@ -50,15 +50,17 @@ namespace SchwarzMG::internal
     void warn(const std::vector<std::string> &more);
     std::vector<std::string> take_warnings();
 
-    /// A `velocity` takes the place of the loads' vector source.
-    void assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                  const ComponentReader &velocity = nullptr);
+    /// A `velocity` takes the place of the loads' vector source. Returns what they add to the
+    /// fluxes.
+    DataFluxes assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                        const ComponentReader &velocity = nullptr);
     void add_point_sources(const Reader &old_b, const Writer &b,
                            const std::vector<PointLoad> &sources);
     void interpolate(const Writer &u, const Sampler &function);
 
-    /// `guess` is empty for zero.
-    Report solve(const Writer &u, const Reader &b, const Reader &guess);
+    /// `guess` is empty for zero. Without the `data` of b, they are looked up by its values.
+    Report solve(const Writer &u, const Reader &b, const Reader &guess,
+                 std::optional<DataFluxes> data = std::nullopt);
 
     /// What the boundary data add to the fluxes of u. Without loads they are those of the solve
     /// that gave u. If those are not known they are 0, and it warns.

@@ -4,6 +4,7 @@
 #include "postprocess/derived_fields.h"
 #include "postprocess/energy.h"
 #include "postprocess/integrals.h"
+#include "solvers/stopping/error_bounds.h"
 
 namespace SchwarzMG::internal
 {
@@ -114,6 +115,17 @@ namespace SchwarzMG::internal
              least_energy * fine.least_nu() * drop * drop * fine.units().matrix();
     }
 
+    /// The energy has the square of the error of u.
+    void excuse_round_off(const Settings &settings, Report &report)
+    {
+      if (report.outcome != Outcome::ill_conditioned ||
+          std::pow(report.error_estimate, 2) > ErrorTolerances(settings.relative_tolerance).enough)
+        return;
+      report.outcome = Outcome::round_off_floor;
+      report.unmet = Report().unmet;
+      report.warnings.emplace_back("The effective diffusivity has twice as many digits as u.");
+    }
+
     /// Adds the porosity and the tortuosities, and clears the directions without a path.
     void complete(const FineOperator &fine, const std::vector<bool> &paths,
                   EffectiveDiffusivity &study)
@@ -155,8 +167,8 @@ namespace SchwarzMG::internal
     if (kind == CellProblem::periodic)
       loads.mean_gradient[d] = 1;
     else
-      loads.boundary[2 * d + 1] = {1., "The value 1 on " + wall_name(2 * d + 1), mesh.grid.dim,
-                                   Admissible::finite};
+      loads.boundary[2 * d] = {1., "The value 1 on " + wall_name(2 * d), mesh.grid.dim,
+                               Admissible::finite};
     return loads;
   }
 
@@ -223,6 +235,7 @@ namespace SchwarzMG::internal
         core.assemble_right_hand_side(b.writer(), loads[d]);
       study.reports.push_back(sample ? sample->solve(loads[d], u, work)
                                      : core.solve(solution.writer(), b.reader(), {}));
+      excuse_round_off(core.settings, study.reports.back());
       if (keep)
         keep(u, 1);
       if (!study.reports.back().converged())

@@ -7,7 +7,7 @@ namespace SchwarzMG::internal
   /// The types of the walls while u is driven along direction `d`.
   std::array<WallType, 6> study_walls(CellProblem kind, int d);
 
-  /// The data that drive it: a mean gradient of 1, or u = 0 and 1 on two opposite walls.
+  /// The data that drive it: a mean gradient of 1, or u = 1 on the lower wall and 0 on the upper.
   Loads driving_loads(const BrickMesh &mesh, CellProblem kind, int d);
 
   /// Throws InvalidInput unless the problem has an effective diffusivity of this kind.

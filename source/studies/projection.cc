@@ -36,14 +36,14 @@ namespace SchwarzMG::internal
     { vectors.velocity[d](factor, field); };
 
     BrickVector load(work);
-    core.assemble_right_hand_side(load.writer(), loads, velocity);
+    const DataFluxes data = core.assemble_right_hand_side(load.writer(), loads, velocity);
     Report report = core.solve(
       [&](const Field<double> &field, const double factor)
       {
         assign_scaled(pressure, factor, field);
         vectors.pressure(field, factor);
       },
-      load.reader(), vectors.guess);
+      load.reader(), vectors.guess, data);
     if (report.converged())
       core.fine().gradient().write_flux(
         velocity, pressure, loads, work,

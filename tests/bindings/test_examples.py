@@ -70,10 +70,13 @@ def test_fortran_projects(ranks):
 
 def test_rising_bubble(tmp_path):
     text = output_of(sys.executable, EXAMPLES / "rising_bubble.py", cwd=tmp_path)
-    cycles, acceleration = numbers_in(text)
-    assert cycles < 12
-    assert 0.5 < acceleration < 1  # A massless cylinder in open water has 1.
+    assert numbers_in(text) == pytest.approx([0.2417, 1.081, 1], rel=0.02)  # Hysing et al.
     assert matplotlib.image.imread(tmp_path / "rising_bubble.png").std() > 0.01
+
+
+def test_heat_conduction():
+    found, series = numbers_in(output_of(sys.executable, EXAMPLES / "heat_conduction.py"))
+    assert found == pytest.approx(series, rel=2e-5)
 
 
 def test_effective_diffusivity():

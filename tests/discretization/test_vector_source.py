@@ -61,7 +61,7 @@ def test_a_source_that_is_nu_times_a_gradient(basis, coordinates, solid_type):
                     patches=[Patch("y_upper", lambda x, y: x > 0.4, "robin")],
                     solids=[Solid(Shape(lambda x, y: (x - 0.7)**2 + (y - 0.5)**2 - 0.04),
                                   solid_type),
-                            Solid(lambda x, y: (x > 0.7) & (y < 0.25), solid_type)])
+                            Solid(lambda x, y: (x > 0.75**1.2) & (y < 0.25), solid_type)])
     source = (lambda x, y: nu(x, y) * 2 * x * y, lambda x, y: nu(x, y) * (x * x + 1))
     data = dict(wall_values={wall: exact for wall in ["x_upper", "y_upper"]
                              + ["x_lower"] * (coordinates == "cartesian")}, patch_values=exact,
@@ -100,7 +100,7 @@ def test_the_program_with_a_source_that_jumps(app, ranks, from_file):
     assert summary["fluxes"] == pytest.approx(
         {"X lower": 1.5, "X upper": -1.5, "Y lower": 0, "Y upper": 0})
     with h5py.File(app.output / "solution.h5") as file:
-        assert file["flux"][..., 0] == pytest.approx(1.5)
+        assert file["flux_x"][:] == pytest.approx(1.5)
 
 
 @pytest.mark.parametrize("ranks", [1, 4])

@@ -1,6 +1,4 @@
 """Effective diffusivities against closed forms, published values and Keller's duality."""
-import shutil
-
 import numpy as np
 import pytest
 import tifffile
@@ -62,6 +60,7 @@ def test_oblique_smooth_layers(app, ranks):
                                           ("periodic", 0.23)])
 @pytest.mark.parametrize("nu, expected", [(10, 2.4154673802), (0, 0.3246544724),
                                           (1e9, 3.0801978262)])
+@pytest.mark.filterwarnings("ignore:.*digits.* u:schwarzmg.SolverWarning")
 def test_square_arrays_of_discs(kind, centre, nu, expected):
     def disc(a, b):
         return Shape(lambda x, y: (x - a)**2 + (y - b)**2 - 0.5 / np.pi)
@@ -159,8 +158,7 @@ def test_the_program_on_a_stack_with_a_plate(app, kind, ranks):
     assert len(summary["warnings"]) == 1 and "No path" in summary["warnings"][0]
     assert "no path" in (app.output / "log.txt").read_text()
 
-    again = app.solve(shutil.copy(app.output / "parameters.prm", app.folder) and
-                      app.folder / "parameters.prm")
+    again = app.solve(app.write((app.output / "parameters.prm").read_text()))
     assert (again["warnings"], again["tortuosity"]) == (
         summary["warnings"], [pytest.approx(1), None, pytest.approx(1)])
 

@@ -22,7 +22,7 @@ class RandomCase:
         self.dim = dim = 2 + (seed % 3 == 0)
         self.degree = int(random.integers(1, 9 if dim == 2 else 4))
         cells = random.integers(1, 7 if dim == 2 else 5, dim)
-        self.widths = [random.choice([1, 3, 30])**random.random(n) for n in cells]
+        self.widths = [random.choice([1, 3, 30, 300])**random.random(n) for n in cells]
         self.walls = {}
         for axis in "xyz"[:dim]:
             types = random.choice(["neumann", "neumann", "dirichlet", "robin"], 2)
@@ -39,11 +39,23 @@ class RandomCase:
     def at_nodes(self, per_cell):
         return np.kron(per_cell, np.ones([self.degree + 1] * self.dim))
 
+    def legendre_values(self, d):
+        """As [node, mode]."""
+        nodes = 2 * self.solver.axes[d][:self.degree + 1] / self.widths[d][0] - 1
+        return legendre.legvander(nodes, self.degree)
+
+    def without_top_mode(self, d, field):
+        """In direction d, with GL nodes. Their face flux may damp that mode."""
+        values = self.legendre_values(d)
+        if self.solver.axes[d][0] == 0:
+            return field
+        keep = np.kron(np.eye(len(self.widths[d])), values[:, :-1] @ np.linalg.inv(values)[:-1])
+        return np.moveaxis(np.tensordot(keep, field, (1, self.dim - 1 - d)), 0, self.dim - 1 - d)
+
     def outflows(self, d, given, p):
         """Of each cell in direction d, and their size, by the formulas of doc/method.md."""
         n, widths, name = self.degree + 1, self.widths[d], "xyz"[d]
-        nodes = 2 * self.solver.axes[d][:n] / widths[0] - 1
-        to_modes = np.linalg.inv(legendre.legvander(nodes, n - 1))
+        to_modes = np.linalg.inv(self.legendre_values(d))
         value = legendre.legvander([-1, 1], n - 1) @ to_modes
         slope = legendre.legval([-1, 1], legendre.legder(np.eye(n))).T @ to_modes
 
@@ -81,9 +93,11 @@ def test_a_projection_never_amplifies_and_balances_each_cell(seed):
     case = RandomCase(seed)
     solver, nu = case.solver, case.at_nodes(case.nu)
     given = np.sqrt(nu) * case.random.standard_normal((case.dim, *solver.shape))
-    velocity, p = solver.project(given)
-    balance, size = sum(case.outflows(d, given[d], p) for d in range(case.dim))
+    lower = [case.without_top_mode(d, given[d]) for d in range(case.dim)]
+    p = solver.project(lower)[1]
+    balance, size = sum(case.outflows(d, lower[d], p) for d in range(case.dim))
     assert abs(balance).max() <= 1e-8 * max(size.max(), abs(given).max())
+    velocity, _ = solver.project(given)
     assert (velocity[:, case.at_nodes(case.solid) > 0] == 0).all()
 
     # What a projection takes away is a gradient, and repeating that finds the one it harms most.
@@ -142,7 +156,7 @@ def test_a_smooth_field_converges_at_the_order_of_the_degree(degree, basis, has_
     assert solver.fluxes(p)["x_upper"] == pytest.approx(-np.sin(2) * np.sin(1))
 
 
-@pytest.mark.parametrize("level", [0.5, 0.5 + 1e-7, 0.43, 0.74])
+@pytest.mark.parametrize("level", [0.5, 0.5 + 1e-7, 0.5 - 1e-9, 0.499, 0.43, 0.74])
 @pytest.mark.parametrize("dim, degree, basis", [(2, 4, "GLL"), (2, 3, "GL"), (3, 2, "GLL")])
 def test_water_beneath_air_stays_at_rest(level, dim, degree, basis):
     solver = Solver([UNIT] * dim, degree, walls="neumann", basis=basis,

@@ -10,7 +10,7 @@ import tifffile
 from scipy.integrate import quad
 from scipy.special import i0
 
-from tools.program import CELLS, METHOD, ROOT
+from tools.program import ALONG_X, CELLS, METHOD, ROOT
 
 LARGEST_ERRORS = {"quickstart": 1e-6, "paper": 2e-7, "plate-2d": 1e-10, "source-file": 3e-3,
                   "layered-wall": 1e-9}
@@ -18,7 +18,7 @@ WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electro
                             "convergence", "bubble", "sharp-bubble", "permeability", "block",
                             "capacitance", "nafems-t4", "voxels", "scan", "coax", "spheres",
                             "ball-flow", "dielectric", "born", "drop", "two-spheres", "lens",
-                            "plummer"}
+                            "plummer", "tortuosity"}
 
 
 def run_as_shipped(app, name):
@@ -101,13 +101,15 @@ def test_sharp_bubble(app):
 
 def test_permeability_is_near_the_geometric_mean(app):
     summary = run_as_shipped(app, "permeability")
-    assert summary["fluxes"]["X lower"] == pytest.approx(1, rel=0.25)
+    assert np.diag(summary["effective_diffusivity"]) == pytest.approx([1, 1], rel=0.25)
+    assert summary["fluxes"]["X lower"] == pytest.approx(summary["effective_diffusivity"][0][0])
     assert summary["fluxes"]["X upper"] == pytest.approx(-summary["fluxes"]["X lower"], rel=1e-7)
     assert summary["iterations"] <= 20
 
 
 def test_block(app):
-    assert run_as_shipped(app, "block")["fluxes"]["X lower"] == pytest.approx(3**-0.5, rel=1e-5)
+    assert run_as_shipped(app, "block")["effective_diffusivity"] \
+        == pytest.approx(3**-0.5 * np.eye(2), rel=1e-5)
 
 
 def test_capacitance_matrix(app):
@@ -142,9 +144,24 @@ def test_nafems_t4(app):
 
 def test_tortuosity_lies_just_above_its_bound(app):
     summary = run_as_shipped(app, "voxels")
-    porosity = summary["volume"]
+    porosity = summary["porosity"]
     assert porosity == pytest.approx(1 - h5py.File(ROOT / "prm/voxels.h5")["values"][:].mean())
-    assert 1 < porosity / summary["fluxes"]["X lower"] / (1 - math.log(porosity) / 2) < 1.35
+    assert summary["tortuosity"][0] == pytest.approx(porosity / summary["fluxes"]["X lower"])
+    for tortuosity in summary["tortuosity"]:
+        assert 1 < tortuosity / (1 - math.log(porosity) / 2) < 1.35
+
+
+def test_the_readme_goes_from_a_stack_to_its_tensor_in_15_lines(app):
+    text = (ROOT / "prm/tortuosity.prm").read_text()
+    assert len(text.splitlines()) <= 15 and text in (ROOT / "README.md").read_text()
+    summary = run_as_shipped(app, "tortuosity")
+    is_open = tifffile.imread(ROOT / "prm/scan.tif") != 255
+    assert summary["porosity"] == pytest.approx(is_open.mean())
+    tensor = np.array(summary["effective_diffusivity"])
+    assert tensor[0] == pytest.approx(-np.array(summary["mean_flux"]), abs=0.01)
+    for d in range(3):  # Straight fibres carry less.
+        assert is_open.all(2 - d).mean() < tensor[d, d] < is_open.mean()
+        assert f"{summary['tortuosity'][d]:.7g}" in (ROOT / "README.md").read_text()
 
 
 def test_the_scan_lies_between_the_bounds_of_its_slices_and_its_fibres(app):
@@ -154,17 +171,17 @@ def test_the_scan_lies_between_the_bounds_of_its_slices_and_its_fibres(app):
         {"Material 1": np.sum(image == 0) / 8, "Material 2": np.sum(image == 128) / 8})
     nu = np.select([image == 0, image == 128], [1, 0.12], 1e-300)
     fibres, slices = np.mean(1 / np.mean(1 / nu, 2)), 1 / np.mean(1 / np.mean(nu, (0, 1)))
-    assert 0 < fibres < summary["fluxes"]["X lower"] * 24 / (20 * 16) < slices
+    assert 0 < fibres < summary["effective_diffusivity"][0][0] < slices
     assert summary["fluxes"]["X upper"] == pytest.approx(-summary["fluxes"]["X lower"], rel=1e-7)
 
 
 def test_voxels_of_1_to_1_to_100(app):
-    summary = app.solve("voxels", {"Mesh/Upper corner": "1, 1, 100"})
+    summary = app.solve("voxels", {**ALONG_X, "Mesh/Upper corner": "1, 1, 100"})
     fluxes = summary["fluxes"]
     assert fluxes["X upper"] == pytest.approx(-fluxes["X lower"], rel=1e-7)
 
     # The slices hardly exchange any flux, so they carry less than with cubic voxels.
-    assert 0 < fluxes["X lower"] / 100 < app.solve("voxels")["fluxes"]["X lower"]
+    assert 0 < fluxes["X lower"] / 100 < app.solve("voxels", ALONG_X)["fluxes"]["X lower"]
     assert summary["iterations"] + summary["check_cycles"] <= 70
 
 

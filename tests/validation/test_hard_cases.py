@@ -5,7 +5,7 @@ import h5py
 import pytest
 
 from tools.hard_cases import CASES
-from tools.program import CORNER, FORMATS, METHOD, PROGRAM, cache_entry
+from tools.program import ALONG_X, CORNER, FORMATS, METHOD, PROGRAM, cache_entry
 
 needs_hypre = pytest.mark.skipif(
     cache_entry("SCHWARZMG_HYPRE") == "OFF" or "NOTFOUND" in cache_entry("SCHWARZMG_HYPRE_INCLUDE"),
@@ -42,7 +42,8 @@ def test_the_log_and_the_summary_tell_of_a_change(app):
 
 @pytest.mark.skipif(b"__asan_init" in PROGRAM.read_bytes(), reason="the sanitizer maps terabytes")
 def test_without_memory_for_the_twin_the_cycle_goes_on_with_a_warning(app):
-    settings = {CORNER: "1, 1, 1000", "Discretization/Degree": 3, "Solver/Maximum iterations": 1}
+    settings = {**ALONG_X, CORNER: "1, 1, 1000", "Discretization/Degree": 3,
+                "Solver/Maximum iterations": 1}
     limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (2500 << 20,) * 2)}
     result = app.run("voxels", settings, **limit)
     assert result.returncode == 1 and "more memory" in result.stderr

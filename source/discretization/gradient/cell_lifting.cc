@@ -10,9 +10,11 @@ namespace SchwarzMG::internal
     : tiles(space, d),
       shares(tiles.of_terms(coefficients, [&](const Index f, const FaceTerms &terms)
                             { return space.axes[d].face_weight(f) * terms.nu / 2; })),
-      space(space), coefficients(coefficients), d(d), fixed_nodes(space.boundary().sheets().size()),
+      space(space), coefficients(coefficients), d(d),
+      corrections(trace_corrections(tiles, coefficients, shares)),
+      fixed_nodes(space.boundary().sheets().size()),
       derivative(space.reference.n, space.reference.n), in(tiles.make_block()), out(in),
-      rows(4, in.n_columns()), faces(tiles.make_faces())
+      rows(3, in.n_columns()), faces(tiles.make_faces())
   {
     for (Index q = 0; q < space.reference.n; ++q)
       for (Index i = 0; i < space.reference.n; ++i)
@@ -30,39 +32,6 @@ namespace SchwarzMG::internal
                                  fixed_nodes[s].push_back(
                                    {tiles.face(node.face), node.terms.slope_load / node.nu / unit});
                                });
-    if (coefficients && space.reference.element.basis == Basis::gauss)
-      find_corrections();
-  }
-
-  void CellLifting::find_corrections()
-  {
-    const ReferenceCell &reference = space.reference;
-    tiles.for_each(
-      [&](const LineTiles::Tile &tile)
-      {
-        for (Index q = 0; q < reference.n; ++q)
-          tiles.read_nu(tile, coefficients, q, in[q]);
-        for (Index line = 0; line < tile.count; ++line)
-        {
-          bool varies = false;
-          for (Index q = 1; q < reference.n; ++q)
-            varies = varies || in[q][line] != in[0][line];
-          for (int side = 0; side < 2 && varies; ++side)
-          {
-            double at_end = 0, sum = 0; // Of 1 / ν.
-            for (Index q = 0; q < reference.n; ++q)
-            {
-              at_end += reference.value(side, q) / in[q][line];
-              sum += reference.rule.weights[q] / in[q][line];
-            }
-            for (std::vector<double> &of_side : corrections)
-              of_side.resize(tiles.n_cells * tiles.n_lines);
-            corrections[side][tiles.face(tile, 0) + line] =
-              shares[tiles.face(tile, side) + line] *
-              (1 / value_at_side(space, &in[0][line], in.stride(), side) - at_end) / sum;
-          }
-        }
-      });
   }
 
   template <typename Visitor>
@@ -90,31 +59,27 @@ namespace SchwarzMG::internal
   {
     const ReferenceCell &reference = space.reference;
     const Index count = tile.count;
-    std::fill(rows[0], rows[3], 0.);
-    double *lower = rows[0], *upper = rows[1], *sum = rows[2], *nu = rows[3];
+    double *lower = &faces[tiles.face(tile, 0)], *upper = &faces[tiles.face(tile, 1)],
+           *slope = rows[0];
+    const double *lower_share = &shares[tiles.face(tile, 0)],
+                 *upper_share = &shares[tiles.face(tile, 1)];
     for (const Index q : tiles.end_nodes)
     {
-      tiles.read_nu(tile, coefficients, q, nu);
-      const double *flux = in[q];
-      const double below = reference.value(0, q), above = reference.value(1, q),
-                   weight = reference.rule.weights[q];
+      tiles.read_nu(tile, coefficients, q, slope);
+      const double *flux = in[q], below = reference.value(0, q), above = reference.value(1, q);
 #pragma omp simd
       for (Index l = 0; l < count; ++l)
       {
-        const double slope = (nu[l] > 0 ? flux[l] : 0.) / (nu[l] > 0 ? nu[l] : 1.);
-        lower[l] += below * slope;
-        upper[l] += above * slope;
-        sum[l] += weight * slope;
+        slope[l] = (slope[l] > 0 ? flux[l] : 0.) / (slope[l] > 0 ? slope[l] : 1.);
+        lower[l] += below * lower_share[l] * slope[l];
+        upper[l] += above * upper_share[l] * slope[l];
       }
-    }
-    for (int side = 0; side < 2; ++side)
-    {
-      double *mean = &faces[tiles.face(tile, side)];
-      const double *share = &shares[tiles.face(tile, side)], *end = rows[side];
-      for (Index l = 0; l < count; ++l)
-        mean[l] += share[l] * end[l];
-      for (Index l = 0; l < count && !corrections[side].empty(); ++l)
-        mean[l] += corrections[side][tiles.face(tile, 0) + l] * sum[l];
+      for (const auto &[pattern, factors] : corrections)
+        for (Index l = 0, first = tiles.face(tile, 0); l < count; ++l)
+        {
+          lower[l] += pattern[q] * factors[0][first + l] * slope[l];
+          upper[l] += pattern[q] * factors[1][first + l] * slope[l];
+        }
     }
   }
 
@@ -240,16 +205,12 @@ namespace SchwarzMG::internal
       [&](const LineTiles::Tile &tile)
       {
         slopes(tile, u);
-        double *lower = rows[0], *upper = rows[1], *spread = rows[2], *nu = rows[3];
-        std::fill_n(spread, tile.count, 0.);
-        for (int side = 0; side < 2; ++side)
-        {
-          const double *jump = &faces[tiles.face(tile, side)];
-          std::transform(jump, jump + tile.count, &shares[tiles.face(tile, side)], rows[side],
-                         std::multiplies<>());
-          for (Index l = 0; l < tile.count && !corrections[side].empty(); ++l)
-            spread[l] += corrections[side][tiles.face(tile, 0) + l] * jump[l];
-        }
+        const Index first = tiles.face(tile, 0), last = tiles.face(tile, 1);
+        double *lower = rows[0], *upper = rows[1], *nu = rows[2];
+        std::transform(&faces[first], &faces[first] + tile.count, &shares[first], lower,
+                       std::multiplies<>());
+        std::transform(&faces[last], &faces[last] + tile.count, &shares[last], upper,
+                       std::multiplies<>());
         const double scale = 2 / space.axes[d].widths[tiles.on_axis(tile.cell)];
         for (Index q = 0; q < reference.n; ++q)
         {
@@ -259,11 +220,15 @@ namespace SchwarzMG::internal
           tiles.read_nu(tile, coefficients, q, nu);
           tiles.add(tile, q, flux,
                     [=, slope = out[q], below = per_mass * reference.value(0, q),
-                     above = per_mass * reference.value(1, q),
-                     weight = per_mass * reference.rule.weights[q]](const Index l) {
-                      return below * lower[l] + above * upper[l] + weight * spread[l] -
-                             scale * nu[l] * slope[l];
-                    });
+                     above = per_mass * reference.value(1, q)](const Index l)
+                    { return below * lower[l] + above * upper[l] - scale * nu[l] * slope[l]; });
+          for (const TraceCorrection &term : corrections)
+            tiles.add(tile, q, flux,
+                      [&, weight = per_mass * term.pattern[q]](const Index l)
+                      {
+                        return weight * (term.factors[0][first + l] * faces[first + l] +
+                                         term.factors[1][first + l] * faces[last + l]);
+                      });
         }
       });
   }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "discretization/gradient/gauss_traces.h"
 #include "discretization/gradient/given_jumps.h"
-#include "discretization/gradient/line_tiles.h"
 
 namespace SchwarzMG::internal
 {
@@ -41,8 +41,6 @@ namespace SchwarzMG::internal
       double u_per_g;
     };
 
-    void find_corrections();
-
     /// Adds the two sides of a tile, whose F is in `in`, to {F}.
     void add_to_means(const LineTiles::Tile &tile);
 
@@ -57,13 +55,7 @@ namespace SchwarzMG::internal
     const std::optional<Coefficients<double>> &coefficients;
     const int d;
 
-    /**
-     * Gauss nodes extrapolate to a face. If ν is rough, only F / ν may be extrapolated, or the
-     * lifting would outgrow the penalty. So that a uniform F still keeps its value, a side then
-     * adds Σ w F / ν times this, as [side][cell][line]. It is empty where it would be 0 throughout.
-     */
-    std::array<std::vector<double>, 2> corrections;
-
+    const std::vector<TraceCorrection> corrections;
     std::vector<std::vector<FixedNode>> fixed_nodes; ///< [sheet]
     Block derivative, transposed, in, out;
     Block rows; ///< For the sums over the nodes of a tile.

@@ -6,6 +6,11 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// The penalty covers a lifting of degree P - 1. On a piece that ends in a tip of dimension k,
+    /// the part of degree P adds about k / P times a(u, u), of which a projection bears 2. A cusp
+    /// in 3D has k = 5.
+    constexpr int least_fully_lifted_degree = 3;
+
     void add_multiple(double *sum, const double factor, const double *row, const Index count)
     {
       for (Index i = 0; i < count; ++i)
@@ -29,7 +34,8 @@ namespace SchwarzMG::internal
 
   PieceLifting::PieceLifting(const PieceForms &forms)
     : forms(forms), space(forms.space), mesh(*space.pieces()), n(mesh.n_modes()),
-      n_lifted(mesh.n_modes(mesh.degree - (std::getenv("TRUNC") ? 1 : 0))), vectors(2, n)
+      n_lifted(mesh.n_modes(mesh.degree - (mesh.degree < least_fully_lifted_degree ? 1 : 0))),
+      vectors(2, n)
   {
   }
 

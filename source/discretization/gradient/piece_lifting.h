@@ -54,7 +54,8 @@ namespace SchwarzMG::internal
     const PieceForms &forms;
     const Space &space;
     const PieceMesh &mesh;
-    const Index n, n_lifted;
+    const Index n;
+    const Index n_lifted; ///< The modes that Gu has.
     std::vector<Component> components;
     std::array<Block, 3> result;
     Block vectors;

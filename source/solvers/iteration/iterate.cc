@@ -1,6 +1,7 @@
 #include "solvers/iteration/iterate.h"
 
 #include "discretization/pieces/piece_matrix.h"
+#include "kernels/dense/factorizations.h"
 #include "kernels/simd/vector_operations.h"
 
 #include <limits>
@@ -112,15 +113,35 @@ namespace SchwarzMG::internal
 
   void Iterate::balance_slivers()
   {
-    // Below this, the neighbours would get a good part of what the piece loses.
-    constexpr double least_stiffness = 10;
+    // Below this, the neighbours would get a good part of what the mean of a piece loses.
+    constexpr double least_stiffness_of_mean = 10;
     const Space &space = fine->space();
+    std::vector<Index> stiff;
     for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
     {
       const PieceMatrix &blocks = *fine->matrix().coefficients->pieces;
-      if (const double diagonal = blocks.diagonal[piece][0][0];
-          diagonal > least_stiffness * blocks.forms->usual_stiffness(piece))
-        u[space.piece_offset(piece)] += r[space.piece_offset(piece)] / diagonal;
+      const Block &own = blocks.diagonal[piece];
+      const double usual = blocks.forms->usual_stiffness(piece);
+      stiff.clear();
+      // In a sliver the mean or a slope is stiff.
+      for (Index i = 0; i < space.n_modes() && (i <= space.dim || !stiff.empty()); ++i)
+        if (own[i][i] > (i == 0 ? least_stiffness_of_mean : 1) * usual)
+          stiff.push_back(i);
+      if (stiff.empty())
+        continue;
+      const Index n = length(stiff), first = space.piece_offset(piece);
+      Block matrix(n, n), vectors(3, n);
+      for (Index i = 0; i < n; ++i)
+      {
+        vectors[0][i] = r[first + stiff[i]];
+        for (Index j = 0; j < n; ++j)
+          matrix[i][j] = own[stiff[i]][stiff[j]];
+      }
+      const Block factor = inverse_factor(matrix, 0);
+      factor.Tvmult_add(vectors[1], vectors[0]);
+      factor.vmult_add(vectors[2], vectors[1]);
+      for (Index i = 0; i < n; ++i)
+        u[first + stiff[i]] += vectors[2][i];
     }
   }
 

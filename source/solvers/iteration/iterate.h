@@ -37,8 +37,8 @@ namespace SchwarzMG::internal
     /// Frees r of the round-off that the floating constants would answer, and returns its norm.
     double balance_residual();
 
-    /// Moves the mean of each sliver by the little that balances its fluxes, which the norm of r
-    /// hardly sees.
+    /// Solves for the stiff modes of each sliver, which the norm of r hardly sees. They are tiny,
+    /// but they set its fluxes and its gradient.
     void balance_slivers();
 
     /// u += factor z. Returns the largest entries of that correction and of u on this rank.

@@ -1,0 +1,143 @@
+#include "discretization/gradient/gauss_traces.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    using Pair = std::array<double, 2>;
+
+    /// One line through one cell.
+    struct CellLine
+    {
+      const double *masses, *nu;
+      Index stride; ///< Of ν.
+      Pair shares;
+      Pair penalties; ///< The part of each face's penalty that covers this side.
+    };
+
+    /// The factors of `top`, the pattern that vanishes on the polynomials of degree P - 1.
+    Pair damping_factors(const ReferenceCell &reference, const std::vector<double> &top,
+                         const CellLine &line)
+    {
+      // ∫ ν |Gu|² may be this multiple of a(u, u). Beyond 2 a projection would amplify.
+      constexpr double largest_ratio = 1.9;
+      Pair overlaps = {}, spare = line.penalties;
+      double top_norm = 0, coupling = 0;
+      for (Index q = 0; q < reference.n; ++q)
+      {
+        const double weight = 1 / (line.masses[q] * line.nu[q * line.stride]);
+        const Pair lifted = {line.shares[0] * reference.value(0, q),
+                             line.shares[1] * reference.value(1, q)};
+        top_norm += weight * top[q] * top[q];
+        coupling -= weight * lifted[0] * lifted[1];
+        for (int side = 0; side < 2; ++side)
+        {
+          overlaps[side] += weight * lifted[side] * top[q];
+          spare[side] -= weight * lifted[side] * lifted[side];
+        }
+      }
+
+      // The 2 by 2 matrix of what the penalty has left for the top part.
+      coupling += overlaps[0] * overlaps[1] / top_norm;
+      for (int side = 0; side < 2; ++side)
+        spare[side] =
+          line.shares[side] == 0 ? 1 : spare[side] + overlaps[side] * overlaps[side] / top_norm;
+      const double determinant = spare[0] * spare[1] - coupling * coupling,
+                   demand =
+                     (spare[1] * overlaps[0] * overlaps[0] + spare[0] * overlaps[1] * overlaps[1] -
+                      2 * coupling * overlaps[0] * overlaps[1]) /
+                     top_norm;
+      const double kept = !(spare[0] > 0 && determinant > 0) ? 0
+                          : largest_ratio * determinant < demand
+                            ? std::sqrt(largest_ratio * determinant / demand)
+                            : 1;
+      return {(kept - 1) * overlaps[0] / top_norm, (kept - 1) * overlaps[1] / top_norm};
+    }
+
+    /// The factors of the weights, once those of `top` are known.
+    Pair restoring_factors(const Space &space, const std::vector<double> &top, const Pair &damping,
+                           const CellLine &line)
+    {
+      const ReferenceCell &reference = space.reference;
+      Pair given = {}; // To {F}, for F = 1.
+      double sum = 0;
+      bool varies = false;
+      for (Index q = 0; q < reference.n; ++q)
+      {
+        const double nu = line.nu[q * line.stride];
+        varies = varies || nu != line.nu[0];
+        sum += reference.rule.weights[q] / nu;
+        for (int side = 0; side < 2; ++side)
+          given[side] +=
+            (line.shares[side] * reference.value(side, q) + damping[side] * top[q]) / nu;
+      }
+      Pair factors = {};
+      for (int side = 0; side < 2 && varies; ++side)
+        factors[side] =
+          (line.shares[side] / value_at_side(space, line.nu, line.stride, side) - given[side]) /
+          sum;
+      return factors;
+    }
+  } // namespace
+
+  std::vector<TraceCorrection>
+  trace_corrections(const LineTiles &tiles, const std::optional<Coefficients<double>> &coefficients,
+                    const FaceValues &shares)
+  {
+    const Space &space = tiles.space;
+    const ReferenceCell &reference = space.reference;
+    const Axis &axis = space.axes[tiles.d];
+    if (reference.element.basis != Basis::gauss)
+      return {};
+    std::vector<TraceCorrection> corrections = {{reference.rule.points}, {reference.rule.weights}};
+    std::vector<double> &top = corrections[0].pattern; // The barycentric weights.
+    for (Index q = 0; q < reference.n; ++q)
+      top[q] = reference.value(0, q) * (1 + top[q]);
+    const FaceValues penalties = tiles.of_terms(
+      coefficients, [&](const Index f, const FaceTerms &terms)
+      { return axis.face_weight(f) * FaceForm(terms, axis.face_penalty(f)).stiffness; });
+
+    Block nu = tiles.make_block();
+    tiles.for_each(
+      [&](const LineTiles::Tile &tile)
+      {
+        const Index cell = tiles.on_axis(tile.cell);
+        for (Index q = 0; q < reference.n; ++q)
+          tiles.read_nu(tile, coefficients, q, nu[q]);
+        for (Index l = 0; l < tile.count; ++l)
+        {
+          if (!(nu[0][l] > 0))
+            continue;
+          CellLine line{
+            &space.masses[tiles.d][tile.cell * reference.n], &nu[0][l], nu.stride(), {}, {}};
+          for (int side = 0; side < 2; ++side)
+          {
+            // The two sides of a face divide its penalty as their weights in the mean over their
+            // widths.
+            const Index face = tiles.face(tile, side) + l;
+            line.shares[side] = shares[face];
+            if (shares[face] == 0)
+              continue;
+            const double weight = std::min(1., shares[face] / axis.face_weight(cell + side) /
+                                                 value_at_side(space, line.nu, line.stride, side));
+            line.penalties[side] =
+              penalties[face] * weight /
+              (weight + (1 - weight) * axis.widths[cell] / axis.width_near(cell + 2 * side - 1));
+          }
+          const Pair damping = damping_factors(reference, top, line);
+          const std::array<Pair, 2> found = {damping, restoring_factors(space, top, damping, line)};
+          for (int k = 0; k < 2; ++k)
+            for (int side = 0; side < 2 && found[k] != Pair{}; ++side)
+            {
+              corrections[k].factors[side].resize(tiles.n_cells * tiles.n_lines);
+              corrections[k].factors[side][tiles.face(tile, 0) + l] = found[k][side];
+            }
+        }
+      });
+    corrections.erase(std::remove_if(corrections.begin(), corrections.end(),
+                                     [](const TraceCorrection &term)
+                                     { return term.factors[0].empty(); }),
+                      corrections.end());
+    return corrections;
+  }
+} // namespace SchwarzMG::internal
