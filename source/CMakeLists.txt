@@ -70,6 +70,7 @@ set(per_width_sources
   kernels/sweeps/hartley.cc kernels/sweeps/panel_transform.cc
   kernels/dense/batched_eigenproblems.cc kernels/dense/block_kernels.cc kernels/dense/line_systems.cc
   kernels/dense/panel_product.cc kernels/dense/small_product.cc
+  discretization/gradient/lifting_pass.cc
   discretization/operator/brick_traces.cc discretization/operator/operator_pass.cc
   schwarz/stage.cc
   schwarz/shared/plane_schwarz.cc schwarz/shared/schwarz.cc schwarz/shared/segments.cc

@@ -15,7 +15,8 @@ from scipy.spatial import KDTree
 import schwarzmg
 
 Array = NDArray[np.float64]
-GRAVITY, TENSION, THICKNESS, TIME_STEP, N_STEPS, N_PICTURES = 0.98, 24.5, 0.02, 0.01, 300, 5
+GRAVITY, TENSION, RADIUS = 0.98, 24.5, 0.25
+THICKNESS, TIME_STEP, N_STEPS, N_PICTURES = 0.02, 0.01, 300, 5
 
 
 def make_solver(sides: str, lids: str) -> schwarzmg.Solver:
@@ -41,7 +42,7 @@ def as_distance(level: Array) -> Array:
     return np.array(np.sign(level) * KDTree(surface).query(points.T)[0].T)
 
 
-level = np.hypot(points[0] - 0.5, points[1] - 0.5) - 0.25
+level = np.hypot(points[0] - 0.5, points[1] - 0.5) - RADIUS
 velocity, impulse, speeds = np.zeros(points.shape), np.zeros(solver.shape), []
 figure = Figure(figsize=(8, 3.3), layout="constrained")
 pictures = iter(figure.subplots(1, N_PICTURES, sharey=True))
@@ -63,9 +64,9 @@ for step in range(N_STEPS + 1):
     velocity = np.array([spline(part).ev(*start) for part in velocity])
 
     # Friction is implicit. Surface tension and the rest of the stress are its vector source.
-    slope = solver.gradient(gas)
-    size = np.hypot(*slope) + 1e-12
-    tension = TENSION * (np.multiply.outer(np.eye(2), size) - slope * slope[:, None] / size)
+    slope = np.array([spline(level).ev(*points, dx=1), spline(level).ev(*points, dy=1)])
+    tangent = np.array([slope[1], -slope[0]]) / np.sqrt(np.hypot(*slope) + 1e-12)
+    tension = TENSION * 2 * gas * (1 - gas) / THICKNESS * tangent * tangent[:, None]
     stress = viscosity * np.stack([solver.gradient(part) for part in velocity], 1) + tension
     for d in 0, 1:
         friction[d].set_diffusivity(viscosity)
@@ -78,11 +79,11 @@ for step in range(N_STEPS + 1):
     solver.set_diffusivity(1 / density)
     solver.project(velocity, guess=impulse, out=(velocity, impulse))
 
-    level = spline(level).ev(*start)
+    # A shift of the level set gives back the area that the steps lose.
+    level = spline(level).ev(*start) + (solver.integrate(gas) - np.pi * RADIUS**2) / (8 * RADIUS)
     if step % 20 == 19:
         level = as_distance(level)
 
 print(f"Largest speed: {max(speeds):.4f}")
 print(f"Final height: {solver.integrate(gas * points[1]) / solver.integrate(gas):.4f}")
-print(f"Area over the first: {solver.integrate(gas) / (np.pi * 0.25**2):.4f}")
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "rising_bubble.png")

@@ -8,6 +8,7 @@
 #include "discretization/sampling/nodal_values.h"
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
+#include "kernels/simd/vector_operations.h"
 #include "postprocess/derived_fields.h"
 #include "postprocess/integrals.h"
 #include "postprocess/probes.h"
@@ -136,8 +137,11 @@ namespace SchwarzMG
       for_each_index(with(core.mesh().layout.n_nodes, 0, 1),
                      [&](const Index3 &row)
                      {
-                       for (Index i = 0; is_zero && i < u.shape[0]; ++i)
-                         is_zero = u(i, row[1], row[2]) == 0;
+                       if (is_zero && u.shape[0] > 0)
+                         is_zero = tally(u.shape[0], [values = &u(0, row[1], row[2]),
+                                                      stride = u.strides[0]](const Index i)
+                                         { return Tally<double>{std::abs(values[i * stride])}; })
+                                     .sum == 0;
                      });
       return communicator.min(is_zero ? 1 : 0) > 0 ? Reader() : reader(u, Role::function, name);
     }

@@ -27,29 +27,38 @@ namespace SchwarzMG::internal
       void add_cells(const int d)
       {
         CellLifting &cells = gradient.on_cells(d);
-        const LineTiles &tiles = cells.tiles;
+        const LineTiles &tiles = cells.terms.tiles;
         std::vector<FaceValues> jumps;
         for (Index k = 0; k < n; ++k)
-          jumps.push_back(cells.jumps(functions[k].u, modes[k], given[k]));
+          jumps.push_back(cells.subtract(functions[k].u, modes[k], given[k], nullptr));
         const FaceValues stiffnesses = face_stiffnesses(tiles);
         for (Index f = 0; f < length(stiffnesses); ++f)
           add(tiles.areas[f % tiles.n_lines] * stiffnesses[f],
               [&](const Index i, const Index j) { return jumps[i][f] * jumps[j][f]; });
 
-        std::vector<Block> slopes(n);
-        Block nu = tiles.make_block();
+        std::vector<Block> slopes(n, tiles.make_block());
+        Block nu = slopes[0], values = nu, derivative(nu.n_rows(), nu.n_rows());
+        for (Index q = 0; q < nu.n_rows(); ++q)
+          for (Index i = 0; i < nu.n_rows(); ++i)
+            derivative[q][i] = space.reference.derivative(q, i);
         tiles.for_each(
           [&](const LineTiles::Tile &tile)
           {
             for (Index k = 0; k < n; ++k)
-              slopes[k] = cells.slopes(tile, functions[k].u);
-            for (Index q = 0; q < nu.n_rows(); ++q)
-              tiles.read_nu(tile, coefficients, q, nu[q]);
+            {
+              tiles.read(tile, &functions[k].u, values);
+              for (Index q = values.n_rows() - 1; q >= 0; --q) // So a constant has no slope at all.
+                std::transform(values[q], values[q] + tile.count, values[0], values[q],
+                               std::minus<>());
+              slopes[k].reinit(values.n_rows(), values.n_columns());
+              add_product(slopes[k], derivative, values);
+            }
+            tiles.read(tile, cells.terms.nu, nu);
             add(1,
                 [&](const Index i, const Index j)
                 {
-                  return on_tile(cells, tile, nu, slopes[i], slopes[j], jumps[j]) +
-                         on_tile(cells, tile, nu, slopes[j], slopes[i], jumps[i]);
+                  return on_tile(cells.terms, tile, nu, slopes[i], slopes[j], jumps[j]) +
+                         on_tile(cells.terms, tile, nu, slopes[j], slopes[i], jumps[i]);
                 });
           });
       }
@@ -113,24 +122,23 @@ namespace SchwarzMG::internal
       }
 
       /// Half of ∫ ν u' v', less this side's share of {ν u'} [v].
-      double on_tile(const CellLifting &cells, const LineTiles::Tile &tile, const Block &nu,
+      double on_tile(const LiftingTerms &cells, const LineTiles::Tile &tile, const Block &nu,
                      const Block &u_slopes, const Block &v_slopes, const FaceValues &v_jumps) const
       {
         const LineTiles &tiles = cells.tiles;
         const ReferenceCell &reference = space.reference;
-        const double scale = 2 / space.axes[tiles.d].widths[tiles.on_axis(tile.cell)];
         const Index lower = tiles.face(tile, 0), upper = tiles.face(tile, 1);
         double sum = 0;
         for (Index q = 0; q < reference.n; ++q)
         {
-          const double half = scale / 2 * space.masses[tiles.d][tile.cell * reference.n + q];
+          const double half = tiles.weights[tile.cell * reference.n + q] / 2;
           for (Index l = 0; l < tile.count; ++l)
             sum += tiles.areas[tile.line + l] * u_slopes[q][l] *
                    (half * nu[q][l] * v_slopes[q][l] -
                     reference.value(0, q) * cells.shares[lower + l] * v_jumps[lower + l] -
                     reference.value(1, q) * cells.shares[upper + l] * v_jumps[upper + l]);
         }
-        return scale * sum;
+        return tiles.scales[tile.cell] * sum;
       }
 
       double dot_modes(const double *a, const double *b) const

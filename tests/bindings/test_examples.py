@@ -70,7 +70,7 @@ def test_fortran_projects(ranks):
 
 def test_rising_bubble(tmp_path):
     text = output_of(sys.executable, EXAMPLES / "rising_bubble.py", cwd=tmp_path)
-    assert numbers_in(text) == pytest.approx([0.2417, 1.081, 1], rel=0.02)  # Hysing et al.
+    assert numbers_in(text) == pytest.approx([0.2417, 1.081], rel=0.02)  # Hysing et al.
     assert matplotlib.image.imread(tmp_path / "rising_bubble.png").std() > 0.01
 
 

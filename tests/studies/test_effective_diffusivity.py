@@ -125,7 +125,7 @@ def test_the_energy_agrees_with_the_flux_and_the_solver_stays_as_it_was(seed):
     periodic = Solver(edges, 2, walls="periodic", **medium)
     tensor, slope = periodic.effective_diffusivity(), random.standard_normal(3)
     assert periodic.mean_flux(periodic.solve(mean_gradient=slope), mean_gradient=slope) \
-        == pytest.approx(-tensor @ slope, abs=0.1 * abs(tensor @ slope).max())
+        == pytest.approx(-tensor @ slope, rel=1e-6)
 
     walls = dict.fromkeys(["x_lower", "x_upper", "z_lower", "z_upper"], "neumann")
     solver = Solver(edges, 2, walls=walls, **medium)

@@ -158,7 +158,7 @@ def test_the_readme_goes_from_a_stack_to_its_tensor_in_15_lines(app):
     is_open = tifffile.imread(ROOT / "prm/scan.tif") != 255
     assert summary["porosity"] == pytest.approx(is_open.mean())
     tensor = np.array(summary["effective_diffusivity"])
-    assert tensor[0] == pytest.approx(-np.array(summary["mean_flux"]), abs=0.01)
+    assert tensor[0] == pytest.approx(-np.array(summary["mean_flux"]), abs=1e-8)
     for d in range(3):  # Straight fibres carry less.
         assert is_open.all(2 - d).mean() < tensor[d, d] < is_open.mean()
         assert f"{summary['tortuosity'][d]:.7g}" in (ROOT / "README.md").read_text()

@@ -5,22 +5,29 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    LiftingTerms lifting_terms(const Space &space,
+                               const std::optional<Coefficients<double>> &coefficients, const int d)
+    {
+      LiftingTerms result{{space, d}, {}, {}, coefficients ? coefficients->nu[d].get() : nullptr};
+      result.shares =
+        result.tiles.of_terms(coefficients, [&](const Index f, const FaceTerms &terms)
+                              { return space.axes[d].face_weight(f) * terms.nu / 2; });
+      result.corrections = trace_corrections(result.tiles, coefficients, result.shares);
+      return result;
+    }
+  } // namespace
+
   CellLifting::CellLifting(const Space &space,
                            const std::optional<Coefficients<double>> &coefficients, const int d)
-    : tiles(space, d),
-      shares(tiles.of_terms(coefficients, [&](const Index f, const FaceTerms &terms)
-                            { return space.axes[d].face_weight(f) * terms.nu / 2; })),
-      space(space), coefficients(coefficients), d(d),
-      corrections(trace_corrections(tiles, coefficients, shares)),
+    : terms(lifting_terms(space, coefficients, d)), space(space), coefficients(coefficients), d(d),
+      tiles(terms.tiles),
+      passes(dispatch_width([&](const auto width)
+                            { return lifting_passes<width()>(space.reference.n); })),
       fixed_nodes(space.boundary().sheets().size()),
-      derivative(space.reference.n, space.reference.n), in(tiles.make_block()), out(in),
-      rows(3, in.n_columns()), faces(tiles.make_faces())
+      scratch(d == 0 ? LiftingPasses::scratch_size(space.layout) : 0), faces(tiles.make_faces())
   {
-    for (Index q = 0; q < space.reference.n; ++q)
-      for (Index i = 0; i < space.reference.n; ++i)
-        derivative[q][i] = space.reference.derivative(q, i);
-    transposed = derivative.transposed();
-
     const Boundary &boundary = space.boundary();
     for (Index s = 0; s < length(fixed_nodes); ++s)
       if (const BoundaryPart &part = boundary.part_of(boundary.sheets()[s]);
@@ -55,68 +62,27 @@ namespace SchwarzMG::internal
       }
   }
 
-  void CellLifting::add_to_means(const LineTiles::Tile &tile)
+  template <typename Visitor>
+  void CellLifting::for_each_end(const Visitor &visit) const
   {
-    const ReferenceCell &reference = space.reference;
-    const Index count = tile.count;
-    double *lower = &faces[tiles.face(tile, 0)], *upper = &faces[tiles.face(tile, 1)],
-           *slope = rows[0];
-    const double *lower_share = &shares[tiles.face(tile, 0)],
-                 *upper_share = &shares[tiles.face(tile, 1)];
-    for (const Index q : tiles.end_nodes)
-    {
-      tiles.read_nu(tile, coefficients, q, slope);
-      const double *flux = in[q], below = reference.value(0, q), above = reference.value(1, q);
-#pragma omp simd
-      for (Index l = 0; l < count; ++l)
-      {
-        slope[l] = (slope[l] > 0 ? flux[l] : 0.) / (slope[l] > 0 ? slope[l] : 1.);
-        lower[l] += below * lower_share[l] * slope[l];
-        upper[l] += above * upper_share[l] * slope[l];
-      }
-      for (const auto &[pattern, factors] : corrections)
-        for (Index l = 0, first = tiles.face(tile, 0); l < count; ++l)
-        {
-          lower[l] += pattern[q] * factors[0][first + l] * slope[l];
-          upper[l] += pattern[q] * factors[1][first + l] * slope[l];
-        }
-    }
+    for (Index line = 0; line < tiles.n_lines; ++line)
+      for (int side = 0; side < 2; ++side)
+        if (terms.shares[side * tiles.n_cells * tiles.n_lines + line] != 0)
+          visit(line, side * (tiles.n_cells - 1), side);
   }
 
   void CellLifting::add_load(const Field<double> &flux, Field<double> &b, Block &modes,
                              DataFluxes &fluxes)
   {
-    const ReferenceCell &reference = space.reference;
-    std::fill(faces.begin(), faces.end(), 0.);
-    tiles.for_each(
-      [&](const LineTiles::Tile &tile)
-      {
-        for (Index q = 0; q < reference.n; ++q)
-          tiles.read(tile, flux, q, in[q]);
-        add_to_means(tile);
-        for (Index q = 0; q < reference.n; ++q)
-        {
-          const double weight = reference.rule.weights[q] *
-                                space.axes[d].weight(tiles.on_axis(tile.cell) * reference.n + q);
-          std::transform(in[q], in[q] + tile.count, &tiles.areas[tile.line], in[q],
-                         [weight](const double f, const double area) { return weight * area * f; });
-        }
-        out.reinit(in.n_rows(), in.n_columns());
-        add_product(out, transposed, in);
-        for (Index q = 0; q < reference.n; ++q)
-          tiles.add(tile, q, b, [row = out[q]](const Index l) { return row[l]; });
-      });
-
+    passes.add_load(terms, flux, &b, faces, scratch);
     tiles.complete(faces);
-    tiles.for_each(
-      [&](const LineTiles::Tile &tile)
+    for_each_end(
+      [&](const Index line, const Index cell, const int side)
       {
+        const double inflow =
+          (1 - 2 * side) * tiles.areas[line] * faces[(cell + side) * tiles.n_lines + line];
         for (const Index q : tiles.end_nodes)
-          tiles.add(tile, q, b,
-                    [area = &tiles.areas[tile.line], lower = &faces[tiles.face(tile, 0)],
-                     upper = &faces[tiles.face(tile, 1)], below = reference.value(0, q),
-                     above = reference.value(1, q)](const Index l)
-                    { return area[l] * (below * lower[l] - above * upper[l]); });
+          b[tiles.offset(line, cell, q)] += space.reference.value(side, q) * inflow;
       });
 
     for (Index s = 0; s < length(fixed_nodes); ++s)
@@ -135,29 +101,32 @@ namespace SchwarzMG::internal
       });
   }
 
-  const FaceValues &CellLifting::jumps(const Field<double> &u, const Block &modes,
-                                       const GivenJumps &given)
+  void CellLifting::lift(const Index line, const Index cell, const int side, const double jump,
+                         Field<double> &flux) const
   {
-    std::fill(faces.begin(), faces.end(), 0.);
-    tiles.for_each(
-      [&](const LineTiles::Tile &tile)
-      {
-        double *lower = &faces[tiles.face(tile, 0)], *upper = &faces[tiles.face(tile, 1)];
-        for (const Index q : tiles.end_nodes)
-        {
-          tiles.read(tile, u, q, in[0]);
-          const double *values = in[0], below = space.reference.value(0, q),
-                       above = space.reference.value(1, q);
-          const Index count = tile.count;
-#pragma omp simd
-          for (Index l = 0; l < count; ++l)
-          {
-            lower[l] -= below * values[l];
-            upper[l] += above * values[l];
-          }
-        }
-      });
+    const Index lower = cell * tiles.n_lines + line;
+    for (const Index q : tiles.end_nodes)
+    {
+      double factor = space.reference.value(side, q) * terms.shares[lower + side * tiles.n_lines];
+      for (const auto &[pattern, factors] : terms.corrections)
+        factor += pattern[q] * factors[side][lower];
+      flux[tiles.offset(line, cell, q)] +=
+        tiles.inverse_masses[cell * space.reference.n + q] * factor * jump;
+    }
+  }
+
+  const FaceValues &CellLifting::subtract(const Field<double> &u, const Block &modes,
+                                          const GivenJumps &given, Field<double> *flux)
+  {
+    passes.subtract(terms, u, flux, faces, scratch);
     tiles.complete(faces);
+    const auto add_jump = [&](const Index face, const double more)
+    {
+      faces[face] += more;
+      if (const Index above = face / tiles.n_lines; flux != nullptr && above % tiles.n_cells != 0)
+        for (int side = 0; side < 2; ++side)
+          lift(face % tiles.n_lines, above - side, side, more, *flux);
+    };
 
     const auto period_at = [&](const Index own_face)
     { return tiles.on_axis(own_face) % space.axes[d].n_cells() == 0 ? given.periods[d] : 0.; };
@@ -174,7 +143,7 @@ namespace SchwarzMG::internal
       {
         const auto [face, u_per_g] = fixed_nodes[s][i];
         const double value = g.empty() ? 0 : u_per_g * g[i];
-        faces[face] = is_open ? 0 : faces[face] + period - (2 * sheet.side - 1) * value;
+        add_jump(face, is_open ? -faces[face] : period - (2 * sheet.side - 1) * value);
       }
     }
     for_each_coupling(
@@ -183,53 +152,11 @@ namespace SchwarzMG::internal
         std::get<PackedBlocks<double>>(coefficients->pieces->face_values)
           .vmult_add(c, on_coupling.data(), modes[piece]);
         for (Index i = 0; i < length(places); ++i)
-          faces[places[i]] -= sign * on_coupling[i];
+          add_jump(places[i], -sign * on_coupling[i]);
       });
+    if (flux != nullptr)
+      for_each_end([&](const Index line, const Index cell, const int side)
+                   { lift(line, cell, side, faces[(cell + side) * tiles.n_lines + line], *flux); });
     return faces;
-  }
-
-  const Block &CellLifting::slopes(const LineTiles::Tile &tile, const Field<double> &u)
-  {
-    tiles.read_changes(tile, u, in);
-    out.reinit(in.n_rows(), in.n_columns());
-    add_product(out, derivative, in);
-    return out;
-  }
-
-  void CellLifting::subtract(const Field<double> &u, const Block &modes, const GivenJumps &given,
-                             Field<double> &flux)
-  {
-    const ReferenceCell &reference = space.reference;
-    jumps(u, modes, given);
-    tiles.for_each(
-      [&](const LineTiles::Tile &tile)
-      {
-        slopes(tile, u);
-        const Index first = tiles.face(tile, 0), last = tiles.face(tile, 1);
-        double *lower = rows[0], *upper = rows[1], *nu = rows[2];
-        std::transform(&faces[first], &faces[first] + tile.count, &shares[first], lower,
-                       std::multiplies<>());
-        std::transform(&faces[last], &faces[last] + tile.count, &shares[last], upper,
-                       std::multiplies<>());
-        const double scale = 2 / space.axes[d].widths[tiles.on_axis(tile.cell)];
-        for (Index q = 0; q < reference.n; ++q)
-        {
-          // A node on the axis of revolution has no mass, and the axis no jump.
-          const double mass = space.masses[d][tile.cell * reference.n + q],
-                       per_mass = mass > 0 ? 1 / mass : 0;
-          tiles.read_nu(tile, coefficients, q, nu);
-          tiles.add(tile, q, flux,
-                    [=, slope = out[q], below = per_mass * reference.value(0, q),
-                     above = per_mass * reference.value(1, q)](const Index l)
-                    { return below * lower[l] + above * upper[l] - scale * nu[l] * slope[l]; });
-          for (const TraceCorrection &term : corrections)
-            tiles.add(tile, q, flux,
-                      [&, weight = per_mass * term.pattern[q]](const Index l)
-                      {
-                        return weight * (term.factors[0][first + l] * faces[first + l] +
-                                         term.factors[1][first + l] * faces[last + l]);
-                      });
-        }
-      });
   }
 } // namespace SchwarzMG::internal

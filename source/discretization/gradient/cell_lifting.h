@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/gradient/gauss_traces.h"
 #include "discretization/gradient/given_jumps.h"
+#include "discretization/gradient/lifting_pass.h"
 
 namespace SchwarzMG::internal
 {
@@ -15,23 +15,17 @@ namespace SchwarzMG::internal
   public:
     CellLifting(const Space &space, const std::optional<Coefficients<double>> &coefficients, int d);
 
-    const LineTiles tiles;
-
-    /// Half the ν of each face, times its weight. A side adds its F / ν times this to {F}.
-    const FaceValues shares;
+    const LiftingTerms terms;
 
     /// Adds ∫ F Gv to b and to `modes`, and what F adds to the fluxes. Solids get garbage.
     void add_load(const Field<double> &flux, Field<double> &b, Block &modes, DataFluxes &fluxes);
 
-    /// u below each face less u above it, and less what is given. It is valid until the next call.
-    const FaceValues &jumps(const Field<double> &u, const Block &modes, const GivenJumps &given);
-
-    /// flux -= ν Gu. Solids get garbage.
-    void subtract(const Field<double> &u, const Block &modes, const GivenJumps &given,
-                  Field<double> &flux);
-
-    /// The derivatives in the reference cell on a tile. They are valid until the next call.
-    const Block &slopes(const LineTiles::Tile &tile, const Field<double> &u);
+    /**
+     * flux -= ν Gu, unless it is null. Solids get garbage. Returns u below each face less u above
+     * it, and less what is given. That is valid until the next call.
+     */
+    const FaceValues &subtract(const Field<double> &u, const Block &modes, const GivenJumps &given,
+                               Field<double> *flux);
 
   private:
     /// A node of the boundary at which u may be fixed, to g times `u_per_g`.
@@ -41,8 +35,12 @@ namespace SchwarzMG::internal
       double u_per_g;
     };
 
-    /// Adds the two sides of a tile, whose F is in `in`, to {F}.
-    void add_to_means(const LineTiles::Tile &tile);
+    /// Calls `visit(line, cell, side)` for each end of a line through the brick that has a share.
+    template <typename Visitor>
+    void for_each_end(const Visitor &visit) const;
+
+    /// Adds the lifting of a jump on one side of a cell to a flux.
+    void lift(Index line, Index cell, int side, double jump, Field<double> &flux) const;
 
     /// Sets `places` to the nodes of each, clears `on_coupling`, and calls `visit(number, sign of
     /// the whole cell in the jump, piece)`.
@@ -55,10 +53,10 @@ namespace SchwarzMG::internal
     const std::optional<Coefficients<double>> &coefficients;
     const int d;
 
-    const std::vector<TraceCorrection> corrections;
+    const LineTiles &tiles;
+    const LiftingPasses passes;
     std::vector<std::vector<FixedNode>> fixed_nodes; ///< [sheet]
-    Block derivative, transposed, in, out;
-    Block rows; ///< For the sums over the nodes of a tile.
+    Field<double> scratch;
     FaceValues faces;
     std::vector<Index> places;
     std::vector<double> on_coupling;

@@ -78,6 +78,29 @@ namespace SchwarzMG::internal
           sum;
       return factors;
     }
+
+    /// Both, for a line with the whole penalties of its faces.
+    std::array<Pair, 2> factors_of(const LineTiles &tiles, const std::vector<double> &top,
+                                   const Index own_cell, CellLine line)
+    {
+      if (!(line.nu[0] > 0))
+        return {};
+      const Axis &axis = tiles.space.axes[tiles.d];
+      const Index cell = tiles.on_axis(own_cell);
+      for (int side = 0; side < 2; ++side)
+      {
+        if (line.shares[side] == 0)
+          continue;
+        // Two sides divide a penalty as their weights in the mean over their widths.
+        const double weight =
+          std::min(1., line.shares[side] / axis.face_weight(cell + side) /
+                         value_at_side(tiles.space, line.nu, line.stride, side));
+        line.penalties[side] *= weight / (weight + (1 - weight) * axis.widths[cell] /
+                                                     axis.width_near(cell + 2 * side - 1));
+      }
+      const Pair damping = damping_factors(tiles.space.reference, top, line);
+      return {damping, restoring_factors(tiles.space, top, damping, line)};
+    }
   } // namespace
 
   std::vector<TraceCorrection>
@@ -101,36 +124,29 @@ namespace SchwarzMG::internal
     tiles.for_each(
       [&](const LineTiles::Tile &tile)
       {
-        const Index cell = tiles.on_axis(tile.cell);
-        for (Index q = 0; q < reference.n; ++q)
-          tiles.read_nu(tile, coefficients, q, nu[q]);
+        tiles.read(tile, coefficients ? coefficients->nu[tiles.d].get() : nullptr, nu);
+        const Index lower = tiles.face(tile, 0), upper = tiles.face(tile, 1);
+        std::array<Pair, 2> found = {};
         for (Index l = 0; l < tile.count; ++l)
         {
-          if (!(nu[0][l] > 0))
-            continue;
-          CellLine line{
-            &space.masses[tiles.d][tile.cell * reference.n], &nu[0][l], nu.stride(), {}, {}};
-          for (int side = 0; side < 2; ++side)
-          {
-            // The two sides of a face divide its penalty as their weights in the mean over their
-            // widths.
-            const Index face = tiles.face(tile, side) + l;
-            line.shares[side] = shares[face];
-            if (shares[face] == 0)
-              continue;
-            const double weight = std::min(1., shares[face] / axis.face_weight(cell + side) /
-                                                 value_at_side(space, line.nu, line.stride, side));
-            line.penalties[side] =
-              penalties[face] * weight /
-              (weight + (1 - weight) * axis.widths[cell] / axis.width_near(cell + 2 * side - 1));
-          }
-          const Pair damping = damping_factors(reference, top, line);
-          const std::array<Pair, 2> found = {damping, restoring_factors(space, top, damping, line)};
+          bool is_new = l == 0; // Most lines are like the one before.
+          for (const double *values :
+               {&shares[lower], &shares[upper], &penalties[lower], &penalties[upper]})
+            is_new = is_new || values[l] != values[l - 1];
+          for (Index q = 0; q < reference.n; ++q)
+            is_new = is_new || nu[q][l] != nu[q][l - 1];
+          if (is_new)
+            found = factors_of(tiles, top, tile.cell,
+                               {&space.masses[tiles.d][tile.cell * reference.n],
+                                &nu[0][l],
+                                nu.stride(),
+                                {shares[lower + l], shares[upper + l]},
+                                {penalties[lower + l], penalties[upper + l]}});
           for (int k = 0; k < 2; ++k)
             for (int side = 0; side < 2 && found[k] != Pair{}; ++side)
             {
               corrections[k].factors[side].resize(tiles.n_cells * tiles.n_lines);
-              corrections[k].factors[side][tiles.face(tile, 0) + l] = found[k][side];
+              corrections[k].factors[side][lower + l] = found[k][side];
             }
         }
       });

@@ -11,7 +11,6 @@ namespace SchwarzMG::internal
     space.communicator().collectively(
       [&]
       {
-        cells.reserve(space.dim);
         for (int d = 0; d < space.dim; ++d)
           cells.emplace_back(space, coefficients, d);
         if (space.pieces() == nullptr)
@@ -82,7 +81,7 @@ namespace SchwarzMG::internal
         source(d, 1 / space.units.flux(d), work);
       else
         work.set_zero();
-      cells[d].subtract(u, modes, given, work);
+      cells[d].subtract(u, modes, given, &work);
       space.boundary().clear_solids(space.layout, work);
       if (on_pieces != nullptr)
         subtract_on_pieces(d, (*on_pieces)[d], work);

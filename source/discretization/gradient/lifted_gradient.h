@@ -3,6 +3,8 @@
 #include "discretization/gradient/cell_lifting.h"
 #include "discretization/gradient/piece_lifting.h"
 
+#include <deque>
+
 namespace SchwarzMG::internal
 {
   /// Copies component `d` of a vector field, times a factor, into a field. Collective.
@@ -47,7 +49,7 @@ namespace SchwarzMG::internal
 
     const Space &space;
     const std::optional<Coefficients<double>> &coefficients;
-    std::vector<CellLifting> cells;
+    std::deque<CellLifting> cells;
     std::optional<PieceLifting> pieces;
     Block modes;
   };

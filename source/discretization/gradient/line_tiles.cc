@@ -2,48 +2,44 @@
 
 namespace SchwarzMG::internal
 {
-  namespace
-  {
-    std::vector<double> line_areas(const Space &space, const int d)
-    {
-      std::vector<double> areas;
-      for_each_index(with(space.layout.n_nodes, d, 1),
-                     [&](const Index3 &line)
-                     {
-                       double &area = areas.emplace_back(1);
-                       for (int e = 0; e < 3; ++e)
-                         area *= e == d ? 1 : space.masses[e][line[e]];
-                     });
-      return areas;
-    }
-
-    std::vector<Index> nodes_at_ends(const ReferenceCell &reference)
-    {
-      std::vector<Index> nodes;
-      for (Index q = 0; q < reference.n; ++q)
-        if (reference.value(0, q) != 0 || reference.value(1, q) != 0)
-          nodes.push_back(q);
-      return nodes;
-    }
-
-    /// Tiles of about equal size.
-    Index tile_width(const Index n_lines, const int d)
-    {
-      // In x each line is a row of its own, and more of them would evict each other from the
-      // first-level cache. Elsewhere the blocks of a tile must fit it.
-      const Index most = d == 0 ? 16 : 128;
-      const Index lines = std::max<Index>(n_lines, 1);
-      return Block::padded(ceil_div(lines, ceil_div(lines, most)));
-    }
-  } // namespace
-
   LineTiles::LineTiles(const Space &space, const int d)
-    : space(space), d(d), section(with(space.layout.n_nodes, d, 1)), n_lines(product(section)),
-      n_cells(space.layout.n_cells[d]), areas(line_areas(space, d)),
-      end_nodes(nodes_at_ends(space.reference)), along(d == 0 ? 1 : 0),
-      width(tile_width(section[along], d))
+    : space(space), d(d), section(with(space.layout.n_nodes, d, 1)),
+      n_lines(product(space.layout.n_nodes) == 0 ? 0
+              : d == 0                           ? Block::padded(product(section))
+                                                 : space.layout.row * section[3 - d]),
+      n_cells(n_lines == 0 ? 0 : space.layout.n_cells[d]), areas(n_lines), starts(n_lines)
   {
+    const ReferenceCell &reference = space.reference;
     incoming.fill(std::vector<double>(n_lines));
+    if (n_lines == 0)
+      return;
+    for_each_index(section,
+                   [&](const Index3 &node)
+                   {
+                     starts[line(node)] = space.layout.offset(node);
+                     double &area = areas[line(node)] = 1;
+                     for (int e = 0; e < 3; ++e)
+                       area *= e == d ? 1 : space.masses[e][node[e]];
+                   });
+    for (Index cell = 0; cell < n_cells; ++cell)
+      scales.push_back(2 / space.axes[d].widths[on_axis(cell)]);
+    for (Index node = 0; node < n_cells * reference.n; ++node)
+    {
+      const double mass = space.masses[d][node];
+      weights.push_back(mass * scales[node / reference.n]);
+      inverse_masses.push_back(mass > 0 ? 1 / mass : 0);
+    }
+    for (Index q = 0; q < reference.n; ++q)
+      if (reference.value(0, q) != 0 || reference.value(1, q) != 0)
+        end_nodes.push_back(q);
+  }
+
+  void LineTiles::read(const Tile &tile, const Field<double> *field, Block &block) const
+  {
+    const Index step = space.layout.stride(d == 0 ? 1 : 0);
+    for (Index q = 0; q < space.reference.n; ++q)
+      for (Index l = 0, first = offset(tile.line, tile.cell, q); l < tile.count; ++l)
+        block[q][l] = field != nullptr ? (*field)[first + l * step] : 1;
   }
 
   void LineTiles::complete(FaceValues &values) const
@@ -62,13 +58,15 @@ namespace SchwarzMG::internal
     FaceValues values = make_faces();
     const Layout faces = space.layout.faces(d);
     for (Index f = 0; f <= n_cells && n_lines > 0; ++f)
-      if (!coefficients)
-        std::fill_n(&values[f * n_lines], n_lines,
-                    value(on_axis(f), space.axes[d].terms(on_axis(f))));
-      else
-        for_each_index(
-          section, [&, next = &values[f * n_lines]](const Index3 &line) mutable
-          { *next++ = value(on_axis(f), coefficients->terms(d, faces.offset(with(line, d, f)))); });
+      for_each_index(
+        section,
+        [&, plain = coefficients ? 0 : value(on_axis(f), space.axes[d].terms(on_axis(f)))](
+          const Index3 &line)
+        {
+          const Index3 node = with(line, d, f);
+          values[face(node)] =
+            coefficients ? value(on_axis(f), coefficients->terms(d, faces.offset(node))) : plain;
+        });
     return values;
   }
 } // namespace SchwarzMG::internal

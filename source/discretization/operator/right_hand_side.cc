@@ -18,6 +18,8 @@ namespace SchwarzMG::internal
     void set_source(const Space &space, const Sampler &source, ResolutionCheck &check,
                     Field<double> &b)
     {
+      if (source.constant() == 0.)
+        return b.set_zero();
       CellPoints(space.mesh.grid, space.partition(), space.reference.rule.points, Inset::data)
         .sample(source, space.boundary(), space.layout, b);
       check.add_open_cells(space.boundary(), space.layout, b);
