@@ -9,7 +9,8 @@ DURATION, N_STEPS = 300., 200
 STEP = DURATION / N_STEPS
 
 # By symmetry, a quarter of its cross-section is enough.
-air = schwarzmg.Solid(schwarzmg.Shape(lambda r, z: RADIUS**2 - r**2 - z**2), "robin", TRANSFER)
+ball = schwarzmg.Shape(lambda r, z: np.asarray(r**2 + z**2 - RADIUS**2))
+air = schwarzmg.Solid(~ball, "robin", TRANSFER)
 solver = schwarzmg.Solver([np.linspace(0, 1.1 * RADIUS, 7)] * 2, degree=4, diffusivity=CONDUCTIVITY,
                           reaction=CAPACITY / STEP, walls="neumann", solids=[air],
                           coordinates="axisymmetric", keep_solutions=8)

@@ -26,16 +26,16 @@ COARSE = "Solver/Multigrid/Coarse solver"
 DIFFUSIVITY = "Problem/Diffusivity"
 FORMATS = "Output/Formats"
 
+# Turns the study of a cookbook into its first solve.
+ALONG_X: Settings = {"Study/Effective diffusivity": "none", "Boundary/Type": "Neumann",
+                     "Boundary/X lower/Type": "Dirichlet", "Boundary/X lower/Value": 1,
+                     "Boundary/X upper/Type": "Dirichlet", "Boundary/Solid 1/Type": "Neumann"}
+
 
 def cache_entry(name: str) -> str:
     cache = (BUILD / "CMakeCache.txt").read_text()
     found = re.search(rf"^{re.escape(name)}:\w+=(.*)$", cache, re.M)
     return found.group(1) if found else ""
-
-# Turns the study of a cookbook into its first solve.
-ALONG_X: Settings = {"Study/Effective diffusivity": "none", "Boundary/Type": "Neumann",
-                     "Boundary/X lower/Type": "Dirichlet", "Boundary/X lower/Value": 1,
-                     "Boundary/X upper/Type": "Dirichlet", "Boundary/Solid 1/Type": "Neumann"}
 
 
 def cookbook(name: str) -> Path:

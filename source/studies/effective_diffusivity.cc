@@ -235,6 +235,8 @@ namespace SchwarzMG::internal
         core.assemble_right_hand_side(b.writer(), loads[d]);
       study.reports.push_back(sample ? sample->solve(loads[d], u, work)
                                      : core.solve(solution.writer(), b.reader(), {}));
+      for (std::string &warning : core.take_warnings()) // A sample's solve has not taken them.
+        study.reports.back().warnings.push_back(std::move(warning));
       excuse_round_off(core.settings, study.reports.back());
       if (keep)
         keep(u, 1);

@@ -1,5 +1,8 @@
 #include <schwarzmg/schwarzmg.h>
 
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/grid/grid_generator.h>
+
 #include <gtest/gtest.h>
 
 #include <sys/resource.h>
@@ -80,7 +83,25 @@ namespace SchwarzMG::tests
     }
   }
 
-  TEST(Projection, LaterStepsTouchNoNewArray)
+  TEST(Solver, AHoleInTheMeshInsulates)
+  {
+    Triangulation<2> whole, triangulation;
+    GridGenerator::subdivided_hyper_cube(whole, 3);
+    GridGenerator::create_triangulation_with_removed_cells(
+      whole, {std::next(whole.begin_active(), 3), std::next(whole.begin_active(), 4)},
+      triangulation);
+    DoFHandler<2> dof_handler(triangulation);
+    dof_handler.distribute_dofs(FE_DGQ<2>(2));
+    Problem<2> problem;
+    problem.boundary_conditions = {{0, {WallType::neumann}}};
+    Solver<2> solver(dof_handler, problem);
+    const EffectiveDiffusivity study = solver.effective_diffusivity(CellProblem::walls);
+    EXPECT_NEAR(study.porosity, 7. / 9, 1e-14);
+    EXPECT_GT(study.matrix[0][0], 2. / 3); // Two whole rows carry that much, and slices more.
+    EXPECT_LT(study.matrix[0][0], 3. / 4);
+  }
+
+  TEST(Solver, LaterProjectionsTouchNoNewArray)
   {
     Solver<2> solver = layered_solver({WallType::neumann, WallType::neumann}, 96);
     auto [vx, vy, p] = three_vectors(solver);

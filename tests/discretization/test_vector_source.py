@@ -121,6 +121,8 @@ def test_a_value_on_a_periodic_wall_points_to_the_mean_gradient(app):
 
 @pytest.mark.parametrize("settings, word", [
     ({"Problem/Mean gradient": "1, 0, 0"}, "not periodic"),
+    ({"Problem/Mean gradient": "1, 0, 0", "Boundary/Type": "periodic",
+      "Boundary/Z lower/Type": "open", "Boundary/Z upper/Type": "Dirichlet"}, "open walls"),
     ({"Problem/Mean gradient": "1, 0"}, "3 numbers"),
     ({"Problem/Y vector source": "log(x - 2)"}, "Y vector source"),
     ({"Problem/Y vector source": 1, "Problem/Model": "paper"}, "Model")])

@@ -135,6 +135,13 @@ def test_the_energy_agrees_with_the_flux_and_the_solver_stays_as_it_was(seed):
     assert solver.solve(0, {"y_upper": 1}) == pytest.approx(u, abs=1e-7)
 
 
+def test_a_study_between_other_walls_passes_on_the_warnings_of_the_set_up():
+    solver = Solver(square(8), 2, solids=lambda x, y: np.hypot(x - 0.5, y - 0.5) < 0.3,
+                    solid_types="neumann")
+    with pytest.warns(SolverWarning, match="staircase"):
+        solver.effective_diffusivity("walls")
+
+
 def test_what_has_no_effective_diffusivity():
     for kind, keywords, word in [
             ("periodic", {}, "not periodic"), ("walls", {"walls": "periodic"}, "are periodic"),

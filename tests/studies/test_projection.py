@@ -20,7 +20,7 @@ class RandomCase:
     def __init__(self, seed):
         self.random = random = np.random.default_rng(seed)
         self.dim = dim = 2 + (seed % 3 == 0)
-        self.degree = int(random.integers(1, 9 if dim == 2 else 4))
+        self.degree = int(random.integers(1, 12 if dim == 2 else 4))
         cells = random.integers(1, 7 if dim == 2 else 5, dim)
         self.widths = [random.choice([1, 3, 30, 300])**random.random(n) for n in cells]
         self.walls = {}
@@ -201,6 +201,16 @@ def test_out_leaves_the_pieces_of_a_copy_alone():
     solver.project((lambda x, y: x * x, 0), out=out)
     assert (copy.pieces == before).all()
     assert out[0].pieces == pytest.approx(solver.project((lambda x, y: x * x, 0))[0].pieces)
+
+
+def test_out_follows_a_surface_that_appears_moves_and_leaves():
+    solver = Solver([UNIT] * 2, 3, walls={"x_lower": "periodic", "x_upper": "periodic",
+                                          "y_lower": "neumann", "y_upper": "neumann"})
+    out = solver.project((0, 0))
+    for height in 0.3, 0.6, None:
+        solver.set_materials([Material(Shape(lambda x, y: y - height), 5)] if height else [])
+        out = solver.project((2, 1), guess=out[1], out=out)
+        assert [solver.integrate(part**2) for part in out[0]] == pytest.approx([4, 0], abs=1e-9)
 
 
 def test_what_lies_in_a_solid_does_not_count():

@@ -152,9 +152,9 @@ def test_tortuosity_lies_just_above_its_bound(app):
 
 
 def test_the_readme_goes_from_a_stack_to_its_tensor_in_15_lines(app):
-    text = (ROOT / "prm/tortuosity.prm").read_text()
+    text = (ROOT / "prm/studies/tortuosity.prm").read_text()
     assert len(text.splitlines()) <= 15 and text in (ROOT / "README.md").read_text()
-    summary = run_as_shipped(app, "tortuosity")
+    summary = run_as_shipped(app, "studies/tortuosity")
     is_open = tifffile.imread(ROOT / "prm/scan.tif") != 255
     assert summary["porosity"] == pytest.approx(is_open.mean())
     tensor = np.array(summary["effective_diffusivity"])

@@ -99,6 +99,10 @@ namespace SchwarzMG::internal
     const Position periods = period_jumps(space.mesh.grid, mean_gradient);
     if (periods == Position{})
       return;
+    if (space.boundary().has_open_walls())
+      throw InvalidInput("A mean gradient does not go with open walls, beyond which u decays. "
+                         "Solve for u - E.x, with the vector source -(nu - nu outside) E.",
+                         Argument::mean_gradient);
     for (int face = 0; face < 2 * space.dim; ++face)
       if (periods[face / 2] != 0)
         add_period_to_cells(space, coefficients, face / 2, face % 2, periods[face / 2], b);

@@ -151,12 +151,11 @@ class Solver(SolverState):
             self._core.project(list(result), p, components, loads)
             self._calls.raise_interrupts()
             self._calls.fields.earlier_pieces = self._pieces
-        results = self._filled(result), self._filled(p)
-        for array, written in zip(out or (), results):
-            if isinstance(written, CutArray):
-                carrying(array, written.pieces, self._pieces)
+        result, p = (carrying(array, written._pieces, self._pieces)
+                     if isinstance(written, CutArray) and written._pieces is not None else written
+                     for array, written in zip(out or (result, p), (result, p)))
         warn(self.report.warnings)
-        return results if out is None else (out[0], out[1])
+        return result, p
 
     def effective_diffusivity(self, kind: str = "periodic") -> Array:
         """The matrix that takes a mean gradient to minus the mean flux, solids included.

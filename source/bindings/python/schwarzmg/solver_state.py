@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _core, description
 from .calls import Calls
 from .cut_array import CutArray, Pieces, carrying
-from .fields import Array, Field, choice, real_array, spread, whole_number
+from .fields import Array, Field, choice, is_masked, real_array, spread, whole_number
 from .pickling import PickledAsArguments
 from .report import Fluxes, NoConvergence, Report, SolverWarning
 
@@ -120,7 +120,7 @@ class SolverState(PickledAsArguments):
         with self._calls.checking():
             given = description.components(velocity, "velocity", len(self.shape))
             are_nodal = [isinstance(entry, np.ndarray) and entry.shape == self.shape
-                         and not np.ma.isMaskedArray(entry)
+                         and not is_masked(entry)
                          and not self._calls.fields.is_foreign(entry) for entry in given]
         with self._calls.calling():
             on_all = np.reshape(self._calls.ranks.gather(are_nodal), (-1, len(given))).all(0)
@@ -132,12 +132,12 @@ class SolverState(PickledAsArguments):
         shapes = [(len(self.shape), *self.shape), self.shape]
         with self._calls.checking():
             if not isinstance(out, (tuple, list)) or len(out) != 2 or not all(
-                    isinstance(array, CutArray if self.cut_cells else np.ndarray)
-                    and array.shape == shape and array.dtype == np.float64 and array.flags.behaved
+                    isinstance(array, np.ndarray) and array.shape == shape
+                    and array.dtype == np.float64 and array.flags.behaved
                     for array, shape in zip(out, shapes)):
                 raise ValueError("out must be a pair such as project returns, of writable arrays "
                                  f"of float64 with the shapes {shapes[0]} and {shapes[1]}.")
-        velocity, p = map(np.asarray, out)
+        velocity, p = np.asarray(out[0]), np.asarray(out[1])
         if self.cut_cells == 0:
             return velocity, p
         room = np.empty((len(self.shape), *self.piece_points[0].shape))
