@@ -236,7 +236,7 @@ namespace SchwarzMG::app
       result.fluxes =
         boundary_fluxes(core.fine(), field->values, core.data_of(field->values, loads));
       result.mean_flux = mean_flux(core.fine(), field->values, loads);
-      result.has_vector_loads = loads.has_vector_source() || loads.mean_gradient != Position{};
+      result.has_vector_loads = loads.has_vector_loads();
       result.surface_gradients = largest_surface_gradients(mesh.boundary, *field);
       if (input.write_vtu || input.write_hdf5)
         add_extra_fields(input, core.fine(), loads, *field);

@@ -96,8 +96,8 @@ namespace SchwarzMG
     /// Empty if the vector is 0 on all ranks.
     Reader guess_in(const OutputVector &vector) const
     {
-      const bool is_zero = std::all_of(vector.entries, vector.entries + vector.size,
-                                       [](const double x) { return x == 0; });
+      const bool is_zero =
+        internal::all_zero(vector.entries, static_cast<internal::Index>(vector.size));
       return communicator->min(is_zero ? 1 : 0) > 0 ? Reader() : reader(vector);
     }
 

@@ -12,6 +12,17 @@ namespace SchwarzMG::internal
   /// The other way round.
   using Writer = std::function<void(const Field<double> &field, double factor)>;
 
+  /// Whether a caller's values are all 0. It stops after the first chunk that has another.
+  inline bool all_zero(const double *values, const Index count, const Index stride = 1)
+  {
+    constexpr Index chunk = 4096; // A loop without an exit is vectorized.
+    Index n_others = 0;
+    for (Index start = 0; start < count && n_others == 0; start += chunk)
+      for (Index i = start, end = std::min(start + chunk, count); i < end; ++i)
+        n_others += values[i * stride] != 0 ? 1 : 0;
+    return n_others == 0;
+  }
+
   /// One vector of a caller's, in whatever form the caller keeps it.
   class StoredVector
   {

@@ -10,14 +10,16 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    bool has_study_walls(const BrickMesh &mesh, const CellProblem kind, const int d)
+    /// Whether the walls are those for one direction of CellProblem::walls already.
+    bool has_study_walls(const BrickMesh &mesh, const int d)
     {
+      const std::array<WallType, 6> wanted = study_walls(CellProblem::walls, d);
       const std::vector<BoundaryPart> &parts = mesh.boundary.parts;
       for (Index p = 0; p < length(parts); ++p)
         if (parts[p].kind == PartKind::patch || parts[p].kind == PartKind::marked ||
             (parts[p].kind == PartKind::wall &&
-             (parts[p].type != study_walls(kind, d)[p] || parts[p].role != WallRole::plain)))
-          return kind == CellProblem::periodic;
+             (parts[p].type != wanted[p] || parts[p].role != WallRole::plain)))
+          return false;
       return true;
     }
 
@@ -222,7 +224,7 @@ namespace SchwarzMG::internal
     {
       const Writer keep = listener ? listener(d) : nullptr;
       std::optional<Sample> sample;
-      if (!has_study_walls(mesh, kind, d))
+      if (!is_periodic && !has_study_walls(mesh, d))
       {
         core.drop_method();
         sample.emplace(core, d);

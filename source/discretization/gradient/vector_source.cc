@@ -51,13 +51,12 @@ namespace SchwarzMG::internal
   ComponentReader checking_reader(const Space &space, const Loads &loads, const Scrutiny scrutiny,
                                   std::vector<std::string> &warnings)
   {
-    const ComponentReader read = vector_source_reader(space, loads);
-    if (!read)
+    if (!loads.has_vector_source())
       return nullptr;
-    return [&, read, scrutiny](const int d, const double factor, Field<double> &field)
+    return [&, scrutiny](const int d, const double factor, Field<double> &field)
     {
-      read(d, 1, field);
       const Sampler &component = loads.vector_source[d];
+      space.communicator().collectively([&] { interpolate_on(space.mesh, component, field); });
       ResolutionCheck check(space.mesh.grid, space.partition(), space.reference.rule, component);
       check.add_open_cells(space.boundary(), space.layout, field);
       if (const auto warning = check.verdict(scrutiny))

@@ -42,10 +42,12 @@ namespace SchwarzMG::internal
                          [](const Sampler &f) { return f.constant() != 0.; });
     }
 
+    bool has_vector_loads() const { return has_vector_source() || mean_gradient != Position{}; }
+
     /// Whether anything but u may enter the fluxes.
     bool has_boundary_data() const
     {
-      return has_vector_source() || mean_gradient != Position{} ||
+      return has_vector_loads() ||
              std::any_of(boundary.begin(), boundary.end(),
                          [](const Sampler &g) { return g.constant() != 0.; }) ||
              !std::all_of(interfaces.begin(), interfaces.end(),

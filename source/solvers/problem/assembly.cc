@@ -45,7 +45,7 @@ namespace SchwarzMG::internal
   DataFluxes all_data_fluxes(const FineOperator &fine, const Loads &loads)
   {
     DataFluxes fluxes = data_fluxes(fine.space(), fine.matrix().coefficients, loads);
-    if (!loads.has_vector_source() && loads.mean_gradient == Position{})
+    if (!loads.has_vector_loads())
       return fluxes;
     Field<double> b, work;
     fine.communicator().collectively(
