@@ -67,7 +67,7 @@ set(per_precision_sources
   kernels/sweeps/modal_transform.cc kernels/sweeps/stiffness_sweep.cc)
 set(per_width_sources
   kernels/simd/elementary.cc kernels/simd/transpose.cc
-  kernels/sweeps/hartley.cc kernels/sweeps/panel_transform.cc
+  kernels/sweeps/hartley.cc kernels/sweeps/panel_transform.cc kernels/sweeps/point_kernels.cc
   kernels/dense/batched_eigenproblems.cc kernels/dense/block_kernels.cc kernels/dense/line_systems.cc
   kernels/dense/panel_product.cc kernels/dense/small_product.cc
   discretization/gradient/lifting_pass.cc
@@ -75,7 +75,7 @@ set(per_width_sources
   schwarz/stage.cc
   schwarz/shared/plane_schwarz.cc schwarz/shared/schwarz.cc schwarz/shared/segments.cc
   schwarz/fitted/box_batches.cc schwarz/fitted/box_solver.cc schwarz/fitted/fitted_schwarz.cc
-  schwarz/fitted/line_fits.cc schwarz/fitted/submatrix.cc
+  schwarz/fitted/fitted_cells.cc schwarz/fitted/line_fits.cc schwarz/fitted/submatrix.cc
   schwarz/columns/column_fit.cc schwarz/columns/columns.cc
   direct/direct.cc direct/periodic_transform.cc multigrid/transfer.cc)
 
@@ -109,8 +109,11 @@ foreach(format ${SCHWARZMG_FORMATS})
   target_include_directories(schwarzmg_objects SYSTEM PRIVATE ${SCHWARZMG_${format}_INCLUDE})
 endforeach()
 list(FILTER core_sources INCLUDE REGEX
-  "^(arrays|base|bindings|cut|input|io|open|postprocess|discretization/(boundary|pieces|sampling)|solvers/(planning|problem|stopping))/")
+  "^(arrays|base|bindings|cut|input|io|low_order/network|open|postprocess|discretization/(boundary|pieces|points|sampling)|solvers/(planning|problem|stopping))/")
 schwarzmg_compile_by_folder(schwarzmg_objects ${core_sources})
+separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
+set_source_files_properties(base/threads.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${openmp_flags}")
 foreach(width ${SCHWARZMG_WIDTHS})
   schwarzmg_add_core_objects(schwarzmg_${width} ${per_width_sources})
   schwarzmg_compile_for(schwarzmg_${width} ${width})

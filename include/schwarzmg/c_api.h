@@ -206,6 +206,12 @@ extern "C"
   /** 3D, degree 8, nu = 1, Dirichlet walls and the program's settings, but no cells. */
   schwarzmg_problem schwarzmg_default_problem(void);
 
+  /**
+   * The threads per rank of the solvers that the calling thread creates from now on. With 0, the
+   * default, they follow OMP_NUM_THREADS, or else share the cores among the ranks of a machine.
+   */
+  schwarzmg_status schwarzmg_set_threads(int count);
+
   schwarzmg_field schwarzmg_constant(double value);
   schwarzmg_field schwarzmg_field_of(schwarzmg_array array);
 
@@ -363,9 +369,18 @@ extern "C"
   /** Fills in the volume of what is open of each material. */
   schwarzmg_status schwarzmg_get_material_volumes(const schwarzmg_solver *solver, double *volumes);
 
-  /** At a point that all ranks pass alike. `gradient` may be NULL. */
+  /** At a point that all ranks pass alike, wrapped on periodic axes. `gradient` may be NULL. */
   schwarzmg_status schwarzmg_evaluate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                       const double point[3], double *value, double gradient[3]);
+
+  /**
+   * The same at many points, each with one coordinate per dimension. A gradient has as many
+   * entries. `values` or `gradients` may be NULL.
+   */
+  schwarzmg_status schwarzmg_evaluate_points(const schwarzmg_solver *solver,
+                                             const schwarzmg_array *u, ptrdiff_t n_points,
+                                             const double *points, double *values,
+                                             double *gradients);
 
   schwarzmg_status schwarzmg_derivative(const schwarzmg_solver *solver,
                                         const schwarzmg_array *result, const schwarzmg_array *u,

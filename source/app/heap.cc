@@ -1,9 +1,9 @@
 #include "app/heap.h"
 
+#include "base/machine/system.h"
 #include "kernels/simd/buffer.h"
 
 #include <malloc.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -13,9 +13,8 @@ namespace SchwarzMG::app
   void prepare_heap([[maybe_unused]] const double bytes)
   {
 #if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
-    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) // These count what is only reserved too.
-      if (rlimit limit = {}; getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY)
-        return;
+    if (internal::has_limited_address_space())
+      return;
 
     constexpr int most = 1 << 30;
     constexpr int default_mappings = 65536;

@@ -1,5 +1,7 @@
 #include "app/program.h"
 #include "base/lone_start.h"
+#include "base/machine/system.h"
+#include "kernels/dense/lapack.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -17,12 +19,15 @@ namespace
   /**
    * OpenBLAS starts a thread per core as it is loaded. We need none, and under a limit on the
    * address space they wait for their buffers for ever, so that the program cannot exit. It counts
-   * the cores that it may run on, so the process is kept to one until main() begins.
+   * the cores that it may run on, so such a process is kept to one until main() begins. OpenMP
+   * counts them too, and is slow after that.
    */
   cpu_set_t allowed_cores;
 
   void keep_to_one_core(int /*argc*/, char ** /*argv*/, char ** /*environment*/)
   {
+    if (!SchwarzMG::internal::has_limited_address_space())
+      return;
     const int present = sched_getcpu();
     if (present < 0 || sched_getaffinity(0, sizeof(allowed_cores), &allowed_cores) != 0)
       return;
@@ -81,6 +86,7 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MP
 {
   if (CPU_COUNT(&allowed_cores) > 0)
     sched_setaffinity(0, sizeof(allowed_cores), &allowed_cores);
+  SchwarzMG::internal::end_blas_threads();
   const std::vector<std::string> arguments(argv + 1, argv + argc);
 
   // A file size limit is to show as a failed write, not to kill the run.

@@ -8,6 +8,7 @@
 #include "app/report/summary.h"
 #include "app/report/terminal.h"
 #include "app/solve_case.h"
+#include "base/machine/cores.h"
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
 #include "postprocess/probes.h"
@@ -136,6 +137,7 @@ namespace SchwarzMG::app
         overruled = impose_study_boundary(parameters);
         input.emplace(parameters);
       });
+    const ThreadScope threads(choose_threads(input->solver.settings.threads, communicator));
     const Demand demand = estimate_demand(*input, communicator.size());
     check_demand(demand, communicator);
 
@@ -149,11 +151,18 @@ namespace SchwarzMG::app
     if (command_line.action == CommandLine::Action::solve)
       return solve_all(*input, communicator, log);
 
+    const double idle = peak_memory(communicator);
+    Demand closer = demand;
     for (const Case &which : input->cases)
-      for (const std::string &warning : validate_case(*input, which, communicator))
+    {
+      const Validation found = validate_case(*input, which, communicator);
+      for (const std::string &warning : found.warnings)
         log.warn(warning);
+      closer.bytes = std::max(closer.bytes, found.bytes);
+    }
+    check_demand(closer, communicator);
     log.line(command_line.file.string(), " is valid: ", std::llround(demand.n_unknowns),
-             " unknowns, about ", bytes_text(demand.bytes), " of memory.");
+             " unknowns, about ", bytes_text(idle + closer.bytes), " of memory.");
     return ExitStatus::solved;
   }
 } // namespace SchwarzMG::app

@@ -40,22 +40,25 @@ namespace SchwarzMG::app
     class Unknowns
     {
     public:
-      Unknowns(const BrickMesh &mesh, const bool on_triangulation)
+      Unknowns(const BrickMesh &mesh, const bool on_triangulation, const bool keeps_u)
         : dof_mesh(on_triangulation ? DofMesh::create(mesh) : nullptr),
-          bricks{Field<double>(dof_mesh ? 0 : mesh.layout.size),
-                 Field<double>(dof_mesh ? 0 : mesh.layout.size)},
-          u(make_vector(0)), b(make_vector(1))
+          kept(!dof_mesh && keeps_u ? mesh.boundary.usage(mesh.layout) : Usage()),
+          u(make_vector(keeps_u)), b(make_vector(false))
       {
       }
 
     private:
-      std::unique_ptr<StoredVector> make_vector(const int number)
+      std::unique_ptr<StoredVector> make_vector(const bool is_kept)
       {
-        return dof_mesh ? dof_mesh->make_vector() : std::make_unique<BrickVector>(bricks[number]);
+        if (dof_mesh)
+          return dof_mesh->make_vector();
+        if (is_kept)
+          return std::make_unique<BrickVector>(kept);
+        return std::make_unique<BorrowedVector>();
       }
 
       const std::unique_ptr<const DofMesh> dof_mesh;
-      std::array<Field<double>, 2> bricks;
+      Field<double> kept;
 
     public:
       std::unique_ptr<StoredVector> u, b;
@@ -95,6 +98,7 @@ namespace SchwarzMG::app
       result.n_cells = mesh.grid.n_cells();
       result.element = mesh.element;
       result.n_ranks = mesh.communicator().size();
+      result.n_threads = core.n_threads;
       result.n_floating_regions = core.fine().floating().n_singular();
       for_each_index(mesh.layout.n_cells, [&](const Index3 &cell)
                      { result.n_open_cells += mesh.boundary.is_open(cell) ? 1 : 0; });
@@ -126,7 +130,7 @@ namespace SchwarzMG::app
     {
       const auto vanishes = [](const std::optional<Sampler> &f)
       { return !f || f->constant() == 0.; };
-      return vanishes(loads.source) && !loads.has_boundary_data() && loads.points.empty() &&
+      return vanishes(loads.source) && !loads.has_boundary_data() && loads.n_points() == 0 &&
              std::all_of(loads.material_sources.begin(), loads.material_sources.end(), vanishes);
     }
 
@@ -206,7 +210,8 @@ namespace SchwarzMG::app
     const bool on_triangulation = input.uses_triangulation(which);
     if (!on_triangulation) // Unlike deal.II's vectors, fields do not come from the heap.
       trim_heap();
-    const Unknowns unknowns(mesh, on_triangulation);
+    const bool has_study = input.wants_capacitance || input.cell_problem;
+    const Unknowns unknowns(mesh, on_triangulation, input.keeps_u());
     core.assemble_right_hand_side(unknowns.b->writer(), posed.problem.loads);
     const Reader guess = set_guess(input, posed, core, *unknowns.u);
 
@@ -216,7 +221,6 @@ namespace SchwarzMG::app
     print_setup(log, result, posed.remarks);
     result.setup_seconds = communicator.max(setup.seconds());
 
-    const bool has_study = input.wants_capacitance || input.cell_problem;
     const bool shows_study = has_study && is_zero(posed.problem.loads) && !guess;
     if (shows_study)
       add_study(input, core, unknowns.u->writer(), log, result);
@@ -227,11 +231,12 @@ namespace SchwarzMG::app
       add_study(input, core, nullptr, log, result);
 
     const Stopwatch output;
-    core.release_work_arrays();
-    auto field = make_nodal_field(mesh);
+    core.drop_method();
     if (result.report.converged())
     {
+      auto field = make_nodal_field(mesh);
       unknowns.u->reader()(1, field->values);
+      core.release_work_arrays();
       const Loads loads = shows_study ? first_loads_of_study(input, mesh) : posed.problem.loads;
       result.fluxes =
         boundary_fluxes(core.fine(), field->values, core.data_of(field->values, loads));

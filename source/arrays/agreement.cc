@@ -19,14 +19,6 @@ namespace SchwarzMG::internal
       return result;
     }
 
-    void require_alike(const Communicator &communicator, const std::vector<double> &own,
-                       const std::string &what)
-    {
-      const std::vector<bool> alike = are_alike(communicator, own);
-      if (std::count(alike.begin(), alike.end(), false) > 0)
-        throw InvalidInput("The ranks differ in " + what + ". Pass the same on all.");
-    }
-
     void harmonize_all(const Communicator &communicator, const std::vector<Sampler *> &samplers)
     {
       std::vector<double> forms;
@@ -52,6 +44,14 @@ namespace SchwarzMG::internal
       harmonize_all(communicator, samplers);
     }
   } // namespace
+
+  void require_alike(const Communicator &communicator, const std::vector<double> &own,
+                     const std::string &what)
+  {
+    const std::vector<bool> alike = are_alike(communicator, own);
+    if (std::count(alike.begin(), alike.end(), false) > 0)
+      throw InvalidInput("The ranks differ in " + what + ". Pass the same on all.");
+  }
 
   void harmonize(const Communicator &communicator, ProblemDescription &description)
   {
@@ -130,7 +130,7 @@ namespace SchwarzMG::internal
   void harmonize(const Communicator &communicator, Loads &loads)
   {
     std::vector<Sampler *> samplers = {&loads.source};
-    std::vector<double> outline = {static_cast<double>(loads.points.size())};
+    std::vector<double> outline = {static_cast<double>(loads.n_points())};
     for (std::optional<Sampler> &source : loads.material_sources)
     {
       outline.push_back(source ? 1 : 0);

@@ -17,6 +17,10 @@ namespace SchwarzMG::internal
     return std::move(result).value();
   }
 
+  /// Throws InvalidInput about `what` unless the numbers are the same on all ranks.
+  void require_alike(const Communicator &communicator, const std::vector<double> &own,
+                     const std::string &what);
+
   /**
    * Where the ranks have a field in different forms, such as a number on one and an array on
    * another, these make it nodal values on all. They throw InvalidInput if the ranks differ in

@@ -14,6 +14,7 @@ namespace SchwarzMG::internal
     ArrayFields(const Grid &grid, const Element &element, const Communicator &communicator,
                 const std::optional<Brick> &brick);
 
+    int dim() const { return frame.grid.dim; }
     const std::vector<double> &nodes() const { return frame.nodes; }
 
     /// `name` is for messages. An array of a wrong shape is refused when it is first evaluated.

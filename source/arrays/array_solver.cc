@@ -272,6 +272,38 @@ namespace SchwarzMG
     return values;
   }
 
+  void ArraySolver::evaluate_into(const std::optional<OutputArray> &values,
+                                  const std::optional<OutputArray> &gradients, const InputArray &u,
+                                  const InputArray &points) const
+  {
+    const CallGuard call = implementation->core.enter(Access::reads);
+    const Communicator &communicator = implementation->communicator;
+    const int dim = implementation->grid.dim;
+    Points table;
+    const auto result =
+      [&](const std::optional<OutputArray> &array, const Index n_columns, const std::string &name)
+    {
+      if (array && array->shape[1] != table.n_points)
+        throw InvalidInput(text(name, " has room for ", array->shape[1], " points, but there are ",
+                                table.n_points, "."),
+                           Argument::points);
+      return array ? point_table(*array, n_columns, n_columns == 1 ? 1 : 3, name)
+                   : PointTable<double>();
+    };
+    std::array<PointTable<double>, 2> results;
+    communicator.collectively(
+      [&]
+      {
+        table = point_table(points, dim, 3, "The array of points");
+        results = {result(values, 1, "The array of values"),
+                   result(gradients, dim, "The array of gradients")};
+      });
+    require_alike(communicator,
+                  {static_cast<double>(table.n_points), values ? 1. : 0., gradients ? 1. : 0.},
+                  "the number of points, or what is wanted at them");
+    probe(*implementation->copy_of(u), table, results[0], results[1]);
+  }
+
   void ArraySolver::derivative(const OutputArray &result, const InputArray &u,
                                const unsigned int direction) const
   {

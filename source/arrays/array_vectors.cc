@@ -15,18 +15,19 @@ namespace SchwarzMG::internal
     template <typename Visitor>
     void for_each_pair(const Layout &layout, const Extents &strides, const Visitor &visit)
     {
-      for_each_index(with(layout.n_nodes, 0, 1),
-                     [&, size = layout.n_nodes[0], stride = strides[0]](const Index3 &row)
-                     {
-                       const Index in_field = layout.offset(row);
-                       const Index in_array = row[1] * strides[1] + row[2] * strides[2];
-                       if (stride == 1)
-                         for (Index i = 0; i < size; ++i)
-                           visit(in_field + i, in_array + i);
-                       else
-                         for (Index i = 0; i < size; ++i)
-                           visit(in_field + i, in_array + i * stride);
-                     });
+      for_each_index_in_parallel(
+        with(layout.n_nodes, 0, 1), layout.row,
+        [&, size = layout.n_nodes[0], stride = strides[0]](const Index3 &row)
+        {
+          const Index in_field = layout.offset(row);
+          const Index in_array = row[1] * strides[1] + row[2] * strides[2];
+          if (stride == 1)
+            for (Index i = 0; i < size; ++i)
+              visit(in_field + i, in_array + i);
+          else
+            for (Index i = 0; i < size; ++i)
+              visit(in_field + i, in_array + i * stride);
+        });
     }
 
     void check_array(const BrickMesh &mesh, const InputArray &array, const Role role,

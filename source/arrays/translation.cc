@@ -1,5 +1,6 @@
 #include "arrays/translation.h"
 
+#include "arrays/array_vectors.h"
 #include "base/text.h"
 
 namespace SchwarzMG::internal
@@ -158,8 +159,10 @@ namespace SchwarzMG::internal
     add(loads.wall_values, length(loads.wall_values), Argument::wall_values);
     add(loads.patch_values, count(PartKind::patch), Argument::patch_values);
     add(loads.solid_values, count(PartKind::solid), Argument::solid_values);
-    for (const PointSource<3> &source : loads.point_sources)
-      result.points.push_back({source.point, source.strength});
+    result.points = {view_of(loads.point_sources)};
+    if (loads.point_source_rows)
+      result.points.push_back(
+        point_table(*loads.point_source_rows, fields.dim() + 1, 4, "The array of point sources"));
     for (const std::optional<ScalarField> &source : loads.material_sources)
     {
       std::optional<Sampler> &own = result.material_sources.emplace_back();

@@ -4,8 +4,9 @@
 
 namespace SchwarzMG::internal
 {
-  CallGuard::CallGuard(int &depth, const Access access, const Communicator &communicator)
-    : depth(depth)
+  CallGuard::CallGuard(int &depth, const Access access, const Communicator &communicator,
+                       const int n_threads, const bool shares_functions)
+    : threads(n_threads, shares_functions), depth(depth)
   {
     if (depth > 0 && access == Access::changes)
       throw InvalidInput(nested_call_refusal);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
+#include "base/threads.h"
 
 #include <cfenv>
 
@@ -44,13 +45,15 @@ namespace SchwarzMG::internal
      * `depth` counts the calls that are under way on one solver. Throws InvalidInput, on this rank
      * alone, for a change from inside another call, and if the ranks have lost MPI.
      */
-    CallGuard(int &depth, Access access, const Communicator &communicator);
+    CallGuard(int &depth, Access access, const Communicator &communicator, int n_threads,
+              bool shares_functions);
     ~CallGuard() { --depth; }
     CallGuard(const CallGuard &) = delete;
     CallGuard &operator=(const CallGuard &) = delete;
 
   private:
     const DefaultArithmetic arithmetic;
+    const ThreadScope threads;
     int &depth;
   };
 } // namespace SchwarzMG::internal

@@ -251,7 +251,7 @@ namespace SchwarzMG
     const DefaultArithmetic arithmetic;
     DistributedVector result;
     initialize_dof_vector(result);
-    owner->levels.add(level, Diagonal(owner->levels.matrix(level)).inverse(),
+    owner->levels.add(level, Diagonal(owner->levels.matrix(level)).template inverse<double>(),
                       1 / owner->levels.unit, result);
     return result;
   }

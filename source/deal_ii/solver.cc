@@ -169,7 +169,7 @@ namespace SchwarzMG
       std::copy(source.point.begin(), source.point.end(), loads.back().point.begin());
     }
     const Implementation &self = *implementation;
-    implementation->core.add_point_sources(self.reader(b), self.writer(b), loads);
+    implementation->core.add_point_sources(self.reader(b), self.writer(b), view_of(loads));
   }
 
   template <int dim>

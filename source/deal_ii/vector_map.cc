@@ -88,7 +88,8 @@ namespace SchwarzMG::internal
         }
     };
     const Index3 &n = layout.nodes_per_cell;
-    for (const Link &link : links)
+    const auto copy_link = [&](const Link &link)
+    {
       if (link.contiguous)
         vectorized([&] { copy_cell(link, n, field, row, plane, copy); });
       else
@@ -98,6 +99,11 @@ namespace SchwarzMG::internal
                          copy(positions[link.first + flatten(node, n)],
                               link.offset + node[2] * plane + node[1] * row + node[0]);
                        });
+    };
+    in_parallel(length(links), product(n),
+                [&](const Range part) {
+                  std::for_each(links.begin() + part.begin, links.begin() + part.end, copy_link);
+                });
   }
 
   void VectorMap::to_field(const double *vector, const double factor, Field<double> &field) const

@@ -80,6 +80,25 @@ namespace SchwarzMG::internal
         std::vector<Message> sends, receives;
       };
 
+      struct Workspace
+      {
+        explicit Workspace(const Layout &layout)
+          : row_lines(layout.row * stride), shifts(stride), spare_row(layout.row)
+        {
+        }
+
+        Buffer<Number> row_lines, shifts, spare_row;
+      };
+
+      Workspace &own() const { return workspaces.own(space.layout); }
+
+      /// Calls `visit(number)` for some panels of lines along `d`, on all threads.
+      template <typename Visitor>
+      void for_each_panel(const int d, const Index count, const Visitor &visit) const
+      {
+        for_each_in_parallel(count, 2 * stride * space.axes[d].n_nodes(), visit);
+      }
+
       void prepare_trade(int d);
 
       /// Where vector `v` of the lines in y or z starts in a field, and which row is line `r` in x.
@@ -114,7 +133,8 @@ namespace SchwarzMG::internal
       std::array<Direction, 3> directions;
       std::vector<int> order; ///< The last is solved in one go, so a cut axis goes there.
       std::array<std::vector<double>, 3> own_eigenvalues;
-      Buffer<Number> row_lines, shifts, spare_row, leaving, arrived;
+      PerThread<Workspace> workspaces;
+      Buffer<Number> leaving, arrived;
     };
 
     template <typename Number>
@@ -153,9 +173,6 @@ namespace SchwarzMG::internal
       std::stable_partition(order.begin(), order.end(),
                             [&](const int d) { return !partition.is_split(d); });
 
-      row_lines = Buffer<Number>(layout.row * stride);
-      shifts = Buffer<Number>(stride);
-      spare_row = Buffer<Number>(layout.row);
       leaving = Buffer<Number>(most_traded);
       arrived = Buffer<Number>(most_traded);
       for (const int d : order)
@@ -209,8 +226,8 @@ namespace SchwarzMG::internal
       for (Index v = 0; v < vectors_of(0, p).size(); ++v)
         rows_to_lines(row_group<const Number>(p * stride + v * width,
                                               layout.n_nodes[1] * layout.n_nodes[2],
-                                              spare_row.data(), row),
-                      layout.row, row_lines.data() + v * width, stride);
+                                              own().spare_row.data(), row),
+                      layout.row, own().row_lines.data() + v * width, stride);
     }
 
     template <typename Number>
@@ -219,10 +236,10 @@ namespace SchwarzMG::internal
       const Layout &layout = space.layout;
       const auto row = [&](const Index r) { return field.data() + row_offset(r); };
       for (Index v = 0; v < vectors_of(0, p).size(); ++v)
-        lines_to_rows(row_lines.data() + v * width,
+        lines_to_rows(own().row_lines.data() + v * width,
                       row_group<Number>(p * stride + v * width,
-                                        layout.n_nodes[1] * layout.n_nodes[2], spare_row.data(),
-                                        row),
+                                        layout.n_nodes[1] * layout.n_nodes[2],
+                                        own().spare_row.data(), row),
                       layout.row, stride);
     }
 
@@ -236,7 +253,7 @@ namespace SchwarzMG::internal
       {
         read_rows(p, field);
         for (Index node = 0; node < n_nodes; ++node)
-          copy_panel_row(row_lines.data() + (layout.margin[0] + node) * stride,
+          copy_panel_row(own().row_lines.data() + (layout.margin[0] + node) * stride,
                          target + node * stride);
         return;
       }
@@ -259,7 +276,7 @@ namespace SchwarzMG::internal
       {
         for (Index node = 0; node < n_nodes; ++node)
           copy_panel_row(source + node * stride,
-                         row_lines.data() + (layout.margin[0] + node) * stride);
+                         own().row_lines.data() + (layout.margin[0] + node) * stride);
         return write_rows(p, field);
       }
       const Index step = layout.stride(d);
@@ -278,6 +295,7 @@ namespace SchwarzMG::internal
       const Layout &layout = space.layout;
       const std::vector<double> &fast = own_eigenvalues[d == 0 ? 1 : 0];
       const std::vector<double> &slow = own_eigenvalues[d == 2 ? 1 : 2];
+      Buffer<Number> &shifts = own().shifts;
       const Index period = d == 0 ? layout.n_nodes[1] : layout.row;
       for (Index i = 0; i < stride; ++i)
       {
@@ -305,7 +323,8 @@ namespace SchwarzMG::internal
       if (step == Step::to_nodes)
         return direction.transform->add_from_modes(source, target, vectors.size(), all);
       fill_shifts(d, vectors.begin, reaction);
-      direction.transform->add_solution(source, target, vectors.size(), shifts.data(), width, all);
+      direction.transform->add_solution(source, target, vectors.size(), own().shifts.data(), width,
+                                        all);
     }
 
     template <typename Number>
@@ -316,12 +335,14 @@ namespace SchwarzMG::internal
       const Direction &direction = directions[d];
       if (d == 0 && !partition.is_split(d))
       {
-        for (Index p = 0; p < direction.n_panels; ++p)
-        {
-          read_rows(p, in);
-          transform(d, vectors_of(d, p), step, reaction, row_lines.data(), row_lines.data());
-          write_rows(p, out);
-        }
+        for_each_panel(d, direction.n_panels,
+                       [&](const Index p)
+                       {
+                         read_rows(p, in);
+                         transform(d, vectors_of(d, p), step, reaction, own().row_lines.data(),
+                                   own().row_lines.data());
+                         write_rows(p, out);
+                       });
         return;
       }
       if (!partition.is_split(d))
@@ -329,29 +350,33 @@ namespace SchwarzMG::internal
         // The lines in y lie side by side within a plane only.
         const Index run = d == 1 ? space.layout.row / width : direction.n_vectors;
         const Index n_panels = ceil_div(run, panel_vectors);
-        for (Index first = 0; first < direction.n_vectors; first += run)
-          for (Index p = 0; p < n_panels; ++p)
-          {
-            const Range part = share(run, n_panels, p);
-            const Index offset = vector_offset(d, first + part.begin);
-            transform(d, {first + part.begin, first + part.end}, step, reaction, in.data() + offset,
-                      out.data() + offset);
-          }
+        for_each_panel(d, direction.n_vectors / run * n_panels,
+                       [&](const Index p)
+                       {
+                         const Index first = p / n_panels * run;
+                         const Range part = share(run, n_panels, p % n_panels);
+                         const Index offset = vector_offset(d, first + part.begin);
+                         transform(d, {first + part.begin, first + part.end}, step, reaction,
+                                   in.data() + offset, out.data() + offset);
+                       });
         return;
       }
 
-      for (Index p = 0; p < direction.n_panels; ++p)
-        read_panel(d, p, in, leaving.data() + p * direction.part_size);
+      for_each_panel(d, direction.n_panels,
+                     [&](const Index p)
+                     { read_panel(d, p, in, leaving.data() + p * direction.part_size); });
       space.communicator().exchange(direction.sends, direction.receives);
-      const Range own = share(direction.n_panels, partition.n_parts(d), partition.own_part(d));
-      for (Index p = own.begin; p < own.end; ++p)
-      {
-        Number *lines = arrived.data() + (p - own.begin) * direction.part_size;
-        transform(d, vectors_of(d, p), step, reaction, lines, lines);
-      }
+      const Range panels = share(direction.n_panels, partition.n_parts(d), partition.own_part(d));
+      for_each_panel(d, panels.size(),
+                     [&](const Index p)
+                     {
+                       Number *lines = arrived.data() + p * direction.part_size;
+                       transform(d, vectors_of(d, panels.begin + p), step, reaction, lines, lines);
+                     });
       space.communicator().exchange(direction.receives, direction.sends);
-      for (Index p = 0; p < direction.n_panels; ++p)
-        write_panel(d, p, leaving.data() + p * direction.part_size, out);
+      for_each_panel(d, direction.n_panels,
+                     [&](const Index p)
+                     { write_panel(d, p, leaving.data() + p * direction.part_size, out); });
     }
 
     template <typename Number>

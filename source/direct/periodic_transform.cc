@@ -28,7 +28,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       PeriodicTransform(const Index n_cells, const Index n, const std::vector<Modes> &modes)
         : ModalTransform<Number>(all_eigenvalues(modes),
                                  n_cells * n * (4. * n + 2.5 * std::log2(n_cells))),
-          hartley(n_cells, n), waves(n_cells * n * lanes<Number>), places(n_cells * n)
+          hartley(n_cells, n), places(n_cells * n)
       {
         Index first = 0;
         for (Index k = 0; k < length(modes); ++k)
@@ -48,11 +48,12 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                     const Number *scales) const override
       {
         require(scales == nullptr);
+        Number *waves = own_waves();
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
-          hartley.apply(in.data, in.offsets, waves.data(), places.data());
+          hartley.apply(in.data, in.offsets, waves, places.data());
           for (const Block &block : blocks)
-            block.transform->to_modes(waves_of<const Number>(block),
+            block.transform->to_modes(waves_of<const Number>(block, waves),
                                       {out.data, out.offsets + block.first, 0}, 1, nullptr);
         }
       }
@@ -61,12 +62,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                           const Range fresh) const override
       {
         require(fresh.size() == length(places));
+        Number *waves = own_waves();
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
           for (const Block &block : blocks)
             block.transform->add_from_modes({in.data, in.offsets + block.first, 0},
-                                            waves_of<Number>(block), 1, {0, block.size});
-          hartley.apply(waves.data(), places.data(), out.data, out.offsets);
+                                            waves_of<Number>(block, waves), 1, {0, block.size});
+          hartley.apply(waves, places.data(), out.data, out.offsets);
         }
       }
 
@@ -75,13 +77,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                         const Range fresh) const override
       {
         require(fresh.size() == length(places));
+        Number *waves = own_waves();
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
-          hartley.apply(in.data, in.offsets, waves.data(), places.data());
+          hartley.apply(in.data, in.offsets, waves, places.data());
           for (const Block &block : blocks)
-            block.transform->add_solution(waves_of<const Number>(block), waves_of<Number>(block), 1,
+            block.transform->add_solution(waves_of<const Number>(block, waves),
+                                          waves_of<Number>(block, waves), 1,
                                           shifts + line * shift_step, 0, {0, block.size});
-          hartley.apply(waves.data(), places.data(), out.data, out.offsets);
+          hartley.apply(waves, places.data(), out.data, out.offsets);
         }
       }
 
@@ -98,16 +102,19 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           throw std::logic_error("The transform by FFT cannot serve a subdomain.");
       }
 
+      /// Room for one line after the Hartley transform, block by block.
+      Number *own_waves() const { return workspaces.own(length(places) * lanes<Number>).data(); }
+
       template <typename Entry>
-      Lines<Entry> waves_of(const Block &block) const
+      Lines<Entry> waves_of(const Block &block, Number *waves) const
       {
-        return {waves.data() + block.first * lanes<Number>, in_block.data(), 0};
+        return {waves + block.first * lanes<Number>, in_block.data(), 0};
       }
 
       Hartley<Number> hartley;
       std::vector<Block> blocks;
-      mutable Buffer<Number> waves; ///< One line after the Hartley transform, block by block.
-      std::vector<Index> places;    ///< In `waves`, as [wave number][node].
+      PerThread<Buffer<Number>> workspaces;
+      std::vector<Index> places; ///< In those, as [wave number][node].
       std::vector<Index> in_block;
     };
   } // namespace

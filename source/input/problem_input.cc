@@ -191,7 +191,7 @@ namespace SchwarzMG::internal
       labels = field_on_mesh(label_file, context, Admissible::finite, Contrast::any);
     PosedProblem problem{
       {context.grid, context.element, boundary.geometry_with(labels, context), penalty_factor},
-      {{}, boundary.values, point_sources},
+      {{}, boundary.values, {copy_of(point_sources)}},
       exact};
 
     problem.loads.source = source.on_mesh(context);

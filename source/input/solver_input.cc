@@ -1,5 +1,7 @@
 #include "input/solver_input.h"
 
+#include "base/threads.h"
+
 #include <limits>
 
 namespace SchwarzMG::internal
@@ -70,6 +72,9 @@ namespace SchwarzMG::internal
       "Solver/Precision", "auto", precision_names,
       "With mixed, the cycle runs in float inside an outer iteration in double. With auto it does "
       "so unless float falls short. The methods direct and LOR-CG always use double.");
+    parameters.declare("Solver/Threads", "auto",
+                       "The threads of each rank. With auto they follow OMP_NUM_THREADS, or else "
+                       "share the cores that the process may use among the ranks of its machine.");
 
     parameters.declare_choice(
       "Solver/Multigrid/Overlap", "auto", overlap_names,
@@ -105,6 +110,7 @@ namespace SchwarzMG::internal
       {"Solver/Absolute tolerance", number_text(settings.absolute_tolerance)},
       {"Solver/Maximum iterations", std::to_string(settings.maximum_iterations)},
       {"Solver/Precision", name_of(precision_names, settings.precision)},
+      {"Solver/Threads", settings.threads == 0 ? "auto" : std::to_string(settings.threads)},
       {"Solver/Multigrid/Overlap", name_of(overlap_names, multigrid.overlap)},
       {"Solver/Multigrid/Overlap nodes", std::to_string(multigrid.overlap_nodes)},
       {"Solver/Multigrid/Overlap width", number_text(multigrid.overlap_width)},
@@ -141,6 +147,8 @@ namespace SchwarzMG::internal
     set(multigrid.post_smoothing_steps, "Multigrid/Post-smoothing steps");
     set(multigrid.smoothing_growth, "Multigrid/Smoothing growth");
 
+    if (const Parameter &threads = parameters["Solver/Threads"]; threads.value != "auto")
+      settings.threads = threads.integer(constants, 1, most_threads);
     settings.method = parameters["Solver/Method"].choice(method_names);
     settings.precision = parameters["Solver/Precision"].choice(precision_names);
     multigrid.overlap = parameters["Solver/Multigrid/Overlap"].choice(overlap_names);

@@ -5,6 +5,7 @@
 #include <HYPRE_parcsr_ls.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
@@ -29,8 +30,9 @@ namespace SchwarzMG::internal
     {
     public:
       BoomerAmg(const SparseRows &rows, const Communicator &ranks)
-        : ranks(ranks), indices(rows.rows.begin(), rows.rows.end())
+        : ranks(ranks), indices(rows.own.size())
       {
+        std::iota(indices.begin(), indices.end(), static_cast<HYPRE_BigInt>(rows.own.begin));
         const auto turn = take_amg_turn(ranks);
         MPI_Comm communicator = ranks.handle();
         HYPRE_Init();
@@ -118,16 +120,17 @@ namespace SchwarzMG::internal
       }
 
       const Communicator &ranks;
-      const std::vector<HYPRE_BigInt> indices;
+      std::vector<HYPRE_BigInt> indices;
       HYPRE_IJMatrix matrix = nullptr;
       HYPRE_IJVector load = nullptr, solution = nullptr;
       HYPRE_Solver amg = nullptr;
     };
   } // namespace
 
-  std::unique_ptr<SparseSolver> make_boomer_amg(const SparseRows &rows,
-                                                const Communicator &communicator)
+  std::unique_ptr<SparseSolver> make_boomer_amg(Network network)
   {
-    return std::make_unique<BoomerAmg>(rows, communicator);
+    const SparseRows rows(network);
+    network.blocks.clear();
+    return std::make_unique<BoomerAmg>(rows, network.ownership.communicator());
   }
 } // namespace SchwarzMG::internal

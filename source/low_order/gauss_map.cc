@@ -22,7 +22,6 @@ namespace SchwarzMG::internal
       const Space &space = level.space;
       const Axis &axis = space.axes[d];
       const Index n = space.reference.n;
-      const Layout faces = space.layout.faces(d);
       std::vector<double> shares(2 * axis.n_cells());
       for_each_index(
         with(space.layout.n_nodes, d, 2 * space.layout.n_cells[d]),
@@ -32,12 +31,9 @@ namespace SchwarzMG::internal
           const Index cell = space.partition().cells(d).begin + own;
           const auto &coefficients = level.coefficients;
           const double nu =
-            coefficients
-              ? (*coefficients->nu[d])[space.layout.offset(with(end, d, own * n + side * (n - 1)))]
-              : 1.;
-          const FaceForm form(coefficients
-                                ? coefficients->terms(d, faces.offset(with(end, d, own + side)))
-                                : axis.terms(cell + side),
+            coefficients ? coefficients->nu[d][with(end, d, own * n + side * (n - 1))] : 1.;
+          const FaceForm form(coefficients ? coefficients->terms(d, with(end, d, own + side))
+                                           : axis.terms(cell + side),
                               axis.face_penalty(cell + side));
           const double usual = GaussThresholds::usual_stiffness * nu *
                                static_cast<double>(n * (n - 1)) / axis.widths[cell];

@@ -2,7 +2,6 @@
 #include "low_order/sparse_solver.h"
 
 #include <Epetra_CrsMatrix.h>
-#include <Epetra_Export.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 #include <Epetra_Vector.h>
@@ -29,7 +28,7 @@ namespace SchwarzMG::internal
       char *saved;
     };
 
-    /// Set by the degree-1 level of a random ν, where ML is a third of a cycle at degree 2.
+    /// Set by a random ν.
     Teuchos::ParameterList ml_parameters()
     {
       Teuchos::ParameterList parameters;
@@ -51,31 +50,22 @@ namespace SchwarzMG::internal
     {
       Objects(const SparseRows &rows, MPI_Comm handle)
         : communicator(handle), own(-1, static_cast<int>(rows.own.size()), 0, communicator),
-          shared(-1, static_cast<int>(rows.rows.size()), rows.rows.data(), 0, communicator),
-          exporter(shared, own), right_hand_side(own), solution(own)
+          right_hand_side(own)
       {
-        std::vector<int> lengths(rows.rows.size() + 1);
-        for (Index r = 0; r < length(rows.rows); ++r)
+        std::vector<int> lengths(rows.own.size() + 1);
+        for (Index r = 0; r < rows.own.size(); ++r)
           lengths[r] = static_cast<int>(rows.starts[r + 1] - rows.starts[r]);
-        matrix = std::make_unique<Epetra_CrsMatrix>(Copy, shared, lengths.data(), true);
-        for (Index r = 0; r < length(rows.rows); ++r)
-          matrix->InsertGlobalValues(rows.rows[r], lengths[r], &rows.values[rows.starts[r]],
-                                     &rows.columns[rows.starts[r]]);
-        matrix->FillComplete(own, own);
-        if (communicator.NumProc() > 1)
-        {
-          auto sum = std::make_unique<Epetra_CrsMatrix>(Copy, own, 0);
-          sum->Export(*matrix, exporter, Add);
-          sum->FillComplete();
-          matrix = std::move(sum);
-        }
+        matrix = std::make_unique<Epetra_CrsMatrix>(Copy, own, lengths.data(), true);
+        for (Index r = 0; r < rows.own.size(); ++r)
+          matrix->InsertGlobalValues(static_cast<int>(rows.own.begin + r), lengths[r],
+                                     &rows.values[rows.starts[r]], &rows.columns[rows.starts[r]]);
+        matrix->FillComplete();
         cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*matrix, ml_parameters());
       }
 
       Epetra_MpiComm communicator;
-      Epetra_Map own, shared;
-      Epetra_Export exporter;
-      Epetra_Vector right_hand_side, solution;
+      Epetra_Map own;
+      Epetra_Vector right_hand_side;
       std::unique_ptr<Epetra_CrsMatrix> matrix;
       std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
     };
@@ -103,11 +93,9 @@ namespace SchwarzMG::internal
       {
         const auto turn = take_amg_turn(ranks);
         const PrivateRandomState random;
-        Epetra_Vector view(View, objects->shared, values);
-        objects->right_hand_side.PutScalar(0);
-        objects->right_hand_side.Export(view, objects->exporter, Add);
-        objects->cycle->ApplyInverse(objects->right_hand_side, objects->solution);
-        view.Import(objects->solution, objects->exporter, Insert);
+        Epetra_Vector view(View, objects->own, values);
+        objects->right_hand_side.Scale(1, view);
+        objects->cycle->ApplyInverse(objects->right_hand_side, view);
       }
 
     private:
@@ -116,9 +104,10 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  std::unique_ptr<SparseSolver> make_ml_amg(const SparseRows &rows,
-                                            const Communicator &communicator)
+  std::unique_ptr<SparseSolver> make_ml_amg(Network network)
   {
-    return std::make_unique<MlAmg>(rows, communicator);
+    const SparseRows rows(network);
+    network.blocks.clear();
+    return std::make_unique<MlAmg>(rows, network.ownership.communicator());
   }
 } // namespace SchwarzMG::internal

@@ -4,35 +4,64 @@
 
 namespace SchwarzMG::internal
 {
-  NodeNumbering::NodeNumbering(const Space &space,
-                               const std::function<bool(const Index3 &, Index)> &shares)
+  NodeNumbering::NodeNumbering(const Space &space, const CellArray<std::uint8_t> *leaders)
     : unknowns(space.partition(), space.dim, product(space.layout.nodes_per_cell), none)
   {
+    const Index3 &n_cells = space.layout.n_cells;
+    const Index per_cell = product(space.layout.nodes_per_cell);
+    std::vector<double> costs;
+    for_each_index(with(n_cells, 0, 1),
+                   [&](const Index3 &row)
+                   {
+                     double &cost = costs.emplace_back();
+                     for (const Regions::Run &run : space.boundary().regions().runs(row[1], row[2]))
+                       cost += static_cast<double>(run.cells.size() *
+                                                   (leaders != nullptr ? 1 : per_cell));
+                   });
+    const auto n_nodes = static_cast<Index>(std::accumulate(costs.begin(), costs.end(), 0.));
+    for (const Range &rows : cut_evenly(costs, count_parts(n_nodes, Network::cost_of_node)))
+      cells.push_back({rows.begin * n_cells[0], rows.end * n_cells[0]});
+
+    const auto for_each_unknown = [&](const Index block, const auto &visit)
+    {
+      for_each_index(n_cells, cells[block],
+                     [&](const Index3 &cell)
+                     {
+                       const std::uint8_t *leader = leaders != nullptr ? (*leaders)[cell] : nullptr;
+                       int *own = unknowns[cell];
+                       for (Index node = 0, end = space.boundary().is_open(cell) ? per_cell : 0;
+                            node < end; ++node)
+                         if (leader == nullptr || leader[node] == node)
+                           visit(own[node]);
+                     });
+    };
+    blocks.resize(cells.size());
+    run_tasks(length(cells),
+              [&](const Index block)
+              {
+                Index count = 0;
+                for_each_unknown(block, [&](int) { ++count; });
+                blocks[block].end = count;
+              });
+    for (Index block = 1; block < length(blocks); ++block)
+      blocks[block] = {blocks[block - 1].end, blocks[block - 1].end + blocks[block].end};
     const PieceMesh *mesh = space.pieces();
     const Index n_own_pieces = mesh == nullptr ? 0 : mesh->n_own;
-    std::vector<double> of_pieces(mesh == nullptr ? 0 : mesh->pieces.size());
-    const auto number_from = [&](const Index first)
-    {
-      own = {first, first};
-      for_each_index(space.layout.n_cells,
-                     [&, per_cell = product(space.layout.nodes_per_cell)](const Index3 &cell)
-                     {
-                       for (Index node = 0; node < per_cell && space.boundary().is_open(cell);
-                            ++node)
-                         if (!shares || !shares(cell, node))
-                           unknowns[cell][node] = static_cast<int>(own.end++);
-                     });
-      for (Index piece = 0; piece < n_own_pieces; ++piece)
-        of_pieces[piece] = static_cast<double>(own.end++);
-    };
-    number_from(0);
-    const std::vector<double> counts =
-      space.communicator().gather({static_cast<double>(own.size())});
-    if (const int rank = space.communicator().rank(); rank > 0)
-      number_from(static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + rank, 0.)));
+    blocks.back().end += n_own_pieces;
+
+    const Range own = ownership.emplace(space.communicator(), blocks.back().end).own();
+    run_tasks(length(cells),
+              [&](const Index block)
+              {
+                auto next = static_cast<int>(own.begin + blocks[block].begin);
+                for_each_unknown(block, [&](int &unknown) { unknown = next++; });
+              });
     unknowns.update_ghosts();
-    if (mesh != nullptr)
-      mesh->halo.import(of_pieces.data(), 1);
+    if (mesh == nullptr)
+      return;
+    std::vector<double> of_pieces(mesh->pieces.size());
+    std::iota(of_pieces.begin(), of_pieces.end(), own.end - n_own_pieces);
+    mesh->halo.import(of_pieces.data(), 1);
     pieces.assign(of_pieces.begin(), of_pieces.end());
   }
 } // namespace SchwarzMG::internal

@@ -1,17 +1,18 @@
 #pragma once
 
-#include "base/communicator.h"
+#include "low_order/network/network.h"
 
 #include <memory>
 
 namespace SchwarzMG::internal
 {
-  /// A rank's rows of a sparse matrix, in rising order. A row that two ranks hold is their sum.
+  /// A rank's rows of the matrix of a network.
   struct SparseRows
   {
-    Range own;             ///< The rows that belong to this rank. It holds them all.
-    std::vector<int> rows; ///< Trilinos and hypre number them with int, whatever deal.II does.
-    std::vector<Index> starts = {0};
+    explicit SparseRows(const Network &network);
+
+    Range own;
+    std::vector<Index> starts;
     std::vector<int> columns; ///< The diagonal comes first in each row.
     std::vector<double> values;
   };
@@ -25,19 +26,20 @@ namespace SchwarzMG::internal
     SparseSolver &operator=(const SparseSolver &) = delete;
     virtual ~SparseSolver() = default;
 
-    /// Replaces the ranks' shares of a right-hand side, one per row held, by the result.
+    /// Replaces the own entries of a right-hand side by the result.
     virtual void apply(double *values) = 0;
   };
 
   /// Each of these is collective.
-  using SparseSolverMaker = std::unique_ptr<SparseSolver>(const SparseRows &, const Communicator &);
+  using SparseSolverMaker = std::function<std::unique_ptr<SparseSolver>(Network)>;
 
-  /// One V-cycle of hypre's classical AMG, if the build has it. No two ranks may hold one row.
-  SparseSolverMaker make_boomer_amg;
+  /// One V-cycle of hypre's classical AMG, if the build has it.
+  std::unique_ptr<SparseSolver> make_boomer_amg(Network network);
 
   /// One V-cycle of Trilinos ML's smoothed aggregation.
-  SparseSolverMaker make_ml_amg;
+  std::unique_ptr<SparseSolver> make_ml_amg(Network network);
 
-  /// Conjugate gradients with incomplete Cholesky. Unlike the others, it runs without MPI.
-  SparseSolverMaker make_serial_solver;
+  /// Multigrid by plain aggregation, until the energy norm of the error has fallen by `reduction`.
+  /// Unlike the others, it runs on all threads and without MPI.
+  std::unique_ptr<SparseSolver> make_network_multigrid(Network network, double reduction);
 } // namespace SchwarzMG::internal

@@ -1,13 +1,15 @@
 #pragma once
 
+#include "base/strips.h"
 #include "low_order/gauss_map.h"
+#include "low_order/sparse_solver.h"
 #include "low_order/twin_matrix.h"
 #include "schwarz/piece_sweeps.h"
 
 namespace SchwarzMG::internal
 {
-  /// BoomerAMG. In a build without hypre it is ML, and without MPI the serial solver.
-  SparseSolverMaker make_best_solver;
+  /// BoomerAMG. In a build without hypre it is ML, and without MPI the network's multigrid.
+  std::unique_ptr<SparseSolver> make_best_solver(Network network);
 
   /**
    * A preconditioner with nothing to fit: one cycle of AMG on the low-order twin of an operator. It
@@ -18,19 +20,41 @@ namespace SchwarzMG::internal
   public:
     /// The operator's space must outlive it. Collective.
     Twin(const LaplaceOperator<double> &level, const FloatingModes &floating,
-         const NodeNumbering &numbering, SparseSolverMaker *make_solver = make_best_solver);
+         const NodeNumbering &numbering, const SparseSolverMaker &make_solver = make_best_solver);
 
     /// z ≈ A⁻¹ r, where `z` may be `r`. In a floating region r must be balanced.
     void vmult(Field<double> &z, const Field<double> &r);
 
+    /// Adds that to z, and overwrites r. Float needs a level on Lobatto nodes and without pieces.
+    template <typename Number>
+    void vmult_add(Field<Number> &z, Field<Number> &r);
+
   private:
+    void find_places(const NodeNumbering &numbering);
+
+    /// Calls `visit(offset in a field, places in `values`, count)` for the runs of open nodes in
+    /// some layers of cells.
+    template <typename Visitor>
+    void for_each_run(const Range &layers, const Visitor &visit) const;
+
+    /// Sets `values` to the solution for loads on the twin's nodes, and for those of the pieces.
+    template <typename Number>
+    void solve_for(const Field<Number> &on_nodes, const Field<Number> &on_pieces);
+
+    /// Adds `values` to the nodes of z.
+    template <typename Number>
+    void add_values(Field<Number> &z) const;
+
     /// The cycle of AMG alone. It leaves the result for the pieces in `values`.
     void solve_network(Field<double> &z, const Field<double> &r);
 
     const Space &space;
     std::unique_ptr<SparseSolver> solver;
-    std::vector<int> row_of_node;
-    std::vector<double> values; ///< One per row, and a last one for all solid nodes.
+    std::optional<Ghosts> ghosts;
+    Buffer<double> values;
+    Buffer<int> places;              ///< Of the open nodes, in `values`.
+    std::vector<Index> layer_starts; ///< Of each layer of cells across the last axis, in `places`.
+    std::optional<Strips> strips;    ///< Of those layers.
     std::optional<GaussMap> to_gauss;
     Field<double> on_lobatto;
 

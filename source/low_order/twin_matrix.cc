@@ -2,8 +2,6 @@
 
 #include "low_order/piece_network.h"
 
-#include <boost/sort/spreadsort/integer_sort.hpp>
-
 namespace SchwarzMG::internal
 {
   namespace
@@ -12,215 +10,217 @@ namespace SchwarzMG::internal
     /// to 1.1 gives the same steps within 2 on a random ν.
     constexpr double consistency_loss = 0.8;
 
-    /// A node of an own cell, or an own piece.
-    struct Place
-    {
-      int unknown;
-      std::array<std::int32_t, 3> cell;
-      std::array<std::uint8_t, 3> node;
-      bool is_piece = false; ///< Its number is then cell[0].
-    };
-
-    /// Adds the links of single nodes to the last row of a matrix.
-    class Links
+    /// Finds the links of the cells.
+    class CellLinks
     {
     public:
-      Links(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
-            const std::optional<PieceNetwork> &pieces, SparseRows &matrix)
-        : level(level), space(level.space), numbering(numbering), pieces(pieces), matrix(matrix),
-          rule(quadrature_rule(Basis::gauss_lobatto, static_cast<int>(space.reference.n))),
-          faces{space.layout.faces(0), space.layout.faces(1), space.layout.faces(2)},
-          strides(dense_strides(space.layout.nodes_per_cell)),
+      CellLinks(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
+                const std::optional<PieceNetwork> &pieces)
+        : level(level), space(level.space), numbering(numbering), pieces(pieces),
+          rule(lobatto_rule(space.reference.n)),
           share(1 - consistency_loss / space.axes[0].penalty_factor)
       {
+        const Index3 &n = space.layout.nodes_per_cell;
         for (int d = 0; d < space.dim; ++d)
+        {
           for (Index f = space.partition().cells(d).begin; f <= space.partition().cells(d).end; ++f)
             plain_faces[d].emplace_back(space.axes[d].face_penalty(f), space.axes[d].terms(f));
+          for_each_index(with(n, d, 1),
+                         [&](const Index3 &node)
+                         {
+                           double area = 1;
+                           for (int e = 0; e < space.dim; ++e)
+                             area *= e == d ? 1 : rule.weights[node[e]];
+                           lines[d].push_back(
+                             {node, flatten(node, n),
+                              node[0] + node[1] * space.layout.row + node[2] * space.layout.plane,
+                              area});
+                         });
+        }
+        for (Index i = 0; i + 1 < n[0]; ++i)
+          inverse_gaps.push_back(1 / (rule.points[i + 1] - rule.points[i]));
+        for (Index i = 0; i < space.layout.n_nodes[0]; ++i)
+          radii.push_back(space.axes[0].weight(space.first_node(0) + i));
       }
 
-      void add(const Index3 &cell, const Index3 &node) const
+      /// Adds those inside an open cell and on its upper faces, and its ties. `n` is per direction.
+      template <typename Count, typename Add>
+      void add_cell(const Index3 &cell, const Count n, const Add &add) const
       {
         const std::optional<Coefficients<double>> &coefficients = level.coefficients;
         const Index3 whole = space.partition().on_whole_axes(cell);
-        const Index n = space.reference.n;
-        Index3 in_brick = {};
-        double mass = 1;
+        const Index3 corner = {cell[0] * n, cell[1] * n, cell[2] * n};
+        Position half = {1, 1, 1};
         for (int d = 0; d < space.dim; ++d)
+          half[d] = space.axes[d].widths[whole[d]] / 2;
+        const double volume = half[0] * half[1] * half[2];
+        const int *unknowns = numbering.unknowns[cell];
+        const double *radius = &radii[corner[0]];
+
+        if (level.reaction() > 0)
         {
-          in_brick[d] = cell[d] * n + node[d];
-          mass *= space.axes[d].widths[whole[d]] / 2 * rule.weights[node[d]];
+          const double *shape = coefficients && coefficients->reaction
+                                  ? &(*coefficients->reaction)[space.layout.offset(corner)]
+                                  : nullptr;
+          for (const Line &line : lines[0])
+            for (Index i = 0; i < n; ++i)
+              add(unknowns[line.first + i], Network::ground,
+                  level.reaction() * volume * line.area * rule.weights[i] * radius[i] *
+                    (shape != nullptr ? shape[line.offset + i] : 1));
         }
-        const Index offset = space.layout.offset(in_brick);
-        const Index in_cell = flatten(node, space.layout.nodes_per_cell);
-        const double shape =
-          coefficients && coefficients->reaction ? (*coefficients->reaction)[offset] : 1.;
-        const Axis &x_axis = space.axes[0];
-        const Index x_node = whole[0] * n + node[0];
-        join(NodeNumbering::none, x_axis.weight(x_node) * mass * level.reaction() * shape);
 
-        for (int d = 0; d < space.dim; ++d)
-          for (const int side : {0, 1})
+        const double one = 1;
+        for (Index d = 0, stride = 1; d < space.dim; ++d, stride *= n)
+        {
+          const int axis = static_cast<int>(d);
+          const CoefficientField<double> *field = coefficients ? &coefficients->nu[d] : nullptr;
+          const Index step = field != nullptr ? field->stride(axis) : 0;
+          const double *in_cell =
+            field != nullptr ? &(*field->values)[field->layout.cell_offset(cell)] : &one;
+          const std::array<const int *, 2> beyond = {
+            numbering.unknowns[with(cell, axis, cell[d] - 1)] + (n - 1) * stride,
+            numbering.unknowns[with(cell, axis, cell[d] + 1)]};
+          const double section = volume / half[d], conductance = section / half[d];
+          for (const Line &line : lines[d])
           {
-            const double half_width = space.axes[d].widths[whole[d]] / 2;
-            const Index step = 2 * side - 1;
-            const bool is_inside = node[d] != side * (n - 1);
-            const double weight = d > 0 ? x_axis.weight(x_node)
-                                  : is_inside
-                                    ? (x_axis.weight(x_node) + x_axis.weight(x_node + step)) / 2
-                                    : x_axis.face_weight(whole[0] + side);
-            if (weight == 0)
-              continue;
-            const double area = weight * mass / (half_width * rule.weights[node[d]]);
-            if (is_inside)
-            {
-              const double *nu = coefficients ? coefficients->nu[d]->data() + offset : nullptr;
-              const double mean =
-                coefficients ? (nu[0] + nu[step * space.layout.stride(d)]) / 2 : 1.;
-              const double distance =
-                half_width * std::abs(rule.points[node[d] + step] - rule.points[node[d]]);
-              join(numbering.unknowns[cell][in_cell + step * strides[d]], area * mean / distance);
-              continue;
-            }
-            const auto &[mu, plain] = plain_faces[d][cell[d] + side];
-            const FaceForm form(
-              coefficients
-                ? coefficients->terms(d, faces[d].offset(with(in_brick, d, cell[d] + side)))
-                : plain,
-              mu);
-            const int beyond =
-              numbering
-                .unknowns[with(cell, d, cell[d] + step)][in_cell - step * (n - 1) * strides[d]];
-            if (const auto link = pieces && beyond == NodeNumbering::none
-                                    ? pieces->of_node(cell, node, 2 * d + side)
-                                    : std::nullopt)
-              join(link->other, link->weight);
-            else
-              join(beyond, area * form.stiffness * (form.nu > 0 ? share : 1));
+            const int *own = unknowns + line.first;
+            const double *nu = in_cell + (step > 0 ? line.offset : 0);
+            for (Index i = 0; i + 1 < n; ++i)
+              add(own[i * stride], own[(i + 1) * stride],
+                  conductance * line.area * inverse_gaps[i] * (nu[i * step] + nu[(i + 1) * step]) /
+                    2 * (d > 0 ? radius[line.node[0]] : (radius[i] + radius[i + 1]) / 2));
+            for (int side = 0; side < 2; ++side)
+              if (const int end = own[side * (n - 1) * stride], other = beyond[side][line.first];
+                  side == 0 ? other == NodeNumbering::none : other != end)
+                if (const auto [to, weight] =
+                      across_face(cell, line, 2 * axis + side, other, section);
+                    weight > 0)
+                  add(end, to, weight);
           }
-      }
-
-      void add_piece(const Index piece) const
-      {
-        for (const PieceNetwork::Link &link : pieces->of_piece(piece))
-          join(link.other, link.weight);
+        }
       }
 
     private:
-      void join(const int other, const double weight) const
+      /// The nodes of a cell along one direction.
+      struct Line
       {
-        const Index diagonal = matrix.starts.back();
-        if (other == matrix.rows.back())
-          return;
-        matrix.values[diagonal] += weight;
-        if (other == NodeNumbering::none)
-          return;
-        const Index entry =
-          std::find(matrix.columns.begin() + diagonal, matrix.columns.end(), other) -
-          matrix.columns.begin();
-        if (entry == length(matrix.columns))
-        {
-          matrix.columns.push_back(other);
-          matrix.values.push_back(0);
-        }
-        matrix.values[entry] -= weight;
+        Index3 node;  ///< Its first,
+        Index first;  ///< the number of that in the cell,
+        Index offset; ///< and its distance from the cell's first in a field.
+        double area;  ///< In the reference cell.
+      };
+
+      /// A piece has the other half of its link.
+      PieceNetwork::Link across_face(const Index3 &cell, const Line &line, const int face,
+                                     const int other, const double section) const
+      {
+        if (const auto link = pieces && other == NodeNumbering::none
+                                ? pieces->of_node(cell, line.node, face)
+                                : std::nullopt)
+          return {link->other, link->weight / 2};
+        const int d = face / 2;
+        const Index n = space.reference.n, f = cell[d] + face % 2;
+        const Index3 node = {cell[0] * n + line.node[0], cell[1] * n + line.node[1],
+                             cell[2] * n + line.node[2]};
+        const auto &[mu, plain] = plain_faces[d][f];
+        const FaceForm form(
+          level.coefficients ? level.coefficients->terms(d, with(node, d, f)) : plain, mu);
+        const double radius =
+          d > 0 ? radii[node[0]] : space.axes[0].face_weight(space.partition().cells(0).begin + f);
+        return {other, radius * section * line.area * form.stiffness * (form.nu > 0 ? share : 1)};
       }
 
       const LaplaceOperator<double> &level;
       const Space &space;
       const NodeNumbering &numbering;
       const std::optional<PieceNetwork> &pieces;
-      SparseRows &matrix;
       const Rule rule;
-      const std::array<Layout, 3> faces;
-      const Index3 strides;                                                 ///< In a cell.
       const double share;                                                   ///< Of the penalty.
       std::array<std::vector<std::pair<double, FaceTerms>>, 3> plain_faces; ///< μ, and for ν = 1.
+      std::array<std::vector<Line>, 3> lines;
+      std::vector<double> inverse_gaps, radii;
     };
 
-    /// The open nodes and the pieces, in the order of their unknowns.
-    std::vector<Place> sorted_places(const Space &space, const NodeNumbering &numbering)
+    /// Per floating region, the own node with the largest diagonal entry, and that entry.
+    std::vector<std::pair<double, Index>> stiffest_nodes(const Space &space,
+                                                         const NodeNumbering &numbering,
+                                                         const FloatingModes &floating,
+                                                         const Network &network)
     {
-      std::vector<Place> places;
-      for_each_index(space.layout.n_cells,
-                     [&](const Index3 &cell)
+      const Regions &regions = space.boundary().regions();
+      const Range own = network.ownership.own();
+      const Buffer<double> diagonal = network.diagonal();
+      std::vector<std::pair<double, Index>> stiffest(regions.size(), {-1, 0});
+      const auto consider = [&](const Index region, const int unknown)
+      {
+        if (own.contains(unknown) && diagonal[unknown - own.begin] > stiffest[region].first)
+          stiffest[region] = {diagonal[unknown - own.begin], unknown - own.begin};
+      };
+      const Index per_cell = product(space.layout.nodes_per_cell);
+      for_each_index(with(space.layout.n_cells, 0, 1),
+                     [&](const Index3 &row)
                      {
-                       const int *unknown = numbering.unknowns[cell];
-                       if (space.boundary().is_open(cell))
-                         for_each_index(
-                           space.layout.nodes_per_cell,
-                           [&](const Index3 &node)
-                           {
-                             Place &place = places.emplace_back(Place{*unknown++, {}, {}});
-                             std::copy(cell.begin(), cell.end(), place.cell.begin());
-                             std::copy(node.begin(), node.end(), place.node.begin());
-                           });
+                       for (const auto &[cells, region] : regions.runs(row[1], row[2]))
+                         if (const int *first = numbering.unknowns[with(row, 0, cells.begin)];
+                             floating.floats(region))
+                           for (Index i = 0; i < cells.size() * per_cell; ++i)
+                             consider(region, first[i]);
                      });
-      for (std::int32_t piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own;
-           ++piece)
-        places.push_back({numbering.pieces[piece], {piece}, {}, true});
-      boost::sort::spreadsort::integer_sort(
-        places.begin(), places.end(),
-        [](const Place &place, const unsigned int bits) { return place.unknown >> bits; },
-        [](const Place &a, const Place &b) { return a.unknown < b.unknown; });
-      return places;
+      for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+        consider(regions.of_piece(piece), numbering.pieces[piece]);
+      return stiffest;
     }
 
-    /// `stiffest` has this rank's position of the largest diagonal entry in each region.
-    void tie_down(const std::vector<std::optional<Index>> &stiffest, const FloatingModes &floating,
-                  const Communicator &communicator, SparseRows &matrix)
+    void tie_down(const std::vector<std::pair<double, Index>> &stiffest,
+                  const FloatingModes &floating, Network &network)
     {
+      const Communicator &communicator = network.ownership.communicator();
       const Index n_regions = length(stiffest);
       std::vector<double> largest(n_regions), ranks(n_regions);
       for (Index r = 0; r < n_regions; ++r)
-        largest[r] = stiffest[r] ? matrix.values[*stiffest[r]] : -1;
+        largest[r] = stiffest[r].first;
       communicator.max(largest.data(), n_regions);
       for (Index r = 0; r < n_regions; ++r)
-        ranks[r] =
-          stiffest[r] && matrix.values[*stiffest[r]] == largest[r] ? communicator.rank() : -1;
+        ranks[r] = stiffest[r].first == largest[r] && largest[r] >= 0 ? communicator.rank() : -1;
       communicator.max(ranks.data(), n_regions);
       for (Index r = 0; r < n_regions; ++r)
         if (floating.floats(r) && ranks[r] == communicator.rank())
-          matrix.values[*stiffest[r]] = largest[r] > 0 ? 2 * largest[r] : 1;
+          network.ties[stiffest[r].second] += largest[r] > 0 ? largest[r] : 1;
     }
   } // namespace
 
-  SparseRows assemble_twin(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
-                           const FloatingModes &floating)
+  Network assemble_twin(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
+                        const FloatingModes &floating)
   {
     const Space &space = level.space;
-    const Regions &regions = space.boundary().regions();
-    SparseRows matrix{numbering.own, {}, {0}, {}, {}};
-    std::vector<std::optional<Index>> stiffest(regions.size());
     std::optional<PieceNetwork> pieces;
     if (space.pieces() != nullptr)
       pieces.emplace(level, numbering);
-    const auto add_rows = [&]
+    const CellLinks links(level, numbering, pieces);
+    const auto generate = [&](const Index block, const auto &add)
     {
-      const std::vector<Place> places = sorted_places(space, numbering);
-      matrix.columns.reserve(numbering.own.size() * (2 * space.dim + 1));
-      matrix.values.reserve(matrix.columns.capacity());
-      const Links links(level, numbering, pieces, matrix);
-      for (auto place = places.begin(); place != places.end();)
+      const auto add_cells = [&](const auto n)
       {
-        const auto widen = [](const auto &i) { return Index3{i[0], i[1], i[2]}; };
-        std::optional<Index> &known = stiffest[place->is_piece ? regions.of_piece(place->cell[0])
-                                                               : regions.of(widen(place->cell))];
-        matrix.rows.push_back(place->unknown);
-        matrix.columns.push_back(place->unknown);
-        matrix.values.push_back(0);
-        for (; place != places.end() && place->unknown == matrix.rows.back(); ++place)
-          if (place->is_piece)
-            links.add_piece(place->cell[0]);
-          else
-            links.add(widen(place->cell), widen(place->node));
-        if (!known || matrix.values[matrix.starts.back()] > matrix.values[*known])
-          known = matrix.starts.back();
-        matrix.starts.push_back(length(matrix.columns));
-      }
+        for_each_index(space.layout.n_cells, numbering.cells[block],
+                       [&](const Index3 &cell)
+                       {
+                         if (space.boundary().is_open(cell))
+                           links.add_cell(cell, n, add);
+                       });
+      };
+      if (space.reference.n == 2)
+        add_cells(std::integral_constant<Index, 2>());
+      else
+        add_cells(space.reference.n);
+      for (Index piece = 0;
+           pieces && block + 1 == length(numbering.blocks) && piece < space.pieces()->n_own;
+           ++piece)
+        for (const auto &[other, weight] : pieces->of_piece(piece))
+          add(numbering.pieces[piece], other, other == Network::ground ? weight : weight / 2);
     };
-    space.communicator().collectively(add_rows);
+    Network network(*numbering.ownership, numbering.blocks, generate);
     if (!floating.is_empty())
-      tie_down(stiffest, floating, space.communicator(), matrix);
-    return matrix;
+      tie_down(stiffest_nodes(space, numbering, floating, network), floating, network);
+    return network;
   }
 } // namespace SchwarzMG::internal

@@ -2,7 +2,6 @@
 
 #include "discretization/operator/floating_modes.h"
 #include "low_order/node_numbering.h"
-#include "low_order/sparse_solver.h"
 
 namespace SchwarzMG::internal
 {
@@ -18,6 +17,6 @@ namespace SchwarzMG::internal
    * up. In each floating region the stiffest unknown is tied to 0 too. That makes the matrix
    * definite, and changes the solution for a balanced load by a constant only. Collective.
    */
-  SparseRows assemble_twin(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
-                           const FloatingModes &floating);
+  Network assemble_twin(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
+                        const FloatingModes &floating);
 } // namespace SchwarzMG::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/simd/buffer.h"
 #include "mesh/partition.h"
 
 namespace SchwarzMG::internal
@@ -16,8 +17,10 @@ namespace SchwarzMG::internal
               const Entry initial = {})
       : partition(&partition), dim(dim), per_cell(per_cell),
         own(partition.n_own_cells()), shape{own[0] + 2, own[1] + 2, dim == 3 ? own[2] + 2 : 1},
-        entries(product(shape) * per_cell, initial)
+        entries(product(shape) * per_cell)
     {
+      entries.usage().for_each([&](const Range part)
+                               { std::fill_n(&entries[part.begin], part.size(), initial); });
     }
 
     const Index3 &n_cells() const { return own; }
@@ -83,6 +86,6 @@ namespace SchwarzMG::internal
     int dim;
     Index per_cell;
     Index3 own, shape;
-    std::vector<Entry> entries;
+    Buffer<Entry> entries;
   };
 } // namespace SchwarzMG::internal

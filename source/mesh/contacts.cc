@@ -1,35 +1,54 @@
 #include "mesh/contacts.h"
 
+#include <boost/container/static_vector.hpp>
+
 #include <cmath>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
+    using AxisContacts = boost::container::static_vector<std::pair<Index, double>, 2>;
+
     /// The cell of an axis that holds x, and its neighbour if x is on their face: each with its ξ.
-    std::vector<std::pair<Index, double>> along(const Grid &grid, const int d, const double x)
+    AxisContacts along(const Grid &grid, const int d, double x)
     {
       if (d >= grid.dim)
         return {{0, 0}};
+      x = wrapped(grid, d, x);
       const Index n_cells = grid.n_cells()[d];
       const Index cell = grid.cell_at(d, x);
       const double xi = 2 * (x - grid.edges[d][cell]) / grid.width(d, cell) - 1;
-      if (1 - std::abs(xi) > std::max(2e-11, 2 * grid.round_off(d) / grid.width(d, cell)))
+      if (1 - std::abs(xi) > 2 * contact_distance(grid, d, cell) / grid.width(d, cell))
         return {{cell, xi}};
       const Index side = xi > 0 ? 1 : -1;
-      std::vector<std::pair<Index, double>> result = {{cell, side}};
+      AxisContacts result = {{cell, side}};
       if (grid.periodic[d] || Range{0, n_cells}.contains(cell + side))
         result.emplace_back(wrap(cell + side, n_cells), -side);
       return result;
     }
   } // namespace
 
-  std::vector<Contact> own_contacts(const Grid &grid, const Partition &partition,
-                                    const Position &point)
+  double contact_distance(const Grid &grid, const int d, const Index cell)
+  {
+    return std::max(1e-11 * grid.width(d, cell), grid.round_off(d));
+  }
+
+  double wrapped(const Grid &grid, const int d, const double x)
+  {
+    const double lower = grid.edges[d].front(), upper = grid.edges[d].back();
+    if (!grid.periodic[d] || (x >= lower && x <= upper))
+      return x;
+    const double rest = std::fmod(x - lower, upper - lower);
+    return (rest < 0 ? upper : lower) + rest;
+  }
+
+  void find_own_contacts(const Grid &grid, const Partition &partition, const Position &point,
+                         std::vector<Contact> &contacts)
   {
     const std::array axes = {along(grid, 0, point[0]), along(grid, 1, point[1]),
                              along(grid, 2, point[2])};
-    std::vector<Contact> contacts;
+    contacts.clear();
     for_each_index({length(axes[0]), length(axes[1]), length(axes[2])},
                    [&](const Index3 &choice)
                    {
@@ -44,6 +63,5 @@ namespace SchwarzMG::internal
                      }
                      contacts.push_back(contact);
                    });
-    return contacts;
   }
 } // namespace SchwarzMG::internal

@@ -139,7 +139,8 @@ namespace SchwarzMG::internal
       const double lower = grid.edges[d].front();
       const double upper = grid.edges[d].back();
       const double slack = 1e-12 * std::max(std::abs(lower), std::abs(upper));
-      if (!(point[d] >= lower - slack && point[d] <= upper + slack))
+      if (grid.periodic[d] ? !std::isfinite(point[d] - lower)
+                           : !(point[d] >= lower - slack && point[d] <= upper + slack))
         throw InvalidInput(text("The point ", point_text(point, grid.dim),
                                 " is outside the box, which spans ", lower, " to ", upper, " in ",
                                 axis_letter(d), "."),

@@ -17,20 +17,21 @@ namespace SchwarzMG::internal
    */
   struct Layout
   {
+    Layout() = default;
     Layout(const Partition &partition, const Index3 &nodes_per_cell, const Index3 &overlap = {},
            Index n_piece_values = 0);
 
-    Index3 nodes_per_cell;
-    Index3 n_cells;
-    Index3 n_nodes; ///< Without the margins.
-    Index3 margin;
-    Index row;   ///< The stride in y.
-    Index plane; ///< The stride in z.
-    Index size;
+    Index3 nodes_per_cell = {};
+    Index3 n_cells = {};
+    Index3 n_nodes = {}; ///< Without the margins.
+    Index3 margin = {};
+    Index row = 0;   ///< The stride in y.
+    Index plane = 0; ///< The stride in z.
+    Index size = 0;
     Range piece_values; ///< All before it belongs to the nodes.
 
     /// Sweeps work on blocks of one layer of cells in z and this many cells in y, to stay in cache.
-    Index cells_per_block;
+    Index cells_per_block = 1;
 
     Index stride(const int d) const { return d == 0 ? 1 : d == 1 ? row : plane; }
     Index extent(const int d) const { return n_nodes[d] + 2 * margin[d]; }
@@ -52,18 +53,25 @@ namespace SchwarzMG::internal
         {cell[0] * nodes_per_cell[0], cell[1] * nodes_per_cell[1], cell[2] * nodes_per_cell[2]});
     }
 
+    Index n_rows() const { return n_nodes[1] * n_nodes[2]; }
+
+    /// Calls `visit(offset of the first own node, j, k)` for some of the own rows.
+    template <typename Visitor>
+    void for_each_row(const Range &rows, const Visitor &visit) const
+    {
+      for_each_index(with(n_nodes, 0, 1), rows,
+                     [&](const Index3 &first) { visit(offset(first), first[1], first[2]); });
+    }
+
+    /// The same for all, on all threads.
+    template <typename Visitor>
+    void for_each_row_in_parallel(const Visitor &visit) const
+    {
+      in_parallel(n_rows(), row, [&](const Range rows) { for_each_row(rows, visit); });
+    }
+
     /// The layout of one value per face in direction `d`. The other directions stay as they are.
     Layout faces(int d) const;
-
-    /// Calls `visit(z cell, y cells)` for each block, in the order of memory.
-    template <typename Visitor>
-    void for_each_block(const Visitor &visit) const
-    {
-      const Index n_blocks = ceil_div(n_cells[1], cells_per_block);
-      for (Index k = 0; k < n_cells[2]; ++k)
-        for (Index block = 0; block < n_blocks; ++block)
-          visit(k, share(n_cells[1], n_blocks, block));
-    }
 
   private:
     void set_strides();

@@ -4,8 +4,7 @@
 #include "discretization/operator/diagonal.h"
 #include "discretization/operator/layers.h"
 #include "low_order/inner_cg.h"
-#include "low_order/twin.h"
-#include "multigrid/vertex_numbering.h"
+#include "multigrid/vertex_cycle.h"
 #include "schwarz/piece_sweeps.h"
 
 namespace SchwarzMG::internal
@@ -17,8 +16,12 @@ namespace SchwarzMG::internal
       /// Of the cells. Beyond it Jacobi no longer damps the jumps across the long faces.
       static constexpr double continuous_aspect_ratio = 2.5;
 
-      /// It keeps Jacobi's steps around the continuous space from amplifying any mode.
-      static constexpr double jacobi_damping = 0.7;
+      /// The steps of a VertexCycle inside conjugate gradients, and what it asks of its network.
+      static constexpr int steps_inside_cg = 2;
+      static constexpr double reduction_inside_cg = 0.2;
+
+      /// Those of a bare one. From 2 to 4 they take the same time, and more save outer cycles.
+      static constexpr int bare_steps = 3;
 
       /// By CG with Jacobi. The paper's rates need the level to be solved all but exactly.
       static constexpr double exact_reduction = 1e-6;
@@ -32,7 +35,15 @@ namespace SchwarzMG::internal
 
       /// A preconditioner is made anew once λ has changed by this factor, which costs CG a step.
       static constexpr double stale_reaction = 2;
+
+      /// The same without CG, where each cycle leaves the difference.
+      static constexpr double stale_reaction_of_cycle = 1.05;
     };
+
+    bool differ_by(const double factor, const double a, const double b)
+    {
+      return std::max(a, b) > factor * std::min(a, b);
+    }
 
     /// z ≈ A⁻¹ r
     using Preconditioner = std::function<void(Field<double> &z, const Field<double> &r)>;
@@ -44,7 +55,7 @@ namespace SchwarzMG::internal
                             ? nullptr
                             : std::make_shared<PieceSweeps<double>>(
                                 matrix.space, matrix.coefficients->pieces, matrix.reaction());
-      return [inverse = std::make_shared<Field<double>>(Diagonal(matrix).inverse()),
+      return [inverse = std::make_shared<Field<double>>(Diagonal(matrix).inverse<double>()),
               pieces](Field<double> &z, const Field<double> &r)
       {
         assign(z, std::multiplies<>(), *inverse, r);
@@ -71,24 +82,10 @@ namespace SchwarzMG::internal
         return [twin = std::make_shared<Twin>(matrix, floating, NodeNumbering(space))](
                  Field<double> &z, const Field<double> &r) { twin->vmult(z, r); };
 
-      const auto twin =
-        std::make_shared<Twin>(matrix, floating, number_vertices(matrix), make_ml_amg);
-      const auto jacobi =
-        std::make_shared<Field<double>>(Diagonal(matrix).inverse(CoarseThresholds::jacobi_damping));
-      const auto rest = std::make_shared<Field<double>>(jacobi->size());
-      return [=, &matrix](Field<double> &z, const Field<double> &r)
-      {
-        assign(z, std::multiplies<>(), *jacobi, r);
-        matrix.residual(*rest, z, r);
-        twin->vmult(*rest, *rest);
-        add_scaled(z, 1, *rest);
-        matrix.residual(*rest, z, r);
-        assign(
-          z,
-          [](const double old, const double scale, const double left)
-          { return old + scale * left; },
-          z, *jacobi, *rest);
-      };
+      return [cycle = std::make_shared<VertexCycle<double>>(
+                matrix, matrix, floating, CoarseThresholds::steps_inside_cg,
+                CoarseThresholds::reduction_inside_cg)](Field<double> &z, const Field<double> &r)
+      { cycle->apply(z, r); };
     }
 
     /// Preconditioned conjugate gradients, in double.
@@ -98,17 +95,15 @@ namespace SchwarzMG::internal
     public:
       Iterative(LaplaceOperator<double> &matrix, PreconditionerMaker maker, const double reduction,
                 const Index most_steps)
-        : matrix(matrix), maker(std::move(maker)), most_steps(most_steps),
-          load(matrix.space.layout.size), solution(load.size()),
-          cg(matrix.space.communicator(), load.size(), reduction)
+        : matrix(matrix), maker(std::move(maker)), most_steps(most_steps), load(matrix.space.usage),
+          solution(load.usage()), cg(matrix.space.communicator(), load.usage(), reduction)
       {
         build();
       }
 
       void solve(Field<Number> &u, const Field<Number> &b) override
       {
-        if (std::max(built_for, matrix.reaction()) >
-            CoarseThresholds::stale_reaction * std::min(built_for, matrix.reaction()))
+        if (differ_by(CoarseThresholds::stale_reaction, built_for, matrix.reaction()))
           build();
         assign_scaled(load, 1, b);
         cg.solve(
@@ -137,6 +132,41 @@ namespace SchwarzMG::internal
       double built_for = 0;
       std::optional<FloatingModes> singular;
       Preconditioner preconditioner;
+    };
+
+    template <typename Number>
+    class BareCycle final : public CoarseLevelSolver<Number>
+    {
+    public:
+      BareCycle(LaplaceOperator<Number> &matrix, const LaplaceOperator<double> &exact,
+                const double reduction)
+        : matrix(matrix), exact(exact), reduction(reduction)
+      {
+        build();
+      }
+
+      void solve(Field<Number> &u, const Field<Number> &b) override
+      {
+        if (differ_by(CoarseThresholds::stale_reaction_of_cycle, built_for, matrix.reaction()))
+          build();
+        cycle->apply(u, b);
+      }
+
+    private:
+      void build()
+      {
+        built_for = matrix.reaction();
+        cycle.reset();
+        cycle.emplace(matrix, exact, singular.emplace(exact, 0), CoarseThresholds::bare_steps,
+                      reduction);
+      }
+
+      LaplaceOperator<Number> &matrix;
+      const LaplaceOperator<double> &exact;
+      const double reduction;
+      double built_for = 0;
+      std::optional<FloatingModes> singular;
+      std::optional<VertexCycle<Number>> cycle;
     };
 
     /// Fast diagonalization in the precision `Inner`.
@@ -175,10 +205,13 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  std::unique_ptr<CoarseLevelSolver<Number>> make_coarse_solver(const CyclePlan &plan,
-                                                                LaplaceOperator<double> &matrix)
+  std::unique_ptr<CoarseLevelSolver<Number>>
+  make_coarse_solver(const CyclePlan &plan, LaplaceOperator<double> &matrix,
+                     std::optional<LaplaceOperator<Number>> &rounded)
   {
     using Limits = CoarseThresholds;
+    if (plan.has_bare_coarse_cycle)
+      return std::make_unique<BareCycle<Number>>(*rounded, matrix, plan.amg_reduction);
     if (plan.coarse_solver == CoarseSolver::amg)
       return std::make_unique<Iterative<Number>>(
         matrix, [&matrix](const FloatingModes &floating) { return make_amg(matrix, floating); },
@@ -198,8 +231,10 @@ namespace SchwarzMG::internal
     return std::make_unique<Direct<Number, double>>(matrix);
   }
 
-  template std::unique_ptr<CoarseLevelSolver<float>> make_coarse_solver(const CyclePlan &,
-                                                                        LaplaceOperator<double> &);
-  template std::unique_ptr<CoarseLevelSolver<double>> make_coarse_solver(const CyclePlan &,
-                                                                         LaplaceOperator<double> &);
+  template std::unique_ptr<CoarseLevelSolver<float>>
+  make_coarse_solver(const CyclePlan &, LaplaceOperator<double> &,
+                     std::optional<LaplaceOperator<float>> &);
+  template std::unique_ptr<CoarseLevelSolver<double>>
+  make_coarse_solver(const CyclePlan &, LaplaceOperator<double> &,
+                     std::optional<LaplaceOperator<double>> &);
 } // namespace SchwarzMG::internal

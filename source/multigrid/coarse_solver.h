@@ -22,8 +22,9 @@ namespace SchwarzMG::internal
    */
   bool continuous_space_suffices(const Grid &grid);
 
-  /// The operator must outlive the result.
+  /// A bare cycle needs the operator in its own precision too. Both must outlive the result.
   template <typename Number>
-  std::unique_ptr<CoarseLevelSolver<Number>> make_coarse_solver(const CyclePlan &plan,
-                                                                LaplaceOperator<double> &matrix);
+  std::unique_ptr<CoarseLevelSolver<Number>>
+  make_coarse_solver(const CyclePlan &plan, LaplaceOperator<double> &matrix,
+                     std::optional<LaplaceOperator<Number>> &rounded);
 } // namespace SchwarzMG::internal

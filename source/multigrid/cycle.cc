@@ -24,19 +24,21 @@ namespace SchwarzMG::internal
       level.matrix.emplace(space(l), rounded<Number>(coefficients), reaction);
       level.smoother.emplace(*level.matrix, coefficients, plan.levels[l].overlap, plan.smoother);
       level.transfer = Transfer<Number>::create(space(l), space(l - 1));
-      level.r = Field<Number>(space(l).layout.size);
+      level.r = Field<Number>(space(l).usage);
       level.pre_steps = plan.levels[l].pre_smoothing_steps;
       level.post_steps = plan.levels[l].post_smoothing_steps;
       if (coefficients)
         coefficients = coarsen(space(l), *coefficients, space(l - 1),
                                l > 1 ? plan.coarse_nu : CoarseNu::averaged);
     }
-    coarse_solver =
-      make_coarse_solver<Number>(plan, coarse_matrix.emplace(space(0), coefficients, reaction));
+    if (plan.has_bare_coarse_cycle)
+      levels[0].matrix.emplace(space(0), rounded<Number>(coefficients), reaction);
+    coarse_solver = make_coarse_solver<Number>(
+      plan, coarse_matrix.emplace(space(0), coefficients, reaction), levels[0].matrix);
     for (Level &level : levels)
     {
-      level.f = Field<Number>(level.space->layout.size);
-      level.u = Field<Number>(level.f.size());
+      level.f = Field<Number>(level.space->usage);
+      level.u = Field<Number>(level.space->usage);
     }
   }
 
@@ -44,10 +46,12 @@ namespace SchwarzMG::internal
   void Cycle<Number>::set_reaction(const double value)
   {
     coarse_matrix->set_reaction(value);
-    for (Index l = 1; l < n_levels(); ++l)
+    for (Level &level : levels)
     {
-      levels[l].matrix->set_reaction(value);
-      levels[l].smoother->update_reaction();
+      if (level.matrix)
+        level.matrix->set_reaction(value);
+      if (level.smoother)
+        level.smoother->update_reaction();
     }
   }
 

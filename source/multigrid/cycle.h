@@ -49,6 +49,7 @@ namespace SchwarzMG::internal
     /// The steps before or after the coarse correction, on a level above 0.
     void smooth(Index l, Start start, Phase phase);
 
+    /// That of level 0 exists only for a bare coarse cycle.
     LaplaceOperator<Number> &matrix(const Index l) { return *levels[l].matrix; }
     LaplaceOperator<double> &coarsest_matrix() { return *coarse_matrix; }
 

@@ -24,6 +24,10 @@ namespace SchwarzMG::internal
     CoarseSolver coarse_solver = CoarseSolver::direct;
     double amg_reduction = 0.02; ///< Of the residual by AMG. It is what a cycle on a box gains.
     bool is_tame = false;        ///< Whether float suffices for more than smoothing.
+
+    /// Whether AMG is one VertexCycle in the cycle's precision, and not CG in double around it.
+    bool has_bare_coarse_cycle = false;
+
     CoarseNu coarse_nu = CoarseNu::averaged;
     SmootherPlan smoother;
     std::vector<LevelPlan> levels; ///< From coarse to fine.

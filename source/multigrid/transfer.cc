@@ -3,6 +3,8 @@
 #include "kernels/simd/transpose.h"
 #include "kernels/sweeps/interpolation_sweep.h"
 
+#include <deque>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -26,26 +28,38 @@ namespace SchwarzMG::internal
         visit(fine.piece_offset(piece), coarse.piece_offset(piece), coarse.n_modes());
     }
 
-    /// The sweep in x, which has to transpose, runs where the data are smallest.
+    /// One thread's box of cells. The sweep in x, which has to transpose, runs where the data are
+    /// smallest.
     template <typename Number>
-    class SweptTransfer final : public Transfer<Number>
+    class PartTransfer
     {
     public:
-      SweptTransfer(const Space &fine, const Space &coarse);
+      PartTransfer(const Space &fine, const Space &coarse, const IndexBox &cells);
 
-      void prolongate_and_add(Field<Number> &fine_field,
-                              const Field<Number> &coarse_field) override;
-      void restrict(Field<Number> &coarse_field, const Field<Number> &fine_field) override;
-      Work work(int n_passes) const override;
+      void prolongate_and_add(Field<Number> &fine_field, const Field<Number> &coarse_field);
+      void restrict(Field<Number> &coarse_field, const Field<Number> &fine_field);
 
     private:
+      /// Calls `visit(cell in z, cells in y)` for the blocks of the rows in use.
+      template <typename Visitor>
+      void for_each_block(const Visitor &visit) const
+      {
+        for (Index z_cell = own[2].begin; z_cell < own[2].end; ++z_cell)
+          for (const Range &used : boundary.rows_in_use(z_cell))
+            for (Index first = std::max(used.begin, own[1].begin),
+                       end = std::min(used.end, own[1].end);
+                 first < end; first += fine.cells_per_block)
+              visit(z_cell, Range{first, std::min(first + fine.cells_per_block, end)});
+      }
+
       /// Calls `visit(coarse rows, rows of x_refined)` for each group of a block's coarse rows.
       template <typename Entry, typename Visitor>
       void for_each_row_group(Entry *coarse_data, Index z_cell, Range y_cells,
                               const Visitor &visit);
 
       const int dim;
-      const Space &fine_space, &coarse_space;
+      const Boundary &boundary;
+      const IndexBox own;
       const Layout &fine, &coarse;
       InterpolationSweep<Number> sweep;
 
@@ -55,9 +69,10 @@ namespace SchwarzMG::internal
     };
 
     template <typename Number>
-    SweptTransfer<Number>::SweptTransfer(const Space &fine_space, const Space &coarse_space)
-      : dim(fine_space.dim), fine_space(fine_space), coarse_space(coarse_space),
-        fine(fine_space.layout), coarse(coarse_space.layout),
+    PartTransfer<Number>::PartTransfer(const Space &fine_space, const Space &coarse_space,
+                                       const IndexBox &cells)
+      : dim(fine_space.dim), boundary(fine_space.boundary()), own(cells), fine(fine_space.layout),
+        coarse(coarse_space.layout),
         sweep(lagrange(coarse_space.reference.rule.points, fine_space.reference.rule.points)),
         x_refined(fine.cells_per_block * coarse.nodes_per_cell[1] * coarse.nodes_per_cell[2] *
                   fine.row),
@@ -71,8 +86,8 @@ namespace SchwarzMG::internal
 
     template <typename Number>
     template <typename Entry, typename Visitor>
-    void SweptTransfer<Number>::for_each_row_group(Entry *coarse_data, const Index z_cell,
-                                                   const Range y_cells, const Visitor &visit)
+    void PartTransfer<Number>::for_each_row_group(Entry *coarse_data, const Index z_cell,
+                                                  const Range y_cells, const Visitor &visit)
     {
       const Index3 &n = coarse.nodes_per_cell;
       const Index n_rows = y_cells.size() * n[1];
@@ -89,13 +104,13 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    void SweptTransfer<Number>::prolongate_and_add(Field<Number> &fine_field,
-                                                   const Field<Number> &coarse_field)
+    void PartTransfer<Number>::prolongate_and_add(Field<Number> &fine_field,
+                                                  const Field<Number> &coarse_field)
     {
       constexpr Index width = lanes<Number>;
       const Index n_fine = fine.nodes_per_cell[0];
       const Index n_coarse = coarse.nodes_per_cell[0];
-      fine.for_each_block(
+      for_each_block(
         [&](const Index z_cell, const Range y_cells)
         {
           for_each_row_group(
@@ -123,22 +138,16 @@ namespace SchwarzMG::internal
             sweep.refine({after_y, block_plane, width}, {block, fine.plane, width},
                          block_plane / width, true);
         });
-      for_each_shared_mode(fine_space, coarse_space,
-                           [&](const Index to, const Index from, const Index count)
-                           {
-                             for (Index i = 0; i < count; ++i)
-                               fine_field[to + i] += coarse_field[from + i];
-                           });
     }
 
     template <typename Number>
-    void SweptTransfer<Number>::restrict(Field<Number> &coarse_field,
-                                         const Field<Number> &fine_field)
+    void PartTransfer<Number>::restrict(Field<Number> &coarse_field,
+                                        const Field<Number> &fine_field)
     {
       constexpr Index width = lanes<Number>;
       const Index n_fine = fine.nodes_per_cell[0];
       const Index n_coarse = coarse.nodes_per_cell[0];
-      fine.for_each_block(
+      for_each_block(
         [&](const Index z_cell, const Range y_cells)
         {
           const Number *block =
@@ -167,14 +176,51 @@ namespace SchwarzMG::internal
               lines_to_rows(coarse_lines.data(), coarse_rows, coarse.row);
             });
         });
-      for_each_shared_mode(fine_space, coarse_space,
-                           [&](const Index from, const Index to, const Index count)
-                           { std::copy_n(&fine_field[from], count, &coarse_field[to]); });
     }
+
+    template <typename Number>
+    class SweptTransfer final : public Transfer<Number>
+    {
+    public:
+      SweptTransfer(const Space &fine, const Space &coarse) : fine_space(fine), coarse_space(coarse)
+      {
+        for (const IndexBox &cells : fine.boundary().shares_of_threads(fine.layout))
+          parts.emplace_back(fine, coarse, cells);
+      }
+
+      void prolongate_and_add(Field<Number> &fine_field, const Field<Number> &coarse_field) override
+      {
+        run_tasks(length(parts),
+                  [&](const Index p) { parts[p].prolongate_and_add(fine_field, coarse_field); });
+        for_each_shared_mode(fine_space, coarse_space,
+                             [&](const Index to, const Index from, const Index count)
+                             {
+                               for (Index i = 0; i < count; ++i)
+                                 fine_field[to + i] += coarse_field[from + i];
+                             });
+      }
+
+      void restrict(Field<Number> &coarse_field, const Field<Number> &fine_field) override
+      {
+        run_tasks(length(parts),
+                  [&](const Index p) { parts[p].restrict(coarse_field, fine_field); });
+        for_each_shared_mode(fine_space, coarse_space,
+                             [&](const Index from, const Index to, const Index count)
+                             { std::copy_n(&fine_field[from], count, &coarse_field[to]); });
+      }
+
+      Work work(int n_passes) const override;
+
+    private:
+      const Space &fine_space, &coarse_space;
+      std::deque<PartTransfer<Number>> parts;
+    };
 
     template <typename Number>
     Work SweptTransfer<Number>::work(const int n_passes) const
     {
+      const Layout &fine = fine_space.layout, &coarse = coarse_space.layout;
+      const int dim = fine_space.dim;
       const double ratio = static_cast<double>(coarse.nodes_per_cell[0]) / fine.nodes_per_cell[0];
       const double fine_nodes = product(fine.n_nodes);
       return {fine_nodes * coarse.nodes_per_cell[0] * (1 + ratio + (dim == 3 ? ratio * ratio : 0)),

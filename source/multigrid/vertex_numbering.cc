@@ -10,7 +10,7 @@ namespace SchwarzMG::internal
 
     constexpr double float_range = 1e35;
 
-    using Group = std::array<int, 8>;
+    using Group = std::array<std::uint8_t, 8>;
 
     /// The cell in which a vertex is the node `node`.
     Index3 cell_at(const Index3 &vertex, const int node)
@@ -19,7 +19,7 @@ namespace SchwarzMG::internal
     }
 
     /**
-     * For each node at a vertex, the stiffest of its group. From the stiffest down, a node joins
+     * For each node at a vertex, the first of its group. From the stiffest down, a node joins
      * its stiffest neighbour. ν is 0 where there is no node.
      */
     Group leaders_at(const std::array<float, 8> &nu, const int dim)
@@ -43,8 +43,45 @@ namespace SchwarzMG::internal
               std::replace(leaders.begin(), leaders.end(), low, high);
           }
       }
-      return leaders;
+      Group firsts;
+      for (int node = 0; node < 8; ++node)
+        firsts[node] = static_cast<std::uint8_t>(
+          std::find(leaders.begin(), leaders.end(), leaders[node]) - leaders.begin());
+      return firsts;
     }
+
+    /// The same, from a table where only solids keep the nodes apart.
+    class Grouping
+    {
+    public:
+      explicit Grouping(const int dim) : dim(dim)
+      {
+        for (int open = 0; open < length(by_open_nodes); ++open)
+        {
+          std::array<float, 8> nu;
+          for (int node = 0; node < 8; ++node)
+            nu[node] = static_cast<float>(open >> node & 1);
+          by_open_nodes[open] = leaders_at(nu, dim);
+        }
+      }
+
+      Group operator()(const std::array<float, 8> &nu) const
+      {
+        int open = 0;
+        float least = HUGE_VALF, largest = 0;
+        for (int node = 0; node < 8; ++node)
+        {
+          open |= nu[node] > 0 ? 1 << node : 0;
+          least = std::min(least, nu[node] > 0 ? nu[node] : HUGE_VALF);
+          largest = std::max(largest, nu[node]);
+        }
+        return largest < widest_bridge * least ? by_open_nodes[open] : leaders_at(nu, dim);
+      }
+
+    private:
+      int dim;
+      std::array<Group, 256> by_open_nodes;
+    };
   } // namespace
 
   NodeNumbering number_vertices(const LaplaceOperator<double> &level)
@@ -52,49 +89,55 @@ namespace SchwarzMG::internal
     const Space &space = level.space;
     const Index3 &n_cells = space.layout.n_cells;
     const int per_cell = 1 << space.dim;
-    CellArray<float> nu(space.partition(), space.dim, per_cell);
-    std::array<double, 8> values = {1, 1, 1, 1, 1, 1, 1, 1};
-    for_each_index(n_cells,
-                   [&](const Index3 &cell)
-                   {
-                     if (level.coefficients)
-                       read_cell(space.layout, *level.coefficients->nu[0], cell, values.data());
-                     for (int node = 0; node < per_cell; ++node)
-                       nu[cell][node] = static_cast<float>(
-                         values[node] > 0 ? std::clamp(values[node], 1 / float_range, float_range)
-                                          : 0);
-                   });
+    constexpr Index cost_of_cell = 30;
+    const bool is_nodal = level.coefficients && !level.coefficients->is_per_cell();
+    CellArray<float> nu(space.partition(), space.dim, is_nodal ? per_cell : 1);
+    for_each_index_in_parallel(
+      n_cells, cost_of_cell,
+      [&](const Index3 &cell)
+      {
+        std::array<double, 8> values = {1};
+        const Index count =
+          level.coefficients ? level.coefficients->nu[0].read_cell(cell, values.data()) : 1;
+        std::transform(values.begin(), values.begin() + count, nu[cell],
+                       [](const double value) {
+                         return static_cast<float>(
+                           value > 0 ? std::clamp(value, 1 / float_range, float_range) : 0);
+                       });
+      });
     nu.update_ghosts();
 
     // A ghost's entry may be set too, but only those of own cells are read.
     CellArray<std::uint8_t> leaders(space.partition(), space.dim, per_cell);
+    const Grouping leaders_of(space.dim);
     if (!space.partition().is_idle())
-      for_each_index({n_cells[0] + 1, n_cells[1] + 1, space.dim == 3 ? n_cells[2] + 1 : 1},
-                     [&](const Index3 &vertex)
-                     {
-                       std::array<float, 8> around = {};
-                       for (int node = 0; node < per_cell; ++node)
-                         around[node] = nu[cell_at(vertex, node)][node];
-                       const Group group = leaders_at(around, space.dim);
-                       for (int node = 0; node < per_cell; ++node)
-                         leaders[cell_at(vertex, node)][node] =
-                           static_cast<std::uint8_t>(group[node]);
-                     });
+      for_each_index_in_parallel(
+        {n_cells[0] + 1, n_cells[1] + 1, space.dim == 3 ? n_cells[2] + 1 : 1}, cost_of_cell,
+        [&](const Index3 &vertex)
+        {
+          std::array<float, 8> around = {};
+          for (int node = 0; node < per_cell; ++node)
+            around[node] = nu[cell_at(vertex, node)][is_nodal ? node : 0];
+          const Group group = leaders_of(around);
+          for (int node = 0; node < per_cell; ++node)
+            leaders[cell_at(vertex, node)][node] = group[node];
+        });
 
-    NodeNumbering numbering(space, [&](const Index3 &cell, const Index node)
-                            { return leaders[cell][node] != node; });
-    for_each_index(n_cells,
-                   [&](const Index3 &cell)
-                   {
-                     for (int node = 0; node < per_cell; ++node)
-                     {
-                       const int leader = leaders[cell][node];
-                       const Index3 vertex = {cell[0] + (node & 1), cell[1] + (node >> 1 & 1),
-                                              cell[2] + (node >> 2)};
-                       numbering.unknowns[cell][node] =
-                         numbering.unknowns[cell_at(vertex, leader)][leader];
-                     }
-                   });
+    NodeNumbering numbering(space, &leaders);
+    for_each_index_in_parallel(
+      n_cells, cost_of_cell,
+      [&](const Index3 &cell)
+      {
+        int *unknowns = numbering.unknowns[cell];
+        const std::uint8_t *own = leaders[cell];
+        for (int node = 0; node < per_cell; ++node)
+          if (const int leader = own[node]; leader != node)
+          {
+            const Index3 vertex = {cell[0] + (node & 1), cell[1] + (node >> 1 & 1),
+                                   cell[2] + (node >> 2)};
+            unknowns[node] = numbering.unknowns[cell_at(vertex, leader)][leader];
+          }
+      });
     numbering.unknowns.update_ghosts();
     return numbering;
   }

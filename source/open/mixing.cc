@@ -24,7 +24,8 @@ namespace SchwarzMG::internal
 
     double product_of(const double *a, const double *b, const Index size)
     {
-      return tally(size, [a, b](const Index i) { return Tally<double>{a[i] * b[i]}; }).sum;
+      return tally(Range{0, size}, [a, b](const Index i) { return Tally<double>{a[i] * b[i]}; })
+        .sum;
     }
 
     /// a = (a + factor b) scale

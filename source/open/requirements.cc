@@ -160,7 +160,7 @@ namespace SchwarzMG::internal
     const Units &units = space.units;
     for (int d = 0; d < space.dim; ++d)
       medium.nu[d] =
-        wall_value(space, *matrix.coefficients->nu[d],
+        wall_value(space, *at_nodes(matrix.coefficients->nu[d], space.layout),
                    units.reaction * std::pow(units.length[d], 2), 0, Argument::diffusivity);
 
     // A λ that reaches far beyond the box changes u by its root.

@@ -116,12 +116,13 @@ namespace SchwarzMG::internal
     for (int d = 0; d < (isotropic ? 1 : space.dim); ++d)
     {
       Field<double> values(space.layout.size);
-      space.for_each_node(
-        [&](const Index i, double)
-        { values[i] = nu[d].scale * (!coefficients ? 1. : (*coefficients->nu[d])[i]); });
+      const SharedField<double> shape =
+        coefficients ? at_nodes(coefficients->nu[d], space.layout) : nullptr;
+      space.for_each_node([&](const Index i, double)
+                          { values[i] = nu[d].scale * (shape ? (*shape)[i] : 1.); });
       if (const Index first = space.layout.piece_values.begin; space.pieces() != nullptr)
-        import_pieces(*space.pieces(), VectorKind::function, coefficients->nu[d]->data() + first,
-                      nu[d].scale, values.data() + first);
+        import_pieces(*space.pieces(), VectorKind::function, shape->data() + first, nu[d].scale,
+                      values.data() + first);
       result.components.push_back(std::make_shared<const Field<double>>(std::move(values)));
     }
     return result;

@@ -53,7 +53,7 @@ namespace SchwarzMG::internal
               slopes[k].reinit(values.n_rows(), values.n_columns());
               add_product(slopes[k], derivative, values);
             }
-            tiles.read(tile, cells.terms.nu, nu);
+            tiles.read(tile, cells.terms.nu.get(), nu);
             add(1,
                 [&](const Index i, const Index j)
                 {

@@ -39,19 +39,26 @@ namespace SchwarzMG::internal
     void add_piece_moments(const NodalField &field, const Sampler &exact,
                            std::vector<Moments> &moments)
     {
-      Index piece = 0;
-      for (const Index3 &cell : field.pieces->own_cells())
-        for (PointRule &rule : field.pieces->volume_rules(cell))
-        {
-          std::vector<double> error = sample_in_pieces(*field.pieces, field.reference.rule.points,
-                                                       exact, {{piece, &rule.points}});
-          const std::vector<double> u = field.on_piece(field.values, piece, rule.points);
-          std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
-          for (double &weight : rule.weights)
-            weight *= field.pieces->jacobian(cell);
-          moments.push_back(moments_of(error, rule.weights));
-          ++piece;
-        }
+      const std::vector<Index3> cells = field.pieces->own_cells();
+      const Index first = length(moments);
+      moments.resize(first + field.n_own_pieces());
+      constexpr Index cost_of_cell = 10000;
+      run_tasks(length(cells), exact.is_concurrent() ? cost_of_cell : 0,
+                [&](const Index c)
+                {
+                  Index piece = field.pieces->find(cells[c])->first_piece;
+                  for (PointRule &rule : field.pieces->volume_rules(cells[c]))
+                  {
+                    std::vector<double> error = sample_in_pieces(
+                      *field.pieces, field.reference.rule.points, exact, {{piece, &rule.points}});
+                    const std::vector<double> u = field.on_piece(field.values, piece, rule.points);
+                    std::transform(u.begin(), u.end(), error.begin(), error.begin(),
+                                   std::minus<>());
+                    for (double &weight : rule.weights)
+                      weight *= field.pieces->jacobian(cells[c]);
+                    moments[first + piece++] = moments_of(error, rule.weights);
+                  }
+                });
     }
   } // namespace
 
@@ -65,28 +72,35 @@ namespace SchwarzMG::internal
   {
     const Communicator &communicator = field.communicator;
     const Rule rule = error_rule(field.reference.element);
-    CellInterpolation interpolate(field.grid.dim,
-                                  lagrange(field.reference.rule.points, rule.points));
     const std::vector<Index3> cells = field.open_cells();
-    std::vector<Moments> moments;
+    std::vector<Moments> moments(cells.size());
+    const auto measure = [&](const Range part)
+    {
+      CellInterpolation interpolate(field.grid.dim,
+                                    lagrange(field.reference.rule.points, rule.points));
+      std::vector<double> error, products;
+      Coordinates weights;
+      for (Index c = part.begin; c < part.end; ++c)
+      {
+        const Index3 &cell = cells[c];
+        field.sample(exact, cell, rule.points, error);
+        const std::vector<double> &u = interpolate(field.cell_values(cell));
+        std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
+        for (int d = 0; d < 3; ++d)
+          weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule);
+        products.clear();
+        for_each_index(shape_of(weights),
+                       [&](const Index3 &q) {
+                         products.push_back(weights[0][q[0]] * weights[1][q[1]] * weights[2][q[2]]);
+                       });
+        moments[c] = moments_of(error, products);
+      }
+    };
     communicator.collectively(
       [&]
       {
-        std::vector<double> error, products;
-        Coordinates weights;
-        for (const Index3 &cell : cells)
-        {
-          field.sample(exact, cell, rule.points, error);
-          const std::vector<double> &u = interpolate(field.cell_values(cell));
-          std::transform(u.begin(), u.end(), error.begin(), error.begin(), std::minus<>());
-          for (int d = 0; d < 3; ++d)
-            weights[d] = field.grid.weights(d, field.cell_range(d, cell), rule);
-          products.clear();
-          for_each_index(
-            shape_of(weights), [&](const Index3 &q)
-            { products.push_back(weights[0][q[0]] * weights[1][q[1]] * weights[2][q[2]]); });
-          moments.push_back(moments_of(error, products));
-        }
+        in_parallel(length(cells),
+                    exact.is_concurrent() ? 20 * product(field.layout.nodes_per_cell) : 0, measure);
         if (field.pieces != nullptr)
           add_piece_moments(field, exact, moments);
       });

@@ -15,17 +15,29 @@ namespace SchwarzMG::internal
     Coordinates weights;
     for (int d = 0; d < 3; ++d)
       weights[d] = u.grid.weights(d, u.partition.cells(d), u.reference.rule);
-    long double integral = 0;
-    for_each_index(with(layout.n_nodes, 0, 1), // Solids hold 0.
-                   [&](const Index3 &row)
-                   {
-                     integral += weights[1][row[1]] * weights[2][row[2]] *
-                                 std::inner_product(weights[0].begin(), weights[0].end(),
-                                                    &u.values[layout.offset(row)], 0.);
-                   });
-    long double volume = 0;
-    for (const Index3 &cell : u.open_cells())
-      volume += u.grid.volume(u.partition.on_whole_axes(cell));
+    const auto integral_over = [&](const Range rows)
+    {
+      long double sum = 0;
+      layout.for_each_row(rows,
+                          [&](const Index offset, const Index j, const Index k) // Solids hold 0.
+                          {
+                            sum += weights[1][j] * weights[2][k] *
+                                   std::inner_product(weights[0].begin(), weights[0].end(),
+                                                      &u.values[offset], 0.);
+                          });
+      return sum;
+    };
+    const auto volume_of = [&](const Range cells)
+    {
+      long double sum = 0;
+      for_each_index(layout.n_cells, cells,
+                     [&](const Index3 &cell) {
+                       sum += u.is_open(cell) ? u.grid.volume(u.partition.on_whole_axes(cell)) : 0;
+                     });
+      return sum;
+    };
+    long double integral = sum_in_parallel(layout.n_rows(), layout.row, integral_over);
+    long double volume = sum_in_parallel(product(layout.n_cells), 10, volume_of);
     for (Index piece = 0; piece < u.n_own_pieces(); ++piece)
     {
       const double size = u.pieces->volume(piece);
@@ -67,27 +79,35 @@ namespace SchwarzMG::internal
     const ReferenceCell &reference = space.reference;
     const Boundary &boundary = fine.mesh.boundary;
     data.resize(boundary.parts.size());
-    for (Index s = 0; s < length(boundary.sheets()); ++s)
-    {
-      const Sheet &sheet = boundary.sheets()[s];
-      const Index stride = space.layout.stride(sheet.d);
-      for_each_boundary_node(
-        space, fine.matrix().coefficients, s,
-        [&](const BoundaryNode &node)
-        {
-          // The face's terms in b - A u for v = 1.
-          const double level = u[node.line + sheet.side * (reference.n - 1) * stride];
-          double value = 0;
-          double slope = 0;
-          for (Index i = 0; i < reference.n; ++i)
+    std::vector<long double> of_sheets(boundary.sheets().size());
+    boundary.for_each_sheet_in_parallel(
+      [&](const Index s)
+      {
+        const Sheet &sheet = boundary.sheets()[s];
+        if (boundary.part_of(sheet).type == WallType::neumann)
+          return;
+        long double flux = 0;
+        const Index stride = space.layout.stride(sheet.d);
+        for_each_boundary_node(
+          space, fine.matrix().coefficients, s,
+          [&](const BoundaryNode &node)
           {
-            value += reference.value(sheet.side, i) * (u[node.line + i * stride] - level);
-            slope += reference.slope(sheet.side, i) * (u[node.line + i * stride] - level);
-          }
-          data[sheet.part] += node.area * (node.terms.matrix.nu * slope / (2 * node.half_width) -
-                                           node.stiffness * (level + value));
-        });
-    }
+            // The face's terms in b - A u for v = 1.
+            const double level = u[node.line + sheet.side * (reference.n - 1) * stride];
+            double value = 0;
+            double slope = 0;
+            for (Index i = 0; i < reference.n; ++i)
+            {
+              value += reference.value(sheet.side, i) * (u[node.line + i * stride] - level);
+              slope += reference.slope(sheet.side, i) * (u[node.line + i * stride] - level);
+            }
+            flux += node.area * (node.terms.matrix.nu * slope / (2 * node.half_width) -
+                                 node.stiffness * (level + value));
+          });
+        of_sheets[s] = flux;
+      });
+    for (Index s = 0; s < length(of_sheets); ++s)
+      data[boundary.sheets()[s].part] += of_sheets[s];
     if (space.pieces() != nullptr)
       add_piece_fluxes(fine.matrix().coefficients->pieces, fine.matrix().reaction(), u, data);
 

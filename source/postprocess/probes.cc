@@ -1,8 +1,7 @@
 #include "postprocess/probes.h"
 
 #include "base/text.h"
-#include "discretization/space/cell_interpolation.h"
-#include "mesh/contacts.h"
+#include "discretization/points/placement.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -10,75 +9,105 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// For each point the open cell in which it is evaluated, if that is an own one.
-    template <typename Domain>
-    std::vector<std::optional<Contact>> locate(const Grid &grid, const Partition &partition,
-                                               const Domain &domain, const PieceMesh *pieces,
-                                               const std::vector<Position> &points)
+    void refuse_stray(const Placement &placement, const Points &points, const int dim)
     {
-      std::vector<std::optional<Contact>> found(points.size());
-      std::vector<double> ranks(points.size());
-      for (Index p = 0; p < length(points); ++p)
-      {
-        check_inside(grid, points[p]);
-        for (const Contact &contact : own_contacts(grid, partition, points[p]))
-          if ((domain.is_open(contact.cell) || piece_at(pieces, contact)) &&
-              contact.rank > ranks[p])
-            ranks[p] = found[p].emplace(contact).rank;
-      }
-      partition.communicator().max(ranks.data(), length(ranks));
-      for (Index p = 0; p < length(points); ++p)
-        if (ranks[p] == 0)
-          throw InvalidInput(
-            text("The point ", point_text(points[p], grid.dim),
-                 " is inside a solid, where there is no u. Move it into the domain."),
-            Argument::points);
-        else if (found[p] && found[p]->rank < ranks[p])
-          found[p].reset();
-      return found;
+      if (placement.stray)
+        throw InvalidInput(
+          text("The point ", point_text(position_of(points, *placement.stray, dim), dim),
+               " is inside a solid, where there is no u. Move it into the domain."),
+          Argument::points);
+    }
+
+    /// Fills the rows of the own points.
+    void probe_own(const NodalField &field, const Placement &placement,
+                   const PointTable<double> &values, const PointTable<double> &gradients)
+    {
+      const int dim = field.grid.dim, n_slopes = gradients.n_columns > 0 ? dim : 0;
+      const PointBasis basis(dim, field.reference.rule.points);
+      const PointKernels kernels =
+        dispatch_width([&](auto bits) { return point_kernels<bits>(field.reference.n); });
+      const Index per_cell = product(field.layout.nodes_per_cell);
+      const PerThread<std::vector<double>> cells;
+      placement.for_each_batch(
+        per_cell / 16,
+        [&](const Index3 &cell, PointBatch &batch, const Placement::Site *sites)
+        {
+          for (Index i = 0; i < batch.count; ++i)
+            __builtin_prefetch(
+              n_slopes > 0 ? &gradients(sites[i].point, 1) : &values(sites[i].point, 0), 1);
+          double *nodal = cells.own(per_cell).data();
+          read_cell(field.layout, field.values, cell, nodal);
+          (n_slopes > 0 ? kernels.set_values_and_slopes : kernels.set_values)(basis, nodal, batch);
+          for (Index i = 0; i < batch.count && values.n_columns > 0; ++i)
+            values(sites[i].point, 0) = batch.values[i];
+          for (int d = 0; d < n_slopes; ++d)
+          {
+            const double scale = 2 / field.grid.width(d, field.partition.on_whole_axes(cell)[d]);
+            for (Index i = 0; i < batch.count; ++i)
+              gradients(sites[i].point, d) = scale * batch.slopes[d][i];
+          }
+        });
+      placement.for_each_piece_batch(
+        [&](const Index piece, const std::vector<Position> &xi, const Placement::Site *sites)
+        {
+          const std::vector<double> found =
+            values.n_columns > 0 ? field.on_piece(field.values, piece, xi) : std::vector<double>();
+          for (Index i = 0; i < length(found); ++i)
+            values(sites[i].point, 0) = found[i];
+          const std::vector<Position> slopes =
+            n_slopes > 0 ? field.gradients_on_piece(piece, xi) : std::vector<Position>();
+          for (Index i = 0; i < length(slopes); ++i)
+            for (int d = 0; d < dim; ++d)
+              gradients(sites[i].point, d) = slopes[i][d];
+        });
     }
   } // namespace
 
   void check_probes(const Grid &grid, const Partition &partition, const Boundary &boundary,
                     const std::vector<Position> &points)
   {
-    locate(grid, partition, boundary, boundary.pieces(), points);
+    const PointDomain domain{grid, partition, boundary.pieces(),
+                             [&](const Index3 &cell) { return boundary.is_open(cell); }};
+    const Points table = view_of(points);
+    refuse_stray(Placement(domain, table, OnFace::above), table, grid.dim);
+  }
+
+  void probe(const NodalField &field, const Points &points, const PointTable<double> &values,
+             const PointTable<double> &gradients)
+  {
+    const int dim = field.grid.dim;
+    PointDomain domain{field.grid, field.partition, field.pieces.get(), nullptr};
+    if (field.solids || field.pieces)
+      domain.is_open = [&](const Index3 &cell) { return field.is_open(cell); };
+    const Placement placement(domain, points, OnFace::above);
+    refuse_stray(placement, points, dim);
+    const Index n_values = values.n_columns, n_slopes = gradients.n_columns > 0 ? dim : 0,
+                width = n_values + n_slopes;
+    if (width == 0)
+      return;
+    if (field.communicator.size() == 1)
+      return probe_own(field, placement, values, gradients);
+
+    std::vector<double> rows(points.n_points * width);
+    probe_own(field, placement, {rows.data(), points.n_points, n_values, width},
+              {rows.data() + n_values, points.n_points, n_slopes, width});
+    field.communicator.sum(rows.data(), length(rows));
+    for_each_in_parallel(points.n_points, width,
+                         [&](const Index p)
+                         {
+                           for (Index c = 0; c < width; ++c)
+                             (c < n_values ? values(p, c) : gradients(p, c - n_values)) =
+                               rows[p * width + c];
+                         });
   }
 
   std::vector<Probe> probe(const NodalField &field, const std::vector<Position> &points)
   {
-    const Grid &grid = field.grid;
-    const std::vector<std::optional<Contact>> contacts =
-      locate(grid, field.partition, field, field.pieces.get(), points);
-    std::vector<double> numbers(4 * points.size()); // The gradient and then the value.
-    for (Index p = 0; p < length(points); ++p)
-      if (const std::optional<Index> piece =
-            contacts[p] ? piece_at(field.pieces.get(), *contacts[p]) : std::nullopt)
-      {
-        std::copy_n(field.gradients_on_piece(*piece, {contacts[p]->xi})[0].begin(), 3,
-                    &numbers[4 * p]);
-        numbers[4 * p + 3] = field.on_piece(field.values, *piece, {contacts[p]->xi})[0];
-      }
-      else
-        for (int wanted = 0; wanted < 4 && contacts[p]; ++wanted)
-          if (const Contact &contact = *contacts[p]; wanted < grid.dim || wanted == 3)
-          {
-            std::vector<Matrix> polynomials(grid.dim);
-            for (int d = 0; d < grid.dim; ++d)
-              polynomials[d] =
-                lagrange(field.reference.rule.points, {contact.xi[d]}, d == wanted ? 1 : 0);
-            const double scale =
-              wanted == 3
-                ? 1
-                : 2 / grid.width(wanted, field.partition.on_whole_axes(contact.cell)[wanted]);
-            numbers[4 * p + wanted] =
-              scale * CellInterpolation(polynomials)(field.cell_values(contact.cell))[0];
-          }
-    field.communicator.sum(numbers.data(), length(numbers));
-
-    std::vector<Probe> probes;
-    for (Index i = 0; i < length(numbers); i += 4)
-      probes.push_back({numbers[i + 3], {numbers[i], numbers[i + 1], numbers[i + 2]}});
+    constexpr Index width = sizeof(Probe) / sizeof(double);
+    std::vector<Probe> probes(points.size());
+    if (!points.empty())
+      probe(field, view_of(points), {&probes[0].value, length(probes), 1, width},
+            {probes[0].gradient.data(), length(probes), 3, width});
     return probes;
   }
 } // namespace SchwarzMG::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/points/points.h"
 #include "postprocess/nodal_field.h"
 
 namespace SchwarzMG::internal
@@ -15,6 +16,10 @@ namespace SchwarzMG::internal
    * open. Throws InvalidInput for a point outside the box or inside a solid. Collective.
    */
   std::vector<Probe> probe(const NodalField &field, const std::vector<Position> &points);
+
+  /// The same into tables, of which one may have no columns.
+  void probe(const NodalField &field, const Points &points, const PointTable<double> &values,
+             const PointTable<double> &gradients);
 
   /// Throws as probe() would.
   void check_probes(const Grid &grid, const Partition &partition, const Boundary &boundary,

@@ -70,9 +70,9 @@ namespace SchwarzMG::internal
       [&]
       {
         blocks = {n_blocks, updated.n_columns(), updated.n_columns()};
-        for (const std::vector<Group> &groups : colours)
-          for (const Group &group : groups)
-            set_blocks(group);
+        for (int colour = 0; colour < 2; ++colour)
+          for_each_group(colour, updated.n_columns(),
+                         [this](const Group &group) { set_blocks(group); });
       });
   }
 
@@ -167,24 +167,27 @@ namespace SchwarzMG::internal
     for (int pass = 0; pass < 2; ++pass)
     {
       last_colour = order == Order::red_first ? pass : 1 - pass;
-      for (const auto &[pieces, its_links, first_block] : colours[last_colour])
-      {
-        Index block = first_block;
-        for (Index l = its_links.begin; l < its_links.end; ++l, ++block)
-          if (pass > 0 || start == Start::given)
-            blocks.Tvmult_add(block, terms.rows[links[l].first], modes[links[l].second]);
-        for (Index piece = pieces.begin; piece < pieces.end; ++piece)
-        {
-          double *row = terms.rows[piece];
-          const double *old = modes[piece], stale = stale_mass(piece);
-          for (Index i = 0; i < n; ++i)
-            row[i] = loads[piece * n + i] - row[i] - stale * old[i];
-        }
-        std::fill(updated[pieces.begin], updated[pieces.end], 0.);
-        for (Index piece = pieces.begin; piece < pieces.end; ++piece)
-          for (Index other = pieces.begin; other < pieces.end; ++other)
-            blocks.Tvmult_add(block++, updated[piece], terms.rows[other]);
-      }
+      for_each_group(last_colour, 2,
+                     [&](const Group &group)
+                     {
+                       const auto &[pieces, its_links, first_block] = group;
+                       Index block = first_block;
+                       for (Index l = its_links.begin; l < its_links.end; ++l, ++block)
+                         if (pass > 0 || start == Start::given)
+                           blocks.Tvmult_add(block, terms.rows[links[l].first],
+                                             modes[links[l].second]);
+                       for (Index piece = pieces.begin; piece < pieces.end; ++piece)
+                       {
+                         double *row = terms.rows[piece];
+                         const double *old = modes[piece], stale = stale_mass(piece);
+                         for (Index i = 0; i < n; ++i)
+                           row[i] = loads[piece * n + i] - row[i] - stale * old[i];
+                       }
+                       std::fill(updated[pieces.begin], updated[pieces.end], 0.);
+                       for (Index piece = pieces.begin; piece < pieces.end; ++piece)
+                         for (Index other = pieces.begin; other < pieces.end; ++other)
+                           blocks.Tvmult_add(block++, updated[piece], terms.rows[other]);
+                     });
       for (const auto &[pieces, its_links, first_block] : colours[last_colour])
         std::transform(updated[pieces.begin], updated[pieces.end], modes[pieces.begin],
                        modes[pieces.begin],
@@ -200,20 +203,21 @@ namespace SchwarzMG::internal
     Block losses = before;
     losses.add(-1, terms.modes);
     Block rows(losses.n_rows(), losses.n_columns());
-    for (const std::vector<Group> &groups : colours)
-      for (const Group &group : groups)
-      {
-        Index block = group.first_block;
-        // A piece has seen the new values of the colour before its own.
-        for (Index l = group.links.begin; l < group.links.end; ++l, ++block)
-          if (const auto [piece, other] = links[l];
-              colour_of[piece] != last_colour || colour_of[other] == last_colour)
-            blocks.Tvmult_add(block, rows[piece], losses[other]);
-        for (Index piece = group.pieces.begin; piece < group.pieces.end; ++piece)
-          for (Index i = 0; i < losses.n_columns(); ++i)
-            r[terms.space.piece_offset(piece) + i] =
-              static_cast<Number>(rows[piece][i] + stale_mass(piece) * losses[piece][i]);
-      }
+    for (int colour = 0; colour < 2; ++colour)
+      for_each_group(colour, 2,
+                     [&](const Group &group)
+                     {
+                       Index block = group.first_block;
+                       // A piece has seen the new values of the colour before its own.
+                       for (Index l = group.links.begin; l < group.links.end; ++l, ++block)
+                         if (const auto [piece, other] = links[l];
+                             colour_of[piece] != last_colour || colour_of[other] == last_colour)
+                           blocks.Tvmult_add(block, rows[piece], losses[other]);
+                       for (Index piece = group.pieces.begin; piece < group.pieces.end; ++piece)
+                         for (Index i = 0; i < losses.n_columns(); ++i)
+                           r[terms.space.piece_offset(piece) + i] = static_cast<Number>(
+                             rows[piece][i] + stale_mass(piece) * losses[piece][i]);
+                     });
   }
 
   template class PieceSweeps<float>;

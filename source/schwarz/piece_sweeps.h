@@ -55,6 +55,15 @@ namespace SchwarzMG::internal
       Index first_block;
     };
 
+    /// Calls `visit(group)` on all threads. The `cost` is per entry of a block.
+    template <typename Visitor>
+    void for_each_group(const int colour, const Index cost, const Visitor &visit) const
+    {
+      const std::vector<Group> &groups = colours[colour];
+      for_each_in_parallel(length(groups), cost * updated.n_columns() * updated.stride(),
+                           [&](const Index g) { visit(groups[g]); });
+    }
+
     void set_blocks(const Group &group);
 
     /// Over both colours, with this factor of relaxation.

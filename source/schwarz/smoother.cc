@@ -10,6 +10,14 @@ namespace SchwarzMG::internal
                              const std::array<AxisOverlap, 3> &overlap, const SmootherPlan &plan)
     : matrix(matrix)
   {
+    if (plan.has_jacobi_at_degree_2 && matrix.space.reference.element.degree == 2)
+    {
+      constexpr int n_steps =
+        3; // With 2, pores take 12 cycles for 9. More gain less than they cost.
+      jacobi.emplace(matrix, LaplaceOperator<double>(matrix.space, coefficients, matrix.reaction()),
+                     n_steps);
+      return;
+    }
     stages = dispatch_width(
       [&](auto bits)
       {
@@ -38,6 +46,9 @@ namespace SchwarzMG::internal
   void Smoother<Number>::step(Field<Number> &u, Field<Number> &f, Field<Number> &r, Start start,
                               Profile &profile)
   {
+    if (jacobi)
+      return profile.measure(Kernel::smoother, jacobi->work(start),
+                             [&] { jacobi->apply(u, f, r, start); });
     const auto sweep_pieces = [&]
     {
       if (pieces)

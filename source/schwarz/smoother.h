@@ -2,7 +2,7 @@
 
 #include "base/profile.h"
 #include "discretization/operator/laplace_operator.h"
-
+#include "schwarz/jacobi_steps.h"
 #include "schwarz/piece_sweeps.h"
 #include "schwarz/stage.h"
 
@@ -37,5 +37,6 @@ namespace SchwarzMG::internal
 
     SmoothingStages<Number> stages;
     std::optional<PieceSweeps<Number>> pieces;
+    std::optional<JacobiSteps<Number>> jacobi; ///< If set, it replaces both.
   };
 } // namespace SchwarzMG::internal

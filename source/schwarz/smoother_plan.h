@@ -19,6 +19,9 @@ namespace SchwarzMG::internal
     /// If set, ν varies along this axis alone, and the shared matrices hold it exactly.
     std::optional<int> layer_axis = std::nullopt;
 
+    /// Whether a level of degree 2 takes JacobiSteps in place of its subdomains.
+    bool has_jacobi_at_degree_2 = false;
+
     Taper taper = Taper::none;
 
     Index n_column_axes() const { return std::count(columns.begin(), columns.end(), true); }

@@ -47,17 +47,42 @@ namespace SchwarzMG::internal
     template <typename Number>
     SharedField<Number> resistances_of(const Space &space,
                                        const std::array<AxisOverlap, 3> &overlap,
-                                       const Field<double> &nu)
+                                       const CoefficientField<double> &nu)
     {
-      Field<Number> field(space.layout.size);
+      Field<Number> inverses(nu.layout.size);
       assign(
-        field,
+        inverses,
         [](const double value)
         { return (value > 0 ? 1. : 0.) / (value + std::numeric_limits<double>::min()); },
-        nu);
+        *nu.values);
+      Field<Number> field =
+        nu.is_per_cell()
+          ? spread_out(
+              CoefficientField<Number>{nu.layout, nu.repeats,
+                                       std::make_shared<const Field<Number>>(std::move(inverses))},
+              space.layout)
+          : std::move(inverses);
       Halo<Number>(space.partition(), space.layout, halo_depths(space.partition(), overlap))
         .import_margins(field);
       return std::make_shared<const Field<Number>>(std::move(field));
+    }
+
+    /// In the open cells. Collective.
+    bool is_constant(const Space &space, const CoefficientField<double> &nu)
+    {
+      if (!nu.is_per_cell())
+        return false;
+      std::array<double, 2> extremes = {-HUGE_VAL, 0};
+      space.boundary().for_each_open_run(
+        nu.layout,
+        [&](const Index offset, const Index3 &, const Index count, Index)
+        {
+          const auto [least, largest] =
+            std::minmax_element(&(*nu.values)[offset], &(*nu.values)[offset + count]);
+          extremes = {std::max(extremes[0], -*least), std::max(extremes[1], *largest)};
+        });
+      space.communicator().max(extremes.data(), length(extremes));
+      return extremes[0] + extremes[1] == 0;
     }
 
     /// Per cell, the largest λ / ν over the operator's λ, or the mark to skip its subdomain.
@@ -69,19 +94,29 @@ namespace SchwarzMG::internal
       const Layout &layout = space.layout;
       const Index3 &n = layout.nodes_per_cell;
       std::vector<double> factors(treatments.size());
-      space.for_each_row(
-        [&](Index i, const Index j, const Index k)
-        {
-          double *factor = &factors[flatten({0, j / n[1], k / n[2]}, layout.n_cells)];
-          for (Index cell = 0; cell < layout.n_cells[0]; ++cell, ++factor)
-            for (const Index end = i + n[0]; i < end; ++i)
-              *factor =
-                std::max(*factor, resistances[i] *
-                                    (coefficients.reaction ? (*coefficients.reaction)[i] : 1.));
-        });
-      for (Index cell = 0; cell < length(factors); ++cell)
-        if (treatments[cell] != Treatment::shared)
-          factors[cell] = Schwarz<Number>::skipped;
+      const auto fill_cell_row = [&](const Index3 &row)
+      {
+        std::vector<double> largest(layout.n_nodes[0]);
+        for_each_index(with(n, 0, 1),
+                       [&](const Index3 &node)
+                       {
+                         const Index first =
+                           layout.cell_offset(row) + node[1] * layout.row + node[2] * layout.plane;
+                         const double *shape =
+                           coefficients.reaction ? &(*coefficients.reaction)[first] : nullptr;
+                         for (Index i = 0; i < length(largest); ++i)
+                           largest[i] = std::max(largest[i], resistances[first + i] *
+                                                               (shape != nullptr ? shape[i] : 1.));
+                       });
+        for (Index cell = 0, number = flatten(row, layout.n_cells); cell < layout.n_cells[0];
+             ++cell, ++number)
+          factors[number] =
+            treatments[number] == Treatment::shared
+              ? *std::max_element(&largest[cell * n[0]], &largest[cell * n[0]] + n[0])
+              : Schwarz<Number>::skipped;
+      };
+      for_each_index_in_parallel(with(layout.n_cells, 0, 1), n[1] * n[2] * layout.row,
+                                 fill_cell_row);
       return factors;
     }
 
@@ -110,7 +145,7 @@ namespace SchwarzMG::internal
       else
       {
         resistances =
-          resistances_of<Number>(space, overlap, *effective_diffusivity(space, coefficients, 0));
+          resistances_of<Number>(space, overlap, effective_diffusivity(space, coefficients, 0));
         auto shared = std::make_unique<Schwarz<Number>>(space, scaled_axes(space, coefficients),
                                                         overlap, plan.weight);
         shared->set_scales(resistances,
@@ -121,9 +156,12 @@ namespace SchwarzMG::internal
       stages.n_special = {count_from(Treatment::fitted), count_from(Treatment::steep)};
       if (stages.n_special[0] == 0)
         return;
-      if (!resistances || reaction > 0)
-        resistances = resistances_of<Number>(space, overlap,
-                                             *effective_diffusivity(space, coefficients, reaction));
+      const CoefficientField<double> effective =
+        effective_diffusivity(space, coefficients, reaction);
+      if (is_constant(space, effective))
+        resistances = nullptr;
+      else if (!resistances || reaction > 0)
+        resistances = resistances_of<Number>(space, overlap, effective);
       group.push_back(std::make_unique<FittedSchwarz<Number>>(
         space, coefficients, reaction, profiles(), resistances, treatments, overlap, plan.weight));
     }
@@ -136,14 +174,14 @@ namespace SchwarzMG::internal
               const SmootherPlan &plan)
   {
     // Smooth media do without the profiles, so they are made on first use.
-    SharedField<double> effective;
+    CoefficientField<double> effective;
     std::optional<CellProfiles> made;
     const auto profiles = [&]() -> const CellProfiles &
     {
       if (made)
         return *made;
       effective = effective_diffusivity(space, *coefficients, reaction);
-      return made.emplace(space, *coefficients, *effective, reaction);
+      return made.emplace(space, *coefficients, effective, reaction);
     };
 
     SmoothingStages<Number> stages;
@@ -160,7 +198,7 @@ namespace SchwarzMG::internal
       {
         const CellProfiles &of_cells = profiles();
         stages.groups.emplace_back().push_back(
-          std::make_unique<Columns<Number>>(space, of_cells, *effective, d, color));
+          std::make_unique<Columns<Number>>(space, of_cells, effective, d, color));
       }
 
     // The paper's smoother, whose matrices are exact.

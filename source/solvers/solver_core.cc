@@ -1,5 +1,6 @@
 #include "solvers/solver_core.h"
 
+#include "base/machine/cores.h"
 #include "base/mpi_start.h"
 #include "base/text.h"
 #include "discretization/boundary/idle_input.h"
@@ -55,8 +56,16 @@ namespace SchwarzMG::internal
   }
 
   SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
-                         Settings its_settings)
-    : settings(std::move(its_settings)),
+                         const Settings &settings)
+    : SolverCore(
+        description, communicator, settings,
+        ThreadScope(choose_threads(settings.threads, communicator), settings.thread_safe_functions))
+  {
+  }
+
+  SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
+                         Settings its_settings, const ThreadScope & /*scope*/)
+    : settings(std::move(its_settings)), n_threads(internal::n_threads()),
       its_mesh(new BrickMesh(make_mesh(description, communicator, settings))),
       medium(*its_mesh, description),
       its_operator(new FineOperator{*its_mesh, sample_diffusivity(*its_mesh, medium.diffusivity()),
@@ -113,6 +122,15 @@ namespace SchwarzMG::internal
   std::vector<std::string> SolverCore::take_warnings()
   {
     return std::exchange(warnings, {});
+  }
+
+  Field<double> &SolverCore::scratch(Field<double> &spare)
+  {
+    // Inside another call the work arrays are taken, and their unused rows must stay 0.
+    const bool is_free = n_calls <= 1 && x.r.size() > 0 && x.r.usage().is_whole();
+    its_mesh->communicator().collectively(
+      [&] { spare = Field<double>(is_free ? 0 : its_mesh->layout.size); });
+    return is_free ? x.r : spare;
   }
 
   Reader SolverCore::masked(const Reader &reader) const
@@ -191,8 +209,10 @@ namespace SchwarzMG::internal
       const auto recover = [this](Sampler &function, const SampledField &field)
       {
         if (!function.is_lasting())
-          function = field.values ? nodal_sampler(*its_mesh, field.values, field.scale, function)
-                                  : function.with_value(field.scale);
+          function = field.values
+                       ? nodal_sampler(*its_mesh, at_nodes(field.values, its_mesh->layout),
+                                       field.scale, function)
+                       : function.with_value(field.scale);
       };
       for (int d = 0; d < its_mesh->grid.dim; ++d)
         recover(nu.directional[d] ? *nu.directional[d] : nu.scalar, fine().diffusivity[d]);
@@ -254,7 +274,7 @@ namespace SchwarzMG::internal
       [&]
       {
         for (Field<double> &vector : vectors)
-          vector = Field<double>(next->layout.size);
+          vector = Field<double>(replacement->space().usage);
         empty = history ? std::make_unique<History>(next->layout, n_kept) : nullptr;
       });
 
@@ -278,8 +298,10 @@ namespace SchwarzMG::internal
   DataFluxes SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
                                                   const ComponentReader &velocity)
   {
+    Field<double> own;
+    Field<double> &work = velocity || loads.has_vector_source() ? scratch(own) : own;
     const auto [assembly, its_imbalance] =
-      assemble_loads(fine(), materials(), loads, scrutiny, x.b, x.r, velocity);
+      assemble_loads(fine(), materials(), loads, scrutiny, x.b, work, velocity);
     imbalance = its_imbalance;
     scrutiny = Scrutiny::suspects;
     warn(assembly.warnings);
@@ -297,8 +319,7 @@ namespace SchwarzMG::internal
     b(x.b, unit);
   }
 
-  void SolverCore::add_point_sources(const Reader &old_b, const Writer &b,
-                                     const std::vector<PointLoad> &sources)
+  void SolverCore::add_point_sources(const Reader &old_b, const Writer &b, const Points &sources)
   {
     old_b(1 / fine().units().matrix(), x.b);
     const std::optional<DataFluxes> data = memory->of_load(memory->key_of(x.b));
@@ -309,15 +330,9 @@ namespace SchwarzMG::internal
 
   void SolverCore::interpolate(const Writer &u, const Sampler &function)
   {
-    Field<double> own; // Inside another call the work arrays are taken.
-    Field<double> &values = n_calls > 1 ? own : x.r;
-    its_mesh->communicator().collectively(
-      [&]
-      {
-        if (values.size() == 0)
-          values = Field<double>(its_mesh->layout.size);
-        interpolate_on(*its_mesh, function, values);
-      });
+    Field<double> own;
+    Field<double> &values = scratch(own);
+    its_mesh->communicator().collectively([&] { interpolate_on(*its_mesh, function, values); });
     u(values, 1);
   }
 

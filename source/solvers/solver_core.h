@@ -23,14 +23,15 @@ namespace SchwarzMG::internal
   {
   public:
     SolverCore(const ProblemDescription &description, const Communicator &communicator,
-               Settings settings);
+               const Settings &settings);
 
     const Settings settings;
+    const int n_threads;
 
     /// A front holds this during each call that computes.
     [[nodiscard]] CallGuard enter(const Access access)
     {
-      return {n_calls, access, its_mesh->communicator()};
+      return {n_calls, access, its_mesh->communicator(), n_threads, settings.thread_safe_functions};
     }
 
     const BrickMesh &mesh() const { return *its_mesh; }
@@ -54,8 +55,7 @@ namespace SchwarzMG::internal
     /// fluxes.
     DataFluxes assemble_right_hand_side(const Writer &b, const Loads &loads,
                                         const ComponentReader &velocity = nullptr);
-    void add_point_sources(const Reader &old_b, const Writer &b,
-                           const std::vector<PointLoad> &sources);
+    void add_point_sources(const Reader &old_b, const Writer &b, const Points &sources);
     void interpolate(const Writer &u, const Sampler &function);
 
     /// `guess` is empty for zero. Without the `data` of b, they are looked up by its values.
@@ -92,6 +92,13 @@ namespace SchwarzMG::internal
     void release_work_arrays();
 
   private:
+    /// The scope spans the set-up.
+    SolverCore(const ProblemDescription &description, const Communicator &communicator,
+               Settings its_settings, const ThreadScope &scope);
+
+    /// A field that may be written anywhere: a work array, or else `spare`. Collective.
+    Field<double> &scratch(Field<double> &spare);
+
     /// The same reader, but with 0 in the solids whatever the caller has there.
     Reader masked(const Reader &reader) const;
 

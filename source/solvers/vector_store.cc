@@ -15,4 +15,23 @@ namespace SchwarzMG::internal
     return [this](const Field<double> &field, const double factor)
     { assign_scaled(values, factor, field); };
   }
+
+  Reader BorrowedVector::reader() const
+  {
+    return [this](const double factor, Field<double> &field)
+    {
+      assign(
+        field, [own = scale, factor](const double value) { return own * value * factor; }, *home);
+      scale = &field == home ? 1 / factor : scale;
+    };
+  }
+
+  Writer BorrowedVector::writer()
+  {
+    return [this](const Field<double> &field, const double factor)
+    {
+      home = &field;
+      scale = factor;
+    };
+  }
 } // namespace SchwarzMG::internal

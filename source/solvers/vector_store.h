@@ -45,4 +45,17 @@ namespace SchwarzMG::internal
   private:
     Field<double> &values;
   };
+
+  /// A vector that stays in the work array from which it is written, and so takes no memory. It
+  /// lasts until the solver next uses that array.
+  class BorrowedVector final : public StoredVector
+  {
+  public:
+    Reader reader() const override;
+    Writer writer() override;
+
+  private:
+    const Field<double> *home = nullptr;
+    mutable double scale = 1; ///< The vector is this times the array.
+  };
 } // namespace SchwarzMG::internal

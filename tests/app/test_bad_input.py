@@ -84,7 +84,7 @@ def test_too_much_memory_is_refused_before_allocating(app):
 
 @pytest.mark.skipif(b"__asan_init" in PROGRAM.read_bytes(), reason="the sanitizer maps terabytes")
 def test_the_limit_of_the_process_counts(app):
-    app.refuse(None, {CELLS: 48}, "memory", status=3,
+    app.refuse(None, {CELLS: 64}, "memory", status=3,
                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30)))
 
 

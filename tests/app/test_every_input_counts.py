@@ -18,11 +18,13 @@ from tools.program import CELLS, DEGREE, FORMATS, METHOD, PROGRAM
 EXEMPT = {
     "Problem/Constants": "It defines names, and a file may hold more than it uses.",
     "Mesh/Triangulation": "It chooses between two ways to the same result.",
+    "Solver/Threads": "Any number gives the same result.",
+    "threads": "Any number gives the same result.",
     "keep_solutions": "It acts from the second solve on.",
     "comm": "Any communicator gives the same result.",
     "brick": "So does any partition.",
 }
-CHANGES_OFTEN = {"seconds", "peak_memory_bytes", "profile", "tau10_us", "warnings"}
+CHANGES_OFTEN = {"seconds", "peak_memory_bytes", "profile", "tau10_us", "warnings", "threads"}
 
 # In the plain problem, most input has nothing to act on. The other has a cycle and a z.
 PLAIN = {"Dimension": 2, CELLS: 3, DEGREE: 4, "Problem/Source": "1 + x", FORMATS: "hdf5",
@@ -57,7 +59,7 @@ def other_value(path, generator):
             "/Overlap$": generator.choice(["nodes", "relative", "maximum"]), "width": 0.3,
             "Weight": generator.choice(["cubic", "linear", "mean", "top hat"]),
             "Coarse solver": generator.choice(["CG", "AMG"]), "Formats": "vtu", "Fields": "flux",
-            "Label|seed|nodes|steps|growth|Refinements": count,
+            "Label|Threads|seed|nodes|steps|growth|Refinements": count,
             "corner|size|factor|[Dd]iffusivity|Reaction|Source|solution|Value|coefficient": number,
             "Jump|Surface source": number, "Coordinates": "axisymmetric", "Capacitance": "true",
             "vector source": "x", "Mean gradient": f"0, {number}",

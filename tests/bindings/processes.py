@@ -17,7 +17,7 @@ def output_of(*command, ranks=1, cwd=None):
 
 
 def run_python(code, ranks=1):
-    """It has `Solver`, and `with_amg`, which makes one that needs MPI."""
+    """It has `Solver`, and `with_amg`, which makes one whose coarse level has AMG."""
     return output_of(sys.executable, *["-m", "mpi4py"] * (ranks > 1), "-c", """
 from schwarzmg import Solver
 def with_amg(**keywords):

@@ -74,6 +74,11 @@ def test_rising_bubble(tmp_path):
     assert matplotlib.image.imread(tmp_path / "rising_bubble.png").std() > 0.01
 
 
+def test_plasma_oscillation():
+    frequency, = numbers_in(output_of(sys.executable, EXAMPLES / "plasma_oscillation.py"))
+    assert frequency == pytest.approx(1, abs=2e-3)  # The time step adds 4e-4.
+
+
 def test_heat_conduction():
     found, series = numbers_in(output_of(sys.executable, EXAMPLES / "heat_conduction.py"))
     assert found == pytest.approx(series, rel=2e-5)

@@ -32,15 +32,15 @@ def solve_model(model):
     return model.solver.solve(model.nu)
 
 
-def test_mpi_starts_only_for_amg_and_never_spoils_a_child():
+def test_mpi_starts_only_for_the_twin_and_never_spoils_a_child():
     run_python(f"""
 import subprocess
 import mpi4py
 mpi4py.rc.initialize = False
 from mpi4py import MPI
 before = subprocess.check_output("env")
-for make, needs_mpi in (lambda: Solver([range(9)] * 2, 4), False), (with_amg, True):
-    make().solve(1)
+for method, needs_mpi in ("MG-CG", False), ("LOR-CG", True):
+    with_amg(method=method).solve(1)
     assert MPI.Is_initialized() == needs_mpi
     assert subprocess.check_output("env") == before
     assert subprocess.check_output([{MPIEXEC!r}, "-n", "2", "echo", "a"]) == b"a\\na\\n"
@@ -55,11 +55,10 @@ alone, shared, twin = with_amg(), with_amg(comm=MPI.COMM_WORLD), with_amg(method
 explicit = with_amg(multigrid={"coarse_solver": "AMG"})
 expected = alone.solve(1)
 MPI.Finalize()
-for solver in alone, twin, with_amg():
+for solver in alone, twin, explicit, with_amg(), with_amg(method="LOR-CG"):
     assert solver.solve(1) == pytest.approx(expected, abs=1e-7)
-for solver in shared, explicit:
-    with pytest.raises(ValueError, match="MPI"):
-        solver.solve(1)
+with pytest.raises(ValueError, match="MPI"):
+    shared.solve(1)
 """, ranks=2)
 
 
@@ -172,7 +171,7 @@ expected = solver.solve(1)
 unlimited = resource.getrlimit(resource.RLIMIT_AS)
 for n_failures in range(100):
     in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-    resource.setrlimit(resource.RLIMIT_AS, (in_use + n_failures * 6 * 2**20, unlimited[1]))
+    resource.setrlimit(resource.RLIMIT_AS, (in_use + n_failures * 2**20, unlimited[1]))
     try:
         solver.set_diffusivity(nu)
         break

@@ -214,7 +214,7 @@ namespace SchwarzMG::tests
       settings.multigrid.coarse_solver = coarse;
       Posed<2> posed(Box<2>::uniform({0, 0}, {1, 1}, {3, 3}), {2}, MPI_COMM_SELF, {}, settings);
       std::array<double, 2> before = {};
-      for (int solve = -10; solve < 1000; ++solve)
+      for (int solve = -1000; solve < 1000; ++solve) // The first fill the caches of malloc.
       {
         before = solve == 0 ? memory_in_use() : before;
         posed.solver.set_reaction(1 + solve % 2 * 0.5);

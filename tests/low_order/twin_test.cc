@@ -18,12 +18,13 @@ namespace SchwarzMG::tests
                       std::sin(static_cast<double>(17 * cell[0] + 29 * cell[1] + 7 * cell[2])));
     }
 
-    Matrix dense(const SparseRows &rows)
+    Matrix dense(const Network &network)
     {
+      const SparseRows rows(network);
       Matrix matrix(rows.own.size(), rows.own.size());
-      for (Index r = 0; r < length(rows.rows); ++r)
+      for (Index r = 0; r < rows.own.size(); ++r)
         for (Index entry = rows.starts[r]; entry < rows.starts[r + 1]; ++entry)
-          matrix(rows.rows[r], rows.columns[entry]) += rows.values[entry];
+          matrix(r, rows.columns[entry]) += rows.values[entry];
       return matrix;
     }
 
@@ -45,10 +46,9 @@ namespace SchwarzMG::tests
         std::copy(vector.begin(), vector.end(), values);
       }
 
-      static std::unique_ptr<SparseSolver> make(const SparseRows &rows,
-                                                const Communicator & /*communicator*/)
+      static std::unique_ptr<SparseSolver> make(const Network &network)
       {
-        return std::make_unique<ExactSolver>(dense(rows));
+        return std::make_unique<ExactSolver>(dense(network));
       }
 
     private:
@@ -56,7 +56,7 @@ namespace SchwarzMG::tests
     };
 
     /// The steps of plain CG on the assembled matrix for ten orders in the energy norm.
-    int steps_with(const TestCase &test_case, SparseSolverMaker *make_solver)
+    int steps_with(const TestCase &test_case, const SparseSolverMaker &make_solver)
     {
       const RoughLevel level(test_case, patchy_nu);
       const AssembledSystem system = assemble_rough(test_case, patchy_nu);
@@ -150,7 +150,7 @@ namespace SchwarzMG::tests
                          vertex_of[nodes.unknowns[cell][node]] = vertices.unknowns[cell][node];
                      });
 
-      Matrix summed(vertices.own.size(), vertices.own.size());
+      Matrix summed(vertices.ownership->size(), vertices.ownership->size());
       for (Index i = 0; i < twin.n_rows(); ++i)
         for (Index j = 0; j < twin.n_rows(); ++j)
         {
@@ -182,7 +182,10 @@ namespace SchwarzMG::tests
     {
       Random random(seed);
       const TestCase test_case = stretched_case(random);
-      for (SparseSolverMaker *maker : {make_best_solver, make_ml_amg, make_serial_solver})
+      for (const SparseSolverMaker &maker :
+           std::vector<SparseSolverMaker>{make_best_solver, make_ml_amg, [](Network network) {
+                                            return make_network_multigrid(std::move(network), 1e-3);
+                                          }})
         EXPECT_LE(steps_with(test_case, maker), 80) << "seed " << seed << ": " << test_case;
     }
   }

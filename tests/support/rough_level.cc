@@ -18,7 +18,8 @@ namespace SchwarzMG::tests
                        values[space.layout.offset(i)] = nu({i[0] / n[0], i[1] / n[1], i[2] / n[2]},
                                                            {x[0][i[0]], x[1][i[1]], x[2][i[2]]});
                      });
-      const auto shared = std::make_shared<const Field<double>>(std::move(values));
+      const CoefficientField<double> shared =
+        compacted(space.partition(), space.layout, std::move(values));
       return make_coefficients(space, space.mesh.robin, {shared, shared, shared});
     }
 

@@ -251,5 +251,9 @@ namespace SchwarzMG
 
     /// E, which is 0 along axes that are not periodic. Then u - E·x is periodic, and not u.
     std::array<double, 3> mean_gradient = {};
+
+    /// More point sources, which are not copied. Entry (i, p) is coordinate i of source p, and the
+    /// last is its strength.
+    std::optional<InputArray> point_source_rows = std::nullopt;
   };
 } // namespace SchwarzMG

@@ -25,7 +25,7 @@ namespace SchwarzMG
    * @endcode
    *
    * All functions that take an array or a field are collective, and throw InvalidInput on all ranks
-   * at once. If MPI has not been initialized it runs as one rank, without the AMG coarse solver. It
+   * at once. If MPI has not been initialized it runs as one rank, and without hypre. It
    * prints nothing. It has work arrays, so one object serves one thread at a time, and a function
    * that it calls may only use its const members and interpolate().
    */
@@ -166,8 +166,18 @@ namespace SchwarzMG
     };
 
     /// At points that all ranks pass alike. A face belongs to the cell above it, if that is open.
+    /// Points are wrapped on periodic axes, as those of sources are.
     std::vector<PointValue> evaluate(const InputArray &u,
                                      const std::vector<std::array<double, 3>> &points) const;
+
+    /**
+     * The same for many points, without a copy of them. Entry (i, p) of `points` is coordinate i of
+     * point p. The result has the shape {1, n, 1} for the `values`, and {dimension, n, 1} for the
+     * `gradients`. Either may be left out.
+     */
+    void evaluate_into(const std::optional<OutputArray> &values,
+                       const std::optional<OutputArray> &gradients, const InputArray &u,
+                       const InputArray &points) const;
 
     /// ∂u/∂x, ∂u/∂y or ∂u/∂z at the nodes.
     void derivative(const OutputArray &result, const InputArray &u, unsigned int direction) const;

@@ -97,6 +97,14 @@ namespace SchwarzMG
     /// If set, called on every rank with each change of course as it is made.
     std::function<void(const Change &change)> change_monitor = nullptr;
 
+    /// Per rank. With 0 they follow OMP_NUM_THREADS, or else share the cores that the process may
+    /// use among the ranks of its machine.
+    unsigned int threads = 0;
+
+    /// Whether several of them may call the functions of the problem and its loads at once. Else
+    /// only the caller's thread does.
+    bool thread_safe_functions = false;
+
     /// Throws InvalidInput if a value is out of range.
     void check() const;
 

@@ -67,6 +67,12 @@ namespace SchwarzMG::app
       return std::find(fields.begin(), fields.end(), field) != fields.end();
     }
 
+    /// Whether u has to outlast another use of the solver's arrays.
+    bool keeps_u() const
+    {
+      return wants_capacitance || cell_problem || solver.initial_guess == InitialGuess::random;
+    }
+
     /// deal.II's vectors have no room for the pieces of cut cells.
     bool uses_triangulation(const Case &which) const
     {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/input/input.h"
+#include "solvers/planning/memory_model.h"
 
 namespace SchwarzMG::app
 {
@@ -12,6 +13,14 @@ namespace SchwarzMG::app
   };
 
   /// What the largest case needs.
+  /// As far as the parameters tell.
+  ProblemSize size_of_case(const Input &input, const Case &which, int n_ranks);
+
+  /// At the peak, on all ranks, and beyond those of idle processes. `loads` may be null.
+  double bytes_of_case(const Input &input, const Case &which, const ProblemSize &size,
+                       const Loads *loads);
+
+  /// The least that the cases can need.
   Demand estimate_demand(const Input &input, int n_ranks);
 
   /**

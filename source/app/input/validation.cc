@@ -1,5 +1,6 @@
 #include "app/input/validation.h"
 
+#include "app/input/memory.h"
 #include "discretization/sampling/cell_points.h"
 #include "discretization/sampling/piece_sampling.h"
 #include "io/write/vtu_output.h"
@@ -11,8 +12,7 @@
 
 namespace SchwarzMG::app
 {
-  std::vector<std::string> validate_case(const Input &input, const Case &which,
-                                         const Communicator &communicator)
+  Validation validate_case(const Input &input, const Case &which, const Communicator &communicator)
   {
     const PosedCase posed = input.pose(which, communicator);
     const ProblemDescription &description = posed.problem.description;
@@ -56,6 +56,8 @@ namespace SchwarzMG::app
             field->sample(*posed.problem.exact, cell, plot_points(which.element), values);
         }
       });
-    return warnings;
+    ProblemSize size = size_of_case(input, which, communicator.size());
+    size.complete_with(fine, plan);
+    return {warnings, bytes_of_case(input, which, size, &posed.problem.loads)};
   }
 } // namespace SchwarzMG::app

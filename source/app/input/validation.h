@@ -4,7 +4,12 @@
 
 namespace SchwarzMG::app
 {
-  /// Evaluates every function where a run would, and makes the same choices. Returns the warnings.
-  std::vector<std::string> validate_case(const Input &input, const Case &which,
-                                         const Communicator &communicator);
+  struct Validation
+  {
+    std::vector<std::string> warnings;
+    double bytes; ///< As bytes_of_case().
+  };
+
+  /// Evaluates every function where a run would, and makes the same choices.
+  Validation validate_case(const Input &input, const Case &which, const Communicator &communicator);
 } // namespace SchwarzMG::app

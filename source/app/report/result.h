@@ -21,6 +21,7 @@ namespace SchwarzMG::app
     Index3 n_cells = {};
     Element element;
     int n_ranks = 1;
+    int n_threads = 1;      ///< Per rank.
     Index n_open_cells = 0; ///< Without the cut ones.
     Index n_cut_cells = 0;
     Index n_piece_unknowns = 0;

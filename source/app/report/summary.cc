@@ -75,6 +75,7 @@ namespace SchwarzMG::app
                    {"degree", result.element.degree},
                    {"basis", name_of(basis_names, result.element.basis)},
                    {"ranks", result.n_ranks},
+                   {"threads", result.n_threads},
                    {"method", name_of(method_names, result.choices.method)},
                    {"precision", name_of(precision_names, result.choices.precision)},
                    {"coarse_solver", name_of(coarse_solver_names, result.choices.coarse_solver)},

@@ -101,7 +101,8 @@ namespace SchwarzMG::app
              result.coordinates == CoordinateSystem::axisymmetric ? " axisymmetric" : "",
              " cells of degree ", result.element.degree, " (",
              name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
-             counted(result.n_ranks, "rank"));
+             counted(result.n_ranks, "rank"),
+             result.n_threads > 1 ? text(" of ", result.n_threads, " threads") : "");
     if (const Index n_solid = product(result.n_cells) - result.n_open_cells - result.n_cut_cells;
         n_solid > 0)
       log.line("Solids:  ", n_solid, " cells are left out",

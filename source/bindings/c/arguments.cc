@@ -200,9 +200,16 @@ namespace SchwarzMG::internal::c
             static_cast<Basis>(in_range(problem.basis, 0, SCHWARZMG_GAUSS, "The basis"))};
   }
 
+  unsigned int &wanted_threads()
+  {
+    thread_local unsigned int count = 0;
+    return count;
+  }
+
   Settings settings_of(const schwarzmg_problem &problem)
   {
     Settings settings;
+    settings.threads = wanted_threads();
     settings.method =
       static_cast<Method>(in_range(problem.method, 0, SCHWARZMG_LOW_ORDER_CG, "The method"));
     settings.relative_tolerance = problem.relative_tolerance;
@@ -221,11 +228,9 @@ namespace SchwarzMG::internal::c
       result.solid_values.push_back(field_of(loads.solid_values[i]));
     for (int i = 0; i < n_patches && loads.patch_values != nullptr; ++i)
       result.patch_values.push_back(field_of(loads.patch_values[i]));
-    for (int i = 0; i < in_range(loads.n_point_sources, 0, unlimited, "n_point_sources"); ++i)
-    {
-      const double *entry = &required(loads.point_sources, "point_sources") + 4 * i;
-      result.point_sources.push_back({{entry[0], entry[1], entry[2]}, entry[3]});
-    }
+    if (in_range(loads.n_point_sources, 0, unlimited, "n_point_sources") > 0)
+      result.point_source_rows = {&required(loads.point_sources, "point_sources"),
+                                  {4, loads.n_point_sources, 1}};
     return result;
   }
 } // namespace SchwarzMG::internal::c

@@ -35,6 +35,9 @@ namespace SchwarzMG::internal::c
 
   ArrayProblem problem_of(const schwarzmg_problem &problem, const schwarzmg_shape *shapes);
   Element element_of(const schwarzmg_problem &problem);
+  /// For the solvers that this thread creates.
+  unsigned int &wanted_threads();
+
   Settings settings_of(const schwarzmg_problem &problem);
   ArrayLoads loads_of(const schwarzmg_loads &loads, int n_solids, int n_patches);
 } // namespace SchwarzMG::internal::c

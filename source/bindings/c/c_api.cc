@@ -1,6 +1,7 @@
 #include "arrays/agreement.h"
 #include "base/call_guard.h"
 #include "base/text.h"
+#include "base/threads.h"
 #include "bindings/c/arguments.h"
 #include "bindings/c/handle.h"
 #include "bindings/c/status.h"
@@ -28,6 +29,12 @@ schwarzmg_problem schwarzmg_default_problem()
   problem.relative_tolerance = settings.relative_tolerance;
   problem.maximum_iterations = static_cast<int>(settings.maximum_iterations);
   return problem;
+}
+
+schwarzmg_status schwarzmg_set_threads(const int count)
+{
+  return guarded([count]
+                 { wanted_threads() = in_range(count, 0, most_threads, "The number of threads"); });
 }
 
 schwarzmg_field schwarzmg_constant(const double value)

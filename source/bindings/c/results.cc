@@ -40,6 +40,24 @@ schwarzmg_status schwarzmg_evaluate(const schwarzmg_solver *solver, const schwar
     });
 }
 
+schwarzmg_status schwarzmg_evaluate_points(const schwarzmg_solver *solver, const schwarzmg_array *u,
+                                           const ptrdiff_t n_points, const double *points,
+                                           double *values, double *gradients)
+{
+  return guarded(
+    [&]
+    {
+      const InputArray nodal = agreed_array(solver, u, "u");
+      const auto table = [n_points](double *data, const Index n_columns)
+      {
+        return data == nullptr ? std::nullopt
+                               : std::optional(OutputArray(data, {n_columns, n_points, 1}));
+      };
+      solver->solver.evaluate_into(table(values, 1), table(gradients, solver->dimension), nodal,
+                                   {points, {solver->dimension, n_points, 1}});
+    });
+}
+
 schwarzmg_status schwarzmg_derivative(const schwarzmg_solver *solver, const schwarzmg_array *result,
                                       const schwarzmg_array *u, const int direction)
 {

@@ -362,6 +362,23 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
+    function schwarzmg_evaluate_points(solver, u, n_points, points, values, gradients) &
+        result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      integer(c_ptrdiff_t), value :: n_points
+      real(c_double), intent(in) :: points(*)
+      real(c_double), intent(out), optional :: values(*), gradients(*)
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_set_threads(count) result(status) bind(c)
+      import
+      integer(c_int), value :: count
+      integer(c_int) :: status
+    end function
+
     function schwarzmg_derivative(solver, derivative, u, direction) result(status) bind(c)
       import
       type(c_ptr), value :: solver

@@ -78,8 +78,7 @@ namespace SchwarzMG::internal::python
     }
 
     ArrayLoads make_loads(const py::handle sources, const py::handle walls, const py::handle solids,
-                          const py::handle patches,
-                          const std::vector<std::array<double, 4>> &points, const py::handle jumps,
+                          const py::handle patches, const py::handle points, const py::handle jumps,
                           const py::handle surface_sources, const py::handle vector_source,
                           const std::array<double, 3> &mean_gradient)
     {
@@ -94,8 +93,7 @@ namespace SchwarzMG::internal::python
       loads.surface_sources = fields_of(surface_sources);
       loads.vector_source = fields_of(vector_source);
       loads.mean_gradient = mean_gradient;
-      for (const auto &[x, y, z, strength] : points)
-        loads.point_sources.push_back({{x, y, z}, strength});
+      loads.point_source_rows = input_of(points);
       return loads;
     }
   } // namespace
@@ -250,7 +248,8 @@ namespace SchwarzMG::internal::python
            });
     py::class_<ArrayLoads>(module, "Loads")
       .def(py::init(&make_loads), keep_alive<1, 2>(), keep_alive<1, 3>(), keep_alive<1, 4>(),
-           keep_alive<1, 5>(), keep_alive<1, 7>(), keep_alive<1, 8>(), keep_alive<1, 9>());
+           keep_alive<1, 5>(), keep_alive<1, 6>(), keep_alive<1, 7>(), keep_alive<1, 8>(),
+           keep_alive<1, 9>());
   }
 
   void define_refusal(py::module_ &module)

@@ -165,13 +165,13 @@ namespace SchwarzMG::internal::python
         .def("write_hdf5", [](Self &self, const py::handle u, const std::string &directory)
              { unlocked(self, &Self::write_hdf5, input_of(u), directory); })
         .def("evaluate",
-             [](Self &self, const py::handle u, const std::vector<std::array<double, 3>> &points)
+             [](Self &self, const py::handle result, const py::handle u, const py::handle points,
+                const bool of_gradient)
              {
-               std::vector<std::array<double, 4>> rows;
-               for (const auto &[value, gradient] :
-                    unlocked(self, &Self::evaluate, input_of(u), points))
-                 rows.push_back({value, gradient[0], gradient[1], gradient[2]});
-               return rows;
+               std::array<std::optional<OutputArray>, 2> results;
+               results[of_gradient ? 1 : 0] = output_of(result);
+               unlocked(self, &Self::evaluate_into, results[0], results[1], input_of(u),
+                        input_of(points));
              });
     }
   } // namespace

@@ -1,5 +1,6 @@
 #include "cut/pieces/piece_mesh.h"
 
+#include <mutex>
 #include <numeric>
 #include <set>
 
@@ -9,6 +10,9 @@ namespace SchwarzMG::internal
   {
     /// A face of a whole cell may have this share against something else, which is then ignored.
     constexpr double negligible_face_share = 1e-12;
+
+    /// Of cutting one, or of the contacts on its faces, for count_parts().
+    constexpr Index cost_of_cell = 10000;
 
     double area_of(const FaceContact &contact)
     {
@@ -78,35 +82,46 @@ namespace SchwarzMG::internal
 
     void cut_cells(CellShapes &shapes, const PieceMesh *earlier)
     {
+      std::vector<std::pair<Index3, CellShape>> fresh;
       for (auto &[cell, shape] : shapes)
         if (const Cell *old = earlier == nullptr || !is_own(cell) ? nullptr : earlier->find(cell);
             old != nullptr && old->cut.shape() == shape)
           copy_cell(cell, *old, *earlier);
         else
-          add_cell(cell, std::move(shape), false);
+          fresh.emplace_back(cell, std::move(shape));
+      add_cells(fresh, false);
     }
 
     /// Marks the open cells that cannot stay whole.
     void mark_mixed_cells()
     {
+      const std::vector<Index3> cut_ones = cells_of(known);
+      std::vector<std::vector<Index3>> beside(cut_ones.size());
+      run_tasks(length(cut_ones), cost_of_cell,
+                [&](const Index c)
+                {
+                  const Index3 &cell = cut_ones[c];
+                  const Entry &entry = known.at(cell);
+                  for (int face = 0; face < 2 * mesh.dim; ++face)
+                    if (const std::optional<Index3> other = beyond(cell, face);
+                        other && is_own(*other) && *solids[*other] == 0)
+                    {
+                      const std::vector<FaceContact> contacts = contacts_across(cell, face);
+                      const FaceContact &largest = largest_of(contacts);
+                      const auto [solid, piece] = largest.sides[1 - face % 2];
+                      double rest = 0;
+                      for (const FaceContact &contact : contacts)
+                        rest += &contact == &largest ? 0 : area_of(contact);
+                      if (rest > negligible_face_share * area_of(largest) ||
+                          (solid > 0 ? solid != *solids[cell]
+                                     : materials.have_interface(entry.cut.material(piece),
+                                                                *materials.map[*other])))
+                        beside[c].push_back(*other);
+                    }
+                });
       std::set<Index3> mixed;
-      for (const auto &[cell, entry] : known)
-        for (int face = 0; face < 2 * mesh.dim; ++face)
-          if (const std::optional<Index3> other = beyond(cell, face);
-              other && is_own(*other) && *solids[*other] == 0)
-          {
-            const std::vector<FaceContact> contacts = contacts_across(cell, face);
-            const FaceContact &largest = largest_of(contacts);
-            const auto [solid, piece] = largest.sides[1 - face % 2];
-            double rest = 0;
-            for (const FaceContact &contact : contacts)
-              rest += &contact == &largest ? 0 : area_of(contact);
-            if (rest > negligible_face_share * area_of(largest) ||
-                (solid > 0
-                   ? solid != *solids[cell]
-                   : materials.have_interface(entry.cut.material(piece), *materials.map[*other])))
-              mixed.insert(*other);
-          }
+      for (const std::vector<Index3> &others : beside)
+        mixed.insert(others.begin(), others.end());
       if (std::count(materials.has_shape.begin(), materials.has_shape.end(), true) > 0)
         for_each_index(
           n_cells,
@@ -138,10 +153,14 @@ namespace SchwarzMG::internal
           for_each_index(with(n_cells, d, 1), [&](const Index3 &place)
                          { take(with(place, d, face % 2 == 0 ? -1 : n_cells[d])); });
 
+      std::vector<std::pair<Index3, CellShape>> mixed;
+      for (const Index3 &cell : order)
+        if (known.count(cell) == 0)
+          mixed.emplace_back(cell, CellShape::uniform(0, *materials.map[cell]));
+      add_cells(mixed, true);
+
       for (Index c = 0; c < length(order); ++c)
       {
-        if (known.count(order[c]) == 0)
-          add_cell(order[c], CellShape::uniform(0, *materials.map[order[c]]), true);
         Entry &entry = known.at(order[c]);
         const Index first = length(mesh.pieces);
         mesh.cells.emplace(order[c], Cell{entry.cut, first});
@@ -165,17 +184,29 @@ namespace SchwarzMG::internal
 
     void connect_pieces()
     {
-      for (const auto &[cell, entry] : mesh.cells)
-        for (int face = 0; face < 2 * mesh.dim; ++face)
-        {
-          const std::optional<Index3> other = beyond(cell, face);
-          if (!is_own(cell) && !(other && is_own(*other) && *solids[*other] == 0))
-            continue;
-          if (other && *solids[*other] == 0)
-            couple(cell, face, *other);
-          else if (!other || face % 2 == 1 || !is_own(*other) || *solids[*other] != cut)
-            add_faces(cell, face, other);
-        }
+      const std::vector<Index3> cut_ones = cells_of(mesh.cells);
+      std::vector<Faces> found(cut_ones.size());
+      run_tasks(length(cut_ones), cost_of_cell,
+                [&](const Index c)
+                {
+                  const Index3 &cell = cut_ones[c];
+                  for (int face = 0; face < 2 * mesh.dim; ++face)
+                  {
+                    const std::optional<Index3> other = beyond(cell, face);
+                    if (!is_own(cell) && !(other && is_own(*other) && *solids[*other] == 0))
+                      continue;
+                    if (other && *solids[*other] == 0)
+                      couple(cell, face, *other, found[c]);
+                    else if (!other || face % 2 == 1 || !is_own(*other) || *solids[*other] != cut)
+                      add_faces(cell, face, other, found[c]);
+                  }
+                });
+      for (Faces &faces : found)
+      {
+        std::move(faces.outer.begin(), faces.outer.end(), std::back_inserter(mesh.outer_faces));
+        std::move(faces.inner.begin(), faces.inner.end(), std::back_inserter(mesh.inner_faces));
+        mesh.couplings.insert(mesh.couplings.end(), faces.couplings.begin(), faces.couplings.end());
+      }
       std::stable_sort(mesh.outer_faces.begin(), mesh.outer_faces.end(),
                        [](const OuterFace &a, const OuterFace &b) { return a.piece < b.piece; });
       std::stable_sort(mesh.couplings.begin(), mesh.couplings.end(),
@@ -190,7 +221,26 @@ namespace SchwarzMG::internal
       CutCell cut;
       std::vector<PieceBasis> bases;
       std::vector<Facet> facets; ///< None for a ghost.
+      std::optional<Body> flat = std::nullopt;
     };
+
+    /// What lies across the faces of one cell.
+    struct Faces
+    {
+      std::vector<OuterFace> outer;
+      std::vector<InnerFace> inner;
+      std::vector<Coupling> couplings;
+    };
+
+    template <typename Value>
+    static std::vector<Index3> cells_of(const std::map<Index3, Value> &map)
+    {
+      std::vector<Index3> cells;
+      cells.reserve(map.size());
+      for (const auto &entry : map)
+        cells.push_back(entry.first);
+      return cells;
+    }
 
     bool is_own(const Index3 &cell) const
     {
@@ -210,7 +260,24 @@ namespace SchwarzMG::internal
                : std::nullopt;
     }
 
-    void add_cell(const Index3 &cell, CellShape shape, const bool is_mixed)
+    void add_cells(std::vector<std::pair<Index3, CellShape>> &shapes, const bool are_mixed)
+    {
+      std::vector<std::optional<Entry>> entries(shapes.size());
+      run_tasks(length(shapes), cost_of_cell,
+                [&](const Index c) {
+                  entries[c] = make_entry(shapes[c].first, std::move(shapes[c].second), are_mixed);
+                });
+      for (Index c = 0; c < length(shapes); ++c)
+      {
+        if (entries[c] && entries[c]->flat)
+          mesh.flat_cells.emplace_back(shapes[c].first, *entries[c]->flat);
+        if (entries[c])
+          known.emplace(shapes[c].first, *std::move(entries[c]));
+      }
+    }
+
+    /// Sets the cell in the maps. One that is open throughout has no entry.
+    std::optional<Entry> make_entry(const Index3 &cell, CellShape shape, const bool is_mixed)
     {
       CutCell::Rules rules;
       CutCell made(std::move(shape), mesh.dim, mesh.degree, rules);
@@ -220,20 +287,21 @@ namespace SchwarzMG::internal
       if (*solids[cell] == 0)
       {
         *materials.map[cell] = static_cast<std::uint8_t>(made.material(0));
-        return;
+        return std::nullopt;
       }
-      Entry &entry = known.emplace(cell, Entry{std::move(made), {}, {}}).first->second;
+      Entry entry{std::move(made), {}, {}};
       for (PointRule &rule : rules.volumes)
       {
         const double volume = std::accumulate(rule.weights.begin(), rule.weights.end(), 0.);
         entry.bases.emplace_back(mesh.weighted(cell, std::move(rule)), volume, mesh.dim,
                                  mesh.degree);
       }
-      if (!is_own(cell))
-        return;
-      entry.facets = std::move(rules.facets);
-      if (rules.flat)
-        mesh.flat_cells.emplace_back(cell, *rules.flat);
+      if (is_own(cell))
+      {
+        entry.facets = std::move(rules.facets);
+        entry.flat = rules.flat;
+      }
+      return entry;
     }
 
     void copy_cell(const Index3 &cell, const Cell &old, const PieceMesh &earlier)
@@ -282,6 +350,7 @@ namespace SchwarzMG::internal
       if (const auto entry = cell ? known.find(*cell) : known.end(); entry != known.end())
         return entry->second.cut;
       const int solid = cell ? *solids[*cell] : 0;
+      const std::lock_guard lock(adding_uniform);
       return uniform.try_emplace(solid, solid, mesh.dim, mesh.degree).first->second;
     }
 
@@ -292,7 +361,7 @@ namespace SchwarzMG::internal
                            mesh.dim, mesh.degree);
     }
 
-    void couple(const Index3 &cell, const int face, const Index3 &whole)
+    void couple(const Index3 &cell, const int face, const Index3 &whole, Faces &found)
     {
       const Cell &entry = mesh.cells.at(cell);
       const Index piece =
@@ -301,11 +370,12 @@ namespace SchwarzMG::internal
                                : largest_of(contacts_across(cell, face)).sides[1 - face % 2].piece);
       mesh.pieces[piece].meets_whole_cell[face] = true;
       if (is_own(whole))
-        mesh.couplings.push_back({whole, face ^ 1, piece});
+        found.couplings.push_back({whole, face ^ 1, piece});
     }
 
     /// Those of the own pieces on both sides of a face.
-    void add_faces(const Index3 &cell, const int face, const std::optional<Index3> &other)
+    void add_faces(const Index3 &cell, const int face, const std::optional<Index3> &other,
+                   Faces &found)
     {
       const int d = face / 2, own_side = 1 - face % 2;
       std::array<std::optional<Index3>, 2> cells = {other, other};
@@ -316,15 +386,15 @@ namespace SchwarzMG::internal
       {
         if (other && contact.sides[0].solid + contact.sides[1].solid == 0)
         {
-          mesh.inner_faces.push_back(
+          found.inner.push_back(
             {{piece_on(0, contact), piece_on(1, contact)}, d, on_face(contact.rule, d, 1, 1)});
           continue;
         }
         for (int side = 0; side < 2; ++side)
           if (cells[side] && is_own(*cells[side]) && contact.sides[side].solid == 0)
-            mesh.outer_faces.push_back({piece_on(side, contact), contact.sides[1 - side].solid,
-                                        2 * d + 1 - side,
-                                        on_face(contact.rule, d, 1 - 2 * side, 1 - 2 * side)});
+            found.outer.push_back({piece_on(side, contact), contact.sides[1 - side].solid,
+                                   2 * d + 1 - side,
+                                   on_face(contact.rule, d, 1 - 2 * side, 1 - 2 * side)});
       }
     }
 
@@ -336,6 +406,7 @@ namespace SchwarzMG::internal
     MaterialCells &materials;
     std::map<Index3, Entry> known;  ///< The cells that are not uniform.
     std::map<int, CutCell> uniform; ///< By their solid.
+    std::mutex adding_uniform;
   };
 
   PieceMesh::PieceMesh(Grid its_grid, Partition its_partition, const int degree, CellShapes shapes,
@@ -358,8 +429,49 @@ namespace SchwarzMG::internal
         builder.number_pieces();
         builder.connect_pieces();
       });
+    std::vector<double> costs(partition.n_own_cells()[dim - 1]);
+    for (Index p = 0; p < n_own; ++p)
+      costs[pieces[p].cell[dim - 1]] += cost_of_cell;
+    strips.emplace(costs, 2);
     n_cut_cells = std::lround(communicator.sum(static_cast<double>(own_cells().size())));
     n_pieces = std::lround(communicator.sum(static_cast<double>(n_own)));
+  }
+
+  template <typename Item, typename PieceOf>
+  void PieceMesh::for_each_by_layer(const std::vector<Item> &items, const PieceOf &piece_of,
+                                    const Index cost, const std::function<void(Index)> &visit) const
+  {
+    const auto start_of = [&](const Index layer) -> Index
+    {
+      return std::partition_point(items.begin(), items.end(),
+                                  [&](const Item &item) {
+                                    return piece_of(item) < n_own &&
+                                           pieces[piece_of(item)].cell[dim - 1] < layer;
+                                  }) -
+             items.begin();
+    };
+    const auto visit_all = [&](const Index begin, const Index end)
+    {
+      for (Index number = begin; number < end; ++number)
+        visit(number);
+    };
+    const ThreadScope scope(count_parts(length(items), cost) > 1 ? n_threads() : 1);
+    strips->for_each(
+      [&](const Index s)
+      { visit_all(start_of(strips->all()[s].begin), start_of(strips->all()[s].end)); });
+    visit_all(start_of(strips->all().back().end), length(items)); // Those of the ghosts.
+  }
+
+  void PieceMesh::for_each_inner_face(const Index cost,
+                                      const std::function<void(Index)> &visit) const
+  {
+    for_each_by_layer(
+      inner_faces, [](const InnerFace &face) { return face.pieces[0]; }, cost, visit);
+  }
+
+  void PieceMesh::for_each_coupling(const Index cost, const std::function<void(Index)> &visit) const
+  {
+    for_each_by_layer(couplings, std::mem_fn(&Coupling::piece), cost, visit);
   }
 
   std::vector<Index3> PieceMesh::own_cells() const

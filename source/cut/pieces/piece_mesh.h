@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/strips.h"
 #include "cut/pieces/cut_cell.h"
 #include "cut/pieces/piece_basis.h"
 #include "cut/pieces/piece_halo.h"
@@ -117,6 +118,11 @@ namespace SchwarzMG::internal
       Index first_piece;
     };
 
+    // These call `visit(number)` on all threads, but never at once for two that have a piece or a
+    // cell in common. The `cost` of each is as in count_parts().
+    void for_each_inner_face(Index cost, const std::function<void(Index)> &visit) const;
+    void for_each_coupling(Index cost, const std::function<void(Index)> &visit) const;
+
     /// The own cut cells, in the order of their pieces.
     std::vector<Index3> own_cells() const;
 
@@ -179,7 +185,14 @@ namespace SchwarzMG::internal
     class Builder;
 
     PointRule weighted(const Index3 &cell, PointRule rule) const;
+
+    /// Visits items that are in the order of `piece_of(item)`.
+    template <typename Item, typename PieceOf>
+    void for_each_by_layer(const std::vector<Item> &items, const PieceOf &piece_of, Index cost,
+                           const std::function<void(Index)> &visit) const;
+
     std::map<Index3, Cell> cells;
+    std::optional<Strips> strips; ///< Of the layers of cells across the last axis.
   };
 
   /// The piece that a point lies in. `pieces` is null if there are none.

@@ -1,25 +1,30 @@
 #include "discretization/boundary/bodies.h"
+
 #include "base/text.h"
 #include "discretization/boundary/shape_sampling.h"
+
+#include <atomic>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
     /// Calls `visit(cell in the box, whether the function is not 0)` for each image of the points
-    /// `xi`.
+    /// `xi`, on all threads.
     template <typename Visitor>
     void for_each_sample(const Grid &grid, const IndexBox &cells, const Sampler &function,
                          const std::vector<double> &xi, const Visitor &visit)
     {
       const Coordinates points = points_in(grid, cells, xi);
       const Index n = length(xi);
-      function.for_each_row(points, n,
-                            [&](const double *row, const Index j, const Index k)
-                            {
-                              for (Index i = 0; i < length(points[0]); ++i)
-                                visit(Index3{i / n, j / n, k / n}, row[i] != 0);
-                            });
+      function.for_each_row(
+        points, n,
+        [&](const double *row, const Index j, const Index k)
+        {
+          for (Index3 cell = {0, j / n, k / n}; cell[0] < cells[0].size(); ++cell[0])
+            for (Index i = 0; i < n; ++i)
+              visit(cell, *row++ != 0);
+        });
     }
 
     CellMap select_cells(const Grid &grid, const Partition &partition,
@@ -40,13 +45,15 @@ namespace SchwarzMG::internal
           for (Index s = 0; s < length(selections); ++s)
             for (const Sampler &where : selections[s].where)
             {
-              double &count = n_selected.emplace_back(0);
+              std::atomic<bool> has_cell = false;
               for_each_sample(grid, partition.own_cells(), where, {0.},
                               [&](const Index3 &cell, const bool selected)
                               {
-                                count += selected ? 1 : 0;
+                                if (selected && !has_cell.load(std::memory_order_relaxed))
+                                  has_cell = true;
                                 *map[cell] = selected ? s + 1 : *map[cell];
                               });
+              n_selected.push_back(has_cell ? 1 : 0);
             }
         });
 
@@ -73,20 +80,27 @@ namespace SchwarzMG::internal
         {
           if (where.constant() || where.is_nodal())
             continue;
-          std::vector<std::uint8_t> seen(product(n_cells));
+          std::vector<std::atomic<bool>> changes(product(n_cells));
+          std::vector<char> at_centres(changes.size());
           try
           {
-            for (const std::vector<double> &xi : {std::vector{0.}, std::vector{-0.98, 0.98}})
-              for_each_sample(grid, partition.own_cells(), where, xi,
-                              [&](const Index3 &cell, const bool inside)
-                              { seen[flatten(cell, n_cells)] |= inside ? 1 : 2; });
+            for_each_sample(grid, partition.own_cells(), where, {0.},
+                            [&](const Index3 &cell, const bool inside)
+                            { at_centres[flatten(cell, n_cells)] = inside ? 1 : 0; });
+            for_each_sample(grid, partition.own_cells(), where, {-0.98, 0.98},
+                            [&](const Index3 &cell, const bool inside)
+                            {
+                              if (const Index c = flatten(cell, n_cells);
+                                  inside != (at_centres[c] != 0))
+                                changes[c].store(true, std::memory_order_relaxed);
+                            });
           }
           catch (const InvalidInput &)
           {
-            seen.clear(); // It need only be finite at the centres.
+            changes.clear(); // It need only be finite at the centres.
           }
           const double n_cut = partition.communicator().sum(
-            static_cast<double>(std::count(seen.begin(), seen.end(), 3)));
+            static_cast<double>(std::count(changes.begin(), changes.end(), true)));
           if (n_cut > 0)
             warnings.push_back(text(where.name(), " changes inside ", n_cut,
                                     " cells, so the surface of ", selection.name,
@@ -121,18 +135,18 @@ namespace SchwarzMG::internal
   std::vector<bool> solid_cells(const Grid &grid, const IndexBox &cells,
                                 const std::vector<SolidShape> &solids)
   {
-    std::vector<bool> result(product(size_of(cells)));
+    std::vector<char> result(product(size_of(cells)));
     for (const SolidShape &solid : solids)
       for (const Sampler &where : solid.where)
         for_each_sample(grid, cells, where, {0.},
                         [&](const Index3 &cell, const bool selected)
                         {
                           if (selected)
-                            result[flatten(cell, size_of(cells))] = true;
+                            result[flatten(cell, size_of(cells))] = 1;
                         });
     screen_shapes(grid, cells, selections_of(solids),
-                  [&](const Index3 &cell, Cover) { result[flatten(cell, size_of(cells))] = true; });
-    return result;
+                  [&](const Index3 &cell, Cover) { result[flatten(cell, size_of(cells))] = 1; });
+    return {result.begin(), result.end()};
   }
 
   Partition balance_open_cells(const Grid &grid, const Partition &partition,

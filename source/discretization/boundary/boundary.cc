@@ -3,7 +3,9 @@
 #include "base/text.h"
 #include "discretization/sampling/cell_points.h"
 
+#include <numeric>
 #include <schwarzmg/base/exceptions.h>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -157,18 +159,109 @@ namespace SchwarzMG::internal
                          std::max(sheet.bounds[d].end, cell[d] + 1)};
   }
 
+  std::vector<std::vector<Range>> Boundary::find_used_rows() const
+  {
+    // Each run starts its sweeps afresh, and loses the huge pages at its ends.
+    constexpr double least_saving = 0.1;
+    const Index3 n_cells = partition.n_own_cells();
+    std::vector<std::vector<Range>> rows(n_cells[2]);
+    double n_unused = 0;
+    for (Index k = 0; k < n_cells[2]; ++k)
+      for (Index j = 0; j < n_cells[1]; ++j)
+        if (its_regions.runs(j, k).empty())
+          ++n_unused;
+        else if (!rows[k].empty() && rows[k].back().end == j)
+          ++rows[k].back().end;
+        else
+          rows[k].push_back({j, j + 1});
+    if (n_unused < least_saving * n_cells[1] * n_cells[2])
+      rows.assign(n_cells[2], {{0, n_cells[1]}});
+    return rows;
+  }
+
+  Usage Boundary::usage(const Layout &layout) const
+  {
+    const Index3 &n = layout.nodes_per_cell;
+    std::vector<Range> stretches;
+    Index n_rows = 0;
+    for (Index k = 0; k < layout.n_nodes[2]; ++k)
+      for (const Range &cells : used_rows[k / n[2]])
+      {
+        stretches.push_back(
+          {layout.row_offset(cells.begin * n[1], k), layout.row_offset(cells.end * n[1], k)});
+        n_rows += cells.size() * n[1];
+      }
+    stretches.push_back(layout.piece_values);
+    return n_rows == layout.n_nodes[1] * layout.n_nodes[2] ? Usage(layout.size)
+                                                           : Usage(layout.size, stretches);
+  }
+
+  std::vector<IndexBox> Boundary::shares_of_threads(const Layout &layout) const
+  {
+    const Index3 &n_cells = layout.n_cells;
+    const Index n_parts = count_parts(
+      n_cells[1] * n_cells[2], layout.nodes_per_cell[1] * layout.nodes_per_cell[2] * layout.row);
+
+    // Layers in z are the cheapest to cut. They are cut in y too where they would share unevenly.
+    const auto largest = [&](const Index in_z)
+    { return ceil_div(n_cells[2], in_z) * ceil_div(n_cells[1], n_parts / in_z); };
+    constexpr double tolerated_excess = 1.05;
+    Index in_z = n_parts;
+    for (Index fewer = n_parts - 1; fewer > 0; --fewer)
+      in_z = tolerated_excess * largest(fewer) < largest(in_z) ? fewer : in_z;
+
+    std::vector<double> layers;
+    for (const std::vector<Range> &runs : used_rows)
+      layers.push_back(std::accumulate(runs.begin(), runs.end(), 0.,
+                                       [](const double sum, const Range &run)
+                                       { return sum + run.size(); }));
+    std::vector<IndexBox> boxes;
+    for (const Range &z : cut_evenly(layers, in_z))
+    {
+      std::vector<double> rows(n_cells[1]);
+      for (Index k = z.begin; k < z.end; ++k)
+        for (const Range &run : used_rows[k])
+          std::for_each(rows.begin() + run.begin, rows.begin() + run.end,
+                        [](double &count) { ++count; });
+      for (const Range &y : cut_evenly(rows, n_parts / in_z))
+        if (y.size() > 0 && z.size() > 0)
+          boxes.push_back({{{0, n_cells[0]}, y, z}});
+    }
+    return boxes;
+  }
+
+  void Boundary::for_each_sheet_in_parallel(const std::function<void(Index)> &visit) const
+  {
+    constexpr Index cost_of_face = 50;
+    Index n_own_faces = 0;
+    for (const Sheet &sheet : own_sheets)
+      n_own_faces += length(sheet.cells);
+    run_tasks(length(own_sheets),
+              cost_of_face * n_own_faces / std::max<Index>(length(own_sheets), 1), visit);
+  }
+
   void Boundary::clear_solids(const Layout &layout, Field<double> &field) const
   {
     if (!has_solids())
       return;
-    double *cleared = field.data();
-    for_each_open_run(layout,
-                      [&](const Index offset, const Index3 &, const Index count, Index)
-                      {
-                        std::fill(cleared, field.data() + offset, 0.);
-                        cleared = field.data() + offset + count;
-                      });
-    std::fill(cleared, field.data() + layout.piece_values.begin, 0.);
+    const Index3 &n = layout.nodes_per_cell;
+    for_each_index_in_parallel(with(layout.n_nodes, 0, 1), layout.row,
+                               [&](const Index3 &node)
+                               {
+                                 double *row = &field[layout.offset(node)];
+                                 const auto clear = [&](const Index begin, const Index end)
+                                 {
+                                   // A page that is never written takes no memory.
+                                   for (Index i = begin * n[0]; i < end * n[0]; ++i)
+                                     if (row[i] != 0)
+                                       row[i] = 0;
+                                 };
+                                 Index cleared = 0;
+                                 for (const Regions::Run &run :
+                                      its_regions.runs(node[1] / n[1], node[2] / n[2]))
+                                   clear(std::exchange(cleared, run.cells.end), run.cells.begin);
+                                 clear(cleared, layout.n_cells[0]);
+                               });
   }
 
   SheetValues Boundary::sample_robin(const std::vector<double> &xi) const

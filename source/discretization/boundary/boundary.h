@@ -81,15 +81,33 @@ namespace SchwarzMG::internal
     template <typename Visitor>
     void for_each_open_run(const Layout &layout, const Visitor &visit) const
     {
-      const Index3 &n = layout.nodes_per_cell;
-      for (Index k = 0; k < layout.n_nodes[2]; ++k)
-        for (Index j = 0; j < layout.n_nodes[1]; ++j)
-          for (const Regions::Run &run : its_regions.runs(j / n[1], k / n[2]))
-          {
-            const Index3 first = {run.cells.begin * n[0], j, k};
-            visit(layout.offset(first), first, run.cells.size() * n[0], run.region);
-          }
+      for_each_open_run(layout, {0, layout.n_rows()}, visit);
     }
+
+    /// The same in some of the Layout::n_rows().
+    template <typename Visitor>
+    void for_each_open_run(const Layout &layout, const Range &rows, const Visitor &visit) const
+    {
+      const Index3 &n = layout.nodes_per_cell;
+      layout.for_each_row(rows,
+                          [&](const Index offset, const Index j, const Index k)
+                          {
+                            for (const Regions::Run &run : its_regions.runs(j / n[1], k / n[2]))
+                              visit(offset + run.cells.begin * n[0],
+                                    Index3{run.cells.begin * n[0], j, k}, run.cells.size() * n[0],
+                                    run.region);
+                          });
+    }
+
+    /// The runs of cells in y that a pass visits in a layer. Their rows are all that have an open
+    /// cell, or simply all if that leaves out few.
+    const std::vector<Range> &rows_in_use(const Index z_cell) const { return used_rows[z_cell]; }
+
+    /// The entries of those rows, and of the pieces.
+    Usage usage(const Layout &layout) const;
+
+    /// Boxes of own cells that span the brick in x, and have about as many of those rows each.
+    std::vector<IndexBox> shares_of_threads(const Layout &layout) const;
 
     /// Sets a field to 0 at the nodes of solid and cut cells.
     void clear_solids(const Layout &layout, Field<double> &field) const;
@@ -101,6 +119,10 @@ namespace SchwarzMG::internal
     bool has_faces(const Index part) const { return n_faces[part] > 0; }
 
     const std::vector<Sheet> &sheets() const { return own_sheets; }
+
+    /// Calls `visit(number)`. Two sheets may have a cell in common, but no face.
+    void for_each_sheet_in_parallel(const std::function<void(Index)> &visit) const;
+
     const BoundaryPart &part_of(const Sheet &sheet) const { return parts[sheet.part]; }
 
     /**
@@ -122,6 +144,7 @@ namespace SchwarzMG::internal
     /// Adds a face to the sheet of its part in the plane that is being gone through.
     void add_face(std::vector<Index> &sheet_of_part, int part, int face, const Index3 &cell);
 
+    std::vector<std::vector<Range>> find_used_rows() const;
     void find_faces(const Geometry &geometry, int face, std::vector<double> &patch_sizes);
     void find_piece_parts(const Geometry &geometry, std::vector<double> &patch_sizes);
 
@@ -132,6 +155,7 @@ namespace SchwarzMG::internal
     std::vector<int> parts_of_faces;
     std::vector<int> solid_numbers;
     Regions its_regions;
+    std::vector<std::vector<Range>> used_rows = find_used_rows();
     std::vector<Sheet> own_sheets;
     std::vector<double> n_faces; ///< [part]
   };

@@ -1,6 +1,6 @@
 #include "discretization/boundary/carving.h"
 
-#include "base/free_memory.h"
+#include "base/machine/free_memory.h"
 #include "base/strings.h"
 #include "base/text.h"
 #include "discretization/boundary/shape_sampling.h"
@@ -41,14 +41,7 @@ namespace SchwarzMG::internal
     void check_piece_memory(const int dim, const Element &element, const Index n_own_pieces,
                             const Communicator &communicator)
     {
-      // Measured on a ball: the blocks of the basis, the levels and the smoother, and the rules of
-      // the faces.
-      constexpr double blocks_per_piece = 11, bytes_per_face_point = 400;
-      const Index degree = std::min<Index>(element.degree, highest_piece_degree),
-                  n = n_piece_modes(dim, degree);
-      const double bytes =
-        n_own_pieces * (blocks_per_piece * sizeof(double) * n * Block::padded(n) +
-                        bytes_per_face_point * std::pow(degree + 4, dim - 1));
+      const double bytes = static_cast<double>(n_own_pieces) * bytes_per_piece(dim, element);
       if (const double lack = communicator.max(bytes - free_bytes(communicator)); lack > 0)
         throw ResourceError(
           text("Too little memory: the cut cells need about ", bytes_text(lack),
@@ -142,6 +135,17 @@ namespace SchwarzMG::internal
                              argument_of(bodies.kind));
     }
   } // namespace
+
+  double bytes_per_piece(const int dim, const Element &element)
+  {
+    // Measured on a ball: the blocks of the basis, the levels and the smoother, and the rules of
+    // the faces.
+    constexpr double blocks_per_piece = 11, bytes_per_face_point = 400;
+    const Index degree = std::min<Index>(element.degree, highest_piece_degree),
+                n = n_piece_modes(dim, degree);
+    return blocks_per_piece * sizeof(double) * n * Block::padded(n) +
+           bytes_per_face_point * std::pow(degree + 4, dim - 1);
+  }
 
   Carving::Carving(const Grid &grid, const Partition &partition, const Element &element,
                    const Contents &contents, const PieceMesh *earlier)

@@ -29,4 +29,7 @@ namespace SchwarzMG::internal
     void cut_cells(const Grid &grid, const Partition &partition, const Element &element,
                    const Contents &contents, const PieceMesh *earlier);
   };
+
+  /// With all that a solver keeps for it.
+  double bytes_per_piece(int dim, const Element &element);
 } // namespace SchwarzMG::internal

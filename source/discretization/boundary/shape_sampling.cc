@@ -133,27 +133,55 @@ namespace SchwarzMG::internal
       std::vector<std::vector<std::vector<Sign>>> signs; ///< [body][level set][cell]
     };
 
-    /// Calls `visit(lattice, cell in its slab, cell in the box)` for each cell.
-    template <typename Visitor>
-    void for_each_screened_cell(const Grid &grid, const IndexBox &cells,
-                                const std::vector<CellSelection> &selections,
-                                const std::vector<double> &nodes, const Visitor &visit)
+    /// A box of cells in slabs, each with a Lattice.
+    class Slabs
     {
-      const int last = grid.dim - 1;
-      if (product(size_of(cells)) == 0 || !has_shapes(selections))
-        return;
-      const Index layers =
-        ceil_div(SamplingThresholds::cells_per_slab, product(with(size_of(cells), last, 1)));
-      for (Index first = 0; first < cells[last].size(); first += layers)
+    public:
+      Slabs(const Grid &grid, const IndexBox &cells, const std::vector<CellSelection> &selections,
+            const std::vector<double> &nodes)
+        : grid(grid), cells(cells), selections(selections), nodes(nodes), last(grid.dim - 1)
       {
-        IndexBox slab = cells;
-        slab[last] = {cells[last].begin + first,
-                      std::min(cells[last].begin + first + layers, cells[last].end)};
-        const Lattice lattice(grid, slab, selections, nodes);
-        for_each_index(size_of(slab), [&](const Index3 &cell)
-                       { visit(lattice, cell, with(cell, last, first + cell[last])); });
+        if (product(size_of(cells)) == 0 || !has_shapes(selections))
+          return;
+        layers =
+          ceil_div(SamplingThresholds::cells_per_slab, product(with(size_of(cells), last, 1)));
+        count = ceil_div(cells[last].size(), layers);
       }
-    }
+
+      Index size() const { return count; }
+
+      /// Calls `visit(slab, lattice, cell in the slab, cell in the box)` for each cell. The threads
+      /// share the slabs if the level sets allow it.
+      template <typename Visitor>
+      void for_each_cell(const Visitor &visit) const
+      {
+        bool is_concurrent = true;
+        for (const CellSelection &selection : selections)
+          for (Index i = 0; selection.shape && i < length(selection.shape->level_sets); ++i)
+            is_concurrent = is_concurrent && selection.shape->level_sets[i].is_concurrent();
+        constexpr Index cost_of_cell = 100;
+        run_tasks(count, is_concurrent ? cost_of_cell * SamplingThresholds::cells_per_slab : 0,
+                  [&](const Index number)
+                  {
+                    const Index first = number * layers;
+                    IndexBox slab = cells;
+                    slab[last] = {cells[last].begin + first,
+                                  std::min(cells[last].begin + first + layers, cells[last].end)};
+                    const Lattice lattice(grid, slab, selections, nodes);
+                    for_each_index(
+                      size_of(slab), [&](const Index3 &cell)
+                      { visit(number, lattice, cell, with(cell, last, first + cell[last])); });
+                  });
+      }
+
+    private:
+      const Grid &grid;
+      const IndexBox cells;
+      const std::vector<CellSelection> &selections;
+      const std::vector<double> nodes;
+      const int last;
+      Index layers = 0, count = 0;
+    };
 
     /// The level sets of one cell as polynomials.
     class CellFits
@@ -283,18 +311,19 @@ namespace SchwarzMG::internal
                      const std::vector<CellSelection> &selections,
                      const std::function<void(const Index3 &, Cover)> &visit)
   {
-    for_each_screened_cell(grid, cells, selections, {},
-                           [&](const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
-                           {
-                             std::optional<Cover> cover;
-                             for (Index s = 0; s < length(selections) && cover != Cover::whole; ++s)
-                               if (const std::optional<ImplicitShape> &shape = selections[s].shape)
-                                 if (const Sign inside = lattice.logic(s, *shape, in_slab).value();
-                                     inside.value_or(true))
-                                   cover = inside ? Cover::whole : Cover::doubtful;
-                             if (cover)
-                               visit(cell, *cover);
-                           });
+    Slabs(grid, cells, selections, {})
+      .for_each_cell(
+        [&](Index, const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+        {
+          std::optional<Cover> cover;
+          for (Index s = 0; s < length(selections) && cover != Cover::whole; ++s)
+            if (const std::optional<ImplicitShape> &shape = selections[s].shape)
+              if (const Sign inside = lattice.logic(s, *shape, in_slab).value();
+                  inside.value_or(true))
+                cover = inside ? Cover::whole : Cover::doubtful;
+          if (cover)
+            visit(cell, *cover);
+        });
   }
 
   void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
@@ -311,8 +340,18 @@ namespace SchwarzMG::internal
                      const std::vector<CellSelection> &selections, Bodies &bodies)
   {
     const std::vector<double> nodes = ReferenceCell(element).rule.points;
-    const auto visit = [&](const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+    struct Findings
     {
+      std::vector<bool> is_seen;
+      std::vector<Flaw> flaws = {};
+      CellShapes shapes = {};
+    };
+    const Slabs slabs(grid, bodies.partition.own_cells(), selections, nodes);
+    std::vector<Findings> findings(slabs.size(), {std::vector<bool>(selections.size())});
+    const auto visit =
+      [&](const Index slab, const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+    {
+      Findings &found = findings[slab];
       CellShape shape;
       std::vector<CellShape::Part> &parts =
         bodies.kind == BodyKind::solid ? shape.solids : shape.materials;
@@ -320,7 +359,7 @@ namespace SchwarzMG::internal
       for (auto s = static_cast<int>(selections.size()) - 1; s >= 0; --s)
       {
         const std::optional<ImplicitShape> &own = selections[s].shape;
-        bool &is_seen = bodies.list[s].is_seen;
+        std::vector<bool>::reference is_seen = found.is_seen[s];
         Logic logic = own ? lattice.logic(s, *own, in_slab) : Logic();
         if (is_covered || *bodies.cells[cell] == s + 1)
         {
@@ -334,7 +373,7 @@ namespace SchwarzMG::internal
             CellFits fits(grid, bodies.partition.on_whole_axes(cell), nodes);
             logic = fits.add(*own, std::move(logic), argument_of(bodies.kind), shape);
             if (fits.is_rough)
-              bodies.flaws.push_back({Flaw::Kind::rough, {bodies.kind, s + 1}, cell});
+              found.flaws.push_back({Flaw::Kind::rough, {bodies.kind, s + 1}, cell});
           }
           is_seen = is_seen || (logic.value().value_or(true) && is_ever_true(logic, shape));
         }
@@ -345,8 +384,15 @@ namespace SchwarzMG::internal
       if (shape.level_sets.empty())
         *bodies.cells[cell] = static_cast<std::uint8_t>(parts.empty() ? 0 : parts[0].number);
       else
-        bodies.shapes.emplace(cell, std::move(shape));
+        found.shapes.emplace(cell, std::move(shape));
     };
-    for_each_screened_cell(grid, bodies.partition.own_cells(), selections, nodes, visit);
+    slabs.for_each_cell(visit);
+    for (Findings &found : findings)
+    {
+      for (Index s = 0; s < length(selections); ++s)
+        bodies.list[s].is_seen = bodies.list[s].is_seen || found.is_seen[s];
+      bodies.flaws.insert(bodies.flaws.end(), found.flaws.begin(), found.flaws.end());
+      bodies.shapes.merge(found.shapes);
+    }
   }
 } // namespace SchwarzMG::internal

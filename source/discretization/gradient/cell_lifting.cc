@@ -8,21 +8,24 @@ namespace SchwarzMG::internal
   namespace
   {
     LiftingTerms lifting_terms(const Space &space,
-                               const std::optional<Coefficients<double>> &coefficients, const int d)
+                               const std::optional<Coefficients<double>> &coefficients,
+                               SharedField<double> nu, const int d)
     {
-      LiftingTerms result{{space, d}, {}, {}, coefficients ? coefficients->nu[d].get() : nullptr};
+      LiftingTerms result{{space, d}, {}, {}, std::move(nu)};
       result.shares =
         result.tiles.of_terms(coefficients, [&](const Index f, const FaceTerms &terms)
                               { return space.axes[d].face_weight(f) * terms.nu / 2; });
-      result.corrections = trace_corrections(result.tiles, coefficients, result.shares);
+      result.corrections =
+        trace_corrections(result.tiles, coefficients, result.nu.get(), result.shares);
       return result;
     }
   } // namespace
 
   CellLifting::CellLifting(const Space &space,
-                           const std::optional<Coefficients<double>> &coefficients, const int d)
-    : terms(lifting_terms(space, coefficients, d)), space(space), coefficients(coefficients), d(d),
-      tiles(terms.tiles),
+                           const std::optional<Coefficients<double>> &coefficients,
+                           SharedField<double> nu, const int d)
+    : terms(lifting_terms(space, coefficients, std::move(nu), d)), space(space),
+      coefficients(coefficients), d(d), tiles(terms.tiles),
       passes(dispatch_width([&](const auto width)
                             { return lifting_passes<width()>(space.reference.n); })),
       fixed_nodes(space.boundary().sheets().size()),

@@ -13,7 +13,9 @@ namespace SchwarzMG::internal
   class CellLifting
   {
   public:
-    CellLifting(const Space &space, const std::optional<Coefficients<double>> &coefficients, int d);
+    /// `nu` is that of the coefficients at each node.
+    CellLifting(const Space &space, const std::optional<Coefficients<double>> &coefficients,
+                SharedField<double> nu, int d);
 
     const LiftingTerms terms;
 

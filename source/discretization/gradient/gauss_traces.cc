@@ -105,7 +105,7 @@ namespace SchwarzMG::internal
 
   std::vector<TraceCorrection>
   trace_corrections(const LineTiles &tiles, const std::optional<Coefficients<double>> &coefficients,
-                    const FaceValues &shares)
+                    const Field<double> *nodal_nu, const FaceValues &shares)
   {
     const Space &space = tiles.space;
     const ReferenceCell &reference = space.reference;
@@ -124,7 +124,7 @@ namespace SchwarzMG::internal
     tiles.for_each(
       [&](const LineTiles::Tile &tile)
       {
-        tiles.read(tile, coefficients ? coefficients->nu[tiles.d].get() : nullptr, nu);
+        tiles.read(tile, nodal_nu, nu);
         const Index lower = tiles.face(tile, 0), upper = tiles.face(tile, 1);
         std::array<Pair, 2> found = {};
         for (Index l = 0; l < tile.count; ++l)

@@ -25,5 +25,5 @@ namespace SchwarzMG::internal
   /// Those that are not 0 throughout. `shares` are as in LiftingTerms.
   std::vector<TraceCorrection>
   trace_corrections(const LineTiles &tiles, const std::optional<Coefficients<double>> &coefficients,
-                    const FaceValues &shares);
+                    const Field<double> *nodal_nu, const FaceValues &shares);
 } // namespace SchwarzMG::internal

@@ -11,8 +11,11 @@ namespace SchwarzMG::internal
     space.communicator().collectively(
       [&]
       {
+        const auto nu = convert_each(coefficients ? coefficients->nu : Directional<double>(),
+                                     [&](const CoefficientField<double> &field)
+                                     { return at_nodes(field, space.layout); });
         for (int d = 0; d < space.dim; ++d)
-          cells.emplace_back(space, coefficients, d);
+          cells.emplace_back(space, coefficients, nu[d], d);
         if (space.pieces() == nullptr)
           return;
         pieces.emplace(*coefficients->pieces->forms);
@@ -53,7 +56,7 @@ namespace SchwarzMG::internal
     const Index n = space.n_modes();
     for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
     {
-      const double *nu = &(*coefficients->nu[d])[space.piece_offset(piece)];
+      const double *nu = coefficients->nu[d].on_pieces() + piece * n;
       double *own = &flux[space.piece_offset(piece)];
       if (coefficients->pieces->forms->medium.is_uniform(piece))
       {

@@ -13,7 +13,7 @@ namespace SchwarzMG::internal
     FaceValues shares;
 
     std::vector<TraceCorrection> corrections;
-    const Field<double> *nu; ///< Null for 1.
+    SharedField<double> nu; ///< Null for 1.
   };
 
   /**

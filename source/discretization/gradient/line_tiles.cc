@@ -56,17 +56,18 @@ namespace SchwarzMG::internal
                                  const std::function<double(Index, const FaceTerms &)> &value) const
   {
     FaceValues values = make_faces();
-    const Layout faces = space.layout.faces(d);
-    for (Index f = 0; f <= n_cells && n_lines > 0; ++f)
-      for_each_index(
-        section,
-        [&, plain = coefficients ? 0 : value(on_axis(f), space.axes[d].terms(on_axis(f)))](
-          const Index3 &line)
-        {
-          const Index3 node = with(line, d, f);
-          values[face(node)] =
-            coefficients ? value(on_axis(f), coefficients->terms(d, faces.offset(node))) : plain;
-        });
+    const Index3 faces = with(section, d, n_lines > 0 ? n_cells + 1 : 0);
+    const auto fill_row = [&](Index3 node)
+    {
+      // Along the row, the nodes of a cell may share their terms.
+      const Index repeats =
+        !coefficients ? (d == 0 ? 1 : faces[0]) : coefficients->face_nu[d].repeats[0];
+      for (; node[0] < faces[0]; node[0] += repeats)
+        std::fill_n(&values[face(node)], repeats,
+                    value(on_axis(node[d]), coefficients ? coefficients->terms(d, node)
+                                                         : space.axes[d].terms(on_axis(node[d]))));
+    };
+    for_each_index_in_parallel(with(faces, 0, n_lines > 0 ? 1 : 0), 10 * faces[0], fill_row);
     return values;
   }
 } // namespace SchwarzMG::internal

@@ -15,7 +15,7 @@ namespace SchwarzMG::internal
                              const std::optional<Coefficients<double>> &coefficients, const int d,
                              const int side, const double jump, Field<double> &b)
     {
-      const Layout &layout = space.layout, faces = layout.faces(d);
+      const Layout &layout = space.layout;
       const Axis &axis = space.axes[d];
       const Index layer = side * (layout.n_cells[d] - 1), end = side * axis.n_cells();
       if (space.partition().is_idle() || space.partition().cells(d).begin + layer + side != end)
@@ -39,9 +39,8 @@ namespace SchwarzMG::internal
           }
           if (!space.boundary().is_open(cell) || before_solids.count(cell) > 0)
             return;
-          const FaceForm form(coefficients
-                                ? coefficients->terms(d, faces.offset(with(line, d, layer + side)))
-                                : axis.terms(end),
+          const FaceForm form(coefficients ? coefficients->terms(d, with(line, d, layer + side))
+                                           : axis.terms(end),
                               axis.face_penalty(end));
           for (Index i = 0; i < space.reference.n; ++i)
             b[layout.offset(with(line, d, layer * space.reference.n + i))] +=

@@ -44,13 +44,12 @@ namespace SchwarzMG::internal
             area *= e == d ? 1. : space.masses[e][node[e]];
           }
           const Index line = layout.offset(node);
-          const double nu = !coefficients ? 1.
-                                          : value_at_side(space, coefficients->nu[d]->data() + line,
-                                                          layout.stride(d), sheet.side);
-          const double share =
-            coefficients && boundary.part_of(sheet).kind == PartKind::cut
-              ? share_at(space, coefficients->nu[d]->data() + line, layout.stride(d), nu)
-              : 1;
+          const double *along = coefficients ? &coefficients->nu[d][node] : nullptr;
+          const Index stride = coefficients ? coefficients->nu[d].stride(d) : 0;
+          const double nu = coefficients ? value_at_side(space, along, stride, sheet.side) : 1.;
+          const double share = coefficients && boundary.part_of(sheet).kind == PartKind::cut
+                                 ? share_at(space, along, stride, nu)
+                                 : 1;
           const BoundaryTerms terms =
             boundary_terms(type, alpha[alpha.size() == 1 ? 0 : number], nu, axis.widths[layer],
                            share * own_penalty, face_penalty);

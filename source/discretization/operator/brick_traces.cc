@@ -26,15 +26,24 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const Index first = side * (layout.n_nodes[d] - reference.n);
     const Index row_vectors = layout.row / lanes<Number>;
     if (d == 2)
-      sweep.trace(u.data() + layout.row_offset(0, first), layout.plane,
-                  layout.n_nodes[1] * row_vectors, side, traces);
+      in_parallel(layout.n_nodes[1], reference.n * layout.row,
+                  [&](const Range rows)
+                  {
+                    sweep.trace(u.data() + layout.row_offset(rows.begin, first), layout.plane,
+                                rows.size() * row_vectors, side,
+                                traces + 2 * rows.begin * layout.row);
+                  });
     else if (d == 1)
-      for (Index k = 0; k < layout.n_nodes[2]; ++k)
-        sweep.trace(u.data() + layout.row_offset(first, k), layout.row, row_vectors, side,
-                    traces + 2 * k * layout.row);
+      in_parallel(layout.n_nodes[2], reference.n * layout.row,
+                  [&](const Range planes)
+                  {
+                    for (Index k = planes.begin; k < planes.end; ++k)
+                      sweep.trace(u.data() + layout.row_offset(first, k), layout.row, row_vectors,
+                                  side, traces + 2 * k * layout.row);
+                  });
     else
-      space.for_each_row(
-        [&](const Index offset, Index, Index)
+      layout.for_each_row_in_parallel(
+        [&](const Index offset, const Index j, const Index k)
         {
           double value = 0;
           double slope = 0;
@@ -43,8 +52,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
             value += reference.value(side, i) * u[offset + first + i];
             slope += reference.slope(side, i) * u[offset + first + i];
           }
-          *traces++ = value;
-          *traces++ = slope;
+          traces[2 * (k * layout.n_nodes[1] + j)] = value;
+          traces[2 * (k * layout.n_nodes[1] + j) + 1] = slope;
         });
   }
 

@@ -55,7 +55,12 @@ namespace SchwarzMG::internal
           nodes, multiplied(lagrange(fine.reference.rule.points, coarse.reference.rule.points)));
       return std::make_shared<const Field<double>>(std::move(nodes));
     };
-    const auto convert_nu = [&](const SharedField<double> &nu) { return convert(nu, rule); };
+    const auto convert_nu = [&](const CoefficientField<double> &nu)
+    {
+      return nu.is_per_cell()
+               ? CoefficientField<double>{nu.layout, coarse.layout.nodes_per_cell, nu.values}
+               : CoefficientField<double>{coarse.layout, {1, 1, 1}, convert(nu.values, rule)};
+    };
 
     CellInterpolation on_face(fine.dim - 1, hats);
     const Index per_face = product(fine.layout.nodes_per_cell) / fine.reference.n;
@@ -68,11 +73,10 @@ namespace SchwarzMG::internal
           robin.back().push_back(mean);
     }
 
-    Coefficients<double> result{convert_each<double>(coefficients.nu, convert_nu),
+    Coefficients<double> result{convert_each(coefficients.nu, convert_nu),
                                 {},
                                 {},
                                 convert(coefficients.reaction, CoarseNu::averaged),
-
                                 std::make_shared<const SheetValues>(std::move(robin))};
     add_face_terms(coarse, result);
     if (coefficients.pieces)

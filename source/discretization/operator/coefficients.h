@@ -1,28 +1,30 @@
 #pragma once
 
-#include "discretization/space/space.h"
+#include "discretization/operator/coefficient_field.h"
 
 namespace SchwarzMG::internal
 {
   class PieceMatrix;
 
+  /// One for each direction. Equal directions share their values.
   template <typename Number>
-  using SharedField = std::shared_ptr<const Field<Number>>;
+  using Directional = std::array<CoefficientField<Number>, 3>;
 
   /**
    * The coefficients of an operator that is not a Kronecker sum, on one level and in the solver's
    * units. The boundary is in the face terms, so the operator needs to know nothing else of it.
    * A plain box with constant coefficients has none.
+   *
+   * ν and the face terms are all stored per cell, or all per node.
    */
   template <typename Number>
   struct Coefficients
   {
-    /// ν at the nodes, for the flux in each direction. Equal directions share a field.
-    std::array<SharedField<Number>, 3> nu;
+    Directional<Number> nu; ///< For the flux in each direction.
 
-    /// The FaceTerms, in Layout::faces(). Between cells, ν is the harmonic mean of both sides.
-    std::array<SharedField<Number>, 3> face_nu;
-    std::array<SharedField<Number>, 3> face_alpha; ///< Null where it is zero throughout.
+    /// The FaceTerms, as in Layout::faces(). Between cells, ν is the harmonic mean of both sides.
+    Directional<Number> face_nu;
+    Directional<Number> face_alpha; ///< Empty where it is zero throughout.
 
     /// λ over its largest value. Null if λ is constant.
     SharedField<Number> reaction;
@@ -35,9 +37,13 @@ namespace SchwarzMG::internal
     /// Null unless some rank has a cut cell.
     std::shared_ptr<const PieceMatrix> pieces = nullptr;
 
-    FaceTerms terms(const int d, const Index offset) const
+    bool is_per_cell() const { return nu[0].is_per_cell(); }
+
+    /// At a node of the faces across `d`.
+    FaceTerms terms(const int d, const Index3 &node) const
     {
-      return {(*face_nu[d])[offset], face_alpha[d] ? (*face_alpha[d])[offset] : 0.};
+      const Index offset = face_nu[d].offset(node);
+      return {(*face_nu[d].values)[offset], face_alpha[d] ? (*face_alpha[d].values)[offset] : 0.};
     }
   };
 
@@ -45,24 +51,23 @@ namespace SchwarzMG::internal
   template <typename Number>
   std::optional<Coefficients<Number>> rounded(const std::optional<Coefficients<double>> &exact);
 
-  /// Adds the face terms to the values at the nodes. `robin` is in the user's units. Collective.
+  /// Adds the face terms to the values in the cells. `robin` is in the user's units. Collective.
   Coefficients<double> make_coefficients(const Space &space, SheetValues robin,
-                                         const std::array<SharedField<double>, 3> &nu,
+                                         Directional<double> nu,
                                          SharedField<double> reaction = nullptr);
 
   /// Derives the face terms and the largest jump from the rest. Collective.
   void add_face_terms(const Space &space, Coefficients<double> &coefficients);
 
-  /// Applies `convert` to ν in each direction, once for directions that share a field.
-  template <typename Number, typename Convert>
-  std::array<SharedField<Number>, 3> convert_each(const std::array<SharedField<double>, 3> &nu,
-                                                  const Convert &convert)
+  /// Applies `convert` to each direction, once for those that share their values.
+  template <typename Convert>
+  auto convert_each(const Directional<double> &fields, const Convert &convert)
   {
-    std::array<SharedField<Number>, 3> result;
+    std::array<decltype(convert(fields[0])), 3> result;
     for (int d = 0; d < 3; ++d)
     {
-      const auto first = std::find(nu.begin(), nu.end(), nu[d]) - nu.begin();
-      result[d] = first < d ? result[first] : convert(nu[d]);
+      const auto first = std::find(fields.begin(), fields.end(), fields[d]) - fields.begin();
+      result[d] = first < d ? result[first] : convert(fields[d]);
     }
     return result;
   }

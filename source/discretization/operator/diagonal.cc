@@ -1,10 +1,10 @@
 #include "discretization/operator/diagonal.h"
 
+#include <utility>
+
 namespace SchwarzMG::internal
 {
-  Diagonal::Diagonal(const LaplaceOperator<double> &matrix)
-    : matrix(matrix), faces{matrix.space.layout.faces(0), matrix.space.layout.faces(1),
-                            matrix.space.layout.faces(2)}
+  Diagonal::Diagonal(const LaplaceOperator<double> &matrix) : matrix(matrix)
   {
     const Space &space = matrix.space;
     for (int d = 0; d < 3; ++d)
@@ -31,19 +31,20 @@ namespace SchwarzMG::internal
     }
   }
 
-  void Diagonal::add_direction(const int d, const Index j, const Index k, double *row) const
+  void Diagonal::add_direction(const int d, const Index j, const Index k, double *row,
+                               double *room) const
   {
     const Coefficients<double> &coefficients = *matrix.coefficients;
     const Layout &layout = matrix.space.layout;
     const Index n = matrix.space.reference.n;
     const Index size = layout.n_nodes[0];
     const Index3 first = {0, j, k};
-    const Index lower = faces[d].offset(with(first, d, first[d] / n));
-    const double *nu = coefficients.nu[d]->data() + layout.offset(first);
-    const auto add_faces = [&](const Field<double> &field, double FaceTerms::*term)
+    const Index3 lower = with(first, d, first[d] / n), upper = with(lower, d, lower[d] + 1);
+    const double *nu = coefficients.nu[d].row(j, k, room);
+    const auto add_faces = [&](const CoefficientField<double> &field, double FaceTerms::*term)
     {
-      const double *below = field.data() + lower;
-      const double *above = below + faces[d].stride(d);
+      const double *below = field.row(lower[1], lower[2], room);
+      const double *above = d == 0 ? below + 1 : field.row(upper[1], upper[2], room + size);
       const Parts *part = &parts[d][first[d]];
       const double from_below = part->faces[0].*term;
       const double from_above = part->faces[1].*term;
@@ -55,7 +56,7 @@ namespace SchwarzMG::internal
     };
 
     const double in_cell = parts[d][first[d]].cell;
-    if (n == 2) // The slope is constant, so both nodes weigh alike.
+    if (n == 2 && !coefficients.is_per_cell()) // The slope is constant, so both nodes weigh alike.
     {
       const Index step = first[d] % 2 == 0 ? layout.stride(d) : -layout.stride(d);
       for (Index i = 0; i < size; ++i)
@@ -70,14 +71,19 @@ namespace SchwarzMG::internal
     else
       for (Index i = 0; i < size; ++i)
         row[i] += (d == 0 ? parts[0][i].cell : in_cell) * nu[i];
-    add_faces(*coefficients.face_nu[d], &FaceTerms::nu);
+    add_faces(coefficients.face_nu[d], &FaceTerms::nu);
     if (coefficients.face_alpha[d])
-      add_faces(*coefficients.face_alpha[d], &FaceTerms::alpha);
+      add_faces(coefficients.face_alpha[d], &FaceTerms::alpha);
   }
 
-  void Diagonal::fill_row(const Index j, const Index k, std::vector<double> &row) const
+  bool Diagonal::fill_row(const Index j, const Index k, std::vector<double> &row,
+                          double *room) const
   {
     const Space &space = matrix.space;
+    const Index3 &n = space.layout.nodes_per_cell;
+    const std::vector<Regions::Run> &runs = space.boundary().regions().runs(j / n[1], k / n[2]);
+    if (runs.empty())
+      return false;
     const std::optional<Coefficients<double>> &coefficients = matrix.coefficients;
     const Index offset = space.layout.offset({0, j, k});
     const Index size = length(row);
@@ -89,30 +95,43 @@ namespace SchwarzMG::internal
                : coefficients->reaction ? reaction * (*coefficients->reaction)[offset + i]
                                         : reaction;
     for (int d = 1; d < space.dim && coefficients; ++d)
-      add_direction(d, j, k, row.data());
+      add_direction(d, j, k, row.data(), room);
 
     // The terms in x have their weights inside.
     for (Index i = 0; i < size; ++i)
       row[i] = parts[0][i].weight * row[i] + (coefficients ? 0 : parts[0][i].plain);
     if (coefficients)
-      add_direction(0, j, k, row.data());
+      add_direction(0, j, k, row.data(), room);
     for (Index i = 0; i < size; ++i)
       row[i] *= parts[0][i].mass * cross_section;
-    const Index3 &n = space.layout.nodes_per_cell;
-    for (Index cell = 0; cell < space.layout.n_cells[0] && space.boundary().has_solids(); ++cell)
-      if (!space.boundary().is_open({cell, j / n[1], k / n[2]}))
-        std::fill_n(&row[cell * n[0]], n[0], 0.);
+    auto cleared = row.begin();
+    for (const Regions::Run &run : runs)
+      std::fill(std::exchange(cleared, row.begin() + run.cells.end * n[0]),
+                row.begin() + run.cells.begin * n[0], 0.);
+    std::fill(cleared, row.end(), 0.);
+    return true;
   }
 
-  Field<double> Diagonal::inverse(const double factor) const
+  template <typename Number>
+  Field<Number> Diagonal::inverse(const double factor) const
   {
-    Field<double> result(matrix.space.layout.size);
-    for_each_row(
-      [&](const Index offset, Index, Index, const std::vector<double> &entries)
-      {
-        for (Index i = 0; i < length(entries); ++i)
-          result[offset + i] = entries[i] > 0 ? factor / entries[i] : 0.;
-      });
+    Field<Number> result(matrix.space.usage);
+    const auto invert = [&](const Index offset, Index, Index, const std::vector<double> &entries)
+    {
+      vectorized(
+        [factor, size = length(entries), in = entries.data(), out = &result[offset]]
+        {
+#pragma omp simd
+          for (Index i = 0; i < size; ++i)
+            out[i] = static_cast<Number>((in[i] > 0 ? factor : 0.) / (in[i] > 0 ? in[i] : 1.));
+        });
+    };
+    const Layout &layout = matrix.space.layout;
+    in_parallel(layout.n_rows(), 4 * layout.row,
+                [&](const Range rows) { for_each_row(rows, invert); });
     return result;
   }
+
+  template Field<float> Diagonal::inverse(double) const;
+  template Field<double> Diagonal::inverse(double) const;
 } // namespace SchwarzMG::internal

@@ -13,21 +13,23 @@ namespace SchwarzMG::internal
   public:
     explicit Diagonal(const LaplaceOperator<double> &matrix);
 
-    /// Calls `visit(offset, j, k, entries)` for the own nodes of each row.
+    /// Calls `visit(offset, j, k, entries)` for the own nodes of some rows, if any is open.
     template <typename Visitor>
-    void for_each_row(const Visitor &visit) const
+    void for_each_row(const Range &rows, const Visitor &visit) const
     {
-      std::vector<double> row(matrix.space.layout.n_nodes[0]);
-      matrix.space.for_each_row(
-        [&](const Index offset, const Index j, const Index k)
-        {
-          fill_row(j, k, row);
-          visit(offset, j, k, row);
-        });
+      const Layout &layout = matrix.space.layout;
+      std::vector<double> row(layout.n_nodes[0]), room(2 * row.size());
+      layout.for_each_row(rows,
+                          [&](const Index offset, const Index j, const Index k)
+                          {
+                            if (fill_row(j, k, row, room.data()))
+                              visit(offset, j, k, row);
+                          });
     }
 
     /// `factor` over the diagonal.
-    Field<double> inverse(double factor = 1) const;
+    template <typename Number>
+    Field<Number> inverse(double factor = 1) const;
 
   private:
     /// The diagonal of L over the plain mass at one node: as it is for ν = 1, and per unit of each
@@ -41,12 +43,12 @@ namespace SchwarzMG::internal
     };
 
     /// Adds the terms of a variable ν in one direction.
-    void add_direction(int d, Index j, Index k, double *row) const;
+    void add_direction(int d, Index j, Index k, double *row, double *room) const;
 
-    void fill_row(Index j, Index k, std::vector<double> &row) const;
+    /// Returns whether the row has an open cell. `room` is for two rows.
+    bool fill_row(Index j, Index k, std::vector<double> &row, double *room) const;
 
     const LaplaceOperator<double> &matrix;
-    std::array<Layout, 3> faces;
     std::array<std::vector<Parts>, 3> parts;
   };
 } // namespace SchwarzMG::internal

@@ -115,17 +115,18 @@ namespace SchwarzMG::internal
     for_each_hold(matrix, boundary,
                   [&](const Index region, Index, const double entry)
                   { own_holds[region] += entry; });
-    for_each_index(space.layout.n_cells,
-                   [&](const Index3 &cell)
+    std::array<std::vector<long double>, 3> widths;
+    for (int d = 0; d < 3; ++d)
+      for (auto mass = space.masses[d].begin(); mass != space.masses[d].end();
+           mass += space.layout.nodes_per_cell[d])
+        widths[d].push_back(std::accumulate(mass, mass + space.layout.nodes_per_cell[d], 0.L));
+    for_each_index(with(space.layout.n_cells, 0, 1),
+                   [&](const Index3 &row)
                    {
-                     long double volume = 1;
-                     for (int d = 0; d < space.dim; ++d)
-                     {
-                       const double *masses = &space.masses[d][cell[d] * space.reference.n];
-                       volume *= std::accumulate(masses, masses + space.reference.n, 0.L);
-                     }
-                     if (boundary.is_open(cell))
-                       own_volumes[boundary.regions().of(cell)] += volume;
+                     for (const auto &[cells, region] : boundary.regions().runs(row[1], row[2]))
+                       own_volumes[region] += widths[1][row[1]] * widths[2][row[2]] *
+                                              std::accumulate(widths[0].begin() + cells.begin,
+                                                              widths[0].begin() + cells.end, 0.L);
                    });
     for_each_piece_hold(
       matrix,
@@ -147,9 +148,10 @@ namespace SchwarzMG::internal
       nearly_singular = hold > 0 && hold < HoldThresholds::nearly_singular * diffusion;
     }
 
+    weak_weights = Field<double>(has_weak() ? space.layout.size : 0);
+    find_runs();
     if (!has_weak())
       return;
-    weak_weights = Field<double>(space.layout.size);
     for_each_hold(matrix, boundary,
                   [&](const Index region, const Index i, const double entry)
                   { weak_weights[i] += regions[region].floats ? entry : 0; });
@@ -158,11 +160,16 @@ namespace SchwarzMG::internal
       { weak_weights[space.piece_offset(piece) + mode] = regions[region].floats ? entry : 0; });
   }
 
-  template <typename Visitor>
-  void FloatingModes::for_each_run(const Visitor &visit) const
+  void FloatingModes::find_runs()
   {
     if (is_empty())
       return;
+    const auto visit = [this](const Run &run)
+    {
+      runs.push_back(run);
+      n_entries += run.count;
+    };
+    piece_masses.resize(space.pieces() == nullptr ? 0 : space.pieces()->n_own);
     boundary.for_each_open_run(
       space.layout,
       [&](const Index offset, const Index3 &first, const Index count, const Index r)
@@ -178,32 +185,46 @@ namespace SchwarzMG::internal
       const Index r = boundary.regions().of_piece(piece), offset = space.piece_offset(piece);
       if (const Region &region = regions[r]; region.floats && region.hold > 0)
         visit(Run{r, offset, space.n_modes(), 1, weak_weights.data() + offset, 1 / region.hold});
-      else if (const double mass = space.piece_mass(piece); region.floats)
-        visit(Run{r, offset, 1, 1, &mass, 1 / region.volume});
+      else if (region.floats)
+        visit(Run{r, offset, 1, 1, &(piece_masses[piece] = space.piece_mass(piece)),
+                  1 / region.volume});
     }
   }
 
-  template <typename Term>
-  std::vector<double> FloatingModes::sums(const Field<double> &field, Index Run::*const count,
+  template <typename Visitor>
+  void FloatingModes::for_each_run(const Visitor &visit) const
+  {
+    in_parallel(length(runs), n_entries / std::max<Index>(length(runs), 1),
+                [&](const Range part)
+                { std::for_each(runs.begin() + part.begin, runs.begin() + part.end, visit); });
+  }
+
+  template <typename Number, typename Term>
+  std::vector<double> FloatingModes::sums(const Field<Number> &field, Index Run::*const count,
                                           const Term &term) const
   {
-    std::vector<long double> totals(regions.size());
+    std::vector<double> of_runs(runs.size());
     for_each_run(
       [&](const Run &run)
       {
-        const double *values = field.data() + run.offset, *weights = run.weights;
+        const Number *values = field.data() + run.offset;
+        const double *weights = run.weights;
         const Index size = run.*count;
         double sum = 0;
 #pragma omp simd reduction(+ : sum)
         for (Index i = 0; i < size; ++i)
           sum += term(values[i], run.factor * weights[i]);
-        totals[run.region] += sum;
+        of_runs[&run - runs.data()] = sum;
       });
+    std::vector<long double> totals(regions.size());
+    for (Index r = 0; r < length(runs); ++r)
+      totals[runs[r].region] += of_runs[r];
     return is_empty() ? std::vector<double>(regions.size())
                       : on_all_ranks(totals, space.communicator());
   }
 
-  auto FloatingModes::balance(Field<double> &b) const -> Imbalance
+  template <typename Number>
+  auto FloatingModes::balance(Field<Number> &b) const -> Imbalance
   {
     if (is_empty())
       return {};
@@ -212,10 +233,10 @@ namespace SchwarzMG::internal
     for_each_run(
       [&](const Run &run)
       {
-        double *values = b.data() + run.offset;
+        Number *values = b.data() + run.offset;
         const double amount = totals[run.region] * run.factor, *weights = run.weights;
         for (Index i = 0; i < run.count; ++i)
-          values[i] -= amount * weights[i];
+          values[i] = static_cast<Number>(values[i] - amount * weights[i]);
       });
 
     Imbalance result;
@@ -227,6 +248,9 @@ namespace SchwarzMG::internal
     }
     return result;
   }
+
+  template auto FloatingModes::balance(Field<float> &) const -> Imbalance;
+  template auto FloatingModes::balance(Field<double> &) const -> Imbalance;
 
   void FloatingModes::project(Field<double> &u, const std::vector<double> &levels) const
   {

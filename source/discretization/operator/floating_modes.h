@@ -45,7 +45,8 @@ namespace SchwarzMG::internal
     };
 
     /// Makes Σ b = 0 in each floating region.
-    Imbalance balance(Field<double> &b) const;
+    template <typename Number>
+    Imbalance balance(Field<Number> &b) const;
 
     /// Makes a·u = 0 in each floating region, and then adds its level if there is one.
     void project(Field<double> &u, const std::vector<double> &levels = {}) const;
@@ -72,17 +73,23 @@ namespace SchwarzMG::internal
       const double *weights;
       double factor;
     };
+    void find_runs();
+
+    /// Calls `visit(run)` on all threads.
     template <typename Visitor>
     void for_each_run(const Visitor &visit) const;
 
     /// The sum of `term(value, weight)` over each region, and over the first `count` entries of
     /// each run.
-    template <typename Term>
-    std::vector<double> sums(const Field<double> &field, Index Run::*count, const Term &term) const;
+    template <typename Number, typename Term>
+    std::vector<double> sums(const Field<Number> &field, Index Run::*count, const Term &term) const;
 
     const Space &space;
     const Boundary &boundary;
     std::vector<Region> regions;
+    std::vector<Run> runs;
+    Index n_entries = 0; ///< Of all of them.
+    std::vector<double> piece_masses;
     Index singular_count = 0;
     Index weak_count = 0;
     bool nearly_singular = false;

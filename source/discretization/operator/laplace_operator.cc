@@ -1,6 +1,7 @@
 #include "discretization/operator/laplace_operator.h"
 
 #include "discretization/pieces/piece_operator.h"
+#include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
 {
@@ -13,14 +14,14 @@ namespace SchwarzMG::internal
     {
       if (!coefficients || !coefficients->pieces)
         return coefficients;
-      const Index3 &n = space.layout.nodes_per_cell;
+      const Index3 &n = coefficients->nu[0].layout.nodes_per_cell;
       for (int d = 0; d < space.dim; ++d)
-        for (SharedField<Number> *terms : {&coefficients->face_nu[d], &coefficients->face_alpha[d]})
+        for (CoefficientField<Number> *terms :
+             {&coefficients->face_nu[d], &coefficients->face_alpha[d]})
         {
           if (!*terms)
             continue;
-          const Layout faces = space.layout.faces(d);
-          Field<Number> rest = Field<Number>::copy_of(**terms);
+          Field<Number> rest = Field<Number>::copy_of(*terms->values);
           for (const Coupling &coupling : space.pieces()->couplings)
             if (coupling.face / 2 == d)
               for_each_index(with(n, d, 1),
@@ -29,12 +30,13 @@ namespace SchwarzMG::internal
                                for (int e = 0; e < 3; ++e)
                                  node[e] += e == d ? coupling.cell[d] + coupling.face % 2
                                                    : coupling.cell[e] * n[e];
-                               rest[faces.offset(node)] = 0;
+                               rest[terms->layout.offset(node)] = 0;
                              });
           const bool is_needed = terms == &coefficients->face_nu[d] ||
                                  std::any_of(rest.data(), rest.data() + rest.size(),
                                              [](const Number alpha) { return alpha != 0; });
-          *terms = is_needed ? std::make_shared<const Field<Number>>(std::move(rest)) : nullptr;
+          terms->values =
+            is_needed ? std::make_shared<const Field<Number>>(std::move(rest)) : nullptr;
         }
       return coefficients;
     }
@@ -60,11 +62,29 @@ namespace SchwarzMG::internal
   InnerProducts LaplaceOperator<Number>::apply(Field<Number> &out, const Field<Number> &u,
                                                const Field<Number> *b)
   {
-    const InnerProducts products = pass->apply(out, u, b, lambda);
+    const InnerProducts products = pass->apply({out, u, b, lambda});
     if (!pieces)
       return products;
     const double energy = pieces->complete(out, u, b, lambda);
     return {0, b == nullptr ? products.with_input + energy : 0};
+  }
+
+  template <typename Number>
+  void LaplaceOperator<Number>::relax(Field<Number> &out, const Field<Number> &u,
+                                      const Field<Number> &b, const Field<Number> &scales,
+                                      const double factor)
+  {
+    if (!pieces)
+    {
+      pass->apply({out, u, &b, lambda, &scales, factor});
+      return;
+    }
+    residual(out, u, b);
+    assign(
+      out,
+      [factor](const Number old, const Number scale, const Number rest)
+      { return old + factor * scale * rest; },
+      u, scales, out);
   }
 
   template <typename Number>
@@ -74,7 +94,8 @@ namespace SchwarzMG::internal
     const double nodes = product(space.layout.n_nodes);
     const double per_direction = (!coefficients ? n : 2 * n) + 13;
     return {nodes * (space.dim * per_direction + 7),
-            nodes * sizeof(Number) * (n_fields + (!coefficients ? 0 : 1 + space.dim / n))};
+            nodes * sizeof(Number) *
+              (n_fields + (!coefficients || coefficients->is_per_cell() ? 0 : 1 + space.dim / n))};
   }
 
   template class LaplaceOperator<float>;

@@ -19,6 +19,18 @@ namespace SchwarzMG::internal
     }
   };
 
+  /// out = A u if `b` is null, else b - A u, or with `scales` u + factor scales (b - A u).
+  template <typename Number>
+  struct Operands
+  {
+    Field<Number> &out;
+    const Field<Number> &u;
+    const Field<Number> *b;
+    double reaction;
+    const Field<Number> *scales = nullptr;
+    double factor = 1;
+  };
+
   /// The kernels behind a LaplaceOperator, with their work space.
   template <typename Number>
   class OperatorPass
@@ -26,9 +38,7 @@ namespace SchwarzMG::internal
   public:
     virtual ~OperatorPass() = default;
 
-    /// LaplaceOperator::residual(), or vmult() if `b` is null.
-    virtual InnerProducts apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
-                                double reaction) = 0;
+    virtual InnerProducts apply(const Operands<Number> &operands) = 0;
   };
 
   template <Index bits, typename Number>
@@ -69,8 +79,12 @@ namespace SchwarzMG::internal
     /// The same in the rows of the whole cells, without their faces towards the pieces.
     void residual_without_pieces(Field<Number> &out, const Field<Number> &u, const Field<Number> &b)
     {
-      pass->apply(out, u, &b, lambda);
+      pass->apply({out, u, &b, lambda});
     }
+
+    /// out = u + factor scales (b - A u) for `scales` that are 0 outside the whole open cells.
+    void relax(Field<Number> &out, const Field<Number> &u, const Field<Number> &b,
+               const Field<Number> &scales, double factor);
 
     /// What one call costs that reads and writes `n_fields` fields.
     Work work(int n_fields) const;

@@ -3,24 +3,37 @@
 #include "kernels/simd/simd_sum.h"
 #include "kernels/simd/transpose.h"
 
+#include <deque>
+#include <numeric>
+#include <utility>
+
 namespace SchwarzMG::internal
 {
   namespace
   {
     using namespace SCHWARZMG_WIDTH;
 
+    enum class Output
+    {
+      image,
+      residual,
+      relaxed
+    };
+
     /**
-     * The three sweeps of a block of cells add up in cache. Mass, right-hand side and inner product
-     * are applied as its rows are written, so each field passes through memory once.
+     * One thread's box of cells, which spans the brick in x. The three sweeps of a block of cells
+     * add up in cache. Mass, right-hand side and inner product are applied as its rows are written,
+     * so each field passes through memory once.
      */
     template <typename Number>
-    class BlockedPass final : public OperatorPass<Number>
+    class PartPass
     {
     public:
-      BlockedPass(const Space &space, const std::optional<Coefficients<Number>> &coefficients);
+      PartPass(const Space &space, const std::optional<Coefficients<Number>> &coefficients,
+               const StiffnessSweep<Number> &sweep, BrickTraces<Number> &traces,
+               const IndexBox &cells);
 
-      InnerProducts apply(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
-                          double reaction) override;
+      InnerProducts apply(const Operands<Number> &operands);
 
     private:
       static constexpr Index width = lanes<Number>;
@@ -40,41 +53,64 @@ namespace SchwarzMG::internal
         const Number *terms;
       };
 
-      /// The arguments of apply(). `b` may be null.
-      struct Operands
+      /// The rows of the nodes of a cell, for coefficients that are stored once per cell.
+      struct SpreadRows
       {
-        Number *out;
-        const Number *u, *b;
-        Number reaction;
+        Buffer<Number> nu, face_nu, face_alpha;
       };
 
-      /// A run over some own cells of axis `d`, on the lines that start at `offset` in a field.
-      CellRun<Number> run_over(int d, Range cells, const Number *u, Index offset,
-                               Index face_offset) const;
+      /// A run over some own cells of axis `d`, without coefficients.
+      CellRun<Number> run_over(int d, Range cells, const Number *in) const;
+
+      /// Gives a run in y or z the coefficients of its lines, which start in row (j, k). Those of
+      /// whole cells are spread out first, unless they are `as_before`.
+      void set_coefficients(CellRun<Number> &run, int d, Index j, Index k, bool as_before = false);
 
       void sweep_z(const Block &block, const Number *u);
-      void sweep_y(const Block &block, Index k, const Operands &operands);
+      void sweep_y(const Block &block, Index k, bool continues, const Operands<Number> &operands);
+      InnerProducts finish_block(const Block &block, bool continues,
+                                 const Operands<Number> &operands);
+
+      /// Clears the rows that are not in use.
+      void clear(Field<Number> &out, Index z_cell, Range y_cells) const;
 
       /// Multiplies the lines of the coefficients in x by the weights, if there are any.
       void weigh_lines();
 
       /// Fills `x_terms` for the waiting rows.
-      void sweep_x(const Operands &operands);
+      void sweep_x(const Operands<Number> &operands);
 
       /// Writes the waiting rows, and returns their shares of the inner products.
-      InnerProducts finish_rows(const Operands &operands);
+      InnerProducts finish_rows(const Operands<Number> &operands);
 
-      template <bool is_residual, bool is_plain>
-      InnerProducts write_rows(const Operands &operands) const;
+      /// The scales of a relaxation are 0 in the solids by themselves.
+      template <Output output>
+      bool masks_solids() const
+      {
+        return output != Output::relaxed && coefficients && space.boundary().has_solids();
+      }
+
+      template <Output output>
+      InnerProducts write_rows(const Operands<Number> &operands)
+      {
+        return space.axes[0].is_radial() || masks_solids<output>() ||
+                   (coefficients && coefficients->reaction)
+                 ? write_rows<output, false>(operands)
+                 : write_rows<output, true>(operands);
+      }
+
+      template <Output output, bool is_plain>
+      InnerProducts write_rows(const Operands<Number> &operands);
 
       const Space &space;
       const Layout &layout;
-      const std::optional<Coefficients<Number>> coefficients;
-      StiffnessSweep<Number> sweep;
-      BrickTraces<Number> traces;
+      const std::optional<Coefficients<Number>> &coefficients;
+      const bool is_per_cell;
+      const StiffnessSweep<Number> &sweep;
+      BrickTraces<Number> &traces;
+      const IndexBox own;
       std::array<std::vector<CellFactors<Number>>, 3> cell_factors;
       std::array<std::vector<FaceFactors<Number>>, 3> face_factors;
-      std::array<Layout, 3> face_layouts;
       Buffer<Number> row_mass; ///< Zero in the margins and the padding.
 
       /// If x is a radius, its weights. The sweep in x takes them as a ν, and row_mass lacks them.
@@ -84,15 +120,19 @@ namespace SchwarzMG::internal
       Index n_waiting = 0;
       Buffer<Number> yz_terms, leftover_terms, x_terms, y_state, z_state, x_traces, zero_row;
       Buffer<Number> u_lines, out_lines, nu_lines, face_nu_lines, face_alpha_lines;
+      Buffer<Number> traces_below, open_row;
+      SpreadRows spread;
+      std::vector<Index> state_layer; ///< [own cell in y]: the layer that z_state is for.
     };
 
     template <typename Number>
-    BlockedPass<Number>::BlockedPass(const Space &space,
-                                     const std::optional<Coefficients<Number>> &coefficients)
+    PartPass<Number>::PartPass(const Space &space,
+                               const std::optional<Coefficients<Number>> &coefficients,
+                               const StiffnessSweep<Number> &sweep, BrickTraces<Number> &traces,
+                               const IndexBox &its_cells)
       : space(space), layout(space.layout), coefficients(coefficients),
-        sweep(space.reference.derivative, space.reference.traces, space.reference.rule.weights),
-        traces(space, sweep), face_layouts{layout.faces(0), layout.faces(1), layout.faces(2)},
-        row_mass(layout.row)
+        is_per_cell(coefficients && coefficients->is_per_cell()), sweep(sweep), traces(traces),
+        own(its_cells), row_mass(layout.row)
     {
       for (int d = 0; d < space.dim; ++d)
       {
@@ -119,9 +159,13 @@ namespace SchwarzMG::internal
       yz_terms = Buffer<Number>(layout.cells_per_block * n[1] * n[2] * layout.row);
       y_state = Buffer<Number>(vectors_per_state * n[2] * layout.row);
       z_state =
-        Buffer<Number>(space.dim == 3 ? vectors_per_state * layout.n_nodes[1] * layout.row : 0);
+        Buffer<Number>(space.dim == 3 ? vectors_per_state * own[1].size() * n[1] * layout.row : 0);
+      traces_below = Buffer<Number>(2 * layout.cells_per_block * n[1] * layout.row);
+      open_row = Buffer<Number>(layout.row);
+      for (Buffer<Number> *rows : {&spread.nu, &spread.face_nu, &spread.face_alpha})
+        *rows = Buffer<Number>(is_per_cell ? (layout.cells_per_block + 1) * layout.row : 0);
       x_traces = Buffer<Number>(4 * width);
-      zero_row = Buffer<Number>(std::max(layout.row, face_layouts[0].row));
+      zero_row = Buffer<Number>(std::max(layout.row, layout.faces(0).row));
       for (Buffer<Number> *group : {&leftover_terms, &x_terms, &u_lines, &out_lines, &nu_lines,
                                     &face_nu_lines, &face_alpha_lines})
         *group = Buffer<Number>(zero_row.size() * width);
@@ -141,7 +185,7 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    void BlockedPass<Number>::weigh_lines()
+    void PartPass<Number>::weigh_lines()
     {
       const auto weigh = [](Buffer<Number> &lines, const Buffer<Number> &weights)
       {
@@ -154,58 +198,98 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    CellRun<Number> BlockedPass<Number>::run_over(const int d, const Range cells, const Number *u,
-                                                  const Index offset, const Index face_offset) const
+    CellRun<Number> PartPass<Number>::run_over(const int d, const Range cells,
+                                               const Number *in) const
     {
       CellRun<Number> run;
       run.n_cells = cells.size();
       run.cells = cell_factors[d].data() + cells.begin;
       run.faces = face_factors[d].data() + cells.begin;
-      run.in = u + offset;
+      run.in = in;
       run.in_stride = layout.stride(d);
-      if (coefficients)
-      {
-        run.nu = coefficients->nu[d]->data() + offset;
-        run.face_nu = coefficients->face_nu[d]->data() + face_offset;
-        if (coefficients->face_alpha[d])
-          run.face_alpha = coefficients->face_alpha[d]->data() + face_offset;
-        run.face_stride = face_layouts[d].stride(d);
-      }
       return run;
     }
 
     template <typename Number>
-    void BlockedPass<Number>::sweep_z(const Block &block, const Number *u)
+    void PartPass<Number>::set_coefficients(CellRun<Number> &run, const int d, const Index j,
+                                            const Index k, const bool as_before)
     {
-      CellRun<Number> run =
-        run_over(2, {block.z_cell, block.z_cell + 1}, u, layout.row_offset(block.j, block.k),
-                 face_layouts[2].row_offset(block.j, block.z_cell));
-      run.out = yz_terms.data();
-      run.out_stride = block.n_rows * layout.row;
-      run.n_vectors = run.out_stride / width;
-      run.state = z_state.data() + vectors_per_state * block.j * layout.row;
-      if (block.z_cell == 0)
-        run.below = traces.beyond(2, 0) + 2 * block.j * layout.row;
-      if (block.z_cell + 1 == layout.n_cells[2])
-        run.above = traces.beyond(2, 1) + 2 * block.j * layout.row;
-
-      // The next block will read its own ν, and u in the layer above it.
-      const Index layer = layout.nodes_per_cell[2] * layout.plane;
-      const Index next = block.y_cells.end < layout.n_cells[1]
-                           ? layout.row_offset(block.j + block.n_rows, block.k)
-                           : layout.row_offset(0, block.k) + layer;
-      if (next + 2 * layer - layout.plane + run.out_stride <= layout.size)
-        run.upcoming = {u + next + layer,
-                        !coefficients ? nullptr : coefficients->nu[2]->data() + next};
-      sweep.apply(run);
+      if (!coefficients)
+        return;
+      const Index n = space.reference.n;
+      const Index3 node = {0, j, k}, face = with(node, d, node[d] / n);
+      const auto rows_of = [&](const CoefficientField<Number> &field, Index3 first,
+                               const Index count, const Index step,
+                               Buffer<Number> &room) -> const Number *
+      {
+        if (!field || !is_per_cell)
+          return field ? field.stored_row(first[1], first[2]) : nullptr;
+        for (Index r = 0; r < count && !as_before; ++r, first[d] += step)
+          field.spread_row(first[1], first[2], &room[r * layout.row + layout.margin[0]]);
+        return room.data();
+      };
+      run.nu = rows_of(coefficients->nu[d], node, run.n_cells, n, spread.nu);
+      run.face_nu = rows_of(coefficients->face_nu[d], face, run.n_cells + 1, 1, spread.face_nu);
+      run.face_alpha =
+        rows_of(coefficients->face_alpha[d], face, run.n_cells + 1, 1, spread.face_alpha);
+      run.nu_stride = coefficients->nu[d].stride(d);
+      run.nu_step = is_per_cell ? layout.row : n * run.nu_stride;
+      run.face_stride = is_per_cell ? layout.row : coefficients->face_nu[d].layout.stride(d);
     }
 
     template <typename Number>
-    void BlockedPass<Number>::sweep_y(const Block &block, const Index k, const Operands &operands)
+    void PartPass<Number>::sweep_z(const Block &block, const Number *u)
+    {
+      const Index3 &n = layout.nodes_per_cell;
+      const Index layer = n[2] * layout.plane, size = block.n_rows * layout.row;
+      const Index start = layout.row_offset(block.j, block.k);
+      const Number *below = nullptr;
+      const auto states = state_layer.begin() + (block.y_cells.begin - own[1].begin);
+      if (block.z_cell == 0)
+        below = traces.beyond(2, 0) + 2 * block.j * layout.row;
+      else if (std::count(states, states + block.y_cells.size(), block.z_cell) <
+               block.y_cells.size())
+      {
+        sweep.trace(u + start - layer, layout.plane, size / width, 1, traces_below.data());
+        below = traces_below.data();
+      }
+      std::fill_n(states, block.y_cells.size(), block.z_cell + 1);
+
+      // The next block will read its own ν, and u in the layer above it.
+      const Index next = block.y_cells.end < own[1].end
+                           ? start + size
+                           : layout.row_offset(own[1].begin * n[1], block.k) + layer;
+      const bool has_next = next + 2 * layer - layout.plane + size <= layout.size;
+
+      // The rows of a cell share what is spread out for them.
+      const Index rows_per_run = is_per_cell ? 1 : block.n_rows;
+      for (Index r = 0; r < block.n_rows; r += rows_per_run)
+      {
+        const Index j = block.j + r, shift = r * layout.row;
+        CellRun<Number> run = run_over(2, {block.z_cell, block.z_cell + 1}, u + start + shift);
+        set_coefficients(run, 2, j, block.k, r % n[1] > 0);
+        run.out = yz_terms.data() + shift;
+        run.out_stride = size;
+        run.n_vectors = rows_per_run * layout.row / width;
+        run.state = z_state.data() + vectors_per_state * (j - own[1].begin * n[1]) * layout.row;
+        run.below = below == nullptr ? nullptr : below + 2 * shift;
+        if (block.z_cell + 1 == layout.n_cells[2])
+          run.above = traces.beyond(2, 1) + 2 * j * layout.row;
+        if (has_next)
+          run.upcoming = {u + next + layer + shift, !coefficients || is_per_cell
+                                                      ? nullptr
+                                                      : coefficients->nu[2].values->data() + next};
+        sweep.apply(run);
+      }
+    }
+
+    template <typename Number>
+    void PartPass<Number>::sweep_y(const Block &block, const Index k, const bool continues,
+                                   const Operands<Number> &operands)
     {
       const Index offset = layout.row_offset(block.j, k);
-      CellRun<Number> run = run_over(1, block.y_cells, operands.u, offset,
-                                     face_layouts[1].row_offset(block.y_cells.begin, k));
+      CellRun<Number> run = run_over(1, block.y_cells, &operands.u[offset]);
+      set_coefficients(run, 1, block.j, k, k > block.k);
       run.out = yz_terms.data() + (k - block.k) * block.n_rows * layout.row;
       run.out_stride = layout.row;
       run.add = space.dim == 3;
@@ -213,43 +297,57 @@ namespace SchwarzMG::internal
       run.state = y_state.data() + vectors_per_state * (k - block.k) * layout.row;
       if (block.y_cells.begin == 0)
         run.below = traces.beyond(1, 0) + 2 * k * layout.row;
+      else if (!continues)
+      {
+        sweep.trace(run.in - space.reference.n * layout.row, layout.row, run.n_vectors, 1,
+                    traces_below.data());
+        run.below = traces_below.data();
+      }
       if (block.y_cells.end == layout.n_cells[1])
         run.above = traces.beyond(1, 1) + 2 * k * layout.row;
-      run.upcoming = {operands.out + offset, operands.b == nullptr ? nullptr : operands.b + offset};
+      run.upcoming = {&operands.out[offset],
+                      operands.b == nullptr ? nullptr : &(*operands.b)[offset],
+                      operands.scales == nullptr ? nullptr : &(*operands.scales)[offset]};
       sweep.apply(run);
     }
 
     template <typename Number>
-    void BlockedPass<Number>::sweep_x(const Operands &operands)
+    void PartPass<Number>::sweep_x(const Operands<Number> &operands)
     {
-      const auto transpose =
-        [&](const Number *field, const Layout &its_layout, Buffer<Number> &lines)
+      const auto transpose = [&](const auto &row_at, const Index row_length, Buffer<Number> &lines)
       {
-        const auto row = [&](const Index r)
-        { return field + its_layout.row_offset(waiting[r].j, waiting[r].k); };
-        rows_to_lines(row_group<const Number>(0, n_waiting, zero_row.data(), row), its_layout.row,
+        const auto row = [&](const Index r) { return row_at(waiting[r].j, waiting[r].k); };
+        rows_to_lines(row_group<const Number>(0, n_waiting, zero_row.data(), row), row_length,
                       lines.data());
+      };
+      const auto transpose_field = [&](const CoefficientField<Number> &field, Buffer<Number> &lines)
+      {
+        transpose([&](const Index j, const Index k) { return field.stored_row(j, k); },
+                  field.layout.row, lines);
       };
 
       const Index start = layout.margin[0] * width;
-      CellRun<Number> run = run_over(0, {0, layout.n_cells[0]}, u_lines.data() + start, 0, 0);
-      transpose(operands.u, layout, u_lines);
+      CellRun<Number> run = run_over(0, {0, layout.n_cells[0]}, u_lines.data() + start);
+      transpose([&](const Index j, const Index k) { return &operands.u[layout.row_offset(j, k)]; },
+                layout.row, u_lines);
       run.in_stride = run.out_stride = run.face_stride = width;
       run.out = out_lines.data() + start;
       if (coefficients)
       {
-        transpose(coefficients->nu[0]->data(), layout, nu_lines);
-        transpose(coefficients->face_nu[0]->data(), face_layouts[0], face_nu_lines);
+        transpose_field(coefficients->nu[0], nu_lines);
+        transpose_field(coefficients->face_nu[0], face_nu_lines);
         if (coefficients->face_alpha[0])
         {
-          transpose(coefficients->face_alpha[0]->data(), face_layouts[0], face_alpha_lines);
+          transpose_field(coefficients->face_alpha[0], face_alpha_lines);
           run.face_alpha = face_alpha_lines.data();
         }
         weigh_lines();
       }
       if (coefficients || space.axes[0].is_radial())
       {
-        run.nu = nu_lines.data() + start;
+        run.nu = nu_lines.data() + (is_per_cell ? 0 : start);
+        run.nu_stride = is_per_cell ? 0 : width;
+        run.nu_step = is_per_cell ? width : space.reference.n * width;
         run.face_nu = face_nu_lines.data();
       }
 
@@ -279,16 +377,19 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    template <bool is_residual, bool is_plain>
-    InnerProducts BlockedPass<Number>::write_rows(const Operands &operands) const
+    template <Output output, bool is_plain>
+    InnerProducts PartPass<Number>::write_rows(const Operands<Number> &operands)
     {
-      const auto [out, u, b, reaction] = operands;
+      constexpr bool is_residual = output != Output::image;
+      Number *out = operands.out.data();
+      const Number *u = operands.u.data(), *b = is_residual ? operands.b->data() : nullptr;
+      const Number *scales = output == Output::relaxed ? operands.scales->data() : nullptr;
+      const auto reaction = static_cast<Number>(operands.reaction);
+      const auto factor = static_cast<Number>(operands.factor);
       const Index row = layout.row;
       const Number *mass = row_mass.data();
       const Number *shape =
         coefficients && coefficients->reaction ? coefficients->reaction->data() : nullptr;
-      const Number *open =
-        coefficients && space.boundary().has_solids() ? coefficients->nu[0]->data() : nullptr;
       const Number *weights = space.axes[0].is_radial() ? row_weights.data() : nullptr;
       Batch<Number> with_itself(Number(0)), with_input(Number(0));
       for (Index r = 0; r < n_waiting; ++r)
@@ -298,6 +399,10 @@ namespace SchwarzMG::internal
           static_cast<Number>(space.masses[1][j] * space.masses[2][k]));
         const Index offset = layout.row_offset(j, k);
         const Number *x_row = x_terms.data() + r * row;
+        const Number *open =
+          !is_plain && masks_solids<output>()
+            ? coefficients->nu[0].row(j, k, &open_row[layout.margin[0]]) - layout.margin[0]
+            : nullptr;
         Batch<Number> squares(Number(0)), products(Number(0));
         for (Index i = 0; i < row; i += width)
         {
@@ -310,15 +415,17 @@ namespace SchwarzMG::internal
             across *= load(weights + i);
           Batch<Number> result = cross_section * load(mass + i) * (load(x_row + i) + across);
           if (!is_plain && open != nullptr) // The face terms reach into solids, where ν is 0.
-            result =
-              xsimd::select(load(open + offset + i) > Number(0), result, Batch<Number>(Number(0)));
+            result = xsimd::select(load(open + i) > Number(0), result, Batch<Number>(Number(0)));
           const Batch<Number> input = is_residual ? load(b + offset + i) : value;
           if constexpr (is_residual)
-          {
             result = input - result;
+          if constexpr (output == Output::relaxed)
+            result = value + factor * load(scales + offset + i) * result;
+          else
+          {
             squares += result * result;
+            products += result * input;
           }
-          products += result * input;
           store(out + offset + i, result);
         }
         with_itself += squares;
@@ -328,58 +435,112 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    InnerProducts BlockedPass<Number>::finish_rows(const Operands &operands)
+    InnerProducts PartPass<Number>::finish_rows(const Operands<Number> &operands)
     {
       sweep_x(operands);
-      const bool is_plain =
-        !space.axes[0].is_radial() &&
-        (!coefficients || (!coefficients->reaction && !space.boundary().has_solids()));
-      const InnerProducts sums =
-        operands.b == nullptr
-          ? (is_plain ? write_rows<false, true>(operands) : write_rows<false, false>(operands))
-          : (is_plain ? write_rows<true, true>(operands) : write_rows<true, false>(operands));
+      const InnerProducts sums = operands.b == nullptr ? write_rows<Output::image>(operands)
+                                 : operands.scales == nullptr
+                                   ? write_rows<Output::residual>(operands)
+                                   : write_rows<Output::relaxed>(operands);
       n_waiting = 0;
       return sums;
     }
 
     template <typename Number>
-    InnerProducts BlockedPass<Number>::apply(Field<Number> &out, const Field<Number> &u,
-                                             const Field<Number> *b, const double reaction)
+    InnerProducts PartPass<Number>::finish_block(const Block &block, const bool continues,
+                                                 const Operands<Number> &operands)
     {
-      const Operands operands{out.data(), u.data(), b == nullptr ? nullptr : b->data(),
-                              static_cast<Number>(reaction)};
+      InnerProducts total;
+      const Number *terms = yz_terms.data();
+      for (Index k = block.k; k < block.k + layout.nodes_per_cell[2]; ++k)
+      {
+        sweep_y(block, k, continues, operands);
+        for (Index j = block.j; j < block.j + block.n_rows; ++j, terms += layout.row)
+        {
+          waiting[n_waiting++] = {j, k, terms};
+          if (n_waiting == width)
+            total = total + finish_rows(operands);
+        }
+      }
+
+      // Rows that do not fill the lanes wait for those of the next block.
+      for (Index r = 0; r < n_waiting; ++r)
+        if (Number *kept = leftover_terms.data() + r * layout.row; waiting[r].terms != kept)
+        {
+          std::copy_n(waiting[r].terms, layout.row, kept);
+          waiting[r].terms = kept;
+        }
+      return total;
+    }
+
+    template <typename Number>
+    void PartPass<Number>::clear(Field<Number> &out, const Index z_cell, const Range y_cells) const
+    {
+      const Index3 &n = layout.nodes_per_cell;
+      for (Index k = z_cell * n[2];
+           k < (z_cell + 1) * n[2] && y_cells.size() > 0 && out.usage().is_whole(); ++k)
+        std::fill_n(&out[layout.row_offset(y_cells.begin * n[1], k)],
+                    y_cells.size() * n[1] * layout.row, Number(0));
+    }
+
+    template <typename Number>
+    InnerProducts PartPass<Number>::apply(const Operands<Number> &operands)
+    {
       const Index3 &n = layout.nodes_per_cell;
       InnerProducts total;
-      traces.update(u);
-      layout.for_each_block(
-        [&](const Index z_cell, const Range y_cells)
+      state_layer.assign(own[1].size(), -1);
+      for (Index z_cell = own[2].begin; z_cell < own[2].end; ++z_cell)
+      {
+        Index done = own[1].begin;
+        for (const Range &used : space.boundary().rows_in_use(z_cell))
         {
-          const Block block{z_cell, y_cells, y_cells.begin * n[1], z_cell * n[2],
-                            y_cells.size() * n[1]};
-          if (space.dim == 3)
-            sweep_z(block, operands.u);
-          const Number *terms = yz_terms.data();
-          for (Index k = block.k; k < block.k + n[2]; ++k)
+          const Range run = {std::max(used.begin, own[1].begin), std::min(used.end, own[1].end)};
+          if (run.size() <= 0)
+            continue;
+          clear(operands.out, z_cell, {std::exchange(done, run.end), run.begin});
+          for (Index first = run.begin; first < run.end; first += layout.cells_per_block)
           {
-            sweep_y(block, k, operands);
-            for (Index j = block.j; j < block.j + block.n_rows; ++j, terms += layout.row)
-            {
-              waiting[n_waiting++] = {j, k, terms};
-              if (n_waiting == width)
-                total = total + finish_rows(operands);
-            }
+            const Range y_cells = {first, std::min(first + layout.cells_per_block, run.end)};
+            const Block block{z_cell, y_cells, first * n[1], z_cell * n[2], y_cells.size() * n[1]};
+            if (space.dim == 3)
+              sweep_z(block, operands.u.data());
+            total = total + finish_block(block, first > run.begin, operands);
           }
-
-          // Rows that do not fill the lanes wait for those of the next block.
-          for (Index r = 0; r < n_waiting; ++r)
-            if (Number *kept = leftover_terms.data() + r * layout.row; waiting[r].terms != kept)
-            {
-              std::copy_n(waiting[r].terms, layout.row, kept);
-              waiting[r].terms = kept;
-            }
-        });
+        }
+        clear(operands.out, z_cell, {done, own[1].end});
+      }
       return n_waiting > 0 ? total + finish_rows(operands) : total;
     }
+
+    template <typename Number>
+    class BlockedPass final : public OperatorPass<Number>
+    {
+    public:
+      BlockedPass(const Space &space, const std::optional<Coefficients<Number>> &its_coefficients)
+        : coefficients(its_coefficients),
+          sweep(space.reference.derivative, space.reference.traces, space.reference.rule.weights),
+          traces(space, sweep)
+      {
+        for (const IndexBox &cells : space.boundary().shares_of_threads(space.layout))
+          parts.emplace_back(space, coefficients, sweep, traces, cells);
+        products.resize(parts.size());
+      }
+
+      InnerProducts apply(const Operands<Number> &operands) override
+      {
+        traces.update(operands.u);
+        run_tasks(length(parts),
+                  [&](const Index part) { products[part] = parts[part].apply(operands); });
+        return std::accumulate(products.begin(), products.end(), InnerProducts());
+      }
+
+    private:
+      const std::optional<Coefficients<Number>> coefficients;
+      const StiffnessSweep<Number> sweep;
+      BrickTraces<Number> traces;
+      std::deque<PartPass<Number>> parts;
+      std::vector<InnerProducts> products;
+    };
   } // namespace
 
   template <Index bits, typename Number>

@@ -7,7 +7,6 @@
 #include "discretization/pieces/piece_loads.h"
 #include "discretization/sampling/cell_points.h"
 #include "kernels/simd/vector_operations.h"
-#include "mesh/contacts.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -23,8 +22,13 @@ namespace SchwarzMG::internal
       CellPoints(space.mesh.grid, space.partition(), space.reference.rule.points, Inset::data)
         .sample(source, space.boundary(), space.layout, b);
       check.add_open_cells(space.boundary(), space.layout, b);
-      space.for_each_node([data = b.data(), scale = 1 / space.units.reaction](
-                            const Index i, const double mass) { data[i] *= scale * mass; });
+      space.layout.for_each_row_in_parallel(
+        [&](const Index offset, const Index j, const Index k)
+        {
+          const double scale = space.masses[1][j] * space.masses[2][k] / space.units.reaction;
+          std::transform(space.masses[0].begin(), space.masses[0].end(), &b[offset], &b[offset],
+                         [scale](const double mass, const double f) { return scale * mass * f; });
+        });
     }
 
     /// This rank's share of ∫ |f|, and of what f would add to it if it went on beyond each open
@@ -124,64 +128,7 @@ namespace SchwarzMG::internal
                ? interface_loads(*coefficients->pieces->forms, loads.interfaces)
                : Block();
     }
-
-    void add_in_cell(const Space &space, const Contact &contact, const double load,
-                     Field<double> &b)
-    {
-      if (const std::optional<Index> piece = piece_at(space.pieces(), contact))
-      {
-        Block table;
-        space.pieces()->pieces[*piece].basis.tabulate(&contact.xi, nullptr, 1, table);
-        for (Index i = 0; i < table.n_columns(); ++i)
-          b[space.piece_offset(*piece) + i] += load * table[0][i];
-        return;
-      }
-      Coordinates values = {{{1.}, {1.}, {1.}}};
-      for (int d = 0; d < space.dim; ++d)
-        values[d] = lagrange(space.reference.rule.points, {contact.xi[d]}).entries();
-      const Layout &layout = space.layout;
-      double *first = b.data() + layout.cell_offset(contact.cell);
-      for_each_index(layout.nodes_per_cell,
-                     [&](const Index3 &i)
-                     {
-                       first[i[0] + i[1] * layout.row + i[2] * layout.plane] +=
-                         load * values[0][i[0]] * values[1][i[1]] * values[2][i[2]];
-                     });
-    }
   } // namespace
-
-  void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
-                         Field<double> &b)
-  {
-    const Grid &grid = space.mesh.grid;
-    std::vector<std::vector<Contact>> contacts;
-    std::vector<double> n_cells;
-    for (const PointLoad &source : sources)
-    {
-      check_inside(grid, source.point);
-      if (!std::isfinite(source.strength))
-        throw InvalidInput(text("The point source at ", point_text(source.point, grid.dim),
-                                " has the strength ", source.strength, ". It must be finite."),
-                           Argument::points);
-      std::vector<Contact> &open = contacts.emplace_back();
-      for (const Contact &contact : own_contacts(grid, space.partition(), source.point))
-        if (space.boundary().is_open(contact.cell) || piece_at(space.pieces(), contact))
-          open.push_back(contact);
-      n_cells.push_back(static_cast<double>(open.size()));
-    }
-    if (!sources.empty())
-      space.communicator().sum(n_cells.data(), length(n_cells));
-
-    for (Index s = 0; s < length(sources); ++s)
-    {
-      if (n_cells[s] == 0)
-        throw InvalidInput(text("The point source at ", point_text(sources[s].point, grid.dim),
-                                " is inside a solid. Move it into the domain."),
-                           Argument::points);
-      for (const Contact &contact : contacts[s])
-        add_in_cell(space, contact, sources[s].strength / space.units.matrix() / n_cells[s], b);
-    }
-  }
 
   DataFluxes data_fluxes(const Space &space,
                          const std::optional<Coefficients<double>> &coefficients,
@@ -241,7 +188,8 @@ namespace SchwarzMG::internal
         if (coefficients && coefficients->pieces)
           add_piece_loads(*coefficients->pieces, loads, on_interfaces, &b, result.data);
       });
-    add_point_sources(space, loads.points, b);
+    for (const Points &sources : loads.points)
+      add_point_sources(space, sources, b);
     if (const auto warning =
           may_be_cut_off ? cut_off_warning(space, loads.source, at_walls) : std::nullopt)
       result.warnings.push_back(*warning);

@@ -1,16 +1,13 @@
 #pragma once
 
 #include "discretization/operator/coefficients.h"
+#include "discretization/points/point_sources.h"
 #include "discretization/sampling/resolution.h"
+
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
-  struct PointLoad
-  {
-    Position point;
-    double strength;
-  };
-
   /// On the surface of a material with a shape.
   struct InterfaceData
   {
@@ -26,7 +23,7 @@ namespace SchwarzMG::internal
   {
     Sampler source;
     std::vector<Sampler> boundary; ///< A part that is left out has g = 0.
-    std::vector<PointLoad> points;
+    std::vector<Points> points;
 
     /// What replaces f in each material. MaterialMap::combine() makes one source of them.
     std::vector<std::optional<Sampler>> material_sources = {};
@@ -35,6 +32,13 @@ namespace SchwarzMG::internal
     /// F and E. The functions below leave them to assemble_loads().
     std::array<Sampler, 3> vector_source = {};
     Position mean_gradient = {};
+
+    Index n_points() const
+    {
+      return std::accumulate(points.begin(), points.end(), Index(0),
+                             [](const Index sum, const Points &table)
+                             { return sum + table.n_points; });
+    }
 
     bool has_vector_source() const
     {
@@ -76,9 +80,4 @@ namespace SchwarzMG::internal
   DataFluxes data_fluxes(const Space &space,
                          const std::optional<Coefficients<double>> &coefficients,
                          const Loads &loads);
-
-  /// Adds q v(point) to b for each source. The open cells and pieces that touch its point share it
-  /// equally. Collective.
-  void add_point_sources(const Space &space, const std::vector<PointLoad> &sources,
-                         Field<double> &b);
 } // namespace SchwarzMG::internal

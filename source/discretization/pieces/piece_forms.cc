@@ -2,6 +2,7 @@
 
 #include "kernels/dense/factorizations.h"
 #include <numeric>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -62,12 +63,12 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  PieceForms::PieceForms(const Space &space, const std::array<const Field<double> *, 3> &nu,
-                         const Field<double> *reaction)
+  PieceForms::PieceForms(const Space &space, const std::array<const double *, 3> &nu,
+                         const double *reaction)
     : space(space), medium(space, nu)
   {
     const PieceMesh &mesh = *space.pieces();
-    const Index n = mesh.n_modes();
+    const Index cost_of_block = 10 * mesh.n_modes() * mesh.n_modes();
     for (Index degree = space.reference.element.degree; levels.count(1) == 0;
          degree = (degree + 1) / 2)
       levels[std::min<Index>(degree, mesh.degree)].trace_constants.resize(mesh.pieces.size());
@@ -80,50 +81,26 @@ namespace SchwarzMG::internal
           for (int side = 0; side < 2; ++side)
             inner_faces[mesh.inner_faces[f].pieces[side]].emplace_back(f, side);
 
-        std::vector<PointRule> rules;
-        FaceTable table;
-        for (Index piece = 0, outer = 0, with_rules = -1; piece < mesh.n_own; ++piece)
-        {
-          const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[piece].cell);
-          if ((reaction != nullptr || !medium.is_uniform(piece)) &&
-              std::exchange(with_rules, cell.first_piece) != cell.first_piece)
-            rules = mesh.volume_rules(mesh.pieces[piece].cell);
-          Block stiffness(n, n), flux_squares(n, n);
-          add_volume_terms(piece, rules, reaction, stiffness);
-
-          const auto add_fluxes =
-            [&](const SurfaceRule &rule, const std::optional<Index> outer_face)
-          {
-            for_each_stretch(rule.size(),
-                             [&](const Index first, const Index count)
-                             {
-                               medium.tabulate_fluxes(piece, rule, first, count, table);
-                               const std::vector<OuterPoint> points =
-                                 outer_face ? outer_points(*outer_face, first, table, 1)
-                                            : std::vector<OuterPoint>();
-                               add_squares(flux_squares, table.fluxes,
-                                           [&](const Index p) {
-                                             return (outer_face ? points[p].flux_share : 1) *
-                                                    table.weights[p] / table.conductances[p];
-                                           });
-                             });
-          };
-          for (const auto &[face, side] : inner_faces[piece])
-            add_fluxes(mesh.inner_faces[face].seen_from(side), std::nullopt);
-          for (; outer < length(mesh.outer_faces) && mesh.outer_faces[outer].piece == piece;
-               ++outer)
-            if (space.boundary().parts[space.boundary().piece_parts()[outer]].type !=
-                WallType::neumann)
-              add_fluxes(mesh.outer_faces[outer].rule, outer);
-          flux_squares.mirror();
-          set_trace_constants(piece, stiffness, flux_squares);
-
-          // A mode that a piece lacks is held at 0.
-          for (Index i = mesh.pieces[piece].basis.n_active(); i < n; ++i)
-            stiffness[i][i] = usual_stiffness(piece);
-          for (auto &[degree, level] : levels)
-            level.diagonal.push_back(stiffness.leading(mesh.n_modes(degree), mesh.n_modes(degree)));
-        }
+        for (auto &[degree, level] : levels)
+          level.diagonal.resize(mesh.n_own);
+        reaction_masses.resize(reaction != nullptr ? mesh.n_own : 0);
+        const std::vector<Index3> cells = mesh.own_cells();
+        std::vector<double> cancellations(mesh.n_own + 1, 1);
+        run_tasks(length(cells), cost_of_block,
+                  [&](const Index c)
+                  {
+                    const PieceMesh::Cell &cell = *mesh.find(cells[c]);
+                    std::vector<PointRule> rules;
+                    for (Index piece = cell.first_piece;
+                         piece < cell.first_piece + cell.cut.n_pieces(); ++piece)
+                    {
+                      if ((reaction != nullptr || !medium.is_uniform(piece)) && rules.empty())
+                        rules = mesh.volume_rules(cells[c]);
+                      cancellations[piece] =
+                        set_up_piece(piece, rules, reaction, inner_faces[piece]);
+                    }
+                  });
+        cancellation = *std::max_element(cancellations.begin(), cancellations.end());
       });
 
     for (auto &[degree, level] : levels)
@@ -134,8 +111,7 @@ namespace SchwarzMG::internal
       {
         for (auto &[degree, level] : levels)
           level.form.links = {length(mesh.inner_faces), mesh.n_modes(degree), mesh.n_modes(degree)};
-        for (Index face = 0; face < length(mesh.inner_faces); ++face)
-          add_inner_face(face);
+        mesh.for_each_inner_face(cost_of_block, [this](const Index face) { add_inner_face(face); });
         for (auto &[degree, level] : levels)
         {
           level.form.inner_rows.reinit(mesh.n_own, mesh.n_modes(degree));
@@ -147,18 +123,75 @@ namespace SchwarzMG::internal
 
         dirichlet_holds.resize(mesh.n_own);
         ties.resize(mesh.n_own);
-        for (Index face = 0; face < length(mesh.outer_faces); ++face)
-          if (space.boundary().parts[space.boundary().piece_parts()[face]].type !=
-              WallType::neumann)
-            add_outer_face(face);
         for (auto &[degree, level] : levels)
-        {
           level.form.diagonal = {mesh.n_own, mesh.n_modes(degree), mesh.n_modes(degree)};
-          for (Index piece = 0; piece < mesh.n_own; ++piece)
-            level.form.diagonal.set(piece, level.diagonal[piece]);
-          level.diagonal = {};
-        }
+        run_tasks(mesh.n_own, cost_of_block,
+                  [&](const Index piece)
+                  {
+                    for (Index face = outer_faces_of(piece).begin, end = outer_faces_of(piece).end;
+                         face < end; ++face)
+                      if (space.boundary().parts[space.boundary().piece_parts()[face]].type !=
+                          WallType::neumann)
+                        add_outer_face(face);
+                    for (auto &[degree, level] : levels)
+                      level.form.diagonal.set(piece, std::exchange(level.diagonal[piece], {}));
+                  });
       });
+  }
+
+  Range PieceForms::outer_faces_of(const Index piece) const
+  {
+    const std::vector<OuterFace> &faces = space.pieces()->outer_faces;
+    const auto start_of = [&](const Index first)
+    {
+      return std::partition_point(faces.begin(), faces.end(),
+                                  [first](const OuterFace &face) { return face.piece < first; }) -
+             faces.begin();
+    };
+    return {start_of(piece), start_of(piece + 1)};
+  }
+
+  double PieceForms::set_up_piece(const Index piece, const std::vector<PointRule> &rules_of_cell,
+                                  const double *reaction,
+                                  const std::vector<std::pair<Index, int>> &inner_faces)
+  {
+    const PieceMesh &mesh = *space.pieces();
+    const Index n = mesh.n_modes();
+    FaceTable table;
+    Block stiffness(n, n), flux_squares(n, n);
+    add_volume_terms(piece, rules_of_cell, reaction, stiffness);
+
+    const auto add_fluxes = [&](const SurfaceRule &rule, const std::optional<Index> outer_face)
+    {
+      for_each_stretch(rule.size(),
+                       [&](const Index first, const Index count)
+                       {
+                         medium.tabulate_fluxes(piece, rule, first, count, table);
+                         const std::vector<OuterPoint> points =
+                           outer_face ? outer_points(*outer_face, first, table, 1)
+                                      : std::vector<OuterPoint>();
+                         add_squares(flux_squares, table.fluxes,
+                                     [&](const Index p) {
+                                       return (outer_face ? points[p].flux_share : 1) *
+                                              table.weights[p] / table.conductances[p];
+                                     });
+                       });
+    };
+    for (const auto &[face, side] : inner_faces)
+      add_fluxes(mesh.inner_faces[face].seen_from(side), std::nullopt);
+    for (Index outer = outer_faces_of(piece).begin, end = outer_faces_of(piece).end; outer < end;
+         ++outer)
+      if (space.boundary().parts[space.boundary().piece_parts()[outer]].type != WallType::neumann)
+        add_fluxes(mesh.outer_faces[outer].rule, outer);
+    flux_squares.mirror();
+    const double own_cancellation = set_trace_constants(piece, stiffness, flux_squares);
+
+    // A mode that a piece lacks is held at 0.
+    for (Index i = mesh.pieces[piece].basis.n_active(); i < n; ++i)
+      stiffness[i][i] = usual_stiffness(piece);
+    for (auto &[degree, level] : levels)
+      level.diagonal[piece] = stiffness.leading(mesh.n_modes(degree), mesh.n_modes(degree));
+    return own_cancellation;
   }
 
   double PieceForms::usual_stiffness(const Index piece) const
@@ -169,7 +202,7 @@ namespace SchwarzMG::internal
   }
 
   void PieceForms::add_volume_terms(const Index piece, const std::vector<PointRule> &rules_of_cell,
-                                    const Field<double> *reaction, Block &stiffness)
+                                    const double *reaction, Block &stiffness)
   {
     const PieceMesh &mesh = *space.pieces();
     const PieceBasis &basis = mesh.pieces[piece].basis;
@@ -183,9 +216,9 @@ namespace SchwarzMG::internal
       std::vector<double> shape;
       if (reaction != nullptr)
       {
-        shape = basis.to_modes(reaction->data() + space.piece_offset(piece));
+        shape = basis.to_modes(reaction + piece * n);
         shape.resize(Block::padded(n));
-        reaction_masses.emplace_back(n, n);
+        reaction_masses[piece].reinit(n, n);
       }
       const PointRule &rule =
         rules_of_cell[piece - mesh.find(mesh.pieces[piece].cell)->first_piece];
@@ -204,12 +237,12 @@ namespace SchwarzMG::internal
             return;
           std::vector<double> lambda(count);
           values.vmult_add(lambda.data(), shape.data());
-          add_squares(reaction_masses.back(), values,
+          add_squares(reaction_masses[piece], values,
                       [&](const Index p)
                       { return jacobian * rule.weights[first + p] * std::max(lambda[p], 0.); });
         });
       if (reaction != nullptr)
-        reaction_masses.back().mirror();
+        reaction_masses[piece].mirror();
     }
 
     for (int d = 0; d < space.dim; ++d)
@@ -228,17 +261,17 @@ namespace SchwarzMG::internal
     stiffness.mirror();
   }
 
-  void PieceForms::set_trace_constants(const Index piece, const Block &stiffness,
-                                       const Block &flux_squares)
+  double PieceForms::set_trace_constants(const Index piece, const Block &stiffness,
+                                         const Block &flux_squares)
   {
     // The factor is triangular, so the problem of a lower degree is a leading block.
     const Index n_active = space.pieces()->pieces[piece].basis.n_active();
     const Block factor =
       inverse_factor(without_constant(stiffness, n_active), FormThresholds::stiffness_shift);
+    double largest = 1;
     for (Index i = 0; i < factor.n_rows(); ++i)
-      cancellation =
-        std::max(cancellation, stiffness[i + 1][i + 1] *
-                                 std::inner_product(factor[i], factor[i + 1], factor[i], 0.));
+      largest = std::max(largest, stiffness[i + 1][i + 1] *
+                                    std::inner_product(factor[i], factor[i + 1], factor[i], 0.));
     Block ratios(n_active - 1, n_active - 1);
     add_transposed_product(ratios, factor, without_constant(flux_squares, n_active) * factor);
 
@@ -252,6 +285,7 @@ namespace SchwarzMG::internal
     for (auto &[degree, level] : levels)
       level.trace_constants[piece] *=
         std::pow(finest / level.trace_constants[piece], FormThresholds::theta);
+    return largest;
   }
 
   template <typename Visitor>
@@ -306,8 +340,9 @@ namespace SchwarzMG::internal
   {
     const PieceMesh &mesh = *space.pieces();
     const InnerFace &face = mesh.inner_faces[f];
-    for (auto &[degree, level] : levels)
-      level.link.reinit(mesh.n_modes(degree), mesh.n_modes(degree));
+    std::map<Index, Block> links;
+    for (const auto &[degree, level] : levels)
+      links[degree].reinit(mesh.n_modes(degree), mesh.n_modes(degree));
 
     // With the jump j and the mean flux q of a function, the form is j·h + h·j for h = μ j / 2 - q.
     std::array<Block, 2> halves;
@@ -340,16 +375,16 @@ namespace SchwarzMG::internal
           product.reinit(n, n);
           add_transposed_product(product, tables[0].values, halves[1]);
           add_transposed_product(product, halves[0], tables[1].values);
-          level.link.add(-1, product);
+          links[degree].add(-1, product);
         }
       });
 
     // On a periodic axis of one cell a piece may be its own neighbour.
     for (auto &[degree, level] : levels)
       if (face.pieces[0] == face.pieces[1])
-        add_symmetrized(level.diagonal[face.pieces[0]], level.link);
+        add_symmetrized(level.diagonal[face.pieces[0]], links[degree]);
       else
-        level.form.links.set(f, level.link);
+        level.form.links.set(f, links[degree]);
   }
 
   std::vector<OuterPoint> PieceForms::outer_points(const Index f, const Index first,

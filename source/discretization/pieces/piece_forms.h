@@ -52,10 +52,9 @@ namespace SchwarzMG::internal
   class PieceForms
   {
   public:
-    /// The fields have ν and the shape of λ at the nodes of the pieces, or are null for 1.
+    /// The arrays have ν and the shape of λ at the nodes of the own pieces, or are null for 1.
     /// Collective.
-    PieceForms(const Space &space, const std::array<const Field<double> *, 3> &nu,
-               const Field<double> *reaction);
+    PieceForms(const Space &space, const std::array<const double *, 3> &nu, const double *reaction);
 
     const Space &space; ///< Of the finest level.
     const PieceMedium medium;
@@ -102,7 +101,6 @@ namespace SchwarzMG::internal
     {
       std::vector<double> trace_constants; ///< [piece]
       std::vector<Block> diagonal;         ///< Until it is complete, and goes into the form.
-      Block link;                          ///< Likewise, that of one face.
       PieceForm form;
     };
 
@@ -118,9 +116,15 @@ namespace SchwarzMG::internal
     std::vector<OuterPoint> outer_points(Index face, Index first, const FaceTable &table,
                                          double trace_constant) const;
 
+    /// Sets its block without the terms of the faces, and its trace constants. Returns its
+    /// cancellation.
+    double set_up_piece(Index piece, const std::vector<PointRule> &rules_of_cell,
+                        const double *reaction,
+                        const std::vector<std::pair<Index, int>> &inner_faces);
+    Range outer_faces_of(Index piece) const;
     void add_volume_terms(Index piece, const std::vector<PointRule> &rules_of_cell,
-                          const Field<double> *reaction, Block &stiffness);
-    void set_trace_constants(Index piece, const Block &stiffness, const Block &flux_squares);
+                          const double *reaction, Block &stiffness);
+    double set_trace_constants(Index piece, const Block &stiffness, const Block &flux_squares);
     void add_inner_face(Index face);
     void add_outer_face(Index face);
 

@@ -17,18 +17,20 @@ namespace SchwarzMG::internal
       std::vector<std::vector<PieceMatrix::FaceNode>> faces(mesh.couplings.size());
       const Index per_face = product(space.layout.nodes_per_cell) / space.reference.n;
       const std::optional<Coefficients<double>> whole = coefficients;
-      for (Index s = 0; s < length(space.boundary().sheets()); ++s)
-        if (const Sheet &sheet = space.boundary().sheets()[s];
-            space.boundary().part_of(sheet).kind == PartKind::cut)
-          for_each_boundary_node(
-            space, whole, s,
-            [&](const BoundaryNode &node)
-            {
-              faces[numbers.at({sheet.cells[node.number / per_face], 2 * sheet.d + sheet.side})]
-                .push_back({node.line, node.area * node.terms.value_load,
-                            node.area * node.terms.slope_load / node.half_width});
-            });
-
+      space.boundary().for_each_sheet_in_parallel(
+        [&](const Index s)
+        {
+          if (const Sheet &sheet = space.boundary().sheets()[s];
+              space.boundary().part_of(sheet).kind == PartKind::cut)
+            for_each_boundary_node(
+              space, whole, s,
+              [&](const BoundaryNode &node)
+              {
+                faces[numbers.at({sheet.cells[node.number / per_face], 2 * sheet.d + sheet.side})]
+                  .push_back({node.line, node.area * node.terms.value_load,
+                              node.area * node.terms.slope_load / node.half_width});
+              });
+        });
       return faces;
     }
 
@@ -69,25 +71,28 @@ namespace SchwarzMG::internal
         const std::array<std::vector<Position>, 6> points = points_beyond(space);
         std::get<0>(face_values) = {length(face_nodes), length(points[0]), n_modes};
         std::get<1>(face_values) = {length(face_nodes), length(points[0]), n_modes};
-        for (Index piece = 0; piece < mesh.n_own; ++piece)
-          diagonal.push_back(form.diagonal.get(piece));
+        diagonal.resize(mesh.n_own);
+        for_each_in_parallel(mesh.n_own, n_modes * n_modes,
+                             [&](const Index piece)
+                             { diagonal[piece] = form.diagonal.get(piece); });
 
         of_ghosts.reinit((length(mesh.pieces) - mesh.n_own) * n_modes, n_modes);
-        Block table, product;
-        for (Index c = 0; c < length(face_nodes); ++c)
-        {
-          const Coupling &coupling = mesh.couplings[c];
-          mesh.pieces[coupling.piece].basis.tabulate(points[coupling.face].data(), nullptr,
-                                                     length(points[0]), table);
-          table = table.leading(table.n_rows(), n_modes);
-          std::get<0>(face_values).set(c, table);
-          std::get<1>(face_values).set(c, table);
-          product.reinit(n_modes, n_modes);
-          add_squares(product, table,
-                      [&](const Index node) { return face_nodes[c][node].value_load; });
-          product.mirror();
-          add_penalty(coupling.piece, product[0]);
-        }
+        mesh.for_each_coupling(10 * n_modes * length(points[0]),
+                               [&](const Index c)
+                               {
+                                 Block table, product(n_modes, n_modes);
+                                 const Coupling &coupling = mesh.couplings[c];
+                                 mesh.pieces[coupling.piece].basis.tabulate(
+                                   points[coupling.face].data(), nullptr, length(points[0]), table);
+                                 table = table.leading(table.n_rows(), n_modes);
+                                 std::get<0>(face_values).set(c, table);
+                                 std::get<1>(face_values).set(c, table);
+                                 add_squares(product, table,
+                                             [&](const Index node)
+                                             { return face_nodes[c][node].value_load; });
+                                 product.mirror();
+                                 add_penalty(coupling.piece, product[0]);
+                               });
         for (const Block &mass : forms->reaction_masses)
           reaction_masses.push_back(mass.leading(n_modes, n_modes));
       });

@@ -2,7 +2,7 @@
 
 namespace SchwarzMG::internal
 {
-  PieceMedium::PieceMedium(const Space &space, const std::array<const Field<double> *, 3> &nu)
+  PieceMedium::PieceMedium(const Space &space, const std::array<const double *, 3> &nu)
     : space(space)
   {
     // Between the nodes, ln ν may leave their range by this share of it. More is an oscillation.
@@ -19,8 +19,7 @@ namespace SchwarzMG::internal
         continue;
       }
       std::vector<double> logs(mesh.pieces.size() * n);
-      std::transform(nu[d]->data() + space.piece_offset(0),
-                     nu[d]->data() + space.piece_offset(mesh.n_own), logs.begin(),
+      std::transform(nu[d], nu[d] + mesh.n_own * n, logs.begin(),
                      [](const double value) { return std::log(value); });
       mesh.halo.import(logs.data(), n);
 

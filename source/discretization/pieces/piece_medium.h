@@ -26,8 +26,8 @@ namespace SchwarzMG::internal
   class PieceMedium
   {
   public:
-    /// Each field has ν at the nodes of the pieces, or is null for ν = 1. Collective.
-    PieceMedium(const Space &space, const std::array<const Field<double> *, 3> &nu);
+    /// Each array has ν at the nodes of the own pieces, or is null for ν = 1. Collective.
+    PieceMedium(const Space &space, const std::array<const double *, 3> &nu);
 
     bool is_uniform(Index piece) const;
 

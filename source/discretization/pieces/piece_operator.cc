@@ -35,26 +35,28 @@ namespace SchwarzMG::internal
   {
     const ReferenceCell &reference = space.reference;
     rows.reinit(modes.n_rows(), modes.n_columns());
-    std::vector<double> loads;
-    for (Index c = 0; c < length(matrix->face_nodes); ++c)
-    {
-      const Coupling &coupling = space.pieces()->couplings[c];
-      const Index stride = space.layout.stride(coupling.face / 2);
-      const int side = coupling.face % 2;
-      loads.clear();
-      for (const PieceMatrix::FaceNode &node : matrix->face_nodes[c])
+    space.pieces()->for_each_coupling(
+      cost_of_block(),
+      [&](const Index c)
       {
-        double value = 0, slope = 0;
-        for (Index i = 0; i < reference.n; ++i)
+        std::vector<double> &loads = on_faces.own();
+        const Coupling &coupling = space.pieces()->couplings[c];
+        const Index stride = space.layout.stride(coupling.face / 2);
+        const int side = coupling.face % 2;
+        loads.clear();
+        for (const PieceMatrix::FaceNode &node : matrix->face_nodes[c])
         {
-          value += reference.value(side, i) * u[node.line + i * stride];
-          slope += reference.slope(side, i) * u[node.line + i * stride];
+          double value = 0, slope = 0;
+          for (Index i = 0; i < reference.n; ++i)
+          {
+            value += reference.value(side, i) * u[node.line + i * stride];
+            slope += reference.slope(side, i) * u[node.line + i * stride];
+          }
+          loads.push_back(node.slope_load * slope - node.value_load * value);
         }
-        loads.push_back(node.slope_load * slope - node.value_load * value);
-      }
-      std::get<PackedBlocks<Number>>(matrix->face_values)
-        .Tvmult_add(c, rows[coupling.piece], loads.data());
-    }
+        std::get<PackedBlocks<Number>>(matrix->face_values)
+          .Tvmult_add(c, rows[coupling.piece], loads.data());
+      });
     space.pieces()->halo.export_sums(rows[0], rows.stride());
   }
 
@@ -63,39 +65,43 @@ namespace SchwarzMG::internal
                                           const Field<Number> *u, const Visitor &visit) const
   {
     const ReferenceCell &reference = space.reference;
-    double product = 0;
-    std::vector<double> terms;
-    for (Index c = 0; c < length(matrix->face_nodes); ++c)
-    {
-      const Coupling &coupling = space.pieces()->couplings[c];
-      const std::vector<PieceMatrix::FaceNode> &nodes = matrix->face_nodes[c];
-      const Index stride = space.layout.stride(coupling.face / 2);
-      const int side = coupling.face % 2;
-      terms.assign(nodes.size(), 0.);
-      std::get<PackedBlocks<Number>>(matrix->face_values)
-        .vmult_add(c, terms.data(), modes[coupling.piece]);
-      for (Index q = 0; q < length(nodes); ++q)
+    std::vector<double> products(matrix->face_nodes.size());
+    space.pieces()->for_each_coupling(
+      cost_of_block(),
+      [&](const Index c)
       {
-        const auto &[line, value_load, slope_load] = nodes[q];
-        const double level = u == nullptr ? 0 : (*u)[line];
-        double value = 0, slope = 0;
-        for (Index i = 1; i < reference.n && u != nullptr; ++i)
+        std::vector<double> &terms = on_faces.own();
+        double product = 0;
+        const Coupling &coupling = space.pieces()->couplings[c];
+        const std::vector<PieceMatrix::FaceNode> &nodes = matrix->face_nodes[c];
+        const Index stride = space.layout.stride(coupling.face / 2);
+        const int side = coupling.face % 2;
+        terms.assign(nodes.size(), 0.);
+        std::get<PackedBlocks<Number>>(matrix->face_values)
+          .vmult_add(c, terms.data(), modes[coupling.piece]);
+        for (Index q = 0; q < length(nodes); ++q)
         {
-          value += reference.value(side, i) * ((*u)[line + i * stride] - level);
-          slope += reference.slope(side, i) * ((*u)[line + i * stride] - level);
+          const auto &[line, value_load, slope_load] = nodes[q];
+          const double level = u == nullptr ? 0 : (*u)[line];
+          double value = 0, slope = 0;
+          for (Index i = 1; i < reference.n && u != nullptr; ++i)
+          {
+            value += reference.value(side, i) * ((*u)[line + i * stride] - level);
+            slope += reference.slope(side, i) * ((*u)[line + i * stride] - level);
+          }
+          const double jump = level - terms[q] + value,
+                       outflow = value_load * jump - slope_load * slope;
+          terms[q] = -outflow;
+          product += outflow * (level + value) - slope_load * jump * slope;
+          for (Index i = 0, entry = line; i < reference.n && out != nullptr; ++i, entry += stride)
+            (*out)[entry] = static_cast<Number>(
+              (*out)[entry] + sign * (outflow * reference.value(side, i) -
+                                      slope_load * jump * reference.slope(side, i)));
         }
-        const double jump = level - terms[q] + value,
-                     outflow = value_load * jump - slope_load * slope;
-        terms[q] = -outflow;
-        product += outflow * (level + value) - slope_load * jump * slope;
-        for (Index i = 0, entry = line; i < reference.n && out != nullptr; ++i, entry += stride)
-          (*out)[entry] = static_cast<Number>(
-            (*out)[entry] + sign * (outflow * reference.value(side, i) -
-                                    slope_load * jump * reference.slope(side, i)));
-      }
-      visit(c, terms.data());
-    }
-    return product;
+        products[c] = product;
+        visit(c, terms.data());
+      });
+    return std::accumulate(products.begin(), products.end(), 0.);
   }
 
   template <typename Number>
@@ -121,17 +127,18 @@ namespace SchwarzMG::internal
     mesh.halo.export_sums(rows[0], rows.stride());
 
     const PieceForm &form = matrix->forms->of_level(space.reference.element.degree);
-    for (Index f = 0; f < length(mesh.inner_faces); ++f)
-    {
-      const auto [first, second] = mesh.inner_faces[f].pieces;
-      const double below = modes[first][0], above = modes[second][0];
-      modes[first][0] = below - above;
-      modes[second][0] = above - below;
-      form.links.Tvmult_add(f, rows[second], modes[first]);
-      form.links.vmult_add(f, rows[first], modes[second]);
-      modes[first][0] = below;
-      modes[second][0] = above;
-    }
+    mesh.for_each_inner_face(cost_of_block(),
+                             [&](const Index f)
+                             {
+                               const auto [first, second] = mesh.inner_faces[f].pieces;
+                               const double below = modes[first][0], above = modes[second][0];
+                               modes[first][0] = below - above;
+                               modes[second][0] = above - below;
+                               form.links.Tvmult_add(f, rows[second], modes[first]);
+                               form.links.vmult_add(f, rows[first], modes[second]);
+                               modes[first][0] = below;
+                               modes[second][0] = above;
+                             });
     std::vector<double> scaled(modes.stride());
     for (Index piece = 0; piece < length(masses) && reaction > 0; ++piece)
     {
@@ -160,22 +167,30 @@ namespace SchwarzMG::internal
   double PieceOperator::complete(Field<Number> &out, const Field<Number> &u, const Field<Number> *b,
                                  const double reaction)
   {
-    double energy = set_outside_terms(&out, b == nullptr ? 1 : -1, u, reaction);
+    const double energy = set_outside_terms(&out, b == nullptr ? 1 : -1, u, reaction);
     const PieceForm &form = matrix->forms->of_level(space.reference.element.degree);
-    for (Index piece = 0, entry = space.layout.piece_values.begin; piece < length(masses); ++piece)
-    {
-      double *row = rows[piece];
-      const double mean = std::exchange(modes[piece][0], 0);
-      form.diagonal.Tvmult_add(piece, row, modes[piece]);
-      modes[piece][0] = mean;
-      for (Index i = 0; i < modes.n_columns(); ++i, ++entry)
-      {
-        row[i] += mean * form.holds[piece][i];
-        energy += row[i] * modes[piece][i];
-        out[entry] = static_cast<Number>(b == nullptr ? row[i] : (*b)[entry] - row[i]);
-      }
-    }
-    return energy;
+    return energy + sum_in_parallel(
+                      length(masses), cost_of_block(),
+                      [&](const Range pieces)
+                      {
+                        double own_energy = 0;
+                        for (Index piece = pieces.begin, entry = space.piece_offset(piece);
+                             piece < pieces.end; ++piece)
+                        {
+                          double *row = rows[piece];
+                          const double mean = std::exchange(modes[piece][0], 0);
+                          form.diagonal.Tvmult_add(piece, row, modes[piece]);
+                          modes[piece][0] = mean;
+                          for (Index i = 0; i < modes.n_columns(); ++i, ++entry)
+                          {
+                            row[i] += mean * form.holds[piece][i];
+                            own_energy += row[i] * modes[piece][i];
+                            out[entry] =
+                              static_cast<Number>(b == nullptr ? row[i] : (*b)[entry] - row[i]);
+                          }
+                        }
+                        return own_energy;
+                      });
   }
 
   template void PieceOperator::read_modes(const Field<float> &);

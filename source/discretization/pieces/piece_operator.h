@@ -66,6 +66,10 @@ namespace SchwarzMG::internal
     double set_outside_terms(Field<Number> *out, double sign, const Field<Number> &u,
                              double reaction);
 
+    /// Of a product with one block, for count_parts().
+    Index cost_of_block() const { return modes.n_columns() * modes.stride(); }
+
     std::vector<double> masses; ///< [own piece]
+    PerThread<std::vector<double>> on_faces;
   };
 } // namespace SchwarzMG::internal

@@ -84,8 +84,10 @@ namespace SchwarzMG::internal
     }
     const Layout &layout = mesh.layout;
     const double *first = values->data() + layout.offset({});
-    return like.with_piece_values(on_pieces).with_nodal_values(
-      table_reader(mesh, mesh.nodes, {values, first}, {1, layout.row, layout.plane}, scale));
+    return like.with_piece_values(on_pieces)
+      .with_nodal_values(
+        table_reader(mesh, mesh.nodes, {values, first}, {1, layout.row, layout.plane}, scale))
+      .as_concurrent();
   }
 
   Sampler kept_coefficient(const BrickMesh &mesh, const Sampler &function)

@@ -58,7 +58,7 @@ namespace SchwarzMG::internal
     for (int d = 0; d < 3; ++d)
       place.cell[d] += partition.cells(d).begin;
     ++n_added;
-    if (length(places) == 2 * most_places)
+    if (length(places) >= 2 * most_places)
       keep_worst(most_places);
   }
 
@@ -67,14 +67,27 @@ namespace SchwarzMG::internal
   {
     if (!is_needed())
       return;
-    std::vector<double> values(product(layout.nodes_per_cell));
-    for_each_index(layout.n_cells,
-                   [&](const Index3 &cell)
-                   {
-                     read_cell(layout, field, cell, values.data());
-                     if (boundary.is_open(cell))
-                       add(cell, std::nullopt, values.data());
-                   });
+    const auto look_at = [&](const Range cells)
+    {
+      auto part = std::make_shared<ResolutionCheck>(grid, partition, nodes, function);
+      std::vector<double> values(product(layout.nodes_per_cell));
+      for_each_index(layout.n_cells, cells,
+                     [&](const Index3 &cell)
+                     {
+                       if (!boundary.is_open(cell))
+                         return;
+                       read_cell(layout, field, cell, values.data());
+                       part->add(cell, std::nullopt, values.data());
+                     });
+      return part;
+    };
+    for (const auto &part :
+         results_in_parallel(product(layout.n_cells), 4 * product(layout.nodes_per_cell), look_at))
+    {
+      places.insert(places.end(), part->places.begin(), part->places.end());
+      n_added += part->n_added;
+      largest = std::max(largest, part->largest);
+    }
   }
 
   void ResolutionCheck::keep_worst(const Index count)

@@ -22,6 +22,7 @@ namespace SchwarzMG::internal
               function->name(), dim, admissible)
   {
     nodal = function->is_nodal();
+    concurrency = function->is_concurrent() ? Concurrency::always : Concurrency::never;
     if (function->has_points())
       evaluate_at = [function](const std::vector<Position> &points, double *values)
       { function->evaluate_at(points, values); };
@@ -38,6 +39,7 @@ namespace SchwarzMG::internal
     for (const Sampler &branch : its_branches)
     {
       has_function = has_function || !branch.constant();
+      result.concurrency = std::min(result.concurrency, branch.concurrency);
       result.nodal = result.nodal || branch.nodal;
       result.sampled = result.sampled || branch.sampled;
     }
@@ -80,7 +82,8 @@ namespace SchwarzMG::internal
 
   Sampler::Sampler(const double constant, std::string name, const int dim,
                    const Admissible admissible)
-    : value(constant), label(std::move(name)), dim(dim), admissible(admissible)
+    : value(constant), label(std::move(name)), concurrency(Concurrency::always), dim(dim),
+      admissible(admissible)
   {
     if (!is_admissible(constant, admissible))
       evaluate = fill_with(constant);
@@ -90,6 +93,13 @@ namespace SchwarzMG::internal
   {
     Sampler result = *this;
     result.argument = its_argument;
+    return result;
+  }
+
+  Sampler Sampler::as_concurrent() const
+  {
+    Sampler result = *this;
+    result.concurrency = Concurrency::always;
     return result;
   }
 
@@ -227,26 +237,31 @@ namespace SchwarzMG::internal
     const Index thickness =
       round_up(ceil_div(values_per_slab, product(with(shape, last, 1))), per_cell);
 
-    Coordinates slab = points;
-    std::vector<double> values;
-    for (Index start = 0; start < shape[last]; start += thickness)
+    const auto sample_slab = [&](const Index start, std::vector<double> &values)
     {
+      Coordinates slab = points;
       slab[last].assign(points[last].begin() + start,
                         points[last].begin() + std::min(start + thickness, shape[last]));
       unchecked(slab, values);
       const Index3 slab_shape = shape_of(slab);
-      for_each_index(with(slab_shape, 0, 1),
-                     [&](const Index3 &row)
-                     {
-                       const Index3 own = with(row, last, start + row[last]);
-                       const double *samples = values.data() + flatten(row, slab_shape);
-                       const bool is_suspect = evaluate && !admits_all(samples, shape[0]);
-                       for (Index i = 0; i < shape[0] && is_suspect; ++i)
-                         if (!admits(samples[i]) && !(is_ignored && is_ignored(with(own, 0, i))))
-                           refuse(samples[i], points, with(own, 0, i));
-                       visit(samples, own[1], own[2]);
-                     });
-    }
+      for_each_index_in_parallel(
+        with(slab_shape, 0, 1), shape[0],
+        [&](const Index3 &row)
+        {
+          const Index3 own = with(row, last, start + row[last]);
+          const double *samples = values.data() + flatten(row, slab_shape);
+          const bool is_suspect = evaluate && !admits_all(samples, shape[0]);
+          for (Index i = 0; i < shape[0] && is_suspect; ++i)
+            if (!admits(samples[i]) && !(is_ignored && is_ignored(with(own, 0, i))))
+              refuse(samples[i], points, with(own, 0, i));
+          visit(samples, own[1], own[2]);
+        });
+    };
+    const PerThread<std::vector<double>> slabs;
+    constexpr Index cost_of_value = 4;
+    run_tasks(ceil_div(shape[last], thickness),
+              is_concurrent() ? cost_of_value * values_per_slab : 0,
+              [&](const Index number) { sample_slab(number * thickness, slabs.own()); });
   }
 
   Coordinates points_in(const Grid &grid, const IndexBox &cells,

@@ -32,6 +32,9 @@ namespace SchwarzMG::internal
     /// Whether it is given by its values at the solver's nodes, and means nothing between them.
     virtual bool is_nodal() const { return false; }
 
+    /// Whether several threads may evaluate it at once.
+    virtual bool is_concurrent() const { return true; }
+
     enum class Origin
     {
       caller,  ///< It is valid only during the call that it was passed to.
@@ -86,6 +89,9 @@ namespace SchwarzMG::internal
     /// The same function, whose refusals are about this argument.
     Sampler about(Argument its_argument) const;
 
+    /// The same function, which several threads may evaluate at once.
+    Sampler as_concurrent() const;
+
     /// The same values, but known only at the nodes, even if they are constant.
     Sampler as_nodal() const;
 
@@ -135,6 +141,13 @@ namespace SchwarzMG::internal
     /// Whether it is known only by samples, so that a finer quadrature tells nothing about it.
     bool is_sampled() const { return sampled; }
 
+    /// Whether several threads may evaluate it at once. That of a caller needs their leave.
+    bool is_concurrent() const
+    {
+      return !evaluate || concurrency == Concurrency::always ||
+             (concurrency == Concurrency::if_allowed && may_share_functions());
+    }
+
     bool admits(const double sample) const { return is_admissible(sample, admissible); }
 
     /// The values, whatever they are.
@@ -152,14 +165,21 @@ namespace SchwarzMG::internal
 
     /**
      * Samples a grid of any size in slabs of whole cells, and calls `visit(row of values, j, k)`
-     * for each row. The last direction has `per_cell` points in a cell. A value that is not
-     * admissible is refused, unless `is_ignored(i, j, k)`.
+     * for each row, on all threads. The last direction has `per_cell` points in a cell. A value
+     * that is not admissible is refused, unless `is_ignored(i, j, k)`.
      */
     void for_each_row(const Coordinates &points, Index per_cell,
                       const std::function<void(const double *, Index, Index)> &visit,
                       const std::function<bool(const Index3 &)> &is_ignored = nullptr) const;
 
   private:
+    enum class Concurrency
+    {
+      never,
+      if_allowed,
+      always
+    };
+
     bool admits_all(const double *samples, Index count) const;
     [[noreturn]] void refuse(double sample, const Coordinates &points, const Index3 &index) const;
 
@@ -171,6 +191,7 @@ namespace SchwarzMG::internal
     std::function<const Sampler &(const Position &)> find_branch = nullptr;
     std::function<const Sampler &(Index piece)> find_piece_branch = nullptr;
     bool nodal = false, lasting = false, sampled = false;
+    Concurrency concurrency = Concurrency::if_allowed;
     int dim = 3;
     Admissible admissible = Admissible::finite;
     std::optional<Argument> argument = std::nullopt;

@@ -47,7 +47,8 @@ namespace SchwarzMG::internal
     : mesh(mesh), units(units), dim(mesh.grid.dim), reference(element),
       layout(mesh.partition, reference.nodes_per_cell(dim), overlap,
              mesh.boundary.n_piece_values(element.degree)),
-      axes(make_axes(mesh, units, reference, penalty_scale)), masses(own_masses(*this))
+      usage(mesh.boundary.usage(layout)), axes(make_axes(mesh, units, reference, penalty_scale)),
+      masses(own_masses(*this))
   {
   }
 

@@ -40,6 +40,7 @@ namespace SchwarzMG::internal
     const int dim;
     const ReferenceCell reference;
     const Layout layout;
+    const Usage usage;            ///< Of a field that is 0 in the solids.
     const std::vector<Axis> axes; ///< [dim]
 
     /// The diagonal of the 1D mass matrix at the own nodes.
@@ -96,9 +97,7 @@ namespace SchwarzMG::internal
     template <typename Visitor>
     void for_each_row(const Visitor &visit) const
     {
-      for (Index k = 0; k < layout.n_nodes[2]; ++k)
-        for (Index j = 0; j < layout.n_nodes[1]; ++j)
-          visit(layout.offset({0, j, k}), j, k);
+      layout.for_each_row({0, layout.n_rows()}, visit);
     }
 
     /// Calls `visit(offset, entry of the mass matrix)` for each own node.

@@ -23,7 +23,6 @@ namespace SchwarzMG::internal
     bool fills_row = false;
     std::string function = {};
     std::optional<Elementary> in_bulk = std::nullopt;
-    mutable std::vector<double> row = {};
   };
 
   namespace
@@ -116,10 +115,11 @@ namespace SchwarzMG::internal
     return nodes.back().axes == 0;
   }
 
-  void Expression::compute(const Node &node, const Index size) const
+  void Expression::compute(const Index number, const Index size, Rows &rows) const
   {
-    const auto argument = [&](const Index i) { return nodes[node.arguments[i]].row.data(); };
-    double *result = node.row.data();
+    const Node &node = nodes[number];
+    const auto argument = [&](const Index i) { return rows[node.arguments[i]].data(); };
+    double *result = rows[number].data();
     const auto apply = [result, size](const auto &operation, const auto *...inputs)
     {
       vectorized(
@@ -206,50 +206,54 @@ namespace SchwarzMG::internal
   void Expression::evaluate(const Coordinates &points, double *values) const
   {
     const Index3 shape = shape_of(points);
-    for (const Node &node : nodes)
-      node.row.resize(node.fills_row ? shape[0] : 1);
+    Rows &rows = workspaces.own(nodes.size());
+    for (Index n = 0; n < length(nodes); ++n)
+      rows[n].resize(nodes[n].fills_row ? shape[0] : 1);
     for_each_index(with(shape, 0, 1),
                    [&](const Index3 &row)
                    {
                      const unsigned int changed = row[1] > 0 ? 2 : 6;
-                     for (const Node &node : nodes)
+                     for (Index n = 0; n < length(nodes); ++n)
                      {
+                       const Node &node = nodes[n];
                        if ((node.axes & changed) == 0 && row != Index3{})
                          continue;
                        const bool varies = (node.axes & 1U) != 0;
                        if (node.token.Cmd == mu::cmVAL)
-                         node.row[0] = node.token.Val.data2;
+                         rows[n][0] = node.token.Val.data2;
                        else if (node.token.Cmd != mu::cmVAR)
-                         compute(node, varies ? shape[0] : 1);
+                         compute(n, varies ? shape[0] : 1, rows);
                        else if (varies)
-                         node.row = points[0];
+                         rows[n] = points[0];
                        else
-                         node.row[0] = points[node.axes / 2][row[node.axes / 2]];
+                         rows[n][0] = points[node.axes / 2][row[node.axes / 2]];
                        if (!varies)
-                         std::fill(node.row.begin() + 1, node.row.end(), node.row[0]);
+                         std::fill(rows[n].begin() + 1, rows[n].end(), rows[n][0]);
                      }
-                     values = std::copy(nodes.back().row.begin(), nodes.back().row.end(), values);
+                     values = std::copy(rows.back().begin(), rows.back().end(), values);
                    });
   }
 
   void Expression::evaluate_at(const std::vector<Position> &points, double *values) const
   {
     constexpr Index longest_row = 512;
+    Rows &rows = workspaces.own(nodes.size());
     for (Index first = 0; first < length(points); first += longest_row)
     {
       const Index size = std::min(longest_row, length(points) - first);
-      for (const Node &node : nodes)
+      for (Index n = 0; n < length(nodes); ++n)
       {
-        node.row.resize(size);
+        const Node &node = nodes[n];
+        rows[n].resize(size);
         if (node.token.Cmd == mu::cmVAR)
           for (Index p = 0; p < size; ++p)
-            node.row[p] = points[first + p][node.axes / 2];
+            rows[n][p] = points[first + p][node.axes / 2];
         else if (node.token.Cmd != mu::cmVAL)
-          compute(node, node.axes == 0 ? 1 : size);
+          compute(n, node.axes == 0 ? 1 : size, rows);
         if (node.axes == 0)
-          node.row.assign(size, node.token.Cmd == mu::cmVAL ? node.token.Val.data2 : +node.row[0]);
+          rows[n].assign(size, node.token.Cmd == mu::cmVAL ? node.token.Val.data2 : +rows[n][0]);
       }
-      std::copy_n(nodes.back().row.begin(), size, values + first);
+      std::copy_n(rows.back().begin(), size, values + first);
     }
   }
 

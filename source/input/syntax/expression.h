@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/threads.h"
 #include "mesh/grid.h"
 
 namespace mu
@@ -49,8 +50,11 @@ namespace SchwarzMG::internal
   private:
     struct Node;
 
-    void compute(const Node &node, Index size) const;
+    using Rows = std::vector<std::vector<double>>; ///< [node]
+
+    void compute(Index number, Index size, Rows &rows) const;
 
     std::vector<Node> nodes; ///< Each after its arguments.
+    PerThread<Rows> workspaces;
   };
 } // namespace SchwarzMG::internal

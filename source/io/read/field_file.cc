@@ -178,10 +178,12 @@ namespace SchwarzMG::internal
     const Range in_x = {stencils[0][part[0].begin].first,
                         stencils[0][part[0].end - 1].first +
                           length(stencils[0][part[0].end - 1].weights)};
-    std::vector<double> line(in_x.size());
-    for (Index k = part[2].begin; k < part[2].end; ++k)
-      for (Index j = part[1].begin; j < part[1].end; ++j)
+    const auto fill_rows = [&](const Range rows)
+    {
+      std::vector<double> line(in_x.size());
+      for (Index r = rows.begin; r < rows.end; ++r)
       {
+        const Index j = part[1].begin + r % part[1].size(), k = part[2].begin + r / part[1].size();
         const FieldAxis::Stencil &y = stencils[1][j], &z = stencils[2][k];
         std::fill(line.begin(), line.end(), 0.);
         for (Index c = 0; c < length(z.weights); ++c)
@@ -202,5 +204,7 @@ namespace SchwarzMG::internal
             std::inner_product(x.weights.begin(), x.weights.end(), &line[x.first - in_x.begin], 0.);
         }
       }
+    };
+    in_parallel(part[1].size() * part[2].size(), 4 * part[0].size(), fill_rows);
   }
 } // namespace SchwarzMG::internal

@@ -60,6 +60,7 @@ namespace SchwarzMG::internal
     bool has_points() const override { return !is_nodal() || source->array().pieces() != nullptr; }
     std::string name() const override { return source->name; }
     bool is_nodal() const override;
+    bool is_concurrent() const override { return false; }
     Origin origin() const override { return Origin::file; }
 
     const NamedArray &file() const { return *source; }

@@ -1,6 +1,7 @@
 #include "io/write/vtu_piece.h"
 
 #include "base/text.h"
+#include "base/threads.h"
 
 #include <boost/beast/core/detail/base64.hpp>
 #include <zlib.h>
@@ -17,21 +18,37 @@ namespace SchwarzMG::internal
       return result;
     }
 
-    /// An array as one compressed block, after the header that VTK expects.
+    /// An array in compressed blocks, after the header that VTK expects.
     template <typename Entry>
     std::string data_array(const std::string &attributes, const std::vector<Entry> &entries)
     {
-      const auto bytes = static_cast<std::uint32_t>(entries.size() * sizeof(Entry));
-      uLongf size = compressBound(bytes);
-      std::vector<Bytef> packed(size);
-      if (compress2(packed.data(), &size, reinterpret_cast<const Bytef *>(entries.data()), bytes,
-                    Z_BEST_SPEED) != Z_OK)
-        throw std::bad_alloc();
-      const std::array<std::uint32_t, 4> header = {1, bytes, bytes,
-                                                   static_cast<std::uint32_t>(size)};
+      constexpr Index block = 1 << 19; // Threads share them, and it costs the compression nothing.
+      const Index bytes = length(entries) * sizeof(Entry);
+      std::vector<std::string> packed(std::max<Index>(ceil_div(bytes, block), 1));
+      run_tasks(length(packed),
+                [&](const Index b)
+                {
+                  uLongf size = compressBound(block);
+                  packed[b].resize(size);
+                  if (compress2(reinterpret_cast<Bytef *>(packed[b].data()), &size,
+                                reinterpret_cast<const Bytef *>(entries.data()) + b * block,
+                                std::min(block, bytes - b * block), Z_BEST_SPEED) != Z_OK)
+                    throw std::bad_alloc();
+                  packed[b].resize(size);
+                });
+      std::vector<std::uint32_t> header;
+      for (const Index number :
+           {length(packed), std::min(block, bytes), bytes - (length(packed) - 1) * block})
+        header.push_back(static_cast<std::uint32_t>(number));
+      std::string all;
+      for (const std::string &one : packed)
+      {
+        header.push_back(static_cast<std::uint32_t>(one.size()));
+        all += one;
+      }
       return "<DataArray " + attributes + " format=\"binary\">\n" +
-             base64(header.data(), sizeof(header)) + base64(packed.data(), size) +
-             "\n</DataArray>\n";
+             base64(header.data(), header.size() * sizeof(header[0])) +
+             base64(all.data(), all.size()) + "\n</DataArray>\n";
     }
 
     std::string opening(const std::string &type)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 
 // deal.II's wrappers lack dgejsv, and would tie the core to one flavour of its library. The
 // trailing lengths are Fortran's, one per character argument.
@@ -22,31 +23,37 @@ extern "C"
   // Present only if the BLAS behind LAPACK is OpenBLAS.
   __attribute__((weak)) int openblas_get_num_threads();
   __attribute__((weak)) void openblas_set_num_threads(int);
+  __attribute__((weak)) int blas_thread_shutdown_();
 }
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Keeps OpenBLAS to one thread per rank, and restores the caller's setting.
+    /// Keeps OpenBLAS to the calling thread. The last of these to end restores the caller's
+    /// setting.
     class OneBlasThread
     {
     public:
-      OneBlasThread() : saved(openblas_get_num_threads == nullptr ? 1 : openblas_get_num_threads())
+      OneBlasThread()
       {
-        if (saved > 1)
+        const std::lock_guard lock(mutex);
+        if (n_alive++ == 0 && openblas_get_num_threads != nullptr &&
+            (saved = openblas_get_num_threads()) > 1)
           openblas_set_num_threads(1);
       }
       OneBlasThread(const OneBlasThread &) = delete;
       OneBlasThread &operator=(const OneBlasThread &) = delete;
       ~OneBlasThread()
       {
-        if (saved > 1)
+        const std::lock_guard lock(mutex);
+        if (--n_alive == 0 && saved > 1)
           openblas_set_num_threads(saved);
       }
 
     private:
-      int saved;
+      static inline std::mutex mutex;
+      static inline int n_alive = 0, saved = 1;
     };
 
     /// From falling singular values, and their vectors one after the other.
@@ -63,6 +70,14 @@ namespace SchwarzMG::internal
       return modes;
     }
   } // namespace
+
+  void end_blas_threads()
+  {
+    if (openblas_set_num_threads != nullptr)
+      openblas_set_num_threads(1);
+    if (blas_thread_shutdown_ != nullptr)
+      blas_thread_shutdown_();
+  }
 
   std::optional<Modes> diagonalize(const Matrix &matrix, const double shift)
   {

@@ -18,4 +18,7 @@ namespace SchwarzMG::internal
 
   /// Of Gᵀ G, by Jacobi's method, which is slower and keeps the digits of a graded G.
   std::optional<Modes> diagonalize_factor(const Matrix &factor);
+
+  /// For a program that needs none. They would take the cores for a while, waiting for work.
+  void end_blas_threads();
 } // namespace SchwarzMG::internal

@@ -60,15 +60,26 @@ namespace SchwarzMG::internal
 #endif
   }
 
-  void *allocate_zeroed(const std::size_t bytes)
+  void *allocate_zeroed(const std::size_t bytes, const Usage &usage, const std::size_t entry_size)
   {
     if (!is_mapped(bytes))
       return std::memset(::operator new(bytes, alignment), 0, bytes);
     const std::size_t size = mapped_size(bytes);
     char *memory = map(size);
-    prefer_huge_pages(memory, size);
-    for (std::size_t i = 0; i < bytes; i += page) // The system clears a page when it is touched.
-      *static_cast<volatile char *>(memory + i) = 0;
+    if (usage.is_whole())
+      prefer_huge_pages(memory, size);
+    else
+      usage.for_each(
+        [&](const Range entries)
+        { prefer_huge_pages(memory + entries.begin * entry_size, entries.size() * entry_size); });
+
+    // The system clears a page when it is touched.
+    usage.for_each(
+      [&](const Range entries)
+      {
+        for (std::size_t i = entries.begin * entry_size; i < entries.end * entry_size; i += page)
+          *static_cast<volatile char *>(memory + i) = 0;
+      });
     return memory;
   }
 

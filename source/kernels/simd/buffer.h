@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/index.h"
+#include "kernels/simd/usage.h"
 
 #include <algorithm>
 #include <memory>
@@ -15,10 +15,11 @@ namespace SchwarzMG::internal
   };
 
   /**
-   * Zeroed memory on a cache-line boundary, with every page touched, so that no page fault lands
-   * in a solve. Large blocks sit on huge pages and go back to the system when released.
+   * Zeroed memory on a cache-line boundary. The pages of the entries in use are touched, so that no
+   * page fault lands in a solve. Large blocks sit on huge pages and go back to the system when
+   * released.
    */
-  void *allocate_zeroed(std::size_t bytes);
+  void *allocate_zeroed(std::size_t bytes, const Usage &usage, std::size_t entry_size);
 
   /// Saves page faults on memory that has not been touched yet.
   void prefer_huge_pages(void *memory, std::size_t bytes);
@@ -32,9 +33,14 @@ namespace SchwarzMG::internal
   {
   public:
     Buffer() = default;
-    explicit Buffer(const Index size)
-      : count(size),
-        memory(static_cast<Number *>(allocate_zeroed(bytes_for(size))), Release{bytes_for(size)})
+    explicit Buffer(const Index size) : Buffer(Usage(size)) {}
+
+    /// The entries that are not in use must stay 0. They cost no time, and whole pages of them no
+    /// memory.
+    explicit Buffer(const Usage &usage)
+      : used(usage),
+        memory(static_cast<Number *>(allocate_zeroed(bytes_for(size()), usage, sizeof(Number))),
+               Release{bytes_for(size())})
     {
     }
 
@@ -43,21 +49,29 @@ namespace SchwarzMG::internal
     static Buffer copy_of(const Other &other)
     {
       Buffer result(length(other));
-      std::copy_n(other.data(), result.size(), result.data());
+      result.used.for_each(
+        [&](const Range entries)
+        { std::copy_n(other.data() + entries.begin, entries.size(), &result[entries.begin]); });
       return result;
     }
 
-    Index size() const { return count; }
+    Index size() const { return used.size(); }
+    const Usage &usage() const { return used; }
     Number *data() { return memory.get(); }
     const Number *data() const { return memory.get(); }
     Number &operator[](const Index i) { return data()[i]; }
     const Number &operator[](const Index i) const { return data()[i]; }
-    void set_zero() { std::fill_n(data(), count, Number(0)); }
+
+    void set_zero()
+    {
+      used.for_each([this](const Range entries)
+                    { std::fill_n(data() + entries.begin, entries.size(), Number(0)); });
+    }
 
   private:
     static std::size_t bytes_for(const Index size) { return size * sizeof(Number) + 128; }
 
-    Index count = 0;
+    Usage used;
     std::unique_ptr<Number, Release> memory;
   };
 } // namespace SchwarzMG::internal

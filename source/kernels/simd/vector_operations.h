@@ -2,6 +2,7 @@
 
 // Passes over whole arrays. Sums are this rank's share, and are formed in double.
 
+#include "base/threads.h"
 #include "kernels/simd/buffer.h"
 #include "kernels/simd/width.h"
 
@@ -15,6 +16,12 @@ namespace SchwarzMG::internal
   {
     double sum = 0, other_sum = 0;
     Number largest = 0, other_largest = 0; ///< Magnitudes. They pass over a NaN.
+
+    Tally operator+(const Tally &other) const
+    {
+      return {sum + other.sum, other_sum + other.other_sum, std::max(largest, other.largest),
+              std::max(other_largest, other.other_largest)};
+    }
   };
 
   /// The larger of `largest` and |x|, in a form that vectorizes. It passes over a NaN.
@@ -24,9 +31,9 @@ namespace SchwarzMG::internal
     return std::abs(x) > largest ? std::abs(x) : largest;
   }
 
-  /// Calls `visit(i)`, which returns a Tally, for each i < size and in any order.
+  /// Calls `visit(i)`, which returns a Tally, for some i and in any order, on this thread.
   template <typename Visitor>
-  auto tally(const Index size, const Visitor &visitor)
+  auto tally(const Range entries, const Visitor &visitor)
   {
     return vectorized(
       [&]
@@ -34,7 +41,7 @@ namespace SchwarzMG::internal
         using Result = decltype(visitor(0));
         using Number = decltype(Result::largest);
         constexpr Index n = cache_line<float>;
-        const Index count = size; // Stores may alias anything but a local.
+        const Index end = entries.end; // Stores may alias anything but a local.
         const Visitor visit = visitor;
         double sums[n] = {}, other_sums[n] = {};
         Number maxima[n] = {}, other_maxima[n] = {};
@@ -45,27 +52,34 @@ namespace SchwarzMG::internal
           maxima[lane] = max_magnitude(maxima[lane], entry.largest);
           other_maxima[lane] = max_magnitude(other_maxima[lane], entry.other_largest);
         };
-        Index i = 0;
-        for (; i + n <= count; i += n)
+        Index i = entries.begin;
+        for (; i + n <= end; i += n)
 #pragma omp simd
           for (Index lane = 0; lane < n; ++lane)
             add(lane, visit(i + lane));
-        for (; i < count; ++i)
+        for (; i < end; ++i)
           add(0, visit(i));
 
         Result result;
         for (Index lane = 0; lane < n; ++lane)
-          result = {result.sum + sums[lane], result.other_sum + other_sums[lane],
-                    std::max(result.largest, maxima[lane]),
-                    std::max(result.other_largest, other_maxima[lane])};
+          result = result + Result{sums[lane], other_sums[lane], maxima[lane], other_maxima[lane]};
         return result;
       });
+  }
+
+  /// The same on all threads, for each entry that a buffer uses.
+  template <typename Number, typename Visitor>
+  auto tally(const Buffer<Number> &buffer, const Visitor &visitor)
+  {
+    using Result = decltype(visitor(0));
+    return buffer.usage().template sum<Result>([&](const Range entries)
+                                               { return tally(entries, visitor); });
   }
 
   template <typename A, typename B>
   double dot(const Buffer<A> &a, const Buffer<B> &b)
   {
-    return tally(a.size(), [x = a.data(), y = b.data()](const Index i)
+    return tally(a, [x = a.data(), y = b.data()](const Index i)
                  { return Tally<A>{static_cast<double>(x[i]) * y[i]}; })
       .sum;
   }
@@ -73,17 +87,12 @@ namespace SchwarzMG::internal
   template <typename Number>
   double largest_magnitude(const Buffer<Number> &a)
   {
-    return tally(a.size(),
-                 [x = a.data()](const Index i) {
-                   return Tally<Number>{0, 0, x[i]};
-                 })
-      .largest;
+    return tally(a, [x = a.data()](const Index i) { return Tally<Number>{0, 0, x[i]}; }).largest;
   }
 
   inline double sum_of_magnitudes(const Buffer<double> &a)
   {
-    return tally(a.size(), [x = a.data()](const Index i) { return Tally<double>{std::abs(x[i])}; })
-      .sum;
+    return tally(a, [x = a.data()](const Index i) { return Tally<double>{std::abs(x[i])}; }).sum;
   }
 
   /// out[i] = operation(in[i]...), where `out` may be among the inputs.
@@ -97,7 +106,15 @@ namespace SchwarzMG::internal
       for (Index i = 0; i < size; ++i)
         result[i] = static_cast<Out>(apply(arguments[i]...));
     };
-    vectorized([&] { loop(operation, out.size(), out.data(), in.data()...); });
+    out.usage().for_each(
+      [&](const Range entries)
+      {
+        vectorized(
+          [&] {
+            loop(operation, entries.size(), out.data() + entries.begin,
+                 (in.data() + entries.begin)...);
+          });
+      });
   }
 
   /// out = factor * in

@@ -58,7 +58,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
   template <typename Number>
   Hartley<Number>::Hartley(const Index n_cells, const Index nodes_per_cell)
-    : n_cells(n_cells), n(nodes_per_cell), fourier(std::make_unique<Fourier>(n_cells))
+    : n_cells(n_cells), n(nodes_per_cell)
   {
   }
 
@@ -69,6 +69,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   void Hartley<Number>::apply(const Number *in, const Index *in_offsets, Number *out,
                               const Index *out_offsets) const
   {
+    Fourier *fourier = &transforms.own(n_cells);
     std::complex<Lanes<Number>> *line = fourier->in.data();
     std::complex<Lanes<Number>> *waves = fourier->out.data();
     const Batch<Number> half(Number(0.5));

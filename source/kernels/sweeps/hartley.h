@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/threads.h"
 #include "kernels/sweeps/modal_transform.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
@@ -24,6 +25,6 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     struct Fourier;
 
     Index n_cells, n;
-    std::unique_ptr<Fourier> fourier;
+    PerThread<Fourier> transforms;
   };
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -165,11 +165,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           {
             const Index ahead = next.y[j][lane] + next.z[k][lane];
             prefetch(fields.r + ahead);
-            prefetch(fields.resistances + ahead);
+            if (fields.resistances != nullptr)
+              prefetch(fields.resistances + ahead);
             prefetch(fields.u + ahead);
           }
           Line scales, line;
-          gather(fields.resistances, offsets, scales);
+          if (fields.resistances != nullptr)
+            gather(fields.resistances, offsets, scales);
+          else
+            std::fill_n(scales, m, largest);
           for (int i = 0; i < m; ++i)
             scales[i] = xsimd::min(largest, across * entry(0, record.ratio(i)) * scales[i]);
           gather(fields.r, offsets, line);

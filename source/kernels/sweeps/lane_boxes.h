@@ -41,8 +41,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   struct BoxFields
   {
     Number *u;
-    const Number *r, *resistances;
-    const Number *blending; ///< May be null.
+    const Number *r;
+    const Number *resistances; ///< Null if they are the largest scale of each box.
+    const Number *blending;    ///< May be null.
   };
 
   /**

@@ -34,7 +34,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   template <typename Number>
   PanelTransform<Number>::PanelTransform(const Modes &modes, const std::vector<double> &weights)
     : ModalTransform<Number>(modes), size(length(weights)), n_odd(modes.has_parity ? size / 2 : 0),
-      n_even(size - n_odd), nodal(size * panel_width<Number>), modal(nodal.size())
+      n_even(size - n_odd)
   {
     const std::array<ModalBlock, 2> blocks = blocks_of(modes, weights);
     for (int half = 0; half < 2; ++half)
@@ -46,7 +46,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
   template <typename Number>
   void PanelTransform<Number>::analyze(const Lines<const Number> in, const Index width,
-                                       const Number *scales) const
+                                       const Number *scales, Panels &panels) const
   {
     const auto get = [&](const Number *source)
     { return scales == nullptr ? load(source) : load(source) * load(scales + (source - in.data)); };
@@ -55,7 +55,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     {
       const Number *node = in.data + in.offsets[i];
       const Number *mirror = in.data + in.offsets[size - 1 - i];
-      Number *row = nodal.data() + i * panel_width<Number>;
+      Number *row = panels.nodal.data() + i * panel_width<Number>;
       if (i < n_odd)
         for_each_vector(width,
                         [&](const Index v)
@@ -75,24 +75,24 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                           store(row + v * lanes<Number>, get(node + v * in.step));
                         });
     }
-    forward[0].apply(nodal.data(), modal.data(), width);
-    forward[1].apply(nodal.data() + odd_start, modal.data() + odd_start, width);
+    forward[0].apply(panels.nodal.data(), panels.modal.data(), width);
+    forward[1].apply(panels.nodal.data() + odd_start, panels.modal.data() + odd_start, width);
   }
 
   template <typename Number>
   void PanelTransform<Number>::synthesize(const Lines<Number> out, const Index width,
-                                          const Range fresh) const
+                                          const Range fresh, Panels &panels) const
   {
     const auto put = [fresh](const Index node, Number *target, const Batch<Number> &value)
     { store(target, fresh.contains(node) ? value : value + load(target)); };
     const Index odd_start = n_even * panel_width<Number>;
-    backward[0].apply(modal.data(), nodal.data(), width);
-    backward[1].apply(modal.data() + odd_start, nodal.data() + odd_start, width);
+    backward[0].apply(panels.modal.data(), panels.nodal.data(), width);
+    backward[1].apply(panels.modal.data() + odd_start, panels.nodal.data() + odd_start, width);
     for (Index i = 0; i < n_even; ++i)
     {
       Number *node = out.data + out.offsets[i];
       Number *mirror = out.data + out.offsets[size - 1 - i];
-      const Number *row = nodal.data() + i * panel_width<Number>;
+      const Number *row = panels.nodal.data() + i * panel_width<Number>;
       if (i < n_odd)
         for_each_vector(width,
                         [&](const Index v)
@@ -118,37 +118,39 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   void PanelTransform<Number>::to_modes(const Lines<const Number> in, const Lines<Number> out,
                                         const Index n_lines, const Number *scales) const
   {
-    for_each_panel(in, out, n_lines,
-                   [&](const auto source, const auto target, const Index first, const Index width)
-                   {
-                     analyze(source, width, scales == nullptr ? nullptr : scales + first * in.step);
-                     for (Index mode = 0; mode < size; ++mode)
-                     {
-                       const Number *row = modal_row(mode);
-                       Number *line = target.data + target.offsets[mode];
-                       for_each_vector(
-                         width, [&](const Index v)
-                         { store(line + v * target.step, load(row + v * lanes<Number>)); });
-                     }
-                   });
+    Panels &panels = workspaces.own(size);
+    for_each_panel(
+      in, out, n_lines,
+      [&](const auto source, const auto target, const Index first, const Index width)
+      {
+        analyze(source, width, scales == nullptr ? nullptr : scales + first * in.step, panels);
+        for (Index mode = 0; mode < size; ++mode)
+        {
+          const Number *row = modal_row(mode, panels);
+          Number *line = target.data + target.offsets[mode];
+          for_each_vector(width, [&](const Index v)
+                          { store(line + v * target.step, load(row + v * lanes<Number>)); });
+        }
+      });
   }
 
   template <typename Number>
   void PanelTransform<Number>::add_from_modes(const Lines<const Number> in, const Lines<Number> out,
                                               const Index n_lines, const Range fresh) const
   {
+    Panels &panels = workspaces.own(size);
     for_each_panel(in, out, n_lines,
                    [&](const auto source, const auto target, Index, const Index width)
                    {
                      for (Index mode = 0; mode < size; ++mode)
                      {
-                       Number *row = modal_row(mode);
+                       Number *row = modal_row(mode, panels);
                        const Number *line = source.data + source.offsets[mode];
                        for_each_vector(
                          width, [&](const Index v)
                          { store(row + v * lanes<Number>, load(line + v * source.step)); });
                      }
-                     synthesize(target, width, fresh);
+                     synthesize(target, width, fresh, panels);
                    });
   }
 
@@ -157,13 +159,14 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                             const Index n_lines, const Number *shifts,
                                             const Index shift_step, const Range fresh) const
   {
+    Panels &panels = workspaces.own(size);
     for_each_panel(in, out, n_lines,
                    [&](const auto source, const auto target, const Index first, const Index width)
                    {
-                     analyze(source, width, nullptr);
+                     analyze(source, width, nullptr, panels);
                      for (Index mode = 0; mode < size; ++mode)
                      {
-                       Number *row = modal_row(mode);
+                       Number *row = modal_row(mode, panels);
                        const Number eigenvalue = this->eigenvalues()[mode];
                        for_each_vector(width,
                                        [&](const Index v)
@@ -184,7 +187,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                          store(target.data + target.offsets[node] + v * target.step,
                                                Batch<Number>(Number(0)));
                                        });
-                     synthesize(target, width, may_overlap ? Range() : fresh);
+                     synthesize(target, width, may_overlap ? Range() : fresh, panels);
                    });
   }
 

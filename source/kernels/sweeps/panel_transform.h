@@ -24,23 +24,31 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                       const Number *shifts, Index shift_step, Range fresh) const override;
 
   private:
-    /// Fills `modal` from `width` lines.
-    void analyze(Lines<const Number> in, Index width, const Number *scales) const;
+    /// A thread's lines at the nodes, and their modes.
+    struct Panels
+    {
+      explicit Panels(const Index size) : nodal(size * panel_width<Number>), modal(nodal.size()) {}
 
-    /// Adds the transform of `modal` to `width` lines.
-    void synthesize(Lines<Number> out, Index width, Range fresh) const;
+      Buffer<Number> nodal, modal;
+    };
+
+    /// Fills the modes from `width` lines.
+    void analyze(Lines<const Number> in, Index width, const Number *scales, Panels &panels) const;
+
+    /// Adds the transform of the modes to `width` lines.
+    void synthesize(Lines<Number> out, Index width, Range fresh, Panels &panels) const;
 
     /// Where a mode is in the panel: the even ones come first.
-    Number *modal_row(const Index mode) const
+    Number *modal_row(const Index mode, Panels &panels) const
     {
-      return modal.data() +
-             (n_odd == 0 ? mode : mode / 2 + mode % 2 * n_even) * panel_width<Number>;
+      return &panels
+                .modal[(n_odd == 0 ? mode : mode / 2 + mode % 2 * n_even) * panel_width<Number>];
     }
 
     Index size;
     Index n_odd;                                           ///< 0 without a parity.
     Index n_even;                                          ///< All modes without a parity.
     std::array<PanelProduct<Number>, 2> forward, backward; ///< [even, odd]
-    mutable Buffer<Number> nodal, modal;
+    PerThread<Panels> workspaces;
   };
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

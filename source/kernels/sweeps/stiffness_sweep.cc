@@ -46,23 +46,11 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       return {{{even[1] + odd[1], even[0] + odd[0]}, {even[1] - odd[1], even[0] - odd[0]}}};
     }
 
-    template <int n, typename Number>
-    __attribute__((flatten)) void trace_lines(const Matrices<Number> &matrices, const Number *in,
-                                              const Index stride, const Index n_vectors,
-                                              const int side, Number *out)
-    {
-      for (Index v = 0; v < n_vectors; ++v, in += lanes<Number>, out += 2 * lanes<Number>)
-      {
-        const auto ends = cell_traces<n>(matrices.traces.data(), in, stride);
-        store_trace(out, side == 0 ? ends[0] : ends[1]);
-      }
-    }
-
     /// The volume term of one cell, in reference units.
     template <int n, bool variable, typename Number>
     SCHWARZMG_INLINE Folded<n, Number> cell_term(const Coefficient<Number> *matrix,
-                                                 const Number *in, const Number *nu,
-                                                 const Index stride)
+                                                 const Number *in, const Index stride,
+                                                 const Number *nu, const Index nu_stride)
     {
       constexpr int n_even = (n + 1) / 2;
       constexpr int n_odd = n / 2;
@@ -82,7 +70,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         matrix = multiply<n_odd, n_even - 1>(matrix, u.even, slope.odd);
         matrix = multiply<n_even, n_odd>(matrix, u.odd, slope.even);
         Batch<Number> flux[n];
-        Walk<n, const Number> walk(nu, stride);
+        Walk<n, const Number> walk(nu, nu_stride);
         slope.write([&](const int i, const int side, const Batch<Number> &value)
                     { flux[i] = value * load(walk.next(side)); });
         u.read([&](const int i, int) { return flux[i]; });
@@ -108,7 +96,85 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                result.odd);
     }
 
-    template <int n, bool variable, typename Number>
+    /// On 2 or 3 Lobatto nodes, the values on the faces are nodal ones and the matrices a few
+    /// differences. That takes a third of the operations, which is where Jacobi's steps spend their
+    /// time.
+    template <int n, typename Number>
+    struct ShortLine
+    {
+      SCHWARZMG_INLINE ShortLine(const Number *in, const Index stride)
+        : first(load(in)), last(load(in + (n - 1) * stride))
+      {
+        if constexpr (n == 2)
+          slopes[0] = slopes[1] = Number(0.5) * (last - first);
+        else
+        {
+          const Batch<Number> middle = load(in + stride), bend = (last - middle) - (middle - first);
+          slopes[1] = Number(0.5) * (last - first);
+          slopes[0] = slopes[1] - bend;
+          slopes[2] = slopes[1] + bend;
+        }
+      }
+
+      SCHWARZMG_INLINE std::array<Trace<Number>, 2> traces() const
+      {
+        return {{{first, -slopes[0]}, {last, slopes[n - 1]}}};
+      }
+
+      /// The same as cell_term() and add_face_terms().
+      SCHWARZMG_INLINE std::array<Batch<Number>, n> terms(const Number *nu, const Index stride,
+                                                          const Number half_width,
+                                                          const Flux<Number> &lower,
+                                                          const Flux<Number> &upper) const
+      {
+        if constexpr (n == 2)
+        {
+          const Batch<Number> mean =
+            Number(0.5) * ((load(nu) + load(nu + stride)) * slopes[0] - lower.jump - upper.jump);
+          return {-half_width * lower.flux - mean, half_width * upper.flux + mean};
+        }
+        else
+        {
+          // The fluxes at the nodes, with the jumps over the weight 1/3 of the ends.
+          const Batch<Number> below = load(nu) * slopes[0] - Number(3) * lower.jump,
+                              above = load(nu + 2 * stride) * slopes[2] - Number(3) * upper.jump;
+          const Batch<Number> change = Number(0.5) * (below - above),
+                              mean = Number(0.5) * (below + above) +
+                                     (load(nu + stride) * slopes[1]) * Number(2);
+          return {Number(-3) * half_width * lower.flux - mean - Number(2) * change, change,
+                  Number(3) * half_width * upper.flux + mean - Number(2) * change};
+        }
+      }
+
+      Batch<Number> first, last, slopes[n];
+    };
+
+    constexpr int longest_short_line = 3;
+
+    /// Both sides of a face must round its traces alike, or a large ν makes a source of that.
+    template <int n, bool is_short, typename Number>
+    SCHWARZMG_INLINE std::array<Trace<Number>, 2> line_traces(const Coefficient<Number> *matrix,
+                                                              const Number *in, const Index stride)
+    {
+      if constexpr (is_short)
+        return ShortLine<n, Number>(in, stride).traces();
+      else
+        return cell_traces<n>(matrix, in, stride);
+    }
+
+    template <int n, bool is_short, typename Number>
+    __attribute__((flatten)) void trace_lines(const Matrices<Number> &matrices, const Number *in,
+                                              const Index stride, const Index n_vectors,
+                                              const int side, Number *out)
+    {
+      for (Index v = 0; v < n_vectors; ++v, in += lanes<Number>, out += 2 * lanes<Number>)
+      {
+        const auto ends = line_traces<n, is_short>(matrices.traces.data(), in, stride);
+        store_trace(out, side == 0 ? ends[0] : ends[1]);
+      }
+    }
+
+    template <int n, bool variable, bool is_short, typename Number>
     __attribute__((flatten)) void sweep_lines(const Matrices<Number> &matrices,
                                               const CellRun<Number> &given)
     {
@@ -118,6 +184,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       const Coefficient<Number> *volume =
         (variable ? matrices.derivative_and_divergence : matrices.stiffness).data();
       const Coefficient<Number> *lift = matrices.lift.data();
+      const auto traces_at = [&](const Index offset)
+      { return line_traces<n, is_short>(traces, run.in + offset, run.in_stride); };
       for (Index start = 0; start < run.n_vectors * width; start += width)
       {
         const auto flux_at =
@@ -149,7 +217,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         }
         else
         {
-          const auto ends = cell_traces<n>(traces, run.in + start, run.in_stride);
+          const auto ends = traces_at(start);
           lower = flux_at(0, load_trace(run.below + 2 * start), ends[0]);
           top = ends[1];
         }
@@ -169,24 +237,37 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           const Index next = offset + n * run.in_stride;
           std::array<Trace<Number>, 2> ends;
           if (c + 1 < run.n_cells || run.above == nullptr)
-            ends = cell_traces<n>(traces, run.in + next, run.in_stride);
+            ends = traces_at(next);
           else
             ends[1] = ends[0] = load_trace(run.above + 2 * start);
           const Flux<Number> upper = flux_at(c + 1, top, ends[0]);
           top = ends[1];
 
-          Folded<n, Number> result = cell_term<n, variable>(
-            volume, run.in + offset, variable ? run.nu + offset : nullptr, run.in_stride);
-          add_face_terms(lift, run.cells[c].half_width, lower, upper, result);
-
+          const Number *nu = variable ? run.nu + start + c * run.nu_step : nullptr;
           const Batch<Number> scale(run.cells[c].scale);
-          Walk<n, Number> walk(out, run.out_stride);
-          if (run.add)
-            result.write([&](int, const int side, const Batch<Number> &value)
-                         { add_to(walk.next(side), scale * value); });
+          if constexpr (variable && is_short)
+          {
+            const auto result = ShortLine<n, Number>(run.in + offset, run.in_stride)
+                                  .terms(nu, run.nu_stride, run.cells[c].half_width, lower, upper);
+            for (int i = 0; i < n; ++i)
+              if (run.add)
+                add_to(out + i * run.out_stride, scale * result[i]);
+              else
+                store(out + i * run.out_stride, scale * result[i]);
+          }
           else
-            result.write([&](int, const int side, const Batch<Number> &value)
-                         { store(walk.next(side), scale * value); });
+          {
+            Folded<n, Number> result =
+              cell_term<n, variable>(volume, run.in + offset, run.in_stride, nu, run.nu_stride);
+            add_face_terms(lift, run.cells[c].half_width, lower, upper, result);
+            Walk<n, Number> walk(out, run.out_stride);
+            if (run.add)
+              result.write([&](int, const int side, const Batch<Number> &value)
+                           { add_to(walk.next(side), scale * value); });
+            else
+              result.write([&](int, const int side, const Batch<Number> &value)
+                           { store(walk.next(side), scale * value); });
+          }
           lower = upper;
           offset = next;
           out += n * run.out_stride;
@@ -249,13 +330,21 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
             half_of(divergence, even, odd), half_of(divergence, odd, even)});
     matrices.lift = pack({half_of(lift, even, odd), half_of(lift, odd, even)});
 
-    dispatch_length<2, max_degree + 1>(n,
-                                       [this](auto size)
-                                       {
-                                         constant_kernel = &sweep_lines<size, false, Number>;
-                                         variable_kernel = &sweep_lines<size, true, Number>;
-                                         trace_kernel = &trace_lines<size, Number>;
-                                       });
+    const auto choose = [this](auto size, auto is_short)
+    {
+      constant_kernel = &sweep_lines<size, false, is_short, Number>;
+      variable_kernel = &sweep_lines<size, true, is_short, Number>;
+      trace_kernel = &trace_lines<size, is_short, Number>;
+    };
+    dispatch_length<2, max_degree + 1>(
+      n,
+      [&](auto size)
+      {
+        if (traces(1, 0) == 1) // A node lies on the face.
+          choose(size, std::bool_constant<(size <= longest_short_line)>());
+        else
+          choose(size, std::false_type());
+      });
   }
 
   template class StiffnessSweep<SCHWARZMG_NUMBER>;

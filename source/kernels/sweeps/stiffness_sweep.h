@@ -40,13 +40,14 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const Number *above = nullptr;
     Number *state = nullptr; ///< Room for `vectors_per_state` vectors per vector of lines.
 
-    const Number *nu = nullptr;         ///< Laid out as `in`. Null for a constant diffusivity.
+    const Number *nu = nullptr;         ///< Null for a constant diffusivity.
+    Index nu_stride = 0, nu_step = 0;   ///< From one node to the next, and from cell to cell.
     const Number *face_nu = nullptr;    ///< Multiplies the FaceFactors.
     const Number *face_alpha = nullptr; ///< If not null, the flux gains this times the jump.
     Index face_stride = 0;
 
     /// Data laid out as `in` that are needed soon, and are fetched while this run computes.
-    std::array<const Number *, 2> upcoming = {};
+    std::array<const Number *, 3> upcoming = {};
   };
 
   /**

@@ -17,8 +17,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   {
   public:
     /// `effective` is the ν that the profiles were made of.
-    Columns(const Space &space, const CellProfiles &profiles, const Field<double> &effective, int d,
-            int color);
+    Columns(const Space &space, const CellProfiles &profiles,
+            const CoefficientField<double> &effective, int d, int color);
 
     void apply(Field<Number> &u, Field<Number> &r, Start start) override;
     Work work(Start /*start*/) const override { return cost; }
@@ -36,8 +36,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       std::vector<Number> scales = {};
     };
 
-    void add_column(const CellProfiles &profiles, const Field<double> &effective,
-                    const ColumnCells &cells);
+    struct Workspace
+    {
+      explicit Workspace(const Columns &method);
+
+      Buffer<Number> nodal, modal, swapped;
+    };
+
+    Column make_column(const CellProfiles &profiles, const CoefficientField<double> &effective,
+                       const ColumnCells &cells) const;
 
     /// Calls `visit(position in the column, offset in a field)` for each node.
     template <typename Visitor>
@@ -45,15 +52,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
     /// Multiplies each plane by one matrix per direction.
     void transform(const std::array<Buffer<Number>, 2> &matrices, Index n_planes, const Number *in,
-                   Index in_step, Number *out, Index out_step);
+                   Index in_step, Number *out, Index out_step, Number *swapped) const;
 
     const Space &space;
     int d;
     std::array<int, 2> across; ///< The faster and the slower direction of a plane.
 
     Index row; ///< Of the matrices.
-    std::vector<Column> columns;
-    Buffer<Number> nodal, swapped, modal;
+    std::vector<std::optional<Column>> columns;
+    PerThread<Workspace> workspaces;
     Work cost;
   };
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

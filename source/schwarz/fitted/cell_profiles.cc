@@ -27,10 +27,11 @@ namespace SchwarzMG::internal
       }
 
       /// [direction][node]
-      const std::vector<float> &operator()(const Field<double> &field, const Index3 &cell)
+      const std::vector<float> &operator()(const CoefficientField<double> &field,
+                                           const Index3 &cell)
       {
-        read_cell(layout, field, cell, values.data());
-        if (std::all_of(values.data(), values.data() + count,
+        const Index n_read = field.read_cell(cell, values.data());
+        if (std::all_of(values.data(), values.data() + n_read,
                         [first = values[0]](const double value) { return value == first; }))
         {
           std::fill(means.begin(), means.end(), logarithm(values[0]));
@@ -66,9 +67,9 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  SharedField<double> effective_diffusivity(const Space &space,
-                                            const Coefficients<double> &coefficients,
-                                            const double reaction)
+  CoefficientField<double> effective_diffusivity(const Space &space,
+                                                 const Coefficients<double> &coefficients,
+                                                 const double reaction)
   {
     const auto &nu = coefficients.nu;
     const bool isotropic = nu[0] == nu[1] && nu[0] == nu[2];
@@ -81,65 +82,77 @@ namespace SchwarzMG::internal
     const Index n = space.reference.n;
     Coordinates eigenvalues;
     for (int d = 0; d < 3; ++d)
-      for (Index i = 0; i < space.layout.n_nodes[d]; ++i)
+      for (Index cell = 0; cell < space.layout.n_cells[d]; ++cell)
         eigenvalues[d].push_back(
           d < space.dim
             ? typical_share *
-                std::pow(n * (n - 1) / space.axes[d].widths[(space.first_node(d) + i) / n], 2)
+                std::pow(
+                  n * (n - 1) / space.axes[d].widths[space.partition().cells(d).begin + cell], 2)
             : 0.);
 
-    Field<double> result(space.layout.size);
-    for_each_index(
-      space.layout.n_nodes,
-      [&](const Index3 &node)
+    CoefficientField<double> result =
+      coefficients.reaction ? CoefficientField<double>{space.layout} : nu[0];
+    const Index3 &per_cell = result.layout.nodes_per_cell;
+    Field<double> values(result.layout.size);
+    for_each_index_in_parallel(
+      result.layout.n_nodes, 10,
+      [&](const Index3 &entry)
       {
-        const Index i = space.layout.offset(node);
-        const double mean = isotropic        ? (*nu[0])[i]
-                            : space.dim == 2 ? std::sqrt((*nu[0])[i] * (*nu[1])[i])
-                                             : std::cbrt((*nu[0])[i] * (*nu[1])[i] * (*nu[2])[i]);
+        const Index i = result.layout.offset(entry);
+        const Index3 node = {entry[0] * result.repeats[0], entry[1] * result.repeats[1],
+                             entry[2] * result.repeats[2]};
+        const double mean = isotropic        ? nu[0][node]
+                            : space.dim == 2 ? std::sqrt(nu[0][node] * nu[1][node])
+                                             : std::cbrt(nu[0][node] * nu[1][node] * nu[2][node]);
         const double lambda = reaction * (coefficients.reaction ? (*coefficients.reaction)[i] : 1.);
         if (mean > 0)
-          result[i] = mean + lambda / (eigenvalues[0][node[0]] + eigenvalues[1][node[1]] +
-                                       eigenvalues[2][node[2]]);
+          values[i] = mean + lambda / (eigenvalues[0][entry[0] / per_cell[0]] +
+                                       eigenvalues[1][entry[1] / per_cell[1]] +
+                                       eigenvalues[2][entry[2] / per_cell[2]]);
       });
-
-    return std::make_shared<const Field<double>>(std::move(result));
+    result.values = std::make_shared<const Field<double>>(std::move(values));
+    return result;
   }
 
   CellProfiles::CellProfiles(const Space &space, const Coefficients<double> &coefficients,
-                             const Field<double> &effective, const double reaction)
+                             const CoefficientField<double> &effective, const double reaction)
     : dim(space.dim), n(space.reference.n),
       entries(space.partition(), space.dim, space.dim * per_direction(), log_of_zero)
   {
-    LogMeans log_means(space);
     const float log_reaction = logarithm(reaction);
-    for_each_index(space.layout.n_cells,
-                   [&](const Index3 &cell)
-                   {
-                     const auto profile = [&](const int d, const Index kind)
-                     { return entries[cell] + d * per_direction() + kind * n; };
-                     const Field<double> *latest = nullptr;
-                     const float *means = nullptr;
-                     const auto fill =
-                       [&](const Field<double> &field, const int d, const Index kind)
-                     {
-                       if (std::exchange(latest, &field) != &field)
-                         means = log_means(field, cell).data();
-                       std::copy_n(means + d * n, n, profile(d, kind));
-                     };
-                     for (int d = 0; d < space.dim; ++d)
-                       fill(*coefficients.nu[d], d, 0);
-                     for (int d = 0; d < space.dim; ++d)
-                       fill(effective, d, 1);
-                     for (int d = 0; d < space.dim; ++d)
-                     {
-                       if (coefficients.reaction)
-                         fill(*coefficients.reaction, d, 2);
-                       for (float *entry = profile(d, 2); entry != profile(d, 3); ++entry)
-                         *entry = log_reaction + (coefficients.reaction ? *entry : 0.F);
-                       std::fill_n(profile(d, 3), 6, 0.F);
-                     }
-                   });
+    const CoefficientField<double> shape{space.layout, {1, 1, 1}, coefficients.reaction};
+    const auto fill_cell = [&](LogMeans &log_means, const Index3 &cell)
+    {
+      const auto profile = [&](const int d, const Index kind)
+      { return entries[cell] + d * per_direction() + kind * n; };
+      const Field<double> *latest = nullptr;
+      const float *means = nullptr;
+      const auto fill = [&](const CoefficientField<double> &field, const int d, const Index kind)
+      {
+        if (std::exchange(latest, field.values.get()) != field.values.get())
+          means = log_means(field, cell).data();
+        std::copy_n(means + d * n, n, profile(d, kind));
+      };
+      for (int d = 0; d < space.dim; ++d)
+        fill(coefficients.nu[d], d, 0);
+      for (int d = 0; d < space.dim; ++d)
+        fill(effective, d, 1);
+      for (int d = 0; d < space.dim; ++d)
+      {
+        if (coefficients.reaction)
+          fill(shape, d, 2);
+        for (float *entry = profile(d, 2); entry != profile(d, 3); ++entry)
+          *entry = log_reaction + (coefficients.reaction ? *entry : 0.F);
+        std::fill_n(profile(d, 3), 6, 0.F);
+      }
+    };
+    in_parallel(product(space.layout.n_cells), 4 * product(space.layout.nodes_per_cell),
+                [&](const Range cells)
+                {
+                  LogMeans log_means(space);
+                  for_each_index(space.layout.n_cells, cells,
+                                 [&](const Index3 &cell) { fill_cell(log_means, cell); });
+                });
     add_boundary(space, coefficients);
     entries.update_ghosts();
   }
@@ -148,30 +161,31 @@ namespace SchwarzMG::internal
   {
     const Boundary &boundary = space.boundary();
     const Index per_face = product(space.layout.nodes_per_cell) / n;
-    for (Index s = 0; s < length(boundary.sheets()); ++s)
-    {
-      const Sheet &sheet = boundary.sheets()[s];
-      const WallType type = boundary.part_of(sheet).type;
-      const Beyond beyond =
-        boundary.part_of(sheet).kind == PartKind::cut ? Beyond::piece : Beyond::boundary;
-      const auto end_of = [&](const Index3 &cell)
-      { return entries[cell] + sheet.d * per_direction() + 3 * n + 3 * sheet.side; };
-      for (const Index3 &cell : sheet.cells)
-        std::copy_n(std::array{static_cast<float>(beyond), type == WallType::dirichlet ? 2.F : 0.F,
-                               log_of_zero}
-                      .begin(),
-                    3, end_of(cell));
-      if (type == WallType::robin) // The stiffest node stands for the face.
-        for_each_boundary_node(space, coefficients, s,
-                               [&](const BoundaryNode &node)
-                               {
-                                 float *end = end_of(sheet.cells[node.number / per_face]);
-                                 if (node.terms.matrix.nu > 0)
-                                   end[1] = 2;
-                                 else
-                                   end[2] = std::max(end[2], logarithm(node.terms.matrix.alpha));
-                               });
-    }
+    boundary.for_each_sheet_in_parallel(
+      [&](const Index s)
+      {
+        const Sheet &sheet = boundary.sheets()[s];
+        const WallType type = boundary.part_of(sheet).type;
+        const Beyond beyond =
+          boundary.part_of(sheet).kind == PartKind::cut ? Beyond::piece : Beyond::boundary;
+        const auto end_of = [&](const Index3 &cell)
+        { return entries[cell] + sheet.d * per_direction() + 3 * n + 3 * sheet.side; };
+        for (const Index3 &cell : sheet.cells)
+          std::copy_n(std::array{static_cast<float>(beyond),
+                                 type == WallType::dirichlet ? 2.F : 0.F, log_of_zero}
+                        .begin(),
+                      3, end_of(cell));
+        if (type == WallType::robin) // The stiffest node stands for the face.
+          for_each_boundary_node(space, coefficients, s,
+                                 [&](const BoundaryNode &node)
+                                 {
+                                   float *end = end_of(sheet.cells[node.number / per_face]);
+                                   if (node.terms.matrix.nu > 0)
+                                     end[1] = 2;
+                                   else
+                                     end[2] = std::max(end[2], logarithm(node.terms.matrix.alpha));
+                                 });
+      });
   }
 
   bool CellProfiles::reaches_beyond(const Index3 &cell, const int d, const int side) const

@@ -9,9 +9,9 @@ namespace SchwarzMG::internal
    * The size of the operator at each node, as one number: the geometric mean of ν over the
    * directions, plus λ over a typical eigenvalue of the cell. It is 0 in a solid.
    */
-  SharedField<double> effective_diffusivity(const Space &space,
-                                            const Coefficients<double> &coefficients,
-                                            double reaction);
+  CoefficientField<double> effective_diffusivity(const Space &space,
+                                                 const Coefficients<double> &coefficients,
+                                                 double reaction);
 
   /// What lies beyond a face.
   enum class Beyond
@@ -60,7 +60,7 @@ namespace SchwarzMG::internal
 
     /// Collective.
     CellProfiles(const Space &space, const Coefficients<double> &coefficients,
-                 const Field<double> &effective, double reaction);
+                 const CoefficientField<double> &effective, double reaction);
 
     CellProfile operator()(const Index3 &cell, const int d) const
     {

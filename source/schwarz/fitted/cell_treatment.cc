@@ -42,6 +42,8 @@ namespace SchwarzMG::internal
 
     using Limits = TreatmentThresholds;
 
+    constexpr Index cost_of_cell = 100; ///< Of a look at it, for count_parts().
+
     /// The largest ratios of a field in one cell. They are 1 in a solid.
     class CellRatios
     {
@@ -51,13 +53,13 @@ namespace SchwarzMG::internal
       {
       }
 
-      void read(const Field<double> &field, const Index3 &cell)
+      void read(const CoefficientField<double> &field, const Index3 &cell)
       {
-        read_cell(layout, field, cell, values.data());
+        count = field.read_cell(cell, values.data());
         double low = values[0];
         double high = values[0];
 #pragma omp simd reduction(min : low) reduction(max : high)
-        for (Index i = 0; i < length(values); ++i)
+        for (Index i = 0; i < count; ++i)
         {
           low = std::min(low, values[i]);
           high = std::max(high, values[i]);
@@ -75,7 +77,7 @@ namespace SchwarzMG::internal
       {
         const Index3 &n = layout.nodes_per_cell;
         double ratio = 1;
-        for (Index d = 0, stride = 1; d < 3; stride *= n[d++])
+        for (Index d = 0, stride = 1; d < 3 && count > 1; stride *= n[d++])
           for (Index block = 0; block < length(values); block += stride * n[d])
             for (Index i = block; i < block + stride * (n[d] - 1); ++i)
             {
@@ -91,6 +93,7 @@ namespace SchwarzMG::internal
     private:
       const Layout &layout;
       std::vector<double> values;
+      Index count = 0; ///< Of those that the latest field has.
     };
 
     /// A logarithm that rises evenly is nearly separable. The widest gap is the one in the middle.
@@ -124,30 +127,29 @@ namespace SchwarzMG::internal
     }
 
     /// Whether ν jumps on the lower or the upper face of a cell, judged by the face's mean.
-    bool has_jump(const Space &space, const Coefficients<double> &coefficients, const Layout &faces,
-                  const Index3 &cell, const int d, const double ratio)
+    bool has_jump(const Space &space, const Coefficients<double> &coefficients, const Index3 &cell,
+                  const int d, const double ratio)
     {
       const Index3 &n = space.layout.nodes_per_cell;
       const Index3 corner = {cell[0] * n[0], cell[1] * n[1], cell[2] * n[2]};
+      const Index corners = coefficients.is_per_cell() ? 1 : 2; // They tell enough of a face.
       bool found = false;
       if (coefficients.largest_jump < ratio && !space.boundary().has_solids())
         return false;
-      for (int side = 0; side < 2; ++side)
+      for (int side = 0; side < 2 && !found; ++side)
         if (!space.axes[d].is_wall(space.partition().cells(d).begin + cell[d] + side))
-          for_each_index(
-            with({2, 2, space.dim - 1}, d, 1), // The corners of the face tell enough.
-            [&](Index3 node)
-            {
-              for (int e = 0; e < 3; ++e)
-                node[e] = corner[e] + node[e] * (n[e] - 1);
-              const double own =
-                value_at_side(space, coefficients.nu[d]->data() + space.layout.offset(node),
-                              space.layout.stride(d), side);
-              const double mean =
-                (*coefficients.face_nu[d])[faces.offset(with(node, d, cell[d] + side))];
-              const double other = mean * own / (2 * own - mean);
-              found = found || !(other < ratio * own && own < ratio * other);
-            });
+          for_each_index(with({corners, corners, space.dim == 3 ? corners : 1}, d, 1),
+                         [&](Index3 node)
+                         {
+                           for (int e = 0; e < 3; ++e)
+                             node[e] = corner[e] + node[e] * (n[e] - 1);
+                           const double own = value_at_side(space, &coefficients.nu[d][node],
+                                                            coefficients.nu[d].stride(d), side);
+                           const double mean =
+                             coefficients.face_nu[d][with(node, d, cell[d] + side)];
+                           const double other = mean * own / (2 * own - mean);
+                           found = found || !(other < ratio * own && own < ratio * other);
+                         });
       return found;
     }
   } // namespace
@@ -171,37 +173,53 @@ namespace SchwarzMG::internal
 
   Roughness measure_roughness(const Space &space, const Coefficients<double> &coefficients)
   {
-    CellRatios ratios(space.layout);
+    const Index3 &n_cells = space.layout.n_cells;
     Roughness result{1, coefficients.largest_jump};
-    for_each_distinct_direction(coefficients,
-                                [&](const int d)
-                                {
-                                  result.has_features = d > 0;
-                                  for_each_index(space.layout.n_cells,
-                                                 [&](const Index3 &cell)
-                                                 {
-                                                   ratios.read(*coefficients.nu[d], cell);
-                                                   result.in_cell =
-                                                     std::max(result.in_cell, ratios.overall());
-                                                 });
-                                });
+    const auto largest_ratio = [&](const int d, const Range cells)
+    {
+      CellRatios ratios(space.layout);
+      double largest = 1;
+      for_each_index(n_cells, cells,
+                     [&](const Index3 &cell)
+                     {
+                       ratios.read(coefficients.nu[d], cell);
+                       largest = std::max(largest, ratios.overall());
+                     });
+      return largest;
+    };
+    for_each_distinct_direction(
+      coefficients,
+      [&](const int d)
+      {
+        result.has_features = d > 0;
+        if (!coefficients.is_per_cell())
+          result.in_cell =
+            std::max(result.in_cell,
+                     max_in_parallel(product(n_cells), product(space.layout.nodes_per_cell),
+                                     [&](const Range cells) { return largest_ratio(d, cells); }));
+      });
+    result.is_scalar_per_cell = coefficients.is_per_cell() && !result.has_features;
     result.in_cell = space.communicator().max(result.in_cell);
     result.has_features =
       result.has_features || coefficients.reaction || !space.boundary().is_plain();
 
-    const std::array<Layout, 3> faces = {space.layout.faces(0), space.layout.faces(1),
-                                         space.layout.faces(2)};
-    double count = 0;
-    if (result.across_face > Limits::strong_jump)
-      for_each_index(
-        space.layout.n_cells,
-        [&](const Index3 &cell)
-        {
-          bool found = false;
-          for (int d = 0; d < space.dim && !found && space.boundary().is_open(cell); ++d)
-            found = has_jump(space, coefficients, faces[d], cell, d, Limits::strong_jump);
-          count += found ? 1 : 0;
-        });
+    const auto count_jumps = [&](const Range cells)
+    {
+      double count = 0;
+      for_each_index(n_cells, cells,
+                     [&](const Index3 &cell)
+                     {
+                       bool found = false;
+                       for (int d = 0; d < space.dim && !found && space.boundary().is_open(cell);
+                            ++d)
+                         found = has_jump(space, coefficients, cell, d, Limits::strong_jump);
+                       count += found ? 1 : 0;
+                     });
+      return count;
+    };
+    const double count = result.across_face > Limits::strong_jump
+                           ? sum_in_parallel(product(n_cells), cost_of_cell, count_jumps)
+                           : 0;
     result.share_with_jumps = space.communicator().sum(count) / product(space.mesh.grid.n_cells());
     return result;
   }
@@ -211,61 +229,67 @@ namespace SchwarzMG::internal
                                            const double reaction)
   {
     const Layout &layout = space.layout;
-    const std::array<Layout, 3> faces = {layout.faces(0), layout.faces(1), layout.faces(2)};
-    CellRatios ratios(layout);
+    const CoefficientField<double> shape{layout, {1, 1, 1}, coefficients.reaction};
 
     // What a cell asks of all subdomains that reach into it.
     CellArray<Treatment> needs(space.partition(), space.dim);
-    std::vector<Treatment> result; // At first, what it needs for itself alone.
-    for_each_index(
-      layout.n_cells,
-      [&](const Index3 &cell)
-      {
-        Treatment &own = result.emplace_back(Treatment::none);
-        Treatment &need = *needs[cell];
-        double least = HUGE_VAL;
-        double largest = 0;
-        for_each_distinct_direction(coefficients,
-                                    [&](const int d)
-                                    {
-                                      ratios.read(*coefficients.nu[d], cell);
-                                      least = std::min(least, ratios.least);
-                                      largest = std::max(largest, ratios.largest);
-                                      need = std::max(
-                                        need, need_inside(ratios, space.reference.rule.points));
-                                    });
-        if (!space.boundary().is_open(cell))
-          return;
-        own = largest <= Limits::shared_in_cell * least ? Treatment::shared : Treatment::fitted;
+    std::vector<Treatment> result(product(layout.n_cells)); // At first, what it needs for itself.
+    const auto judge = [&](CellRatios &ratios, const Index3 &cell)
+    {
+      if (!space.boundary().is_open(cell))
+        return;
+      Treatment &own = result[flatten(cell, layout.n_cells)];
+      Treatment &need = *needs[cell];
+      double least = HUGE_VAL;
+      double largest = 0;
+      for_each_distinct_direction(coefficients,
+                                  [&](const int d)
+                                  {
+                                    ratios.read(coefficients.nu[d], cell);
+                                    least = std::min(least, ratios.least);
+                                    largest = std::max(largest, ratios.largest);
+                                    need = std::max(
+                                      need, need_inside(ratios, space.reference.rule.points));
+                                  });
+      own = largest <= Limits::shared_in_cell * least ? Treatment::shared : Treatment::fitted;
 
-        // The few layers that a neighbour takes see little of a smooth change.
-        bool is_mild = own == Treatment::shared || is_even(ratios, space.reference.rule.points);
-        for (int d = 0; d < space.dim && is_mild; ++d)
-          is_mild = (d == 0 || coefficients.nu[d] == coefficients.nu[0] ||
-                     largest <= Limits::shared_across_face * least) &&
-                    !has_jump(space, coefficients, faces[d], cell, d, Limits::shared_across_face);
-        if (coefficients.reaction && is_mild)
-        {
-          // The shared sweeps take a cell's largest λ for its whole subdomain.
-          ratios.read(*coefficients.reaction, cell);
-          is_mild = reaction * ratios.largest < Limits::shared_reaction * least;
-        }
-        need = std::max(need, is_mild ? Treatment::shared : Treatment::fitted);
-      });
+      // The few layers that a neighbour takes see little of a smooth change.
+      bool is_mild = own == Treatment::shared || is_even(ratios, space.reference.rule.points);
+      for (int d = 0; d < space.dim && is_mild; ++d)
+        is_mild = (d == 0 || coefficients.nu[d] == coefficients.nu[0] ||
+                   largest <= Limits::shared_across_face * least) &&
+                  !has_jump(space, coefficients, cell, d, Limits::shared_across_face);
+      if (coefficients.reaction && is_mild)
+      {
+        // The shared sweeps take a cell's largest λ for its whole subdomain.
+        ratios.read(shape, cell);
+        is_mild = reaction * ratios.largest < Limits::shared_reaction * least;
+      }
+      need = std::max(need, is_mild ? Treatment::shared : Treatment::fitted);
+    };
+    in_parallel(length(result), cost_of_cell,
+                [&](const Range cells)
+                {
+                  CellRatios ratios(layout);
+                  for_each_index(layout.n_cells, cells,
+                                 [&](const Index3 &cell) { judge(ratios, cell); });
+                });
     for (const Sheet &sheet : space.boundary().sheets())
       if (space.boundary().part_of(sheet).kind != PartKind::wall)
         for (const Index3 &cell : sheet.cells)
           *needs[cell] = std::max(*needs[cell], Treatment::fitted);
     needs.update_ghosts();
 
-    for_each_index(layout.n_cells,
-                   [&](const Index3 &cell)
-                   {
-                     Treatment &treatment = result[flatten(cell, layout.n_cells)];
-                     if (treatment != Treatment::none)
-                       needs.for_each_around(cell, [&](const Treatment *need)
-                                             { treatment = std::max(treatment, *need); });
-                   });
+    for_each_index_in_parallel(layout.n_cells, cost_of_cell,
+                               [&](const Index3 &cell)
+                               {
+                                 Treatment &treatment = result[flatten(cell, layout.n_cells)];
+                                 if (treatment != Treatment::none)
+                                   needs.for_each_around(cell,
+                                                         [&](const Treatment *need) {
+                                                           treatment = std::max(treatment, *need);
+                                                         });
+                               });
     return result;
   }
 } // namespace SchwarzMG::internal

@@ -25,6 +25,9 @@ namespace SchwarzMG::internal
     /// The share of the cells that have a face across which ν jumps more than tenfold.
     double share_with_jumps = 0;
 
+    /// Whether ν is one number in each cell, and for all directions.
+    bool is_scalar_per_cell = false;
+
     /// Whether some subdomains need matrices of their own.
     bool needs_fits() const;
 

@@ -1,9 +1,8 @@
 #pragma once
 
+#include "base/strips.h"
 #include "mesh/halo.h"
-#include "schwarz/fitted/box_batches.h"
-#include "schwarz/fitted/cell_treatment.h"
-#include "schwarz/fitted/submatrix.h"
+#include "schwarz/fitted/fitted_cells.h"
 #include "schwarz/stage.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
@@ -29,54 +28,12 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     Work work(Start /*start*/) const override { return cost; }
 
   private:
-    struct Cell
-    {
-      std::array<std::int32_t, 3> index;
-      std::array<typename LineFits<Number>::Id, 3> fits;
-      Number resistance; ///< 1 / ν₀
-      Number shift;
-      int n_steps;
-    };
-
-    /// Where the nodes of a subdomain lie in a field.
-    struct Region
-    {
-      std::array<const Index *, 3> offsets;
-      bool is_contiguous; ///< In x. It is not where a periodic axis wraps around.
-    };
-
-    /// Moves the cells that suit them into `batches`.
-    void form_batches();
-
-    BoxFit<Number> fit_of(const Cell &cell) const;
-    Region region_of(const Cell &cell, const BoxFit<Number> &fit) const;
-
-    /// box = r, times the scale of the fit if `resistance` is positive.
-    template <bool contiguous>
-    void gather(const Region &region, const BoxFit<Number> &fit, const Field<Number> &r,
-                Number resistance);
-
-    /// u += W box
-    template <bool contiguous>
-    void scatter(const Region &region, const BoxFit<Number> &fit, Field<Number> &u);
-
-    /// Replaces the residual in `box` by the result of some steps of CG.
-    void iterate(const Submatrix<Number> &matrix, const BoxFit<Number> &fit, int n_steps);
-
-    const Space &space;
-    LineFits<Number> fits;
-    std::optional<BoxBatches<Number>> batches;
-    std::vector<Cell> cells;                    ///< Those that are in no batch.
-    std::vector<Submatrix<Number>> submatrices; ///< Of the cells that have steps, in their order.
-
-    std::array<std::vector<Index>, 3>
-      offsets; ///< Of the nodes of an axis, from one cell before the brick.
     Halo<Number> halo;
-    SharedField<Number> resistances; ///< 1 over the effective ν, with its margins.
-    Field<Number> blending;          ///< From blending_factors(). Empty in a plain box.
-    BoxSolver<Number> solver;
-    typename Submatrix<Number>::Workspace workspace;
-    Buffer<Number> box, residual, preconditioned, direction, image;
+    SharedField<Number>
+      resistances; ///< 1 over the effective ν, with its margins. Null if that is constant.
+    Field<Number> blending; ///< From blending_factors(). Empty in a plain box.
+    std::optional<Strips> strips;
+    std::vector<std::unique_ptr<FittedCells<Number>>> parts; ///< [strip]
     Work cost;
   };
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

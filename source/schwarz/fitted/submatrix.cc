@@ -54,14 +54,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       faces(space.partition(), space.dim, 2 * space.dim * per_cell / space.reference.n, {0, 0})
   {
     const Layout &layout = space.layout;
-    const std::array<Layout, 3> face_layouts = {layout.faces(0), layout.faces(1), layout.faces(2)};
-    for_each_index(
-      layout.n_cells,
+    const auto nu = convert_each(coefficients.nu, [&](const CoefficientField<double> &field)
+                                 { return at_nodes(field, layout); });
+    for_each_index_in_parallel(
+      layout.n_cells, 4 * per_cell,
       [&](const Index3 &cell)
       {
         for (int d = 0; d < 3; ++d)
           if (d == 0 || slots[d] > 0)
-            read_cell(layout, *coefficients.nu[d], cell, nodal[cell] + slots[d] * per_cell);
+            read_cell(layout, *nu[d], cell, nodal[cell] + slots[d] * per_cell);
         if (coefficients.reaction)
           read_cell(layout, *coefficients.reaction, cell, nodal[cell] + slots[3] * per_cell);
 
@@ -72,8 +73,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                          {
                            for (int e = 0; e < 3; ++e)
                              node[e] += cell[e] * nodes_per_cell[e];
-                           *next++ = coefficients.terms(
-                             d, face_layouts[d].offset(with(node, d, cell[d] + face % 2)));
+                           *next++ = coefficients.terms(d, with(node, d, cell[d] + face % 2));
                          });
       });
     nodal.update_ghosts();

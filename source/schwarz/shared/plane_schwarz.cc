@@ -26,7 +26,6 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       longest = std::max(longest, length(segment.nodes));
     n_y_modes = in_y.back().first_mode + length(in_y.back().nodes);
     ring_rows = round_up(std::min(n_y_modes, 2 * longest + lanes<Number> - 2), lanes<Number>);
-    ring = Buffer<Number>(ring_rows * row);
     y_eigenvalues = Buffer<Number>(round_up(n_y_modes, lanes<Number>));
     std::fill_n(y_eigenvalues.data(), y_eigenvalues.size(), Number(1));
     segment_of_y_mode = Buffer<Number>(y_eigenvalues.size());
@@ -43,15 +42,17 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       }
     }
 
-    in_lines = Buffer<Number>(row * lanes<Number>);
-    out_lines = Buffer<Number>(in_lines.size());
-    shifts = Buffer<Number>(length(in_x) * lanes<Number>);
+    if (space.dim == 2)
+      strips = share_segments(in_y, space.layout, 1, overlap[1]);
   }
 
   template <typename Number>
-  void PlaneSchwarz<Number>::solve_rows(const Index first_mode, const Shift &shift)
+  void PlaneSchwarz<Number>::solve_rows(const Index first_mode, const Shift &shift,
+                                        Workspace &work) const
   {
     constexpr Index width = lanes<Number>;
+    Buffer<Number> &ring = work.ring, &in_lines = work.in_lines, &out_lines = work.out_lines,
+                   &shifts = work.shifts;
     const Index n_segments = length(in_x);
     const Batch<Number> in_lanes = load(&y_eigenvalues[first_mode]) + shift.base;
     store(shifts.data(), in_lanes + shift.reaction);
@@ -92,20 +93,35 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
   template <typename Number>
   void PlaneSchwarz<Number>::solve(const Number *in, const Number *scales, Number *out,
-                                   const Shift &shift, const bool overwrite)
+                                   const Shift &shift, const bool overwrite) const
+  {
+    if (strips)
+      strips->for_each([&](const Index s)
+                       { solve_strip(strips->all()[s], in, scales, out, shift, overwrite); });
+    else if (!in_y.empty())
+      solve_strip({0, length(in_y)}, in, scales, out, shift, overwrite);
+  }
+
+  template <typename Number>
+  void PlaneSchwarz<Number>::solve_strip(const Range &strip, const Number *in, const Number *scales,
+                                         Number *out, const Shift &shift,
+                                         const bool overwrite) const
   {
     constexpr Index width = lanes<Number>;
     const Index row = space.layout.row;
-    auto entering = in_y.begin();
-    auto leaving = in_y.begin();
-    for (Index mode = 0; mode < n_y_modes; mode += width)
+    Workspace &work = workspaces.own(*this);
+    Buffer<Number> &ring = work.ring;
+    auto entering = in_y.begin() + strip.begin;
+    auto leaving = entering;
+    const auto end = in_y.begin() + strip.end;
+    for (Index mode = entering->first_mode / width * width; leaving != end; mode += width)
     {
-      for (; entering != in_y.end() && entering->first_mode < mode + width; ++entering)
+      for (; entering != end && entering->first_mode < mode + width; ++entering)
         entering->transform->to_modes({in, entering->nodes.data(), width},
                                       {ring.data(), entering->modes.data(), width}, row / width,
                                       scales);
 
-      solve_rows(mode, shift);
+      solve_rows(mode, shift, work);
 
       for (; leaving != entering && leaving->first_mode + length(leaving->modes) <= mode + width;
            ++leaving)

@@ -31,7 +31,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
      * the rows() of `out` with it.
      */
     void solve(const Number *in, const Number *scales, Number *out, const Shift &shift,
-               bool overwrite);
+               bool overwrite) const;
 
     const std::vector<Segment<Number>> &segments(const int d) const { return d == 0 ? in_x : in_y; }
 
@@ -41,8 +41,24 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     double flops() const;
 
   private:
+    struct Workspace
+    {
+      explicit Workspace(const PlaneSchwarz &method)
+        : ring(method.ring_rows * method.space.layout.row),
+          in_lines(method.space.layout.row * lanes<Number>), out_lines(in_lines.size()),
+          shifts(length(method.in_x) * lanes<Number>)
+      {
+      }
+
+      Buffer<Number> ring, in_lines, out_lines, shifts;
+    };
+
     /// Solves in x for one vector of y modes, in place in the ring.
-    void solve_rows(Index first_mode, const Shift &shift);
+    void solve_rows(Index first_mode, const Shift &shift, Workspace &work) const;
+
+    /// solve() for some of the segments in y.
+    void solve_strip(const Range &strip, const Number *in, const Number *scales, Number *out,
+                     const Shift &shift, bool overwrite) const;
 
     const Space &space;
     std::vector<Segment<Number>> in_x, in_y;
@@ -50,6 +66,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     Index n_y_modes = 0;
     Index ring_rows = 0;
     Buffer<Number> y_eigenvalues, segment_of_y_mode;
-    Buffer<Number> ring, in_lines, out_lines, shifts;
+    std::optional<Strips> strips; ///< In 2D, where the threads share one plane.
+    PerThread<Workspace> workspaces;
   };
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -25,15 +25,11 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           }
       });
 
-    // The slab has a spare plane in front: each plane's result goes into the one before it.
-    Index longest = -1;
-    for (Segment<Number> &segment : in_z)
-    {
-      longest = std::max(longest, length(segment.nodes));
-      for (Index mode = 0; mode < length(segment.nodes); ++mode)
-        segment.modes.push_back(mode * space.layout.plane);
-    }
-    slab = Buffer<Number>((longest + 1) * space.layout.plane);
+    for (const Segment<Number> &segment : in_z)
+      longest_in_z = std::max(longest_in_z, length(segment.nodes));
+    strips = share_segments(in_z, space.layout, 2, overlap[2]);
+    if (strips->all().size() == 1)
+      n_sharing = count_parts(longest_in_z, space.layout.plane);
   }
 
   template <typename Number>
@@ -73,14 +69,69 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   }
 
   template <typename Number>
+  void Schwarz<Number>::solve_layer(const Segment<Number> &segment, Field<Number> &u,
+                                    const Field<Number> &r,
+                                    const typename PlaneSchwarz<Number>::Shift shift,
+                                    const bool overwrite) const
+  {
+    constexpr Index width = lanes<Number>;
+    const Index plane = space.layout.plane, n_modes = length(segment.nodes);
+    const Range rows = tiers[0].rows();
+
+    // Each thread's planes have a spare one in front, and a plane's result goes into the one
+    // before.
+    Number *slab = slabs.own((longest_in_z + n_sharing) * plane).data();
+    std::vector<Index> results(n_modes);
+    for (Index part = 0, mode = 0; part < n_sharing; ++part)
+      for (; mode < share(n_modes, n_sharing, part).end; ++mode)
+        results[mode] = (mode + part) * plane;
+    const auto across_plane = [&](const auto &visit)
+    {
+      run_tasks(n_sharing,
+                [&](const Index part)
+                {
+                  const Range vectors = share(rows.size() / width, n_sharing, part);
+                  visit(rows.begin + vectors.begin * width, vectors.size());
+                });
+    };
+
+    across_plane(
+      [&](const Index first, const Index count)
+      {
+        segment.transform->to_modes({&r[first], segment.nodes.data(), width},
+                                    {slab + plane + first, results.data(), width}, count,
+                                    scales == nullptr ? nullptr : scales->data() + first);
+      });
+    run_tasks(n_sharing,
+              [&](const Index part)
+              {
+                const Range modes = share(n_modes, n_sharing, part);
+                for (Index mode = modes.begin; mode < modes.end; ++mode)
+                {
+                  const Number eigenvalue = segment.transform->eigenvalues()[mode];
+                  const PlaneSchwarz<Number> &method = tiers[tier_of(eigenvalue)];
+                  Number *result = slab + results[mode];
+                  method.solve(result + plane, nullptr, result,
+                               {eigenvalue, shift.reaction, shift.factors}, true);
+                  std::fill(result + rows.begin, result + method.rows().begin, Number(0));
+                  std::fill(result + method.rows().end, result + rows.end, Number(0));
+                }
+              });
+    across_plane(
+      [&](const Index first, const Index count)
+      {
+        segment.transform->add_from_modes({slab + first, results.data(), width},
+                                          {&u[first], segment.nodes.data(), width}, count,
+                                          overwrite ? segment.fresh : Range());
+      });
+  }
+
+  template <typename Number>
   void Schwarz<Number>::apply(Field<Number> &u, Field<Number> &r, const Start start)
   {
     const bool overwrite = start == Start::zero;
-    constexpr Index width = lanes<Number>;
-    const Index plane = space.layout.plane;
-    const Range rows = tiers[0].rows();
     const Index factors_per_layer = length(tiers[0].segments(0)) * length(tiers[0].segments(1));
-    typename PlaneSchwarz<Number>::Shift shift{
+    const typename PlaneSchwarz<Number>::Shift shift{
       0, static_cast<Number>(reaction),
       reaction_factors.empty() || (reaction == 0 && !skips_cells) ? nullptr
                                                                   : reaction_factors.data()};
@@ -89,27 +140,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       tiers[0].solve(r.data(), scales == nullptr ? nullptr : scales->data(), u.data(), shift,
                      overwrite);
 
-    for (const Segment<Number> &segment : in_z)
-    {
-      segment.transform->to_modes({r.data() + rows.begin, segment.nodes.data(), width},
-                                  {slab.data() + plane + rows.begin, segment.modes.data(), width},
-                                  rows.size() / width,
-                                  scales == nullptr ? nullptr : scales->data() + rows.begin);
-      for (Index mode = 0; mode < length(segment.modes); ++mode)
+    strips->for_each(
+      [&](const Index s)
       {
-        shift.base = segment.transform->eigenvalues()[mode];
-        PlaneSchwarz<Number> &method = tiers[tier_of(shift.base)];
-        Number *result = slab.data() + mode * plane;
-        method.solve(result + plane, nullptr, result, shift, true);
-        std::fill(result + rows.begin, result + method.rows().begin, Number(0));
-        std::fill(result + method.rows().end, result + rows.end, Number(0));
-      }
-      segment.transform->add_from_modes({slab.data() + rows.begin, segment.modes.data(), width},
-                                        {u.data() + rows.begin, segment.nodes.data(), width},
-                                        rows.size() / width, overwrite ? segment.fresh : Range());
-      if (shift.factors != nullptr)
-        shift.factors += factors_per_layer;
-    }
+        for (Index p = strips->all()[s].begin; p < strips->all()[s].end; ++p)
+          solve_layer(in_z[p], u, r,
+                      {0, shift.reaction,
+                       shift.factors == nullptr ? nullptr : shift.factors + p * factors_per_layer},
+                      overwrite);
+      });
     halo.clear_margins(r);
     halo.export_margins(u);
   }

@@ -39,8 +39,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     /// Which method the plane of a mode in z gets.
     Index tier_of(Number eigenvalue) const;
 
+    /// Solves one layer of subdomains. The threads share it, unless they have strips of their own.
+    void solve_layer(const Segment<Number> &segment, Field<Number> &u, const Field<Number> &r,
+                     typename PlaneSchwarz<Number>::Shift shift, bool overwrite) const;
+
     const Space &space;
     std::vector<Segment<Number>> in_z;
+    std::optional<Strips> strips;
+    Index longest_in_z = 0;
+    Index n_sharing = 1;                     ///< The threads that work on one layer.
     std::vector<PlaneSchwarz<Number>> tiers; ///< From the widest overlap to the narrowest.
     std::vector<double> least_shifts;        ///< Of all but the first.
     Halo<Number> halo;
@@ -49,6 +56,6 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     bool skips_cells = false;
     double reaction = 0;
     std::vector<Number> reaction_factors; ///< [z segment][y segment][x segment], or empty.
-    Buffer<Number> slab;
+    PerThread<Buffer<Number>> slabs;
   };
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

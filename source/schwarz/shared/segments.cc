@@ -2,15 +2,51 @@
 
 #include "schwarz/subdomains/eigenproblem.h"
 
+#include <unordered_set>
+
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
+  namespace
+  {
+    template <typename Number>
+    void mark_fresh(std::vector<Segment<Number>> &segments, const std::vector<Range> &order)
+    {
+      std::unordered_set<Index> seen;
+      for (const Range &strip : order)
+        for (Index p = strip.begin; p < strip.end; ++p)
+        {
+          Range &fresh = segments[p].fresh = {};
+          for (Index i = 0; i < length(segments[p].nodes); ++i)
+            if (seen.insert(segments[p].nodes[i]).second)
+              fresh = {i - fresh.size(), i + 1};
+        }
+    }
+  } // namespace
+
+  template <typename Number>
+  Strips share_segments(std::vector<Segment<Number>> &segments, const Layout &layout, const int d,
+                        const AxisOverlap &overlap)
+  {
+    std::vector<double> costs;
+    costs.reserve(segments.size());
+    for (const Segment<Number> &segment : segments)
+      costs.push_back(static_cast<double>(length(segment.nodes) * layout.stride(d)));
+    Strips strips(costs, 2 * overlap.most_layers() > layout.nodes_per_cell[d] ? 2 : 1);
+    mark_fresh(segments, strips.all());
+    return strips;
+  }
+
+  template Strips share_segments(std::vector<Segment<float>> &, const Layout &, int,
+                                 const AxisOverlap &);
+  template Strips share_segments(std::vector<Segment<double>> &, const Layout &, int,
+                                 const AxisOverlap &);
+
   template <typename Number>
   std::vector<Segment<Number>> make_segments(const Space &space, const int d, const Axis &axis,
                                              const AxisOverlap &overlap, const Weight weight)
   {
     const Range own = space.partition().cells(d);
     const Index stride = d == 0 ? lanes<Number> : space.layout.stride(d);
-    std::vector<bool> seen(space.layout.extent(d));
     std::optional<Eigenproblem> previous;
     std::vector<double> previous_weights;
 
@@ -25,9 +61,6 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                  ? wrap(node, axis.n_nodes())
                                  : node - space.first_node(d) + space.layout.margin[d];
         segment.nodes.push_back(position * stride);
-        if (!seen[position])
-          segment.fresh = {length(segment.nodes) - 1 - segment.fresh.size(), length(segment.nodes)};
-        seen[position] = true;
       }
 
       Eigenproblem problem(axis, subdomain.nodes);
@@ -47,6 +80,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       result.push_back(std::move(segment));
     }
 
+    mark_fresh(result, {{0, length(result)}});
     const auto one_cell_on = [step = space.reference.n * stride](const Index a, const Index b)
     { return b == a + step; };
     for (Index p = length(result) - 2; p >= 0; --p)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/strips.h"
 #include "discretization/space/space.h"
 #include "kernels/sweeps/modal_transform.h"
 #include "schwarz/subdomains/subdomains.h"
@@ -18,6 +19,11 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     Index first_mode = 0;     ///< Counted over all segments.
     Index n_alike = 1;        ///< How many segments from here on are this one, moved cell by cell.
   };
+
+  /// Shares the segments among the threads, and sets what is fresh in the order of the result.
+  template <typename Number>
+  Strips share_segments(std::vector<Segment<Number>> &segments, const Layout &layout, int d,
+                        const AxisOverlap &overlap);
 
   /// The own segments of direction `d`.
   template <typename Number>

@@ -49,10 +49,13 @@ namespace SchwarzMG::internal
         stiffness += std::sqrt(diagonal / mass);
       }
       const std::optional<Coefficients<double>> &coefficients = fine.matrix().coefficients;
-      const double mean_square_nu =
-        !coefficients ? 1
-                      : fine.communicator().sum(dot(*coefficients->nu[0], *coefficients->nu[0])) /
-                          space.n_unknowns();
+      double mean_square_nu = 1;
+      if (coefficients)
+      {
+        const CoefficientField<double> &nu = coefficients->nu[0];
+        mean_square_nu = fine.communicator().sum(dot(*nu.values, *nu.values)) *
+                         product(nu.repeats) / space.n_unknowns();
+      }
       return FloatThresholds::noise_share * std::numeric_limits<float>::epsilon() * masses *
              stiffness * std::sqrt(mean_square_nu);
     }
@@ -61,10 +64,12 @@ namespace SchwarzMG::internal
     {
     public:
       FloatIteration(FineOperator &fine, const Plan &plan, const Precautions &precautions)
-        : CycleIteration(fine, plan), pending(fine.mesh.layout.size), precautions(precautions),
+        : CycleIteration(fine, plan), precautions(precautions),
           may_be_plain(fine.traits().is_separable()), noise_per_change(float_noise(fine))
       {
-        if (!may_be_plain)
+        if (may_be_plain)
+          pending = Field<float>(fine.space().usage);
+        else
           make_direction();
       }
 
@@ -78,6 +83,7 @@ namespace SchwarzMG::internal
         size = x.size();
         unsettled = 0;
         is_settled = true;
+        has_pending = false;
         is_plain = may_be_plain;
         if (direction)
           direction->forget();
@@ -89,7 +95,7 @@ namespace SchwarzMG::internal
       {
         if (std::exchange(is_settled, true))
           return std::nullopt;
-        size = x.add_correction(unit, pending)[1];
+        add_pending(x);
         unsettled = 0;
         if (direction)
           direction->note_new_residual();
@@ -98,6 +104,12 @@ namespace SchwarzMG::internal
 
     private:
       LaplaceOperator<float> &matrix() { return cycle.matrix(cycle.n_levels() - 1); }
+
+      void add_pending(Iterate &x)
+      {
+        if (std::exchange(has_pending, false))
+          size = x.add_correction(unit, pending)[1];
+      }
 
       void make_direction()
       {
@@ -125,7 +137,8 @@ namespace SchwarzMG::internal
       Step plain_step();
       Step gradient_step(Iterate &x);
 
-      Field<float> pending; ///< What u still lacks, over the unit.
+      Field<float> pending; ///< What u still lacks of the plain steps, over the unit.
+      bool has_pending = false;
       std::optional<SearchDirection<float, float>> direction;
       const Precautions precautions;
       const bool may_be_plain;
@@ -137,7 +150,7 @@ namespace SchwarzMG::internal
       double step_length = 1;        ///< Of a plain step.
       std::optional<double> overlap; ///< The product of the residuals before and after it.
       double ratio = 0;              ///< Of the latest norm to the one before it.
-      double unsettled = 0;          ///< The sum of the changes in `pending`.
+      double unsettled = 0;          ///< The sum of the changes since the latest true residual.
       double size = 0;               ///< At least the largest entry of u on this rank.
     };
 
@@ -146,7 +159,7 @@ namespace SchwarzMG::internal
       const auto section = fine.time_pass(16, 3);
       const double old_unit = std::exchange(unit, unit_for(norm));
       const Tally<float> found =
-        tally(x.r.size(),
+        tally(x.r,
               [r = x.r.data(), input = cycle.input().data(), scale = 1 / unit](const Index i)
               {
                 const double product = r[i] * input[i];
@@ -166,7 +179,7 @@ namespace SchwarzMG::internal
       overlap.reset();
 
       Field<float> &z = cycle.u(cycle.n_levels() - 1);
-      const bool starts_pile = is_settled;
+      const bool starts_pile = !std::exchange(has_pending, true);
       const auto scale =
         [entries = z.data(), alpha = static_cast<float>(step_length)](const Index i)
       {
@@ -182,7 +195,7 @@ namespace SchwarzMG::internal
       const auto update = [&]
       {
         const auto section = fine.time_pass(starts_pile ? 8 : 16, 3);
-        return starts_pile ? tally(z.size(), scale) : tally(z.size(), scale_and_pile);
+        return starts_pile ? tally(z, scale) : tally(z, scale_and_pile);
       };
       const double change = unit * update().largest;
       note_change(change);
@@ -208,29 +221,27 @@ namespace SchwarzMG::internal
         make_direction();
       const auto alpha =
         static_cast<float>(direction->update(cycle.u(cycle.n_levels() - 1), cycle.input()));
+      add_pending(x);
       if (direction->is_uphill && n_steps > 0)
-      {
-        x.leave_zero();
-        if (x.keep_if_best(norm) && !is_settled)
-          add_scaled(x.best, unit, pending);
-      }
+        x.keep_if_best(norm);
 
-      const auto section = fine.time_pass(24, 7);
-      const Tally<float> found =
-        tally(pending.size(),
-              [alpha, p = direction->p.data(), q = direction->q.data(), r = cycle.input().data(),
-               pile = pending.data(), starts_pile = is_settled](const Index i)
+      const auto section = fine.time_pass(32, 7);
+      const Tally<double> found =
+        tally(x.u,
+              [alpha, step = unit * alpha, p = direction->p.data(), q = direction->q.data(),
+               r = cycle.input().data(), u = x.u.data(),
+               from_zero = std::exchange(x.at_zero, false)](const Index i)
               {
-                const float old = pile[i];
-                const float along = p[i];
+                const double old = u[i], along = p[i];
                 const float residual = r[i] - alpha * q[i];
-                pile[i] = (starts_pile ? 0.F : old) + alpha * along;
+                u[i] = (from_zero ? 0. : old) + step * along;
                 r[i] = residual;
-                return Tally<float>{static_cast<double>(residual) * residual, 0, along};
+                return Tally<double>{static_cast<double>(residual) * residual, 0, along, u[i]};
               });
       // A short step does not mean a small error.
       const double change = unit * std::max(std::abs(alpha), 1.F) * found.largest;
       note_change(change);
+      size = found.other_largest;
       return {unit * (fine.traits().has_pieces ? x.norm(cycle.input())
                                                : std::sqrt(fine.communicator().sum(found.sum))),
               change, size};

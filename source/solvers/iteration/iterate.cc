@@ -16,9 +16,9 @@ namespace SchwarzMG::internal
     constexpr double tiny = 1e-300;
 
     template <typename Term>
-    double sum_of_squares(const Index size, const Term &term)
+    double sum_of_squares(const Range &entries, const Term &term)
     {
-      return tally(size,
+      return tally(entries,
                    [term](const Index i)
                    {
                      const double value = term(i);
@@ -27,15 +27,15 @@ namespace SchwarzMG::internal
         .sum;
     }
 
-    /// The same over a field, with the weights of the pieces' rows. Collective.
+    /// A norm from the sum of squares at the nodes, and `term(row)` for the pieces. Collective.
     template <typename Term>
-    double weighted_norm(const FineOperator &fine, const Term &term)
+    double weighted_norm(const FineOperator &fine, const double of_nodes, const Term &term)
     {
-      const Range &tail = fine.space().layout.piece_values;
-      const double of_pieces = sum_of_squares(
-        tail.size(), [term, weights = fine.piece_weights().data(),
-                      first = tail.begin](const Index i) { return weights[i] * term(first + i); });
-      return std::sqrt(fine.communicator().sum(sum_of_squares(tail.begin, term) + of_pieces));
+      const double of_pieces =
+        sum_of_squares({0, length(fine.piece_weights())},
+                       [term, weights = fine.piece_weights().data()](const Index i)
+                       { return weights[i] * term(i); });
+      return std::sqrt(fine.communicator().sum(of_nodes + of_pieces));
     }
   } // namespace
 
@@ -45,7 +45,7 @@ namespace SchwarzMG::internal
       [this]
       {
         for (Field<double> *field : {&u, &b, &r})
-          *field = Field<double>(fine->mesh.layout.size);
+          *field = Field<double>(fine->space().usage);
       });
   }
 
@@ -149,7 +149,7 @@ namespace SchwarzMG::internal
   std::array<double, 2> Iterate::add_correction(const double factor, const Field<Number> &z)
   {
     const auto section = fine->time_pass((at_zero ? 8 : 16) + sizeof(Number), 4);
-    const Tally<double> found = tally(z.size(),
+    const Tally<double> found = tally(u,
                                       [factor, correction = z.data(), values = u.data(),
                                        from_zero = std::exchange(at_zero, false)](const Index i)
                                       {
@@ -168,7 +168,14 @@ namespace SchwarzMG::internal
   double Iterate::norm(const Field<Number> &field) const
   {
     const auto section = fine->time_pass(sizeof(Number), 2);
-    return weighted_norm(*fine, [values = field.data()](const Index i) { return values[i]; });
+    const Index tail = fine->space().layout.piece_values.begin;
+    const auto squares = [&](const Range entries)
+    {
+      return sum_of_squares({entries.begin, std::min(entries.end, tail)},
+                            [values = field.data()](const Index i) { return values[i]; });
+    };
+    return weighted_norm(*fine, fine->space().usage.sum<double>(squares),
+                         [values = &field[tail]](const Index i) { return values[i]; });
   }
 
   template double Iterate::norm(const Field<float> &) const;
@@ -177,8 +184,23 @@ namespace SchwarzMG::internal
   double Iterate::norm_over_nu(const Field<double> &field) const
   {
     const auto section = fine->time_pass(16, 3);
-    return weighted_norm(*fine, [values = field.data(), nu = fine->row_nu().data()](const Index i)
-                         { return values[i] / (nu[i] + tiny); });
+    const Layout &layout = fine->space().layout;
+    const CoefficientField<double> &nu = fine->row_nu();
+    const auto over = [](const double *values, const double *divisors)
+    { return [=](const Index i) { return values[i] / (divisors[i] + tiny); }; };
+    const auto squares = [&](const Range rows)
+    {
+      std::vector<double> room(layout.n_nodes[0]);
+      double sum = 0;
+      layout.for_each_row(
+        rows,
+        [&](const Index offset, const Index j, const Index k) {
+          sum += sum_of_squares({0, length(room)}, over(&field[offset], nu.row(j, k, room.data())));
+        });
+      return sum;
+    };
+    return weighted_norm(*fine, sum_in_parallel(layout.n_rows(), layout.row, squares),
+                         over(&field[layout.piece_values.begin], nu.on_pieces()));
   }
 
   double Iterate::size() const
@@ -194,20 +216,25 @@ namespace SchwarzMG::internal
     std::vector<double> x_masses = space.masses[0];
     if (!x_masses.empty() && x_masses[0] == 0) // On the axis.
       x_masses[0] = x_masses[1];
-    double largest = 0;
-    space.for_each_row(
-      [&](const Index offset, const Index j, const Index k)
-      {
-        const auto density = [row = residual().data() + offset,
-                              masses = x_masses.data()](const Index i) {
-          return Tally<double>{0, 0, row[i] / masses[i]};
-        };
-        largest = std::max(largest, tally(space.layout.n_nodes[0], density).largest /
-                                      (space.masses[1][j] * space.masses[2][k]));
-      });
+    const auto largest_in = [&](const Range rows)
+    {
+      double largest = 0;
+      space.layout.for_each_row(
+        rows,
+        [&](const Index offset, const Index j, const Index k)
+        {
+          const auto density = [row = residual().data() + offset,
+                                masses = x_masses.data()](const Index i) {
+            return Tally<double>{0, 0, row[i] / masses[i]};
+          };
+          largest = std::max(largest, tally(Range{0, space.layout.n_nodes[0]}, density).largest /
+                                        (space.masses[1][j] * space.masses[2][k]));
+        });
+      return largest;
+    };
+    double largest = max_in_parallel(space.layout.n_rows(), space.layout.row, largest_in);
     for (Index i = 0; i < space.layout.piece_values.size(); ++i)
     {
-
       largest = std::max(largest, fine->piece_weights()[i] *
                                     std::abs(residual()[space.layout.piece_values.begin + i]) /
                                     space.cell_mass(i / space.n_modes()) *
@@ -223,28 +250,36 @@ namespace SchwarzMG::internal
     const Index3 &n = layout.nodes_per_cell;
     const auto to_mirror = [&](const int d, const Index i)
     { return (n[d] - 1 - 2 * (i % n[d])) * layout.stride(d); };
-    std::vector<double> sizes(layout.n_nodes[0]);
-    double sum = 0;
-    fine->diagonal().for_each_row(
-      [&](const Index first, const Index j, const Index k, const std::vector<double> &row)
-      {
-        // The kernels fold the lines of a cell, so a node is rounded with its mirror images. That
-        // matters on a stiff Robin wall, where u is small and its factor large.
-        const double *own = u.data() + first;
-        const double *in_y = own + to_mirror(1, j);
-        const double *in_z = own + to_mirror(2, k);
-        for (Index cell = 0; cell < length(row); cell += n[0])
-          for (Index i = cell, in_x = cell + n[0] - 1; in_x >= cell; ++i, --in_x)
-            sizes[i] = std::max(
-              {std::abs(own[i]), std::abs(own[in_x]), std::abs(in_y[i]), std::abs(in_z[i])});
-        const auto term = [entries = row.data(), values = sizes.data(), level](const Index i)
-        { return entries[i] * (values[i] + level); };
-        if (over_nu)
-          sum += sum_of_squares(length(row), [term, nu = fine->row_nu().data() + first](
-                                               const Index i) { return term(i) / (nu[i] + tiny); });
-        else
-          sum += sum_of_squares(length(row), term);
-      });
+    const CoefficientField<double> *nu = over_nu ? &fine->row_nu() : nullptr;
+    const auto squares = [&](const Range rows)
+    {
+      std::vector<double> sizes(layout.n_nodes[0]), room(sizes.size());
+      double sum = 0;
+      fine->diagonal().for_each_row(
+        rows,
+        [&](const Index first, const Index j, const Index k, const std::vector<double> &row)
+        {
+          // The kernels fold the lines of a cell, so a node is rounded with its mirror images. That
+          // matters on a stiff Robin wall, where u is small and its factor large.
+          const double *own = u.data() + first;
+          const double *in_y = own + to_mirror(1, j);
+          const double *in_z = own + to_mirror(2, k);
+          for (Index cell = 0; cell < length(row); cell += n[0])
+            for (Index i = cell, in_x = cell + n[0] - 1; in_x >= cell; ++i, --in_x)
+              sizes[i] = std::max(
+                {std::abs(own[i]), std::abs(own[in_x]), std::abs(in_y[i]), std::abs(in_z[i])});
+          const auto term = [entries = row.data(), values = sizes.data(), level](const Index i)
+          { return entries[i] * (values[i] + level); };
+          if (over_nu)
+            sum += sum_of_squares({0, length(row)},
+                                  [term, divisors = nu->row(j, k, room.data())](const Index i)
+                                  { return term(i) / (divisors[i] + tiny); });
+          else
+            sum += sum_of_squares({0, length(row)}, term);
+        });
+      return sum;
+    };
+    double sum = sum_in_parallel(layout.n_rows(), 8 * layout.row, squares);
     const Space &space = fine->space();
     for (Index piece = 0, row = 0; row < layout.piece_values.size(); ++piece)
     {
@@ -255,7 +290,7 @@ namespace SchwarzMG::internal
       for (Index i = 0; i < space.n_modes(); ++i, ++row)
         sum += std::pow(fine->piece_weights()[row] *
                           fine->matrix().coefficients->pieces->diagonal[piece][i][i] * size /
-                          (over_nu ? fine->row_nu()[first + i] : 1.),
+                          (over_nu ? nu->on_pieces()[row] : 1.),
                         2);
     }
     return std::numeric_limits<double>::epsilon() * std::sqrt(fine->communicator().sum(sum));

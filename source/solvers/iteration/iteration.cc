@@ -85,8 +85,8 @@ namespace SchwarzMG::internal
     public:
       TwinCycle(const LaplaceOperator<double> &matrix, double /*reaction*/,
                 const FloatingModes &floating, Profile &profile)
-        : twin(matrix, floating, NodeNumbering(matrix.space)), r(matrix.space.layout.size),
-          z(r.size()), profile(profile)
+        : twin(matrix, floating, NodeNumbering(matrix.space)), r(matrix.space.usage), z(r.usage()),
+          profile(profile)
       {
       }
 
@@ -162,7 +162,7 @@ namespace SchwarzMG::internal
         double *r = x.r.data();
         Number *input = this->cycle.input().data();
         const Tally<double> found =
-          tally(x.u.size(),
+          tally(x.u,
                 [=](const Index i)
                 {
                   const double residual = old_r[i] - alpha * q[i];

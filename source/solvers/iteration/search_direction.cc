@@ -11,9 +11,9 @@ namespace SchwarzMG::internal
     /// z·r and z·q in one pass.
     template <typename Number, typename CycleNumber>
     std::array<double, 2> two_dots(const CycleNumber *z, const CycleNumber *r, const Number *q,
-                                   const Index size)
+                                   const Field<CycleNumber> &like)
     {
-      const Tally<float> found = tally(size,
+      const Tally<float> found = tally(like,
                                        [=](const Index i)
                                        {
                                          const double entry = z[i];
@@ -27,7 +27,7 @@ namespace SchwarzMG::internal
   SearchDirection<Number, CycleNumber>::SearchDirection(FineOperator &fine,
                                                         LaplaceOperator<Number> &matrix,
                                                         const Precautions &precautions)
-    : p(fine.mesh.layout.size), q(p.size()), fine(fine), matrix(matrix), precautions(precautions)
+    : p(fine.space().usage), q(p.usage()), fine(fine), matrix(matrix), precautions(precautions)
   {
   }
 
@@ -52,7 +52,7 @@ namespace SchwarzMG::internal
       const auto section =
         fine.time_pass(3 * sizeof(CycleNumber) + (first ? 1 : 3) * sizeof(Number), 6);
       const auto [z_r, z_q] =
-        first ? std::array{dot(z, r), 0.} : two_dots(z.data(), r.data(), q.data(), z.size());
+        first ? std::array{dot(z, r), 0.} : two_dots(z.data(), r.data(), q.data(), z);
       std::array<double, 3> sums = {z_r, z_q, is_skew ? dot(p, r) : 0.};
       fine.communicator().sum(sums.data(), 3);
       const double beta = first ? 0 : (sums[2] - sums[1]) / energy;

@@ -26,7 +26,7 @@ namespace SchwarzMG::internal
 
     double largest_of(const WallValues &values)
     {
-      return tally(length(values),
+      return tally(Range{0, length(values)},
                    [x = values.data()](const Index i) {
                      return Tally<double>{0, 0, x[i]};
                    })

@@ -1,7 +1,7 @@
 #include "solvers/planning/plan.h"
 
-#include "base/mpi_start.h"
 #include "base/text.h"
+#include "multigrid/coarse_solver.h"
 #include "solvers/planning/cost_model.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -54,6 +54,10 @@ namespace SchwarzMG::internal
       /// A few stiff bodies need their levels exactly: an inclusion takes 12 cycles for 16.
       static constexpr double tight_reduction = 0.004;
 
+      /// Up to here the degree-1 level has so large a share of the unknowns that CG on it takes
+      /// more time than the cycles that it saves, and a fifth more memory.
+      static constexpr unsigned int highest_bare_degree = 2;
+
       /// With a rough ν. With 0 a block takes 18 cycles for 9, and with 1 an inclusion 15 for 12.
       static constexpr double theta = 0.55;
 
@@ -97,10 +101,6 @@ namespace SchwarzMG::internal
     {
       if (wanted == CoarseSolver::direct && !traits.is_separable())
         throw InvalidInput(needs_constant_nu("Coarse solver", traits));
-      const bool has_mpi = mpi_is_available();
-      if (wanted == CoarseSolver::amg && !has_mpi)
-        throw InvalidInput("The AMG coarse solver needs MPI. Create a "
-                           "dealii::Utilities::MPI::MPI_InitFinalize first.");
       if (wanted != CoarseSolver::automatic)
         return wanted;
       // AMG suits layers too, unless their scales are extreme.
@@ -108,7 +108,7 @@ namespace SchwarzMG::internal
            (traits.layer_axis && traits.spread() > CycleThresholds::layered_direct_spread)) &&
           direct_is_faster_than_amg(traits))
         return CoarseSolver::direct;
-      return has_mpi ? CoarseSolver::amg : CoarseSolver::cg;
+      return CoarseSolver::amg;
     }
 
     Precision choose_precision(const ProblemTraits &traits, const Precision wanted)
@@ -155,17 +155,23 @@ namespace SchwarzMG::internal
   {
     is_tame = has_automatic_overlap && has_automatic_precision && method != Method::direct &&
               traits.contrast <= FloatLimits::tame_contrast &&
-              traits.spread() <= FloatLimits::tame_spread && traits.element.degree > 1;
+              traits.spread() <= FloatLimits::tame_spread;
     coarse_solver = choose_coarse_solver(traits, settings.multigrid.coarse_solver);
+    has_bare_coarse_cycle = is_tame && coarse_solver == CoarseSolver::amg && !traits.has_pieces &&
+                            continuous_space_suffices(traits.grid) &&
+                            traits.element.degree <= CycleThresholds::highest_bare_degree;
+    is_tame = is_tame && (traits.element.degree > 1 || has_bare_coarse_cycle);
     plan_smoother(traits, settings.multigrid);
     plan_levels(traits, settings.multigrid);
+    if (has_bare_coarse_cycle && levels.size() == 1) // The jumps that it leaves set the rate.
+      amg_reduction = CycleThresholds::loose_reduction;
 
     constexpr Index most_amg_unknowns = std::numeric_limits<int>::max();
     if (coarse_solver == CoarseSolver::amg && method != Method::direct &&
         product(n_cells) > most_amg_unknowns >> traits.grid.dim)
       throw InvalidInput(
         text("The degree-1 level has more than ", most_amg_unknowns,
-             " unknowns, the limit of Trilinos's indices. Use fewer cells of a higher degree."));
+             " unknowns, the limit of AMG's indices. Use fewer cells of a higher degree."));
   }
 
   void Plan::plan_smoother(const ProblemTraits &traits, const MultigridSettings &settings)
@@ -200,6 +206,12 @@ namespace SchwarzMG::internal
       smoother.fits = is_rough;
     if (smoother.fits)
       smoother.columns = thin;
+
+    smoother.has_jacobi_at_degree_2 =
+      is_tame && smoother.fits && !smoother.layer_axis && traits.roughness->is_scalar_per_cell &&
+      traits.element.basis == Basis::gauss_lobatto && !traits.has_pieces &&
+      continuous_space_suffices(traits.grid) && smoother.n_column_axes() == 0 &&
+      settings.weight == MultigridSettings().weight;
 
     const double share_with_jumps = traits.roughness->share_with_jumps;
     if (smoother.fits && (share_with_jumps > CycleThresholds::jumps_everywhere ||

@@ -1,6 +1,7 @@
 #include <schwarzmg/solvers/settings.h>
 
 #include "base/text.h"
+#include "base/threads.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -26,6 +27,9 @@ namespace SchwarzMG
                          "cannot converge. Make one at least 1.");
     if (multigrid.pre_smoothing_steps > 100 || multigrid.post_smoothing_steps > 100)
       throw InvalidInput("Pre-smoothing steps and Post-smoothing steps may be at most 100.");
+    if (threads > internal::most_threads)
+      throw InvalidInput(text("Threads = ", threads, " is not allowed. Use auto, or at most ",
+                              internal::most_threads, " per rank."));
     if (multigrid.smoothing_growth < 1 || multigrid.smoothing_growth > 10)
       throw InvalidInput(text("Smoothing growth = ", multigrid.smoothing_growth,
                               " is not allowed. Use a whole number from 1 to 10."));

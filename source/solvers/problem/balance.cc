@@ -48,18 +48,24 @@ namespace SchwarzMG::internal
       const Regions &regions = mesh.boundary.regions();
       std::vector<double> totals(regions.size());
       const Index n = length(rule.points);
+      std::vector<std::vector<double>> of_runs(weights[1].size() * weights[2].size()); // [row]
       loads.source.for_each_row(
         own_points(mesh.grid, mesh.partition, rule.points), n,
         [&](const double *row, const Index j, const Index k)
         {
           for (const auto &[cells, region] : regions.runs(j / n, k / n))
-            totals[region] += weights[1][j] * weights[2][k] *
-                              std::inner_product(row + n * cells.begin, row + n * cells.end,
-                                                 &weights[0][n * cells.begin], 0.);
+            of_runs[k * length(weights[1]) + j].push_back(
+              weights[1][j] * weights[2][k] *
+              std::inner_product(row + n * cells.begin, row + n * cells.end,
+                                 &weights[0][n * cells.begin], 0.));
         },
         [&](const Index3 &node) {
           return !mesh.boundary.is_open({node[0] / n, node[1] / n, node[2] / n});
         });
+      for (Index row = 0; row < length(of_runs); ++row)
+        for (Index run = 0; run < length(of_runs[row]); ++run)
+          totals[regions.runs(row % length(weights[1]) / n, row / length(weights[1]) / n)[run]
+                   .region] += of_runs[row][run];
 
       for (const Sheet &sheet : mesh.boundary.sheets())
       {
@@ -114,7 +120,8 @@ namespace SchwarzMG::internal
         return {};
       }
       Field<double> points(mesh.layout.size);
-      add_point_sources(fine.space(), loads.points, points);
+      for (const Points &sources : loads.points)
+        add_point_sources(fine.space(), sources, points);
       if (fine.traits().has_pieces)
       {
         const Block on_interfaces =

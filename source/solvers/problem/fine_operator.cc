@@ -26,39 +26,45 @@ namespace SchwarzMG::internal
       return units;
     }
 
+    CoefficientField<double> ones_in_open_cells(const Space &space)
+    {
+      const Layout layout = cell_layout(space.partition(), space.layout);
+      Field<double> ones(layout.size);
+      space.boundary().for_each_open_run(
+        layout, [&](const Index offset, const Index3 &, const Index count, Index)
+        { std::fill_n(&ones[offset], count, 1.); });
+      std::fill_n(&ones[layout.piece_values.begin], layout.piece_values.size(), 1.);
+      return {layout, space.layout.nodes_per_cell,
+              std::make_shared<const Field<double>>(std::move(ones))};
+    }
+
     std::optional<Coefficients<double>>
     coefficients_of(const Space &space, const std::array<SampledField, 3> &diffusivity,
                     const SampledField &reaction)
     {
       if (!reaction.values && space.boundary().is_plain() &&
           std::none_of(diffusivity.begin(), diffusivity.end(),
-                       [](const SampledField &nu) { return nu.values != nullptr; }))
+                       [](const SampledField &nu) { return static_cast<bool>(nu.values); }))
         return std::nullopt;
 
-      SharedField<double> ones;
-      std::array<SharedField<double>, 3> nu;
+      Directional<double> nu;
+      std::array<const double *, 3> on_pieces = {};
+      CoefficientField<double> ones;
       for (int d = 0; d < 3; ++d)
       {
         if (!diffusivity[d].values && !ones)
-        {
-          Field<double> field(space.layout.size);
-          space.for_each_node([&](const Index i, double) { field[i] = 1; });
-          space.boundary().clear_solids(space.layout, field);
-          std::fill_n(field.data() + space.layout.piece_values.begin,
-                      space.layout.piece_values.size(), 1.);
-          ones = std::make_shared<const Field<double>>(std::move(field));
-        }
+          ones = ones_in_open_cells(space);
         nu[d] = diffusivity[d].values ? diffusivity[d].values : ones;
+        on_pieces[d] = diffusivity[d].values ? nu[d].on_pieces() : nullptr;
       }
-      Coefficients<double> result = make_coefficients(space, space.mesh.robin, nu, reaction.values);
+      Coefficients<double> result =
+        make_coefficients(space, space.mesh.robin, nu, reaction.values.values);
       if (space.pieces() != nullptr)
-        add_piece_matrix(space,
-                         std::make_shared<const PieceForms>(space,
-                                                            std::array{diffusivity[0].values.get(),
-                                                                       diffusivity[1].values.get(),
-                                                                       diffusivity[2].values.get()},
-                                                            reaction.values.get()),
-                         result);
+        add_piece_matrix(
+          space,
+          std::make_shared<const PieceForms>(
+            space, on_pieces, reaction.values ? reaction.values.on_pieces() : nullptr),
+          result);
       return result;
     }
 
@@ -80,32 +86,41 @@ namespace SchwarzMG::internal
       return weights;
     }
 
-    /// Returns `nu` itself if no node is far below the largest value on its lines in the cell.
+    /// Raises each node that is far below the largest value on its lines in the cell.
     SharedField<double> without_zeros(const Space &space, const SharedField<double> &nu,
-                                      const double contrast)
+                                      const double ratio_in_cell)
     {
       // With ν = x², a tolerance of 1e-13 still holds in r / ν. Smooth fields stay above it.
       constexpr double least_share = 1e-2;
       const Layout &layout = space.layout;
       const Index n = space.reference.n;
-      std::optional<Field<double>> raised;
-      for (int d = 0; d < space.dim && contrast * least_share > 1; ++d)
-        for_each_index(with(layout.n_nodes, d, layout.n_cells[d]),
-                       [&, stride = layout.stride(d)](const Index3 &line)
-                       {
-                         const Index first = layout.offset(with(line, d, line[d] * n));
-                         double least = HUGE_VAL, floor = 0;
-                         for (Index i = first; i < first + n * stride; i += stride)
-                         {
-                           least = std::min(least, (*nu)[i]);
-                           floor = std::max(floor, least_share * (*nu)[i]);
-                         }
-                         if (least < floor && !raised)
-                           raised = Field<double>::copy_of(*nu);
-                         for (Index i = first; least < floor && i < first + n * stride; i += stride)
-                           (*raised)[i] = std::max((*raised)[i], floor);
-                       });
-      return raised ? std::make_shared<const Field<double>>(std::move(*raised)) : nu;
+      if (ratio_in_cell * least_share <= 1)
+        return nu;
+      Field<double> raised(layout.size);
+      layout.for_each_row_in_parallel(
+        [&](const Index offset, const Index j, const Index k)
+        {
+          const Index size = layout.n_nodes[0];
+          const double *own = &(*nu)[offset];
+          double *row = &raised[offset];
+          for (Index first = 0; first < size; first += n)
+            std::fill_n(row + first, n, *std::max_element(own + first, own + first + n));
+          vectorized(
+            [&]
+            {
+              for (int d = 1; d < space.dim; ++d)
+                for (Index node = 0; node < n; ++node)
+                  std::transform(row, row + size,
+                                 own + (node - (d == 1 ? j : k) % n) * layout.stride(d), row,
+                                 [](const double a, const double b) { return std::max(a, b); });
+              std::transform(row, row + size, own, row,
+                             [](const double largest, const double value)
+                             { return std::max(value, least_share * largest); });
+            });
+        });
+      std::copy_n(&(*nu)[layout.piece_values.begin], layout.piece_values.size(),
+                  &raised[layout.piece_values.begin]);
+      return std::make_shared<const Field<double>>(std::move(raised));
     }
 
     double robin_stiffness(const LaplaceOperator<double> &matrix)
@@ -176,11 +191,16 @@ namespace SchwarzMG::internal
     return std::max({diffusivity[0].largest, diffusivity[1].largest, diffusivity[2].largest});
   }
 
-  const Field<double> &FineOperator::row_nu() const
+  const CoefficientField<double> &FineOperator::row_nu() const
   {
     if (!its_row_nu)
-      its_row_nu = without_zeros(finest, laplace.coefficients->nu[0], facts.contrast);
-    return *its_row_nu;
+    {
+      CoefficientField<double> nu = laplace.coefficients->nu[0];
+      if (!nu.is_per_cell())
+        nu.values = without_zeros(finest, nu.values, facts.roughness->in_cell);
+      its_row_nu = nu;
+    }
+    return its_row_nu;
   }
 
   double FineOperator::regular_reaction() const

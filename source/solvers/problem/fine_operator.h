@@ -47,7 +47,7 @@ namespace SchwarzMG::internal
 
     /// The ν by which each row of the matrix is scaled. It is the node's own, unless that all but
     /// vanishes, as ν = x does on a wall: the row then lives on the other nodes of its lines.
-    const Field<double> &row_nu() const;
+    const CoefficientField<double> &row_nu() const;
 
     /// What each row of the pieces counts in a residual. Those of a sliver are scaled down to a
     /// whole
@@ -74,7 +74,7 @@ namespace SchwarzMG::internal
     std::optional<FloatingModes> modes;
     ProblemTraits facts;
     std::unique_ptr<OpenWalls> outside;
-    mutable SharedField<double> its_row_nu; ///< Found when it is first asked for.
+    mutable CoefficientField<double> its_row_nu; ///< Found when it is first asked for.
     mutable std::unique_ptr<LiftedGradient> its_gradient;
   };
 } // namespace SchwarzMG::internal

@@ -22,13 +22,13 @@ namespace SchwarzMG::internal
       int d = 0;
     };
 
-    NodeGap steepest_gap(const BrickMesh &mesh, const Field<double> &nu)
+    NodeGap steepest_gap(const BrickMesh &mesh, const Field<double> &nu, const Range &rows)
     {
       const Layout &layout = mesh.layout;
       const Index n = length(mesh.nodes);
       NodeGap steepest;
       mesh.boundary.for_each_open_run(
-        layout,
+        layout, rows,
         [&](const Index offset, const Index3 &first, const Index count, Index)
         {
           for (int d = 0; d < mesh.grid.dim; ++d)
@@ -82,8 +82,8 @@ namespace SchwarzMG::internal
     std::vector<std::string> warnings;
     for (int d = 0; d < mesh.grid.dim && warnings.empty(); ++d)
     {
-      if (!sampled[d].values || given[d].constant() || given[d].is_sampled() ||
-          (d > 0 && sampled[d].values == sampled[0].values))
+      if (!sampled[d].values || sampled[d].values.is_per_cell() || given[d].constant() ||
+          given[d].is_sampled() || (d > 0 && sampled[d].values == sampled[0].values))
         continue;
       std::vector<double> places;
       try
@@ -91,7 +91,13 @@ namespace SchwarzMG::internal
         mesh.communicator().collectively(
           [&]
           {
-            const NodeGap gap = steepest_gap(mesh, *sampled[d].values);
+            NodeGap gap;
+            for (const NodeGap &found :
+                 results_in_parallel(mesh.layout.n_rows(), 3 * mesh.layout.row,
+                                     [&](const Range rows) {
+                                       return steepest_gap(mesh, *sampled[d].values.values, rows);
+                                     }))
+              gap = found.ratio > gap.ratio ? found : gap;
             if (const auto place = gap.ratio > JumpThresholds::least_ratio
                                      ? jump_in(mesh, given[d], gap)
                                      : std::nullopt)

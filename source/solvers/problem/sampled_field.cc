@@ -9,9 +9,13 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// `scale_of(least, largest)` gives the scale of a coefficient that varies.
-    SampledField sample(const BrickMesh &mesh, const Sampler &function,
-                        double (*scale_of)(double, double))
+    enum class Kind
+    {
+      diffusivity,
+      reaction
+    };
+
+    SampledField sample(const BrickMesh &mesh, const Sampler &function, const Kind kind)
     {
       if (function.constant())
         return {*function.constant()};
@@ -29,56 +33,65 @@ namespace SchwarzMG::internal
           std::copy(on_pieces.begin(), on_pieces.end(), values.data() + layout.piece_values.begin);
         });
 
-      double least = HUGE_VAL;
-      double largest = 0;
-      const auto add_run = [&](const Index offset, const Index3 &, const Index count, Index)
+      const auto widen = [](Interval &range, const double *run, const Index count)
       {
-        const double *row = values.data() + offset;
-#pragma omp simd reduction(min : least) reduction(max : largest)
+        double low = range.lower, high = range.upper;
+#pragma omp simd reduction(min : low) reduction(max : high)
         for (Index i = 0; i < count; ++i)
         {
-          least = std::min(least, row[i]);
-          largest = std::max(largest, row[i]);
+          low = std::min(low, run[i]);
+          high = std::max(high, run[i]);
         }
+        range = {low, high};
       };
-      mesh.boundary.for_each_open_run(layout, add_run);
-      add_run(layout.piece_values.begin, {}, layout.piece_values.size(), 0);
-      least = communicator.min(least);
-      largest = communicator.max(largest);
+      const auto range_in = [&](const Range rows)
+      {
+        Interval range = {HUGE_VAL, 0};
+        mesh.boundary.for_each_open_run(layout, rows,
+                                        [&](const Index offset, const Index3 &, const Index count,
+                                            Index) { widen(range, &values[offset], count); });
+        return range;
+      };
+      Interval all = {HUGE_VAL, 0};
+      for (const Interval &range : results_in_parallel(layout.n_rows(), layout.row, range_in))
+        all = {std::min(all.lower, range.lower), std::max(all.upper, range.upper)};
+      widen(all, &values[layout.piece_values.begin], layout.piece_values.size());
+      const double least = communicator.min(all.lower), largest = communicator.max(all.upper);
       if (contrast_of(least, largest) == 1)
         return {least};
 
-      const double scale = scale_of(least, largest);
+      const double scale = kind == Kind::reaction ? largest : std::sqrt(least) * std::sqrt(largest);
       assign(
         values, [scale](const double value) { return value / scale; }, values);
-      return {scale, std::make_shared<const Field<double>>(std::move(values)), least / scale,
-              largest / scale};
+      return {
+        scale,
+        kind == Kind::diffusivity
+          ? compacted(mesh.partition, layout, std::move(values))
+          : CoefficientField<double>{layout,
+                                     {1, 1, 1},
+                                     std::make_shared<const Field<double>>(std::move(values))},
+        least / scale, largest / scale};
     }
   } // namespace
 
   std::array<SampledField, 3> sample_diffusivity(const BrickMesh &mesh,
                                                  const DiffusivitySamplers &diffusivity)
   {
-    const auto sample_nu = [&](const Sampler &nu)
-    {
-      return sample(mesh, nu,
-                    [](const double least, const double largest)
-                    { return std::sqrt(least) * std::sqrt(largest); });
-    };
     std::optional<SampledField> scalar;
     std::array<SampledField, 3> result;
     for (int d = 0; d < 3; ++d)
       if (d >= mesh.grid.dim)
         result[d] = result[0];
       else if (diffusivity.directional[d])
-        result[d] = sample_nu(diffusivity[d]);
+        result[d] = sample(mesh, diffusivity[d], Kind::diffusivity);
       else
-        result[d] = scalar ? *scalar : scalar.emplace(sample_nu(diffusivity.scalar));
+        result[d] =
+          scalar ? *scalar : scalar.emplace(sample(mesh, diffusivity.scalar, Kind::diffusivity));
     return result;
   }
 
   SampledField sample_reaction(const BrickMesh &mesh, const Sampler &reaction)
   {
-    return sample(mesh, reaction, [](double, const double largest) { return largest; });
+    return sample(mesh, reaction, Kind::reaction);
   }
 } // namespace SchwarzMG::internal

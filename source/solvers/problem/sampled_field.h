@@ -9,7 +9,7 @@ namespace SchwarzMG::internal
   struct SampledField
   {
     double scale = 1;
-    SharedField<double> values = nullptr; ///< Null if the coefficient is constant.
+    CoefficientField<double> values = {}; ///< Empty if the coefficient is constant.
     double least = 1;                     ///< Of `values`, on all ranks.
     double largest = 1;
   };
@@ -20,6 +20,6 @@ namespace SchwarzMG::internal
   std::array<SampledField, 3> sample_diffusivity(const BrickMesh &mesh,
                                                  const DiffusivitySamplers &diffusivity);
 
-  /// The largest value is 1.
+  /// The largest value is 1. It is stored at each node.
   SampledField sample_reaction(const BrickMesh &mesh, const Sampler &reaction);
 } // namespace SchwarzMG::internal

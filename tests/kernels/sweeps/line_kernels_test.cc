@@ -256,7 +256,7 @@ namespace SchwarzMG::tests::SCHWARZMG_WIDTH
             const Index offset = first * n * width;
             sweep.apply({2, count, &cells[first], &faces[first], &in[offset], width, &out[offset],
                          width, false, below, above, state.data(), variable ? &nu[offset] : nullptr,
-                         &nu_on_faces[first * width], nullptr, width});
+                         width, n * width, &nu_on_faces[first * width], nullptr, width});
           };
           const auto expect_product = [&]
           {

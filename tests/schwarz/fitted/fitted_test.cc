@@ -92,13 +92,14 @@ namespace SchwarzMG::tests::SCHWARZMG_WIDTH
                          .add_solve(assemble_rough(test_case, fit), scaled, expected);
                      });
 
-      const Field<double> &nodal = *level.coefficients.nu[0];
+      const Field<double> nodal = spread_out(level.coefficients.nu[0], space.layout);
       Field<Number> resistances(nodal.size()), u(nodal.size());
       space.for_each_node([&](const Index i, double) { resistances[i] = 1 / nodal[i]; });
-      FittedSchwarz<Number>(
-        space, level.coefficients, 0, CellProfiles(space, level.coefficients, nodal, 0),
-        std::make_shared<const Field<Number>>(std::move(resistances)),
-        std::vector(product(n_cells), Treatment::fitted), overlap, Weight::cubic)
+      FittedSchwarz<Number>(space, level.coefficients, 0,
+                            CellProfiles(space, level.coefficients, level.coefficients.nu[0], 0),
+                            std::make_shared<const Field<Number>>(std::move(resistances)),
+                            std::vector(product(n_cells), Treatment::fitted), overlap,
+                            Weight::cubic)
         .apply(u, r, Start::given);
       EXPECT_LT(relative_difference(dense_values(space.layout, u), expected), tolerance);
     }
@@ -122,7 +123,7 @@ namespace SchwarzMG::tests::SCHWARZMG_WIDTH
       const Index3 core = {random.integer(0, 2), random.integer(0, 2),
                            space.dim == 3 ? random.integer(0, 2) : 0};
 
-      const CellProfiles profiles(space, level.coefficients, *level.coefficients.nu[0], 0);
+      const CellProfiles profiles(space, level.coefficients, level.coefficients.nu[0], 0);
       LineFits<double> fits(space, overlap, Weight::cubic);
       std::array<LineFits<double>::Id, 3> ids = {};
       for (int d = 0; d < space.dim; ++d)
@@ -193,10 +194,10 @@ namespace SchwarzMG::tests::SCHWARZMG_WIDTH
                            .add_solve(system, dense_values(space.layout, r), expected);
                      });
 
-      const Field<double> &nodal = *level.coefficients.nu[0];
+      const CoefficientField<double> &sampled = level.coefficients.nu[0];
       Field<double> u(r.size());
-      Columns<double>(space, CellProfiles(space, level.coefficients, nodal, test_case.reaction),
-                      nodal, d, color)
+      Columns<double>(space, CellProfiles(space, level.coefficients, sampled, test_case.reaction),
+                      sampled, d, color)
         .apply(u, r, Start::given);
       EXPECT_LT(relative_difference(dense_values(space.layout, u), expected), 1e-5);
     }

@@ -77,7 +77,7 @@ namespace SchwarzMG::tests
       const Coefficients<double> &coefficients = *square.fine.matrix().coefficients;
       const AxisOverlap layers{{0, 1, 1, 1, 1, 1, 1, 0}};
       const Field<double> factors =
-        blending_factors<double>(space, CellProfiles(space, coefficients, *coefficients.nu[0], 0),
+        blending_factors<double>(space, CellProfiles(space, coefficients, coefficients.nu[0], 0),
                                  {layers, layers}, Weight::quintic);
       const auto at = [&](const Index i, const Index j) {
         return factors[space.layout.offset({i, j, 0})];

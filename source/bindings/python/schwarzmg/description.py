@@ -51,14 +51,13 @@ def edge_lists(edges: Any) -> list[list[float]]:
     return [axis.tolist() for axis in axes]
 
 
-def point_rows(points: Any, name: str, dim: int, n_more: int = 0) -> list[list[float]]:
-    """Rows of `dim` coordinates and `n_more` other numbers, with z = 0 put in for 2D."""
+def point_rows(points: Any, name: str, dim: int, n_more: int = 0) -> Array:
+    """Rows of `dim` coordinates and `n_more` other numbers. A table of doubles is not copied."""
     array = real_array(points, name)
     if array.size > 0 and array.shape[-1:] != (dim + n_more,):
         raise ValueError(f"{name} has the shape {array.shape}, but each row needs {dim + n_more} "
                          "numbers.")
-    return [[*row[:dim], *[0.] * (3 - dim), *row[dim:]]
-            for row in array.reshape(-1, dim + n_more).tolist()]
+    return np.asarray(array).reshape(-1, dim + n_more)
 
 
 def brick_extents(brick: Any, dim: int) -> Optional[tuple[list[int], list[int]]]:

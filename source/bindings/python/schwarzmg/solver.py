@@ -53,6 +53,9 @@ class Solver(SolverState):
         A list of `Material`, numbered from 1. Number 0 is the rest of the box.
     method, relative_tolerance, absolute_tolerance, maximum_iterations, precision, multigrid
         The program's section Solver. `multigrid` is a dict such as {"coarse_solver": "AMG"}.
+    threads
+        Per rank. With None they follow OMP_NUM_THREADS, or else share the cores that the process
+        may use among the ranks of its machine. Only the caller's thread calls a function.
     keep_solutions
         If not 0, a solve starts from the best combination of this many earlier solutions.
     comm, brick
@@ -78,7 +81,8 @@ class Solver(SolverState):
                  absolute_tolerance: float = 0, maximum_iterations: int = 200,
                  precision: str = "auto", multigrid: Optional[Mapping[str, object]] = None,
                  keep_solutions: int = 0, brick: Optional[Sequence[slice]] = None,
-                 materials: Sequence[Material] = (), coordinates: str = "cartesian") -> None:
+                 materials: Sequence[Material] = (), coordinates: str = "cartesian",
+                 threads: Optional[int] = None) -> None:
         """Sets up for any number of solves."""
         arguments = dict(
             edges=list(edges) if np.iterable(edges) else edges, degree=degree,
@@ -89,7 +93,8 @@ class Solver(SolverState):
             brick=brick, materials=materials, coordinates=coordinates,
             settings=dict(method=method, relative_tolerance=relative_tolerance,
                           absolute_tolerance=absolute_tolerance,
-                          maximum_iterations=maximum_iterations, precision=precision))
+                          maximum_iterations=maximum_iterations, precision=precision,
+                          threads="auto" if threads is None else threads))
         self._build(arguments)
         self._arguments = snapshot(arguments)
         warn(description.idle_type_warnings(solids, solid_types, self._labels))
@@ -259,12 +264,15 @@ class Solver(SolverState):
         return self._interpolate(field, "field")
 
     def evaluate(self, u: ArrayLike, points: ArrayLike) -> Array:
-        """u at the rows x, y[, z] of `points`, which all ranks pass alike."""
-        return self._probe(u, points)[..., 0]
+        """u at the rows x, y[, z] of `points`, which all ranks pass alike.
+
+        They are wrapped on periodic axes, as point sources are.
+        """
+        return self._probe(u, points, False)[..., 0]
 
     def evaluate_gradient(self, u: ArrayLike, points: ArrayLike) -> Array:
         """The same for the gradient, whose components are the last axis."""
-        return self._probe(u, points)[..., 1:1 + len(self.shape)]
+        return self._probe(u, points, True)
 
     def gradient(self, u: ArrayLike) -> Array:
         """The derivatives by x, y[, z] at the nodes, along the first axis."""

@@ -225,13 +225,14 @@ class SolverState(PickledAsArguments):
             self._core.interpolate(u, converted)
         return self._filled(u)
 
-    def _probe(self, u: ArrayLike, points: ArrayLike) -> Array:
+    def _probe(self, u: ArrayLike, points: ArrayLike, of_gradient: bool) -> Array:
         values = self._nodal(u)
         with self._calls.checking(changes=False):
             rows = description.point_rows(points, "points", len(self.shape))
+        found = np.empty((len(rows), len(self.shape) if of_gradient else 1))
         with self._calls.calling(points="points"):
-            found = np.array(self._core.evaluate(values, rows))
-        return found.reshape((*np.shape(points)[:-1], 4) if rows else (0, 4))
+            self._core.evaluate(found, values, rows, of_gradient)
+        return found.reshape((*np.shape(points)[:-1], -1)) if len(rows) > 0 else found
 
     def _linear_operator(self, apply: Callable[[Array, Array], None], is_symmetric: bool) -> Any:
         from scipy.sparse.linalg import LinearOperator

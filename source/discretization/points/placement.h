@@ -1,0 +1,86 @@
+#pragma once
+
+#include "cut/pieces/piece_mesh.h"
+#include "discretization/points/points.h"
+#include "kernels/sweeps/point_kernels.h"
+
+namespace SchwarzMG::internal
+{
+  /// Where points may lie.
+  struct PointDomain
+  {
+    const Grid &grid;
+    const Partition &partition;
+    const PieceMesh *pieces;
+    std::function<bool(const Index3 &)>
+      is_open; ///< Of an own cell. Empty if all are whole and open.
+  };
+
+  /// What becomes of a point on a face.
+  enum class OnFace
+  {
+    above, ///< It belongs to the cell above, if that is open.
+    shared ///< All that touch it get an equal share.
+  };
+
+  /// Points that all ranks pass alike, sorted by the own cells and pieces that hold them.
+  class Placement
+  {
+  public:
+    /**
+     * Points are wrapped on periodic axes. Throws InvalidInput for one outside the box. The
+     * arguments must outlive it. Collective.
+     */
+    Placement(const PointDomain &domain, const Points &points, OnFace rule);
+
+    /// The first point that lies in a solid, which is the same on all ranks.
+    std::optional<Index> stray;
+
+    /// A point as one cell or piece has it.
+    struct Site
+    {
+      Index point;
+      double share;
+    };
+
+    /// Calls `visit(own cell, batch with xi, sites)` on all threads, but for each cell on one. The
+    /// `cost` is per point.
+    using CellVisitor = std::function<void(const Index3 &, PointBatch &, const Site *)>;
+    void for_each_batch(Index cost, const CellVisitor &visit) const;
+
+    /// The same with `visit(piece, xi, sites)`.
+    using PieceVisitor = std::function<void(Index, const std::vector<Position> &, const Site *)>;
+    void for_each_piece_batch(const PieceVisitor &visit) const;
+
+  private:
+    /// A point that is on a face or in a cut cell, in one place.
+    struct Special
+    {
+      Site site;
+      Position xi;
+      Index place; ///< An own cell in the order of memory, or after those a piece.
+      int rank;    ///< As in a Contact.
+    };
+
+    /// Sets the place of each plain point, and returns the special ones of the others.
+    std::vector<Special> locate(const Range &part, Buffer<std::int32_t> &places) const;
+
+    /// Finds the shares or the owner of each special point, and the stray.
+    void settle(const Buffer<std::int32_t> &places, OnFace rule);
+
+    void sort(const Buffer<std::int32_t> &places);
+
+    struct Run
+    {
+      Index place;
+      Range entries; ///< Of `order`.
+    };
+
+    const PointDomain &domain;
+    const Points &points;
+    const Index3 n_cells;
+    std::vector<Special> specials;
+    Buffer<std::uint32_t> order; ///< The number of a plain point, or after those of a special one.
+    std::vector<Run> runs;
+  };
+} // namespace SchwarzMG::internal

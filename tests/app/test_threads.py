@@ -1,0 +1,116 @@
+"""Threads change no result, and take no core that is not theirs."""
+import os
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+import pytest
+
+from tools import program
+from tools.media_benchmark import WIDE_BUBBLE, cube, slab, white_noise
+from tools.program import BASIS, DIFFUSIVITY, FORMATS, METHOD, THREADS
+
+BALL = "(x - 0.5)^2 + (y - 0.45)^2 + (z - 0.5)^2 < 0.09"
+PORES = {"Boundary/Solid 1/Where": f"{white_noise(12)} < 0.3", "Boundary/Solid 1/Type": "Neumann"}
+CASES = {
+    "box": ("step-59", {"Mesh/Cells": 9, "Discretization/Degree": 4, METHOD: "MG-CG"}),
+    "direct": ("step-59", {"Mesh/Cells": "32, 5, 7", "Discretization/Degree": 3, METHOD: "direct"}),
+    "2D": ("bubble", {**cube(5, 20), "Dimension": 2, DIFFUSIVITY: "1 + x*y", BASIS: "GL"}),
+    "bubble": ("bubble", {**cube(4, 9), DIFFUSIVITY: WIDE_BUBBLE}),
+    "slab": ("bubble", slab(3, 8)),
+    "random": ("bubble", {**cube(3, 12), DIFFUSIVITY: f"1e6^{white_noise(12)}"}),
+    "pores": ("bubble", {**cube(1, 12), **PORES}),
+    "twin": ("bubble", {**cube(2, 12), **PORES, METHOD: "LOR-CG"}),
+    "pipe": ("bubble", {**cube(2, 12), "Boundary/Solid 1/Where": "abs(y - z) > 0.26"}),
+    "ball": ("bubble", {**cube(2, 14), "Boundary/Solid 1/Shape": BALL}),
+    "drop": ("bubble", {**cube(2, 14), "Problem/Material 1/Shape": BALL,
+                        "Problem/Material 1/Diffusivity": 100})}
+N_CORES = len(os.sched_getaffinity(0))
+
+
+@pytest.fixture
+def unset(monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_any_number_gives_the_same_u_and_repeats_to_the_bit(app, monkeypatch, name):
+    monkeypatch.setenv("SCHWARZMG_THREAD_GRAIN", "16")
+
+    def solve(threads, ranks=1):
+        summary = app.solve(CASES[name][0], {**CASES[name][1], THREADS: threads, FORMATS: "hdf5"},
+                            ranks)
+        assert summary["threads"] == threads
+        with h5py.File(app.output / "solution.h5") as file:
+            return summary["iterations"], np.nan_to_num(file["values"][:])
+
+    n_cycles, alone = solve(1)
+    shared = solve(3)
+    assert np.array_equal(solve(3)[1], shared[1])
+    for count, u in shared, solve(2, ranks=2):
+        assert abs(u - alone).max() < 1e-8 * abs(alone).max() and count <= 1.1 * n_cycles + 1
+
+
+def test_auto_follows_the_environment_or_shares_the_cores(app, monkeypatch, unset):
+    assert 1 <= app.solve(None, {"Mesh/Cells": 2})["threads"] <= N_CORES
+    assert 2 * app.solve(None, {"Mesh/Cells": 2}, ranks=2)["threads"] <= max(N_CORES, 2)
+    app.run(None, {"Mesh/Cells": 2},
+            preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))
+    assert app.summary()["threads"] == 1
+    monkeypatch.setenv("OMP_NUM_THREADS", "5,1")
+    assert app.solve(None, {"Mesh/Cells": 2})["threads"] == 5
+    assert app.solve(None, {"Mesh/Cells": 2, THREADS: 2})["threads"] == 2
+
+
+@pytest.mark.parametrize("value", [0, -1, 1.5, 257, "all"])
+def test_a_bad_number_is_refused(app, value):
+    app.refuse(None, {THREADS: value}, "Threads")
+
+
+def run_python(code):
+    result = subprocess.run([sys.executable, "-c", """
+import os, threading
+import numpy as np
+from schwarzmg import Shape, Solid, Solver
+def count_threads():
+    return len(os.listdir("/proc/self/task"))
+def large(nu=lambda x, y, z: 1 + x * y, **keywords):
+    return Solver([np.linspace(0, 1, 17)] * 3, 3, nu, threads=3, **keywords)
+""" + code], capture_output=True, text=True, timeout=300,
+        env={**os.environ, "PYTHONPATH": str(program.BUILD / "python")})
+    assert (result.returncode, result.stderr) == (0, ""), result.stderr
+
+
+def test_a_small_problem_starts_no_thread_and_a_large_one_no_more_than_asked():
+    run_python("""
+before = count_threads()
+Solver([np.linspace(0, 1, 9)] * 2, 4, lambda x, y: 1 + 99 * x * y, threads=3).solve(1)
+assert count_threads() == before
+large().solve(1)
+assert count_threads() == before + 2
+""")
+
+
+def test_a_child_of_fork_solves_with_the_parents_solver_and_its_own():
+    run_python("""
+import multiprocessing
+solver = large()
+expected = solver.solve(1)
+def agrees(is_new):
+    return np.array_equal((large() if is_new else solver).solve(1), expected)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    assert all(pool.map(agrees, [False, True]))
+assert agrees(False)
+""")
+
+
+def test_only_the_callers_thread_calls_a_function():
+    run_python("""
+callers = set()
+def ball(x, y, z):
+    callers.add(threading.get_ident())
+    return (x - 0.5)**2 + (y - 0.5)**2 + (z - 0.5)**2 - 0.09
+large(lambda *x: 1 + ball(*x), solids=[Solid(Shape(ball))]).solve(ball, ball, solid_values=ball)
+assert callers == {threading.get_ident()}
+""")
