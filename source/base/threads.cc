@@ -49,7 +49,8 @@ namespace SchwarzMG::internal
       static constexpr double most_credit = 0.05, most_debt = 0.002;
       static constexpr double pause_per_debt = 20, longest_pause = 0.3;
 
-      double balance = 0, closed_until = 0;
+      double balance = most_credit / 2; ///< For the start of the threads.
+      double closed_until = 0;
     };
 
     /// One call of run_tasks().

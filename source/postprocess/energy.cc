@@ -10,6 +10,8 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    using Sums = std::vector<long double>; ///< The upper triangle of a matrix.
+
     class EnergySums
     {
     public:
@@ -32,35 +34,49 @@ namespace SchwarzMG::internal
         for (Index k = 0; k < n; ++k)
           jumps.push_back(cells.subtract(functions[k].u, modes[k], given[k], nullptr));
         const FaceValues stiffnesses = face_stiffnesses(tiles);
-        for (Index f = 0; f < length(stiffnesses); ++f)
-          add(tiles.areas[f % tiles.n_lines] * stiffnesses[f],
-              [&](const Index i, const Index j) { return jumps[i][f] * jumps[j][f]; });
+        add_in_parallel(length(stiffnesses), n * n,
+                        [&](const Range faces, Sums &own)
+                        {
+                          for (Index f = faces.begin; f < faces.end; ++f)
+                            add(own, tiles.areas[f % tiles.n_lines] * stiffnesses[f],
+                                [&](const Index i, const Index j)
+                                { return jumps[i][f] * jumps[j][f]; });
+                        });
+        add_in_parallel(tiles.n_tiles(), 4 * n * n * tiles.tile_cost(),
+                        [&](const Range numbers, Sums &own)
+                        { add_tiles(cells.terms, jumps, numbers, own); });
+      }
 
+      void add_tiles(const LiftingTerms &terms, const std::vector<FaceValues> &jumps,
+                     const Range &numbers, Sums &own) const
+      {
+        const LineTiles &tiles = terms.tiles;
         std::vector<Block> slopes(n, tiles.make_block());
         Block nu = slopes[0], values = nu, derivative(nu.n_rows(), nu.n_rows());
         for (Index q = 0; q < nu.n_rows(); ++q)
           for (Index i = 0; i < nu.n_rows(); ++i)
             derivative[q][i] = space.reference.derivative(q, i);
-        tiles.for_each(
-          [&](const LineTiles::Tile &tile)
-          {
-            for (Index k = 0; k < n; ++k)
-            {
-              tiles.read(tile, &functions[k].u, values);
-              for (Index q = values.n_rows() - 1; q >= 0; --q) // So a constant has no slope at all.
-                std::transform(values[q], values[q] + tile.count, values[0], values[q],
-                               std::minus<>());
-              slopes[k].reinit(values.n_rows(), values.n_columns());
-              add_product(slopes[k], derivative, values);
-            }
-            tiles.read(tile, cells.terms.nu.get(), nu);
-            add(1,
-                [&](const Index i, const Index j)
-                {
-                  return on_tile(cells.terms, tile, nu, slopes[i], slopes[j], jumps[j]) +
-                         on_tile(cells.terms, tile, nu, slopes[j], slopes[i], jumps[i]);
-                });
-          });
+        tiles.for_each(numbers,
+                       [&](const LineTiles::Tile &tile)
+                       {
+                         for (Index k = 0; k < n; ++k)
+                         {
+                           tiles.read(tile, &functions[k].u, values);
+                           for (Index q = values.n_rows() - 1; q >= 0;
+                                --q) // So a constant has no slope at all.
+                             std::transform(values[q], values[q] + tile.count, values[0], values[q],
+                                            std::minus<>());
+                           slopes[k].reinit(values.n_rows(), values.n_columns());
+                           add_product(slopes[k], derivative, values);
+                         }
+                         tiles.read(tile, terms.nu.get(), nu);
+                         add(own, 1,
+                             [&](const Index i, const Index j)
+                             {
+                               return on_tile(terms, tile, nu, slopes[i], slopes[j], jumps[j]) +
+                                      on_tile(terms, tile, nu, slopes[j], slopes[i], jumps[i]);
+                             });
+                       });
       }
 
       void add_pieces(const PieceForms &forms)
@@ -89,11 +105,25 @@ namespace SchwarzMG::internal
 
     private:
       template <typename Term>
-      void add(const double weight, const Term &term)
+      void add(Sums &to, const double weight, const Term &term) const
       {
         for (Index i = 0; i < n && weight != 0; ++i)
           for (Index j = i; j < n; ++j)
-            sums[i * n + j] += weight * term(i, j);
+            to[i * n + j] += weight * term(i, j);
+      }
+
+      /// `visit(items, sums)` adds the terms of some items.
+      template <typename Visitor>
+      void add_in_parallel(const Index n_items, const Index cost, const Visitor &visit)
+      {
+        const auto of_part = [&](const Range items)
+        {
+          Sums own(sums.size());
+          visit(items, own);
+          return own;
+        };
+        for (const Sums &own : results_in_parallel(n_items, cost, of_part))
+          std::transform(own.begin(), own.end(), sums.begin(), sums.begin(), std::plus<>());
       }
 
       /// A face between two bricks counts for the upper one, unless it is a boundary of the lower.
@@ -166,10 +196,11 @@ namespace SchwarzMG::internal
           for (Index k = 0; k < n; ++k)
             derivative.vmult_add(slopes[k], modes[k][piece]);
           if (medium.is_uniform(piece))
-            add(basis.volume() * medium.mean_conductivity(piece)[d],
+            add(sums, basis.volume() * medium.mean_conductivity(piece)[d],
                 [&](const Index i, const Index j) { return dot_modes(slopes[i], slopes[j]); });
           for (Index p = 0; p < length(conductivities); ++p)
-            add(rule.weights[p] * conductivities[p][d], [&](const Index i, const Index j)
+            add(sums, rule.weights[p] * conductivities[p][d],
+                [&](const Index i, const Index j)
                 { return dot_modes(values[p], slopes[i]) * dot_modes(values[p], slopes[j]); });
         }
       }
@@ -178,7 +209,8 @@ namespace SchwarzMG::internal
       void add_point(const double weight, const double penalty,
                      const std::vector<FaceTrace> &traces)
       {
-        add(weight, [&, form = FaceForm({1, 0}, penalty)](const Index i, const Index j)
+        add(sums, weight,
+            [&, form = FaceForm({1, 0}, penalty)](const Index i, const Index j)
             { return form(traces[i], traces[j]); });
       }
 
@@ -232,7 +264,7 @@ namespace SchwarzMG::internal
       const Index n;
       std::vector<GivenJumps> given;
       std::vector<Block> modes;
-      std::vector<long double> sums; ///< The upper triangle.
+      Sums sums;
     };
   } // namespace
 

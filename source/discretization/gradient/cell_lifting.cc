@@ -28,8 +28,7 @@ namespace SchwarzMG::internal
       coefficients(coefficients), d(d), tiles(terms.tiles),
       passes(dispatch_width([&](const auto width)
                             { return lifting_passes<width()>(space.reference.n); })),
-      fixed_nodes(space.boundary().sheets().size()),
-      scratch(d == 0 ? LiftingPasses::scratch_size(space.layout) : 0), faces(tiles.make_faces())
+      fixed_nodes(space.boundary().sheets().size()), faces(tiles.make_faces())
   {
     const Boundary &boundary = space.boundary();
     for (Index s = 0; s < length(fixed_nodes); ++s)
@@ -77,7 +76,7 @@ namespace SchwarzMG::internal
   void CellLifting::add_load(const Field<double> &flux, Field<double> &b, Block &modes,
                              DataFluxes &fluxes)
   {
-    passes.add_load(terms, flux, &b, faces, scratch);
+    passes.add_load(terms, flux, &b, faces);
     tiles.complete(faces);
     for_each_end(
       [&](const Index line, const Index cell, const int side)
@@ -121,7 +120,7 @@ namespace SchwarzMG::internal
   const FaceValues &CellLifting::subtract(const Field<double> &u, const Block &modes,
                                           const GivenJumps &given, Field<double> *flux)
   {
-    passes.subtract(terms, u, flux, faces, scratch);
+    passes.subtract(terms, u, flux, faces);
     tiles.complete(faces);
     const auto add_jump = [&](const Index face, const double more)
     {

@@ -58,7 +58,6 @@ namespace SchwarzMG::internal
     const LineTiles &tiles;
     const LiftingPasses passes;
     std::vector<std::vector<FixedNode>> fixed_nodes; ///< [sheet]
-    Field<double> scratch;
     FaceValues faces;
     std::vector<Index> places;
     std::vector<double> on_coupling;

@@ -1,5 +1,8 @@
 #include "discretization/gradient/gauss_traces.h"
 
+#include <mutex>
+#include <utility>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -120,36 +123,51 @@ namespace SchwarzMG::internal
       coefficients, [&](const Index f, const FaceTerms &terms)
       { return axis.face_weight(f) * FaceForm(terms, axis.face_penalty(f)).stiffness; });
 
-    Block nu = tiles.make_block();
-    tiles.for_each(
-      [&](const LineTiles::Tile &tile)
+    std::array<std::once_flag, 2> allocated;
+    const auto correct = [&](const LineTiles::Tile &tile, Block &nu)
+    {
+      tiles.read(tile, nodal_nu, nu);
+      const Index lower = tiles.face(tile, 0), upper = tiles.face(tile, 1);
+      std::array<Pair, 2> found = {};
+      std::array<bool, 2> has_room = {};
+      for (Index l = 0; l < tile.count; ++l)
       {
-        tiles.read(tile, nodal_nu, nu);
-        const Index lower = tiles.face(tile, 0), upper = tiles.face(tile, 1);
-        std::array<Pair, 2> found = {};
-        for (Index l = 0; l < tile.count; ++l)
+        bool is_new = l == 0; // Most lines are like the one before.
+        for (const double *values :
+             {&shares[lower], &shares[upper], &penalties[lower], &penalties[upper]})
+          is_new = is_new || values[l] != values[l - 1];
+        for (Index q = 0; q < reference.n; ++q)
+          is_new = is_new || nu[q][l] != nu[q][l - 1];
+        if (is_new)
+          found = factors_of(tiles, top, tile.cell,
+                             {&space.masses[tiles.d][tile.cell * reference.n],
+                              &nu[0][l],
+                              nu.stride(),
+                              {shares[lower + l], shares[upper + l]},
+                              {penalties[lower + l], penalties[upper + l]}});
+        for (int k = 0; k < 2; ++k)
         {
-          bool is_new = l == 0; // Most lines are like the one before.
-          for (const double *values :
-               {&shares[lower], &shares[upper], &penalties[lower], &penalties[upper]})
-            is_new = is_new || values[l] != values[l - 1];
-          for (Index q = 0; q < reference.n; ++q)
-            is_new = is_new || nu[q][l] != nu[q][l - 1];
-          if (is_new)
-            found = factors_of(tiles, top, tile.cell,
-                               {&space.masses[tiles.d][tile.cell * reference.n],
-                                &nu[0][l],
-                                nu.stride(),
-                                {shares[lower + l], shares[upper + l]},
-                                {penalties[lower + l], penalties[upper + l]}});
-          for (int k = 0; k < 2; ++k)
-            for (int side = 0; side < 2 && found[k] != Pair{}; ++side)
-            {
-              corrections[k].factors[side].resize(tiles.n_cells * tiles.n_lines);
-              corrections[k].factors[side][lower + l] = found[k][side];
-            }
+          if (found[k] == Pair{})
+            continue;
+          auto &factors = corrections[k].factors;
+          if (!std::exchange(has_room[k], true))
+            std::call_once(allocated[k],
+                           [&]
+                           {
+                             for (auto &of_side : factors)
+                               of_side.resize(tiles.n_cells * tiles.n_lines);
+                           });
+          for (int side = 0; side < 2; ++side)
+            factors[side][lower + l] = found[k][side];
         }
-      });
+      }
+    };
+    in_parallel(tiles.n_tiles(), 4 * tiles.tile_cost(),
+                [&](const Range numbers)
+                {
+                  Block nu = tiles.make_block();
+                  tiles.for_each(numbers, [&](const LineTiles::Tile &tile) { correct(tile, nu); });
+                });
     corrections.erase(std::remove_if(corrections.begin(), corrections.end(),
                                      [](const TraceCorrection &term)
                                      { return term.factors[0].empty(); }),

@@ -24,13 +24,15 @@ namespace SchwarzMG::internal
 
     template <typename Kernel>
     void along_rows(const LiftingTerms &terms, const Field<double> &in, Field<double> *out,
-                    Field<double> &scratch, const Kernel &kernel)
+                    const Range &groups, const Kernel &kernel)
     {
       const LineTiles &tiles = terms.tiles;
       const Layout &layout = tiles.space.layout;
       const Index n_rows = product(tiles.section), size = lanes<double> * layout.row;
-      double *lines = scratch.data(), *spare = lines + 3 * cache_line<double> * layout.row;
-      for (Index first = 0; first < n_rows; first += lanes<double>)
+      Field<double> scratch(3 * size + layout.row);
+      double *lines = scratch.data(), *spare = lines + 3 * size;
+      for (Index first = groups.begin * lanes<double>; first < groups.end * lanes<double>;
+           first += lanes<double>)
       {
         const auto rows_of = [&](auto *field)
         {
@@ -57,18 +59,20 @@ namespace SchwarzMG::internal
 
     template <typename Kernel>
     void across_rows(const LiftingTerms &terms, const Field<double> &in, Field<double> *out,
-                     const Kernel &kernel)
+                     const Range &sections, const Range &vectors, const Kernel &kernel)
     {
       const LineTiles &tiles = terms.tiles;
       const Layout &layout = tiles.space.layout;
       const int d = tiles.d;
       for_each_index(
-        with(with(tiles.section, 0, 1), d, tiles.n_cells),
-        [&](const Index3 &i)
+        with(with({1, 1, 1}, 3 - d, sections.size()), d, tiles.n_cells),
+        [&](Index3 i)
         {
+          i[3 - d] += sections.begin;
           const Index3 node = with(i, d, i[d] * layout.nodes_per_cell[d]);
           const Index first = layout.row_offset(node[1], node[2]), line = i[3 - d] * layout.row;
-          for (Index x = 0; x < layout.margin[0] + layout.n_nodes[0]; x += lanes<double>)
+          for (Index x = vectors.begin * lanes<double>; x < vectors.end * lanes<double>;
+               x += lanes<double>)
             kernel(Lines{i[d], line + x, in.data() + first + x,
                          terms.nu != nullptr ? terms.nu->data() + first + x : nullptr,
                          out != nullptr ? out->data() + first + x : nullptr, layout.stride(d)});
@@ -230,15 +234,28 @@ namespace SchwarzMG::internal
 
     template <typename Kernel>
     void run_pass(const LiftingTerms &terms, const Field<double> &in, Field<double> *out,
-                  FaceValues &faces, Field<double> &scratch)
+                  FaceValues &faces)
     {
       const Kernel kernel(terms, faces);
-      if (terms.tiles.n_lines == 0)
+      const LineTiles &tiles = terms.tiles;
+      if (tiles.n_lines == 0)
         return;
-      if (terms.tiles.d == 0)
-        along_rows(terms, in, out, scratch, kernel);
+      const Layout &layout = tiles.space.layout;
+      const Index n_vectors = ceil_div(layout.margin[0] + layout.n_nodes[0], lanes<double>),
+                  cost = 4 * lanes<double> * layout.n_nodes[tiles.d]; // Of a vector of lines.
+      if (tiles.d == 0)
+        in_parallel(ceil_div(product(tiles.section), lanes<double>), cost,
+                    [&](const Range groups) { along_rows(terms, in, out, groups, kernel); });
+      else if (tiles.space.dim == 2)
+        in_parallel(n_vectors, cost,
+                    [&](const Range vectors) {
+                      across_rows(terms, in, out, {0, 1}, vectors, kernel);
+                    });
       else
-        across_rows(terms, in, out, kernel);
+        in_parallel(tiles.section[3 - tiles.d], n_vectors * cost,
+                    [&](const Range sections) {
+                      across_rows(terms, in, out, sections, {0, n_vectors}, kernel);
+                    });
     }
   } // namespace
 

@@ -23,16 +23,10 @@ namespace SchwarzMG::internal
   struct LiftingPasses
   {
     using Pass = void(const LiftingTerms &terms, const Field<double> &in, Field<double> *out,
-                      FaceValues &faces, Field<double> &scratch);
+                      FaceValues &faces);
 
     Pass *add_load; ///< Adds ∫ F Gv to b, and sets the faces to {F}.
     Pass *subtract; ///< Takes ν Gu from a flux, unless that is null, and sets the faces to [u].
-
-    /// The zeros that `scratch` must have.
-    static Index scratch_size(const Layout &layout)
-    {
-      return (3 * cache_line<double> + 1) * layout.row;
-    }
   };
 
   /// For lines of `n` nodes.

@@ -68,13 +68,18 @@ namespace SchwarzMG::internal
     /// The number on the whole axis of an own cell or face.
     Index on_axis(const Index own) const { return space.partition().cells(d).begin + own; }
 
-    /// Visits the tiles in the order of memory.
+    Index n_tiles() const { return product(tiles_per_direction()); }
+
+    /// The cost of one pass over a tile, as in count_parts().
+    Index tile_cost() const { return width * space.reference.n; }
+
+    /// Visits some of the tiles, which are numbered in the order of memory.
     template <typename Visitor>
-    void for_each(const Visitor &visit) const
+    void for_each(const Range &numbers, const Visitor &visit) const
     {
       const int along = d == 0 ? 1 : 0;
       for_each_index(
-        with(with(section, along, ceil_div(section[along], width)), d, n_cells),
+        tiles_per_direction(), numbers,
         [&](const Index3 &i)
         {
           const Index3 first = with(i, along, i[along] * width);
@@ -94,6 +99,12 @@ namespace SchwarzMG::internal
 
   private:
     static constexpr Index width = 32; ///< The blocks of a tile then fit the first-level cache.
+
+    Index3 tiles_per_direction() const
+    {
+      const int along = d == 0 ? 1 : 0;
+      return with(with(section, along, ceil_div(section[along], width)), d, n_cells);
+    }
 
     mutable std::array<std::vector<double>, 2> incoming;
   };

@@ -30,6 +30,21 @@ namespace SchwarzMG::internal
     {
       return area[d] / norm(area);
     }
+
+    /// Finds the terms of many faces in parallel, and adds them in the order of the faces.
+    template <typename Finder, typename Adder>
+    void for_each_face(const Index n_faces, const Finder &find, const Adder &add)
+    {
+      constexpr Index faces_per_thread = 64, cost_of_face = 10000;
+      std::vector<decltype(find(0))> terms(faces_per_thread * n_threads());
+      for (Index first = 0; first < n_faces; first += length(terms))
+      {
+        const Index count = std::min(length(terms), n_faces - first);
+        run_tasks(count, cost_of_face, [&](const Index i) { terms[i] = find(first + i); });
+        for (Index i = 0; i < count; ++i)
+          add(first + i, terms[i]);
+      }
+    }
   } // namespace
 
   PieceLifting::PieceLifting(const PieceForms &forms)
@@ -56,11 +71,16 @@ namespace SchwarzMG::internal
             volume_block(mesh.pieces[piece].basis, d).leading(n_lifted, n));
         components[d].outflows.reinit(length(mesh.outer_faces), n);
       }
-      for (Index face = 0; face < length(mesh.inner_faces); ++face)
-        add_inner_blocks(face);
-      for (Index face = 0; face < length(mesh.outer_faces); ++face)
-        if (part_of(face).type != WallType::neumann)
-          add_outer_blocks(face);
+      for_each_face(
+        length(mesh.inner_faces), [&](const Index f) { return inner_blocks(f); },
+        [&](const Index f, FaceBlocks &blocks) { add_inner_blocks(f, blocks); });
+      for_each_face(
+        length(mesh.outer_faces), [&](const Index f) { return outer_blocks(f); },
+        [&](const Index f, const std::array<Block, 3> &blocks)
+        {
+          for (int d = 0; d < space.dim && !blocks[d].is_empty(); ++d)
+            components[d].diagonal[mesh.outer_faces[f].piece].add(1, blocks[d]);
+        });
     }
     catch (...)
     {
@@ -69,10 +89,10 @@ namespace SchwarzMG::internal
     }
   }
 
-  void PieceLifting::add_inner_blocks(const Index f)
+  auto PieceLifting::inner_blocks(const Index f) const -> FaceBlocks
   {
     const InnerFace &face = mesh.inner_faces[f];
-    std::map<std::pair<int, int>, std::array<Block, 2>> sums; // [direction, side of w][side of v]
+    FaceBlocks sums;
     Block scaled;
     forms.for_each_inner_stretch(f,
                                  [&](const Index first, const std::vector<InnerPoint> &points,
@@ -92,27 +112,38 @@ namespace SchwarzMG::internal
                                                       tables[side].values[p], n_lifted);
                                        for (int of_v = 0; of_v < 2; ++of_v)
                                        {
-                                         Block &sum = sums[{d, side}][of_v];
+                                         Block &sum = sums[d][side][of_v];
                                          if (sum.is_empty())
                                            sum.reinit(n_lifted, n);
                                          add_transposed_product(sum, scaled, tables[of_v].values);
                                        }
                                      }
                                  });
-
-    for (auto &[place, blocks] : sums)
-    {
-      const auto [d, side] = place;
-      for (Index i = 0; i < n_lifted; ++i)
-        blocks[side][i][0] = 0;
-      components[d].diagonal[face.pieces[side]].add(2 * side - 1, blocks[side]);
-      components[d].links.push_back({face.pieces[side], face.pieces[1 - side], {n_lifted, n}});
-      components[d].links.back().block.add(1 - 2 * side, blocks[1 - side]);
-    }
+    return sums;
   }
 
-  void PieceLifting::add_outer_blocks(const Index f)
+  void PieceLifting::add_inner_blocks(const Index f, FaceBlocks &sums)
   {
+    const InnerFace &face = mesh.inner_faces[f];
+    for (int d = 0; d < space.dim; ++d)
+      for (int side = 0; side < 2; ++side)
+      {
+        std::array<Block, 2> &blocks = sums[d][side];
+        if (blocks[0].is_empty())
+          continue;
+        for (Index i = 0; i < n_lifted; ++i)
+          blocks[side][i][0] = 0;
+        components[d].diagonal[face.pieces[side]].add(2 * side - 1, blocks[side]);
+        components[d].links.push_back({face.pieces[side], face.pieces[1 - side], {n_lifted, n}});
+        components[d].links.back().block.add(1 - 2 * side, blocks[1 - side]);
+      }
+  }
+
+  std::array<Block, 3> PieceLifting::outer_blocks(const Index f)
+  {
+    std::array<Block, 3> sums;
+    if (part_of(f).type == WallType::neumann)
+      return sums;
     const OuterFace &face = mesh.outer_faces[f];
     Block values(face.rule.size(), n), scaled;
     std::vector<double> weights;
@@ -132,8 +163,10 @@ namespace SchwarzMG::internal
                      n_lifted);
         add_multiple(components[d].outflows[f], -1, scaled[p], n_lifted);
       }
-      add_transposed_product(components[d].diagonal[face.piece], scaled, values);
+      sums[d].reinit(n_lifted, n);
+      add_transposed_product(sums[d], scaled, values);
     }
+    return sums;
   }
 
   void PieceLifting::add_load(const int d, const double *flux, Block &modes, DataFluxes &fluxes)
@@ -163,10 +196,13 @@ namespace SchwarzMG::internal
         component.outflows[f], component.outflows[f] + n, in_cell(mesh.outer_faces[f].piece), 0.);
   }
 
-  void PieceLifting::lift_inner_face(const Index f, const Block &modes, const int of_u,
-                                     const std::vector<double> &given)
+  Block PieceLifting::lift_inner_face(const Index f, const Block &modes, const int of_u,
+                                      const std::vector<double> &given) const
   {
+    if (of_u == 0 && given.empty())
+      return {};
     const InnerFace &face = mesh.inner_faces[f];
+    Block sums(2 * Index(space.dim), n_lifted);
     forms.for_each_inner_stretch(
       f,
       [&](const Index first, const std::vector<InnerPoint> &points,
@@ -181,18 +217,22 @@ namespace SchwarzMG::internal
                                        modes[face.pieces[side]], 0.);
           for (int d = 0; d < space.dim; ++d)
             for (int side = 0; side < 2 && face.d.value_or(d) == d; ++side)
-              add_multiple(result[d][face.pieces[side]],
+              add_multiple(sums[space.dim * side + d],
                            -jump * tables[0].weights[p] * points[p].shares[side] *
                              normal_part(face.rule.areas[first + p], d),
                            tables[side].values[p], n_lifted);
         }
       });
+    return sums;
   }
 
-  void PieceLifting::lift_outer_face(const Index f, const Block &modes, const int of_u,
-                                     const std::vector<double> &given)
+  Block PieceLifting::lift_outer_face(const Index f, const Block &modes, const int of_u,
+                                      const std::vector<double> &given) const
   {
+    if (part_of(f).type == WallType::neumann || (of_u == 0 && given.empty()))
+      return {};
     const OuterFace &face = mesh.outer_faces[f];
+    Block sums(space.dim, n_lifted);
     forms.for_each_point(
       f,
       [&](const Index p, const OuterPoint &point, const double *values, const double *)
@@ -201,9 +241,10 @@ namespace SchwarzMG::internal
           of_u * point.flux_share * std::inner_product(values, values + n, modes[face.piece], 0.) -
           (given.empty() ? 0 : point.flux_load * given[p]);
         for (int d = 0; d < space.dim; ++d)
-          add_multiple(result[d][face.piece],
-                       -jump * point.weight * normal_part(face.rule.areas[p], d), values, n_lifted);
+          add_multiple(sums[d], -jump * point.weight * normal_part(face.rule.areas[p], d), values,
+                       n_lifted);
       });
+    return sums;
   }
 
   const std::array<Block, 3> &PieceLifting::gradient(const Block &modes, const GivenJumps &given)
@@ -212,11 +253,15 @@ namespace SchwarzMG::internal
     for (int d = 0; d < space.dim; ++d)
     {
       result[d].reinit(length(mesh.pieces), n);
-      for (Index piece = 0; piece < mesh.n_own; ++piece)
-        if (has_blocks)
-          components[d].diagonal[piece].vmult_add(result[d][piece], modes[piece]);
-        else
-          volume_block(mesh.pieces[piece].basis, d).vmult_add(result[d][piece], modes[piece]);
+      for_each_in_parallel(
+        mesh.n_own, n * n,
+        [&](const Index piece)
+        {
+          if (has_blocks)
+            components[d].diagonal[piece].vmult_add(result[d][piece], modes[piece]);
+          else
+            volume_block(mesh.pieces[piece].basis, d).vmult_add(result[d][piece], modes[piece]);
+        });
       for (Index i = 0; has_blocks && i < length(components[d].links); ++i)
       {
         const auto &[piece, other, block] = components[d].links[i];
@@ -226,14 +271,28 @@ namespace SchwarzMG::internal
       }
     }
 
-    for (Index f = 0; f < length(mesh.inner_faces); ++f)
-      if (const int of_u = !has_blocks && mesh.inner_faces[f].pieces[0] < mesh.n_own ? 1 : 0;
-          of_u != 0 || !given.on_inner_faces[f].empty())
-        lift_inner_face(f, modes, of_u, given.on_inner_faces[f]);
-    for (Index f = 0; f < length(mesh.outer_faces); ++f)
-      if (const int of_u = (part_of(f).role == WallRole::open ? 0 : 1) - (has_blocks ? 1 : 0);
-          part_of(f).type != WallType::neumann && (of_u != 0 || !given.on_outer_faces[f].empty()))
-        lift_outer_face(f, modes, of_u, given.on_outer_faces[f]);
+    const auto add_lifted = [&](const Block &sums, const Index *pieces)
+    {
+      for (Index row = 0; row < sums.n_rows(); ++row)
+        add_multiple(result[row % space.dim][pieces[row / space.dim]], 1, sums[row], n_lifted);
+    };
+    for_each_face(
+      length(mesh.inner_faces),
+      [&](const Index f)
+      {
+        const int of_u = !has_blocks && mesh.inner_faces[f].pieces[0] < mesh.n_own ? 1 : 0;
+        return lift_inner_face(f, modes, of_u, given.on_inner_faces[f]);
+      },
+      [&](const Index f, const Block &sums)
+      { add_lifted(sums, mesh.inner_faces[f].pieces.data()); });
+    for_each_face(
+      length(mesh.outer_faces),
+      [&](const Index f)
+      {
+        const int of_u = (part_of(f).role == WallRole::open ? 0 : 1) - (has_blocks ? 1 : 0);
+        return lift_outer_face(f, modes, of_u, given.on_outer_faces[f]);
+      },
+      [&](const Index f, const Block &sums) { add_lifted(sums, &mesh.outer_faces[f].piece); });
 
     for (int d = 0; d < space.dim; ++d)
     {

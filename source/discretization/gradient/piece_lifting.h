@@ -40,14 +40,19 @@ namespace SchwarzMG::internal
 
     /// The blocks take more memory than the operator's, so they wait for the first load.
     void make_blocks();
-    void add_inner_blocks(Index face);
-    void add_outer_blocks(Index face);
 
-    /// Subtract the lifted jumps from `result`: those of `modes` times `of_u`, less the given ones.
-    void lift_inner_face(Index face, const Block &modes, int of_u,
-                         const std::vector<double> &given);
-    void lift_outer_face(Index face, const Block &modes, int of_u,
-                         const std::vector<double> &given);
+    /// What one face adds to them, as [direction][side of w][side of v].
+    using FaceBlocks = std::array<std::array<std::array<Block, 2>, 2>, 3>;
+    FaceBlocks inner_blocks(Index face) const;
+    std::array<Block, 3> outer_blocks(Index face);
+    void add_inner_blocks(Index face, FaceBlocks &blocks);
+
+    /// Minus the lifted jumps, as [dim × side + direction][mode]: those of `modes` times `of_u`,
+    /// less the given ones.
+    Block lift_inner_face(Index face, const Block &modes, int of_u,
+                          const std::vector<double> &given) const;
+    Block lift_outer_face(Index face, const Block &modes, int of_u,
+                          const std::vector<double> &given) const;
 
     const BoundaryPart &part_of(Index outer_face) const;
 

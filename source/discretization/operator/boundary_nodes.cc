@@ -17,7 +17,8 @@ namespace SchwarzMG::internal
 
   void for_each_boundary_node(const Space &space,
                               const std::optional<Coefficients<double>> &coefficients,
-                              const Index s, const std::function<void(const BoundaryNode &)> &visit)
+                              const Index s, const std::function<void(const BoundaryNode &)> &visit,
+                              const std::optional<Range> &faces)
   {
     const Boundary &boundary = space.boundary();
     const Sheet &sheet = boundary.sheets()[s];
@@ -31,11 +32,12 @@ namespace SchwarzMG::internal
     const std::vector<double> of_wall = {axis.walls[sheet.side].robin_coefficient};
     const std::vector<double> &alpha = coefficients ? (*coefficients->robin)[s] : of_wall;
 
-    Index number = 0;
-    for (const Index3 &cell : sheet.cells)
+    const auto [first, end] = faces.value_or(Range{0, length(sheet.cells)});
+    Index number = first * product(with(layout.nodes_per_cell, d, 1));
+    for (Index face = first; face < end; ++face)
       for_each_index(
         with(layout.nodes_per_cell, d, 1),
-        [&](Index3 node)
+        [&, &cell = sheet.cells[face]](Index3 node)
         {
           double area = axis.face_weight(layer + sheet.side);
           for (int e = 0; e < 3; ++e)

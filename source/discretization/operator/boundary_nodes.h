@@ -17,8 +17,11 @@ namespace SchwarzMG::internal
     double stiffness; ///< All that multiplies u v there.
   };
 
-  /// Visits the nodes of sheet number `sheet`.
+  constexpr Index cost_of_boundary_node = 50; ///< As in count_parts().
+
+  /// Visits the nodes of sheet number `sheet`, or those of some of its faces.
   void for_each_boundary_node(const Space &space,
                               const std::optional<Coefficients<double>> &coefficients, Index sheet,
-                              const std::function<void(const BoundaryNode &)> &visit);
+                              const std::function<void(const BoundaryNode &)> &visit,
+                              const std::optional<Range> &faces = std::nullopt);
 } // namespace SchwarzMG::internal

@@ -86,7 +86,7 @@ namespace SchwarzMG::internal
 
     /**
      * Calls `visit(sheet, its g)` for each sheet whose g is not 0, and then `visit_node(sheet,
-     * node, load)` for each of its nodes.
+     * node, load)` for each of its nodes, in parallel.
      */
     template <typename Visitor, typename NodeVisitor>
     DataFluxes for_each_datum(const Space &space,
@@ -108,15 +108,21 @@ namespace SchwarzMG::internal
         visit(sheet, g);
         const double unit =
           boundary.part_of(sheet).type == WallType::dirichlet ? 1. : space.units.flux(sheet.d);
-        long double flux = 0;
-        for_each_boundary_node(space, coefficients, s,
-                               [&](const BoundaryNode &node)
-                               {
-                                 const double load = g[node.number] / unit * node.area;
-                                 flux += load * node.terms.value_load;
-                                 visit_node(sheet, node, load);
-                               });
-        fluxes[sheet.part] += flux;
+        const auto of_faces = [&](const Range faces)
+        {
+          long double flux = 0;
+          const auto add = [&](const BoundaryNode &node)
+          {
+            const double load = g[node.number] / unit * node.area;
+            flux += load * node.terms.value_load;
+            visit_node(sheet, node, load);
+          };
+          for_each_boundary_node(space, coefficients, s, add, faces);
+          return flux;
+        };
+        fluxes[sheet.part] += sum_in_parallel(
+          length(sheet.cells),
+          cost_of_boundary_node * length(g) / std::max<Index>(length(sheet.cells), 1), of_faces);
       }
       return fluxes;
     }

@@ -26,10 +26,28 @@ namespace SchwarzMG::internal
         return forms.dirichlet_holds[piece] > sliver_stiffness * forms.usual_stiffness(piece);
       }
 
-      void add_face(const Index face, const long double flux)
+      /// `term(face, number, point, values, slopes)` is the flux at a point. It runs in parallel.
+      template <typename Filter, typename Term>
+      void add_faces(const Filter &counts, const Term &term)
       {
-        fluxes[forms.space.boundary().piece_parts()[face]] += flux;
-        add_inside(forms.space.pieces()->outer_faces[face].piece, flux);
+        constexpr Index cost_of_face = 10000;
+        const std::vector<OuterFace> &faces = forms.space.pieces()->outer_faces;
+        std::vector<long double> of_faces(faces.size());
+        run_tasks(length(faces), cost_of_face,
+                  [&](const Index f)
+                  {
+                    long double flux = 0;
+                    if (counts(f))
+                      forms.for_each_point(f, [&](const Index p, const OuterPoint &point,
+                                                  const double *values, const double *slopes)
+                                           { flux += term(f, p, point, values, slopes); });
+                    of_faces[f] = flux;
+                  });
+        for (Index f = 0; f < length(faces); ++f)
+        {
+          fluxes[forms.space.boundary().piece_parts()[f]] += of_faces[f];
+          add_inside(faces[f].piece, of_faces[f]);
+        }
       }
 
       /// What else enters the balance of a piece.
@@ -81,34 +99,33 @@ namespace SchwarzMG::internal
     FluxSums sums(forms, fluxes);
 
     const std::vector<double> f = sample_piece_nodes(space.mesh, data.source);
-    std::vector<double> loads;
-    for (Index piece = 0; piece < mesh.n_own; ++piece)
-    {
-      for (const double mode : mesh.pieces[piece].basis.to_modes(&f[piece * n]))
-        loads.push_back(mode * space.piece_mass(piece) / space.units.reaction);
-      for (Index i = 0; i < on_interfaces.n_columns(); ++i)
-        loads[piece * n + i] += on_interfaces[piece][i];
-      sums.add_inside(piece, loads[piece * n]);
-    }
+    std::vector<double> loads(mesh.n_own * n);
+    for_each_in_parallel(mesh.n_own, n * n,
+                         [&](const Index piece)
+                         {
+                           const std::vector<double> modes =
+                             mesh.pieces[piece].basis.to_modes(&f[piece * n]);
+                           for (Index i = 0; i < n; ++i)
+                             loads[piece * n + i] =
+                               modes[i] * space.piece_mass(piece) / space.units.reaction +
+                               (i < on_interfaces.n_columns() ? on_interfaces[piece][i] : 0);
+                           sums.add_inside(piece, loads[piece * n]);
+                         });
 
     const SheetValues g = sample_data(space.mesh, data.boundary);
-    for (Index face = 0; face < length(g); ++face)
+    Block of_faces(length(g), n);
+    const auto add_load = [&](const Index face, const Index p, const OuterPoint &point,
+                              const double *values, const double *slopes)
     {
-      if (g[face].empty())
-        continue;
-      long double flux = 0;
-      forms.for_each_point(
-        face,
-        [&, load = &loads[mesh.outer_faces[face].piece * n]](
-          const Index p, const OuterPoint &point, const double *values, const double *slopes)
-        {
-          const double amount = point.weight * g[face][p];
-          flux += amount * point.value_load;
-          for (Index i = 0; i < n; ++i)
-            load[i] += amount * (point.value_load * values[i] - point.flux_load * slopes[i]);
-        });
-      sums.add_face(face, flux);
-    }
+      const double amount = point.weight * g[face][p];
+      for (Index i = 0; i < n; ++i)
+        of_faces[face][i] += amount * (point.value_load * values[i] - point.flux_load * slopes[i]);
+      return amount * point.value_load;
+    };
+    sums.add_faces([&](const Index face) { return !g[face].empty(); }, add_load);
+    for (Index face = 0; face < length(g); ++face)
+      if (double *load = &loads[mesh.outer_faces[face].piece * n]; !g[face].empty())
+        std::transform(load, load + n, of_faces[face], load, std::plus<>());
     sums.close_balances();
     if (b != nullptr)
       std::copy(loads.begin(), loads.end(), b->data() + space.layout.piece_values.begin);
@@ -141,24 +158,18 @@ namespace SchwarzMG::internal
     for (Index piece = 0; piece < mesh.n_own; ++piece)
       if (sums.is_sliver(piece))
         sums.add_inside(piece, -balances[piece]);
-    for (Index face = 0; face < length(mesh.outer_faces); ++face)
-    {
-      if (forms.space.boundary().parts[forms.space.boundary().piece_parts()[face]].type ==
-          WallType::neumann)
-        continue;
-      long double flux = 0;
-      forms.for_each_point(
-        face,
-        [&, modes = terms.modes[mesh.outer_faces[face].piece]](
-          Index, const OuterPoint &point, const double *values, const double *slopes)
-        {
-          flux +=
-            point.weight *
-            (point.flux_share * std::inner_product(modes, modes + matrix->n_modes, slopes, 0.) -
-             point.stiffness * std::inner_product(modes, modes + matrix->n_modes, values, 0.));
-        });
-      sums.add_face(face, flux);
-    }
+    const Boundary &boundary = forms.space.boundary();
+    sums.add_faces(
+      [&](const Index face)
+      { return boundary.parts[boundary.piece_parts()[face]].type != WallType::neumann; },
+      [&](const Index face, Index, const OuterPoint &point, const double *values,
+          const double *slopes)
+      {
+        const double *modes = terms.modes[mesh.outer_faces[face].piece],
+                     *end = modes + matrix->n_modes;
+        return point.weight * (point.flux_share * std::inner_product(modes, end, slopes, 0.) -
+                               point.stiffness * std::inner_product(modes, end, values, 0.));
+      });
     sums.close_balances();
   }
 

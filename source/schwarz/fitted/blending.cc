@@ -1,5 +1,6 @@
 #include "schwarz/fitted/blending.h"
 
+#include "base/strips.h"
 #include "mesh/halo.h"
 #include "schwarz/subdomains/subdomains.h"
 
@@ -82,32 +83,42 @@ namespace SchwarzMG::internal
       Number weight;
       bool in_core;
     };
-    std::array<std::vector<Node>, 3> lines;
+    using Lines = std::array<std::vector<Node>, 3>;
     Field<Number> factors(layout.size);
-    for_each_index(
-      layout.n_cells,
-      [&](const Index3 &cell)
+    const auto add_weights = [&](const Index3 &cell, Lines &lines)
+    {
+      if (!boundary.is_open(cell))
+        return;
+      for (int d = 0; d < 3; ++d)
       {
-        if (!boundary.is_open(cell))
-          return;
-        for (int d = 0; d < 3; ++d)
-        {
-          const Subdomain &subdomain = subdomains[d][cell[d]];
-          const Range core = {subdomain.cells.begin * n[d], subdomain.cells.end * n[d]};
-          lines[d].clear();
-          for (Index node = subdomain.nodes.begin; node < subdomain.nodes.end; ++node)
-            if (core.contains(node) || profiles.reaches_beyond(cell, d, node < core.begin ? 0 : 1))
-              lines[d].push_back(
-                {space.position(d, node - space.first_node(d)) * layout.stride(d),
-                 static_cast<Number>(subdomain.weights[node - subdomain.nodes.begin]),
-                 core.contains(node)});
-        }
-        for (const Node &z : lines[2])
-          for (const Node &y : lines[1])
-            for (const Node &x : lines[0])
-              if (const Index i = x.offset + y.offset + z.offset;
-                  is_private[i] == 0 || (x.in_core && y.in_core && z.in_core))
-                factors[i] += x.weight * y.weight * z.weight;
+        const Subdomain &subdomain = subdomains[d][cell[d]];
+        const Range core = {subdomain.cells.begin * n[d], subdomain.cells.end * n[d]};
+        lines[d].clear();
+        for (Index node = subdomain.nodes.begin; node < subdomain.nodes.end; ++node)
+          if (core.contains(node) || profiles.reaches_beyond(cell, d, node < core.begin ? 0 : 1))
+            lines[d].push_back(
+              {space.position(d, node - space.first_node(d)) * layout.stride(d),
+               static_cast<Number>(subdomain.weights[node - subdomain.nodes.begin]),
+               core.contains(node)});
+      }
+      for (const Node &z : lines[2])
+        for (const Node &y : lines[1])
+          for (const Node &x : lines[0])
+            if (const Index i = x.offset + y.offset + z.offset;
+                is_private[i] == 0 || (x.in_core && y.in_core && z.in_core))
+              factors[i] += x.weight * y.weight * z.weight;
+    };
+    const int last = space.dim - 1;
+    const Index per_layer = product(with(layout.n_cells, last, 1));
+    const Strips strips(std::vector<double>(layout.n_cells[last], 8. * per_layer * product(n)),
+                        ceil_div(2 * overlap[last].most_layers(), n[last]));
+    strips.for_each(
+      [&](const Index s)
+      {
+        Lines lines;
+        const Range &layers = strips.all()[s];
+        for_each_index(layout.n_cells, {layers.begin * per_layer, layers.end * per_layer},
+                       [&](const Index3 &cell) { add_weights(cell, lines); });
       });
     halo.export_margins(factors);
 
