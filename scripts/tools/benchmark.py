@@ -1,12 +1,13 @@
 """Measures speed and memory. Every ratio is between two measurements of this one call."""
 import argparse
+import os
 import subprocess
 import sys
 from pathlib import Path
 from typing import Callable
 
 from . import (builds, file_benchmark, hypre_benchmark, loop_benchmark, media_benchmark,
-               open_benchmark, peer, shape_benchmark, twin_benchmark)
+               open_benchmark, peer, shape_benchmark, thread_benchmark, twin_benchmark)
 from .experiments import AUTOMATIC, anisotropic_box
 from .media_benchmark import SMOOTH
 from .program import (BUILD, CELLS, COARSE, DEGREE, DIFFUSIVITY, FORMATS, GUESS, METHOD, PRECISION,
@@ -154,6 +155,7 @@ def traffic() -> None:
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "release": lambda: builds.against(builds.build_commit(builds.RELEASE), builds.RELEASE),
+    "low-degrees": builds.low_degrees, "threads": thread_benchmark.threads,
     "hypre": hypre_benchmark.equal_unknowns, "hypre-error": hypre_benchmark.equal_error,
     "peer": against_peer, "portable": builds.portable,
     "hard": lambda: twin_benchmark.compare("Hard cases", twin_benchmark.hard(), n_rounds=5),
@@ -165,7 +167,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops,
     "tiff": file_benchmark.tiff, "shapes": shape_benchmark.shapes,
     "spheres": shape_benchmark.spheres, "moving": loop_benchmark.moving_ball,
-    "project": loop_benchmark.projections,
+    "project": loop_benchmark.projections, "particles": loop_benchmark.particles,
     "open": open_benchmark.against_dirichlet, "fft": open_benchmark.against_fft}
 
 
@@ -180,6 +182,8 @@ def main() -> None:
     for name in sections:
         if name not in SECTIONS:
             parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
+    os.environ["OMP_NUM_THREADS"] = "1"
+    print("We and each peer run on one rank and one thread, unless a table says otherwise.")
     for name in sections:
         print(f"Measuring {name} ...", file=sys.stderr, flush=True)
         SECTIONS[name]()

@@ -2,11 +2,12 @@
 import os
 import subprocess
 from pathlib import Path
-from typing import Union
+from typing import Mapping, Union
 from unittest import mock
 
 from . import media_benchmark
-from .program import BUILD, PROGRAM, ROOT, Settings, cache_entry, cookbook, solve
+from .media_benchmark import cube, white_noise
+from .program import BUILD, DIFFUSIVITY, PROGRAM, ROOT, Settings, cache_entry, cookbook, solve
 from .timing import NO_ERRORS, SIZES, idle_bytes, median, step_59, table, total
 
 RELEASE = "4c9ec66"
@@ -45,10 +46,10 @@ def build_commit(commit: str) -> Path:
     return build(source, source / "build")
 
 
-def against(other: Path, name: str) -> None:
+def against(other: Path, name: str, cases: Mapping[str, tuple[str, Settings]] = CASES) -> None:
     idles = idle_bytes(other), idle_bytes()
     rows = []
-    for title, (prm, settings) in CASES.items():
+    for title, (prm, settings) in cases.items():
         rounds = [[solve(cookbook(prm), settings, BUILD / "benchmark", program=program)
                    for program in (other, PROGRAM)] for _ in range(7 if prm == "step-59" else 3)]
         theirs, ours = runs = list(map(median, zip(*rounds)))
@@ -62,6 +63,14 @@ def against(other: Path, name: str) -> None:
                       for run, base in zip(runs, idles))])
     table(f"Against {name}", ["Case", "Cycles: its, ours", "Its solve ÷ ours", "With set-up",
                               "Bytes per unknown: its, ours"], rows)
+
+
+def low_degrees() -> None:
+    pores = {f"Pores, 96³, degree {p}": ("bubble", media_benchmark.scan(p, 96)) for p in (1, 2)}
+    random = {f"Random, 10³, {n}³, degree {p}": (
+        "bubble", {**cube(p, n), DIFFUSIVITY: f"1e3^{white_noise(n)}"})
+        for p, n in ((2, 42), (3, 32))}
+    against(build_commit(RELEASE), RELEASE, {**pores, **random})
 
 
 def portable() -> None:

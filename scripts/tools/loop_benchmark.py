@@ -84,6 +84,23 @@ def time_loops() -> None:
          f"{pages[-1] / pages[99]:.3f}"]])
 
 
+def particles() -> None:
+    solver = package().Solver([np.linspace(0, 1, 17)] * 3, 4, walls="periodic", method="MG-CG")
+    x, y, z = solver.points
+    source = np.sin(2 * np.pi * x) * np.cos(4 * np.pi * y) + np.cos(2 * np.pi * z)
+    charges = np.random.default_rng(0).random((10**6, 4))
+    charges[:, 3] -= charges[:, 3].mean()
+    u = solver.solve(source)
+    tasks: dict[str, Callable[[], object]] = {
+        "Deposit": lambda: solver.right_hand_side(point_sources=charges),
+        "Values": lambda: solver.evaluate(u, charges[:, :3]),
+        "Gradients": lambda: solver.evaluate_gradient(u, charges[:, :3])}
+    turns = [lambda: solver.solve(source), *tasks.values()]
+    plain, *times = np.median([list(map(seconds_of, turns)) for _ in range(11)], axis=0)
+    table("A million particles in 16³ cells of degree 4: the time ÷ that of an MG-CG solve",
+          [*tasks, "All three"], [[f"{seconds / plain:.2f}" for seconds in (*times, sum(times))]])
+
+
 def projections() -> None:
     module = package()
     ball = module.Shape(partial(distance, 0.5))

@@ -1,7 +1,7 @@
 """The sections of the benchmark for rough coefficients and solids."""
 import numpy as np
 
-from .program import ALONG_X, BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, Settings
+from .program import ALONG_X, BUILD, CELLS, CORNER, DEGREE, DIFFUSIVITY, METHOD, THREADS, Settings
 from .timing import idle_bytes, in_turn, measure, nanoseconds, table
 
 # About 2 million unknowns each.
@@ -80,15 +80,25 @@ def solids() -> None:
           ["Degree, cells", "Empty", "Insulating block", "Fixed block"], rows)
 
 
-def voxels() -> None:
-    k = 2 * np.pi * np.fft.fftfreq(128, 1)
+def scan(degree: int, voxels: int) -> Settings:
+    """Turns bubble.prm into the flow along x through a smoothed random image, 40 % of it solid."""
+    k = 2 * np.pi * np.fft.fftfreq(voxels, 1)
     kernel = np.exp(-2 * np.add.outer(np.add.outer(k**2, k**2), k**2))
     noise = np.random.default_rng(0).standard_normal(kernel.shape)
     field = np.fft.ifftn(kernel * np.fft.fftn(noise)).real
-    image = BUILD / "benchmark-voxels.npy"
+    image = BUILD / f"benchmark-voxels-{voxels}.npy"
     np.save(image, (field < np.quantile(field, 0.4)).astype("uint8"))
-    run = measure("voxels", {**ALONG_X, "Mesh/Label file": image}, ranks=2)
-    table("128³ voxels, 40 % solid, at degree 2 on 2 ranks",
-          ["Million unknowns", "Cycles", "Set-up, s", "Solve, s", "Peak memory, GB"],
-          [[f"{run['unknowns'] / 1e6:.0f}", run["iterations"], f"{run['seconds']['setup']:.1f}",
-            f"{run['seconds']['solve']:.1f}", f"{run['peak_memory_bytes'] / 1e9:.1f}"]])
+    return {**cube(degree, voxels), METHOD: "auto", "Problem/Source": 0, "Mesh/Label file": image,
+            "Boundary/Solid 1/Label": 1,
+            **{name: value for name, value in ALONG_X.items() if name.startswith("Boundary")}}
+
+
+def voxels() -> None:
+    rows = []
+    for degree, size in (2, 128), (1, 256):
+        run = measure("bubble", {**scan(degree, size), THREADS: 2})
+        rows.append([f"{degree}, {size}³", f"{run['unknowns'] / 1e6:.0f}", run["iterations"],
+                     *(f"{run['seconds'][phase]:.0f}" for phase in ("setup", "solve")),
+                     f"{run['peak_memory_bytes'] / 1e9:.1f}"])
+    table("Large images on two threads", ["Degree, voxels", "Million unknowns", "Cycles",
+                                          "Set-up, s", "Solve, s", "Peak memory, GB"], rows)

@@ -151,8 +151,10 @@ namespace SchwarzMG::app
     if (command_line.action == CommandLine::Action::solve)
       return solve_all(*input, communicator, log);
 
-    const double idle = peak_memory(communicator);
+    constexpr double code_of_solve = 2e7; // The pages of the libraries that it will load.
+    const double idle = peak_memory(communicator) + code_of_solve * communicator.size();
     Demand closer = demand;
+    closer.bytes = 0;
     for (const Case &which : input->cases)
     {
       const Validation found = validate_case(*input, which, communicator);

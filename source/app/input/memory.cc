@@ -69,10 +69,12 @@ namespace SchwarzMG::app
       solving += 2 * field;
 
     const double n_shown =
-      (input.shows(OutputField::gradient) || input.shows(OutputField::flux) ? size.dim : 0) +
-      (input.shows(OutputField::flux)          ? size.dim + 1
-       : input.shows(OutputField::diffusivity) ? 1
-                                               : 0);
+      !input.write_vtu && !input.write_hdf5
+        ? 0
+        : (input.shows(OutputField::gradient) || input.shows(OutputField::flux) ? size.dim : 0) +
+            (input.shows(OutputField::flux)          ? size.dim + 1
+             : input.shows(OutputField::diffusivity) ? 1
+                                                     : 0);
     const double writing =
       input.write_vtu ? Footprints::per_vtu_point * std::min(size.n_unknowns(), 1e6 * size.n_ranks)
                       : 0;

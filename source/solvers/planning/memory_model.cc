@@ -22,12 +22,15 @@ namespace SchwarzMG::internal
       static constexpr double per_mixed_unknown = 96; ///< In 20 steps on open walls.
       static constexpr double per_vertex = 150;       ///< On all levels of the network.
 
+      /// Where stiff cells meet at a vertex alone, it has several unknowns: 5 on a checkerboard.
+      static constexpr double more_vertices_at_jumps = 2;
+
       /// Its region, its marks and the faces on the boundary.
       static constexpr double per_cell = 10;
       static constexpr double per_cell_with_solids = 40;
 
       /// Per unknown of a fitted cell where ν varies inside the cells, and of one with inner steps.
-      static constexpr double fitted_numbers = 3, steep_numbers = 20;
+      static constexpr double fitted_numbers = 3, steep_numbers = 70;
       static constexpr double column_numbers = 8;
     };
 
@@ -90,8 +93,8 @@ namespace SchwarzMG::internal
       if (!size.has_vertices)
         return of_level + of_cg + Footprints::per_twin_unknown * n_nodes;
       return of_level + 4 * n_nodes +
-             Footprints::per_vertex * std::sqrt(size.open_share) * n_cells(size) *
-               size.share_in_use +
+             Footprints::per_vertex * size.vertices_per_cell * std::sqrt(size.open_share) *
+               n_cells(size) * size.share_in_use +
              (size.has_bare_coarse_cycle ? number * (2 * entries + n_coefficients(size, 1))
                                          : of_cg + 16 * entries);
     }
@@ -164,6 +167,8 @@ namespace SchwarzMG::internal
       for (const Range &rows : space.boundary().rows_in_use(k))
         n_in_use += static_cast<double>(rows.size() * space.layout.n_cells[0]);
     share_in_use = share_of(n_in_use);
+    if (!plan.is_tame)
+      vertices_per_cell += Footprints::more_vertices_at_jumps * traits.roughness->share_with_jumps;
     const Directional<double> &nu = coefficients->nu;
     n_nodal_nu = coefficients->is_per_cell()
                    ? 0

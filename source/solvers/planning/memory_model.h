@@ -28,6 +28,7 @@ namespace SchwarzMG::internal
 
     double open_share = 0, share_in_use = 1; ///< Of the cells, and of their rows.
     double fitted_share = 0, steep_share = 0;
+    double vertices_per_cell = 1;
     double n_nodal_nu = 0;     ///< The fields of ν that are not stored per cell.
     double n_other_fields = 0; ///< In double on the finest level, such as a variable λ.
     double bytes_of_pieces = 0;
