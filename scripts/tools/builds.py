@@ -66,11 +66,11 @@ def against(other: Path, name: str, cases: Mapping[str, tuple[str, Settings]] = 
 
 
 def low_degrees() -> None:
-    pores = {f"Pores, 96³, degree {p}": ("bubble", media_benchmark.scan(p, 96)) for p in (1, 2)}
-    random = {f"Random, 10³, {n}³, degree {p}": (
-        "bubble", {**cube(p, n), DIFFUSIVITY: f"1e3^{white_noise(n)}"})
-        for p, n in ((2, 42), (3, 32))}
-    against(build_commit(RELEASE), RELEASE, {**pores, **random})
+    cases = {f"Pores, 96³, degree {p}": ("bubble", media_benchmark.scan(p, 96)) for p in (1, 2)}
+    for p, n in (2, 42), (3, 32):
+        noisy: Settings = {**cube(p, n), DIFFUSIVITY: f"1e3^{white_noise(n)}"}
+        cases[f"Random, 10³, {n}³, degree {p}"] = "bubble", noisy
+    against(build_commit(RELEASE), RELEASE, cases)
 
 
 def portable() -> None:

@@ -1,6 +1,6 @@
 #pragma once
 
-// Only AMG needs MPI in a process that is alone.
+// Only hypre and Trilinos need MPI in a process that is alone.
 
 namespace SchwarzMG::internal
 {

@@ -102,7 +102,7 @@ namespace SchwarzMG::internal
     /// The same reader, but with 0 in the solids whatever the caller has there.
     Reader masked(const Reader &reader) const;
 
-    /// It is built anew if a failure has taken it away, or if its AMG has lost MPI.
+    /// It is built anew if a failure has taken it away, or if its twin has lost MPI.
     CurrentMethod &method();
 
     /// Runs a task that may rebuild parts of the method, and drops the method if resources fail.

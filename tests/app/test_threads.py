@@ -69,7 +69,7 @@ def test_a_bad_number_is_refused(app, value):
 
 
 def run_python(code):
-    result = subprocess.run([sys.executable, "-c", """
+    program_text = """
 import os, threading
 import numpy as np
 from schwarzmg import Shape, Solid, Solver
@@ -77,8 +77,10 @@ def count_threads():
     return len(os.listdir("/proc/self/task"))
 def large(nu=lambda x, y, z: 1 + x * y, **keywords):
     return Solver([np.linspace(0, 1, 17)] * 3, 3, nu, threads=3, **keywords)
-""" + code], capture_output=True, text=True, timeout=300,
-        env={**os.environ, "PYTHONPATH": str(program.BUILD / "python")})
+""" + code
+    result = subprocess.run([sys.executable, "-c", program_text], capture_output=True, text=True,
+                            timeout=300,
+                            env={**os.environ, "PYTHONPATH": str(program.BUILD / "python")})
     assert (result.returncode, result.stderr) == (0, ""), result.stderr
 
 

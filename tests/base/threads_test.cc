@@ -1,9 +1,14 @@
 #include "base/strips.h"
 #include "support/random.h"
 
+#include <schwarzmg/solvers/array_solver.h>
+
 #include <gtest/gtest.h>
 
 #include <cfenv>
+#include <mutex>
+#include <set>
+#include <thread>
 #include <utility>
 
 namespace SchwarzMG::tests
@@ -29,6 +34,35 @@ namespace SchwarzMG::tests
     catch (const std::runtime_error &error)
     {
       EXPECT_STREQ(error.what(), "7");
+    }
+  }
+
+  TEST(Threads, CallACallersFunctionOnlyIfItAllowsThat)
+  {
+    for (const bool allows : {false, true})
+    {
+      std::mutex noting;
+      std::set<std::thread::id> callers;
+      ArrayProblem problem;
+      problem.edges.assign(3, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16});
+      problem.diffusivity.scalar = [&](const double x, double, double)
+      {
+        const std::lock_guard lock(noting);
+        callers.insert(std::this_thread::get_id());
+        return 1 + x;
+      };
+      Settings settings;
+      settings.threads = 2;
+      settings.thread_safe_functions = allows;
+
+      // On a busy machine a thread works alone for a while, but a new one has no such past.
+      for (int trial = 0; trial < (allows ? 20 : 1) && callers.size() < 2; ++trial)
+      {
+        callers.clear();
+        std::thread([&] { const ArraySolver solver(problem, Element{3}, MPI_COMM_SELF, settings); })
+          .join();
+      }
+      EXPECT_EQ(callers.size(), allows ? 2 : 1);
     }
   }
 

@@ -234,4 +234,47 @@ namespace SchwarzMG::tests
     solid.where = schwarzmg_constant(1);
     expect_refusal(create(), "both a shape");
   }
+
+  TEST(CInterface, ReadsManyPointsOnTheThreadsThatItIsGiven)
+  {
+    expect_refusal(schwarzmg_set_threads(-1), "threads");
+    ASSERT_EQ(schwarzmg_set_threads(3), SCHWARZMG_SUCCESS);
+    const Posed posed(square());
+    ASSERT_EQ(schwarzmg_set_threads(0), SCHWARZMG_SUCCESS);
+    std::array<std::array<double, 16>, 2> nodes = {};
+    for (int d = 0; d < 2; ++d)
+      schwarzmg_get_points(posed.solver, d, nodes[d].data());
+    for (int j = 0; j < 16; ++j)
+      for (int i = 0; i < 16; ++i)
+        posed.u.data[i * posed.u.strides[0] + j * posed.u.strides[1]] =
+          nodes[0][i] * std::pow(nodes[1][j], 3);
+
+    constexpr std::ptrdiff_t n = 50000;
+    std::vector<double> points(2 * n), values(n), gradients(2 * n);
+    for (std::ptrdiff_t i = 0; i < 2 * n; ++i)
+      points[i] = std::abs(std::sin(i));
+    ASSERT_EQ(
+      schwarzmg_evaluate_points(posed.solver, &posed.u, n, points.data(), values.data(), nullptr),
+      SCHWARZMG_SUCCESS);
+    ASSERT_EQ(schwarzmg_evaluate_points(posed.solver, &posed.u, n, points.data(), nullptr,
+                                        gradients.data()),
+              SCHWARZMG_SUCCESS);
+    for (std::ptrdiff_t p = 0; p < n; ++p)
+    {
+      const double x = points[2 * p], y = points[2 * p + 1];
+      ASSERT_NEAR(values[p], x * y * y * y, 1e-11);
+      ASSERT_NEAR(gradients[2 * p], y * y * y, 1e-10);
+      ASSERT_NEAR(gradients[2 * p + 1], 3 * x * y * y, 1e-10);
+    }
+    expect_refusal(
+      schwarzmg_evaluate_points(posed.solver, &posed.u, -1, points.data(), values.data(), nullptr),
+      "points");
+    expect_refusal(
+      schwarzmg_evaluate_points(posed.solver, &posed.u, 1, nullptr, values.data(), nullptr),
+      "points");
+    points.back() = 2;
+    expect_refusal(
+      schwarzmg_evaluate_points(posed.solver, &posed.u, n, points.data(), values.data(), nullptr),
+      "outside");
+  }
 } // namespace SchwarzMG::tests

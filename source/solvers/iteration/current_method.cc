@@ -9,7 +9,7 @@ namespace SchwarzMG::internal
   CurrentMethod::CurrentMethod(FineOperator &fine, const Settings &settings)
     : fine(fine), its_plan(fine.traits(), settings)
   {
-    // Without MPI the twin has no AMG, and is far slower than any cycle that converges.
+    // Without MPI the twin has no BoomerAMG, and the cost model does not hold.
     if (!mpi_is_available())
       its_plan.twin_policy = std::min(its_plan.twin_policy, TwinPolicy::last_resort);
     if (const auto first = change_at_start(fine.traits(), its_plan); first && can_afford(*first))
