@@ -27,8 +27,8 @@ extern "C"
 {
   using Procedure = void();
 
-  __attribute__((visibility("hidden"), target("arch=x86-64"), no_sanitize("address", "undefined")))
-  Procedure *
+  __attribute__((visibility("hidden"), target("arch=x86-64"),
+                 no_sanitize("address", "thread", "undefined"))) Procedure *
   schwarzmg_check_cpu()
   {
     __builtin_cpu_init();
