@@ -45,7 +45,7 @@ namespace SchwarzMG::internal
     using FaceBlocks = std::array<std::array<std::array<Block, 2>, 2>, 3>;
     FaceBlocks inner_blocks(Index face) const;
     std::array<Block, 3> outer_blocks(Index face);
-    void add_inner_blocks(Index face, FaceBlocks &blocks);
+    void add_inner_blocks(Index face, FaceBlocks &sums);
 
     /// Minus the lifted jumps, as [dim × side + direction][mode]: those of `modes` times `of_u`,
     /// less the given ones.

@@ -4,12 +4,12 @@
 
 namespace SchwarzMG::internal
 {
-  Usage::Usage(const Index size, std::vector<Range> given) : n_entries(size), n_used(0)
+  Usage::Usage(const Index size, std::vector<Range> its_stretches) : n_entries(size), n_used(0)
   {
-    for (const Range &stretch : given)
+    for (const Range &stretch : its_stretches)
       n_used += stretch.size();
     if (n_used < size)
-      stretches = std::make_shared<const std::vector<Range>>(std::move(given));
+      stretches = std::make_shared<const std::vector<Range>>(std::move(its_stretches));
   }
 
   void Usage::for_each(const std::function<void(Range)> &visit) const

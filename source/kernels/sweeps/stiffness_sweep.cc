@@ -336,15 +336,14 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       variable_kernel = &sweep_lines<size, true, is_short, Number>;
       trace_kernel = &trace_lines<size, is_short, Number>;
     };
-    dispatch_length<2, max_degree + 1>(
-      n,
-      [&](auto size)
-      {
-        if (traces(1, 0) == 1) // A node lies on the face.
-          choose(size, std::bool_constant<(size <= longest_short_line)>());
-        else
-          choose(size, std::false_type());
-      });
+    dispatch_length<2, max_degree + 1>(n,
+                                       [&](auto size)
+                                       {
+                                         choose(size, std::false_type());
+                                         if constexpr (size <= longest_short_line)
+                                           if (traces(1, 0) == 1) // A node lies on the face.
+                                             choose(size, std::true_type());
+                                       });
   }
 
   template class StiffnessSweep<SCHWARZMG_NUMBER>;
