@@ -39,8 +39,9 @@ import mpi4py
 mpi4py.rc.initialize = False
 from mpi4py import MPI
 before = subprocess.check_output("env")
-for method, needs_mpi in ("MG-CG", False), ("LOR-CG", True):
-    with_amg(method=method).solve(1)
+for make, needs_mpi in ((lambda: Solver([range(9)] * 2, 4), False), (with_amg, False),
+                        (lambda: with_amg(method="LOR-CG"), True)):
+    make().solve(1)
     assert MPI.Is_initialized() == needs_mpi
     assert subprocess.check_output("env") == before
     assert subprocess.check_output([{MPIEXEC!r}, "-n", "2", "echo", "a"]) == b"a\\na\\n"
