@@ -12,7 +12,7 @@ namespace SchwarzMG::internal
   {
   public:
     /// Two layers do not disturb each other if `gap` others lie between them, also around the ends.
-    /// The `costs` are as in count_parts().
+    /// It is at least 1. The `costs` are as in count_parts().
     Strips(const std::vector<double> &costs, Index gap);
 
     /// In an order in which they could run on one thread.

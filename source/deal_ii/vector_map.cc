@@ -100,10 +100,7 @@ namespace SchwarzMG::internal
                               link.offset + node[2] * plane + node[1] * row + node[0]);
                        });
     };
-    in_parallel(length(links), product(n),
-                [&](const Range part) {
-                  std::for_each(links.begin() + part.begin, links.begin() + part.end, copy_link);
-                });
+    for_each_in_parallel(length(links), product(n), [&](const Index l) { copy_link(links[l]); });
   }
 
   void VectorMap::to_field(const double *vector, const double factor, Field<double> &field) const

@@ -45,11 +45,8 @@ namespace SchwarzMG::internal
       void for_each_block(const Visitor &visit) const
       {
         for (Index z_cell = own[2].begin; z_cell < own[2].end; ++z_cell)
-          for (const Range &used : boundary.rows_in_use(z_cell))
-            for (Index first = std::max(used.begin, own[1].begin),
-                       end = std::min(used.end, own[1].end);
-                 first < end; first += fine.cells_per_block)
-              visit(z_cell, Range{first, std::min(first + fine.cells_per_block, end)});
+          boundary.for_each_block(fine, z_cell, own[1],
+                                  [&](const Range y_cells) { visit(z_cell, y_cells); });
       }
 
       /// Calls `visit(coarse rows, rows of x_refined)` for each group of a block's coarse rows.

@@ -42,8 +42,7 @@ namespace SchwarzMG::internal
       const std::vector<Index3> cells = field.pieces->own_cells();
       const Index first = length(moments);
       moments.resize(first + field.n_own_pieces());
-      constexpr Index cost_of_cell = 10000;
-      run_tasks(length(cells), exact.is_concurrent() ? cost_of_cell : 0,
+      run_tasks(length(cells), exact.is_concurrent() ? cost_of_piece : 0,
                 [&](const Index c)
                 {
                   Index piece = field.pieces->find(cells[c])->first_piece;

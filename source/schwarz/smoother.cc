@@ -12,8 +12,8 @@ namespace SchwarzMG::internal
   {
     if (plan.has_jacobi_at_degree_2 && matrix.space.reference.element.degree == 2)
     {
-      constexpr int n_steps =
-        3; // With 2, pores take 12 cycles for 9. More gain less than they cost.
+      // With 2, pores take 12 cycles for 9. More gain less than they cost.
+      constexpr int n_steps = 3;
       jacobi.emplace(matrix, LaplaceOperator<double>(matrix.space, coefficients, matrix.reaction()),
                      n_steps);
       return;

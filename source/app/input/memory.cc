@@ -23,10 +23,19 @@ namespace SchwarzMG::app
       while (std::all_of(coarse.begin(), coarse.begin() + size.dim,
                          [](const double n) { return std::fmod(n, 2) == 0; }))
         std::for_each(coarse.begin(), coarse.begin() + size.dim, [](double &n) { n /= 2; });
-      return 16 * size.n_unknowns() +
-             Footprints::per_cell_of_triangulation * size.n_cells[0] * size.n_cells[1] *
-               size.n_cells[2] +
+      return 16 * size.n_unknowns() + Footprints::per_cell_of_triangulation * size.n_all_cells() +
              Footprints::per_coarse_cell * coarse[0] * coarse[1] * coarse[2] * size.n_ranks;
+    }
+
+    /// Those that the output holds beside u. The flux is made from the gradient and ν.
+    int count_derived_fields(const Input &input)
+    {
+      if (!input.write_vtu && !input.write_hdf5)
+        return 0;
+      if (input.shows(OutputField::flux))
+        return 2 * input.dim + 1;
+      return (input.shows(OutputField::gradient) ? input.dim : 0) +
+             (input.shows(OutputField::diffusivity) ? 1 : 0);
     }
   } // namespace
 
@@ -53,7 +62,6 @@ namespace SchwarzMG::app
   {
     const MemoryNeed need = estimate_memory(size);
     const double field = 8 * size.n_entries(size.degree);
-    const double cells = size.n_cells[0] * size.n_cells[1] * size.n_cells[2];
     const double kept = input.uses_triangulation(which) ? bytes_of_triangulation(size)
                         : input.keeps_u()               ? field
                                                         : 0;
@@ -68,19 +76,13 @@ namespace SchwarzMG::app
     else if (input.wants_capacitance)
       solving += 2 * field;
 
-    const double n_shown =
-      !input.write_vtu && !input.write_hdf5
-        ? 0
-        : (input.shows(OutputField::gradient) || input.shows(OutputField::flux) ? size.dim : 0) +
-            (input.shows(OutputField::flux)          ? size.dim + 1
-             : input.shows(OutputField::diffusivity) ? 1
-                                                     : 0);
+    const double n_shown = count_derived_fields(input);
     const double writing =
       input.write_vtu ? Footprints::per_vtu_point * std::min(size.n_unknowns(), 1e6 * size.n_ranks)
                       : 0;
-    const double afterwards =
-      std::max({need.of_vectors + field, need.of_gradient + (2 + n_shown) * field,
-                (1 + n_shown) * field + writing + Footprints::per_cell_with_error * cells});
+    const double afterwards = std::max(
+      {need.of_vectors + field, need.of_gradient + (2 + n_shown) * field,
+       (1 + n_shown) * field + writing + Footprints::per_cell_with_error * size.n_all_cells()});
     return need.of_operator + kept + std::max(solving, afterwards);
   }
 

@@ -12,7 +12,6 @@ namespace SchwarzMG::app
     double bytes = 0;      ///< On all ranks together, beyond the idle processes.
   };
 
-  /// What the largest case needs.
   /// As far as the parameters tell.
   ProblemSize size_of_case(const Input &input, const Case &which, int n_ranks);
 
@@ -20,7 +19,7 @@ namespace SchwarzMG::app
   double bytes_of_case(const Input &input, const Case &which, const ProblemSize &size,
                        const Loads *loads);
 
-  /// The least that the cases can need.
+  /// The least that the largest case can need.
   Demand estimate_demand(const Input &input, int n_ranks);
 
   /**

@@ -27,6 +27,9 @@ namespace SchwarzMG::internal
     }
   };
 
+  /// Of a walk over the quadrature points of a piece or of its face, as in count_parts().
+  constexpr Index cost_of_piece = 10000;
+
   /// The shapes of the own cells in which a surface may lie.
   using CellShapes = std::map<Index3, CellShape>;
 

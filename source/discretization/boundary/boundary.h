@@ -103,6 +103,18 @@ namespace SchwarzMG::internal
     /// cell, or simply all if that leaves out few.
     const std::vector<Range> &rows_in_use(const Index z_cell) const { return used_rows[z_cell]; }
 
+    /// Calls `visit(cells in y)` for the blocks of a layout that cover those among `y_cells`.
+    template <typename Visitor>
+    void for_each_block(const Layout &layout, const Index z_cell, const Range &y_cells,
+                        const Visitor &visit) const
+    {
+      for (const Range &used : rows_in_use(z_cell))
+        for (Index first = std::max(used.begin, y_cells.begin),
+                   end = std::min(used.end, y_cells.end);
+             first < end; first += layout.cells_per_block)
+          visit(Range{first, std::min(first + layout.cells_per_block, end)});
+    }
+
     /// The entries of those rows, and of the pieces.
     Usage usage(const Layout &layout) const;
 

@@ -35,12 +35,12 @@ namespace SchwarzMG::internal
     template <typename Finder, typename Adder>
     void for_each_face(const Index n_faces, const Finder &find, const Adder &add)
     {
-      constexpr Index faces_per_thread = 64, cost_of_face = 10000;
+      constexpr Index faces_per_thread = 64;
       std::vector<decltype(find(0))> terms(faces_per_thread * n_threads());
       for (Index first = 0; first < n_faces; first += length(terms))
       {
         const Index count = std::min(length(terms), n_faces - first);
-        run_tasks(count, cost_of_face, [&](const Index i) { terms[i] = find(first + i); });
+        run_tasks(count, cost_of_piece, [&](const Index i) { terms[i] = find(first + i); });
         for (Index i = 0; i < count; ++i)
           add(first + i, terms[i]);
       }

@@ -34,13 +34,12 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                 traces + 2 * rows.begin * layout.row);
                   });
     else if (d == 1)
-      in_parallel(layout.n_nodes[2], reference.n * layout.row,
-                  [&](const Range planes)
-                  {
-                    for (Index k = planes.begin; k < planes.end; ++k)
-                      sweep.trace(u.data() + layout.row_offset(first, k), layout.row, row_vectors,
-                                  side, traces + 2 * k * layout.row);
-                  });
+      for_each_in_parallel(layout.n_nodes[2], reference.n * layout.row,
+                           [&](const Index k)
+                           {
+                             sweep.trace(u.data() + layout.row_offset(first, k), layout.row,
+                                         row_vectors, side, traces + 2 * k * layout.row);
+                           });
     else
       layout.for_each_row_in_parallel(
         [&](const Index offset, const Index j, const Index k)

@@ -113,17 +113,17 @@ namespace SchwarzMG::internal
   }
 
   template <typename Number>
-  Field<Number> Diagonal::inverse(const double factor) const
+  Field<Number> Diagonal::inverse() const
   {
     Field<Number> result(matrix.space.usage);
     const auto invert = [&](const Index offset, Index, Index, const std::vector<double> &entries)
     {
       vectorized(
-        [factor, size = length(entries), in = entries.data(), out = &result[offset]]
+        [size = length(entries), in = entries.data(), out = &result[offset]]
         {
 #pragma omp simd
           for (Index i = 0; i < size; ++i)
-            out[i] = static_cast<Number>((in[i] > 0 ? factor : 0.) / (in[i] > 0 ? in[i] : 1.));
+            out[i] = static_cast<Number>((in[i] > 0 ? 1. : 0.) / (in[i] > 0 ? in[i] : 1.));
         });
     };
     const Layout &layout = matrix.space.layout;
@@ -132,6 +132,6 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  template Field<float> Diagonal::inverse(double) const;
-  template Field<double> Diagonal::inverse(double) const;
+  template Field<float> Diagonal::inverse() const;
+  template Field<double> Diagonal::inverse() const;
 } // namespace SchwarzMG::internal

@@ -27,9 +27,9 @@ namespace SchwarzMG::internal
                           });
     }
 
-    /// `factor` over the diagonal.
+    /// It is 0 in solids.
     template <typename Number>
-    Field<Number> inverse(double factor = 1) const;
+    Field<Number> inverse() const;
 
   private:
     /// The diagonal of L over the plain mass at one node: as it is for ν = 1, and per unit of each

@@ -194,9 +194,8 @@ namespace SchwarzMG::internal
   template <typename Visitor>
   void FloatingModes::for_each_run(const Visitor &visit) const
   {
-    in_parallel(length(runs), n_entries / std::max<Index>(length(runs), 1),
-                [&](const Range part)
-                { std::for_each(runs.begin() + part.begin, runs.begin() + part.end, visit); });
+    for_each_in_parallel(length(runs), n_entries / std::max<Index>(length(runs), 1),
+                         [&](const Index r) { visit(runs[r]); });
   }
 
   template <typename Number, typename Term>

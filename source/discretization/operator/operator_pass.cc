@@ -492,21 +492,18 @@ namespace SchwarzMG::internal
       for (Index z_cell = own[2].begin; z_cell < own[2].end; ++z_cell)
       {
         Index done = own[1].begin;
-        for (const Range &used : space.boundary().rows_in_use(z_cell))
-        {
-          const Range run = {std::max(used.begin, own[1].begin), std::min(used.end, own[1].end)};
-          if (run.size() <= 0)
-            continue;
-          clear(operands.out, z_cell, {std::exchange(done, run.end), run.begin});
-          for (Index first = run.begin; first < run.end; first += layout.cells_per_block)
+        space.boundary().for_each_block(
+          layout, z_cell, own[1],
+          [&](const Range y_cells)
           {
-            const Range y_cells = {first, std::min(first + layout.cells_per_block, run.end)};
-            const Block block{z_cell, y_cells, first * n[1], z_cell * n[2], y_cells.size() * n[1]};
+            const bool continues = y_cells.begin == done && done > own[1].begin;
+            clear(operands.out, z_cell, {std::exchange(done, y_cells.end), y_cells.begin});
+            const Block block{z_cell, y_cells, y_cells.begin * n[1], z_cell * n[2],
+                              y_cells.size() * n[1]};
             if (space.dim == 3)
               sweep_z(block, operands.u.data());
-            total = total + finish_block(block, first > run.begin, operands);
-          }
-        }
+            total = total + finish_block(block, continues, operands);
+          });
         clear(operands.out, z_cell, {done, own[1].end});
       }
       return n_waiting > 0 ? total + finish_rows(operands) : total;

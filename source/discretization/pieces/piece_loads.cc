@@ -30,10 +30,9 @@ namespace SchwarzMG::internal
       template <typename Filter, typename Term>
       void add_faces(const Filter &counts, const Term &term)
       {
-        constexpr Index cost_of_face = 10000;
         const std::vector<OuterFace> &faces = forms.space.pieces()->outer_faces;
         std::vector<long double> of_faces(faces.size());
-        run_tasks(length(faces), cost_of_face,
+        run_tasks(length(faces), cost_of_piece,
                   [&](const Index f)
                   {
                     long double flux = 0;

@@ -36,12 +36,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       cost.bytes += n_nodes * sizeof(Number) * (3 + (n + 5) / 2.);
     }
     columns.resize(runs.size());
-    in_parallel(length(runs), 10 * n * product(with(layout.nodes_per_cell, d, layout.n_nodes[d])),
-                [&](const Range part)
-                {
-                  for (Index c = part.begin; c < part.end; ++c)
-                    columns[c] = make_column(profiles, effective, runs[c]);
-                });
+    for_each_in_parallel(
+      length(runs), 10 * n * product(with(layout.nodes_per_cell, d, layout.n_nodes[d])),
+      [&](const Index c) { columns[c] = make_column(profiles, effective, runs[c]); });
   }
 
   template <typename Number>

@@ -111,7 +111,7 @@ namespace SchwarzMG::internal
     const int last = space.dim - 1;
     const Index per_layer = product(with(layout.n_cells, last, 1));
     const Strips strips(std::vector<double>(layout.n_cells[last], 8. * per_layer * product(n)),
-                        ceil_div(2 * overlap[last].most_layers() + 1, n[last]));
+                        overlap[last].gap(n[last]));
     strips.for_each(
       [&](const Index s)
       {

@@ -51,7 +51,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     int across = space.dim - 1;
     for (int d = space.dim - 1; d > 0; --d)
       if (Strips candidate(costs_of_layers(layout, treatments, d),
-                           ceil_div(2 * overlap[d].most_layers() + 1, space.reference.n));
+                           overlap[d].gap(space.reference.n));
           !strips || candidate.all().size() > strips->all().size())
       {
         strips = std::move(candidate);

@@ -23,6 +23,12 @@ namespace SchwarzMG::internal
     {
       return layers.empty() ? 0 : *std::max_element(layers.begin(), layers.end());
     }
+
+    /// So many cells keep the subdomains on their two sides a node apart, as Strips need it.
+    Index gap(const Index nodes_per_cell) const
+    {
+      return ceil_div(2 * most_layers() + 1, nodes_per_cell);
+    }
   };
 
   /// In nodes. The work per unknown grows with it, and the eigenproblem with its cube.

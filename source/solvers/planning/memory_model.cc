@@ -48,17 +48,12 @@ namespace SchwarzMG::internal
              (size.n_ranks > 1 ? 16 * size.n_entries(degree) : 0);
     }
 
-    double n_cells(const ProblemSize &size)
-    {
-      return size.n_cells[0] * size.n_cells[1] * size.n_cells[2];
-    }
-
     /// The numbers in the coefficients of one level.
     double n_coefficients(const ProblemSize &size, const unsigned int degree)
     {
       return size.is_separable ? 0
              : size.n_nodal_nu == 0
-               ? (1 + size.dim) * n_cells(size)
+               ? (1 + size.dim) * size.n_all_cells()
                : (size.n_nodal_nu + size.dim / (degree + 1.)) * size.n_entries(degree);
     }
 
@@ -79,7 +74,7 @@ namespace SchwarzMG::internal
     double bytes_of_coarse_level(const ProblemSize &size, const double number)
     {
       const double entries = size.share_in_use * size.n_entries(1),
-                   n_open = size.open_share * n_cells(size);
+                   n_open = size.open_share * size.n_all_cells();
       const double of_level =
         2 * number * entries + (size.degree > 1 ? 8 * n_coefficients(size, 1) : 0);
       const bool has_amg = size.coarse_solver == CoarseSolver::amg ||
@@ -94,7 +89,7 @@ namespace SchwarzMG::internal
         return of_level + of_cg + Footprints::per_twin_unknown * n_nodes;
       return of_level + 4 * n_nodes +
              Footprints::per_vertex * size.vertices_per_cell * std::sqrt(size.open_share) *
-               n_cells(size) * size.share_in_use +
+               size.n_all_cells() * size.share_in_use +
              (size.has_bare_coarse_cycle ? number * (2 * entries + n_coefficients(size, 1))
                                          : of_cg + 16 * entries);
     }
@@ -121,7 +116,7 @@ namespace SchwarzMG::internal
 
   double ProblemSize::n_unknowns() const
   {
-    return n_cells[0] * n_cells[1] * n_cells[2] * std::pow(degree + 1., dim);
+    return n_all_cells() * std::pow(degree + 1., dim);
   }
 
   double ProblemSize::n_entries(const unsigned int of_degree) const
@@ -187,9 +182,9 @@ namespace SchwarzMG::internal
     return {
       8 * (n_coefficients(size, size.degree) + size.n_other_fields * entries) +
         size.bytes_of_pieces +
-        n_cells(size) * (size.open_share < 1 && !size.is_separable
-                           ? Footprints::per_cell_with_solids
-                           : Footprints::per_cell),
+        size.n_all_cells() * (size.open_share < 1 && !size.is_separable
+                                ? Footprints::per_cell_with_solids
+                                : Footprints::per_cell),
       24 * size.share_in_use * entries, bytes_of_method(size) + of_mixing,
       8 * entries *
         (2. * size.dim / (size.degree + 1) + (size.is_separable || size.n_nodal_nu > 0 ? 0 : 1))};

@@ -33,6 +33,7 @@ namespace SchwarzMG::internal
     double n_other_fields = 0; ///< In double on the finest level, such as a variable λ.
     double bytes_of_pieces = 0;
 
+    double n_all_cells() const { return n_cells[0] * n_cells[1] * n_cells[2]; }
     double n_unknowns() const;
 
     /// Those of a field of this degree.
