@@ -140,7 +140,7 @@ namespace SchwarzMG::internal
           });
         for (Index s = 0; s < length(space.boundary().sheets()); ++s)
           if (const Sheet &sheet = space.boundary().sheets()[s];
-              sheet.d == tiles.d && sheet.bounds[sheet.d].begin + sheet.side == tiles.n_cells)
+              sheet.d == tiles.d && sheet.layer() + sheet.side == tiles.n_cells)
             for_each_boundary_node(space, coefficients, s,
                                    [&](const BoundaryNode &node)
                                    {

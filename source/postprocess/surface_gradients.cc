@@ -82,7 +82,7 @@ namespace SchwarzMG::internal
                 largest_on_piece(u, piece, face.seen_from(side).points));
       for (const auto &[cell, face, piece] : mesh.couplings)
         if (slivers[piece] >= 0)
-          add(slivers[piece], largest_on_sheet({0, face / 2, face % 2, {cell}, {}}, u));
+          add(slivers[piece], largest_on_sheet({0, face / 2, face % 2, {cell}}, u));
     }
   } // namespace
 

@@ -149,14 +149,9 @@ namespace SchwarzMG::internal
     if (sheet_of_part[part] < 0)
     {
       sheet_of_part[part] = length(own_sheets);
-      own_sheets.push_back(
-        {part, face / 2, face % 2, {}, {{{cell[0], 0}, {cell[1], 0}, {cell[2], 0}}}});
+      own_sheets.push_back({part, face / 2, face % 2, {}});
     }
-    Sheet &sheet = own_sheets[sheet_of_part[part]];
-    sheet.cells.push_back(cell);
-    for (int d = 0; d < 3; ++d)
-      sheet.bounds[d] = {std::min(sheet.bounds[d].begin, cell[d]),
-                         std::max(sheet.bounds[d].end, cell[d] + 1)};
+    own_sheets[sheet_of_part[part]].cells.push_back(cell);
   }
 
   std::vector<std::vector<Range>> Boundary::find_used_rows() const
@@ -286,7 +281,7 @@ namespace SchwarzMG::internal
                                        const std::vector<double> &xi) const
   {
     const int d = sheet.d;
-    const Index open = partition.cells(d).begin + sheet.bounds[d].begin;
+    const Index open = partition.cells(d).begin + sheet.layer();
     if (part_of(sheet).kind != PartKind::solid || !function.is_nodal())
       return sample_at(sheet, grid.edges[d][open + sheet.side], function, xi, true);
     const Index solid = wrap(open + 2 * sheet.side - 1, grid.n_cells()[d]);
@@ -298,7 +293,7 @@ namespace SchwarzMG::internal
   std::vector<double> Boundary::sample_open_side(const Sheet &sheet, const Sampler &function,
                                                  const std::vector<double> &xi) const
   {
-    const Index open = partition.cells(sheet.d).begin + sheet.bounds[sheet.d].begin;
+    const Index open = partition.cells(sheet.d).begin + sheet.layer();
     return sample_at(sheet,
                      grid.points(sheet.d, {open, open + 1}, {2. * sheet.side - 1}, Inset::data)[0],
                      function, xi, false);
@@ -308,32 +303,46 @@ namespace SchwarzMG::internal
                                           const Sampler &function, const std::vector<double> &xi,
                                           const bool checks) const
   {
-    IndexBox cells = sheet.bounds;
-    for (int d = 0; d < 3; ++d)
-      cells[d] = {partition.cells(d).begin + cells[d].begin,
-                  partition.cells(d).begin + cells[d].end};
-    CellPoints on_plane(grid, cells, xi, Inset::data);
-    on_plane.project(sheet.d, across);
-    const Coordinates &points = on_plane.coordinates();
-    const Index3 shape = shape_of(points);
-    const Index3 per_face = {shape[0] / cells[0].size(), shape[1] / cells[1].size(),
-                             shape[2] / cells[2].size()};
+    const Index3 per_face =
+      with({length(xi), length(xi), grid.dim == 3 ? length(xi) : 1}, sheet.d, 1);
+    std::vector<double> values(length(sheet.cells) * product(per_face));
+    const auto sample_faces = [&](const Range faces)
+    {
+      if (faces.size() == 0)
+        return;
+      IndexBox cells;
+      for (Index face = faces.begin; face < faces.end; ++face)
+      {
+        const Index3 cell = partition.on_whole_axes(sheet.cells[face]);
+        for (int d = 0; d < 3; ++d)
+          cells[d] = face == faces.begin ? Range{cell[d], cell[d] + 1}
+                                         : Range{std::min(cells[d].begin, cell[d]),
+                                                 std::max(cells[d].end, cell[d] + 1)};
+      }
+      CellPoints on_plane(grid, cells, xi, Inset::data);
+      on_plane.project(sheet.d, across);
+      const Coordinates &points = on_plane.coordinates();
+      const Index3 shape = shape_of(points);
+      std::vector<double> plane;
+      function.unchecked(points, plane);
+      on_plane.correct(function, plane.data(), dense_strides(shape));
 
-    std::vector<double> plane;
-    function.unchecked(points, plane);
-    on_plane.correct(function, plane.data(), dense_strides(shape));
-    std::vector<double> values;
-    values.reserve(sheet.cells.size() * product(per_face));
-    for (const Index3 &cell : sheet.cells)
-      for_each_index(per_face,
-                     [&](Index3 node)
-                     {
-                       for (int d = 0; d < 3; ++d)
-                         node[d] += (cell[d] - sheet.bounds[d].begin) * per_face[d];
-                       values.push_back(plane[flatten(node, shape)]);
-                       if (checks)
-                         function.check(values.back(), points, node);
-                     });
+      double *next = &values[faces.begin * product(per_face)];
+      for (Index face = faces.begin; face < faces.end; ++face)
+        for_each_index(per_face,
+                       [&, cell = partition.on_whole_axes(sheet.cells[face])](Index3 node)
+                       {
+                         for (int d = 0; d < 3; ++d)
+                           node[d] += (cell[d] - cells[d].begin) * per_face[d];
+                         *next = plane[flatten(node, shape)];
+                         if (checks)
+                           function.check(*next, points, node);
+                         ++next;
+                       });
+    };
+    constexpr Index cost_of_value = 20;
+    in_parallel(length(sheet.cells),
+                function.is_concurrent() ? cost_of_value * product(per_face) : 0, sample_faces);
     return values;
   }
 } // namespace SchwarzMG::internal

@@ -12,7 +12,8 @@ namespace SchwarzMG::internal
     int d;
     int side;                  ///< Of the open cells.
     std::vector<Index3> cells; ///< The open cells, counted from the brick's first.
-    IndexBox bounds;           ///< The least box of cells that holds them.
+
+    Index layer() const { return cells[0][d]; }
   };
 
   /// Values on the sheets of a Boundary, as [sheet][face][node]. A constant has one entry.

@@ -139,7 +139,7 @@ namespace SchwarzMG::internal
     {
       const Sheet &sheet = space.boundary().sheets()[s];
       const std::vector<double> &g = given.on_sheets[s];
-      const double period = period_at(sheet.bounds[d].begin + sheet.side);
+      const double period = period_at(sheet.layer() + sheet.side);
       const bool is_open = space.boundary().part_of(sheet).role == WallRole::open;
       for (Index i = 0; i < length(fixed_nodes[s]) && (is_open || period != 0 || !g.empty()); ++i)
       {

@@ -22,7 +22,7 @@ namespace SchwarzMG::internal
         return;
       std::set<Index3> before_solids;
       for (const Sheet &sheet : space.boundary().sheets())
-        if (sheet.d == d && sheet.side == side && sheet.bounds[d].begin == layer &&
+        if (sheet.d == d && sheet.side == side && sheet.layer() == layer &&
             space.boundary().part_of(sheet).kind != PartKind::cut)
           before_solids.insert(sheet.cells.begin(), sheet.cells.end());
 

@@ -25,7 +25,7 @@ namespace SchwarzMG::internal
     const int d = sheet.d;
     const Layout &layout = space.layout;
     const Axis &axis = space.axes[d];
-    const Index layer = space.partition().cells(d).begin + sheet.bounds[d].begin;
+    const Index layer = space.partition().cells(d).begin + sheet.layer();
     const double own_penalty = axis.penalty(axis.widths[layer]);
     const double face_penalty = axis.face_penalty(layer + sheet.side);
     const WallType type = boundary.part_of(sheet).type;

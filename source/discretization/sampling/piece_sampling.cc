@@ -221,12 +221,7 @@ namespace SchwarzMG::internal
       {
         // As for a whole cell, an array has its values in the solid's own cell.
         const Index3 &cell = pieces.pieces[face.piece].cell;
-        const Sheet sheet{
-          static_cast<int>(part),
-          *face.face / 2,
-          *face.face % 2,
-          {cell},
-          {{{cell[0], cell[0] + 1}, {cell[1], cell[1] + 1}, {cell[2], cell[2] + 1}}}};
+        const Sheet sheet{static_cast<int>(part), *face.face / 2, *face.face % 2, {cell}};
         const std::vector<double> samples = mesh.boundary.sample(sheet, function, mesh.nodes);
         interpolate_nodal(mesh.nodes, samples.data(), pieces.dim, sheet.d, face.rule.points,
                           values[f]);

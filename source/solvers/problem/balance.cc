@@ -75,10 +75,10 @@ namespace SchwarzMG::internal
           mesh.boundary.sample(sheet, loads.boundary[sheet.part], rule.points);
         const Index3 per_face = with({n, n, mesh.grid.dim == 3 ? n : 1}, sheet.d, 1);
         const double across =
-          sheet.d > 0 ? 1
-                      : mesh.grid.depth() *
-                          mesh.grid.weight(mesh.partition.cells(0).begin + sheet.bounds[0].begin,
-                                           2 * sheet.side - 1);
+          sheet.d > 0
+            ? 1
+            : mesh.grid.depth() *
+                mesh.grid.weight(mesh.partition.cells(0).begin + sheet.layer(), 2 * sheet.side - 1);
         auto value = g.begin();
         for (const Index3 &cell : sheet.cells)
           for_each_index(per_face,
