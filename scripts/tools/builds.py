@@ -7,8 +7,8 @@ from unittest import mock
 
 from . import media_benchmark
 from .media_benchmark import cube, white_noise
-from .program import BUILD, DIFFUSIVITY, PROGRAM, ROOT, Settings, cache_entry, cookbook, solve
-from .timing import NO_ERRORS, SIZES, idle_bytes, median, step_59, table, total
+from .program import BUILD, DIFFUSIVITY, PROGRAM, ROOT, Settings, cache_entry
+from .timing import NO_ERRORS, SIZES, attempt, idle_bytes, median, step_59, table, total
 
 RELEASE = "4c9ec66"
 
@@ -50,8 +50,8 @@ def against(other: Path, name: str, cases: Mapping[str, tuple[str, Settings]] = 
     idles = idle_bytes(other), idle_bytes()
     rows = []
     for title, (prm, settings) in cases.items():
-        rounds = [[solve(cookbook(prm), settings, BUILD / "benchmark", program=program)
-                   for program in (other, PROGRAM)] for _ in range(7 if prm == "step-59" else 3)]
+        rounds = [[attempt(prm, settings, program=program) for program in (other, PROGRAM)]
+                  for _ in range(7 if prm == "step-59" else 3)]
         theirs, ours = runs = list(map(median, zip(*rounds)))
         rows.append([
             title,
@@ -75,18 +75,17 @@ def low_degrees() -> None:
 
 def portable() -> None:
     program = build(ROOT, BUILD / "peers/portable", "-DSCHWARZMG_CPU=portable")
-    widest = solve(cookbook("step-59"), step_59(1, 1), BUILD / "benchmark", program=program)
+    widest = attempt("step-59", step_59(1, 1), program=program)
     widths = [bits for bits in (512, 256, 128) if bits <= widest["simd_bits"]]
     rows = []
     for title in (*list(CASES)[:3], "step-59, degree 8, auto", "Wide bubble", "Random, 10³"):
         prm, settings = CASES[title]
         rounds = []
         for _ in range(5):
-            rounds.append([solve(cookbook(prm), settings, BUILD / "benchmark")])
+            rounds.append([attempt(prm, settings)])
             for bits in widths:
                 with mock.patch.dict(os.environ, SCHWARZMG_SIMD_BITS=str(bits)):
-                    rounds[-1].append(
-                        solve(cookbook(prm), settings, BUILD / "benchmark", program=program))
+                    rounds[-1].append(attempt(prm, settings, program=program))
         own, *others = map(median, zip(*rounds))
         rows.append([title, *(f"{run['seconds']['solve'] / own['seconds']['solve']:.2f}, "
                               f"{total(run) / total(own):.2f}" for run in others)])

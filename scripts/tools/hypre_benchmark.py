@@ -8,7 +8,7 @@ from typing import Optional, Sequence
 from .figures import new_figure
 from .media_benchmark import WIDE_BUBBLE, cube, white_noise
 from .program import BUILD, DIFFUSIVITY, TOLERANCE, Settings, Summary
-from .timing import measure, median, table, total
+from .timing import measure, median, table, total, warm_memory
 
 # The arguments are explained in tests/benchmark/hypre_peer.cc.
 CANDIDATES = ("pfmg 2 1 1 1", "pfmg 2 1 0 1", "pfmg 2 1 1 2", "pfmg 1 0 1 1", "pfmg 1 0 0 1",
@@ -32,6 +32,7 @@ class Medium:
         environment = {**os.environ, "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
                        "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
                        "OMPI_MCA_ess_singleton_isolated": "1"}
+        warm_memory()
         run: Summary = json.loads(subprocess.run(
             [str(BUILD / "tests/hypre_peer"), str(cells), formula, str(tolerance),
              *options.split()], capture_output=True, env=environment, check=True).stdout)

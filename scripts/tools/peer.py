@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .program import BUILD, cache_entry
+from .timing import warm_memory
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ def build(degree: int, cells: int) -> Path:
 def run(program: Path) -> PeerResult:
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "DEAL_II_NUM_THREADS": "1",
                    "OMPI_MCA_ess_singleton_isolated": "1"}
+    warm_memory()
     output = subprocess.run([program], capture_output=True, text=True, check=True,
                             env=environment).stdout
     found = re.search(r"Total setup time\s+(\S+) s\s+Time solve \((\d+) iterations\)\s+(\S+) s\s+"

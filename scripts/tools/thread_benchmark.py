@@ -23,14 +23,11 @@ def cases() -> dict[str, tuple[str, Settings]]:
 def threads() -> None:
     rows = []
     for title, (prm, settings) in cases().items():
-        jobs = (settings, 1), ({**settings, THREADS: 2}, 1), (settings, 2)
-        rounds = []
-        for first in range(N_ROUNDS):  # What fresh memory costs depends on the run before.
-            runs = {i % 3: measure(prm, *jobs[i % 3]) for i in range(first, first + 3)}
-            rounds.append([runs[i] for i in range(3)])
-        solves = [statistics.median(run["seconds"]["solve"] for run in column)
-                  for column in zip(*rounds)]
-        totals = [statistics.median(map(total, column)) for column in zip(*rounds)]
+        rounds = [(measure(prm, settings), measure(prm, {**settings, THREADS: 2}),
+                   measure(prm, settings, ranks=2)) for _ in range(N_ROUNDS)]
+        solves = [statistics.median(run["seconds"]["solve"] for run in runs)
+                  for runs in zip(*rounds)]
+        totals = [statistics.median(map(total, runs)) for runs in zip(*rounds)]
         rows.append([title, f"{rounds[0][0]['unknowns'] / 1e6:.1f}", f"{solves[0] / solves[1]:.2f}",
                      *(f"{totals[0] / seconds:.2f}" for seconds in totals[1:])])
     table("The time on one core ÷ that on two",

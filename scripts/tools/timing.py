@@ -1,7 +1,9 @@
 """What the sections of the benchmark share."""
+import contextlib
+import mmap
 import statistics
 from pathlib import Path
-from typing import Optional, Sequence
+from typing import Optional, Sequence, Union
 
 from .program import (BUILD, CELLS, DEGREE, METHOD, PROGRAM, TOLERANCE, Settings, Summary, cookbook,
                       solve)
@@ -10,8 +12,28 @@ SIZES = ((4, 32), (8, 16), (16, 8))
 NO_ERRORS: Settings = {"Problem/Exact solution": ""}
 
 
+def warm_memory() -> None:
+    """The host of a virtual machine takes free pages away, and the run that touches them next pays.
+
+    That would triple the set-up of every other run, in step with the turns.
+    """
+    size = 1 << 30
+    with mmap.mmap(-1, size, mmap.MAP_PRIVATE) as memory:
+        with contextlib.suppress(OSError):  # The system has no huge pages.
+            memory.madvise(mmap.MADV_HUGEPAGE)
+        memory[::mmap.PAGESIZE] = bytes(size // mmap.PAGESIZE)
+
+
+def attempt(prm: Union[str, Path], settings: Settings, ranks: int = 1,
+            program: Path = PROGRAM) -> Summary:
+    """A timed run of a cookbook or another file, converged or not."""
+    warm_memory()
+    path = cookbook(prm) if isinstance(prm, str) else prm
+    return solve(path, settings, BUILD / "benchmark", ranks, program)
+
+
 def measure(name: str, settings: Settings, ranks: int = 1, program: Path = PROGRAM) -> Summary:
-    run = solve(cookbook(name), settings, BUILD / "benchmark", ranks, program)
+    run = attempt(name, settings, ranks, program)
     if not run["converged"]:
         raise RuntimeError(f"{name} did not converge with {settings}")
     return run

@@ -4,8 +4,8 @@ from typing import Iterable
 
 from . import builds, hard_cases, media_benchmark
 from .media_benchmark import BOX, cube, white_noise
-from .program import BUILD, DIFFUSIVITY, METHOD, PROGRAM, ROOT, Settings, Summary, cookbook, solve
-from .timing import NO_ERRORS, median, step_59, table, total
+from .program import BUILD, DIFFUSIVITY, METHOD, PROGRAM, ROOT, Settings, Summary, cookbook
+from .timing import NO_ERRORS, attempt, median, step_59, table, total
 
 FOLDER = BUILD / "benchmark"
 METHODS = ("MG-CG", "LOR-CG", "auto")
@@ -47,7 +47,7 @@ def steps(run: Summary) -> str:
 def compare(title: str, cases: Iterable[Case], n_rounds: int) -> None:
     rows = []
     for name, prm, settings in cases:
-        rounds = [[solve(prm, {**settings, METHOD: method}, FOLDER) for method in METHODS]
+        rounds = [[attempt(prm, {**settings, METHOD: method}) for method in METHODS]
                   for _ in range(n_rounds)]
         cycle, twin, automatic = runs = list(map(median, zip(*rounds)))
         best = min(total(run) for run in (cycle, twin) if run["converged"])
@@ -61,7 +61,7 @@ def without_hypre() -> None:
     with_ml = builds.build(ROOT, BUILD / "peers/without-hypre", "-DSCHWARZMG_HYPRE=OFF")
     rows = []
     for name, prm, settings in hard():
-        rounds = [[solve(prm, {**settings, METHOD: "LOR-CG"}, FOLDER, program=program)
+        rounds = [[attempt(prm, {**settings, METHOD: "LOR-CG"}, program=program)
                    for program in (PROGRAM, with_ml)] for _ in range(5)]
         boomer, ml = map(median, zip(*rounds))
         rows.append([name, steps(boomer), steps(ml), f"{total(ml) / total(boomer):.1f}"])
