@@ -24,6 +24,8 @@ namespace SchwarzMG::internal
   {
     const Number *first = &(*this)[{0, j, k}];
     const Index count = layout.n_nodes[0];
+    for (Index i = 0; i < count; i += cache_line<Number>) // A pass asks for the rows in order.
+      __builtin_prefetch(first + 2 * layout.row + i);
     switch (repeats[0])
     {
       case 2:

@@ -174,6 +174,27 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       }
     }
 
+    /// `place` is that of the face's coefficients.
+    template <bool variable, typename Number>
+    SCHWARZMG_INLINE Flux<Number>
+    flux_through(const CellRun<Number> &run, const FaceFactors<Number> &face, const Index place,
+                 const Trace<Number> &below, const Trace<Number> &above)
+    {
+      const Batch<Number> jump = below.value - above.value;
+      Flux<Number> result{face.penalty * jump - face.lower_slope * below.slope +
+                            face.upper_slope * above.slope,
+                          face.share * jump};
+      if constexpr (variable)
+      {
+        const Batch<Number> nu = load(run.face_nu + place);
+        result.flux *= nu;
+        result.jump *= nu;
+        if (run.face_alpha != nullptr)
+          result.flux += load(run.face_alpha + place) * jump;
+      }
+      return result;
+    }
+
     template <int n, bool variable, bool is_short, typename Number>
     __attribute__((flatten)) void sweep_lines(const Matrices<Number> &matrices,
                                               const CellRun<Number> &given)
@@ -188,23 +209,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       { return line_traces<n, is_short>(traces, run.in + offset, run.in_stride); };
       for (Index start = 0; start < run.n_vectors * width; start += width)
       {
-        const auto flux_at =
-          [&](const Index f, const Trace<Number> &below, const Trace<Number> &above)
-        {
-          const FaceFactors<Number> &face = run.faces[f];
-          const Batch<Number> jump = below.value - above.value;
-          Flux<Number> result{face.penalty * jump - face.lower_slope * below.slope +
-                                face.upper_slope * above.slope,
-                              face.share * jump};
-          if constexpr (variable)
-          {
-            const Batch<Number> nu = load(run.face_nu + start + f * run.face_stride);
-            result.flux *= nu;
-            result.jump *= nu;
-            if (run.face_alpha != nullptr)
-              result.flux += load(run.face_alpha + start + f * run.face_stride) * jump;
-          }
-          return result;
+        const auto flux_at = [&](const Index f, const Trace<Number> &below,
+                                 const Trace<Number> &above) {
+          return flux_through<variable>(run, run.faces[f], start + f * run.face_stride, below,
+                                        above);
         };
 
         Number *state = run.state == nullptr ? nullptr : run.state + vectors_per_state * start;
@@ -280,6 +288,68 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       }
     }
 
+    /// One cell of a run on short lines, whose state is the flux through the lower face.
+    template <int n, bool adds, bool is_last, typename Number>
+    __attribute__((flatten, noinline)) void sweep_short_cell(const CellRun<Number> &given,
+                                                             const Index c)
+    {
+      constexpr Index width = lanes<Number>;
+      const CellRun<Number> run = given;
+      const FaceFactors<Number> face = run.faces[c + 1];
+      const CellFactors<Number> cell = run.cells[c];
+      const Index stride = run.in_stride, first = c * n * stride;
+      const Number *in = run.in + first, *nu = run.nu + c * run.nu_step;
+      Number *out = run.out + c * n * run.out_stride;
+      std::array<const Number *, 3> upcoming;
+      for (int k = 0; k < 3; ++k)
+        upcoming[k] = run.upcoming[k] == nullptr ? in : run.upcoming[k] + first;
+      for (Index i = 0; i < run.n_vectors * width; i += width)
+      {
+        if (i % cache_line<Number> == 0)
+          for (const Number *rows : upcoming)
+            for (int node = 0; node < n; ++node)
+              prefetch(rows + i + node * stride);
+        const ShortLine<n, Number> line(in + i, stride);
+        Number *state = run.state + vectors_per_state * i;
+        const Flux<Number> lower = {load(state), load(state + width)};
+        const Flux<Number> upper = flux_through<true>(
+          run, face, i + (c + 1) * run.face_stride, line.traces()[1],
+          is_last ? load_trace(run.above + 2 * i)
+                  : ShortLine<n, Number>(in + i + n * stride, stride).traces()[0]);
+        store_trace(state, {upper.flux, upper.jump});
+        const auto result = line.terms(nu + i, run.nu_stride, cell.half_width, lower, upper);
+        for (int node = 0; node < n; ++node)
+          if constexpr (adds)
+            add_to(out + i + node * run.out_stride, cell.scale * result[node]);
+          else
+            store(out + i + node * run.out_stride, cell.scale * result[node]);
+      }
+    }
+
+    /// A short line has too little work per cell to pay for the branches and the strides of a walk
+    /// along it. So lines that lie side by side go a cell at a time.
+    template <int n, typename Number>
+    void sweep_short_lines(const Matrices<Number> &matrices, const CellRun<Number> &run)
+    {
+      constexpr Index width = lanes<Number>;
+      if (run.state == nullptr)
+        return sweep_lines<n, true, true>(matrices, run);
+      for (Index i = 0; run.below != nullptr && i < run.n_vectors * width; i += width)
+      {
+        const Flux<Number> lower =
+          flux_through<true>(run, run.faces[0], i, load_trace(run.below + 2 * i),
+                             ShortLine<n, Number>(run.in + i, run.in_stride).traces()[0]);
+        store_trace(run.state + vectors_per_state * i, {lower.flux, lower.jump});
+      }
+      for (Index c = 0; c < run.n_cells; ++c)
+        if (c + 1 == run.n_cells && run.above != nullptr)
+          (run.add ? sweep_short_cell<n, true, true, Number>
+                   : sweep_short_cell<n, false, true, Number>)(run, c);
+        else
+          (run.add ? sweep_short_cell<n, true, false, Number>
+                   : sweep_short_cell<n, false, false, Number>)(run, c);
+    }
+
     /// Leaves out the column that cell_term() saves.
     Matrix without_level(const Matrix &matrix)
     {
@@ -333,7 +403,10 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     const auto choose = [this](auto size, auto is_short)
     {
       constant_kernel = &sweep_lines<size, false, is_short, Number>;
-      variable_kernel = &sweep_lines<size, true, is_short, Number>;
+      if constexpr (is_short)
+        variable_kernel = &sweep_short_lines<size, Number>;
+      else
+        variable_kernel = &sweep_lines<size, true, false, Number>;
       trace_kernel = &trace_lines<size, is_short, Number>;
     };
     dispatch_length<2, max_degree + 1>(n,
