@@ -75,17 +75,39 @@ namespace SchwarzMG::internal
       return [solver](Field<double> &z, const Field<double> &r) { solver->solve(z, r, 0); };
     }
 
-    Preconditioner make_amg(LaplaceOperator<double> &matrix, const FloatingModes &floating)
+    template <typename Number>
+    Preconditioner make_vertex_cycle(LaplaceOperator<Number> &matrix,
+                                     const LaplaceOperator<double> &exact,
+                                     const FloatingModes &floating)
+    {
+      const auto cycle = std::make_shared<VertexCycle<Number>>(
+        matrix, exact, floating, CoarseThresholds::steps_inside_cg,
+        CoarseThresholds::reduction_inside_cg);
+      if constexpr (std::is_same_v<Number, double>)
+        return [cycle](Field<double> &z, const Field<double> &r) { cycle->apply(z, r); };
+      else
+        return [cycle, load = std::make_shared<Field<Number>>(matrix.space.usage),
+                result = std::make_shared<Field<Number>>(matrix.space.usage)](
+                 Field<double> &z, const Field<double> &r)
+        {
+          assign_scaled(*load, 1, r);
+          cycle->apply(*result, *load);
+          assign_scaled(z, 1, *result);
+        };
+    }
+
+    template <typename Number>
+    Preconditioner make_amg(LaplaceOperator<double> &matrix,
+                            std::optional<LaplaceOperator<Number>> &rounded,
+                            const FloatingModes &floating)
     {
       const Space &space = matrix.space;
       if (!continuous_space_suffices(space.mesh.grid.stretched(space.units.length)))
         return [twin = std::make_shared<Twin>(matrix, floating, NodeNumbering(space))](
                  Field<double> &z, const Field<double> &r) { twin->vmult(z, r); };
 
-      return [cycle = std::make_shared<VertexCycle<double>>(
-                matrix, matrix, floating, CoarseThresholds::steps_inside_cg,
-                CoarseThresholds::reduction_inside_cg)](Field<double> &z, const Field<double> &r)
-      { cycle->apply(z, r); };
+      return rounded ? make_vertex_cycle(*rounded, matrix, floating)
+                     : make_vertex_cycle(matrix, matrix, floating);
     }
 
     /// Preconditioned conjugate gradients, in double.
@@ -210,11 +232,13 @@ namespace SchwarzMG::internal
                      std::optional<LaplaceOperator<Number>> &rounded)
   {
     using Limits = CoarseThresholds;
-    if (plan.has_bare_coarse_cycle)
+    if (plan.vertices == VertexUse::bare)
       return std::make_unique<BareCycle<Number>>(*rounded, matrix, plan.amg_reduction);
     if (plan.coarse_solver == CoarseSolver::amg)
       return std::make_unique<Iterative<Number>>(
-        matrix, [&matrix](const FloatingModes &floating) { return make_amg(matrix, floating); },
+        matrix,
+        [&matrix, &rounded](const FloatingModes &floating)
+        { return make_amg(matrix, rounded, floating); },
         plan.amg_reduction, Limits::most_steps);
     if (plan.coarse_solver == CoarseSolver::cg)
       return std::make_unique<Iterative<Number>>(

@@ -22,7 +22,7 @@ namespace SchwarzMG::internal
    */
   bool continuous_space_suffices(const Grid &grid);
 
-  /// A bare cycle needs the operator in its own precision too. Both must outlive the result.
+  /// `rounded` is there if the plan's VertexUse needs it. Both must outlive the result.
   template <typename Number>
   std::unique_ptr<CoarseLevelSolver<Number>>
   make_coarse_solver(const CyclePlan &plan, LaplaceOperator<double> &matrix,

@@ -31,7 +31,7 @@ namespace SchwarzMG::internal
         coefficients = coarsen(space(l), *coefficients, space(l - 1),
                                l > 1 ? plan.coarse_nu : CoarseNu::averaged);
     }
-    if (plan.has_bare_coarse_cycle)
+    if (plan.vertices != VertexUse::in_double)
       levels[0].matrix.emplace(space(0), rounded<Number>(coefficients), reaction);
     coarse_solver = make_coarse_solver<Number>(
       plan, coarse_matrix.emplace(space(0), coefficients, reaction), levels[0].matrix);

@@ -18,6 +18,14 @@ namespace SchwarzMG::internal
     }
   };
 
+  /// How AMG uses a VertexCycle, if it has one.
+  enum class VertexUse
+  {
+    in_double, ///< As the preconditioner of CG.
+    rounded,   ///< The same, but itself in the cycle's precision.
+    bare       ///< Once, in that precision.
+  };
+
   /// What a V-cycle is made of.
   struct CyclePlan
   {
@@ -25,8 +33,7 @@ namespace SchwarzMG::internal
     double amg_reduction = 0.02; ///< Of the residual by AMG. It is what a cycle on a box gains.
     bool is_tame = false;        ///< Whether float suffices for more than smoothing.
 
-    /// Whether AMG is one VertexCycle in the cycle's precision, and not CG in double around it.
-    bool has_bare_coarse_cycle = false;
+    VertexUse vertices = VertexUse::in_double;
 
     CoarseNu coarse_nu = CoarseNu::averaged;
     SmootherPlan smoother;

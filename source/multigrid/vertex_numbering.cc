@@ -24,24 +24,29 @@ namespace SchwarzMG::internal
      */
     Group leaders_at(const std::array<float, 8> &nu, const int dim)
     {
-      Group order = {0, 1, 2, 3, 4, 5, 6, 7};
-      Group leaders = order;
-      const auto is_stiffer = [&](const int a, const int b)
-      { return nu[a] > nu[b] || (nu[a] == nu[b] && a < b); };
-      std::sort(order.begin(), order.end(), is_stiffer);
-      for (const int node : order)
+      // Nodes go by their rank, which spares a random ν most of the branches.
+      Group ranks = {}, order;
+      for (int node = 0; node < 8; ++node)
       {
-        int strongest = node;
-        for (int d = 0; d < dim && nu[node] > 0; ++d)
-          strongest = is_stiffer(node ^ 1 << d, strongest) ? node ^ 1 << d : strongest;
-        leaders[node] = leaders[strongest];
-        for (int d = 0; d < dim && nu[node] > 0; ++d)
-          if (const int other = node ^ 1 << d; is_stiffer(other, node))
-          {
-            const auto [high, low] = std::minmax({leaders[node], leaders[other]}, is_stiffer);
-            if (nu[low] < widest_bridge * nu[node])
-              std::replace(leaders.begin(), leaders.end(), low, high);
-          }
+        for (int other = 0; other < 8; ++other)
+          ranks[node] += (other < node ? nu[other] >= nu[node] : nu[other] > nu[node]) ? 1 : 0;
+        order[ranks[node]] = static_cast<std::uint8_t>(node);
+      }
+      Group leaders = ranks;
+      for (int rank = 1; rank < 8 && nu[order[rank]] > 0; ++rank)
+      {
+        const int node = order[rank];
+        std::uint8_t strongest = ranks[node];
+        for (int d = 0; d < dim; ++d)
+          strongest = std::min(strongest, ranks[node ^ 1 << d]);
+        leaders[node] = leaders[order[strongest]];
+        for (int d = 0; d < dim; ++d)
+        {
+          const int other = node ^ 1 << d;
+          const auto [high, low] = std::minmax({leaders[node], leaders[other]});
+          if ((high != low) & (ranks[other] < rank) & (nu[order[low]] < widest_bridge * nu[node]))
+            std::replace(leaders.begin(), leaders.end(), low, high);
+        }
       }
       Group firsts;
       for (int node = 0; node < 8; ++node)

@@ -133,7 +133,7 @@ namespace SchwarzMG::internal
     coarse_solver = plan.coarse_solver;
     is_mixed = plan.precision == Precision::mixed;
     iterates_in_float = plan.iterates_in_float() && !fine.floating().has_weak();
-    has_bare_coarse_cycle = plan.has_bare_coarse_cycle;
+    has_bare_coarse_cycle = plan.vertices == VertexUse::bare;
     has_vertices = continuous_space_suffices(traits.grid);
     has_jacobi_at_degree_2 = plan.smoother.has_jacobi_at_degree_2;
     n_column_axes = plan.smoother.n_column_axes();

@@ -157,13 +157,14 @@ namespace SchwarzMG::internal
               traits.contrast <= FloatLimits::tame_contrast &&
               traits.spread() <= FloatLimits::tame_spread;
     coarse_solver = choose_coarse_solver(traits, settings.multigrid.coarse_solver);
-    has_bare_coarse_cycle = is_tame && coarse_solver == CoarseSolver::amg && !traits.has_pieces &&
-                            continuous_space_suffices(traits.grid) &&
-                            traits.element.degree <= CycleThresholds::highest_bare_degree;
-    is_tame = is_tame && (traits.element.degree > 1 || has_bare_coarse_cycle);
+    if (is_tame && coarse_solver == CoarseSolver::amg && !traits.has_pieces &&
+        continuous_space_suffices(traits.grid))
+      vertices = traits.element.degree <= CycleThresholds::highest_bare_degree ? VertexUse::bare
+                                                                               : VertexUse::rounded;
+    is_tame = is_tame && (traits.element.degree > 1 || vertices == VertexUse::bare);
     plan_smoother(traits, settings.multigrid);
     plan_levels(traits, settings.multigrid);
-    if (has_bare_coarse_cycle && levels.size() == 1) // The jumps that it leaves set the rate.
+    if (vertices == VertexUse::bare && levels.size() == 1) // The jumps that it leaves set the rate.
       amg_reduction = CycleThresholds::loose_reduction;
 
     constexpr Index most_amg_unknowns = std::numeric_limits<int>::max();
