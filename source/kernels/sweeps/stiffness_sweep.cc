@@ -96,23 +96,49 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                result.odd);
     }
 
-    /// On 2 or 3 Lobatto nodes, the values on the faces are nodal ones and the matrices a few
-    /// differences. That takes a third of the operations, which is where Jacobi's steps spend their
-    /// time.
+    /**
+     * The matrices of 2 or 3 Lobatto nodes, column by column. `slopes` turns the differences
+     * between the nodes into the slope in the middle and its change towards an end. `divergence`
+     * includes the inverse mass.
+     */
+    template <int n, typename Number>
+    struct ShortMatrices;
+
+    template <typename Number>
+    struct ShortMatrices<2, Number>
+    {
+      static constexpr Number slopes[] = {0.5};
+      static constexpr Number divergence[] = {-0.5, 0.5, -0.5, 0.5};
+      static constexpr Number inverse_end_weight = 1;
+    };
+
+    template <typename Number>
+    struct ShortMatrices<3, Number>
+    {
+      static constexpr Number slopes[] = {0.5, -1, 0.5, 1};
+      static constexpr Number divergence[] = {-1.5, 0.5, -0.5, -2, 0, 2, 0.5, -0.5, 1.5};
+      static constexpr Number inverse_end_weight = 3;
+    };
+
+    /// With those known to the compiler, and nodal values on the faces, a line takes half the
+    /// operations. That is where Jacobi's steps spend their time.
     template <int n, typename Number>
     struct ShortLine
     {
+      using Known = ShortMatrices<n, Number>;
+
       SCHWARZMG_INLINE ShortLine(const Number *in, const Index stride)
         : first(load(in)), last(load(in + (n - 1) * stride))
       {
-        if constexpr (n == 2)
-          slopes[0] = slopes[1] = Number(0.5) * (last - first);
-        else
+        Batch<Number> steps[n - 1], parts[2];
+        for (int i = 0; i + 1 < n; ++i)
+          steps[i] = load(in + (i + 1) * stride) - load(in + i * stride);
+        multiply<n - 1, n - 1>(Known::slopes, steps, parts);
+        std::fill_n(slopes, n, parts[0]);
+        if constexpr (n == 3)
         {
-          const Batch<Number> middle = load(in + stride), bend = (last - middle) - (middle - first);
-          slopes[1] = Number(0.5) * (last - first);
-          slopes[0] = slopes[1] - bend;
-          slopes[2] = slopes[1] + bend;
+          slopes[0] -= parts[1];
+          slopes[2] += parts[1];
         }
       }
 
@@ -127,23 +153,16 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                                           const Flux<Number> &lower,
                                                           const Flux<Number> &upper) const
       {
-        if constexpr (n == 2)
-        {
-          const Batch<Number> mean =
-            Number(0.5) * ((load(nu) + load(nu + stride)) * slopes[0] - lower.jump - upper.jump);
-          return {-half_width * lower.flux - mean, half_width * upper.flux + mean};
-        }
-        else
-        {
-          // The fluxes at the nodes, with the jumps over the weight 1/3 of the ends.
-          const Batch<Number> below = load(nu) * slopes[0] - Number(3) * lower.jump,
-                              above = load(nu + 2 * stride) * slopes[2] - Number(3) * upper.jump;
-          const Batch<Number> change = Number(0.5) * (below - above),
-                              mean = Number(0.5) * (below + above) +
-                                     (load(nu + stride) * slopes[1]) * Number(2);
-          return {Number(-3) * half_width * lower.flux - mean - Number(2) * change, change,
-                  Number(3) * half_width * upper.flux + mean - Number(2) * change};
-        }
+        constexpr Number lift = Known::inverse_end_weight;
+        std::array<Batch<Number>, n> fluxes, result;
+        for (int i = 0; i < n; ++i)
+          fluxes[i] = load(nu + i * stride) * slopes[i];
+        fluxes.front() -= lift * lower.jump;
+        fluxes.back() -= lift * upper.jump;
+        multiply<n, n>(Known::divergence, fluxes.data(), result.data());
+        result.front() -= lift * half_width * lower.flux;
+        result.back() += lift * half_width * upper.flux;
+        return result;
       }
 
       Batch<Number> first, last, slopes[n];

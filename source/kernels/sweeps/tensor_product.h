@@ -33,12 +33,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   }
 
   /**
-   * out = A in, or out += A in, for one line of SIMD vectors. Returns the end of A. The caller must
-   * be flattened, or the line leaves the registers.
+   * out = A in, or out += A in, for one line of SIMD vectors. Returns the end of A, whose entries
+   * are Coefficients or plain numbers. The caller must be flattened, or the line leaves the
+   * registers.
    */
-  template <int n_out, int n_in, bool add = false, typename Number>
-  SCHWARZMG_INLINE const Coefficient<Number> *multiply(const Coefficient<Number> *matrix,
-                                                       const Batch<Number> *in, Batch<Number> *out)
+  template <int n_out, int n_in, bool add = false, typename Entry, typename Number>
+  SCHWARZMG_INLINE const Entry *multiply(const Entry *matrix, const Batch<Number> *in,
+                                         Batch<Number> *out)
   {
     using namespace dealii::internal;
     if constexpr (n_in == 0 && !add)
@@ -49,7 +50,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                   true, add>(matrix, in, out);
 #else
       EvaluatorTensorProduct<evaluate_general, 1, n_in, n_out, Batch<Number>,
-                             Coefficient<Number>>::template apply<0, true, add>(matrix, in, out);
+                             Entry>::template apply<0, true, add>(matrix, in, out);
 #endif
     return matrix + n_in * n_out;
   }
