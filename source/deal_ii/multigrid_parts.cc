@@ -35,7 +35,7 @@ namespace SchwarzMG
         }
       }
 
-      const SolverCore &core;
+      SolverCore &core;
       const Index revision;
       const double unit; ///< Of the operators and the right-hand sides.
       std::vector<std::shared_ptr<const dealii::Utilities::MPI::Partitioner>> partitioners;
@@ -82,7 +82,7 @@ namespace SchwarzMG
       void add_product(const unsigned int level, DistributedVector &dst,
                        const DistributedVector &src, const bool overwrite)
       {
-        const DefaultArithmetic arithmetic;
+        const CallGuard call = core.enter(Access::reads);
         Cycle<double> &parts = cycle(level);
         read(level, src, 1, parts.u(level));
         matrix(level).vmult(parts.f(level), parts.u(level));
@@ -159,7 +159,7 @@ namespace SchwarzMG
       void run(const unsigned int level, DistributedVector &u, const DistributedVector &rhs,
                const Start start) const
       {
-        const DefaultArithmetic arithmetic;
+        const CallGuard call = levels.core.enter(Access::reads);
         if (level == 0)
           throw InvalidInput("Level 0 has no smoother. It belongs to the coarse solver.");
         Cycle<double> &cycle = levels.cycle(level);
@@ -182,7 +182,7 @@ namespace SchwarzMG
       void operator()(const unsigned int level, DistributedVector &dst,
                       const DistributedVector &src) const override
       {
-        const DefaultArithmetic arithmetic;
+        const CallGuard call = levels.core.enter(Access::reads);
         if (level != 0)
           throw InvalidInput("The coarse solver works on level 0 only.");
         Cycle<double> &cycle = levels.cycle(0);
@@ -248,7 +248,7 @@ namespace SchwarzMG
   template <int dim>
   DistributedVector MultigridParts<dim>::LevelOperator::inverse_diagonal() const
   {
-    const DefaultArithmetic arithmetic;
+    const CallGuard call = owner->levels.core.enter(Access::reads);
     DistributedVector result;
     initialize_dof_vector(result);
     owner->levels.add(level, Diagonal(owner->levels.matrix(level)).template inverse<double>(),
@@ -268,7 +268,7 @@ namespace SchwarzMG
                                                  DistributedVector &dst,
                                                  const DistributedVector &src) const
   {
-    const DefaultArithmetic arithmetic;
+    const CallGuard call = owner.levels.core.enter(Access::reads);
     Cycle<double> &cycle = owner.levels.cycle(to_level == 0 ? owner.top + 1 : to_level);
     owner.levels.read(to_level - 1, src, 1, cycle.u(to_level - 1));
     cycle.u(to_level).set_zero();
@@ -281,7 +281,7 @@ namespace SchwarzMG
                                                        DistributedVector &dst,
                                                        const DistributedVector &src) const
   {
-    const DefaultArithmetic arithmetic;
+    const CallGuard call = owner.levels.core.enter(Access::reads);
     Cycle<double> &cycle = owner.levels.cycle(from_level == 0 ? owner.top + 1 : from_level);
     owner.levels.read(from_level, src, 1, cycle.f(from_level));
     cycle.transfer(from_level).restrict(cycle.f(from_level - 1), cycle.f(from_level));
@@ -327,7 +327,7 @@ namespace SchwarzMG
   template <int dim>
   MultigridParts<dim>::MultigridParts(const Solver<dim> &solver)
   {
-    const DefaultArithmetic arithmetic;
+    const CallGuard call = solver.implementation->core.enter(Access::reads);
     implementation = std::make_unique<Implementation>(*solver.implementation);
   }
 
