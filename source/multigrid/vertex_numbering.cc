@@ -44,7 +44,7 @@ namespace SchwarzMG::internal
         {
           const int other = node ^ 1 << d;
           const auto [high, low] = std::minmax({leaders[node], leaders[other]});
-          if ((high != low) & (ranks[other] < rank) & (nu[order[low]] < widest_bridge * nu[node]))
+          if (high != low && ranks[other] < rank && nu[order[low]] < widest_bridge * nu[node])
             std::replace(leaders.begin(), leaders.end(), low, high);
         }
       }
