@@ -46,7 +46,7 @@ def march(solver: Any, n_kept: int) -> tuple[int, float]:
     solver.keep_solutions(n_kept)
     u, cycles, seconds = None, 0, 0.
     for step in range(50):
-        u = solver.solve(moving_source(solver, step), guess=u)
+        u = solver.solve(moving_source(solver, step), guess=None if n_kept else u)
         cycles, seconds = cycles + solver.report.iterations, seconds + solver.report.seconds
     return cycles, seconds
 
