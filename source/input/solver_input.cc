@@ -1,5 +1,6 @@
 #include "input/solver_input.h"
 
+#include "base/strings.h"
 #include "base/threads.h"
 
 #include <limits>
@@ -147,7 +148,7 @@ namespace SchwarzMG::internal
     set(multigrid.post_smoothing_steps, "Multigrid/Post-smoothing steps");
     set(multigrid.smoothing_growth, "Multigrid/Smoothing growth");
 
-    if (const Parameter &threads = parameters["Solver/Threads"]; threads.value != "auto")
+    if (const Parameter &threads = parameters["Solver/Threads"]; fold(threads.value) != "auto")
       settings.threads = threads.integer(constants, 1, most_threads);
     settings.method = parameters["Solver/Method"].choice(method_names);
     settings.precision = parameters["Solver/Precision"].choice(precision_names);

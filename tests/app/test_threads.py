@@ -57,6 +57,7 @@ def test_auto_follows_the_environment_or_shares_the_cores(app, monkeypatch, unse
     assert app.summary()["threads"] == 1
     monkeypatch.setenv("OMP_NUM_THREADS", "5,1")
     assert app.solve(None, {"Mesh/Cells": 2})["threads"] == 5
+    assert app.solve(None, {"Mesh/Cells": 2, THREADS: "Auto"})["threads"] == 5
     assert app.solve(None, {"Mesh/Cells": 2, THREADS: 2})["threads"] == 2
 
 
