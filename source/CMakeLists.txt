@@ -112,7 +112,7 @@ list(FILTER core_sources INCLUDE REGEX
   "^(arrays|base|bindings|cut|input|io|low_order/network|open|postprocess|discretization/(boundary|pieces|points|sampling)|solvers/(planning|problem|stopping))/")
 schwarzmg_compile_by_folder(schwarzmg_objects ${core_sources})
 separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
-set_source_files_properties(base/threads.cc PROPERTIES
+set_source_files_properties(base/threads.cc base/fork_safety.cc PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${openmp_flags}")
 foreach(width ${SCHWARZMG_WIDTHS})
   schwarzmg_add_core_objects(schwarzmg_${width} ${per_width_sources})

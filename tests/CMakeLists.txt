@@ -84,10 +84,16 @@ foreach(file ${program_tests})
   string(REGEX MATCH "^[^/]+" folder ${file})
   string(REGEX REPLACE "/(.*/)?test_(.*)\\.py" ".\\2" name ${file})
   schwarzmg_add_test(${name} ${folder}
-    COMMAND ${pytest} -m "not table1 and not rebuild" ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+    COMMAND ${pytest} -m "not table1 and not rebuild and not sweep" ${CMAKE_CURRENT_SOURCE_DIR}/${file})
 endforeach()
 schwarzmg_add_test(validation.full_table1 table1
   COMMAND ${pytest} -m table1 ${CMAKE_CURRENT_SOURCE_DIR}/validation)
+
+foreach(case cut/test_arrangements.py schwarz/test_patches.py)
+  string(REGEX REPLACE "/test_(.*)\\.py" ".all_\\1" name ${case})
+  schwarzmg_add_test(${name} sweep CONFIGURATIONS Slow
+    COMMAND ${pytest} -s -m sweep ${CMAKE_CURRENT_SOURCE_DIR}/${case})
+endforeach()
 
 # The longest tests start first.
 set_tests_properties(validation.full_table1 validation.cycle_counts PROPERTIES COST 300)

@@ -369,7 +369,10 @@ extern "C"
   /** Fills in the volume of what is open of each material. */
   schwarzmg_status schwarzmg_get_material_volumes(const schwarzmg_solver *solver, double *volumes);
 
-  /** At a point that all ranks pass alike, wrapped on periodic axes. `gradient` may be NULL. */
+  /**
+   * At a point that all ranks pass alike. Beyond a periodic wall u repeats itself, and rises by the
+   * mean gradient of its solve. `gradient` may be NULL.
+   */
   schwarzmg_status schwarzmg_evaluate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                       const double point[3], double *value, double gradient[3]);
 
@@ -394,8 +397,7 @@ extern "C"
 
   /**
    * The same for nu du/dn - F.n. If `data` is NULL, they are those of the recent solve or
-   * projection that gave u. For any other u they then count as 0, and the next report has a
-   * warning.
+   * projection that gave u. Any other u is then refused.
    */
   schwarzmg_status schwarzmg_flux_with_data(const schwarzmg_solver *solver,
                                             const schwarzmg_array *u, const schwarzmg_data *data,

@@ -28,6 +28,24 @@ def middle_index(z: Any) -> int:
     return int(np.argmin(abs(z - (z.min() + z.max()) / 2)))
 
 
+def solid_nodes_of_cut_cells(file: Any, k: Optional[int]) -> Any:
+    """A mask on the plane `k`, or in 2D on all nodes."""
+    n = int(file.attrs["degree"]) + 1
+    axes = [file[name][:] for name in "xyz" if name in file]
+    centres = file["pieces/corners"][:].mean(1)
+    cells = np.transpose([np.searchsorted(axis[::n], centres[:, d]) - 1
+                          for d, axis in enumerate(axes)])
+    values = file["values"][() if k is None else k]
+    is_cut, is_held = np.zeros((2, *values.shape), bool)
+    for piece in range(len(cells)) if k is None else np.flatnonzero(cells[:, 2] == k // n):
+        nodes = tuple(slice(n * i, n * i + n) for i in cells[piece, 1::-1])
+        is_cut[nodes] = True
+        if "holds" in file["pieces"]:
+            is_held[nodes] |= file["pieces/holds"][piece].reshape(-1, n, n)[(k or 0) % n] > 0
+    # An older file tells the solid nodes only by their value, which is exactly 0.
+    return is_cut & ~is_held & (values == 0)
+
+
 def slice_from_hdf5(path: Path) -> Slice:
     with h5py.File(path, "r") as file:
         k = middle_index(file["z"][:]) if "z" in file else None
@@ -36,8 +54,8 @@ def slice_from_hdf5(path: Path) -> Slice:
             n = u.shape[-1] // file["solid"].shape[-1]
             solid = file["solid"][() if k is None else k // n]
             u[solid.repeat(n, 0).repeat(n, 1) > 0] = np.nan
-        if "pieces" in file:  # The nodes of a cut cell that lie in a solid have exactly 0.
-            u[u == 0] = np.nan
+        if "pieces" in file:
+            u[solid_nodes_of_cut_cells(file, k)] = np.nan
         return Slice(file["x"][:], file["y"][:], u, None if k is None else file["z"][k])
 
 

@@ -11,6 +11,7 @@
 
 #include <csignal>
 #include <iostream>
+#include <optional>
 
 namespace
 {
@@ -92,11 +93,12 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MP
   // A file size limit is to show as a failed write, not to kill the run.
   std::signal(SIGXFSZ, SIG_IGN);
 
-  const SchwarzMG::internal::LoneStart lone_start;
+  std::optional<SchwarzMG::internal::LoneStart> lone_start(std::in_place);
 
   // PETSc would answer --help and --version itself if it saw them.
   int n_visible = 1;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_visible, argv, 1);
+  lone_start.reset();
   dealii::deal_II_exceptions::suppress_stacktrace_in_exceptions();
   return static_cast<int>(run_and_report(arguments));
 }

@@ -136,7 +136,7 @@ namespace SchwarzMG::app
 
     /// Adds the matrix of the study to the result, unless a solve fails. Returns the reports.
     std::vector<Report> solve_study(const Input &input, SolverCore &core, const Writer &first,
-                                    Log &log, Result &result)
+                                    const Reader &guess, Log &log, Result &result)
     {
       const std::vector<std::string> names = electrode_names(core.mesh().boundary);
       const auto announce = [&](const Index i)
@@ -151,17 +151,18 @@ namespace SchwarzMG::app
           place = study;
         return study.reports;
       };
-      return input.cell_problem ? keep(study_diffusivity(core, *input.cell_problem, announce),
-                                       result.effective_diffusivity)
-                                : keep(study_capacitance(core, announce), result.capacitance);
+      return input.cell_problem
+               ? keep(study_diffusivity(core, *input.cell_problem, announce, guess),
+                      result.effective_diffusivity)
+               : keep(study_capacitance(core, announce, guess), result.capacitance);
     }
 
     /// Adds a study to the result, or else its failure. `first`, if set, gets the u of its first
-    /// solve, whose report is then the result's.
-    void add_study(const Input &input, SolverCore &core, const Writer &first, Log &log,
-                   Result &result)
+    /// solve, which starts from the `guess`, and whose report is then the result's.
+    void add_study(const Input &input, SolverCore &core, const Writer &first, const Reader &guess,
+                   Log &log, Result &result)
     {
-      const std::vector<Report> reports = solve_study(input, core, first, log, result);
+      const std::vector<Report> reports = solve_study(input, core, first, guess, log, result);
       std::vector<std::string> warnings = result.report.warnings;
       const Report last = closing_report(reports);
       warnings.insert(warnings.end(), last.warnings.begin(), last.warnings.end());
@@ -221,14 +222,14 @@ namespace SchwarzMG::app
     print_setup(log, result, posed.remarks);
     result.setup_seconds = communicator.max(setup.seconds());
 
-    const bool shows_study = has_study && is_zero(posed.problem.loads) && !guess;
+    const bool shows_study = has_study && is_zero(posed.problem.loads);
     if (shows_study)
-      add_study(input, core, unknowns.u->writer(), log, result);
+      add_study(input, core, unknowns.u->writer(), guess, log, result);
     else
       result.report = core.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
     describe_solve(core, result);
     if (has_study && !shows_study && result.report.converged())
-      add_study(input, core, nullptr, log, result);
+      add_study(input, core, nullptr, nullptr, log, result);
 
     const Stopwatch output;
     core.drop_method();
@@ -241,6 +242,7 @@ namespace SchwarzMG::app
       result.fluxes =
         boundary_fluxes(core.fine(), field->values, core.data_of(field->values, loads));
       result.mean_flux = mean_flux(core.fine(), field->values, loads);
+      field->mean_gradient = loads.mean_gradient;
       result.has_vector_loads = loads.has_vector_loads();
       result.surface_gradients = largest_surface_gradients(mesh.boundary, *field);
       if (input.write_vtu || input.write_hdf5)

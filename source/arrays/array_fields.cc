@@ -30,10 +30,20 @@ namespace SchwarzMG::internal
     return function.fits(Reading::cells_of_box) || function.fits(Reading::nodes_of_box);
   }
 
-  std::vector<std::string> ArrayFields::settle()
+  std::vector<std::string> ArrayFields::settle(const BrickMesh *mesh)
+  {
+    const std::vector<std::shared_ptr<ArrayFunction>> given = std::exchange(arrays, {});
+    std::vector<std::string> warnings = settle_readings(given);
+    for (const auto &[slot, admissible] : std::exchange(of_open_space, {}))
+      if (mesh != nullptr)
+        ArrayFunction::continue_into_solids(*mesh, given[slot].get(), admissible);
+    return warnings;
+  }
+
+  std::vector<std::string>
+  ArrayFields::settle_readings(const std::vector<std::shared_ptr<ArrayFunction>> &given) const
   {
     std::vector<std::string> warnings;
-    const std::vector<std::shared_ptr<ArrayFunction>> given = std::exchange(arrays, {});
     if (communicator.size() == 1)
       return warnings;
     const bool is_idle = product(frame.brick->n_cells) == 0;
@@ -84,11 +94,14 @@ namespace SchwarzMG::internal
                          argument);
     const bool may_be_zero =
       argument == Argument::reaction || argument == Argument::robin_coefficient;
-    return plain_sampler(field, name,
-                         argument == Argument::diffusivity ? Admissible::positive
-                         : may_be_zero                     ? Admissible::non_negative
-                                                           : Admissible::finite)
-      .about(argument);
+    const Admissible admissible = argument == Argument::diffusivity ? Admissible::positive
+                                  : may_be_zero                     ? Admissible::non_negative
+                                                                    : Admissible::finite;
+    for (const Argument kind : {Argument::diffusivity, Argument::reaction, Argument::source,
+                                Argument::vector_source, Argument::function})
+      if (argument == kind)
+        of_open_space.emplace_back(length(arrays), admissible);
+    return plain_sampler(field, name, admissible).about(argument);
   }
 
   Sampler ArrayFields::plain_sampler(const ScalarField &field, const std::string &name,

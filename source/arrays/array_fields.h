@@ -21,14 +21,19 @@ namespace SchwarzMG::internal
     Sampler sampler(const ScalarField &field, const std::string &name, Argument argument);
 
     /// Starts the fields of a call. All ranks must then make as many samplers.
-    void start() { arrays.clear(); }
+    void start()
+    {
+      arrays.clear();
+      of_open_space.clear();
+    }
 
     /**
      * On one rank an array's shape may fit both the nodes of its brick and the cells of the box.
      * This lets the ranks agree on each array since start(), and returns a warning for each that
-     * leaves a doubt. Collective.
+     * leaves a doubt. With a mesh, it also makes the arrays of the open space ignore their entries
+     * in solids. Collective.
      */
-    std::vector<std::string> settle();
+    std::vector<std::string> settle(const BrickMesh *mesh);
 
     /// Whether it can be evaluated anywhere, and not only on this rank's brick.
     bool covers_box(const ScalarField &field) const;
@@ -42,10 +47,15 @@ namespace SchwarzMG::internal
   private:
     Sampler plain_sampler(const ScalarField &field, const std::string &name, Admissible admissible);
     Logic add_level_sets(const Shape &given, Argument argument, ImplicitShape &result);
+    std::vector<std::string>
+    settle_readings(const std::vector<std::shared_ptr<ArrayFunction>> &given) const;
 
     const ArrayFrame frame;
     const Communicator &communicator;
     std::vector<std::shared_ptr<ArrayFunction>> arrays; ///< Null for the other forms.
+
+    /// The positions in `arrays` of the fields that mean nothing in a solid.
+    std::vector<std::pair<Index, Admissible>> of_open_space;
   };
 
   /// The cuts that the bricks of all ranks make. Throws InvalidInput if they make none. Collective.

@@ -1,5 +1,6 @@
 #include "arrays/array_function.h"
 
+#include "arrays/solid_nodes.h"
 #include "base/text.h"
 #include "discretization/sampling/nodal_values.h"
 
@@ -45,6 +46,42 @@ namespace SchwarzMG::internal
     return true;
   }
 
+  std::optional<Reading> ArrayFunction::reading() const
+  {
+    const auto first_fit = std::find_if(all_readings.begin(), all_readings.end(),
+                                        [this](const Reading one) { return fits(one); });
+    if (first_fit == all_readings.end())
+      return std::nullopt;
+    return settled.value_or(*first_fit);
+  }
+
+  std::optional<InputArray> ArrayFunction::plain_nodes() const
+  {
+    const std::optional<Reading> meant = reading();
+    if (!meant || !is_of_nodes(*meant) || array.shape != extents(*meant) || array.data == nullptr ||
+        array.pieces != nullptr)
+      return std::nullopt;
+    InputArray own = array;
+    own.shape = extents(Reading::nodes_of_brick);
+    for (int d = 0; d < frame.grid.dim && meant == Reading::nodes_of_box; ++d)
+      own.data += frame.brick.value().first_cell[d] * length(frame.nodes) * array.strides[d];
+    return own;
+  }
+
+  void ArrayFunction::continue_into_solids(const BrickMesh &mesh, ArrayFunction *function,
+                                           const Admissible admissible)
+  {
+    const std::optional<InputArray> own =
+      function != nullptr ? function->plain_nodes() : std::nullopt;
+    std::optional<std::vector<double>> dense =
+      continued_into_solids(mesh, own ? &*own : nullptr, own ? function->label : "", admissible);
+    if (!dense || !own)
+      return;
+    function->continued = *std::move(dense);
+    function->array = {function->continued.data(), own->shape};
+    function->settle(Reading::nodes_of_brick);
+  }
+
   double ArrayFunction::fingerprint() const
   {
     std::size_t hash = 0;
@@ -65,9 +102,8 @@ namespace SchwarzMG::internal
     const Grid &grid = frame.grid;
     if (array.data == nullptr)
       throw InvalidInput(label + " is a null pointer.");
-    const auto first_fit = std::find_if(all_readings.begin(), all_readings.end(),
-                                        [this](const Reading reading) { return fits(reading); });
-    if (first_fit == all_readings.end())
+    const std::optional<Reading> meant = reading();
+    if (!meant)
     {
       const std::string per_cell =
         "one per cell, " + extents_text(extents(Reading::cells_of_brick), grid.dim);
@@ -81,7 +117,7 @@ namespace SchwarzMG::internal
                               "."));
     }
 
-    const Reading reading = settled.value_or(*first_fit);
+    const Reading reading = *meant;
     std::array<std::vector<Index>, 3> offsets;
     for (int d = 0; d < 3; ++d)
     {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/sampling/sampler.h"
+#include "discretization/brick_mesh.h"
 
 #include <schwarzmg/discretization/array_problem.h>
 
@@ -47,17 +47,29 @@ namespace SchwarzMG::internal
 
     void settle(const Reading reading) { settled = reading; }
 
+    /// Lets it continue the open nodes of cut cells into the solid ones, if it has no data there.
+    /// `function` is null on a rank that has no plain array in its place. Collective.
+    static void continue_into_solids(const BrickMesh &mesh, ArrayFunction *function,
+                                     Admissible admissible);
+
     /// The same for equal arrays, in any memory order, and 0 for those that are constant.
     double fingerprint() const;
 
   private:
     Index3 extents(Reading reading) const;
 
+    /// Nothing if its shape fits none.
+    std::optional<Reading> reading() const;
+
+    /// The own nodes of an array that has a value for each, and no pieces.
+    std::optional<InputArray> plain_nodes() const;
+
     InputArray array;
     ScalarField::Holds holds;
     std::string label;
     const ArrayFrame &frame;
     std::optional<Reading> settled;
+    std::vector<double> continued; ///< If so, the array is a view of it.
   };
 
   /// "5 x 4 values in x, y"

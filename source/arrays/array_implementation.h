@@ -6,6 +6,7 @@
 #include "arrays/translation.h"
 #include "discretization/sampling/nodal_values.h"
 #include "postprocess/derived_fields.h"
+#include "postprocess/probes.h"
 #include "solvers/planning/partitioning.h"
 #include "studies/projection.h"
 
@@ -73,7 +74,7 @@ namespace SchwarzMG
       const Partition partition = cut_box(description, communicator, settings);
       description.cuts = partition.its_cuts();
       brick = {partition.on_whole_axes({}), partition.n_own_cells()};
-      doubts = fields.settle();
+      doubts = fields.settle(nullptr);
 
       extend_alphas(description.geometry.solids, partition);
       return description;
@@ -86,7 +87,7 @@ namespace SchwarzMG
       fields.start();
       auto result = agreed(communicator, task);
       harmonize(communicator, result);
-      core.warn(fields.settle());
+      core.warn(fields.settle(&core.mesh()));
       return result;
     }
 
@@ -147,6 +148,15 @@ namespace SchwarzMG
       std::unique_ptr<NodalField> field = make_nodal_field(core.mesh());
       reader(u, role, "u")(1, field->values);
       core.mesh().boundary.clear_solids(field->layout, field->values);
+      return field;
+    }
+
+    /// The same, ready for its values at these points.
+    std::unique_ptr<NodalField> copy_for(const InputArray &u, const Points &points) const
+    {
+      std::unique_ptr<NodalField> field = copy_of(u);
+      if (core.has_mean_gradients() && communicator.max(leaves_period(grid, points) ? 1 : 0) > 0)
+        field->mean_gradient = core.mean_gradient_of(field->values);
       return field;
     }
 

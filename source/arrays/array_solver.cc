@@ -1,10 +1,10 @@
 #include "arrays/array_implementation.h"
 
+#include "arrays/solid_nodes.h"
 #include "base/text.h"
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
 #include "postprocess/integrals.h"
-#include "postprocess/probes.h"
 #include "postprocess/surface_gradients.h"
 #include "studies/capacitance.h"
 #include "studies/closing_report.h"
@@ -49,6 +49,9 @@ namespace SchwarzMG
       result.cells.push_back(mesh->pieces[p].cell);
       for (const Position &xi : mesh->pieces[p].basis.nodes())
         result.points.push_back(mesh->position(mesh->pieces[p].cell, xi));
+      const std::vector<bool> is_solid =
+        solid_nodes(implementation->core.mesh(), mesh->pieces[p].cell);
+      result.solid_nodes.insert(result.solid_nodes.end(), is_solid.begin(), is_solid.end());
     }
     return result;
   }
@@ -267,7 +270,7 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::reads);
     std::vector<PointValue> values;
-    for (const Probe &found : probe(*implementation->copy_of(u), points))
+    for (const Probe &found : probe(*implementation->copy_for(u, view_of(points)), points))
       values.push_back({found.value, found.gradient});
     return values;
   }
@@ -301,7 +304,7 @@ namespace SchwarzMG
     require_alike(communicator,
                   {static_cast<double>(table.n_points), values ? 1. : 0., gradients ? 1. : 0.},
                   "the number of points, or what is wanted at them");
-    probe(*implementation->copy_of(u), table, results[0], results[1]);
+    probe(*implementation->copy_for(u, values ? table : Points()), table, results[0], results[1]);
   }
 
   void ArraySolver::derivative(const OutputArray &result, const InputArray &u,

@@ -1,6 +1,7 @@
 #include "arrays/array_vectors.h"
 
 #include "arrays/array_function.h"
+#include "arrays/solid_nodes.h"
 #include "base/text.h"
 #include "discretization/operator/coefficients.h"
 #include "discretization/pieces/piece_values.h"
@@ -71,12 +72,18 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  Reader array_reader(const BrickMesh &mesh, const InputArray &array, const Role role,
+  Reader array_reader(const BrickMesh &mesh, const InputArray &given, const Role role,
                       const std::string &name)
   {
-    check_array(mesh, array, role, name);
-    return [array, role, &mesh](const double factor, Field<double> &field)
+    check_array(mesh, given, role, name);
+    const auto continued = std::make_shared<const std::optional<std::vector<double>>>(
+      role == Role::function
+        ? continued_into_solids(mesh, given.pieces == nullptr ? &given : nullptr, name,
+                                Admissible::finite)
+        : std::nullopt);
+    return [given, continued, role, &mesh](const double factor, Field<double> &field)
     {
+      const InputArray array = *continued ? InputArray((*continued)->data(), given.shape) : given;
       for_each_pair(mesh.layout, array.strides,
                     [factor, from = array.data, to = field.data()](const Index i, const Index j)
                     { to[i] = factor * from[j]; });

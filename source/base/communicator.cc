@@ -1,5 +1,7 @@
 #include "base/communicator.h"
 
+#include "base/interruption.h"
+
 #include <schwarzmg/base/exceptions.h>
 
 #include <algorithm>
@@ -156,6 +158,7 @@ namespace SchwarzMG::internal
     std::string error;
     try
     {
+      const Interruption::Allowance allowance;
       task();
     }
     catch (const ResourceError &exception)

@@ -33,13 +33,14 @@ namespace SchwarzMG::internal
 
   bool mpi_is_available()
   {
-    return may_start ? !has_been_finalized() : Communicator::mpi_is_running();
+    return Communicator::mpi_is_running() ||
+           (may_start && !has_been_finalized() && !has_launcher());
   }
 
   void need_mpi()
   {
     const std::lock_guard lock(starting);
-    if (!mpi_is_available())
+    if (has_been_finalized() || !(may_start || Communicator::mpi_is_running()))
       throw InvalidInput("This call needs MPI, which has been finalized or was never started. "
                          "Call MPI_Finalize after the last use of the solver.");
     if (Communicator::mpi_is_running())

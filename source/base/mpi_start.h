@@ -8,7 +8,8 @@ namespace SchwarzMG::internal
   /// this.
   void allow_starting_mpi();
 
-  /// Whether it is running, or may be started.
+  /// Whether it is running, or a solver of one process may start it. Under a launcher that would
+  /// wait for all other ranks to start it too.
   bool mpi_is_available();
 
   /// Starts it if that is allowed. Throws InvalidInput if it does not run after that.

@@ -1,7 +1,8 @@
 #include "base/threads.h"
 
+#include "base/fork_safety.h"
+
 #include <omp.h>
-#include <pthread.h>
 #include <sched.h>
 
 #include <atomic>
@@ -74,6 +75,7 @@ namespace SchwarzMG::internal
         std::fegetenv(&own_mode);
         std::fesetenv(&mode);
         const ThreadScope alone(1, shares_functions);
+        const Interruption::Allowance allowance(interruption);
         const int outer_number = std::exchange(number_here, number);
         for (Index next = number; next < first_failure.load(std::memory_order_relaxed);
              next = team_size + n_claimed.fetch_add(1, std::memory_order_relaxed))
@@ -99,6 +101,7 @@ namespace SchwarzMG::internal
       {
         try
         {
+          Interruption::check();
           task(number);
         }
         catch (...)
@@ -113,6 +116,7 @@ namespace SchwarzMG::internal
 
       const std::function<void(Index)> &task;
       const bool shares_functions = shares_here;
+      Interruption *const interruption = Interruption::present();
       std::fenv_t mode = {};
       std::atomic<Index> first_failure; ///< The number of tasks, until one fails.
       std::atomic<Index> n_claimed;
@@ -126,14 +130,6 @@ namespace SchwarzMG::internal
     {
 #pragma omp parallel num_threads(size) firstprivate(loop)
       loop->work(omp_get_thread_num(), omp_get_num_threads());
-    }
-
-    /// A child of fork() would wait for ever for the parent's team. So that ends before a fork, and
-    /// either process starts a new one when it needs it.
-    void end_team_at_fork()
-    {
-      [[maybe_unused]] static const int status =
-        pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
     }
   } // namespace
 
@@ -220,13 +216,10 @@ namespace SchwarzMG::internal
     {
       const ThreadScope scope(
         n_tasks > 1 ? 1 : threads_here); // As in a team, which gives the same bits.
-      for (Index number = 0; number < n_tasks; ++number)
-        task(number);
-      return;
+      return run_in_turn(n_tasks, task);
     }
-    end_team_at_fork();
     Loop loop(n_tasks, task);
-    run_team(&loop, threads_here);
+    lead_team([&loop, size = threads_here] { run_team(&loop, size); });
     const double work = loop.finish(), end = seconds_on(CLOCK_MONOTONIC);
     account.book(work - (end - start), end);
   }

@@ -4,6 +4,7 @@
 // threads alone, and their results are joined in order. So a run repeats to the bit.
 
 #include "base/index.h"
+#include "base/interruption.h"
 
 #include <algorithm>
 #include <functional>
@@ -53,14 +54,23 @@ namespace SchwarzMG::internal
    */
   Index count_parts(Index n_items, Index size);
 
+  /// The same on this thread alone.
+  inline void run_in_turn(const Index n_tasks, const std::function<void(Index)> &task)
+  {
+    for (Index number = 0; number < n_tasks; ++number)
+    {
+      Interruption::check();
+      task(number);
+    }
+  }
+
   /// run_tasks() on this thread alone, unless tasks of about this size are worth more.
   inline void run_tasks(const Index n_tasks, const Index size,
                         const std::function<void(Index)> &task)
   {
     if (count_parts(n_tasks, size) > 1)
       return run_tasks(n_tasks, task);
-    for (Index number = 0; number < n_tasks; ++number)
-      task(number);
+    run_in_turn(n_tasks, task);
   }
 
   /// Cuts items into parts of about equal cost, and of at least `least` items if there are enough.

@@ -66,11 +66,12 @@ namespace SchwarzMG::internal
     for (Index piece = 0; piece < mesh.n_own; ++piece)
       links[piece].push_back(
         {NodeNumbering::none,
-         forms.ties[piece] + level.reaction() * (matrix.reaction_masses.empty()
-                                                   ? space.piece_mass(piece)
-                                                   : matrix.reaction_masses[piece][0][0])});
-    for (const InnerFace &face : mesh.inner_faces)
+         forms.groundings[piece] + level.reaction() * (matrix.reaction_masses.empty()
+                                                         ? space.piece_mass(piece)
+                                                         : matrix.reaction_masses[piece][0][0])});
+    for (Index f = 0; f < length(mesh.inner_faces); ++f)
     {
+      const InnerFace &face = mesh.inner_faces[f];
       const double weight = face.d
                               ? area_of(face.rule) / (resistance(face.pieces[0], 2 * *face.d + 1) +
                                                       resistance(face.pieces[1], 2 * *face.d))
@@ -78,7 +79,8 @@ namespace SchwarzMG::internal
       for (int side = 0; side < 2; ++side)
         if (face.pieces[side] < mesh.n_own)
           links[face.pieces[side]].push_back(
-            {numbering.pieces[face.pieces[1 - side]], mean_weight(mesh, face) * weight});
+            {numbering.pieces[face.pieces[1 - side]],
+             forms.ties.easings[f] * mean_weight(mesh, face) * weight});
     }
 
     std::vector<double> weights(6 * mesh.pieces.size());

@@ -32,7 +32,14 @@ namespace SchwarzMG::internal
     }
     if (space.pieces() != nullptr)
     {
-      sweeps.emplace(space, level.coefficients->pieces, level.reaction());
+      // AMG moves only the mean of each piece, and the penalty between two pieces, which grows with
+      // the degree, slows the sweeps that do the rest. With one, a disc at degree 8 takes twice the
+      // steps.
+      constexpr Index degrees_per_sweep = 2;
+      sweeps.emplace(
+        space, level.coefficients->pieces, level.reaction(),
+        ceil_div(std::min<Index>(space.reference.element.degree, space.pieces()->degree),
+                 degrees_per_sweep));
       first_piece_row = numbering.blocks.back().end - space.pieces()->n_own;
       load = Field<double>(space.layout.size);
       rest = Field<double>(load.size());
@@ -163,7 +170,7 @@ namespace SchwarzMG::internal
       return solve_network(z, r);
     assign_scaled(load, 1, r);
     assign_scaled(rest, 1, r);
-    sweeps->apply(z, load, Start::zero, Order::red_first);
+    sweeps->apply(z, load, Start::zero, Order::forward);
     sweeps->subtract_from_whole(rest, nullptr);
     sweeps->write_residual(rest);
     solve_network(rest, rest);
@@ -172,7 +179,7 @@ namespace SchwarzMG::internal
     assign_scaled(z, 1, rest);
     for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
       z[space.piece_offset(piece)] += values[first_piece_row + piece];
-    sweeps->apply(z, load, Start::given, Order::black_first);
+    sweeps->apply(z, load, Start::given, Order::backward);
   }
 
   void Twin::solve_network(Field<double> &z, const Field<double> &r)

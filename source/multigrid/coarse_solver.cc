@@ -62,8 +62,8 @@ namespace SchwarzMG::internal
         if (!pieces)
           return;
         Field<double> own(z.size()); // Beside Jacobi, and not after it, which keeps it symmetric.
-        pieces->apply(own, r, Start::zero, Order::red_first);
-        pieces->apply(own, r, Start::given, Order::black_first);
+        pieces->apply(own, r, Start::zero, Order::forward);
+        pieces->apply(own, r, Start::given, Order::backward);
         add_scaled(z, 1, own);
       };
     }

@@ -105,38 +105,55 @@ namespace SchwarzMG::internal
     return product(size_of(box)) == 0 ? BoxView{values.data, {}, values.strides} : values.part(box);
   }
 
-  BandMatrix::BandMatrix(const Index n_rows, const std::function<void(Index, Row &)> &fill)
+  BandMatrix::BandMatrix(const Index n_rows, const std::function<void(Index, Row &)> &fill,
+                         const double noise)
   {
     std::array<Row, rows_per_tile> rows;
-    std::vector<bool> is_used;
+    std::vector<Index> used;
     for (Index first = 0; first < n_rows; first += rows_per_tile)
     {
       const Index count = std::min(rows_per_tile, n_rows - first);
-      is_used.clear();
+      used.clear();
       for (Index i = 0; i < count; ++i)
       {
         rows[i].clear();
         fill(first + i, rows[i]);
         for (const auto &[column, entry] : rows[i])
-        {
-          is_used.resize(std::max(length(is_used), column + 1));
-          is_used[column] = true;
-        }
+          used.push_back(column);
       }
-      for (auto run = std::find(is_used.begin(), is_used.end(), true); run != is_used.end();)
+      std::sort(used.begin(), used.end());
+      for (auto run = used.begin(); run != used.end();)
       {
-        const auto end = std::find(run, is_used.end(), false);
-        const Range columns = {run - is_used.begin(), end - is_used.begin()};
-        Block &entries =
-          tiles.emplace_back(Tile{{first, first + count}, columns, Block(columns.size(), count)})
-            .entries;
+        const auto gap = std::adjacent_find(run, used.end(),
+                                            [](const Index a, const Index b) { return b > a + 1; });
+        const auto end = gap == used.end() ? gap : gap + 1;
+        const Range columns = {*run, end[-1] + 1};
+        Block entries(columns.size(), count);
         for (Index i = 0; i < count; ++i)
           for (const auto &[column, entry] : rows[i])
             if (columns.contains(column))
               entries[column - columns.begin][i] += entry;
-        run = std::find(end, is_used.end(), true);
+        tiles.push_back({{first, first + count}, columns, store(std::move(entries), noise)});
+        run = end;
       }
     }
+  }
+
+  Index BandMatrix::store(Block entries, const double noise)
+  {
+    // Tiles repeat at the latest with the nodes of a cell, or the points of a panel.
+    constexpr Index longest_period = 48;
+    const double *begin = entries[0], *end = entries[entries.n_rows()];
+    const auto [least, largest] = std::minmax_element(begin, end);
+    const auto is_near = [allowed = noise * std::max(-*least, *largest)](
+                           const double a, const double b) { return std::abs(a - b) <= allowed; };
+    for (Index b = length(blocks) - 1; b >= std::max<Index>(length(blocks) - longest_period, 0);
+         --b)
+      if (blocks[b].n_rows() == entries.n_rows() && blocks[b].n_columns() == entries.n_columns() &&
+          std::equal(begin, end, blocks[b][0], is_near))
+        return b;
+    blocks.push_back(std::move(entries));
+    return length(blocks) - 1;
   }
 
   IndexBox BandMatrix::image(const int d, IndexBox box) const
@@ -161,14 +178,15 @@ namespace SchwarzMG::internal
         Index3 corner = {in.box[0].begin, in.box[1].begin, in.box[2].begin};
         corner[outer] += layer;
         const double *values = in.data + in.offset(with(corner, d, columns.begin));
-        const double *entries = tile.entries[columns.begin - tile.columns.begin];
+        const Block &block = blocks[tile.block];
+        const double *entries = block[columns.begin - tile.columns.begin];
         double *result = out.at(with(corner, d, tile.rows.begin));
         if (d == 0)
-          internal::add_product({values, in.strides[1], 1, entries, tile.entries.stride(), result,
+          internal::add_product({values, in.strides[1], 1, entries, block.stride(), result,
                                  strides[1], size[1], columns.size(), tile.rows.size(),
                                  Skip::nothing});
         else
-          internal::add_product({entries, 1, tile.entries.stride(), values, in.strides[d], result,
+          internal::add_product({entries, 1, block.stride(), values, in.strides[d], result,
                                  strides[d], tile.rows.size(), columns.size(), size[0],
                                  Skip::nothing});
       }

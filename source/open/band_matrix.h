@@ -80,7 +80,10 @@ namespace SchwarzMG::internal
     using Row = std::vector<std::pair<Index, double>>;
 
     BandMatrix() = default;
-    BandMatrix(Index n_rows, const std::function<void(Index, Row &)> &fill);
+
+    /// Stretches of rows that differ by no more than the share `noise` of their entries are stored
+    /// once, as most are along equal cells.
+    BandMatrix(Index n_rows, const std::function<void(Index, Row &)> &fill, double noise = 0);
 
     /// The box of its product with values on `box`.
     IndexBox image(int d, IndexBox box) const;
@@ -95,9 +98,13 @@ namespace SchwarzMG::internal
     struct Tile
     {
       Range rows, columns;
-      Block entries; ///< [column][row]
+      Index block;
     };
 
+    /// Returns the number of a block with these entries.
+    Index store(Block entries, double noise);
+
     std::vector<Tile> tiles;
+    std::vector<Block> blocks; ///< [column][row]
   };
 } // namespace SchwarzMG::internal

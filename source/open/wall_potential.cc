@@ -135,12 +135,18 @@ namespace SchwarzMG::internal
         points.add(function, kernel.smoothness, row);
     };
 
+    // Of a coordinate. A kernel's entries have it relative to the kernel's width.
+    const double round_off = 4 * std::numeric_limits<double>::epsilon() *
+                             std::max(std::abs(axes[d].end(0)), std::abs(axes[d].end(1)));
     Line line;
     line.n_targets = length(points.targets());
     if (entries(2 * d).size() + entries(2 * d + 1).size() < n_entries())
       for (const HeatKernel &kernel : kernels)
-        line.along.emplace_back(line.n_targets, [&](const Index target, BandMatrix::Row &row)
-                                { fill(kernel, points.targets()[target], row); });
+        line.along.emplace_back(
+          line.n_targets,
+          [&](const Index target, BandMatrix::Row &row)
+          { fill(kernel, points.targets()[target], row); },
+          round_off / std::min(kernel.smoothness.sigma, axes[d].extent()));
     for (int side = 0; side < 2; ++side)
       for (Index g = 0; axes[d].is_open_wall(side) && group_of(terms, g).size() > 0; ++g)
         line.across[side].emplace_back(

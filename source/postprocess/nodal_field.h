@@ -45,6 +45,9 @@ namespace SchwarzMG::internal
     /// Per own cell, the number of its solid or 0. Not set if there are no solids.
     std::optional<std::vector<std::uint8_t>> solids;
 
+    /// E, if u - E·x is periodic in place of u.
+    Position mean_gradient = {};
+
     bool shows_values = true; ///< Whether VTU has u beside the extras.
 
     /// The own whole cells of the domain, in the order of memory.

@@ -61,6 +61,26 @@ namespace SchwarzMG::internal
               gradients(sites[i].point, d) = slopes[i][d];
         });
     }
+
+    /// The same for the rows of all points. Collective.
+    void probe_on_ranks(const NodalField &field, const Placement &placement, const Points &points,
+                        const PointTable<double> &values, const PointTable<double> &gradients)
+    {
+      const Index n_values = values.n_columns,
+                  n_slopes = gradients.n_columns > 0 ? field.grid.dim : 0,
+                  width = n_values + n_slopes;
+      std::vector<double> rows(points.n_points * width);
+      probe_own(field, placement, {rows.data(), points.n_points, n_values, width},
+                {rows.data() + n_values, points.n_points, n_slopes, width});
+      field.communicator.sum(rows.data(), length(rows));
+      for_each_in_parallel(points.n_points, width,
+                           [&](const Index p)
+                           {
+                             for (Index c = 0; c < width; ++c)
+                               (c < n_values ? values(p, c) : gradients(p, c - n_values)) =
+                                 rows[p * width + c];
+                           });
+    }
   } // namespace
 
   void check_probes(const Grid &grid, const Partition &partition, const Boundary &boundary,
@@ -81,24 +101,25 @@ namespace SchwarzMG::internal
       domain.is_open = [&](const Index3 &cell) { return field.is_open(cell); };
     const Placement placement(domain, points, OnFace::above);
     refuse_stray(placement, points, dim);
-    const Index n_values = values.n_columns, n_slopes = gradients.n_columns > 0 ? dim : 0,
-                width = n_values + n_slopes;
-    if (width == 0)
+    if (values.n_columns + gradients.n_columns == 0)
       return;
     if (field.communicator.size() == 1)
-      return probe_own(field, placement, values, gradients);
+      probe_own(field, placement, values, gradients);
+    else
+      probe_on_ranks(field, placement, points, values, gradients);
+    for (int d = 0; d < dim && values.n_columns > 0; ++d)
+      for (Index p = 0; p < points.n_points && field.mean_gradient[d] != 0; ++p)
+        values(p, 0) +=
+          field.mean_gradient[d] * (points(p, d) - wrapped(field.grid, d, points(p, d)));
+  }
 
-    std::vector<double> rows(points.n_points * width);
-    probe_own(field, placement, {rows.data(), points.n_points, n_values, width},
-              {rows.data() + n_values, points.n_points, n_slopes, width});
-    field.communicator.sum(rows.data(), length(rows));
-    for_each_in_parallel(points.n_points, width,
-                         [&](const Index p)
-                         {
-                           for (Index c = 0; c < width; ++c)
-                             (c < n_values ? values(p, c) : gradients(p, c - n_values)) =
-                               rows[p * width + c];
-                         });
+  bool leaves_period(const Grid &grid, const Points &points)
+  {
+    for (int d = 0; d < grid.dim; ++d)
+      for (Index p = 0; p < points.n_points && grid.periodic[d]; ++p)
+        if (points(p, d) < grid.edges[d].front() || points(p, d) > grid.edges[d].back())
+          return true;
+    return false;
   }
 
   std::vector<Probe> probe(const NodalField &field, const std::vector<Position> &points)

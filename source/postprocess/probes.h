@@ -21,6 +21,10 @@ namespace SchwarzMG::internal
   void probe(const NodalField &field, const Points &points, const PointTable<double> &values,
              const PointTable<double> &gradients);
 
+  /// Whether a point lies outside the box along a periodic axis, where u depends on a mean
+  /// gradient.
+  bool leaves_period(const Grid &grid, const Points &points);
+
   /// Throws as probe() would.
   void check_probes(const Grid &grid, const Partition &partition, const Boundary &boundary,
                     const std::vector<Position> &points);

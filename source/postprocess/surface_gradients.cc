@@ -1,6 +1,7 @@
 #include "postprocess/surface_gradients.h"
 
 #include "discretization/space/cell_interpolation.h"
+#include "kernels/simd/vector_operations.h"
 
 namespace SchwarzMG::internal
 {
@@ -8,6 +9,15 @@ namespace SchwarzMG::internal
   {
     /// In half widths of its cell. The error of a solve, over less than this, would swamp a slope.
     constexpr double least_thickness = 1e-4;
+
+    /// Of the largest |u|. A change across a thinner piece is above that error if it is this large.
+    constexpr double least_change = 1e-7;
+
+    bool is_thin(const Piece &piece)
+    {
+      const std::array<Position, 3> &frame = piece.basis.legendre_box().frame;
+      return std::max({norm(frame[0]), norm(frame[1]), norm(frame[2])}) * least_thickness > 2;
+    }
 
     double largest_on_piece(const NodalField &u, const Index piece,
                             const std::vector<Position> &points)
@@ -18,18 +28,28 @@ namespace SchwarzMG::internal
       return largest;
     }
 
-    /// For each piece and ghost that is too thin for its own gradient, the part that it lies on.
-    /// Else -1.
-    std::vector<double> parts_of_slivers(const Boundary &boundary)
+    /// For each piece and ghost that is too thin for its own gradient, and has a neighbour that is
+    /// not: the part that it lies on. Else -1. Collective.
+    std::vector<double> parts_of_slivers(const Boundary &boundary, const NodalField &u)
     {
+      const double noise = least_change * u.communicator.max(largest_magnitude(u.values));
       const PieceMesh &mesh = *boundary.pieces();
       std::vector<double> parts(mesh.pieces.size(), -1);
+      std::vector<bool> has_neighbor(mesh.pieces.size()); // That is not thin itself.
+      for (const InnerFace &face : mesh.inner_faces)
+        for (int side = 0; side < 2; ++side)
+          if (!is_thin(mesh.pieces[face.pieces[side]]))
+            has_neighbor[face.pieces[1 - side]] = true;
       for (Index f = 0; f < length(mesh.outer_faces); ++f)
       {
         const Index piece = mesh.outer_faces[f].piece;
         const std::array<Position, 3> &frame = mesh.pieces[piece].basis.legendre_box().frame;
-        if (boundary.parts[boundary.piece_parts()[f]].has_shape &&
-            std::max({norm(frame[0]), norm(frame[1]), norm(frame[2])}) * least_thickness > 2)
+        const double *modes = &u.values[u.piece_offset(piece)];
+        const auto changes_across = [&](const int d)
+        { return norm(frame[d]) * least_thickness > 2 && std::abs(modes[1 + d]) > noise; };
+        if (boundary.parts[boundary.piece_parts()[f]].has_shape && is_thin(mesh.pieces[piece]) &&
+            (has_neighbor[piece] || mesh.pieces[piece].meets_whole_cell != std::array<bool, 6>{}) &&
+            !changes_across(0) && !changes_across(1) && !(mesh.dim == 3 && changes_across(2)))
           parts[piece] = boundary.piece_parts()[f];
       }
       mesh.halo.import(parts.data(), 1);
@@ -68,7 +88,7 @@ namespace SchwarzMG::internal
     void add_pieces(const Boundary &boundary, const NodalField &u, std::vector<double> &largest)
     {
       const PieceMesh &mesh = *u.pieces;
-      const std::vector<double> slivers = parts_of_slivers(boundary);
+      const std::vector<double> slivers = parts_of_slivers(boundary, u);
       const auto add = [&](const double part, const double size)
       { largest[std::lround(part)] = std::max(largest[std::lround(part)], size); };
       for (Index f = 0; f < length(mesh.outer_faces); ++f)

@@ -1,129 +1,71 @@
 #include "schwarz/piece_sweeps.h"
 
-#include "kernels/dense/factorizations.h"
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
   namespace
   {
     /**
-     * Across thin cells the pieces form chains, which are as long as the cells are stretched. With
-     * over-relaxation the sweeps that a chain needs grow only like that. A disc in cells of 1:3 to
-     * 1:100 sets these.
+     * The stiffness of a column of whole cells, as a share of the penalty of a Dirichlet face at
+     * its end. A mode across it falls off within about the column's width, unless the column ends
+     * before that.
      */
-    struct SweepThresholds
+    double stiffness_of_column(const Space &space, const Coupling &coupling)
     {
-      static constexpr double stretch_per_sweep = 3;
-      static constexpr double most_sweeps = 64;
-
-      /// The factor of relaxation is 2 / (1 + this / sweeps).
-      static constexpr double damping = 1.5;
-    };
-
-    /// The largest aspect ratio of a cut cell, as ν sees it. Collective.
-    double largest_stretch(const Space &space, const PieceMedium &medium)
-    {
-      double square = 1;
-      for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
-      {
-        const Position &along = medium.mean_conductivity(piece);
-        const auto [least, most] = std::minmax_element(along.begin(), along.begin() + space.dim);
-        square = std::max(square, *most / *least);
-      }
-      return std::sqrt(space.communicator().max(square));
+      // Of the penalty across the column. It bounds the stiffest mode.
+      constexpr double share_across = 0.8;
+      const int d = coupling.face / 2;
+      const auto width = [&](const int e, const Index cell)
+      { return space.axes[e].widths[space.partition().cells(e).begin + cell]; };
+      double narrowest = HUGE_VAL, extent = 0;
+      for (int e = 0; e < space.dim; ++e)
+        narrowest = e == d ? narrowest : std::min(narrowest, width(e, coupling.cell[e]));
+      for (Index3 cell = coupling.cell; Range{0, space.layout.n_cells[d]}.contains(cell[d]) &&
+                                        space.boundary().is_open(cell) && extent < narrowest;
+           cell[d] += 1 - coupling.face % 2 * 2)
+        extent += width(d, cell[d]);
+      const double own = width(d, coupling.cell[d]);
+      return share_across * own / narrowest + 2 / (extent * space.axes[d].penalty(own));
     }
   } // namespace
 
   template <typename Number>
   PieceSweeps<Number>::PieceSweeps(const Space &space, std::shared_ptr<const PieceMatrix> matrix,
-                                   const double reaction, const Index least_sweeps)
-    : terms(space, std::move(matrix)), built_for(reaction), reaction(reaction),
-      n_sweeps(static_cast<Index>(std::clamp<double>(
-        largest_stretch(space, terms.matrix->forms->medium) / SweepThresholds::stretch_per_sweep,
-        least_sweeps, SweepThresholds::most_sweeps))),
-      updated(terms.modes)
+                                   const double reaction, const Index n_sweeps)
+    : terms(space, std::move(matrix)), clusters(terms.matrix->forms->clusters), built_for(reaction),
+      reaction(reaction), n_sweeps(n_sweeps),
+      inverses(*terms.matrix, space.reference.element.degree, clusters,
+               [this](const Index piece) { return terms.diagonal_block(piece, built_for); }),
+      before(terms.modes)
   {
-    const PieceMesh &mesh = *space.pieces();
-    for (Index piece = 0; piece < length(mesh.pieces); ++piece)
+    std::vector<PieceMatrix::Link> faces;
+    for (const PieceClusters::Cluster &cluster : clusters.clusters)
     {
-      const Index3 cell = mesh.on_whole_axes(mesh.pieces[piece].cell);
-      colour_of.push_back(static_cast<int>((cell[0] + cell[1] + cell[2]) % 2));
-      if (piece < mesh.n_own &&
-          (piece == 0 || mesh.pieces[piece - 1].cell != mesh.pieces[piece].cell))
-        colours[colour_of.back()].push_back(
-          {{piece, piece + mesh.find(mesh.pieces[piece].cell)->cut.n_pieces()}, {}, 0});
+      const Index first = length(links);
+      for (Index m = cluster.members.begin; m < cluster.members.end; ++m)
+        for (const PieceMatrix::Link &link : terms.matrix->links[clusters.pieces[m]])
+          if (clusters.labels[link.other] != clusters.labels[clusters.pieces[m]])
+          {
+            links.emplace_back(clusters.pieces[m], link.other);
+            faces.push_back(link);
+          }
+      links_of.push_back({first, length(links)});
     }
-    Index n_blocks = 0;
-    for (std::vector<Group> &groups : colours)
-      for (Group &group : groups)
-      {
-        group.links.begin = length(links);
-        for (Index piece = group.pieces.begin; piece < group.pieces.end; ++piece)
-          for (const PieceMatrix::Link &link : terms.matrix->links[piece])
-            if (!group.pieces.contains(link.other))
-              links.emplace_back(piece, link.other);
-        group.links.end = length(links);
-        group.first_block = std::exchange(n_blocks, n_blocks + group.links.size() +
-                                                      group.pieces.size() * group.pieces.size());
-      }
+    const PieceForm &form = terms.matrix->forms->of_level(space.reference.element.degree);
     space.communicator().collectively(
       [&]
       {
-        blocks = {n_blocks, updated.n_columns(), updated.n_columns()};
-        for (int colour = 0; colour < 2; ++colour)
-          for_each_group(colour, updated.n_columns(),
-                         [this](const Group &group) { set_blocks(group); });
+        blocks = {length(links), before.n_columns(), before.n_columns()};
+        for_each_in_parallel(length(links), cost_of_cluster(),
+                             [&](const Index l)
+                             {
+                               if (faces[l].is_transposed)
+                                 blocks.set(l, form.links.get(faces[l].face));
+                               else
+                                 blocks.set_transposed(l, form.links.get(faces[l].face));
+                             });
       });
-  }
-
-  template <typename Number>
-  void PieceSweeps<Number>::set_blocks(const Group &group)
-  {
-    // A piece that is a sealed region by itself has a singular block, and a sliver one that is
-    // nearly so.
-    constexpr double shift = 1e-13;
-    const PieceMatrix &matrix = *terms.matrix;
-    const Range &pieces = group.pieces;
-    const Index n = matrix.n_modes, size = n * pieces.size();
-    Index next = group.first_block;
-    const PieceForm &form = matrix.forms->of_level(terms.space.reference.element.degree);
-
-    Block all(size, size);
-    const auto add =
-      [&](const Index piece, const Index other, const double factor, const Block &block)
-    {
-      for (Index i = 0; i < n; ++i)
-        for (Index j = 0; j < n; ++j)
-          all[(piece - pieces.begin) * n + i][(other - pieces.begin) * n + j] +=
-            factor * block[i][j];
-    };
-    for (Index piece = pieces.begin; piece < pieces.end; ++piece)
-    {
-      add(piece, piece, 1, matrix.diagonal[piece]);
-      if (!matrix.reaction_masses.empty())
-        add(piece, piece, built_for, matrix.reaction_masses[piece]);
-      else if (built_for > 0)
-        add(piece, piece, built_for * terms.mass(piece), Block::identity(n));
-      for (const auto &[other, face, is_transposed] : matrix.links[piece])
-        if (const Block link = form.links.get(face); pieces.contains(other))
-          add(piece, other, 1, is_transposed ? link.transposed() : link);
-        else if (is_transposed)
-          blocks.set(next++, link);
-        else
-          blocks.set_transposed(next++, link);
-    }
-    const Block factor = inverse_factor(all, shift).transposed();
-    all.reinit(size, size);
-    add_transposed_product(all, factor, factor);
-
-    Block part(n, n);
-    for (Index column = 0; column < size; column += n)
-      for (Index row = 0; row < size; row += n)
-      {
-        for (Index i = 0; i < n; ++i)
-          std::copy_n(all[row + i] + column, n, part[i]);
-        blocks.set(next++, part);
-      }
   }
 
   template <typename Number>
@@ -131,68 +73,94 @@ namespace SchwarzMG::internal
                                   const Order order)
   {
     Block &modes = terms.modes;
-    const Index n = modes.n_columns();
     if (start == Start::zero)
     {
-      modes.reinit(modes.n_rows(), n);
-      terms.rows.reinit(modes.n_rows(), n);
+      modes.reinit(modes.n_rows(), modes.n_columns());
+      terms.rows.reinit(modes.n_rows(), modes.n_columns());
     }
     else
     {
       terms.read_modes(u);
       terms.read_whole(u);
     }
-    // The plain sweep is the last of Order::red_first, as write_residual() needs it.
-    const Block from_whole = n_sweeps > 1 ? terms.rows : Block();
-    const double factor = std::max(2 / (1 + SweepThresholds::damping / n_sweeps), 1.);
     for (Index i = 0; i < n_sweeps; ++i)
     {
-      if (i > 0)
-        terms.rows = from_whole;
       if (i == n_sweeps - 1)
         before = modes;
-      const bool is_plain = i == (order == Order::red_first ? n_sweeps - 1 : 0);
-      sweep(f.data() + terms.space.layout.piece_values.begin, i == 0 ? start : Start::given, order,
-            is_plain ? 1 : factor);
+      sweep(inverses, f, i == 0 ? start : Start::given, order);
     }
     terms.write_modes(u);
   }
 
   template <typename Number>
-  void PieceSweeps<Number>::sweep(const Number *loads, const Start start, const Order order,
-                                  const double factor)
+  bool PieceSweeps<Number>::expect_columns(const std::array<bool, 3> &axes)
   {
-    Block &modes = terms.modes;
-    const Index n = modes.n_columns();
-    for (int pass = 0; pass < 2; ++pass)
+    // Above it, the steps that pulling saves cost less than the second pass over the columns.
+    constexpr double softest_to_ignore = 0.4;
+    const Space &space = terms.space;
+    std::vector<double> shares;
+    for (const Coupling &coupling : space.pieces()->couplings)
     {
-      last_colour = order == Order::red_first ? pass : 1 - pass;
-      for_each_group(last_colour, 2,
-                     [&](const Group &group)
-                     {
-                       const auto &[pieces, its_links, first_block] = group;
-                       Index block = first_block;
-                       for (Index l = its_links.begin; l < its_links.end; ++l, ++block)
-                         if (pass > 0 || start == Start::given)
-                           blocks.Tvmult_add(block, terms.rows[links[l].first],
-                                             modes[links[l].second]);
-                       for (Index piece = pieces.begin; piece < pieces.end; ++piece)
-                       {
-                         double *row = terms.rows[piece];
-                         const double *old = modes[piece], stale = stale_mass(piece);
-                         for (Index i = 0; i < n; ++i)
-                           row[i] = loads[piece * n + i] - row[i] - stale * old[i];
-                       }
-                       std::fill(updated[pieces.begin], updated[pieces.end], 0.);
-                       for (Index piece = pieces.begin; piece < pieces.end; ++piece)
-                         for (Index other = pieces.begin; other < pieces.end; ++other)
-                           blocks.Tvmult_add(block++, updated[piece], terms.rows[other]);
-                     });
-      for (const auto &[pieces, its_links, first_block] : colours[last_colour])
-        std::transform(updated[pieces.begin], updated[pieces.end], modes[pieces.begin],
-                       modes[pieces.begin],
-                       [factor](const double next, const double old)
-                       { return factor * next + (1 - factor) * old; });
+      const double stiffness = axes[coupling.face / 2] ? stiffness_of_column(space, coupling) : 1;
+      shares.push_back(stiffness < softest_to_ignore ? 1 - stiffness : 0);
+    }
+    if (space.communicator().max(std::accumulate(shares.begin(), shares.end(), 0.)) == 0)
+      return false;
+    slack.resize(space.pieces()->n_own);
+    terms.matrix->add_coupling_penalties(shares, slack);
+    slack_inverses.emplace(*terms.matrix, space.reference.element.degree, clusters,
+                           [this](const Index piece)
+                           {
+                             Block block = terms.diagonal_block(piece, built_for);
+                             if (!slack[piece].is_empty())
+                               block.add(-1, slack[piece]);
+                             return block;
+                           });
+    return true;
+  }
+
+  template <typename Number>
+  void PieceSweeps<Number>::pull_columns(Field<Number> &u, const Field<Number> &f)
+  {
+    terms.read_modes(u);
+    terms.read_whole(u);
+    for (Index piece = 0; piece < length(slack); ++piece)
+      if (!slack[piece].is_empty())
+        slack[piece].Tvmult_add(terms.rows[piece], terms.modes[piece]);
+    sweep(slack_inverses.value(), f, Start::given, Order::forward);
+    terms.write_modes(u);
+  }
+
+  template <typename Number>
+  void PieceSweeps<Number>::sweep(ClusterInverses<Number> &solver, const Field<Number> &field,
+                                  const Start start, const Order order)
+  {
+    const Number *f = field.data() + terms.space.layout.piece_values.begin;
+    Block &modes = terms.modes;
+    const Index n = modes.n_columns(), n_colours = length(clusters.colours);
+    for (Index pass = 0; pass < n_colours; ++pass)
+    {
+      const auto load = [&](const Index c, Block &loads)
+      {
+        const Range &members = clusters.clusters[c].members;
+        for (Index m = members.begin; m < members.end; ++m)
+          std::copy_n(terms.rows[clusters.pieces[m]], n, loads[clusters.pieces[m]]);
+        for (Index l = links_of[c].begin; l < links_of[c].end; ++l)
+          if (pass > 0 || start == Start::given)
+            blocks.Tvmult_add(l, loads[links[l].first], modes[links[l].second]);
+        for (Index m = members.begin; m < members.end; ++m)
+        {
+          const Index piece = clusters.pieces[m];
+          double *row = loads[piece];
+          const double *old = modes[piece], stale = stale_mass(piece);
+          for (Index i = 0; i < n; ++i)
+            row[i] = f[piece * n + i] - row[i] - stale * old[i];
+        }
+      };
+      const Index colour = order == Order::forward ? pass : n_colours - 1 - pass;
+      solver.solve(colour, cost_of_cluster(), load);
+      for (const Index piece : clusters.pieces_of(colour))
+        std::copy_n(solver.solution(piece), n, modes[piece]);
       terms.update_ghosts();
     }
   }
@@ -203,21 +171,20 @@ namespace SchwarzMG::internal
     Block losses = before;
     losses.add(-1, terms.modes);
     Block rows(losses.n_rows(), losses.n_columns());
-    for (int colour = 0; colour < 2; ++colour)
-      for_each_group(colour, 2,
-                     [&](const Group &group)
-                     {
-                       Index block = group.first_block;
-                       // A piece has seen the new values of the colour before its own.
-                       for (Index l = group.links.begin; l < group.links.end; ++l, ++block)
-                         if (const auto [piece, other] = links[l];
-                             colour_of[piece] != last_colour || colour_of[other] == last_colour)
-                           blocks.Tvmult_add(block, rows[piece], losses[other]);
-                       for (Index piece = group.pieces.begin; piece < group.pieces.end; ++piece)
-                         for (Index i = 0; i < losses.n_columns(); ++i)
-                           r[terms.space.piece_offset(piece) + i] = static_cast<Number>(
-                             rows[piece][i] + stale_mass(piece) * losses[piece][i]);
-                     });
+    for_each_in_parallel(
+      length(links_of), cost_of_cluster(),
+      [&](const Index c)
+      {
+        // A piece has seen the new values of the colours before its own.
+        for (Index l = links_of[c].begin; l < links_of[c].end; ++l)
+          if (const auto [piece, other] = links[l]; clusters.hues[other] >= clusters.hues[piece])
+            blocks.Tvmult_add(l, rows[piece], losses[other]);
+        const Range &members = clusters.clusters[c].members;
+        for (Index m = members.begin; m < members.end; ++m)
+          for (Index i = 0, piece = clusters.pieces[m]; i < losses.n_columns(); ++i)
+            r[terms.space.piece_offset(piece) + i] =
+              static_cast<Number>(rows[piece][i] + stale_mass(piece) * losses[piece][i]);
+      });
   }
 
   template class PieceSweeps<float>;

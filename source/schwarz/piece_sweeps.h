@@ -1,20 +1,22 @@
 #pragma once
 
+#include "discretization/pieces/cluster_inverses.h"
 #include "discretization/pieces/piece_operator.h"
 #include "schwarz/stage.h"
 
 namespace SchwarzMG::internal
 {
+  /// Of the colours in a sweep.
   enum class Order
   {
-    red_first,
-    black_first ///< The transpose of that.
+    forward,
+    backward ///< The transpose of that.
   };
 
   /**
-   * Block Gauss-Seidel over the red cut cells and the black ones, with the whole cells as they are.
-   * The pieces of a cell form one block. Those of one colour see each other's old values, so the
-   * result does not depend on the ranks. All functions are collective.
+   * Block Gauss-Seidel over the PieceClusters, colour by colour, with the whole cells as they are.
+   * The clusters of one colour see each other's old values, so the result does not depend on the
+   * ranks. All functions are collective.
    */
   template <typename Number>
   class PieceSweeps
@@ -22,7 +24,20 @@ namespace SchwarzMG::internal
   public:
     /// The inverses keep this λ. They converge for any below twice of it.
     PieceSweeps(const Space &space, std::shared_ptr<const PieceMatrix> matrix, double reaction,
-                Index least_sweeps = 1);
+                Index n_sweeps = 1);
+
+    /**
+     * Prepares pull_columns() for a smoother that solves columns of whole cells along these axes.
+     * Returns whether any column is soft enough to need it.
+     */
+    bool expect_columns(const std::array<bool, 3> &axes);
+
+    /**
+     * A sweep in which the columns count as springs, and not as fixed. The penalty across a thin
+     * cell holds a piece to the end of a column so firmly that neither could move without the
+     * other. The columns must have been solved before, and must follow afterwards.
+     */
+    void pull_columns(Field<Number> &u, const Field<Number> &f);
 
     void set_reaction(const double value) { reaction = value; }
 
@@ -36,56 +51,45 @@ namespace SchwarzMG::internal
       terms.subtract_couplings(f, u);
     }
 
-    /// Sets the pieces' rows of the residual that the latest sweep has left. They follow from its
-    /// changes.
+    /// Sets the pieces' rows of the residual that the latest forward sweep has left. They follow
+    /// from its changes.
     void write_residual(Field<Number> &r) const;
 
     Work work() const
     {
-      return {2. * n_sweeps * blocks.n_entries(),
-              1. * sizeof(Number) * n_sweeps * blocks.n_entries()};
+      const auto n_entries = static_cast<double>(blocks.n_entries() + inverses.n_entries());
+      return {2 * n_sweeps * n_entries, sizeof(Number) * n_sweeps * n_entries};
     }
 
   private:
-    /// The pieces of one cell. Its blocks are the links to other cells, piece by piece, and then
-    /// the inverse, all transposed.
-    struct Group
-    {
-      Range pieces, links;
-      Index first_block;
-    };
+    /// Of a cluster with its links, for count_parts().
+    Index cost_of_cluster() const { return 2 * before.n_columns() * before.stride(); }
 
-    /// Calls `visit(group)` on all threads. The `cost` is per entry of a block.
-    template <typename Visitor>
-    void for_each_group(const int colour, const Index cost, const Visitor &visit) const
-    {
-      const std::vector<Group> &groups = colours[colour];
-      for_each_in_parallel(length(groups), cost * updated.n_columns() * updated.stride(),
-                           [&](const Index g) { visit(groups[g]); });
-    }
+    void sweep(ClusterInverses<Number> &solver, const Field<Number> &field, Start start,
+               Order order);
 
-    void set_blocks(const Group &group);
-
-    /// Over both colours, with this factor of relaxation.
-    void sweep(const Number *loads, Start start, Order order, double factor);
-
-    /// What the inverse lacks of λ M. Only a constant λ changes without a new set-up.
+    /// What the inverses lack of λ M. Only a constant λ changes without a new set-up.
     double stale_mass(const Index piece) const
     {
       return (reaction - built_for) * terms.mass(piece);
     }
 
     PieceOperator terms;
+    const PieceClusters &clusters;
     const double built_for;
     double reaction;
-    const Index n_sweeps;       ///< Per call. Stretched cells need several.
-    std::vector<int> colour_of; ///< [piece], also the ghosts.
-    std::array<std::vector<Group>, 2> colours;
-    int last_colour = 1;
+    const Index n_sweeps; ///< Per call.
+    ClusterInverses<Number> inverses;
 
-    std::vector<std::pair<Index, Index>> links; ///< From a piece to one in another cell.
-    PackedBlocks<Number> blocks;                ///< Both are in the order of the colours.
+    std::vector<std::pair<Index, Index>> links; ///< From a piece to one in another cluster.
+    std::vector<Range> links_of;                ///< [cluster]
+    PackedBlocks<Number> blocks;                ///< [link], transposed.
 
-    Block before, updated; ///< The modes before a sweep, and the new ones of one colour.
+    Block before; ///< The modes before the latest sweep.
+
+    /// For pull_columns(): what the springs lack of each own piece's block, if anything, and the
+    /// inverses without that.
+    std::vector<Block> slack;
+    std::optional<ClusterInverses<Number>> slack_inverses;
   };
 } // namespace SchwarzMG::internal

@@ -26,9 +26,11 @@ namespace SchwarzMG::internal
       });
     // In 3D the pieces hold each other more firmly. A second sweep takes a stiff ball from 17
     // cycles to 13.
-    const Index least_sweeps = matrix.space.dim == 3 ? 2 : 1;
+    const Index n_sweeps = matrix.space.dim == 3 ? 2 : 1;
     if (coefficients && coefficients->pieces)
-      pieces.emplace(matrix.space, coefficients->pieces, matrix.reaction(), least_sweeps);
+      pieces.emplace(matrix.space, coefficients->pieces, matrix.reaction(), n_sweeps);
+    if (pieces && plan.n_column_axes() > 0 && pieces->expect_columns(plan.columns))
+      n_repeated_groups = 2 * plan.n_column_axes();
     update_reaction();
   }
 
@@ -53,37 +55,46 @@ namespace SchwarzMG::internal
     {
       if (pieces)
         profile.measure(Kernel::smoother, pieces->work(),
-                        [&] { pieces->apply(u, f, start, Order::red_first); });
+                        [&] { pieces->apply(u, f, start, Order::forward); });
     };
     sweep_pieces();
 
     for (const auto &group : stages.groups)
-    {
-      Field<Number> &residual = start == Start::zero && !pieces ? f : r;
-      if (start == Start::given)
-        profile.measure(Kernel::cycle_operator, matrix.work(3),
-                        [&] { matrix.residual_without_pieces(r, u, f); });
-      if (pieces)
-        profile.measure(Kernel::smoother, {},
-                        [&]
-                        {
-                          const bool is_zero = std::exchange(start, Start::given) == Start::zero;
-                          if (is_zero)
-                          {
-                            assign_scaled(r, 1, f);
-                            std::fill_n(u.data(), matrix.space.layout.piece_values.begin,
-                                        Number(0));
-                          }
-                          pieces->subtract_from_whole(r, is_zero ? nullptr : &u);
-                        });
-      for (const auto &stage : group)
-      {
-        profile.measure(Kernel::smoother, stage->work(start),
-                        [&] { stage->apply(u, residual, start); });
-        start = Start::given;
-      }
-    }
+      apply_group(group, u, f, r, std::exchange(start, Start::given), profile);
+    if (n_repeated_groups > 0)
+      profile.measure(Kernel::smoother, pieces->work(), [&] { pieces->pull_columns(u, f); });
+    for (auto group = stages.groups.end() - n_repeated_groups; group != stages.groups.end();
+         ++group)
+      apply_group(*group, u, f, r, start, profile);
     sweep_pieces();
+  }
+
+  template <typename Number>
+  void Smoother<Number>::apply_group(const Group &group, Field<Number> &u, Field<Number> &f,
+                                     Field<Number> &r, Start start, Profile &profile)
+  {
+    Field<Number> &residual = start == Start::zero && !pieces ? f : r;
+    if (start == Start::given)
+      profile.measure(Kernel::cycle_operator, matrix.work(3),
+                      [&] { matrix.residual_without_pieces(r, u, f); });
+    if (pieces)
+      profile.measure(Kernel::smoother, {},
+                      [&]
+                      {
+                        const bool is_zero = std::exchange(start, Start::given) == Start::zero;
+                        if (is_zero)
+                        {
+                          assign_scaled(r, 1, f);
+                          std::fill_n(u.data(), matrix.space.layout.piece_values.begin, Number(0));
+                        }
+                        pieces->subtract_from_whole(r, is_zero ? nullptr : &u);
+                      });
+    for (const auto &stage : group)
+    {
+      profile.measure(Kernel::smoother, stage->work(start),
+                      [&] { stage->apply(u, residual, start); });
+      start = Start::given;
+    }
   }
 
   template <typename Number>

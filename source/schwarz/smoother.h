@@ -33,10 +33,20 @@ namespace SchwarzMG::internal
     const std::array<double, 2> &special_cells() const { return stages.n_special; }
 
   private:
+    using Group = typename decltype(SmoothingStages<Number>::groups)::value_type;
+
+    /// Applies the stages that share one residual.
+    void apply_group(const Group &group, Field<Number> &u, Field<Number> &f, Field<Number> &r,
+                     Start start, Profile &profile);
+
     LaplaceOperator<Number> &matrix;
 
     SmoothingStages<Number> stages;
     std::optional<PieceSweeps<Number>> pieces;
+
+    /// The last groups are the columns, which run again after the pieces have pulled at them.
+    Index n_repeated_groups = 0;
+
     std::optional<JacobiSteps<Number>> jacobi; ///< If set, it replaces both.
   };
 } // namespace SchwarzMG::internal

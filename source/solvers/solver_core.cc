@@ -287,7 +287,7 @@ namespace SchwarzMG::internal
     x.best_norm = HUGE_VAL;
     history = std::move(empty);
     medium = std::move(changed);
-    memory.emplace(*next);
+    memory.emplace(DataMemory(*next, &*memory));
     its_mesh = std::move(next);
     imbalance.reset();
     chosen = next_plan.describe();
@@ -295,8 +295,8 @@ namespace SchwarzMG::internal
     warn(set_up_warnings(fine(), medium, settings, next_plan));
   }
 
-  DataFluxes SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                                  const ComponentReader &velocity)
+  KeptData SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                                const ComponentReader &velocity)
   {
     Field<double> own;
     Field<double> &work = velocity || loads.has_vector_source() ? scratch(own) : own;
@@ -307,11 +307,13 @@ namespace SchwarzMG::internal
     warn(assembly.warnings);
     if (velocity || loads.has_boundary_data())
       memory->start();
-    give_load(b, assembly.data);
-    return assembly.data;
+    had_mean_gradient = had_mean_gradient || loads.mean_gradient != Position{};
+    KeptData data{assembly.data, loads.mean_gradient};
+    give_load(b, data);
+    return data;
   }
 
-  void SolverCore::give_load(const Writer &b, const std::optional<DataFluxes> &data)
+  void SolverCore::give_load(const Writer &b, const std::optional<KeptData> &data)
   {
     const double unit = fine().units().matrix();
     if (data)
@@ -322,7 +324,7 @@ namespace SchwarzMG::internal
   void SolverCore::add_point_sources(const Reader &old_b, const Writer &b, const Points &sources)
   {
     old_b(1 / fine().units().matrix(), x.b);
-    const std::optional<DataFluxes> data = memory->of_load(memory->key_of(x.b));
+    const std::optional<KeptData> data = memory->of_load(memory->key_of(x.b));
     internal::add_point_sources(fine().space(), sources, x.b);
     imbalance = find_imbalance(fine(), x.b);
     give_load(b, data);
@@ -337,7 +339,7 @@ namespace SchwarzMG::internal
   }
 
   Report SolverCore::solve(const Writer &u, const Reader &b, const Reader &guess,
-                           std::optional<DataFluxes> data)
+                           std::optional<KeptData> data)
   {
     with_method(
       [](CurrentMethod &) {}); // A move has left it to be built, which is no part of the solve.
@@ -367,7 +369,7 @@ namespace SchwarzMG::internal
     if (data)
       memory->note_solution(solution_key, *data);
     if (const OpenWalls *walls = fine().open_walls())
-      memory->note_open_walls(solution_key, walls->data_fluxes(wall_state.g));
+      memory->note_open_walls(solution_key, {walls->data_fluxes(wall_state.g)});
 
     constexpr double same_shift = 1e-3; // Sums that all but cancel differ by more than round-off.
     if (imbalance && std::abs(report.source_shift - imbalance->source_shift) <=
@@ -383,22 +385,36 @@ namespace SchwarzMG::internal
   DataFluxes SolverCore::data_of(const Field<double> &u, const std::optional<Loads> &loads)
   {
     const DataMemory::Key key = memory->key_of(u);
-    const std::optional<DataFluxes> known =
-      loads ? all_data_fluxes(fine(), materials().combine(*loads)) : memory->of_solution(key);
+    std::optional<KeptData> known =
+      loads ? KeptData{all_data_fluxes(fine(), materials().combine(*loads))}
+            : memory->of_solution(key);
     if (!known)
-      warn({"The fluxes were found with 0 for all boundary data, because none were given, and u is "
-            "not as a recent solve with this diffusivity has left it. Pass the data that belong to "
-            "u."});
-    DataFluxes data = known.value_or(DataFluxes());
+      throw InvalidInput(
+        "The fluxes need the boundary data. None were given, and u is not as a "
+        "recent solve with this diffusivity has left it. Pass the data that belong "
+        "to u, even if they are 0.");
+    DataFluxes data = std::move(known->fluxes);
     if (const OpenWalls *walls = fine().open_walls())
     {
       // The values of u itself differ from those of its solve by the error of the discretization.
-      const std::optional<DataFluxes> found = memory->of_open_walls(key);
-      const DataFluxes more = found ? *found : walls->data_fluxes(walls->trace(u));
+      const std::optional<KeptData> found = memory->of_open_walls(key);
+      const DataFluxes more = found ? found->fluxes : walls->data_fluxes(walls->trace(u));
       data.resize(more.size());
       std::transform(data.begin(), data.end(), more.begin(), data.begin(), std::plus<>());
     }
     return data;
+  }
+
+  Position SolverCore::mean_gradient_of(const Field<double> &u) const
+  {
+    const std::optional<KeptData> known = memory->of_solution(memory->key_of(u));
+    if (!known)
+      throw InvalidInput(
+        "A point lies beyond a periodic wall, where u depends on its mean gradient. That is not "
+        "known, since u is not as a recent solve with this diffusivity has left it. Move the point "
+        "into the box.",
+        Argument::points);
+    return known->mean_gradient;
   }
 
   void SolverCore::require_matrix() const

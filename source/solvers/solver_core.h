@@ -51,20 +51,26 @@ namespace SchwarzMG::internal
     void warn(const std::vector<std::string> &more);
     std::vector<std::string> take_warnings();
 
-    /// A `velocity` takes the place of the loads' vector source. Returns what they add to the
-    /// fluxes.
-    DataFluxes assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                        const ComponentReader &velocity = nullptr);
+    /// A `velocity` takes the place of the loads' vector source. Returns what results need of
+    /// them.
+    KeptData assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                      const ComponentReader &velocity = nullptr);
     void add_point_sources(const Reader &old_b, const Writer &b, const Points &sources);
     void interpolate(const Writer &u, const Sampler &function);
 
     /// `guess` is empty for zero. Without the `data` of b, they are looked up by its values.
     Report solve(const Writer &u, const Reader &b, const Reader &guess,
-                 std::optional<DataFluxes> data = std::nullopt);
+                 std::optional<KeptData> data = std::nullopt);
 
     /// What the boundary data add to the fluxes of u. Without loads they are those of the solve
-    /// that gave u. If those are not known they are 0, and it warns.
+    /// that gave u. Throws InvalidInput if those are not known.
     DataFluxes data_of(const Field<double> &u, const std::optional<Loads> &loads);
+
+    /// Whether any right-hand side has had a mean gradient.
+    bool has_mean_gradients() const { return had_mean_gradient; }
+
+    /// That of the solve that gave u. Throws InvalidInput if it is not known. Collective.
+    Position mean_gradient_of(const Field<double> &u) const;
 
     /// Throws InvalidInput if there are open walls, which no matrix holds.
     void require_matrix() const;
@@ -120,7 +126,7 @@ namespace SchwarzMG::internal
               const std::vector<MaterialDescription> &materials);
 
     /// Writes x.b to the caller, and remembers its data if they are known.
-    void give_load(const Writer &b, const std::optional<DataFluxes> &data);
+    void give_load(const Writer &b, const std::optional<KeptData> &data);
 
     Report solve_from_history(const Writer &u, const Reader &b, const Reader &guess);
 
@@ -132,6 +138,7 @@ namespace SchwarzMG::internal
     Iterate x;
     std::optional<CurrentMethod> its_method;
     bool method_had_mpi = false;
+    bool had_mean_gradient = false;
     std::unique_ptr<History> history;
     unsigned int n_kept = 0;
     std::optional<DataMemory> memory;

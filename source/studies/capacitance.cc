@@ -1,5 +1,7 @@
 #include "studies/capacitance.h"
 
+#include "base/text.h"
+#include "discretization/boundary/solid_contacts.h"
 #include "postprocess/integrals.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -24,11 +26,30 @@ namespace SchwarzMG::internal
     return names;
   }
 
-  void check_electrodes(const Boundary &boundary)
+  void check_electrodes(const BrickMesh &mesh)
   {
+    const Boundary &boundary = mesh.boundary;
     if (electrodes(boundary).empty())
       throw InvalidInput(
         "A capacitance needs an electrode. Add a solid or a patch of the type Dirichlet.");
+
+    std::vector<bool> is_electrode = {false}, is_hidden = {false};
+    for (Index p = 0; p < length(boundary.parts); ++p)
+      if (boundary.parts[p].kind == PartKind::solid)
+      {
+        is_electrode.push_back(boundary.parts[p].type == WallType::dirichlet);
+        is_hidden.push_back(!boundary.has_faces(p));
+      }
+    if (std::count(is_electrode.begin(), is_electrode.end(), true) < 2)
+      return;
+    const Bodies &solids = *boundary.contents.solids;
+    if (const auto contact = find_contact(mesh.grid, solids, is_electrode, is_hidden))
+      throw InvalidInput(
+        text("The electrodes ", solids.list[contact->solids[0] - 1].name, " and ",
+             solids.list[contact->solids[1] - 1].name, " overlap or touch at ",
+             point_text(contact->point, mesh.grid.dim),
+             ", so they have no capacitance. Leave a gap, or make them one solid."),
+        Argument::solids);
   }
 
   Loads unit_loads(const BrickMesh &mesh, const Index part)
@@ -39,10 +60,11 @@ namespace SchwarzMG::internal
     return loads;
   }
 
-  Capacitance study_capacitance(SolverCore &core, const ElectrodeListener &listener)
+  Capacitance study_capacitance(SolverCore &core, const ElectrodeListener &listener,
+                                const Reader &guess)
   {
     const BrickMesh &mesh = core.mesh();
-    check_electrodes(mesh.boundary);
+    check_electrodes(mesh);
     const std::vector<Index> parts = electrodes(mesh.boundary);
     Capacitance study{electrode_names(mesh.boundary),
                       std::vector(parts.size(), std::vector<double>(parts.size())),
@@ -67,7 +89,7 @@ namespace SchwarzMG::internal
       const Writer keep = listener ? listener(j) : nullptr;
       const Loads loads = unit_loads(mesh, parts[j]);
       core.assemble_right_hand_side(b.writer(), loads);
-      study.reports.push_back(core.solve(u.writer(), b.reader(), {}));
+      study.reports.push_back(core.solve(u.writer(), b.reader(), j == 0 ? guess : nullptr));
       if (keep)
         keep(u_values, 1);
       for (const auto &[name, flux] :

@@ -201,7 +201,7 @@ namespace SchwarzMG::internal
   }
 
   EffectiveDiffusivity study_diffusivity(SolverCore &core, const CellProblem kind,
-                                         const DirectionListener &listener)
+                                         const DirectionListener &listener, const Reader &guess)
   {
     check_cell_problem(core.fine(), kind);
     const BrickMesh &mesh = core.mesh();
@@ -235,8 +235,9 @@ namespace SchwarzMG::internal
       BrickVector solution(u), b(work);
       if (!sample)
         core.assemble_right_hand_side(b.writer(), loads[d]);
-      study.reports.push_back(sample ? sample->solve(loads[d], u, work)
-                                     : core.solve(solution.writer(), b.reader(), {}));
+      study.reports.push_back(
+        sample ? sample->solve(loads[d], u, work)
+               : core.solve(solution.writer(), b.reader(), d == 0 ? guess : nullptr));
       for (std::string &warning : core.take_warnings()) // A sample's solve has not taken them.
         study.reports.back().warnings.push_back(std::move(warning));
       excuse_round_off(core.settings, study.reports.back());

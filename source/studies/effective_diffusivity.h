@@ -19,8 +19,9 @@ namespace SchwarzMG::internal
   /**
    * It solves once per direction, and takes the entries from the energy of the solutions. Walls
    * other than the solver's own get an operator for the while, on the same cells and the same
-   * samples of ν. Collective.
+   * samples of ν. The first solve starts from the `guess`, unless that is empty. Collective.
    */
   EffectiveDiffusivity study_diffusivity(SolverCore &core, CellProblem kind,
-                                         const DirectionListener &listener = nullptr);
+                                         const DirectionListener &listener = nullptr,
+                                         const Reader &guess = nullptr);
 } // namespace SchwarzMG::internal

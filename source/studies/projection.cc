@@ -36,7 +36,7 @@ namespace SchwarzMG::internal
     { vectors.velocity[d](factor, field); };
 
     BrickVector load(work);
-    const DataFluxes data = core.assemble_right_hand_side(load.writer(), loads, velocity);
+    const KeptData data = core.assemble_right_hand_side(load.writer(), loads, velocity);
     Report report = core.solve(
       [&](const Field<double> &field, const double factor)
       {

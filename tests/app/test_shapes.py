@@ -133,3 +133,33 @@ def test_a_diffusivity_that_jumps_inside_cells_names_the_remedy(app, formula, ju
     summary = app.solve(None, {"Dimension": 2, CELLS: 7, DEGREE: 4, "Problem/Source": 1,
                                "Problem/Diffusivity": formula})
     assert ["Material with a Shape" in text for text in summary["warnings"]] == [True] * jumps
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("change", [{DEGREE: 5}, {DEGREE: 3, CELLS: 9}])
+def test_a_solution_as_a_source_keeps_both_sides(app, change, ranks):
+    """With λ = 1 and a tiny ν, u is the source."""
+    sides = {**CHARGED, MATERIAL + "Diffusivity": 0.001, MATERIAL + "Source": -0.004,
+             MATERIAL + "Surface source": 0.0006}
+    assert app.solve(None, {**sides, FORMATS: "hdf5"}, 4 - ranks)["max_error"] < 1e-6
+    (app.output / "solution.h5").rename(app.folder / "old.h5")
+    summary = app.solve(None, {
+        "Dimension": 2, CELLS: 7, **change, "Problem/Source file": "old.h5", "Problem/Reaction": 1,
+        "Problem/Diffusivity": 1e-14, "Boundary/Type": "Neumann",
+        **{name: CHARGED[name] for name in (MATERIAL + "Shape", "Problem/Exact solution")}}, ranks)
+    assert summary["max_error"] < 1e-5
+
+
+def test_the_plot_shows_open_nodes_whose_value_is_0(app):
+    app.solve(None, {"Dimension": 2, SHAPE: DISC[SHAPE], FORMATS: "hdf5"})
+    nodal = plot.slice_from_hdf5(app.output / "solution.h5")
+    assert (np.isnan(nodal.u) == (np.hypot(nodal.x - 0.5, nodal.y[:, None] - 0.5) < 0.3)).all()
+
+
+def test_deep_nesting_takes_little_memory(app):
+    formula = f"{R2} - 0.09"
+    for i in range(1000):
+        formula = f"min({formula},x+{i + 1})"
+    summary = app.solve(None, {**QUADRATIC, SHAPE: formula + " < 0"})
+    assert summary["volume"] == pytest.approx(1 - 0.09 * math.pi)
+    assert summary["peak_memory_bytes"] < 3e8

@@ -273,3 +273,40 @@ def test_stretched_cells(cells, nu_y, steps, method):
                     solids=Shape(hole))
     assert error(solver, solver.solve(-2, quadratic, solid_values=quadratic), quadratic) < 1e-6
     assert solver.report.iterations <= steps
+
+
+@pytest.mark.parametrize("basis", ["GLL", "GL"])
+@pytest.mark.parametrize("dim", [2, 3])
+def test_the_zeros_in_a_solid_are_no_data(tmp_path, dim, basis):
+    solver = Solver(box(6, dim), 3, reaction=50, walls="neumann", basis=basis,
+                    solids=[Solid(ball(CENTRE, 0.3), "neumann")])
+    u = solver.solve(50)
+    np.save(tmp_path / "u.npy", u)
+    for plain in np.array(u), np.stack([u, u])[1], np.load(tmp_path / "u.npy"):
+        assert error(solver, solver.solve(50 * plain), lambda *x: 1 + 0 * x[0]) < 1e-7
+
+
+@pytest.mark.parametrize("degree", [3, 4, 8])
+@pytest.mark.parametrize("place", [0.25, 0.1875, 0.13])
+def test_a_thin_wall_in_nodal_values_holds_or_is_refused(place, degree):
+    walls = {"y_lower": "neumann", "y_upper": "neumann"}
+    plain = Solver(box(8), degree)
+    place = min(plain.points[0].ravel(), key=lambda x: abs(x - place))
+    values = plain.interpolate(
+        lambda x, y: np.minimum(abs(x - place) - 0.005, np.hypot(x - 0.7, y - 0.5) - 0.2))
+    try:
+        solver = Solver(box(8), degree, walls=walls, solids=[Solid(Shape(values), "neumann")])
+    except ValueError as refusal:
+        assert "(0." in str(refusal)
+    else:
+        assert solver.fluxes(solver.solve(0, {"x_lower": 1}))["x_upper"] == pytest.approx(0, abs=1e-8)
+
+
+def test_a_shape_of_many_alternating_operations():
+    shape = ball(CENTRE, 0.3)
+    for i in range(1000):
+        shape = shape | ball((3 + i, 3), 0.1) if i % 2 else shape & ball(CENTRE, 2 + i)
+    assert Solver(box(6), 2, solids=shape).integrate(1) == pytest.approx(1 - 0.09 * np.pi)
+    with pytest.raises(ValueError, match="40000"):
+        for _ in range(10):
+            shape = shape | ~shape

@@ -10,13 +10,16 @@ import pytest
 import tifffile
 
 from tools.program import CELLS
-from writers import (hdf5, is_read_as, metaimage, netcdf, numpy_file, pillow, read_fields, slices,
-                     tiff)
+from writers import (SLICES, hdf5, imagej, is_read_as, metaimage, netcdf, numpy_file, pillow,
+                     read_fields, slices, tiff)
 
 IMAGE = np.random.default_rng(0).integers(0, 100, (5, 6, 7))
 WRITERS = {
     "tiff": tiff(), "tiles": tiff("u2", tile=(16, 16), compression="zlib", metadata=None),
-    "imagej": tiff(imagej=True, truncate=True), "lzw": pillow(compression="tiff_lzw"),
+    "imagej": tiff(imagej=True, truncate=True, metadata=SLICES),
+    "calibrated": imagej("unit=nm zunit=micron spacing=2 cf=0 c0=0 c1=1", resolution=(2, 2)),
+    "ome": tiff(ome=True, metadata={**SLICES, "PhysicalSizeX": 2, "PhysicalSizeZUnit": "nm"}),
+    "lzw": pillow(compression="tiff_lzw"),
     "cdf1": netcdf("NETCDF3_CLASSIC", unlimited=True, second=True, falling="y"),
     "cdf5": netcdf("NETCDF3_64BIT_DATA", falling="x"), "npy": numpy_file(np.save),
     "npz": numpy_file(np.savez, edges=True), "deflated": numpy_file(np.savez_compressed),
@@ -107,7 +110,7 @@ def test_stacks_that_are_none(tmp_path):
     cases = {folders[0]: ["slice_4.tif", "7 x 5", "7 x 6"], folders[1]: ["slice_4.tif", "16 bits"],
              folders[2]: ["slice_4.tif", "damaged"], tmp_path / "none": ["no TIFF"],
              tmp_path / "size/other_*.tif": ["not found"], tmp_path / "complex": ["real numbers"],
-             tmp_path / "series": ["(2, 5, 6, 7)"], tmp_path / "channels": ["Dimension 3"],
+             tmp_path / "series": ["5 channels"], tmp_path / "channels": ["5 channels"],
              f"{tmp_path}/size/slice_1.tif:a": ["path alone"]}
     for line, words in zip(read_capped(3, list(cases)), cases.values()):
         assert all(word in line for word in words), line

@@ -6,7 +6,7 @@ import tifffile
 
 import schwarzmg
 from tools.program import CELLS, DEGREE
-from writers import (grey_tiff, hdf5, is_read_as, metaimage, netcdf, numpy_file, pillow,
+from writers import (SLICES, grey_tiff, hdf5, is_read_as, metaimage, netcdf, numpy_file, pillow,
                      read_fields, slices, tiff)
 
 # Its 12 slices sort wrongly as text, and its rows fill no whole byte and no whole tile.
@@ -21,7 +21,8 @@ SOLVED = {
     "8 bits": tiff(), "16 bits, big-endian": tiff(">u2", byteorder=">"),
     "32 bits, tiles, deflate": tiff("i4", tile=(16, 16), compression="zlib"),
     "float, strips": tiff("f4", rowsperstrip=5), "BigTIFF": tiff("u8", bigtiff=True),
-    "ImageJ": tiff(imagej=True), "Pillow, LZW": pillow(compression="tiff_lzw"),
+    "ImageJ": tiff(imagej=True, metadata=SLICES),
+    "Pillow, LZW": pillow(compression="tiff_lzw"),
     "palette": pillow(mode="P"), "folder": slices(), "pattern": slices("slice_*.tif"),
     "CDF-1": netcdf("NETCDF3_CLASSIC", "i1"), "CDF-2": netcdf("NETCDF3_64BIT_OFFSET", "i2"),
     "CDF-5": netcdf("NETCDF3_64BIT_DATA", "u4"), "NetCDF-4": netcdf("NETCDF4", falling="zy"),
@@ -36,9 +37,9 @@ READ = [
       for kind in ("u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8")
       for options in ({"rowsperstrip": 4}, {"tile": (16, 16), "compression": "zlib"})),
     tiff("u2", compression="zlib", predictor=True), tiff(compression="lzma"),
-    tiff(photometric="miniswhite"), tiff(metadata=None), tiff(ome=True),
+    tiff(photometric="miniswhite"), tiff(metadata=None), tiff(ome=True, metadata=SLICES),
     tiff("u2", truncate=True),
-    tiff(">f4", imagej=True, truncate=True, byteorder=">"),
+    tiff(">f4", imagej=True, truncate=True, byteorder=">", metadata=SLICES),
     tiff(photometric="palette", colormap=np.arange(768, dtype="u2").reshape(3, 256)),
     grey_tiff(), grey_tiff(planes=True), grey_tiff(alpha=True), pillow(mode="RGB"),
     pillow(mode="LA"), pillow(">u2"),

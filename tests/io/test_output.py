@@ -111,3 +111,10 @@ def test_a_kill_during_output_keeps_the_earlier_results(app):
 
     app.solve(None, {**problem(), CELLS: 2})
     assert not list(app.output.glob(".*"))
+
+
+@pytest.mark.parametrize("size", [1e-60, 1e60])
+def test_a_field_beyond_the_range_of_float_is_written(app, size):
+    app.solve(None, {"Dimension": 2, "Boundary/Value": f"{size} * (1 + x)", FORMATS: "vtu"}, 3)
+    for piece in pieces(app.output):
+        assert piece.point_data["u"].ravel() / size == pytest.approx(1 + piece.points[:, 0], 1e-6)

@@ -12,12 +12,23 @@ from tools.program import BUILD
 
 META_TYPES = {"u1": "MET_UCHAR", "i2": "MET_SHORT", "u2": "MET_USHORT", "u4": "MET_UINT",
               "i8": "MET_LONG_LONG", "f4": "MET_FLOAT", "f8": "MET_DOUBLE"}
+SLICES = {"axes": "ZYX"}
 
 
 def tiff(dtype="u1", **options):
     def write(path, image):
         tifffile.imwrite(path, image.astype(dtype), **{"photometric": "minisblack", **options})
         return path
+    return write
+
+
+def imagej(entries, dtype="u1", **options):
+    """With a description as ImageJ itself writes it. Spaces separate the further entries."""
+    def write(path, image):
+        stack = [f"images={len(image)}", f"slices={len(image)}"] * (image.ndim == 3)
+        description = "\n".join(["ImageJ=1.53t", *stack, *entries.split()])
+        return tiff(dtype, description=description, metadata=None,
+                    **{"resolutionunit": 1, **options})(path, image)
     return write
 
 

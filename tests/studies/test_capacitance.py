@@ -90,3 +90,34 @@ def test_the_study_beside_a_problem_of_its_own(app, ranks):
     assert [both["fluxes"][f"Solid {i}"] for i in (1, 2)] == pytest.approx(matrix @ [2, -3])
     assert app.run("capacitance", {"Solver/Maximum iterations": 2}).returncode == 1
     assert "capacitance" not in app.summary()
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("study, body", [
+    ({"Study/Capacitance": "true"}, {}), ({"Study/Effective diffusivity": "periodic"}, {}),
+    ({"Study/Effective diffusivity": "walls"}, {"Boundary/Solid 1/Type": "Neumann"})])
+def test_a_guess_changes_no_result_of_a_study(app, study, body, ranks):
+    disc = {"Dimension": 2, "Boundary/Solid 1/Shape": "(x - 0.5)^2 + (y - 0.5)^2 < 0.09", **body}
+    np.save(app.folder / "guess.npy", np.eye(8))
+    expected = app.solve(None, {**disc, **study})
+    if "capacitance" in expected:
+        assert expected["fluxes"]["Solid 1"] == pytest.approx(10.718, abs=1e-3)
+    for guess in {"Solver/Initial guess": "random"}, {"Solver/Initial guess file": "guess.npy"}:
+        found = app.solve(None, {**disc, **study, **guess}, ranks)
+        for key in "fluxes", "mean_flux", "integral":
+            assert found.get(key) == pytest.approx(expected.get(key), abs=1e-5)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("second", [
+    {"Shape": "(x - 0.6)^2 + (y - 0.5)^2 < 0.04"}, {"Where": "x > 0.5 && abs(y - 0.5) < 0.25"}])
+@pytest.mark.parametrize("first", [
+    {"Shape": "(x - 0.4)^2 + (y - 0.5)^2 < 0.04"},
+    {"Where": "abs(x - 0.5) < 0.125 && abs(y - 0.5) < 0.375"}])
+def test_electrodes_that_overlap_are_refused(app, first, second, ranks):
+    result = app.run(None, {"Dimension": 2, "Study/Capacitance": "true", **{
+        f"Boundary/Solid {number}/{name}": formula
+        for number, solid in enumerate([first, second], 1) for name, formula in solid.items()}},
+        ranks)
+    assert result.returncode == 2
+    assert all(word in result.stderr for word in ("Solid 1", "Solid 2", "(0."))

@@ -187,3 +187,19 @@ def test_the_study_overrules_walls_and_keeps_the_data_of_the_problem(app):
     ({"Boundary/Solid 1/Where": "x < 0.5", "Boundary/Solid 1/Type": "Dirichlet"}, "Neumann")])
 def test_the_program_refuses(app, settings, word, options):
     app.refuse(None, {"Dimension": 2, STUDY: "walls", **settings}, STUDY, word, options=options)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_point_beyond_a_periodic_wall_sees_the_mean_gradient(app, ranks):
+    summary = app.solve(None, {"Dimension": 2, "Boundary/Type": "periodic",
+                               "Problem/Mean gradient": "1, 0",
+                               "Output/Probe points": "1.25, 0.5; -2, 7; 1, 0.5"}, ranks)
+    assert summary["probes"] == pytest.approx([0.75, -2.5, 0.5])
+
+    solver = Solver(square(4), 3, walls="periodic")
+    first, second = (solver.solve(mean_gradient=slope) for slope in ((1, 0), (0, 2)))
+    assert solver.evaluate(first, [(1.25, 0.5)]) == pytest.approx(0.75)
+    assert solver.evaluate(second, [(1.25, 1.5)]) == pytest.approx(2)
+    assert solver.evaluate(first + second, [(0.75, 0.5)]) == pytest.approx(0.25)
+    with pytest.raises(ValueError, match="mean gradient"):
+        solver.evaluate(first + second, [(1.25, 0.5)])

@@ -20,7 +20,8 @@ namespace SchwarzMG
    * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. The array is not
    * copied, and is read only during the call that is given the field. For the condition on a solid,
    * it has the values in the solid's own cells. In a cell that a Shape cuts, an array stands for
-   * that cell's polynomial, unless it carries the pieces.
+   * that cell's polynomial, unless it carries the pieces. If it has one and the same number at all
+   * solid nodes of those cells, as a result has, only its open nodes count.
    */
   struct ScalarField
   {
@@ -84,6 +85,9 @@ namespace SchwarzMG
    * An exact shape: the points at which a level set is negative, or a combination of such shapes.
    * Its surface cuts through the cells, and u keeps its order of accuracy. Each level set must be
    * smooth, and the edges between them are exact.
+   *
+   * What leaves the box through a periodic wall comes back through the opposite one, unless the
+   * shape has no end along that axis. So its functions are also called outside the box.
    *
    * @code
    * const Shape ball([](double x, double y, double z) { return x * x + y * y + z * z - 0.04; });

@@ -55,6 +55,9 @@ namespace SchwarzMG
       std::size_t values_per_piece = 0;
       std::vector<Extents> cells = {}; ///< Of each piece, counted from the brick's first.
       std::vector<std::array<double, 3>> points = {}; ///< [piece][value]
+
+      /// [piece][node of its cell]: whether the node lies in a solid, where a result is 0.
+      std::vector<bool> solid_nodes = {};
     };
 
     /**
@@ -166,7 +169,7 @@ namespace SchwarzMG
     };
 
     /// At points that all ranks pass alike. A face belongs to the cell above it, if that is open.
-    /// Points are wrapped on periodic axes, as those of sources are.
+    /// Beyond a periodic wall u repeats itself, and rises by the mean gradient of its solve.
     std::vector<PointValue> evaluate(const InputArray &u,
                                      const std::vector<std::array<double, 3>> &points) const;
 
@@ -189,8 +192,8 @@ namespace SchwarzMG
     /// ∫ (ν ∂n u - F·n) with the outer normal, by name: "X lower", "Patch 1", "Solid 1" and so on.
     std::map<std::string, double> fluxes(const InputArray &u, const ArrayLoads &loads) const;
 
-    /// The same with the boundary data of the recent solve that gave u. For any other u they count
-    /// as 0, with a warning.
+    /// The same with the boundary data of the recent solve that gave u. Throws InvalidInput for
+    /// any other u.
     std::map<std::string, double> fluxes(const InputArray &u) const;
 
     /// The integral of F - ν∇u over the volume of the whole box, for a u that has these loads.

@@ -220,8 +220,7 @@ namespace SchwarzMG
                   const BoundaryData<dim> &boundary_data,
                   const VectorSource<dim> &vector_source) const;
 
-    /// The same with the data of the recent solve that gave u. For any other u they count as 0, and
-    /// the next Report has a warning.
+    /// The same with the data of the recent solve that gave u. Throws InvalidInput for any other u.
     Fluxes fluxes(InputVector u) const;
 
     /// The integral of F - ν∇u over the volume of the whole box, for a u with these data.

@@ -148,7 +148,7 @@ namespace SchwarzMG::app
       parameters["Study/Effective diffusivity"].parse_with(
         [&] { check_cell_problem(fine, *cell_problem); });
     if (wants_capacitance)
-      parameters["Study/Capacitance"].parse_with([&] { check_electrodes(on.boundary); });
+      parameters["Study/Capacitance"].parse_with([&] { check_electrodes(on); });
     parameters["Output/Probe points"].parse_with(
       [&] { internal::check_probes(on.grid, on.partition, on.boundary, probe_points); });
   }

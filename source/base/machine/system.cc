@@ -1,5 +1,8 @@
 #include "base/machine/system.h"
 
+#include "base/strings.h"
+
+#include <algorithm>
 #include <fstream>
 
 namespace SchwarzMG::internal
@@ -15,15 +18,26 @@ namespace SchwarzMG::internal
 
   std::vector<std::filesystem::path> control_groups(const std::string &controller)
   {
-    std::vector<std::filesystem::path> folders;
     std::ifstream groups("/proc/self/cgroup");
+    return control_groups(controller, groups);
+  }
+
+  std::vector<std::filesystem::path> control_groups(const std::string &controller,
+                                                    std::istream &groups)
+  {
+    std::vector<std::filesystem::path> folders;
     for (std::string line; std::getline(groups, line);)
     {
-      const bool unified = line.rfind("0::", 0) == 0;
-      if (!unified && line.find(':' + controller + ':') == std::string::npos &&
-          line.find(':' + controller + ',') == std::string::npos)
+      // A line is number:controllers:path. Version 2 has no controllers, and version 1 a folder or
+      // a link for each.
+      const std::size_t first = line.find(':') + 1;
+      const std::vector<std::string> controllers =
+        split(line.substr(first, line.find(':', first) - first), ',');
+      if (!controllers.empty() &&
+          std::count(controllers.begin(), controllers.end(), controller) == 0)
         continue;
-      const std::filesystem::path root = "/sys/fs/cgroup/" + (unified ? "" : controller);
+      const std::filesystem::path root =
+        "/sys/fs/cgroup/" + (controllers.empty() ? "" : controller);
       for (std::filesystem::path group = line.substr(line.find('/') + 1);;
            group = group.parent_path())
       {

@@ -17,6 +17,10 @@ namespace SchwarzMG::internal
   /// The folders of this process's control groups for a controller, and of those above them.
   std::vector<std::filesystem::path> control_groups(const std::string &controller);
 
+  /// The same from the lines of /proc/self/cgroup.
+  std::vector<std::filesystem::path> control_groups(const std::string &controller,
+                                                    std::istream &groups);
+
   /// Such limits count what is only reserved too. It may be called before the libraries are set up.
   inline bool has_limited_address_space()
   {

@@ -8,6 +8,7 @@
 
 #include <atomic>
 #include <thread>
+#include <utility>
 
 namespace SchwarzMG::internal::python
 {
@@ -48,9 +49,27 @@ namespace SchwarzMG::internal::python
       PyEval_RestoreThread(thread_state);
       --n_away;
     }
+
+    /// It is not a member of Away, since it outlives that. Only the interpreter may free it.
+    thread_local pybind11::error_already_set *signal_error = nullptr;
+
+    bool has_raising_signal()
+    {
+      const Back back;
+      if (signal_error == nullptr && PyErr_CheckSignals() != 0)
+        signal_error = new pybind11::error_already_set();
+      return signal_error != nullptr;
+    }
   } // namespace
 
-  Away::Away()
+  void raise_signal_error()
+  {
+    if (const std::unique_ptr<pybind11::error_already_set> error{
+          std::exchange(signal_error, nullptr)})
+      throw pybind11::error_already_set(*error);
+  }
+
+  Away::Away() : interruption(has_raising_signal)
   {
     go_away();
   }

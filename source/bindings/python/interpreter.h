@@ -4,11 +4,14 @@
 // for it during the exit, which in C++ aborts the process. Such a thread goes to sleep here
 // instead.
 
+#include "base/interruption.h"
+
 #include <pybind11/pybind11.h>
 
 namespace SchwarzMG::internal::python
 {
-  /// While it lives, this thread computes and the interpreter is free.
+  /// While it lives, this thread computes and the interpreter is free. A signal whose handler
+  /// raises ends the long loops, and raise_signal_error() then has its exception.
   class Away
   {
   public:
@@ -16,7 +19,13 @@ namespace SchwarzMG::internal::python
     ~Away();
     Away(const Away &) = delete;
     Away &operator=(const Away &) = delete;
+
+  private:
+    Interruption interruption;
   };
+
+  /// Throws what the handler of a signal has raised while this thread was Away, if anything.
+  void raise_signal_error();
 
   /// While it lives, a thread that is Away has the interpreter again.
   class Back

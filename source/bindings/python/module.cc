@@ -111,7 +111,9 @@ namespace SchwarzMG::internal::python
                  index = std::copy(cell.begin(), cell.end(), index);
                for (const std::array<double, 3> &point : cut.points)
                  coordinate = std::copy(point.begin(), point.end(), coordinate);
-               return py::make_tuple(cut.n_on_all_ranks, cells, points);
+               py::array_t<bool> is_solid(length(cut.solid_nodes));
+               std::copy(cut.solid_nodes.begin(), cut.solid_nodes.end(), is_solid.mutable_data());
+               return py::make_tuple(cut.n_on_all_ranks, cells, points, is_solid);
              })
         .def("largest_surface_gradients", [](Self &self, const py::handle u)
              { return unlocked(self, &Self::largest_surface_gradients, input_of(u)); })
@@ -185,6 +187,8 @@ namespace SchwarzMG::internal::python
 
     module.attr("version") = SCHWARZMG_VERSION;
     module.attr("nested_call_refusal") = nested_call_refusal;
+    module.attr("interrupted") = Interruption::message;
+    module.def("raise_signal_error", raise_signal_error);
     module.def("mpi_allows_threads", mpi_allows_threads);
     define_refusal(module);
     py::register_exception<ResourceError>(module, "ResourceError", PyExc_OSError);

@@ -58,7 +58,7 @@ namespace SchwarzMG::internal
         for (const auto &[distance, other] :
              nearest_to(centres[s], centres, 1 + SightThresholds::neighbors_per_sector))
           if (sets.find(sectors[s]) != sets.find(sectors[other]) &&
-              shape.connects(centres[s], centres[other], material))
+              shape.has_passage(centres[s], centres[other], material))
             sets.join(sectors[s], sectors[other]);
     }
 
@@ -100,8 +100,8 @@ namespace SchwarzMG::internal
         tried.push_back(line);
       return std::any_of(tried.begin(), tried.end(),
                          [&](const Index line) {
-                           return shape.connects(a[std::get<1>(lines[line])],
-                                                 b[std::get<2>(lines[line])], material);
+                           return shape.has_passage(a[std::get<1>(lines[line])],
+                                                    b[std::get<2>(lines[line])], material);
                          });
     }
   } // namespace

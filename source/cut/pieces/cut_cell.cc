@@ -1,6 +1,6 @@
 #include "cut/pieces/cut_cell.h"
 
-#include "base/scramble.h"
+#include "cut/pieces/crossings.h"
 
 #include <map>
 #include <numeric>
@@ -19,150 +19,8 @@ namespace SchwarzMG::internal
       /// With less slope, the round-off of a level set moves its surface by over 10⁻¹⁰.
       static constexpr double least_slope = 1e-5;
 
-      /// Two cells' level sets are one on a face if they differ by the round-off of their fits
-      /// there,
-      /// and by no more than this share of their size.
-      static constexpr double trace_noise = 3e-12;
-      static constexpr double same_trace = 1e-8;
-
       /// The rules of a piece close to this, unless it shares a face with another.
       static constexpr double most_leak = 1e-6;
-
-      /// This far from where two surfaces touch, their gap is well above round-off.
-      static constexpr double beside_touch = 1e-3;
-    };
-
-    Axes axes_of(const int dim)
-    {
-      return {true, true, dim == 3};
-    }
-
-    /// A different number for each solid and each material, below 2 * most_bodies.
-    constexpr int most_bodies = 256;
-    int body_code(const CellShape &shape, const Signs signs)
-    {
-      const int solid = shape.solid_at(signs);
-      return solid > 0 ? solid : most_bodies + shape.material_at(signs);
-    }
-
-    /// g at a point of the surface of f. Where the two surfaces only touch, it is g beside that.
-    double value_on_surface(const Polynomial &g, const Polynomial &f, const Position &x,
-                            const int dim)
-    {
-      const double value = g(x);
-      if (std::abs(value) > ShapeThresholds::coincident)
-        return value;
-      const Position normal = f.gradient(x), oblique = {0.73, -0.54, dim == 3 ? 0.41 : 0};
-      const Position along = moved(oblique, -dot(oblique, normal) / dot(normal, normal), normal);
-      const auto beside = [&](const double side)
-      {
-        Position y = moved(x, side * CutThresholds::beside_touch, along);
-        for (int step = 0; step < 3; ++step)
-          y = moved(y, -f(y) / dot(normal, normal), normal);
-        return g(y);
-      };
-      const double before = beside(-1), after = beside(1);
-      return before * after > std::pow(10 * ShapeThresholds::coincident, 2) ? after : value;
-    }
-
-    /**
-     * The signs just below and above the surface of level set `which`, and with its own flipped
-     * alone. Surfaces that coincide there count as lying one after the other.
-     */
-    struct Crossing
-    {
-      Crossing(const CellShape &shape, const Index which, const Position &x, const Position &normal,
-               const int dim)
-      {
-        std::optional<Position> forward;
-        for (Index i = 0; i < length(shape.level_sets); ++i)
-        {
-          const Polynomial &f = shape.level_sets[i];
-          if (const double value =
-                i == which ? 0. : value_on_surface(f, shape.level_sets[which], x, dim);
-              std::abs(value) > ShapeThresholds::coincident)
-          {
-            start |= Signs(value < 0) << i;
-            continue;
-          }
-          const Position gradient = i == which ? normal : f.gradient(x);
-          if (!forward)
-            forward = gradient;
-          start |= Signs(dot(gradient, *forward) > 0) << i;
-          coincident |= Signs(1) << i;
-        }
-      }
-
-      /// Whether `which` is the first after which the material is not that of the start.
-      bool is_due_to(const CellShape &shape, const Index which) const
-      {
-        const auto has_changed = [&](const Index n_passed)
-        {
-          return shape.material_at(start ^ (coincident & ((Signs(1) << n_passed) - 1))) !=
-                 shape.material_at(start);
-        };
-        for (Index n_passed = 1; n_passed <= which && coincident != Signs(1) << which; ++n_passed)
-          if (has_changed(n_passed))
-            return false;
-        return has_changed(which + 1) && has_changed(most_level_sets_in_cell);
-      }
-
-      Signs start = 0, coincident = 0;
-    };
-
-    /// The level sets of two cells on the face between them.
-    class FaceTraces
-    {
-    public:
-      FaceTraces(const std::array<const CutCell *, 2> &cells, const int d)
-      {
-        for (int side = 0; side < 2; ++side)
-          for (const Polynomial &f : cells[side]->shape().level_sets)
-            places[side].push_back(place_of(f.at(d, 1 - 2 * side)));
-      }
-
-      std::vector<Polynomial> functions;
-
-      /// Those of one cell's level sets.
-      Signs signs_of(const int side, const Signs signs) const
-      {
-        Signs result = 0;
-        for (Index i = 0; i < length(places[side]); ++i)
-          result |= (signs >> places[side][i] & 1U) << i;
-        return result;
-      }
-
-    private:
-      Index place_of(Polynomial trace)
-      {
-        for (Index i = 0; i < length(functions); ++i)
-          if (are_alike(functions[i], trace))
-            return i;
-        functions.push_back(std::move(trace));
-        return length(functions) - 1;
-      }
-
-      /// Whether one is a positive multiple of the other, at some points without any pattern.
-      static bool are_alike(const Polynomial &f, const Polynomial &g)
-      {
-        constexpr Index n_points = 12;
-        std::array<std::array<double, 2>, n_points> values;
-        std::array<double, 2> sizes = {};
-        for (Index p = 0; p < n_points; ++p)
-        {
-          const Position x = {random_number(0, p), random_number(1, p), random_number(2, p)};
-          values[p] = {f(x), g(x)};
-          sizes = {sizes[0] + std::abs(values[p][0]), sizes[1] + std::abs(values[p][1])};
-        }
-        const double allowed =
-          std::min(CutThresholds::trace_noise, CutThresholds::same_trace * sizes[0] / n_points);
-        return std::all_of(values.begin(), values.end(),
-                           [&](const std::array<double, 2> &pair) {
-                             return std::abs(pair[0] - pair[1] * (sizes[0] / sizes[1])) <= allowed;
-                           });
-      }
-
-      std::array<std::vector<Index>, 2> places;
     };
 
     void append(PointRule &to, const PointRule &from, const Range points)
@@ -391,7 +249,7 @@ namespace SchwarzMG::internal
                                          const int dim, const int degree)
   {
     const std::array<const CutCell *, 2> cells = {&lower, &upper};
-    const FaceTraces traces(cells, d);
+    const FaceTraces traces(lower.shape(), upper.shape(), d);
     const auto label = [&](const Signs signs)
     {
       const int below = body_code(lower.shape(), traces.signs_of(0, signs)),

@@ -26,7 +26,10 @@ namespace SchwarzMG::internal
     const auto visit_all = [&](const Index begin, const Index end)
     {
       for (Index number = begin; number < end; ++number)
+      {
+        Interruption::check();
         visit(number);
+      }
     };
     const ThreadScope scope(count_parts(length(items), cost) > 1 ? n_threads() : 1);
     strips->for_each(

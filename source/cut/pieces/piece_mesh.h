@@ -33,6 +33,9 @@ namespace SchwarzMG::internal
   /// The shapes of the own cells in which a surface may lie.
   using CellShapes = std::map<Index3, CellShape>;
 
+  /// Adds those of the cells of other ranks across the faces of the brick. Collective.
+  void add_ghost_shapes(const Partition &partition, CellShapes &shapes);
+
   /// A connected part of one material in a cut cell. Its coordinates are the cell's, from -1 to 1.
   struct Piece
   {

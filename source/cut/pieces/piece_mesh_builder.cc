@@ -24,7 +24,48 @@ namespace SchwarzMG::internal
                                [](const FaceContact &a, const FaceContact &b)
                                { return area_of(a) < area_of(b); });
     }
+
+    bool is_in_brick(const Index3 &n_cells, const Index3 &cell)
+    {
+      return Range{0, n_cells[0]}.contains(cell[0]) && Range{0, n_cells[1]}.contains(cell[1]) &&
+             Range{0, n_cells[2]}.contains(cell[2]);
+    }
   } // namespace
+
+  void add_ghost_shapes(const Partition &partition, CellShapes &shapes)
+  {
+    const Index3 n_cells = partition.n_own_cells();
+    for (int d = 0; d < 3; ++d)
+    {
+      if (!partition.is_split(d))
+        continue;
+      std::array<std::vector<double>, 2> outgoing, incoming;
+      for (const auto &[cell, shape] : shapes)
+        for (int side = 0; side < 2; ++side)
+          if (is_in_brick(n_cells, cell) && cell[d] == side * (n_cells[d] - 1))
+          {
+            outgoing[side].insert(outgoing[side].end(), cell.begin(), cell.end());
+            shape.append_to(outgoing[side]);
+          }
+      std::array<Index, 2> n_out = {length(outgoing[0]), length(outgoing[1])}, n_in = {};
+      partition.exchange<Index>(d, {n_out.data(), &n_out[1]}, {1, 1}, {n_in.data(), &n_in[1]},
+                                {1, 1});
+      for (int side = 0; side < 2; ++side)
+        incoming[side].resize(n_in[side]);
+      partition.exchange<double>(d, {outgoing[0].data(), outgoing[1].data()}, n_out,
+                                 {incoming[0].data(), incoming[1].data()}, n_in);
+      for (int side = 0; side < 2; ++side)
+        for (const double *next = incoming[side].data();
+             next != incoming[side].data() + n_in[side];)
+        {
+          Index3 cell;
+          std::copy_n(next, 3, cell.begin());
+          next += 3;
+          shapes.emplace(with(cell, d, side == 0 ? -1 : n_cells[d]),
+                         CellShape::read_from(next, incoming[side].data() + n_in[side]).value());
+        }
+    }
+  }
 
   /// The stages of the constructor. A ghost's pieces are made anew from its shape, to the same
   /// bits.
@@ -35,40 +76,6 @@ namespace SchwarzMG::internal
       : mesh(mesh), partition(mesh.partition), n_cells(partition.n_own_cells()), cut(cut),
         solids(solids), materials(materials)
     {
-    }
-
-    /// Collective.
-    void add_ghost_shapes(CellShapes &shapes) const
-    {
-      for (int d = 0; d < mesh.dim; ++d)
-      {
-        if (!partition.is_split(d))
-          continue;
-        std::array<std::vector<double>, 2> outgoing, incoming;
-        for (const auto &[cell, shape] : shapes)
-          for (int side = 0; side < 2; ++side)
-            if (is_own(cell) && cell[d] == side * (n_cells[d] - 1))
-            {
-              outgoing[side].insert(outgoing[side].end(), cell.begin(), cell.end());
-              shape.append_to(outgoing[side]);
-            }
-        std::array<Index, 2> n_out = {length(outgoing[0]), length(outgoing[1])}, n_in = {};
-        partition.exchange<Index>(d, {n_out.data(), &n_out[1]}, {1, 1}, {n_in.data(), &n_in[1]},
-                                  {1, 1});
-        for (int side = 0; side < 2; ++side)
-          incoming[side].resize(n_in[side]);
-        partition.exchange<double>(d, {outgoing[0].data(), outgoing[1].data()}, n_out,
-                                   {incoming[0].data(), incoming[1].data()}, n_in);
-        for (int side = 0; side < 2; ++side)
-          for (const double *next = incoming[side].data();
-               next != incoming[side].data() + n_in[side];)
-          {
-            Index3 cell;
-            std::copy_n(next, 3, cell.begin());
-            next += 3;
-            shapes.emplace(with(cell, d, side == 0 ? -1 : n_cells[d]), CellShape::read_from(next));
-          }
-      }
     }
 
     void cut_cells(CellShapes &shapes, const PieceMesh *earlier)
@@ -233,11 +240,7 @@ namespace SchwarzMG::internal
       return cells;
     }
 
-    bool is_own(const Index3 &cell) const
-    {
-      return Range{0, n_cells[0]}.contains(cell[0]) && Range{0, n_cells[1]}.contains(cell[1]) &&
-             Range{0, n_cells[2]}.contains(cell[2]);
-    }
+    bool is_own(const Index3 &cell) const { return is_in_brick(n_cells, cell); }
 
     /// The cell across a face. There is none at a wall.
     std::optional<Index3> beyond(Index3 cell, const int face) const
@@ -408,7 +411,7 @@ namespace SchwarzMG::internal
   {
     const Communicator &communicator = partition.communicator();
     Builder builder(*this, cut, solids, materials);
-    builder.add_ghost_shapes(shapes);
+    add_ghost_shapes(partition, shapes);
     communicator.collectively([&] { builder.cut_cells(shapes, earlier); });
     solids.update_ghosts();
     materials.map.update_ghosts();

@@ -25,6 +25,9 @@ namespace SchwarzMG::internal
       /// in it.
       static constexpr double touching = 1e-5;
 
+      /// A narrower gap between two surfaces is closed.
+      static constexpr double pinched = 1e-10;
+
       static constexpr int most_newton_steps = 12;
     };
 
@@ -143,6 +146,14 @@ namespace SchwarzMG::internal
       const LinePolynomial::Roots roots = fit->polynomial.along(across, {}).roots();
       for (Index r = 0; r < roots.size; ++r)
         result.push_back(middle + half * polished(f_part, g_part, d, across, roots.places[r]));
+
+      // Where the surfaces only touch, what lies between them is pinched off.
+      const LinePolynomial::Roots turns =
+        fit->polynomial.derivative(across).along(across, {}).roots();
+      for (Index r = 0; r < turns.size; ++r)
+        if (std::abs(fit->polynomial.along(across, {})(turns.places[r])) <
+            MeetingThresholds::pinched)
+          result.push_back(middle + half * turns.places[r]);
     }
     return result;
   }

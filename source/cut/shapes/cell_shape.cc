@@ -2,6 +2,8 @@
 
 #include "cut/shapes/polynomial_fit.h"
 
+#include <limits>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -33,6 +35,47 @@ namespace SchwarzMG::internal
         if (flipped == doubtful)
           return -1;
       }
+    }
+
+    Position between(const Position &a, const Position &b, const double t)
+    {
+      return moved(a, (1 + t) / 2, moved(b, -1, a));
+    }
+
+    /// The level sets on the line that runs from a at -1 to b at 1.
+    std::vector<LinePolynomial> along_line(const CellShape &shape, const Position &a,
+                                           const Position &b)
+    {
+      std::vector<LinePolynomial> lines;
+      for (const Polynomial &f : shape.level_sets)
+      {
+        const Index n = std::min(f.shape()[0] + f.shape()[1] + f.shape()[2] - 2, most_coefficients);
+        std::vector<double> values;
+        for (const double t : chebyshev_points(n))
+          values.push_back(f(between(a, b, t)));
+        lines.push_back(
+          fit_polynomial({n, 1, 1}, std::move(values), ShapeThresholds::coincident / 100)
+            .polynomial.along(0, {}));
+      }
+      return lines;
+    }
+
+    bool stays_in(const CellShape &shape, const Position &a, const Position &b,
+                  const std::vector<LinePolynomial> &lines, const int material)
+    {
+      std::vector<double> ends = {-1, 1};
+      for (const LinePolynomial &f : lines)
+      {
+        const LinePolynomial::Roots roots = f.roots();
+        ends.insert(ends.end(), roots.places.begin(), roots.places.begin() + roots.size);
+      }
+      std::sort(ends.begin(), ends.end());
+      for (Index i = 0; i + 1 < length(ends); ++i)
+        if (find_material(shape, between(a, b, (ends[i] + ends[i + 1]) / 2),
+                          ShapeThresholds::coincident / 2,
+                          [material](const int found) { return found == material; }) < 0)
+          return false;
+      return true;
     }
   } // namespace
 
@@ -103,26 +146,31 @@ namespace SchwarzMG::internal
 
   bool CellShape::connects(const Position &a, const Position &b, const int material) const
   {
-    const Position step = moved(b, -1, a);
-    const auto point = [&](const double t) { return moved(a, (1 + t) / 2, step); };
-    std::vector<double> ends = {-1, 1};
-    for (const Polynomial &f : level_sets)
+    return stays_in(*this, a, b, along_line(*this, a, b), material);
+  }
+
+  bool CellShape::has_passage(const Position &a, const Position &b, const int material) const
+  {
+    const std::vector<LinePolynomial> lines = along_line(*this, a, b);
+    if (!stays_in(*this, a, b, lines, material))
+      return false;
+
+    // A line that comes near a surface must have room to move. In a thin film its ends have less.
+    double room = ShapeThresholds::thinnest;
+    bool is_near = false;
+    for (LinePolynomial f : lines)
     {
-      const Index n = std::min(f.shape()[0] + f.shape()[1] + f.shape()[2] - 2, most_coefficients);
-      std::vector<double> values;
-      for (const double t : chebyshev_points(n))
-        values.push_back(f(point(t)));
-      const LinePolynomial::Roots roots =
-        fit_polynomial({n, 1, 1}, std::move(values), ShapeThresholds::coincident / 100)
-          .polynomial.along(0, {})
-          .roots();
-      ends.insert(ends.end(), roots.places.begin(), roots.places.begin() + roots.size);
+      room = std::min({room, std::abs(f(-1)) / 4, std::abs(f(1)) / 4});
+      f.coefficients[0] -= std::copysign(ShapeThresholds::thinnest, f(-1));
+      is_near = is_near || f.roots().size > 0;
     }
-    std::sort(ends.begin(), ends.end());
-    for (Index i = 0; i + 1 < length(ends); ++i)
-      if (find_material(*this, point((ends[i] + ends[i + 1]) / 2), ShapeThresholds::coincident / 2,
-                        [material](const int found) { return found == material; }) < 0)
+    for (int face = 0; face < 6 && is_near; ++face)
+    {
+      Position step = {};
+      step[face / 2] = face % 2 * 2 - 1;
+      if (!connects(moved(a, room, step), moved(b, room, step), material))
         return false;
+    }
     return true;
   }
 
@@ -148,25 +196,37 @@ namespace SchwarzMG::internal
     }
   }
 
-  CellShape CellShape::read_from(const double *&numbers)
+  std::optional<CellShape> CellShape::read_from(const double *&numbers, const double *end)
   {
-    const auto take = [&] { return static_cast<Index>(*numbers++); };
-    CellShape result;
-    for (Index left = take(); left > 0; --left)
+    bool is_sound = true;
+    const auto take = [&](const Index least, const Index most)
     {
-      const Index3 shape = {take(), take(), take()};
+      is_sound = is_sound && numbers < end && *numbers >= least && *numbers <= most;
+      return is_sound ? static_cast<Index>(*numbers++) : least;
+    };
+    CellShape result;
+    for (Index left = take(0, most_level_sets_in_cell); left > 0 && is_sound; --left)
+    {
+      const Index3 shape = {take(1, most_coefficients), take(1, most_coefficients),
+                            take(1, most_coefficients)};
+      if (product(shape) > end - numbers)
+        return std::nullopt;
       result.level_sets.emplace_back(shape, std::vector<double>(numbers, numbers + product(shape)));
       numbers += product(shape);
     }
+    constexpr Index most_nodes = 20000; // Far more than a cell has, and few enough for the stack.
     for (std::vector<Part> *parts : {&result.solids, &result.materials})
-      for (Index left = take(); left > 0; --left)
+      for (Index left = take(0, end - numbers); left > 0 && is_sound; --left)
       {
-        const auto number = static_cast<int>(take());
-        std::vector<Logic::Node> nodes(take());
+        const auto number = static_cast<int>(take(0, std::numeric_limits<std::uint8_t>::max()));
+        std::vector<Logic::Node> nodes(take(1, most_nodes));
         for (Logic::Node &node : nodes)
-          node = {static_cast<Logic::Operation>(take()), take(), take()};
+          node = {
+            static_cast<Logic::Operation>(take(0, static_cast<Index>(Logic::Operation::either))),
+            take(0, most_nodes), take(0, most_nodes)};
         parts->push_back({number, Logic(std::move(nodes))});
+        is_sound = is_sound && parts->back().inside.is_tree_over(length(result.level_sets));
       }
-    return result;
+    return is_sound ? std::optional(std::move(result)) : std::nullopt;
   }
 } // namespace SchwarzMG::internal

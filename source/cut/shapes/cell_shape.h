@@ -70,11 +70,15 @@ namespace SchwarzMG::internal
     /// Whether the straight line between two points lies in this material.
     bool connects(const Position &a, const Position &b, int material) const;
 
+    /// The same, but not through a point or an edge in which two parts of the material only touch.
+    bool has_passage(const Position &a, const Position &b, int material) const;
+
     bool operator==(const CellShape &other) const;
 
-    /// As a list of numbers, for another rank. Reading advances the pointer.
+    /// As a list of numbers, for another rank or a file. Reading advances the pointer, and gives
+    /// nothing if the numbers up to `end` do not start with such a list.
     void append_to(std::vector<double> &numbers) const;
-    static CellShape read_from(const double *&numbers);
+    static std::optional<CellShape> read_from(const double *&numbers, const double *end);
   };
 
   inline double dot(const Position &a, const Position &b)

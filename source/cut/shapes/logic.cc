@@ -20,6 +20,71 @@ namespace SchwarzMG::internal
     return a;
   }
 
+  std::map<Index, int> Logic::polarities() const
+  {
+    std::map<Index, int> result;
+    std::vector<int> signs(list.size(), 1);
+    for (Index n = length(list) - 1; n >= 0; --n)
+    {
+      const auto [operation, first, second] = list[n];
+      if (operation == Operation::negative &&
+          result.emplace(first, signs[n]).first->second != signs[n])
+        result[first] = 0;
+      if (operation >= Operation::opposite)
+        signs[first] = operation == Operation::opposite ? -signs[n] : signs[n];
+      if (operation >= Operation::both)
+        signs[second] = signs[n];
+    }
+    return result;
+  }
+
+  bool Logic::is_tree_over(const Index n_level_sets) const
+  {
+    std::vector<bool> is_used(list.size());
+    for (Index n = 0; n < length(list); ++n)
+    {
+      const auto use = [&](const Index operand)
+      {
+        const bool is_free = operand < n && !is_used[operand];
+        is_used[std::min(operand, n)] = true;
+        return is_free;
+      };
+      const auto [operation, first, second] = list[n];
+      if ((operation == Operation::negative && first >= n_level_sets) ||
+          (operation >= Operation::opposite && !use(first)) ||
+          (operation >= Operation::both && !use(second)))
+        return false;
+    }
+    return true;
+  }
+
+  Logic Logic::part(const Index last) const
+  {
+    std::vector<Node> nodes;
+    const std::optional<bool> known = reduce(
+      last, [](Index) { return std::optional<bool>(); }, nodes);
+    return known ? constant(*known) : Logic(std::move(nodes));
+  }
+
+  std::vector<Logic> Logic::operands(const Operation operation) const
+  {
+    std::vector<Logic> result;
+    std::vector<std::pair<Index, bool>> pending = {{length(list) - 1, false}};
+    while (!pending.empty())
+    {
+      const auto [n, is_negated] = pending.back();
+      pending.pop_back();
+      const Node &node = list[n];
+      if (node.operation == Operation::opposite)
+        pending.emplace_back(node.first, !is_negated);
+      else if (node.operation >= Operation::both && (node.operation == operation) != is_negated)
+        pending.insert(pending.end(), {{node.second, is_negated}, {node.first, is_negated}});
+      else
+        result.push_back(is_negated ? !part(n) : part(n));
+    }
+    return result;
+  }
+
   void Logic::join(const Operation operation, const Logic &other)
   {
     const Index shift = length(list);

@@ -2,6 +2,7 @@
 
 #include "base/index.h"
 
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -25,6 +26,11 @@ namespace SchwarzMG::internal
     {
       Operation operation;
       Index first = 0, second = 0; ///< Earlier nodes.
+
+      bool operator==(const Node &other) const
+      {
+        return operation == other.operation && first == other.first && second == other.second;
+      }
     };
 
     /// The last node is the whole condition.
@@ -46,6 +52,20 @@ namespace SchwarzMG::internal
     friend Logic operator|(Logic a, const Logic &b);
 
     const std::vector<Node> &nodes() const { return list; }
+
+    /// Whether they are written alike.
+    bool operator==(const Logic &other) const { return list == other.list; }
+
+    /// For each level set that it mentions: 1 if it can only gain from a negative sign there, -1 if
+    /// it can only lose, and else 0.
+    std::map<Index, int> polarities() const;
+
+    /// Whether each node has earlier ones as its operands, which no other node has.
+    bool is_tree_over(Index n_level_sets) const;
+
+    /// The conditions that it joins, as far as it is a chain of one `operation`, both or either.
+    /// A negation is passed on to the operands.
+    std::vector<Logic> operands(Operation operation) const;
 
     /// Its value, if that depends on no level set.
     std::optional<bool> value() const
@@ -128,6 +148,9 @@ namespace SchwarzMG::internal
         rest.push_back({node.operation, first, length(rest) - 1});
       return a || b == decisive ? b : std::nullopt;
     }
+
+    /// The condition that ends in a node.
+    Logic part(Index last) const;
 
     void join(Operation operation, const Logic &other);
 

@@ -79,6 +79,7 @@ namespace SchwarzMG::internal
     double magnitude() const { return variation() + std::abs(entries[0]); }
 
     void scale(double factor);
+    void raise(const double constant) { entries[0] += constant; }
 
     /// Lowers the degrees as far as that drops only coefficients up to this size.
     void trim(double negligible);

@@ -4,6 +4,7 @@
 #include "discretization/boundary/shape_sampling.h"
 
 #include <atomic>
+#include <mutex>
 
 namespace SchwarzMG::internal
 {
@@ -28,7 +29,8 @@ namespace SchwarzMG::internal
     }
 
     CellMap select_cells(const Grid &grid, const Partition &partition,
-                         const std::vector<CellSelection> &selections, const Argument argument)
+                         const std::vector<CellSelection> &selections, const Argument argument,
+                         std::vector<Bodies::Entry> *entries = nullptr)
     {
       const char *noun = argument == Argument::solids ? "solid" : "material";
       if (constexpr int most = std::numeric_limits<std::uint8_t>::max(); length(selections) > most)
@@ -39,6 +41,7 @@ namespace SchwarzMG::internal
       if (selections.empty())
         return map;
       std::vector<double> n_selected;
+      std::mutex covering;
       partition.communicator().collectively(
         [&]
         {
@@ -51,6 +54,14 @@ namespace SchwarzMG::internal
                               {
                                 if (selected && !has_cell.load(std::memory_order_relaxed))
                                   has_cell = true;
+                                if (const int old = *map[cell];
+                                    selected && old > 0 && old != s + 1 && entries != nullptr)
+                                {
+                                  const std::lock_guard lock(covering);
+                                  auto &cover = (*entries)[old - 1].cover;
+                                  if (!cover || cell < cover->cell)
+                                    cover = {static_cast<int>(s) + 1, cell};
+                                }
                                 *map[cell] = selected ? s + 1 : *map[cell];
                               });
               n_selected.push_back(has_cell ? 1 : 0);
@@ -110,17 +121,23 @@ namespace SchwarzMG::internal
       return warnings;
     }
 
+    std::vector<Bodies::Entry> entries_of(const std::vector<CellSelection> &selections)
+    {
+      std::vector<Bodies::Entry> entries;
+      entries.reserve(selections.size());
+      for (const CellSelection &selection : selections)
+        entries.push_back(
+          {selection.name, selection.shape ? std::optional(selection.shape->name) : std::nullopt});
+      return entries;
+    }
   } // namespace
 
   Bodies::Bodies(const Grid &grid, Partition its_partition, const Element &element,
                  const std::vector<CellSelection> &selections, const BodyKind kind)
-    : partition(std::move(its_partition)), kind(kind),
-      cells(select_cells(grid, partition, selections, argument_of(kind))),
+    : partition(std::move(its_partition)), kind(kind), list(entries_of(selections)),
+      cells(select_cells(grid, partition, selections, argument_of(kind), &list)),
       warnings(staircase_warnings(grid, partition, selections))
   {
-    for (const CellSelection &selection : selections)
-      list.push_back(
-        {selection.name, selection.shape ? std::optional(selection.shape->name) : std::nullopt});
     if (has_shapes())
       partition.communicator().collectively([&]
                                             { sample_shapes(grid, element, selections, *this); });

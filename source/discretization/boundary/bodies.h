@@ -18,11 +18,19 @@ namespace SchwarzMG::internal
     Bodies(const Bodies &) = delete;
     Bodies &operator=(const Bodies &) = delete;
 
+    /// An own cell in which a body lies under one of a higher number.
+    struct Cover
+    {
+      int number; ///< Of that one, from 1 on.
+      Index3 cell;
+    };
+
     struct Entry
     {
       std::string name;
       std::optional<std::string> shape_name;
       bool is_seen = false; ///< Whether an own cell is known to have a point inside its shape.
+      std::optional<Cover> cover = std::nullopt;
     };
 
     const Partition partition;

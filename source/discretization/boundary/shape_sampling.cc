@@ -1,10 +1,9 @@
 #include "discretization/boundary/shape_sampling.h"
 
-#include "base/text.h"
-#include "cut/shapes/polynomial_fit.h"
+#include "discretization/boundary/cell_fits.h"
+#include "discretization/boundary/periodic_shapes.h"
+#include "discretization/boundary/shape_search.h"
 #include "discretization/space/basis.h"
-
-#include <limits>
 
 namespace SchwarzMG::internal
 {
@@ -17,30 +16,9 @@ namespace SchwarzMG::internal
       static constexpr Index least_steps = 2;
       static constexpr Index most_steps = 8;
 
-      /// A sign is in doubt if the values come this share of their range near 0. A distance from a
-      /// point between those of the lattice needs 0.5.
-      static constexpr double doubt = 0.6;
-
-      /// The same on the finest points, where no polynomial fits, as at the centre of a star.
-      static constexpr double clearance = 0.1;
-
       /// The signs of all level sets are kept for this many cells at a time.
       static constexpr Index cells_per_slab = 4096;
-
-      /// The points per direction that are tried. The first serve planes and quadrics.
-      static constexpr std::array<Index, 3> n_points = {5, 11, most_coefficients};
-
-      /// The round-off of a formula, in units of that of its argument.
-      static constexpr double roundings = 8;
-
-      /// A fit whose coefficients are this much larger than its values only oscillates.
-      static constexpr double most_oscillation = 1e3;
-
-      /// Of a cell. A surface that may be misplaced by more draws a warning.
-      static constexpr double tolerable_error = 1e-6;
     };
-
-    using Sign = std::optional<bool>; ///< Whether a level set is negative, if that is known.
 
     /// The signs of all level sets in some layers of cells.
     class Lattice
@@ -118,10 +96,7 @@ namespace SchwarzMG::internal
             {
               const double low = *std::min_element(&lows[first], &lows[first] + width),
                            high = *std::max_element(&highs[first], &highs[first] + width);
-              const double margin = SamplingThresholds::doubt * (high - low);
-              result.push_back(low >= margin    ? Sign(false)
-                               : high < -margin ? Sign(true)
-                                                : std::nullopt);
+              result.push_back(sign_between(low, high));
             }
           });
         return result;
@@ -183,115 +158,6 @@ namespace SchwarzMG::internal
       Index layers = 0, count = 0;
     };
 
-    /// The level sets of one cell as polynomials.
-    class CellFits
-    {
-    public:
-      CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes)
-        : grid(grid), box{{{cell[0], cell[0] + 1}, {cell[1], cell[1] + 1}, {cell[2], cell[2] + 1}}},
-          nodes(nodes)
-      {
-        for (int d = 0; d < grid.dim; ++d)
-          noise =
-            std::max(noise, SamplingThresholds::roundings * std::numeric_limits<double>::epsilon() *
-                              (2 + 2 * std::abs(grid.edges[d][cell[d]]) / grid.width(d, cell[d])));
-      }
-
-      /// Adds what is left of a body to the shape. Returns it with that shape's level sets.
-      Logic add(const ImplicitShape &body, Logic logic, const Argument argument, CellShape &shape)
-      {
-        std::map<Index, PolynomialFit> fits;
-        logic.for_each_level_set(
-          [&](const Index i)
-          {
-            if (fits.count(i) == 0)
-              fits.emplace(i, fit(body.level_sets[i]));
-          });
-        logic = logic.given([&](const Index i) { return sign_of(fits.at(i)); });
-
-        std::map<Index, Index> places;
-        logic.for_each_level_set(
-          [&](Index &i)
-          {
-            const auto [place, is_new] = places.emplace(i, length(shape.level_sets));
-            if (is_new)
-            {
-              shape.level_sets.push_back(fits.at(i).polynomial);
-              is_rough = is_rough || fits.at(i).error > SamplingThresholds::tolerable_error;
-            }
-            i = place->second;
-          });
-        check_intricacy(shape, grid, {box[0].begin, box[1].begin, box[2].begin}, body.name,
-                        argument);
-        return logic;
-      }
-
-      bool is_rough = false;
-
-    private:
-      static Sign sign_of(const PolynomialFit &fit)
-      {
-        constexpr double safety = 4, round_off = 1e-14;
-        const double margin = safety * fit.error - round_off;
-        const Interval range = fit.polynomial.range();
-        return range.lower >= margin   ? Sign(false)
-               : range.upper < -margin ? Sign(true)
-                                       : std::nullopt;
-      }
-
-      /// Normalized, and its error with it.
-      PolynomialFit fit(const Sampler &level_set) const
-      {
-        std::optional<PolynomialFit> best;
-        for (const Index n : SamplingThresholds::n_points)
-        {
-          // Samples have no more in them than the solver's degree can use.
-          const bool is_sampled = level_set.is_sampled();
-          const Coordinates points =
-            level_set.is_nodal()
-              ? points_in(grid, box, nodes, Inset::data)
-              : points_in(grid, box,
-                          chebyshev_points(
-                            is_sampled
-                              ? std::clamp<Index>(length(nodes), 3, SamplingThresholds::n_points[1])
-                              : n));
-          std::vector<double> values;
-          level_set(points, values);
-          const auto [low, high] = std::minmax_element(values.begin(), values.end());
-          const double size = std::max(-*low, *high);
-          const double sign = *low > 0 ? 1 : -1;
-          if (size == 0)
-            return {Polynomial(1), 0};
-          const double clearance = std::max(*low, -*high) / (*high - *low);
-          for (double &value : values)
-            value /= size;
-
-          PolynomialFit found =
-            level_set.is_nodal()
-              ? PolynomialFit{interpolate_polynomial(shape_of(points), std::move(values), nodes,
-                                                     noise),
-                              0}
-              : fit_polynomial(shape_of(points), std::move(values), noise);
-          found.error = is_sampled ? 0 : found.error;
-          if (!best || (found.error < best->error &&
-                        found.polynomial.variation() < SamplingThresholds::most_oscillation))
-            best = std::move(found);
-          if (best->error <= noise || sign_of(*best))
-            break;
-          if (n == most_coefficients && clearance > SamplingThresholds::clearance)
-            return {Polynomial(sign), 0};
-        }
-        return {normalized(best->polynomial, std::max(ShapeThresholds::thinnest,
-                                                      SamplingThresholds::roundings * noise)),
-                best->error / std::max(best->polynomial.variation(), noise)};
-      }
-
-      const Grid &grid;
-      const IndexBox box;
-      const std::vector<double> &nodes;
-      double noise = 0; ///< Of a level set that varies by 1 over the cell.
-    };
-
     /// Whether a logic holds at a corner, the middle of an edge or a face, or the centre of a cell.
     bool is_ever_true(const Logic &logic, const CellShape &shape)
     {
@@ -308,9 +174,10 @@ namespace SchwarzMG::internal
   } // namespace
 
   void screen_shapes(const Grid &grid, const IndexBox &cells,
-                     const std::vector<CellSelection> &selections,
+                     const std::vector<CellSelection> &given,
                      const std::function<void(const Index3 &, Cover)> &visit)
   {
+    const std::vector<CellSelection> selections = with_periodic_images(given, grid);
     Slabs(grid, cells, selections, {})
       .for_each_cell(
         [&](Index, const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
@@ -326,25 +193,17 @@ namespace SchwarzMG::internal
         });
   }
 
-  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
-                       const std::string &name, const Argument argument)
-  {
-    if (length(shape.level_sets) > most_level_sets_in_cell)
-      throw InvalidInput(text(name, " is too intricate for the mesh: more than ",
-                              most_level_sets_in_cell, " surfaces pass through the cell around ",
-                              point_text(centre_of(grid, cell), grid.dim), ". Use more cells."),
-                         argument);
-  }
-
   void sample_shapes(const Grid &grid, const Element &element,
-                     const std::vector<CellSelection> &selections, Bodies &bodies)
+                     const std::vector<CellSelection> &given, Bodies &bodies)
   {
+    const std::vector<CellSelection> selections = with_periodic_images(given, grid);
     const std::vector<double> nodes = ReferenceCell(element).rule.points;
     struct Findings
     {
       std::vector<bool> is_seen;
       std::vector<Flaw> flaws = {};
       CellShapes shapes = {};
+      std::map<Index, Bodies::Cover> covers = {};
     };
     const Slabs slabs(grid, bodies.partition.own_cells(), selections, nodes);
     std::vector<Findings> findings(slabs.size(), {std::vector<bool>(selections.size())});
@@ -361,9 +220,13 @@ namespace SchwarzMG::internal
         const std::optional<ImplicitShape> &own = selections[s].shape;
         std::vector<bool>::reference is_seen = found.is_seen[s];
         Logic logic = own ? lattice.logic(s, *own, in_slab) : Logic();
+        if (*bodies.cells[cell] == s + 1)
+          logic = Logic::constant(true);
         if (is_covered || *bodies.cells[cell] == s + 1)
         {
           is_seen = is_seen || logic.value().value_or(true);
+          if (is_covered && logic.value().value_or(true))
+            found.covers[s] = {parts.back().number, cell};
           logic = Logic::constant(!is_covered);
         }
         else
@@ -371,7 +234,7 @@ namespace SchwarzMG::internal
           if (own && !logic.value())
           {
             CellFits fits(grid, bodies.partition.on_whole_axes(cell), nodes);
-            logic = fits.add(*own, std::move(logic), argument_of(bodies.kind), shape);
+            logic = fits.add(*own, std::move(logic), bodies.kind, shape);
             if (fits.is_rough)
               found.flaws.push_back({Flaw::Kind::rough, {bodies.kind, s + 1}, cell});
           }
@@ -391,6 +254,8 @@ namespace SchwarzMG::internal
     {
       for (Index s = 0; s < length(selections); ++s)
         bodies.list[s].is_seen = bodies.list[s].is_seen || found.is_seen[s];
+      for (const auto &[body, cover] : found.covers)
+        bodies.list[body].cover = cover;
       bodies.flaws.insert(bodies.flaws.end(), found.flaws.begin(), found.flaws.end());
       bodies.shapes.merge(found.shapes);
     }

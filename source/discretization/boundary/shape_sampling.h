@@ -16,14 +16,10 @@ namespace SchwarzMG::internal
   /// Visits those of some cells that the lattice does not show to be outside all shapes. They are
   /// counted from the first.
   void screen_shapes(const Grid &grid, const IndexBox &cells,
-                     const std::vector<CellSelection> &selections,
+                     const std::vector<CellSelection> &given,
                      const std::function<void(const Index3 &, Cover)> &visit);
 
   /// Enters the own cells that lie in one body into the map, and adds the shapes of the mixed ones.
   void sample_shapes(const Grid &grid, const Element &element,
-                     const std::vector<CellSelection> &selections, Bodies &bodies);
-
-  /// Throws InvalidInput if a cell, which is counted on the whole axes, has too many level sets.
-  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
-                       const std::string &name, Argument argument);
+                     const std::vector<CellSelection> &given, Bodies &bodies);
 } // namespace SchwarzMG::internal

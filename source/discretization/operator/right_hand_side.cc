@@ -5,6 +5,7 @@
 #include "discretization/operator/boundary_nodes.h"
 #include "discretization/pieces/interface_loads.h"
 #include "discretization/pieces/piece_loads.h"
+#include "discretization/pieces/tie_loads.h"
 #include "discretization/sampling/cell_points.h"
 #include "kernels/simd/vector_operations.h"
 
@@ -130,9 +131,11 @@ namespace SchwarzMG::internal
     Block loads_on_interfaces(const std::optional<Coefficients<double>> &coefficients,
                               const Loads &loads)
     {
-      return coefficients && coefficients->pieces
-               ? interface_loads(*coefficients->pieces->forms, loads.interfaces)
-               : Block();
+      if (!coefficients || !coefficients->pieces)
+        return {};
+      Block result = interface_loads(*coefficients->pieces->forms, loads.interfaces);
+      add_tie_loads(*coefficients->pieces, loads, result);
+      return result;
     }
   } // namespace
 

@@ -83,7 +83,8 @@ namespace SchwarzMG::internal
           {
             const double jump = data.jumps[f][first + p] * tables[0].weights[p],
                          source = data.sources[f][first + p] * tables[0].weights[p] *
-                                  forms.load_unit(face.pieces[0], face.rule.areas[first + p]);
+                                  forms.load_unit(face.pieces[0], face.rule.areas[first + p]) /
+                                  forms.ties.easings[f];
             for (int side = 0; side < 2; ++side)
             {
               const double of_value = (1 - 2 * side) * jump * terms[p].penalty +

@@ -65,7 +65,7 @@ namespace SchwarzMG::internal
 
   PieceForms::PieceForms(const Space &space, const std::array<const double *, 3> &nu,
                          const double *reaction)
-    : space(space), medium(space, nu)
+    : space(space), medium(space, nu), ties(*this), clusters(*space.pieces(), ties.is_tie)
   {
     const PieceMesh &mesh = *space.pieces();
     const Index cost_of_block = 10 * mesh.n_modes() * mesh.n_modes();
@@ -122,7 +122,7 @@ namespace SchwarzMG::internal
         }
 
         dirichlet_holds.resize(mesh.n_own);
-        ties.resize(mesh.n_own);
+        groundings.resize(mesh.n_own);
         for (auto &[degree, level] : levels)
           level.form.diagonal = {mesh.n_own, mesh.n_modes(degree), mesh.n_modes(degree)};
         run_tasks(mesh.n_own, cost_of_block,
@@ -303,18 +303,19 @@ namespace SchwarzMG::internal
                      });
   }
 
-  std::vector<InnerPoint> PieceForms::inner_points(const InnerFace &face,
+  std::vector<InnerPoint> PieceForms::inner_points(const Index f,
                                                    const std::array<FaceTable, 2> &tables,
                                                    const Level &level) const
   {
-
+    const InnerFace &face = space.pieces()->inner_faces[f];
     std::vector<InnerPoint> points(tables[0].weights.size());
     for (Index p = 0; p < length(points); ++p)
     {
       const double first = level.trace_constants[face.pieces[0]] * tables[0].conductances[p],
                    second = level.trace_constants[face.pieces[1]] * tables[1].conductances[p];
-      const double share = second / (first + second);
-      points[p] = {space.mesh.penalty_factor * first * share, {share, first / (first + second)}};
+      const double scale = ties.easings[f] / (first + second);
+      points[p] = {space.mesh.penalty_factor * first * second * scale,
+                   {second * scale, first * scale}};
     }
     return points;
   }
@@ -324,7 +325,7 @@ namespace SchwarzMG::internal
     const InnerFace &face = space.pieces()->inner_faces[f];
     tabulate_inner_face(face,
                         [&](const Index first, const std::array<FaceTable, 2> &tables) {
-                          visit(first, inner_points(face, tables, levels.rbegin()->second), tables);
+                          visit(first, inner_points(f, tables, levels.rbegin()->second), tables);
                         });
   }
 
@@ -347,37 +348,37 @@ namespace SchwarzMG::internal
     // With the jump j and the mean flux q of a function, the form is j·h + h·j for h = μ j / 2 - q.
     std::array<Block, 2> halves;
     Block product;
-    tabulate_inner_face(
-      face,
-      [&](Index, const std::array<FaceTable, 2> &tables)
-      {
-        for (auto &[degree, level] : levels)
-        {
-          const Index n = mesh.n_modes(degree);
-          const std::vector<InnerPoint> points = inner_points(face, tables, level);
-          for (int side = 0; side < 2; ++side)
-          {
-            const double sign = 1 - 2 * side;
-            combine_rows(halves[side], n, tables[side].values, tables[side].fluxes,
-                         [&](const Index p)
-                         {
-                           const double weight = tables[side].weights[p];
-                           return std::pair(weight * points[p].penalty / 2,
-                                            -sign * weight * points[p].shares[side]);
-                         });
-            if (face.pieces[side] >= mesh.n_own)
-              continue;
-            product.reinit(n, n);
-            add_transposed_product(product, tables[side].values, halves[side]);
-            add_symmetrized(level.diagonal[face.pieces[side]], product);
-          }
+    tabulate_inner_face(face,
+                        [&](Index, const std::array<FaceTable, 2> &tables)
+                        {
+                          for (auto &[degree, level] : levels)
+                          {
+                            const Index n = mesh.n_modes(degree);
+                            const std::vector<InnerPoint> points = inner_points(f, tables, level);
+                            for (int side = 0; side < 2; ++side)
+                            {
+                              const double sign = 1 - 2 * side;
+                              combine_rows(
+                                halves[side], n, tables[side].values, tables[side].fluxes,
+                                [&](const Index p)
+                                {
+                                  const double weight = tables[side].weights[p];
+                                  return std::pair(weight * points[p].penalty / 2,
+                                                   -sign * weight * points[p].shares[side]);
+                                });
+                              if (face.pieces[side] >= mesh.n_own)
+                                continue;
+                              product.reinit(n, n);
+                              add_transposed_product(product, tables[side].values, halves[side]);
+                              add_symmetrized(level.diagonal[face.pieces[side]], product);
+                            }
 
-          product.reinit(n, n);
-          add_transposed_product(product, tables[0].values, halves[1]);
-          add_transposed_product(product, halves[0], tables[1].values);
-          links[degree].add(-1, product);
-        }
-      });
+                            product.reinit(n, n);
+                            add_transposed_product(product, tables[0].values, halves[1]);
+                            add_transposed_product(product, halves[0], tables[1].values);
+                            links[degree].add(-1, product);
+                          }
+                        });
 
     // On a periodic axis of one cell a piece may be its own neighbour.
     for (auto &[degree, level] : levels)
@@ -460,9 +461,9 @@ namespace SchwarzMG::internal
                            norm(face.rule.areas[first + p]);
                          const double resistance =
                            std::max(distance, least_distance) / table.conductivities[p];
-                         ties[face.piece] += point.flux_share > 0
-                                               ? point.weight / resistance
-                                               : hold / (1 + point.stiffness * resistance);
+                         groundings[face.piece] += point.flux_share > 0
+                                                     ? point.weight / resistance
+                                                     : hold / (1 + point.stiffness * resistance);
                        }
                      });
   }

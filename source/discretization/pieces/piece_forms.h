@@ -1,6 +1,8 @@
 #pragma once
 
+#include "discretization/pieces/piece_clusters.h"
 #include "discretization/pieces/piece_medium.h"
+#include "discretization/pieces/piece_ties.h"
 #include "discretization/space/face_terms.h"
 
 #include <map>
@@ -37,7 +39,9 @@ namespace SchwarzMG::internal
   struct InnerPoint
   {
     double penalty;
-    std::array<double, 2> shares; ///< Of each piece in the mean flux.
+
+    /// Of each piece in the mean flux. Their sum is the face's entry in PieceTies::easings.
+    std::array<double, 2> shares;
   };
 
   /**
@@ -58,6 +62,8 @@ namespace SchwarzMG::internal
 
     const Space &space; ///< Of the finest level.
     const PieceMedium medium;
+    const PieceTies ties;
+    const PieceClusters clusters;
 
     /// For a level of this degree, which is the finest one's halved some times.
     const PieceForm &of_level(const Index degree) const
@@ -72,7 +78,7 @@ namespace SchwarzMG::internal
     std::vector<double> dirichlet_holds;
 
     /// [own piece]: the conductance from its centroid through its outer faces, for the twin.
-    std::vector<double> ties;
+    std::vector<double> groundings;
 
     /// The most by which the energy of a mode of an own piece exceeds that of some function with
     /// this mode in it. On a thin, curved piece a smooth function is a sum of steep modes that
@@ -108,8 +114,7 @@ namespace SchwarzMG::internal
     /// tables)`.
     template <typename Visitor>
     void tabulate_inner_face(const InnerFace &face, const Visitor &visit) const;
-    std::vector<InnerPoint> inner_points(const InnerFace &face,
-                                         const std::array<FaceTable, 2> &tables,
+    std::vector<InnerPoint> inner_points(Index face, const std::array<FaceTable, 2> &tables,
                                          const Level &level) const;
 
     /// Those of a table that starts at the point `first`.

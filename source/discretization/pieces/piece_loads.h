@@ -12,7 +12,7 @@ namespace SchwarzMG::internal
   /**
    * Sets the pieces' entries of b, unless that is null, and adds what the data give the fluxes. The
    * source is read at the nodes of a piece, and g at the points of its faces. `on_interfaces` are
-   * the interface_loads().
+   * the interface_loads() and the tie loads.
    */
   void add_piece_loads(const PieceMatrix &matrix, const Loads &data, const Block &on_interfaces,
                        Field<double> *b, DataFluxes &fluxes);

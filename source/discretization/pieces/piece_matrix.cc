@@ -57,13 +57,6 @@ namespace SchwarzMG::internal
   {
     const PieceMesh &mesh = *space.pieces();
     const PieceForm &form = forms->of_level(space.reference.element.degree);
-    Block of_ghosts; // Their penalties, one below the other.
-    const auto add_penalty = [&](const Index piece, const double *entries)
-    {
-      double *sum =
-        piece < mesh.n_own ? diagonal[piece][0] : of_ghosts[(piece - mesh.n_own) * n_modes];
-      std::transform(entries, entries + n_modes * Block::padded(n_modes), sum, sum, std::plus<>());
-    };
     space.communicator().collectively(
       [&]
       {
@@ -76,30 +69,21 @@ namespace SchwarzMG::internal
                              [&](const Index piece)
                              { diagonal[piece] = form.diagonal.get(piece); });
 
-        of_ghosts.reinit((length(mesh.pieces) - mesh.n_own) * n_modes, n_modes);
-        mesh.for_each_coupling(10 * n_modes * length(points[0]),
-                               [&](const Index c)
-                               {
-                                 Block table, product(n_modes, n_modes);
-                                 const Coupling &coupling = mesh.couplings[c];
-                                 mesh.pieces[coupling.piece].basis.tabulate(
-                                   points[coupling.face].data(), nullptr, length(points[0]), table);
-                                 table = table.leading(table.n_rows(), n_modes);
-                                 std::get<0>(face_values).set(c, table);
-                                 std::get<1>(face_values).set(c, table);
-                                 add_squares(product, table,
-                                             [&](const Index node)
-                                             { return face_nodes[c][node].value_load; });
-                                 product.mirror();
-                                 add_penalty(coupling.piece, product[0]);
-                               });
+        for_each_in_parallel(length(face_nodes), 10 * n_modes * length(points[0]),
+                             [&](const Index c)
+                             {
+                               Block table;
+                               const Coupling &coupling = mesh.couplings[c];
+                               mesh.pieces[coupling.piece].basis.tabulate(
+                                 points[coupling.face].data(), nullptr, length(points[0]), table);
+                               table = table.leading(table.n_rows(), n_modes);
+                               std::get<0>(face_values).set(c, table);
+                               std::get<1>(face_values).set(c, table);
+                             });
         for (const Block &mass : forms->reaction_masses)
           reaction_masses.push_back(mass.leading(n_modes, n_modes));
       });
-    const Index size = n_modes * of_ghosts.stride();
-    mesh.halo.send_to_owners(
-      size, [&](const Index ghost) { return of_ghosts[(ghost - mesh.n_own) * n_modes]; },
-      add_penalty);
+    add_coupling_penalties(std::vector(face_nodes.size(), 1.), diagonal);
 
     links.resize(mesh.n_own);
     for (Index f = 0; f < length(mesh.inner_faces); ++f)
@@ -107,6 +91,42 @@ namespace SchwarzMG::internal
         if (const std::array<Index, 2> &ends = mesh.inner_faces[f].pieces;
             ends[side] < mesh.n_own && ends[0] != ends[1])
           links[ends[side]].push_back({ends[1 - side], f, side == 1});
+  }
+
+  void PieceMatrix::add_coupling_penalties(const std::vector<double> &shares,
+                                           std::vector<Block> &sums) const
+  {
+    const PieceMesh &mesh = *forms->space.pieces();
+    const Index size = n_modes * Block::padded(n_modes);
+    Block of_ghosts; // Their penalties, one below the other.
+    const auto add = [&](const Index piece, const double *entries)
+    {
+      if (piece < mesh.n_own && sums[piece].is_empty())
+        sums[piece].reinit(n_modes, n_modes);
+      double *sum = piece < mesh.n_own ? sums[piece][0] : of_ghosts[(piece - mesh.n_own) * n_modes];
+      std::transform(entries, entries + size, sum, sum, std::plus<>());
+    };
+    forms->space.communicator().collectively(
+      [&]
+      {
+        of_ghosts.reinit((length(mesh.pieces) - mesh.n_own) * n_modes, n_modes);
+        mesh.for_each_coupling(10 * size,
+                               [&](const Index c)
+                               {
+                                 if (shares[c] == 0)
+                                   return;
+                                 Block table = std::get<1>(face_values).get(c),
+                                       product(n_modes, n_modes);
+                                 add_squares(product, table,
+                                             [&](const Index node) {
+                                               return shares[c] * face_nodes[c][node].value_load;
+                                             });
+                                 product.mirror();
+                                 add(mesh.couplings[c].piece, product[0]);
+                               });
+      });
+    mesh.halo.send_to_owners(
+      size, [&](const Index ghost) { return of_ghosts[(ghost - mesh.n_own) * n_modes]; }, add);
   }
 
   void add_piece_matrix(const Space &space, std::shared_ptr<const PieceForms> forms,

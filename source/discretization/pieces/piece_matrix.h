@@ -37,6 +37,12 @@ namespace SchwarzMG::internal
       bool is_transposed;
     };
 
+    /**
+     * Adds the penalty of each coupling, times its share, to the block of its piece in `sums`. A
+     * block that is empty counts as 0. Collective.
+     */
+    void add_coupling_penalties(const std::vector<double> &shares, std::vector<Block> &sums) const;
+
     const std::shared_ptr<const PieceForms> forms;
     const Index n_modes;
 

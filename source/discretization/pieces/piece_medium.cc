@@ -83,6 +83,18 @@ namespace SchwarzMG::internal
     return result;
   }
 
+  double PieceMedium::strength(const Index piece, const SurfaceRule &rule) const
+  {
+    const Piece &own = space.pieces()->pieces[piece];
+    const std::array<Position, 3> &frame = own.basis.legendre_box().frame;
+    const Position nu = mean_conductivity(piece);
+    double sum = 0;
+    for (const Position &area : rule.areas)
+      sum += dot(nu, {area[0] * area[0], area[1] * area[1], area[2] * area[2]}) / dot(area, area) *
+             norm({dot(frame[0], area), dot(frame[1], area), dot(frame[2], area)});
+    return sum * own.basis.volume() / own.basis.plain_volume();
+  }
+
   void PieceMedium::tabulate(const Index piece, const SurfaceRule &rule, const Index first,
                              const Index count, FaceTable &table) const
   {

@@ -37,6 +37,9 @@ namespace SchwarzMG::internal
     /// At the points of a table of the piece's modes.
     std::vector<Position> conductivities(Index piece, const Block &values) const;
 
+    /// The integral of the conductance over a face, with that mean.
+    double strength(Index piece, const SurfaceRule &rule) const;
+
     void tabulate(Index piece, const SurfaceRule &rule, Index first, Index count,
                   FaceTable &table) const;
 

@@ -28,19 +28,23 @@ namespace SchwarzMG::internal
     }
   }
 
-  void show_pieces(const PieceMesh &pieces, const std::vector<double> &nodes, const double *modes,
-                   const std::function<void(const Index3 &, const double *)> &visit)
+  std::vector<Position> cell_nodes(const int dim, const std::vector<double> &nodes)
   {
     const Index n = length(nodes);
     std::vector<Position> all;
-    for_each_index({n, n, pieces.dim == 3 ? n : 1},
+    for_each_index({n, n, dim == 3 ? n : 1},
                    [&](const Index3 &i) {
-                     all.push_back({nodes[i[0]], nodes[i[1]], pieces.dim == 3 ? nodes[i[2]] : 0});
+                     all.push_back({nodes[i[0]], nodes[i[1]], dim == 3 ? nodes[i[2]] : 0});
                    });
+    return all;
+  }
 
+  void show_pieces(const PieceMesh &pieces, const std::vector<double> &nodes, const double *modes,
+                   const std::function<void(const Index3 &, const double *)> &visit)
+  {
+    const std::vector<Position> all = cell_nodes(pieces.dim, nodes);
     for (const Index3 &cell : pieces.own_cells())
     {
-
       std::vector<double> values(all.size());
       for (const auto &[piece, places] : pieces.sort_points(cell, all))
       {

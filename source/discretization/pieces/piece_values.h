@@ -22,6 +22,9 @@ namespace SchwarzMG::internal
   void import_pieces(const PieceMesh &pieces, VectorKind kind, const double *values, double factor,
                      double *modes);
 
+  /// The points of the reference cell that have these coordinates in each direction, as [z][y][x].
+  std::vector<Position> cell_nodes(int dim, const std::vector<double> &nodes);
+
   /// Calls `visit(cell, values [z][y][x])` for each own cut cell, with the value of the piece that
   /// holds each node, or 0.
   void show_pieces(const PieceMesh &pieces, const std::vector<double> &nodes, const double *modes,

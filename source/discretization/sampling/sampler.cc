@@ -103,6 +103,28 @@ namespace SchwarzMG::internal
     return result;
   }
 
+  Sampler Sampler::shifted(const Position &shift) const
+  {
+    Sampler result = *this;
+    if (evaluate)
+      result.evaluate = [plain = evaluate, shift](Coordinates points, double *values)
+      {
+        for (int d = 0; d < 3; ++d)
+          for (double &x : points[d])
+            x += shift[d];
+        plain(points, values);
+      };
+    if (evaluate_at)
+      result.evaluate_at =
+        [plain = evaluate_at, shift](std::vector<Position> points, double *values)
+      {
+        for (Position &x : points)
+          x = {x[0] + shift[0], x[1] + shift[1], x[2] + shift[2]};
+        plain(points, values);
+      };
+    return result;
+  }
+
   Sampler Sampler::as_nodal() const
   {
     Sampler result = with_nodal_values(evaluate ? evaluate : fill_with(value));

@@ -92,6 +92,9 @@ namespace SchwarzMG::internal
     /// The same function, which several threads may evaluate at once.
     Sampler as_concurrent() const;
 
+    /// The function x → f(x + shift).
+    Sampler shifted(const Position &shift) const;
+
     /// The same values, but known only at the nodes, even if they are constant.
     Sampler as_nodal() const;
 

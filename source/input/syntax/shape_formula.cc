@@ -7,6 +7,7 @@
 
 #include <cmath>
 #include <set>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -14,6 +15,21 @@ namespace SchwarzMG::internal
   {
     /// Each abs in a square doubles their number.
     constexpr Index most_comparisons = 20000;
+
+    /// They take about 100 MB and 0.1 s.
+    constexpr Index most_copied_terms = 2000000;
+
+    /// Stands in a term for a kink that has been taken out.
+    constexpr const char *gap_name = "gap";
+
+    Term *find_gap(Term &term)
+    {
+      Term *gap = term.name == gap_name ? &term : nullptr;
+      for (auto argument = term.arguments.begin();
+           gap == nullptr && argument != term.arguments.end(); ++argument)
+        gap = find_gap(*argument);
+      return gap;
+    }
 
     bool is_one_of(const Term &term, const std::set<std::string> &names)
     {
@@ -118,14 +134,16 @@ namespace SchwarzMG::internal
       {
         if (is_one_of(a, {"!"}) || is_one_of(b, {"!"}))
           throw InvalidInput("\"!\" comes before a comparison. Write !(a < b).");
-        return is_negative({"-", {a, b}});
+        Term difference{"-"};
+        for (const Term *side : {&a, &b})
+          difference.arguments.push_back(copy_of(*side));
+        return is_negative(std::move(difference));
       }
 
       Logic is_negative(Term term)
       {
         if (++n_comparisons > most_comparisons)
-          throw InvalidInput(text("With its abs, min and max, it has over ", most_comparisons,
-                                  " cases. Write it with && and ||."));
+          refuse_cases();
         const std::optional<Kink> kink = find_kink(term, 1, false);
         if (!kink)
         {
@@ -135,40 +153,69 @@ namespace SchwarzMG::internal
           return Logic::negative(known->second);
         }
 
-        Term found = *kink->term;
-        const auto with_branch = [&](const Term &branch)
+        // Only what stands around the kink is copied, so a nest of kinks costs no more than a list.
+        Term found = std::exchange(*kink->term, {gap_name});
+        const auto with_branch = [&](Term branch)
         {
-          *kink->term = branch;
-          return is_negative(term);
+          Term whole = copy_of(term);
+          *find_gap(whole) = std::move(branch);
+          return is_negative(std::move(whole));
         };
-        const auto by_cases = [&](const Logic &condition, const Term &yes, const Term &no) {
-          return choose(condition,
-                        [&](const bool is_met) { return with_branch(is_met ? yes : no); });
+        const auto by_cases = [&](const Logic &condition, Term yes, Term no)
+        {
+          return choose(condition, [&](const bool is_met)
+                        { return with_branch(std::move(is_met ? yes : no)); });
         };
+        std::vector<Term> &parts = found.arguments;
         if (is_condition(found))
           return by_cases(holds(found), {"1"}, {"0"});
         if (found.name == "if")
-          return by_cases(holds(found.arguments[0]), found.arguments[1], found.arguments[2]);
+          return by_cases(holds(parts[0]), std::move(parts[1]), std::move(parts[2]));
         if (found.name == "sign")
-          return by_cases(is_negative(found.arguments[0]), {"-1"}, {"1"});
+          return by_cases(is_negative(std::move(parts[0])), {"-1"}, {"1"});
         if (found.name == "abs")
-          found = {"max", {found.arguments[0], {"-", {found.arguments[0]}}}};
+        {
+          found.name = "max";
+          parts.push_back({"-", {copy_of(parts[0])}});
+        }
 
-        const std::vector<Term> &parts = found.arguments;
         if (parts.size() == 1)
-          return with_branch(parts[0]);
-        const auto middle = parts.begin() + length(parts) / 2;
-        const Term a = {found.name, {parts.begin(), middle}},
-                   b = {found.name, {middle, parts.end()}};
+          return with_branch(std::move(parts[0]));
+        const auto middle = std::make_move_iterator(parts.begin() + length(parts) / 2);
+        Term a = {found.name, {std::make_move_iterator(parts.begin()), middle}},
+             b = {found.name, {middle, std::make_move_iterator(parts.end())}};
         if (kink->slope == 0)
-          return by_cases(found.name == "min" ? is_below(a, b) : is_below(b, a), a, b);
-        Logic first = with_branch(a);
-        return (found.name == "max") == (kink->slope > 0) ? std::move(first) & with_branch(b)
-                                                          : std::move(first) | with_branch(b);
+        {
+          const Logic takes_first = found.name == "min" ? is_below(a, b) : is_below(b, a);
+          return by_cases(takes_first, std::move(a), std::move(b));
+        }
+        Logic first = with_branch(std::move(a));
+        const Logic second = with_branch(std::move(b));
+        return (found.name == "max") == (kink->slope > 0) ? std::move(first) & second
+                                                          : std::move(first) | second;
+      }
+
+      /// Throws InvalidInput once the copies have grown too large in all.
+      Term copy_of(const Term &term)
+      {
+        if (++n_copied > most_copied_terms)
+          refuse_cases();
+        Term copy{term.name};
+        copy.arguments.reserve(term.arguments.size());
+        for (const Term &argument : term.arguments)
+          copy.arguments.push_back(copy_of(argument));
+        return copy;
+      }
+
+      [[noreturn]] static void refuse_cases()
+      {
+        throw InvalidInput(text("With its abs, min and max, it has over ", most_comparisons,
+                                " cases, or over ", most_copied_terms,
+                                " terms in them. Write it with && and ||."));
       }
 
       std::map<std::string, Index> numbers;
-      Index n_comparisons = 0;
+      Index n_comparisons = 0, n_copied = 0;
     };
   } // namespace
 

@@ -37,12 +37,14 @@ namespace SchwarzMG::internal
     {
       std::vector<double> numbers;
       std::string text;
+      bool is_real = false; ///< Whether the file has its numbers in floating point.
     };
 
     struct Dimension
     {
       std::vector<std::string> names; ///< The most telling comes first.
-      std::string coordinates;        ///< The name of their dataset, if one is attached.
+      std::string coordinates = {};   ///< The name of their dataset, if one is attached.
+      bool is_reversed = false;       ///< Whether its first entry is the last on its axis.
     };
 
     virtual ~Dataset() = default;

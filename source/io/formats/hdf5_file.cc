@@ -157,9 +157,7 @@ namespace SchwarzMG::internal
         const std::vector<std::string> labels = text_attribute(handle, "DIMENSION_LABELS");
         for (const std::string &scale : scales_of(handle))
         {
-          Dimension dimension{
-            text_attribute(Hdf5Handle(H5Dopen2(handle, scale.c_str(), H5P_DEFAULT)), "axis"),
-            scale};
+          Dimension dimension{{}, scale};
           if (!scale.empty())
             dimension.names.push_back(scale.substr(scale.rfind('/') + 1));
           if (dimensions.size() < labels.size())
@@ -221,7 +219,9 @@ namespace SchwarzMG::internal
       {
         const std::vector<std::string> texts = text_attribute(object, key);
         (*static_cast<std::map<std::string, Attribute> *>(target))[key] = {
-          number_attribute(object, key), texts.size() == 1 ? texts[0] : ""};
+          number_attribute(object, key), texts.size() == 1 ? texts[0] : "",
+          H5Tget_class(Hdf5Handle(H5Aget_type(Hdf5Handle(H5Aopen(object, key, H5P_DEFAULT))))) ==
+            H5T_FLOAT};
         return 0;
       }
 
@@ -236,7 +236,8 @@ namespace SchwarzMG::internal
         const Hdf5Turn turn;
         add_filters();
         const std::vector<double> version = number_attribute(file, "format_version");
-        if (version.size() == 1 && version[0] > hdf5_format_version)
+        const bool is_own = H5Aexists(file, "degree") > 0; // Others have a format_version too.
+        if (is_own && version.size() == 1 && version[0] > hdf5_format_version)
           throw InvalidInput(text("has format version ", version[0],
                                   ", but this program knows only versions up to ",
                                   hdf5_format_version, ". Use a newer SchwarzMG."));

@@ -2,6 +2,8 @@
 
 #include "base/strings.h"
 
+#include <fnmatch.h>
+
 #include <algorithm>
 #include <cmath>
 #include <sstream>
@@ -43,6 +45,26 @@ namespace SchwarzMG::internal
       shape.push_back(static_cast<Index>(std::min(extent, absurd)));
     }
     return shape.empty() && !trim(list).empty() ? std::nullopt : std::optional(shape);
+  }
+
+  std::optional<double> metres_in(const std::string &unit)
+  {
+    // The micro sign comes in UTF-8 as itself or as mu, in Latin-1, and escaped by Java or XML.
+    constexpr std::array<std::pair<const char *, double>, 10> units = {
+      {{"@(k|kilo)@(m|meter?(s)|metre?(s))", 1e3},
+       {"@(m|meter?(s)|metre?(s))", 1},
+       {"@(c|centi)@(m|meter?(s)|metre?(s))", 1e-2},
+       {"@(m|milli)@(m|meter?(s)|metre?(s))", 1e-3},
+       {"@(u|micro|\u00b5|\u03bc|\xb5|\\\\u00b5|&#181;|&#xb5;)@(m|meter?(s)|metre?(s))", 1e-6},
+       {"micron?(s)", 1e-6},
+       {"@(n|nano)@(m|meter?(s)|metre?(s))", 1e-9},
+       {"@(\u00c5|\u212b|\xc5|\\\\u00c5|&#197;|angstrom?(s))", 1e-10},
+       {"@(p|pico)@(m|meter?(s)|metre?(s))", 1e-12},
+       {"in?(ch|ches)", 0.0254}}};
+    for (const auto &[pattern, metres] : units)
+      if (fnmatch(pattern, fold(unit.substr(0, 100)).c_str(), FNM_EXTMATCH) == 0)
+        return metres;
+    return std::nullopt;
   }
 
   std::optional<std::string> dictionary_entry(const std::string &dictionary, const std::string &key,

@@ -16,6 +16,9 @@ namespace SchwarzMG::internal
   /// The same for extents, which are whole and not negative. Absurd ones stay absurd.
   std::optional<Shape> extents_in(const std::string &list);
 
+  /// The length of a unit such as "mm", "microns" or "Å", in any letter case, if it is known.
+  std::optional<double> metres_in(const std::string &unit);
+
   /// In a dictionary of Python or JSON, what stands between `open` and `close` after this key.
   std::optional<std::string> dictionary_entry(const std::string &dictionary, const std::string &key,
                                               const std::string &open, const std::string &close);

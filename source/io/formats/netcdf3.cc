@@ -91,6 +91,7 @@ namespace SchwarzMG::internal
           const Index kept = std::min(size, longest_kept);
           const std::string stored = take(size * width, kept * width);
           attribute.numbers.resize(decode ? kept : 0);
+          attribute.is_real = decode && decode->type.kind == NumberType::Kind::real;
           if (decode)
             (*decode)(stored.data(), width, kept, attribute.numbers.data());
           else

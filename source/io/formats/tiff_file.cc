@@ -107,7 +107,8 @@ namespace SchwarzMG::internal
     return text(width, " x ", height, " pixels of ", bits, " bits",
                 kind == NumberType::Kind::real             ? " in floating point"
                 : kind == NumberType::Kind::signed_integer ? " with a sign"
-                                                           : "");
+                                                           : "",
+                orientation == 1 ? "" : text(" with the orientation ", orientation));
   }
 
   TiffFile::TiffFile(const std::filesystem::path &path, std::string label)
@@ -215,6 +216,7 @@ namespace SchwarzMG::internal
         (format == SAMPLEFORMAT_IEEEFP && page.bits != 16 && page.bits != 32 && page.bits != 64))
       refuse("does not hold real numbers of a known kind. Write it as integers or floating-point "
              "numbers of up to 64 bits.");
+    page.orientation = std::clamp(small(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT), 1, 8);
     if (large(TIFFTAG_IMAGEDEPTH, 1) > 1)
       refuse("has a whole volume in one page. Write one page per slice.");
     found.compression = small(TIFFTAG_COMPRESSION, COMPRESSION_NONE);
@@ -226,15 +228,15 @@ namespace SchwarzMG::internal
     if (colours == PHOTOMETRIC_YCBCR && found.compression == COMPRESSION_JPEG &&
         TIFFSetField(file, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB) != 0)
       colours = PHOTOMETRIC_RGB;
-    found.n_samples = small(TIFFTAG_SAMPLESPERPIXEL, 1);
+    page.n_samples = small(TIFFTAG_SAMPLESPERPIXEL, 1);
     found.n_colours = colours == PHOTOMETRIC_RGB ? 3 : 1;
     found.has_planes = small(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG) == PLANARCONFIG_SEPARATE;
-    page.n_planes = found.has_planes ? found.n_samples : 1;
+    page.n_planes = found.has_planes ? page.n_samples : 1;
     std::uint16_t n_extra = 0, *extra = nullptr;
     TIFFGetField(file, TIFFTAG_EXTRASAMPLES, &n_extra, &extra);
     const bool has_alpha = n_extra == 1 && extra[0] != EXTRASAMPLE_UNSPECIFIED;
-    if (colours > PHOTOMETRIC_MASK || found.n_samples != found.n_colours + (has_alpha ? 1 : 0))
-      refuse(text("has colours or channels, ", found.n_samples,
+    if (colours > PHOTOMETRIC_MASK || page.n_samples != found.n_colours + (has_alpha ? 1 : 0))
+      refuse(text("has colours or channels, ", page.n_samples,
                   " per pixel. Write it in grey, with one page per slice."));
 
     const bool is_tiled = TIFFIsTiled(file) != 0;
@@ -242,7 +244,7 @@ namespace SchwarzMG::internal
     found.chunk_height = is_tiled ? large(TIFFTAG_TILELENGTH, 0)
                                   : std::min(page.height, large(TIFFTAG_ROWSPERSTRIP, UINT32_MAX));
     found.row_bytes =
-      ceil_div(found.chunk_width * page.bits * (found.has_planes ? 1 : found.n_samples), 8);
+      ceil_div(found.chunk_width * page.bits * (found.has_planes ? 1 : page.n_samples), 8);
     if (std::min({page.width, page.height, found.chunk_width, found.chunk_height}) < 1)
       refuse_as_damaged();
     found.decoder = decoder_of(page, ByteOrder::native);
@@ -304,12 +306,17 @@ namespace SchwarzMG::internal
     return in_x > 0 && in_y > 0 ? std::vector{1 / in_x, 1 / in_y} : std::vector<double>();
   }
 
+  bool TiffFile::has_resolution_per_cm() const
+  {
+    return tag_of<std::uint16_t>(handle.get(), TIFFTAG_RESOLUTIONUNIT) == RESUNIT_CENTIMETER;
+  }
+
   auto TiffFile::plain_data() -> std::optional<PlainData>
   {
     const Storage &stored = storage();
     TIFF *file = handle.get();
     const auto decoder = decoder_of(stored.page, byte_order_of(file));
-    if (!decoder || stored.compression != COMPRESSION_NONE || stored.n_samples > 1 ||
+    if (!decoder || stored.compression != COMPRESSION_NONE || stored.page.n_samples > 1 ||
         TIFFIsTiled(file) != 0 ||
         tag_of<std::uint16_t>(file, TIFFTAG_FILLORDER) == FILLORDER_LSB2MSB)
       return std::nullopt;
@@ -353,7 +360,7 @@ namespace SchwarzMG::internal
   {
     const Storage &stored = storage();
     const int bits = stored.page.bits;
-    const Index step = stored.has_planes ? 1 : stored.n_samples;
+    const Index step = stored.has_planes ? 1 : stored.page.n_samples;
     const Index start = first * step + (stored.has_planes ? 0 : sample);
     if (stored.decoder)
       return (*stored.decoder)(row + start * bits / 8, step * bits / 8, count, values);

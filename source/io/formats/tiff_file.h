@@ -16,12 +16,16 @@ namespace SchwarzMG::internal
       Index width = 0, height = 0;
       int bits = 0;
       NumberType::Kind kind = NumberType::Kind::unsigned_integer;
-      int n_planes = 1; ///< More if its colours are stored apart. In this, pages may differ.
+      int orientation = 1; ///< TIFF's number for the sides on which its first row and column lie.
+
+      // In these, pages may differ.
+      int n_samples = 1; ///< Per pixel. More if it has colours or transparency.
+      int n_planes = 1;  ///< More if those are stored apart.
 
       bool is_like(const Page &other) const
       {
         return width == other.width && height == other.height && bits == other.bits &&
-               kind == other.kind;
+               kind == other.kind && orientation == other.orientation;
       }
 
       /// "5 x 4 pixels of 8 bits"
@@ -50,6 +54,8 @@ namespace SchwarzMG::internal
     std::string no_data_mark() const;
     std::vector<double> pixel_size() const;
 
+    bool has_resolution_per_cm() const;
+
     /// Where a page is nothing but whole numbers of bytes in one stretch.
     struct PlainData
     {
@@ -75,7 +81,6 @@ namespace SchwarzMG::internal
       Page page;
       Index chunk_width = 0, chunk_height = 0;
       Index row_bytes = 0;
-      int n_samples = 1;
       int n_colours = 1; ///< The first samples. Any further one is transparency.
       bool has_planes = false;
       int compression = 0;

@@ -3,7 +3,9 @@
 #include "base/text.h"
 #include "io/formats/formats.h"
 #include "io/formats/header_text.h"
-#include "io/formats/tiff_file.h"
+#include "io/formats/tiff_description.h"
+
+#include <schwarzmg/base/exceptions.h>
 
 #include <algorithm>
 #include <utility>
@@ -14,58 +16,25 @@ namespace SchwarzMG::internal
   {
     using Paths = std::vector<std::filesystem::path>;
 
-    /// What ImageJ, tifffile or OME say of the whole stack in the description of its first page.
-    struct StackClaims
+    /// The dimensions of a stack, named by its description and turned as its pages are.
+    std::vector<Dataset::Dimension> dimensions_of(const Index rank, const std::string &letters,
+                                                  const int orientation)
     {
-      explicit StackClaims(const TiffFile &file, const TiffFile::Page &page)
+      std::vector<Dataset::Dimension> result(rank);
+      for (Index i = 0; i < rank && length(letters) == rank; ++i)
+        result[i].names = {letters.substr(i, 1)};
+      Dataset::Dimension &rows = result[rank - 2], &columns = result[rank - 1];
+      const bool is_transposed = orientation > 4;
+      if (is_transposed)
       {
-        const std::string description = file.image_description();
-        if (description.rfind("ImageJ=", 0) == 0)
-          read_imagej(key_values(description), file);
-        else if (description.find("<OME") != std::string::npos)
-          read_ome(description);
-        else if (const auto list = dictionary_entry(description, "shape", "[", "]"))
-        {
-          const Shape shape = extents_in(*list).value_or(Shape());
-          if (shape.size() > 2 && shape.end()[-2] == page.height && shape.back() == page.width)
-            extents.assign(shape.begin(), shape.end() - (page.n_planes > 1 ? 3 : 2));
-        }
+        rows.names = {"x"};
+        columns.names = {"y"};
       }
-
-      Shape extents; ///< Those before y and x. Empty if nothing is said.
-      bool may_span_files = false;
-      std::vector<double> spacing;
-
-    private:
-      void read_ome(const std::string &description)
-      {
-        may_span_files = true;
-        for (const std::string key : {" SizeT=\"", " SizeC=\"", " SizeZ=\""})
-          if (const std::size_t place = description.find(key); place != std::string::npos)
-          {
-            const std::string rest = description.substr(place + key.size(), 20);
-            for (const Index extent : extents_in(rest.substr(0, rest.find('"'))).value_or(Shape()))
-              extents.push_back(extent);
-          }
-      }
-
-      void read_imagej(std::map<std::string, std::string> entries, const TiffFile &file)
-      {
-        for (const char *key : {"frames", "slices", "channels"})
-          for (const Index extent : extents_in(entries[key]).value_or(Shape()))
-            extents.push_back(extent);
-        if (const Shape images = extents_in(entries["images"]).value_or(Shape());
-            n_entries(extents) != n_entries(images))
-          extents = images;
-
-        // Other writers fill in a resolution that means nothing, such as 72 dots per inch.
-        const std::vector<double> in_z = numbers_in(entries["spacing"]);
-        if (!entries["unit"].empty() || !in_z.empty())
-          spacing = file.pixel_size();
-        if (!spacing.empty())
-          spacing.push_back(in_z.size() == 1 && in_z[0] > 0 ? in_z[0] : 1);
-      }
-    };
+      const int turn = (orientation - 1) % 4;
+      (is_transposed ? rows : columns).is_reversed = turn == 1 || turn == 2;
+      (is_transposed ? columns : rows).is_reversed = turn >= 2;
+      return result;
+    }
 
     struct Slice
     {
@@ -145,6 +114,14 @@ namespace SchwarzMG::internal
                    ? "TIFF"
                    : text(paths.size(), " TIFF files, from ", paths.front().filename().string(),
                           " to ", paths.back().filename().string());
+        const TiffDescription &said = first.value();
+        spacing = said.pixel_size;
+        if (!spacing.empty())
+          spacing.push_back(said.slice_spacing.value_or(spacing[0]));
+        if (said.n_images > 1 && static_cast<double>(slices.size()) > n_entries(said.extents))
+          throw InvalidInput(text("holds ", said.n_images,
+                                  " images, whose pages are not the slices of one stack. Write "
+                                  "one image alone."));
         if (!is_stretch && most_claimed > static_cast<double>(slices.size()))
           warnings = {text("has ", slices.size(), " slices, but says that it is part of a set of ",
                            most_claimed, ". If more belong to the stack, name a folder with all.")};
@@ -163,6 +140,10 @@ namespace SchwarzMG::internal
           dataset = std::make_unique<TiffPages>(paths, slices);
         dataset->shape = shape;
         dataset->type = {page.kind, static_cast<int>(ceil_div(page.bits, 8))};
+        const TiffDescription &said = first.value();
+        dataset->dimensions = dimensions_of(length(shape), said.axes, page.orientation);
+        dataset->attributes["scale_factor"].numbers = {said.scale};
+        dataset->attributes["add_offset"].numbers = {said.offset};
         if (!no_data.empty())
           dataset->attributes["missing_value"].numbers = no_data;
         return dataset;
@@ -172,7 +153,7 @@ namespace SchwarzMG::internal
       void add_file(const Index number)
       {
         TiffFile file(paths[number], TiffPages::label_of(paths, number));
-        std::optional<StackClaims> claims;
+        std::optional<TiffDescription> claims;
         const Index n_before = length(slices);
         do
         {
@@ -184,13 +165,15 @@ namespace SchwarzMG::internal
           if (slices.empty())
           {
             page = own;
-            spacing = claims->spacing;
+            first = claims;
             no_data = numbers_in(file.no_data_mark());
           }
           if (!own.is_like(page))
             file.refuse(text("has a page of ", own.description(), ", but slice ", slices.size(),
                              " must be of the same size and type as slice 0: ", page.description(),
                              "."));
+          if (claims->scale != first->scale || claims->offset != first->offset)
+            file.refuse("has another calibration than the first. Save all with 32 bits.");
           slices.push_back({number, file.page_offset(), file.plain_data()});
           is_stretch = paths.size() == 1 && slices.size() == 1 && n_entries(claims->extents) > 1 &&
                        !claims->may_span_files && file.is_one_stretch(n_entries(claims->extents));
@@ -214,6 +197,7 @@ namespace SchwarzMG::internal
       const Paths paths;
       std::vector<Slice> slices;
       TiffFile::Page page;
+      std::optional<TiffDescription> first; ///< That of the first file.
       Shape leading_extents;
       std::vector<double> no_data;
       double most_claimed = 0; ///< The pages of the whole set, as far as some file tells.

@@ -3,6 +3,7 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "io/formats/formats.h"
+#include "io/read/cf_dimensions.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -37,6 +38,8 @@ namespace SchwarzMG::internal
           if (!dataset)
             continue;
           bounds.insert(bounds_name(*dataset));
+          for (const std::string &listed : split(dataset->attribute("coordinates").text, ' '))
+            bounds.insert(listed);
           const std::string leaf = fold(name.substr(name.rfind('/') + 1));
           if (default_order(dataset->shape, dim) && leaf != "x" && leaf != "y" && leaf != "z")
             fields.push_back(name);
@@ -65,6 +68,8 @@ namespace SchwarzMG::internal
     if (!file->has_names && !name.empty())
       throw InvalidInput(text("is in the format ", file->format,
                               ", which holds one array without a name. Give its path alone."));
+    if (file->has_names)
+      dataset->dimensions = cf_dimensions(*file, *dataset, its_warnings);
     find_axes(*dataset);
     if (dataset->name == "values")
       its_pieces = StoredPieces::read(*file, dim);
@@ -108,6 +113,7 @@ namespace SchwarzMG::internal
       if (file->has_names)
         lists[d] = find_coordinates(*file, {has_own ? dataset.dimensions[i].coordinates : "",
                                             group + letter, group + axis_letter(d), letter});
+      is_reversed[d] = has_own && dataset.dimensions[i].is_reversed;
       extents[d] = found_order ? stored[i] : 0;
       const Index given =
         lists[d] ? static_cast<Index>(std::min(n_entries(lists[d]->shape), 1e18)) : extents[d];

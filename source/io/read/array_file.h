@@ -55,7 +55,7 @@ namespace SchwarzMG::internal
 
     std::optional<double> on_axis(const std::vector<double> &from_fastest, int d) const;
 
-    bool falls(const int d) const { return axes[d] && axes[d]->falls; }
+    bool falls(const int d) const { return is_reversed[d] || (axes[d] && axes[d]->falls); }
 
     int dim;
     std::unique_ptr<const Container> file;
@@ -63,6 +63,7 @@ namespace SchwarzMG::internal
     std::unique_ptr<const StoredPieces> its_pieces;
     AxisOrder order;
     Index3 extents = {1, 1, 1};
+    std::array<bool, 3> is_reversed = {};
     std::array<std::optional<FileCoordinates>, 3> axes;
     std::vector<std::string> its_warnings;
   };

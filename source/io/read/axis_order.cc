@@ -1,6 +1,7 @@
 #include "io/read/axis_order.h"
 
 #include "base/strings.h"
+#include "base/text.h"
 
 #include <fnmatch.h>
 
@@ -10,24 +11,48 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// What a name stands for. The first three are the axes.
+    enum Meaning
+    {
+      none = -1,
+      along_x,
+      along_y,
+      along_z,
+      in_time,
+      of_channels
+    };
+
     struct AxisName
     {
-      int axis = -1;
+      Meaning axis = none;
       bool is_numbered = false; ///< As x2, which may as well be the second axis.
     };
 
-    /// From a name such as x, X, nx, xc, x_center or lon.
-    AxisName axis_named(const std::vector<std::string> &names)
+    /// From a name such as x, X, nx, xc, x_center or lon. Beside a width, a height is that of an
+    /// image.
+    AxisName axis_named(const std::vector<std::string> &names, const bool has_width = false)
     {
-      constexpr std::array<const char *, 3> patterns = {
-        "@(?(n|dim|dim_)x?([a-z0-9]|[_ ]*)|lon|longitude)",
-        "@(?(n|dim|dim_)y?([a-z0-9]|[_ ]*)|lat|latitude)",
-        "@(?(n|dim|dim_)z?([a-z0-9]|[_ ]*)|depth|height|lev|level)"};
+      constexpr std::array<const char *, 5> patterns = {
+        "@(?(n|dim|dim_)x?([a-z0-9]|[_ ]*)|lon|longitude|easting|width|col?(umn)?(s))",
+        "@(?(n|dim|dim_)y?([a-z0-9]|[_ ]*)|lat|latitude|northing|row?(s))",
+        "@(?(n|dim|dim_)z?([a-z0-9]|[_ ]*)|depth|height|lev|level|slice?(s))",
+        "@(?(n)t|?(n|valid_)time?(s|_*)|frame?(s))", "channel?(s)"};
       for (const std::string &name : names)
-        for (int d = 0; d < 3; ++d)
-          if (fnmatch(patterns[d], fold(name.substr(0, 100)).c_str(), FNM_EXTMATCH) == 0)
-            return {d, std::isdigit(static_cast<unsigned char>(name.back())) != 0};
+        for (int d = 0; d < length(patterns); ++d)
+          if (const std::string word = fold(name.substr(0, 100));
+              fnmatch(patterns[d], word.c_str(), FNM_EXTMATCH) == 0)
+            return {has_width && word == "height" ? along_y : static_cast<Meaning>(d),
+                    std::isdigit(static_cast<unsigned char>(word.back())) != 0};
       return {};
+    }
+
+    bool has_width(const Dataset &dataset)
+    {
+      for (const Dataset::Dimension &dimension : dataset.dimensions)
+        for (const std::string &name : dimension.names)
+          if (fold(name) == "width")
+            return true;
+      return false;
     }
 
     /// The axes that the names give, or -1 for all if they leave a doubt.
@@ -38,12 +63,17 @@ namespace SchwarzMG::internal
       bool has_number = false;
       for (std::size_t i = 0; i < dataset.dimensions.size(); ++i)
       {
-        const AxisName name = axis_named(dataset.dimensions[i].names);
+        const AxisName name = axis_named(dataset.dimensions[i].names, has_width(dataset));
+        if (name.axis > along_z && dataset.shape[i] > 1)
+          dataset.refuse(text("of shape ", shape_text(dataset.shape), ", whose dimension ", i,
+                              " holds ", dataset.shape[i],
+                              name.axis == in_time ? " steps in time" : " channels",
+                              ", and is no axis in space. Write one of them alone."));
         if (name.axis < 0 || (name.axis >= dim && dataset.shape[i] == 1))
           continue;
         ++n_claims[name.axis];
         has_number = has_number || name.is_numbered;
-        axes[i] = name.axis < dim ? name.axis : -1;
+        axes[i] = name.axis < dim ? name.axis : none;
       }
       const bool is_section_along_y = dim == 2 && n_claims[1] > 0 && n_claims[2] > 0;
       if (*std::max_element(n_claims.begin(), n_claims.end()) > 1 || is_section_along_y ||
@@ -52,6 +82,11 @@ namespace SchwarzMG::internal
       return axes;
     }
   } // namespace
+
+  bool names_an_axis(const std::vector<std::string> &names)
+  {
+    return axis_named(names).axis != none;
+  }
 
   std::optional<AxisOrder> default_order(const Shape &shape, const int dim)
   {

@@ -2,6 +2,7 @@
 
 #include "base/strings.h"
 #include "base/text.h"
+#include "io/formats/header_text.h"
 #include "io/read/variable.h"
 
 #include <algorithm>
@@ -42,18 +43,6 @@ namespace SchwarzMG::internal
         edges.push_back(upper);
       }
       return edges;
-    }
-
-    std::string plain_units(const std::string &units)
-    {
-      std::string word = fold(units);
-      for (const auto &[long_form, short_form] :
-           {std::pair("kilo", "k"), std::pair("centi", "c"), std::pair("milli", "m"),
-            std::pair("micro", "u"), std::pair("meters", "m"), std::pair("metres", "m"),
-            std::pair("meter", "m"), std::pair("metre", "m")})
-        if (const std::size_t place = word.find(long_form); place != std::string::npos)
-          word.replace(place, std::string(long_form).size(), short_form);
-      return word.rfind("deg", 0) == 0 ? "degrees" : word;
     }
   } // namespace
 
@@ -112,6 +101,8 @@ namespace SchwarzMG::internal
 
   bool units_differ(const std::string &a, const std::string &b)
   {
-    return !trim(a).empty() && !trim(b).empty() && plain_units(a) != plain_units(b);
+    const auto is_angle = [](const std::string &unit) { return fold(unit).rfind("deg", 0) == 0; };
+    return !trim(a).empty() && !trim(b).empty() && fold(a) != fold(b) &&
+           !(is_angle(a) && is_angle(b)) && !(metres_in(a) && metres_in(a) == metres_in(b));
   }
 } // namespace SchwarzMG::internal

@@ -1,7 +1,5 @@
 #include "io/read/stored_pieces.h"
 
-#include "cut/shapes/cell_shape.h"
-
 #include <schwarzmg/base/exceptions.h>
 
 #include <numeric>
@@ -13,16 +11,23 @@ namespace SchwarzMG::internal
     const std::vector<std::string> names = file.names();
     const auto open = [&](const std::string &name)
     { return std::count(names.begin(), names.end(), name) > 0 ? file.open(name) : nullptr; };
-    const std::unique_ptr<Dataset> values = file.degree ? open(piece_table_names.back()) : nullptr;
+    const auto n_rows = [](const std::unique_ptr<Dataset> &table)
+    { return !table || table->shape.empty() ? 0 : table->shape[0]; };
+    const auto place = [](const PieceTable table) { return static_cast<Index>(table); };
+    const std::unique_ptr<Dataset> values =
+      file.degree ? open(piece_table_names[place(PieceTable::values)]) : nullptr;
     if (!values)
       return nullptr;
 
     const int degree = std::min(file.degree.value_or(1), highest_piece_degree);
-    const auto shapes = PieceTables::shapes(values->shape.empty() ? 0 : values->shape[0], dim,
-                                            n_piece_modes(dim, degree));
+    const Index n_shape_numbers = n_rows(open(piece_table_names[place(PieceTable::shapes)]));
+    const auto shapes =
+      PieceTables::shapes(n_rows(values), dim, n_piece_modes(dim, degree), 0, n_shape_numbers);
     PieceTables tables;
     for (Index t = 0; t < length(shapes); ++t)
     {
+      if (t == place(PieceTable::holds) || (t > place(PieceTable::holds) && n_shape_numbers == 0))
+        continue;
       const std::unique_ptr<Dataset> table = open(piece_table_names[t]);
       if (!table || table->shape != shapes[t])
         throw InvalidInput(std::string("has pieces of cut cells, but its dataset \"") +
@@ -43,13 +48,65 @@ namespace SchwarzMG::internal
     : tables(std::move(its_tables)), dim(dim), degree(degree)
   {
     const std::vector<double> &corners = tables[PieceTable::corners];
+    const double *next = tables[PieceTable::shapes].data(),
+                 *end = next + tables[PieceTable::shapes].size();
     for (Index piece = 0; 2 * dim * piece < length(corners); ++piece)
     {
       Position upper = {};
       for (int d = 0; d < dim; ++d)
         cells[d][upper[d] = corners[(2 * piece + 1) * dim + d]] = corners[2 * piece * dim + d];
       pieces.emplace(upper, piece);
+      if (tables[PieceTable::shapes].empty() || shapes.count(upper) > 0)
+        continue;
+      std::optional<CellShape> shape = CellShape::read_from(next, end);
+      if (!shape)
+        throw InvalidInput(
+          "has pieces of cut cells, but its dataset \"pieces/shapes\" is damaged.");
+      shapes.emplace(upper, *std::move(shape));
     }
+  }
+
+  Position StoredPieces::point_in(const PieceTable table, const Index row) const
+  {
+    Position point = {};
+    std::copy_n(&tables[table][row * dim], dim, point.begin());
+    return point;
+  }
+
+  std::vector<Index> StoredPieces::candidates(const Position &upper, const Position &xi) const
+  {
+    std::vector<Index> result;
+    for (auto [entry, end] = pieces.equal_range(upper); entry != end; ++entry)
+      result.push_back(entry->second);
+    const auto shape = shapes.find(upper);
+    if (shape == shapes.end() || result.size() < 2)
+      return result;
+    const auto prefer = [&](const auto &is_wanted)
+    {
+      const auto end = std::stable_partition(result.begin(), result.end(), is_wanted);
+      result.erase(end == result.begin() ? result.end() : end, result.end());
+    };
+    const int material = shape->second.material_near(xi, ShapeThresholds::coincident);
+    prefer([&](const Index piece) { return tables[PieceTable::material][piece] == material; });
+
+    // A film may divide a material. The point's own part has a node in sight.
+    const Index n = n_piece_modes(dim, degree);
+    const auto is_in_sight = [&](const Index piece)
+    {
+      const Position lower = point_in(PieceTable::corners, 2 * piece);
+      for (Index node = piece * n; node < (piece + 1) * n; ++node)
+      {
+        Position there = point_in(PieceTable::nodes, node);
+        for (int d = 0; d < dim; ++d)
+          there[d] = 2 * (there[d] - lower[d]) / (upper[d] - lower[d]) - 1;
+        if (shape->second.connects(xi, there, material))
+          return true;
+      }
+      return false;
+    };
+    if (result.size() > 1 && material >= 0)
+      prefer(is_in_sight);
+    return result;
   }
 
   std::optional<double> StoredPieces::value_at(const Position &x) const
@@ -63,17 +120,11 @@ namespace SchwarzMG::internal
       upper[d] = cell->first;
       xi[d] = 2 * (x[d] - cell->second) / (cell->first - cell->second) - 1;
     }
-    const auto point_in = [&](const PieceTable table, const Index row)
-    {
-      Position point = {};
-      std::copy_n(&tables[table][row * dim], dim, point.begin());
-      return point;
-    };
 
     const Index n = n_piece_modes(dim, degree);
     std::optional<std::pair<double, Index>> nearest;
-    for (auto [entry, end] = pieces.equal_range(upper); entry != end; ++entry)
-      for (Index node = entry->second * n; node < (entry->second + 1) * n; ++node)
+    for (const Index piece : candidates(upper, xi))
+      for (Index node = piece * n; node < (piece + 1) * n; ++node)
       {
         const std::pair found(norm(moved(point_in(PieceTable::nodes, node), -1, x)), node);
         nearest = std::min(nearest.value_or(found), found);

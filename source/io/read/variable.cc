@@ -58,8 +58,16 @@ namespace SchwarzMG::internal
       shift = std::ldexp(1., 8 * type.bytes);
     for (double &mark : marks)
       mark = as_unsigned(mark);
+
+    // Integers that are packed may have their range in floating point, which is then unpacked.
+    const bool is_range_unpacked =
+      is_packed() && scale != 0 && type.kind != NumberType::Kind::real &&
+      (stored->attribute("valid_range").is_real || stored->attribute("valid_min").is_real ||
+       stored->attribute("valid_max").is_real);
     for (double &end : valid)
-      end = as_unsigned(end);
+      end = is_range_unpacked ? std::round((end - offset) / scale) : as_unsigned(end);
+    if (is_range_unpacked && scale < 0)
+      std::swap(valid[0], valid[1]);
   }
 
   bool Variable::may_have_gaps() const

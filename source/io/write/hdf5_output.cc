@@ -64,14 +64,22 @@ namespace SchwarzMG::internal
       return start == HADDR_UNDEF ? -1 : static_cast<double>(start);
     }
 
-    auto piece_table_shapes(const NodalField &field)
-    {
-      return PieceTables::shapes(field.pieces->n_pieces, field.grid.dim, field.pieces->n_modes());
-    }
+    using TableShapes = decltype(PieceTables::shapes(0, 0, 0, 0, 0));
 
-    Index row_size(const std::vector<Index> &extents)
+    /// Adds what tells the pieces of each own cell apart.
+    void add_cell_tables(const NodalField &field, PieceTables &tables)
     {
-      return std::accumulate(extents.begin() + 1, extents.end(), Index(1), std::multiplies<>());
+      const PieceMesh &mesh = *field.pieces;
+      const std::vector<Position> nodes = cell_nodes(field.grid.dim, field.reference.rule.points);
+      std::vector<double> &holds = tables[PieceTable::holds];
+      holds.resize(mesh.n_own * nodes.size());
+      for (const Index3 &cell : mesh.own_cells())
+      {
+        mesh.find(cell)->cut.shape().append_to(tables[PieceTable::shapes]);
+        for (const auto &[piece, held] : mesh.sort_points(cell, nodes))
+          for (const Index node : held.numbers)
+            holds[piece * length(nodes) + node] = 1;
+      }
     }
 
     PieceTables own_piece_tables(const NodalField &field)
@@ -94,7 +102,10 @@ namespace SchwarzMG::internal
         for (const Position &xi : piece.basis.nodes())
           add_point(PieceTable::nodes, field.pieces->position(piece.cell, xi));
         add_list(PieceTable::values, piece.basis.to_nodes(&field.values[field.piece_offset(p)]));
+        tables[PieceTable::material].push_back(piece.material);
       }
+      if (field.pieces != nullptr)
+        add_cell_tables(field, tables);
       return tables;
     }
 
@@ -111,13 +122,14 @@ namespace SchwarzMG::internal
 
     /// Writes all but the arrays, and returns where in the file those begin.
     std::vector<double> lay_out_file(const NodalField &field, const Index3 &shape,
-                                     const Arrays &arrays, const StagedFiles &files)
+                                     const Arrays &arrays, const TableShapes &tables,
+                                     const StagedFiles &files)
     {
       constexpr Index metadata_bytes = 16384;
       Index n_piece_entries = 0;
-      if (field.pieces != nullptr)
-        for (const std::vector<Index> &extents : piece_table_shapes(field))
-          n_piece_entries += extents[0] * row_size(extents);
+      for (const std::vector<Index> &extents : tables)
+        n_piece_entries +=
+          std::accumulate(extents.begin(), extents.end(), Index(1), std::multiplies<>());
       files.open(file_name, PosixFile::Mode::create)
         .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2] +
                                 n_piece_entries) +
@@ -148,7 +160,7 @@ namespace SchwarzMG::internal
         good =
           good &&
           Hdf5Handle(H5Gcreate2(file, "pieces", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)).is_valid();
-        for (const std::vector<Index> &extents : piece_table_shapes(field))
+        for (const std::vector<Index> &extents : tables)
           starts.push_back(reserve_dataset(file,
                                            piece_table_names[starts.size() - arrays.size() - 1],
                                            H5T_NATIVE_DOUBLE, {extents.begin(), extents.end()}));
@@ -201,18 +213,32 @@ namespace SchwarzMG::internal
 
     files.add(file_name);
     const Arrays arrays = arrays_of(field);
+    PieceTables tables;
+    communicator.collectively([&] { tables = own_piece_tables(field); });
+
+    // Per table, the entries of the ranks before this one, and of all.
+    std::vector<Index> before, totals;
+    for (const std::vector<double> &entries : tables.entries)
+    {
+      const std::vector<double> counts = communicator.gather({static_cast<double>(entries.size())});
+      before.push_back(
+        std::lround(std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.)));
+      totals.push_back(std::lround(std::accumulate(counts.begin(), counts.end(), 0.)));
+    }
+    const TableShapes table_shapes =
+      field.pieces == nullptr
+        ? TableShapes()
+        : PieceTables::shapes(field.pieces->n_pieces, field.grid.dim, field.pieces->n_modes(),
+                              product(field.layout.nodes_per_cell), totals.back());
+
     std::vector<double> starts;
     communicator.collectively(
       [&]
       {
         if (communicator.rank() == 0)
-          starts = lay_out_file(field, shape, arrays, files);
+          starts = lay_out_file(field, shape, arrays, table_shapes, files);
       });
     starts = communicator.gather(starts);
-    const std::vector<double> counts =
-      communicator.gather({static_cast<double>(field.n_own_pieces())});
-    const auto first_piece =
-      static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.));
     communicator.collectively(
       [&]
       {
@@ -222,10 +248,9 @@ namespace SchwarzMG::internal
             write_rows(field, *arrays[a].second, shape, start, file);
           else
             write_rows(field, with_pieces_shown(field, *arrays[a].second), shape, start, file);
-        const PieceTables tables = own_piece_tables(field);
         for (Index t = 0; t < length(tables.entries) && field.n_own_pieces() > 0; ++t)
           file.write_at(static_cast<Index>(starts[length(arrays) + 1 + t]) +
-                          entry_bytes * first_piece * row_size(piece_table_shapes(field)[t]),
+                          entry_bytes * before[t],
                         tables.entries[t].data(), entry_bytes * length(tables.entries[t]));
         if (field.solids)
           for_each_index(with(field.layout.n_cells, 0, 1),

@@ -5,8 +5,7 @@
 #include "discretization/sampling/piece_sampling.h"
 #include "discretization/space/cell_interpolation.h"
 #include "io/write/vtu_piece.h"
-
-#include <schwarzmg/base/exceptions.h>
+#include "kernels/simd/vector_operations.h"
 
 #include <fstream>
 #include <iomanip>
@@ -45,13 +44,16 @@ namespace SchwarzMG::internal
           files.remove_afterwards(name);
     }
 
-    float to_float(const double value)
+    /// Whether the largest magnitude of some arrays is near or beyond an end of the range of float.
+    /// Collective.
+    bool needs_double(const Communicator &communicator,
+                      const std::vector<const Field<double> *> &arrays)
     {
-      if (std::abs(value) > std::numeric_limits<float>::max())
-        throw InvalidInput(text(
-          "The value ", value,
-          " is too large for the single precision of VTU. Rescale the problem, or write hdf5."));
-      return static_cast<float>(value);
+      double largest = 0;
+      for (const Field<double> *array : arrays)
+        largest = std::max(largest, largest_magnitude(*array));
+      largest = communicator.max(largest);
+      return largest > 1e30 || (largest > 0 && largest < 1e-20);
     }
 
     /// Whether single precision would move the points by a visible part of their spacing.
@@ -67,15 +69,23 @@ namespace SchwarzMG::internal
       return false;
     }
 
-    VtuPiece empty_piece(const NodalField &field, const bool has_error)
+    /// `errors` is null if there is no exact solution. Collective.
+    VtuPiece empty_piece(const NodalField &field, const ErrorNorms *errors)
     {
       VtuPiece piece{field.grid.dim, needs_double_points(field), {}};
+      const bool has_double_u = needs_double(field.communicator, {&field.values});
       if (field.shows_values)
-        piece.data.push_back({"u", 1});
-      if (has_error)
-        piece.data.push_back({"error", 1});
+        piece.data.push_back({"u", 1, has_double_u});
+      if (errors != nullptr)
+        piece.data.push_back({"error", 1, has_double_u || errors->maximum > 1e30});
       for (const NamedField &extra : field.extras)
-        piece.data.push_back({extra.name, extra.components.size() == 1 ? 1 : 3});
+      {
+        std::vector<const Field<double> *> components(extra.components.size());
+        std::transform(extra.components.begin(), extra.components.end(), components.begin(),
+                       [](const auto &component) { return component.get(); });
+        piece.data.push_back({extra.name, components.size() == 1 ? 1 : 3,
+                              needs_double(field.communicator, components)});
+      }
       return piece;
     }
 
@@ -112,7 +122,7 @@ namespace SchwarzMG::internal
         const std::vector<double> &shown = interpolate(nodal);
         for (Index q = 0; q < length(shown); ++q)
           array.values[first + q * array.n_components + c] =
-            to_float(extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q]);
+            extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q];
       }
     }
 
@@ -168,7 +178,7 @@ namespace SchwarzMG::internal
       const std::vector<double> u = field.on_piece(field.values, own, points);
       auto array = piece.data.begin();
       if (field.shows_values)
-        std::transform(u.begin(), u.end(), std::back_inserter((array++)->values), to_float);
+        std::copy(u.begin(), u.end(), std::back_inserter((array++)->values));
       if (exact != nullptr)
         std::transform(
           u.begin(), u.end(),
@@ -176,7 +186,7 @@ namespace SchwarzMG::internal
             .begin(),
           std::back_inserter((array++)->values),
           [offset = errors.piece_offsets[own]](const double value, const double wanted)
-          { return to_float(value - wanted - offset); });
+          { return value - wanted - offset; });
       for (const NamedField &extra : field.extras)
       {
         const Index first = length(array->values);
@@ -189,7 +199,7 @@ namespace SchwarzMG::internal
           const std::vector<double> shown = field.on_piece(*extra.components[c], own, points);
           for (Index q = 0; q < length(shown); ++q)
             array->values[first + q * array->n_components + c] =
-              to_float(extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q]);
+              extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q];
         }
         ++array;
       }
@@ -197,11 +207,10 @@ namespace SchwarzMG::internal
 
     std::string render_piece(const NodalField &field, const std::vector<Index3> &cells,
                              const Range share_of_cells, const Sampler *exact,
-                             const ErrorNorms &errors)
+                             const ErrorNorms &errors, VtuPiece piece)
     {
       const std::vector<double> xi = plot_points(field.reference.element);
       CellInterpolation interpolate(field.grid.dim, lagrange(field.reference.rule.points, xi));
-      VtuPiece piece = empty_piece(field, exact != nullptr);
       std::vector<double> exact_values;
       for (Index c = share_of_cells.begin; c < share_of_cells.end; ++c)
       {
@@ -216,15 +225,14 @@ namespace SchwarzMG::internal
         const std::vector<double> &u = interpolate(field.cell_values(cells[c]));
         auto array = piece.data.begin();
         if (field.shows_values)
-          std::transform(u.begin(), u.end(), std::back_inserter((array++)->values), to_float);
+          std::copy(u.begin(), u.end(), std::back_inserter((array++)->values));
         if (exact != nullptr)
         {
           field.sample(*exact, cells[c], xi, exact_values);
-          std::transform(u.begin(), u.end(), exact_values.begin(),
-                         std::back_inserter((array++)->values),
-                         [offset = errors.offsets[flatten(cells[c], field.layout.n_cells)]](
-                           const double value, const double wanted)
-                         { return to_float(value - wanted - offset); });
+          std::transform(
+            u.begin(), u.end(), exact_values.begin(), std::back_inserter((array++)->values),
+            [offset = errors.offsets[flatten(cells[c], field.layout.n_cells)]](
+              const double value, const double wanted) { return value - wanted - offset; });
         }
         for (const NamedField &extra : field.extras)
           add_extra(field, extra, cells[c], interpolate, *array++);
@@ -264,13 +272,15 @@ namespace SchwarzMG::internal
     if (communicator.rank() == 0)
       retire_other_pieces(files, pieces);
 
+    const VtuPiece empty = empty_piece(field, exact == nullptr ? nullptr : &errors);
     communicator.collectively(
       [&]
       {
         for (Index piece = 0; piece < n_own; ++piece)
-          files.write(pieces[first + piece],
-                      render_piece(field, cells, share(n_cells, n_own, piece), exact, errors));
+          files.write(
+            pieces[first + piece],
+            render_piece(field, cells, share(n_cells, n_own, piece), exact, errors, empty));
       });
-    files.add_text(record_name, empty_piece(field, exact != nullptr).record(pieces));
+    files.add_text(record_name, empty.record(pieces));
   }
 } // namespace SchwarzMG::internal

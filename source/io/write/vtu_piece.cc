@@ -51,6 +51,13 @@ namespace SchwarzMG::internal
              base64(all.data(), all.size()) + "\n</DataArray>\n";
     }
 
+    std::string real_array(const std::string &attributes, const std::vector<double> &entries,
+                           const bool in_double)
+    {
+      return in_double ? data_array(attributes, entries)
+                       : data_array(attributes, std::vector<float>(entries.begin(), entries.end()));
+    }
+
     std::string opening(const std::string &type)
     {
       return text("<?xml version=\"1.0\"?>\n<VTKFile type=\"", type,
@@ -61,7 +68,7 @@ namespace SchwarzMG::internal
 
     std::string attributes_of(const VtuPiece::PointData &array)
     {
-      return text(R"(type="Float32" Name=")", array.name, '"',
+      return text("type=\"Float", array.is_double ? 64 : 32, R"(" Name=")", array.name, '"',
                   array.n_components == 1 ? "" : R"( NumberOfComponents="3")");
     }
 
@@ -89,16 +96,14 @@ namespace SchwarzMG::internal
     std::string result =
       text(opening("UnstructuredGrid"), "<Piece NumberOfPoints=\"", points.size() / 3,
            "\" NumberOfCells=\"", ends.size(), "\">\n<Points>\n");
-    result += has_double_points ? data_array(point_attributes(true), points)
-                                : data_array(point_attributes(false),
-                                             std::vector<float>(points.begin(), points.end()));
+    result += real_array(point_attributes(has_double_points), points, has_double_points);
     result +=
       "</Points>\n<Cells>\n" + data_array(R"(type="Int32" Name="connectivity")", all_corners);
     result += data_array(R"(type="Int32" Name="offsets")", ends);
     result += data_array(R"(type="UInt8" Name="types")", types);
     result += "</Cells>\n<PointData>\n";
     for (const PointData &array : data)
-      result += data_array(attributes_of(array), array.values);
+      result += real_array(attributes_of(array), array.values, array.is_double);
     return result + "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   }
 

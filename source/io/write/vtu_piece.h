@@ -19,7 +19,8 @@ namespace SchwarzMG::internal
     {
       std::string name;
       int n_components;
-      std::vector<float> values = {};
+      bool is_double; ///< In the file.
+      std::vector<double> values = {};
     };
 
     int dim;

@@ -62,7 +62,9 @@ namespace SchwarzMG::internal
                           : 1;
     for (const Sheet &sheet : boundary.sheets())
       for (const Index3 &cell : sheet.cells)
-        if (is_fixed(space, profiles, cell, sheet.d, sheet.side) &&
+        if (!space.axes[sheet.d].is_wall(space.partition().cells(sheet.d).begin + cell[sheet.d] +
+                                         sheet.side) &&
+            is_fixed(space, profiles, cell, sheet.d, sheet.side) &&
             is_at_edge(space, profiles, cell, sheet.d, sheet.side))
           for_each_index(with(n, sheet.d, depth),
                          [&](Index3 node)

@@ -10,8 +10,9 @@ namespace SchwarzMG::internal
    * margins filled in. Solids have no subdomains, so the factor is 1 over the sum of the weights
    * that are left, and 0 in a solid.
    *
-   * Where a fixed face ends, a neighbour's subdomain would take its nodes for free ones and
-   * overshoot. These nodes have a negative factor: only their own cell corrects them. Collective.
+   * Where the fixed face of a solid ends, a neighbour's subdomain would take its nodes for free
+   * ones and overshoot. These nodes have a negative factor: only their own cell corrects them.
+   * Collective.
    */
   template <typename Number>
   Field<Number> blending_factors(const Space &space, const CellProfiles &profiles,

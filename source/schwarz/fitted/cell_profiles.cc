@@ -116,7 +116,7 @@ namespace SchwarzMG::internal
 
   CellProfiles::CellProfiles(const Space &space, const Coefficients<double> &coefficients,
                              const CoefficientField<double> &effective, const double reaction)
-    : dim(space.dim), n(space.reference.n),
+    : space(space), dim(space.dim), n(space.reference.n),
       entries(space.partition(), space.dim, space.dim * per_direction(), log_of_zero)
   {
     const float log_reaction = logarithm(reaction);
@@ -188,10 +188,49 @@ namespace SchwarzMG::internal
       });
   }
 
+  double CellProfiles::grip(const Index3 &cell, const int d, const int side) const
+  {
+    const CellProfile profile = (*this)(cell, d);
+    const double width = space.axes[d].width_near(space.partition().cells(d).begin + cell[d]);
+    return profile.face_factor(side) > 0
+             ? width * space.axes[d].penalty(width)
+             : width * std::exp(profile.log_alpha(side) - profile.log_nu[side * (n - 1)]);
+  }
+
+  bool CellProfiles::is_held_more_firmly(const Index3 &other, const Index3 &cell, const int d,
+                                         const int side) const
+  {
+    // Robin faces may differ by this factor, and by this much per node, without harm.
+    constexpr double harmless = 2;
+    return is_open(other) && (*this)(other, d).is_boundary(side) &&
+           grip(other, d, side) > harmless * (grip(cell, d, side) + n);
+  }
+
+  bool CellProfiles::would_overshoot(const Index3 &cell, const int d, const int side) const
+  {
+    const Index3 next = with(cell, d, cell[d] + 2 * side - 1);
+    for (int face = 0; face < 2 * dim; ++face)
+    {
+      const int e = face / 2, across = 3 - d - e;
+      if (e == d || !(*this)(cell, e).is_boundary(face % 2))
+        continue;
+      const auto is_held = [&](const Index3 &other, const Index step)
+      { return is_held_more_firmly(with(other, across, other[across] + step), cell, e, face % 2); };
+      if (is_held(next, 0))
+        return true;
+
+      // To miss a cell that only shares a corner of the face, one of the two directions stays out.
+      for (const Index step : {-1, 1})
+        if (dim == 3 && d < across && is_held(next, step) && !is_held(cell, step))
+          return true;
+    }
+    return false;
+  }
+
   bool CellProfiles::reaches_beyond(const Index3 &cell, const int d, const int side) const
   {
     if (!(*this)(cell, d).is_boundary(side))
-      return true;
+      return !would_overshoot(cell, d, side);
     for (int e = 0; e < dim; ++e)
       for (const int step : {-1, 1})
         if (const Index3 beside = with(cell, e, cell[e] + step);

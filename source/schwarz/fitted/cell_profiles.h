@@ -73,7 +73,9 @@ namespace SchwarzMG::internal
     /**
      * Whether an own cell's subdomain has overlap layers on this side. It reaches into a solid
      * where the open cells bend around that solid's edge: a correction that ended there would tear
-     * the face between them.
+     * the face between them. It stays out of a neighbour that the boundary holds more firmly than
+     * the cell itself, as at the edge of a patch: the fit would take those nodes for free ones, and
+     * overshoot the more the wider the overlap is.
      */
     bool reaches_beyond(const Index3 &cell, int d, int side) const;
 
@@ -84,6 +86,16 @@ namespace SchwarzMG::internal
     Index per_direction() const { return 3 * n + 6; }
     void add_boundary(const Space &space, const Coefficients<double> &coefficients);
 
+    /// The stiffness of a boundary face, as α h / ν with the width h across it.
+    double grip(const Index3 &cell, int d, int side) const;
+
+    /// Whether a face of `other` grips much more firmly than that of `cell` in the same plane.
+    bool is_held_more_firmly(const Index3 &other, const Index3 &cell, int d, int side) const;
+
+    /// Whether the overlap on an inner face would hold such a face.
+    bool would_overshoot(const Index3 &cell, int d, int side) const;
+
+    const Space &space;
     int dim;
     Index n;
     CellArray<float> entries;

@@ -66,6 +66,11 @@ namespace SchwarzMG::internal
       static constexpr unsigned int low_gauss_degree = 4;
       static constexpr double low_gauss_steepness = 1.5;
 
+      /// With Gauss nodes no subdomain overlaps across a column. Above this degree, and up to this
+      /// aspect ratio, a wide overlap does better: a patch at degree 16 takes 15 cycles for 19.
+      static constexpr unsigned int high_gauss_degree = 8;
+      static constexpr double high_gauss_stretch = 5;
+
       /// With cut cells their coupling to the whole ones sets the rate, and a ball takes no fewer
       /// cycles with more than one layer of overlap per this many degrees. In 2D more costs little.
       static constexpr Index degrees_per_layer_at_pieces = 4;
@@ -205,7 +210,10 @@ namespace SchwarzMG::internal
     }
     else
       smoother.fits = is_rough;
-    if (smoother.fits)
+    if (smoother.fits && !(traits.element.basis == Basis::gauss &&
+                           traits.element.degree > CycleThresholds::high_gauss_degree &&
+                           traits.contrast < CycleThresholds::mild_contrast &&
+                           traits.grid.aspect_ratio() <= CycleThresholds::high_gauss_stretch))
       smoother.columns = thin;
 
     smoother.has_jacobi_at_degree_2 =

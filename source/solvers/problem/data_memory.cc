@@ -9,9 +9,10 @@ namespace SchwarzMG::internal
     constexpr Index n_remembered = 256; // A look-up sends one number for each.
   }
 
-  DataMemory::DataMemory(const BrickMesh &mesh)
-    : mesh(mesh), loads{std::vector<Key>(n_remembered),
-                        DataFluxes(n_remembered * mesh.boundary.parts.size())},
+  DataMemory::DataMemory(const BrickMesh &mesh, const DataMemory *earlier)
+    : mesh(mesh), is_started(earlier != nullptr && earlier->is_started),
+      loads{std::vector<Key>(n_remembered), DataFluxes(n_remembered * mesh.boundary.parts.size()),
+            std::vector<Position>(n_remembered)},
       solutions(loads), open_walls(loads)
   {
   }
@@ -51,19 +52,28 @@ namespace SchwarzMG::internal
       for (const Index3 &cell : sheet.cells)
         add(field[mesh.layout.cell_offset(cell) + shift] * first * second);
     }
+    for (int d = 0; d < mesh.grid.dim && !mesh.partition.is_idle(); ++d)
+      if (mesh.grid.periodic[d] && mesh.partition.cells(d).begin == 0)
+        for_each_index(with(mesh.layout.n_cells, d, 1),
+                       [&](const Index3 &cell)
+                       {
+                         if (mesh.boundary.is_open(cell))
+                           add(field[mesh.layout.cell_offset(cell)] * first * second);
+                       });
     return key;
   }
 
-  void DataMemory::note(Entries &entries, const Key key, const DataFluxes &data) const
+  void DataMemory::note(Entries &entries, const Key key, const KeptData &data) const
   {
     const Index n_parts = length(mesh.boundary.parts);
     const Index place = entries.n_noted++ % n_remembered;
     entries.keys[place] = key;
     for (Index part = 0; part < n_parts; ++part)
-      entries.data[place * n_parts + part] = data.empty() ? 0 : data[part];
+      entries.fluxes[place * n_parts + part] = data.fluxes.empty() ? 0 : data.fluxes[part];
+    entries.mean_gradients[place] = data.mean_gradient;
   }
 
-  std::optional<DataFluxes> DataMemory::find(const Entries &entries, const Key key) const
+  std::optional<KeptData> DataMemory::find(const Entries &entries, const Key key) const
   {
 
     const auto place_at = [&](const Index age)
@@ -76,8 +86,8 @@ namespace SchwarzMG::internal
     if (age == length(differs))
       return std::nullopt;
     const Index n_parts = length(mesh.boundary.parts);
-    const auto first = entries.data.begin() + place_at(age) * n_parts;
-    return DataFluxes(first, first + n_parts);
+    const auto first = entries.fluxes.begin() + place_at(age) * n_parts;
+    return KeptData{{first, first + n_parts}, entries.mean_gradients[place_at(age)]};
   }
 
   void DataMemory::forget()

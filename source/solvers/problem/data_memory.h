@@ -6,17 +6,25 @@
 
 namespace SchwarzMG::internal
 {
+  /// What results need to know of the data of a right-hand side.
+  struct KeptData
+  {
+    DataFluxes fluxes; ///< Empty for 0.
+    Position mean_gradient = {};
+  };
+
   /**
    * Remembers which boundary data went into each recent right-hand side and solution, so that
-   * fluxes can be had from u alone. A vector is known by a hash of one node per boundary face and
-   * one mode per piece, and of the data only their share in the fluxes is kept.
+   * fluxes can be had from u alone. A vector is known by a hash of one node per face on the
+   * boundary or a periodic wall, and one mode per piece.
    */
   class DataMemory
   {
   public:
     using Key = std::uint64_t;
 
-    explicit DataMemory(const BrickMesh &mesh);
+    /// It is started if an `earlier` one, of the mesh before a move, was.
+    explicit DataMemory(const BrickMesh &mesh, const DataMemory *earlier = nullptr);
 
     /// Of a field that has come from the caller.
     Key key_of(const Field<double> &field) const
@@ -32,22 +40,22 @@ namespace SchwarzMG::internal
     /// Until this is called on all ranks, all data count as 0, and a look-up does not communicate.
     void start() { is_started = true; }
 
-    void note_load(Key key, const DataFluxes &data) { note(loads, key, data); }
-    void note_solution(Key key, const DataFluxes &data) { note(solutions, key, data); }
+    void note_load(Key key, const KeptData &data) { note(loads, key, data); }
+    void note_solution(Key key, const KeptData &data) { note(solutions, key, data); }
 
-    /// The data of a vector, which have no entries if they are 0, if it is known. Collective.
-    std::optional<DataFluxes> of_load(const Key key) const
+    /// The data of a vector, if it is known. Collective.
+    std::optional<KeptData> of_load(const Key key) const
     {
-      return is_started ? find(loads, key) : DataFluxes();
+      return is_started ? find(loads, key) : KeptData();
     }
-    std::optional<DataFluxes> of_solution(const Key key) const
+    std::optional<KeptData> of_solution(const Key key) const
     {
-      return is_started ? find(solutions, key) : DataFluxes();
+      return is_started ? find(solutions, key) : KeptData();
     }
 
     /// The same for the values that a solve has found on the open walls.
-    void note_open_walls(Key key, const DataFluxes &data) { note(open_walls, key, data); }
-    std::optional<DataFluxes> of_open_walls(const Key key) const { return find(open_walls, key); }
+    void note_open_walls(Key key, const KeptData &data) { note(open_walls, key, data); }
+    std::optional<KeptData> of_open_walls(const Key key) const { return find(open_walls, key); }
 
     /// After a change of ν, which the share depends on.
     void forget();
@@ -57,14 +65,15 @@ namespace SchwarzMG::internal
     struct Entries
     {
       std::vector<Key> keys;
-      DataFluxes data; ///< [entry][part]
+      DataFluxes fluxes; ///< [entry][part]
+      std::vector<Position> mean_gradients;
       Index n_noted = 0;
     };
 
     Key key_of(const Field<double> &field, double first, double second, const double *modes) const;
 
-    void note(Entries &entries, Key key, const DataFluxes &data) const;
-    std::optional<DataFluxes> find(const Entries &entries, Key key) const;
+    void note(Entries &entries, Key key, const KeptData &data) const;
+    std::optional<KeptData> find(const Entries &entries, Key key) const;
 
     const BrickMesh &mesh;
     bool is_started = false;

@@ -81,7 +81,7 @@ namespace SchwarzMG::internal
         const PieceMatrix &blocks = *matrix.coefficients->pieces;
         const double usual = blocks.forms->usual_stiffness(piece);
         for (Index i = 0; i < blocks.n_modes; ++i)
-          weights.push_back(per_node * usual / std::max(blocks.diagonal[piece][i][i], usual));
+          weights.push_back(per_node * usual / blocks.diagonal[piece][i][i]);
       }
       return weights;
     }
@@ -167,8 +167,11 @@ namespace SchwarzMG::internal
     facts.roughness = measure_roughness(finest, *laplace.coefficients);
     facts.has_pieces = finest.pieces() != nullptr;
     if (facts.has_pieces)
-      facts.piece_cancellation =
-        communicator().max(laplace.coefficients->pieces->forms->cancellation);
+    {
+      const PieceForms &forms = *laplace.coefficients->pieces->forms;
+      facts.piece_cancellation = communicator().max(forms.cancellation);
+      facts.piece_spread = std::max(forms.ties.tightness, forms.ties.narrowness);
+    }
 
     if (!facts.roughness->has_features)
       facts.layer_axis = find_layer_axis(finest, *laplace.coefficients);

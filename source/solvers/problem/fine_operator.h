@@ -49,9 +49,8 @@ namespace SchwarzMG::internal
     /// vanishes, as ν = x does on a wall: the row then lives on the other nodes of its lines.
     const CoefficientField<double> &row_nu() const;
 
-    /// What each row of the pieces counts in a residual. Those of a sliver are scaled down to a
-    /// whole
-    /// cell's, or their round-off would hide all others.
+    /// What each row of the pieces counts in a residual: as much as a whole cell's. Else the
+    /// round-off of a sliver's stiff rows would hide all others, and its soft rows would not count.
     const std::vector<double> &piece_weights() const { return its_piece_weights; }
 
     /// The λ for a cycle. Where a constant is held weakly it has a floor, so that the cycle does

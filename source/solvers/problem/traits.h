@@ -24,11 +24,18 @@ namespace SchwarzMG::internal
     bool has_pieces = false;
     double piece_cancellation = 1; ///< As in PieceForms, on any rank.
 
+    /// The larger of the tightness and the narrowness of the PieceTies.
+    double piece_spread = 1;
+
     bool is_separable() const { return !nu_varies() && !roughness; }
     bool nu_varies() const { return contrast > 1; }
 
-    /// By what factor the scales of the matrix's rows differ, from the cell widths and ν.
-    double spread() const { return contrast * std::pow(grid.aspect_ratio(), 2); }
+    /// By what factor the scales of the matrix's rows differ, from the cell widths, thin pieces
+    /// and ν.
+    double spread() const
+    {
+      return contrast * std::max(std::pow(grid.aspect_ratio(), 2), piece_spread);
+    }
   };
 
   /// The contrast of a ν with these extremes. It is 1 if they differ only by round-off.

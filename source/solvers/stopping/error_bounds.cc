@@ -56,9 +56,12 @@ namespace SchwarzMG::internal
         remoteness = std::max(remoteness, grid.remoteness(d));
     }
     const double reaction = fine.matrix().reaction() * fine.reaction().least;
-    lowest_eigenvalue = reaction + fine.least_nu() * diffusion;
-    lowest_rough_eigenvalue =
-      reaction + fine.least_nu() * std::max(diffusion, EigenvalueBounds::rough);
+
+    // A narrow channel conducts little, and the residual on a tie hardly shows what moves both its
+    // pieces.
+    const double nu = fine.least_nu() / traits.piece_spread;
+    lowest_eigenvalue = reaction + nu * diffusion;
+    lowest_rough_eigenvalue = reaction + nu * std::max(diffusion, EigenvalueBounds::rough);
 
     // An entry of b is rounded a few times, and so is its point, by more the farther out it lies.
     constexpr double roundings_of_value = 3;

@@ -52,6 +52,8 @@ class Calls:
                 yield
             except _core.InvalidInput as refusal:
                 raise self._error_for(refusal, {"points": points, "function": function}) from None
+            finally:
+                _core.raise_signal_error()
             self.fields.masked.clear()
 
     def raise_interrupts(self) -> None:

@@ -11,7 +11,7 @@ class Pieces:
     """Where the pieces of one rank lie. Directions are in the order of an array's axes."""
 
     def __init__(self, axes: Sequence[NDArray[np.float64]], degree: int, cells: NDArray[np.intp],
-                 points: NDArray[np.float64]) -> None:
+                 points: NDArray[np.float64], solid_nodes: NDArray[np.bool_]) -> None:
         """The arguments have their directions in the order x, y, z."""
         dim, n = len(axes), degree + 1
         self.shape = tuple(len(axis) for axis in reversed(axes))
@@ -19,6 +19,7 @@ class Pieces:
         nodes = [n * cells[:, d, None] + np.arange(n) for d in range(dim)]
         self._nodes = tuple(nodes[d].reshape(-1, *[1] * (dim - 1 - d), n, *[1] * d)
                             for d in reversed(range(dim)))
+        self._is_solid = solid_nodes.reshape(-1, *[n] * dim)
         self._coordinates = [axes[d][nodes[d]] for d in range(dim)]
 
     def equals(self, other: Optional[Pieces]) -> bool:
@@ -29,6 +30,16 @@ class Pieces:
         index: Any = (..., *self._nodes)
         result: NDArray[Any] = np.asarray(values)[index]
         return result
+
+    def lacks_data(self, values: NDArray[Any]) -> bool:
+        """Whether the solid nodes of cut cells hold just one number, as those of a result do."""
+        if values.dtype.kind == "b" or values.shape[-len(self.shape):] != self.shape:
+            return False
+        in_cells = self.of_cells(values)
+        in_solids = in_cells[..., self._is_solid]
+        return in_solids.size > 0 and bool(
+            np.all((in_solids == in_solids.flat[0]) | (in_solids != in_solids))
+            and np.any(in_cells != in_solids.flat[0]))
 
     def interpolate(self, values: NDArray[Any]) -> NDArray[Any]:
         """Each cell's polynomial at the points of its pieces. A mask gives the nearest node's."""
@@ -56,7 +67,7 @@ class CutArray(np.ndarray[Any, Any]):
 
     A node in such a cell shows the piece that holds it. Elementwise arithmetic, `np.where`, copies
     and pickles keep the pieces, and so do indexing and reducing the first axis of a gradient.
-    Anything else gives a plain array, whose cut cells count as one polynomial each.
+    Anything else gives a plain array, whose open nodes in each cut cell count as one polynomial.
     """
 
     _layout: Optional[Pieces] = None
@@ -94,6 +105,8 @@ class CutArray(np.ndarray[Any, Any]):
             keywords["out"] = tuple(map(_plain, targets))
         results = getattr(ufunc, method)(*map(_plain, inputs), **keywords)
         if layout is None or on_pieces is None:
+            for target in targets if layout is None else ():
+                _forget_pieces(target)
             return targets[0] if len(targets) == 1 else results
         if ufunc.nout > 1:
             return tuple(carrying(*pair, layout) for pair in zip(results, on_pieces))
@@ -119,6 +132,9 @@ class CutArray(np.ndarray[Any, Any]):
 
     def __setitem__(self, key: Any, value: Any) -> None:
         layout = self._layout if _is_everything(key) else None
+        if layout is not None and type(value) is np.ndarray and layout.lacks_data(value):
+            layout = None
+            _forget_pieces(self)
         on_pieces = None if layout is None else _on(layout, value)
         np.asarray(self)[key] = value
         if layout is not None and self._pieces is not None:
@@ -144,17 +160,26 @@ def like(array: NDArray[np.float64], given: Any) -> NDArray[np.float64]:
     return carrying(array, np.ascontiguousarray(given.pieces, np.float64), given._layout)
 
 
+def _forget_pieces(array: Any) -> None:
+    if isinstance(array, CutArray):
+        array._layout = array._pieces = array._shown = None
+
+
 def _is_everything(key: Any) -> bool:
     return key is Ellipsis or isinstance(key, slice) and key == slice(None)
 
 
-def _layout_of(operands: Iterable[Any]) -> Optional[Pieces]:
+def _layout_of(operands: Sequence[Any]) -> Optional[Pieces]:
+    """That of the pieces which a result of these operands carries."""
     layouts = [x._layout for x in operands if isinstance(x, CutArray) and x._layout is not None]
     for other in layouts[1:]:
         if not other.equals(layouts[0]):
             raise ValueError("The arrays carry the pieces of different meshes, degrees or shapes. "
                              "After a move, pass the older one through Solver.interpolate().")
-    return layouts[0] if layouts else None
+    # The cell's polynomial of such an operand is spoilt. The solver can mend a plain result.
+    if not layouts or any(type(x) is np.ndarray and layouts[0].lacks_data(x) for x in operands):
+        return None
+    return layouts[0]
 
 
 def _plain(operand: Any) -> Any:

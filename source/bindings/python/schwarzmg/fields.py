@@ -36,7 +36,7 @@ CoreSolid = tuple[CoreField, int, CoreField]
 Key = TypeVar("Key")
 
 # How Ctrl-C on one rank travels to the others.
-INTERRUPTED = "The call was interrupted."
+INTERRUPTED = _core.interrupted
 
 
 def message_of(error: BaseException) -> str:

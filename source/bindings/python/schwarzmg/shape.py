@@ -1,15 +1,16 @@
 """Exact shapes."""
 from __future__ import annotations
 
-import operator
 from dataclasses import dataclass
-from functools import reduce
-from typing import TYPE_CHECKING, Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, Literal, Union
 
 from . import _core
 
 if TYPE_CHECKING:
     from .fields import CoreField, Field
+
+# The compiled layer walks a shape by recursion, which takes its stack.
+MOST_STEPS = 40000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,41 +24,51 @@ class Shape:
     level_set: Field
 
     def __and__(self, other: Shape) -> Shape:
-        return _combine(operator.and_, self, other)
+        return _combine("&", self, other)
 
     def __or__(self, other: Shape) -> Shape:
-        return _combine(operator.or_, self, other)
+        return _combine("|", self, other)
 
     def __invert__(self) -> Shape:
-        return Combination(0, operator.invert, (self,))
+        return _combine("~", self)
 
     def __bool__(self) -> bool:
         raise TypeError("Combine shapes with &, | and ~, not with and, or and not.")
 
 
+Operation = Literal["&", "|", "~"]
+Step = Union[Shape, Operation]
+
+
 @dataclass(frozen=True, eq=False)
 class Combination(Shape):
-    """It has no level set of its own."""
+    """Plain shapes, and each operation after its operands. No limit on recursion stops a list."""
 
-    operation: Callable[..., Any]
-    operands: tuple[Shape, ...]
+    steps: tuple[Step, ...]
 
 
-def _combine(operation: Callable[..., Any], *shapes: Shape) -> Shape:
-    """A long chain stays one list, which no limit on recursion stops."""
-    operands: list[Shape] = []
-    for shape in shapes:
-        if not isinstance(shape, Shape):
-            raise TypeError("A Shape can be combined with another Shape only.")
-        if isinstance(shape, Combination) and shape.operation is operation:
-            operands += shape.operands
-        else:
-            operands.append(shape)
-    return Combination(0, operation, tuple(operands))
+def _steps_of(shape: Shape) -> tuple[Step, ...]:
+    if not isinstance(shape, Shape):
+        raise TypeError("A Shape can be combined with another Shape only.")
+    return shape.steps if isinstance(shape, Combination) else (shape,)
+
+
+def _combine(operation: Operation, *shapes: Shape) -> Shape:
+    steps: tuple[Step, ...] = (*sum(map(_steps_of, shapes), ()), operation)
+    if len(steps) > MOST_STEPS:
+        raise ValueError(f"A Shape may have {MOST_STEPS} level sets and operations in all. Give "
+                         "some parts as one level set, or as further solids or materials.")
+    return Combination(0, steps)
 
 
 def core_shape(shape: Shape, convert: Callable[[Any], CoreField]) -> _core.Shape:
-    if not isinstance(shape, Combination):
-        return _core.Shape(convert(shape.level_set))
-    parts = [core_shape(operand, convert) for operand in shape.operands]
-    return ~parts[0] if shape.operation is operator.invert else reduce(shape.operation, parts)
+    stack: list[_core.Shape] = []
+    for step in _steps_of(shape):
+        if isinstance(step, Shape):
+            stack.append(_core.Shape(convert(step.level_set)))
+        elif step == "~":
+            stack[-1] = ~stack[-1]
+        else:
+            last = stack.pop()
+            stack[-1] = stack[-1] & last if step == "&" else stack[-1] | last
+    return stack[0]

@@ -87,8 +87,9 @@ class SolverState(PickledAsArguments):
 
     def _follow_pieces(self) -> None:
         """After the compiled layer has made a mesh."""
-        self.cut_cells, cells, points = self._core.cut_cells()
-        self._calls.fields.pieces = self._pieces = Pieces(self.axes, self._degree, cells, points)
+        self.cut_cells, cells, points, solid_nodes = self._core.cut_cells()
+        self._calls.fields.pieces = self._pieces = Pieces(self.axes, self._degree, cells, points,
+                                                          solid_nodes)
         self.piece_points = self._pieces.points
         self._b = self._array()
         self._has_history = False

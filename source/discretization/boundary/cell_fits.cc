@@ -1,0 +1,200 @@
+#include "discretization/boundary/cell_fits.h"
+
+#include "base/text.h"
+#include "discretization/boundary/shape_search.h"
+
+#include <limits>
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    struct FitLimits
+    {
+      /// Where no polynomial fits, as at the centre of a star, a sign is in doubt if the values on
+      /// the finest points come this share of their range near 0.
+      static constexpr double clearance = 0.1;
+
+      /// The points per direction that are tried. The first serve planes and quadrics.
+      static constexpr std::array<Index, 3> n_points = {5, 11, most_coefficients};
+
+      /// The round-off of a formula, in units of that of its argument.
+      static constexpr double roundings = 8;
+
+      /// A fit whose coefficients are this much larger than its values only oscillates.
+      static constexpr double most_oscillation = 1e3;
+
+      /// Of a cell. A surface that may be misplaced by more draws a warning.
+      static constexpr double tolerable_error = 1e-6;
+    };
+
+    Sign sign_of(const PolynomialFit &fit)
+    {
+      constexpr double safety = 4, round_off = 1e-14;
+      const double margin = safety * fit.error - round_off;
+      const Interval range = fit.polynomial.range();
+      return range.lower >= margin   ? Sign(false)
+             : range.upper < -margin ? Sign(true)
+                                     : std::nullopt;
+    }
+
+    /// The range of a f + b g at the corners, the middles of the edges and faces, and the centre.
+    Interval range_of_sum(const double a, const Polynomial &f, const double b, const Polynomial &g)
+    {
+      Interval range = {HUGE_VAL, -HUGE_VAL};
+      for_each_index({3, 3, 3},
+                     [&](const Index3 &i)
+                     {
+                       const Position x = {i[0] - 1., i[1] - 1., i[2] - 1.};
+                       const double sum = a * f(x) + b * g(x);
+                       range = {std::min(range.lower, sum), std::max(range.upper, sum)};
+                     });
+      return range;
+    }
+  } // namespace
+
+  CellFits::CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes)
+    : grid(grid), box{{{cell[0], cell[0] + 1}, {cell[1], cell[1] + 1}, {cell[2], cell[2] + 1}}},
+      nodes(nodes)
+  {
+    for (int d = 0; d < grid.dim; ++d)
+    {
+      // An image of a shape is read a period away.
+      const double remoteness =
+        std::abs(grid.edges[d][cell[d]]) + (grid.periodic[d] ? grid.extent(d) : 0);
+      noise = std::max(noise, FitLimits::roundings * std::numeric_limits<double>::epsilon() *
+                                (2 + 2 * remoteness / grid.width(d, cell[d])));
+    }
+    snap = std::max(ShapeThresholds::thinnest, FitLimits::roundings * noise);
+  }
+
+  Logic CellFits::add(const ImplicitShape &body, Logic logic, const BodyKind kind, CellShape &shape)
+  {
+    Fits fits;
+    logic.for_each_level_set(
+      [&](const Index i)
+      {
+        if (fits.count(i) == 0)
+          fits.emplace(i, fit(body.level_sets[i]));
+      });
+    if (kind == BodyKind::solid)
+      keep_thin_solids(body, logic, fits);
+    for (auto &[i, fit] : fits)
+      fit.polynomial = normalized(std::move(fit.polynomial), snap);
+    logic = logic.given([&](const Index i) { return sign_of(fits.at(i)); });
+
+    std::map<Index, Index> places;
+    logic.for_each_level_set(
+      [&](Index &i)
+      {
+        const auto [place, is_new] = places.emplace(i, length(shape.level_sets));
+        if (is_new)
+        {
+          shape.level_sets.push_back(fits.at(i).polynomial);
+          is_rough = is_rough || fits.at(i).error > FitLimits::tolerable_error;
+        }
+        i = place->second;
+      });
+    check_intricacy(shape, grid, {box[0].begin, box[1].begin, box[2].begin}, body.name,
+                    argument_of(kind));
+    return logic;
+  }
+
+  bool CellFits::lines_wall(const Sampler &level_set, const Polynomial &fitted,
+                            const int polarity) const
+  {
+    for (int face = 0; face < 2 * grid.dim && level_set.knows_points(); ++face)
+    {
+      const int d = face / 2, side = face % 2;
+      if (grid.periodic[d] || box[d].begin != side * (grid.n_cells()[d] - 1) ||
+          polarity * fitted({}) <= 0 || fitted.at(d, 2 * side - 1).magnitude() > snap)
+        continue;
+      // The fit has too much round-off to tell the sign.
+      Coordinates points = points_in(grid, box, {-0.5, 0.5});
+      points[d] = {side == 0 ? grid.edges[d].front() : grid.edges[d].back()};
+      std::vector<double> values;
+      level_set(points, values);
+      if (std::all_of(values.begin(), values.end(),
+                      [polarity](const double value) { return polarity * value < 0; }))
+        return true;
+    }
+    return false;
+  }
+
+  void CellFits::keep_thin_solids(const ImplicitShape &body, const Logic &logic, Fits &fits) const
+  {
+    const std::map<Index, int> polarities = logic.polarities();
+    std::vector<Index> thin;
+    for (const auto &[i, own] : polarities)
+    {
+      const Polynomial &f = fits.at(i).polynomial;
+      bool is_thin = lines_wall(body.level_sets[i], f, own);
+      for (const auto &[j, other] : polarities)
+        if (const Polynomial &g = fits.at(j).polynomial;
+            own * other != 0 && j != i && std::abs(own * f({}) + other * g({})) < 2 * snap)
+        {
+          // The sum is minus the thickness of what lies between the two surfaces.
+          const Interval sum = range_of_sum(own, f, other, g);
+          is_thin = is_thin || (sum.lower > -2 * snap && sum.upper < -2 * noise);
+        }
+      if (is_thin)
+        thin.push_back(i);
+    }
+    for (const Index i : thin)
+      fits.at(i).polynomial.raise(-2 * snap * polarities.at(i));
+  }
+
+  PolynomialFit CellFits::fit(const Sampler &level_set) const
+  {
+    std::optional<PolynomialFit> best;
+    for (const Index n : FitLimits::n_points)
+    {
+      // Samples have no more in them than the solver's degree can use.
+      const bool is_sampled = level_set.is_sampled();
+      const Coordinates points =
+        level_set.is_nodal()
+          ? points_in(grid, box, nodes, Inset::data)
+          : points_in(
+              grid, box,
+              chebyshev_points(
+                is_sampled ? std::clamp<Index>(length(nodes), 3, FitLimits::n_points[1]) : n));
+      std::vector<double> values;
+      level_set(points, values);
+      const auto [low, high] = std::minmax_element(values.begin(), values.end());
+      const double size = std::max(-*low, *high);
+      const double sign = *low > 0 ? 1 : -1;
+      if (size == 0)
+        return {Polynomial(1), 0};
+      const double clearance = std::max(*low, -*high) / (*high - *low);
+      for (double &value : values)
+        value /= size;
+
+      PolynomialFit found =
+        level_set.is_nodal()
+          ? PolynomialFit{interpolate_polynomial(shape_of(points), std::move(values), nodes, noise),
+                          0}
+          : fit_polynomial(shape_of(points), std::move(values), noise);
+      found.error = is_sampled ? 0 : found.error;
+      if (!best ||
+          (found.error < best->error && found.polynomial.variation() < FitLimits::most_oscillation))
+        best = std::move(found);
+      if (best->error <= noise || sign_of(*best))
+        break;
+      if (n == most_coefficients && clearance > FitLimits::clearance)
+        return {Polynomial(sign), 0};
+    }
+    const double variation = best->polynomial.variation();
+    best->polynomial.scale(variation > 0 ? 1 / variation : 1);
+    return {std::move(best->polynomial), best->error / std::max(variation, noise)};
+  }
+
+  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
+                       const std::string &name, const Argument argument)
+  {
+    if (length(shape.level_sets) > most_level_sets_in_cell)
+      throw InvalidInput(text(name, " is too intricate for the mesh: more than ",
+                              most_level_sets_in_cell, " surfaces pass through the cell around ",
+                              point_text(centre_of(grid, cell), grid.dim), ". Use more cells."),
+                         argument);
+  }
+} // namespace SchwarzMG::internal

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "cut/shapes/polynomial_fit.h"
+#include "discretization/boundary/bodies.h"
+
+namespace SchwarzMG::internal
+{
+  /// The level sets of one cell as polynomials, of the least degree that follows them to round-off.
+  class CellFits
+  {
+  public:
+    /// The cell is counted on the whole axes, and `nodes` are those of the reference cell.
+    CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes);
+
+    /// Adds what is left of a body to the shape. Returns it with that shape's level sets.
+    Logic add(const ImplicitShape &body, Logic logic, BodyKind kind, CellShape &shape);
+
+    /// Whether a surface may be visibly misplaced.
+    bool is_rough = false;
+
+  private:
+    using Fits = std::map<Index, PolynomialFit>; ///< By the number of the level set.
+
+    /// It varies by 1 over the cell, unless it is constant.
+    PolynomialFit fit(const Sampler &level_set) const;
+
+    /// Thickens the parts of a solid that are so thin that they would be left out.
+    void keep_thin_solids(const ImplicitShape &body, const Logic &logic, Fits &fits) const;
+
+    /// Whether a level set times its `polarity` is negative on a wall, and nowhere else in the cell
+    /// but for round-off.
+    bool lines_wall(const Sampler &level_set, const Polynomial &fitted, int polarity) const;
+
+    const Grid &grid;
+    const IndexBox box;
+    const std::vector<double> &nodes;
+    double noise = 0; ///< Of a level set that varies by 1 over the cell.
+    double snap;      ///< A surface that is this close to a face is moved onto it.
+  };
+
+  /// Throws InvalidInput if a cell, which is counted on the whole axes, has too many level sets.
+  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
+                       const std::string &name, Argument argument);
+} // namespace SchwarzMG::internal

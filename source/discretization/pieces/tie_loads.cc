@@ -1,0 +1,104 @@
+#include "discretization/pieces/tie_loads.h"
+
+#include "discretization/pieces/cluster_inverses.h"
+#include "discretization/pieces/interface_loads.h"
+#include "discretization/pieces/piece_loads.h"
+
+namespace SchwarzMG::internal
+{
+  namespace
+  {
+    /// Those of the Neumann parts alone, if any is not 0.
+    std::optional<Loads> neumann_data(const Boundary &boundary, const Loads &data)
+    {
+      Loads result{{}, data.boundary, {}};
+      bool has_any = false;
+      for (Index part = 0; part < length(result.boundary); ++part)
+        if (boundary.parts[part].type != WallType::neumann)
+          result.boundary[part] = {};
+        else
+          has_any = has_any || result.boundary[part].constant() != 0.;
+      return has_any ? std::optional(result) : std::nullopt;
+    }
+
+    /// Sets the jumps that would undo those of a function on the eased faces.
+    void oppose_jumps(const PieceForms &forms, const Block &modes, InnerData &data)
+    {
+      const PieceMesh &mesh = *forms.space.pieces();
+      for (Index f = 0; f < length(mesh.inner_faces); ++f)
+      {
+        const InnerFace &face = mesh.inner_faces[f];
+        if (forms.ties.easings[f] == 1 || face.pieces[0] >= mesh.n_own)
+          continue;
+        const auto values_on = [&](const int side)
+        {
+          const Index piece = face.pieces[side];
+          return mesh.pieces[piece].basis.evaluate(modes[piece], face.seen_from(side).points);
+        };
+        std::vector<double> &jumps = data.jumps[f] = values_on(1);
+        std::transform(jumps.begin(), jumps.end(), values_on(0).begin(), jumps.begin(),
+                       std::minus<>());
+        data.sources[f].resize(jumps.size());
+      }
+    }
+  } // namespace
+
+  void add_tie_loads(const PieceMatrix &matrix, const Loads &data, Block &loads)
+  {
+    // Each leaves the share of the flux that the other faces take, which is 10⁻⁷ of it.
+    constexpr int n_rounds = 2;
+    const PieceForms &forms = *matrix.forms;
+    const Space &space = forms.space;
+    const std::optional<Loads> neumann =
+      forms.ties.has_easing ? neumann_data(space.boundary(), data) : std::nullopt;
+    if (!neumann)
+      return;
+    const PieceMesh &mesh = *space.pieces();
+    const PieceClusters &clusters = forms.clusters;
+    const Index n = matrix.n_modes;
+    ClusterInverses<double> inverses(matrix, space.reference.element.degree, clusters,
+                                     [&](const Index piece) { return matrix.diagonal[piece]; });
+    Field<double> given;
+    Block found, modes, more;
+    space.communicator().collectively(
+      [&]
+      {
+        given = Field<double>(space.layout.size);
+        DataFluxes unused(space.boundary().parts.size());
+        add_piece_loads(matrix, *neumann, {}, &given, unused);
+        modes = found = Block(length(mesh.pieces), n);
+      });
+
+    const auto load = [&](const Index cluster, Block &rows)
+    {
+      const Range &members = clusters.clusters[cluster].members;
+      for (Index m = members.begin; m < members.end; ++m)
+      {
+        const Index piece = clusters.pieces[m];
+        std::transform(found[piece], found[piece] + n, &given[space.piece_offset(piece)],
+                       rows[piece], std::plus<>());
+      }
+    };
+    for (int round = 0; round < n_rounds; ++round)
+    {
+      for (Index colour = 0; colour < length(clusters.colours); ++colour)
+        inverses.solve(colour, n * n, load);
+      for (Index piece = 0; piece < mesh.n_own; ++piece)
+        std::copy_n(inverses.solution(piece), n, modes[piece]);
+      mesh.halo.import(modes[0], modes.stride());
+      space.communicator().collectively(
+        [&]
+        {
+          InnerData jumps(space.mesh, {}, {});
+          oppose_jumps(forms, modes, jumps);
+          more.reinit(modes.n_rows(), n);
+          add_inner_loads(forms, jumps, more);
+        });
+      mesh.halo.export_sums(more[0], more.stride());
+      found.add(1, more);
+    }
+    if (!loads.is_empty())
+      found.add(1, loads);
+    loads = std::move(found);
+  }
+} // namespace SchwarzMG::internal

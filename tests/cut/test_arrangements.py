@@ -1,0 +1,29 @@
+"""A seeded sweep of films, gaps, channels, near contacts and bodies across periodic walls."""
+from collections import Counter
+
+import pytest
+from arrangements import FAMILIES, Draw
+
+MOST_ITERATIONS = 30
+
+
+def iterations_of(app, seed, ranks=1):
+    """Checks one arrangement, and returns the most iterations that one of its runs took."""
+    draw, counts = Draw(seed), []
+
+    def solve(settings):
+        print(seed, {**draw.mesh, **settings})
+        summary = app.solve(None, {**draw.mesh, **settings}, ranks)
+        counts.append(summary["iterations"])
+        return summary
+
+    FAMILIES[seed % len(FAMILIES)](draw, solve)
+    return max(counts)
+
+
+@pytest.mark.parametrize("seeds, ranks", [
+    (range(200), 1), (range(200, 224), 3), pytest.param(range(2000), 1, marks=pytest.mark.sweep)])
+def test_all_are_right_and_nearly_all_are_quick(app, seeds, ranks):
+    counts = [iterations_of(app, seed, ranks) for seed in seeds]
+    print("Arrangements by their iterations:", sorted(Counter(counts).items()))
+    assert sum(count > MOST_ITERATIONS for count in counts) <= len(counts) // 100
