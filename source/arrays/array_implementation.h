@@ -155,7 +155,8 @@ namespace SchwarzMG
     std::unique_ptr<NodalField> copy_for(const InputArray &u, const Points &points) const
     {
       std::unique_ptr<NodalField> field = copy_of(u);
-      if (core.has_mean_gradients() && communicator.max(leaves_period(grid, points) ? 1 : 0) > 0)
+      if (core.has_mean_gradients() &&
+          communicator.max(leaves_period(field->grid, points) ? 1 : 0) > 0)
         field->mean_gradient = core.mean_gradient_of(field->values);
       return field;
     }

@@ -153,9 +153,16 @@ namespace SchwarzMG::internal
         group.push_back(std::move(shared));
       }
 
-      stages.n_special = {count_from(Treatment::fitted), count_from(Treatment::steep)};
-      if (stages.n_special[0] == 0)
+      if (count_from(Treatment::fitted) == 0)
         return;
+      const CellProfiles &of_cells = profiles();
+      for (const Sheet &sheet : space.boundary().sheets())
+        for (const Index3 &cell : sheet.cells)
+          if (Treatment &treatment = treatments[flatten(cell, space.layout.n_cells)];
+              treatment == Treatment::fitted &&
+              of_cells.is_beside_firmer_face(cell, sheet.d, sheet.side))
+            treatment = Treatment::jump;
+      stages.n_special = {count_from(Treatment::fitted), count_from(Treatment::steep)};
       const CoefficientField<double> effective =
         effective_diffusivity(space, coefficients, reaction);
       if (is_constant(space, effective))
@@ -163,7 +170,7 @@ namespace SchwarzMG::internal
       else if (!resistances || reaction > 0)
         resistances = resistances_of<Number>(space, overlap, effective);
       group.push_back(std::make_unique<FittedSchwarz<Number>>(
-        space, coefficients, reaction, profiles(), resistances, treatments, overlap, plan.weight));
+        space, coefficients, reaction, of_cells, resistances, treatments, overlap, plan.weight));
     }
   } // namespace
 

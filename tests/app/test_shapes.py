@@ -139,14 +139,14 @@ def test_a_diffusivity_that_jumps_inside_cells_names_the_remedy(app, formula, ju
 @pytest.mark.parametrize("change", [{DEGREE: 5}, {DEGREE: 3, CELLS: 9}])
 def test_a_solution_as_a_source_keeps_both_sides(app, change, ranks):
     """With λ = 1 and a tiny ν, u is the source."""
-    sides = {**CHARGED, MATERIAL + "Diffusivity": 0.001, MATERIAL + "Source": -0.004,
-             MATERIAL + "Surface source": 0.0006}
+    sides = {**CHARGED, MATERIAL + "Diffusivity": 0.001, MATERIAL + "Source": 0,
+             MATERIAL + "Surface source": 0, "Problem/Exact solution": f"{R2} < 0.09 ? 1.09 : 0"}
     assert app.solve(None, {**sides, FORMATS: "hdf5"}, 4 - ranks)["max_error"] < 1e-6
     (app.output / "solution.h5").rename(app.folder / "old.h5")
     summary = app.solve(None, {
         "Dimension": 2, CELLS: 7, **change, "Problem/Source file": "old.h5", "Problem/Reaction": 1,
         "Problem/Diffusivity": 1e-14, "Boundary/Type": "Neumann",
-        **{name: CHARGED[name] for name in (MATERIAL + "Shape", "Problem/Exact solution")}}, ranks)
+        **{name: sides[name] for name in (MATERIAL + "Shape", "Problem/Exact solution")}}, ranks)
     assert summary["max_error"] < 1e-5
 
 

@@ -45,6 +45,10 @@ class Draw(random.Random):
     def nu(self):
         return self.choice([1e-6, 1e-3, 0.01, 0.1, 0.5, 2, 3, 10, 100, 1e3, 1e6])
 
+    def mild_nu(self):
+        """For loads that make u smooth across the surface, and so all but cancel."""
+        return self.choice([0.01, 0.1, 3, 10, 100])
+
     def body(self, shape):
         """As an insulating solid or as a material."""
         if self.random() < 0.5:
@@ -132,7 +136,7 @@ def near_contact(draw, solve):
     slope = f"((2*x + 3*y) * (x - {nearest[0]}) + (3*x - 1) * (y - {nearest[1]})) / {radius}"
     settings = {"Boundary/Value": u, "Problem/Exact solution": u, "Problem/Source": -2}
     if kind == "material":
-        nu = draw.choice([0.01, 0.1, 3, 10, 100])
+        nu = draw.mild_nu()
         settings.update({MATERIAL + "Shape": shape, MATERIAL + "Diffusivity": nu,
                          MATERIAL + "Source": -2 * nu,
                          MATERIAL + "Surface source": f"{nu - 1} * {slope}"})
@@ -140,6 +144,19 @@ def near_contact(draw, solve):
         settings.update({SOLID + "Shape": shape, SOLID + "Type": kind,
                          SOLID + "Value": u if kind == "Dirichlet" else f"-{slope}"})
     assert solve(settings)["l2_error"] < 1e-6
+
+
+def shell(draw, solve):
+    """A curved film, with the sources on its surfaces that make u a polynomial."""
+    radius, width, nu = draw.choice([0.25, 0.3, 0.375, 0.4]), draw.thickness() / 2, draw.mild_nu()
+    square = draw.squared_distance([draw.choice([0.5, 0.5, 0.45]) for _ in draw.axes])
+    summary = solve({MATERIAL + "Shape": f"{square} < {radius}^2 && {square} > {radius - width!r}^2",
+                     MATERIAL + "Diffusivity": nu, MATERIAL + "Source": -2 * draw.dim * nu,
+                     MATERIAL + "Surface source": f"{2 * (nu - 1)} * sqrt({square}) * "
+                                                  f"({square} > {radius - width / 2!r}^2 ? 1 : -1)",
+                     "Problem/Source": -2 * draw.dim, "Boundary/Value": square,
+                     "Problem/Exact solution": square})
+    assert summary["l2_error"] < 1e-6
 
 
 def moved_body(draw, solve):
@@ -164,7 +181,7 @@ def moved_body(draw, solve):
         inside = summary.get("material_volumes", {}).get("Material 1", 1 - summary["volume"])
         assert inside == pytest.approx(volume, rel=1e-6)
     scale = abs(np.array(first[K])).max()
-    assert np.array(second[K]) == pytest.approx(np.array(first[K]), abs=1e-5 * scale)
+    assert np.array(second[K]) == pytest.approx(np.array(first[K]), abs=1e-6 * scale)
 
 
-FAMILIES = [film, film, sheet, channel, gap, near_contact, moved_body, moved_body]
+FAMILIES = [film, film, sheet, channel, gap, near_contact, moved_body, moved_body, shell]

@@ -63,7 +63,8 @@ def test_a_shape_with_two_readings_is_refused(app, ranks):
     ("(x > 0.3 && y > 0.6) || (x < 0.3 && y < 0.6)", {CELLS: 10}),
     ("(x > 0.5 && y > 0.5) || (x < 0.5 && y < 0.5)", {"Dimension": 3, CELLS: 3, DEGREE: 2}),
     ("(x - 0.5)^2 + (y - 0.2)^2 < 0.09 || (x - 0.5)^2 + (y - 0.8)^2 < 0.09", {}),
-    ("(x - 0.5)^2 + (y - 0.5)^2 < 0.25", {}),
+    ("(x - 0.5)^2 + (y - 0.5)^2 < 0.25", {}), ("sin(2*pi*(x - 0.1)) * sin(2*pi*(y - 0.3)) > 0", {}),
+    ("(x - 0.5)^2 + (y - 0.5)^2 < 0.25", {"Dimension": 3, CELLS: 3, DEGREE: 2}),
     ("(x - 0.5)^2 + (y - 0.5)^2 < 0.25", {STUDY: "periodic"})])
 def test_nothing_passes_through_a_point(app, shape, more, ranks):
     summary = app.solve(None, {**PLANE, CELLS: 7, STUDY: "walls", SOLID + "Shape": shape, **more},

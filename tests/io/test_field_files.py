@@ -95,5 +95,5 @@ def test_other_files_are_refused(app):
     app.refuse(None, {**SMALL, SOURCE_FILE: app.write("1, 2", "f.csv")}, "f.csv", "HDF5")
     path = write(app.folder / "f.h5", x=X, y=Y, z=Z, values=multilinear())
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs.update(format_version=2, degree=4)
     app.refuse(None, {**SMALL, SOURCE_FILE: path}, "format version 2")

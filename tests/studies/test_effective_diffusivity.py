@@ -37,10 +37,10 @@ def test_layers_give_both_means(kind, seed):
 
 
 @KINDS
-@pytest.mark.parametrize("lower, upper", [(0.1, 0.4), (-1, 0.3), (0.5, 0.97)])
+@pytest.mark.parametrize("lower, upper", [(0.1, 0.4), (-0.2, 0.3), (0.5, 0.97)])
 def test_layers_between_cell_faces(kind, lower, upper):
     layer = Shape(lambda x, y: lower - x) & Shape(lambda x, y: x - upper)
-    share = upper - max(lower, 0)
+    share = upper - (lower if kind == "periodic" else max(lower, 0))
     found = cell(kind, square(4), 3, materials=[Material(layer, 50)]).effective_diffusivity(kind)
     assert found == pytest.approx(np.diag([1 / (1 - share + share / 50), 1 + 49 * share]),
                                   rel=1e-12, abs=1e-13)

@@ -1,7 +1,9 @@
 #include "cut/pieces/components.h"
 
 #include "base/disjoint_sets.h"
+
 #include <map>
+#include <numeric>
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -15,6 +17,10 @@ namespace SchwarzMG::internal
       static constexpr Index samples_per_part = 600;
       static constexpr Index lines_between_parts = 60;
       static constexpr Index lines_from_point = 12;
+
+      /// A sector with less volume is a *crumb*. Where two parts meet in a point, it may lie in
+      /// both.
+      static constexpr double crumb = 1e-9;
     };
 
     double squared_distance(const Position &a, const Position &b)
@@ -38,28 +44,61 @@ namespace SchwarzMG::internal
       return ranking;
     }
 
+    /// The point of a sector that is nearest to the mean of all its points.
+    Position centre_of(const SectorRule &rule, const Index s)
+    {
+      const Range &points = rule.sectors[s].points;
+      Position mean = {};
+      for (Index p = points.begin; p < points.end; ++p)
+        mean = moved(mean, 1. / points.size(), rule.points[p]);
+      return *std::min_element(&rule.points[points.begin], &rule.points[points.end - 1] + 1,
+                               [&](const Position &a, const Position &b)
+                               { return squared_distance(a, mean) < squared_distance(b, mean); });
+    }
+
+    std::vector<Position> centres_of(const SectorRule &rule, const std::vector<Index> &sectors)
+    {
+      std::vector<Position> centres(sectors.size());
+      std::transform(sectors.begin(), sectors.end(), centres.begin(),
+                     [&](const Index s) { return centre_of(rule, s); });
+      return centres;
+    }
+
     /// Joins most sectors quickly, through one point of each.
     void join_neighbors(const CellShape &shape, const SectorRule &rule,
                         const std::vector<Index> &sectors, const int material, DisjointSets &sets)
     {
-      std::vector<Position> centres;
-      for (const Index s : sectors)
-      {
-        const SectorRule::Sector &sector = rule.sectors[s];
-        Position mean = {};
-        for (Index p = sector.points.begin; p < sector.points.end; ++p)
-          mean = moved(mean, 1. / sector.points.size(), rule.points[p]);
-        centres.push_back(*std::min_element(
-          &rule.points[sector.points.begin], &rule.points[sector.points.end - 1] + 1,
-          [&](const Position &a, const Position &b)
-          { return squared_distance(a, mean) < squared_distance(b, mean); }));
-      }
+      const std::vector<Position> centres = centres_of(rule, sectors);
       for (Index s = 0; s < length(centres); ++s)
         for (const auto &[distance, other] :
              nearest_to(centres[s], centres, 1 + SightThresholds::neighbors_per_sector))
           if (sets.find(sectors[s]) != sets.find(sectors[other]) &&
               shape.has_passage(centres[s], centres[other], material))
             sets.join(sectors[s], sectors[other]);
+    }
+
+    /// Gives each crumb to one sector alone: the nearest in sight, or else with the same signs.
+    void attach_crumbs(const CellShape &shape, const SectorRule &rule, std::vector<Index> sectors,
+                       const std::vector<Index> &crumbs, const int material, DisjointSets &sets)
+    {
+      std::vector<Position> centres = centres_of(rule, sectors);
+      for (const Index crumb : crumbs)
+      {
+        const Position x = centre_of(rule, crumb);
+        const Ranking near = nearest_to(x, centres, SightThresholds::lines_from_point);
+        auto found = std::find_if(near.begin(), near.end(),
+                                  [&](const auto &other)
+                                  { return shape.connects(x, centres[other.second], material); });
+        if (found == near.end())
+          found = std::find_if(
+            near.begin(), near.end(),
+            [&](const auto &other)
+            { return rule.sectors[sectors[other.second]].signs == rule.sectors[crumb].signs; });
+        if (found != near.end())
+          sets.join(crumb, sectors[found->second]);
+        sectors.push_back(crumb);
+        centres.push_back(x);
+      }
     }
 
     /// Points of each set. Every sector has a share of them, however small it is.
@@ -134,8 +173,18 @@ namespace SchwarzMG::internal
     };
     std::vector<int> of_sectors;
     std::map<int, std::vector<Index>> by_material;
+    std::vector<double> volumes;
+    const auto is_crumb = [&](const Index s) { return volumes[s] < SightThresholds::crumb; };
+    std::map<int, std::vector<Index>> crumbs;
     for (Index s = 0; s < n_sectors; ++s)
-      by_material[of_sectors.emplace_back(shape.material_at(rule.sectors[s].signs))].push_back(s);
+    {
+      const auto &[points, signs] = rule.sectors[s];
+      volumes.push_back(std::accumulate(rule.weights.begin() + points.begin,
+                                        rule.weights.begin() + points.end, 0.));
+      const int material = of_sectors.emplace_back(shape.material_at(signs));
+      std::vector<Index> &sectors = by_material[material];
+      (is_crumb(s) ? crumbs[material] : sectors).push_back(s);
+    }
     for (const auto &[material, sectors] : by_material)
       if (sectors.size() > 1)
         join_neighbors(shape, rule, sectors, material, sets);
@@ -144,9 +193,16 @@ namespace SchwarzMG::internal
       const std::vector<std::vector<Position>> points = samples_of(rule, sets);
       for (const Index a : first)
         for (const Index b : first)
-          if (a < b && of_sectors[a] == of_sectors[b] && sets.find(a) != sets.find(b) &&
+          if (a < b && of_sectors[a] == of_sectors[b] && !is_crumb(a) && !is_crumb(b) &&
+              sets.find(a) != sets.find(b) &&
               are_connected(shape, of_sectors[a], points[a], points[b]))
             sets.join(a, b);
+    }
+    for (auto &[material, its_crumbs] : crumbs)
+    {
+      std::stable_sort(its_crumbs.begin(), its_crumbs.end(),
+                       [&](const Index a, const Index b) { return volumes[a] > volumes[b]; });
+      attach_crumbs(shape, rule, by_material[material], its_crumbs, material, sets);
     }
 
     const std::vector<Index> last = leaders();
@@ -161,17 +217,26 @@ namespace SchwarzMG::internal
       samples.push_back(std::move(points[leader]));
   }
 
-  void Components::merge()
+  void Components::merge(const std::vector<bool> &is_chosen)
   {
-    samples.clear();
     const std::vector<int> before = std::exchange(materials, {});
-    for (Index &part : numbers)
+    const std::vector<std::vector<Position>> points = std::exchange(samples, {});
+    std::map<int, Index> merged;
+    std::vector<Index> places;
+    for (Index part = 0; part < length(before); ++part)
     {
-      const int material = before[part];
-      part = std::find(materials.begin(), materials.end(), material) - materials.begin();
-      if (part == size())
-        materials.push_back(material);
+      places.push_back(is_chosen[part] ? merged.emplace(before[part], size()).first->second
+                                       : size());
+      if (places.back() == size())
+      {
+        materials.push_back(before[part]);
+        samples.emplace_back();
+      }
+      std::vector<Position> &all = samples[places.back()];
+      all.insert(all.end(), points[part].begin(), points[part].end());
     }
+    for (Index &part : numbers)
+      part = places[part];
   }
 
   std::optional<Index> Components::of_point(const CellShape &shape, const Position &x,

@@ -15,11 +15,11 @@ namespace SchwarzMG::internal
     Components() = default;
     Components(const CellShape &shape, const SectorRule &rule);
 
-    /// Whether some material has several parts.
+    /// Whether some material had several parts at first.
     bool is_split() const { return !samples.empty(); }
 
-    /// Makes one part of each material.
-    void merge();
+    /// Makes one of all chosen parts of the same material. It must have been split.
+    void merge(const std::vector<bool> &is_chosen);
 
     Index size() const { return length(materials); }
     int material(const Index part) const { return materials[part]; }

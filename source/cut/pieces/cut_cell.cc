@@ -19,8 +19,12 @@ namespace SchwarzMG::internal
       /// With less slope, the round-off of a level set moves its surface by over 10⁻¹⁰.
       static constexpr double least_slope = 1e-5;
 
-      /// The rules of a piece close to this, unless it shares a face with another.
-      static constexpr double most_leak = 1e-6;
+      /// The rules of a piece close to this, unless it shares a face with another. At a saddle of
+      /// a level set they lack about 10⁻⁶.
+      static constexpr double most_leak = 1e-5;
+
+      /// A film that lacks the faces at its ends leaks less, but still this share of its volume.
+      static constexpr double leak_of_film = 0.01;
     };
 
     void append(PointRule &to, const PointRule &from, const Range points)
@@ -29,6 +33,21 @@ namespace SchwarzMG::internal
                        from.points.begin() + points.end);
       to.weights.insert(to.weights.end(), from.weights.begin() + points.begin,
                         from.weights.begin() + points.end);
+    }
+
+    /// The nearest other piece on the same side of all surfaces, or else the piece itself.
+    Index nearest_alike(const CellShape &shape, const std::vector<PointRule> &volumes,
+                        const Index piece)
+    {
+      const Position &x = volumes[piece].points[volumes[piece].size() / 2];
+      const Signs signs = shape.signs_at(x);
+      std::pair<double, Index> nearest = {HUGE_VAL, piece};
+      for (Index other = 0; other < length(volumes); ++other)
+        for (const Position &y : volumes[other].points)
+          if (const double distance = norm(moved(x, -1, y));
+              other != piece && distance < nearest.first && shape.signs_at(y) == signs)
+            nearest = {distance, other};
+      return nearest.second;
     }
   } // namespace
 
@@ -39,10 +58,14 @@ namespace SchwarzMG::internal
     components = Components(its_shape, rule);
     make_rules(rule, rules);
 
-    // Parts that only just touch may have been told apart in one rule and not in another.
-    if (components.is_split() && leaks(rules))
+    // Parts that only just touch may have been told apart in one rule and not in another, and no
+    // straight line stays in a curved film.
+    while (components.is_split())
     {
-      components.merge();
+      const Index n_before = components.size();
+      components.merge(find_leaks(rules));
+      if (components.size() == n_before)
+        break;
       make_rules(rule, rules);
     }
   }
@@ -73,7 +96,7 @@ namespace SchwarzMG::internal
   {
   }
 
-  bool CutCell::leaks(const Rules &rules) const
+  std::vector<bool> CutCell::find_leaks(const Rules &rules) const
   {
     std::vector<Closure> closures(n_pieces());
     for (const Facet &facet : rules.facets)
@@ -89,12 +112,19 @@ namespace SchwarzMG::internal
         if (const Content &own = contact.sides[1 - face % 2]; own.solid == 0)
           closures[own.piece].add(
             1, on_face(contact.rule, face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1));
+    std::vector<bool> is_leaky(components.size());
     for (Index piece = 0; piece < n_pieces(); ++piece)
-      if (const std::vector<double> &weights = rules.volumes[piece].weights;
-          closures[piece].leak(dim, std::accumulate(weights.begin(), weights.end(), 0.)) >
-          CutThresholds::most_leak)
-        return true;
-    return false;
+    {
+      const std::vector<double> &weights = rules.volumes[piece].weights;
+      const double volume = std::accumulate(weights.begin(), weights.end(), 0.),
+                   leak = closures[piece].leak(dim, volume);
+      for (Index part = 0; part < components.size() && leak > CutThresholds::most_leak; ++part)
+        is_leaky[part] = is_leaky[part] || components.material(part) == material(piece);
+      if (leak > CutThresholds::leak_of_film * volume)
+        is_leaky[parts[piece]] = is_leaky[parts[nearest_alike(its_shape, rules.volumes, piece)]] =
+          true;
+    }
+    return is_leaky;
   }
 
   SectorRule CutCell::open_rule() const

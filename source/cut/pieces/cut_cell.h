@@ -73,8 +73,8 @@ namespace SchwarzMG::internal
 
     void make_rules(const SectorRule &rule, Rules &rules);
 
-    /// Whether the faces of some piece do not close around it.
-    bool leaks(const Rules &rules) const;
+    /// [component]: whether it must join others, since the faces of a piece do not close around it.
+    std::vector<bool> find_leaks(const Rules &rules) const;
 
     /// Makes a piece of each component, unless it is too thin. Such a one joins what lies beyond
     /// its largest facet.

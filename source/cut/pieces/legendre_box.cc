@@ -54,9 +54,11 @@ namespace SchwarzMG::internal
           for (int i = 0; i < 3; ++i)
             moments[i] = moved(moments[i], rule.weights[p] * s[i], s);
         }
+        // Round-off must not choose between two directions in which a piece is equally wide.
+        constexpr double clearly_more = 1.001;
         int widest = e;
         for (int i = e + 1; i < dim; ++i)
-          widest = moments[i][i] > moments[widest][widest] ? i : widest;
+          widest = moments[i][i] > clearly_more * moments[widest][widest] ? i : widest;
         for (int i = e; i < dim && moments[widest][widest] > 0; ++i)
           if (i != widest)
             frame[i] =

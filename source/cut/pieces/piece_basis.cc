@@ -64,6 +64,15 @@ namespace SchwarzMG::internal
   {
     for (Index p = 0; p < rule.size(); ++p)
       its_centroid = moved(its_centroid, rule.weights[p] / its_volume, rule.points[p]);
+    its_slopes = box.frame;
+    for (int d = 0; d < dim; ++d)
+    {
+      double variance = 0;
+      for (Index p = 0; p < rule.size(); ++p)
+        variance += rule.weights[p] / its_volume *
+                    std::pow(dot(box.frame[d], moved(rule.points[p], -1, its_centroid)), 2);
+      its_slopes[d] = moved({}, variance > 0 ? 1 / std::sqrt(3 * variance) : 1, box.frame[d]);
+    }
     orthonormalize(rule);
     choose_nodes(rule);
   }

@@ -29,6 +29,13 @@ namespace SchwarzMG::internal
     const std::vector<Position> &nodes() const { return its_nodes; }
     const LegendreBox &legendre_box() const { return box; }
 
+    /**
+     * The gradients of uncorrelated coordinates that vary as much over the piece as one from -1 to
+     * 1 does over a box. The norm of their products with a normal is 1 over the piece's half width
+     * that way. It follows from the moments alone, so neither the rule nor round-off can change it.
+     */
+    const std::array<Position, 3> &slopes() const { return its_slopes; }
+
     /// Sets [point][mode] to the values, or with `directions` to the derivatives along them.
     void tabulate(const Position *points, const Position *directions, Index count,
                   Block &table) const;
@@ -63,6 +70,7 @@ namespace SchwarzMG::internal
     LegendreBox box;
     double its_volume, its_plain_volume;
     Position its_centroid = {};
+    std::array<Position, 3> its_slopes;
     Index active;
     Block change; ///< [Legendre polynomial][mode], upper triangular. Empty for the identity.
     std::vector<Position> its_nodes;

@@ -25,6 +25,36 @@ namespace SchwarzMG::internal
                                { return area_of(a) < area_of(b); });
     }
 
+    /**
+     * Whether a surface is tangent to a face of the cell, so that round-off decides if it passes
+     * through. It then counts as doing so, wherever in the box the cell lies.
+     */
+    bool touches_face(const CellShape &shape, const int face, const int dim)
+    {
+      // A surface that only crosses an edge of the face gains far less area by the shift.
+      constexpr double least_area = 1e-7;
+      Axes axes = axes_of(dim);
+      axes[face / 2] = false;
+      for (const Polynomial &level_set : shape.level_sets)
+      {
+        Polynomial trace = level_set.at(face / 2, face % 2 * 2 - 1);
+        const bool is_negative = trace({0.31, 0.17, 0.23}) < 0;
+        trace.raise(is_negative ? ShapeThresholds::coincident : -ShapeThresholds::coincident);
+        if (const Interval range = trace.range();
+            trace.is_linear() || range.lower * range.upper > 0)
+          continue;
+        const std::vector<double> weights =
+          volume_rule(
+            {trace}, [&](const Signs signs) { return (signs != 0) == is_negative ? -1 : 0; }, axes,
+            1)
+            .weights;
+        if (const double area = std::accumulate(weights.begin(), weights.end(), 0.);
+            area > least_area && area < std::sqrt(least_area))
+          return true;
+      }
+      return false;
+    }
+
     bool is_in_brick(const Index3 &n_cells, const Index3 &cell)
     {
       return Range{0, n_cells[0]}.contains(cell[0]) && Range{0, n_cells[1]}.contains(cell[1]) &&
@@ -111,6 +141,7 @@ namespace SchwarzMG::internal
                       for (const FaceContact &contact : contacts)
                         rest += &contact == &largest ? 0 : area_of(contact);
                       if (rest > negligible_face_share * area_of(largest) ||
+                          touches_face(entry.cut.shape(), face, mesh.dim) ||
                           (solid > 0 ? solid != *solids[cell]
                                      : materials.have_interface(entry.cut.material(piece),
                                                                 *materials.map[*other])))

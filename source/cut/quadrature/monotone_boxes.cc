@@ -129,6 +129,18 @@ namespace SchwarzMG::internal
       }
     }
 
+    /// Whether a function of one coordinate touches 0. That parts a box, though its sign stays.
+    bool pinches(Polynomial function)
+    {
+      function.trim(BoxThresholds::round_off / 2);
+      Dividers touches;
+      for (int d = 0; d < 3; ++d)
+        if (function.shape()[d] > 2 && function.shape()[d] == product(function.shape()) &&
+            function.magnitude() > BoxThresholds::shallow_fold)
+          touches.add_touches(function, d);
+      return !touches.kinks.empty();
+    }
+
     class DirectionSearch
     {
     public:
@@ -271,7 +283,11 @@ namespace SchwarzMG::internal
 
       void add_to_base(const Polynomial &function)
       {
-        box.base.add(function, Signs(1) << box.base.functions.size() % (8 * sizeof(Signs)));
+        const Index n_before = length(box.base.functions);
+        const Signs bit = Signs(1) << n_before % (8 * sizeof(Signs));
+        box.base.add(function, bit);
+        if (length(box.base.functions) == n_before && pinches(function))
+          box.base.functions.push_back({function, bit});
         box.base.signs = 0;
       }
 

@@ -43,10 +43,9 @@ namespace SchwarzMG::internal
     }
 
     /// The level sets on the line that runs from a at -1 to b at 1.
-    std::vector<LinePolynomial> along_line(const CellShape &shape, const Position &a,
-                                           const Position &b)
+    std::vector<Polynomial> along_line(const CellShape &shape, const Position &a, const Position &b)
     {
-      std::vector<LinePolynomial> lines;
+      std::vector<Polynomial> lines;
       for (const Polynomial &f : shape.level_sets)
       {
         const Index n = std::min(f.shape()[0] + f.shape()[1] + f.shape()[2] - 2, most_coefficients);
@@ -55,18 +54,18 @@ namespace SchwarzMG::internal
           values.push_back(f(between(a, b, t)));
         lines.push_back(
           fit_polynomial({n, 1, 1}, std::move(values), ShapeThresholds::coincident / 100)
-            .polynomial.along(0, {}));
+            .polynomial);
       }
       return lines;
     }
 
     bool stays_in(const CellShape &shape, const Position &a, const Position &b,
-                  const std::vector<LinePolynomial> &lines, const int material)
+                  const std::vector<Polynomial> &lines, const int material)
     {
       std::vector<double> ends = {-1, 1};
-      for (const LinePolynomial &f : lines)
+      for (const Polynomial &f : lines)
       {
-        const LinePolynomial::Roots roots = f.roots();
+        const LinePolynomial::Roots roots = f.along(0, {}).roots();
         ends.insert(ends.end(), roots.places.begin(), roots.places.begin() + roots.size);
       }
       std::sort(ends.begin(), ends.end());
@@ -151,15 +150,23 @@ namespace SchwarzMG::internal
 
   bool CellShape::has_passage(const Position &a, const Position &b, const int material) const
   {
-    const std::vector<LinePolynomial> lines = along_line(*this, a, b);
+    const std::vector<Polynomial> lines = along_line(*this, a, b);
     if (!stays_in(*this, a, b, lines, material))
       return false;
 
-    // A line that comes near a surface must have room to move. In a thin film its ends have less.
+    // A line must not graze a surface. One that comes near must have room to move. In a thin film
+    // its ends have less.
     double room = ShapeThresholds::thinnest;
     bool is_near = false;
-    for (LinePolynomial f : lines)
+    for (const Polynomial &line : lines)
     {
+      LinePolynomial f = line.along(0, {});
+      const LinePolynomial::Roots turns = line.derivative(0).along(0, {}).roots();
+      const auto grazes = [&](const double t)
+      { return std::abs(f(t)) < ShapeThresholds::coincident; };
+      if (grazes(-1) || grazes(1) ||
+          std::any_of(turns.places.begin(), turns.places.begin() + turns.size, grazes))
+        return false;
       room = std::min({room, std::abs(f(-1)) / 4, std::abs(f(1)) / 4});
       f.coefficients[0] -= std::copysign(ShapeThresholds::thinnest, f(-1));
       is_near = is_near || f.roots().size > 0;

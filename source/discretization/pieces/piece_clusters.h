@@ -14,6 +14,8 @@ namespace SchwarzMG::internal
    */
   struct PieceClusters
   {
+    PieceClusters() = default;
+
     /// `is_tie` has an entry per inner face. Collective.
     PieceClusters(const PieceMesh &mesh, const std::vector<bool> &is_tie);
 

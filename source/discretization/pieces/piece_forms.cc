@@ -65,7 +65,7 @@ namespace SchwarzMG::internal
 
   PieceForms::PieceForms(const Space &space, const std::array<const double *, 3> &nu,
                          const double *reaction)
-    : space(space), medium(space, nu), ties(*this), clusters(*space.pieces(), ties.is_tie)
+    : space(space), medium(space, nu)
   {
     const PieceMesh &mesh = *space.pieces();
     const Index cost_of_block = 10 * mesh.n_modes() * mesh.n_modes();
@@ -105,6 +105,8 @@ namespace SchwarzMG::internal
 
     for (auto &[degree, level] : levels)
       mesh.halo.import(level.trace_constants.data(), 1);
+    ties = PieceTies(*this, levels.rbegin()->second.trace_constants);
+    clusters = PieceClusters(mesh, ties.is_tie);
 
     space.communicator().collectively(
       [&]

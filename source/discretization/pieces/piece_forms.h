@@ -62,8 +62,8 @@ namespace SchwarzMG::internal
 
     const Space &space; ///< Of the finest level.
     const PieceMedium medium;
-    const PieceTies ties;
-    const PieceClusters clusters;
+    PieceTies ties;
+    PieceClusters clusters;
 
     /// For a level of this degree, which is the finest one's halved some times.
     const PieceForm &of_level(const Index degree) const

@@ -86,7 +86,7 @@ namespace SchwarzMG::internal
   double PieceMedium::strength(const Index piece, const SurfaceRule &rule) const
   {
     const Piece &own = space.pieces()->pieces[piece];
-    const std::array<Position, 3> &frame = own.basis.legendre_box().frame;
+    const std::array<Position, 3> &frame = own.basis.slopes();
     const Position nu = mean_conductivity(piece);
     double sum = 0;
     for (const Position &area : rule.areas)
@@ -117,7 +117,7 @@ namespace SchwarzMG::internal
     table.weights.resize(count);
     table.conductivities.resize(count);
     table.conductances.resize(count);
-    const std::array<Position, 3> &frame = basis.legendre_box().frame;
+    const std::array<Position, 3> &frame = basis.slopes();
     for (Index p = 0; p < count; ++p)
     {
       const double area = norm(rule.areas[first + p]);

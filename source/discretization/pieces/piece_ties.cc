@@ -31,7 +31,7 @@ namespace SchwarzMG::internal
       double least = HUGE_VAL;
       for (int d = 0; d < forms.space.dim; ++d)
       {
-        const Position &slope = basis.legendre_box().frame[d];
+        const Position &slope = basis.slopes()[d];
         least =
           std::min(least, dot(nu, {slope[0] * slope[0], slope[1] * slope[1], slope[2] * slope[2]}));
       }
@@ -43,10 +43,21 @@ namespace SchwarzMG::internal
       return a * b / (a + b);
     }
 
-    double inner_strength(const PieceForms &forms, const InnerFace &face)
+    /// How much thinner a piece is than its moments say. A box has half this trace constant.
+    double hollowness(const PieceMesh &mesh, const double trace_constant)
     {
-      return in_series(forms.medium.strength(face.pieces[0], face.rule),
-                       forms.medium.strength(face.pieces[1], face.rule));
+      return std::max(1., trace_constant / (mesh.degree * (mesh.degree + 1)));
+    }
+
+    double inner_strength(const PieceForms &forms, const std::vector<double> &trace_constants,
+                          const InnerFace &face)
+    {
+      const auto of_side = [&](const Index piece)
+      {
+        return forms.medium.strength(piece, face.rule) *
+               hollowness(*forms.space.pieces(), trace_constants[piece]);
+      };
+      return in_series(of_side(face.pieces[0]), of_side(face.pieces[1]));
     }
 
     double outer_strength(const PieceForms &forms, const Index number)
@@ -103,15 +114,17 @@ namespace SchwarzMG::internal
     }
   }
 
-  PieceTies::PieceTies(const PieceForms &forms)
+  PieceTies::PieceTies(const PieceForms &forms, const std::vector<double> &trace_constants)
   {
     const PieceMesh &mesh = *forms.space.pieces();
     const Index n_faces = length(mesh.inner_faces);
     constexpr Index cost_of_face = 500;
     std::vector<double> strengths(n_faces), of_outer(mesh.outer_faces.size());
     for_each_in_parallel(n_faces, cost_of_face,
-                         [&](const Index f)
-                         { strengths[f] = inner_strength(forms, mesh.inner_faces[f]); });
+                         [&](const Index f) {
+                           strengths[f] =
+                             inner_strength(forms, trace_constants, mesh.inner_faces[f]);
+                         });
     for_each_in_parallel(length(of_outer), cost_of_face,
                          [&](const Index f) { of_outer[f] = outer_strength(forms, f); });
 

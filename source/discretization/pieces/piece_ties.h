@@ -12,13 +12,17 @@ namespace SchwarzMG::internal
    * cells. The penalty of such a face grows as the pieces get thinner, while a function that varies
    * along the face costs less and less.
    *
-   * The measure is the *strength* of a face, its area times the conductance of a FaceTable. It is
-   * the penalty without the trace constant, and so the same on all levels.
+   * The measure is the *strength* of a face, its area times the conductance of a FaceTable. That
+   * is the penalty without the trace constant, which only counts as far as it exceeds a compact
+   * piece's. It does so in a film that is curved or turns a corner.
    */
   struct PieceTies
   {
-    /// It needs only the space and the medium of the forms. Collective.
-    explicit PieceTies(const PieceForms &forms);
+    PieceTies() = default;
+
+    /// It needs the space and the medium of the forms, and the finest level's trace constants of
+    /// the pieces and ghosts. Collective.
+    PieceTies(const PieceForms &forms, const std::vector<double> &trace_constants);
 
     /// [inner face]. A smoother must solve for the pieces of a tie together.
     std::vector<bool> is_tie;

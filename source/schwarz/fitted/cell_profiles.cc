@@ -197,40 +197,36 @@ namespace SchwarzMG::internal
              : width * std::exp(profile.log_alpha(side) - profile.log_nu[side * (n - 1)]);
   }
 
-  bool CellProfiles::is_held_more_firmly(const Index3 &other, const Index3 &cell, const int d,
-                                         const int side) const
+  double CellProfiles::firmest_grip(const Index3 &middle, const int d, const int side) const
+  {
+    double firmest = 0;
+    for_each_index(with({3, 3, dim == 3 ? 3 : 1}, d, 1),
+                   [&](Index3 cell)
+                   {
+                     for (int e = 0; e < dim; ++e)
+                       cell[e] += e == d ? middle[e] : middle[e] - 1;
+                     if (is_open(cell) && (*this)(cell, d).is_boundary(side))
+                       firmest = std::max(firmest, grip(cell, d, side));
+                   });
+    return firmest;
+  }
+
+  bool CellProfiles::is_beside_firmer_face(const Index3 &cell, const int d, const int side) const
   {
     // Robin faces may differ by this factor, and by this much per node, without harm.
     constexpr double harmless = 2;
-    return is_open(other) && (*this)(other, d).is_boundary(side) &&
-           grip(other, d, side) > harmless * (grip(cell, d, side) + n);
-  }
-
-  bool CellProfiles::would_overshoot(const Index3 &cell, const int d, const int side) const
-  {
-    const Index3 next = with(cell, d, cell[d] + 2 * side - 1);
-    for (int face = 0; face < 2 * dim; ++face)
-    {
-      const int e = face / 2, across = 3 - d - e;
-      if (e == d || !(*this)(cell, e).is_boundary(face % 2))
-        continue;
-      const auto is_held = [&](const Index3 &other, const Index step)
-      { return is_held_more_firmly(with(other, across, other[across] + step), cell, e, face % 2); };
-      if (is_held(next, 0))
-        return true;
-
-      // To miss a cell that only shares a corner of the face, one of the two directions stays out.
-      for (const Index step : {-1, 1})
-        if (dim == 3 && d < across && is_held(next, step) && !is_held(cell, step))
-          return true;
-    }
-    return false;
+    return firmest_grip(cell, d, side) > harmless * (grip(cell, d, side) + n);
   }
 
   bool CellProfiles::reaches_beyond(const Index3 &cell, const int d, const int side) const
   {
     if (!(*this)(cell, d).is_boundary(side))
-      return !would_overshoot(cell, d, side);
+    {
+      // Of P (P + 1), which is about the grip of a Dirichlet face. Beyond it the cycle may diverge.
+      constexpr double stiff = 100;
+      return space.reference.element.basis != Basis::gauss ||
+             firmest_grip(with(cell, d, cell[d] + 2 * side - 1), d, side) <= stiff * n * (n - 1);
+    }
     for (int e = 0; e < dim; ++e)
       for (const int step : {-1, 1})
         if (const Index3 beside = with(cell, e, cell[e] + step);

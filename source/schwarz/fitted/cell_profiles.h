@@ -73,11 +73,17 @@ namespace SchwarzMG::internal
     /**
      * Whether an own cell's subdomain has overlap layers on this side. It reaches into a solid
      * where the open cells bend around that solid's edge: a correction that ended there would tear
-     * the face between them. It stays out of a neighbour that the boundary holds more firmly than
-     * the cell itself, as at the edge of a patch: the fit would take those nodes for free ones, and
-     * overshoot the more the wider the overlap is.
+     * the face between them. With Gauss nodes it stays out of a cell whose far side is a very stiff
+     * Robin face: all nodes of a line make up the value there, which unequal weights would spoil.
      */
     bool reaches_beyond(const Index3 &cell, int d, int side) const;
+
+    /**
+     * Whether a boundary face of an own cell has a neighbour in its plane that holds u much more
+     * firmly, as at the edge of a patch. The cell's fit takes that neighbour's nodes for free ones,
+     * and would overshoot the more the wider the overlap is.
+     */
+    bool is_beside_firmer_face(const Index3 &cell, int d, int side) const;
 
     /// The mean of a profile.
     double mean(const float *profile) const;
@@ -89,11 +95,8 @@ namespace SchwarzMG::internal
     /// The stiffness of a boundary face, as α h / ν with the width h across it.
     double grip(const Index3 &cell, int d, int side) const;
 
-    /// Whether a face of `other` grips much more firmly than that of `cell` in the same plane.
-    bool is_held_more_firmly(const Index3 &other, const Index3 &cell, int d, int side) const;
-
-    /// Whether the overlap on an inner face would hold such a face.
-    bool would_overshoot(const Index3 &cell, int d, int side) const;
+    /// The largest among a cell and those around it in the plane of that face.
+    double firmest_grip(const Index3 &middle, int d, int side) const;
 
     const Space &space;
     int dim;

@@ -12,7 +12,7 @@ namespace SchwarzMG::internal
     shared, ///< ν varies little: the sweeps for ν = 1, on the residual over ν.
     fitted, ///< Fast diagonalization of a separable fit.
     steep,  ///< No fit is good: a few steps of CG on the true submatrix.
-    jump    ///< ν jumps inside a cell: many such steps.
+    jump    ///< ν jumps inside a cell, or the type of a wall beside it: many such steps.
   };
 
   /// How much the coefficients of a level vary over short distances.

@@ -287,10 +287,14 @@ namespace SchwarzMG::internal
       const double size = std::accumulate(&u[first], &u[first] + space.n_modes(), level,
                                           [](const double total, const double mode)
                                           { return total + std::abs(mode); });
+      // A given jump loads the two pieces of a tie with large numbers that cancel. Their round-off
+      // moves both pieces alike, and so shows in the rows of the cells around them.
+      const PieceMatrix &blocks = *fine->matrix().coefficients->pieces;
+      const double of_load = std::min(std::abs(b[first]) / blocks.forms->usual_stiffness(piece),
+                                      blocks.forms->ties.tightness * size);
       for (Index i = 0; i < space.n_modes(); ++i, ++row)
-        sum += std::pow(fine->piece_weights()[row] *
-                          fine->matrix().coefficients->pieces->diagonal[piece][i][i] * size /
-                          (over_nu ? nu->on_pieces()[row] : 1.),
+        sum += std::pow(fine->piece_weights()[row] * blocks.diagonal[piece][i][i] *
+                          std::max(size, of_load) / (over_nu ? nu->on_pieces()[row] : 1.),
                         2);
     }
     return std::numeric_limits<double>::epsilon() * std::sqrt(fine->communicator().sum(sum));

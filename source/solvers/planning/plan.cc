@@ -67,8 +67,8 @@ namespace SchwarzMG::internal
       static constexpr double low_gauss_steepness = 1.5;
 
       /// With Gauss nodes no subdomain overlaps across a column. Above this degree, and up to this
-      /// aspect ratio, a wide overlap does better: a patch at degree 16 takes 15 cycles for 19.
-      static constexpr unsigned int high_gauss_degree = 8;
+      /// aspect ratio, a wide overlap does better: beside a patch, columns take up to 25 cycles.
+      static constexpr unsigned int high_gauss_degree = 7;
       static constexpr double high_gauss_stretch = 5;
 
       /// With cut cells their coupling to the whole ones sets the rate, and a ball takes no fewer

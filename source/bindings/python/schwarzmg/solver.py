@@ -266,7 +266,7 @@ class Solver(SolverState):
     def evaluate(self, u: ArrayLike, points: ArrayLike) -> Array:
         """u at the rows x, y[, z] of `points`, which all ranks pass alike.
 
-        They are wrapped on periodic axes, as point sources are.
+        Beyond a periodic wall u repeats itself, and rises by the mean gradient of its solve.
         """
         return self._probe(u, points, False)[..., 0]
 
