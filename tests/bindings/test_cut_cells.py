@@ -286,20 +286,37 @@ def test_the_zeros_in_a_solid_are_no_data(tmp_path, dim, basis):
         assert error(solver, solver.solve(50 * plain), lambda *x: 1 + 0 * x[0]) < 1e-7
 
 
-@pytest.mark.parametrize("degree", [3, 4, 8])
-@pytest.mark.parametrize("place", [0.25, 0.1875, 0.13])
-def test_a_thin_wall_in_nodal_values_holds_or_is_refused(place, degree):
-    walls = {"y_lower": "neumann", "y_upper": "neumann"}
-    plain = Solver(box(8), degree)
-    place = min(plain.points[0].ravel(), key=lambda x: abs(x - place))
-    values = plain.interpolate(
-        lambda x, y: np.minimum(abs(x - place) - 0.005, np.hypot(x - 0.7, y - 0.5) - 0.2))
+@pytest.mark.filterwarnings("ignore:The shape of Solid 1")
+@pytest.mark.parametrize("degree", [2, 3, 4, 8, 12])
+@pytest.mark.parametrize("place, slope", [(0.25, 0), (0.2, 0.1), (0.1, 0.25)])
+def test_a_thin_wall_in_nodal_values_holds_or_is_refused(place, slope, degree):
+    x, y = Solver(box(8), degree).points
+    across, disc = x - place - slope * y, np.hypot(x - 0.7, y - 0.5) - 0.2
+
+    def leak(shape):
+        solver = Solver(box(8), degree, walls={"y_lower": "neumann", "y_upper": "neumann"},
+                        solids=[Solid(shape, "neumann")])
+        return abs(solver.fluxes(solver.solve(0, {"x_lower": 1}))["x_upper"])
+
+    assert leak(Shape(across - 0.005) & Shape(-across - 0.005) | Shape(disc)) < 1e-7
     try:
-        solver = Solver(box(8), degree, walls=walls, solids=[Solid(Shape(values), "neumann")])
+        assert leak(Shape(np.minimum(abs(across) - 0.005, disc))) < 1e-7
     except ValueError as refusal:
-        assert "(0." in str(refusal)
-    else:
-        assert solver.fluxes(solver.solve(0, {"x_lower": 1}))["x_upper"] == pytest.approx(0, abs=1e-8)
+        assert "too thin" in str(refusal) and "cell around (0." in str(refusal)
+
+
+@pytest.mark.filterwarnings("ignore:The shape of Solid 1", "ignore:.*(sealed|balance)")
+@pytest.mark.parametrize("degree", [2, 3, 4, 8])
+def test_corners_and_saddles_in_nodal_values_are_no_thin_walls(degree):
+    for cells in 6, 8, 11:
+        x, y = Solver(box(cells), degree).points
+        for values, area in [
+                (np.maximum(abs(x - 0.5), abs(y - 0.45)) - 0.3, 0.36),
+                (abs(x - 0.5) + abs(y - 0.45) - 0.3, 0.18),
+                (np.minimum(*(np.hypot(x - c, y - 0.5) for c in (0.29, 0.71))) - 0.2, 0.08 * np.pi),
+                (np.cos(2 * np.pi * x) + np.cos(2 * np.pi * y) + 0.02, 0.49)]:
+            solver = Solver(box(cells), degree, solids=Shape(values))
+            assert solver.integrate(1) == pytest.approx(1 - area, abs=0.02)
 
 
 def test_a_shape_of_many_alternating_operations():

@@ -1,6 +1,7 @@
 #include "discretization/boundary/cell_fits.h"
 
 #include "base/text.h"
+#include "discretization/boundary/hidden_sheets.h"
 #include "discretization/boundary/shape_search.h"
 
 #include <limits>
@@ -121,6 +122,22 @@ namespace SchwarzMG::internal
     return false;
   }
 
+  void CellFits::refuse_hidden_sheet(const ImplicitShape &body, const Sampler &level_set,
+                                     const int polarity, const Polynomial &fitted) const
+  {
+    std::vector<double> values;
+    level_set(points_in(grid, box, nodes, Inset::data), values);
+    for (double &value : values)
+      value *= polarity;
+    if (hides_sheet(values, fitted, nodes, grid.dim))
+      throw InvalidInput(
+        text(body.name, " has a wall that is too thin for the nodes of its level set, in the cell around ",
+             point_text(centre_of(grid, {box[0].begin, box[1].begin, box[2].begin}), grid.dim),
+             ". It would have holes. Use more cells, or give each side of the wall a level set of "
+             "its own, and join them with &."),
+        argument_of(BodyKind::solid));
+  }
+
   void CellFits::keep_thin_solids(const ImplicitShape &body, const Logic &logic, Fits &fits) const
   {
     const std::map<Index, int> polarities = logic.polarities();
@@ -128,6 +145,8 @@ namespace SchwarzMG::internal
     for (const auto &[i, own] : polarities)
     {
       const Polynomial &f = fits.at(i).polynomial;
+      if (body.level_sets[i].is_nodal() && own != 0)
+        refuse_hidden_sheet(body, body.level_sets[i], own, f);
       bool is_thin = lines_wall(body.level_sets[i], f, own);
       for (const auto &[j, other] : polarities)
         if (const Polynomial &g = fits.at(j).polynomial;
