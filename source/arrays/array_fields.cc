@@ -20,9 +20,18 @@ namespace SchwarzMG::internal
   bool ArrayFields::covers_box(const ScalarField &field) const
   {
     if (field.shape)
-      return covers_box(field.shape->level_set()) &&
-             std::all_of(field.shape->operands().begin(), field.shape->operands().end(),
-                         [this](const auto &operand) { return covers_box(*operand); });
+    {
+      for (std::vector<const Shape *> pending = {field.shape.get()}; !pending.empty();)
+      {
+        const Shape &part = *pending.back();
+        pending.pop_back();
+        if (!covers_box(part.level_set()))
+          return false;
+        for (const auto &operand : part.operands())
+          pending.push_back(operand.get());
+      }
+      return true;
+    }
     const auto *array = std::get_if<InputArray>(&field.form);
     if (array == nullptr)
       return true;
@@ -150,25 +159,36 @@ namespace SchwarzMG::internal
   Logic ArrayFields::add_level_sets(const Shape &given, const Argument argument,
                                     ImplicitShape &result)
   {
-    if (given.operation() == Shape::Operation::level_set)
-    {
-      ScalarField level_set = given.level_set();
-      if (level_set.shape)
-        return add_level_sets(*level_set.shape, argument, result);
-      if (level_set.holds == ScalarField::Holds::per_cell)
-        throw InvalidInput(result.name +
-                             " has a level set per cell, which has no surface. Give it per node.",
-                           argument);
-      level_set.holds = ScalarField::Holds::per_node;
-      result.level_sets.push_back(sampler(level_set, result.name, argument));
-      return Logic::negative(length(result.level_sets) - 1);
-    }
-    Logic first = add_level_sets(*given.operands()[0], argument, result);
-    if (given.operation() == Shape::Operation::complement)
-      return !std::move(first);
-    const Logic second = add_level_sets(*given.operands()[1], argument, result);
-    return given.operation() == Shape::Operation::join ? std::move(first) | second
-                                                       : std::move(first) & second;
+    // A loop that adds one part after the other makes a chain of first operands, which may be too
+    // long for the stack.
+    std::vector<const Shape *> chain = {&given};
+    while (chain.back()->operation() != Shape::Operation::level_set)
+      chain.push_back(chain.back()->operands()[0].get());
+    Logic logic = add_level_set(chain.back()->level_set(), argument, result);
+    for (auto link = chain.rbegin() + 1; link != chain.rend(); ++link)
+      if (const Shape::Operation operation = (*link)->operation();
+          operation == Shape::Operation::complement)
+        logic = !std::move(logic);
+      else if (const Logic second = add_level_sets(*(*link)->operands()[1], argument, result);
+               operation == Shape::Operation::join)
+        logic = std::move(logic) | second;
+      else
+        logic = std::move(logic) & second;
+    return logic;
+  }
+
+  Logic ArrayFields::add_level_set(ScalarField level_set, const Argument argument,
+                                   ImplicitShape &result)
+  {
+    if (level_set.shape)
+      return add_level_sets(*level_set.shape, argument, result);
+    if (level_set.holds == ScalarField::Holds::per_cell)
+      throw InvalidInput(result.name +
+                           " has a level set per cell, which has no surface. Give it per node.",
+                         argument);
+    level_set.holds = ScalarField::Holds::per_node;
+    result.level_sets.push_back(sampler(level_set, result.name, argument));
+    return Logic::negative(length(result.level_sets) - 1);
   }
 
   Cuts cuts_from_bricks(const Grid &grid, const Brick &brick, const Communicator &communicator)

@@ -47,6 +47,7 @@ namespace SchwarzMG::internal
   private:
     Sampler plain_sampler(const ScalarField &field, const std::string &name, Admissible admissible);
     Logic add_level_sets(const Shape &given, Argument argument, ImplicitShape &result);
+    Logic add_level_set(ScalarField level_set, Argument argument, ImplicitShape &result);
     std::vector<std::string>
     settle_readings(const std::vector<std::shared_ptr<ArrayFunction>> &given) const;
 

@@ -23,6 +23,8 @@ CASES = {
     "ball": ("bubble", {**cube(4, 24), "Boundary/Solid 1/Shape": BALL}),
     "fields": ("bubble", {**cube(4, 28), FORMATS: "hdf5", "Output/Fields": "gradient, flux"}),
     "study": ("studies/tortuosity", {}),
+    "strip": (None, {"Dimension": 2, CELLS: "16000, 8", "Mesh/Upper corner": "2000, 1", DEGREE: 2,
+                     "Boundary/Type": "open", "Problem/Source": "exp(-99*((x-5)^2 + (y-0.5)^2))"}),
     "open": ("open/plummer", {DEGREE: 7, CELLS: 24})}
 
 

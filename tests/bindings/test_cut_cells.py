@@ -267,12 +267,12 @@ def test_surfaces_that_touch_each_other_or_meet_where_they_touch_a_face(shape, d
 
 @pytest.mark.parametrize("method", ["auto", "LOR-CG"])
 @pytest.mark.parametrize("cells, nu_y, steps", [
-    ((6, 60), 1, 65), ((4, 400), 1, 130), ((12, 12), 400, 65)])
+    ((6, 60), 1, (25, 65)), ((4, 400), 1, (40, 65)), ((12, 12), 400, (25, 65))])
 def test_stretched_cells(cells, nu_y, steps, method):
     solver = Solver([np.linspace(0, 1, n + 1) for n in cells], 3, [1, nu_y], method=method,
                     solids=Shape(hole))
     assert error(solver, solver.solve(-2, quadratic, solid_values=quadratic), quadratic) < 1e-6
-    assert solver.report.iterations <= steps
+    assert solver.report.iterations <= steps[method == "LOR-CG"]
 
 
 @pytest.mark.parametrize("basis", ["GLL", "GL"])
@@ -324,6 +324,8 @@ def test_a_shape_of_many_alternating_operations():
     for i in range(1000):
         shape = shape | ball((3 + i, 3), 0.1) if i % 2 else shape & ball(CENTRE, 2 + i)
     assert Solver(box(6), 2, solids=shape).integrate(1) == pytest.approx(1 - 0.09 * np.pi)
+    for i in range(9000):
+        shape = Shape(-1) & (shape | Shape(1))
+    assert Solver(box(2), 2, solids=shape).integrate(1) == pytest.approx(1 - 0.09 * np.pi)
     with pytest.raises(ValueError, match="40000"):
-        for _ in range(10):
-            shape = shape | ~shape
+        shape | shape

@@ -22,6 +22,10 @@ namespace SchwarzMG::internal
       static constexpr double per_mixed_unknown = 96; ///< In 20 steps on open walls.
       static constexpr double per_vertex = 150;       ///< On all levels of the network.
 
+      /// Per node of an axis, which matters on a long strip. Each thread has room for some rows
+      /// along x, and open walls have the kernels of each axis.
+      static constexpr double per_node_of_row = 2400, per_node_of_open_axis = 2000;
+
       /// Where stiff cells meet at a vertex alone, it has several unknowns: 5 on a checkerboard.
       static constexpr double more_vertices_at_jumps = 2;
 
@@ -179,8 +183,12 @@ namespace SchwarzMG::internal
     const double entries = size.n_entries(size.degree);
     const double of_mixing =
       size.has_open_walls && !size.is_separable ? Footprints::per_mixed_unknown * entries : 0;
+    const double of_axes =
+      (size.degree + 1) * (Footprints::per_node_of_row * size.n_cells[0] * n_threads() +
+                           (size.has_open_walls ? Footprints::per_node_of_open_axis : 0) *
+                             (size.n_cells[0] + size.n_cells[1] + size.n_cells[2]));
     return {
-      8 * (n_coefficients(size, size.degree) + size.n_other_fields * entries) +
+      of_axes + 8 * (n_coefficients(size, size.degree) + size.n_other_fields * entries) +
         size.bytes_of_pieces +
         size.n_all_cells() * (size.open_share < 1 && !size.is_separable
                                 ? Footprints::per_cell_with_solids
