@@ -109,10 +109,10 @@ foreach(format ${SCHWARZMG_FORMATS})
   target_include_directories(schwarzmg_objects SYSTEM PRIVATE ${SCHWARZMG_${format}_INCLUDE})
 endforeach()
 list(FILTER core_sources INCLUDE REGEX
-  "^(arrays|base|bindings|cut|input|io|low_order/network|open|postprocess|discretization/(boundary|pieces|points|sampling)|solvers/(planning|problem|stopping))/")
+  "^(arrays|base|bindings|cut|input|io|low_order/network|open|postprocess|discretization/(boundary|pieces|points|sampling|shapes)|solvers/(planning|problem|stopping))/")
 schwarzmg_compile_by_folder(schwarzmg_objects ${core_sources})
 separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
-set_source_files_properties(base/threads.cc base/fork_safety.cc PROPERTIES
+set_source_files_properties(base/threads.cc base/machine/fork_safety.cc PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "${openmp_flags}")
 foreach(width ${SCHWARZMG_WIDTHS})
   schwarzmg_add_core_objects(schwarzmg_${width} ${per_width_sources})

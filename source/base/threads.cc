@@ -1,6 +1,6 @@
 #include "base/threads.h"
 
-#include "base/fork_safety.h"
+#include "base/machine/fork_safety.h"
 
 #include <omp.h>
 #include <sched.h>

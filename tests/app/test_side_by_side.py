@@ -26,9 +26,6 @@ def test_lone_processes_share_no_session_folder(app, monkeypatch):
                 [sys.executable, "-c", WAITING_SOLVER], env=environment, text=True,
                 stdin=subprocess.PIPE, stdout=subprocess.PIPE))
             assert solver.stdout.readline() == "[]\n"
-        assert len(list(sessions.iterdir())) == 2
-
-        before = set(sessions.rglob("*"))
+        assert list(sessions.iterdir()) == []
         app.solve(None, {"Dimension": 2})
-        assert set(sessions.rglob("*")) == before
     assert list(sessions.iterdir()) == []

@@ -82,7 +82,7 @@ def fluxes_take_the_data_of_their_solve(comm):
     solutions = {g: solver.solve(0, {"x_upper": g}) for g in (0, 1, 1 + 1e-9, -3)}
     for g, u in solutions.items():
         assert solver.fluxes(u.copy())["x_upper"] == pytest.approx(g, abs=1e-10)
-    with pytest.warns(SolverWarning, match="Pass the data"):
+    with pytest.raises(ValueError, match="Pass the data"):
         solver.fluxes(2 * solutions[1])
     assert solver.fluxes(2 * solutions[1], {"x_upper": 2})["x_upper"] == pytest.approx(2)
 

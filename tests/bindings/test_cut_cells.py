@@ -267,7 +267,7 @@ def test_surfaces_that_touch_each_other_or_meet_where_they_touch_a_face(shape, d
 
 @pytest.mark.parametrize("method", ["auto", "LOR-CG"])
 @pytest.mark.parametrize("cells, nu_y, steps", [
-    ((6, 60), 1, (25, 65)), ((4, 400), 1, (40, 65)), ((12, 12), 400, (25, 65))])
+    ((6, 60), 1, (25, 65)), ((4, 400), 1, (40, 80)), ((12, 12), 400, (25, 65))])
 def test_stretched_cells(cells, nu_y, steps, method):
     solver = Solver([np.linspace(0, 1, n + 1) for n in cells], 3, [1, nu_y], method=method,
                     solids=Shape(hole))

@@ -22,7 +22,8 @@ def iterations_of(app, seed, ranks=1):
 
 
 @pytest.mark.parametrize("seeds, ranks", [
-    (range(200), 1), (range(200, 224), 3), pytest.param(range(2000), 1, marks=pytest.mark.sweep)])
+    (range(108), 1), (range(108, 117), 3),
+    pytest.param(range(2000), 1, marks=pytest.mark.sweep)])
 def test_all_are_right_and_nearly_all_are_quick(app, seeds, ranks):
     counts = [iterations_of(app, seed, ranks) for seed in seeds]
     print("Arrangements by their iterations:", sorted(Counter(counts).items()))

@@ -8,7 +8,7 @@ import pytest
 from tools import python_reference
 from tools.program import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("doc/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("doc/**/*.md"))]
 
 
 def test_the_python_reference_is_current():

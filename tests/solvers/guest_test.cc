@@ -106,8 +106,7 @@ namespace SchwarzMG::tests
 
     b[0] *= 2;
     solver.solve(u[0], b[0]);
-    solver.fluxes(u[0]);
-    EXPECT_TRUE(mentions(solver.solve(u[0], b[0]), "Pass the data"));
+    EXPECT_THROW(solver.fluxes(u[0]), InvalidInput);
   }
 
   TEST(Parallel, TheBalanceIsThatOfTheLoadThatIsSolved)

@@ -268,11 +268,7 @@ namespace SchwarzMG::internal
   SectorRule volume_rule(const std::vector<Polynomial> &level_sets, const Labeling &label,
                          const Axes &axes, const int degree)
   {
-    Dividers dividers = dividers_of(level_sets);
-    if (std::count(axes.begin(), axes.end(), true) == 1) // Also those that keep their sign.
-      for (const Polynomial &f : level_sets)
-        dividers.add_touches(f, axes[0] ? 0 : 1);
-    return integrate_boxes(std::move(dividers), axes, label, Integrand(degree));
+    return integrate_boxes(dividers_of(level_sets), axes, label, Integrand(degree));
   }
 
   SurfaceRule surface_rule(const std::vector<Polynomial> &level_sets, const Index which,

@@ -130,9 +130,8 @@ namespace SchwarzMG::internal
     }
 
     /// Whether a function of one coordinate touches 0. That parts a box, though its sign stays.
-    bool pinches(Polynomial function)
+    bool pinches(const Polynomial &function)
     {
-      function.trim(BoxThresholds::round_off / 2);
       Dividers touches;
       for (int d = 0; d < 3; ++d)
         if (function.shape()[d] > 2 && function.shape()[d] == product(function.shape()) &&
@@ -283,11 +282,7 @@ namespace SchwarzMG::internal
 
       void add_to_base(const Polynomial &function)
       {
-        const Index n_before = length(box.base.functions);
-        const Signs bit = Signs(1) << n_before % (8 * sizeof(Signs));
-        box.base.add(function, bit);
-        if (length(box.base.functions) == n_before && pinches(function))
-          box.base.functions.push_back({function, bit});
+        box.base.add(function, Signs(1) << box.base.functions.size() % (8 * sizeof(Signs)));
         box.base.signs = 0;
       }
 
@@ -341,7 +336,8 @@ namespace SchwarzMG::internal
   {
     function.trim(BoxThresholds::round_off / 2);
     const Interval range = function.range();
-    if (range.lower < -BoxThresholds::round_off && range.upper > BoxThresholds::round_off)
+    if ((range.lower < -BoxThresholds::round_off && range.upper > BoxThresholds::round_off) ||
+        pinches(function))
       functions.push_back({std::move(function), bit});
     else if (range.lower + range.upper < 0)
       signs |= bit;

@@ -1,7 +1,7 @@
 #include "discretization/boundary/bodies.h"
 
 #include "base/text.h"
-#include "discretization/boundary/shape_sampling.h"
+#include "discretization/shapes/shape_sampling.h"
 
 #include <atomic>
 #include <mutex>

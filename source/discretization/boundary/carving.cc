@@ -3,7 +3,7 @@
 #include "base/machine/free_memory.h"
 #include "base/strings.h"
 #include "base/text.h"
-#include "discretization/boundary/cell_fits.h"
+#include "discretization/shapes/cell_fits.h"
 
 #include <limits>
 #include <set>

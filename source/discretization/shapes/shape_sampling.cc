@@ -1,8 +1,8 @@
-#include "discretization/boundary/shape_sampling.h"
+#include "discretization/shapes/shape_sampling.h"
 
-#include "discretization/boundary/cell_fits.h"
-#include "discretization/boundary/periodic_shapes.h"
-#include "discretization/boundary/shape_search.h"
+#include "discretization/shapes/cell_fits.h"
+#include "discretization/shapes/periodic_shapes.h"
+#include "discretization/shapes/shape_search.h"
 #include "discretization/space/basis.h"
 
 namespace SchwarzMG::internal

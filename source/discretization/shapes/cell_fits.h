@@ -27,7 +27,8 @@ namespace SchwarzMG::internal
     /// Thickens the parts of a solid that are so thin that they would be left out.
     void keep_thin_solids(const ImplicitShape &body, const Logic &logic, Fits &fits) const;
 
-    /// Throws InvalidInput if the polynomial through a nodal level set loses a thin part of a solid.
+    /// Throws InvalidInput if the polynomial through a nodal level set loses a thin part of a
+    /// solid.
     void refuse_hidden_sheet(const ImplicitShape &body, const Sampler &level_set, int polarity,
                              const Polynomial &fitted) const;
 

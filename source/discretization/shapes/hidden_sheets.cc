@@ -1,4 +1,4 @@
-#include "discretization/boundary/hidden_sheets.h"
+#include "discretization/shapes/hidden_sheets.h"
 
 #include <cmath>
 
@@ -37,8 +37,8 @@ namespace SchwarzMG::internal
       for (Index gap = std::max<Index>(low - 1, 0); gap <= std::min(low, n - 2); ++gap)
         if (const double beside = std::max(slope(gap - 1), slope(gap + 1));
             beside > SheetThresholds::straight * steepest)
-          thickness = std::max(thickness, nodes[gap + 1] - nodes[gap] -
-                                            (line[gap] + line[gap + 1]) / beside);
+          thickness =
+            std::max(thickness, nodes[gap + 1] - nodes[gap] - (line[gap] + line[gap + 1]) / beside);
       return thickness;
     }
   } // namespace
@@ -73,7 +73,8 @@ namespace SchwarzMG::internal
       for (const double thickness : lost)
         if (std::count_if(all.begin(), all.end(),
                           [&](const double other) {
-                            return std::abs(other / thickness - 1) < SheetThresholds::same_thickness;
+                            return std::abs(other / thickness - 1) <
+                                   SheetThresholds::same_thickness;
                           }) >= enough)
           return true;
     }

@@ -1,4 +1,4 @@
-#include "base/fork_safety.h"
+#include "base/machine/fork_safety.h"
 
 #include <omp.h>
 #include <pthread.h>

@@ -8,9 +8,9 @@ namespace SchwarzMG::internal
    * Whether the nodal values of a level set in one cell show a sheet that their polynomial loses.
    *
    * Across a sheet, a distance has the form of a V, whose two slopes give the sheet's thickness
-   * even if no node lies in it. The polynomial rounds off the tip of the V, and so has holes between
-   * the nodes. A corner or a smooth valley differs from a sheet in that this thickness changes from
-   * one line of nodes to the next.
+   * even if no node lies in it. The polynomial rounds off the tip of the V, and so has holes
+   * between the nodes. A corner or a smooth valley differs from a sheet in that this thickness
+   * changes from one line of nodes to the next.
    *
    * `values` are [z][y][x] and negative inside, and `polynomial` has the same zeros.
    */

@@ -1,4 +1,4 @@
-#include "discretization/boundary/shape_search.h"
+#include "discretization/shapes/shape_search.h"
 
 #include <map>
 

@@ -1,7 +1,7 @@
-#include "discretization/boundary/periodic_shapes.h"
+#include "discretization/shapes/periodic_shapes.h"
 
 #include "base/text.h"
-#include "discretization/boundary/shape_search.h"
+#include "discretization/shapes/shape_search.h"
 
 #include <map>
 #include <set>

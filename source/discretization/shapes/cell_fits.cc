@@ -1,8 +1,8 @@
-#include "discretization/boundary/cell_fits.h"
+#include "discretization/shapes/cell_fits.h"
 
 #include "base/text.h"
-#include "discretization/boundary/hidden_sheets.h"
-#include "discretization/boundary/shape_search.h"
+#include "discretization/shapes/hidden_sheets.h"
+#include "discretization/shapes/shape_search.h"
 
 #include <limits>
 
@@ -131,7 +131,8 @@ namespace SchwarzMG::internal
       value *= polarity;
     if (hides_sheet(values, fitted, nodes, grid.dim))
       throw InvalidInput(
-        text(body.name, " has a wall that is too thin for the nodes of its level set, in the cell around ",
+        text(body.name,
+             " has a wall that is too thin for the nodes of its level set, in the cell around ",
              point_text(centre_of(grid, {box[0].begin, box[1].begin, box[2].begin}), grid.dim),
              ". It would have holes. Use more cells, or give each side of the wall a level set of "
              "its own, and join them with &."),
