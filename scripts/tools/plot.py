@@ -37,7 +37,7 @@ def solid_nodes_of_cut_cells(file: Any, k: Optional[int]) -> Any:
                           for d, axis in enumerate(axes)])
     values = file["values"][() if k is None else k]
     is_cut, is_held = np.zeros((2, *values.shape), bool)
-    for piece in range(len(cells)) if k is None else np.flatnonzero(cells[:, 2] == k // n):
+    for piece in np.arange(len(cells)) if k is None else np.flatnonzero(cells[:, 2] == k // n):
         nodes = tuple(slice(n * i, n * i + n) for i in cells[piece, 1::-1])
         is_cut[nodes] = True
         if "holds" in file["pieces"]:

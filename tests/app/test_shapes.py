@@ -150,6 +150,28 @@ def test_a_solution_as_a_source_keeps_both_sides(app, change, ranks):
     assert summary["max_error"] < 1e-5
 
 
+def test_stored_surfaces_may_be_absent_or_damaged(app):
+    first = app.solve(None, {**CHARGED, FORMATS: "hdf5"})
+    path = (app.output / "solution.h5").rename(app.folder / "old.h5")
+    again = {**CHARGED, "Solver/Initial guess file": path, DEGREE: 3, FORMATS: "none"}
+    with h5py.File(path) as file:
+        good = file["pieces/shapes"][:]
+    random = np.random.default_rng(0)
+    for _ in range(20):
+        damaged = good.copy()
+        damaged[random.integers(0, 40, 2)] = random.choice([-1, 0, 1, 2, 5, 17, 1e18, np.nan], 2)
+        with h5py.File(path, "r+") as file:
+            file["pieces/shapes"][:] = damaged
+        result = app.run(None, again)
+        assert result.returncode == 0 or result.returncode == 2 and "old.h5" in result.stderr
+
+    with h5py.File(path, "r+") as file:
+        for name in "shapes", "holds", "material":
+            del file["pieces"][name]
+    assert app.solve(None, again)["integral"] == pytest.approx(first["integral"])
+    assert np.nanmax(plot.slice_from_hdf5(path).u) == pytest.approx(1.09, abs=0.01)
+
+
 def test_the_plot_shows_open_nodes_whose_value_is_0(app):
     app.solve(None, {"Dimension": 2, SHAPE: DISC[SHAPE], FORMATS: "hdf5"})
     nodal = plot.slice_from_hdf5(app.output / "solution.h5")

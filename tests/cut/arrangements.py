@@ -150,7 +150,8 @@ def shell(draw, solve):
     """A curved film, with the sources on its surfaces that make u a polynomial."""
     radius, width, nu = draw.choice([0.25, 0.3, 0.375, 0.4]), draw.thickness() / 2, draw.mild_nu()
     square = draw.squared_distance([draw.choice([0.5, 0.5, 0.45]) for _ in draw.axes])
-    summary = solve({MATERIAL + "Shape": f"{square} < {radius}^2 && {square} > {radius - width!r}^2",
+    shape = f"{square} < {radius}^2 && {square} > {radius - width!r}^2"
+    summary = solve({MATERIAL + "Shape": shape,
                      MATERIAL + "Diffusivity": nu, MATERIAL + "Source": -2 * draw.dim * nu,
                      MATERIAL + "Surface source": f"{2 * (nu - 1)} * sqrt({square}) * "
                                                   f"({square} > {radius - width / 2!r}^2 ? 1 : -1)",

@@ -14,7 +14,7 @@ namespace SchwarzMG::internal
     struct CutThresholds
     {
       /// A surface with less area is round-off.
-      static constexpr double least_area = 1e-14;
+      static constexpr double least_area = 1e-11;
 
       /// With less slope, the round-off of a level set moves its surface by over 10⁻¹⁰.
       static constexpr double least_slope = 1e-5;

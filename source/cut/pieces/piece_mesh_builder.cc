@@ -2,6 +2,8 @@
 
 #include "cut/pieces/piece_mesh.h"
 
+#include "cut/pieces/stray_faces.h"
+
 #include <mutex>
 #include <numeric>
 #include <set>
@@ -11,7 +13,7 @@ namespace SchwarzMG::internal
   namespace
   {
     /// A face of a whole cell may have this share against something else, which is then ignored.
-    constexpr double negligible_face_share = 1e-12;
+    constexpr double negligible_face_share = 1e-11;
 
     double area_of(const FaceContact &contact)
     {
@@ -236,6 +238,7 @@ namespace SchwarzMG::internal
         std::move(faces.inner.begin(), faces.inner.end(), std::back_inserter(mesh.inner_faces));
         mesh.couplings.insert(mesh.couplings.end(), faces.couplings.begin(), faces.couplings.end());
       }
+      mend_stray_faces(mesh);
       std::stable_sort(mesh.outer_faces.begin(), mesh.outer_faces.end(),
                        [](const OuterFace &a, const OuterFace &b) { return a.piece < b.piece; });
       std::stable_sort(mesh.couplings.begin(), mesh.couplings.end(),
