@@ -44,10 +44,10 @@ def draw_case(seed):
 @pytest.mark.filterwarnings("ignore:.*(balance|floating|constant)")
 @pytest.mark.parametrize("seeds", [range(150), pytest.param(range(2000), marks=pytest.mark.sweep)])
 def test_the_course_never_changes(seeds):
-    slow = {}
+    counts = {}
     for seed in seeds:
         solver = draw_case(seed)
         solver.solve(0.01, patch_values=1)
-        if solver.report.changes or solver.report.iterations > 15:
-            slow[seed] = solver.report.iterations
-    assert slow == {}
+        counts[seed] = solver.report.iterations
+        assert not solver.report.changes and counts[seed] <= 15, seed
+    print("The most cycles:", max(counts.values()))
