@@ -19,7 +19,7 @@ namespace SchwarzMG::internal
 
   // A caller's nodal array as a vector of the solver. Both check its shape on all ranks.
 
-  Reader array_reader(const BrickMesh &mesh, const InputArray &array, Role role,
+  Reader array_reader(const BrickMesh &mesh, const InputArray &given, Role role,
                       const std::string &name);
   Writer array_writer(const BrickMesh &mesh, const OutputArray &array, Role role,
                       const std::string &name);

@@ -57,7 +57,7 @@ namespace SchwarzMG::internal::python
     {
       const Back back;
       if (signal_error == nullptr && PyErr_CheckSignals() != 0)
-        signal_error = new pybind11::error_already_set();
+        signal_error = new pybind11::error_already_set(); // NOLINT(bugprone-throw-keyword-missing)
       return signal_error != nullptr;
     }
   } // namespace
