@@ -23,7 +23,7 @@ def iterations_of(app, seed, ranks=1):
 
 # The single seeds have crossing channels, a film on the periodic wall, and tangent balls.
 @pytest.mark.parametrize("seeds, ranks", [
-    ([*range(108), 475, 586, 942, 1438], 1), (range(108, 117), 3),
+    ([*range(200), 475, 586, 942, 1438], 1), (range(200, 209), 3),
     pytest.param(range(2000), 1, marks=pytest.mark.sweep)])
 def test_all_are_right_and_nearly_all_are_quick(app, seeds, ranks):
     counts = [iterations_of(app, seed, ranks) for seed in seeds]
