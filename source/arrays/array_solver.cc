@@ -44,13 +44,14 @@ namespace SchwarzMG
       return {};
     CutCells result{static_cast<std::size_t>(mesh->n_cut_cells),
                     static_cast<std::size_t>(mesh->n_modes())};
+    std::vector<bool> is_solid;
     for (Index p = 0; p < mesh->n_own; ++p)
     {
       result.cells.push_back(mesh->pieces[p].cell);
       for (const Position &xi : mesh->pieces[p].basis.nodes())
         result.points.push_back(mesh->position(mesh->pieces[p].cell, xi));
-      const std::vector<bool> is_solid =
-        solid_nodes(implementation->core.mesh(), mesh->pieces[p].cell);
+      if (p == 0 || mesh->pieces[p].cell != mesh->pieces[p - 1].cell)
+        is_solid = solid_nodes(implementation->core.mesh(), mesh->pieces[p].cell);
       result.solid_nodes.insert(result.solid_nodes.end(), is_solid.begin(), is_solid.end());
     }
     return result;

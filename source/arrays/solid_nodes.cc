@@ -108,13 +108,13 @@ namespace SchwarzMG::internal
       }
 
       /// Whether the solid nodes hold one number that the open ones do not all have. Collective.
-      bool is_needed() const
+      bool is_needed()
       {
         std::array<double, 3> found = {-HUGE_VAL, -HUGE_VAL, 0};
         auto &[largest, minus_least, has_gap] = found;
         for (const Index3 &cell : array != nullptr ? pieces.own_cells() : std::vector<Index3>())
         {
-          const std::vector<bool> is_solid = solid_nodes(mesh, cell);
+          const std::vector<bool> &is_solid = solid_in(cell);
           for (Index i = 0; i < length(nodes); ++i)
             if (const double value = at(cell, i); is_solid[i])
               found = {std::max(largest, value), std::max(minus_least, -value),
@@ -143,7 +143,7 @@ namespace SchwarzMG::internal
                        {
                          const std::vector<bool> is_solid =
                            pieces.find(cell) != nullptr
-                             ? solid_nodes(mesh, cell)
+                             ? solid_in(cell)
                              : std::vector(nodes.size(), !mesh.boundary.is_open(cell));
                          for (Index i = 0; i < length(nodes); ++i)
                            (*open)[cell][i] = is_solid[i] ? std::nan("") : at(cell, i);
@@ -159,9 +159,9 @@ namespace SchwarzMG::internal
       }
 
       /// Returns false if no open node is in or beside the cell.
-      bool fill(const Index3 &cell, const Admissible admissible, std::vector<double> &dense) const
+      bool fill(const Index3 &cell, const Admissible admissible, std::vector<double> &dense)
       {
-        const std::vector<bool> is_solid = solid_nodes(mesh, cell);
+        const std::vector<bool> &is_solid = solid_in(cell);
         if (std::count(is_solid.begin(), is_solid.end(), true) == 0)
           return true;
         const PieceMesh::Cell &entry = *pieces.find(cell);
@@ -191,6 +191,15 @@ namespace SchwarzMG::internal
       }
 
     private:
+      /// Most arrays show in their first cut cell that they need nothing, so the others wait.
+      const std::vector<bool> &solid_in(const Index3 &cell)
+      {
+        const auto [entry, is_new] = solid_flags.try_emplace(cell);
+        if (is_new)
+          entry->second = solid_nodes(mesh, cell);
+        return entry->second;
+      }
+
       Index3 node_of(const Index3 &cell, const Index i) const
       {
         const Index3 &n = mesh.layout.nodes_per_cell;
@@ -224,6 +233,7 @@ namespace SchwarzMG::internal
       const PieceMesh &pieces;
       const InputArray *array;
       const std::vector<Position> nodes;
+      std::map<Index3, std::vector<bool>> solid_flags;
       std::optional<CellArray<double>> open;       ///< NaN at solid nodes.
       std::vector<std::array<bool, 6>> open_faces; ///< [piece]
     };

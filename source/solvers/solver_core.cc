@@ -224,8 +224,9 @@ namespace SchwarzMG::internal
 
   void SolverCore::set_materials(const std::vector<MaterialDescription> &materials)
   {
-    const auto bodies = std::make_shared<const Bodies>(
-      mesh().grid, mesh().partition, mesh().element, selections_of(materials), BodyKind::material);
+    const auto bodies =
+      std::make_shared<const Bodies>(mesh().grid, mesh().partition, mesh().element,
+                                     selections_of(materials), BodyKind::material, Placing::moved);
     if (bodies->has_shapes() || medium.map().bodies()->has_shapes())
     {
       Geometry same = geometry.value();
@@ -248,7 +249,10 @@ namespace SchwarzMG::internal
     moved.solids = std::move(solids);
     moved.check(mesh().grid.dim);
     Geometry kept = kept_geometry(mesh(), moved);
-    move(moved, {nullptr, medium.map().bodies()}, medium.material_list());
+    const auto bodies =
+      std::make_shared<const Bodies>(mesh().grid, mesh().partition, mesh().element,
+                                     selections_of(moved.solids), BodyKind::solid, Placing::moved);
+    move(moved, {bodies, medium.map().bodies()}, medium.material_list());
     geometry = std::move(kept);
   }
 

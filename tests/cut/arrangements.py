@@ -107,6 +107,30 @@ def channel(draw, solve):
     assert summary["fluxes"][f"{along.upper()} lower"] == near(-(1 + source / 2) * width, width)
 
 
+def network(draw, solve):
+    """Thin channels that cross, turn or open into a wide space conduct as their lengths say."""
+    width = min(draw.thickness(), 1e-3)
+    x, y = draw.sample(draw.axes, 2)
+    a, b, c = draw.sample([0.2, 0.25, 0.4, 0.5, 0.63, 0.75], 3)
+    shift = draw.choice([0, -width / 2, -width / 2, -width])
+
+    def strip(axis, place):
+        return between(axis, place + shift, place + shift + width)
+
+    def span(axis, first, second):
+        return between(axis, min(first, second) + shift, max(first, second) + shift + width)
+
+    shape, length = draw.choice([
+        (f"{strip(y, a)} || {strip(x, b)}", 1),
+        (f"{strip(y, a)} && {span(x, -1, c)} || {strip(x, c)} && {span(y, a, b)} || "
+         f"{strip(y, b)} && {span(x, c, 2)}", 1 + abs(a - b)),
+        (f"{strip(y, c)} || !{between(x, min(a, b), max(a, b))}", abs(a - b))])
+    summary = solve({SOLID + "Shape": f"!({shape})", STUDY: "walls"})
+    # A corner or a mouth changes the length by a few widths.
+    slack = 1e-5 + (10 * EPSILON / width + width * math.log(10 / width)) / length
+    assert np.diag(summary[K])[draw.axes.index(x)] == pytest.approx(width / length, rel=slack)
+
+
 def gap(draw, solve):
     """A plate capacitor, which a dielectric may fill in part."""
     x, (lower, upper) = draw.choice(draw.axes), draw.layer()
@@ -185,4 +209,4 @@ def moved_body(draw, solve):
     assert np.array(second[K]) == pytest.approx(np.array(first[K]), abs=1e-6 * scale)
 
 
-FAMILIES = [film, film, sheet, channel, gap, near_contact, moved_body, moved_body, shell]
+FAMILIES = [network, film, sheet, channel, gap, near_contact, moved_body, moved_body, shell]

@@ -3,7 +3,6 @@
 #include "base/disjoint_sets.h"
 
 #include <map>
-#include <numeric>
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -66,20 +65,20 @@ namespace SchwarzMG::internal
 
     /// Joins most sectors quickly, through one point of each.
     void join_neighbors(const CellShape &shape, const SectorRule &rule,
-                        const std::vector<Index> &sectors, const int material, DisjointSets &sets)
+                        const std::vector<Index> &sectors, const int region, DisjointSets &sets)
     {
       const std::vector<Position> centres = centres_of(rule, sectors);
       for (Index s = 0; s < length(centres); ++s)
         for (const auto &[distance, other] :
              nearest_to(centres[s], centres, 1 + SightThresholds::neighbors_per_sector))
           if (sets.find(sectors[s]) != sets.find(sectors[other]) &&
-              shape.has_passage(centres[s], centres[other], material))
+              shape.has_passage(centres[s], centres[other], region))
             sets.join(sectors[s], sectors[other]);
     }
 
     /// Gives each crumb to one sector alone: the nearest in sight, or else with the same signs.
     void attach_crumbs(const CellShape &shape, const SectorRule &rule, std::vector<Index> sectors,
-                       const std::vector<Index> &crumbs, const int material, DisjointSets &sets)
+                       const std::vector<Index> &crumbs, const int region, DisjointSets &sets)
     {
       std::vector<Position> centres = centres_of(rule, sectors);
       for (const Index crumb : crumbs)
@@ -88,7 +87,7 @@ namespace SchwarzMG::internal
         const Ranking near = nearest_to(x, centres, SightThresholds::lines_from_point);
         auto found = std::find_if(near.begin(), near.end(),
                                   [&](const auto &other)
-                                  { return shape.connects(x, centres[other.second], material); });
+                                  { return shape.connects(x, centres[other.second], region); });
         if (found == near.end())
           found = std::find_if(
             near.begin(), near.end(),
@@ -116,7 +115,7 @@ namespace SchwarzMG::internal
       return samples;
     }
 
-    bool are_connected(const CellShape &shape, const int material, const std::vector<Position> &a,
+    bool are_connected(const CellShape &shape, const int region, const std::vector<Position> &a,
                        const std::vector<Position> &b)
     {
       std::vector<std::tuple<double, Index, Index>> lines;
@@ -140,7 +139,7 @@ namespace SchwarzMG::internal
       return std::any_of(tried.begin(), tried.end(),
                          [&](const Index line) {
                            return shape.has_passage(a[std::get<1>(lines[line])],
-                                                    b[std::get<2>(lines[line])], material);
+                                                    b[std::get<2>(lines[line])], region);
                          });
     }
   } // namespace
@@ -172,23 +171,22 @@ namespace SchwarzMG::internal
       return result;
     };
     std::vector<int> of_sectors;
-    std::map<int, std::vector<Index>> by_material;
+    std::map<int, std::vector<Index>> by_region;
     std::vector<double> volumes;
     const auto is_crumb = [&](const Index s) { return volumes[s] < SightThresholds::crumb; };
     std::map<int, std::vector<Index>> crumbs;
     for (Index s = 0; s < n_sectors; ++s)
     {
       const auto &[points, signs] = rule.sectors[s];
-      volumes.push_back(std::accumulate(rule.weights.begin() + points.begin,
-                                        rule.weights.begin() + points.end, 0.));
-      const int material = of_sectors.emplace_back(shape.material_at(signs));
-      std::vector<Index> &sectors = by_material[material];
-      (is_crumb(s) ? crumbs[material] : sectors).push_back(s);
+      volumes.push_back(rule.volume(points));
+      const int region = of_sectors.emplace_back(shape.region_at(signs));
+      std::vector<Index> &sectors = by_region[region];
+      (is_crumb(s) ? crumbs[region] : sectors).push_back(s);
     }
-    for (const auto &[material, sectors] : by_material)
+    for (const auto &[region, sectors] : by_region)
       if (sectors.size() > 1)
-        join_neighbors(shape, rule, sectors, material, sets);
-    if (const std::vector<Index> first = leaders(); first.size() > by_material.size())
+        join_neighbors(shape, rule, sectors, region, sets);
+    if (const std::vector<Index> first = leaders(); first.size() > by_region.size())
     {
       const std::vector<std::vector<Position>> points = samples_of(rule, sets);
       for (const Index a : first)
@@ -198,19 +196,19 @@ namespace SchwarzMG::internal
               are_connected(shape, of_sectors[a], points[a], points[b]))
             sets.join(a, b);
     }
-    for (auto &[material, its_crumbs] : crumbs)
+    for (auto &[region, its_crumbs] : crumbs)
     {
       std::stable_sort(its_crumbs.begin(), its_crumbs.end(),
                        [&](const Index a, const Index b) { return volumes[a] > volumes[b]; });
-      attach_crumbs(shape, rule, by_material[material], its_crumbs, material, sets);
+      attach_crumbs(shape, rule, by_region[region], its_crumbs, region, sets);
     }
 
     const std::vector<Index> last = leaders();
     for (const Index leader : last)
-      materials.push_back(of_sectors[leader]);
+      regions.push_back(of_sectors[leader]);
     for (Index s = 0; s < n_sectors; ++s)
       numbers.push_back(std::find(last.begin(), last.end(), sets.find(s)) - last.begin());
-    if (last.size() == by_material.size())
+    if (last.size() == by_region.size())
       return;
     std::vector<std::vector<Position>> points = samples_of(rule, sets);
     for (const Index leader : last)
@@ -219,7 +217,7 @@ namespace SchwarzMG::internal
 
   void Components::merge(const std::vector<bool> &is_chosen)
   {
-    const std::vector<int> before = std::exchange(materials, {});
+    const std::vector<int> before = std::exchange(regions, {});
     const std::vector<std::vector<Position>> points = std::exchange(samples, {});
     std::map<int, Index> merged;
     std::vector<Index> places;
@@ -229,7 +227,7 @@ namespace SchwarzMG::internal
                                        : size());
       if (places.back() == size())
       {
-        materials.push_back(before[part]);
+        regions.push_back(before[part]);
         samples.emplace_back();
       }
       std::vector<Position> &all = samples[places.back()];
@@ -240,22 +238,22 @@ namespace SchwarzMG::internal
   }
 
   std::optional<Index> Components::of_point(const CellShape &shape, const Position &x,
-                                            const int material) const
+                                            const int region) const
   {
-    const auto first = std::find(materials.begin(), materials.end(), material);
-    if (first == materials.end())
+    const auto first = std::find(regions.begin(), regions.end(), region);
+    if (first == regions.end())
       return std::nullopt;
-    if (std::count(first, materials.end(), material) == 1)
-      return first - materials.begin();
+    if (std::count(first, regions.end(), region) == 1)
+      return first - regions.begin();
     std::vector<std::tuple<double, Index, Index>> lines;
     for (Index part = 0; part < size(); ++part)
-      if (materials[part] == material)
+      if (regions[part] == region)
         for (const auto &[distance, sample] :
              nearest_to(x, samples[part], SightThresholds::lines_from_point))
           lines.emplace_back(distance, part, sample);
     std::sort(lines.begin(), lines.end());
     for (const auto &[distance, part, sample] : lines)
-      if (shape.connects(x, samples[part][sample], material))
+      if (shape.connects(x, samples[part][sample], region))
         return part;
     return std::get<1>(lines.front());
   }

@@ -5,8 +5,8 @@
 namespace SchwarzMG::internal
 {
   /**
-   * The connected parts of each material in a cell. Two sectors of its rule belong together if a
-   * straight line between them stays in their material, and the lines that are tried are the
+   * The connected parts of each region in a cell. Two sectors of its rule belong together if a
+   * straight line between them stays in their region, and the lines that are tried are the
    * shortest.
    */
   class Components
@@ -15,23 +15,23 @@ namespace SchwarzMG::internal
     Components() = default;
     Components(const CellShape &shape, const SectorRule &rule);
 
-    /// Whether some material had several parts at first.
+    /// Whether some region had several parts at first.
     bool is_split() const { return !samples.empty(); }
 
-    /// Makes one of all chosen parts of the same material. It must have been split.
+    /// Makes one of all chosen parts of the same region. It must have been split.
     void merge(const std::vector<bool> &is_chosen);
 
-    Index size() const { return length(materials); }
-    int material(const Index part) const { return materials[part]; }
+    Index size() const { return length(regions); }
+    int region(const Index part) const { return regions[part]; }
     Index of_sector(const Index sector) const { return numbers[sector]; }
 
-    /// That of a point in a material or on its surface, unless the rule has missed that material.
-    std::optional<Index> of_point(const CellShape &shape, const Position &x, int material) const;
+    /// That of a point in a region or on its surface, unless the rule has missed that region.
+    std::optional<Index> of_point(const CellShape &shape, const Position &x, int region) const;
 
   private:
-    std::vector<int> materials;                 ///< [part]
+    std::vector<int> regions;                   ///< [part]
     std::vector<Index> numbers;                 ///< [sector]
-    std::vector<std::vector<Position>> samples; ///< [part], if some material has several.
+    std::vector<std::vector<Position>> samples; ///< [part], if some region has several.
   };
 
   /// Up to `count` indices of a range, spread over it without any period.

@@ -62,7 +62,7 @@ namespace SchwarzMG::internal
   int body_code(const CellShape &shape, const Signs signs)
   {
     const int solid = shape.solid_at(signs);
-    return solid > 0 ? solid : most_bodies + shape.material_at(signs);
+    return solid > 0 ? solid : most_bodies + shape.region_at(signs);
   }
 
   Crossing::Crossing(const CellShape &shape, const Index which, const Position &x,
@@ -91,8 +91,8 @@ namespace SchwarzMG::internal
   {
     const auto has_changed = [&](const Index n_passed)
     {
-      return shape.material_at(start ^ (coincident & ((Signs(1) << n_passed) - 1))) !=
-             shape.material_at(start);
+      return shape.region_at(start ^ (coincident & ((Signs(1) << n_passed) - 1))) !=
+             shape.region_at(start);
     };
     for (Index n_passed = 1; n_passed <= which && coincident != Signs(1) << which; ++n_passed)
       if (has_changed(n_passed))

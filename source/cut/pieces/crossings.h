@@ -11,8 +11,7 @@ namespace SchwarzMG::internal
     return {true, true, dim == 3};
   }
 
-  /// A different number for each solid and each material, below 2 * most_bodies.
-  constexpr int most_bodies = 256;
+  /// A different number for each solid and each region. Those of solids are below most_bodies.
   int body_code(const CellShape &shape, Signs signs);
 
   /**
@@ -24,7 +23,7 @@ namespace SchwarzMG::internal
     Crossing(const CellShape &shape, Index which, const Position &x, const Position &normal,
              int dim);
 
-    /// Whether `which` is the first after which the material is not that of the start.
+    /// Whether `which` is the first after which the region is not that of the start.
     bool is_due_to(const CellShape &shape, Index which) const;
 
     Signs start = 0, coincident = 0;

@@ -1,9 +1,9 @@
 #include "cut/pieces/cut_cell.h"
 
+#include "cut/pieces/arms.h"
 #include "cut/pieces/crossings.h"
 
 #include <map>
-#include <numeric>
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -54,8 +54,14 @@ namespace SchwarzMG::internal
   CutCell::CutCell(CellShape shape, const int dim, const int degree, Rules &rules)
     : its_shape(std::move(shape)), dim(dim), degree(degree)
   {
-    const SectorRule rule = open_rule();
+    SectorRule rule = open_rule();
     components = Components(its_shape, rule);
+    its_shape.arms = find_arms(its_shape, rule, components, dim);
+    if (!its_shape.arms.empty())
+    {
+      rule = open_rule();
+      components = Components(its_shape, rule);
+    }
     make_rules(rule, rules);
 
     // Parts that only just touch may have been told apart in one rule and not in another, and no
@@ -115,11 +121,9 @@ namespace SchwarzMG::internal
     std::vector<bool> is_leaky(components.size());
     for (Index piece = 0; piece < n_pieces(); ++piece)
     {
-      const std::vector<double> &weights = rules.volumes[piece].weights;
-      const double volume = std::accumulate(weights.begin(), weights.end(), 0.),
-                   leak = closures[piece].leak(dim, volume);
+      const double volume = rules.volumes[piece].volume(), leak = closures[piece].leak(dim, volume);
       for (Index part = 0; part < components.size() && leak > CutThresholds::most_leak; ++part)
-        is_leaky[part] = is_leaky[part] || components.material(part) == material(piece);
+        is_leaky[part] = is_leaky[part] || components.region(part) == region(piece);
       if (leak > CutThresholds::leak_of_film * volume)
         is_leaky[parts[piece]] = is_leaky[parts[nearest_alike(its_shape, rules.volumes, piece)]] =
           true;
@@ -130,7 +134,7 @@ namespace SchwarzMG::internal
   SectorRule CutCell::open_rule() const
   {
     return volume_rule(
-      its_shape.level_sets, [this](const Signs signs) { return its_shape.material_at(signs); },
+      its_shape.level_sets, [this](const Signs signs) { return its_shape.region_at(signs); },
       axes_of(dim), degree);
   }
 
@@ -156,13 +160,13 @@ namespace SchwarzMG::internal
       const Crossing crossing(its_shape, which, all.points[p], all.areas[p], dim);
       if (!crossing.is_due_to(its_shape, which))
         continue;
-      // The facet's own piece is the one that a solid or a higher material ends.
+      // The facet's own piece is the one that a solid or a higher region ends.
       Signs own = crossing.start, beyond = own ^ crossing.coincident;
-      if (const int first = its_shape.material_at(own), second = its_shape.material_at(beyond);
+      if (const int first = its_shape.region_at(own), second = its_shape.region_at(beyond);
           first < 0 || (second >= 0 && second < first))
         std::swap(own, beyond);
       const auto component = [&](const Signs signs)
-      { return components.of_point(its_shape, all.points[p], its_shape.material_at(signs)); };
+      { return components.of_point(its_shape, all.points[p], its_shape.region_at(signs)); };
       const int solid = its_shape.solid_at(beyond);
       const std::optional<Index> piece = component(own), other = solid > 0 ? 0 : component(beyond);
       if (!piece || !other)
@@ -186,18 +190,22 @@ namespace SchwarzMG::internal
                         return norm(its_shape.level_sets[which].gradient(facet->rule.points[p])) <
                                CutThresholds::least_slope;
                       }))
-        rules.flat = facet->beyond.solid > 0
-                       ? Body{BodyKind::solid, facet->beyond.solid}
-                       : Body{BodyKind::material, components.material(facet->beyond.piece)};
+      {
+        const auto material = [&](const Index part)
+        { return its_shape.material_of(components.region(part)); };
+        if (facet->beyond.solid > 0)
+          rules.flat = {BodyKind::solid, facet->beyond.solid};
+        else if (const int own = material(facet->piece), other = material(facet->beyond.piece);
+                 own != other)
+          rules.flat = {BodyKind::material, std::max(own, other)};
+      }
   }
 
   void CutCell::choose_pieces(const SectorRule &rule, std::vector<Facet> &facets)
   {
     std::vector<double> volumes(components.size()), areas(volumes.size());
     for (Index s = 0; s < length(rule.sectors); ++s)
-      volumes[components.of_sector(s)] +=
-        std::accumulate(rule.weights.begin() + rule.sectors[s].points.begin,
-                        rule.weights.begin() + rule.sectors[s].points.end, 0.);
+      volumes[components.of_sector(s)] += rule.volume(rule.sectors[s].points);
     std::multimap<double, const Facet *, std::greater<>> by_area;
     for (const Facet &facet : facets)
     {
@@ -260,17 +268,16 @@ namespace SchwarzMG::internal
   {
     if (const int solid = its_shape.solid_at(signs); solid > 0 || n_pieces() == 0)
       return {solid > 0 ? solid : its_main_solid};
-    const std::optional<Index> part =
-      components.of_point(its_shape, x, its_shape.material_at(signs));
+    const std::optional<Index> part = components.of_point(its_shape, x, its_shape.region_at(signs));
     return part ? contents[*part] : stand_in;
   }
 
   std::optional<Index> CutCell::piece_at(const Position &x, const double slack) const
   {
-    const int material = n_pieces() == 0 ? -1 : its_shape.material_near(x, slack);
-    if (material < 0)
+    const int region = n_pieces() == 0 ? -1 : its_shape.region_near(x, slack);
+    if (region < 0)
       return std::nullopt;
-    const std::optional<Index> part = components.of_point(its_shape, x, material);
+    const std::optional<Index> part = components.of_point(its_shape, x, region);
     const Content &found = part ? contents[*part] : stand_in;
     return found.solid == 0 ? std::optional(found.piece) : std::nullopt;
   }
@@ -280,11 +287,12 @@ namespace SchwarzMG::internal
   {
     const std::array<const CutCell *, 2> cells = {&lower, &upper};
     const FaceTraces traces(lower.shape(), upper.shape(), d);
+    const auto n_codes = static_cast<int>(2 * Index(most_bodies) + length(upper.shape().arms));
     const auto label = [&](const Signs signs)
     {
       const int below = body_code(lower.shape(), traces.signs_of(0, signs)),
                 above = body_code(upper.shape(), traces.signs_of(1, signs));
-      return std::max(below, above) < most_bodies ? -1 : 2 * most_bodies * below + above;
+      return std::max(below, above) < most_bodies ? -1 : n_codes * below + above;
     };
     Axes axes = axes_of(dim);
     axes[d] = false;

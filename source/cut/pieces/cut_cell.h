@@ -25,7 +25,7 @@ namespace SchwarzMG::internal
     SurfaceRule rule;
   };
 
-  /// A cell and its pieces, which are the connected parts of each material in it.
+  /// A cell and its pieces, which are the connected parts of each region in it.
   class CutCell
   {
   public:
@@ -47,7 +47,8 @@ namespace SchwarzMG::internal
 
     const CellShape &shape() const { return its_shape; }
     Index n_pieces() const { return length(parts); }
-    int material(const Index piece) const { return components.material(parts[piece]); }
+    int region(const Index piece) const { return components.region(parts[piece]); }
+    int material(const Index piece) const { return its_shape.material_of(region(piece)); }
 
     /// Whether it is one piece without a surface.
     bool is_open() const { return n_pieces() == 1 && !has_surface; }

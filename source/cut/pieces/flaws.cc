@@ -1,5 +1,7 @@
 #include "cut/pieces/flaws.h"
 
+#include "base/disjoint_sets.h"
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -71,8 +73,8 @@ namespace SchwarzMG::internal
              4 * of_normals > std::pow(FlawThresholds::most_curvature, 2) * of_points;
     }
 
-    /// Whether the piece goes on behind a face.
-    bool is_wrapped(const PieceMesh &mesh, const SurfacePatch &face)
+    /// Whether the piece, or another arm of the same whole, goes on behind a face.
+    bool is_wrapped(const PieceMesh &mesh, const SurfacePatch &face, DisjointSets &wholes)
     {
       constexpr Index n_tried = 8;
       const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[face.piece].cell);
@@ -81,8 +83,10 @@ namespace SchwarzMG::internal
         {
           const Position x =
             moved(face.rule.points[p], depth / norm(face.rule.areas[p]), face.rule.areas[p]);
-          if (std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) < 1 &&
-              cell.cut.piece_at(x, 0) == face.piece - cell.first_piece)
+          const std::optional<Index> behind =
+            std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])}) < 1 ? cell.cut.piece_at(x, 0)
+                                                                           : std::nullopt;
+          if (behind && wholes.find(cell.first_piece + *behind) == wholes.find(face.piece))
             return true;
         }
       return false;
@@ -121,21 +125,26 @@ namespace SchwarzMG::internal
 
     const std::vector<SurfacePatch> patches = surface_patches(mesh);
 
+    DisjointSets wholes(mesh.n_own);
+    for (const InnerFace &face : mesh.inner_faces)
+      if (mesh.is_seam(face))
+        wholes.join(face.pieces[0], face.pieces[1]);
     std::vector<Position> normals(mesh.n_own);
     std::vector<double> areas(mesh.n_own);
     for (const SurfacePatch &face : patches)
-      for (Index p = 0; p < face.rule.size(); ++p)
+      for (Index p = 0, whole = wholes.find(face.piece); p < face.rule.size(); ++p)
       {
-        normals[face.piece] = moved(normals[face.piece], 1, face.rule.areas[p]);
-        areas[face.piece] += norm(face.rule.areas[p]);
+        normals[whole] = moved(normals[whole], 1, face.rule.areas[p]);
+        areas[whole] += norm(face.rule.areas[p]);
       }
     for (const SurfacePatch &face : patches)
     {
       const Index3 &cell = mesh.pieces[face.piece].cell;
       if (is_curved(face.rule, mesh.half_widths(cell)))
         flaws.push_back({Flaw::Kind::curved, face.body, cell});
-      else if (norm(normals[face.piece]) < FlawThresholds::least_mean_normal * areas[face.piece] &&
-               is_wrapped(mesh, face))
+      else if (const Index whole = wholes.find(face.piece);
+               norm(normals[whole]) < FlawThresholds::least_mean_normal * areas[whole] &&
+               is_wrapped(mesh, face, wholes))
         flaws.push_back({Flaw::Kind::thin, face.body, cell});
     }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cut/pieces/legendre_box.h"
+#include "cut/shapes/cell_shape.h"
 
 #include <cmath>
 
@@ -35,6 +36,11 @@ namespace SchwarzMG::internal
      * that way. It follows from the moments alone, so neither the rule nor round-off can change it.
      */
     const std::array<Position, 3> &slopes() const { return its_slopes; }
+    double slope_along(const Position &normal) const
+    {
+      return norm(
+        {dot(its_slopes[0], normal), dot(its_slopes[1], normal), dot(its_slopes[2], normal)});
+    }
 
     /// Sets [point][mode] to the values, or with `directions` to the derivatives along them.
     void tabulate(const Position *points, const Position *directions, Index count,

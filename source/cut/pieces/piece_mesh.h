@@ -36,7 +36,7 @@ namespace SchwarzMG::internal
   /// Adds those of the cells of other ranks across the faces of the brick. Collective.
   void add_ghost_shapes(const Partition &partition, CellShapes &shapes);
 
-  /// A connected part of one material in a cut cell. Its coordinates are the cell's, from -1 to 1.
+  /// A connected part of one region in a cut cell. Its coordinates are the cell's, from -1 to 1.
   struct Piece
   {
     Index3 cell; ///< Counted from the brick's first. That of a ghost lies outside.
@@ -153,6 +153,9 @@ namespace SchwarzMG::internal
       const int first = pieces[face.pieces[0]].material, second = pieces[face.pieces[1]].material;
       return first == second ? 0 : std::max(first, second);
     }
+
+    /// Whether a face divides one material within a cell.
+    bool is_seam(const InnerFace &face) const { return !face.d && owner(face) == 0; }
 
     /// The unknowns of one piece on a level of this degree.
     Index n_modes(const Index level_degree) const

@@ -5,7 +5,6 @@
 #include "cut/pieces/stray_faces.h"
 
 #include <mutex>
-#include <numeric>
 #include <set>
 
 namespace SchwarzMG::internal
@@ -15,16 +14,11 @@ namespace SchwarzMG::internal
     /// A face of a whole cell may have this share against something else, which is then ignored.
     constexpr double negligible_face_share = 1e-11;
 
-    double area_of(const FaceContact &contact)
-    {
-      return std::accumulate(contact.rule.weights.begin(), contact.rule.weights.end(), 0.);
-    }
-
     const FaceContact &largest_of(const std::vector<FaceContact> &contacts)
     {
       return *std::max_element(contacts.begin(), contacts.end(),
                                [](const FaceContact &a, const FaceContact &b)
-                               { return area_of(a) < area_of(b); });
+                               { return a.rule.volume() < b.rule.volume(); });
     }
 
     /**
@@ -45,13 +39,12 @@ namespace SchwarzMG::internal
         if (const Interval range = trace.range();
             trace.is_linear() || range.lower * range.upper > 0)
           continue;
-        const std::vector<double> weights =
+        const double area =
           volume_rule(
             {trace}, [&](const Signs signs) { return (signs != 0) == is_negative ? -1 : 0; }, axes,
             1)
-            .weights;
-        if (const double area = std::accumulate(weights.begin(), weights.end(), 0.);
-            area > least_area && area < std::sqrt(least_area))
+            .volume();
+        if (area > least_area && area < std::sqrt(least_area))
           return true;
       }
       return false;
@@ -141,8 +134,8 @@ namespace SchwarzMG::internal
                       const auto [solid, piece] = largest.sides[1 - face % 2];
                       double rest = 0;
                       for (const FaceContact &contact : contacts)
-                        rest += &contact == &largest ? 0 : area_of(contact);
-                      if (rest > negligible_face_share * area_of(largest) ||
+                        rest += &contact == &largest ? 0 : contact.rule.volume();
+                      if (rest > negligible_face_share * largest.rule.volume() ||
                           touches_face(entry.cut.shape(), face, mesh.dim) ||
                           (solid > 0 ? solid != *solids[cell]
                                      : materials.have_interface(entry.cut.material(piece),
@@ -320,7 +313,7 @@ namespace SchwarzMG::internal
       Entry entry{std::move(made), {}, {}};
       for (PointRule &rule : rules.volumes)
       {
-        const double volume = std::accumulate(rule.weights.begin(), rule.weights.end(), 0.);
+        const double volume = rule.volume();
         entry.bases.emplace_back(mesh.weighted(cell, std::move(rule)), volume, mesh.dim,
                                  mesh.degree);
       }

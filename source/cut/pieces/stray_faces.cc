@@ -13,11 +13,13 @@ namespace SchwarzMG::internal
       static constexpr double farthest = 1.2;
     };
 
-    bool is_within_reach(const PieceMesh &mesh, const Piece &piece, const Position &x)
+    bool is_within_reach(const PieceMesh &mesh, const Index number, const Position &x)
     {
+      const Piece &piece = mesh.pieces[number];
       const LegendreBox &box = piece.basis.legendre_box();
       const std::vector<Position> &nodes = piece.basis.nodes();
-      const CellShape &shape = mesh.find(piece.cell)->cut.shape();
+      const PieceMesh::Cell &cell = *mesh.find(piece.cell);
+      const int region = cell.cut.region(number - cell.first_piece);
       return std::all_of(box.frame.begin(), box.frame.begin() + mesh.dim,
                          [&](const Position &axis) {
                            return std::abs(dot(axis, moved(x, -1, box.centre))) <
@@ -25,14 +27,14 @@ namespace SchwarzMG::internal
                          }) ||
              std::any_of(nodes.begin(), nodes.end(),
                          [&](const Position &node)
-                         { return shape.connects(x, node, piece.material); });
+                         { return cell.cut.shape().connects(x, node, region); });
     }
 
     bool is_stray(const PieceMesh &mesh, const Index number, const SurfaceRule &rule)
     {
-      const Piece &piece = mesh.pieces[number];
-      return area_of(rule) < StrayThresholds::most_area * piece.basis.plain_volume() &&
-             rule.size() > 0 && !is_within_reach(mesh, piece, rule.points[rule.size() / 2]);
+      return area_of(rule) <
+               StrayThresholds::most_area * mesh.pieces[number].basis.plain_volume() &&
+             rule.size() > 0 && !is_within_reach(mesh, number, rule.points[rule.size() / 2]);
     }
 
     /// Returns whether the face is to stay.
@@ -46,8 +48,7 @@ namespace SchwarzMG::internal
         const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[face.pieces[side]].cell);
         const Index end = cell.first_piece + cell.cut.n_pieces();
         Index other = cell.first_piece;
-        while (other < end &&
-               !is_within_reach(mesh, mesh.pieces[other], rule.points[rule.size() / 2]))
+        while (other < end && !is_within_reach(mesh, other, rule.points[rule.size() / 2]))
           ++other;
         if (!face.d || other == end)
           return false;

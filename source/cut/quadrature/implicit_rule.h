@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <numeric>
 
 // Gauss rules on the parts into which level sets cut the box [-1, 1]^dim, by the method of R. Saye
 // (SIAM J. Sci. Comput. 37, 2015). Along a direction in which all of them are monotone, the lines
@@ -29,6 +30,13 @@ namespace SchwarzMG::internal
     std::vector<double> weights;
 
     Index size() const { return length(points); }
+
+    /// The sum of the weights of some points, or of all.
+    double volume(const Range &range) const
+    {
+      return std::accumulate(weights.begin() + range.begin, weights.begin() + range.end, 0.);
+    }
+    double volume() const { return volume({0, size()}); }
   };
 
   /// A rule on a surface. Each weight is a vector along the normal.

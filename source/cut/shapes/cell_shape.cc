@@ -2,8 +2,6 @@
 
 #include "cut/shapes/polynomial_fit.h"
 
-#include <limits>
-
 namespace SchwarzMG::internal
 {
   namespace
@@ -16,10 +14,10 @@ namespace SchwarzMG::internal
       return 0;
     }
 
-    /// The first material that `is_wanted` at a point or within `slack` of it, or else -1.
+    /// The first region that `is_wanted` at a point or within `slack` of it, or else -1.
     template <typename Predicate>
-    int find_material(const CellShape &shape, const Position &x, const double slack,
-                      const Predicate &is_wanted)
+    int find_region(const CellShape &shape, const Position &x, const double slack,
+                    const Predicate &is_wanted)
     {
       Signs signs = 0, doubtful = 0;
       for (Index i = 0; i < length(shape.level_sets); ++i)
@@ -30,8 +28,8 @@ namespace SchwarzMG::internal
       }
       for (Signs flipped = 0;; flipped = (flipped - doubtful) & doubtful)
       {
-        if (const int material = shape.material_at(signs ^ flipped); is_wanted(material))
-          return material;
+        if (const int region = shape.region_at(signs ^ flipped); is_wanted(region))
+          return region;
         if (flipped == doubtful)
           return -1;
       }
@@ -60,7 +58,7 @@ namespace SchwarzMG::internal
     }
 
     bool stays_in(const CellShape &shape, const Position &a, const Position &b,
-                  const std::vector<Polynomial> &lines, const int material)
+                  const std::vector<Polynomial> &lines, const int region)
     {
       std::vector<double> ends = {-1, 1};
       for (const Polynomial &f : lines)
@@ -70,9 +68,9 @@ namespace SchwarzMG::internal
       }
       std::sort(ends.begin(), ends.end());
       for (Index i = 0; i + 1 < length(ends); ++i)
-        if (find_material(shape, between(a, b, (ends[i] + ends[i + 1]) / 2),
-                          ShapeThresholds::coincident / 2,
-                          [material](const int found) { return found == material; }) < 0)
+        if (find_region(shape, between(a, b, (ends[i] + ends[i + 1]) / 2),
+                        ShapeThresholds::coincident / 2,
+                        [region](const int found) { return found == region; }) < 0)
           return false;
       return true;
     }
@@ -130,9 +128,21 @@ namespace SchwarzMG::internal
     return solid_at(signs) > 0 ? -1 : first_that_holds(materials, signs);
   }
 
-  int CellShape::material_near(const Position &x, const double slack) const
+  int CellShape::region_at(const Signs signs) const
   {
-    return find_material(*this, x, slack, [](const int material) { return material >= 0; });
+    const auto arm = std::find(arms.begin(), arms.end(), signs);
+    return arm == arms.end() ? material_at(signs)
+                             : most_bodies + static_cast<int>(arm - arms.begin());
+  }
+
+  int CellShape::material_of(const int region) const
+  {
+    return region < most_bodies ? region : material_at(arms[region - most_bodies]);
+  }
+
+  int CellShape::region_near(const Position &x, const double slack) const
+  {
+    return find_region(*this, x, slack, [](const int region) { return region >= 0; });
   }
 
   bool CellShape::operator==(const CellShape &other) const
@@ -140,18 +150,19 @@ namespace SchwarzMG::internal
     std::vector<double> own, others;
     append_to(own);
     other.append_to(others);
-    return own == others;
+    return std::equal(own.begin(), own.end() - 1 - length(arms), others.begin(),
+                      others.end() - 1 - length(other.arms));
   }
 
-  bool CellShape::connects(const Position &a, const Position &b, const int material) const
+  bool CellShape::connects(const Position &a, const Position &b, const int region) const
   {
-    return stays_in(*this, a, b, along_line(*this, a, b), material);
+    return stays_in(*this, a, b, along_line(*this, a, b), region);
   }
 
-  bool CellShape::has_passage(const Position &a, const Position &b, const int material) const
+  bool CellShape::has_passage(const Position &a, const Position &b, const int region) const
   {
     const std::vector<Polynomial> lines = along_line(*this, a, b);
-    if (!stays_in(*this, a, b, lines, material))
+    if (!stays_in(*this, a, b, lines, region))
       return false;
 
     // A line must not graze a surface. One that comes near must have room to move. In a thin film
@@ -175,7 +186,7 @@ namespace SchwarzMG::internal
     {
       Position step = {};
       step[face / 2] = face % 2 * 2 - 1;
-      if (!connects(moved(a, room, step), moved(b, room, step), material))
+      if (!connects(moved(a, room, step), moved(b, room, step), region))
         return false;
     }
     return true;
@@ -201,6 +212,8 @@ namespace SchwarzMG::internal
           put(static_cast<int>(node.operation), node.first, node.second);
       }
     }
+    put(arms.size());
+    numbers.insert(numbers.end(), arms.begin(), arms.end());
   }
 
   std::optional<CellShape> CellShape::read_from(const double *&numbers, const double *end)
@@ -225,7 +238,7 @@ namespace SchwarzMG::internal
     for (std::vector<Part> *parts : {&result.solids, &result.materials})
       for (Index left = take(0, end - numbers); left > 0 && is_sound; --left)
       {
-        const auto number = static_cast<int>(take(0, std::numeric_limits<std::uint8_t>::max()));
+        const auto number = static_cast<int>(take(0, most_bodies - 1));
         std::vector<Logic::Node> nodes(take(1, most_nodes));
         for (Logic::Node &node : nodes)
           node = {
@@ -234,6 +247,8 @@ namespace SchwarzMG::internal
         parts->push_back({number, Logic(std::move(nodes))});
         is_sound = is_sound && parts->back().inside.is_tree_over(length(result.level_sets));
       }
+    for (Index left = take(0, end - numbers); left > 0 && is_sound; --left)
+      result.arms.push_back(take(0, (Index(1) << result.level_sets.size()) - 1));
     return is_sound ? std::optional(std::move(result)) : std::nullopt;
   }
 } // namespace SchwarzMG::internal

@@ -37,7 +37,13 @@ namespace SchwarzMG::internal
     int number; ///< 1 + its index.
   };
 
-  /// The solids and the materials in one cell, whose coordinates run from -1 to 1.
+  /// The numbers of solids and of materials are below it.
+  constexpr int most_bodies = 256;
+
+  /**
+   * The solids and the materials in one cell, whose coordinates run from -1 to 1. What is open is
+   * divided into *regions*: each arm is one, and so is the rest of each material.
+   */
   struct CellShape
   {
     struct Part
@@ -53,6 +59,9 @@ namespace SchwarzMG::internal
     std::vector<Part> solids,
       materials; ///< The first that holds wins, and a solid over a material.
 
+    /// The signs in each arm, as find_arms() gives them.
+    std::vector<Signs> arms;
+
     /// Takes over those of a shape that has no solids.
     void add_materials(const CellShape &other);
 
@@ -64,15 +73,20 @@ namespace SchwarzMG::internal
     /// 0 in the rest of the box, and -1 in a solid.
     int material_at(Signs signs) const;
 
-    /// That at a point, or if that is solid, at an open one within `slack` of it.
-    int material_near(const Position &x, double slack) const;
+    /// The same, but most_bodies + its index in an arm.
+    int region_at(Signs signs) const;
+    int material_of(int region) const;
 
-    /// Whether the straight line between two points lies in this material.
-    bool connects(const Position &a, const Position &b, int material) const;
+    /// The region at a point, or if that is solid, at an open one within `slack` of it.
+    int region_near(const Position &x, double slack) const;
 
-    /// The same, but not through a point or an edge in which two parts of the material only touch.
-    bool has_passage(const Position &a, const Position &b, int material) const;
+    /// Whether the straight line between two points lies in this region.
+    bool connects(const Position &a, const Position &b, int region) const;
 
+    /// The same, but not through a point or an edge in which two parts of the region only touch.
+    bool has_passage(const Position &a, const Position &b, int region) const;
+
+    /// The arms are not compared, since they follow from the rest.
     bool operator==(const CellShape &other) const;
 
     /// As a list of numbers, for another rank or a file. Reading advances the pointer, and gives

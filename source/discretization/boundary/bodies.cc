@@ -133,14 +133,15 @@ namespace SchwarzMG::internal
   } // namespace
 
   Bodies::Bodies(const Grid &grid, Partition its_partition, const Element &element,
-                 const std::vector<CellSelection> &selections, const BodyKind kind)
+                 const std::vector<CellSelection> &selections, const BodyKind kind,
+                 const Placing placing)
     : partition(std::move(its_partition)), kind(kind), list(entries_of(selections)),
       cells(select_cells(grid, partition, selections, argument_of(kind), &list)),
       warnings(staircase_warnings(grid, partition, selections))
   {
     if (has_shapes())
-      partition.communicator().collectively([&]
-                                            { sample_shapes(grid, element, selections, *this); });
+      partition.communicator().collectively(
+        [&] { sample_shapes(grid, element, selections, placing, *this); });
   }
 
   bool Bodies::has_shapes() const

@@ -8,13 +8,20 @@ namespace SchwarzMG::internal
   /// For each own cell, 0 or else 1 + the index of the last selection that has it.
   using CellMap = CellArray<std::uint8_t>;
 
+  /// A drop that moves may tear, and a gap beside a moving solid may close.
+  enum class Placing
+  {
+    first,
+    moved
+  };
+
   /// All solids or all materials, as one brick has them. They need nothing of the caller's, and so
   /// outlast a move of the others.
   struct Bodies
   {
     /// Throws InvalidInput if a function selects no cell, or a level set has a NaN. Collective.
     Bodies(const Grid &grid, Partition its_partition, const Element &element,
-           const std::vector<CellSelection> &selections, BodyKind kind);
+           const std::vector<CellSelection> &selections, BodyKind kind, Placing placing);
     Bodies(const Bodies &) = delete;
     Bodies &operator=(const Bodies &) = delete;
 

@@ -15,11 +15,13 @@ namespace SchwarzMG::internal
                        const Geometry &geometry, const Element &element)
     {
       if (!contents.solids)
-        contents.solids = std::make_shared<const Bodies>(
-          grid, partition, element, selections_of(geometry.solids), BodyKind::solid);
+        contents.solids =
+          std::make_shared<const Bodies>(grid, partition, element, selections_of(geometry.solids),
+                                         BodyKind::solid, Placing::first);
       if (!contents.materials)
-        contents.materials = std::make_shared<const Bodies>(
-          grid, partition, element, std::vector<CellSelection>(), BodyKind::material);
+        contents.materials =
+          std::make_shared<const Bodies>(grid, partition, element, std::vector<CellSelection>(),
+                                         BodyKind::material, Placing::first);
       return contents;
     }
 

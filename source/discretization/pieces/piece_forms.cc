@@ -20,6 +20,12 @@ namespace SchwarzMG::internal
       /// The stiffness along a sliver is lost in the round-off of that across it.
       static constexpr double stiffness_shift = 1e-13;
 
+      /// A face is a mouth if the piece's cross-section is this much larger. A wedge's is not.
+      static constexpr double mouth = 4;
+
+      /// What is left of a mouth's resistance is then about as small as the round-off it brings.
+      static constexpr double firmest_mouth = 1e6;
+
       /// In half widths. A face that wraps around a solid passes by the centroid.
       static constexpr double around_centroid = 0.25;
     };
@@ -51,6 +57,29 @@ namespace SchwarzMG::internal
               row[j] = both.first * x[j] + both.second * y[j];
           }
         });
+    }
+
+    std::array<double, 2> mouth_factors(const PieceMesh &mesh, const InnerFace &face,
+                                        const std::vector<double> &trace_constants)
+    {
+      const double area = area_of(face.rule), width = mesh.dim == 2 ? area : std::sqrt(area);
+      std::array<double, 2> factors;
+      for (int side = 0; side < 2; ++side)
+      {
+        const PieceBasis &basis = mesh.pieces[face.pieces[side]].basis;
+        double slope = 0;
+        for (const Position &element : face.rule.areas)
+          slope += basis.slope_along(element) / area;
+
+        // A thin piece beside a seam may be part of a wide space.
+        const double cross_section =
+          mesh.is_seam(face) ? HUGE_VAL : basis.plain_volume() * slope / 2;
+        factors[side] =
+          std::clamp(std::min(1 / (width * slope * trace_constants[face.pieces[side]]),
+                              cross_section / (FormThresholds::mouth * area)),
+                     1., FormThresholds::firmest_mouth);
+      }
+      return factors;
     }
 
     /// Without the constant, which has no gradient.
@@ -105,7 +134,10 @@ namespace SchwarzMG::internal
 
     for (auto &[degree, level] : levels)
       mesh.halo.import(level.trace_constants.data(), 1);
-    ties = PieceTies(*this, levels.rbegin()->second.trace_constants);
+    const std::vector<double> &trace_constants = levels.rbegin()->second.trace_constants;
+    for (const InnerFace &face : mesh.inner_faces)
+      mouths.push_back(mouth_factors(mesh, face, trace_constants));
+    ties = PieceTies(*this, trace_constants);
     clusters = PieceClusters(mesh, ties.is_tie);
 
     space.communicator().collectively(
@@ -313,8 +345,12 @@ namespace SchwarzMG::internal
     std::vector<InnerPoint> points(tables[0].weights.size());
     for (Index p = 0; p < length(points); ++p)
     {
-      const double first = level.trace_constants[face.pieces[0]] * tables[0].conductances[p],
-                   second = level.trace_constants[face.pieces[1]] * tables[1].conductances[p];
+      const auto firmness = [&](const int side)
+      {
+        return level.trace_constants[face.pieces[side]] * tables[side].conductances[p] *
+               mouths[f][side];
+      };
+      const double first = firmness(0), second = firmness(1);
       const double scale = ties.easings[f] / (first + second);
       points[p] = {space.mesh.penalty_factor * first * second * scale,
                    {second * scale, first * scale}};

@@ -52,6 +52,10 @@ namespace SchwarzMG::internal
    * factor c, a Dirichlet face has the penalty c K G. Two pieces weigh their fluxes as 1 / (K G),
    * and have the penalty c / Σ 1 / (K G). So the form is positive definite for c > 1, however thin
    * a piece is.
+   *
+   * At the *mouth* of a channel, no polynomial of the far wider piece follows the flux that spreads
+   * into it. Its K G is raised to ν over the width of that face, or the jump there would act as a
+   * resistance.
    */
   class PieceForms
   {
@@ -62,6 +66,10 @@ namespace SchwarzMG::internal
 
     const Space &space; ///< Of the finest level.
     const PieceMedium medium;
+
+    /// [inner face][side]: the factor of K G, which is 1 but at a mouth.
+    std::vector<std::array<double, 2>> mouths;
+
     PieceTies ties;
     PieceClusters clusters;
 

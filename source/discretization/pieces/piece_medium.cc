@@ -86,12 +86,11 @@ namespace SchwarzMG::internal
   double PieceMedium::strength(const Index piece, const SurfaceRule &rule) const
   {
     const Piece &own = space.pieces()->pieces[piece];
-    const std::array<Position, 3> &frame = own.basis.slopes();
     const Position nu = mean_conductivity(piece);
     double sum = 0;
     for (const Position &area : rule.areas)
       sum += dot(nu, {area[0] * area[0], area[1] * area[1], area[2] * area[2]}) / dot(area, area) *
-             norm({dot(frame[0], area), dot(frame[1], area), dot(frame[2], area)});
+             own.basis.slope_along(area);
     return sum * own.basis.volume() / own.basis.plain_volume();
   }
 
@@ -117,7 +116,6 @@ namespace SchwarzMG::internal
     table.weights.resize(count);
     table.conductivities.resize(count);
     table.conductances.resize(count);
-    const std::array<Position, 3> &frame = basis.slopes();
     for (Index p = 0; p < count; ++p)
     {
       const double area = norm(rule.areas[first + p]);
@@ -127,9 +125,7 @@ namespace SchwarzMG::internal
       for (int d = 0; d < 3; ++d)
         directions[p][d] *= normal[d];
       table.conductivities[p] = dot(directions[p], normal);
-      table.conductances[p] =
-        table.conductivities[p] *
-        norm({dot(frame[0], normal), dot(frame[1], normal), dot(frame[2], normal)});
+      table.conductances[p] = table.conductivities[p] * basis.slope_along(normal);
     }
     basis.tabulate(&rule.points[first], directions.data(), count, table.fluxes);
   }

@@ -54,9 +54,10 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  CellFits::CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes)
+  CellFits::CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes,
+                     const Placing placing)
     : grid(grid), box{{{cell[0], cell[0] + 1}, {cell[1], cell[1] + 1}, {cell[2], cell[2] + 1}}},
-      nodes(nodes)
+      nodes(nodes), placing(placing)
   {
     for (int d = 0; d < grid.dim; ++d)
     {
@@ -78,8 +79,16 @@ namespace SchwarzMG::internal
         if (fits.count(i) == 0)
           fits.emplace(i, fit(body.level_sets[i]));
       });
-    if (kind == BodyKind::solid)
-      keep_thin_solids(body, logic, fits);
+    refuse_hidden_sheets(body, logic, kind, fits);
+    for (const Index i : thin_parts(body, logic, kind, fits))
+      if (kind == BodyKind::solid)
+        fits.at(i).polynomial.raise(-2 * snap * logic.polarities().at(i));
+      else
+        throw InvalidInput(
+          text(body.name, " has a film that is too thin to be told from round-off, in ", place(),
+               ". Make it at least 1e-9 of a cell thick, and change its diffusivity so that it "
+               "conducts or resists as much as before."),
+          argument_of(kind));
     for (auto &[i, fit] : fits)
       fit.polynomial = normalized(std::move(fit.polynomial), snap);
     logic = logic.given([&](const Index i) { return sign_of(fits.at(i)); });
@@ -101,14 +110,17 @@ namespace SchwarzMG::internal
     return logic;
   }
 
-  bool CellFits::lines_wall(const Sampler &level_set, const Polynomial &fitted,
-                            const int polarity) const
+  bool CellFits::lines_wall(const Sampler &level_set, const Polynomial &fitted, const int polarity,
+                            const double least) const
   {
     for (int face = 0; face < 2 * grid.dim && level_set.knows_points(); ++face)
     {
       const int d = face / 2, side = face % 2;
       if (grid.periodic[d] || box[d].begin != side * (grid.n_cells()[d] - 1) ||
-          polarity * fitted({}) <= 0 || fitted.at(d, 2 * side - 1).magnitude() > snap)
+          polarity * fitted({}) <= 0)
+        continue;
+      if (const double depth = fitted.at(d, 2 * side - 1).magnitude();
+          depth > snap || depth < least)
         continue;
       // The fit has too much round-off to tell the sign.
       Coordinates points = points_in(grid, box, {-0.5, 0.5});
@@ -122,46 +134,75 @@ namespace SchwarzMG::internal
     return false;
   }
 
-  void CellFits::refuse_hidden_sheet(const ImplicitShape &body, const Sampler &level_set,
-                                     const int polarity, const Polynomial &fitted) const
+  std::string CellFits::place() const
   {
-    std::vector<double> values;
-    level_set(points_in(grid, box, nodes, Inset::data), values);
-    for (double &value : values)
-      value *= polarity;
-    if (hides_sheet(values, fitted, nodes, grid.dim))
-      throw InvalidInput(
-        text(body.name,
-             " has a wall that is too thin for the nodes of its level set, in the cell around ",
-             point_text(centre_of(grid, {box[0].begin, box[1].begin, box[2].begin}), grid.dim),
-             ". It would have holes. Use more cells, or give each side of the wall a level set of "
-             "its own, and join them with &."),
-        argument_of(BodyKind::solid));
+    return "the cell around " +
+           point_text(centre_of(grid, {box[0].begin, box[1].begin, box[2].begin}), grid.dim);
   }
 
-  void CellFits::keep_thin_solids(const ImplicitShape &body, const Logic &logic, Fits &fits) const
+  void CellFits::refuse_hidden_sheets(const ImplicitShape &body, const Logic &logic,
+                                      const BodyKind kind, const Fits &fits) const
+  {
+    for (const auto &[i, fit] : fits)
+    {
+      if (!body.level_sets[i].is_nodal())
+        continue;
+      std::vector<double> values;
+      body.level_sets[i](points_in(grid, box, nodes, Inset::data), values);
+      for (const int sign : {1, -1})
+      {
+        const bool is_gap = sign * logic.polarities().at(i) < 0;
+        if ((placing == Placing::first || (kind == BodyKind::solid && !is_gap)) &&
+            hides_sheet(values, fit.polynomial, nodes, grid.dim))
+          throw InvalidInput(text(body.name, is_gap ? " has a gap" : " has a wall",
+                                  " that is too thin for the nodes of its level set, in ", place(),
+                                  is_gap ? ". It would be blocked." : ". It would have holes.",
+                                  " Use more cells, or give each side of it a level set of its "
+                                  "own, and join them with ",
+                                  is_gap ? "|." : "&."),
+                             argument_of(kind));
+        std::transform(values.begin(), values.end(), values.begin(), std::negate<>());
+      }
+    }
+  }
+
+  std::vector<Index> CellFits::thin_parts(const ImplicitShape &body, const Logic &logic,
+                                          const BodyKind kind, const Fits &fits) const
   {
     const std::map<Index, int> polarities = logic.polarities();
+
+    // Whether the body needs level set i where j has its say, as in a film but not in a union.
+    const auto bounds = [&](const Index i, const Index j)
+    {
+      const auto with_i = [&](const bool holds)
+      {
+        return logic.given(
+          [&](const Index k) {
+            return k == i || k == j ? Sign((k == j || holds) == (polarities.at(k) > 0))
+                                    : std::nullopt;
+          });
+      };
+      return !(with_i(true) == with_i(false));
+    };
     std::vector<Index> thin;
     for (const auto &[i, own] : polarities)
     {
+      // Round-off may put a material's surface on either side of a wall, and to no effect.
       const Polynomial &f = fits.at(i).polynomial;
-      if (body.level_sets[i].is_nodal() && own != 0)
-        refuse_hidden_sheet(body, body.level_sets[i], own, f);
-      bool is_thin = lines_wall(body.level_sets[i], f, own);
+      bool is_thin =
+        lines_wall(body.level_sets[i], f, own, kind == BodyKind::solid ? 0 : 2 * noise);
       for (const auto &[j, other] : polarities)
         if (const Polynomial &g = fits.at(j).polynomial;
             own * other != 0 && j != i && std::abs(own * f({}) + other * g({})) < 2 * snap)
         {
           // The sum is minus the thickness of what lies between the two surfaces.
           const Interval sum = range_of_sum(own, f, other, g);
-          is_thin = is_thin || (sum.lower > -2 * snap && sum.upper < -2 * noise);
+          is_thin = is_thin || (sum.lower > -2 * snap && sum.upper < -2 * noise && bounds(i, j));
         }
       if (is_thin)
         thin.push_back(i);
     }
-    for (const Index i : thin)
-      fits.at(i).polynomial.raise(-2 * snap * polarities.at(i));
+    return thin;
   }
 
   PolynomialFit CellFits::fit(const Sampler &level_set) const

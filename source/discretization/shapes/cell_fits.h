@@ -10,7 +10,8 @@ namespace SchwarzMG::internal
   {
   public:
     /// The cell is counted on the whole axes, and `nodes` are those of the reference cell.
-    CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes);
+    CellFits(const Grid &grid, const Index3 &cell, const std::vector<double> &nodes,
+             Placing placing);
 
     /// Adds what is left of a body to the shape. Returns it with that shape's level sets.
     Logic add(const ImplicitShape &body, Logic logic, BodyKind kind, CellShape &shape);
@@ -24,21 +25,26 @@ namespace SchwarzMG::internal
     /// It varies by 1 over the cell, unless it is constant.
     PolynomialFit fit(const Sampler &level_set) const;
 
-    /// Thickens the parts of a solid that are so thin that they would be left out.
-    void keep_thin_solids(const ImplicitShape &body, const Logic &logic, Fits &fits) const;
+    /// The level sets that bound a part of a body so thin that it would be left out.
+    std::vector<Index> thin_parts(const ImplicitShape &body, const Logic &logic, BodyKind kind,
+                                  const Fits &fits) const;
 
-    /// Throws InvalidInput if the polynomial through a nodal level set loses a thin part of a
-    /// solid.
-    void refuse_hidden_sheet(const ImplicitShape &body, const Sampler &level_set, int polarity,
-                             const Polynomial &fitted) const;
+    /// Throws InvalidInput if the polynomial through a nodal level set loses a thin part of a body,
+    /// or a thin gap in it.
+    void refuse_hidden_sheets(const ImplicitShape &body, const Logic &logic, BodyKind kind,
+                              const Fits &fits) const;
+
+    std::string place() const;
 
     /// Whether a level set times its `polarity` is negative on a wall, and nowhere else in the cell
-    /// but for round-off.
-    bool lines_wall(const Sampler &level_set, const Polynomial &fitted, int polarity) const;
+    /// but for round-off. Its fit must be at least `least` there.
+    bool lines_wall(const Sampler &level_set, const Polynomial &fitted, int polarity,
+                    double least) const;
 
     const Grid &grid;
     const IndexBox box;
     const std::vector<double> &nodes;
+    const Placing placing;
     double noise = 0; ///< Of a level set that varies by 1 over the cell.
     double snap;      ///< A surface that is this close to a face is moved onto it.
   };

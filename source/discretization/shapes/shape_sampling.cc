@@ -16,6 +16,10 @@ namespace SchwarzMG::internal
       static constexpr Index least_steps = 2;
       static constexpr Index most_steps = 8;
 
+      /// The middle nodes of degree 3 are far apart: a distance from a sheet between them needs
+      /// 0.81.
+      static constexpr double nodal_doubt = 0.85;
+
       /// The signs of all level sets are kept for this many cells at a time.
       static constexpr Index cells_per_slab = 4096;
     };
@@ -96,7 +100,8 @@ namespace SchwarzMG::internal
             {
               const double low = *std::min_element(&lows[first], &lows[first] + width),
                            high = *std::max_element(&highs[first], &highs[first] + width);
-              result.push_back(sign_between(low, high));
+              result.push_back(sign_between(
+                low, high, level_set.is_nodal() ? SamplingThresholds::nodal_doubt : usual_doubt));
             }
           });
         return result;
@@ -194,7 +199,7 @@ namespace SchwarzMG::internal
   }
 
   void sample_shapes(const Grid &grid, const Element &element,
-                     const std::vector<CellSelection> &given, Bodies &bodies)
+                     const std::vector<CellSelection> &given, const Placing placing, Bodies &bodies)
   {
     const std::vector<CellSelection> selections = with_periodic_images(given, grid);
     const std::vector<double> nodes = ReferenceCell(element).rule.points;
@@ -233,7 +238,7 @@ namespace SchwarzMG::internal
         {
           if (own && !logic.value())
           {
-            CellFits fits(grid, bodies.partition.on_whole_axes(cell), nodes);
+            CellFits fits(grid, bodies.partition.on_whole_axes(cell), nodes, placing);
             logic = fits.add(*own, std::move(logic), bodies.kind, shape);
             if (fits.is_rough)
               found.flaws.push_back({Flaw::Kind::rough, {bodies.kind, s + 1}, cell});

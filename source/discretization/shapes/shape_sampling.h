@@ -21,5 +21,5 @@ namespace SchwarzMG::internal
 
   /// Enters the own cells that lie in one body into the map, and adds the shapes of the mixed ones.
   void sample_shapes(const Grid &grid, const Element &element,
-                     const std::vector<CellSelection> &given, Bodies &bodies);
+                     const std::vector<CellSelection> &given, Placing placing, Bodies &bodies);
 } // namespace SchwarzMG::internal

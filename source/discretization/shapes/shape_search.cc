@@ -8,10 +8,6 @@ namespace SchwarzMG::internal
   {
     struct SearchThresholds
     {
-      /// A sign is in doubt if the values come this share of their range near 0. A distance from a
-      /// point between those that were read needs 0.5.
-      static constexpr double doubt = 0.6;
-
       /// The first parts of each axis end at these shares of it. Equal ones could all miss a wave.
       static constexpr std::array<double, 5> first_edges = {0, 0.2371, 0.5113, 0.7607, 1};
 
@@ -70,9 +66,9 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  Sign sign_between(const double low, const double high)
+  Sign sign_between(const double low, const double high, const double doubt)
   {
-    const double margin = SearchThresholds::doubt * (high - low);
+    const double margin = doubt * (high - low);
     return low >= margin ? Sign(false) : high < -margin ? Sign(true) : std::nullopt;
   }
 

@@ -6,9 +6,12 @@ namespace SchwarzMG::internal
 {
   using Sign = std::optional<bool>; ///< Whether a level set is negative, if that is known.
 
-  /// The sign in a box of a smooth level set whose values at three or more points per direction
-  /// have these extremes.
-  Sign sign_between(double low, double high);
+  /// A distance from a point between three or more per direction comes within half its range of 0.
+  constexpr double usual_doubt = 0.6;
+
+  /// The sign in a box of a level set whose values have these extremes. It is unknown if they come
+  /// within the share `doubt` of their range of 0.
+  Sign sign_between(double low, double high, double doubt = usual_doubt);
 
   /// What a search of the box has found of a shape.
   struct Finding

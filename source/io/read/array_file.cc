@@ -69,7 +69,7 @@ namespace SchwarzMG::internal
       throw InvalidInput(text("is in the format ", file->format,
                               ", which holds one array without a name. Give its path alone."));
     if (file->has_names)
-      dataset->dimensions = cf_dimensions(*file, *dataset, its_warnings);
+      dataset->dimensions = cf_dimensions(*file, *dataset);
     find_axes(*dataset);
     if (dataset->name == "values")
       its_pieces = StoredPieces::read(*file, dim);

@@ -56,8 +56,7 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  std::vector<Dataset::Dimension> cf_dimensions(const Container &file, const Dataset &dataset,
-                                                std::vector<std::string> &warnings)
+  std::vector<Dataset::Dimension> cf_dimensions(const Container &file, const Dataset &dataset)
   {
     std::vector<Dataset::Dimension> result = dataset.dimensions;
     std::vector<bool> is_known(result.size());
@@ -91,9 +90,9 @@ namespace SchwarzMG::internal
             curved = name;
     }
     if (!curved.empty() && std::count(is_known.begin(), is_known.end(), false) > 0)
-      warnings.push_back(text("has coordinates \"", printable(curved),
-                              "\" of a curved grid, which are not used: the axes run along the "
-                              "array. Interpolate it to a rectilinear grid to keep its shape."));
+      throw InvalidInput(text("has coordinates \"", printable(curved),
+                              "\" of a curved grid. Interpolate it to a rectilinear one. To take "
+                              "its voxels as equal boxes, remove its attribute \"coordinates\"."));
     return result;
   }
 } // namespace SchwarzMG::internal

@@ -86,10 +86,11 @@ namespace SchwarzMG::internal
       const auto end = std::stable_partition(result.begin(), result.end(), is_wanted);
       result.erase(end == result.begin() ? result.end() : end, result.end());
     };
-    const int material = shape->second.material_near(xi, ShapeThresholds::coincident);
+    const int region = shape->second.region_near(xi, ShapeThresholds::coincident),
+              material = shape->second.material_of(region);
     prefer([&](const Index piece) { return tables[PieceTable::material][piece] == material; });
 
-    // A film may divide a material. The point's own part has a node in sight.
+    // A film or an arm may divide a material. The point's own part has a node in sight.
     const Index n = n_piece_modes(dim, degree);
     const auto is_in_sight = [&](const Index piece)
     {
@@ -99,7 +100,7 @@ namespace SchwarzMG::internal
         Position there = point_in(PieceTable::nodes, node);
         for (int d = 0; d < dim; ++d)
           there[d] = 2 * (there[d] - lower[d]) / (upper[d] - lower[d]) - 1;
-        if (shape->second.connects(xi, there, material))
+        if (shape->second.connects(xi, there, region))
           return true;
       }
       return false;

@@ -19,31 +19,19 @@ namespace SchwarzMG::internal
       static constexpr Index gauss_fraction = 4;
     };
 
-    bool is_fixed(const Space &space, const CellProfiles &profiles, const Index3 &cell, const int d,
-                  const int side)
+    bool is_fixed(const CellProfiles &profiles, const Index3 &cell, const int d, const int side)
     {
-      const CellProfile profile = profiles(cell, d);
-      if (!profile.is_boundary(side) || profile.face_factor(side) > 0)
-        return profile.is_boundary(side);
-      const double width = space.axes[d].width_near(space.partition().cells(d).begin + cell[d]);
-      return std::exp(profile.log_alpha(side) - profile.log_nu[side * (space.reference.n - 1)]) >
-             BlendingThresholds::fixing_share * space.axes[d].penalty(width);
+      return profiles(cell, d).is_boundary(side) &&
+             profiles.grip(cell, d, side) >
+               BlendingThresholds::fixing_share * profiles.fixed_grip(cell, d);
     }
 
     /// Whether an open cell beside this one, in the plane of its fixed face, lacks such a face.
-    bool is_at_edge(const Space &space, const CellProfiles &profiles, const Index3 &cell,
-                    const int d, const int side)
+    bool is_at_edge(const CellProfiles &profiles, const Index3 &cell, const int d, const int side)
     {
-      bool found = false;
-      for_each_index(with({3, 3, space.dim == 3 ? 3 : 1}, d, 1),
-                     [&](Index3 other)
-                     {
-                       for (int e = 0; e < space.dim; ++e)
-                         other[e] += e == d ? cell[e] : cell[e] - 1;
-                       found = found || (profiles.is_open(other) &&
-                                         !is_fixed(space, profiles, other, d, side));
-                     });
-      return found;
+      const std::vector<Index3> around = profiles.open_around(cell, d);
+      return std::any_of(around.begin(), around.end(),
+                         [&](const Index3 &other) { return !is_fixed(profiles, other, d, side); });
     }
   } // namespace
 
@@ -64,8 +52,8 @@ namespace SchwarzMG::internal
       for (const Index3 &cell : sheet.cells)
         if (!space.axes[sheet.d].is_wall(space.partition().cells(sheet.d).begin + cell[sheet.d] +
                                          sheet.side) &&
-            is_fixed(space, profiles, cell, sheet.d, sheet.side) &&
-            is_at_edge(space, profiles, cell, sheet.d, sheet.side))
+            is_fixed(profiles, cell, sheet.d, sheet.side) &&
+            is_at_edge(profiles, cell, sheet.d, sheet.side))
           for_each_index(with(n, sheet.d, depth),
                          [&](Index3 node)
                          {

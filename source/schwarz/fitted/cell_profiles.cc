@@ -188,26 +188,45 @@ namespace SchwarzMG::internal
       });
   }
 
+  double CellProfiles::width(const Index3 &cell, const int d) const
+  {
+    return space.axes[d].width_near(space.partition().cells(d).begin + cell[d]);
+  }
+
+  double CellProfiles::fixed_grip(const Index3 &cell, const int d) const
+  {
+    return width(cell, d) * space.axes[d].penalty(width(cell, d));
+  }
+
   double CellProfiles::grip(const Index3 &cell, const int d, const int side) const
   {
     const CellProfile profile = (*this)(cell, d);
-    const double width = space.axes[d].width_near(space.partition().cells(d).begin + cell[d]);
     return profile.face_factor(side) > 0
-             ? width * space.axes[d].penalty(width)
-             : width * std::exp(profile.log_alpha(side) - profile.log_nu[side * (n - 1)]);
+             ? fixed_grip(cell, d)
+             : width(cell, d) * std::exp(profile.log_alpha(side) - profile.log_nu[side * (n - 1)]);
   }
 
-  double CellProfiles::firmest_grip(const Index3 &middle, const int d, const int side) const
+  std::vector<Index3> CellProfiles::open_around(const Index3 &middle, const int d) const
   {
-    double firmest = 0;
+    std::vector<Index3> result;
+    result.reserve(9);
     for_each_index(with({3, 3, dim == 3 ? 3 : 1}, d, 1),
                    [&](Index3 cell)
                    {
                      for (int e = 0; e < dim; ++e)
                        cell[e] += e == d ? middle[e] : middle[e] - 1;
-                     if (is_open(cell) && (*this)(cell, d).is_boundary(side))
-                       firmest = std::max(firmest, grip(cell, d, side));
+                     if (is_open(cell))
+                       result.push_back(cell);
                    });
+    return result;
+  }
+
+  double CellProfiles::firmest_grip(const Index3 &middle, const int d, const int side) const
+  {
+    double firmest = 0;
+    for (const Index3 &cell : open_around(middle, d))
+      if ((*this)(cell, d).is_boundary(side))
+        firmest = std::max(firmest, grip(cell, d, side));
     return firmest;
   }
 

@@ -85,6 +85,15 @@ namespace SchwarzMG::internal
      */
     bool is_beside_firmer_face(const Index3 &cell, int d, int side) const;
 
+    /// The stiffness of a boundary face, as α h / ν with the width h across it.
+    double grip(const Index3 &cell, int d, int side) const;
+
+    /// That of a Dirichlet face.
+    double fixed_grip(const Index3 &cell, int d) const;
+
+    /// The open ones of a cell and of those around it in the plane across a direction.
+    std::vector<Index3> open_around(const Index3 &middle, int d) const;
+
     /// The mean of a profile.
     double mean(const float *profile) const;
 
@@ -92,10 +101,9 @@ namespace SchwarzMG::internal
     Index per_direction() const { return 3 * n + 6; }
     void add_boundary(const Space &space, const Coefficients<double> &coefficients);
 
-    /// The stiffness of a boundary face, as α h / ν with the width h across it.
-    double grip(const Index3 &cell, int d, int side) const;
+    double width(const Index3 &cell, int d) const;
 
-    /// The largest among a cell and those around it in the plane of that face.
+    /// The largest grip() of open_around() a cell.
     double firmest_grip(const Index3 &middle, int d, int side) const;
 
     const Space &space;

@@ -75,7 +75,7 @@ namespace SchwarzMG::internal
     const auto bodies = [&](const std::vector<CellSelection> &selections, const BodyKind kind)
     {
       return std::make_shared<const Bodies>(description.grid, partition, description.element,
-                                            selections, kind);
+                                            selections, kind, Placing::first);
     };
     return {description.grid,
             description.element,
