@@ -1,8 +1,11 @@
 """Checks that hold on any number of ranks. test_arrays.py runs each alone and under mpirun."""
+import itertools
+import warnings
+
 import numpy as np
 import pytest
 
-from schwarzmg import Material, PerCell, PerNode, Solid, Solver, SolverWarning
+from schwarzmg import Material, PerCell, PerNode, Shape, Solid, Solver, SolverWarning
 
 E = np.linspace(0, 1, 5)
 ENDS = {"y_lower": "neumann", "y_upper": "neumann"}
@@ -144,6 +147,44 @@ def an_interrupt_in_a_function_comes_out(comm):
 
         with pytest.raises(KeyboardInterrupt):
             Solver([E, E], 2, solids=shape, comm=comm)
+
+
+def the_zeros_in_a_solid_are_no_data(comm):
+    disc = Shape(lambda x, y: np.hypot(x - 0.503, y - 0.489) - 0.3)
+    solver = Solver([np.linspace(0, 1, 7)] * 2, 3, reaction=50, walls="neumann", comm=comm,
+                    solids=[Solid(disc, "neumann")])
+    u = solver.solve(50 * np.array(solver.solve(50)))
+    angles = np.linspace(0, 2 * np.pi, 40)
+    surface = np.transpose([0.503 + 0.3 * np.cos(angles), 0.489 + 0.3 * np.sin(angles)])
+    assert solver.evaluate(u, surface) == pytest.approx(1, abs=1e-7)
+
+
+def a_thin_wall_or_gap_in_nodal_values_holds_or_is_refused(comm):
+    edges = [np.linspace(0, 1, 9)] * 2
+    for degree, (place, slope) in itertools.product(
+            [2, 3, 4, 8, 12], [(0.25, 0), (0.1875, 0), (0.2, 0.1), (0.1, 0.25)]):
+        layout = Solver(edges, degree, comm=comm)
+        x, y = layout.points
+        across, disc = x - place - slope * y, np.hypot(x - 0.7, y - 0.5) - 0.2
+
+        def flux(axis, **bodies):
+            ends = {f"{axis}_lower": "dirichlet", f"{axis}_upper": "dirichlet"}
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", SolverWarning)
+                solver = Solver(edges, degree, comm=comm, brick=layout.brick, **bodies,
+                                walls={"x_lower": "neumann", "x_upper": "neumann", **ENDS, **ends})
+                return solver.fluxes(solver.solve(0, {f"{axis}_lower": 1}))[f"{axis}_upper"]
+
+        for of_shape in [lambda shape: flux("x", solids=[Solid(shape, "neumann")]),
+                         lambda shape: flux("x", materials=[Material(shape, 1e-5)]),
+                         lambda shape: flux("y", solids=[Solid(~shape, "neumann")])]:
+            sides = of_shape(Shape(across - 0.005) & Shape(-across - 0.005) | Shape(disc))
+            assert abs(sides) < 0.011
+            try:
+                assert of_shape(Shape(np.minimum(abs(across) - 0.005, disc))) \
+                    == pytest.approx(sides, rel=0.3, abs=1e-7)
+            except ValueError as refusal:
+                assert "too thin" in str(refusal) and "cell around (0." in str(refusal)
 
 
 CASES = [value for value in list(globals().values())

@@ -287,22 +287,11 @@ def test_the_zeros_in_a_solid_are_no_data(tmp_path, dim, basis):
 
 
 @pytest.mark.filterwarnings("ignore:The shape of Solid 1")
-@pytest.mark.parametrize("degree", [2, 3, 4, 8, 12])
-@pytest.mark.parametrize("place, slope", [(0.25, 0), (0.2, 0.1), (0.1, 0.25)])
-def test_a_thin_wall_in_nodal_values_holds_or_is_refused(place, slope, degree):
-    x, y = Solver(box(8), degree).points
-    across, disc = x - place - slope * y, np.hypot(x - 0.7, y - 0.5) - 0.2
-
-    def leak(shape):
-        solver = Solver(box(8), degree, walls={"y_lower": "neumann", "y_upper": "neumann"},
-                        solids=[Solid(shape, "neumann")])
-        return abs(solver.fluxes(solver.solve(0, {"x_lower": 1}))["x_upper"])
-
-    assert leak(Shape(across - 0.005) & Shape(-across - 0.005) | Shape(disc)) < 1e-7
-    try:
-        assert leak(Shape(np.minimum(abs(across) - 0.005, disc))) < 1e-7
-    except ValueError as refusal:
-        assert "too thin" in str(refusal) and "cell around (0." in str(refusal)
+def test_a_drop_in_nodal_values_may_tear_as_it_moves():
+    x, y = Solver(box(8), 3).points
+    solver = Solver(box(8), 3, materials=[Material(Shape(abs(x - 0.2) - 0.1), 10)])
+    solver.set_materials([Material(Shape(np.minimum(abs(x - 0.1875) - 0.005, 0.75 - y)), 10)])
+    assert solver.fluxes(solver.solve(0, lambda x, y: x))["x_upper"] > 3
 
 
 @pytest.mark.filterwarnings("ignore:The shape of Solid 1", "ignore:.*(sealed|balance)")

@@ -73,6 +73,50 @@ def test_nothing_passes_through_a_point(app, shape, more, ranks):
     assert summary[K][0][0] == 0
 
 
+@pytest.mark.parametrize("cells", [7, 8])
+@pytest.mark.parametrize("channels, length, more", [
+    ("abs(x - 0.5) < 5e-7 || abs(y - 0.5) < 5e-7", 1, {}),
+    ("abs(y - 0.2 - 0.75 * abs(x - 0.5)) < 1.25 * 5e-7", 1.25, {}),
+    ("abs(y - 0.45) < 5e-7 && abs(x - 0.5) < 0.3 || abs(x - 0.5) > 0.2", 0.4, {}),
+    ("abs(y - 0.45) < 5e-7 || abs(x - 0.5) > 0.25", 0.5, {}),
+    ("max(abs(y - 0.5), abs(z - 0.4)) < 5e-7 || abs(x - 0.5) > 0.2", 0.4e6,
+     {"Dimension": 3, DEGREE: 2})])
+def test_channels_that_cross_turn_or_end(app, channels, length, more, cells, ranks):
+    summary = app.solve(None, {**PLANE, CELLS: cells, STUDY: "walls", **more,
+                               SOLID + "Shape": f"!({channels})"}, ranks)
+    assert summary[K][0][0] == pytest.approx(1e-6 / length, rel=1e-4, abs=0)
+
+
+def test_films_that_cross(app, ranks):
+    summary = app.solve(None, {**PLANE, STUDY: "periodic", MATERIAL + "Diffusivity": 1e8,
+                               MATERIAL + "Shape": "abs(x - 0.5) < 5e-7 || abs(y - 0.4) < 5e-7"},
+                        ranks)
+    assert summary[K] == pytest.approx(101 * np.eye(2), abs=1e-3)
+
+
+def test_a_hole_in_a_thin_plate(app, ranks):
+    """A conformal map gives the resistance that the hole adds."""
+    summary = app.solve(None, {**PLANE, CELLS: 7, STUDY: "walls",
+                               SOLID + "Shape": "abs(x - 0.45) < 1e-6 && abs(y - 0.5) > 0.025"},
+                        ranks)
+    resistance = 1 - 2 / math.pi * math.log(math.sin(math.pi * 0.025))
+    assert summary[K][0][0] == pytest.approx(1 / resistance, rel=5e-3)
+
+
+@pytest.mark.parametrize("film", ["abs(y - 0.5) < 1e-12", "abs(x - y) < 1e-13", "x < 1e-12"])
+def test_a_film_near_round_off_is_refused(app, film, ranks):
+    result = app.run(None, {**PLANE, MATERIAL + "Shape": f"{film} || {DISC}",
+                            MATERIAL + "Diffusivity": 1e-12}, ranks)
+    assert result.returncode == 2 and "too thin" in result.stderr
+
+
+def test_parts_that_overlap_by_as_little_are_no_film(app, ranks):
+    summary = app.solve(None, {**PLANE, STUDY: "walls", MATERIAL + "Diffusivity": 3,
+                               MATERIAL + "Shape": "x < 0.3 || x > 0.299999999999 && x < 0.5"},
+                        ranks)
+    assert np.diag(summary[K]) == pytest.approx([1.5, 2], rel=1e-8)
+
+
 @pytest.mark.parametrize("depth", [1e-3, 1e-6, 1e-9])
 def test_the_gradient_in_a_gap(app, depth, ranks):
     summary = app.solve(None, {**PLANE, SOLID + "Shape": f"x > {depth}", SOLID + "Value": 1,

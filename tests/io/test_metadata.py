@@ -124,6 +124,15 @@ def test_auxiliary_coordinates_count_like_others(app, kind, ranks):
 
 
 @KINDS
+def test_a_curved_grid_is_refused(tmp_path, kind):
+    path = write_cf(tmp_path / "a.nc", VALUES, "kji", kind=kind, coordinates="lon")
+    with netCDF4.Dataset(path, "a") as file:
+        longitude = file.createVariable("lon", "f8", ("j", "i"))
+        longitude[:], longitude.units = VALUES[0], "degrees_east"
+    assert "curved grid" in read_fields(3, [path])[0]
+
+
+@KINDS
 def test_a_valid_range_of_the_unpacked_type_is_for_the_unpacked_values(tmp_path, kind):
     def read(least):
         return read_fields(3, [write_cf(

@@ -59,10 +59,26 @@ namespace SchwarzMG::internal
         });
     }
 
+    /// The least extent of a face in 3D: its area over the length that its spread gives it.
+    double width_of(const SurfaceRule &rule, const double area)
+    {
+      Position mean = {};
+      double square = 0;
+      for (Index p = 0; p < rule.size(); ++p)
+      {
+        const Position step = moved(rule.points[p], -1, rule.points[0]);
+        const double share = norm(rule.areas[p]) / area;
+        mean = moved(mean, share, step);
+        square += share * dot(step, step);
+      }
+      return area / std::sqrt(std::max(12 * (square - dot(mean, mean)), area));
+    }
+
     std::array<double, 2> mouth_factors(const PieceMesh &mesh, const InnerFace &face,
                                         const std::vector<double> &trace_constants)
     {
-      const double area = area_of(face.rule), width = mesh.dim == 2 ? area : std::sqrt(area);
+      const double area = area_of(face.rule),
+                   width = mesh.dim == 2 ? area : width_of(face.rule, area);
       std::array<double, 2> factors;
       for (int side = 0; side < 2; ++side)
       {

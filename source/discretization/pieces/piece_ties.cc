@@ -23,7 +23,10 @@ namespace SchwarzMG::internal
       static constexpr double tightest = 1e7;
     };
 
-    /// Of a linear function that runs from -1 to 1 along the piece's box: the least energy.
+    /**
+     * Of a linear function along an axis of the piece's box that runs from -1 to 1 over the cell:
+     * the least energy. So a speck, as where thin channels meet, holds nothing.
+     */
     double softest_slope(const PieceForms &forms, const Index piece)
     {
       const PieceBasis &basis = forms.space.pieces()->pieces[piece].basis;
@@ -33,7 +36,8 @@ namespace SchwarzMG::internal
       {
         const Position &slope = basis.slopes()[d];
         least =
-          std::min(least, dot(nu, {slope[0] * slope[0], slope[1] * slope[1], slope[2] * slope[2]}));
+          std::min(least, dot(nu, {slope[0] * slope[0], slope[1] * slope[1], slope[2] * slope[2]}) /
+                            dot(slope, slope));
       }
       return basis.volume() * least;
     }
