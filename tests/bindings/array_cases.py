@@ -175,14 +175,17 @@ def a_thin_wall_or_gap_in_nodal_values_holds_or_is_refused(comm):
                                 walls={"x_lower": "neumann", "x_upper": "neumann", **ENDS, **ends})
                 return solver.fluxes(solver.solve(0, {f"{axis}_lower": 1}))[f"{axis}_upper"]
 
-        for of_shape in [lambda shape: flux("x", solids=[Solid(shape, "neumann")]),
-                         lambda shape: flux("x", materials=[Material(shape, 1e-5)]),
-                         lambda shape: flux("y", solids=[Solid(~shape, "neumann")])]:
-            sides = of_shape(Shape(across - 0.005) & Shape(-across - 0.005) | Shape(disc))
-            assert abs(sides) < 0.011
+        def holds(shape, role):
+            if role == "gap":
+                return -flux("y", solids=[Solid(~shape, "neumann")]) > 0.005
+            if role == "film":
+                return -flux("x", materials=[Material(shape, 1e-5)]) < 0.002
+            return abs(flux("x", solids=[Solid(shape, "neumann")])) < 1e-7
+
+        for role in "wall", "film", "gap":
+            assert holds(Shape(across - 0.005) & Shape(-across - 0.005) | Shape(disc), role)
             try:
-                assert of_shape(Shape(np.minimum(abs(across) - 0.005, disc))) \
-                    == pytest.approx(sides, rel=0.3, abs=1e-7)
+                assert holds(Shape(np.minimum(abs(across) - 0.005, disc)), role)
             except ValueError as refusal:
                 assert "too thin" in str(refusal) and "cell around (0." in str(refusal)
 

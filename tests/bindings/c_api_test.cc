@@ -208,7 +208,7 @@ namespace SchwarzMG::tests
 
     std::ptrdiff_t count = 0;
     schwarzmg_count_piece_values(solver, &count);
-    EXPECT_EQ(count, 4 * 10);
+    EXPECT_EQ(count, (3 + 3 + 2) * 10); // Along the sides, at the corner and beside it.
     std::vector<double> nodal(256), pieces(count);
     const schwarzmg_array u =
       schwarzmg_dense(nodal.data(), std::array<std::ptrdiff_t, 3>{16, 16, 1}.data(), nullptr);

@@ -1,9 +1,10 @@
 #include "cut/pieces/cut_cell.h"
 
-#include "cut/pieces/arms.h"
 #include "cut/pieces/crossings.h"
 
+#include <limits>
 #include <map>
+#include <set>
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -49,19 +50,51 @@ namespace SchwarzMG::internal
             nearest = {distance, other};
       return nearest.second;
     }
+
+    bool is_flat(const Polynomial &level_set, const SurfaceRule &rule)
+    {
+      constexpr Index n_tried = 5;
+      const std::vector<Index> tried = scattered({0, rule.size()}, n_tried);
+      return std::all_of(
+        tried.begin(), tried.end(),
+        [&](const Index p)
+        { return norm(level_set.gradient(rule.points[p])) < CutThresholds::least_slope; });
+    }
+
+    /// The bits of the level sets that may have the same region on both sides somewhere.
+    Signs inner_surfaces(const SectorRule &rule, const Components &components)
+    {
+      std::set<std::pair<Index, Signs>> parts;
+      for (Index s = 0; s < length(rule.sectors); ++s)
+        parts.emplace(components.of_sector(s), rule.sectors[s].signs);
+      Signs result = 0;
+      for (const auto &[part, signs] : parts)
+        for (const auto &[other, other_signs] : parts)
+        {
+          // No line of sight may have been found into a thin channel.
+          const Signs changed = signs ^ other_signs;
+          if (part == other || (components.region(part) == components.region(other) &&
+                                (changed & (changed - 1)) == 0))
+            result |= changed;
+        }
+      return result;
+    }
   } // namespace
 
   CutCell::CutCell(CellShape shape, const int dim, const int degree, Rules &rules)
     : its_shape(std::move(shape)), dim(dim), degree(degree)
   {
-    SectorRule rule = open_rule();
-    components = Components(its_shape, rule);
-    its_shape.arms = find_arms(its_shape, rule, components, dim);
-    if (!its_shape.arms.empty())
+    if (const Signs seams = cut(rules); seams != 0)
     {
-      rule = open_rule();
-      components = Components(its_shape, rule);
+      its_shape.seams = seams;
+      cut(rules);
     }
+  }
+
+  Signs CutCell::cut(Rules &rules)
+  {
+    const SectorRule rule = open_rule();
+    components = Components(its_shape, rule);
     make_rules(rule, rules);
 
     // Parts that only just touch may have been told apart in one rule and not in another, and no
@@ -74,6 +107,7 @@ namespace SchwarzMG::internal
         break;
       make_rules(rule, rules);
     }
+    return rules.surfaces & inner_surfaces(rule, components);
   }
 
   void CutCell::make_rules(const SectorRule &rule, Rules &rules)
@@ -160,9 +194,9 @@ namespace SchwarzMG::internal
       const Crossing crossing(its_shape, which, all.points[p], all.areas[p], dim);
       if (!crossing.is_due_to(its_shape, which))
         continue;
-      // The facet's own piece is the one that a solid or a higher region ends.
+      // The facet's own piece is the one that a solid or a higher material ends.
       Signs own = crossing.start, beyond = own ^ crossing.coincident;
-      if (const int first = its_shape.region_at(own), second = its_shape.region_at(beyond);
+      if (const int first = its_shape.material_at(own), second = its_shape.material_at(beyond);
           first < 0 || (second >= 0 && second < first))
         std::swap(own, beyond);
       const auto component = [&](const Signs signs)
@@ -181,24 +215,20 @@ namespace SchwarzMG::internal
       facet->rule.areas.push_back(moved({}, (beyond >> which & 1U) != 0 ? -1 : 1, all.areas[p]));
     }
 
-    constexpr Index n_tried = 5;
     for (auto facet = facets.begin() + first; facet != facets.end(); ++facet)
-      if (const std::vector<Index> tried = scattered({0, facet->rule.size()}, n_tried);
-          std::all_of(tried.begin(), tried.end(),
-                      [&](const Index p)
-                      {
-                        return norm(its_shape.level_sets[which].gradient(facet->rule.points[p])) <
-                               CutThresholds::least_slope;
-                      }))
-      {
-        const auto material = [&](const Index part)
-        { return its_shape.material_of(components.region(part)); };
-        if (facet->beyond.solid > 0)
-          rules.flat = {BodyKind::solid, facet->beyond.solid};
-        else if (const int own = material(facet->piece), other = material(facet->beyond.piece);
-                 own != other)
-          rules.flat = {BodyKind::material, std::max(own, other)};
-      }
+    {
+      if (area_of(facet->rule) > CutThresholds::least_area)
+        rules.surfaces |= Signs(1) << which;
+      if (!is_flat(its_shape.level_sets[which], facet->rule))
+        continue;
+      const auto material = [&](const Index part)
+      { return CellShape::material_of(components.region(part)); };
+      if (facet->beyond.solid > 0)
+        rules.flat = {BodyKind::solid, facet->beyond.solid};
+      else if (const int own = material(facet->piece), other = material(facet->beyond.piece);
+               own != other)
+        rules.flat = {BodyKind::material, std::max(own, other)};
+    }
   }
 
   void CutCell::choose_pieces(const SectorRule &rule, std::vector<Facet> &facets)
@@ -287,12 +317,13 @@ namespace SchwarzMG::internal
   {
     const std::array<const CutCell *, 2> cells = {&lower, &upper};
     const FaceTraces traces(lower.shape(), upper.shape(), d);
-    const auto n_codes = static_cast<int>(2 * Index(most_bodies) + length(upper.shape().arms));
     const auto label = [&](const Signs signs)
     {
-      const int below = body_code(lower.shape(), traces.signs_of(0, signs)),
-                above = body_code(upper.shape(), traces.signs_of(1, signs));
-      return std::max(below, above) < most_bodies ? -1 : n_codes * below + above;
+      const Index below = body_code(lower.shape(), traces.signs_of(0, signs)),
+                  above = body_code(upper.shape(), traces.signs_of(1, signs));
+      return std::max(below, above) < most_bodies
+               ? -1
+               : below << std::numeric_limits<int>::digits | above;
     };
     Axes axes = axes_of(dim);
     axes[d] = false;

@@ -35,6 +35,9 @@ namespace SchwarzMG::internal
       std::vector<PointRule> volumes; ///< [piece]
       std::vector<Facet> facets;
 
+      /// The bits of the level sets that have a facet.
+      Signs surfaces = 0;
+
       /// A body whose level set has no slope on most of its surface.
       std::optional<Body> flat;
     };
@@ -48,7 +51,7 @@ namespace SchwarzMG::internal
     const CellShape &shape() const { return its_shape; }
     Index n_pieces() const { return length(parts); }
     int region(const Index piece) const { return components.region(parts[piece]); }
-    int material(const Index piece) const { return its_shape.material_of(region(piece)); }
+    int material(const Index piece) const { return CellShape::material_of(region(piece)); }
 
     /// Whether it is one piece without a surface.
     bool is_open() const { return n_pieces() == 1 && !has_surface; }
@@ -66,6 +69,9 @@ namespace SchwarzMG::internal
     std::vector<PointRule> volume_rules() const { return distribute(open_rule()); }
 
   private:
+    /// Finds the pieces. Returns the bits of the level sets that need seams.
+    Signs cut(Rules &rules);
+
     SectorRule open_rule() const;
     std::vector<PointRule> distribute(const SectorRule &rule) const;
 

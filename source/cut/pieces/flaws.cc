@@ -73,7 +73,7 @@ namespace SchwarzMG::internal
              4 * of_normals > std::pow(FlawThresholds::most_curvature, 2) * of_points;
     }
 
-    /// Whether the piece, or another arm of the same whole, goes on behind a face.
+    /// Whether the piece, or one that seams join it to, goes on behind a face.
     bool is_wrapped(const PieceMesh &mesh, const SurfacePatch &face, DisjointSets &wholes)
     {
       constexpr Index n_tried = 8;

@@ -19,7 +19,7 @@ namespace SchwarzMG::internal
   constexpr Index most_level_sets_in_cell = 16;
 
   /// What lies where the level sets have these signs. Negative if that is of no interest.
-  using Labeling = std::function<int(Signs)>;
+  using Labeling = std::function<Index(Signs)>;
 
   /// The directions that a rule spans.
   using Axes = std::array<bool, 3>;

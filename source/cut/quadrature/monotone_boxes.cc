@@ -44,7 +44,7 @@ namespace SchwarzMG::internal
       std::vector<Divider> &functions = dividers.functions;
       if (!label || length(functions) > BoxThresholds::most_tried)
         return true;
-      std::vector<int> labels(std::size_t(1) << functions.size());
+      std::vector<Index> labels(std::size_t(1) << functions.size());
       for (Index choice = 0; choice < length(labels); ++choice)
       {
         Signs signs = dividers.signs;

@@ -130,14 +130,8 @@ namespace SchwarzMG::internal
 
   int CellShape::region_at(const Signs signs) const
   {
-    const auto arm = std::find(arms.begin(), arms.end(), signs);
-    return arm == arms.end() ? material_at(signs)
-                             : most_bodies + static_cast<int>(arm - arms.begin());
-  }
-
-  int CellShape::material_of(const int region) const
-  {
-    return region < most_bodies ? region : material_at(arms[region - most_bodies]);
+    const int material = material_at(signs);
+    return material < 0 ? -1 : material + most_bodies * static_cast<int>(signs & seams);
   }
 
   int CellShape::region_near(const Position &x, const double slack) const
@@ -150,8 +144,7 @@ namespace SchwarzMG::internal
     std::vector<double> own, others;
     append_to(own);
     other.append_to(others);
-    return std::equal(own.begin(), own.end() - 1 - length(arms), others.begin(),
-                      others.end() - 1 - length(other.arms));
+    return std::equal(own.begin(), own.end() - 1, others.begin(), others.end() - 1);
   }
 
   bool CellShape::connects(const Position &a, const Position &b, const int region) const
@@ -212,8 +205,7 @@ namespace SchwarzMG::internal
           put(static_cast<int>(node.operation), node.first, node.second);
       }
     }
-    put(arms.size());
-    numbers.insert(numbers.end(), arms.begin(), arms.end());
+    put(seams);
   }
 
   std::optional<CellShape> CellShape::read_from(const double *&numbers, const double *end)
@@ -247,8 +239,7 @@ namespace SchwarzMG::internal
         parts->push_back({number, Logic(std::move(nodes))});
         is_sound = is_sound && parts->back().inside.is_tree_over(length(result.level_sets));
       }
-    for (Index left = take(0, end - numbers); left > 0 && is_sound; --left)
-      result.arms.push_back(take(0, (Index(1) << result.level_sets.size()) - 1));
+    result.seams = take(0, (Index(1) << result.level_sets.size()) - 1);
     return is_sound ? std::optional(std::move(result)) : std::nullopt;
   }
 } // namespace SchwarzMG::internal

@@ -41,8 +41,12 @@ namespace SchwarzMG::internal
   constexpr int most_bodies = 256;
 
   /**
-   * The solids and the materials in one cell, whose coordinates run from -1 to 1. What is open is
-   * divided into *regions*: each arm is one, and so is the rest of each material.
+   * The solids and the materials in one cell, whose coordinates run from -1 to 1.
+   *
+   * A material may bend around an edge, and so lie on both sides of the surfaces that meet there.
+   * One polynomial for all of it would miss the singularity at the edge, the kink of u where thin
+   * channels meet, and the jump across a thin plate. So those surfaces are continued beyond the
+   * edge as *seams*, which divide each material into *regions*.
    */
   struct CellShape
   {
@@ -59,8 +63,8 @@ namespace SchwarzMG::internal
     std::vector<Part> solids,
       materials; ///< The first that holds wins, and a solid over a material.
 
-    /// The signs in each arm, as find_arms() gives them.
-    std::vector<Signs> arms;
+    /// The bits of the level sets that have seams.
+    Signs seams = 0;
 
     /// Takes over those of a shape that has no solids.
     void add_materials(const CellShape &other);
@@ -73,9 +77,9 @@ namespace SchwarzMG::internal
     /// 0 in the rest of the box, and -1 in a solid.
     int material_at(Signs signs) const;
 
-    /// The same, but most_bodies + its index in an arm.
+    /// A different number for each region, and -1 in a solid.
     int region_at(Signs signs) const;
-    int material_of(int region) const;
+    static int material_of(const int region) { return region % most_bodies; }
 
     /// The region at a point, or if that is solid, at an open one within `slack` of it.
     int region_near(const Position &x, double slack) const;
@@ -86,7 +90,7 @@ namespace SchwarzMG::internal
     /// The same, but not through a point or an edge in which two parts of the region only touch.
     bool has_passage(const Position &a, const Position &b, int region) const;
 
-    /// The arms are not compared, since they follow from the rest.
+    /// The seams are not compared, since they follow from the rest.
     bool operator==(const CellShape &other) const;
 
     /// As a list of numbers, for another rank or a file. Reading advances the pointer, and gives

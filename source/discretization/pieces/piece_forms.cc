@@ -20,7 +20,7 @@ namespace SchwarzMG::internal
       /// The stiffness along a sliver is lost in the round-off of that across it.
       static constexpr double stiffness_shift = 1e-13;
 
-      /// A face is a mouth if the piece's cross-section is this much larger. A wedge's is not.
+      /// A mouth is this much narrower than the piece, and than its channel is long.
       static constexpr double mouth = 4;
 
       /// What is left of a mouth's resistance is then about as small as the round-off it brings.
@@ -79,21 +79,25 @@ namespace SchwarzMG::internal
     {
       const double area = area_of(face.rule),
                    width = mesh.dim == 2 ? area : width_of(face.rule, area);
-      std::array<double, 2> factors;
+      std::array<double, 2> slopes = {}, cross_sections, factors;
       for (int side = 0; side < 2; ++side)
       {
         const PieceBasis &basis = mesh.pieces[face.pieces[side]].basis;
-        double slope = 0;
         for (const Position &element : face.rule.areas)
-          slope += basis.slope_along(element) / area;
-
-        // A thin piece beside a seam may be part of a wide space.
-        const double cross_section =
-          mesh.is_seam(face) ? HUGE_VAL : basis.plain_volume() * slope / 2;
-        factors[side] =
-          std::clamp(std::min(1 / (width * slope * trace_constants[face.pieces[side]]),
-                              cross_section / (FormThresholds::mouth * area)),
-                     1., FormThresholds::firmest_mouth);
+          slopes[side] += basis.slope_along(element) / area;
+        cross_sections[side] = basis.plain_volume() * slopes[side];
+      }
+      for (int side = 0; side < 2; ++side)
+      {
+        // The other piece must be narrow and end here. Beside a seam, a narrow one may be part of a
+        // wide space.
+        const double narrowing = mesh.is_seam(face)
+                                   ? HUGE_VAL
+                                   : std::min(cross_sections[side] / cross_sections[1 - side],
+                                              1 / (width * slopes[1 - side]));
+        const double wanted = 1 / (width * slopes[side] * trace_constants[face.pieces[side]]);
+        factors[side] = std::clamp(std::min(wanted, narrowing / FormThresholds::mouth), 1.,
+                                   FormThresholds::firmest_mouth);
       }
       return factors;
     }

@@ -187,8 +187,10 @@ namespace SchwarzMG::internal
     std::vector<Index> thin;
     for (const auto &[i, own] : polarities)
     {
-      // Round-off may put a material's surface on either side of a wall, and to no effect.
+      // It does no harm to thicken a solid. A material must not be refused without need, nor for a
+      // surface that round-off has put inside a wall.
       const Polynomial &f = fits.at(i).polynomial;
+      const double thinnest = 2 * snap * (kind == BodyKind::solid ? 1 : norm(f.gradient({})));
       bool is_thin =
         lines_wall(body.level_sets[i], f, own, kind == BodyKind::solid ? 0 : 2 * noise);
       for (const auto &[j, other] : polarities)
@@ -197,7 +199,7 @@ namespace SchwarzMG::internal
         {
           // The sum is minus the thickness of what lies between the two surfaces.
           const Interval sum = range_of_sum(own, f, other, g);
-          is_thin = is_thin || (sum.lower > -2 * snap && sum.upper < -2 * noise && bounds(i, j));
+          is_thin = is_thin || (sum.lower > -thinnest && sum.upper < -2 * noise && bounds(i, j));
         }
       if (is_thin)
         thin.push_back(i);

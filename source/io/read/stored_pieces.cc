@@ -87,10 +87,10 @@ namespace SchwarzMG::internal
       result.erase(end == result.begin() ? result.end() : end, result.end());
     };
     const int region = shape->second.region_near(xi, ShapeThresholds::coincident),
-              material = shape->second.material_of(region);
+              material = CellShape::material_of(region);
     prefer([&](const Index piece) { return tables[PieceTable::material][piece] == material; });
 
-    // A film or an arm may divide a material. The point's own part has a node in sight.
+    // A film or a seam may divide a material. The point's own part has a node in sight.
     const Index n = n_piece_modes(dim, degree);
     const auto is_in_sight = [&](const Index piece)
     {
