@@ -8,6 +8,7 @@ from unittest import mock
 from . import media_benchmark
 from .media_benchmark import cube, white_noise
 from .program import BUILD, DIFFUSIVITY, PROGRAM, ROOT, Settings, cache_entry
+from .shape_benchmark import BALL, SPHERES, solid
 from .timing import NO_ERRORS, SIZES, attempt, idle_bytes, median, step_59, table, total
 
 RELEASE = "4c9ec66"
@@ -16,7 +17,11 @@ CASES: dict[str, tuple[str, Settings]] = {
     **{f"step-59, degree {p}, {method}": ("step-59", {**step_59(p, n, method), **NO_ERRORS})
        for method in ("MG-CG", "auto") for p, n in SIZES},
     "step-59, degree 2 on 48³, MG-CG": ("step-59", {**step_59(2, 48), **NO_ERRORS}),
-    **media_benchmark.CASES}
+    **media_benchmark.CASES,
+    "Ball as a solid": (SPHERES, solid(BALL, 32)),
+    "Ball as a material": ("bubble", {
+        **cube(4, 24), DIFFUSIVITY: 1, "Problem/Material 1/Diffusivity": 1000,
+        "Problem/Material 1/Shape": "(x - 0.503)^2 + (y - 0.489)^2 + (z - 0.511)^2 < 0.3^2"})}
 
 
 def call(*command: Union[str, Path]) -> str:
@@ -51,7 +56,7 @@ def against(other: Path, name: str, cases: Mapping[str, tuple[str, Settings]] = 
     rows = []
     for title, (prm, settings) in cases.items():
         rounds = [[attempt(prm, settings, program=program) for program in (other, PROGRAM)]
-                  for _ in range(7 if prm == "step-59" else 3)]
+                  for _ in range(7)]
         theirs, ours = runs = list(map(median, zip(*rounds)))
         rows.append([
             title,

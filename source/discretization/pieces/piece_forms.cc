@@ -20,9 +20,6 @@ namespace SchwarzMG::internal
       /// The stiffness along a sliver is lost in the round-off of that across it.
       static constexpr double stiffness_shift = 1e-13;
 
-      /// A mouth is this much narrower than the piece, and than its channel is long.
-      static constexpr double mouth = 4;
-
       /// What is left of a mouth's resistance is then about as small as the round-off it brings.
       static constexpr double firmest_mouth = 1e6;
 
@@ -96,8 +93,7 @@ namespace SchwarzMG::internal
                                    : std::min(cross_sections[side] / cross_sections[1 - side],
                                               1 / (width * slopes[1 - side]));
         const double wanted = 1 / (width * slopes[side] * trace_constants[face.pieces[side]]);
-        factors[side] = std::clamp(std::min(wanted, narrowing / FormThresholds::mouth), 1.,
-                                   FormThresholds::firmest_mouth);
+        factors[side] = std::clamp(std::min(wanted, narrowing), 1., FormThresholds::firmest_mouth);
       }
       return factors;
     }
