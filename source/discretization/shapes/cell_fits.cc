@@ -27,6 +27,10 @@ namespace SchwarzMG::internal
 
       /// Of a cell. A surface that may be misplaced by more draws a warning.
       static constexpr double tolerable_error = 1e-6;
+
+      /// The shares of a cell's lines of nodes that make a sheet. Two grains of a packing that
+      /// nearly touch must not pass for a channel.
+      static constexpr double lines_of_wall = 0.5, lines_of_gap = 1;
     };
 
     Sign sign_of(const PolynomialFit &fit)
@@ -153,7 +157,8 @@ namespace SchwarzMG::internal
       {
         const bool is_gap = sign * logic.polarities().at(i) < 0;
         if ((placing == Placing::first || (kind == BodyKind::solid && !is_gap)) &&
-            hides_sheet(values, fit.polynomial, nodes, grid.dim))
+            hides_sheet(values, fit.polynomial, nodes, grid.dim,
+                        is_gap ? FitLimits::lines_of_gap : FitLimits::lines_of_wall))
           throw InvalidInput(text(body.name, is_gap ? " has a gap" : " has a wall",
                                   " that is too thin for the nodes of its level set, in ", place(),
                                   is_gap ? ". It would be blocked." : ". It would have holes.",

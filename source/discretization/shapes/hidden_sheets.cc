@@ -44,7 +44,7 @@ namespace SchwarzMG::internal
   } // namespace
 
   bool hides_sheet(const std::vector<double> &values, const Polynomial &polynomial,
-                   const std::vector<double> &nodes, const int dim)
+                   const std::vector<double> &nodes, const int dim, const double share)
   {
     const Index n = length(nodes);
     const Index3 shape = {n, n, dim == 3 ? n : 1};
@@ -69,7 +69,8 @@ namespace SchwarzMG::internal
                          : polynomial.along(d, x).roots().size == 0)
             lost.push_back(thickness);
         });
-      const Index enough = std::max<Index>(dim == 3 ? 9 : 3, ceil_div(length(all), 2));
+      const Index enough =
+        std::max<Index>(dim == 3 ? 9 : 3, std::lround(share * static_cast<double>(all.size())));
       for (const double thickness : lost)
         if (std::count_if(all.begin(), all.end(),
                           [&](const double other) {

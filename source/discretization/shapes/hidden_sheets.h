@@ -12,8 +12,9 @@ namespace SchwarzMG::internal
    * between the nodes. A corner or a smooth valley differs from a sheet in that this thickness
    * changes from one line of nodes to the next.
    *
-   * `values` are [z][y][x] and negative inside, and `polynomial` has the same zeros.
+   * `values` are [z][y][x] and negative inside, and `polynomial` has the same zeros. The sheet
+   * must be seen on this `share` of the lines along one axis.
    */
   bool hides_sheet(const std::vector<double> &values, const Polynomial &polynomial,
-                   const std::vector<double> &nodes, int dim);
+                   const std::vector<double> &nodes, int dim, double share);
 } // namespace SchwarzMG::internal
