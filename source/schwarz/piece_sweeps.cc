@@ -36,7 +36,8 @@ namespace SchwarzMG::internal
     : terms(space, std::move(matrix)), clusters(terms.matrix->forms->clusters), built_for(reaction),
       reaction(reaction), n_sweeps(n_sweeps),
       inverses(*terms.matrix, space.reference.element.degree, clusters,
-               [this](const Index piece) { return terms.diagonal_block(piece, built_for); }),
+               [this](const Index piece)
+               { return terms.matrix->diagonal_block(piece, built_for); }),
       before(terms.modes)
   {
     std::vector<PieceMatrix::Link> faces;
@@ -111,7 +112,7 @@ namespace SchwarzMG::internal
     slack_inverses.emplace(*terms.matrix, space.reference.element.degree, clusters,
                            [this](const Index piece)
                            {
-                             Block block = terms.diagonal_block(piece, built_for);
+                             Block block = terms.matrix->diagonal_block(piece, built_for);
                              if (!slack[piece].is_empty())
                                block.add(-1, slack[piece]);
                              return block;

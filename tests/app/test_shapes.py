@@ -150,6 +150,20 @@ def test_a_solution_as_a_source_keeps_both_sides(app, change, ranks):
     assert summary["max_error"] < 1e-5
 
 
+def test_a_solution_as_a_source_keeps_a_channel_apart_from_its_mouths(app):
+    slit = {"Dimension": 2, CELLS: 7, "Boundary/Type": "Neumann",
+            "Boundary/Solid 1/Shape": "abs(x - 0.5) < 0.2 && abs(y - 0.45) > 1e-7",
+            "Problem/Exact solution": "max(0, min(1, (0.7 - x) / 0.4))"}
+    assert app.solve(None, {
+        **slit, FORMATS: "hdf5, vtu", "Boundary/X lower/Type": "Dirichlet",
+        "Boundary/X lower/Value": 1, "Boundary/X upper/Type": "Dirichlet",
+        "Boundary/Solid 1/Type": "Neumann"}, 3)["max_error"] < 1e-4
+    (app.output / "solution.h5").rename(app.folder / "old.h5")
+    assert app.solve(None, {
+        **slit, DEGREE: 3, "Problem/Source file": "old.h5", "Problem/Reaction": 1,
+        "Problem/Diffusivity": 1e-24, "Boundary/Solid 1/Type": "Neumann"})["max_error"] < 1e-4
+
+
 def test_stored_surfaces_may_be_absent_or_damaged(app):
     first = app.solve(None, {**CHARGED, FORMATS: "hdf5"})
     path = (app.output / "solution.h5").rename(app.folder / "old.h5")

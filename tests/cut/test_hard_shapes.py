@@ -87,6 +87,16 @@ def test_channels_that_cross_turn_or_end(app, channels, length, more, cells, ran
     assert summary[K][0][0] == pytest.approx(1e-6 / length, rel=1e-4, abs=0)
 
 
+@pytest.mark.parametrize("nu", [1e-14, 1e-24])
+def test_thin_pieces_with_far_more_reaction_than_diffusion(app, nu, ranks):
+    summary = app.solve(None, {
+        **PLANE, CELLS: 7, DEGREE: 3, "Boundary/Type": "Neumann", SOLID + "Type": "Neumann",
+        SOLID + "Shape": "abs(x - 0.5) < 0.2 && abs(y - 0.45) > 0.01", "Problem/Reaction": 1,
+        "Problem/Diffusivity": nu, "Problem/Source": "x * y", "Problem/Exact solution": "x * y"},
+        ranks)
+    assert summary["max_error"] < 1e-8
+
+
 def test_films_that_cross(app, ranks):
     summary = app.solve(None, {**PLANE, STUDY: "periodic", MATERIAL + "Diffusivity": 1e8,
                                MATERIAL + "Shape": "abs(x - 0.5) < 5e-7 || abs(y - 0.4) < 5e-7"},

@@ -93,6 +93,17 @@ namespace SchwarzMG::internal
           links[ends[side]].push_back({ends[1 - side], f, side == 1});
   }
 
+  Block PieceMatrix::diagonal_block(const Index piece, const double reaction) const
+  {
+    Block block = diagonal[piece];
+    if (!reaction_masses.empty())
+      block.add(reaction, reaction_masses[piece]);
+    const double mass = forms->space.piece_mass(piece);
+    for (Index i = 0; i < block.n_rows() && reaction_masses.empty(); ++i)
+      block[i][i] += reaction * mass;
+    return block;
+  }
+
   void PieceMatrix::add_coupling_penalties(const std::vector<double> &shares,
                                            std::vector<Block> &sums) const
   {

@@ -43,6 +43,9 @@ namespace SchwarzMG::internal
      */
     void add_coupling_penalties(const std::vector<double> &shares, std::vector<Block> &sums) const;
 
+    /// That of an own piece, with this λ.
+    Block diagonal_block(Index piece, double reaction) const;
+
     const std::shared_ptr<const PieceForms> forms;
     const Index n_modes;
 

@@ -13,16 +13,6 @@ namespace SchwarzMG::internal
       masses.push_back(space.piece_mass(piece));
   }
 
-  Block PieceOperator::diagonal_block(const Index piece, const double reaction) const
-  {
-    Block block = matrix->diagonal[piece];
-    if (!matrix->reaction_masses.empty())
-      block.add(reaction, matrix->reaction_masses[piece]);
-    for (Index i = 0; i < block.n_rows() && matrix->reaction_masses.empty(); ++i)
-      block[i][i] += reaction * masses[piece];
-    return block;
-  }
-
   template <typename Number>
   void PieceOperator::read_modes(const Field<Number> &u)
   {

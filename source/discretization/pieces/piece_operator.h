@@ -24,9 +24,6 @@ namespace SchwarzMG::internal
 
     double mass(const Index piece) const { return masses[piece]; }
 
-    /// That of an own piece, with this λ.
-    Block diagonal_block(Index piece, double reaction) const;
-
     /// Sets `modes`, and writes them back.
     template <typename Number>
     void read_modes(const Field<Number> &u);

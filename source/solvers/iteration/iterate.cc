@@ -130,12 +130,13 @@ namespace SchwarzMG::internal
       if (stiff.empty())
         continue;
       const Index n = length(stiff), first = space.piece_offset(piece);
+      const Block whole = blocks.diagonal_block(piece, fine->matrix().reaction());
       Block matrix(n, n), vectors(3, n);
       for (Index i = 0; i < n; ++i)
       {
         vectors[0][i] = r[first + stiff[i]];
         for (Index j = 0; j < n; ++j)
-          matrix[i][j] = own[stiff[i]][stiff[j]];
+          matrix[i][j] = whole[stiff[i]][stiff[j]];
       }
       const Block factor = inverse_factor(matrix, 0);
       factor.Tvmult_add(vectors[1], vectors[0]);
