@@ -47,7 +47,7 @@ namespace SchwarzMG
     /// The nodes of the brick, and the values on the pieces of its cut cells.
     std::size_t size() const;
 
-    /// The connected parts of each material in the cells that a Shape cuts. Each has a polynomial
+    /// The parts into which a Shape and its edges divide the cells it cuts. Each has a polynomial
     /// of its own.
     struct CutCells
     {

@@ -12,7 +12,7 @@ namespace SchwarzMG::internal
       rough,  ///< No polynomial follows the level set.
       flat,   ///< The level set has no slope on its surface.
       curved, ///< The surface is round on a scale below the cell.
-      thin,   ///< One piece lies on both sides of the body.
+      thin,   ///< A material wraps around the tip of the body.
       leaky   ///< The rules of a piece do not meet the divergence theorem.
     };
 

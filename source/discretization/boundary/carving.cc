@@ -30,8 +30,7 @@ namespace SchwarzMG::internal
                   "u may be far off there. Use more cells."};
         case Flaw::Kind::thin:
           return {" has a feature that the mesh misses, a thin part that ends inside a cell,",
-                  "One polynomial serves both its sides, so u may be far off there. Use more "
-                  "cells, or put a cell face on its end."};
+                  "u may be far off around its tip. Use more cells."};
         default:
           return {" has a surface that could not be integrated accurately",
                   "u may be far off there. Use more cells, or move the shape a little."};
