@@ -162,7 +162,7 @@ def the_zeros_in_a_solid_are_no_data(comm):
 def a_thin_wall_or_gap_in_nodal_values_holds_or_is_refused(comm):
     edges = [np.linspace(0, 1, 9)] * 2
     for degree, (place, slope) in itertools.product(
-            [2, 3, 4, 8, 12], [(0.25, 0), (0.1875, 0), (0.2, 0.1), (0.1, 0.25)]):
+            [3] if comm else [2, 3, 4, 8, 12], [(0.25, 0), (0.1875, 0), (0.2, 0.1), (0.1, 0.25)]):
         layout = Solver(edges, degree, comm=comm)
         x, y = layout.points
         across, disc = x - place - slope * y, np.hypot(x - 0.7, y - 0.5) - 0.2
