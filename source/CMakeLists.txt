@@ -163,6 +163,7 @@ if(NOT PROJECT_IS_TOP_LEVEL)
 endif()
 
 find_package(nlohmann_json 3 REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
 
 # All of the program but main(), so that the unit tests can link it.
 file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} app/*.cc)
@@ -170,7 +171,7 @@ list(FILTER app_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(schwarzmg_app STATIC ${app_sources})
 schwarzmg_configure_product(schwarzmg_app)
 schwarzmg_compile_by_folder(schwarzmg_app ${app_sources})
-target_link_libraries(schwarzmg_app PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(schwarzmg_app PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json ICU::uc)
 set_source_files_properties(app/report/terminal.cc PROPERTIES COMPILE_DEFINITIONS
   "SCHWARZMG_VERSION=\"${PROJECT_VERSION}\";SCHWARZMG_BUILD_TYPE=\"$<CONFIG>\"")
 

@@ -22,7 +22,7 @@ foreach(width ${SCHWARZMG_WIDTHS})
   endif()
   target_link_libraries(unit_tests PRIVATE unit_tests_${width})
 endforeach()
-target_compile_definitions(unit_tests PRIVATE SCHWARZMG_COOKBOOKS="${PROJECT_SOURCE_DIR}/prm")
+
 
 # The files that include deal.II compile as one, which reads its headers only once.
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -2,9 +2,12 @@
  * @file
  * The solver for C and, through the module schwarzmg, for Fortran.
  *
- * Each rank has a brick of cells, and passes and gets the values at its nodes. A function that
- * returns a status is collective, and returns the same status on all ranks. After a failure,
- * schwarzmg_last_error() says why, and the solver can still be used.
+ * Each rank has a brick of cells, and passes and gets the values at the nodes of that brick. A
+ * function that returns a status is collective, and returns the same status on all ranks. After a
+ * failure, schwarzmg_last_error() says why, and the solver can still be used.
+ *
+ * In every struct, a member that is zero has its default. So start each from `{0}`, and set only
+ * what differs.
  */
 
 #ifndef SCHWARZMG_C_API_H
@@ -58,6 +61,38 @@ extern "C"
     SCHWARZMG_LOW_ORDER_CG
   };
 
+  enum schwarzmg_precision
+  {
+    SCHWARZMG_AUTO_PRECISION,
+    SCHWARZMG_DOUBLE,
+    SCHWARZMG_MIXED
+  };
+
+  enum schwarzmg_overlap
+  {
+    SCHWARZMG_AUTO_OVERLAP,
+    SCHWARZMG_OVERLAP_NODES,
+    SCHWARZMG_OVERLAP_RELATIVE,
+    SCHWARZMG_OVERLAP_MAXIMUM
+  };
+
+  enum schwarzmg_weight
+  {
+    SCHWARZMG_QUINTIC,
+    SCHWARZMG_CUBIC,
+    SCHWARZMG_LINEAR,
+    SCHWARZMG_MEAN,
+    SCHWARZMG_TOP_HAT
+  };
+
+  enum schwarzmg_coarse_solver
+  {
+    SCHWARZMG_AUTO_COARSE,
+    SCHWARZMG_COARSE_CG,
+    SCHWARZMG_COARSE_DIRECT,
+    SCHWARZMG_COARSE_AMG
+  };
+
   enum schwarzmg_remedy
   {
     SCHWARZMG_TO_DOUBLE,
@@ -72,12 +107,27 @@ extern "C"
 
   enum schwarzmg_shape_operation
   {
-    SCHWARZMG_NO_SHAPE, /**< The body is the cells that its `where` selects. */
     SCHWARZMG_LEVEL_SET,
     SCHWARZMG_NOT,
     SCHWARZMG_AND,
     SCHWARZMG_OR
   };
+
+  enum schwarzmg_field_kind
+  {
+    SCHWARZMG_UNSTATED, /**< If all other members are zero too, the field has its default. */
+    SCHWARZMG_CONSTANT,
+    SCHWARZMG_CELL_VALUES,
+    SCHWARZMG_NODE_VALUES
+  };
+
+  /** The values on the pieces of cut cells. schwarzmg_attach_pieces() fills this in. */
+  typedef struct
+  {
+    double *values;
+    ptrdiff_t count;
+    int n_moves; /**< How often the solver's surfaces had moved by then. */
+  } schwarzmg_pieces;
 
   /** Entry (i, j, k), along x, y and z, is data[i * strides[0] + j * strides[1] + k * strides[2]].
    */
@@ -86,12 +136,14 @@ extern "C"
     double *data;
     ptrdiff_t shape[3]; /**< In 2D the third is 1. */
     ptrdiff_t strides[3];
+    schwarzmg_pieces pieces;
   } schwarzmg_array;
 
   /**
-   * The constant `value` if data is NULL. Else an array with one value per node or per cell, of the
-   * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. For the
-   * condition on a solid, it has the values in the solid's own cells.
+   * A function of space. If `data` is NULL, it is the constant `value`. Otherwise it is an array
+   * with one value per node or per cell, of the brick or of the whole box. A direction of extent 1
+   * is repeated, as on a wall. For the condition on a solid, the array has the values in the
+   * solid's own cells.
    */
   typedef struct
   {
@@ -99,16 +151,9 @@ extern "C"
     ptrdiff_t shape[3];
     ptrdiff_t strides[3];
     double value;
+    int kind; /**< A schwarzmg_field_kind. */
+    schwarzmg_pieces pieces;
   } schwarzmg_field;
-
-  /** A solid is the cells, and a patch the faces of a wall, where `where` is not 0. */
-  typedef struct
-  {
-    schwarzmg_field where;
-    schwarzmg_field robin_coefficient;
-    int type; /**< A schwarzmg_wall_type, but not periodic or open. */
-    int wall; /**< Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
-  } schwarzmg_part;
 
   /** An exact shape: where a smooth level set is negative, or a combination of such shapes. */
   typedef struct schwarzmg_shape
@@ -120,41 +165,82 @@ extern "C"
     const struct schwarzmg_shape *first, *second; /**< SCHWARZMG_NOT has only the first. */
   } schwarzmg_shape;
 
-  /** The cells where `where` is not 0, and what replaces nu and lambda in them, unless it is NULL.
-   */
+  /** A solid, or a patch on a wall. It has the cells or the faces at which `where` is not 0. */
+  typedef struct
+  {
+    schwarzmg_field where;
+    schwarzmg_field robin_coefficient; /**< The default is 1. */
+    int type;                          /**< A schwarzmg_wall_type, but not periodic or open. */
+    int wall; /**< Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
+    const schwarzmg_shape *shape; /**< If not NULL, it takes the place of `where`. */
+    const char *name; /**< With "anode", a solid is "Solid anode". The default is its number. */
+  } schwarzmg_part;
+
+  /** A region with a nu or a lambda of its own. A coefficient that is NULL stays the problem's. */
   typedef struct
   {
     schwarzmg_field where;
     const schwarzmg_field *diffusivity, *reaction;
-    int is_directional; /**< If not 0, `diffusivity` has one field per direction. */
+    int is_directional;           /**< If not 0, `diffusivity` has one field per direction. */
+    const schwarzmg_shape *shape; /**< If not NULL, it takes the place of `where`. */
+    const char *name;
   } schwarzmg_material;
 
-  /** The operator -div(nu grad u) + lambda u. Start from schwarzmg_default_problem(). */
+  /** The program's section Solver/Multigrid. */
   typedef struct
   {
-    int dimension, degree, basis;
-    int walls[6]; /**< X lower, X upper, Y lower and so on. */
-    ptrdiff_t n_cells[3];
-    const double *edges[3]; /**< n_cells + 1 rising cell boundaries per axis. */
+    int overlap;       /**< A schwarzmg_overlap. */
+    int overlap_nodes; /**< With SCHWARZMG_OVERLAP_NODES, 0 means no overlap. */
+    int minimum_overlap_nodes;
+    double overlap_width;                          /**< The default is 0.08. */
+    int weight;                                    /**< A schwarzmg_weight. */
+    int pre_smoothing_steps, post_smoothing_steps; /**< If both are 0, each is 1. */
+    int smoothing_growth;                          /**< The default is 1. */
+    int coarse_solver;                             /**< A schwarzmg_coarse_solver. */
+  } schwarzmg_cycle;
 
-    schwarzmg_field diffusivity;
+  /** The operator -div(nu grad u) + lambda u, and how to solve with it. Only the cells must be set.
+   */
+  typedef struct
+  {
+    int dimension, degree; /**< The defaults are 3 and 8. */
+    int basis;             /**< A schwarzmg_basis. */
+    int walls[6];          /**< The schwarzmg_wall_type of X lower, X upper, Y lower and so on. */
+    ptrdiff_t n_cells[3];
+    const double *edges[3]; /**< The n_cells + 1 rising cell boundaries of each axis. */
+    int coordinates;        /**< A schwarzmg_coordinates. */
+
+    schwarzmg_field diffusivity;                    /**< The default is 1. */
     const schwarzmg_field *directional_diffusivity; /**< If not NULL, one per direction instead. */
     schwarzmg_field reaction;
-    schwarzmg_field robin_coefficients[6];
+    schwarzmg_field robin_coefficients[6]; /**< The default is 1. */
 
-    int n_solids, n_patches;
+    /** Where two of a kind overlap, the later wins. A solid wins over a material. */
+    int n_solids, n_patches, n_materials;
     const schwarzmg_part *solids, *patches;
+    const schwarzmg_material *materials;
 
     /** If n_own_cells[0] is not 0, this rank's brick. The bricks must form a tensor product. */
     ptrdiff_t first_own_cell[3], n_own_cells[3];
 
-    double penalty_factor, relative_tolerance, absolute_tolerance;
-    int method, maximum_iterations;
-    int kept_solutions; /**< If not 0, the guess is projected from this many earlier solutions. */
-    int coordinates;    /**< A schwarzmg_coordinates. */
+    double penalty_factor;                         /**< The default is 2. */
+    double relative_tolerance, absolute_tolerance; /**< If both are 0, the first is 1e-10. */
+    int method;                                    /**< A schwarzmg_method. */
+    int maximum_iterations;                        /**< The default is 200. */
+    int precision;                                 /**< A schwarzmg_precision. */
+    schwarzmg_cycle multigrid;
+    int kept_solutions; /**< If not 0, the guess is made from this many earlier solutions. */
+
+    /** Per rank. By default they follow OMP_NUM_THREADS, or else share a machine's cores. */
+    int threads;
+    int thread_safe_functions; /**< If not 0, several threads may call a level set at once. */
+
+    /** If not NULL, it is called on every rank with each residual, and with `monitor_context`. */
+    void (*monitor)(int iteration, double residual, void *context);
+    void *monitor_context;
   } schwarzmg_problem;
 
-  /** f and the boundary data. All zeros, as in `schwarzmg_loads loads = {0}`, means none. */
+  /** The data of div(F - nu grad u) + lambda u = f. What is left out is 0. */
   typedef struct
   {
     schwarzmg_field source;
@@ -162,12 +248,6 @@ extern "C"
     const schwarzmg_field *solid_values, *patch_values; /**< NULL, or one for each. */
     const double *point_sources;                        /**< x, y, z and the strength of each. */
     int n_point_sources;
-  } schwarzmg_loads;
-
-  /** All data of div(F - nu grad u) + lambda u = f. Again, all zeros means none. */
-  typedef struct
-  {
-    schwarzmg_loads loads;
 
     /** F. The g of a Neumann or Robin condition is then that of nu du/dn - F.n. */
     schwarzmg_field vector_source[3];
@@ -175,9 +255,11 @@ extern "C"
     /** E, which is 0 along axes that are not periodic. Then u - E.x is periodic, and not u. */
     double mean_gradient[3];
 
-    /** As for schwarzmg_solve_with_interfaces(). */
-    const schwarzmg_field *sources, *jumps, *surface_sources;
-  } schwarzmg_data;
+    /** Each of these lists is NULL, or has one field per material. */
+    const schwarzmg_field *material_sources; /**< f in the material. The default is `source`. */
+    const schwarzmg_field *jumps;            /**< u inside less u outside, for one with a shape. */
+    const schwarzmg_field *surface_sources;  /**< A source per area, for one with a shape. */
+  } schwarzmg_loads;
 
   typedef struct
   {
@@ -203,21 +285,17 @@ extern "C"
   /** The text of this thread's latest failure or warnings. It lasts until the next call. */
   const char *schwarzmg_last_error(void);
 
-  /** 3D, degree 8, nu = 1, Dirichlet walls and the program's settings, but no cells. */
+  /** A problem without cells, in which the defaults are written out. */
   schwarzmg_problem schwarzmg_default_problem(void);
 
-  /**
-   * The threads per rank of the solvers that the calling thread creates from now on. With 0, the
-   * default, they follow OMP_NUM_THREADS, or else share the cores among the ranks of a machine.
-   */
-  schwarzmg_status schwarzmg_set_threads(int count);
-
   schwarzmg_field schwarzmg_constant(double value);
+
+  /** The same values, with their pieces, as a field. */
   schwarzmg_field schwarzmg_field_of(schwarzmg_array array);
 
   /**
    * On several ranks the nodes of a brick may be as many as the cells of the box. An array of that
-   * shape draws a warning, unless one of these says which it holds. They note that in `value`.
+   * shape draws a warning, unless one of these says which it holds.
    */
   schwarzmg_field schwarzmg_per_cell(schwarzmg_field array);
   schwarzmg_field schwarzmg_per_node(schwarzmg_field array);
@@ -230,19 +308,6 @@ extern "C"
   /** MPI must be initialized. The problem and its arrays are not needed afterwards. */
   schwarzmg_status schwarzmg_create(schwarzmg_solver **solver, const schwarzmg_problem *problem,
                                     MPI_Comm communicator);
-  schwarzmg_status schwarzmg_create_fortran(schwarzmg_solver **solver,
-                                            const schwarzmg_problem *problem,
-                                            MPI_Fint communicator);
-
-  /** With one of `shapes` for each solid. A solid that has a shape leaves its `where` at 0. */
-  schwarzmg_status schwarzmg_create_with_shapes(schwarzmg_solver **solver,
-                                                const schwarzmg_problem *problem,
-                                                const schwarzmg_shape *shapes,
-                                                MPI_Comm communicator);
-  schwarzmg_status schwarzmg_create_with_shapes_fortran(schwarzmg_solver **solver,
-                                                        const schwarzmg_problem *problem,
-                                                        const schwarzmg_shape *shapes,
-                                                        MPI_Fint communicator);
 
   /** Collective. NULL is fine. */
   void schwarzmg_destroy(schwarzmg_solver *solver);
@@ -260,47 +325,26 @@ extern "C"
   schwarzmg_status schwarzmg_get_piece_points(const schwarzmg_solver *solver, double *points);
 
   /**
-   * From now on, the nodal array that starts where `array` does has those values in `pieces`,
-   * whenever this solver reads or writes it. With shapes, u and a derivative need them, and a
-   * source or a coefficient may have them. Pass NULL before the array or the pieces are freed.
+   * Gives an array room for its values on the pieces. With shapes, u and a derivative need that
+   * room, and a source or a coefficient may have it.
    */
-  schwarzmg_status schwarzmg_attach_pieces(schwarzmg_solver *solver, const schwarzmg_array *array,
+  schwarzmg_status schwarzmg_attach_pieces(const schwarzmg_solver *solver, schwarzmg_array *array,
                                            double *pieces);
 
   /** Starts from what u holds. `report` may be NULL. */
   schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
                                    const schwarzmg_loads *loads, schwarzmg_report *report);
 
-  /** The same, with one of `sources` in place of loads->source in each material. */
-  schwarzmg_status schwarzmg_solve_by_material(schwarzmg_solver *solver, const schwarzmg_array *u,
-                                               const schwarzmg_loads *loads,
-                                               const schwarzmg_field *sources,
-                                               schwarzmg_report *report);
-
-  /**
-   * The same with data on the surface of each material that has a shape: u inside less u outside,
-   * and a source per area. Each of the three lists is NULL, or has one field per material.
-   */
-  schwarzmg_status
-  schwarzmg_solve_with_interfaces(schwarzmg_solver *solver, const schwarzmg_array *u,
-                                  const schwarzmg_loads *loads, const schwarzmg_field *sources,
-                                  const schwarzmg_field *jumps,
-                                  const schwarzmg_field *surface_sources, schwarzmg_report *report);
-
-  /** The same with all data. */
-  schwarzmg_status schwarzmg_solve_with_data(schwarzmg_solver *solver, const schwarzmg_array *u,
-                                             const schwarzmg_data *data, schwarzmg_report *report);
-
   /**
    * Solves for p with the velocity, which has one array per direction, as the vector source, and
    * takes nu Gp from the velocity. G is the gradient with the jumps between cells. On a Neumann
    * boundary g is the speed of the inflow, so 0 closes it, and on a Dirichlet one it is p.
    *
-   * It starts from what p holds. After a failure the velocity is as it was. `data` and `report` may
-   * be NULL.
+   * It starts from what p holds. After a failure the velocity is as it was. `loads` and `report`
+   * may be NULL.
    */
   schwarzmg_status schwarzmg_project(schwarzmg_solver *solver, const schwarzmg_array *velocity,
-                                     const schwarzmg_array *p, const schwarzmg_data *data,
+                                     const schwarzmg_array *p, const schwarzmg_loads *loads,
                                      schwarzmg_report *report);
 
   /**
@@ -338,32 +382,24 @@ extern "C"
                                           const schwarzmg_field *reaction);
 
   /**
-   * Replaces all materials. Where two overlap, the later wins, and a solid wins over them. The two
-   * functions above change the rest of the box, and what a material lacks.
+   * These replace all materials, or all solids. The two functions above do not change a coefficient
+   * that a material has of its own.
+   *
+   * If a surface moves, the bricks stay, but the pieces of cut cells change, and the kept solutions
+   * are discarded. An array that is written then needs schwarzmg_carry_over(). A field that is only
+   * read may keep the pieces of the latest solve until the next solve.
    */
   schwarzmg_status schwarzmg_set_materials(schwarzmg_solver *solver,
                                            const schwarzmg_material *materials, int count);
-
-  /**
-   * The same with one of `shapes` for each material, and likewise for all solids, whose `shapes`
-   * may be NULL. A body that has a shape leaves its `where` at 0.
-   *
-   * The bricks stay, but the pieces of cut cells change, and kept solutions are forgotten. An array
-   * that is written needs room for the new pieces. One that is only read may keep the old ones
-   * until the next solve.
-   */
-  schwarzmg_status schwarzmg_set_materials_with_shapes(schwarzmg_solver *solver,
-                                                       const schwarzmg_material *materials,
-                                                       const schwarzmg_shape *shapes, int count);
   schwarzmg_status schwarzmg_set_solids(schwarzmg_solver *solver, const schwarzmg_part *solids,
-                                        const schwarzmg_shape *shapes, int count);
+                                        int count);
 
   /**
-   * After such a move, attaches new `pieces` to an array, and fills them from its old ones, or else
+   * After a move, attaches new `pieces` to an array, and fills them from its old pieces, or else
    * from its nodes. Each point keeps its value. `pieces` may be the old room if that is large
    * enough.
    */
-  schwarzmg_status schwarzmg_carry_over(schwarzmg_solver *solver, const schwarzmg_array *array,
+  schwarzmg_status schwarzmg_carry_over(schwarzmg_solver *solver, schwarzmg_array *array,
                                         double *pieces);
 
   /** Fills in the volume of what is open of each material. */
@@ -391,21 +427,16 @@ extern "C"
   schwarzmg_status schwarzmg_integrate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                        double *integral);
 
-  /** The integral of nu du/dn over "X lower", "Patch 1", "Solid 1" or the like. */
+  /**
+   * The integral of nu du/dn - F.n over "X lower", "Patch 1", "Solid anode" or the like. If `loads`
+   * is NULL, they are those of the latest solve or projection, and u must be its result.
+   */
   schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                   const schwarzmg_loads *loads, const char *name, double *flux);
 
-  /**
-   * The same for nu du/dn - F.n. If `data` is NULL, they are those of the recent solve or
-   * projection that gave u. Any other u is then refused.
-   */
-  schwarzmg_status schwarzmg_flux_with_data(const schwarzmg_solver *solver,
-                                            const schwarzmg_array *u, const schwarzmg_data *data,
-                                            const char *name, double *flux);
-
   /** Fills in, per direction, the integral of F - nu grad u over the volume of the whole box. */
   schwarzmg_status schwarzmg_mean_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
-                                       const schwarzmg_data *data, double *flux);
+                                       const schwarzmg_loads *loads, double *flux);
 
   /** The largest |grad u| on the surface of "Solid 1" or the like, which must have a shape. */
   schwarzmg_status schwarzmg_largest_surface_gradient(const schwarzmg_solver *solver,

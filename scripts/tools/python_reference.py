@@ -16,7 +16,9 @@ This page is generated from the docstrings. [python.md](python.md) shows the pac
 | `Field` | A number, a vectorized function of `x, y[, z]`, or an array per node or per cell |
 | `Diffusivity` | A `Field`, or a tuple with one per direction |
 | `VectorField` | A tuple with a `Field` per direction, or an array with them along its first axis |
-| `PerWall`, `PerNumber` | One `Field` for all, or a dict by wall name or part number |"""
+| `PerWall`, `PerPart` | One `Field` for all, or a dict by wall, or by a part's number or name |
+| `Solids`, `Patches`, `Materials` | A list of such parts, or a dict of them by name |
+| `Load` | The value of one of the keywords that [`solve`](#solversolve) lists |"""
 
 
 def description(member: Any) -> str:
@@ -34,7 +36,8 @@ def call(name: str, function: Any) -> str:
             parts.append("*")
         if parameter.name != "self":
             default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
-            parts.append(f"{parameter.name}: {parameter.annotation}{default}")
+            stars = "**" if parameter.kind is parameter.VAR_KEYWORD else ""
+            parts.append(f"{stars}{parameter.name}: {parameter.annotation}{default}")
     result = "" if inspect.isclass(function) else f" -> {signature.return_annotation}"
     unbroken = [part.replace(" ", "\0") for part in parts]
     text = textwrap.fill(f"{name}({', '.join(unbroken)}){result}", 100, subsequent_indent=" " * 4)

@@ -107,7 +107,11 @@ namespace SchwarzMG::app
         case CommandLine::Action::version:
           return version_text() + '\n';
         case CommandLine::Action::print_parameters:
-          return list_parameters(declare_parameters(), command_line.listing);
+        {
+          Parameters parameters = declare_parameters();
+          parameters.add_example_parts("1");
+          return list_parameters(parameters, command_line.listing);
+        }
         default:
           return std::nullopt;
       }
@@ -132,8 +136,7 @@ namespace SchwarzMG::app
       [&]
       {
         read_parameter_file(command_line.file, parameters);
-        for (const std::string &assignment : command_line.overrides)
-          apply_override(assignment, parameters);
+        apply_overrides(command_line.overrides, parameters);
         overruled = impose_study_boundary(parameters);
         input.emplace(parameters);
       });

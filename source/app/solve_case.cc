@@ -126,14 +126,6 @@ namespace SchwarzMG::app
                         communicator.max(traffic.reductions)};
     }
 
-    bool is_zero(const Loads &loads)
-    {
-      const auto vanishes = [](const std::optional<Sampler> &f)
-      { return !f || f->constant() == 0.; };
-      return vanishes(loads.source) && !loads.has_boundary_data() && loads.n_points() == 0 &&
-             std::all_of(loads.material_sources.begin(), loads.material_sources.end(), vanishes);
-    }
-
     /// Adds the matrix of the study to the result, unless a solve fails. Returns the reports.
     std::vector<Report> solve_study(const Input &input, SolverCore &core, const Writer &first,
                                     const Reader &guess, Log &log, Result &result)
@@ -222,7 +214,7 @@ namespace SchwarzMG::app
     print_setup(log, result, posed.remarks);
     result.setup_seconds = communicator.max(setup.seconds());
 
-    const bool shows_study = has_study && is_zero(posed.problem.loads);
+    const bool shows_study = has_study && posed.problem.loads.is_zero();
     if (shows_study)
       add_study(input, core, unknowns.u->writer(), guess, log, result);
     else

@@ -39,27 +39,49 @@ namespace SchwarzMG::internal
     return function.fits(Reading::cells_of_box) || function.fits(Reading::nodes_of_box);
   }
 
+  bool ArrayFields::find_mixed_forms()
+  {
+    if (communicator.size() == 1)
+      return false;
+    std::string outline;
+    std::vector<double> forms;
+    for (const Entry &entry : entries)
+    {
+      outline += entry.name + entry.kind.keyword;
+      forms.insert(forms.end(), {entry.constant ? 0.
+                                 : entry.array  ? 1.
+                                                : 2.,
+                                 entry.constant.value_or(0)});
+    }
+    communicator.require_alike(
+      {static_cast<double>(std::hash<std::string>()(outline))},
+      "their solids, patches, materials or level sets, or in which of those have a field");
+    const std::vector<bool> alike = communicator.are_alike(forms);
+    for (Index i = 0; i < length(entries); ++i)
+      is_mixed.push_back(!alike[2 * i] || !alike[2 * i + 1]);
+    return std::count(is_mixed.begin(), is_mixed.end(), true) > 0;
+  }
+
   std::vector<std::string> ArrayFields::settle(const BrickMesh *mesh)
   {
-    const std::vector<std::shared_ptr<ArrayFunction>> given = std::exchange(arrays, {});
+    const std::vector<Entry> given = std::exchange(entries, {});
     std::vector<std::string> warnings = settle_readings(given);
-    for (const auto &[slot, admissible] : std::exchange(of_open_space, {}))
-      if (mesh != nullptr)
-        ArrayFunction::continue_into_solids(*mesh, given[slot].get(), admissible);
+    for (const Entry &entry : given)
+      if (mesh != nullptr && entry.kind.fills_volume())
+        ArrayFunction::continue_into_solids(*mesh, entry.array.get(), entry.kind.admissible);
     return warnings;
   }
 
-  std::vector<std::string>
-  ArrayFields::settle_readings(const std::vector<std::shared_ptr<ArrayFunction>> &given) const
+  std::vector<std::string> ArrayFields::settle_readings(const std::vector<Entry> &given) const
   {
     std::vector<std::string> warnings;
     if (communicator.size() == 1)
       return warnings;
     const bool is_idle = product(frame.brick->n_cells) == 0;
     std::vector<double> misfits;
-    for (const auto &array : given)
+    for (const Entry &entry : given)
       for (const Reading reading : all_readings)
-        misfits.push_back(is_idle || (array && array->fits(reading)) ? 0 : 1);
+        misfits.push_back(is_idle || (entry.array && entry.array->fits(reading)) ? 0 : 1);
     communicator.max(misfits.data(), length(misfits));
 
     for (Index a = 0; a < length(given); ++a)
@@ -73,14 +95,14 @@ namespace SchwarzMG::internal
       if (fits_all(Reading::nodes_of_brick) && fits_all(Reading::cells_of_box))
       {
         // An array of the whole box is the same on all ranks.
-        const double own = is_idle ? 0 : given[a]->fingerprint();
+        const double own = is_idle ? 0 : given[a].array->fingerprint();
         const double largest = communicator.max(own);
         if (largest > 0)
         {
           const bool is_shared = communicator.min(is_idle ? largest : own) == largest;
           reading = is_shared ? Reading::cells_of_box : Reading::nodes_of_brick;
           warnings.push_back(
-            text(given[a] ? given[a]->name() : "An array",
+            text(given[a].name,
                  " has a shape that fits both the cells of the box and the nodes of each rank's "
                  "brick. It ",
                  is_shared ? "is the same on all ranks, so it was read per cell"
@@ -89,41 +111,36 @@ namespace SchwarzMG::internal
         }
       }
       if (!is_idle)
-        given[a]->settle(reading);
+        given[a].array->settle(reading);
     }
     return warnings;
   }
 
   Sampler ArrayFields::sampler(const ScalarField &field, const std::string &name,
-                               const Argument argument)
+                               const FieldEntry &kind)
   {
     if (field.shape)
       throw InvalidInput(name + " cannot be a Shape, which serves solids, materials and patches. "
                                 "Give a function or an array.",
-                         argument);
-    const bool may_be_zero =
-      argument == Argument::reaction || argument == Argument::robin_coefficient;
-    const Admissible admissible = argument == Argument::diffusivity ? Admissible::positive
-                                  : may_be_zero                     ? Admissible::non_negative
-                                                                    : Admissible::finite;
-    for (const Argument kind : {Argument::diffusivity, Argument::reaction, Argument::source,
-                                Argument::vector_source, Argument::function})
-      if (argument == kind)
-        of_open_space.emplace_back(length(arrays), admissible);
-    return plain_sampler(field, name, admissible).about(argument);
+                         kind.argument);
+    const Index number = length(entries);
+    const Sampler result =
+      plain_sampler(field, entries.emplace_back(Entry{kind, name})).about(kind.argument);
+    entries.back().constant = result.constant();
+    return number < length(is_mixed) && is_mixed[number] ? result.as_nodal() : result;
   }
 
-  Sampler ArrayFields::plain_sampler(const ScalarField &field, const std::string &name,
-                                     const Admissible admissible)
+  Sampler ArrayFields::plain_sampler(const ScalarField &field, Entry &entry) const
   {
     const Grid &grid = frame.grid;
-    std::shared_ptr<ArrayFunction> &slot = arrays.emplace_back();
+    const std::string &name = entry.name;
+    const Admissible admissible = entry.kind.admissible;
     if (const auto *number = std::get_if<double>(&field.form))
       return {*number, name, grid.dim, admissible};
     if (const auto *array = std::get_if<InputArray>(&field.form))
     {
       const bool is_earlier = field.holds == ScalarField::Holds::before_move;
-      Sampler nodal(slot = std::make_shared<ArrayFunction>(
+      Sampler nodal(entry.array = std::make_shared<ArrayFunction>(
                       *array, is_earlier ? ScalarField::Holds::per_node : field.holds, name, frame),
                     grid.dim, admissible);
       if (array->pieces == nullptr || (is_earlier && !earlier_pieces && array->n_piece_values == 0))
@@ -187,7 +204,8 @@ namespace SchwarzMG::internal
                            " has a level set per cell, which has no surface. Give it per node.",
                          argument);
     level_set.holds = ScalarField::Holds::per_node;
-    result.level_sets.push_back(sampler(level_set, result.name, argument));
+    result.level_sets.push_back(
+      sampler(level_set, result.name, place_entry(argument, "level_set")));
     return Logic::negative(length(result.level_sets) - 1);
   }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "arrays/agreement.h"
 #include "arrays/array_vectors.h"
 #include "arrays/solid_data.h"
 #include "arrays/translation.h"
@@ -24,7 +23,7 @@ namespace SchwarzMG
     Implementation(const ArrayProblem &problem, const Element &element, MPI_Comm parent,
                    const Settings &settings)
       : communicator(parent),
-        grid(agreed(communicator, [&] { return checked_grid(problem, element, settings); })),
+        grid(communicator.agreed([&] { return checked_grid(problem, element, settings); })),
         brick(problem.brick), fields(grid, element, communicator, brick),
         core(describe(problem, element, settings), communicator, settings)
     {
@@ -65,8 +64,8 @@ namespace SchwarzMG
                                 const Settings &settings)
     {
       ProblemDescription description =
-        agreed(communicator, [&] { return translate(problem, grid, element, fields); });
-      harmonize(communicator, description);
+        fields.translated([&] { return translate(problem, grid, element, fields); });
+      require_alike(communicator, description);
 
       description.may_balance = communicator.min(description.may_balance ? 1 : 0) > 0;
       if (communicator.max(brick ? 1 : 0) > 0)
@@ -84,24 +83,22 @@ namespace SchwarzMG
     template <typename Task>
     auto understood(const Task &task)
     {
-      fields.start();
-      auto result = agreed(communicator, task);
-      harmonize(communicator, result);
+      auto result = fields.translated(task);
       core.warn(fields.settle(&core.mesh()));
       return result;
     }
 
-    Sampler sampler(const ScalarField &field, const std::string &name, const Argument argument)
+    Sampler sampler(const ScalarField &field, const FieldEntry &entry)
     {
-      return understood([&] { return fields.sampler(field, name, argument); });
+      return understood([&] { return fields.sampler(field, entry.name(), entry); });
     }
 
     Loads loads(const ArrayLoads &given)
     {
       const BrickMesh &mesh = core.mesh();
       Loads result = understood(
-        [&]
-        { return translate(given, mesh.boundary, length(core.materials().volumes()), fields); });
+        [&] { return translate(given, mesh.boundary, *core.materials().bodies(), fields); });
+      require_alike(communicator, result);
       for (Index part = 0; part < length(result.boundary); ++part)
         if (Sampler &g = result.boundary[part]; mesh.boundary.parts[part].kind == PartKind::solid)
         {

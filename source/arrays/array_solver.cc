@@ -109,7 +109,7 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::reads);
     implementation->core.interpolate(
       implementation->writer(u, Role::function, "u"),
-      implementation->sampler(function, "The function", Argument::function));
+      implementation->sampler(function, {"function", "Function", Owner::box, Argument::function}));
   }
 
   Report ArraySolver::solve(const OutputArray &u, const InputArray &b)
@@ -184,24 +184,21 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
-    self.core.set_diffusivity(
-      self.understood([&] { return translate(diffusivity, self.grid.dim, self.fields); }));
+    self.core.set_diffusivity(self.understood([&] { return translate(diffusivity, self.fields); }));
     self.core.warn(idle_z_warnings(diffusivity, self.grid.dim));
   }
 
   void ArraySolver::set_reaction(const ScalarField &reaction)
   {
     const CallGuard call = implementation->core.enter(Access::changes);
-    implementation->core.set_reaction(
-      implementation->sampler(reaction, "The reaction", Argument::reaction));
+    implementation->core.set_reaction(implementation->sampler(reaction, coefficient::reaction));
   }
 
   void ArraySolver::set_materials(const std::vector<Material> &materials)
   {
     const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
-    self.core.set_materials(
-      self.understood([&] { return translate(materials, self.grid.dim, self.fields); }));
+    self.core.set_materials(self.understood([&] { return translate(materials, self.fields); }));
     self.follow_pieces();
   }
 
@@ -302,9 +299,9 @@ namespace SchwarzMG
         results = {result(values, 1, "The array of values"),
                    result(gradients, dim, "The array of gradients")};
       });
-    require_alike(communicator,
-                  {static_cast<double>(table.n_points), values ? 1. : 0., gradients ? 1. : 0.},
-                  "the number of points, or what is wanted at them");
+    communicator.require_alike(
+      {static_cast<double>(table.n_points), values ? 1. : 0., gradients ? 1. : 0.},
+      "the number of points, or what is wanted at them");
     probe(*implementation->copy_for(u, values ? table : Points()), table, results[0], results[1]);
   }
 

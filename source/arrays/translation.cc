@@ -1,7 +1,10 @@
 #include "arrays/translation.h"
 
 #include "arrays/array_vectors.h"
+#include "arrays/given_fields.h"
 #include "base/text.h"
+
+#include <set>
 
 namespace SchwarzMG::internal
 {
@@ -12,7 +15,7 @@ namespace SchwarzMG::internal
                             ArrayFields &fields)
     {
       if (!where.shape)
-        return fields.sampler(where, name, Argument::patches);
+        return fields.sampler(where, name, place_entry(Argument::patches));
       const auto evaluate = [shape = fields.shape(*where.shape, name, Argument::patches)](
                               const Coordinates &points, double *values)
       {
@@ -31,12 +34,19 @@ namespace SchwarzMG::internal
     {
       if (where.shape)
         return {name, {}, fields.shape(*where.shape, "The shape of " + name, argument)};
-      return {name, {fields.sampler(where, "The shape of " + name, argument)}};
+      return {name, {fields.sampler(where, "The shape of " + name, place_entry(argument))}};
     }
 
     Sampler robin_sampler(const ScalarField &alpha, const std::string &name, ArrayFields &fields)
     {
-      return fields.sampler(alpha, "The Robin coefficient of " + name, Argument::robin_coefficient);
+      constexpr FieldEntry entry = {"robin_coefficient",
+                                    "Robin coefficient",
+                                    Owner::wall,
+                                    Argument::robin_coefficient,
+                                    "",
+                                    "1",
+                                    Admissible::non_negative};
+      return fields.sampler(alpha, "The Robin coefficient of " + name, entry);
     }
 
     BoundaryPart part_of(const PartKind kind, const std::string &name, const Condition &condition,
@@ -44,52 +54,106 @@ namespace SchwarzMG::internal
     {
       return {kind, name, condition.type, robin_sampler(condition.robin_coefficient, name, fields)};
     }
+
+    /// "Solid 1", "Solid anode" and so on. Throws InvalidInput if two are the same.
+    template <typename Part>
+    std::vector<std::string> names_of(const std::vector<Part> &parts, const char *noun,
+                                      const Argument argument)
+    {
+      std::vector<std::string> names;
+      std::set<std::string> distinct;
+      for (const Part &part : parts)
+      {
+        names.push_back(text(noun, " ", part.name.empty() ? text(names.size() + 1) : part.name));
+        if (!distinct.insert(names.back()).second)
+          throw InvalidInput(text("Two parts are called ", names.back(), ". Rename one."),
+                             argument);
+      }
+      return names;
+    }
+
+    /// A coefficient of the box, or of the material with this name.
+    Sampler coefficient_sampler(const ScalarField &field, const std::string &name,
+                                const FieldEntry &entry, const std::string &material,
+                                ArrayFields &fields)
+    {
+      return material.empty()
+               ? fields.sampler(field, name, entry)
+               : fields.sampler(field, name + " of " + material, entry).about(Argument::materials);
+    }
+
+    template <typename Given, typename Result>
+    void translate_coefficients(const Given &given, const std::string &material,
+                                ArrayFields &fields, Result &result)
+    {
+      for_each_coefficient(
+        [&](const FieldEntry &entry, const auto &from, auto &to)
+        {
+          if (const std::optional<ScalarField> field = fields_in(from)[0])
+            to = coefficient_sampler(*field, entry.name(), entry, material, fields);
+        },
+        given, result);
+    }
+
+    /// The names of the owners of a row of the table of fields.
+    std::vector<std::string> owners_of(const FieldEntry &entry, const Boundary &boundary,
+                                       const Bodies &materials, const int dim)
+    {
+      std::vector<std::string> names(entry.owner == Owner::box ? 1 : 0);
+      for (int d = 0; d < dim && entry.owner == Owner::direction; ++d)
+        names.push_back(text(axis_letter(d)));
+      for (int wall = 0; wall < 6 && entry.owner == Owner::wall; ++wall)
+        names.push_back(wall_name(wall));
+      if (entry.owner == Owner::material || entry.owner == Owner::surface)
+        for (const Bodies::Entry &material : materials.list)
+          names.push_back(material.name);
+      for (const BoundaryPart &part : boundary.parts)
+        if ((part.kind == PartKind::patch && entry.owner == Owner::patch) ||
+            (part.kind == PartKind::solid && entry.owner == Owner::solid))
+          names.push_back(part.name);
+      return names;
+    }
   } // namespace
 
   std::vector<SolidShape> translate(const std::vector<Solid> &solids, ArrayFields &fields)
   {
+    const std::vector<std::string> names = names_of(solids, "Solid", Argument::solids);
     std::vector<SolidShape> result;
-    for (const Solid &solid : solids)
+    for (int s = 0; s < length(solids); ++s)
     {
-      const auto number = static_cast<int>(result.size() + 1);
-      const BoundaryPart part =
-        part_of(PartKind::solid, text("Solid ", number), solid.condition, fields);
+      const BoundaryPart part = part_of(PartKind::solid, names[s], solids[s].condition, fields);
       const CellSelection selection =
-        selection_of(solid.where, part.name, Argument::solids, fields);
-      result.push_back({part, number, selection.where, selection.shape});
+        selection_of(solids[s].where, names[s], Argument::solids, fields);
+      result.push_back({part, s + 1, selection.where, selection.shape});
     }
     return result;
   }
 
-  DiffusivitySamplers translate(const Diffusivity &nu, const int dim, ArrayFields &fields,
-                                const std::string &owner)
+  DiffusivitySamplers translate(const Diffusivity &nu, ArrayFields &fields,
+                                const std::string &material)
   {
-    const Argument argument = owner.empty() ? Argument::diffusivity : Argument::materials;
-    const auto sampler = [&](const ScalarField &field, const std::string &name)
-    { return fields.sampler(field, name + owner, Argument::diffusivity).about(argument); };
-    DiffusivitySamplers result{sampler(nu.scalar, "The diffusivity")};
-    for (int d = 0; d < dim; ++d)
+    const FieldEntry &entry = coefficient::diffusivity;
+    DiffusivitySamplers result{
+      coefficient_sampler(nu.scalar, entry.name(), entry, material, fields)};
+    for (int d = 0; d < fields.dim(); ++d)
       if (nu.directional[d])
         result.directional[d] =
-          sampler(*nu.directional[d], text("The ", axis_letter(d), " diffusivity"));
+          coefficient_sampler(*nu.directional[d], text("The ", axis_letter(d), " diffusivity"),
+                              entry, material, fields);
     return result;
   }
 
-  std::vector<MaterialDescription> translate(const std::vector<Material> &materials, const int dim,
+  std::vector<MaterialDescription> translate(const std::vector<Material> &materials,
                                              ArrayFields &fields)
   {
+    const std::vector<std::string> names = names_of(materials, "Material", Argument::materials);
     std::vector<MaterialDescription> result;
-    for (const Material &given : materials)
+    for (Index m = 0; m < length(materials); ++m)
     {
-      const std::string name = text("Material ", result.size() + 1);
-      MaterialDescription &material = result.emplace_back(
-        MaterialDescription{selection_of(given.where, name, Argument::materials, fields)});
-      if (given.diffusivity)
-        material.diffusivity = translate(*given.diffusivity, dim, fields, " of " + name);
-      if (given.reaction)
-        material.reaction =
-          fields.sampler(*given.reaction, "The reaction of " + name, Argument::reaction)
-            .about(Argument::materials);
+      result.push_back({selection_of(materials[m].where, names[m], Argument::materials, fields)});
+      if (materials[m].diffusivity)
+        result[m].diffusivity = translate(*materials[m].diffusivity, fields, names[m]);
+      translate_coefficients(materials[m], names[m], fields, result[m]);
     }
     return result;
   }
@@ -103,9 +167,9 @@ namespace SchwarzMG::internal
                         robin_sampler(problem.robin_coefficients[wall].value_or(
                                         problem.walls[wall].robin_coefficient),
                                       wall_name(wall), fields));
-    for (const Patch &patch : problem.patches)
+    for (const std::string &name : names_of(problem.patches, "Patch", Argument::patches))
     {
-      const std::string name = text("Patch ", geometry.patches.size() + 1);
+      const Patch &patch = problem.patches[geometry.patches.size()];
       geometry.patches.push_back(
         {part_of(PartKind::patch, name, patch.condition, fields), static_cast<int>(patch.wall),
          patch_indicator(patch.where, "The shape of " + name, grid.dim, fields)});
@@ -113,9 +177,9 @@ namespace SchwarzMG::internal
     geometry.solids = translate(problem.solids, fields);
 
     ProblemDescription description(grid, element, geometry, problem.penalty_factor);
-    description.diffusivity = translate(problem.diffusivity, grid.dim, fields);
-    description.reaction = fields.sampler(problem.reaction, "The reaction", Argument::reaction);
-    description.materials = translate(problem.materials, grid.dim, fields);
+    description.diffusivity = translate(problem.diffusivity, fields);
+    translate_coefficients(problem, "", fields, description);
+    description.materials = translate(problem.materials, fields);
     description.may_balance =
       std::all_of(problem.solids.begin(), problem.solids.end(),
                   [&](const Solid &solid) { return fields.covers_box(solid.where); }) &&
@@ -126,76 +190,64 @@ namespace SchwarzMG::internal
     return description;
   }
 
-  Loads translate(const ArrayLoads &loads, const Boundary &boundary, const Index n_materials,
+  Loads translate(const ArrayLoads &loads, const Boundary &boundary, const Bodies &materials,
                   ArrayFields &fields)
   {
-    const auto count = [&](const PartKind kind)
+    const auto read = [&](const FieldEntry &entry, const auto &member)
     {
-      return std::count_if(boundary.parts.begin(), boundary.parts.end(),
-                           [kind](const BoundaryPart &part) { return part.kind == kind; });
+      const std::vector<std::string> owners = owners_of(entry, boundary, materials, fields.dim());
+      GivenFields given = fields_in(member);
+      if (given.size() > owners.size() ||
+          (entry.owner == Owner::direction && !given.empty() && given.size() < owners.size()))
+        throw InvalidInput(text("There are ", given.size(), " fields in ", entry.keyword,
+                                ", but the problem takes ", owners.size(),
+                                entry.owner == Owner::direction ? ", one per direction." : "."),
+                           entry.argument);
+      given.resize(owners.size());
+      FieldList list{std::vector<std::optional<Sampler>>(owners.size())};
+      for (Index i = 0; i < length(owners); ++i)
+        if (given[i] || *entry.default_value != 0)
+          list.given[i] = fields.sampler(given[i].value_or(0), entry.name(owners[i]), entry);
+      return list;
     };
-    if (length(loads.patch_values) > count(PartKind::patch) ||
-        length(loads.solid_values) > count(PartKind::solid))
-      throw InvalidInput("There are more patch values or solid values than patches or solids.");
-    if (length(loads.material_sources) > n_materials)
-      throw InvalidInput("There are more material sources than materials.", Argument::source);
-    if (length(loads.jumps) > n_materials || length(loads.surface_sources) > n_materials)
-      throw InvalidInput("There are more jumps or surface sources than materials.",
-                         length(loads.jumps) > n_materials ? Argument::jumps
-                                                           : Argument::surface_sources);
-
-    Loads result{fields.sampler(loads.source, "The source", Argument::source), {}, {}};
-    const auto add = [&](const auto &values, const Index n_parts, const Argument argument)
-    {
-      for (Index i = 0; i < n_parts; ++i)
+    Loads result;
+    for_each_load([&](const FieldEntry &entry, const auto &from, auto &to)
+                  { store(to, read(entry, from)); },
+                  loads, result);
+    for_each_boundary_value(
+      [&](const FieldEntry &entry, const auto &from)
       {
-        const std::string name = argument == Argument::wall_values
-                                   ? wall_name(static_cast<int>(i))
-                                   : boundary.parts[result.boundary.size()].name;
-        result.boundary.push_back(
-          fields.sampler(i < length(values) ? values[i] : 0, "The value on " + name, argument));
-      }
-    };
-    add(loads.wall_values, length(loads.wall_values), Argument::wall_values);
-    add(loads.patch_values, count(PartKind::patch), Argument::patch_values);
-    add(loads.solid_values, count(PartKind::solid), Argument::solid_values);
+        for (const std::optional<Sampler> &g : read(entry, from).given)
+          result.boundary.push_back(g.value());
+      },
+      loads);
     result.points = {view_of(loads.point_sources)};
     if (loads.point_source_rows)
       result.points.push_back(
         point_table(*loads.point_source_rows, fields.dim() + 1, 4, "The array of point sources"));
-    for (const std::optional<ScalarField> &source : loads.material_sources)
-    {
-      std::optional<Sampler> &own = result.material_sources.emplace_back();
-      if (source)
-        own =
-          fields.sampler(*source, text("The source of Material ", result.material_sources.size()),
-                         Argument::source);
-    }
-    result.material_sources.resize(n_materials);
-
-    const auto on_surface = [&](const std::vector<ScalarField> &given, const Index m,
-                                const std::string &noun, const Argument argument)
-    {
-      return fields.sampler(m < length(given) ? given[m] : 0,
-                            text("The ", noun, " of Material ", m + 1), argument);
-    };
-    for (Index m = 0; m < n_materials; ++m)
-      result.interfaces.push_back(
-        {on_surface(loads.jumps, m, "jump", Argument::jumps),
-         on_surface(loads.surface_sources, m, "surface source", Argument::surface_sources)});
-
-    const Index dim = count(PartKind::wall) / 2;
-    if (!loads.vector_source.empty() && length(loads.vector_source) != dim)
-      throw InvalidInput(text("The vector source needs ", dim,
-                              " components, one per direction, but has ",
-                              loads.vector_source.size(), "."),
-                         Argument::vector_source);
-    for (int d = 0; d < dim; ++d)
-      result.vector_source[d] =
-        fields.sampler(loads.vector_source.empty() ? 0 : loads.vector_source[d],
-                       text("The ", axis_letter(d), " vector source"), Argument::vector_source);
     result.mean_gradient = loads.mean_gradient;
     return result;
+  }
+
+  void require_alike(const Communicator &communicator, const ProblemDescription &description)
+  {
+    const Grid &grid = description.grid;
+    std::vector<Index> outline = {grid.dim, Index(grid.coordinates), description.element.degree,
+                                  Index(description.element.basis)};
+    for (const std::vector<double> &edges : grid.edges)
+      outline.push_back(length(edges));
+    for (const BoundaryPart &wall : description.geometry.walls)
+      outline.insert(outline.end(), {Index(wall.type), Index(wall.role)});
+    communicator.require_alike({outline.begin(), outline.end()},
+                               "the edges, the element or the walls");
+  }
+
+  void require_alike(const Communicator &communicator, const Loads &loads)
+  {
+    std::vector<double> outline = {static_cast<double>(loads.n_points())};
+    for (const double slope : loads.mean_gradient) // A NaN is refused later, and on all ranks.
+      outline.push_back(std::isnan(slope) ? HUGE_VAL : slope);
+    communicator.require_alike(outline, "the number of point sources, or the mean gradient");
   }
 
   std::vector<std::string> idle_z_warnings(const Diffusivity &nu, const int dim)

@@ -1,28 +1,32 @@
 #pragma once
 
-// A caller's description as the core's. None of these functions communicates.
+// A caller's description as the core's. Unless they say so, these functions do not communicate.
 
 #include "arrays/array_fields.h"
-#include "discretization/operator/right_hand_side.h"
+
 #include "solvers/problem/description.h"
 
 #include <schwarzmg/solvers/report.h>
 
 namespace SchwarzMG::internal
 {
-  /// `owner` is like " of Material 1", or empty.
-  DiffusivitySamplers translate(const Diffusivity &nu, int dim, ArrayFields &fields,
-                                const std::string &owner = "");
+  /// `material` is the name of the one that it belongs to, or empty.
+  DiffusivitySamplers translate(const Diffusivity &nu, ArrayFields &fields,
+                                const std::string &material = "");
 
-  std::vector<MaterialDescription> translate(const std::vector<Material> &materials, int dim,
+  std::vector<MaterialDescription> translate(const std::vector<Material> &materials,
                                              ArrayFields &fields);
 
   std::vector<SolidShape> translate(const std::vector<Solid> &solids, ArrayFields &fields);
   ProblemDescription translate(const ArrayProblem &problem, const Grid &grid,
                                const Element &element, ArrayFields &fields);
 
-  Loads translate(const ArrayLoads &loads, const Boundary &boundary, Index n_materials,
+  Loads translate(const ArrayLoads &loads, const Boundary &boundary, const Bodies &materials,
                   ArrayFields &fields);
+
+  /// Throws InvalidInput unless the ranks agree in what is no field. Collective.
+  void require_alike(const Communicator &communicator, const ProblemDescription &description);
+  void require_alike(const Communicator &communicator, const Loads &loads);
 
   /// About what is given for z in 2D.
   std::vector<std::string> idle_z_warnings(const Diffusivity &nu, int dim);

@@ -92,6 +92,25 @@ namespace SchwarzMG::internal
     return all;
   }
 
+  std::vector<bool> Communicator::are_alike(const std::vector<double> &own) const
+  {
+    std::vector<double> extremes;
+    for (const double value : own)
+      extremes.insert(extremes.end(), {value, -value});
+    max(extremes.data(), length(extremes));
+    std::vector<bool> result(own.size());
+    for (Index i = 0; i < length(own); ++i)
+      result[i] = extremes[2 * i] == -extremes[2 * i + 1];
+    return result;
+  }
+
+  void Communicator::require_alike(const std::vector<double> &own, const std::string &what) const
+  {
+    const std::vector<bool> alike = are_alike(own);
+    if (std::count(alike.begin(), alike.end(), false) > 0)
+      throw InvalidInput("The ranks differ in " + what + ". Pass the same on all.");
+  }
+
   std::string Communicator::broadcast(std::string value, const int root) const
   {
     if (n_ranks == 1)

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -81,6 +82,21 @@ namespace SchwarzMG::internal
      * lowest such rank's error: as ResourceError if it was one, else as InvalidInput.
      */
     void collectively(const std::function<void()> &task) const;
+
+    /// The same for a task that has a result.
+    template <typename Task>
+    auto agreed(const Task &task) const
+    {
+      std::optional<decltype(task())> result;
+      collectively([&] { result.emplace(task()); });
+      return std::move(result).value();
+    }
+
+    /// For each entry, whether it is the same on all ranks.
+    std::vector<bool> are_alike(const std::vector<double> &own) const;
+
+    /// Throws InvalidInput about `what` unless all entries are.
+    void require_alike(const std::vector<double> &own, const std::string &what) const;
 
   private:
     void reduce(double *values, Index count, MPI_Op operation) const;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 namespace SchwarzMG::internal
 {
@@ -90,4 +91,7 @@ namespace SchwarzMG::internal
     index[d] = value;
     return index;
   }
+
+  /// Counts the solids, or the materials, from 1. There is one for each cell, so it is short.
+  using BodyNumber = std::uint16_t;
 } // namespace SchwarzMG::internal

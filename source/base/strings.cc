@@ -94,6 +94,13 @@ namespace SchwarzMG::internal
     return '"' + shown + '"';
   }
 
+  std::string without_quotes(const std::string &value)
+  {
+    const bool quoted = value.size() >= 2 && value.front() == value.back() &&
+                        (value.front() == '"' || value.front() == '\'');
+    return quoted ? trim(value.substr(1, value.size() - 2)) : value;
+  }
+
   std::string number_text(const double number)
   {
     std::array<char, 32> letters = {};

@@ -21,6 +21,9 @@ namespace SchwarzMG::internal
   /// The value in quotes, shortened and without control characters, for a message.
   std::string quote(const std::string &value);
 
+  /// The value without a pair of single or double quotes around it.
+  std::string without_quotes(const std::string &value);
+
   /// The shortest text that reads back as this number.
   std::string number_text(double number);
 

@@ -129,9 +129,13 @@ namespace SchwarzMG::internal
       if (given.diffusivity != nullptr)
         material.diffusivity = DiffusivitySamplers{
           make_sampler(given.diffusivity, "The diffusivity of " + name, Admissible::positive)};
-      if (given.reaction != nullptr)
-        material.reaction =
-          make_sampler(given.reaction, "The reaction of " + name, Admissible::non_negative);
+      for_each_coefficient(
+        [&](const FieldEntry &entry, const dealii::Function<dim> *from, auto &to)
+        {
+          if (from != nullptr)
+            to = make_sampler(from, entry.name(name), entry.admissible);
+        },
+        given, material);
     }
     return description;
   }

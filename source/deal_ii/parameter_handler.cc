@@ -12,17 +12,26 @@ namespace SchwarzMG
 {
   using namespace internal;
 
-  void internal::declare_in(dealii::ParameterHandler &handler, const Parameter &parameter,
-                            const std::string &default_value,
+  void internal::declare_in(dealii::ParameterHandler &handler, const std::string &path,
+                            const std::string &default_value, const std::string &documentation,
                             const std::function<void(const std::string &)> &action)
   {
-    const std::vector<std::string> sections = split(section_of(parameter.path), '/');
+    const std::vector<std::string> sections = split(section_of(path), '/');
     for (const std::string &section : sections)
       handler.enter_subsection(section);
-    handler.declare_entry(leaf_of(parameter.path), default_value, dealii::Patterns::Anything(),
-                          parameter.documentation());
+    handler.declare_entry(leaf_of(path), default_value, dealii::Patterns::Anything(),
+                          documentation);
     if (action)
-      handler.add_action(leaf_of(parameter.path), action);
+    {
+      const auto is_added = std::make_shared<bool>(false); // The handler tries an action at once.
+      handler.add_action(leaf_of(path),
+                         [=](const std::string &value)
+                         {
+                           if (*is_added)
+                             action(value);
+                         });
+      *is_added = true;
+    }
     for (std::size_t i = 0; i < sections.size(); ++i)
       handler.leave_subsection();
   }
@@ -45,12 +54,17 @@ namespace SchwarzMG
       for (const auto declare : {MeshInput::declare, ElementInput::declare, ProblemInput::declare,
                                  BoundaryInput::declare, SolverInput::declare})
         declare(*parameters);
+
+      // A handler needs each section declared beforehand. With these, a file that has parts is
+      // refused with the reason, and one whose parts are empty is read.
+      constexpr int n_declared_parts = 16;
+      for (int number = 1; number <= n_declared_parts; ++number)
+        parameters->add_example_parts(std::to_string(number));
       for (const auto &[path, value] : present)
         parameters->set(section_of(path), leaf_of(path), value, {});
 
       prefixes.emplace_back("Problem/Constants");
-      const auto is_declared =
-        std::make_shared<bool>(false); // The handler tries each action at once.
+
       for (const Parameter &parameter : parameters->all())
         if (std::any_of(prefixes.begin(), prefixes.end(),
                         [&](const std::string &prefix)
@@ -59,15 +73,12 @@ namespace SchwarzMG
                                  (parameter.path != coordinates_path || prefix == coordinates_path);
                         }))
           declare_in(
-            handler, parameter, parameter.value,
+            handler, parameter.path, parameter.value, parameter.documentation(),
             [=, path = parameter.path](const std::string &value)
             {
-              if (!*is_declared)
-                return;
               parameters->set(section_of(path), leaf_of(path), value, {"ParameterHandler", {}});
               update(*parameters);
             });
-      *is_declared = true;
     }
 
     /// Runs `task`. Its refusal may be mended by a line that is still to come, so it is only noted.
@@ -167,7 +178,7 @@ namespace SchwarzMG
       if (!boundary.geometry.patches.empty() || !boundary.geometry.solids.empty())
         throw InvalidInput("The section Boundary has solids or patches, which a Problem cannot "
                            "hold. Use boundary_conditions, or an ArraySolver.");
-      if (!MaterialInput::parse(parameters, constants, dim).empty())
+      if (!BodyInput::parse_all(parameters, "Problem/Material", constants, dim).empty())
         throw InvalidInput("The section Problem has materials, whose formulas a Problem cannot "
                            "hold. Set Problem::materials in the program.");
       for (int wall = 0; wall < 2 * dim; ++wall)

@@ -6,9 +6,9 @@
 
 namespace SchwarzMG::internal
 {
-  /// Declares a parameter in the handler's current subsection, and calls `action` whenever it is
-  /// set.
-  void declare_in(dealii::ParameterHandler &handler, const Parameter &parameter,
-                  const std::string &default_value,
+  /// Declares an entry below the handler's current subsection. `action` gets each value that is
+  /// parsed for it.
+  void declare_in(dealii::ParameterHandler &handler, const std::string &path,
+                  const std::string &default_value, const std::string &documentation,
                   const std::function<void(const std::string &)> &action = nullptr);
 } // namespace SchwarzMG::internal

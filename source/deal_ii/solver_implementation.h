@@ -110,9 +110,9 @@ namespace SchwarzMG
         {}};
       for (int d = 0; d < dim; ++d)
       {
-        result.vector_source[d] = internal::make_sampler(
+        result.vector_source.given.emplace_back(internal::make_sampler(
           vector_source.components[d],
-          internal::text("The ", internal::axis_letter(d), " vector source"));
+          internal::text("The ", internal::axis_letter(d), " vector source")));
         result.mean_gradient[d] = vector_source.mean_gradient[d];
       }
       return result;

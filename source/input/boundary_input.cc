@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "discretization/boundary/wall_types.h"
 
+#include <set>
+
 namespace SchwarzMG::internal
 {
 
@@ -43,6 +45,26 @@ namespace SchwarzMG::internal
       const Parameter &own = parameters["Boundary/" + wall_name(wall) + "/" + name];
       return own.value.empty() ? parameters["Boundary/" + name] : own;
     }
+
+    /// The numbers that solution.h5 has for the solids. One without a number of its own takes the
+    /// first that is free.
+    std::vector<BodyNumber> solid_numbers(const std::vector<BodyInput> &solids)
+    {
+      std::set<double> taken = {0};
+      std::vector<BodyNumber> numbers;
+      for (const BodyInput &solid : solids)
+      {
+        const double own = number_of_part(solid.section).value_or(0);
+        const bool is_usable =
+          own <= std::numeric_limits<BodyNumber>::max() && taken.insert(own).second;
+        numbers.push_back(is_usable ? static_cast<BodyNumber>(own) : 0);
+      }
+      int next = 1;
+      for (BodyNumber &number : numbers)
+        for (; number == 0 && next <= std::numeric_limits<BodyNumber>::max(); ++next)
+          number = taken.count(next) == 0 ? next : 0;
+      return numbers;
+    }
   } // namespace
 
   const Names<WallType> wall_type_names = type_names(PartKind::wall);
@@ -65,25 +87,22 @@ namespace SchwarzMG::internal
       parameters.declare(section + "/Robin coefficient", "",
                          "If set, the Robin coefficient of this wall.");
     }
-    for (int number = 1; number <= most_numbered_sections; ++number)
-    {
-      const std::string section = text("Boundary/Solid ", number);
-      CellInput::declare(
-        parameters, section,
-        "are left out of the domain. Where two solids overlap, the higher number wins.");
-      ShapeInput::declare(parameters, section);
-      declare_condition(parameters, section, "on its surface, with the normal into the solid");
-    }
-    for (int number = 1; number <= most_numbered_sections; ++number)
-    {
-      const std::string section = text("Boundary/Patch ", number);
-      parameters.declare_choice(section + "/Wall", "", wall_names(),
-                                "The wall that the patch lies on.");
-      parameters.declare(section + "/Where", "",
-                         "The patch has the cell faces at whose centre this formula is not 0. "
-                         "Where two overlap, the higher number wins.");
-      declare_condition(parameters, section, "that replaces the wall's there");
-    }
+    parameters.declare_parts("Boundary/Solid",
+                             [](Parameters &all, const std::string &section)
+                             {
+                               BodyInput::declare(all, section, "solid");
+                               declare_condition(all, section,
+                                                 "on its surface, with the normal into the solid");
+                             });
+    parameters.declare_parts(
+      "Boundary/Patch",
+      [](Parameters &all, const std::string &section)
+      {
+        all.declare_choice(section + "/Wall", "", wall_names(), "The wall that the patch lies on.");
+        all.declare(section + "/Where", "",
+                    "The patch has the cell faces at whose centre this formula is not 0.");
+        declare_condition(all, section, "that replaces the wall's there");
+      });
   }
 
   BoundaryInput::BoundaryInput(const Parameters &parameters, const Constants &constants,
@@ -111,31 +130,34 @@ namespace SchwarzMG::internal
     for (int wall = has_axis ? 2 : 0; wall < 2 * dim; ++wall)
       wall_parameter(parameters, wall, "Type").parse_with([&] { geometry.check_wall(wall); });
 
-    for (int number = 1; number <= most_numbered_sections; ++number)
-      parse_patch(parameters, constants, dim, number);
-    for (int number = 1; number <= most_numbered_sections; ++number)
-      parse_solid(parameters, constants, dim, number);
+    for (const std::string &section : parameters.parts("Boundary/Patch"))
+      parse_patch(parameters, constants, dim, section);
+    solids = BodyInput::parse_all(parameters, "Boundary/Solid", constants, dim);
+    const std::vector<BodyNumber> numbers = solid_numbers(solids);
+    for (Index s = 0; s < length(solids); ++s)
+      geometry.solids.push_back(
+        {parse_part(parameters, constants, dim, PartKind::solid, solids[s].section),
+         numbers[s],
+         {}});
   }
 
   BoundaryPart BoundaryInput::parse_part(const Parameters &parameters, const Constants &constants,
                                          const int dim, const PartKind kind,
-                                         const std::string &name)
+                                         const std::string &section)
   {
-    const std::string section = "Boundary/" + name;
     values.push_back(parse_function(parameters[section + "/Value"], constants, dim));
     const Sampler alpha = parse_function(parameters[section + "/Robin coefficient"], constants, dim,
                                          Admissible::non_negative);
-    return {kind, name, parameters[section + "/Type"].choice(part_type_names), alpha};
+    return {kind, leaf_of(section), parameters[section + "/Type"].choice(part_type_names), alpha};
   }
 
   void BoundaryInput::parse_patch(const Parameters &parameters, const Constants &constants,
-                                  const int dim, const int number)
+                                  const int dim, const std::string &section)
   {
-    const std::string name = text("Patch ", number);
-    const Parameter &wall = parameters["Boundary/" + name + "/Wall"];
-    const Parameter &where = parameters["Boundary/" + name + "/Where"];
+    const Parameter &wall = parameters[section + "/Wall"];
+    const Parameter &where = parameters[section + "/Where"];
     if (wall.value.empty() || where.value.empty())
-      return refuse_if_used(parameters, "Boundary/" + name, wall.value.empty() ? "Wall" : "Where");
+      return refuse_if_used(parameters, section, wall.value.empty() ? "Wall" : "Where");
     const int index = wall.choice(wall_names());
     if (index >= 2 * dim)
       wall.refuse("A problem of Dimension 2 has no such wall.");
@@ -144,38 +166,18 @@ namespace SchwarzMG::internal
         "This wall is periodic, and so no boundary. Choose another, or give it another Type.");
     const Sampler shape = parse_function(where, constants, dim);
     geometry.patches.push_back(
-      {parse_part(parameters, constants, dim, PartKind::patch, name), index, shape});
-  }
-
-  void BoundaryInput::parse_solid(const Parameters &parameters, const Constants &constants,
-                                  const int dim, const int number)
-  {
-    const std::string name = text("Solid ", number);
-    const auto cells = CellInput::parse(parameters, "Boundary/" + name, constants, dim);
-    const auto shape = ShapeInput::parse(parameters, "Boundary/" + name, constants, dim);
-    if (!cells && !shape)
-      return refuse_if_used(parameters, "Boundary/" + name, "Shape, no Where and no Label");
-    solid_cells.push_back(cells.value_or(CellInput()));
-    solid_shapes.push_back(shape);
-    geometry.solids.push_back(
-      {parse_part(parameters, constants, dim, PartKind::solid, name), number, {}});
-  }
-
-  bool BoundaryInput::has_shapes() const
-  {
-    return std::any_of(solid_shapes.begin(), solid_shapes.end(),
-                       [](const std::optional<ShapeInput> &shape) { return shape.has_value(); });
+      {parse_part(parameters, constants, dim, PartKind::patch, section), index, shape});
   }
 
   Geometry BoundaryInput::geometry_with(const std::optional<Sampler> &labels,
                                         FieldContext &context) const
   {
     Geometry result = geometry;
-    for (Index s = 0; s < length(solid_cells); ++s)
+    for (Index s = 0; s < length(solids); ++s)
     {
-      result.solids[s].where = solid_cells[s].selectors(labels);
-      if (const std::optional<ShapeInput> &shape = solid_shapes[s])
-        result.solids[s].shape = shape->on_mesh(context);
+      CellSelection selection = solids[s].on_mesh(labels, context);
+      result.solids[s].where = std::move(selection.where);
+      result.solids[s].shape = std::move(selection.shape);
     }
     return result;
   }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "input/cell_input.h"
-#include "input/shape_input.h"
+#include "input/body_input.h"
 #include "solvers/problem/description.h"
 
 namespace SchwarzMG::internal
@@ -20,21 +19,18 @@ namespace SchwarzMG::internal
     /// The whole geometry. `labels` are those of the Label file, if there is one.
     Geometry geometry_with(const std::optional<Sampler> &labels, FieldContext &context) const;
 
-    bool has_shapes() const;
+    std::vector<BodyInput> solids;
 
     /// The g of each part, in the order of Boundary::parts.
     std::vector<Sampler> values;
 
   private:
-    void parse_patch(const Parameters &parameters, const Constants &constants, int dim, int number);
-    void parse_solid(const Parameters &parameters, const Constants &constants, int dim, int number);
+    void parse_patch(const Parameters &parameters, const Constants &constants, int dim,
+                     const std::string &section);
 
     /// Reads Type and Robin coefficient, and appends Value to `values`.
     BoundaryPart parse_part(const Parameters &parameters, const Constants &constants, int dim,
-                            PartKind kind, const std::string &name);
-
-    std::vector<CellInput> solid_cells;
-    std::vector<std::optional<ShapeInput>> solid_shapes;
+                            PartKind kind, const std::string &section);
   };
 
   extern const Names<WallType> wall_type_names;

@@ -113,15 +113,15 @@ namespace SchwarzMG::internal
     : admissible(admissible)
   {
     const Parameter &as_formula = parameters[path];
-    const Parameter &as_file = parameters[path + " file"];
+    const Parameter *as_file = parameters.find(path + " file");
     if (!as_formula.value.empty() || !as_formula.default_value.empty())
       formula = parse_function(as_formula, constants, dim, admissible);
-    if (as_file.value.empty())
+    if (as_file == nullptr || as_file->value.empty())
       return;
     if (formula && (as_formula.default_value.empty() ||
                     formula->constant() != evaluate_number(as_formula.default_value, {})))
-      as_file.refuse(leaf_of(path) + " is set too. Remove one of them.");
+      as_file->refuse(leaf_of(path) + " is set too. Remove one of them.");
     formula.reset();
-    file = open_field(as_file, dim);
+    file = open_field(*as_file, dim);
   }
 } // namespace SchwarzMG::internal

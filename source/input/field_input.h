@@ -33,7 +33,8 @@ namespace SchwarzMG::internal
                         Admissible admissible, Contrast contrast,
                         BetweenNodes between = BetweenNodes::multilinear);
 
-  /// A function that is given by the parameter `path` as a formula, or by "`path` file".
+  /// A function that the parameter `path` gives as a formula, or "`path` file", if that is
+  /// declared.
   class FieldInput
   {
   public:
@@ -50,11 +51,12 @@ namespace SchwarzMG::internal
     /// The value, if it is a constant formula.
     std::optional<double> constant() const { return formula ? formula->constant() : std::nullopt; }
 
-    Sampler on_mesh(FieldContext &context) const
+    /// Empty unless it is set.
+    std::optional<Sampler> on_mesh(FieldContext &context) const
     {
       const Contrast contrast =
         admissible == Admissible::positive ? Contrast::over_larger : Contrast::over_largest;
-      return file ? field_on_mesh(file, context, admissible, contrast) : formula.value();
+      return file ? field_on_mesh(file, context, admissible, contrast) : formula;
     }
 
   private:

@@ -16,14 +16,52 @@ namespace SchwarzMG::internal
 
     const Names<Model> model_names = {{Model::formula, "formula"}, {Model::paper, "paper"}};
 
-    std::string directional_path(const int d)
+    constexpr FieldEntry directional_diffusivity = {
+      "diffusivity",
+      "Diffusivity",
+      Owner::direction,
+      Argument::diffusivity,
+      "nu in the flux along this axis, in place of Diffusivity",
+      "",
+      Admissible::positive};
+
+    /// The name of a row's parameter in a section. `d` matters if there is one per direction.
+    std::string path_of(const std::string &section, const FieldEntry &entry, const int d = 0)
     {
-      return text("Problem/", axis_letter(d), " diffusivity");
+      return entry.owner == Owner::direction
+               ? text(section, "/", axis_letter(d), " ", fold(entry.parameter))
+               : text(section, "/", entry.parameter);
     }
 
-    std::string component_path(const int d)
+    bool belongs_to_materials(const FieldEntry &entry)
     {
-      return text("Problem/", axis_letter(d), " vector source");
+      return entry.owner == Owner::material || entry.owner == Owner::surface;
+    }
+
+    /// All coefficients, with the diffusivity.
+    void for_all_coefficients(const std::function<void(const FieldEntry &)> &visit)
+    {
+      visit(coefficient::diffusivity);
+      for_each_coefficient(visit);
+    }
+
+    void declare_material(Parameters &parameters, const std::string &section)
+    {
+      BodyInput::declare(parameters, section, "material");
+      for_all_coefficients(
+        [&](const FieldEntry &entry)
+        {
+          parameters.declare(path_of(section, entry), "",
+                             text("If set, a formula that replaces the ", fold(entry.parameter),
+                                  " of Problem in this material."));
+        });
+      for_each_load(
+        [&](const FieldEntry &entry)
+        {
+          if (belongs_to_materials(entry))
+            parameters.declare(path_of(section, entry), entry.default_value,
+                               text("A formula for ", entry.meaning, "."));
+        });
     }
 
     Position parse_mean_gradient(const Parameter &parameter, const Constants &constants,
@@ -85,98 +123,106 @@ namespace SchwarzMG::internal
       "each wall whose Value is 0 the data of that u.");
     parameters.declare("Problem/Constants", "",
                        "Names for use in any formula or number, such as k=2*pi, a=k/3.");
-    FieldInput::declare(
-      parameters, "Problem/Source", "0", "A formula for f.",
-      "A field for f in an HDF5, NetCDF, .npy, .npz, TIFF or MetaImage file, as path or "
-      "path:dataset. TIFF slices may be a folder or a pattern.");
+    const auto declare_field = [&](const FieldEntry &entry)
+    {
+      for (int d = 0; d < (entry.owner == Owner::direction ? 3 : 1) && !belongs_to_materials(entry);
+           ++d)
+        FieldInput::declare(parameters, path_of("Problem", entry, d), entry.default_value,
+                            text("A formula for ", entry.meaning, "."),
+                            "The same from a field file, as path or path:dataset.");
+    };
+    for_each_load(declare_field);
     parameters.declare(
       "Problem/Point sources", "",
       "Sources of strength q at single points, as x, y, z: q; x, y, z: q. They add to f.");
-    for (int d = 0; d < 3; ++d)
-      FieldInput::declare(
-        parameters, component_path(d), "0",
-        text(
-          "A formula for the ", "xyz"[d], " component of F in div(F - nu grad u) + lambda u = f.",
-          d == 0 ? " It may jump. The g of a Neumann or Robin wall is then that of nu du/dn - F.n."
-                 : ""),
-        "The same as a field.");
     parameters.declare("Problem/Mean gradient", "",
                        "One number per direction, which is 0 unless that is periodic. With this "
                        "vector E, u - E.x is periodic in place of u.");
-    FieldInput::declare(parameters, "Problem/Diffusivity", "1",
-                        "A formula for the coefficient nu > 0. It may jump at cell faces. For a "
-                        "jump elsewhere, use a Material with a Shape.",
-                        "A field for nu, like the Source file.");
-    for (int d = 0; d < 3; ++d)
-      FieldInput::declare(
-        parameters, directional_path(d), "",
-        text("If set, a formula that replaces nu for the flux in ", "xyz"[d], "."),
-        "The same as a field.");
-    FieldInput::declare(parameters, "Problem/Reaction", "0",
-                        "A formula for lambda >= 0 in -div(nu grad u) + lambda u = f.",
-                        "A field for lambda, like the Source file.");
+    for_all_coefficients(declare_field);
+    declare_field(directional_diffusivity);
     parameters.declare("Problem/Exact solution", "",
                        "A formula for u. If it is given, errors are reported.");
-    MaterialInput::declare(parameters);
+    parameters.declare_parts("Problem/Material", declare_material);
   }
 
   ProblemInput::ProblemInput(const Parameters &parameters, const Constants &constants,
                              const int dim, const bool has_axis)
-    : boundary(parameters, constants, dim, has_axis), parameters(parameters), dim(dim),
-      source(parameters, "Problem/Source", constants, dim, Admissible::finite),
-      diffusivity(parameters, "Problem/Diffusivity", constants, dim, Admissible::positive),
-      reaction(parameters, "Problem/Reaction", constants, dim, Admissible::non_negative),
-      materials(MaterialInput::parse(parameters, constants, dim)),
-      label_file(open_field(parameters["Mesh/Label file"], dim)),
+    : boundary(parameters, constants, dim, has_axis),
+      materials(BodyInput::parse_all(parameters, "Problem/Material", constants, dim)),
+      parameters(parameters), dim(dim), label_file(open_field(parameters["Mesh/Label file"], dim)),
       point_sources(parse_point_sources(parameters["Problem/Point sources"], constants, dim)),
       mean_gradient(parse_mean_gradient(parameters["Problem/Mean gradient"], constants, dim)),
       is_paper_model(parameters["Problem/Model"].choice(model_names) == Model::paper)
   {
+    const auto parse = [&](const std::string &path, const FieldEntry &entry) -> const FieldInput &
+    {
+      return fields.try_emplace(path, parameters, path, constants, dim, entry.admissible)
+        .first->second;
+    };
+    bool has_loads = !point_sources.empty() || mean_gradient != Position{};
+    for_each_load(
+      [&](const FieldEntry &entry)
+      {
+        for (const std::string &path : paths_of(entry))
+          has_loads = parse(path, entry).constant() != 0. || has_loads;
+      });
+    for_all_coefficients(
+      [&](const FieldEntry &entry)
+      {
+        parse(path_of("Problem", entry), entry);
+        for (const BodyInput &material : materials)
+          parse(path_of(material.section, entry), entry);
+      });
     bool is_isotropic = true;
-    for (int d = 0; d < dim; ++d)
-      if (directional
-            .emplace_back(parameters, directional_path(d), constants, dim, Admissible::positive)
-            .is_set())
-        is_isotropic = false;
-    bool has_vector_loads = mean_gradient != Position{};
-    for (int d = 0; d < dim; ++d)
-      if (vector_source
-            .emplace_back(parameters, component_path(d), constants, dim, Admissible::finite)
-            .constant() != 0.)
-        has_vector_loads = true;
+    for (const std::string &path : paths_of(directional_diffusivity))
+      is_isotropic = !parse(path, directional_diffusivity).is_set() && is_isotropic;
     if (const Parameter &formula = parameters["Problem/Exact solution"]; !formula.value.empty())
       exact = parse_function(formula, constants, dim);
     if (is_paper_model &&
-        (source.constant() != 0. || !point_sources.empty() || exact || has_vector_loads ||
-         !is_isotropic || !materials.empty() || !is_separable()))
+        (has_loads || exact || !is_isotropic || !materials.empty() || !is_separable()))
       parameters["Problem/Model"].refuse(
         "This model brings its own source and exact solution, for constant coefficients in a box. "
         "Remove those that are set, or use Model = formula.");
   }
 
+  std::vector<std::string> ProblemInput::paths_of(const FieldEntry &entry) const
+  {
+    std::vector<std::string> paths;
+    if (belongs_to_materials(entry))
+      for (const BodyInput &material : materials)
+        paths.push_back(path_of(material.section, entry));
+    else
+      for (int d = 0; d < (entry.owner == Owner::direction ? dim : 1); ++d)
+        paths.push_back(path_of("Problem", entry, d));
+    return paths;
+  }
+
+  bool ProblemInput::is_replaced(const FieldEntry &entry) const
+  {
+    return std::any_of(materials.begin(), materials.end(),
+                       [&](const BodyInput &material)
+                       { return fields.at(path_of(material.section, entry)).is_set(); });
+  }
+
   bool ProblemInput::nu_may_vary() const
   {
-    return std::any_of(directional.begin(), directional.end(),
-                       [this](const FieldInput &own)
-                       { return !(own.is_set() ? own : diffusivity).constant(); }) ||
-           std::any_of(materials.begin(), materials.end(),
-                       [](const MaterialInput &material)
-                       { return material.diffusivity.has_value(); });
+    for (const std::string &path : paths_of(directional_diffusivity))
+      if (!fields.at(fields.at(path).is_set() ? path : "Problem/Diffusivity").constant())
+        return true;
+    return is_replaced(coefficient::diffusivity);
   }
 
   bool ProblemInput::has_shapes() const
   {
-    return boundary.has_shapes() ||
-           std::any_of(materials.begin(), materials.end(),
-                       [](const MaterialInput &material) { return material.shape.has_value(); });
+    const auto has_shape = std::mem_fn(&BodyInput::has_shape);
+    return std::any_of(boundary.solids.begin(), boundary.solids.end(), has_shape) ||
+           std::any_of(materials.begin(), materials.end(), has_shape);
   }
 
   bool ProblemInput::is_separable() const
   {
-    return !nu_may_vary() && reaction.constant() && boundary.geometry.is_plain() && !has_shapes() &&
-           std::none_of(materials.begin(), materials.end(),
-                        [](const MaterialInput &material)
-                        { return material.reaction.has_value(); });
+    return !nu_may_vary() && fields.at("Problem/Reaction").constant() &&
+           !is_replaced(coefficient::reaction) && boundary.geometry.is_plain() && !has_shapes();
   }
 
   PosedProblem ProblemInput::pose(FieldContext &context, const double penalty_factor) const
@@ -194,21 +240,32 @@ namespace SchwarzMG::internal
       {{}, boundary.values, {copy_of(point_sources)}},
       exact};
 
-    problem.loads.source = source.on_mesh(context);
-    for (int d = 0; d < dim; ++d)
-      problem.loads.vector_source[d] = vector_source[d].on_mesh(context);
-    problem.loads.mean_gradient = mean_gradient;
-    problem.description.reaction = reaction.on_mesh(context);
-    problem.description.diffusivity.scalar = diffusivity.on_mesh(context);
-    for (int d = 0; d < dim; ++d)
-      if (directional[d].is_set())
-        problem.description.diffusivity.directional[d] = directional[d].on_mesh(context);
-    for (const MaterialInput &material : materials)
+    const auto read = [&](const std::vector<std::string> &paths)
     {
-      problem.description.materials.push_back(material.describe(labels, context));
-      problem.loads.material_sources.push_back(material.source);
-      problem.loads.interfaces.push_back(material.surface);
-    }
+      FieldList list;
+      for (const std::string &path : paths)
+        list.given.push_back(fields.at(path).on_mesh(context));
+      return list;
+    };
+    const auto read_coefficients = [&](const std::string &section, auto &holder)
+    {
+      for_each_coefficient([&](const FieldEntry &entry, auto &member)
+                           { store(member, read({path_of(section, entry)})); },
+                           holder);
+      if (const auto nu = read({path_of(section, coefficient::diffusivity)}).given[0])
+        holder.diffusivity = DiffusivitySamplers{*nu};
+    };
+    for_each_load([&](const FieldEntry &entry, auto &member)
+                  { store(member, read(paths_of(entry))); },
+                  problem.loads);
+    problem.loads.mean_gradient = mean_gradient;
+    ProblemDescription &description = problem.description;
+    read_coefficients("Problem", description);
+    std::copy_n(read(paths_of(directional_diffusivity)).given.begin(), dim,
+                description.diffusivity.directional.begin());
+    for (const BodyInput &material : materials)
+      read_coefficients(material.section, description.materials.emplace_back(MaterialDescription{
+                                            material.on_mesh(labels, context)}));
     if (is_paper_model)
       use_paper_model(problem);
     return problem;
@@ -222,11 +279,11 @@ namespace SchwarzMG::internal
                     [](const BoundaryPart &wall) { return wall.role == WallRole::open; }))
       parameters["Problem/Model"].refuse(
         "Its solution needs Cartesian coordinates and no open wall. Use Model = formula.");
-    const double nu = *diffusivity.constant();
+    const double nu = problem.description.diffusivity.scalar.constant().value();
     const auto term = [this](const double a, const std::array<double, 3> &b, const double c)
     { return Sampler(std::make_shared<PaperFunction>(dim, a, b, c), dim, Admissible::finite); };
     problem.exact = term(1, {}, 0);
-    problem.loads.source = term(*reaction.constant(), {}, -nu);
+    problem.loads.source = term(problem.description.reaction.constant().value(), {}, -nu);
     for (int wall = 0; wall < 2 * dim; ++wall)
       if (Sampler &value = problem.loads.boundary[wall];
           value.constant() == 0. && boundary.geometry.walls[wall].type != WallType::periodic)

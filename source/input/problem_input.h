@@ -1,8 +1,7 @@
 #pragma once
 
-#include "discretization/operator/right_hand_side.h"
+#include "discretization/fields.h"
 #include "input/boundary_input.h"
-#include "input/material_input.h"
 
 namespace SchwarzMG::internal
 {
@@ -25,6 +24,7 @@ namespace SchwarzMG::internal
     ProblemInput(const Parameters &parameters, const Constants &constants, int dim, bool has_axis);
 
     const BoundaryInput boundary;
+    const std::vector<BodyInput> materials;
 
     bool nu_may_vary() const;
     bool has_shapes() const;
@@ -36,13 +36,17 @@ namespace SchwarzMG::internal
     PosedProblem pose(FieldContext &context, double penalty_factor) const;
 
   private:
+    /// The parameters of a row of the table of fields, one for each owner.
+    std::vector<std::string> paths_of(const FieldEntry &entry) const;
+
+    /// Whether some material has a value of its own for a coefficient.
+    bool is_replaced(const FieldEntry &entry) const;
+
     void use_paper_model(PosedProblem &problem) const;
 
     const Parameters &parameters;
     int dim;
-    FieldInput source, diffusivity, reaction;
-    std::vector<FieldInput> directional, vector_source; ///< [dim]
-    std::vector<MaterialInput> materials;
+    std::map<std::string, FieldInput> fields; ///< By their paths.
     std::shared_ptr<const NamedArray> label_file;
     std::vector<PointLoad> point_sources;
     std::optional<Sampler> exact;

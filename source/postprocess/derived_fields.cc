@@ -10,9 +10,10 @@ namespace SchwarzMG::internal
     auto field = std::make_unique<NodalField>(mesh.grid, mesh.partition, mesh.element, mesh.margins,
                                               mesh.boundary.shared_pieces());
     if (mesh.boundary.has_solids())
-      for_each_index(
-        mesh.layout.n_cells, [&solids = field->solids.emplace(), &mesh](const Index3 &cell)
-        { solids.push_back(static_cast<std::uint8_t>(mesh.boundary.solid_number(cell))); });
+      for_each_index(mesh.layout.n_cells,
+                     [&solids = field->solids.emplace(), &mesh](const Index3 &cell) {
+                       solids.push_back(static_cast<BodyNumber>(mesh.boundary.solid_number(cell)));
+                     });
     return field;
   }
 

@@ -43,7 +43,7 @@ namespace SchwarzMG::internal
     std::vector<NamedField> extras;
 
     /// Per own cell, the number of its solid or 0. Not set if there are no solids.
-    std::optional<std::vector<std::uint8_t>> solids;
+    std::optional<std::vector<BodyNumber>> solids;
 
     /// E, if u - E·x is periodic in place of u.
     Position mean_gradient = {};

@@ -303,7 +303,7 @@ namespace SchwarzMG::internal
                                                 const ComponentReader &velocity)
   {
     Field<double> own;
-    Field<double> &work = velocity || loads.has_vector_source() ? scratch(own) : own;
+    Field<double> &work = velocity || !loads.vector_source.is_zero() ? scratch(own) : own;
     const auto [assembly, its_imbalance] =
       assemble_loads(fine(), materials(), loads, scrutiny, x.b, work, velocity);
     imbalance = its_imbalance;

@@ -20,7 +20,7 @@ namespace SchwarzMG::internal
   Report Projection::run(SolverCore &core, const Vectors &vectors, const Loads &loads)
   {
     const Stopwatch stopwatch;
-    if (loads.has_vector_source())
+    if (!loads.vector_source.is_zero())
       throw InvalidInput("In a projection the velocity is the vector source. Add the two, and pass "
                          "the sum as the velocity.",
                          Argument::vector_source);

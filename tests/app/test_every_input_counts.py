@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import schwarzmg
+import schwarzmg
 from schwarzmg import Material, Patch, Solid, Solver
 from tools.program import CELLS, DEGREE, FORMATS, METHOD, PROGRAM
 
@@ -147,7 +148,7 @@ def test_each_python_keyword(method, seed):
     assert expected and expected == python_outcome(arguments, {"source": 1})
     for name in inspect.signature(Solver).parameters.keys() - EXEMPT.keys():
         assert python_outcome({**arguments, name: values[name]}, {"source": 1}) != expected, name
-    for name in inspect.signature(Solver.solve).parameters.keys() - {"self"}:
+    for name in [*schwarzmg.solver_state.LOADS, "guess", "point_sources", "mean_gradient"]:
         assert python_outcome(arguments, {"source": 1, name: values[name]}) != expected, name
     for key, value in dict(overlap="nodes", overlap_nodes=count, overlap_width=0.3, weight="cubic",
                            minimum_overlap_nodes=count, pre_smoothing_steps=count,

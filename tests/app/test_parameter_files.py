@@ -1,10 +1,12 @@
 """The forms in which people save and type parameter files."""
+import json
 import os
 import subprocess
 
+import h5py
 import pytest
 
-from tools.program import CELLS, PROGRAM, ROOT
+from tools.program import CELLS, DEGREE, PROGRAM, ROOT
 
 CLEAN = """# café
 subsection Mesh
@@ -40,7 +42,6 @@ FORMS = {
     "bom.prm": CLEAN.encode("utf-8-sig"),
     "utf16.prm": CLEAN.encode("utf-16"),
     "utf16be.prm": ("\ufeff" + CLEAN).encode("utf-16-be"),
-    "utf16-no-bom.prm": CLEAN.encode("utf-16-le"),
     "utf32.prm": CLEAN.encode("utf-32"),
     "latin1.prm": CLEAN.encode("latin-1"),
     "crlf.prm": CLEAN.replace("\n", "\r\n"),
@@ -97,6 +98,11 @@ def test_include_cycle_is_refused(app):
     ('{"Mesh": {"Cells": null}}', ['"Cells"']),
     ('{"Mesh": {"Cell": 4}}', ['"Cells"']),
     ("<ParameterHandler><Mesh>", ["XML"]),
+    ("subsection Solver\nsubsection Solid 1\nend\nend", ["line 2", "belongs in Boundary"]),
+    ("subsection Boundary\nsubsection Solid1\nend\nend", ["line 2", '"Solid 1"']),
+    ("subsection Boundary\nsubsection Solid a/b\nend\nend", ["line 2", '"a/b"']),
+    ("\nset Output directory = café".encode("latin-1"), ["line 2", "UTF-8"]),
+    (CLEAN.encode("utf-16-le"), ["UTF-8"]),
     (b"\x89HDF\r\n\x1a\n\0\0\0\x08", ["not a text file"]),
 ])
 def test_mistakes_are_named(app, content, words):
@@ -131,3 +137,47 @@ def test_printed_parameters_read_back(app):
 
 def test_the_reference_page_is_current():
     assert (ROOT / "doc/parameters.md").read_text() == listing("markdown")
+
+
+def test_marks_that_parameter_handler_would_read_stay_in_a_value(app):
+    case = app.write("# C:\\\nset Dimension = 2\nset Output directory = output/{a\\#b}")
+    assert app.run(case).returncode == 0
+    assert json.loads((app.output / "{a#b}/summary.json").read_text())["dimension"] == 2
+
+
+def strips(names):
+    """Electrodes in a row, each one cell wide, with a cell between them."""
+    return "".join(f"subsection Solid {name}\n set Where = abs(x - {2 * i + 1.5}) < 0.5\n"
+                   f" set Value = {i + 1}\nend\n" for i, name in enumerate(names))
+
+
+@pytest.mark.parametrize("count", [40, 300])
+def test_any_number_of_named_electrodes(app, count):
+    names = [f"gate_{i} <µ&{{>" for i in range(count)]
+    case = app.write(f"set Dimension = 2\nsubsection Mesh\nset Cells = {2 * count + 1}, 1\n"
+                     f"set Upper corner = {2 * count + 1}, 1\nend\nsubsection Boundary\n"
+                     f"set Type = Neumann\n{strips(names)}end")
+    settings = {DEGREE: 1, "Study/Capacitance": count == 40, "Output/Formats": "hdf5, vtu"}
+    summary = app.solve(case, settings)
+    fluxes = [summary["fluxes"][f"Solid {name}"] for name in names]
+    assert fluxes == pytest.approx([-1, *[0] * (count - 2), 1], abs=1e-6)
+    with h5py.File(app.output / "solution.h5") as file:
+        assert file["solid"][0, 1::2].tolist() == list(range(1, count + 1))
+    if count == 40:
+        assert summary["capacitance"]["names"] == [f"Solid {name}" for name in names]
+        assert summary["capacitance"]["matrix"][7][6:9] == pytest.approx([-1, 2, -1])
+    again = app.solve(app.write((app.output / "parameters.prm").read_text()), settings)
+    assert again["fluxes"] == summary["fluxes"]
+
+
+@pytest.mark.parametrize("form", ["prm", "json"])
+def test_higher_numbers_and_later_names_win(app, form):
+    reach = {"17": 3, "Core": 2, "2": 4, "tip": 1}
+    materials = {f"Material {name}": {"Where": f"x < {cells}/8", "Diffusivity": 2}
+                 for name, cells in reach.items()}
+    lines = "".join(f"subsection {name}\nset Where = {entries['Where']}\nend\n"
+                    for name, entries in materials.items())
+    text = {"json": json.dumps({"Problem": materials}),
+            "prm": f"subsection Problem\n{lines}end"}[form]
+    summary = app.solve(app.write(text), {DEGREE: 1, "problem/material CORE/Diffusivity": 3})
+    assert summary["material_volumes"] == pytest.approx({name: 1 / 8 for name in materials})

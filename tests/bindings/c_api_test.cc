@@ -1,6 +1,7 @@
 #include "base/communicator.h"
 
 #include <schwarzmg/c_api.h>
+#include <schwarzmg/solvers/array_solver.h>
 
 #include <gtest/gtest.h>
 
@@ -21,6 +22,14 @@ namespace SchwarzMG::tests
       problem.edges[0] = problem.edges[1] = edges.data();
       problem.n_cells[0] = problem.n_cells[1] = 4;
       return problem;
+    }
+
+    schwarzmg_part columns(std::array<double, 4> &where)
+    {
+      schwarzmg_part solid = {};
+      solid.where = schwarzmg_field_of(
+        schwarzmg_dense(where.data(), std::array<std::ptrdiff_t, 3>{4, 1, 1}.data(), nullptr));
+      return solid;
     }
 
     struct Posed
@@ -54,10 +63,10 @@ namespace SchwarzMG::tests
   TEST(CInterface, SolvesBetweenASolidAndAPatch)
   {
     // The last column of cells is held at 3, and the wall X lower, as a patch, at 0. So u = 4x.
-    const std::array<double, 4> last = {0, 0, 0, 1};
-    const schwarzmg_part solid = {
-      {last.data(), {4, 1, 1}, {1, 0, 0}, 0}, {}, SCHWARZMG_DIRICHLET, 0};
-    const schwarzmg_part patch = {schwarzmg_constant(1), {}, SCHWARZMG_DIRICHLET, 0};
+    std::array<double, 4> last = {0, 0, 0, 1};
+    schwarzmg_part solid = columns(last), patch = {};
+    solid.name = "anode";
+    patch.where = schwarzmg_constant(1);
     const std::array nu = {schwarzmg_constant(5), schwarzmg_constant(2)};
     schwarzmg_problem problem = square();
     std::fill_n(problem.walls, 4, SCHWARZMG_NEUMANN);
@@ -72,12 +81,61 @@ namespace SchwarzMG::tests
     EXPECT_EQ(posed.storage.back(), 0);
 
     double flux = 0, integral = 0;
-    EXPECT_EQ(schwarzmg_flux(posed.solver, &posed.u, &posed.loads, "Solid 1", &flux),
+    EXPECT_EQ(schwarzmg_flux(posed.solver, &posed.u, &posed.loads, "Solid anode", &flux),
               SCHWARZMG_SUCCESS);
     EXPECT_NEAR(flux, 20, 1e-6);
     EXPECT_EQ(schwarzmg_derivative(posed.solver, &posed.u, &posed.u, 0), SCHWARZMG_SUCCESS);
     EXPECT_EQ(schwarzmg_integrate(posed.solver, &posed.u, &integral), SCHWARZMG_SUCCESS);
     EXPECT_NEAR(integral, 3, 1e-6);
+  }
+
+  TEST(CInterface, ZerosAreTheDefaultsAndEverySettingArrives)
+  {
+    const auto residuals_in_c = [](schwarzmg_problem problem)
+    {
+      std::vector<double> residuals;
+      problem.monitor = [](int, const double residual, void *context)
+      { static_cast<std::vector<double> *>(context)->push_back(residual); };
+      problem.monitor_context = &residuals;
+      problem.dimension = 2;
+      problem.edges[0] = problem.edges[1] = edges.data();
+      problem.n_cells[0] = problem.n_cells[1] = 4;
+      Posed posed(problem);
+      posed.loads.source = schwarzmg_constant(1);
+      EXPECT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
+      return residuals;
+    };
+    const auto residuals_in_cpp = [](Settings settings, const WallType first_wall)
+    {
+      std::vector<double> residuals;
+      settings.monitor = [&](unsigned int, const double residual)
+      { residuals.push_back(residual); };
+      ArrayProblem problem{{2, {edges.begin(), edges.end()}}};
+      problem.walls[0].type = first_wall;
+      ArraySolver solver(problem, {}, MPI_COMM_WORLD, settings);
+      std::vector<double> u(solver.size()), b(u);
+      solver.assemble_right_hand_side(solver.view(b), {1});
+      solver.solve(solver.view(u), solver.view(b));
+      return residuals;
+    };
+    schwarzmg_problem problem = {};
+    EXPECT_EQ(residuals_in_c(problem), residuals_in_cpp({}, WallType::dirichlet));
+
+    problem.walls[0] = SCHWARZMG_ROBIN;
+    problem.method = SCHWARZMG_MULTIGRID_CG;
+    problem.absolute_tolerance = 1e-13;
+    problem.precision = SCHWARZMG_DOUBLE;
+    problem.multigrid = {SCHWARZMG_OVERLAP_RELATIVE, 0, 1, 0.2, SCHWARZMG_CUBIC, 2, 0, 2,
+                         SCHWARZMG_COARSE_CG};
+    const Settings settings{
+      Method::multigrid_cg,
+      0,
+      1e-13,
+      200,
+      Precision::full,
+      {Overlap::relative, 1, 0.2, 1, Weight::cubic, 2, 0, 2, CoarseSolver::cg},
+      nullptr};
+    EXPECT_EQ(residuals_in_c(problem), residuals_in_cpp(settings, WallType::robin));
   }
 
   TEST(CInterface, TheAxisTakesNoCondition)
@@ -116,14 +174,13 @@ namespace SchwarzMG::tests
   TEST(CInterface, AChangeOfCourseCanBeRead)
   {
     constexpr std::array<double, 5> long_edges = {0, 25, 50, 75, 100};
-    const std::array<double, 4> corner = {1, 0, 0, 0};
+    std::array<double, 4> corner = {1, 0, 0, 0};
     schwarzmg_problem problem = square();
     problem.dimension = 3;
     problem.degree = 2;
     problem.edges[2] = long_edges.data();
     problem.n_cells[2] = 4;
-    const schwarzmg_part solid = {
-      {corner.data(), {4, 1, 1}, {1, 0, 0}, 0}, {}, SCHWARZMG_DIRICHLET, 0};
+    const schwarzmg_part solid = columns(corner);
     problem.n_solids = 1;
     problem.solids = &solid;
     for (const int method : {SCHWARZMG_AUTO, SCHWARZMG_LOW_ORDER_CG})
@@ -191,26 +248,25 @@ namespace SchwarzMG::tests
   {
     // The solid x > 0.4 and y > 0.6 is insulated, so that u - lap u = f = 2 gives u = 2.
     schwarzmg_shape right = {}, upper = {}, corner = {};
-    right.operation = upper.operation = SCHWARZMG_LEVEL_SET;
+
     right.level_set = [](double x, double, double, void *) { return 0.4 - x; };
     upper.level_set = [](double, double y, double, void *) { return 0.6 - y; };
     corner = {SCHWARZMG_AND, nullptr, nullptr, {}, &right, &upper};
-    schwarzmg_part solid = {{}, {}, SCHWARZMG_NEUMANN, 0};
+    schwarzmg_part solid = {{}, {}, SCHWARZMG_NEUMANN, 0, &corner, nullptr};
     schwarzmg_problem problem = square();
     std::fill_n(problem.walls, 4, SCHWARZMG_NEUMANN);
     problem.reaction = schwarzmg_constant(1);
     problem.n_solids = 1;
     problem.solids = &solid;
     schwarzmg_solver *solver = nullptr;
-    const auto create = [&]
-    { return schwarzmg_create_with_shapes(&solver, &problem, &corner, MPI_COMM_SELF); };
+    const auto create = [&] { return schwarzmg_create(&solver, &problem, MPI_COMM_SELF); };
     ASSERT_EQ(create(), SCHWARZMG_SUCCESS) << schwarzmg_last_error();
 
     std::ptrdiff_t count = 0;
     schwarzmg_count_piece_values(solver, &count);
     EXPECT_EQ(count, (3 + 3 + 2) * 10); // Along the sides, at the corner and beside it.
     std::vector<double> nodal(256), pieces(count);
-    const schwarzmg_array u =
+    schwarzmg_array u =
       schwarzmg_dense(nodal.data(), std::array<std::ptrdiff_t, 3>{16, 16, 1}.data(), nullptr);
     schwarzmg_loads loads = {};
     loads.source = schwarzmg_constant(2);
@@ -237,10 +293,12 @@ namespace SchwarzMG::tests
 
   TEST(CInterface, ReadsManyPointsOnTheThreadsThatItIsGiven)
   {
-    expect_refusal(schwarzmg_set_threads(-1), "threads");
-    ASSERT_EQ(schwarzmg_set_threads(3), SCHWARZMG_SUCCESS);
-    const Posed posed(square());
-    ASSERT_EQ(schwarzmg_set_threads(0), SCHWARZMG_SUCCESS);
+    schwarzmg_problem problem = square();
+    problem.threads = -1;
+    schwarzmg_solver *solver = nullptr;
+    expect_refusal(schwarzmg_create(&solver, &problem, MPI_COMM_SELF), "threads");
+    problem.threads = 3;
+    const Posed posed(problem);
     std::array<std::array<double, 16>, 2> nodes = {};
     for (int d = 0; d < 2; ++d)
       schwarzmg_get_points(posed.solver, d, nodes[d].data());

@@ -9,14 +9,13 @@ program flow
   real(c_double) :: matrix(2, 2), porosity, tortuosity(2), flux, mean(2)
   type(schwarzmg_problem) :: problem
   type(schwarzmg_brick) :: brick
-  type(schwarzmg_data) :: inflow, force
+  type(schwarzmg_loads) :: inflow, force
   type(c_ptr) :: solver
   integer :: error, i
 
   call mpi_init(error)
   edges = [(i / 4d0, i = 0, 4)]
   nu(:, 1) = [1, 1, 3, 3]
-  problem = schwarzmg_default_problem()
   problem%dimension = 2
   problem%degree = 4
   problem%n_cells(1:2) = 4
@@ -30,22 +29,22 @@ program flow
   v(1, :, :) = 7
   v(2, :, :) = 0
   p = 0
-  inflow%loads%wall_values(1) = schwarzmg_field_of(2d0)
+  inflow%wall_values(1) = schwarzmg_field_of(2d0)
   call check(schwarzmg_project(solver, [schwarzmg_array_of(v(1, :, :)), &
                                         schwarzmg_array_of(v(2, :, :))], &
                                schwarzmg_array_of(p), inflow))
   if (any(abs(v(1, :, :) - 2) + abs(v(2, :, :)) > 1d-8)) error stop "The velocity is wrong."
-  call check(schwarzmg_flux_with_data(solver, schwarzmg_array_of(p), name="X upper", flux=flux))
+  call check(schwarzmg_flux(solver, schwarzmg_array_of(p), name="X upper", flux=flux))
   if (abs(flux + 2) > 1d-8) error stop "The outflow is wrong."
 
   force = inflow
   force%vector_source(1) = schwarzmg_field_of(nu)
-  call check(schwarzmg_solve_with_data(solver, schwarzmg_array_of(p), force))
+  call check(schwarzmg_solve(solver, schwarzmg_array_of(p), force))
   call check(schwarzmg_mean_flux(solver, schwarzmg_array_of(p), force, mean))
-  call check(schwarzmg_flux_with_data(solver, schwarzmg_array_of(p), force, "X upper", flux))
+  call check(schwarzmg_flux(solver, schwarzmg_array_of(p), force, "X upper", flux))
   if (any(abs([mean, flux] - [2, 0, -2]) > 1d-8)) error stop "The fluxes are wrong."
   force%vector_source(3) = schwarzmg_field_of(1d0)
-  if (schwarzmg_solve_with_data(solver, schwarzmg_array_of(p), force) /= SCHWARZMG_INVALID_INPUT) &
+  if (schwarzmg_solve(solver, schwarzmg_array_of(p), force) /= SCHWARZMG_INVALID_INPUT) &
     error stop "A third component was taken."
 
   call check(schwarzmg_effective_diffusivity(solver, SCHWARZMG_BETWEEN_WALLS, matrix, porosity, &

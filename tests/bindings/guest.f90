@@ -14,7 +14,7 @@ program guest
   real(c_double), allocatable, target :: u(:, :)
   type(state), allocatable, target :: q(:, :), cube(:, :, :)
   type(schwarzmg_field), target :: nu
-  type(schwarzmg_field) :: sources(1)
+  type(schwarzmg_field), target :: sources(1)
   type(schwarzmg_part), target :: solid
   type(schwarzmg_material) :: materials(1)
   type(c_ptr) :: solver, place
@@ -78,9 +78,12 @@ program guest
   call MPI_Comm_rank(MPI_COMM_WORLD, rank, error)
   sources = schwarzmg_field_of(8d0)
   if (rank == 0) sources = schwarzmg_field_of(cube%f)
-  if (schwarzmg_solve_by_material(solver, schwarzmg_array_of(u), loads, sources) &
-      /= SCHWARZMG_INVALID_INPUT) error stop "One rank's bad source is not refused on all."
-  call check(schwarzmg_solve_by_material(solver, schwarzmg_array_of(u), loads, [schwarzmg_field_of(8d0)]))
+  loads%material_sources = c_loc(sources)
+  if (schwarzmg_solve(solver, schwarzmg_array_of(u), loads) /= SCHWARZMG_INVALID_INPUT) &
+    error stop "One rank's bad source is not refused on all."
+  sources = schwarzmg_field_of(8d0)
+  call check(schwarzmg_solve(solver, schwarzmg_array_of(u), loads))
+  loads%material_sources = c_null_ptr
   call expect(0.25d0)
   call read_after_solve(size(u, 1), size(u, 2))
   call schwarzmg_destroy(solver)

@@ -24,6 +24,8 @@ program cable
   type(schwarzmg_shape), target :: disc, shapes(2)
   type(schwarzmg_part), target :: solids(2)
   type(schwarzmg_field), target :: values(2)
+  character(kind=c_char, len=5), target :: name = "wire" // c_null_char
+  type(schwarzmg_array) :: view
   type(c_ptr) :: solver
   type(schwarzmg_problem) :: problem
   type(schwarzmg_brick) :: brick
@@ -40,25 +42,27 @@ program cable
   problem%edges = c_loc(edges)
   problem%n_solids = 2
   problem%solids = c_loc(solids)
-  disc%operation = SCHWARZMG_LEVEL_SET
+  solids%shape = [c_loc(shapes(1)), c_loc(shapes(2))]
+  solids(1)%name = c_loc(name)
   disc%level_set = c_funloc(circle)
   disc%context = c_loc(radii(2))
   shapes(1) = disc
   shapes(1)%context = c_loc(radii(1))
   shapes(2)%operation = SCHWARZMG_NOT
   shapes(2)%first = c_loc(disc)
-  call check(schwarzmg_create_with_shapes(solver, problem, shapes, mpi_comm_world))
+  call check(schwarzmg_create(solver, problem, mpi_comm_world))
 
   call check(schwarzmg_get_brick(solver, brick))
   call check(schwarzmg_count_piece_values(solver, n))
   allocate(u(brick%shape(1), brick%shape(2)), pieces(n), points(3, n), source=0d0)
   call check(schwarzmg_get_piece_points(solver, points))
-  call check(schwarzmg_attach_pieces(solver, schwarzmg_array_of(u), pieces))
+  view = schwarzmg_array_of(u)
+  call check(schwarzmg_attach_pieces(solver, view, pieces))
   values(1)%value = 1
   loads%solid_values = c_loc(values)
-  call check(schwarzmg_solve(solver, schwarzmg_array_of(u), loads))
-  call check(schwarzmg_flux(solver, schwarzmg_array_of(u), loads, "Solid 1", charge))
-  call check(schwarzmg_largest_surface_gradient(solver, schwarzmg_array_of(u), "Solid 1", field))
+  call check(schwarzmg_solve(solver, view, loads))
+  call check(schwarzmg_flux(solver, view, loads, "Solid wire", charge))
+  call check(schwarzmg_largest_surface_gradient(solver, view, "Solid wire", field))
 
   logarithm = log(radii(2) / radii(1))
   if (abs(charge * logarithm - 8 * atan(1d0)) > 1d-7) error stop "The charge is wrong."
@@ -66,7 +70,6 @@ program cable
   if (any(abs(pieces * logarithm - log(radii(2) / norm2(points(1:2, :) - 0.5d0, 1))) > 1d-6)) &
     error stop "The pieces are wrong."
 
-  call check(schwarzmg_attach_pieces(solver, schwarzmg_array_of(u)))
   if (schwarzmg_integrate(solver, schwarzmg_array_of(u), charge) /= SCHWARZMG_INVALID_INPUT) &
     error stop "An array without pieces was taken."
   print *, schwarzmg_last_error()

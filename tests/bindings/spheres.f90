@@ -20,7 +20,7 @@ program spheres
   implicit none
   real(c_double), target :: radii(7), heights(25), centres(2) = [-1.5d0, 1.5d0]
   real(c_double) :: matrix(2, 2)
-  type(schwarzmg_shape) :: shapes(2)
+  type(schwarzmg_shape), target :: shapes(2)
   type(schwarzmg_part), target :: solids(2)
   type(schwarzmg_problem) :: problem
   type(schwarzmg_report) :: report
@@ -40,12 +40,12 @@ program spheres
   problem%n_solids = 2
   problem%solids = c_loc(solids)
   do i = 1, 2
-    shapes(i)%operation = SCHWARZMG_LEVEL_SET
+    solids(i)%shape = c_loc(shapes(i))
     shapes(i)%level_set = c_funloc(ball)
     shapes(i)%context = c_loc(centres(i))
   end do
 
-  call check(schwarzmg_create_with_shapes(solver, problem, shapes, mpi_comm_world))
+  call check(schwarzmg_create(solver, problem, mpi_comm_world))
   call check(schwarzmg_count_electrodes(solver, count))
   call check(schwarzmg_capacitance(solver, matrix, report))
   if (count /= 2 .or. report%iterations == 0) error stop "The counts are wrong."

@@ -198,7 +198,7 @@ def test_data_without_a_surface():
         solver.solve(jumps=1)
     solver.set_materials([Material(ball(CENTRE, 0.2)),
                           Material(ball(CENTRE, 0.3) & ~ball(CENTRE, 0.2))])
-    with pytest.warns(SolverWarning, match="source of Material 1 has no effect.*higher number"):
+    with pytest.warns(SolverWarning, match="source of Material 1 has no effect.*the later one"):
         solver.solve(surface_sources={1: 1})
     with pytest.warns(SolverWarning, match="jumps has no effect"):
         Solver(box(2), 2).solve(jumps=1)

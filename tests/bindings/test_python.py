@@ -1,5 +1,6 @@
 """The Python package, within this process."""
 import gc
+import pickle
 import pydoc
 import signal
 import threading
@@ -167,3 +168,20 @@ def test_another_thread_can_interrupt_a_solve():
     with pytest.raises(AttributeError):
         solver.report
     assert not solver.solve(0).any()
+
+
+def test_parts_by_name():
+    solver = schwarzmg.Solver(
+        [np.linspace(0, 4, 5), [0, 1]], 2, walls="neumann",
+        solids={"Anode": schwarzmg.Solid([[0, 0, 0, 1]])},
+        patches={"ground": schwarzmg.Patch("x_lower", 1)},
+        materials={"oxide": schwarzmg.Material([[1, 0, 0, 0]], diffusivity=0.5)})
+    for one in solver, pickle.loads(pickle.dumps(solver)):
+        fluxes = one.fluxes(one.solve({"oxide": 0}, solid_values={"Anode": 8}))
+        assert (fluxes["Anode"], fluxes["Patch ground"]) == pytest.approx((2, -2))
+    assert solver.electrodes == ["Anode", "ground"]
+    assert solver.material_volumes == pytest.approx({"oxide": 1})
+    with pytest.raises(ValueError, match="names that differ"):
+        solver.set_solids({"ground": schwarzmg.Solid(lambda x, y: x > 3)})
+    with pytest.raises(TypeError, match="solid_value'"):
+        solver.solve(solid_value=1)

@@ -1,5 +1,4 @@
-#include "app/input/input.h"
-#include "deal_ii/parameter_handler.h"
+
 
 #include <schwarzmg/schwarzmg.h>
 
@@ -111,25 +110,10 @@ namespace SchwarzMG::tests
       InvalidInput);
   }
 
-  TEST(ParameterHandler, ParsesEveryCookbook)
+  TEST(ParameterHandler, ReadsAFileWhosePartsAreEmpty)
   {
-    const internal::Parameters parameters = app::declare_parameters();
-
-    int n_files = 0;
-    for (const auto &file : std::filesystem::directory_iterator(SCHWARZMG_COOKBOOKS))
-      if (file.path().extension() == ".prm")
-      {
-        dealii::ParameterHandler handler;
-        for (const internal::Parameter &parameter : parameters.all())
-          internal::declare_in(handler, parameter, parameter.value, nullptr);
-
-        // deal.II looks for an included file in the working directory.
-        const std::filesystem::path before = std::filesystem::current_path();
-        std::filesystem::current_path(SCHWARZMG_COOKBOOKS);
-        EXPECT_NO_THROW(handler.parse_input(file.path().string())) << file.path();
-        std::filesystem::current_path(before);
-        ++n_files;
-      }
-    EXPECT_GE(n_files, 12);
+    const std::string start = "subsection Boundary\nsubsection Solid 16\nset Where =";
+    EXPECT_NO_THROW(UsersParameters(start + "\nend\nend").problem.check());
+    EXPECT_THROW(UsersParameters(start + " x < 1\nend\nend").problem.check(), InvalidInput);
   }
 } // namespace SchwarzMG::tests

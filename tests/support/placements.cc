@@ -306,7 +306,7 @@ namespace SchwarzMG::tests
       return sampler_of(
         [factor, *this](const Position &x) { return -factor * smooth.laplacian(x); }, dim);
     };
-    Loads result{source(outside), {}, {}, {source(inside)}, {{}}};
+    Loads result{source(outside), {}, {}, {{source(inside)}}};
     for (int wall = 0; wall < 2 * dim; ++wall)
       result.boundary.push_back(sampler_of(
         [=, *this](const Position &x) {
@@ -315,13 +315,13 @@ namespace SchwarzMG::tests
         },
         dim));
     if (has_jump)
-      result.interfaces[0].jump =
-        sampler_of([*this](const Position &x) { return u(x, true) - u(x, false); }, dim);
+      result.jumps.given = {
+        sampler_of([*this](const Position &x) { return u(x, true) - u(x, false); }, dim)};
     else
-      result.interfaces[0].source =
+      result.surface_sources.given = {
         sampler_of([*this](const Position &x)
                    { return (nu - 1) * dot(smooth.u.gradient(x), placement.normal(x)); },
-                   dim);
+                   dim)};
     return result;
   }
 

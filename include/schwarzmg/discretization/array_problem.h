@@ -171,6 +171,7 @@ namespace SchwarzMG
   {
     ScalarField where;
     Condition condition = {};
+    std::string name = {}; ///< With the name "anode", results call it "Solid anode".
   };
 
   /// The cell faces of a wall at whose centre `where` is not 0.
@@ -179,6 +180,7 @@ namespace SchwarzMG
     unsigned int wall; ///< 0 for X lower, 1 for X upper, 2 for Y lower and so on.
     ScalarField where;
     Condition condition = {};
+    std::string name = {};
   };
 
   /// ν > 0, and what replaces it for the flux in single directions.
@@ -195,6 +197,7 @@ namespace SchwarzMG
     ScalarField where;
     std::optional<Diffusivity> diffusivity = std::nullopt;
     std::optional<ScalarField> reaction = std::nullopt;
+    std::string name = {};
   };
 
   /// The cells of one rank.

@@ -15,14 +15,6 @@ namespace SchwarzMG::app
     const Names<std::optional<CellProblem>> cell_problem_names = {
       {std::nullopt, "none"}, {CellProblem::periodic, "periodic"}, {CellProblem::walls, "walls"}};
 
-    /// A line of the section that changes something, or null.
-    const Parameter *changed_in(const Parameters &parameters, const std::string &section)
-    {
-      for (const Parameter &parameter : parameters.all())
-        if (parameter.is_changed() && section_of(parameter.path) == section)
-          return &parameter;
-      return nullptr;
-    }
   } // namespace
 
   void declare_cell_problem(Parameters &parameters)
@@ -49,14 +41,12 @@ namespace SchwarzMG::app
     for (const char *other : {"Study/Capacitance", "Mesh/Coordinates", "Problem/Model"})
       if (parameters[other].is_changed())
         study.refuse(text("It does not go with ", other, " = ", parameters[other].value, "."));
-    for (int number = 1; number <= most_numbered_sections; ++number)
-    {
-      if (const Parameter *line = changed_in(parameters, text("Boundary/Patch ", number)))
+    for (const std::string &patch : parameters.parts("Boundary/Patch"))
+      if (const Parameter *line = parameters.changed_in(patch))
         line->refuse(text(study_path, " sets the walls itself. Remove the patch."));
-      if (const std::string solid = text("Boundary/Solid ", number);
-          changed_in(parameters, solid) != nullptr && !parameters[solid + "/Type"].is_given())
+    for (const std::string &solid : parameters.parts("Boundary/Solid"))
+      if (parameters.changed_in(solid) != nullptr && !parameters[solid + "/Type"].is_given())
         parameters.set(solid, "Type", "Neumann", study.origin);
-    }
 
     std::vector<std::string> warnings;
     const auto overrule = [&](const Parameter &parameter)

@@ -23,7 +23,8 @@ namespace SchwarzMG::app
     input.check_against(fine);
     const Plan plan(fine.traits(), input.solver.settings);
 
-    Field<double> b(mesh.layout.size), work(posed.problem.loads.has_vector_source() ? b.size() : 0);
+    Field<double> b(mesh.layout.size),
+      work(!posed.problem.loads.vector_source.is_zero() ? b.size() : 0);
     const auto [assembly, imbalance] =
       assemble_loads(fine, medium.map(), posed.problem.loads, Scrutiny::thorough, b, work);
     std::vector<std::string> warnings = posed.warnings;

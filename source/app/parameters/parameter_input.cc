@@ -1,150 +1,119 @@
 #include "app/parameters/parameter_input.h"
 
-#include "app/parameters/parameter_trees.h"
+#include "app/parameters/statements.h"
 #include "app/parameters/text_file.h"
 #include "base/text.h"
+#include "deal_ii/parameter_handler.h"
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <boost/algorithm/string.hpp>
 
 namespace SchwarzMG::app
 {
-  namespace fs = std::filesystem;
-
   namespace
   {
-    /// Drops what follows a "#". "\#" stands for the character itself.
-    std::string without_comment(const std::string &line)
+    // In a value, ParameterHandler takes these marks for a comment, a continued line, a list of
+    // runs and the end. Control characters, which no value has, stand in for them.
+    const std::string marks = "#\\{\n\r", stand_ins = "\1\2\3  ";
+
+    std::string translated(std::string value, const std::string &from, const std::string &to)
     {
-      std::string result;
-      for (const char letter : line)
-        if (letter != '#')
-          result += letter;
-        else if (!result.empty() && result.back() == '\\')
-          result.back() = '#';
-        else
-          break;
-      return trim(result);
+      for (char &letter : value)
+        if (const std::size_t i = from.find(letter); i != std::string::npos && letter != ' ')
+          letter = to[i];
+      return value;
     }
 
-    class Reader
+    /// Throws InvalidInput about the statement that the handler has refused, or about the end.
+    [[noreturn]] void explain(const std::vector<Statement> &statements, const std::size_t culprit,
+                              Parameters &parameters)
     {
-    public:
-      explicit Reader(Parameters &parameters) : parameters(parameters) {}
-
-      void read(const fs::path &path, const std::string &content, const std::string &section)
-      {
-        const std::size_t start = content.find_first_not_of(" \t\n");
-        const Origin origin{path.string(), path.parent_path()};
-        if (start != std::string::npos && content[start] == '{')
-          return read_json(content, section, origin, parameters);
-        if (start != std::string::npos && content[start] == '<')
-          return read_xml(content, section, origin, parameters);
-
-        std::error_code ignored;
-        open_files.push_back(fs::weakly_canonical(path, ignored));
-        read_lines(content, section, origin);
-        open_files.pop_back();
-      }
-
-    private:
-      void read_lines(const std::string &content, const std::string &outer_section,
-                      const Origin &file)
-      {
-        std::vector<std::string> sections = {outer_section};
-        std::istringstream lines(content);
-        int number = 0;
-        for (std::string line; std::getline(lines, line);)
-        {
-          const int first_number = ++number;
-          std::string statement = without_comment(line);
-          while (!statement.empty() && statement.back() == '\\' && std::getline(lines, line))
-          {
-            ++number;
-            statement.pop_back();
-            statement += without_comment(line);
-          }
-          if (!statement.empty())
-            execute(statement, sections,
-                    {text(file.place, ", line ", first_number), file.directory});
-        }
-        if (sections.size() > 1)
-          throw InvalidInput(
-            text(file.place, ": The subsection ", sections.back(), " is not closed. Add \"end\"."));
-      }
-
-      void execute(const std::string &statement, std::vector<std::string> &sections,
-                   const Origin &origin)
-      {
-        const std::size_t gap = std::min(statement.find_first_of(" \t"), statement.size());
-        const std::string keyword = fold(statement.substr(0, gap));
-        const std::string rest = trim(statement.substr(gap));
-        const std::size_t equals = rest.find('=');
-        if (keyword == "set" && equals != std::string::npos)
-          parameters.set(sections.back(), rest.substr(0, equals), rest.substr(equals + 1), origin);
-        else if (keyword == "subsection")
-          sections.push_back(parameters.enter(sections.back(), rest, origin));
-        else if (keyword == "end" && rest.empty() && sections.size() > 1)
-          sections.pop_back();
-        else if (keyword == "end" && rest.empty())
-          throw InvalidInput(origin.place + ": This \"end\" closes no subsection. Remove it.");
-        else if (keyword == "include" && !rest.empty())
-          include(rest.size() > 2 && rest.front() == '"' && rest.back() == '"'
-                    ? rest.substr(1, rest.size() - 2)
-                    : rest,
-                  sections.back(), origin);
-        else
-          throw InvalidInput(text(origin.place, ": Cannot read ", quote(statement),
+      std::vector<std::pair<std::string, Origin>> sections = {{"", {}}};
+      for (std::size_t i = 0; i < std::min(culprit + 1, statements.size()); ++i)
+        if (const auto &[keyword, name, value, origin] = statements[i]; keyword == "subsection")
+          sections.emplace_back(parameters.enter(sections.back().first, name, origin), origin);
+        else if (value)
+          parameters.set(sections.back().first, name, *value, origin);
+        else if (keyword != "end" || !name.empty())
+          throw InvalidInput(text(origin.place, ": Cannot read ",
+                                  quote(trim(text(keyword, " ", name))),
                                   ". A line is \"set Name = value\", \"subsection Name\", \"end\", "
                                   "\"include file\" or a comment after \"#\"."));
-      }
+        else if (sections.size() == 1)
+          throw InvalidInput(origin.place + ": This \"end\" closes no subsection. Remove it.");
+        else
+          sections.pop_back();
+      throw InvalidInput(text(sections.back().second.place, ": The subsection ",
+                              sections.back().first, " is not closed. Add \"end\"."));
+    }
 
-      void include(const std::string &name, const std::string &section, const Origin &origin)
+    /// Lets a ParameterHandler parse the statements. All names are in lower case for it.
+    void parse(const std::vector<Statement> &statements, Parameters &parameters)
+    {
+      std::stringstream input;
+      std::vector<std::streamoff> line_ends;
+      for (const auto &[keyword, name, value, origin] : statements)
       {
-        const fs::path path = origin.directory / name;
-        std::error_code ignored;
-        if (std::find(open_files.begin(), open_files.end(), fs::weakly_canonical(path, ignored)) !=
-            open_files.end())
-          throw InvalidInput(
-            text(origin.place, ": The file ", path.string(),
-                 " includes itself, directly or through others. Break the include cycle."));
-        std::string content;
-        try
-        {
-          content = read_text_file(path);
-        }
-        catch (const InvalidInput &error)
-        {
-          throw InvalidInput(origin.place + ": " + error.what());
-        }
-        included_bytes += content.size();
-        if (++n_included > 1000 || included_bytes > largest_parameter_file)
+        const std::string line = text(keyword, " ", fold(name), value ? "=" + *value : "");
+        if (line.find("\uFFFD") != std::string::npos)
           throw InvalidInput(origin.place +
-                             ": More than 1000 files or 16 MB are included. Include fewer.");
-        read(path, content, section);
+                             ": A character is not valid UTF-8. Save the file as UTF-8.");
+        if (keyword == "subsection")
+          parameters.add_part(name, origin);
+        input << translated(line, marks, stand_ins) << '\n';
+        line_ends.push_back(input.tellp());
       }
+      const auto current = [&]() -> std::size_t
+      {
+        return input ? std::lower_bound(line_ends.begin(), line_ends.end(), input.tellg()) -
+                         line_ends.begin()
+                     : statements.size();
+      };
 
-      Parameters &parameters;
-      std::vector<fs::path> open_files;
-      std::size_t included_bytes = 0;
-      int n_included = 0;
-    };
+      dealii::ParameterHandler handler;
+      for (const Parameter &parameter : parameters.all())
+        declare_in(handler, translated(fold(parameter.path), marks, stand_ins), "", "",
+                   [&](const std::string &value)
+                   {
+                     parameters.set(section_of(parameter.path), leaf_of(parameter.path),
+                                    translated(value, stand_ins, marks),
+                                    statements[current()].origin);
+                   });
+      try
+      {
+        handler.parse_input(input);
+      }
+      catch (const dealii::ExceptionBase &)
+      {
+        explain(statements, current(), parameters);
+      }
+    }
   } // namespace
 
-  void read_parameter_file(const fs::path &path, Parameters &parameters)
+  void read_parameter_file(const std::filesystem::path &path, Parameters &parameters)
   {
-    Reader(parameters).read(path, read_text_file(path), "");
+    parse(statements_in(path, parameters), parameters);
   }
 
-  void apply_override(const std::string &assignment, Parameters &parameters)
+  void apply_overrides(const std::vector<std::string> &assignments, Parameters &parameters)
   {
-    const std::string plain = plain_punctuation(assignment);
-    const std::size_t equals = plain.find('=');
-    const std::vector<std::string> names = split(plain.substr(0, equals), '/');
-    if (equals == std::string::npos || names.empty() || plain.find('\n') != std::string::npos)
-      throw InvalidInput(text("--set ", quote(assignment),
-                              " is not of the form \"Section/Name=value\", on one line."));
     const Origin origin{"--set", {}};
-    std::string section;
-    for (std::size_t i = 0; i + 1 < names.size(); ++i)
-      section = parameters.enter(section, names[i], origin);
-    parameters.set(section, names.back(), plain.substr(equals + 1), origin);
+    std::vector<Statement> statements;
+    for (const std::string &assignment : assignments)
+    {
+      const std::string plain = plain_punctuation(assignment);
+      const std::size_t equals = plain.find('=');
+      if (equals == std::string::npos || equals == 0 || plain.find('\n') != std::string::npos)
+        throw InvalidInput(text("--set ", quote(assignment),
+                                " is not of the form \"Section/Name=value\", on one line."));
+      std::vector<std::string> names;
+      boost::split(names, plain.substr(0, equals), boost::is_any_of("/"));
+      for (std::size_t i = 0; i + 1 < names.size(); ++i)
+        statements.push_back({"subsection", names[i], std::nullopt, origin});
+      statements.push_back({"set", names.back(), plain.substr(equals + 1), origin});
+      statements.insert(statements.end(), names.size() - 1, {"end", "", std::nullopt, origin});
+    }
+    parse(statements, parameters);
   }
 } // namespace SchwarzMG::app

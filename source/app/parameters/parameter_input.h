@@ -9,6 +9,6 @@ namespace SchwarzMG::app
   /// Reads a file in one of ParameterHandler's formats: prm, JSON or XML. Its content tells which.
   void read_parameter_file(const std::filesystem::path &path, Parameters &parameters);
 
-  /// Applies "Section/Name=value".
-  void apply_override(const std::string &assignment, Parameters &parameters);
+  /// Each assignment has the form "Section/Name=value".
+  void apply_overrides(const std::vector<std::string> &assignments, Parameters &parameters);
 } // namespace SchwarzMG::app

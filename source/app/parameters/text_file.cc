@@ -5,49 +5,28 @@
 #include <schwarzmg/base/exceptions.h>
 
 #include <boost/algorithm/string.hpp>
-#include <boost/locale/encoding_utf.hpp>
+#include <unicode/ucnv.h>
+#include <unicode/unistr.h>
 
 #include <cstring>
 #include <fstream>
 
 namespace SchwarzMG::app
 {
-  using boost::locale::conv::utf_to_utf;
+
   using internal::text;
 
   namespace
   {
-    template <typename Unit>
-    std::string from_units(const std::string &bytes, const std::size_t width, const bool big_endian)
-    {
-      std::basic_string<Unit> units(bytes.size() / width, 0);
-      for (std::size_t i = 0; i < units.size() * width; ++i)
-        units[i / width] |= static_cast<unsigned char>(bytes[i])
-                            << 8 * (big_endian ? width - 1 - i % width : i % width);
-      return utf_to_utf<char>(units);
-    }
-
+    /// A byte that is not valid in the encoding becomes U+FFFD.
     std::string decode(const std::string &bytes)
     {
-      // The first character is a byte-order mark or ASCII, so its zero bytes tell the encoding.
-      const auto zero_at = [&](const std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
-      if ((zero_at(0) && zero_at(1)) || (zero_at(2) && zero_at(3)))
-        return from_units<char32_t>(bytes, 4, zero_at(0) && zero_at(1));
-      const bool big_endian = zero_at(0) || boost::starts_with(bytes, "\xFE\xFF");
-      if (big_endian || zero_at(1) || boost::starts_with(bytes, "\xFF\xFE"))
-        return from_units<char16_t>(bytes, 2, big_endian);
-
-      // Line by line, because a Latin-1 comment may have been pasted into a UTF-8 file.
+      const auto size = static_cast<std::int32_t>(bytes.size());
+      UErrorCode status = U_ZERO_ERROR;
+      const char *encoding = ucnv_detectUnicodeSignature(bytes.data(), size, nullptr, &status);
       std::string result;
-      for (std::size_t start = boost::starts_with(bytes, "\xEF\xBB\xBF") ? 3 : 0;
-           start < bytes.size();)
-      {
-        const std::string line =
-          bytes.substr(start, std::min(bytes.find('\n', start), bytes.size() - 1) + 1 - start);
-        result += utf_to_utf<char>(line) == line ? line : from_units<char16_t>(line, 1, false);
-        start += line.size();
-      }
-      return result;
+      return icu::UnicodeString(bytes.data(), size, encoding != nullptr ? encoding : "UTF-8")
+        .toUTF8String(result);
     }
   } // namespace
 
@@ -87,7 +66,8 @@ namespace SchwarzMG::app
     content.erase(content.find_last_not_of(std::string("\x1A\0", 2)) + 1); // Old end-of-file marks.
     if (content.find('\0') != std::string::npos || (content.empty() && bytes.size() > 4))
       throw InvalidInput(
-        text(path.string(), " is not a text file. Name a .prm, .json or .xml parameter file."));
+        text(path.string(),
+             " is not a text file. Name a .prm, .json or .xml parameter file, saved as UTF-8."));
     content = boost::replace_all_copy(content, "\r\n", "\n");
     std::replace(content.begin(), content.end(), '\r', '\n');
     return content;

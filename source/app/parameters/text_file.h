@@ -8,8 +8,8 @@ namespace SchwarzMG::app
   constexpr std::size_t largest_parameter_file = 16'000'000;
 
   /**
-   * A text file as UTF-8 with plain line ends and spaces. It may be UTF-8, UTF-16 or UTF-32, with
-   * or without a byte-order mark, or Latin-1. Throws InvalidInput if it is no text or too large.
+   * A text file as UTF-8 with plain line ends and spaces. The file is UTF-8, unless a byte-order
+   * mark says otherwise. Throws InvalidInput if it is no text or too large.
    */
   std::string read_text_file(const std::filesystem::path &path);
 

@@ -1,8 +1,8 @@
 #include "bindings/c/arguments.h"
 
-#include "base/index.h"
+#include "arrays/given_fields.h"
 #include "base/text.h"
-#include "discretization/boundary/wall_types.h"
+#include "discretization/fields.h"
 
 #include <limits>
 
@@ -12,72 +12,50 @@ namespace SchwarzMG::internal::c
   {
     constexpr int unlimited = std::numeric_limits<int>::max() - 1;
 
-    static_assert(SCHWARZMG_OPEN == static_cast<int>(WallType::open) &&
-                  SCHWARZMG_AXISYMMETRIC == static_cast<int>(CoordinateSystem::axisymmetric) &&
-                  SCHWARZMG_PERIODIC == static_cast<int>(WallType::periodic) &&
-                  SCHWARZMG_GAUSS == static_cast<int>(Basis::gauss) &&
-                  SCHWARZMG_LOW_ORDER_CG == static_cast<int>(Method::low_order_cg) &&
-                  SCHWARZMG_TO_LOW_ORDER_CG == static_cast<int>(Remedy::low_order_cg));
-
-    Extents extents_of(const std::ptrdiff_t *entries)
+    /// C's constants have the values of the enumerators, and `last` is the last of those.
+    template <auto last, int last_in_c>
+    auto enum_of(const int value, const std::string &name)
     {
-      return {entries[0], entries[1], entries[2]};
-    }
-
-    Extents shape_of(const std::ptrdiff_t *entries)
-    {
-      if (entries[0] < 0) // So the Fortran module marks what it cannot locate.
-        throw InvalidInput("An array has a negative extent, or in Fortran is a component such as "
-                           "q%p. Pass that with its first entry: (q%p, first=q(1, 1)%p).");
-      return extents_of(entries);
+      static_assert(static_cast<int>(last) == last_in_c);
+      return static_cast<decltype(last)>(in_range(value, 0, last_in_c, name));
     }
 
     WallType type_of(const int type, const std::string &name)
     {
-      return static_cast<WallType>(
-        in_range(type, 0, static_cast<int>(wall_types.size()) - 1, name));
+      return enum_of<WallType::open, SCHWARZMG_OPEN>(type, name);
     }
 
-    Condition condition_of(const schwarzmg_part &part, const std::string &name)
+    /// Keeps the default in `target` if the value is 0.
+    void set_count(unsigned int &target, const int value, const std::string &name)
     {
-      return {type_of(part.type, "The type of a " + name), field_of(part.robin_coefficient)};
+      if (value != 0)
+        target = in_range(value, 0, unlimited, name);
     }
 
-    Shape exact_shape(const schwarzmg_shape &shape, const int depth)
+    template <typename Entry, typename Array>
+    ArrayView<Entry> view_of(const Array &array)
     {
-      constexpr int deepest = 2000; // The stack has room for that.
-      if (depth > deepest)
-        throw InvalidInput(
-          text("A shape contains itself, or is nested more than ", deepest, " deep."));
-      const auto operand = [&](const schwarzmg_shape *part, const std::string &name)
-      { return exact_shape(required(part, name + " of a shape"), depth + 1); };
-      switch (
-        in_range(shape.operation, SCHWARZMG_LEVEL_SET, SCHWARZMG_OR, "The operation of a shape"))
-      {
-        case SCHWARZMG_NOT:
-          return ~operand(shape.first, "first");
-        case SCHWARZMG_AND:
-          return operand(shape.first, "first") & operand(shape.second, "second");
-        case SCHWARZMG_OR:
-          return operand(shape.first, "first") | operand(shape.second, "second");
-        default:
-          if ((shape.level_set == nullptr) == (shape.nodal_values.data == nullptr))
-            throw InvalidInput("The level set of a shape needs either a function or nodal values.");
-          if (shape.level_set == nullptr)
-            return Shape(field_of(shape.nodal_values));
-          return Shape([function = shape.level_set, context = shape.context](
-                         double x, double y, double z) { return function(x, y, z, context); });
-      }
+      if (array.shape[0] < 0) // So the Fortran module marks what it cannot locate.
+        throw InvalidInput("An array has a negative extent, or in Fortran is a component such as "
+                           "q%p. Pass that with its first entry: (q%p, first=q(1, 1)%p).");
+      ArrayView<Entry> view(array.data, {array.shape[0], array.shape[1], array.shape[2]},
+                            {array.strides[0], array.strides[1], array.strides[2]});
+      view.pieces = array.pieces.values;
+      view.n_piece_values = array.pieces.count;
+      return view;
     }
 
-    ScalarField place_of(const schwarzmg_field &where, const schwarzmg_shape *shapes, const int i,
-                         const char *noun)
+    template <typename Entry>
+    std::vector<Entry> list_of(const Entry *first, const int count, const std::string &name)
     {
-      if (shapes == nullptr || shapes[i].operation == SCHWARZMG_NO_SHAPE)
-        return field_of(where);
-      if (where.data != nullptr || where.value != 0)
-        throw InvalidInput(text(noun, " ", i + 1, " has both a shape and a `where`."));
-      return exact_shape(shapes[i], 0);
+      if (in_range(count, 0, unlimited, "n_" + name) == 0)
+        return {};
+      return {&required(first, name), first + count};
+    }
+
+    std::string text_of(const char *name)
+    {
+      return name == nullptr ? "" : name;
     }
   } // namespace
 
@@ -90,147 +68,241 @@ namespace SchwarzMG::internal::c
     return static_cast<int>(value);
   }
 
-  OutputArray array_of(const schwarzmg_array *array, const std::string &name)
-  {
-    const schwarzmg_array &given = required(array, name);
-    return {given.data, shape_of(given.shape), extents_of(given.strides)};
-  }
-
-  ScalarField field_of(const schwarzmg_field &field)
-  {
-    if (field.data == nullptr)
-      return field.value;
-    const InputArray array(field.data, shape_of(field.shape), extents_of(field.strides));
-    return field.value == per_cell_tag   ? ScalarField::per_cell(array)
-           : field.value == per_node_tag ? ScalarField::per_node(array)
-                                         : array;
-  }
-
-  Diffusivity diffusivity_of(const schwarzmg_field *fields, const int count, const int dimension)
-  {
-    if (count != 1 && count != dimension)
-      throw InvalidInput(
-        text("The count of the diffusivity is ", count, ", but must be 1 or ", dimension, "."));
-    Diffusivity result;
-    result.scalar = field_of(required(fields, "diffusivity"));
-    for (int d = 1; d < count; ++d)
-      result.directional[d] = field_of(fields[d]);
-    return result;
-  }
-
-  std::vector<Material> materials_of(const schwarzmg_material *materials,
-                                     const schwarzmg_shape *shapes, const int count,
-                                     const int dimension)
-  {
-    std::vector<Material> result;
-    for (int i = 0; i < in_range(count, 0, unlimited, "The count of the materials"); ++i)
-    {
-      const schwarzmg_material &given = (&required(materials, "materials"))[i];
-      Material &material =
-        result.emplace_back(Material{place_of(given.where, shapes, i, "Material")});
-      if (given.diffusivity != nullptr)
-        material.diffusivity =
-          diffusivity_of(given.diffusivity, given.is_directional != 0 ? dimension : 1, dimension);
-      if (given.reaction != nullptr)
-        material.reaction = field_of(*given.reaction);
-    }
-    return result;
-  }
-
-  std::vector<Solid> solids_of(const schwarzmg_part *solids, const schwarzmg_shape *shapes,
-                               const int count)
-  {
-    std::vector<Solid> result;
-    for (int i = 0; i < in_range(count, 0, unlimited, "n_solids"); ++i)
-    {
-      const schwarzmg_part &solid = (&required(solids, "solids"))[i];
-      const Condition condition = condition_of(solid, "solid");
-      result.push_back({place_of(solid.where, shapes, i, "Solid"), condition});
-    }
-    return result;
-  }
-
-  ArrayProblem problem_of(const schwarzmg_problem &problem, const schwarzmg_shape *shapes)
-  {
-    ArrayProblem result;
-    const int dim = in_range(problem.dimension, 2, 3, "The dimension");
-    for (int d = 0; d < dim; ++d)
-    {
-      const int n_cells =
-        in_range(problem.n_cells[d], 1, unlimited, text("n_cells in ", axis_letter(d)));
-      const double *edges = &required(problem.edges[d], text("edges in ", axis_letter(d)));
-      result.edges.emplace_back(edges, edges + n_cells + 1);
-    }
-    for (int wall = 0; wall < 2 * dim; ++wall)
-    {
-      result.walls[wall].type = type_of(problem.walls[wall], "An entry of walls");
-
-      result.robin_coefficients[wall] = field_of(problem.robin_coefficients[wall]);
-    }
-    for (int wall = 2 * dim; wall < 6; ++wall) // The solver warns if they seem to be meant.
-      if (problem.walls[wall] > 0 && problem.walls[wall] < length(wall_types))
-        result.walls[wall].type = static_cast<WallType>(problem.walls[wall]);
-    result.diffusivity = problem.directional_diffusivity != nullptr
-                           ? diffusivity_of(problem.directional_diffusivity, dim, dim)
-                           : diffusivity_of(&problem.diffusivity, 1, dim);
-    result.reaction = field_of(problem.reaction);
-    result.solids = solids_of(problem.solids, shapes, problem.n_solids);
-    for (int i = 0; i < in_range(problem.n_patches, 0, unlimited, "n_patches"); ++i)
-    {
-      const schwarzmg_part &patch = (&required(problem.patches, "patches"))[i];
-      const Condition condition = condition_of(patch, "patch");
-      const unsigned int wall = in_range(patch.wall, 0, 2 * dim - 1, "The wall of a patch");
-      result.patches.push_back({wall, field_of(patch.where), condition});
-    }
-    result.penalty_factor = problem.penalty_factor;
-    result.coordinates = static_cast<CoordinateSystem>(
-      in_range(problem.coordinates, 0, SCHWARZMG_AXISYMMETRIC, "coordinates"));
-    if (problem.n_own_cells[0] != 0)
-    {
-      Brick &brick = result.brick.emplace(Brick{{}, {1, 1, 1}});
-      std::copy_n(problem.first_own_cell, dim, brick.first_cell.begin());
-      std::copy_n(problem.n_own_cells, dim, brick.n_cells.begin());
-    }
-    return result;
-  }
-
   Element element_of(const schwarzmg_problem &problem)
   {
-    return {static_cast<unsigned int>(in_range(problem.degree, 1, unlimited, "The degree")),
-            static_cast<Basis>(in_range(problem.basis, 0, SCHWARZMG_GAUSS, "The basis"))};
-  }
-
-  unsigned int &wanted_threads()
-  {
-    thread_local unsigned int count = 0;
-    return count;
+    Element element;
+    set_count(element.degree, problem.degree, "The degree");
+    element.basis = enum_of<Basis::gauss, SCHWARZMG_GAUSS>(problem.basis, "The basis");
+    return element;
   }
 
   Settings settings_of(const schwarzmg_problem &problem)
   {
     Settings settings;
-    settings.threads = wanted_threads();
     settings.method =
-      static_cast<Method>(in_range(problem.method, 0, SCHWARZMG_LOW_ORDER_CG, "The method"));
-    settings.relative_tolerance = problem.relative_tolerance;
+      enum_of<Method::low_order_cg, SCHWARZMG_LOW_ORDER_CG>(problem.method, "The method");
+    settings.precision =
+      enum_of<Precision::mixed, SCHWARZMG_MIXED>(problem.precision, "The precision");
+    if (problem.relative_tolerance != 0 || problem.absolute_tolerance != 0)
+      settings.relative_tolerance = problem.relative_tolerance;
     settings.absolute_tolerance = problem.absolute_tolerance;
-    settings.maximum_iterations =
-      in_range(problem.maximum_iterations, 0, unlimited, "maximum_iterations");
+    set_count(settings.maximum_iterations, problem.maximum_iterations, "maximum_iterations");
+    set_count(settings.threads, problem.threads, "The number of threads");
+    settings.thread_safe_functions = problem.thread_safe_functions != 0;
+    if (problem.monitor != nullptr)
+      settings.monitor = [monitor = problem.monitor, context = problem.monitor_context](
+                           const unsigned int iteration, const double residual)
+      { monitor(static_cast<int>(iteration), residual, context); };
+
+    const schwarzmg_cycle &given = problem.multigrid;
+    MultigridSettings &cycle = settings.multigrid;
+    cycle.overlap =
+      enum_of<Overlap::maximum, SCHWARZMG_OVERLAP_MAXIMUM>(given.overlap, "The overlap");
+    cycle.weight = enum_of<Weight::top_hat, SCHWARZMG_TOP_HAT>(given.weight, "The weight");
+    cycle.coarse_solver =
+      enum_of<CoarseSolver::amg, SCHWARZMG_COARSE_AMG>(given.coarse_solver, "The coarse solver");
+    if (cycle.overlap == Overlap::nodes)
+      cycle.overlap_nodes = 0;
+    if (given.pre_smoothing_steps != 0 || given.post_smoothing_steps != 0)
+      cycle.pre_smoothing_steps = cycle.post_smoothing_steps = 0;
+    if (given.overlap_width != 0)
+      cycle.overlap_width = given.overlap_width;
+    set_count(cycle.overlap_nodes, given.overlap_nodes, "overlap_nodes");
+    set_count(cycle.minimum_overlap_nodes, given.minimum_overlap_nodes, "minimum_overlap_nodes");
+    set_count(cycle.pre_smoothing_steps, given.pre_smoothing_steps, "pre_smoothing_steps");
+    set_count(cycle.post_smoothing_steps, given.post_smoothing_steps, "post_smoothing_steps");
+    set_count(cycle.smoothing_growth, given.smoothing_growth, "smoothing_growth");
     return settings;
   }
 
-  ArrayLoads loads_of(const schwarzmg_loads &loads, const int n_solids, const int n_patches)
+  OutputArray Arguments::array(const schwarzmg_array *given, const std::string &name) const
   {
+    if (required(given, name).pieces.values != nullptr && given->pieces.n_moves != n_moves)
+      throw InvalidInput("The array " + name +
+                         " has the pieces from before a move. Give it room "
+                         "for the new ones with schwarzmg_carry_over().");
+    return view_of<double>(*given);
+  }
+
+  ScalarField Arguments::field(const schwarzmg_field &given) const
+  {
+    const int kind = in_range(given.kind, 0, SCHWARZMG_NODE_VALUES, "The kind of a field");
+    if (given.data == nullptr)
+      return given.value;
+    const InputArray values = view_of<const double>(given);
+    if (values.pieces == nullptr || given.pieces.n_moves == n_moves)
+      return kind == SCHWARZMG_CELL_VALUES   ? ScalarField::per_cell(values)
+             : kind == SCHWARZMG_NODE_VALUES ? ScalarField::per_node(values)
+                                             : values;
+    if (given.pieces.n_moves != n_moves_at_solve)
+      throw InvalidInput("A field has the pieces from before a move, and they are not those of the "
+                         "latest solve. Use schwarzmg_carry_over() before each solve.");
+    return ScalarField::before_move(values);
+  }
+
+  std::optional<ScalarField> Arguments::stated(const schwarzmg_field &given) const
+  {
+    if (given.kind == SCHWARZMG_UNSTATED && given.data == nullptr && given.value == 0)
+      return std::nullopt;
+    return field(given);
+  }
+
+  Diffusivity Arguments::diffusivity(const schwarzmg_field *fields, const int count) const
+  {
+    if (count != 1 && count != dimension)
+      throw InvalidInput(
+        text("The count of the diffusivity is ", count, ", but must be 1 or ", dimension, "."));
+    Diffusivity result{field(required(fields, "diffusivity"))};
+    for (int d = 1; d < count; ++d)
+      result.directional[d] = field(fields[d]);
+    return result;
+  }
+
+  Shape Arguments::shape(const schwarzmg_shape &given, const int depth) const
+  {
+    constexpr int deepest = 2000; // The stack has room for that.
+    if (depth > deepest)
+      throw InvalidInput(
+        text("A shape contains itself, or is nested more than ", deepest, " deep."));
+    const auto operand = [&](const schwarzmg_shape *part, const std::string &name)
+    { return shape(required(part, name + " of a shape"), depth + 1); };
+    switch (in_range(given.operation, 0, SCHWARZMG_OR, "The operation of a shape"))
+    {
+      case SCHWARZMG_NOT:
+        return ~operand(given.first, "first");
+      case SCHWARZMG_AND:
+        return operand(given.first, "first") & operand(given.second, "second");
+      case SCHWARZMG_OR:
+        return operand(given.first, "first") | operand(given.second, "second");
+      default:
+        if ((given.level_set == nullptr) == (given.nodal_values.data == nullptr))
+          throw InvalidInput("The level set of a shape needs either a function or nodal values.");
+        if (given.level_set != nullptr)
+          return Shape([function = given.level_set, context = given.context](
+                         double x, double y, double z) { return function(x, y, z, context); });
+        schwarzmg_field at_nodes = given.nodal_values;
+        at_nodes.pieces = {};
+        return Shape(field(at_nodes));
+    }
+  }
+
+  ScalarField Arguments::place(const schwarzmg_field &where, const schwarzmg_shape *exact) const
+  {
+    if (exact == nullptr)
+      return field(where);
+    if (where.data != nullptr || where.value != 0)
+      throw InvalidInput("A solid, a patch or a material has both a shape and a `where`.");
+    return shape(*exact, 0);
+  }
+
+  Condition Arguments::condition(const schwarzmg_part &part) const
+  {
+    return {type_of(part.type, "The type of a solid or a patch"),
+            stated(part.robin_coefficient).value_or(Condition().robin_coefficient)};
+  }
+
+  std::vector<Material> Arguments::material_list(const schwarzmg_material *given,
+                                                 const int count) const
+  {
+    std::vector<Material> result;
+    for (const schwarzmg_material &entry : list_of(given, count, "materials"))
+    {
+      Material &material = result.emplace_back(Material{place(entry.where, entry.shape)});
+      material.name = text_of(entry.name);
+      if (entry.diffusivity != nullptr)
+        material.diffusivity =
+          diffusivity(entry.diffusivity, entry.is_directional != 0 ? dimension : 1);
+      for_each_coefficient(
+        [&](const FieldEntry &, const schwarzmg_field *from, auto &to)
+        {
+          if (from != nullptr)
+            to = field(*from);
+        },
+        entry, material);
+    }
+    return result;
+  }
+
+  std::vector<Solid> Arguments::solid_list(const schwarzmg_part *given, const int count) const
+  {
+    std::vector<Solid> result;
+    for (const schwarzmg_part &solid : list_of(given, count, "solids"))
+      result.push_back({place(solid.where, solid.shape), condition(solid), text_of(solid.name)});
+    return result;
+  }
+
+  ArrayProblem Arguments::problem(const schwarzmg_problem &given)
+  {
+    ArrayProblem result;
+    dimension = given.dimension == 0 ? 3 : in_range(given.dimension, 2, 3, "The dimension");
+    for (int d = 0; d < dimension; ++d)
+    {
+      const int n_cells =
+        in_range(given.n_cells[d], 1, unlimited, text("n_cells in ", axis_letter(d)));
+      result.edges.push_back(
+        list_of(given.edges[d], n_cells + 1, text("edges in ", axis_letter(d))));
+    }
+    for (int wall = 0; wall < 6; ++wall)
+    {
+      result.walls[wall].type = type_of(given.walls[wall], "An entry of walls");
+      result.robin_coefficients[wall] = stated(given.robin_coefficients[wall]);
+    }
+    result.diffusivity =
+      given.directional_diffusivity != nullptr
+        ? diffusivity(given.directional_diffusivity, dimension)
+        : Diffusivity{stated(given.diffusivity).value_or(result.diffusivity.scalar)};
+    for_each_coefficient([&](const FieldEntry &, const schwarzmg_field &from, auto &to)
+                         { set_fields(to, GivenFields(1, stated(from))); },
+                         given, result);
+    result.solids = solid_list(given.solids, n_solids = given.n_solids);
+    result.materials = material_list(given.materials, given.n_materials);
+    for (const schwarzmg_part &patch :
+         list_of(given.patches, n_patches = given.n_patches, "patches"))
+    {
+      const unsigned int wall = in_range(patch.wall, 0, 2 * dimension - 1, "The wall of a patch");
+      result.patches.push_back(
+        {wall, place(patch.where, patch.shape), condition(patch), text_of(patch.name)});
+    }
+    if (given.penalty_factor != 0)
+      result.penalty_factor = given.penalty_factor;
+    result.coordinates = enum_of<CoordinateSystem::axisymmetric, SCHWARZMG_AXISYMMETRIC>(
+      given.coordinates, "coordinates");
+    if (given.n_own_cells[0] != 0)
+    {
+      Brick &brick = result.brick.emplace(Brick{{}, {1, 1, 1}});
+      std::copy_n(given.first_own_cell, dimension, brick.first_cell.begin());
+      std::copy_n(given.n_own_cells, dimension, brick.n_cells.begin());
+    }
+    return result;
+  }
+
+  ArrayLoads Arguments::loads(const schwarzmg_loads &given) const
+  {
+    // In the order of Owner. A 2D solver refuses a z component that is not 0.
+    const schwarzmg_field &z = given.vector_source[2];
+    const Index n_materials = length(materials),
+                n_directions = z.data != nullptr || z.value != 0 ? 3 : dimension;
+    const std::array<Index, 7> counts = {1, n_directions, n_materials, n_materials,
+                                         6, n_patches,    n_solids};
+    const auto read = [&](const FieldEntry &entry, const auto &from, auto &to)
+    {
+      const schwarzmg_field *first = nullptr;
+      if constexpr (std::is_same_v<decltype(from), const schwarzmg_field &>)
+        first = &from;
+      else
+        first = from;
+      GivenFields fields(first == nullptr ? 0 : counts.at(static_cast<int>(entry.owner)));
+      for (Index i = 0; i < length(fields); ++i)
+        fields[i] = stated(first[i]);
+      set_fields(to, fields);
+    };
     ArrayLoads result;
-    result.source = field_of(loads.source);
-    std::transform(loads.wall_values, loads.wall_values + 6, result.wall_values.begin(), field_of);
-    for (int i = 0; i < n_solids && loads.solid_values != nullptr; ++i)
-      result.solid_values.push_back(field_of(loads.solid_values[i]));
-    for (int i = 0; i < n_patches && loads.patch_values != nullptr; ++i)
-      result.patch_values.push_back(field_of(loads.patch_values[i]));
-    if (in_range(loads.n_point_sources, 0, unlimited, "n_point_sources") > 0)
-      result.point_source_rows = {&required(loads.point_sources, "point_sources"),
-                                  {4, loads.n_point_sources, 1}};
+    for_each_load(read, given, result);
+    for_each_boundary_value(read, given, result);
+    if (in_range(given.n_point_sources, 0, unlimited, "n_point_sources") > 0)
+      result.point_source_rows = {&required(given.point_sources, "point_sources"),
+                                  {4, given.n_point_sources, 1}};
+    std::copy_n(given.mean_gradient, 3, result.mean_gradient.begin());
     return result;
   }
 } // namespace SchwarzMG::internal::c

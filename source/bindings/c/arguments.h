@@ -19,25 +19,32 @@ namespace SchwarzMG::internal::c
   /// Returns `value` if it is from `least` to `most`.
   int in_range(std::ptrdiff_t value, int least, int most, const std::string &name);
 
-  /// What the unused `value` of an array is set to, to say what it holds. No caller has these
-  /// there.
-  constexpr double per_cell_tag = 0x1.ce11ce11ce11p+0, per_node_tag = 0x1.a0dea0dea0dep+0;
-
-  OutputArray array_of(const schwarzmg_array *array, const std::string &name);
-  ScalarField field_of(const schwarzmg_field &field);
-  Diffusivity diffusivity_of(const schwarzmg_field *fields, int count, int dimension);
-
-  // `shapes` is null, or has one for each material or solid.
-  std::vector<Material> materials_of(const schwarzmg_material *materials,
-                                     const schwarzmg_shape *shapes, int count, int dimension);
-  std::vector<Solid> solids_of(const schwarzmg_part *solids, const schwarzmg_shape *shapes,
-                               int count);
-
-  ArrayProblem problem_of(const schwarzmg_problem &problem, const schwarzmg_shape *shapes);
   Element element_of(const schwarzmg_problem &problem);
-  /// For the solvers that this thread creates.
-  unsigned int &wanted_threads();
-
   Settings settings_of(const schwarzmg_problem &problem);
-  ArrayLoads loads_of(const schwarzmg_loads &loads, int n_solids, int n_patches);
+
+  /// Translates for one solver. It knows what a C struct leaves unsaid, such as a list's length.
+  struct Arguments
+  {
+    int dimension = 3, n_solids = 0, n_patches = 0;
+    std::vector<std::string> materials = {}; ///< Their names.
+    int n_moves = 0, n_moves_at_solve = 0;
+
+    OutputArray array(const schwarzmg_array *given, const std::string &name) const;
+    ScalarField field(const schwarzmg_field &given) const;
+    Diffusivity diffusivity(const schwarzmg_field *fields, int count) const;
+    std::vector<Material> material_list(const schwarzmg_material *given, int count) const;
+    std::vector<Solid> solid_list(const schwarzmg_part *given, int count) const;
+    ArrayLoads loads(const schwarzmg_loads &given) const;
+
+    /// It also sets the dimension and the counts.
+    ArrayProblem problem(const schwarzmg_problem &given);
+
+  private:
+    /// Empty if all its members are zero.
+    std::optional<ScalarField> stated(const schwarzmg_field &given) const;
+
+    Shape shape(const schwarzmg_shape &given, int depth) const;
+    ScalarField place(const schwarzmg_field &where, const schwarzmg_shape *exact) const;
+    Condition condition(const schwarzmg_part &part) const;
+  };
 } // namespace SchwarzMG::internal::c

@@ -1,130 +1,141 @@
 #include "bindings/c/handle.h"
+
+#include "base/strings.h"
 #include "base/text.h"
 
-namespace SchwarzMG::internal::c
+using namespace SchwarzMG;
+using namespace SchwarzMG::internal;
+using namespace SchwarzMG::internal::c;
+
+double *schwarzmg_solver::room(double *pointer, const std::ptrdiff_t count,
+                               const std::string &name) const
 {
-  namespace
-  {
-    const schwarzmg_solver::Room *room_of(const schwarzmg_solver &solver, const InputArray &array)
+  return ranks->agreed([&] { return count == 0 ? pointer : &required(pointer, name); });
+}
+
+OutputArray schwarzmg_solver::array(const schwarzmg_array *given, const std::string &name) const
+{
+  return ranks->agreed(
+    [&]
     {
-      const auto found = solver.pieces.find(array.data);
-      return found == solver.pieces.end() || array.shape != solver.solver.shape() ? nullptr
-                                                                                  : &found->second;
+      const OutputArray result = arguments.array(given, name);
+      if (result.pieces == nullptr && n_piece_values() > 0)
+        throw InvalidInput("The array " + name +
+                           " has no values on the pieces of cut cells. Give it "
+                           "room for them with schwarzmg_attach_pieces().");
+      return result;
+    });
+}
+
+ArrayLoads schwarzmg_solver::loads(const schwarzmg_loads *given) const
+{
+  return ranks->agreed([&] { return arguments.loads(required(given, "loads")); });
+}
+
+int schwarzmg_solver::direction(const int given) const
+{
+  return ranks->agreed([&]
+                       { return in_range(given, 0, arguments.dimension - 1, "The direction"); });
+}
+
+double schwarzmg_solver::entry(const std::map<std::string, double> &by_name, const char *name,
+                               const std::string &what) const
+{
+  return ranks->agreed(
+    [&]
+    {
+      const auto found = by_name.find(&required(name, "name"));
+      if (found == by_name.end())
+        throw InvalidInput("No " + what + " has the name \"" + name +
+                           "\". Names are like \"X lower\" and \"Solid 1\".");
+      return found->second;
+    });
+}
+
+std::ptrdiff_t schwarzmg_solver::n_piece_values() const
+{
+  return static_cast<Index>(solver.size()) - product(solver.shape());
+}
+
+void schwarzmg_solver::note_materials(const std::vector<Material> &list)
+{
+  has_material_shapes = false;
+  arguments.materials.clear();
+  for (const Material &material : list)
+  {
+    has_material_shapes = has_material_shapes || material.where.shape;
+    arguments.materials.push_back(
+      "Material " + (material.name.empty() ? text(arguments.materials.size() + 1) : material.name));
+  }
+}
+
+void schwarzmg_solver::solving(schwarzmg_report *report, const std::function<void()> &task) const
+{
+  const auto pass_on = [&]
+  {
+    const Report &from = solver.last_report();
+    if (report != nullptr)
+      *report = {from.residuals.front(),
+                 from.residuals.back(),
+                 from.error_estimate,
+                 from.source_shift,
+                 from.seconds,
+                 static_cast<int>(from.n_iterations()),
+                 static_cast<int>(from.warnings.size())};
+    last_error() = join(from.warnings, "\n");
+  };
+  try
+  {
+    task();
+  }
+  catch (const SolveFailed &)
+  {
+    pass_on();
+    throw;
+  }
+  pass_on();
+}
+
+std::string &c::last_error()
+{
+  thread_local std::string message;
+  return message;
+}
+
+schwarzmg_status c::guarded(const std::function<void()> &task) noexcept
+{
+  const auto fail = [](const char *message, const schwarzmg_status status)
+  {
+    try
+    {
+      last_error() = message;
     }
-  } // namespace
-
-  Index n_piece_values(const schwarzmg_solver &solver)
-  {
-    return static_cast<Index>(solver.solver.size()) - product(solver.solver.shape());
-  }
-
-  ScalarField with_pieces(const schwarzmg_solver &solver, ScalarField field)
-  {
-    auto *array = std::get_if<InputArray>(&field.form);
-    if (const schwarzmg_solver::Room *room = array == nullptr ? nullptr : room_of(solver, *array))
+    catch (const std::bad_alloc &)
     {
-      array->pieces = room->values;
-      array->n_piece_values = room->size;
-      field.holds = room->is_before_move ? ScalarField::Holds::before_move : field.holds;
+      last_error().clear();
     }
-    return field;
-  }
-
-  Diffusivity with_pieces(const schwarzmg_solver &solver, Diffusivity nu)
+    return status;
+  };
+  try
   {
-    nu.scalar = with_pieces(solver, nu.scalar);
-    for (std::optional<ScalarField> &along : nu.directional)
-      if (along)
-        along = with_pieces(solver, *along);
-    return nu;
+    const DefaultArithmetic arithmetic;
+    task();
+    return SCHWARZMG_SUCCESS;
   }
-
-  void note_move(schwarzmg_solver &solver)
+  catch (const SolveFailed &error)
   {
-    for (auto &[start, room] : solver.pieces)
-      room.is_before_move = true;
+    return fail(error.what(), SCHWARZMG_NO_CONVERGENCE);
   }
-
-  void note_solve(schwarzmg_solver &solver)
+  catch (const InvalidInput &error)
   {
-    for (auto entry = solver.pieces.begin(); entry != solver.pieces.end();)
-      entry = entry->second.is_before_move ? solver.pieces.erase(entry) : std::next(entry);
+    return fail(error.what(), SCHWARZMG_INVALID_INPUT);
   }
-
-  OutputArray agreed_array(const schwarzmg_solver *solver, const schwarzmg_array *array,
-                           const std::string &name)
+  catch (const std::exception &error)
   {
-    return agreed(solver,
-                  [&]
-                  {
-                    OutputArray result = array_of(array, name);
-                    const schwarzmg_solver::Room *room = room_of(*solver, result);
-                    if (room != nullptr && !room->is_before_move)
-                    {
-                      result.pieces = room->values;
-                      result.n_piece_values = room->size;
-                    }
-                    else if (n_piece_values(*solver) > 0)
-                      throw InvalidInput("The array " + name +
-                                         (room == nullptr
-                                            ? " has no values on the pieces of cut cells. Give it "
-                                              "room for them with schwarzmg_attach_pieces()."
-                                            : " has the pieces from before a move. Give it room "
-                                              "for the new ones with schwarzmg_carry_over()."));
-                    return result;
-                  });
+    return fail(error.what(), SCHWARZMG_OUT_OF_RESOURCES);
   }
-
-  double agreed_entry(const schwarzmg_solver *solver, const std::map<std::string, double> &by_name,
-                      const char *name, const std::string &what)
+  catch (...)
   {
-    return agreed(solver,
-                  [&]
-                  {
-                    const auto found = by_name.find(&required(name, "name"));
-                    if (found == by_name.end())
-                      throw InvalidInput("No " + what + " has the name \"" + name +
-                                         "\". Names are like \"X lower\" and \"Solid 1\".");
-                    return found->second;
-                  });
+    return fail("A library below SchwarzMG has failed.", SCHWARZMG_OUT_OF_RESOURCES);
   }
-
-  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_data *data)
-  {
-    const auto per_material = [&](const schwarzmg_field *fields, auto &list)
-    {
-      for (Index m = 0, count = fields == nullptr ? 0 : length(solver->solver.material_volumes());
-           m < count; ++m)
-        list.emplace_back(with_pieces(*solver, field_of(fields[m])));
-    };
-    return agreed(solver,
-                  [&]
-                  {
-                    ArrayLoads all =
-                      loads_of(required(data, "data").loads, solver->n_solids, solver->n_patches);
-                    all.source = with_pieces(*solver, all.source);
-                    per_material(data->sources, all.material_sources);
-                    per_material(data->jumps, all.jumps);
-                    per_material(data->surface_sources, all.surface_sources);
-                    for (int d = 0; d < 3; ++d) // The solver refuses a z that it does not have.
-                      if (const schwarzmg_field &field = data->vector_source[d];
-                          d < solver->dimension || field.data != nullptr || field.value != 0)
-                        all.vector_source.push_back(with_pieces(*solver, field_of(field)));
-                    std::copy_n(data->mean_gradient, 3, all.mean_gradient.begin());
-                    return all;
-                  });
-  }
-
-  schwarzmg_data agreed_data(const schwarzmg_solver *solver, const schwarzmg_loads *loads)
-  {
-    schwarzmg_data data = {};
-    data.loads = agreed_target(solver, loads, "loads");
-    return data;
-  }
-
-  int agreed_direction(const schwarzmg_solver *solver, const int direction)
-  {
-    return agreed(solver,
-                  [&] { return in_range(direction, 0, solver->dimension - 1, "The direction"); });
-  }
-} // namespace SchwarzMG::internal::c
+}

@@ -1,67 +1,59 @@
 #pragma once
 
-#include "arrays/agreement.h"
+#include "base/call_guard.h"
+#include "base/communicator.h"
 #include "bindings/c/arguments.h"
 
-#include <schwarzmg/solvers/array_solver.h>
-
+/// An ArraySolver, and the checks of a call's arguments. What they refuse, all ranks refuse.
 struct schwarzmg_solver
 {
   std::unique_ptr<SchwarzMG::internal::Communicator> ranks;
   SchwarzMG::ArraySolver solver;
-  int dimension, n_solids, n_patches;
+  SchwarzMG::internal::c::Arguments arguments;
   bool has_material_shapes = false;
   std::vector<double> b = {};
 
-  /// The room for the pieces of an array.
-  struct Room
-  {
-    double *values;
-    std::ptrdiff_t size;
-    bool is_before_move = false;
-  };
-  std::map<const double *, Room> pieces = {}; ///< By the start of their nodal array.
-};
-
-// The arguments of a call on a solver. What is `agreed` is refused on all ranks at once.
-namespace SchwarzMG::internal::c
-{
-  template <typename Task>
-  auto agreed(const schwarzmg_solver *solver, const Task &task)
-  {
-    return internal::agreed(*required(solver, "solver").ranks, task);
-  }
-
   template <typename T>
-  T &agreed_target(const schwarzmg_solver *solver, T *target, const std::string &name)
+  T &target(T *pointer, const std::string &name) const
   {
-    return *agreed(solver, [&] { return &required(target, name); });
+    return *ranks->agreed([&] { return &SchwarzMG::internal::c::required(pointer, name); });
   }
 
-  Index n_piece_values(const schwarzmg_solver &solver);
+  /// The same for a list, which may be null if it has no entries.
+  double *room(double *pointer, std::ptrdiff_t count, const std::string &name) const;
 
-  /// These give each array the pieces that are attached to it.
-  ScalarField with_pieces(const schwarzmg_solver &solver, ScalarField field);
-  Diffusivity with_pieces(const schwarzmg_solver &solver, Diffusivity nu);
+  /// An array that must have its pieces.
+  SchwarzMG::OutputArray array(const schwarzmg_array *given, const std::string &name) const;
 
-  /// After a call that has changed the pieces.
-  void note_move(schwarzmg_solver &solver);
-
-  /// Forgets the pieces from before a move.
-  void note_solve(schwarzmg_solver &solver);
-
-  /// It must have its pieces.
-  OutputArray agreed_array(const schwarzmg_solver *solver, const schwarzmg_array *array,
-                           const std::string &name);
+  SchwarzMG::ArrayLoads loads(const schwarzmg_loads *given) const;
+  int direction(int given) const;
 
   /// The entry for the part of the boundary that `name` stands for.
-  double agreed_entry(const schwarzmg_solver *solver, const std::map<std::string, double> &by_name,
-                      const char *name, const std::string &what);
+  double entry(const std::map<std::string, double> &by_name, const char *name,
+               const std::string &what) const;
 
-  ArrayLoads agreed_loads(const schwarzmg_solver *solver, const schwarzmg_data *data);
+  std::ptrdiff_t n_piece_values() const;
 
-  /// With nothing but the loads.
-  schwarzmg_data agreed_data(const schwarzmg_solver *solver, const schwarzmg_loads *loads);
+  /// Notes the materials that the solver now has.
+  void note_materials(const std::vector<SchwarzMG::Material> &list);
 
-  int agreed_direction(const schwarzmg_solver *solver, int direction);
+  /// Runs a task that solves, and passes on its report and warnings even if it fails.
+  void solving(schwarzmg_report *report, const std::function<void()> &task) const;
+};
+
+namespace SchwarzMG::internal::c
+{
+  /// Of this thread: the text of its latest failure or warnings.
+  std::string &last_error();
+
+  /// Runs a task, and turns whatever it throws into a status.
+  schwarzmg_status guarded(const std::function<void()> &task) noexcept;
+
+  /// The same for a task that is given the solver.
+  template <typename Solver, typename Task>
+  schwarzmg_status guarded(Solver *solver, const Task &task) noexcept
+  {
+    const auto call = [&] { task(required(solver, "solver")); };
+    return guarded(std::cref(call));
+  }
 } // namespace SchwarzMG::internal::c

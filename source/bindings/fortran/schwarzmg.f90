@@ -29,67 +29,105 @@ module schwarzmg
     enumerator :: SCHWARZMG_PERIODIC_CELL, SCHWARZMG_BETWEEN_WALLS
   end enum
   enum, bind(c)
-    enumerator :: SCHWARZMG_NO_SHAPE, SCHWARZMG_LEVEL_SET, SCHWARZMG_NOT, SCHWARZMG_AND
-    enumerator :: SCHWARZMG_OR
+    enumerator :: SCHWARZMG_AUTO_PRECISION, SCHWARZMG_DOUBLE, SCHWARZMG_MIXED
   end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_AUTO_OVERLAP, SCHWARZMG_OVERLAP_NODES, SCHWARZMG_OVERLAP_RELATIVE
+    enumerator :: SCHWARZMG_OVERLAP_MAXIMUM
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_QUINTIC, SCHWARZMG_CUBIC, SCHWARZMG_LINEAR, SCHWARZMG_MEAN
+    enumerator :: SCHWARZMG_TOP_HAT
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_AUTO_COARSE, SCHWARZMG_COARSE_CG, SCHWARZMG_COARSE_DIRECT
+    enumerator :: SCHWARZMG_COARSE_AMG
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_LEVEL_SET, SCHWARZMG_NOT, SCHWARZMG_AND, SCHWARZMG_OR
+  end enum
+  enum, bind(c)
+    enumerator :: SCHWARZMG_UNSTATED, SCHWARZMG_CONSTANT, SCHWARZMG_CELL_VALUES
+    enumerator :: SCHWARZMG_NODE_VALUES
+  end enum
+
+  ! Each type starts with the zeros that stand for the defaults.
+  type, bind(c) :: schwarzmg_pieces
+    type(c_ptr) :: values = c_null_ptr
+    integer(c_ptrdiff_t) :: count = 0
+    integer(c_int) :: n_moves = 0
+  end type
 
   type, bind(c) :: schwarzmg_array
     type(c_ptr) :: data = c_null_ptr
     integer(c_ptrdiff_t) :: shape(3) = 1, strides(3) = 0
+    type(schwarzmg_pieces) :: pieces = schwarzmg_pieces()
   end type
 
   type, bind(c) :: schwarzmg_field
     type(c_ptr) :: data = c_null_ptr
     integer(c_ptrdiff_t) :: shape(3) = 1, strides(3) = 0
     real(c_double) :: value = 0
-  end type
-
-  type, bind(c) :: schwarzmg_part
-    type(schwarzmg_field) :: where, robin_coefficient
-    integer(c_int) :: type = SCHWARZMG_DIRICHLET, wall = 0
+    integer(c_int) :: kind = SCHWARZMG_UNSTATED
+    type(schwarzmg_pieces) :: pieces = schwarzmg_pieces()
   end type
 
   ! The level set is c_funloc() of a bind(c) function of x, y, z and the context, all by value.
   type, bind(c) :: schwarzmg_shape
-    integer(c_int) :: operation = SCHWARZMG_NO_SHAPE
+    integer(c_int) :: operation = SCHWARZMG_LEVEL_SET
     type(c_funptr) :: level_set = c_null_funptr
     type(c_ptr) :: context = c_null_ptr
     type(schwarzmg_field) :: nodal_values
     type(c_ptr) :: first = c_null_ptr, second = c_null_ptr
   end type
 
+  ! A name is c_loc() of a text that ends in c_null_char.
+  type, bind(c) :: schwarzmg_part
+    type(schwarzmg_field) :: where, robin_coefficient
+    integer(c_int) :: type = SCHWARZMG_DIRICHLET, wall = 0
+    type(c_ptr) :: shape = c_null_ptr, name = c_null_ptr
+  end type
+
   type, bind(c) :: schwarzmg_material
     type(schwarzmg_field) :: where
     type(c_ptr) :: diffusivity = c_null_ptr, reaction = c_null_ptr
     integer(c_int) :: is_directional = 0
+    type(c_ptr) :: shape = c_null_ptr, name = c_null_ptr
+  end type
+
+  type, bind(c) :: schwarzmg_cycle
+    integer(c_int) :: overlap = 0, overlap_nodes = 0, minimum_overlap_nodes = 0
+    real(c_double) :: overlap_width = 0
+    integer(c_int) :: weight = 0, pre_smoothing_steps = 0, post_smoothing_steps = 0
+    integer(c_int) :: smoothing_growth = 0, coarse_solver = 0
   end type
 
   type, bind(c) :: schwarzmg_problem
-    integer(c_int) :: dimension, degree, basis, walls(6)
-    integer(c_ptrdiff_t) :: n_cells(3)
-    type(c_ptr) :: edges(3)
+    integer(c_int) :: dimension = 0, degree = 0, basis = 0, walls(6) = 0
+    integer(c_ptrdiff_t) :: n_cells(3) = 0
+    type(c_ptr) :: edges(3) = c_null_ptr
+    integer(c_int) :: coordinates = 0
     type(schwarzmg_field) :: diffusivity
-    type(c_ptr) :: directional_diffusivity
+    type(c_ptr) :: directional_diffusivity = c_null_ptr
     type(schwarzmg_field) :: reaction, robin_coefficients(6)
-    integer(c_int) :: n_solids, n_patches
-    type(c_ptr) :: solids, patches
-    integer(c_ptrdiff_t) :: first_own_cell(3), n_own_cells(3)
-    real(c_double) :: penalty_factor, relative_tolerance, absolute_tolerance
-    integer(c_int) :: method, maximum_iterations, kept_solutions
-    integer(c_int) :: coordinates = SCHWARZMG_CARTESIAN
+    integer(c_int) :: n_solids = 0, n_patches = 0, n_materials = 0
+    type(c_ptr) :: solids = c_null_ptr, patches = c_null_ptr, materials = c_null_ptr
+    integer(c_ptrdiff_t) :: first_own_cell(3) = 0, n_own_cells(3) = 0
+    real(c_double) :: penalty_factor = 0, relative_tolerance = 0, absolute_tolerance = 0
+    integer(c_int) :: method = 0, maximum_iterations = 0, precision = 0
+    type(schwarzmg_cycle) :: multigrid
+    integer(c_int) :: kept_solutions = 0, threads = 0, thread_safe_functions = 0
+    type(c_funptr) :: monitor = c_null_funptr
+    type(c_ptr) :: monitor_context = c_null_ptr
   end type
 
   type, bind(c) :: schwarzmg_loads
     type(schwarzmg_field) :: source, wall_values(6)
     type(c_ptr) :: solid_values = c_null_ptr, patch_values = c_null_ptr, point_sources = c_null_ptr
     integer(c_int) :: n_point_sources = 0
-  end type
-
-  type, bind(c) :: schwarzmg_data
-    type(schwarzmg_loads) :: loads
     type(schwarzmg_field) :: vector_source(3)
     real(c_double) :: mean_gradient(3) = 0
-    type(c_ptr) :: sources = c_null_ptr, jumps = c_null_ptr, surface_sources = c_null_ptr
+    type(c_ptr) :: material_sources = c_null_ptr, jumps = c_null_ptr, surface_sources = c_null_ptr
   end type
 
   type, bind(c) :: schwarzmg_brick
@@ -113,14 +151,14 @@ module schwarzmg
     module procedure array_2d, array_3d
   end interface
 
-  ! The same for a field, which may also be a number.
+  ! The same for a field, which may also be a number, or a schwarzmg_array with its pieces.
   interface schwarzmg_field_of
-    module procedure field_0d, field_2d, field_3d
+    module procedure field_0d, field_2d, field_3d, field_of_array
   end interface
 
   private :: array_2d, array_3d, field_0d, field_2d, field_3d, field_of_array, distance
   private :: plain_2d, plain_3d, view
-  private :: c_last_error, c_flux, c_flux_with_data, c_surface_gradient, strlen, text_at
+  private :: c_last_error, c_flux, c_surface_gradient, strlen, text_at
 
   interface
     function schwarzmg_default_problem() result(problem) bind(c)
@@ -134,16 +172,6 @@ module schwarzmg
       import
       type(c_ptr), intent(out) :: solver
       type(schwarzmg_problem), intent(in) :: problem
-      integer(c_int), value :: communicator
-      integer(c_int) :: status
-    end function
-
-    function schwarzmg_create_with_shapes(solver, problem, shapes, communicator) result(status) &
-        bind(c, name="schwarzmg_create_with_shapes_fortran")
-      import
-      type(c_ptr), intent(out) :: solver
-      type(schwarzmg_problem), intent(in) :: problem
-      type(schwarzmg_shape), intent(in) :: shapes(*)
       integer(c_int), value :: communicator
       integer(c_int) :: status
     end function
@@ -186,8 +214,8 @@ module schwarzmg
     function schwarzmg_attach_pieces(solver, array, pieces) result(status) bind(c)
       import
       type(c_ptr), value :: solver
-      type(schwarzmg_array), intent(in) :: array
-      real(c_double), target, optional :: pieces(*)
+      type(schwarzmg_array), intent(inout) :: array
+      real(c_double), target :: pieces(*)
       integer(c_int) :: status
     end function
 
@@ -214,41 +242,11 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
-    function schwarzmg_solve_by_material(solver, u, loads, sources, report) result(status) bind(c)
-      import
-      type(c_ptr), value :: solver
-      type(schwarzmg_array) :: u
-      type(schwarzmg_loads), intent(in) :: loads
-      type(schwarzmg_field), intent(in) :: sources(*)
-      type(schwarzmg_report), intent(out), optional :: report
-      integer(c_int) :: status
-    end function
-
-    function schwarzmg_solve_with_interfaces(solver, u, loads, sources, jumps, surface_sources, &
-                                             report) result(status) bind(c)
-      import
-      type(c_ptr), value :: solver
-      type(schwarzmg_array) :: u
-      type(schwarzmg_loads), intent(in) :: loads
-      type(schwarzmg_field), intent(in), optional :: sources(*), jumps(*), surface_sources(*)
-      type(schwarzmg_report), intent(out), optional :: report
-      integer(c_int) :: status
-    end function
-
-    function schwarzmg_solve_with_data(solver, u, data, report) result(status) bind(c)
-      import
-      type(c_ptr), value :: solver
-      type(schwarzmg_array) :: u
-      type(schwarzmg_data), intent(in) :: data
-      type(schwarzmg_report), intent(out), optional :: report
-      integer(c_int) :: status
-    end function
-
-    function schwarzmg_project(solver, velocity, p, data, report) result(status) bind(c)
+    function schwarzmg_project(solver, velocity, p, loads, report) result(status) bind(c)
       import
       type(c_ptr), value :: solver
       type(schwarzmg_array) :: velocity(*), p
-      type(schwarzmg_data), intent(in), optional :: data
+      type(schwarzmg_loads), intent(in), optional :: loads
       type(schwarzmg_report), intent(out), optional :: report
       integer(c_int) :: status
     end function
@@ -302,21 +300,10 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
-    function schwarzmg_set_materials_with_shapes(solver, materials, shapes, count) result(status) &
-        bind(c)
-      import
-      type(c_ptr), value :: solver
-      type(schwarzmg_material), intent(in) :: materials(*)
-      type(schwarzmg_shape), intent(in) :: shapes(*)
-      integer(c_int), value :: count
-      integer(c_int) :: status
-    end function
-
-    function schwarzmg_set_solids(solver, solids, shapes, count) result(status) bind(c)
+    function schwarzmg_set_solids(solver, solids, count) result(status) bind(c)
       import
       type(c_ptr), value :: solver
       type(schwarzmg_part), intent(in) :: solids(*)
-      type(schwarzmg_shape), intent(in), optional :: shapes(*)
       integer(c_int), value :: count
       integer(c_int) :: status
     end function
@@ -324,7 +311,7 @@ module schwarzmg
     function schwarzmg_carry_over(solver, array, pieces) result(status) bind(c)
       import
       type(c_ptr), value :: solver
-      type(schwarzmg_array) :: array
+      type(schwarzmg_array), intent(inout) :: array
       real(c_double), target :: pieces(*)
       integer(c_int) :: status
     end function
@@ -373,12 +360,6 @@ module schwarzmg
       integer(c_int) :: status
     end function
 
-    function schwarzmg_set_threads(count) result(status) bind(c)
-      import
-      integer(c_int), value :: count
-      integer(c_int) :: status
-    end function
-
     function schwarzmg_derivative(solver, derivative, u, direction) result(status) bind(c)
       import
       type(c_ptr), value :: solver
@@ -400,28 +381,17 @@ module schwarzmg
       import
       type(c_ptr), value :: solver
       type(schwarzmg_array), intent(in) :: u
+      type(schwarzmg_loads), intent(in), optional :: loads
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: flux
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_mean_flux(solver, u, loads, flux) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
       type(schwarzmg_loads), intent(in) :: loads
-      character(kind=c_char), intent(in) :: name(*)
-      real(c_double), intent(out) :: flux
-      integer(c_int) :: status
-    end function
-
-    function c_flux_with_data(solver, u, data, name, flux) result(status) &
-        bind(c, name="schwarzmg_flux_with_data")
-      import
-      type(c_ptr), value :: solver
-      type(schwarzmg_array), intent(in) :: u
-      type(schwarzmg_data), intent(in), optional :: data
-      character(kind=c_char), intent(in) :: name(*)
-      real(c_double), intent(out) :: flux
-      integer(c_int) :: status
-    end function
-
-    function schwarzmg_mean_flux(solver, u, data, flux) result(status) bind(c)
-      import
-      type(c_ptr), value :: solver
-      type(schwarzmg_array), intent(in) :: u
-      type(schwarzmg_data), intent(in) :: data
       real(c_double), intent(out) :: flux(*)
       integer(c_int) :: status
     end function
@@ -472,21 +442,11 @@ contains
   function schwarzmg_flux(solver, u, loads, name, flux) result(status)
     type(c_ptr), intent(in) :: solver
     type(schwarzmg_array), intent(in) :: u
-    type(schwarzmg_loads), intent(in) :: loads
+    type(schwarzmg_loads), intent(in), optional :: loads
     character(*), intent(in) :: name
     real(c_double), intent(out) :: flux
     integer(c_int) :: status
     status = c_flux(solver, u, loads, trim(name) // c_null_char, flux)
-  end function
-
-  function schwarzmg_flux_with_data(solver, u, data, name, flux) result(status)
-    type(c_ptr), intent(in) :: solver
-    type(schwarzmg_array), intent(in) :: u
-    type(schwarzmg_data), intent(in), optional :: data
-    character(*), intent(in) :: name
-    real(c_double), intent(out) :: flux
-    integer(c_int) :: status
-    status = c_flux_with_data(solver, u, data, trim(name) // c_null_char, flux)
   end function
 
   function schwarzmg_largest_surface_gradient(solver, u, name, gradient) result(status)
@@ -573,13 +533,15 @@ contains
   function field_of_array(array) result(field)
     type(schwarzmg_array), intent(in) :: array
     type(schwarzmg_field) :: field
-    field = schwarzmg_field(array%data, array%shape, array%strides, 1)
+    field = schwarzmg_field(array%data, array%shape, array%strides, 0, SCHWARZMG_UNSTATED, &
+                            array%pieces)
   end function
 
   function field_0d(value) result(field)
     real(c_double), intent(in) :: value
     type(schwarzmg_field) :: field
     field%value = value
+    field%kind = SCHWARZMG_CONSTANT
   end function
 
   function field_2d(values, first) result(field)

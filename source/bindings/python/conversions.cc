@@ -1,7 +1,9 @@
 #include "bindings/python/conversions.h"
 
+#include "arrays/given_fields.h"
 #include "bindings/python/interpreter.h"
 #include "discretization/boundary/wall_types.h"
+#include "discretization/fields.h"
 #include "input/solver_input.h"
 
 namespace SchwarzMG::internal::python
@@ -10,12 +12,18 @@ namespace SchwarzMG::internal::python
   {
     constexpr py::ssize_t entry_bytes = sizeof(double);
 
-    std::vector<ScalarField> fields_of(const py::handle list)
+    /// Takes a row's member from the list that a dict has for its keyword, in which None is left
+    /// out.
+    auto reader_of(const py::dict &lists)
     {
-      std::vector<ScalarField> fields;
-      for (const py::handle entry : list)
-        fields.push_back(field_of(entry));
-      return fields;
+      return [&lists](const FieldEntry &entry, auto &member)
+      {
+        GivenFields fields;
+        if (lists.contains(entry.keyword))
+          for (const py::handle field : py::list(lists[entry.keyword]))
+            fields.push_back(field.is_none() ? std::nullopt : std::optional(field_of(field)));
+        set_fields(member, fields);
+      };
     }
 
     /// The coordinates are those of the axes of a grid, or else of one point each.
@@ -38,60 +46,71 @@ namespace SchwarzMG::internal::python
       }
     }
 
-    Condition condition_of(const int type, const py::handle alpha)
+    Solid solid_of(const py::handle entry)
     {
-      return {static_cast<WallType>(type), field_of(alpha)};
+      const auto [name, where, type, alpha] =
+        entry.cast<std::tuple<std::string, py::handle, int, py::handle>>();
+      return {field_of(where), {static_cast<WallType>(type), field_of(alpha)}, name};
     }
 
-    const Names<Argument> argument_names = {{Argument::walls, "walls"},
-                                            {Argument::robin_coefficient, "robin_coefficient"},
-                                            {Argument::solids, "solids"},
-                                            {Argument::patches, "patches"},
-                                            {Argument::penalty_factor, "penalty_factor"},
-                                            {Argument::diffusivity, "diffusivity"},
-                                            {Argument::reaction, "reaction"},
-                                            {Argument::source, "source"},
-                                            {Argument::wall_values, "wall_values"},
-                                            {Argument::solid_values, "solid_values"},
-                                            {Argument::patch_values, "patch_values"},
-                                            {Argument::points, "points"},
-                                            {Argument::function, "function"},
-                                            {Argument::materials, "materials"},
-                                            {Argument::jumps, "jumps"},
-                                            {Argument::surface_sources, "surface_sources"},
-                                            {Argument::coordinates, "coordinates"},
-                                            {Argument::vector_source, "vector_source"},
-                                            {Argument::mean_gradient, "mean_gradient"},
-                                            {Argument::velocity, "velocity"}};
+    /// The keyword that a refusal is about. The table of fields has most of them.
+    std::string keyword_of(const Argument argument)
+    {
+      Names<Argument> names = {{Argument::walls, "walls"},
+                               {Argument::robin_coefficient, "robin_coefficient"},
+                               {Argument::solids, "solids"},
+                               {Argument::patches, "patches"},
+                               {Argument::penalty_factor, "penalty_factor"},
+                               {Argument::diffusivity, "diffusivity"},
+                               {Argument::points, "points"},
+                               {Argument::function, "function"},
+                               {Argument::materials, "materials"},
+                               {Argument::coordinates, "coordinates"},
+                               {Argument::mean_gradient, "mean_gradient"},
+                               {Argument::velocity, "velocity"}};
+      const auto add = [&](const FieldEntry &entry)
+      { names.emplace_back(entry.argument, entry.keyword); };
+      for_each_load(add);
+      for_each_boundary_value(add);
+      for_each_coefficient(add);
+      return name_of(names, argument);
+    }
 
-    ArrayProblem make_problem(const std::vector<std::vector<double>> &edges,
-                              const py::list &diffusivity, const py::handle reaction,
-                              const py::list &materials, const double penalty_factor,
+    ArrayProblem make_problem(const std::vector<std::vector<double>> &edges, const py::dict &fields,
+                              const double penalty_factor, const bool is_axisymmetric,
                               const std::optional<std::pair<Extents, Extents>> &brick)
     {
-      ArrayProblem problem{edges, {}, diffusivity_of(diffusivity), field_of(reaction)};
-      problem.materials = materials_of(materials);
+      ArrayProblem problem{edges, {}, diffusivity_of(fields["diffusivity"])};
+      for_each_coefficient(reader_of(fields), problem);
+      std::size_t wall = 0;
+      for (const auto &[type, alpha] :
+           fields["walls"].cast<std::vector<std::pair<int, py::handle>>>())
+      {
+        problem.walls.at(wall).type = static_cast<WallType>(type);
+        problem.robin_coefficients.at(wall++) = field_of(alpha);
+      }
+      for (const py::handle entry : py::list(fields["patches"]))
+      {
+        const auto [place, part] = entry.cast<std::pair<unsigned int, py::handle>>();
+        const Solid patch = solid_of(part);
+        problem.patches.push_back({place, patch.where, patch.condition, patch.name});
+      }
+      problem.solids = solids_of(fields["solids"]);
+      problem.materials = materials_of(fields["materials"]);
       problem.penalty_factor = penalty_factor;
+      problem.coordinates =
+        is_axisymmetric ? CoordinateSystem::axisymmetric : CoordinateSystem::cartesian;
       if (brick)
         problem.brick = {brick->first, brick->second};
       return problem;
     }
 
-    ArrayLoads make_loads(const py::handle sources, const py::handle walls, const py::handle solids,
-                          const py::handle patches, const py::handle points, const py::handle jumps,
-                          const py::handle surface_sources, const py::handle vector_source,
+    ArrayLoads make_loads(const py::dict &fields, const py::handle points,
                           const std::array<double, 3> &mean_gradient)
     {
-      const std::vector<ScalarField> by_material = fields_of(sources);
-      ArrayLoads loads{by_material.at(0)};
-      loads.material_sources.assign(by_material.begin() + 1, by_material.end());
-      const std::vector<ScalarField> wall_values = fields_of(walls);
-      std::copy(wall_values.begin(), wall_values.end(), loads.wall_values.begin());
-      loads.solid_values = fields_of(solids);
-      loads.patch_values = fields_of(patches);
-      loads.jumps = fields_of(jumps);
-      loads.surface_sources = fields_of(surface_sources);
-      loads.vector_source = fields_of(vector_source);
+      ArrayLoads loads;
+      for_each_load(reader_of(fields), loads);
+      for_each_boundary_value(reader_of(fields), loads);
       loads.mean_gradient = mean_gradient;
       loads.point_source_rows = input_of(points);
       return loads;
@@ -169,12 +188,13 @@ namespace SchwarzMG::internal::python
     std::vector<Material> result;
     for (const py::handle entry : materials)
     {
-      const auto [where, nu, reaction] = entry.cast<std::tuple<py::handle, py::list, py::handle>>();
+      const auto [name, where, fields] =
+        entry.cast<std::tuple<std::string, py::handle, py::dict>>();
       Material &material = result.emplace_back(Material{field_of(where)});
-      if (!nu.empty())
-        material.diffusivity = diffusivity_of(nu);
-      if (!reaction.is_none())
-        material.reaction = field_of(reaction);
+      material.name = name;
+      if (fields.contains("diffusivity"))
+        material.diffusivity = diffusivity_of(fields["diffusivity"]);
+      for_each_coefficient(reader_of(fields), material);
     }
     return result;
   }
@@ -183,10 +203,7 @@ namespace SchwarzMG::internal::python
   {
     std::vector<Solid> result;
     for (const py::handle entry : solids)
-    {
-      const auto [where, type, alpha] = entry.cast<std::tuple<py::handle, int, py::handle>>();
-      result.push_back({field_of(where), condition_of(type, alpha)});
-    }
+      result.push_back(solid_of(entry));
     return result;
   }
 
@@ -196,6 +213,25 @@ namespace SchwarzMG::internal::python
     for (const WallTypeEntry &entry : wall_types)
       types.append(py::make_tuple(entry.name, static_cast<int>(entry.type), entry.suits_parts));
     module.attr("wall_types") = types;
+
+    // The table of fields, as the owner and the meaning by keyword.
+    const auto add_to = [](const py::dict &rows)
+    {
+      return [rows](const FieldEntry &entry)
+      {
+        constexpr std::array owners = {"box",  "direction", "material", "surface",
+                                       "wall", "patch",     "solid"};
+        rows[entry.keyword] =
+          py::make_tuple(owners.at(static_cast<int>(entry.owner)), entry.meaning);
+      };
+    };
+    const py::dict loads, coefficients;
+    for_each_load(add_to(loads));
+    for_each_boundary_value(add_to(loads));
+    for_each_coefficient(add_to(coefficients));
+    module.attr("loads") = loads;
+    module.attr("coefficients") = coefficients;
+
     py::enum_<ScalarField::Holds>(module, "Holds")
       .value("per_cell", ScalarField::Holds::per_cell)
       .value("per_node", ScalarField::Holds::per_node)
@@ -215,41 +251,9 @@ namespace SchwarzMG::internal::python
       .def(
         "__or__", [](const Exact &self, const Exact &other) { return self | other; },
         keep_alive<0, 1>(), keep_alive<0, 2>());
-    py::class_<ArrayProblem>(module, "Problem")
-      .def(py::init(&make_problem), keep_alive<1, 3>(), keep_alive<1, 4>(), keep_alive<1, 5>())
-      .def(
-        "set_wall",
-        [](ArrayProblem &self, const std::size_t wall, const int type, const py::handle alpha)
-        {
-          self.walls.at(wall).type = static_cast<WallType>(type);
-          self.robin_coefficients.at(wall) = field_of(alpha);
-        },
-        keep_alive<1, 4>())
-      .def(
-        "set_solids",
-        [](ArrayProblem &self, const py::list &solids) { self.solids = solids_of(solids); },
-        keep_alive<1, 2>())
-      .def(
-        "add_patch",
-        [](ArrayProblem &self, const unsigned int wall, const py::handle where, const int type,
-           const py::handle alpha) {
-          self.patches.push_back({wall, field_of(where), condition_of(type, alpha)});
-        },
-        keep_alive<1, 3>(), keep_alive<1, 5>())
-      .def("make_axisymmetric",
-           [](ArrayProblem &self) { self.coordinates = CoordinateSystem::axisymmetric; })
-      .def("patch_walls",
-           [](const ArrayProblem &self)
-           {
-             py::list walls;
-             for (const Patch &patch : self.patches)
-               walls.append(patch.wall);
-             return walls;
-           });
+    py::class_<ArrayProblem>(module, "Problem").def(py::init(&make_problem), keep_alive<1, 3>());
     py::class_<ArrayLoads>(module, "Loads")
-      .def(py::init(&make_loads), keep_alive<1, 2>(), keep_alive<1, 3>(), keep_alive<1, 4>(),
-           keep_alive<1, 5>(), keep_alive<1, 6>(), keep_alive<1, 7>(), keep_alive<1, 8>(),
-           keep_alive<1, 9>());
+      .def(py::init(&make_loads), keep_alive<1, 2>(), keep_alive<1, 3>());
   }
 
   void define_refusal(py::module_ &module)
@@ -265,9 +269,8 @@ namespace SchwarzMG::internal::python
         }
         catch (const InvalidInput &refusal)
         {
-          const auto name = refusal.argument()
-                              ? std::optional(name_of(argument_names, *refusal.argument()))
-                              : std::nullopt;
+          const auto name =
+            refusal.argument() ? std::optional(keyword_of(*refusal.argument())) : std::nullopt;
           PyErr_SetObject(type.ptr(), py::make_tuple(refusal.what(), name).ptr());
         }
       });

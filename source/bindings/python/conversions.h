@@ -24,14 +24,14 @@ namespace SchwarzMG::internal::python
   /// From a list with one field, or one per direction.
   Diffusivity diffusivity_of(const py::list &fields);
 
-  /// From triples of `where`, a list as above or an empty one, and a reaction or None.
+  /// Each is a tuple of its name, where it is, and a dict of its coefficients as lists.
   std::vector<Material> materials_of(const py::list &materials);
 
-  /// Each is a tuple of where it is, its type and its Robin coefficient.
+  /// Each is a tuple of its name, where it is, its type and its Robin coefficient.
   std::vector<Solid> solids_of(const py::list &solids);
 
   /// Defines the classes Problem and Loads, which are an ArrayProblem and ArrayLoads, and the
-  /// lists of wall types.
+  /// tables of wall types and fields.
   void define_description(py::module_ &module);
 
   /// Defines InvalidInput. Its arguments are the message and the name of its Argument, or None.

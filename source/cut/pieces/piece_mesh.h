@@ -11,13 +11,14 @@
 
 namespace SchwarzMG::internal
 {
-  /// For each own cell and its neighbours: 0 if it is open, or else 1 + the index of its solid.
-  using SolidMap = CellArray<std::uint8_t>;
+  /// For each own cell and its neighbours: 0 if it is in no body, or else 1 + the index of its
+  /// solid or material.
+  using BodyMap = CellArray<BodyNumber>;
 
   /// The materials of the cells that no surface cuts.
   struct MaterialCells
   {
-    SolidMap map;                ///< 1 + the index of each cell's, or 0.
+    BodyMap map;                 ///< 1 + the index of each cell's, or 0.
     std::vector<bool> has_shape; ///< By that number.
 
     /// Whether there is a surface between two of them. Each side of it then has pieces.
@@ -90,9 +91,8 @@ namespace SchwarzMG::internal
      * their entries in both maps. A cell that has the same shape in an `earlier` mesh on these
      * bricks takes its pieces from there. Collective.
      */
-    PieceMesh(Grid its_grid, Partition its_partition, int degree, CellShapes shapes,
-              std::uint8_t cut, SolidMap &solids, MaterialCells &materials,
-              const PieceMesh *earlier);
+    PieceMesh(Grid its_grid, Partition its_partition, int degree, CellShapes shapes, BodyNumber cut,
+              BodyMap &solids, MaterialCells &materials, const PieceMesh *earlier);
 
     PieceMesh(const PieceMesh &) = delete;
     PieceMesh &operator=(const PieceMesh &) = delete;

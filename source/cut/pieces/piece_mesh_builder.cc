@@ -97,7 +97,7 @@ namespace SchwarzMG::internal
   class PieceMesh::Builder
   {
   public:
-    Builder(PieceMesh &mesh, const std::uint8_t cut, SolidMap &solids, MaterialCells &materials)
+    Builder(PieceMesh &mesh, const BodyNumber cut, BodyMap &solids, MaterialCells &materials)
       : mesh(mesh), partition(mesh.partition), n_cells(partition.n_own_cells()), cut(cut),
         solids(solids), materials(materials)
     {
@@ -307,7 +307,7 @@ namespace SchwarzMG::internal
                                                     : cut;
       if (*solids[cell] == 0)
       {
-        *materials.map[cell] = static_cast<std::uint8_t>(made.material(0));
+        *materials.map[cell] = static_cast<BodyNumber>(made.material(0));
         return std::nullopt;
       }
       Entry entry{std::move(made), {}, {}};
@@ -422,8 +422,8 @@ namespace SchwarzMG::internal
     PieceMesh &mesh;
     const Partition &partition;
     const Index3 n_cells;
-    const std::uint8_t cut;
-    SolidMap &solids;
+    const BodyNumber cut;
+    BodyMap &solids;
     MaterialCells &materials;
     std::map<Index3, Entry> known;  ///< The cells that are not uniform.
     std::map<int, CutCell> uniform; ///< By their solid.
@@ -431,7 +431,7 @@ namespace SchwarzMG::internal
   };
 
   PieceMesh::PieceMesh(Grid its_grid, Partition its_partition, const int degree, CellShapes shapes,
-                       const std::uint8_t cut, SolidMap &solids, MaterialCells &materials,
+                       const BodyNumber cut, BodyMap &solids, MaterialCells &materials,
                        const PieceMesh *earlier)
     : grid(std::move(its_grid)), partition(std::move(its_partition)), dim(grid.dim),
       degree(std::min(degree, highest_piece_degree)), halo(partition)

@@ -28,16 +28,18 @@ namespace SchwarzMG::internal
         });
     }
 
-    CellMap select_cells(const Grid &grid, const Partition &partition,
+    BodyMap select_cells(const Grid &grid, const Partition &partition,
                          const std::vector<CellSelection> &selections, const Argument argument,
                          std::vector<Bodies::Entry> *entries = nullptr)
     {
       const char *noun = argument == Argument::solids ? "solid" : "material";
-      if (constexpr int most = std::numeric_limits<std::uint8_t>::max(); length(selections) > most)
+      // The cut cells take one more number.
+      if (constexpr int most = std::numeric_limits<BodyNumber>::max() - 1;
+          length(selections) > most)
         throw InvalidInput(text("There are ", selections.size(), " ", noun, "s. Use at most ", most,
-                                "; one may have many pieces."),
+                                "; one may have many parts."),
                            argument);
-      CellMap map(partition, grid.dim);
+      BodyMap map(partition, grid.dim);
       if (selections.empty())
         return map;
       std::vector<double> n_selected;
@@ -176,7 +178,7 @@ namespace SchwarzMG::internal
     // A ball at degree 4, with its set-up. About every second cell that is in doubt is cut.
     constexpr double cost_of_doubt = 8;
 
-    const CellMap map = select_cells(grid, partition, solids, Argument::solids);
+    const BodyMap map = select_cells(grid, partition, solids, Argument::solids);
     std::vector<double> costs;
     for_each_index(map.n_cells(), [&](const Index3 &cell)
                    { costs.push_back(*map[cell] == 0 ? 1 : cost_of_solid); });

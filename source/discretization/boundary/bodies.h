@@ -5,8 +5,6 @@
 
 namespace SchwarzMG::internal
 {
-  /// For each own cell, 0 or else 1 + the index of the last selection that has it.
-  using CellMap = CellArray<std::uint8_t>;
 
   /// A drop that moves may tear, and a gap beside a moving solid may close.
   enum class Placing
@@ -43,7 +41,7 @@ namespace SchwarzMG::internal
     const Partition partition;
     const BodyKind kind;
     std::vector<Entry> list;
-    CellMap cells; ///< It means nothing in those that have a shape.
+    BodyMap cells; ///< It means nothing in those that have a shape.
     CellShapes shapes;
     std::vector<Flaw> flaws;
     std::vector<std::string> warnings; ///< About staircases.

@@ -68,7 +68,7 @@ namespace SchwarzMG::internal
     }
 
     /// The material of each whole cell, if some material has a shape.
-    const CellMap &material_cells() const { return carving.materials.map; }
+    const BodyMap &material_cells() const { return carving.materials.map; }
 
     /// About the solids and the shapes.
     const std::vector<std::string> &warnings() const { return carving.warnings; }

@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "discretization/shapes/cell_fits.h"
 
-#include <limits>
 #include <set>
 
 namespace SchwarzMG::internal
@@ -176,10 +175,7 @@ namespace SchwarzMG::internal
                           const Contents &contents, const PieceMesh *earlier)
   {
     const Index n_solids = length(contents.solids->list);
-    if (constexpr int most = std::numeric_limits<std::uint8_t>::max() - 1; n_solids > most)
-      throw InvalidInput(text("There are ", n_solids, " solids. With shapes, use at most ", most,
-                              "; one shape may have many parts."),
-                         Argument::solids);
+
     for (const Bodies::Entry &entry : contents.materials->list)
       materials.has_shape.push_back(entry.shape_name.has_value());
     if (contents.materials->has_shapes())
@@ -193,7 +189,7 @@ namespace SchwarzMG::internal
                        communicator);
     pieces = std::make_shared<const PieceMesh>(
       grid, partition, static_cast<int>(element.degree), std::move(shapes),
-      static_cast<std::uint8_t>(n_solids + 1), solids, materials, earlier);
+      static_cast<BodyNumber>(n_solids + 1), solids, materials, earlier);
 
     std::vector<Flaw> flaws = find_flaws(*pieces);
     for (const Bodies *bodies : {contents.solids.get(), contents.materials.get()})

@@ -20,7 +20,7 @@ namespace SchwarzMG::internal
     Carving(const Grid &grid, const Partition &partition, const Element &element,
             const Contents &contents, const PieceMesh *earlier);
 
-    SolidMap solids;                         ///< The cut cells are one more solid.
+    BodyMap solids;                          ///< The cut cells are one more solid.
     MaterialCells materials;                 ///< All are 0 unless some material has a shape.
     std::shared_ptr<const PieceMesh> pieces; ///< Null unless some rank has a cut cell.
     std::vector<std::string> warnings;

@@ -6,7 +6,7 @@
 
 namespace SchwarzMG::internal
 {
-  Regions::Regions(const Grid &grid, const Partition &partition, const SolidMap &solids,
+  Regions::Regions(const Grid &grid, const Partition &partition, const BodyMap &solids,
                    const bool has_solids, const PieceMesh *pieces)
     : n_cells(partition.n_own_cells())
   {
@@ -27,7 +27,7 @@ namespace SchwarzMG::internal
                    });
   }
 
-  Index Regions::number_locally(const SolidMap &solids, const int dim, const PieceMesh *pieces)
+  Index Regions::number_locally(const BodyMap &solids, const int dim, const PieceMesh *pieces)
   {
     const Index first_piece = product(n_cells);
     const Index n_pieces = pieces == nullptr ? 0 : pieces->n_own;

@@ -12,7 +12,7 @@ namespace SchwarzMG::internal
   {
   public:
     /// Collective.
-    Regions(const Grid &grid, const Partition &partition, const SolidMap &solids, bool has_solids,
+    Regions(const Grid &grid, const Partition &partition, const BodyMap &solids, bool has_solids,
             const PieceMesh *pieces);
 
     Index size() const { return count; }
@@ -41,7 +41,7 @@ namespace SchwarzMG::internal
 
   private:
     /// Numbers the regions of the brick by themselves, and returns how many there are.
-    Index number_locally(const SolidMap &solids, int dim, const PieceMesh *pieces);
+    Index number_locally(const BodyMap &solids, int dim, const PieceMesh *pieces);
 
     void merge_across_bricks(const Partition &partition, int dim, const PieceMesh *pieces,
                              Index n_local);

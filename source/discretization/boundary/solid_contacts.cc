@@ -114,7 +114,7 @@ namespace SchwarzMG::internal
       const Grid &grid;
       const Partition &partition;
       const std::vector<bool> &counts;
-      CellMap cells;
+      BodyMap cells;
       CellShapes shapes;
     };
   } // namespace

@@ -29,7 +29,7 @@ namespace SchwarzMG::internal
         for (Index part = 0; part < length(boundary.parts); ++part)
           if (may_fix(part))
             sample_piece_faces(space.mesh, part, loads.boundary[part], on_outer_faces);
-        on_inner_faces = InnerData(space.mesh, loads.interfaces, periods).jumps;
+        on_inner_faces = InnerData(space.mesh, loads, periods).jumps;
       });
   }
 } // namespace SchwarzMG::internal

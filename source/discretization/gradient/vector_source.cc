@@ -38,7 +38,7 @@ namespace SchwarzMG::internal
 
   ComponentReader vector_source_reader(const Space &space, const Loads &loads)
   {
-    if (!loads.has_vector_source())
+    if (loads.vector_source.is_zero())
       return nullptr;
     return [&space, &loads](const int d, const double factor, Field<double> &field)
     {
@@ -51,7 +51,7 @@ namespace SchwarzMG::internal
   ComponentReader checking_reader(const Space &space, const Loads &loads, const Scrutiny scrutiny,
                                   std::vector<std::string> &warnings)
   {
-    if (!loads.has_vector_source())
+    if (loads.vector_source.is_zero())
       return nullptr;
     return [&, scrutiny](const int d, const double factor, Field<double> &field)
     {

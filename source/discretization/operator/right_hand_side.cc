@@ -133,7 +133,7 @@ namespace SchwarzMG::internal
     {
       if (!coefficients || !coefficients->pieces)
         return {};
-      Block result = interface_loads(*coefficients->pieces->forms, loads.interfaces);
+      Block result = interface_loads(*coefficients->pieces->forms, loads);
       add_tie_loads(*coefficients->pieces, loads, result);
       return result;
     }

@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
 
     /// The data are read in the material's own piece, so the rank that has that one loads both
     /// sides.
-    void sample_surface(const BrickMesh &bricks, const int material, const InterfaceData &data,
+    void sample_surface(const BrickMesh &bricks, const int material, const Loads &data,
                         InnerData &result)
     {
       const PieceMesh &mesh = *bricks.boundary.pieces();
@@ -34,8 +34,10 @@ namespace SchwarzMG::internal
             {face.pieces[inside], &points.emplace_back(face.seen_from(inside).points)});
         }
       }
-      const std::vector<double> jumps = sample_in_pieces(mesh, bricks.nodes, data.jump, places),
-                                sources = sample_in_pieces(mesh, bricks.nodes, data.source, places);
+      const std::vector<double> jumps = sample_in_pieces(mesh, bricks.nodes,
+                                                         data.jumps[material - 1], places),
+                                sources = sample_in_pieces(
+                                  mesh, bricks.nodes, data.surface_sources[material - 1], places);
       Index next = 0;
       for (const Index f : faces)
         for (Index p = 0; p < mesh.inner_faces[f].rule.size(); ++p, ++next)
@@ -46,13 +48,14 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  InnerData::InnerData(const BrickMesh &mesh, const std::vector<InterfaceData> &interfaces,
-                       const Position &periods)
+  InnerData::InnerData(const BrickMesh &mesh, const Loads &loads, const Position &periods)
     : jumps(mesh.boundary.pieces()->inner_faces.size()), sources(jumps)
   {
-    for (int m = 0; m < length(interfaces); ++m)
-      if (!interfaces[m].is_zero())
-        sample_surface(mesh, m + 1, interfaces[m], *this);
+    const Index n_materials =
+      std::max(length(loads.jumps.given), length(loads.surface_sources.given));
+    for (int m = 0; m < n_materials; ++m)
+      if (!loads.jumps[m].is_zero() || !loads.surface_sources[m].is_zero())
+        sample_surface(mesh, m + 1, loads, *this);
 
     const PieceMesh &pieces = *mesh.boundary.pieces();
     for (Index f = 0; f < length(jumps); ++f)
@@ -100,9 +103,9 @@ namespace SchwarzMG::internal
     }
   }
 
-  Block interface_loads(const PieceForms &forms, const std::vector<InterfaceData> &data)
+  Block interface_loads(const PieceForms &forms, const Loads &data)
   {
-    if (std::all_of(data.begin(), data.end(), std::mem_fn(&InterfaceData::is_zero)))
+    if (!data.has_surface_data())
       return {};
     const PieceMesh &mesh = *forms.space.pieces();
     Block loads;

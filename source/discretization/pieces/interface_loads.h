@@ -13,8 +13,7 @@ namespace SchwarzMG::internal
   {
     /// `periods` are the jumps from the upper end of each axis to the lower. It does not
     /// communicate.
-    InnerData(const BrickMesh &mesh, const std::vector<InterfaceData> &interfaces,
-              const Position &periods);
+    InnerData(const BrickMesh &mesh, const Loads &loads, const Position &periods);
 
     SheetValues jumps; ///< u on the first piece less u on the second.
     SheetValues sources;
@@ -31,5 +30,5 @@ namespace SchwarzMG::internal
    * [v] - {ν ∂n v}). A surface source σ adds ∫ σ v, where each side has the other's weight in that
    * flux.
    */
-  Block interface_loads(const PieceForms &forms, const std::vector<InterfaceData> &data);
+  Block interface_loads(const PieceForms &forms, const Loads &data);
 } // namespace SchwarzMG::internal

@@ -31,7 +31,7 @@ namespace SchwarzMG::internal
   }
 
   Sampler Sampler::piecewise(std::vector<Sampler> its_branches, const ChooseBranches &choose,
-                             std::vector<std::uint8_t> branches_of_pieces)
+                             std::vector<BodyNumber> branches_of_pieces)
   {
     Sampler result = its_branches.front();
     result.argument.reset(); // Each branch knows its own.
@@ -49,7 +49,7 @@ namespace SchwarzMG::internal
     const auto branches = std::make_shared<const std::vector<Sampler>>(std::move(its_branches));
     result.find_branch = [branches, choose](const Position &x) -> const Sampler &
     {
-      std::uint8_t number = 0;
+      BodyNumber number = 0;
       choose({{{x[0]}, {x[1]}, {x[2]}}}, &number);
       return (*branches)[number];
     };
@@ -58,10 +58,10 @@ namespace SchwarzMG::internal
     { return (*branches)[numbers[piece]]; };
     result.evaluate = [branches, choose](const Coordinates &points, double *values)
     {
-      std::vector<std::uint8_t> numbers(product(shape_of(points)));
+      std::vector<BodyNumber> numbers(product(shape_of(points)));
       choose(points, numbers.data());
       std::transform(numbers.begin(), numbers.end(), values,
-                     [&](const std::uint8_t number) { return (*branches)[number].value; });
+                     [&](const BodyNumber number) { return (*branches)[number].value; });
       std::vector<double> own;
       for (Index p = 0; p < length(*branches); ++p)
         if (!(*branches)[p].constant() &&

@@ -79,12 +79,12 @@ namespace SchwarzMG::internal
     Sampler(double constant, std::string name, int dim, Admissible admissible);
 
     /// Fills in, for each point of a grid, the number of the branch that holds there.
-    using ChooseBranches = std::function<void(const Coordinates &, std::uint8_t *)>;
+    using ChooseBranches = std::function<void(const Coordinates &, BodyNumber *)>;
 
     /// A function of branches that meet at cell faces and between pieces. Each is checked only
     /// where it holds.
     static Sampler piecewise(std::vector<Sampler> branches, const ChooseBranches &choose,
-                             std::vector<std::uint8_t> branches_of_pieces);
+                             std::vector<BodyNumber> branches_of_pieces);
 
     /// The same function, whose refusals are about this argument.
     Sampler about(Argument its_argument) const;
@@ -116,6 +116,8 @@ namespace SchwarzMG::internal
     {
       return evaluate ? std::nullopt : std::optional(value);
     }
+
+    bool is_zero() const { return constant() == 0.; }
 
     const std::string &name() const { return label; }
     bool is_nodal() const { return nodal; }

@@ -250,7 +250,7 @@ namespace SchwarzMG::internal
           parts.push_back({s + 1, std::move(logic)});
       }
       if (shape.level_sets.empty())
-        *bodies.cells[cell] = static_cast<std::uint8_t>(parts.empty() ? 0 : parts[0].number);
+        *bodies.cells[cell] = static_cast<BodyNumber>(parts.empty() ? 0 : parts[0].number);
       else
         found.shapes.emplace(cell, std::move(shape));
     };

@@ -18,13 +18,6 @@ namespace SchwarzMG::internal
       return section.empty() ? "at the top level" : "in " + section;
     }
 
-    std::string without_quotes(const std::string &value)
-    {
-      const bool quoted = value.size() >= 2 && value.front() == value.back() &&
-                          (value.front() == '"' || value.front() == '\'');
-      return quoted ? trim(value.substr(1, value.size() - 2)) : value;
-    }
-
     /// Whether a list has a space after some commas, but none in what looks like "0,5".
     bool has_decimal_comma(const std::vector<std::string> &parts)
     {
@@ -115,61 +108,112 @@ namespace SchwarzMG::internal
   Parameter &Parameters::declare(const std::string &path, const std::string &default_value,
                                  const std::string &description)
   {
+    positions[fold(path)] = parameters.size();
+    if (const std::string section = section_of(path); !section.empty())
+      sections[fold(leaf_of(section))] = section;
     return parameters.emplace_back(Parameter{path, default_value, description, {}});
+  }
+
+  void Parameters::declare_parts(const std::string &kind, DeclarePart declare_part)
+  {
+    kinds[kind] = {std::move(declare_part)};
+  }
+
+  void Parameters::add_part(const std::string &heading, const Origin &origin)
+  {
+    for (auto &[path, kind] : kinds)
+      if (const std::string noun = fold(leaf_of(path)) + " ";
+          fold(heading).rfind(noun, 0) == 0 && !has_heading(heading))
+      {
+        const std::string name = trim(trim(heading).substr(noun.size()));
+        if (name.find_first_of("/\\#=\n") != std::string::npos)
+          throw InvalidInput(text(origin.place, ": The name ", quote(name),
+                                  " has one of the characters / \\ # =. Leave those out."));
+        kind.declare(*this, kind.sections.emplace_back(text(path, " ", name)));
+      }
+  }
+
+  void Parameters::add_example_parts(const std::string &name)
+  {
+    for (const auto &kind : kinds)
+      add_part(leaf_of(kind.first) + " " + name);
+  }
+
+  std::optional<double> number_of_part(const std::string &section)
+  {
+    const std::string name = section.substr(section.find(' ') + 1);
+    if (name.find_first_not_of("0123456789") != std::string::npos)
+      return std::nullopt;
+    return std::strtod(name.c_str(), nullptr);
+  }
+
+  std::vector<std::string> Parameters::parts(const std::string &kind) const
+  {
+    // A named part ranks with the highest number so far, and comes after it.
+    std::multimap<double, std::string> by_rank;
+    for (const std::string &section : kinds.at(kind).sections)
+      by_rank.emplace(
+        number_of_part(section).value_or(by_rank.empty() ? 0 : by_rank.rbegin()->first), section);
+    std::vector<std::string> result;
+    for (const auto &entry : by_rank)
+      result.push_back(entry.second);
+    return result;
+  }
+
+  const Parameter *Parameters::find(const std::string &path) const
+  {
+    const auto found = positions.find(fold(path));
+    return found == positions.end() ? nullptr : &parameters[found->second];
   }
 
   const Parameter &Parameters::operator[](const std::string &path) const
   {
-    for (const Parameter &parameter : parameters)
-      if (parameter.path == path)
-        return parameter;
-    throw std::logic_error("The parameter " + path + " was never declared.");
+    return parameters[positions.at(fold(path))];
   }
 
-  std::vector<std::string> Parameters::subsections(const std::string &section) const
+  const Parameter *Parameters::changed_in(const std::string &section) const
   {
-    std::vector<std::string> names;
-    for (const Parameter &parameter : parameters)
-      if (const std::string own = section_of(parameter.path);
-          !own.empty() && section_of(own) == section &&
-          (names.empty() || names.back() != leaf_of(own)))
-        names.push_back(leaf_of(own));
-    return names;
+    const std::string start = fold(section) + "/";
+    const Parameter *first = nullptr;
+    for (auto entry = positions.lower_bound(start);
+         first == nullptr && entry != positions.end() && entry->first.rfind(start, 0) == 0; ++entry)
+      first = parameters[entry->second].is_changed() ? &parameters[entry->second] : nullptr;
+    return first;
   }
 
-  bool Parameters::has_section(const std::string &section, const std::string &name) const
+  bool Parameters::has_heading(const std::string &heading) const
   {
-    const std::vector<std::string> names = subsections(section);
-    return std::any_of(names.begin(), names.end(),
-                       [&](const std::string &known) { return fold(known) == fold(name); });
+    return sections.count(fold(heading)) > 0;
   }
 
-  std::string Parameters::enter(const std::string &section, const std::string &name,
+  std::string Parameters::enter(const std::string &section, const std::string &heading,
                                 const Origin &origin) const
   {
-    if (has_section(section, name))
-      return path_in(section, nearest(name, subsections(section)));
+    const auto found = sections.find(fold(heading));
+    if (found != sections.end() && section_of(found->second) == section)
+      return found->second;
 
-    std::vector<std::string> names = subsections(section);
-    std::string hint = names.empty() ? "It has none; is an \"end\" missing?"
-                                     : text("Did you mean \"", nearest(name, names), "\"?");
-    for (const Parameter &parameter : parameters)
-      if (const std::string own = section_of(parameter.path);
-          !own.empty() && fold(leaf_of(own)) == fold(name))
-        hint = text("It belongs ", in_section(section_of(own)),
-                    "; check each \"subsection\" and \"end\".");
-    throw InvalidInput(text(origin.place, ": There is no subsection ", quote(trim(name)), " ",
+    std::vector<std::string> headings;
+    for (const auto &entry : sections)
+      if (section_of(entry.second) == section)
+        headings.push_back(leaf_of(entry.second));
+    for (const auto &kind : kinds)
+      if (section_of(kind.first) == section)
+        headings.push_back(leaf_of(kind.first) + " 1");
+    const std::string hint =
+      found != sections.end() ? text("It belongs ", in_section(section_of(found->second)),
+                                     "; check each \"subsection\" and \"end\".")
+      : headings.empty()      ? "It has none; is an \"end\" missing?"
+                              : text("Did you mean \"", nearest(heading, headings), "\"?");
+    throw InvalidInput(text(origin.place, ": There is no subsection ", quote(trim(heading)), " ",
                             in_section(section), ". ", hint));
   }
 
   void Parameters::set(const std::string &section, const std::string &name,
                        const std::string &value, const Origin &origin)
   {
-    const std::string wanted = fold(path_in(section, trim(name)));
-    const auto parameter =
-      std::find_if(parameters.begin(), parameters.end(),
-                   [&](const Parameter &known) { return fold(known.path) == wanted; });
-    if (parameter == parameters.end())
+    const auto found = positions.find(fold(path_in(section, trim(name))));
+    if (found == positions.end())
     {
       // Among equally near names, those of this section come first.
       std::vector<std::string> paths;
@@ -187,6 +231,7 @@ namespace SchwarzMG::internal
                               "?"));
     }
 
+    Parameter *parameter = &parameters[found->second];
     parameter->value = without_quotes(trim(value));
     parameter->origin = origin;
     if (parameter->is_input_file && !parameter->value.empty())

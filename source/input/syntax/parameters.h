@@ -5,7 +5,10 @@
 
 #include <schwarzmg/base/exceptions.h>
 
+#include <deque>
 #include <filesystem>
+#include <functional>
+#include <map>
 
 namespace SchwarzMG::internal
 {
@@ -84,9 +87,9 @@ namespace SchwarzMG::internal
   };
 
   /**
-   * All parameters, in the order of declaration. Names and choices match in any letter case.
-   * dealii::ParameterHandler prints them, but cannot read them: it knows no encodings, no letter
-   * case and no include path, and it does not say where a value came from.
+   * All parameters, in the order of their declaration. Names and choices match in any letter case.
+   * A dealii::ParameterHandler parses the files and hands each value to set(). The values are kept
+   * here, since errors must say where they came from, and since the core does not link deal.II.
    */
   class Parameters
   {
@@ -104,25 +107,60 @@ namespace SchwarzMG::internal
         parameter.choices.push_back(entry.second);
     }
 
-    /// Whether `section`, a declared path or "", has a subsection of that name.
-    bool has_section(const std::string &section, const std::string &name) const;
+    /**
+     * Allows any number of sections whose path is `kind`, a space and a name, such as
+     * "Boundary/Solid anode". `declare_part` declares the parameters of one of them.
+     */
+    using DeclarePart = std::function<void(Parameters &, const std::string &section)>;
+    void declare_parts(const std::string &kind, DeclarePart declare_part);
+
+    /// Declares the part that a heading such as "Solid anode" names, if it names a new one.
+    void add_part(const std::string &heading, const Origin &origin = {});
+
+    /// Declares a part of each kind with this name.
+    void add_example_parts(const std::string &name);
+
+    /**
+     * The sections of one kind, of which each wins over those before it. Among numbers the higher
+     * wins, and a named part wins over those that were added before it.
+     */
+    std::vector<std::string> parts(const std::string &kind) const;
+
+    /// Whether there is a section with this heading anywhere.
+    bool has_heading(const std::string &heading) const;
 
     /// The declared path of a subsection. If there is none, InvalidInput names the nearest.
-    std::string enter(const std::string &section, const std::string &name,
+    std::string enter(const std::string &section, const std::string &heading,
                       const Origin &origin) const;
 
     /// Throws InvalidInput with the nearest valid name or choice if there is no such one.
     void set(const std::string &section, const std::string &name, const std::string &value,
              const Origin &origin);
 
+    /// Null if there is no such parameter.
+    const Parameter *find(const std::string &path) const;
+
     const Parameter &operator[](const std::string &path) const;
-    const std::vector<Parameter> &all() const { return parameters; }
+    const std::deque<Parameter> &all() const { return parameters; }
+
+    /// A parameter of a section that differs from its default, or null.
+    const Parameter *changed_in(const std::string &section) const;
 
   private:
-    std::vector<std::string> subsections(const std::string &section) const;
+    struct PartKind
+    {
+      DeclarePart declare;
+      std::vector<std::string> sections = {};
+    };
 
-    std::vector<Parameter> parameters;
+    std::deque<Parameter> parameters;
+    std::map<std::string, std::size_t> positions; ///< In `parameters`, by the folded path.
+    std::map<std::string, std::string> sections;  ///< Their paths, by the folded heading.
+    std::map<std::string, PartKind> kinds;
   };
+
+  /// The number of a section such as "Boundary/Solid 17". It is empty for a named part.
+  std::optional<double> number_of_part(const std::string &section);
 
   /// What comes before the last slash of a path, and what comes after it.
   std::string section_of(const std::string &path);

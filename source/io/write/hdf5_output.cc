@@ -154,7 +154,7 @@ namespace SchwarzMG::internal
         starts.push_back(reserve_dataset(file, array.first, H5T_NATIVE_DOUBLE, extents_of(shape)));
       if (field.solids)
         starts.push_back(
-          reserve_dataset(file, "solid", H5T_NATIVE_UINT8, extents_of(grid.n_cells())));
+          reserve_dataset(file, "solid", H5T_NATIVE_UINT16, extents_of(grid.n_cells())));
       if (field.pieces != nullptr)
       {
         good =
@@ -258,9 +258,10 @@ namespace SchwarzMG::internal
                          {
                            file.write_at(
                              static_cast<Index>(starts[arrays.size()]) +
-                               flatten(field.partition.on_whole_axes(row), field.grid.n_cells()),
+                               Index(sizeof(BodyNumber)) *
+                                 flatten(field.partition.on_whole_axes(row), field.grid.n_cells()),
                              &(*field.solids)[flatten(row, field.layout.n_cells)],
-                             field.layout.n_cells[0]);
+                             Index(sizeof(BodyNumber)) * field.layout.n_cells[0]);
                          });
         file.finish();
       });

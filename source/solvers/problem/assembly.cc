@@ -52,7 +52,7 @@ namespace SchwarzMG::internal
       [&]
       {
         b = Field<double>(fine.mesh.layout.size);
-        work = Field<double>(loads.has_vector_source() ? b.size() : 0);
+        work = Field<double>(!loads.vector_source.is_zero() ? b.size() : 0);
       });
     add_vector_loads(fine, vector_source_reader(fine.space(), loads), loads.mean_gradient, b, work,
                      fluxes);

@@ -125,7 +125,7 @@ namespace SchwarzMG::internal
       if (fine.traits().has_pieces)
       {
         const Block on_interfaces =
-          interface_loads(*fine.matrix().coefficients->pieces->forms, loads.interfaces);
+          interface_loads(*fine.matrix().coefficients->pieces->forms, loads);
         for (Index piece = 0; piece < fine.space().pieces()->n_own && !on_interfaces.is_empty();
              ++piece)
           points[fine.space().piece_offset(piece)] += on_interfaces[piece][0];
@@ -203,8 +203,8 @@ namespace SchwarzMG::internal
   {
     std::vector<Sampler> data = loads.boundary;
     data.push_back(loads.source);
-    for (const InterfaceData &surface : loads.interfaces)
-      data.push_back(surface.source);
+    for (const std::optional<Sampler> &on_surface : loads.surface_sources.given)
+      data.push_back(on_surface.value_or(Sampler()));
     const auto any = [&](const auto &holds)
     { return std::any_of(data.begin(), data.end(), holds); };
     const bool has_function = any([](const Sampler &f) { return !f.constant() && !f.is_nodal(); });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/boundary/geometry.h"
+#include "discretization/fields.h"
 
 namespace SchwarzMG::internal
 {

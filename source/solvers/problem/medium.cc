@@ -23,6 +23,21 @@ namespace SchwarzMG::internal
           for (const Index i : cells[0])
             visit(Index3{i, j, k});
     }
+
+    /// Calls `visit(row, material, function)` for the data on surfaces that are not 0.
+    template <typename Visitor>
+    void for_each_surface_datum(const Loads &loads, const Visitor &visit)
+    {
+      for_each_load(
+        [&](const FieldEntry &entry, const auto &member)
+        {
+          if constexpr (std::is_same_v<decltype(member), const FieldList &>)
+            for (Index m = 0; m < length(member.given) && entry.owner == Owner::surface; ++m)
+              if (!member[m].is_zero())
+                visit(entry, m, member[m]);
+        },
+        loads);
+    }
   } // namespace
 
   MaterialMap::MaterialMap(const BrickMesh &mesh, std::shared_ptr<const Bodies> its_bodies)
@@ -59,7 +74,7 @@ namespace SchwarzMG::internal
       if (all[m] == 0)
         its_warnings.push_back(materials->list[m].name +
                                " has no effect, because solids or materials "
-                               "of a higher number cover all its cells.");
+                               "that come later cover all its cells.");
     }
   }
 
@@ -67,21 +82,21 @@ namespace SchwarzMG::internal
                                const std::vector<std::optional<Sampler>> &own) const
   {
     std::vector<Sampler> branches = {rest};
-    std::vector<std::uint8_t> branch_of(its_volumes.size() + 1);
+    std::vector<BodyNumber> branch_of(its_volumes.size() + 1);
     for (Index m = 0; m < length(own); ++m)
       if (own[m] && !(rest.constant() && own[m]->constant() == rest.constant()))
       {
-        branch_of[m + 1] = static_cast<std::uint8_t>(branches.size());
+        branch_of[m + 1] = static_cast<BodyNumber>(branches.size());
         branches.push_back(*own[m]);
       }
     if (branches.size() == 1)
       return rest;
-    std::vector<std::uint8_t> in_pieces = of_pieces;
-    for (std::uint8_t &number : in_pieces)
+    std::vector<BodyNumber> in_pieces = of_pieces;
+    for (BodyNumber &number : in_pieces)
       number = branch_of[number];
     return Sampler::piecewise(
       std::move(branches),
-      [mesh = mesh, cells = cells, branch_of](const Coordinates &points, std::uint8_t *result)
+      [mesh = mesh, cells = cells, branch_of](const Coordinates &points, BodyNumber *result)
       {
         for_each_cell_of(*mesh, points,
                          [&](const Index3 &cell) { *result++ = branch_of[*(*cells)[cell]]; });
@@ -91,27 +106,31 @@ namespace SchwarzMG::internal
 
   Loads MaterialMap::combine(Loads loads) const
   {
-    for (Index m = 0; m < length(loads.interfaces); ++m)
-      for (const Sampler *datum : {&loads.interfaces[m].jump, &loads.interfaces[m].source})
-        if (datum->constant() != 0. && !materials->list[m].shape_name)
-          throw InvalidInput(text(datum->name(), " needs a surface, but ", materials->list[m].name,
-                                  " is made of whole cells. Give it a Shape."),
-                             datum == &loads.interfaces[m].jump ? Argument::jumps
-                                                                : Argument::surface_sources);
-    loads.source = combine(loads.source, std::exchange(loads.material_sources, {}));
+    for_each_surface_datum(loads,
+                           [&](const FieldEntry &entry, const Index m, const Sampler &datum)
+                           {
+                             if (!materials->list[m].shape_name)
+                               throw InvalidInput(text(datum.name(), " needs a surface, but ",
+                                                       materials->list[m].name,
+                                                       " is made of whole cells. Give it a Shape."),
+                                                  entry.argument);
+                           });
+    loads.source = combine(loads.source, std::exchange(loads.material_sources.given, {}));
     return loads;
   }
 
   std::vector<std::string> MaterialMap::idle_warnings(const Loads &loads) const
   {
     std::vector<std::string> warnings;
-    for (Index m = 0; m < length(loads.interfaces); ++m)
-      for (const Sampler *datum : {&loads.interfaces[m].jump, &loads.interfaces[m].source})
-        if (datum->constant() != 0. && has_surface[m + 1] == 0)
-          warnings.push_back(text(datum->name(), " has no effect, because ",
-                                  materials->list[m].name,
+    for_each_surface_datum(
+      loads,
+      [&](const FieldEntry &, const Index m, const Sampler &datum)
+      {
+        if (has_surface[m + 1] == 0)
+          warnings.push_back(text(datum.name(), " has no effect, because ", materials->list[m].name,
                                   " has no surface of its own. Where two materials meet, the "
-                                  "surface is that of the higher number."));
+                                  "surface is that of the later one."));
+      });
     return warnings;
   }
 

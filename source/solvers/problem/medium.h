@@ -33,9 +33,9 @@ namespace SchwarzMG::internal
   private:
     const BrickMesh *mesh;
     std::shared_ptr<const Bodies> materials;
-    const CellMap *cells;
-    std::vector<std::uint8_t> of_pieces; ///< The own ones.
-    std::vector<double> has_surface;     ///< By number, on any rank.
+    const BodyMap *cells;
+    std::vector<BodyNumber> of_pieces; ///< The own ones.
+    std::vector<double> has_surface;   ///< By number, on any rank.
     std::vector<std::pair<std::string, double>> its_volumes;
     std::vector<std::string> its_warnings;
   };

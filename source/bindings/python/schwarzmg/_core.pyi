@@ -4,6 +4,8 @@ from .fields import Array, CoreField, CoreMaterial, CoreSolid
 
 version: str
 wall_types: list[tuple[str, int, bool]]
+loads: dict[str, tuple[str, str]]
+coefficients: dict[str, tuple[str, str]]
 nested_call_refusal: str
 interrupted: str
 
@@ -45,21 +47,13 @@ class Shape:
 
 
 class Problem:
-    def __init__(self, edges: list[list[float]], diffusivity: list[CoreField], reaction: CoreField,
-                 materials: list[CoreMaterial], penalty_factor: float,
+    def __init__(self, edges: list[list[float]], fields: dict[str, list[Any]],
+                 penalty_factor: float, is_axisymmetric: bool,
                  brick: Optional[tuple[list[int], list[int]]], /) -> None: ...
-
-    def set_wall(self, wall: int, type: int, alpha: CoreField, /) -> None: ...
-    def set_solids(self, solids: list[CoreSolid], /) -> None: ...
-    def add_patch(self, wall: int, where: CoreField, type: int, alpha: CoreField, /) -> None: ...
-    def patch_walls(self) -> list[int]: ...
-    def make_axisymmetric(self) -> None: ...
 
 
 class Loads:
-    def __init__(self, sources: list[CoreField], walls: list[CoreField], solids: list[CoreField],
-                 patches: list[CoreField], points: Array, jumps: list[CoreField],
-                 surface_sources: list[CoreField], vector_source: list[CoreField],
+    def __init__(self, fields: dict[str, list[CoreField]], points: Array,
                  mean_gradient: list[float], /) -> None: ...
 
 

@@ -2,18 +2,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Mapping, Optional, Sequence, Union
+from typing import Any, Mapping, Optional, Sequence, TypeVar, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from .fields import (Array, CoreMaterial, CoreSolid, Diffusivity, Field, Fields, PerCell, PerNode,
-                     choice, real_array, spread, whole_number)
+from .fields import (Array, CoreField, CoreMaterial, CoreSolid, Diffusivity, Field, Fields, PerCell,
+                     PerNode, choice, real_array, spread, whole_number)
 from .shape import Shape
 
 WALLS = ("x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper")
-MOST_SOLIDS = 255
+MOST_SOLIDS = 255  # In an array of labels. With more, it is most likely not one.
+Label = Union[int, str]
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,28 @@ class Material:
     where: Union[Field, Shape]
     diffusivity: Optional[Diffusivity] = None
     reaction: Optional[Field] = None
+
+
+Part = TypeVar("Part", Solid, Patch, Material)
+
+
+def by_label(parts: Any, kind: type[Part], name: str) -> dict[Label, Part]:
+    """The entries of a list by their numbers from 1, or those of a dict by their names."""
+    labelled = dict(enumerate(parts, 1)) if isinstance(parts, (list, tuple)) else parts
+    if not isinstance(labelled, Mapping) or not all(
+            isinstance(entry, kind) and isinstance(label, (int, str)) and label
+            for label, entry in labelled.items()):
+        raise ValueError(f"{name} must be a list of schwarzmg.{kind.__name__}, or a dict of them "
+                         "by name.")
+    return dict(labelled)
+
+
+def check_names(*labels: Label) -> None:
+    """Those of the solids and the patches are keys of one dict of fluxes, beside the walls."""
+    names = [*WALLS, *(label for label in labels if isinstance(label, str))]
+    if len(set(names)) < len(names):
+        raise ValueError("solids and patches need names that differ from each other and from "
+                         "those of the walls.")
 
 
 def edge_lists(edges: Any) -> list[list[float]]:
@@ -85,52 +108,50 @@ def per_wall(value: Any, name: str, dim: int, has_axis: bool, default: Any) -> l
     return entries
 
 
-def set_walls(problem: _core.Problem, fields: Fields, walls: Any, robin_coefficient: Any,
-              has_axis: bool) -> None:
-    for wall, (kind, alpha) in enumerate(zip(
-            per_wall(walls, "walls", fields.dim, has_axis, "dirichlet"),
-            per_wall(robin_coefficient, "robin_coefficient", fields.dim, has_axis, 1))):
-        problem.set_wall(wall, wall_type(kind, "An entry of walls"),
-                         fields.convert(alpha, "robin_coefficient", wall))
+def core_walls(fields: Fields, walls: Any, robin_coefficient: Any,
+               has_axis: bool) -> list[tuple[int, CoreField]]:
+    kinds = per_wall(walls, "walls", fields.dim, has_axis, "dirichlet")
+    alphas = per_wall(robin_coefficient, "robin_coefficient", fields.dim, has_axis, 1)
+    return [(wall_type(kind, "An entry of walls"), fields.convert(alpha, "robin_coefficient", wall))
+            for wall, (kind, alpha) in enumerate(zip(kinds, alphas))]
 
 
-def add_patch(problem: _core.Problem, fields: Fields, patch: Any) -> None:
-    if not isinstance(patch, Patch):
-        raise ValueError("patches must be a list of schwarzmg.Patch.")
-    wall = choice(patch.wall, "The wall of one of the patches", WALLS[:2 * fields.dim])
-    problem.add_patch(wall, fields.convert(patch.where, "patches", wall),
-                      wall_type(patch.type, "The type of one of the patches", of_part=True),
-                      fields.convert(patch.robin_coefficient, "robin_coefficient", wall))
+def core_part(label: Label, part: Union[Solid, Patch], name: str, fields: Fields,
+              wall: Optional[int] = None) -> CoreSolid:
+    return (str(label), fields.convert(part.where, name, wall),
+            wall_type(part.type, f"The type of one of the {name}", of_part=True),
+            fields.convert(part.robin_coefficient, "robin_coefficient", wall))
 
 
-def core_solids(solids: Sequence[Solid], fields: Fields) -> list[CoreSolid]:
-    return [(fields.convert(solid.where, "solids"),
-             wall_type(solid.type, "The type of one of the solids", of_part=True),
-             fields.convert(solid.robin_coefficient, "robin_coefficient")) for solid in solids]
+def patch_walls(patches: Mapping[Label, Patch], dim: int) -> dict[Label, int]:
+    return {label: choice(patch.wall, "The wall of one of the patches", WALLS[:2 * dim])
+            for label, patch in patches.items()}
 
 
-def per_surface(values: Any, name: str, materials: Sequence[Material]) -> list[Any]:
+def per_surface(values: Any, name: str, materials: Mapping[Label, Material]) -> list[Any]:
     """One entry per material. A value for all goes to those with a shape, if there are any."""
-    entries = spread(values, name, range(1, len(materials) + 1), 0)
-    has_shape = [isinstance(material.where, Shape) for material in materials]
+    entries = spread(values, name, list(materials), 0)
+    has_shape = [isinstance(material.where, Shape) for material in materials.values()]
     if isinstance(values, Mapping) or not any(has_shape):
         return entries
     return [values if own else 0 for own in has_shape]
 
 
-def material_list(materials: Any, fields: Fields) -> list[CoreMaterial]:
-    if not isinstance(materials, (list, tuple)) \
-            or not all(isinstance(entry, Material) for entry in materials):
-        raise ValueError("materials must be a list of schwarzmg.Material.")
-    return [(fields.convert(entry.where, "materials"),
-             [] if entry.diffusivity is None
-             else fields.diffusivity(entry.diffusivity, "materials"),
-             None if entry.reaction is None else fields.convert(entry.reaction, "materials"))
-            for entry in materials]
+def core_materials(materials: Any, fields: Fields) -> list[CoreMaterial]:
+    def coefficients(material: Material) -> dict[str, list[CoreField]]:
+        own = {name: [fields.convert(getattr(material, name), "materials")]
+               for name in _core.coefficients if getattr(material, name) is not None}
+        if material.diffusivity is not None:
+            own["diffusivity"] = fields.diffusivity(material.diffusivity, "materials")
+        return own
+
+    return [(str(label), fields.convert(material.where, "materials"), coefficients(material))
+            for label, material in by_label(materials, Material, "materials").items()]
 
 
 def is_list_of_solids(solids: Any) -> bool:
-    return isinstance(solids, (list, tuple)) and all(isinstance(entry, Solid) for entry in solids)
+    return isinstance(solids, Mapping) or (
+        isinstance(solids, (list, tuple)) and all(isinstance(entry, Solid) for entry in solids))
 
 
 def own_labels(solids: Any, fields: Fields, edges: list[list[float]],
@@ -168,9 +189,14 @@ def solid_numbers(solids: Any, labels: Sequence[float]) -> list[int]:
     return sorted({int(label) for label in labels})
 
 
-def solid_list(solids: Any, types: Any, numbers: Sequence[int]) -> list[Solid]:
-    if is_list_of_solids(solids):
-        return list(solids)
+def core_solids(solids: Any, types: Any, numbers: Sequence[int],
+                fields: Fields) -> dict[Label, CoreSolid]:
+    labelled = (by_label(solids, Solid, "solids") if is_list_of_solids(solids)
+                else numbered_solids(solids, types, numbers))
+    return {label: core_part(label, solid, "solids", fields) for label, solid in labelled.items()}
+
+
+def numbered_solids(solids: Any, types: Any, numbers: Sequence[int]) -> dict[Label, Solid]:
     labels = None if callable(solids) or isinstance(solids, Shape) else label_array(solids)
 
     def where(number: int) -> Union[Field, Shape]:
@@ -179,11 +205,11 @@ def solid_list(solids: Any, types: Any, numbers: Sequence[int]) -> list[Solid]:
         mask: NDArray[np.bool_] = labels == number
         return type(solids)(mask) if isinstance(solids, (PerCell, PerNode)) else mask
 
-    return [Solid(where(number), kind)
-            for number, kind in zip(numbers, spread(types, "solid_types", numbers, "dirichlet"))]
+    return {number: Solid(where(number), kind)
+            for number, kind in zip(numbers, spread(types, "solid_types", numbers, "dirichlet"))}
 
 
-def idle_type_warnings(solids: Any, types: Any, numbers: Sequence[int]) -> list[str]:
+def idle_type_warnings(solids: Any, types: Any, numbers: Sequence[Label]) -> list[str]:
     if (isinstance(types, str) and types.lower() == "dirichlet") or types == {}:
         return []
     if not numbers:
@@ -193,10 +219,10 @@ def idle_type_warnings(solids: Any, types: Any, numbers: Sequence[int]) -> list[
     return []
 
 
-def idle_value_warnings(values: Any, keyword: str, name: str, count: int) -> list[str]:
+def idle_value_warnings(values: Any, keyword: str, owner: str, count: int) -> list[str]:
     if count > 0 or isinstance(values, (int, float)) and values == 0 or isinstance(values, Mapping):
         return []
-    return [f"{keyword} has no effect, because there is no {name}."]
+    return [f"{keyword} has no effect, because there is no {owner.replace('surface', 'material')}."]
 
 
 def solver_parameters(multigrid: Mapping[str, object],

@@ -31,8 +31,8 @@ Field = Union[ArrayLike, PerCell, PerNode, Callable[..., ArrayLike]]
 Diffusivity = Union[Field, tuple[Field, ...]]
 CoreField = Union[float, Array, tuple[Array, _core.Holds],
                   Callable[[Array, Array, Array, bool], Array], _core.Shape]
-CoreMaterial = tuple[CoreField, list[CoreField], Optional[CoreField]]
-CoreSolid = tuple[CoreField, int, CoreField]
+CoreMaterial = tuple[str, CoreField, dict[str, list[CoreField]]]
+CoreSolid = tuple[str, CoreField, int, CoreField]
 Key = TypeVar("Key")
 
 # How Ctrl-C on one rank travels to the others.

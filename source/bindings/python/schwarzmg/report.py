@@ -1,8 +1,9 @@
 """What a solve tells about itself."""
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
-from typing import Any, Optional
+from typing import Any, Mapping, Optional
 
 from .fields import Array
 
@@ -53,11 +54,16 @@ class Report:
 
 
 class Fluxes(dict[str, float]):
-    """Figures by keys such as "x_lower", which also answers to the program's "X lower"."""
+    """Figures by keys such as "x_lower", "solid_1" and "anode", and by the program's names too."""
 
     @staticmethod
     def key(name: str) -> str:
-        return name.lower().replace(" ", "_")
+        named = re.fullmatch(r"(?:Solid|Patch|Material) (?!-?\d+$)(.+)", name, re.DOTALL)
+        return named[1] if named else name.lower().replace(" ", "_")
+
+    @staticmethod
+    def of(by_name: Mapping[str, float]) -> Fluxes:
+        return Fluxes({Fluxes.key(name): figure for name, figure in by_name.items()})
 
     def __missing__(self, name: str) -> float:
         if self.key(name) not in self:

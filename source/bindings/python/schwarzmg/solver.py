@@ -1,7 +1,9 @@
 """The solver as a Python class."""
 from __future__ import annotations
 
+import inspect
 import os
+import textwrap
 from dataclasses import replace
 from typing import Any, Mapping, Optional, Sequence, Union
 
@@ -15,11 +17,11 @@ from .fields import Array, Diffusivity, Field, choice, whole_number
 from .pickling import snapshot
 from .report import Fluxes, Report
 from .shape import Shape
-from .solver_state import PerNumber, PerWall, SolverState, VectorField, warn
+from .solver_state import LOADS, Load, PerPart, PerWall, SolverState, VectorField, warn
 
-
-def _given(**keywords: object) -> dict[str, Any]:
-    return {name: value for name, value in keywords.items() if value is not None}
+Solids = Union[Field, Shape, Sequence[Solid], Mapping[str, Solid]]
+Patches = Union[Sequence[Patch], Mapping[str, Patch]]
+Materials = Union[Sequence[Material], Mapping[str, Material]]
 
 
 class Solver(SolverState):
@@ -44,13 +46,15 @@ class Solver(SolverState):
     coordinates
         "cartesian", or in 2D "axisymmetric": a body of revolution about x = 0, which is no wall.
     solids, solid_types
-        A list of `Solid`, numbered from 1. Or a `Shape`, a function, a boolean array or an array
-        of whole numbers, which is 0 in open cells; their types are then one for all, or a dict by
-        number. Where a shape cuts cells, each result at the nodes is a `CutArray`.
+        A list of `Solid`, numbered from 1, or a dict of them by name. It may also be a `Shape`, a
+        function, a boolean array or an array of whole numbers, which is 0 in open cells. Then
+        `solid_types` is one type for all, or a dict by number. Where a shape cuts cells, each
+        result at the nodes is a `CutArray`.
     patches
-        A list of `Patch`, numbered from 1.
+        A list of `Patch`, numbered from 1, or a dict of them by name.
     materials
-        A list of `Material`, numbered from 1. Number 0 is the rest of the box.
+        A list of `Material`, numbered from 1, or a dict of them by name. Number 0 is the rest of
+        the box.
     method, relative_tolerance, absolute_tolerance, maximum_iterations, precision, multigrid
         The program's section Solver. `multigrid` is a dict such as {"coarse_solver": "AMG"}.
     threads
@@ -75,20 +79,21 @@ class Solver(SolverState):
     def __init__(self, edges: Sequence[ArrayLike], degree: int = 8, diffusivity: Diffusivity = 1,
                  reaction: Field = 0, walls: Union[str, Mapping[str, str]] = "dirichlet",
                  method: str = "auto", relative_tolerance: float = 1e-10, comm: Any = None, *,
-                 robin_coefficient: PerWall = 1, solids: Union[Field, Shape, Sequence[Solid]] = (),
+                 robin_coefficient: PerWall = 1, solids: Solids = (),
                  solid_types: Union[str, Mapping[int, str]] = "dirichlet",
-                 patches: Sequence[Patch] = (), basis: str = "GLL", penalty_factor: float = 2,
+                 patches: Patches = (), basis: str = "GLL", penalty_factor: float = 2,
                  absolute_tolerance: float = 0, maximum_iterations: int = 200,
                  precision: str = "auto", multigrid: Optional[Mapping[str, object]] = None,
                  keep_solutions: int = 0, brick: Optional[Sequence[slice]] = None,
-                 materials: Sequence[Material] = (), coordinates: str = "cartesian",
+                 materials: Materials = (), coordinates: str = "cartesian",
                  threads: Optional[int] = None) -> None:
         """Sets up for any number of solves."""
         arguments = dict(
             edges=list(edges) if np.iterable(edges) else edges, degree=degree,
             diffusivity=diffusivity, reaction=reaction, walls=walls, comm=comm,
             robin_coefficient=robin_coefficient, solids=solids, solid_types=solid_types,
-            patches=list(patches) if np.iterable(patches) else patches, basis=basis,
+            basis=basis, patches=list(patches) if np.iterable(patches)
+            and not isinstance(patches, Mapping) else patches,
             penalty_factor=penalty_factor, multigrid=multigrid, keep_solutions=keep_solutions,
             brick=brick, materials=materials, coordinates=coordinates,
             settings=dict(method=method, relative_tolerance=relative_tolerance,
@@ -99,29 +104,28 @@ class Solver(SolverState):
         self._arguments = snapshot(arguments)
         warn(description.idle_type_warnings(solids, solid_types, self._labels))
 
-    def solve(self, source: PerNumber = 0, wall_values: PerWall = 0, guess: Optional[Field] = None,
-              *, solid_values: PerNumber = 0, patch_values: PerNumber = 0,
-              point_sources: ArrayLike = (), jumps: PerNumber = 0,
-              surface_sources: PerNumber = 0, vector_source: Optional[VectorField] = None,
-              mean_gradient: Optional[ArrayLike] = None) -> Array:
+    def solve(self, source: PerPart = 0, wall_values: PerWall = 0, guess: Optional[Field] = None,
+              **loads: Load) -> Array:
         """Returns u at the nodes, or raises NoConvergence.
 
-        The values are the g of u = g, nu du/dn = g or nu du/dn + alpha u = g: one field for all,
-        or a dict by wall or by number. The source may be a dict by material. What a dict leaves
-        out is 0. `point_sources` has rows x, y[, z], strength. In a region that nothing fixes, f is
-        shifted so that a solution exists, and u has integral zero.
+        The g of a boundary is that of u = g, nu du/dn = g or nu du/dn + alpha u = g. A load that
+        belongs to walls, patches, solids or materials is one field for all, or a dict by wall,
+        number or name. `source` may be a dict by material. What a dict leaves out is 0.
 
-        On the surface of a material with a `Shape`, `jumps` is u inside less u outside, and
-        `surface_sources` is a source per area. Each is one field for all, or a dict by number.
+        In a region that nothing fixes, f is shifted so that a solution exists, and u has the
+        integral zero.
 
-        With a `vector_source` F, the g of a Neumann or Robin condition is that of nu du/dn - F.n.
-        With a `mean_gradient` E along periodic axes, u - E.x is periodic in place of u.
+        Loads
+        -----
+        point_sources
+            Rows of x, y[, z] and the strength.
+        mean_gradient
+            A vector E along the periodic axes. Then u - E.x is periodic in place of u.
         """
         u = self._start(guess)
-        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
-                            surface_sources, vector_source, mean_gradient)
+        data = self._loads(dict(loads, source=source, wall_values=wall_values))
         with self._solving(u):
-            self._core.assemble(self._b, loads)
+            self._core.assemble(self._b, data)
             self._calls.raise_interrupts()
             self._calls.fields.earlier_pieces = self._pieces
             self._core.solve(u, self._b)
@@ -129,11 +133,8 @@ class Solver(SolverState):
         return self._filled(u)
 
     def project(self, velocity: VectorField, wall_values: PerWall = 0,
-                guess: Optional[Field] = None, *, source: PerNumber = 0,
-                solid_values: PerNumber = 0, patch_values: PerNumber = 0,
-                point_sources: ArrayLike = (), jumps: PerNumber = 0, surface_sources: PerNumber = 0,
-                mean_gradient: Optional[ArrayLike] = None,
-                out: Optional[tuple[Array, Array]] = None) -> tuple[Array, Array]:
+                guess: Optional[Field] = None, *, out: Optional[tuple[Array, Array]] = None,
+                **loads: Load) -> tuple[Array, Array]:
         """Returns the velocity less nu Gp, with x, y[, z] along the first axis, and p.
 
         p solves the problem with the velocity as its vector source, and G is the gradient with the
@@ -141,11 +142,11 @@ class Solver(SolverState):
         of a Neumann boundary is the speed of the inflow, so 0 closes it. That of a Dirichlet one
         is p.
 
-        `out` is an earlier result, whose arrays are used again. It may hold the velocity.
+        The loads are those of `solve`. `out` is an earlier result, whose arrays are used again. It
+        may hold the velocity.
         """
         components = self._components(velocity)
-        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
-                            surface_sources, None, mean_gradient)
+        data = self._loads(dict(loads, wall_values=wall_values))
         if out is None:
             result, p = self._array(np.empty, len(self.shape)), self._start(guess)
         else:
@@ -153,7 +154,7 @@ class Solver(SolverState):
             if guess is not out[1] or self.cut_cells > 0 or self._has_history:
                 p[...] = 0 if guess is None else self._start(guess)
         with self._solving(p):
-            self._core.project(list(result), p, components, loads)
+            self._core.project(list(result), p, components, data)
             self._calls.raise_interrupts()
             self._calls.fields.earlier_pieces = self._pieces
         result, p = (carrying(array, written._pieces, self._pieces)
@@ -187,7 +188,7 @@ class Solver(SolverState):
     @property
     def electrodes(self) -> list[str]:
         """The Dirichlet solids and then the Dirichlet patches, by the keys of `fluxes`."""
-        return list(self._by_key(dict.fromkeys(self._core.electrodes(), 0.)))
+        return list(map(Fluxes.key, self._core.electrodes()))
 
     @property
     def report(self) -> Report:
@@ -212,19 +213,20 @@ class Solver(SolverState):
             self._core.set_reaction(field)
             self._arguments["reaction"] = snapshot(reaction)
 
-    def set_materials(self, materials: Sequence[Material]) -> None:
+    def set_materials(self, materials: Materials) -> None:
         """Replaces all materials. If a shape moves, it is as with `set_solids`."""
         with self._calls.checking():
-            converted = description.material_list(materials, self._calls.fields)
+            converted = description.core_materials(materials, self._calls.fields)
         with self._calls.calling():
             self._core.set_materials(converted)
             if any(isinstance(entry.where, Shape)
-                   for entry in [*materials, *self._arguments["materials"]]):
+                   for parts in (materials, self._arguments["materials"])
+                   for entry in description.by_label(parts, Material, "materials").values()):
                 self._follow_pieces()
             self._arguments["materials"] = snapshot(materials)
         self._calls.raise_interrupts()
 
-    def set_solids(self, solids: Union[Field, Shape, Sequence[Solid]],
+    def set_solids(self, solids: Solids,
                    solid_types: Union[str, Mapping[int, str], None] = None) -> None:
         """Replaces all solids. Without `solid_types`, those that are not a list keep the types.
 
@@ -235,11 +237,11 @@ class Solver(SolverState):
         labels = self._number_solids(solids)
         types = self._arguments["solid_types"] if solid_types is None else solid_types
         with self._calls.checking():
-            converted = description.core_solids(description.solid_list(solids, types, labels),
-                                                self._calls.fields)
+            converted = description.core_solids(solids, types, labels, self._calls.fields)
+            description.check_names(*converted, *self._patch_walls)
         with self._calls.calling():
-            self._core.set_solids(converted)
-            self._labels = labels
+            self._core.set_solids(list(converted.values()))
+            self._labels = list(converted)
             self._follow_pieces()
             self._arguments.update(solids=snapshot(solids), solid_types=snapshot(types))
         self._calls.raise_interrupts()
@@ -248,8 +250,7 @@ class Solver(SolverState):
     @property
     def material_volumes(self) -> dict[str, float]:
         """That of what is open of each material, by keys like "material_1" or "Material 1"."""
-        return Fluxes({Fluxes.key(name): volume
-                       for name, volume in self._core.material_volumes().items()})
+        return Fluxes.of(self._core.material_volumes())
 
     def keep_solutions(self, count: int) -> None:
         """Forgets the earlier solutions, and keeps this many from now on."""
@@ -288,50 +289,39 @@ class Solver(SolverState):
         with self._calls.calling():
             return self._core.integral(values)
 
-    def fluxes(self, u: ArrayLike, wall_values: Optional[PerWall] = None, *,
-               solid_values: Optional[PerNumber] = None,
-               patch_values: Optional[PerNumber] = None, jumps: Optional[PerNumber] = None,
-               surface_sources: Optional[PerNumber] = None,
-               vector_source: Optional[VectorField] = None,
-               mean_gradient: Optional[ArrayLike] = None) -> dict[str, float]:
+    def fluxes(self, u: ArrayLike, wall_values: Optional[PerWall] = None,
+               **loads: Load) -> dict[str, float]:
         """The integrals of nu du/dn - F.n with the outer normal.
 
-        Without data it takes those of the recent solve or projection that gave u. If some are
-        given, the others are 0. The keys are like "x_lower", "patch_1" and "solid_1". "X lower"
-        works too.
+        It takes the loads of `solve`. If some are given, the others are 0. If none is given, they
+        are those of the latest solve or projection, and u must be its result. The keys are like
+        "x_lower", "patch_1" and "solid_1", or the name of a part. "X lower" works too.
         """
-        values = self._nodal(u)
-        data = _given(walls=wall_values, solids=solid_values, patches=patch_values, jumps=jumps,
-                      surface_sources=surface_sources, vector_source=vector_source,
-                      mean_gradient=mean_gradient)
-        loads = self._loads(**data, changes=False) if data else None
+        values, loads["wall_values"] = self._nodal(u), wall_values
+        has_data = any(value is not None for value in loads.values())
+        data = self._loads(loads, changes=False) if has_data else None
         with self._calls.calling():
-            fluxes = self._core.fluxes(values, loads)
+            fluxes = self._core.fluxes(values, data)
             warn(self._core.take_warnings())
-        return self._by_key(fluxes)
+        return Fluxes.of(fluxes)
 
-    def mean_flux(self, u: ArrayLike, wall_values: Optional[PerWall] = None, *,
-                  solid_values: Optional[PerNumber] = None,
-                  patch_values: Optional[PerNumber] = None, jumps: Optional[PerNumber] = None,
-                  vector_source: Optional[VectorField] = None,
-                  mean_gradient: Optional[ArrayLike] = None) -> Array:
-        """The integral of F - nu grad u over the volume of the whole box, given the data of u."""
-        values = self._nodal(u)
-        data = _given(walls=wall_values, solids=solid_values, patches=patch_values, jumps=jumps,
-                      vector_source=vector_source, mean_gradient=mean_gradient)
+    def mean_flux(self, u: ArrayLike, wall_values: Optional[PerWall] = None,
+                  **loads: Load) -> Array:
+        """The integral of F - nu grad u over the volume of the whole box, given the loads of u."""
+        values, loads["wall_values"] = self._nodal(u), wall_values
         with self._calls.checking(changes=False):
-            if not data:
+            if all(value is None for value in loads.values()):
                 raise ValueError("mean_flux needs the data of u, such as its mean_gradient. If it "
                                  "has none, pass wall_values=0.")
-        loads = self._loads(**data, changes=False)
+        data = self._loads(loads, changes=False)
         with self._calls.calling():
-            return np.array(self._core.mean_flux(values, loads)[:len(self.shape)])
+            return np.array(self._core.mean_flux(values, data)[:len(self.shape)])
 
     def largest_surface_gradients(self, u: ArrayLike) -> dict[str, float]:
         """The largest |grad u| on each solid with a `Shape`, by the keys of `fluxes`."""
         values = self._nodal(u)
         with self._calls.calling():
-            return self._by_key(self._core.largest_surface_gradients(values))
+            return Fluxes.of(self._core.largest_surface_gradients(values))
 
     @property
     def floating_regions(self) -> int:
@@ -350,17 +340,13 @@ class Solver(SolverState):
         with self._calls.calling():
             self._core.write_hdf5(values, os.fspath(directory))
 
-    def right_hand_side(self, source: PerNumber = 0, wall_values: PerWall = 0, *,
-                        solid_values: PerNumber = 0, patch_values: PerNumber = 0,
-                        point_sources: ArrayLike = (), jumps: PerNumber = 0,
-                        surface_sources: PerNumber = 0, vector_source: Optional[VectorField] = None,
-                        mean_gradient: Optional[ArrayLike] = None) -> Array:
+    def right_hand_side(self, source: PerPart = 0, wall_values: PerWall = 0,
+                        **loads: Load) -> Array:
         """The flat b for `operator`, from the arguments of `solve`. Any pieces follow the nodes."""
-        loads = self._loads(source, wall_values, solid_values, patch_values, point_sources, jumps,
-                            surface_sources, vector_source, mean_gradient)
+        data = self._loads(dict(loads, source=source, wall_values=wall_values))
         b = self._array()
         with self._calls.calling():
-            self._core.assemble(b, loads)
+            self._core.assemble(b, data)
             self._calls.raise_interrupts()
             warn(self._core.take_warnings())
         return self._flat(b)
@@ -379,3 +365,8 @@ class Solver(SolverState):
     def preconditioner(self) -> Any:
         """Likewise one V-cycle (not symmetric, so not for cg), or the low-order twin once taken."""
         return self._linear_operator(self._core.apply_preconditioner, is_symmetric=False)
+
+
+Solver.solve.__doc__ = inspect.cleandoc(Solver.solve.__doc__ or "") + "".join(
+    f"\n{keyword}\n" + textwrap.indent(textwrap.fill(f"The field for {meaning}.", 90), " " * 4)
+    for keyword, (_, meaning) in LOADS.items())

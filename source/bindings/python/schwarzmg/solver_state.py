@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import warnings
 from contextlib import contextmanager
+from itertools import repeat
 from typing import Any, Callable, Iterable, Iterator, Mapping, Optional, Sequence, Union
 
 import numpy as np
@@ -11,13 +12,18 @@ from numpy.typing import ArrayLike
 from . import _core, description
 from .calls import Calls
 from .cut_array import CutArray, Pieces, carrying
-from .fields import Array, Field, choice, is_masked, real_array, spread, whole_number
+from .description import Label, Material, Patch
+from .fields import Array, CoreField, Field, choice, is_masked, real_array, spread, whole_number
 from .pickling import PickledAsArguments
-from .report import Fluxes, NoConvergence, Report, SolverWarning
+from .report import NoConvergence, Report, SolverWarning
 
 PerWall = Union[Field, Mapping[str, Field]]
-PerNumber = Union[Field, Mapping[int, Field]]
+PerPart = Union[Field, Mapping[Any, Field]]
 VectorField = Union[Array, Sequence[Field]]
+Load = Union[PerPart, VectorField, None]
+
+# The owner and the meaning of each load, from the core's table of fields.
+LOADS = {keyword: row for keyword, row in _core.loads.items() if row[0] != "material"}
 
 
 def warn(texts: Iterable[str], depth: int = 1) -> None:
@@ -40,27 +46,30 @@ class SolverState(PickledAsArguments):
         with calls.checking():
             self._edges = axes = description.edge_lists(given["edges"])
             fields.dim = len(axes)
-        self._labels = self._number_solids(solids)
+        numbers = self._number_solids(solids)
         with calls.checking():
             self._degree = degree = whole_number(given["degree"], "degree", 1, 32)
             basis = choice(given["basis"], "basis", ("gll", "gl"))
-            problem = _core.Problem(
-                axes, fields.diffusivity(given["diffusivity"]),
-                fields.convert(given["reaction"], "reaction"),
-                description.material_list(given["materials"], fields),
-                float(real_array(given["penalty_factor"], "penalty_factor")),
-                description.brick_extents(given["brick"], fields.dim))
             is_radial = choice(given.get("coordinates", "cartesian"), "coordinates",
                                ("cartesian", "axisymmetric")) == 1
-            if is_radial:
-                problem.make_axisymmetric()
             self._has_axis = is_radial and fields.dim == 2 and axes[0][:1] == [0]
-            description.set_walls(problem, fields, given["walls"], given["robin_coefficient"],
-                                  self._has_axis)
-            problem.set_solids(description.core_solids(
-                description.solid_list(solids, given["solid_types"], self._labels), fields))
-            for patch in given["patches"]:
-                description.add_patch(problem, fields, patch)
+            bodies = description.core_solids(solids, given["solid_types"], numbers, fields)
+            patches = description.by_label(given["patches"], Patch, "patches")
+            self._labels = list(bodies)
+            self._patch_walls = description.patch_walls(patches, fields.dim)
+            description.check_names(*bodies, *patches)
+            problem = _core.Problem(axes, {
+                "diffusivity": fields.diffusivity(given["diffusivity"]),
+                **{name: [fields.convert(given[name], name)] for name in _core.coefficients},
+                "materials": description.core_materials(given["materials"], fields),
+                "walls": description.core_walls(fields, given["walls"], given["robin_coefficient"],
+                                                self._has_axis),
+                "solids": list(bodies.values()),
+                "patches": [(wall, description.core_part(label, patches[label], "patches", fields,
+                                                         wall))
+                            for label, wall in self._patch_walls.items()]},
+                float(real_array(given["penalty_factor"], "penalty_factor")), is_radial,
+                description.brick_extents(given["brick"], fields.dim))
             settings = description.solver_parameters(given["multigrid"] or {}, **given["settings"])
             n_kept = whole_number(given["keep_solutions"], "keep_solutions", 0, 50)
         with calls.calling():
@@ -68,7 +77,6 @@ class SolverState(PickledAsArguments):
             self._core.keep_solutions(n_kept)
         calls.raise_interrupts()
 
-        self._patch_walls = problem.patch_walls()
         self.axes = tuple(np.array(self._core.points(d)) for d in range(fields.dim))
         self.shape = tuple(len(axis) for axis in reversed(self.axes))
         self.points = tuple(np.broadcast_to(axis[(..., *[None] * d)], self.shape)
@@ -173,42 +181,51 @@ class SolverState(PickledAsArguments):
             return values
         return carrying(values, flat[n_nodes:].reshape(self.piece_points[0].shape), self._pieces)
 
-    def _by_key(self, by_name: Mapping[str, float]) -> dict[str, float]:
-        labels = {f"Solid {i + 1}": f"Solid {label}" for i, label in enumerate(self._labels)}
-        return Fluxes({Fluxes.key(labels.get(name, name)): x for name, x in by_name.items()})
-
-    def _loads(self, source: PerNumber = 0, walls: PerWall = 0, solids: PerNumber = 0,
-               patches: PerNumber = 0, points: ArrayLike = (), jumps: PerNumber = 0,
-               surface_sources: PerNumber = 0, vector_source: Optional[VectorField] = None,
-               mean_gradient: Optional[ArrayLike] = None, changes: bool = True) -> _core.Loads:
-        fields, places = self._calls.fields, self._patch_walls
-        convert, dim = fields.convert, fields.dim
+    def _loads(self, given: Mapping[str, Any], changes: bool = True) -> _core.Loads:
+        """From the keywords of a call. A dict for `source` has the sources of the materials too."""
+        given = {keyword: value for keyword, value in given.items() if value is not None}
+        points, gradient = given.pop("point_sources", ()), given.pop("mean_gradient", None)
+        for keyword in given:
+            if keyword not in LOADS:
+                raise TypeError(f"There is no keyword {keyword!r}. The loads are point_sources, "
+                                f"mean_gradient, {', '.join(LOADS)}.")
+        dim, idle = self._calls.fields.dim, []
         with self._calls.checking(changes):
-            materials = self._arguments["materials"]
-            numbers = range(len(materials) + 1)
-            sources = spread(source, "source", numbers if isinstance(source, Mapping) else [0], 0)
-            steps, sigmas = (
-                [convert(value, name) for value in description.per_surface(data, name, materials)]
-                for name, data in (("jumps", jumps), ("surface_sources", surface_sources)))
-            loads = _core.Loads(
-                [convert(value, "source") for value in sources],
-                [convert(value, "wall_values", wall) for wall, value
-                 in enumerate(description.per_wall(walls, "wall_values", dim, self._has_axis, 0))],
-                [convert(value, "solid_values")
-                 for value in spread(solids, "solid_values", self._labels, 0)],
-                [convert(value, "patch_values", wall) for wall, value
-                 in zip(places, spread(patches, "patch_values", range(1, len(places) + 1), 0))],
-                description.point_rows(points, "point_sources", dim, 1), steps, sigmas,
-                [] if vector_source is None else
-                [convert(value, "vector_source")
-                 for value in description.components(vector_source, "vector_source", dim)],
-                description.mean_gradient(mean_gradient, dim))
-        idle = description.idle_value_warnings
-        warn(idle(solids, "solid_values", "solid", len(self._labels))
-             + idle(patches, "patch_values", "patch", len(places))
-             + idle(jumps, "jumps", "material", len(materials))
-             + idle(surface_sources, "surface_sources", "material", len(materials)), depth=2)
+            materials = description.by_label(self._arguments["materials"], Material, "materials")
+            own = []
+            if isinstance(given.get("source"), Mapping):
+                given["source"], *own = spread(given["source"], "source", [0, *materials], 0)
+            lists = {keyword: self._per_owner(keyword, value, materials)
+                     for keyword, value in given.items()}
+            for keyword, fields in lists.items():
+                idle += description.idle_value_warnings(given[keyword], keyword,
+                                                        LOADS[keyword][0], len(fields))
+            lists["material_sources"] = [self._calls.fields.convert(f, "source") for f in own]
+            loads = _core.Loads(lists, description.point_rows(points, "point_sources", dim, 1),
+                                description.mean_gradient(gradient, dim))
+        warn(idle, depth=2)
         return loads
+
+    def _per_owner(self, keyword: str, value: Any,
+                   materials: Mapping[Label, Material]) -> list[CoreField]:
+        """One field for each owner of a load."""
+        fields, owner = self._calls.fields, LOADS[keyword][0]
+        walls: Iterable[Optional[int]] = repeat(None)
+        if owner == "wall":
+            values = description.per_wall(value, keyword, fields.dim, self._has_axis, 0)
+            walls = range(len(values))
+        elif owner == "patch":
+            values = spread(value, keyword, list(self._patch_walls), 0)
+            walls = self._patch_walls.values()
+        elif owner == "solid":
+            values = spread(value, keyword, self._labels, 0)
+        elif owner == "surface":
+            values = description.per_surface(value, keyword, materials)
+        elif owner == "direction":
+            values = description.components(value, keyword, fields.dim)
+        else:
+            values = [value]
+        return [fields.convert(entry, keyword, wall) for entry, wall in zip(values, walls)]
 
     def _nodal(self, u: ArrayLike, name: str = "u") -> Array:
         with self._calls.checking(changes=False):
