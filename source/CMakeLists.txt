@@ -109,7 +109,7 @@ foreach(format ${SCHWARZMG_FORMATS})
   target_include_directories(schwarzmg_objects SYSTEM PRIVATE ${SCHWARZMG_${format}_INCLUDE})
 endforeach()
 list(FILTER core_sources INCLUDE REGEX
-  "^(arrays|base|bindings|cut|input|io|low_order/network|open|postprocess|discretization/(boundary|pieces|points|sampling|shapes)|solvers/(planning|problem|stopping))/")
+  "^(arrays|base|bindings|cut|input|io|low_order/network|open|postprocess|discretization/(boundary|domain|parts|pieces|points|sampling|shapes)|solvers/(planning|problem|stopping))/")
 schwarzmg_compile_by_folder(schwarzmg_objects ${core_sources})
 separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
 set_source_files_properties(base/threads.cc base/machine/fork_safety.cc PROPERTIES

@@ -52,6 +52,7 @@ set(environment
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_plm_rsh_agent=false OMPI_MCA_btl=self,vader
   OMPI_MCA_pml=ob1 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+  SCHWARZMG_ASSERTIONS=1
   SCHWARZMG_BUILD=${PROJECT_BINARY_DIR} SCHWARZMG_MPIEXEC=${DEAL_II_MPIEXEC}
   ASAN_OPTIONS=fast_unwind_on_malloc=1
   LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp)

@@ -348,9 +348,9 @@ extern "C"
                                      schwarzmg_report *report);
 
   /**
-   * Fills in dimension * dimension entries of the matrix, the open share of the box, and a
-   * tortuosity per direction, which is infinite without a path and NaN unless nu is constant. The
-   * last three arguments may be NULL.
+   * Fills in dimension * dimension entries of the matrix, the share of the box that is not solid,
+   * and a tortuosity per direction, which is infinite without a path and NaN unless nu is constant.
+   * The last three arguments may be NULL.
    *
    * `kind` is a schwarzmg_cell_problem. For a periodic cell all walls must be periodic. Between
    * walls none may be, and the study puts its own in their place. lambda must be 0, and all solids
@@ -402,7 +402,7 @@ extern "C"
   schwarzmg_status schwarzmg_carry_over(schwarzmg_solver *solver, schwarzmg_array *array,
                                         double *pieces);
 
-  /** Fills in the volume of what is open of each material. */
+  /** Fills in the volume of the part of each material that is not solid. */
   schwarzmg_status schwarzmg_get_material_volumes(const schwarzmg_solver *solver, double *volumes);
 
   /**

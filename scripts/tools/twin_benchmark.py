@@ -39,9 +39,10 @@ def steps(run: Summary) -> str:
     """With check cycles. A sum shows those before and after a change to the twin."""
     if not run["converged"]:
         return "fails"
-    before = sum(change["iteration"] for change in run["changes"] if change["to"] == "LOR-CG")
+    changes = [change["iteration"] for change in run["changes"] if change["to"] == "LOR-CG"]
+    before = sum(changes)
     after = run["iterations"] + run["check_cycles"] - before
-    return f"{before} + {after}" if run["symmetric_cycle"] else str(after)
+    return f"{before} + {after}" if changes else str(after)
 
 
 def compare(title: str, cases: Iterable[Case], n_rounds: int) -> None:

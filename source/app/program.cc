@@ -21,12 +21,12 @@ namespace SchwarzMG::app
     /// Adds errors and probes to the result, and stages the field if there are `files`.
     void post_process(const Input &input, SolvedCase &solved, StagedFiles *files)
     {
-      const NodalField &field = *solved.field;
+      const NodalField &field = solved.field.value();
       Result &result = solved.result;
       const std::optional<Sampler> &exact = solved.exact;
       if (exact)
-        result.errors = compute_errors(field, *exact, solved.constants);
-      result.integrals = integrate(field);
+        result.errors = compute_errors(field, *exact, solved.free_constants);
+      result.integrals = field.mesh->integrate(field.values);
       result.probes = probe(field, input.probe_points);
       if (files != nullptr && input.write_vtu)
         stage_vtu(field, exact ? &*exact : nullptr, result.errors.value_or(ErrorNorms()), *files);

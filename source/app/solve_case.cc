@@ -30,10 +30,9 @@ namespace SchwarzMG::app
                          values[i] = random_number(seed, first + i);
                        write_cell(mesh.layout, u, cell, values.data());
                      });
-      const PieceMesh *pieces = mesh.boundary.pieces();
-      for (Index p = 0; pieces != nullptr && p < pieces->n_own; ++p)
-        u[mesh.layout.piece_values.begin + p * pieces->n_modes()] =
-          u[mesh.layout.cell_offset(pieces->pieces[p].cell)];
+      const PieceMesh &pieces = mesh.domain.pieces();
+      for (Index p = 0; p < pieces.n_own; ++p)
+        u[mesh.piece_offset(p)] = u[mesh.layout.cell_offset(pieces.pieces[p].cell)];
     }
 
     /// u and b: deal.II's vectors on a DoFHandler, or else arrays on the bricks.
@@ -42,7 +41,7 @@ namespace SchwarzMG::app
     public:
       Unknowns(const BrickMesh &mesh, const bool on_triangulation, const bool keeps_u)
         : dof_mesh(on_triangulation ? DofMesh::create(mesh) : nullptr),
-          kept(!dof_mesh && keeps_u ? mesh.boundary.usage(mesh.layout) : Usage()),
+          kept(!dof_mesh && keeps_u ? mesh.used_rows.usage(mesh.layout) : Usage()),
           u(make_vector(keeps_u)), b(make_vector(false))
       {
       }
@@ -101,14 +100,12 @@ namespace SchwarzMG::app
       result.n_threads = core.n_threads;
       result.n_floating_regions = core.fine().floating().n_singular();
       for_each_index(mesh.layout.n_cells, [&](const Index3 &cell)
-                     { result.n_open_cells += mesh.boundary.is_open(cell) ? 1 : 0; });
-      result.n_open_cells =
-        std::lround(mesh.communicator().sum(static_cast<double>(result.n_open_cells)));
-      if (const PieceMesh *pieces = mesh.boundary.pieces())
-      {
-        result.n_cut_cells = pieces->n_cut_cells;
-        result.n_piece_unknowns = pieces->n_pieces * pieces->n_modes();
-      }
+                     { result.n_whole_cells += mesh.domain.is_whole(cell) ? 1 : 0; });
+      result.n_whole_cells =
+        std::lround(mesh.communicator().sum(static_cast<double>(result.n_whole_cells)));
+      const PieceMesh &pieces = mesh.domain.pieces();
+      result.n_cut_cells = pieces.n_cut_cells;
+      result.n_piece_unknowns = pieces.n_pieces * pieces.n_modes();
       result.material_volumes = core.materials().volumes();
       result.choices = core.choices();
       return result;
@@ -175,15 +172,14 @@ namespace SchwarzMG::app
       const bool has_flux = input.shows(OutputField::flux);
       const NamedField gradient =
         has_flux || input.shows(OutputField::gradient) ? gradient_field(field) : NamedField();
-      const NamedField nu =
-        has_flux || input.shows(OutputField::diffusivity) ? diffusivity_field(fine) : NamedField();
+
       if (input.shows(OutputField::gradient))
         field.extras.push_back(gradient);
       if (has_flux)
         field.extras.push_back(
-          flux_field(field, nu, gradient, vector_source_reader(fine.space(), loads)));
+          flux_field(fine, gradient, vector_source_reader(fine.space(), loads)));
       if (input.shows(OutputField::diffusivity))
-        field.extras.push_back(nu);
+        field.extras.push_back(diffusivity_field(fine));
     }
   } // namespace
 
@@ -205,20 +201,31 @@ namespace SchwarzMG::app
       trim_heap();
     const bool has_study = input.wants_capacitance || input.cell_problem;
     const Unknowns unknowns(mesh, on_triangulation, input.keeps_u());
-    core.assemble_right_hand_side(unknowns.b->writer(), posed.problem.loads);
+    const bool shows_study = has_study && posed.problem.loads.is_zero();
+    const Loads loads = shows_study ? first_loads_of_study(input, mesh) : posed.problem.loads;
+    DataFluxes data = core.assemble_right_hand_side(unknowns.b->writer(), loads);
     const Reader guess = set_guess(input, posed, core, *unknowns.u);
 
-    SolvedCase solved{describe_setup(core), posed.problem.exact, {}, nullptr};
+    SolvedCase solved{describe_setup(core), posed.problem.exact, {}, std::nullopt};
     Result &result = solved.result;
     when_ready();
     print_setup(log, result, posed.remarks);
     result.setup_seconds = communicator.max(setup.seconds());
 
-    const bool shows_study = has_study && posed.problem.loads.is_zero();
     if (shows_study)
-      add_study(input, core, unknowns.u->writer(), guess, log, result);
+      add_study(
+        input, core,
+        [&](const Field<double> &u, const double factor)
+        {
+          unknowns.u->writer()(u, factor);
+          data = data + core.open_wall_fluxes();
+        },
+        guess, log, result);
     else
+    {
       result.report = core.solve(unknowns.u->writer(), unknowns.b->reader(), guess);
+      data = data + core.open_wall_fluxes();
+    }
     describe_solve(core, result);
     if (has_study && !shows_study && result.report.converged())
       add_study(input, core, nullptr, nullptr, log, result);
@@ -227,20 +234,17 @@ namespace SchwarzMG::app
     core.drop_method();
     if (result.report.converged())
     {
-      auto field = make_nodal_field(mesh);
-      unknowns.u->reader()(1, field->values);
+      NodalField &field = solved.field.emplace(core.shared_mesh());
+      unknowns.u->reader()(1, field.values);
       core.release_work_arrays();
-      const Loads loads = shows_study ? first_loads_of_study(input, mesh) : posed.problem.loads;
-      result.fluxes =
-        boundary_fluxes(core.fine(), field->values, core.data_of(field->values, loads));
-      result.mean_flux = mean_flux(core.fine(), field->values, loads);
-      field->mean_gradient = loads.mean_gradient;
+      result.fluxes = boundary_fluxes(core.fine(), field.values, data);
+      result.mean_flux = mean_flux(core.fine(), field.values, loads);
+      field.mean_gradient = loads.mean_gradient;
       result.has_vector_loads = loads.has_vector_loads();
-      result.surface_gradients = largest_surface_gradients(mesh.boundary, *field);
+      result.surface_gradients = largest_surface_gradients(field);
       if (input.write_vtu || input.write_hdf5)
-        add_extra_fields(input, core.fine(), loads, *field);
-      solved.constants = free_constants(core.fine());
-      solved.field = std::move(field);
+        add_extra_fields(input, core.fine(), loads, field);
+      solved.free_constants = free_constants(core.fine());
     }
     result.output_seconds = output.seconds();
     return solved;

@@ -10,8 +10,8 @@ namespace SchwarzMG::app
   {
     Result result; ///< Without what is computed from the field.
     std::optional<Sampler> exact;
-    FreeConstants constants;
-    std::unique_ptr<NodalField> field; ///< Null if the solver did not converge.
+    std::vector<Index> free_constants;
+    std::optional<NodalField> field; ///< Empty if the solver did not converge.
   };
 
   /// Sets up and solves one case. Calls `when_ready` between the two.

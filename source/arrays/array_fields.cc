@@ -143,7 +143,7 @@ namespace SchwarzMG::internal
       Sampler nodal(entry.array = std::make_shared<ArrayFunction>(
                       *array, is_earlier ? ScalarField::Holds::per_node : field.holds, name, frame),
                     grid.dim, admissible);
-      if (array->pieces == nullptr || (is_earlier && !earlier_pieces && array->n_piece_values == 0))
+      if (array->pieces == nullptr)
         return nodal;
       const std::shared_ptr<const PieceMesh> &mesh = is_earlier ? earlier_pieces : pieces;
       if (const Index wanted = mesh ? mesh->n_own * mesh->n_modes() : 0;

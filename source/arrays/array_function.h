@@ -47,7 +47,7 @@ namespace SchwarzMG::internal
 
     void settle(const Reading reading) { settled = reading; }
 
-    /// Lets it continue the open nodes of cut cells into the solid ones, if it has no data there.
+    /// Lets it continue the domain nodes of cut cells into the solid ones, if it has no data there.
     /// `function` is null on a rank that has no plain array in its place. Collective.
     static void continue_into_solids(const BrickMesh &mesh, ArrayFunction *function,
                                      Admissible admissible);

@@ -7,7 +7,7 @@
 #include "postprocess/derived_fields.h"
 #include "postprocess/probes.h"
 #include "solvers/planning/partitioning.h"
-#include "studies/projection.h"
+#include "studies/session.h"
 
 #include <schwarzmg/solvers/array_solver.h>
 
@@ -25,7 +25,7 @@ namespace SchwarzMG
       : communicator(parent),
         grid(communicator.agreed([&] { return checked_grid(problem, element, settings); })),
         brick(problem.brick), fields(grid, element, communicator, brick),
-        core(describe(problem, element, settings), communicator, settings)
+        session(describe(problem, element, settings), communicator, settings)
     {
       core.warn(doubts);
       core.warn(idle_z_warnings(problem));
@@ -57,7 +57,7 @@ namespace SchwarzMG
     }
 
     /// After a call that may have moved a surface.
-    void follow_pieces() { fields.pieces = core.mesh().boundary.shared_pieces(); }
+    void follow_pieces() { fields.pieces = core.mesh().domain.shared_pieces(); }
 
     /// It also settles the brick, so that arrays of its shape can be read.
     ProblemDescription describe(const ArrayProblem &problem, const Element &element,
@@ -140,21 +140,21 @@ namespace SchwarzMG
       return report;
     }
 
-    std::unique_ptr<NodalField> copy_of(const InputArray &u, const Role role = Role::solution) const
+    NodalField copy_of(const InputArray &u, const Role role = Role::solution) const
     {
-      std::unique_ptr<NodalField> field = make_nodal_field(core.mesh());
-      reader(u, role, "u")(1, field->values);
-      core.mesh().boundary.clear_solids(field->layout, field->values);
+      NodalField field(core.shared_mesh());
+      reader(u, role, "u")(1, field.values);
+      core.mesh().domain.clear_solids(core.mesh().layout, field.values);
       return field;
     }
 
     /// The same, ready for its values at these points.
-    std::unique_ptr<NodalField> copy_for(const InputArray &u, const Points &points) const
+    NodalField copy_for(const InputArray &u, const Points &points) const
     {
-      std::unique_ptr<NodalField> field = copy_of(u);
-      if (core.has_mean_gradients() &&
-          communicator.max(leaves_period(field->grid, points) ? 1 : 0) > 0)
-        field->mean_gradient = core.mean_gradient_of(field->values);
+      NodalField field = copy_of(u);
+      if (session.has_mean_gradients() &&
+          communicator.max(leaves_period(field.mesh->grid, points) ? 1 : 0) > 0)
+        field.mean_gradient = session.mean_gradient_of(field.values);
       return field;
     }
 
@@ -167,8 +167,8 @@ namespace SchwarzMG
     std::vector<std::string> doubts;
     std::vector<Sampler> solid_alphas;
 
-    SolverCore core;
-    Projection projection;
+    Session session;
+    SolverCore &core = session.core;
     Report report;
   };
 } // namespace SchwarzMG

@@ -39,19 +39,17 @@ namespace SchwarzMG
   auto ArraySolver::cut_cells() const -> CutCells
   {
     const DefaultArithmetic arithmetic;
-    const PieceMesh *mesh = implementation->core.mesh().boundary.pieces();
-    if (mesh == nullptr)
-      return {};
-    CutCells result{static_cast<std::size_t>(mesh->n_cut_cells),
-                    static_cast<std::size_t>(mesh->n_modes())};
+    const PieceMesh &mesh = implementation->core.mesh().domain.pieces();
+    CutCells result{static_cast<std::size_t>(mesh.n_cut_cells),
+                    static_cast<std::size_t>(mesh.n_modes())};
     std::vector<bool> is_solid;
-    for (Index p = 0; p < mesh->n_own; ++p)
+    for (Index p = 0; p < mesh.n_own; ++p)
     {
-      result.cells.push_back(mesh->pieces[p].cell);
-      for (const Position &xi : mesh->pieces[p].basis.nodes())
-        result.points.push_back(mesh->position(mesh->pieces[p].cell, xi));
-      if (p == 0 || mesh->pieces[p].cell != mesh->pieces[p - 1].cell)
-        is_solid = solid_nodes(implementation->core.mesh(), mesh->pieces[p].cell);
+      result.cells.push_back(mesh.pieces[p].cell);
+      for (const Position &xi : mesh.pieces[p].basis.nodes())
+        result.points.push_back(mesh.position(mesh.pieces[p].cell, xi));
+      if (p == 0 || mesh.pieces[p].cell != mesh.pieces[p - 1].cell)
+        is_solid = solid_nodes(implementation->core.mesh(), mesh.pieces[p].cell);
       result.solid_nodes.insert(result.solid_nodes.end(), is_solid.begin(), is_solid.end());
     }
     return result;
@@ -100,8 +98,8 @@ namespace SchwarzMG
   void ArraySolver::assemble_right_hand_side(const OutputArray &b, const ArrayLoads &loads)
   {
     const CallGuard call = implementation->core.enter(Access::changes);
-    implementation->core.assemble_right_hand_side(implementation->writer(b, Role::load, "b"),
-                                                  implementation->loads(loads));
+    implementation->session.assemble_right_hand_side(implementation->writer(b, Role::load, "b"),
+                                                     implementation->loads(loads));
   }
 
   void ArraySolver::interpolate(const OutputArray &u, const ScalarField &function)
@@ -119,7 +117,7 @@ namespace SchwarzMG
     const Writer result = self.writer(u, Role::function, "u");
     const Reader load = self.reader(b, Role::load, "b");
     self.fields.earlier_pieces = self.fields.pieces;
-    return self.close(self.core.solve(result, load, self.guess_in(u, "u")));
+    return self.close(self.session.solve(result, load, self.guess_in(u, "u")));
   }
 
   Report ArraySolver::project(const std::vector<OutputArray> &result, const OutputArray &p,
@@ -129,7 +127,7 @@ namespace SchwarzMG
     Implementation &self = *implementation;
     check_components(self.core.mesh(), velocity.size(), "The velocity");
     check_components(self.core.mesh(), result.size(), "The result");
-    Projection::Vectors vectors{{}, {}, self.writer(p, Role::function, "p"), self.guess_in(p, "p")};
+    Session::Projection vectors{{}, {}, self.writer(p, Role::function, "p"), self.guess_in(p, "p")};
     for (int d = 0; d < self.grid.dim; ++d)
     {
       const std::string name = text("The ", axis_letter(d), " velocity");
@@ -139,7 +137,7 @@ namespace SchwarzMG
     self.communicator.collectively([&] { check_apart(result, p, velocity); });
     const Loads translated = self.loads(loads);
     self.fields.earlier_pieces = self.fields.pieces;
-    return self.close(self.projection.run(self.core, vectors, translated));
+    return self.close(self.session.project(vectors, translated));
   }
 
   Report ArraySolver::project(const std::vector<OutputArray> &velocity, const OutputArray &p,
@@ -268,7 +266,7 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::reads);
     std::vector<PointValue> values;
-    for (const Probe &found : probe(*implementation->copy_for(u, view_of(points)), points))
+    for (const Probe &found : probe(implementation->copy_for(u, view_of(points)), points))
       values.push_back({found.value, found.gradient});
     return values;
   }
@@ -302,7 +300,7 @@ namespace SchwarzMG
     communicator.require_alike(
       {static_cast<double>(table.n_points), values ? 1. : 0., gradients ? 1. : 0.},
       "the number of points, or what is wanted at them");
-    probe(*implementation->copy_for(u, values ? table : Points()), table, results[0], results[1]);
+    probe(implementation->copy_for(u, values ? table : Points()), table, results[0], results[1]);
   }
 
   void ArraySolver::derivative(const OutputArray &result, const InputArray &u,
@@ -312,19 +310,22 @@ namespace SchwarzMG
     if (direction >= static_cast<unsigned int>(implementation->grid.dim))
       throw InvalidInput(text("There is no direction ", direction, ". They are counted from 0."));
     const Field<double> slopes =
-      derivative_of(*implementation->copy_of(u), static_cast<int>(direction));
+      derivative_of(implementation->copy_of(u), static_cast<int>(direction));
     implementation->writer(result, Role::function, "The result")(slopes, 1);
   }
 
   double ArraySolver::integral(const InputArray &u) const
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    return integrate(*implementation->copy_of(u, Role::function)).of_u;
+    return implementation->core.mesh()
+      .integrate(implementation->copy_of(u, Role::function).values)
+      .of_u;
   }
   double ArraySolver::volume() const
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    return integrate(*make_nodal_field(implementation->core.mesh())).volume;
+    const BrickMesh &mesh = implementation->core.mesh();
+    return mesh.integrate(mesh.make_field()).volume;
   }
 
   std::map<std::string, double> ArraySolver::fluxes(const InputArray &u,
@@ -333,18 +334,15 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::reads);
     Implementation &self = *implementation;
     const auto field = self.copy_of(u);
-    const auto list = boundary_fluxes(self.core.fine(), field->values,
-                                      self.core.data_of(field->values, self.loads(loads)));
+    const auto list = self.session.fluxes(field.values, self.loads(loads));
     return {list.begin(), list.end()};
   }
 
   std::map<std::string, double> ArraySolver::fluxes(const InputArray &u) const
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    SolverCore &core = implementation->core;
-    const auto field = implementation->copy_of(u);
     const auto list =
-      boundary_fluxes(core.fine(), field->values, core.data_of(field->values, std::nullopt));
+      implementation->session.fluxes(implementation->copy_of(u).values, std::nullopt);
     return {list.begin(), list.end()};
   }
 
@@ -353,14 +351,13 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::reads);
     Implementation &self = *implementation;
     const auto field = self.copy_of(u);
-    return internal::mean_flux(self.core.fine(), field->values, self.loads(loads));
+    return internal::mean_flux(self.core.fine(), field.values, self.loads(loads));
   }
 
   std::map<std::string, double> ArraySolver::largest_surface_gradients(const InputArray &u) const
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    const auto list = internal::largest_surface_gradients(implementation->core.mesh().boundary,
-                                                          *implementation->copy_of(u));
+    const auto list = internal::largest_surface_gradients(implementation->copy_of(u));
     return {list.begin(), list.end()};
   }
 
@@ -368,8 +365,8 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::reads);
     const auto field = implementation->copy_of(u);
-    StagedFiles files(directory, field->communicator);
-    stage_vtu(*field, nullptr, {}, files);
+    StagedFiles files(directory, implementation->communicator);
+    stage_vtu(field, nullptr, {}, files);
     files.commit();
   }
 
@@ -377,8 +374,8 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::reads);
     const auto field = implementation->copy_of(u);
-    StagedFiles files(directory, field->communicator);
-    stage_hdf5(*field, files);
+    StagedFiles files(directory, implementation->communicator);
+    stage_hdf5(field, files);
     files.commit();
   }
 } // namespace SchwarzMG

@@ -6,7 +6,6 @@
 #include "discretization/operator/coefficients.h"
 #include "discretization/pieces/piece_values.h"
 #include "discretization/sampling/nodal_values.h"
-#include "discretization/sampling/piece_sampling.h"
 
 namespace SchwarzMG::internal
 {
@@ -61,14 +60,16 @@ namespace SchwarzMG::internal
       return role == Role::load ? VectorKind::load : VectorKind::function;
     }
 
-    /// The values at the nodes of the pieces, for an array that has only those of the cells.
-    std::vector<double> from_cell_polynomials(const BrickMesh &mesh, const Field<double> &field)
+    /// Sets the pieces of a field that has only the values of the cells.
+    void from_cell_polynomials(const BrickMesh &mesh, Field<double> &field)
     {
-      const SharedField<double> borrowed(SharedField<double>(), &field);
+      const FieldPart &pieces = *mesh.parts.back();
+      const auto borrowed = SharedField<double>(SharedField<double>(), &field);
       const Sampler nodal =
         nodal_sampler(mesh, borrowed, 1, {0., "", mesh.grid.dim, Admissible::finite})
           .with_piece_values(nullptr);
-      return sample_piece_nodes(mesh, nodal, CellPoints::Checks::none);
+      pieces.sample(nodal, Inset::data, Checks::none, field);
+      pieces.from_nodes(field);
     }
   } // namespace
 
@@ -87,12 +88,10 @@ namespace SchwarzMG::internal
       for_each_pair(mesh.layout, array.strides,
                     [factor, from = array.data, to = field.data()](const Index i, const Index j)
                     { to[i] = factor * from[j]; });
-      const PieceMesh *pieces = mesh.boundary.pieces();
-      double *modes = field.data() + mesh.layout.piece_values.begin;
-      if (pieces != nullptr && array.pieces != nullptr)
-        import_pieces(*pieces, kind_of(role), array.pieces, factor, modes);
-      else if (pieces != nullptr)
-        import_pieces(*pieces, kind_of(role), from_cell_polynomials(mesh, field).data(), 1, modes);
+      if (array.pieces == nullptr)
+        return from_cell_polynomials(mesh, field);
+      import_pieces(mesh.domain.pieces(), kind_of(role), array.pieces, factor,
+                    field.data() + mesh.piece_offset(0));
     };
   }
 
@@ -117,16 +116,13 @@ namespace SchwarzMG::internal
       for_each_pair(mesh.layout, array.strides,
                     [factor, from = field.data(), to = array.data](const Index i, const Index j)
                     { to[j] = factor * from[i]; });
-      const PieceMesh *pieces = mesh.boundary.pieces();
-      if (pieces == nullptr)
-        return;
-      const double *modes = field.data() + mesh.layout.piece_values.begin;
+      const PieceMesh &pieces = mesh.domain.pieces();
+      const double *modes = field.data() + mesh.piece_offset(0);
       if (array.pieces != nullptr)
-        std::copy_n(export_pieces(*pieces, kind_of(role), modes, factor).begin(),
-                    array.n_piece_values, array.pieces);
+        export_pieces(pieces, kind_of(role), modes, factor, array.pieces);
       const Index3 &n = mesh.layout.nodes_per_cell;
       if (role != Role::load)
-        show_pieces(*pieces, mesh.nodes, modes,
+        show_pieces(pieces, mesh.nodes, modes,
                     [&](const Index3 &cell, const double *values)
                     {
                       for_each_index(n,

@@ -1,7 +1,7 @@
 #include "arrays/solid_data.h"
 
 #include "base/text.h"
-#include "discretization/sampling/nodal_values.h"
+#include "discretization/sampling/sheet_sampling.h"
 
 namespace SchwarzMG::internal
 {
@@ -19,9 +19,8 @@ namespace SchwarzMG::internal
         for (const Sheet &sheet : boundary.sheets())
           if (sheet.part == part && sheet.side == 0)
           {
-            const std::vector<double> own = boundary.sample(sheet, function, mesh.nodes);
-            const std::vector<double> beside =
-              boundary.sample_open_side(sheet, function, mesh.nodes);
+            const std::vector<double> own = sample_sheet(mesh, sheet, function, mesh.nodes);
+            const std::vector<double> beside = sample_beside_sheet(mesh, sheet, function);
             for (Index i = 0; i < length(own); ++i)
               if (beside[i] != 0 && std::isfinite(beside[i]))
               {
@@ -34,6 +33,6 @@ namespace SchwarzMG::internal
       return {};
     return {text(function.name(),
                  " is read in the solid's own cells, but the array has other values "
-                 "in the open cells next to them. Put 0 there, or the same values.")};
+                 "in the domain cells next to them. Put 0 there, or the same values.")};
   }
 } // namespace SchwarzMG::internal

@@ -6,8 +6,8 @@ namespace SchwarzMG::internal
 {
 
   /**
-   * A warning if an array for a solid has other values in open cells above it, and so may have been
-   * meant to be read there. Collective.
+   * A warning if an array for a solid has other values in domain cells above it, and so may have
+   * been meant to be read there. Collective.
    */
   std::vector<std::string> misplaced_value_warnings(const BrickMesh &mesh, Index part,
                                                     const Sampler &function);

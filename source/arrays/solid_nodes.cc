@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "discretization/pieces/piece_values.h"
-#include "kernels/dense/factorizations.h"
+#include "kernels/dense/lapack.h"
 
 #include <numeric>
 
@@ -102,12 +102,12 @@ namespace SchwarzMG::internal
     {
     public:
       Continuation(const BrickMesh &mesh, const InputArray *array)
-        : mesh(mesh), pieces(*mesh.boundary.pieces()), array(array),
+        : mesh(mesh), pieces(mesh.domain.pieces()), array(array),
           nodes(cell_nodes(mesh.grid.dim, mesh.nodes))
       {
       }
 
-      /// Whether the solid nodes hold one number that the open ones do not all have. Collective.
+      /// Whether the solid nodes hold one number that the others do not all have. Collective.
       bool is_needed()
       {
         std::array<double, 3> found = {-HUGE_VAL, -HUGE_VAL, 0};
@@ -135,30 +135,30 @@ namespace SchwarzMG::internal
       }
 
       /// Collective.
-      void gather_open_nodes()
+      void gather_domain_nodes()
       {
-        open.emplace(mesh.partition, mesh.grid.dim, length(nodes), std::nan(""));
+        known.emplace(mesh.partition, mesh.grid.dim, length(nodes), std::nan(""));
         for_each_index(array != nullptr ? mesh.layout.n_cells : Index3{},
                        [&](const Index3 &cell)
                        {
                          const std::vector<bool> is_solid =
                            pieces.find(cell) != nullptr
                              ? solid_in(cell)
-                             : std::vector(nodes.size(), !mesh.boundary.is_open(cell));
+                             : std::vector(nodes.size(), !mesh.domain.is_whole(cell));
                          for (Index i = 0; i < length(nodes); ++i)
-                           (*open)[cell][i] = is_solid[i] ? std::nan("") : at(cell, i);
+                           (*known)[cell][i] = is_solid[i] ? std::nan("") : at(cell, i);
                        });
-        open->update_ghosts();
+        known->update_ghosts();
 
-        open_faces.resize(pieces.pieces.size());
+        domain_faces.resize(pieces.pieces.size());
         for (Index piece = 0; piece < pieces.n_own; ++piece)
-          open_faces[piece] = pieces.pieces[piece].meets_whole_cell;
+          domain_faces[piece] = pieces.pieces[piece].meets_whole_cell;
         for (const InnerFace &face : pieces.inner_faces)
           for (int side = 0; side < 2 && face.d; ++side)
-            open_faces[face.pieces[side]][2 * *face.d + 1 - side] = true;
+            domain_faces[face.pieces[side]][2 * *face.d + 1 - side] = true;
       }
 
-      /// Returns false if no open node is in or beside the cell.
+      /// Returns false if no domain node is in or beside the cell.
       bool fill(const Index3 &cell, const Admissible admissible, std::vector<double> &dense)
       {
         const std::vector<bool> &is_solid = solid_in(cell);
@@ -169,8 +169,8 @@ namespace SchwarzMG::internal
         Cloud cloud;
         add_nodes(cell, std::nullopt, cloud);
         for (int face = 0; face < 2 * mesh.grid.dim; ++face)
-          if (std::any_of(&open_faces[entry.first_piece],
-                          &open_faces[entry.first_piece] + entry.cut.n_pieces(),
+          if (std::any_of(&domain_faces[entry.first_piece],
+                          &domain_faces[entry.first_piece] + entry.cut.n_pieces(),
                           [face](const std::array<bool, 6> &flags) { return flags[face]; }))
             add_nodes(cell, face, cloud);
         if (cloud.values.empty())
@@ -213,14 +213,14 @@ namespace SchwarzMG::internal
         return (*array)(node[0], node[1], node[2]);
       }
 
-      /// Adds the open nodes of a cell, or of its neighbour across a face.
+      /// Adds the domain nodes of a cell, or of its neighbour across a face.
       void add_nodes(const Index3 &cell, const std::optional<int> face, Cloud &cloud) const
       {
         const int d = face.value_or(0) / 2, step = face ? *face % 2 * 2 - 1 : 0;
         const Index3 other = with(cell, d, cell[d] + step);
         const double ratio = pieces.half_widths(other)[d] / pieces.half_widths(cell)[d];
         for (Index i = 0; i < length(nodes); ++i)
-          if (const double value = (*open)[other][i]; std::isfinite(value))
+          if (const double value = (*known)[other][i]; std::isfinite(value))
           {
             cloud.points.push_back(nodes[i]);
             cloud.points.back()[d] = step + ratio * (nodes[i][d] + step);
@@ -234,14 +234,14 @@ namespace SchwarzMG::internal
       const InputArray *array;
       const std::vector<Position> nodes;
       std::map<Index3, std::vector<bool>> solid_flags;
-      std::optional<CellArray<double>> open;       ///< NaN at solid nodes.
-      std::vector<std::array<bool, 6>> open_faces; ///< [piece]
+      std::optional<CellArray<double>> known;        ///< NaN at solid nodes.
+      std::vector<std::array<bool, 6>> domain_faces; ///< [piece]
     };
   } // namespace
 
   std::vector<bool> solid_nodes(const BrickMesh &mesh, const Index3 &cell)
   {
-    const PieceMesh &pieces = *mesh.boundary.pieces();
+    const PieceMesh &pieces = mesh.domain.pieces();
     std::vector<bool> result(product(mesh.layout.nodes_per_cell));
     if (!pieces.find(cell)->cut.shape().solids.empty())
     {
@@ -257,12 +257,12 @@ namespace SchwarzMG::internal
                                                            const std::string &name,
                                                            const Admissible admissible)
   {
-    if (mesh.boundary.pieces() == nullptr || !mesh.boundary.contents.solids->has_shapes())
+    if (!mesh.domain.contents.solids->has_shapes())
       return std::nullopt;
     Continuation continuation(mesh, array);
     if (!continuation.is_needed())
       return std::nullopt;
-    continuation.gather_open_nodes();
+    continuation.gather_domain_nodes();
     std::optional<std::vector<double>> dense;
     mesh.communicator().collectively(
       [&]
@@ -272,7 +272,7 @@ namespace SchwarzMG::internal
         dense.emplace();
         for_each_index(mesh.layout.n_nodes,
                        [&](const Index3 &i) { dense->push_back((*array)(i[0], i[1], i[2])); });
-        for (const Index3 &cell : mesh.boundary.pieces()->own_cells())
+        for (const Index3 &cell : mesh.domain.pieces().own_cells())
           if (!continuation.fill(cell, admissible, *dense))
             throw InvalidInput(text(
               name, " has no value for the cut cell around ",

@@ -14,8 +14,8 @@ namespace SchwarzMG::internal
    * result holds 0 at the solid nodes, or what arithmetic has made of that, and those are no data.
    *
    * If the solid nodes of all cut cells hold one and the same number, or NaN, this returns a dense
-   * copy in which they continue the values of the open nodes around them. Else it returns nothing.
-   * `array` is null on a rank that has no such array. Collective.
+   * copy in which they continue the values of the domain nodes around them. Else it returns
+   * nothing. `array` is null on a rank that has no such array. Collective.
    */
   std::optional<std::vector<double>> continued_into_solids(const BrickMesh &mesh,
                                                            const InputArray *array,

@@ -134,8 +134,8 @@ namespace SchwarzMG::internal
   void Communicator::exchange(const std::vector<Message> &sends,
                               const std::vector<Message> &receives) const
   {
-    // MPI counts are ints, so a long message goes in pieces, which arrive in order.
-    const auto for_each_piece = [this](const Message &whole, const auto &post)
+    // MPI counts are ints, so a long message goes in portions, which arrive in order.
+    const auto for_each_portion = [this](const Message &whole, const auto &post)
     {
       constexpr Index longest = Index(1) << 30;
       for (Index done = 0; done < whole.bytes; done += longest)
@@ -146,17 +146,17 @@ namespace SchwarzMG::internal
     requests.clear();
     for (const Message &in : receives)
       if (in.rank != my_rank)
-        for_each_piece(in, [&](char *data, const int bytes, MPI_Request *request)
-                       { MPI_Irecv(data, bytes, MPI_BYTE, in.rank, in.tag, comm, request); });
+        for_each_portion(in, [&](char *data, const int bytes, MPI_Request *request)
+                         { MPI_Irecv(data, bytes, MPI_BYTE, in.rank, in.tag, comm, request); });
     for (const Message &out : sends)
       if (out.rank != my_rank)
-        for_each_piece(out,
-                       [&](char *data, const int bytes, MPI_Request *request)
-                       {
-                         MPI_Isend(data, bytes, MPI_BYTE, out.rank, out.tag, comm, request);
-                         ++sent.messages;
-                         sent.bytes += bytes;
-                       });
+        for_each_portion(out,
+                         [&](char *data, const int bytes, MPI_Request *request)
+                         {
+                           MPI_Isend(data, bytes, MPI_BYTE, out.rank, out.tag, comm, request);
+                           ++sent.messages;
+                           sent.bytes += bytes;
+                         });
     for (const Message &out : sends)
       if (out.rank == my_rank && out.bytes > 0)
         for (const Message &in : receives)

@@ -4,6 +4,7 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <string>
@@ -73,6 +74,29 @@ namespace SchwarzMG::internal
 
     /// Sends entry r to rank r. Entry r of the result came from rank r.
     std::vector<Index> all_to_all(const std::vector<Index> &values) const;
+
+    /// Sends list r to rank r, and returns what has come from each.
+    template <typename Item>
+    std::vector<std::vector<Item>> deliver(std::vector<std::vector<Item>> lists) const
+    {
+      if (size() == 1)
+        return lists;
+      std::vector<Index> counts(lists.size());
+      std::transform(lists.begin(), lists.end(), counts.begin(), length<std::vector<Item>>);
+      counts = all_to_all(counts);
+      std::vector<std::vector<Item>> arrivals(lists.size());
+      std::vector<Message> sends, receives;
+      for (int rank = 0; rank < size(); ++rank)
+      {
+        arrivals[rank].resize(counts[rank]);
+        if (!lists[rank].empty())
+          sends.push_back(message(rank, 0, lists[rank].data(), length(lists[rank])));
+        if (counts[rank] > 0)
+          receives.push_back(message(rank, 0, arrivals[rank].data(), counts[rank]));
+      }
+      exchange(sends, receives);
+      return arrivals;
+    }
 
     /// Completes all these transfers. A rank may send to itself.
     void exchange(const std::vector<Message> &sends, const std::vector<Message> &receives) const;

@@ -39,11 +39,7 @@ namespace SchwarzMG::internal
       const int dim = mesh.grid.dim;
       const auto is_axis = [has_axis, row = mesh.grid.n_cells()[0]](const Index face)
       { return has_axis && face % (6 * row) == 0; };
-      if (!mesh.is_present.empty())
-        geometry.solids.push_back(
-          {{PartKind::solid, "The missing cells", WallType::neumann, {}},
-           1,
-           {Sampler(std::make_shared<MissingCells>(mesh), dim, Admissible::finite)}});
+      geometry.solids = missing_cells(mesh);
       for (const auto &[id, wall] : conditions)
       {
         if (std::none_of(mesh.boundary_ids.begin(), mesh.boundary_ids.end(),
@@ -80,6 +76,15 @@ namespace SchwarzMG::internal
       };
     }
   } // namespace
+
+  std::vector<SolidShape> missing_cells(const RecognizedMesh &mesh)
+  {
+    if (mesh.is_present.empty())
+      return {};
+    return {{{PartKind::solid, "The missing cells", WallType::neumann, {}},
+             1,
+             {Sampler(std::make_shared<MissingCells>(mesh), mesh.grid.dim, Admissible::finite)}}};
+  }
 
   template <int dim>
   DiffusivitySamplers

@@ -10,6 +10,9 @@ namespace SchwarzMG::internal
 {
   // From deal.II's functions and boundary ids to what the SolverCore takes.
 
+  /// The cells that a triangulation lacks as one solid, if there are any.
+  std::vector<SolidShape> missing_cells(const RecognizedMesh &mesh);
+
   /// It refers to the mesh and to the problem's functions.
   template <int dim>
   ProblemDescription describe(const RecognizedMesh &mesh, const Element &element,

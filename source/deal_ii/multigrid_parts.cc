@@ -61,7 +61,7 @@ namespace SchwarzMG
         const Space &space = checked_space(level, vector);
         const double *next = vector.begin();
         space.for_each_node([&](const Index i, double) { field[i] = factor * *next++; });
-        core.mesh().boundary.clear_solids(space.layout, field);
+        core.mesh().domain.clear_solids(space.layout, field);
       }
 
       void add(const unsigned int level, const Field<double> &field, const double factor,

@@ -1,6 +1,7 @@
 #include <schwarzmg/io/solution.h>
 
 #include "base/call_guard.h"
+#include "deal_ii/dof_problem.h"
 #include "deal_ii/element.h"
 #include "deal_ii/function_sampler.h"
 #include "deal_ii/recognition.h"
@@ -8,7 +9,7 @@
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
 #include "postprocess/errors.h"
-#include "postprocess/integrals.h"
+
 #include "postprocess/probes.h"
 
 namespace SchwarzMG
@@ -29,12 +30,6 @@ namespace SchwarzMG
   } // namespace
 
   template <int dim>
-  Solution<dim>::Solution(const dealii::DoFHandler<dim> &dof_handler, const InputVector u)
-    : Solution(dof_handler, u, CoordinateSystem::cartesian)
-  {
-  }
-
-  template <int dim>
   Solution<dim>::Solution(const dealii::DoFHandler<dim> &dof_handler, const InputVector u,
                           const CoordinateSystem coordinates)
   {
@@ -46,22 +41,17 @@ namespace SchwarzMG
     const internal::RecognizedMesh mesh = internal::recognize_mesh(
       dof_handler.get_triangulation(), *communicator, internal::Holes::allowed);
     const internal::Grid grid = mesh.grid.with_coordinates(coordinates);
-    const auto copy = std::make_shared<internal::NodalField>(
-      grid, internal::Partition(grid, *communicator),
-      internal::recognize_element(dof_handler, *communicator));
-    copy->keep_alive = communicator;
-    internal::VectorMap(internal::locate_cells(dof_handler, grid), copy->partition, copy->layout)
+    internal::Geometry geometry;
+    geometry.solids = internal::missing_cells(mesh);
+    const std::shared_ptr<const internal::BrickMesh> bricks(
+      new internal::BrickMesh(grid, internal::recognize_element(dof_handler, *communicator),
+                              geometry, Problem<dim>().penalty_factor, {grid, *communicator}),
+      [communicator](const internal::BrickMesh *owned)
+      { delete owned; }); // It keeps the communicator alive.
+    const auto copy = std::make_shared<internal::NodalField>(bricks);
+    internal::VectorMap(internal::locate_cells(dof_handler, grid), bricks->partition,
+                        bricks->layout)
       .to_field(u.entries, 1, copy->values);
-    if (!mesh.is_present.empty())
-      internal::for_each_index(
-        copy->layout.n_cells,
-        [&, &solids = copy->solids.emplace()](const internal::Index3 &cell)
-        {
-          solids.push_back(
-            mesh.is_present[internal::flatten(copy->partition.on_whole_axes(cell), grid.n_cells())]
-              ? 0
-              : 1);
-        });
     field = copy;
   }
 
@@ -70,7 +60,8 @@ namespace SchwarzMG
   {
     const internal::DefaultArithmetic arithmetic;
     const auto norms = internal::compute_errors(
-      *field, internal::make_sampler(&exact, "The exact solution"), {up_to_constant ? 1 : 0});
+      *field, internal::make_sampler(&exact, "The exact solution"),
+      std::vector<internal::Index>(field->mesh->domain.regions().size(), up_to_constant ? 0 : -1));
     return {norms.l2, norms.maximum};
   }
 
@@ -97,21 +88,21 @@ namespace SchwarzMG
   double Solution<dim>::integral() const
   {
     const internal::DefaultArithmetic arithmetic;
-    return internal::integrate(*field).of_u;
+    return field->mesh->integrate(field->values).of_u;
   }
 
   template <int dim>
   double Solution<dim>::volume() const
   {
     const internal::DefaultArithmetic arithmetic;
-    return internal::integrate(*field).volume;
+    return field->mesh->integrate(field->values).volume;
   }
 
   template <int dim>
   void Solution<dim>::write_vtu(const std::filesystem::path &directory) const
   {
     const internal::DefaultArithmetic arithmetic;
-    internal::StagedFiles files(directory, field->communicator);
+    internal::StagedFiles files(directory, field->mesh->communicator());
     internal::stage_vtu(*field, nullptr, {}, files);
     files.commit();
   }
@@ -120,7 +111,7 @@ namespace SchwarzMG
   void Solution<dim>::write_hdf5(const std::filesystem::path &directory) const
   {
     const internal::DefaultArithmetic arithmetic;
-    internal::StagedFiles files(directory, field->communicator);
+    internal::StagedFiles files(directory, field->mesh->communicator());
     internal::stage_hdf5(*field, files);
     files.commit();
   }

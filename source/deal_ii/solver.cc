@@ -109,23 +109,6 @@ namespace SchwarzMG
   template <int dim>
   void Solver<dim>::assemble_right_hand_side(const OutputVector b,
                                              const dealii::Function<dim> &source,
-                                             const WallData<dim> &wall_data) const
-  {
-    assemble_right_hand_side(b, source, wall_data, {});
-  }
-
-  template <int dim>
-  void Solver<dim>::assemble_right_hand_side(const OutputVector b,
-                                             const dealii::Function<dim> &source,
-                                             const WallData<dim> &wall_data,
-                                             const BoundaryData<dim> &boundary_data) const
-  {
-    assemble_right_hand_side(b, source, wall_data, boundary_data, {});
-  }
-
-  template <int dim>
-  void Solver<dim>::assemble_right_hand_side(const OutputVector b,
-                                             const dealii::Function<dim> &source,
                                              const WallData<dim> &wall_data,
                                              const BoundaryData<dim> &boundary_data,
                                              const VectorSource<dim> &vector_source) const
@@ -133,7 +116,7 @@ namespace SchwarzMG
     const CallGuard call = implementation->core.enter(Access::changes);
     Loads loads = implementation->loads(wall_data, boundary_data, vector_source);
     loads.source = make_sampler(&source, "The source");
-    implementation->core.assemble_right_hand_side(implementation->writer(b), loads);
+    implementation->session.assemble_right_hand_side(implementation->writer(b), loads);
   }
 
   template <int dim>
@@ -169,7 +152,7 @@ namespace SchwarzMG
       std::copy(source.point.begin(), source.point.end(), loads.back().point.begin());
     }
     const Implementation &self = *implementation;
-    implementation->core.add_point_sources(self.reader(b), self.writer(b), view_of(loads));
+    implementation->session.add_point_sources(self.reader(b), self.writer(b), view_of(loads));
   }
 
   template <int dim>
@@ -180,7 +163,7 @@ namespace SchwarzMG
     const Stopwatch stopwatch;
     const Writer result = self.writer(u);
     const Reader load = self.reader(b);
-    Report report = self.core.solve(result, load, self.guess_in(u));
+    Report report = self.session.solve(result, load, self.guess_in(u));
     report.seconds = stopwatch.seconds();
     return self.close(std::move(report));
   }
@@ -192,7 +175,7 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::changes);
     Implementation &self = *implementation;
-    Projection::Vectors vectors{{}, {}, self.writer(p), self.guess_in(p)};
+    Session::Projection vectors{{}, {}, self.writer(p), self.guess_in(p)};
     std::set<const double *> distinct = {p.entries};
     for (const OutputVector &component : velocity)
     {
@@ -203,8 +186,7 @@ namespace SchwarzMG
     if (self.communicator->max(p.size > 0 && length(distinct) <= dim ? 1 : 0) > 0)
       throw InvalidInput("p and each component of the velocity need a vector of their own.",
                          Argument::velocity);
-    return self.close(
-      self.projection.run(self.core, vectors, self.loads(wall_data, boundary_data, {})));
+    return self.close(self.session.project(vectors, self.loads(wall_data, boundary_data, {})));
   }
 
   template <int dim>
@@ -249,13 +231,6 @@ namespace SchwarzMG
 
   template <int dim>
   auto Solver<dim>::fluxes(const InputVector u, const WallData<dim> &wall_data,
-                           const BoundaryData<dim> &boundary_data) const -> Fluxes
-  {
-    return fluxes(u, wall_data, boundary_data, {});
-  }
-
-  template <int dim>
-  auto Solver<dim>::fluxes(const InputVector u, const WallData<dim> &wall_data,
                            const BoundaryData<dim> &boundary_data,
                            const VectorSource<dim> &vector_source) const -> Fluxes
   {
@@ -263,8 +238,7 @@ namespace SchwarzMG
     Implementation &self = *implementation;
     const Field<double> values = self.copy_of(u);
     const Loads loads = self.loads(wall_data, boundary_data, vector_source);
-    return self.by_part(
-      boundary_fluxes(self.core.fine(), values, self.core.data_of(values, loads)));
+    return self.by_part(self.session.fluxes(values, loads));
   }
 
   template <int dim>
@@ -272,9 +246,7 @@ namespace SchwarzMG
   {
     const CallGuard call = implementation->core.enter(Access::reads);
     Implementation &self = *implementation;
-    const Field<double> values = self.copy_of(u);
-    return self.by_part(
-      boundary_fluxes(self.core.fine(), values, self.core.data_of(values, std::nullopt)));
+    return self.by_part(self.session.fluxes(self.copy_of(u), std::nullopt));
   }
 
   template <int dim>

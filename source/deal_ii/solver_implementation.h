@@ -4,7 +4,7 @@
 #include "deal_ii/dof_problem.h"
 #include "deal_ii/function_sampler.h"
 #include "deal_ii/vector_map.h"
-#include "studies/projection.h"
+#include "studies/session.h"
 
 #include <schwarzmg/solvers/solver.h>
 
@@ -12,7 +12,7 @@
 
 namespace SchwarzMG
 {
-  /// An SolverCore, and the way between its bricks and the vectors of a DoFHandler.
+  /// A SolverCore, and the way between its bricks and the vectors of a DoFHandler.
   template <int dim>
   struct Solver<dim>::Implementation
   {
@@ -32,7 +32,7 @@ namespace SchwarzMG
                    std::unique_ptr<Mesh> its_mesh, const internal::ProblemDescription &description,
                    const Problem<dim> &problem, const Settings &settings)
       : communicator(std::move(its_communicator)), mesh(std::move(its_mesh)),
-        dof_handler(*mesh->dof_handler), core(description, *communicator, settings),
+        dof_handler(*mesh->dof_handler), session(description, *communicator, settings),
         map(internal::locate_cells(dof_handler, description.grid), core.mesh().partition,
             core.mesh().layout)
     {
@@ -88,7 +88,7 @@ namespace SchwarzMG
 
     internal::Field<double> copy_of(const InputVector &vector) const
     {
-      internal::Field<double> values(core.mesh().layout.size);
+      internal::Field<double> values = core.mesh().make_field();
       reader(vector)(1, values);
       return values;
     }
@@ -143,10 +143,11 @@ namespace SchwarzMG
     const std::unique_ptr<const internal::Communicator> communicator;
     std::unique_ptr<Mesh> mesh;
     const dealii::DoFHandler<dim> &dof_handler;
-    internal::SolverCore core;
+    internal::Session session;
+    internal::SolverCore &core = session.core;
     const internal::VectorMap map;
     std::vector<unsigned int> ids; ///< Of the conditions by boundary id.
-    internal::Projection projection;
+
     Report report;
     const Operator system{*this, Operator::Kind::system};
     const Operator mass{*this, Operator::Kind::mass};

@@ -12,11 +12,11 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
   namespace
   {
-    std::vector<double> all_eigenvalues(const std::vector<Modes> &blocks)
+    std::vector<double> all_eigenvalues(const std::vector<Modes> &by_wave)
     {
       std::vector<double> values;
-      for (const Modes &block : blocks)
-        values.insert(values.end(), block.eigenvalues.begin(), block.eigenvalues.end());
+      for (const Modes &wave : by_wave)
+        values.insert(values.end(), wave.eigenvalues.begin(), wave.eigenvalues.end());
       return values;
     }
 
@@ -34,7 +34,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         for (Index k = 0; k < length(modes); ++k)
         {
           const Index size = length(modes[k].eigenvalues);
-          blocks.push_back(
+          by_wave.push_back(
             {ModalTransform<Number>::create(modes[k], std::vector<double>(size, 1.)), first, size});
           for (Index i = 0; i < size; ++i)
             places[(i < n ? k : n_cells - k) * n + i % n] = (first + i) * lanes<Number>;
@@ -52,9 +52,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
           hartley.apply(in.data, in.offsets, waves, places.data());
-          for (const Block &block : blocks)
-            block.transform->to_modes(waves_of<const Number>(block, waves),
-                                      {out.data, out.offsets + block.first, 0}, 1, nullptr);
+          for (const Wave &wave : by_wave)
+            wave.transform->to_modes(waves_of<const Number>(wave, waves),
+                                     {out.data, out.offsets + wave.first, 0}, 1, nullptr);
         }
       }
 
@@ -65,9 +65,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         Number *waves = own_waves();
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
-          for (const Block &block : blocks)
-            block.transform->add_from_modes({in.data, in.offsets + block.first, 0},
-                                            waves_of<Number>(block, waves), 1, {0, block.size});
+          for (const Wave &wave : by_wave)
+            wave.transform->add_from_modes({in.data, in.offsets + wave.first, 0},
+                                           waves_of<Number>(wave, waves), 1, {0, wave.size});
           hartley.apply(waves, places.data(), out.data, out.offsets);
         }
       }
@@ -81,16 +81,16 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         for (Index line = 0; line < n_lines; ++line, in.data += in.step, out.data += out.step)
         {
           hartley.apply(in.data, in.offsets, waves, places.data());
-          for (const Block &block : blocks)
-            block.transform->add_solution(waves_of<const Number>(block, waves),
-                                          waves_of<Number>(block, waves), 1,
-                                          shifts + line * shift_step, 0, {0, block.size});
+          for (const Wave &wave : by_wave)
+            wave.transform->add_solution(waves_of<const Number>(wave, waves),
+                                         waves_of<Number>(wave, waves), 1,
+                                         shifts + line * shift_step, 0, {0, wave.size});
           hartley.apply(waves, places.data(), out.data, out.offsets);
         }
       }
 
     private:
-      struct Block
+      struct Wave
       {
         std::unique_ptr<ModalTransform<Number>> transform;
         Index first, size; ///< Its modes.
@@ -102,17 +102,17 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           throw std::logic_error("The transform by FFT cannot serve a subdomain.");
       }
 
-      /// Room for one line after the Hartley transform, block by block.
+      /// Room for one line after the Hartley transform, block by wave.
       Number *own_waves() const { return workspaces.own(length(places) * lanes<Number>).data(); }
 
       template <typename Entry>
-      Lines<Entry> waves_of(const Block &block, Number *waves) const
+      Lines<Entry> waves_of(const Wave &wave, Number *waves) const
       {
-        return {waves + block.first * lanes<Number>, in_block.data(), 0};
+        return {waves + wave.first * lanes<Number>, in_block.data(), 0};
       }
 
       Hartley<Number> hartley;
-      std::vector<Block> blocks;
+      std::vector<Wave> by_wave;
       PerThread<Buffer<Number>> workspaces;
       std::vector<Index> places; ///< In those, as [wave number][node].
       std::vector<Index> in_block;

@@ -1,16 +1,20 @@
 #pragma once
 
 #include "discretization/boundary/boundary.h"
+#include "discretization/domain/used_rows.h"
+#include "discretization/parts/field_part.h"
 
 namespace SchwarzMG::internal
 {
   /**
-   * The box, cut into one brick of cells per rank, with its boundary and the layout of the finest
-   * level. It is in the user's units, serves all levels, and outlasts a change of the coefficients.
+   * The box, cut into one brick of cells per rank, with its domain, its boundary and the layout of
+   * the finest level. It is in the user's units, serves all levels, and outlasts a change of the
+   * coefficients.
    */
   struct BrickMesh
   {
-    /// `margins` are the node layers that the finest level can take from a neighbour. Collective.
+    /// `margins` are the node layers that the finest level can take from a neighbour.
+    /// Solids that `contents` lacks are read from the geometry. Collective.
     BrickMesh(Grid its_grid, const Element &element, const Geometry &geometry,
               double penalty_factor, Partition its_partition, const Index3 &margins = {},
               const Contents &contents = {}, const PieceMesh *earlier = nullptr);
@@ -22,7 +26,9 @@ namespace SchwarzMG::internal
     const std::array<Wall, 6> walls; ///< As Geometry::plain_walls().
     const double penalty_factor;
     const Partition partition;
+    const Domain domain;
     const Boundary boundary;
+    const UsedRows used_rows;
 
     const std::vector<double> nodes; ///< Of the reference cell.
 
@@ -33,6 +39,29 @@ namespace SchwarzMG::internal
     const Index3 margins;
     const Layout layout;
 
+    /// Together they have all unknowns of a field in this layout.
+    const std::array<std::unique_ptr<const FieldPart>, 2> parts;
+
     const Communicator &communicator() const { return partition.communicator(); }
+
+    Index piece_offset(const Index piece) const
+    {
+      return layout.piece_values.begin + piece * domain.pieces().n_modes();
+    }
+
+    /// A field of zeros. Throws ResourceError on all ranks if one lacks the memory. Collective.
+    Field<double> make_field() const;
+
+    // These do for the whole field what FieldPart does for one part.
+    void sample(const Sampler &function, Inset inset, Checks checks, Field<double> &field) const;
+    void from_nodes(Field<double> &field) const;
+    void multiply_by_mass(double factor, Field<double> &field) const;
+    void for_each_run(const FieldPart::RunVisitor &visit) const;
+
+    /// Sets a field to the unknowns of a function. It does not communicate.
+    void interpolate(const Sampler &function, Field<double> &field) const;
+
+    /// Over all ranks. Collective.
+    Integrals integrate(const Field<double> &u) const;
   };
 } // namespace SchwarzMG::internal

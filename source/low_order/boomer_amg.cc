@@ -73,14 +73,14 @@ namespace SchwarzMG::internal
         HYPRE_IJMatrixDestroy(matrix);
       }
 
-      void apply(double *values) override
+      void apply(Buffer<double> &values) override
       {
         const auto turn = take_amg_turn(ranks);
         const auto size = static_cast<HYPRE_Int>(indices.size());
-        HYPRE_IJVectorSetValues(load, size, indices.data(), values);
+        HYPRE_IJVectorSetValues(load, size, indices.data(), values.data());
         HYPRE_ParVectorSetConstantValues(object_of(solution), 0);
         HYPRE_BoomerAMGSolve(amg, compressed_matrix(), object_of(load), object_of(solution));
-        HYPRE_IJVectorGetValues(solution, size, indices.data(), values);
+        HYPRE_IJVectorGetValues(solution, size, indices.data(), values.data());
       }
 
     private:
@@ -130,7 +130,7 @@ namespace SchwarzMG::internal
   std::unique_ptr<SparseSolver> make_boomer_amg(Network network)
   {
     const SparseRows rows(network);
-    network.blocks.clear();
+    network.subnets.clear();
     return std::make_unique<BoomerAmg>(rows, network.ownership.communicator());
   }
 } // namespace SchwarzMG::internal

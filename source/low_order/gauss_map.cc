@@ -39,7 +39,7 @@ namespace SchwarzMG::internal
                                static_cast<double>(n * (n - 1)) / axis.widths[cell];
           const Index3 &per_cell = space.layout.nodes_per_cell;
           if (form.stiffness > usual &&
-              space.boundary().is_open(
+              space.domain().is_whole(
                 with({end[0] / per_cell[0], end[1] / per_cell[1], end[2] / per_cell[2]}, d, own)))
             shares[2 * cell + side] = std::max(shares[2 * cell + side], 1 - usual / form.stiffness);
         });

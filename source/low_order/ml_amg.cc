@@ -89,11 +89,11 @@ namespace SchwarzMG::internal
         objects.reset();
       }
 
-      void apply(double *values) override
+      void apply(Buffer<double> &values) override
       {
         const auto turn = take_amg_turn(ranks);
         const PrivateRandomState random;
-        Epetra_Vector view(View, objects->own, values);
+        Epetra_Vector view(View, objects->own, values.data());
         objects->right_hand_side.Scale(1, view);
         objects->cycle->ApplyInverse(objects->right_hand_side, view);
       }
@@ -107,7 +107,7 @@ namespace SchwarzMG::internal
   std::unique_ptr<SparseSolver> make_ml_amg(Network network)
   {
     const SparseRows rows(network);
-    network.blocks.clear();
+    network.subnets.clear();
     return std::make_unique<MlAmg>(rows, network.ownership.communicator());
   }
 } // namespace SchwarzMG::internal

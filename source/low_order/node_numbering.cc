@@ -14,7 +14,7 @@ namespace SchwarzMG::internal
                    [&](const Index3 &row)
                    {
                      double &cost = costs.emplace_back();
-                     for (const Regions::Run &run : space.boundary().regions().runs(row[1], row[2]))
+                     for (const Regions::Run &run : space.domain().regions().runs(row[1], row[2]))
                        cost += static_cast<double>(run.cells.size() *
                                                    (leaders != nullptr ? 1 : per_cell));
                    });
@@ -22,46 +22,44 @@ namespace SchwarzMG::internal
     for (const Range &rows : cut_evenly(costs, count_parts(n_nodes, Network::cost_of_node)))
       cells.push_back({rows.begin * n_cells[0], rows.end * n_cells[0]});
 
-    const auto for_each_unknown = [&](const Index block, const auto &visit)
+    const auto for_each_unknown = [&](const Index subnet, const auto &visit)
     {
-      for_each_index(n_cells, cells[block],
+      for_each_index(n_cells, cells[subnet],
                      [&](const Index3 &cell)
                      {
                        const std::uint8_t *leader = leaders != nullptr ? (*leaders)[cell] : nullptr;
                        int *own = unknowns[cell];
-                       for (Index node = 0, end = space.boundary().is_open(cell) ? per_cell : 0;
+                       for (Index node = 0, end = space.domain().is_whole(cell) ? per_cell : 0;
                             node < end; ++node)
                          if (leader == nullptr || leader[node] == node)
                            visit(own[node]);
                      });
     };
-    blocks.resize(cells.size());
+    subnets.resize(cells.size());
     run_tasks(length(cells),
-              [&](const Index block)
+              [&](const Index subnet)
               {
                 Index count = 0;
-                for_each_unknown(block, [&](int) { ++count; });
-                blocks[block].end = count;
+                for_each_unknown(subnet, [&](int) { ++count; });
+                subnets[subnet].end = count;
               });
-    for (Index block = 1; block < length(blocks); ++block)
-      blocks[block] = {blocks[block - 1].end, blocks[block - 1].end + blocks[block].end};
-    const PieceMesh *mesh = space.pieces();
-    const Index n_own_pieces = mesh == nullptr ? 0 : mesh->n_own;
-    blocks.back().end += n_own_pieces;
+    for (Index subnet = 1; subnet < length(subnets); ++subnet)
+      subnets[subnet] = {subnets[subnet - 1].end, subnets[subnet - 1].end + subnets[subnet].end};
+    const PieceMesh &mesh = space.pieces();
+    subnets.back().end += mesh.n_own;
 
-    const Range own = ownership.emplace(space.communicator(), blocks.back().end).own();
+    const Range own = ownership.emplace(space.communicator(), subnets.back().end).own();
     run_tasks(length(cells),
-              [&](const Index block)
+              [&](const Index subnet)
               {
-                auto next = static_cast<int>(own.begin + blocks[block].begin);
-                for_each_unknown(block, [&](int &unknown) { unknown = next++; });
+                auto next = static_cast<int>(own.begin + subnets[subnet].begin);
+                for_each_unknown(subnet, [&](int &unknown) { unknown = next++; });
               });
     unknowns.update_ghosts();
-    if (mesh == nullptr)
-      return;
-    std::vector<double> of_pieces(mesh->pieces.size());
-    std::iota(of_pieces.begin(), of_pieces.end(), own.end - n_own_pieces);
-    mesh->halo.import(of_pieces.data(), 1);
+
+    std::vector<double> of_pieces(mesh.pieces.size());
+    std::iota(of_pieces.begin(), of_pieces.end(), own.end - mesh.n_own);
+    mesh.halo.import(of_pieces.data(), 1);
     pieces.assign(of_pieces.begin(), of_pieces.end());
   }
 } // namespace SchwarzMG::internal

@@ -5,7 +5,7 @@
 
 namespace SchwarzMG::internal
 {
-  /// The unknown of a sparse matrix that each open node of a level belongs to.
+  /// The unknown of a sparse matrix that each domain node of a level belongs to.
   struct NodeNumbering
   {
     /// Each node is an unknown of its own, unless `leaders` names another node for it. Those are
@@ -20,7 +20,7 @@ namespace SchwarzMG::internal
 
     /// For each thread some cells in the order of for_each_index(), and their unknowns, counted
     /// from the rank's first. The last has the pieces too.
-    std::vector<Range> cells, blocks;
+    std::vector<Range> cells, subnets;
     std::optional<Ownership> ownership;
   };
 } // namespace SchwarzMG::internal

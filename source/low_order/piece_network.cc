@@ -25,7 +25,7 @@ namespace SchwarzMG::internal
       double resistance = 0;
       for (const Index piece : face.pieces)
       {
-        const PieceBasis &basis = forms.space.pieces()->pieces[piece].basis;
+        const PieceBasis &basis = forms.space.pieces().pieces[piece].basis;
         const Position along = forms.medium.mean_conductivity(piece);
         double distance = 0, conductivity = 0; // Both times the area.
         for (Index p = 0; p < face.rule.size(); ++p)
@@ -43,10 +43,12 @@ namespace SchwarzMG::internal
 
   PieceNetwork::PieceNetwork(const LaplaceOperator<double> &level, const NodeNumbering &numbering)
     : dim(level.space.dim), rule(lobatto_rule(level.space.reference.n)),
-      links(level.space.pieces()->n_own)
+      links(level.space.pieces().n_own)
   {
     const Space &space = level.space;
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
+    if (mesh.is_empty())
+      return;
     const PieceMatrix &matrix = *level.coefficients->pieces;
     const PieceForms &forms = *matrix.forms;
 

@@ -10,19 +10,19 @@ namespace SchwarzMG::internal
     const Buffer<double> diagonal = network.diagonal();
     const auto for_each_entry = [&](const auto &visit)
     {
-      network.for_each_block(
-        [&](const Network::Block &block)
+      network.for_each_subnet(
+        [&](const Network::Subnet &subnet)
         {
-          const Index first = block.nodes.begin;
-          for (Index row = first; row < block.nodes.end; ++row)
+          const Index first = subnet.nodes.begin;
+          for (Index row = first; row < subnet.nodes.end; ++row)
             visit(row, row, diagonal[row]);
-          block.inner.for_each(
+          subnet.inner.for_each(
             [&](const int a, const int b, const double weight)
             {
               visit(first + a, first + b, -weight);
               visit(first + b, first + a, -weight);
             });
-          for (const auto &[a, b, weight] : block.outer)
+          for (const auto &[a, b, weight] : subnet.outer)
             visit(a, b, -weight);
         });
     };

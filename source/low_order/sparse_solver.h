@@ -27,7 +27,7 @@ namespace SchwarzMG::internal
     virtual ~SparseSolver() = default;
 
     /// Replaces the own entries of a right-hand side by the result.
-    virtual void apply(double *values) = 0;
+    virtual void apply(Buffer<double> &values) = 0;
   };
 
   /// Each of these is collective.

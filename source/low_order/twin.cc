@@ -30,7 +30,7 @@ namespace SchwarzMG::internal
       to_gauss.emplace(level);
       on_lobatto = Field<double>(space.layout.size);
     }
-    if (space.pieces() != nullptr)
+    if (!space.pieces().is_empty())
     {
       // AMG moves only the mean of each piece, and the penalty between two pieces, which grows with
       // the degree, slows the sweeps that do the rest. With one, a disc at degree 8 takes twice the
@@ -38,9 +38,9 @@ namespace SchwarzMG::internal
       constexpr Index degrees_per_sweep = 2;
       sweeps.emplace(
         space, level.coefficients->pieces, level.reaction(),
-        ceil_div(std::min<Index>(space.reference.element.degree, space.pieces()->degree),
+        ceil_div(std::min<Index>(space.reference.element.degree, space.pieces().degree),
                  degrees_per_sweep));
-      first_piece_row = numbering.blocks.back().end - space.pieces()->n_own;
+      first_piece_row = numbering.subnets.back().end - space.pieces().n_own;
       load = Field<double>(space.layout.size);
       rest = Field<double>(load.size());
     }
@@ -55,7 +55,7 @@ namespace SchwarzMG::internal
     for_each_index(with(layout.n_cells, 0, 1),
                    [&](const Index3 &row)
                    {
-                     for (const Regions::Run &run : space.boundary().regions().runs(row[1], row[2]))
+                     for (const Regions::Run &run : space.domain().regions().runs(row[1], row[2]))
                        counts[row[last]] += static_cast<double>(run.cells.size() * product(n));
                    });
     layer_starts = {0};
@@ -71,7 +71,7 @@ namespace SchwarzMG::internal
               {
                 const Index n_rows = layout.n_rows() / length(counts);
                 Index next = layer_starts[layer];
-                space.boundary().for_each_open_run(
+                space.domain().for_each_whole_run(
                   layout, {layer * n_rows, (layer + 1) * n_rows},
                   [&](Index, const Index3 &first, const Index count, Index)
                   {
@@ -104,7 +104,7 @@ namespace SchwarzMG::internal
     const Index n_rows =
       space.layout.nodes_per_cell[space.dim - 1] * (space.dim == 3 ? space.layout.n_nodes[1] : 1);
     const int *next = &places[layer_starts[layers.begin]];
-    space.boundary().for_each_open_run(
+    space.domain().for_each_whole_run(
       space.layout, {layers.begin * n_rows, layers.end * n_rows},
       [&](const Index offset, const Index3 &, const Index count, Index)
       { visit(offset, std::exchange(next, next + count), count); });
@@ -114,7 +114,7 @@ namespace SchwarzMG::internal
   void Twin::solve_for(const Field<Number> &on_nodes, const Field<Number> &on_pieces)
   {
     values.set_zero();
-    for (Index piece = 0; sweeps && piece < space.pieces()->n_own; ++piece)
+    for (Index piece = 0; piece < space.pieces().n_own; ++piece)
       values[first_piece_row + piece] = on_pieces[space.piece_offset(piece)];
     strips->for_each(
       [&](const Index s)
@@ -127,9 +127,9 @@ namespace SchwarzMG::internal
                          sums[place[i]] += in[offset + i];
                      });
       });
-    ghosts->export_sums(values.data());
-    solver->apply(values.data());
-    ghosts->import(values.data());
+    ghosts->exchange.export_sums(values.data());
+    solver->apply(values);
+    ghosts->exchange.import(values.data());
   }
 
   template <typename Number>
@@ -177,7 +177,7 @@ namespace SchwarzMG::internal
     const Range &tail = space.layout.piece_values;
     std::copy_n(&z[tail.begin], tail.size(), &rest[tail.begin]);
     assign_scaled(z, 1, rest);
-    for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
+    for (Index piece = 0; piece < space.pieces().n_own; ++piece)
       z[space.piece_offset(piece)] += values[first_piece_row + piece];
     sweeps->apply(z, load, Start::given, Order::backward);
   }

@@ -32,7 +32,7 @@ namespace SchwarzMG::internal
   private:
     void find_places(const NodeNumbering &numbering);
 
-    /// Calls `visit(offset in a field, places in `values`, count)` for the runs of open nodes in
+    /// Calls `visit(offset in a field, places in `values`, count)` for the runs of domain nodes in
     /// some layers of cells.
     template <typename Visitor>
     void for_each_run(const Range &layers, const Visitor &visit) const;
@@ -52,7 +52,7 @@ namespace SchwarzMG::internal
     std::unique_ptr<SparseSolver> solver;
     std::optional<Ghosts> ghosts;
     Buffer<double> values;
-    Buffer<int> places;              ///< Of the open nodes, in `values`.
+    Buffer<int> places;              ///< Of the domain nodes, in `values`.
     std::vector<Index> layer_starts; ///< Of each layer of cells across the last axis, in `places`.
     std::optional<Strips> strips;    ///< Of those layers.
     std::optional<GaussMap> to_gauss;

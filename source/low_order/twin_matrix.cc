@@ -15,7 +15,7 @@ namespace SchwarzMG::internal
     {
     public:
       CellLinks(const LaplaceOperator<double> &level, const NodeNumbering &numbering,
-                const std::optional<PieceNetwork> &pieces)
+                const PieceNetwork &pieces)
         : level(level), space(level.space), numbering(numbering), pieces(pieces),
           rule(lobatto_rule(space.reference.n)),
           share(1 - consistency_loss / space.axes[0].penalty_factor)
@@ -43,7 +43,8 @@ namespace SchwarzMG::internal
           radii.push_back(space.axes[0].weight(space.first_node(0) + i));
       }
 
-      /// Adds those inside an open cell and on its upper faces, and its ties. `n` is per direction.
+      /// Adds those inside a domain cell and on its upper faces, and its ties. `n` is per
+      /// direction.
       template <typename Count, typename Add>
       void add_cell(const Index3 &cell, const Count n, const Add &add) const
       {
@@ -114,9 +115,8 @@ namespace SchwarzMG::internal
       PieceNetwork::Link across_face(const Index3 &cell, const Line &line, const int face,
                                      const int other, const double section) const
       {
-        if (const auto link = pieces && other == NodeNumbering::none
-                                ? pieces->of_node(cell, line.node, face)
-                                : std::nullopt)
+        if (const auto link =
+              other == NodeNumbering::none ? pieces.of_node(cell, line.node, face) : std::nullopt)
           return {link->other, link->weight / 2};
         const int d = face / 2;
         const Index n = space.reference.n, f = cell[d] + face % 2;
@@ -133,7 +133,7 @@ namespace SchwarzMG::internal
       const LaplaceOperator<double> &level;
       const Space &space;
       const NodeNumbering &numbering;
-      const std::optional<PieceNetwork> &pieces;
+      const PieceNetwork &pieces;
       const Rule rule;
       const double share;                                                   ///< Of the penalty.
       std::array<std::vector<std::pair<double, FaceTerms>>, 3> plain_faces; ///< μ, and for ν = 1.
@@ -147,7 +147,7 @@ namespace SchwarzMG::internal
                                                          const FloatingModes &floating,
                                                          const Network &network)
     {
-      const Regions &regions = space.boundary().regions();
+      const Regions &regions = space.domain().regions();
       const Range own = network.ownership.own();
       const Buffer<double> diagonal = network.diagonal();
       std::vector<std::pair<double, Index>> stiffest(regions.size(), {-1, 0});
@@ -166,7 +166,7 @@ namespace SchwarzMG::internal
                            for (Index i = 0; i < cells.size() * per_cell; ++i)
                              consider(region, first[i]);
                      });
-      for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+      for (Index piece = 0; piece < space.pieces().n_own; ++piece)
         consider(regions.of_piece(piece), numbering.pieces[piece]);
       return stiffest;
     }
@@ -193,18 +193,16 @@ namespace SchwarzMG::internal
                         const FloatingModes &floating)
   {
     const Space &space = level.space;
-    std::optional<PieceNetwork> pieces;
-    if (space.pieces() != nullptr)
-      pieces.emplace(level, numbering);
+    const PieceNetwork pieces(level, numbering);
     const CellLinks links(level, numbering, pieces);
-    const auto generate = [&](const Index block, const auto &add)
+    const auto generate = [&](const Index subnet, const auto &add)
     {
       const auto add_cells = [&](const auto n)
       {
-        for_each_index(space.layout.n_cells, numbering.cells[block],
+        for_each_index(space.layout.n_cells, numbering.cells[subnet],
                        [&](const Index3 &cell)
                        {
-                         if (space.boundary().is_open(cell))
+                         if (space.domain().is_whole(cell))
                            links.add_cell(cell, n, add);
                        });
       };
@@ -212,13 +210,12 @@ namespace SchwarzMG::internal
         add_cells(std::integral_constant<Index, 2>());
       else
         add_cells(space.reference.n);
-      for (Index piece = 0;
-           pieces && block + 1 == length(numbering.blocks) && piece < space.pieces()->n_own;
+      for (Index piece = 0; subnet + 1 == length(numbering.subnets) && piece < space.pieces().n_own;
            ++piece)
-        for (const auto &[other, weight] : pieces->of_piece(piece))
+        for (const auto &[other, weight] : pieces.of_piece(piece))
           add(numbering.pieces[piece], other, other == Network::ground ? weight : weight / 2);
     };
-    Network network(*numbering.ownership, numbering.blocks, generate);
+    Network network(*numbering.ownership, numbering.subnets, generate);
     if (!floating.is_empty())
       tie_down(stiffest_nodes(space, numbering, floating, network), floating, network);
     return network;

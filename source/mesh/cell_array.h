@@ -1,7 +1,6 @@
 #pragma once
 
-#include "kernels/simd/buffer.h"
-#include "mesh/partition.h"
+#include "mesh/halo.h"
 
 namespace SchwarzMG::internal
 {
@@ -43,43 +42,16 @@ namespace SchwarzMG::internal
     /// Fetches the ghosts, also at edges and corners and across periodic walls. Collective.
     void update_ghosts()
     {
-      for (int d = 0; d < dim && !partition->is_idle(); ++d)
-      {
-        std::array<std::vector<Entry>, 2> outgoing, incoming;
-        for (int side = 0; side < 2; ++side)
-        {
-          if (partition->neighbor(d, side))
-            for_each_in_layer(d, side * (own[d] - 1),
-                              [&](const Entry *cell) {
-                                outgoing[side].insert(outgoing[side].end(), cell, cell + per_cell);
-                              });
-          incoming[side].resize(outgoing[side].size());
-        }
-        const std::array<Index, 2> counts = {length(outgoing[0]), length(outgoing[1])};
-        partition->exchange<Entry>(d, {outgoing[0].data(), outgoing[1].data()}, counts,
-                                   {incoming[0].data(), incoming[1].data()}, counts);
-        for (int side = 0; side < 2; ++side)
-          if (const Entry *next = incoming[side].data(); counts[side] > 0)
-            for_each_in_layer(d, side == 0 ? -1 : own[d],
-                              [&](Entry *cell)
-                              {
-                                std::copy_n(next, per_cell, cell);
-                                next += per_cell;
-                              });
-      }
+      const Index in_z = dim == 3 ? 1 : 0;
+      Halo(*partition, own, position({}) / per_cell, dense_strides(shape),
+           {{{1, 1}, {1, 1}, {in_z, in_z}}})
+        .import_margins(entries, per_cell);
     }
 
   private:
     Index position(const Index3 &cell) const
     {
       return flatten({cell[0] + 1, cell[1] + 1, dim == 3 ? cell[2] + 1 : 0}, shape) * per_cell;
-    }
-
-    template <typename Visitor>
-    void for_each_in_layer(const int d, const Index layer, const Visitor &visit)
-    {
-      for_each_index(with(shape, d, 1), [&](const Index3 &place)
-                     { visit(&entries[flatten(with(place, d, layer + 1), shape) * per_cell]); });
     }
 
     const Partition *partition;

@@ -1,50 +1,52 @@
 #pragma once
 
+#include "base/exchange.h"
 #include "mesh/layout.h"
 
 namespace SchwarzMG::internal
 {
   /**
-   * Exchanges the overlap layers of a field with the neighbouring bricks. It goes axis by axis
-   * and passes on what has already arrived, so six messages serve all 26 neighbours.
+   * The layers around a brick's array that hold copies of its neighbours' entries. It goes axis by
+   * axis and passes on what has already arrived, so six messages serve all 26 neighbours.
    */
-  template <typename Number>
   class Halo
   {
   public:
-    /// The node layers that cross the lower and the upper side of the brick, per direction.
+    /// The layers that cross the lower and the upper side of the brick, per direction.
     using Depths = std::array<std::array<Index, 2>, 3>;
 
+    /// For an array [z][y][x] whose `n_own` entries start at `first`.
+    Halo(const Partition &partition, const Index3 &n_own, Index first, const Index3 &strides,
+         Depths depths);
+
+    /// For the margins of a field, which exist only on axes that are cut between ranks.
     Halo(const Partition &partition, const Layout &layout, const Depths &overlap);
 
-    /// Fills the margins with the neighbours' values.
-    void import_margins(Field<Number> &field);
+    /// Fills the margins with the neighbours' values. Each entry has `size` numbers.
+    template <typename Number>
+    void import_margins(Buffer<Number> &array, const Index size = 1) const
+    {
+      for (const Exchange &axis : axes)
+        axis.import(array.data(), size);
+    }
 
     /// Adds the margins to the neighbours' values, and clears them.
-    void export_margins(Field<Number> &field);
+    template <typename Number>
+    void export_margins(Buffer<Number> &array) const
+    {
+      for (int d = 2; d >= 0; --d)
+        axes[d].export_sums(array.data());
+      clear_margins(array);
+    }
 
-    void clear_margins(Field<Number> &field) const;
+    template <typename Number>
+    void clear_margins(Buffer<Number> &array) const
+    {
+      for (const Exchange &axis : axes)
+        axis.clear_copies(array.data());
+    }
 
   private:
-    enum class Place
-    {
-      own_layers,
-      margin
-    };
-
-    IndexBox region(int d, int side, Place place) const;
-
-    /// Calls `visit(row, length, position in the message)` for each row of a region.
-    template <typename Visitor>
-    void for_each_row(Field<Number> &field, const IndexBox &region, const Visitor &visit) const;
-
-    /// Sends both sides' values at `place` into the neighbours' `incoming`.
-    void send(Field<Number> &field, int d, Place place);
-
-    const Partition &partition;
-    Layout layout;
-    Depths depths;
-    std::array<std::array<Index, 2>, 3> counts = {};
-    std::array<Buffer<Number>, 2> outgoing, incoming;
+    std::vector<Exchange> axes;
   };
 } // namespace SchwarzMG::internal

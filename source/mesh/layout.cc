@@ -20,11 +20,11 @@ namespace SchwarzMG::internal
       size = round_up(piece_values.end, cache_line<float>);
     }
 
-    // The blocks of a pass's fields, terms and coefficients then fit in 512 kB of cache together.
-    constexpr Index block_entries = 8192;
+    // The bundles of a pass's fields, terms and coefficients then fit in 512 kB of cache together.
+    constexpr Index bundle_entries = 8192;
     const Index wanted =
-      block_entries / std::max<Index>(nodes_per_cell[1] * nodes_per_cell[2] * row, 1);
-    cells_per_block = std::max<Index>(std::min(wanted, n_cells[1]), 1);
+      bundle_entries / std::max<Index>(nodes_per_cell[1] * nodes_per_cell[2] * row, 1);
+    cells_per_bundle = std::max<Index>(std::min(wanted, n_cells[1]), 1);
   }
 
   void Layout::set_strides()

@@ -30,8 +30,10 @@ namespace SchwarzMG::internal
     Index size = 0;
     Range piece_values; ///< All before it belongs to the nodes.
 
-    /// Sweeps work on blocks of one layer of cells in z and this many cells in y, to stay in cache.
-    Index cells_per_block = 1;
+    /// Sweeps stay in cache by working on a *bundle* of rows at a time: those of one layer of cells
+    /// in
+    /// z, and of this many cells in y.
+    Index cells_per_bundle = 1;
 
     Index stride(const int d) const { return d == 0 ? 1 : d == 1 ? row : plane; }
     Index extent(const int d) const { return n_nodes[d] + 2 * margin[d]; }

@@ -51,7 +51,7 @@ namespace SchwarzMG::internal
 
     Preconditioner make_jacobi(const LaplaceOperator<double> &matrix)
     {
-      const auto pieces = matrix.space.pieces() == nullptr
+      const auto pieces = matrix.space.pieces().is_empty()
                             ? nullptr
                             : std::make_shared<PieceSweeps<double>>(
                                 matrix.space, matrix.coefficients->pieces, matrix.reaction());
@@ -117,8 +117,8 @@ namespace SchwarzMG::internal
     public:
       Iterative(LaplaceOperator<double> &matrix, PreconditionerMaker maker, const double reduction,
                 const Index most_steps)
-        : matrix(matrix), maker(std::move(maker)), most_steps(most_steps), load(matrix.space.usage),
-          solution(load.usage()), cg(matrix.space.communicator(), load.usage(), reduction)
+        : matrix(matrix), maker(std::move(maker)), reduction(reduction), most_steps(most_steps),
+          values(matrix.space.usage), cg(values.usage())
       {
         build();
       }
@@ -127,16 +127,15 @@ namespace SchwarzMG::internal
       {
         if (differ_by(CoarseThresholds::stale_reaction, built_for, matrix.reaction()))
           build();
-        assign_scaled(load, 1, b);
-        cg.solve(
-          solution, load, most_steps,
-          [this](Field<double> &q, const Field<double> &p) { return matrix.vmult(q, p); },
-          [this](Field<double> &z, Field<double> &r)
-          {
-            singular->balance(r);
-            preconditioner(z, r);
-          });
-        assign_scaled(u, 1, solution);
+        assign_scaled(values, 1, b);
+        cg.solve(values, most_steps, reduction, &matrix.space.communicator(),
+                 [this](Field<double> &z, Field<double> &r, Field<double> &image)
+                 {
+                   singular->balance(r);
+                   preconditioner(z, r);
+                   matrix.vmult(image, z);
+                 });
+        assign_scaled(u, 1, values);
       }
 
     private:
@@ -148,8 +147,9 @@ namespace SchwarzMG::internal
 
       LaplaceOperator<double> &matrix;
       const PreconditionerMaker maker;
+      const double reduction;
       const Index most_steps;
-      Field<double> load, solution;
+      Field<double> values;
       InnerCg cg;
       double built_for = 0;
       std::optional<FloatingModes> singular;

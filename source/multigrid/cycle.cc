@@ -110,6 +110,7 @@ namespace SchwarzMG::internal
     profile.measure(Kernel::transfer, level.transfer->work(2),
                     [&] { level.transfer->prolongate_and_add(u(l), u(l - 1)); });
     smooth(l, Start::given, Phase::after);
+    space(l).assert_zeros(u(l), "the correction of a level");
   }
 
   template class Cycle<float>;

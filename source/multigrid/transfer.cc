@@ -24,7 +24,7 @@ namespace SchwarzMG::internal
     template <typename Visitor>
     void for_each_shared_mode(const Space &fine, const Space &coarse, const Visitor &visit)
     {
-      for (Index piece = 0; fine.pieces() != nullptr && piece < fine.pieces()->n_own; ++piece)
+      for (Index piece = 0; piece < fine.pieces().n_own; ++piece)
         visit(fine.piece_offset(piece), coarse.piece_offset(piece), coarse.n_modes());
     }
 
@@ -40,27 +40,27 @@ namespace SchwarzMG::internal
       void restrict(Field<Number> &coarse_field, const Field<Number> &fine_field);
 
     private:
-      /// Calls `visit(cell in z, cells in y)` for the blocks of the rows in use.
+      /// Calls `visit(cell in z, cells in y)` for the bundles of the rows in use.
       template <typename Visitor>
-      void for_each_block(const Visitor &visit) const
+      void for_each_bundle(const Visitor &visit) const
       {
         for (Index z_cell = own[2].begin; z_cell < own[2].end; ++z_cell)
-          boundary.for_each_block(fine, z_cell, own[1],
-                                  [&](const Range y_cells) { visit(z_cell, y_cells); });
+          used_rows.for_each_bundle(fine, z_cell, own[1],
+                                    [&](const Range y_cells) { visit(z_cell, y_cells); });
       }
 
-      /// Calls `visit(coarse rows, rows of x_refined)` for each group of a block's coarse rows.
+      /// Calls `visit(coarse rows, rows of x_refined)` for each group of a bundle's coarse rows.
       template <typename Entry, typename Visitor>
       void for_each_row_group(Entry *coarse_data, Index z_cell, Range y_cells,
                               const Visitor &visit);
 
       const int dim;
-      const Boundary &boundary;
+      const UsedRows &used_rows;
       const IndexBox own;
       const Layout &fine, &coarse;
       InterpolationSweep<Number> sweep;
 
-      /// A block of cells that is fine in x, and one that is fine in x and y.
+      /// A bundle of cells that is fine in x, and one that is fine in x and y.
       Buffer<Number> x_refined, xy_refined;
       Buffer<Number> fine_lines, coarse_lines, spare_fine_row, spare_coarse_row;
     };
@@ -68,12 +68,12 @@ namespace SchwarzMG::internal
     template <typename Number>
     PartTransfer<Number>::PartTransfer(const Space &fine_space, const Space &coarse_space,
                                        const IndexBox &cells)
-      : dim(fine_space.dim), boundary(fine_space.boundary()), own(cells), fine(fine_space.layout),
+      : dim(fine_space.dim), used_rows(fine_space.used_rows()), own(cells), fine(fine_space.layout),
         coarse(coarse_space.layout),
         sweep(lagrange(coarse_space.reference.rule.points, fine_space.reference.rule.points)),
-        x_refined(fine.cells_per_block * coarse.nodes_per_cell[1] * coarse.nodes_per_cell[2] *
+        x_refined(fine.cells_per_bundle * coarse.nodes_per_cell[1] * coarse.nodes_per_cell[2] *
                   fine.row),
-        xy_refined(dim == 3 ? fine.cells_per_block * fine.nodes_per_cell[1] *
+        xy_refined(dim == 3 ? fine.cells_per_bundle * fine.nodes_per_cell[1] *
                                 coarse.nodes_per_cell[2] * fine.row
                             : 0),
         fine_lines(fine.row * lanes<Number>), coarse_lines(coarse.row * lanes<Number>),
@@ -107,7 +107,7 @@ namespace SchwarzMG::internal
       constexpr Index width = lanes<Number>;
       const Index n_fine = fine.nodes_per_cell[0];
       const Index n_coarse = coarse.nodes_per_cell[0];
-      for_each_block(
+      for_each_bundle(
         [&](const Index z_cell, const Range y_cells)
         {
           for_each_row_group(
@@ -122,18 +122,18 @@ namespace SchwarzMG::internal
               lines_to_rows(fine_lines.data(), refined_rows, fine.row);
             });
 
-          Number *block = fine_field.data() +
-                          fine.row_offset(y_cells.begin * n_fine, z_cell * fine.nodes_per_cell[2]);
-          Number *after_y = dim == 3 ? xy_refined.data() : block;
+          Number *bundle = fine_field.data() +
+                           fine.row_offset(y_cells.begin * n_fine, z_cell * fine.nodes_per_cell[2]);
+          Number *after_y = dim == 3 ? xy_refined.data() : bundle;
           for (Index c = 0; c < y_cells.size() * coarse.nodes_per_cell[2]; ++c)
             sweep.refine({x_refined.data() + c * n_coarse * fine.row, fine.row, width},
                          {after_y + c * n_fine * fine.row, fine.row, width}, fine.row / width,
                          dim == 2);
 
-          const Index block_plane = y_cells.size() * n_fine * fine.row;
+          const Index bundle_plane = y_cells.size() * n_fine * fine.row;
           if (dim == 3)
-            sweep.refine({after_y, block_plane, width}, {block, fine.plane, width},
-                         block_plane / width, true);
+            sweep.refine({after_y, bundle_plane, width}, {bundle, fine.plane, width},
+                         bundle_plane / width, true);
         });
     }
 
@@ -144,18 +144,18 @@ namespace SchwarzMG::internal
       constexpr Index width = lanes<Number>;
       const Index n_fine = fine.nodes_per_cell[0];
       const Index n_coarse = coarse.nodes_per_cell[0];
-      for_each_block(
+      for_each_bundle(
         [&](const Index z_cell, const Range y_cells)
         {
-          const Number *block =
+          const Number *bundle =
             fine_field.data() +
             fine.row_offset(y_cells.begin * n_fine, z_cell * fine.nodes_per_cell[2]);
-          const Index block_plane = y_cells.size() * n_fine * fine.row;
+          const Index bundle_plane = y_cells.size() * n_fine * fine.row;
           if (dim == 3)
-            sweep.coarsen({block, fine.plane, width}, {xy_refined.data(), block_plane, width},
-                          block_plane / width);
+            sweep.coarsen({bundle, fine.plane, width}, {xy_refined.data(), bundle_plane, width},
+                          bundle_plane / width);
 
-          const Number *before_y = dim == 3 ? xy_refined.data() : block;
+          const Number *before_y = dim == 3 ? xy_refined.data() : bundle;
           for (Index c = 0; c < y_cells.size() * coarse.nodes_per_cell[2]; ++c)
             sweep.coarsen({before_y + c * n_fine * fine.row, fine.row, width},
                           {x_refined.data() + c * n_coarse * fine.row, fine.row, width},
@@ -181,7 +181,7 @@ namespace SchwarzMG::internal
     public:
       SweptTransfer(const Space &fine, const Space &coarse) : fine_space(fine), coarse_space(coarse)
       {
-        for (const IndexBox &cells : fine.boundary().shares_of_threads(fine.layout))
+        for (const IndexBox &cells : fine.used_rows().shares_of_threads(fine.layout))
           parts.emplace_back(fine, coarse, cells);
       }
 

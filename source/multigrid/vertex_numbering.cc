@@ -61,31 +61,31 @@ namespace SchwarzMG::internal
     public:
       explicit Grouping(const int dim) : dim(dim)
       {
-        for (int open = 0; open < length(by_open_nodes); ++open)
+        for (int in_domain = 0; in_domain < length(by_domain_nodes); ++in_domain)
         {
           std::array<float, 8> nu;
           for (int node = 0; node < 8; ++node)
-            nu[node] = static_cast<float>(open >> node & 1);
-          by_open_nodes[open] = leaders_at(nu, dim);
+            nu[node] = static_cast<float>(in_domain >> node & 1);
+          by_domain_nodes[in_domain] = leaders_at(nu, dim);
         }
       }
 
       Group operator()(const std::array<float, 8> &nu) const
       {
-        int open = 0;
+        int in_domain = 0;
         float least = HUGE_VALF, largest = 0;
         for (int node = 0; node < 8; ++node)
         {
-          open |= nu[node] > 0 ? 1 << node : 0;
+          in_domain |= nu[node] > 0 ? 1 << node : 0;
           least = std::min(least, nu[node] > 0 ? nu[node] : HUGE_VALF);
           largest = std::max(largest, nu[node]);
         }
-        return largest < widest_bridge * least ? by_open_nodes[open] : leaders_at(nu, dim);
+        return largest < widest_bridge * least ? by_domain_nodes[in_domain] : leaders_at(nu, dim);
       }
 
     private:
       int dim;
-      std::array<Group, 256> by_open_nodes;
+      std::array<Group, 256> by_domain_nodes;
     };
   } // namespace
 

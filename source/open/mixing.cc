@@ -1,6 +1,6 @@
 #include "open/mixing.h"
 
-#include "kernels/dense/factorizations.h"
+#include "kernels/dense/lapack.h"
 #include "kernels/simd/vector_operations.h"
 
 #include <numeric>

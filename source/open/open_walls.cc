@@ -107,7 +107,7 @@ namespace SchwarzMG::internal
       return;
     const Space &space = matrix.space;
     PlaneSums loads(own_loads(space, b));
-    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+    for (Index piece = 0; piece < space.pieces().n_own; ++piece)
     {
       loads.sum += b[space.piece_offset(piece)];
       loads.magnitude += std::abs(b[space.piece_offset(piece)]);

@@ -30,28 +30,21 @@ namespace SchwarzMG::internal
       return space.partition().on_whole_axes(cell)[d] == wall % 2 * (space.axes[d].n_cells() - 1);
     }
 
-    /// `solid` is 1 + its index.
-    const std::string &name_of_solid(const Boundary &boundary, const int solid)
-    {
-      return std::find_if(boundary.parts.begin(), boundary.parts.end(),
-                          [](const BoundaryPart &part)
-                          { return part.kind == PartKind::solid; })[solid - 1]
-        .name;
-    }
-
     /// The name of something that touches an open wall on this rank, or "".
     std::string intruder(const Space &space, const int wall)
     {
       const Boundary &boundary = space.boundary();
-      const PieceMesh *pieces = space.pieces();
+      const PieceMesh &pieces = space.pieces();
       std::string found;
       const int d = wall / 2;
       for_each_index(with(space.layout.n_cells, d, space.partition().is_idle() ? 0 : 1),
                      [&](const Index3 &place)
                      {
                        const Index3 cell = with(place, d, wall % 2 * (space.layout.n_cells[d] - 1));
-                       if (is_along(space, cell, wall) && boundary.solid_number(cell) > 0)
-                         found = text("Solid ", boundary.solid_number(cell));
+                       if (const BodyNumber solid = space.domain().solid_at(cell);
+                           is_along(space, cell, wall) && solid > 0 &&
+                           boundary.part_of_solid(solid).kind == PartKind::solid)
+                         found = boundary.part_of_solid(solid).name;
                      });
       for (const Sheet &sheet : boundary.sheets())
         if (const BoundaryPart &part = boundary.part_of(sheet);
@@ -61,36 +54,34 @@ namespace SchwarzMG::internal
             found = is_along(space, cell, wall) && (sheet.d != d || sheet.side == wall % 2)
                       ? part.name
                       : found;
-      if (pieces == nullptr)
-        return found;
 
       const auto comes_near =
         [&](const Index piece, const SurfaceRule &rule, const double clearance)
       {
-        return piece < pieces->n_own && is_along(space, pieces->pieces[piece].cell, wall) &&
+        return piece < pieces.n_own && is_along(space, pieces.pieces[piece].cell, wall) &&
                std::any_of(rule.points.begin(), rule.points.end(),
                            [&](const Position &xi)
                            { return 1 - (wall % 2 * 2 - 1) * xi[d] < clearance; });
       };
-      for (Index f = 0; f < length(pieces->outer_faces); ++f)
+      for (Index f = 0; f < length(pieces.outer_faces); ++f)
         if (const BoundaryPart &part = boundary.parts[boundary.piece_parts()[f]];
             part.kind != PartKind::wall &&
-            comes_near(pieces->outer_faces[f].piece, pieces->outer_faces[f].rule,
+            comes_near(pieces.outer_faces[f].piece, pieces.outer_faces[f].rule,
                        part.kind == PartKind::patch ? 1 : WallThresholds::least_clearance))
           found = part.name;
 
       // The pieces of one cell would share its face on the wall.
       std::map<Index3, Index> n_faces;
-      for (Index f = 0; f < length(pieces->outer_faces); ++f)
-        if (const OuterFace &face = pieces->outer_faces[f];
+      for (Index f = 0; f < length(pieces.outer_faces); ++f)
+        if (const OuterFace &face = pieces.outer_faces[f];
             boundary.piece_parts()[f] == wall &&
-            (++n_faces[pieces->pieces[face.piece].cell] > 1 ||
+            (++n_faces[pieces.pieces[face.piece].cell] > 1 ||
              area_of(face.rule) <
                (1 - WallThresholds::variation) * std::ldexp(1., space.dim - 1)) &&
             found.empty())
         {
-          const int solid = pieces->find(pieces->pieces[face.piece].cell)->cut.main_solid();
-          found = solid > 0 ? name_of_solid(boundary, solid) : "The surface of a material";
+          const int solid = pieces.find(pieces.pieces[face.piece].cell)->cut.main_solid();
+          found = solid > 0 ? boundary.part_of_solid(solid).name : "The surface of a material";
         }
       return found;
     }
@@ -115,7 +106,7 @@ namespace SchwarzMG::internal
         }
       for (Index f = 0; f < length(boundary.piece_parts()); ++f)
         if (boundary.parts[boundary.piece_parts()[f]].role == WallRole::open)
-          add(&field[space.piece_offset(space.pieces()->outer_faces[f].piece)], space.n_modes());
+          add(&field[space.piece_offset(space.pieces().outer_faces[f].piece)], space.n_modes());
       return {space.communicator().min(range.lower), space.communicator().max(range.upper)};
     }
 
@@ -176,7 +167,7 @@ namespace SchwarzMG::internal
   {
     const Space &space = matrix.space;
     const Boundary &boundary = space.boundary();
-    const Regions &regions = boundary.regions();
+    const Regions &regions = space.domain().regions();
     const Index n_regions = regions.size(),
                 per_face = product(space.layout.nodes_per_cell) / space.reference.n;
     std::vector<double> sums(3 * n_regions); // Of open faces, of α, and of λ.
@@ -201,13 +192,13 @@ namespace SchwarzMG::internal
           f,
           [&](Index, const OuterPoint &point, const double *, const double *)
           {
-            add_face(regions.of_piece(space.pieces()->outer_faces[f].piece), part,
+            add_face(regions.of_piece(space.pieces().outer_faces[f].piece), part,
                      point.weight * point.stiffness);
           });
 
     const Field<double> *shape =
       matrix.coefficients ? matrix.coefficients->reaction.get() : nullptr;
-    boundary.for_each_open_run(
+    space.domain().for_each_whole_run(
       space.layout,
       [&](const Index offset, const Index3 &first, const Index count, const Index region)
       {
@@ -216,7 +207,7 @@ namespace SchwarzMG::internal
                                           space.masses[1][first[1]] * space.masses[2][first[2]] *
                                           (shape == nullptr ? 1 : (*shape)[offset + i]);
       });
-    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+    for (Index piece = 0; piece < space.pieces().n_own; ++piece)
       sums[2 * n_regions + regions.of_piece(piece)] +=
         shape == nullptr ? space.piece_mass(piece)
                          : matrix.coefficients->pieces->reaction_masses[piece][0][0];

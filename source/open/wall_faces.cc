@@ -126,7 +126,7 @@ namespace SchwarzMG::internal
 
   void WallFaces::add_piece_face(const PieceForms &forms, const Index outer_face)
   {
-    const OuterFace &given = space.pieces()->outer_faces[outer_face];
+    const OuterFace &given = space.pieces().outer_faces[outer_face];
     const int wall = space.boundary().piece_parts()[outer_face];
     const Matrix empty(given.rule.size(), space.n_modes());
     PieceTable table{
@@ -142,7 +142,7 @@ namespace SchwarzMG::internal
         std::copy_n(values, space.n_modes(), &table.values(p, 0));
         std::copy_n(fluxes, space.n_modes(), &table.slopes(p, 0));
       });
-    faces.push_back({wall, space.pieces()->on_whole_axes(space.pieces()->pieces[given.piece].cell),
+    faces.push_back({wall, space.pieces().on_whole_axes(space.pieces().pieces[given.piece].cell),
                      std::move(points), std::move(table)});
   }
 
@@ -271,7 +271,7 @@ namespace SchwarzMG::internal
               xi[order[i]] = gauss[index[i] % length(gauss)];
             xi[order[2]] = face.wall % 2 * 2 - 1;
           });
-        const std::vector<double> values = space.pieces()->pieces[face.piece->piece].basis.evaluate(
+        const std::vector<double> values = space.pieces().pieces[face.piece->piece].basis.evaluate(
           &u[space.piece_offset(face.piece->piece)], points);
         for_each_entry(face, [&](const Index number, const Index entry, auto)
                        { result[entry] = values[number]; });

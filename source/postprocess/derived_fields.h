@@ -5,11 +5,8 @@
 
 namespace SchwarzMG::internal
 {
-  /// The function 0 on the bricks and open cells of a BrickMesh, in its layout.
-  std::unique_ptr<NodalField> make_nodal_field(const BrickMesh &mesh);
-
-  /// The singular regions of an equation.
-  FreeConstants free_constants(const FineOperator &fine);
+  /// For compute_errors(): the number of each singular region, and -1 for the others.
+  std::vector<Index> free_constants(const FineOperator &fine);
 
   /// ν at the nodes in the user's units: a scalar, or a vector if the directions differ.
   NamedField diffusivity_field(const FineOperator &fine);
@@ -18,7 +15,7 @@ namespace SchwarzMG::internal
   Field<double> derivative_of(const NodalField &u, int d);
   NamedField gradient_field(const NodalField &u);
 
-  /// F - ν ∇u, from those two. An empty `source` is 0.
-  NamedField flux_field(const NodalField &u, const NamedField &diffusivity,
-                        const NamedField &gradient, const ComponentReader &source);
+  /// F - ν ∇u. An empty `source` is 0.
+  NamedField flux_field(const FineOperator &fine, const NamedField &gradient,
+                        const ComponentReader &source);
 } // namespace SchwarzMG::internal

@@ -79,17 +79,17 @@ namespace SchwarzMG::internal
                        });
       }
 
-      void add_pieces(const PieceForms &forms)
+      void add_pieces()
       {
-        const PieceMesh &mesh = *space.pieces();
+        const PieceMesh &mesh = space.pieces();
         for (Index piece = 0; piece < mesh.n_own; ++piece)
-          add_volume(forms.medium, piece);
+          add_volume(forms().medium, piece);
         for (Index f = 0; f < length(mesh.inner_faces); ++f)
           if (mesh.inner_faces[f].pieces[0] < mesh.n_own)
-            add_inner_face(forms, f);
+            add_inner_face(f);
         for (Index f = 0; f < length(mesh.outer_faces); ++f)
           if (space.boundary().parts[space.boundary().piece_parts()[f]].type != WallType::neumann)
-            add_outer_face(forms, f);
+            add_outer_face(f);
       }
 
       Matrix result() const
@@ -104,6 +104,8 @@ namespace SchwarzMG::internal
       }
 
     private:
+      const PieceForms &forms() const { return *coefficients.value().pieces->forms; }
+
       template <typename Term>
       void add(Sums &to, const double weight, const Term &term) const
       {
@@ -178,7 +180,7 @@ namespace SchwarzMG::internal
 
       void add_volume(const PieceMedium &medium, const Index piece)
       {
-        const PieceMesh &mesh = *space.pieces();
+        const PieceMesh &mesh = space.pieces();
         const auto &[cell, basis, material, meets_whole_cell] = mesh.pieces[piece];
         PointRule rule;
         Block values;
@@ -214,10 +216,10 @@ namespace SchwarzMG::internal
             { return form(traces[i], traces[j]); });
       }
 
-      void add_inner_face(const PieceForms &forms, const Index f)
+      void add_inner_face(const Index f)
       {
         std::vector<FaceTrace> traces(n);
-        forms.for_each_inner_stretch(
+        forms().for_each_inner_stretch(
           f,
           [&](const Index first, const std::vector<InnerPoint> &points,
               const std::array<FaceTable, 2> &tables)
@@ -230,7 +232,7 @@ namespace SchwarzMG::internal
                 traces[k] = {jumps.empty() ? 0 : -jumps[first + p], 0};
                 for (int side = 0; side < 2; ++side)
                 {
-                  const double *u = modes[k][space.pieces()->inner_faces[f].pieces[side]];
+                  const double *u = modes[k][space.pieces().inner_faces[f].pieces[side]];
                   traces[k].jump += (1 - 2 * side) * dot_modes(tables[side].values[p], u);
                   traces[k].slope += points[p].shares[side] * dot_modes(tables[side].fluxes[p], u);
                 }
@@ -240,17 +242,17 @@ namespace SchwarzMG::internal
           });
       }
 
-      void add_outer_face(const PieceForms &forms, const Index f)
+      void add_outer_face(const Index f)
       {
         std::vector<FaceTrace> traces(n);
-        forms.for_each_point(
+        forms().for_each_point(
           f,
           [&](const Index p, const OuterPoint &point, const double *values, const double *fluxes)
           {
             for (Index k = 0; k < n; ++k)
             {
               const std::vector<double> &g = given[k].on_outer_faces[f];
-              const double *u = modes[k][space.pieces()->outer_faces[f].piece];
+              const double *u = modes[k][space.pieces().outer_faces[f].piece];
               traces[k] = {dot_modes(values, u) - (g.empty() ? 0 : g[p]), dot_modes(fluxes, u)};
             }
             add_point(point.weight, point.stiffness, traces);
@@ -273,8 +275,7 @@ namespace SchwarzMG::internal
     EnergySums sums(fine, functions);
     for (int d = 0; d < fine.space().dim; ++d)
       sums.add_cells(d);
-    if (fine.space().pieces() != nullptr)
-      sums.add_pieces(*fine.matrix().coefficients->pieces->forms);
+    sums.add_pieces();
     return sums.result();
   }
 } // namespace SchwarzMG::internal

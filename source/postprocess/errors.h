@@ -4,34 +4,19 @@
 
 namespace SchwarzMG::internal
 {
-  /// The sets of cells on which u is known only up to a constant.
-  struct FreeConstants
-  {
-    Index count = 0;
-    std::vector<Index> of_cell =
-      {}; ///< Per own cell its set, or -1. Empty if there is none, or one for all.
-
-    std::vector<Index> of_piece = {}; ///< The same per own piece.
-
-    Index set_of(const NodalField &field, const Index3 &cell) const
-    {
-      return of_cell.empty() ? count - 1 : of_cell[flatten(cell, field.layout.n_cells)];
-    }
-  };
-
   struct ErrorNorms
   {
     double l2 = 0;
     double maximum = 0;
     std::vector<double> offsets =
-      {}; ///< Per own cell, the constant that was removed from the error first.
-    std::vector<double> piece_offsets = {};
+      {}; ///< Per region, the constant that was removed from the error first.
   };
 
-  /// The P+2 Gauss points on which errors are taken.
-  Rule error_rule(const Element &element);
-
-  /// Over the open cells, and over the pieces by their own rules. Collective.
+  /**
+   * The error of u over the domain. `free_constants` has a number for each region in which u is
+   * known only up to a constant, and -1 for the others. Regions with the same number share their
+   * constant. Collective.
+   */
   ErrorNorms compute_errors(const NodalField &field, const Sampler &exact,
-                            const FreeConstants &constants);
+                            const std::vector<Index> &free_constants);
 } // namespace SchwarzMG::internal

@@ -1,20 +1,11 @@
 #pragma once
 
 #include "discretization/operator/right_hand_side.h"
-#include "postprocess/nodal_field.h"
+
 #include "solvers/problem/fine_operator.h"
 
 namespace SchwarzMG::internal
 {
-  struct Integrals
-  {
-    double of_u = 0;
-    double volume = 0;
-  };
-
-  /// Over the open cells and the pieces. Collective.
-  Integrals integrate(const NodalField &u);
-
   /// With its solids.
   double box_volume(const Grid &grid);
 

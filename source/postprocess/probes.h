@@ -26,6 +26,5 @@ namespace SchwarzMG::internal
   bool leaves_period(const Grid &grid, const Points &points);
 
   /// Throws as probe() would.
-  void check_probes(const Grid &grid, const Partition &partition, const Boundary &boundary,
-                    const std::vector<Position> &points);
+  void check_probes(const Domain &domain, const std::vector<Position> &points);
 } // namespace SchwarzMG::internal

@@ -1,5 +1,7 @@
 #include "postprocess/surface_gradients.h"
 
+#include "discretization/pieces/piece_values.h"
+#include "discretization/space/basis.h"
 #include "discretization/space/cell_interpolation.h"
 #include "kernels/simd/vector_operations.h"
 
@@ -22,18 +24,25 @@ namespace SchwarzMG::internal
     double largest_on_piece(const NodalField &u, const Index piece,
                             const std::vector<Position> &points)
     {
-      double largest = 0;
-      for (const Position &gradient : u.gradients_on_piece(piece, points))
-        largest = std::max(largest, std::hypot(gradient[0], gradient[1], gradient[2]));
-      return largest;
+      std::vector<double> sizes(points.size());
+      for (int d = 0; d < u.mesh->grid.dim; ++d)
+        std::transform(sizes.begin(), sizes.end(),
+                       slopes_on_piece(u.mesh->domain.pieces(), piece,
+                                       &u.values[u.mesh->piece_offset(piece)], d, points)
+                         .begin(),
+                       sizes.begin(),
+                       [](const double size, const double slope)
+                       { return std::hypot(size, slope); });
+      return sizes.empty() ? 0 : *std::max_element(sizes.begin(), sizes.end());
     }
 
     /// For each piece and ghost that is too thin for its own gradient, and has a neighbour that is
     /// not: the part that it lies on. Else -1. Collective.
-    std::vector<double> parts_of_slivers(const Boundary &boundary, const NodalField &u)
+    std::vector<double> parts_of_slivers(const NodalField &u)
     {
-      const double noise = least_change * u.communicator.max(largest_magnitude(u.values));
-      const PieceMesh &mesh = *boundary.pieces();
+      const double noise = least_change * u.mesh->communicator().max(largest_magnitude(u.values));
+      const Boundary &boundary = u.mesh->boundary;
+      const PieceMesh &mesh = u.mesh->domain.pieces();
       std::vector<double> parts(mesh.pieces.size(), -1);
       std::vector<bool> has_neighbor(mesh.pieces.size()); // That is not thin itself.
       for (const InnerFace &face : mesh.inner_faces)
@@ -44,7 +53,7 @@ namespace SchwarzMG::internal
       {
         const Index piece = mesh.outer_faces[f].piece;
         const std::array<Position, 3> &frame = mesh.pieces[piece].basis.legendre_box().frame;
-        const double *modes = &u.values[u.piece_offset(piece)];
+        const double *modes = &u.values[u.mesh->piece_offset(piece)];
         const auto changes_across = [&](const int d)
         { return norm(frame[d]) * least_thickness > 2 && std::abs(modes[1 + d]) > noise; };
         if (boundary.parts[boundary.piece_parts()[f]].has_shape && is_thin(mesh.pieces[piece]) &&
@@ -59,12 +68,12 @@ namespace SchwarzMG::internal
     /// Where a surface lies on the faces of whole cells.
     double largest_on_sheet(const Sheet &sheet, const NodalField &u)
     {
-      const std::vector<double> &nodes = u.reference.rule.points;
+      const std::vector<double> &nodes = u.mesh->nodes;
       std::vector<CellInterpolation> slopes;
-      for (int d = 0; d < u.grid.dim; ++d)
+      for (int d = 0; d < u.mesh->grid.dim; ++d)
       {
-        std::vector<Matrix> matrices(u.grid.dim);
-        for (int e = 0; e < u.grid.dim; ++e)
+        std::vector<Matrix> matrices(u.mesh->grid.dim);
+        for (int e = 0; e < u.mesh->grid.dim; ++e)
           matrices[e] = lagrange(nodes, e == sheet.d ? std::vector{2. * sheet.side - 1} : nodes,
                                  e == d ? 1 : 0);
         slopes.emplace_back(matrices);
@@ -73,22 +82,24 @@ namespace SchwarzMG::internal
       double largest = 0;
       for (const Index3 &cell : sheet.cells)
       {
-        const std::vector<double> values = u.cell_values(cell);
+        std::vector<double> values(product(u.mesh->layout.nodes_per_cell));
+        read_cell(u.mesh->layout, u.values, cell, values.data());
         std::vector<double> sizes(values.size() / nodes.size());
-        for (int d = 0; d < u.grid.dim; ++d)
-          std::transform(sizes.begin(), sizes.end(), slopes[d](values).begin(), sizes.begin(),
-                         [scale = 2 / u.grid.width(d, u.cell_range(d, cell).begin)](
-                           const double size, const double slope)
-                         { return std::hypot(size, scale * slope); });
+        for (int d = 0; d < u.mesh->grid.dim; ++d)
+          std::transform(
+            sizes.begin(), sizes.end(), slopes[d](values).begin(), sizes.begin(),
+            [scale = 2 / u.mesh->grid.width(d, u.mesh->partition.on_whole_axes(cell)[d])](
+              const double size, const double slope) { return std::hypot(size, scale * slope); });
         largest = std::max(largest, *std::max_element(sizes.begin(), sizes.end()));
       }
       return largest;
     }
     /// A sliver's place is taken by the faces of its neighbours.
-    void add_pieces(const Boundary &boundary, const NodalField &u, std::vector<double> &largest)
+    void add_pieces(const NodalField &u, std::vector<double> &largest)
     {
-      const PieceMesh &mesh = *u.pieces;
-      const std::vector<double> slivers = parts_of_slivers(boundary, u);
+      const Boundary &boundary = u.mesh->boundary;
+      const PieceMesh &mesh = u.mesh->domain.pieces();
+      const std::vector<double> slivers = parts_of_slivers(u);
       const auto add = [&](const double part, const double size)
       { largest[std::lround(part)] = std::max(largest[std::lround(part)], size); };
       for (Index f = 0; f < length(mesh.outer_faces); ++f)
@@ -106,16 +117,16 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  std::vector<std::pair<std::string, double>> largest_surface_gradients(const Boundary &boundary,
-                                                                        const NodalField &u)
+  std::vector<std::pair<std::string, double>> largest_surface_gradients(const NodalField &u)
   {
+    const Boundary &boundary = u.mesh->boundary;
     std::vector<double> largest(boundary.parts.size());
     for (const Sheet &sheet : boundary.sheets())
       if (boundary.part_of(sheet).has_shape)
         largest[sheet.part] = std::max(largest[sheet.part], largest_on_sheet(sheet, u));
-    if (u.pieces != nullptr)
-      add_pieces(boundary, u, largest);
-    u.communicator.max(largest.data(), length(largest));
+    if (u.mesh->domain.contents.solids->has_shapes())
+      add_pieces(u, largest);
+    u.mesh->communicator().max(largest.data(), length(largest));
 
     std::vector<std::pair<std::string, double>> result;
     for (Index part = 0; part < length(largest); ++part)

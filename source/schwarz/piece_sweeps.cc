@@ -22,7 +22,7 @@ namespace SchwarzMG::internal
       for (int e = 0; e < space.dim; ++e)
         narrowest = e == d ? narrowest : std::min(narrowest, width(e, coupling.cell[e]));
       for (Index3 cell = coupling.cell; Range{0, space.layout.n_cells[d]}.contains(cell[d]) &&
-                                        space.boundary().is_open(cell) && extent < narrowest;
+                                        space.domain().is_whole(cell) && extent < narrowest;
            cell[d] += 1 - coupling.face % 2 * 2)
         extent += width(d, cell[d]);
       const double own = width(d, coupling.cell[d]);
@@ -100,14 +100,14 @@ namespace SchwarzMG::internal
     constexpr double softest_to_ignore = 0.4;
     const Space &space = terms.space;
     std::vector<double> shares;
-    for (const Coupling &coupling : space.pieces()->couplings)
+    for (const Coupling &coupling : space.pieces().couplings)
     {
       const double stiffness = axes[coupling.face / 2] ? stiffness_of_column(space, coupling) : 1;
       shares.push_back(stiffness < softest_to_ignore ? 1 - stiffness : 0);
     }
     if (space.communicator().max(std::accumulate(shares.begin(), shares.end(), 0.)) == 0)
       return false;
-    slack.resize(space.pieces()->n_own);
+    slack.resize(space.pieces().n_own);
     terms.matrix->add_coupling_penalties(shares, slack);
     slack_inverses.emplace(*terms.matrix, space.reference.element.degree, clusters,
                            [this](const Index piece)

@@ -62,18 +62,18 @@ namespace SchwarzMG::internal
                                        std::make_shared<const Field<Number>>(std::move(inverses))},
               space.layout)
           : std::move(inverses);
-      Halo<Number>(space.partition(), space.layout, halo_depths(space.partition(), overlap))
+      Halo(space.partition(), space.layout, halo_depths(space.partition(), overlap))
         .import_margins(field);
       return std::make_shared<const Field<Number>>(std::move(field));
     }
 
-    /// In the open cells. Collective.
+    /// In the domain cells. Collective.
     bool is_constant(const Space &space, const CoefficientField<double> &nu)
     {
       if (!nu.is_per_cell())
         return false;
       std::array<double, 2> extremes = {-HUGE_VAL, 0};
-      space.boundary().for_each_open_run(
+      space.domain().for_each_whole_run(
         nu.layout,
         [&](const Index offset, const Index3 &, const Index count, Index)
         {

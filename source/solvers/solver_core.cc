@@ -6,7 +6,7 @@
 #include "discretization/boundary/idle_input.h"
 #include "discretization/pieces/piece_matrix.h"
 #include "discretization/sampling/nodal_values.h"
-#include "discretization/sampling/piece_sampling.h"
+
 #include "kernels/simd/vector_operations.h"
 #include "solvers/planning/idle_settings.h"
 #include "solvers/planning/memory_model.h"
@@ -24,20 +24,20 @@ namespace SchwarzMG::internal
     /// About a region that only a speck of a Dirichlet surface or wall fixes. Collective.
     std::vector<std::string> speck_warnings(const FineOperator &fine)
     {
-      const PieceMesh *pieces = fine.space().pieces();
-      if (pieces == nullptr || !fine.floating().has_weak())
+      const PieceMesh &pieces = fine.space().pieces();
+      if (!fine.floating().has_weak())
         return {};
       std::vector<double> places;
-      for (Index p = 0; p < pieces->n_own && places.empty(); ++p)
+      for (Index p = 0; p < pieces.n_own && places.empty(); ++p)
         if (fine.matrix().coefficients->pieces->forms->dirichlet_holds[p] > 0 &&
-            fine.floating().floats(fine.mesh.boundary.regions().of_piece(p)))
-          for (const double x : pieces->position(pieces->pieces[p].cell, {}))
+            fine.floating().floats(fine.mesh.domain.regions().of_piece(p)))
+          for (const double x : pieces.position(pieces.pieces[p].cell, {}))
             places.push_back(x);
       places = fine.communicator().gather(places);
       if (places.empty())
         return {};
       return {text("A shape has a feature that the mesh misses in the cell around ",
-                   point_text({places[0], places[1], places[2]}, pieces->dim),
+                   point_text({places[0], places[1], places[2]}, pieces.dim),
                    ": a region is fixed only by a speck of a Dirichlet surface there, so its level "
                    "may be far off. Move the shape, or use more cells.")};
     }
@@ -47,12 +47,22 @@ namespace SchwarzMG::internal
                                            const Settings &settings, const Plan &plan)
   {
     const BrickMesh &mesh = fine.mesh;
-    std::vector<std::string> warnings = mesh.boundary.warnings();
+    std::vector<std::string> warnings = mesh.domain.warnings();
     for (const std::vector<std::string> &more :
          {speck_warnings(fine), medium.map().warnings(), idle_condition_warnings(mesh.boundary),
           idle_setting_warnings(settings, plan)})
       warnings.insert(warnings.end(), more.begin(), more.end());
     return warnings;
+  }
+
+  SolverCore::State::State(std::shared_ptr<const BrickMesh> its_mesh,
+                           const std::function<Medium(const BrickMesh &)> &make_medium,
+                           const FineOperator *earlier)
+    : mesh(std::move(its_mesh)), medium(make_medium(*mesh)),
+      fine(new FineOperator{*mesh, sample_diffusivity(*mesh, medium.diffusivity()),
+                            sample_reaction(*mesh, medium.reaction()), earlier}),
+      x(*fine)
+  {
   }
 
   SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
@@ -66,29 +76,28 @@ namespace SchwarzMG::internal
   SolverCore::SolverCore(const ProblemDescription &description, const Communicator &communicator,
                          Settings its_settings, const ThreadScope & /*scope*/)
     : settings(std::move(its_settings)), n_threads(internal::n_threads()),
-      its_mesh(new BrickMesh(make_mesh(description, communicator, settings))),
-      medium(*its_mesh, description),
-      its_operator(new FineOperator{*its_mesh, sample_diffusivity(*its_mesh, medium.diffusivity()),
-                                    sample_reaction(*its_mesh, medium.reaction())}),
-      x(*its_operator), memory(*its_mesh)
+      state(new State(
+        std::shared_ptr<const BrickMesh>(
+          new BrickMesh(make_mesh(description, communicator, settings))),
+        [&](const BrickMesh &on) { return Medium(on, description); }, nullptr))
   {
     if (description.may_move)
-      geometry = kept_geometry(*its_mesh, description.geometry);
+      geometry = kept_geometry(mesh(), description.geometry);
     if (const auto obstacle =
           settings.method == Method::low_order_cg ? twin_obstacle(fine().space()) : std::nullopt)
       throw ResourceError(*obstacle + " Use Method = auto, fewer cells or more machines.");
-    warn(set_up_warnings(fine(), medium, settings, method().plan()));
+    warn(set_up_warnings(fine(), state->medium, settings, method().plan()));
     warn(hidden_jump_warnings(mesh(), description.diffusivity, fine().diffusivity));
   }
 
   CurrentMethod &SolverCore::method()
   {
-    if (!its_method || (method_had_mpi && !mpi_is_available()))
+    if (!state->method || (method_had_mpi && !mpi_is_available()))
     {
       method_had_mpi = mpi_is_available();
-      chosen = its_method.emplace(*its_operator, settings).describe();
+      chosen = state->method.emplace(*state->fine, settings).describe();
     }
-    return *its_method;
+    return *state->method;
   }
 
   template <typename Task>
@@ -100,12 +109,12 @@ namespace SchwarzMG::internal
     }
     catch (const ResourceError &)
     {
-      its_method.reset();
+      state->method.reset();
       throw;
     }
     catch (const std::bad_alloc &)
     {
-      its_method.reset();
+      state->method.reset();
       throw;
     }
   }
@@ -127,20 +136,20 @@ namespace SchwarzMG::internal
   Field<double> &SolverCore::scratch(Field<double> &spare)
   {
     // Inside another call the work arrays are taken, and their unused rows must stay 0.
-    const bool is_free = n_calls <= 1 && x.r.size() > 0 && x.r.usage().is_whole();
-    its_mesh->communicator().collectively(
-      [&] { spare = Field<double>(is_free ? 0 : its_mesh->layout.size); });
-    return is_free ? x.r : spare;
+    const bool is_free = n_calls <= 1 && state->x.r.size() > 0 && state->x.r.usage().is_whole();
+    if (mesh().communicator().min(is_free ? 1 : 0) > 0)
+      return state->x.r;
+    return spare = mesh().make_field();
   }
 
   Reader SolverCore::masked(const Reader &reader) const
   {
-    if (!reader || !its_mesh->boundary.has_solids())
+    if (!reader || !mesh().domain.has_solids())
       return reader;
     return [this, reader](const double factor, Field<double> &field)
     {
       reader(factor, field);
-      its_mesh->boundary.clear_solids(its_mesh->layout, field);
+      mesh().domain.clear_solids(mesh().layout, field);
     };
   }
 
@@ -151,70 +160,69 @@ namespace SchwarzMG::internal
     const Plan plan(replacement->traits(), settings); // It may refuse before anything is lost.
 
     // Two methods at once would double the memory, so after a failure the old one is built anew.
-    its_method.reset();
-    std::swap(its_operator, replacement);
+    state->method.reset();
+    std::swap(state->fine, replacement);
     try
     {
       method();
     }
     catch (...)
     {
-      its_operator = std::move(replacement);
+      state->fine = std::move(replacement);
       throw;
     }
-    x.fine = its_operator.get();
+    state->x.fine = state->fine.get();
     ++n_changes;
   }
 
   void SolverCore::set_diffusivity(const DiffusivitySamplers &diffusivity)
   {
-    Medium changed = medium.with_diffusivity(diffusivity);
-    set_coefficients(sample_diffusivity(*its_mesh, changed.diffusivity()), fine().reaction());
-    medium = std::move(changed);
-    memory->forget();
+    Medium changed = state->medium.with_diffusivity(diffusivity);
+    set_coefficients(sample_diffusivity(mesh(), changed.diffusivity()), fine().reaction());
+    state->medium = std::move(changed);
+    ++n_diffusivities;
   }
 
   void SolverCore::set_reaction(const Sampler &reaction)
   {
-    Medium changed = medium.with_reaction(reaction);
-    const SampledField sampled = sample_reaction(*its_mesh, changed.reaction());
+    Medium changed = state->medium.with_reaction(reaction);
+    const SampledField sampled = sample_reaction(mesh(), changed.reaction());
     const double old = fine().reaction().scale;
     if (sampled.values || fine().reaction().values)
       set_coefficients(fine().diffusivity, sampled);
     else
       try
       {
-        its_operator->set_reaction(sampled.scale);
+        state->fine->set_reaction(sampled.scale);
         method().update_reaction();
         chosen = method().describe();
         ++n_changes;
       }
       catch (...)
       {
-        its_method.reset();
-        its_operator->set_reaction(old);
+        state->method.reset();
+        state->fine->set_reaction(old);
         throw;
       }
-    medium = std::move(changed);
+    state->medium = std::move(changed);
   }
 
   Medium SolverCore::medium_with(const BrickMesh &on,
                                  const std::vector<MaterialDescription> &materials,
                                  std::shared_ptr<const Bodies> bodies) const
   {
-    DiffusivitySamplers nu = medium.rest_diffusivity();
-    Sampler lambda = medium.rest_reaction();
-    if (!medium.keeps_values())
+    DiffusivitySamplers nu = state->medium.rest_diffusivity();
+    Sampler lambda = state->medium.rest_reaction();
+    if (!state->medium.keeps_values())
     {
       const auto recover = [this](Sampler &function, const SampledField &field)
       {
         if (!function.is_lasting())
-          function = field.values
-                       ? nodal_sampler(*its_mesh, at_nodes(field.values, its_mesh->layout),
-                                       field.scale, function)
-                       : function.with_value(field.scale);
+          function = field.values ? nodal_sampler(mesh(), at_nodes(field.values, mesh().layout),
+                                                  field.scale, function)
+                                  : function.with_value(field.scale);
       };
-      for (int d = 0; d < its_mesh->grid.dim; ++d)
+      for (int d = 0; d < mesh().grid.dim; ++d)
         recover(nu.directional[d] ? *nu.directional[d] : nu.scalar, fine().diffusivity[d]);
       recover(nu.scalar, {}); // If it is still the caller's, no direction has used it.
       recover(lambda, fine().reaction());
@@ -227,20 +235,20 @@ namespace SchwarzMG::internal
     const auto bodies =
       std::make_shared<const Bodies>(mesh().grid, mesh().partition, mesh().element,
                                      selections_of(materials), BodyKind::material, Placing::moved);
-    if (bodies->has_shapes() || medium.map().bodies()->has_shapes())
+    if (bodies->has_shapes() || state->medium.map().bodies()->has_shapes())
     {
       Geometry same = geometry.value();
       for (SolidShape &solid : same.solids)
         solid.part.robin_coefficient =
           with_neighbors(solid.part.robin_coefficient, mesh().grid, mesh().partition, mesh().nodes);
-      return move(same, {mesh().boundary.contents.solids, bodies}, materials);
+      return move(same, {mesh().domain.contents.solids, bodies}, materials);
     }
     Medium changed = medium_with(mesh(), materials, bodies);
     set_coefficients(sample_diffusivity(mesh(), changed.diffusivity()),
                      sample_reaction(mesh(), changed.reaction()));
-    medium = std::move(changed);
-    memory->forget();
-    warn(medium.map().warnings());
+    state->medium = std::move(changed);
+    ++n_diffusivities;
+    warn(state->medium.map().warnings());
   }
 
   void SolverCore::set_solids(std::vector<SolidShape> solids)
@@ -252,7 +260,7 @@ namespace SchwarzMG::internal
     const auto bodies =
       std::make_shared<const Bodies>(mesh().grid, mesh().partition, mesh().element,
                                      selections_of(moved.solids), BodyKind::solid, Placing::moved);
-    move(moved, {bodies, medium.map().bodies()}, medium.material_list());
+    move(moved, {bodies, state->medium.map().bodies()}, state->medium.material_list());
     geometry = std::move(kept);
   }
 
@@ -261,124 +269,70 @@ namespace SchwarzMG::internal
   {
     // So the method and two operators never take memory at once, and each part gets pages that have
     // only just been freed.
-    its_method.reset();
+    state->method.reset();
     const BrickMesh &old = mesh();
 
-    auto next = std::make_unique<const BrickMesh>(old.grid, old.element, moved, old.penalty_factor,
-                                                  old.partition, old.margins, contents,
-                                                  old.boundary.pieces());
-    Medium changed = medium_with(*next, materials, contents.materials);
-    auto replacement =
-      std::make_unique<FineOperator>(*next, sample_diffusivity(*next, changed.diffusivity()),
-                                     sample_reaction(*next, changed.reaction()), &fine());
-    const Plan next_plan(replacement->traits(), settings);
-    std::array<Field<double>, 3> vectors;
-    std::unique_ptr<History> empty;
-    next->communicator().collectively(
-      [&]
-      {
-        for (Field<double> &vector : vectors)
-          vector = Field<double>(replacement->space().usage);
-        empty = history ? std::make_unique<History>(next->layout, n_kept) : nullptr;
-      });
-
-    its_operator = std::move(replacement);
-    x.fine = its_operator.get();
-    x.u = std::move(vectors[0]);
-    x.b = std::move(vectors[1]);
-    x.r = std::move(vectors[2]);
-    x.best = {};
-    x.best_norm = HUGE_VAL;
-    history = std::move(empty);
-    medium = std::move(changed);
-    memory.emplace(DataMemory(*next, &*memory));
-    its_mesh = std::move(next);
-    imbalance.reset();
+    auto next = std::make_unique<State>(
+      std::make_shared<const BrickMesh>(old.grid, old.element, moved, old.penalty_factor,
+                                        old.partition, old.margins, contents, &old.domain.pieces()),
+      [&](const BrickMesh &on) { return medium_with(on, materials, contents.materials); }, &fine());
+    const Plan next_plan(next->fine->traits(), settings);
+    start_history(*next);
+    state = std::move(next);
     chosen = next_plan.describe();
     ++n_changes;
-    warn(set_up_warnings(fine(), medium, settings, next_plan));
+    ++n_diffusivities;
+    warn(set_up_warnings(fine(), state->medium, settings, next_plan));
   }
 
-  KeptData SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                                const ComponentReader &velocity)
+  DataFluxes SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                                  const ComponentReader &velocity)
   {
     Field<double> own;
     Field<double> &work = velocity || !loads.vector_source.is_zero() ? scratch(own) : own;
     const auto [assembly, its_imbalance] =
-      assemble_loads(fine(), materials(), loads, scrutiny, x.b, work, velocity);
-    imbalance = its_imbalance;
+      assemble_loads(fine(), materials(), loads, scrutiny, state->x.b, work, velocity);
+    state->imbalance = its_imbalance;
     scrutiny = Scrutiny::suspects;
     warn(assembly.warnings);
-    if (velocity || loads.has_boundary_data())
-      memory->start();
-    had_mean_gradient = had_mean_gradient || loads.mean_gradient != Position{};
-    KeptData data{assembly.data, loads.mean_gradient};
-    give_load(b, data);
-    return data;
-  }
-
-  void SolverCore::give_load(const Writer &b, const std::optional<KeptData> &data)
-  {
-    const double unit = fine().units().matrix();
-    if (data)
-      memory->note_load(memory->key_after_trip(x.b, VectorKind::load, unit, 1 / unit), *data);
-    b(x.b, unit);
+    b(state->x.b, fine().units().matrix());
+    return assembly.data;
   }
 
   void SolverCore::add_point_sources(const Reader &old_b, const Writer &b, const Points &sources)
   {
-    old_b(1 / fine().units().matrix(), x.b);
-    const std::optional<KeptData> data = memory->of_load(memory->key_of(x.b));
-    internal::add_point_sources(fine().space(), sources, x.b);
-    imbalance = find_imbalance(fine(), x.b);
-    give_load(b, data);
+    old_b(1 / fine().units().matrix(), state->x.b);
+
+    internal::add_point_sources(fine().space(), sources, state->x.b);
+    state->imbalance = find_imbalance(fine(), state->x.b);
+    b(state->x.b, fine().units().matrix());
   }
 
   void SolverCore::interpolate(const Writer &u, const Sampler &function)
   {
     Field<double> own;
     Field<double> &values = scratch(own);
-    its_mesh->communicator().collectively([&] { interpolate_on(*its_mesh, function, values); });
+    mesh().communicator().collectively([&] { mesh().interpolate(function, values); });
     u(values, 1);
   }
 
-  Report SolverCore::solve(const Writer &u, const Reader &b, const Reader &guess,
-                           std::optional<KeptData> data)
+  Report SolverCore::solve(const Writer &u, const Reader &b, const Reader &guess)
   {
     with_method(
       [](CurrentMethod &) {}); // A move has left it to be built, which is no part of the solve.
     const Stopwatch stopwatch;
-    std::optional<DataMemory::Key> load_key;
-    DataMemory::Key solution_key = 0;
-    const Reader load = [&, read = masked(b)](const double factor, Field<double> &field)
-    {
-      read(factor, field);
-      if (!load_key)
-        load_key = memory->key_of(field);
-    };
-    const Writer result = [&](const Field<double> &field, const double factor)
-    {
-      solution_key = memory->key_after_trip(field, VectorKind::function, factor, 1);
-      u(field, factor);
-    };
     Report report = with_method(
       [&](CurrentMethod &current)
       {
-        return history
-                 ? solve_from_history(result, load, masked(guess))
-                 : internal::solve(x, current, settings, result, load, masked(guess), wall_state);
+        return state->history ? solve_from_history(u, masked(b), masked(guess))
+                              : internal::solve(state->x, current, settings, u, masked(b),
+                                                masked(guess), wall_state);
       });
-    if (!data)
-      data = memory->of_load(load_key.value());
-    if (data)
-      memory->note_solution(solution_key, *data);
-    if (const OpenWalls *walls = fine().open_walls())
-      memory->note_open_walls(solution_key, {walls->data_fluxes(wall_state.g)});
 
     constexpr double same_shift = 1e-3; // Sums that all but cancel differ by more than round-off.
-    if (imbalance && std::abs(report.source_shift - imbalance->source_shift) <=
-                       same_shift * std::abs(imbalance->source_shift))
-      warn({imbalance->warning});
+    if (state->imbalance && std::abs(report.source_shift - state->imbalance->source_shift) <=
+                              same_shift * std::abs(state->imbalance->source_shift))
+      warn({state->imbalance->warning});
     warn(report.warnings);
     report.warnings = take_warnings();
     chosen = method().describe();
@@ -386,39 +340,10 @@ namespace SchwarzMG::internal
     return report;
   }
 
-  DataFluxes SolverCore::data_of(const Field<double> &u, const std::optional<Loads> &loads)
+  DataFluxes SolverCore::open_wall_fluxes() const
   {
-    const DataMemory::Key key = memory->key_of(u);
-    std::optional<KeptData> known =
-      loads ? KeptData{all_data_fluxes(fine(), materials().combine(*loads))}
-            : memory->of_solution(key);
-    if (!known)
-      throw InvalidInput(
-        "The fluxes need the boundary data. None were given, and u is not as a "
-        "recent solve with this diffusivity has left it. Pass the data that belong "
-        "to u, even if they are 0.");
-    DataFluxes data = std::move(known->fluxes);
-    if (const OpenWalls *walls = fine().open_walls())
-    {
-      // The values of u itself differ from those of its solve by the error of the discretization.
-      const std::optional<KeptData> found = memory->of_open_walls(key);
-      const DataFluxes more = found ? found->fluxes : walls->data_fluxes(walls->trace(u));
-      data.resize(more.size());
-      std::transform(data.begin(), data.end(), more.begin(), data.begin(), std::plus<>());
-    }
-    return data;
-  }
-
-  Position SolverCore::mean_gradient_of(const Field<double> &u) const
-  {
-    const std::optional<KeptData> known = memory->of_solution(memory->key_of(u));
-    if (!known)
-      throw InvalidInput(
-        "A point lies beyond a periodic wall, where u depends on its mean gradient. That is not "
-        "known, since u is not as a recent solve with this diffusivity has left it. Move the point "
-        "into the box.",
-        Argument::points);
-    return known->mean_gradient;
+    const OpenWalls *walls = fine().open_walls();
+    return walls == nullptr ? DataFluxes() : walls->data_fluxes(wall_state.g);
   }
 
   void SolverCore::require_matrix() const
@@ -433,60 +358,68 @@ namespace SchwarzMG::internal
   void SolverCore::keep_solutions(const unsigned int count)
   {
     constexpr unsigned int most = 50;
-    const double largest = its_mesh->communicator().max(count);
-    if (largest > most || largest != its_mesh->communicator().min(count))
+    const double largest = mesh().communicator().max(count);
+    if (largest > most || largest != mesh().communicator().min(count))
       throw InvalidInput(text("The number of solutions to keep must be from 0 to ", most,
                               ", and the same on all ranks."));
     n_kept = count;
-    history = count > 0 ? std::make_unique<History>(its_mesh->layout, count) : nullptr;
+    start_history(*state);
+  }
+
+  void SolverCore::start_history(State &target) const
+  {
+    mesh().communicator().collectively(
+      [&]
+      {
+        target.history =
+          n_kept > 0 ? std::make_unique<History>(target.mesh->layout, n_kept) : nullptr;
+      });
   }
 
   Report SolverCore::solve_from_history(const Writer &u, const Reader &b, const Reader &guess)
   {
-    b(1 / fine().units().matrix(), x.b);
-    fine().floating().balance(x.b);
+    b(1 / fine().units().matrix(), state->x.b);
+    fine().floating().balance(state->x.b);
     if (OpenWalls *walls = fine().open_walls(); walls != nullptr && !wall_state.g.empty())
-      walls->add_loads(walls->is_empty_box() ? walls->potential_of(x.b) : wall_state.g, x.b);
-    Field<double> *predicted = history->predict(its_operator->matrix(), n_changes, x.b, x.r);
+      walls->add_loads(walls->is_empty_box() ? walls->potential_of(state->x.b) : wall_state.g,
+                       state->x.b);
+    Field<double> *predicted =
+      state->history->predict(state->fine->matrix(), n_changes, state->x.b, state->x.r);
     const Writer to_both = [&](const Field<double> &field, const double factor)
     {
       u(field, factor);
-      history->note(field, factor);
+      state->history->note(field, factor);
     };
     const Reader from_history = [predicted](const double factor, Field<double> &field)
     { assign_scaled(field, factor, *predicted); };
-    Report report = internal::solve(x, method(), settings, to_both, b,
+    Report report = internal::solve(state->x, method(), settings, to_both, b,
                                     predicted != nullptr ? from_history : guess, wall_state);
     if (report.converged())
-      history->accept(its_operator->matrix(), fine().floating(), x.r);
+      state->history->accept(state->fine->matrix(), fine().floating(), state->x.r);
     return report;
   }
 
   void SolverCore::release_work_arrays()
   {
-    its_method.reset();
-    x.u = {};
-    x.b = {};
-    x.r = {};
+    state->method.reset();
+    state->x.u = {};
+    state->x.b = {};
+    state->x.r = {};
   }
 
   void SolverCore::apply_system(const Writer &out, const Reader &in)
   {
     require_matrix();
-    masked(in)(1, x.u);
-    its_operator->matrix().vmult(x.r, x.u);
-    out(x.r, fine().units().matrix());
+    masked(in)(1, state->x.u);
+    state->fine->matrix().vmult(state->x.r, state->x.u);
+    out(state->x.r, fine().units().matrix());
   }
 
   void SolverCore::apply_mass(const Writer &out, const Reader &in)
   {
-    masked(in)(1, x.u);
-    fine().space().for_each_node([data = x.u.data()](const Index i, const double mass)
-                                 { data[i] *= mass; });
-    const Space &space = fine().space();
-    for (Index i = 0; i < space.layout.piece_values.size(); ++i)
-      x.u[space.layout.piece_values.begin + i] *= space.piece_mass(i / space.n_modes());
-    out(x.u, fine().units().volume());
+    masked(in)(1, state->x.u);
+    mesh().multiply_by_mass(1, state->x.u);
+    out(state->x.u, 1);
   }
 
   void SolverCore::apply_cycle(const Writer &out, const Reader &in)
@@ -494,16 +427,16 @@ namespace SchwarzMG::internal
     require_matrix();
     Iteration &cycle = *with_method([](CurrentMethod &current) { return &current.cycle(); });
     const FloatingModes &floating = fine().floating();
-    masked(in)(1 / fine().units().matrix(), x.b);
+    masked(in)(1 / fine().units().matrix(), state->x.b);
     // The twin is meant for balanced loads alone.
     const bool deflates =
       floating.has_weak() || (plan().method == Method::low_order_cg && !floating.is_empty());
     const std::vector<double> levels =
-      deflates ? floating.balance(x.b).levels : std::vector<double>();
-    cycle.precondition(x);
+      deflates ? floating.balance(state->x.b).levels : std::vector<double>();
+    cycle.precondition(state->x);
     if (deflates)
-      floating.project(x.u, levels);
-    its_mesh->boundary.clear_solids(its_mesh->layout, x.u);
-    out(x.u, 1);
+      floating.project(state->x.u, levels);
+    mesh().domain.clear_solids(mesh().layout, state->x.u);
+    out(state->x.u, 1);
   }
 } // namespace SchwarzMG::internal

@@ -4,7 +4,7 @@
 #include "solvers/iteration/history.h"
 #include "solvers/iteration/wall_iteration.h"
 #include "solvers/problem/assembly.h"
-#include "solvers/problem/data_memory.h"
+
 #include "solvers/problem/medium.h"
 #include "solvers/solve.h"
 
@@ -31,16 +31,18 @@ namespace SchwarzMG::internal
     /// A front holds this during each call that computes.
     [[nodiscard]] CallGuard enter(const Access access)
     {
-      return {n_calls, access, its_mesh->communicator(), n_threads, settings.thread_safe_functions};
+      return {n_calls, access, mesh().communicator(), n_threads, settings.thread_safe_functions};
     }
 
-    const BrickMesh &mesh() const { return *its_mesh; }
-    const FineOperator &fine() const { return *its_operator; }
-    const MaterialMap &materials() const { return medium.map(); }
+    const BrickMesh &mesh() const { return *state->mesh; }
+    const std::shared_ptr<const BrickMesh> &shared_mesh() const { return state->mesh; }
+    const FineOperator &fine() const { return *state->fine; }
+    const MaterialMap &materials() const { return state->medium.map(); }
     const Plan &plan() { return method().plan(); }
 
-    /// It grows with each change of a coefficient.
+    /// These grow with each change of a coefficient, and with each change of ν.
     Index revision() const { return n_changes; }
+    Index diffusivity_revision() const { return n_diffusivities; }
 
     const Choices &choices() const { return chosen; }
 
@@ -51,26 +53,18 @@ namespace SchwarzMG::internal
     void warn(const std::vector<std::string> &more);
     std::vector<std::string> take_warnings();
 
-    /// A `velocity` takes the place of the loads' vector source. Returns what results need of
-    /// them.
-    KeptData assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                      const ComponentReader &velocity = nullptr);
+    /// A `velocity` takes the place of the loads' vector source. Returns what the loads add to the
+    /// fluxes.
+    DataFluxes assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                        const ComponentReader &velocity = nullptr);
     void add_point_sources(const Reader &old_b, const Writer &b, const Points &sources);
     void interpolate(const Writer &u, const Sampler &function);
 
-    /// `guess` is empty for zero. Without the `data` of b, they are looked up by its values.
-    Report solve(const Writer &u, const Reader &b, const Reader &guess,
-                 std::optional<KeptData> data = std::nullopt);
+    /// `guess` is empty for zero.
+    Report solve(const Writer &u, const Reader &b, const Reader &guess);
 
-    /// What the boundary data add to the fluxes of u. Without loads they are those of the solve
-    /// that gave u. Throws InvalidInput if those are not known.
-    DataFluxes data_of(const Field<double> &u, const std::optional<Loads> &loads);
-
-    /// Whether any right-hand side has had a mean gradient.
-    bool has_mean_gradients() const { return had_mean_gradient; }
-
-    /// That of the solve that gave u. Throws InvalidInput if it is not known. Collective.
-    Position mean_gradient_of(const Field<double> &u) const;
+    /// What the values that the latest solve has found on the open walls add to the fluxes.
+    DataFluxes open_wall_fluxes() const;
 
     /// Throws InvalidInput if there are open walls, which no matrix holds.
     void require_matrix() const;
@@ -78,7 +72,8 @@ namespace SchwarzMG::internal
     /// From now on, the guess comes from this many earlier solutions if there are any.
     void keep_solutions(unsigned int count);
 
-    /// The first two leave a material its own. If one of these throws, nothing has changed.
+    /// These do not change a coefficient that a material has of its own. If one throws, nothing has
+    /// changed.
     void set_diffusivity(const DiffusivitySamplers &diffusivity);
     void set_reaction(const Sampler &reaction);
 
@@ -92,12 +87,30 @@ namespace SchwarzMG::internal
     void apply_cycle(const Writer &out, const Reader &in);
 
     /// Makes room for another method. The next call that needs this one builds it anew.
-    void drop_method() { its_method.reset(); }
+    void drop_method() { state->method.reset(); }
 
-    /// Makes room for output. Only mesh(), fine() and data_of() may be called afterwards.
+    /// Makes room for output. Only the const functions may be called afterwards.
     void release_work_arrays();
 
   private:
+    /// All that lasts as long as one mesh. A move makes a new one.
+    struct State
+    {
+      /// The kernels of open walls are taken from an `earlier` operator. Collective.
+      State(std::shared_ptr<const BrickMesh> its_mesh,
+            const std::function<Medium(const BrickMesh &)> &make_medium,
+            const FineOperator *earlier);
+
+      const std::shared_ptr<const BrickMesh> mesh;
+      Medium medium; ///< Unless it keeps their values, its functions are gone, and the operator has
+                     ///< those.
+      std::unique_ptr<FineOperator> fine;
+      Iterate x;
+      std::optional<CurrentMethod> method;
+      std::unique_ptr<History> history;
+      std::optional<Imbalance> imbalance; ///< Of the latest right-hand side.
+    };
+
     /// The scope spans the set-up.
     SolverCore(const ProblemDescription &description, const Communicator &communicator,
                Settings its_settings, const ThreadScope &scope);
@@ -117,6 +130,9 @@ namespace SchwarzMG::internal
 
     void set_coefficients(std::array<SampledField, 3> diffusivity, SampledField reaction);
 
+    /// Collective.
+    void start_history(State &target) const;
+
     /// With the rest of the box as it is. Collective.
     Medium medium_with(const BrickMesh &on, const std::vector<MaterialDescription> &materials,
                        std::shared_ptr<const Bodies> bodies) const;
@@ -125,29 +141,17 @@ namespace SchwarzMG::internal
     void move(const Geometry &moved, const Contents &contents,
               const std::vector<MaterialDescription> &materials);
 
-    /// Writes x.b to the caller, and remembers its data if they are known.
-    void give_load(const Writer &b, const std::optional<KeptData> &data);
-
     Report solve_from_history(const Writer &u, const Reader &b, const Reader &guess);
 
-    std::unique_ptr<const BrickMesh> its_mesh;
+    std::unique_ptr<State> state;
     std::optional<Geometry> geometry; ///< What a move needs of it, if there may be one.
-    Medium
-      medium; ///< Unless it keeps their values, its functions are gone, and the operator has those.
-    std::unique_ptr<FineOperator> its_operator;
-    Iterate x;
-    std::optional<CurrentMethod> its_method;
     bool method_had_mpi = false;
-    bool had_mean_gradient = false;
-    std::unique_ptr<History> history;
     unsigned int n_kept = 0;
-    std::optional<DataMemory> memory;
     WallState wall_state;
     Choices chosen;
-    Index n_changes = 0;
+    Index n_changes = 0, n_diffusivities = 0;
     int n_calls = 0;
     Scrutiny scrutiny = Scrutiny::thorough; ///< The first right-hand side gets the closest look.
     std::vector<std::string> warnings;
-    std::optional<Imbalance> imbalance; ///< Of the latest right-hand side.
   };
 } // namespace SchwarzMG::internal

@@ -1,7 +1,7 @@
 #include "studies/capacitance.h"
 
 #include "base/text.h"
-#include "discretization/boundary/solid_contacts.h"
+#include "discretization/domain/solid_contacts.h"
 #include "postprocess/integrals.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -42,7 +42,7 @@ namespace SchwarzMG::internal
       }
     if (std::count(is_electrode.begin(), is_electrode.end(), true) < 2)
       return;
-    const Bodies &solids = *boundary.contents.solids;
+    const Bodies &solids = *mesh.domain.contents.solids;
     if (const auto contact = find_contact(mesh.grid, solids, is_electrode, is_hidden))
       throw InvalidInput(
         text("The electrodes ", solids.list[contact->solids[0] - 1].name, " and ",
@@ -76,24 +76,17 @@ namespace SchwarzMG::internal
                  "capacitance matrix depends on the unit of length. Only what it gives for charges "
                  "that sum to 0 does not."});
 
-    Field<double> u_values, b_values;
-    mesh.communicator().collectively(
-      [&]
-      {
-        u_values = Field<double>(mesh.layout.size);
-        b_values = Field<double>(mesh.layout.size);
-      });
+    Field<double> u_values = mesh.make_field(), b_values = mesh.make_field();
     BrickVector u(u_values), b(b_values);
     for (Index j = 0; j < length(parts) && (j == 0 || study.reports.back().converged()); ++j)
     {
       const Writer keep = listener ? listener(j) : nullptr;
-      const Loads loads = unit_loads(mesh, parts[j]);
-      core.assemble_right_hand_side(b.writer(), loads);
+      const DataFluxes data = core.assemble_right_hand_side(b.writer(), unit_loads(mesh, parts[j]));
       study.reports.push_back(core.solve(u.writer(), b.reader(), j == 0 ? guess : nullptr));
       if (keep)
         keep(u_values, 1);
       for (const auto &[name, flux] :
-           boundary_fluxes(core.fine(), u_values, core.data_of(u_values, loads)))
+           boundary_fluxes(core.fine(), u_values, data + core.open_wall_fluxes()))
         if (const auto row = std::find(study.names.begin(), study.names.end(), name);
             row != study.names.end())
           study.matrix[row - study.names.begin()][j] = flux;

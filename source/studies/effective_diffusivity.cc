@@ -1,7 +1,7 @@
 #include "studies/effective_diffusivity.h"
 
 #include "base/text.h"
-#include "postprocess/derived_fields.h"
+
 #include "postprocess/energy.h"
 #include "postprocess/integrals.h"
 #include "solvers/stopping/error_bounds.h"
@@ -35,8 +35,7 @@ namespace SchwarzMG::internal
 
       Report solve(const Loads &loads, Field<double> &u, Field<double> &b)
       {
-        assemble_right_hand_side(fine.space(), fine.matrix().coefficients, loads,
-                                 Scrutiny::suspects, b);
+        assemble_right_hand_side(fine.matrix(), loads, Scrutiny::suspects, b);
         Iterate x(fine);
         CurrentMethod method(fine, settings);
         WallState no_walls;
@@ -70,8 +69,8 @@ namespace SchwarzMG::internal
                 old.penalty_factor,
                 old.partition,
                 old.margins,
-                old.boundary.contents,
-                old.boundary.pieces()};
+                old.domain.contents,
+                &old.domain.pieces()};
       }
     };
 
@@ -87,27 +86,20 @@ namespace SchwarzMG::internal
       // A step costs about ν across a whole face. This is far above the round-off of no step.
       constexpr double least_energy = 1e-12;
       const Space &space = fine.space();
-      const Regions &regions = space.boundary().regions();
-      if (!space.boundary().has_solids())
+      const Regions &regions = space.domain().regions();
+      if (!space.domain().has_solids())
         return true;
-      const auto for_each_run = [&](const auto &visit)
-      {
-        space.boundary().for_each_open_run(space.layout, [&](const Index offset, const Index3 &,
-                                                             const Index count, const Index region)
-                                           { visit(offset, count, region); });
-        for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
-          visit(space.piece_offset(piece), 1, regions.of_piece(piece));
-      };
+
       const bool is_periodic = kind == CellProblem::periodic;
       std::vector<double> levels(regions.size(), is_periodic ? -HUGE_VAL : 0);
       if (is_periodic)
-        for_each_run([&](const Index offset, Index, const Index region)
-                     { levels[region] = std::max(levels[region], solution.u[offset]); });
+        space.mesh.for_each_run([&](const Index offset, Index, const Index region)
+                                { levels[region] = std::max(levels[region], solution.u[offset]); });
       space.communicator().max(levels.data(), length(levels));
 
       const double drop = is_periodic ? space.mesh.grid.extent(d) : 1;
       steps.set_zero();
-      for_each_run(
+      space.mesh.for_each_run(
         [&](const Index offset, const Index count, const Index region)
         {
           for (Index i = offset; i < offset + count; ++i)
@@ -133,7 +125,7 @@ namespace SchwarzMG::internal
                   EffectiveDiffusivity &study)
     {
       const Grid &grid = fine.mesh.grid;
-      study.porosity = integrate(*make_nodal_field(fine.mesh)).volume / box_volume(grid);
+      study.porosity = fine.mesh.integrate(fine.mesh.make_field()).volume / box_volume(grid);
       const bool is_constant =
         std::all_of(fine.diffusivity.begin(), fine.diffusivity.end(),
                     [](const SampledField &nu) { return nu.least == nu.largest; });
@@ -208,12 +200,8 @@ namespace SchwarzMG::internal
     const int dim = mesh.grid.dim;
     const bool is_periodic = kind == CellProblem::periodic;
     std::vector<Field<double>> fields(is_periodic ? dim + 1 : 2);
-    mesh.communicator().collectively(
-      [&]
-      {
-        for (Field<double> &field : fields)
-          field = Field<double>(mesh.layout.size);
-      });
+    for (Field<double> &field : fields)
+      field = mesh.make_field();
     Field<double> &work = fields.back();
 
     EffectiveDiffusivity study{std::vector(dim, std::vector<double>(dim))};

@@ -151,7 +151,7 @@ namespace
     return outcome;
   }
 
-  /// The matrix of the open cells alone. `numbers` has their rows.
+  /// The matrix of the domain cells alone. `numbers` has their rows.
   HYPRE_ParCSRMatrix sparse_matrix(const System &system, const std::vector<HYPRE_BigInt> &numbers,
                                    std::vector<HYPRE_BigInt> &rows)
   {
@@ -260,7 +260,7 @@ namespace
 
     const Stopwatch stopwatch;
     System system(std::stoi(arguments[0]), arguments[1]);
-    const Index n_open = system.size - std::count(system.b.begin(), system.b.end(), 0.);
+    const Index n_in_domain = system.size - std::count(system.b.begin(), system.b.end(), 0.);
     const Outcome outcome =
       is_amg ? solve_by_amg(system, tolerance, options) : solve_by_pfmg(system, tolerance, options);
     const double setup_seconds = stopwatch.seconds() - outcome.solve_seconds;
@@ -275,7 +275,7 @@ namespace
     const bool converged =
       outcome.n_iterations < most_iterations && system.relative_residual(u) <= 100 * tolerance;
     std::cout << std::setprecision(15) << std::boolalpha << R"({"converged": )" << converged
-              << R"(, "iterations": )" << outcome.n_iterations << R"(, "unknowns": )" << n_open
+              << R"(, "iterations": )" << outcome.n_iterations << R"(, "unknowns": )" << n_in_domain
               << R"(, "integral": )" << (converged ? integral : 0) << R"(, "seconds": {"setup": )"
               << setup_seconds << R"(, "solve": )" << outcome.solve_seconds << "}}\n";
   }

@@ -82,11 +82,13 @@ def a_function_may_read_its_solver_but_not_solve(comm):
 
 def fluxes_take_the_data_of_their_solve(comm):
     solver = Solver([E, E], 3, walls=ENDS, comm=comm)
-    solutions = {g: solver.solve(0, {"x_upper": g}) for g in (0, 1, 1 + 1e-9, -3)}
-    for g, u in solutions.items():
-        assert solver.fluxes(u.copy())["x_upper"] == pytest.approx(g, abs=1e-10)
-    with pytest.raises(ValueError, match="Pass the data"):
-        solver.fluxes(2 * solutions[1])
+    solutions = {}
+    for g in 0, -3, 1, 1 + 1e-9:
+        solutions[g] = solver.solve(0, {"x_upper": g})
+        assert solver.fluxes(solutions[g].copy())["x_upper"] == pytest.approx(g, abs=1e-10)
+    for other in solutions[-3], solutions[1], 2 * solutions[1 + 1e-9]:
+        with pytest.raises(ValueError, match="Pass the data"):
+            solver.fluxes(other)
     assert solver.fluxes(2 * solutions[1], {"x_upper": 2})["x_upper"] == pytest.approx(2)
 
     solver = Solver([E, E], 3, 5, walls="neumann", solids=[[1, 0, 0, 0]], comm=comm,

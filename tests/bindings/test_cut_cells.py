@@ -30,7 +30,7 @@ def gradient(f, x):
 
 
 def error(solver, u, exact):
-    """The largest at the open nodes and on the pieces, over the largest exact value."""
+    """The largest at the domain nodes and on the pieces, over the largest exact value."""
     nodal, expected = np.asarray(u), np.asarray(solver.interpolate(exact))
     is_open = expected != 0
     expected[is_open] = exact(*(x[is_open] for x in solver.points))

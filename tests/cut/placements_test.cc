@@ -172,18 +172,17 @@ namespace SchwarzMG::tests
     description.may_move = true;
     const Communicator communicator(MPI_COMM_SELF);
     SolverCore core(description, communicator, {});
-    const Index n_fixed = core.mesh().boundary.pieces()->n_cut_cells;
+    const Index n_fixed = core.mesh().domain.pieces().n_cut_cells;
     Placement drop = fixed;
     for (const double y : {0.11, 0.13})
     {
       drop.surfaces = {ball({0.12, y, 0}, 0.08)};
       core.set_materials({{{"Material 1", {}, drop.shape()}}});
-      EXPECT_GT(core.mesh().boundary.pieces()->n_cut_cells, n_fixed);
-      EXPECT_EQ(core.mesh().boundary.pieces()->n_kept_cells, n_fixed);
+      EXPECT_GT(core.mesh().domain.pieces().n_cut_cells, n_fixed);
+      EXPECT_EQ(core.mesh().domain.pieces().n_kept_cells, n_fixed);
     }
     core.set_solids(description.geometry.solids);
-    EXPECT_EQ(core.mesh().boundary.pieces()->n_kept_cells,
-              core.mesh().boundary.pieces()->n_cut_cells);
+    EXPECT_EQ(core.mesh().domain.pieces().n_kept_cells, core.mesh().domain.pieces().n_cut_cells);
     const KnownSolution solution = polynomial_solution(2, 3);
     EXPECT_LT(measure(core, fixed.loads(solution), solution.u.value).largest_error, 1e-8);
   }

@@ -16,21 +16,22 @@ namespace SchwarzMG::tests
 {
   namespace
   {
-    /// The integral of a function over what is open, and the area of the solid.
+    /// The integral of a function over the domain, and the area of the solid.
     std::pair<double, double> open_integral_and_area(const Placement &placement,
                                                      const PointFunction &function)
     {
       const int dim = placement.grid.dim;
       const Communicator communicator(MPI_COMM_SELF);
       SolverCore core(placement.description(), communicator, {});
-      const auto field = make_nodal_field(core.mesh());
-      core.interpolate(BrickVector(field->values).writer(), sampler_of(function, dim));
+      Field<double> field = core.mesh().make_field();
+      core.mesh().interpolate(sampler_of(function, dim), field);
       double area = 0;
-      for (const OuterFace &face : core.mesh().boundary.pieces()->outer_faces)
+      for (const OuterFace &face : core.mesh().domain.pieces().outer_faces)
         if (face.solid > 0)
           for (const Position &element : face.rule.areas)
             area += norm(element);
-      return {integrate(*field).of_u, area * std::pow(placement.grid.width(0, 0) / 2, dim - 1)};
+      return {core.mesh().integrate(field).of_u,
+              area * std::pow(placement.grid.width(0, 0) / 2, dim - 1)};
     }
   } // namespace
 

@@ -72,7 +72,7 @@ def test_summary_log_and_quiet(app):
     assert [level["degree"] for level in summary["levels"]] == [1, 2, 3, 6]
     assert summary["levels"][-1]["overlap_nodes"] == [2, 2, 2]
     assert [summary[key] for key in ("format_version", "unknowns", "cells", "ranks", "method")] \
-        == [1, 28**3, 64, 1, "MG-CG"]
+        == [2, 28**3, 64, 1, "MG-CG"]
     assert summary["simd_bits"] in (128, 256, 512) and summary["peak_memory_bytes"] > 1e6
     assert set(summary["files"]) == set(app.files()) - {"summary.json"}
     assert app.run("robin", options=["--quiet"]).stdout == ""

@@ -30,7 +30,7 @@ namespace SchwarzMG::tests
       return links;
     }
 
-    /// Each rank and each block adds a random share of the links, wherever they lie.
+    /// Each rank and each subnet adds a random share of the links, wherever they lie.
     void expect_solved(const unsigned int seed, const Communicator &communicator)
     {
       Random random(seed);
@@ -50,20 +50,22 @@ namespace SchwarzMG::tests
 
       const ThreadScope scope(random.integer(1, 4));
       const Range own = share(length(exact), communicator.size(), communicator.rank());
-      std::vector<Range> blocks;
+      std::vector<Range> subnets;
       for (Index b = 0; b < n_threads(); ++b)
-        blocks.push_back(share(own.size(), n_threads(), b));
-      const auto generate = [&](const Index block, const auto &add)
+        subnets.push_back(share(own.size(), n_threads(), b));
+      const auto generate = [&](const Index subnet, const auto &add)
       {
-        for (Index l = communicator.rank() * length(blocks) + block; l < length(links);
-             l += communicator.size() * length(blocks))
+        for (Index l = communicator.rank() * length(subnets) + subnet; l < length(links);
+             l += communicator.size() * length(subnets))
           add(links[l].a, links[l].b, links[l].weight);
       };
       constexpr double reduction = 1e-5;
-      std::vector<double> error(load.begin() + own.begin, load.begin() + own.end);
-      make_network_multigrid(Network({communicator, own.size()}, blocks, generate), reduction)
-        ->apply(error.data());
-      error = communicator.gather(error);
+      auto values =
+        Buffer<double>::copy_of(std::vector(load.begin() + own.begin, load.begin() + own.end));
+      make_network_multigrid(Network({communicator, own.size()}, subnets, generate), reduction)
+        ->apply(values);
+      std::vector<double> error =
+        communicator.gather({values.data(), values.data() + values.size()});
       std::transform(error.begin(), error.end(), exact.begin(), error.begin(), std::minus<>());
 
       double left = 0, whole = 0;

@@ -39,11 +39,11 @@ namespace SchwarzMG::tests
         factors.compute_lu_factorization();
       }
 
-      void apply(double *values) override
+      void apply(Buffer<double> &values) override
       {
-        dealii::Vector<double> vector(values, values + factors.m());
+        dealii::Vector<double> vector(values.data(), values.data() + factors.m());
         factors.solve(vector);
-        std::copy(vector.begin(), vector.end(), values);
+        std::copy(vector.begin(), vector.end(), values.data());
       }
 
       static std::unique_ptr<SparseSolver> make(const Network &network)

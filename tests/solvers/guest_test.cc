@@ -81,7 +81,7 @@ namespace SchwarzMG::tests
     EXPECT_NEAR(solver.evaluate(solver.view(u), {{0.5, 0.5}})[0].value, 0.07367, 1e-5);
   }
 
-  TEST(Parallel, FluxesKnowTheDataOfEachSolution)
+  TEST(Parallel, FluxesKnowTheDataOfTheLatestSolution)
   {
     const dealii::ScalarFunctionFromFunctionObject<2> right([](const dealii::Point<2> &p)
                                                             { return p[0] > 0.5 ? 1 : 0; });
@@ -97,16 +97,15 @@ namespace SchwarzMG::tests
       solver.initialize_dof_vector(u[i]);
       solver.initialize_dof_vector(b[i]);
       solver.assemble_right_hand_side(b[i], zero, WallData<2>{nullptr, i == 0 ? &one : &three});
-    }
-    solver.add_point_sources(b[0], {{{0.9, 0.5}, 0}});
-    for (const int i : {0, 1})
+      solver.add_point_sources(b[i], {{{0.9, 0.5}, 0}});
       EXPECT_TRUE(solver.solve(u[i], b[i]).warnings.empty());
-    EXPECT_NEAR(solver.fluxes(u[0]).walls[1], 1.5, 1e-7);
-    EXPECT_NEAR(solver.fluxes(u[1]).walls[1], 4.5, 1e-7);
-
-    b[0] *= 2;
-    solver.solve(u[0], b[0]);
+      EXPECT_NEAR(solver.fluxes(u[i]).walls[1], i == 0 ? 1.5 : 4.5, 1e-7);
+    }
     EXPECT_THROW(solver.fluxes(u[0]), InvalidInput);
+
+    b[1] *= 2;
+    solver.solve(u[1], b[1]);
+    EXPECT_THROW(solver.fluxes(u[1]), InvalidInput);
   }
 
   TEST(Parallel, TheBalanceIsThatOfTheLoadThatIsSolved)

@@ -197,9 +197,11 @@ def test_a_point_beyond_a_periodic_wall_sees_the_mean_gradient(app, ranks):
     assert summary["probes"] == pytest.approx([0.75, -2.5, 0.5])
 
     solver = Solver(square(4), 3, walls="periodic")
-    first, second = (solver.solve(mean_gradient=slope) for slope in ((1, 0), (0, 2)))
+    first = solver.solve(mean_gradient=(1, 0))
     assert solver.evaluate(first, [(1.25, 0.5)]) == pytest.approx(0.75)
+    second = solver.solve(mean_gradient=(0, 2))
     assert solver.evaluate(second, [(1.25, 1.5)]) == pytest.approx(2)
     assert solver.evaluate(first + second, [(0.75, 0.5)]) == pytest.approx(0.25)
-    with pytest.raises(ValueError, match="mean gradient"):
-        solver.evaluate(first + second, [(1.25, 0.5)])
+    for other in first, first + second:
+        with pytest.raises(ValueError, match="mean gradient"):
+            solver.evaluate(other, [(1.25, 0.5)])

@@ -346,24 +346,23 @@ namespace SchwarzMG::tests
   Measured measure(SolverCore &core, const Loads &loads, const PointFunction &exact)
   {
     const BrickMesh &mesh = core.mesh();
-    const auto field = make_nodal_field(mesh);
-    Field<double> b(mesh.layout.size);
-    BrickVector load(b), solution(field->values);
-    core.assemble_right_hand_side(load.writer(), loads);
+    NodalField field(core.shared_mesh());
+    Field<double> b = mesh.make_field();
+    BrickVector load(b), solution(field.values);
+    const DataFluxes data = core.assemble_right_hand_side(load.writer(), loads);
     Measured result{core.solve(solution.writer(), load.reader(), {}), 0, 0, 0, 0};
     const ErrorNorms errors =
-      compute_errors(*field, sampler_of(exact, mesh.grid.dim), free_constants(core.fine()));
+      compute_errors(field, sampler_of(exact, mesh.grid.dim), free_constants(core.fine()));
     result.largest_error = errors.maximum;
     result.l2_error = errors.l2;
-    for (const auto &[name, size] : largest_surface_gradients(mesh.boundary, *field))
+    for (const auto &[name, size] : largest_surface_gradients(field))
       result.surface_gradient = size;
 
-    const auto source = make_nodal_field(mesh);
-    core.interpolate(BrickVector(source->values).writer(), loads.source);
-    double sum = integrate(*source).of_u - core.fine().reaction().scale * integrate(*field).of_u,
+    mesh.interpolate(loads.source, b);
+    double sum = mesh.integrate(b).of_u -
+                 core.fine().reaction().scale * mesh.integrate(field.values).of_u,
            magnitudes = 1;
-    for (const auto &[name, flux] :
-         boundary_fluxes(core.fine(), field->values, core.data_of(field->values, loads)))
+    for (const auto &[name, flux] : boundary_fluxes(core.fine(), field.values, data))
     {
       sum += flux;
       magnitudes += std::abs(flux);

@@ -31,13 +31,13 @@ def test_the_log_and_the_summary_tell_of_a_change(app):
     result = app.run(None, {**CASES[title].settings(app.folder), FORMATS: "none"})
     summary = app.summary()
     change, = summary["changes"]
-    assert change["to"] == summary["method"] == "LOR-CG" and summary["symmetric_cycle"]
+    assert change["to"] == summary["method"] == "LOR-CG"
     assert 0 <= change["iteration"] < summary["iterations"]
     assert f"to LOR-CG. {change['reason']}" in result.stdout
     assert change["reason"] in (app.output / "log.txt").read_text()
 
     plain = app.solve("robin")
-    assert (plain["changes"], plain["symmetric_cycle"]) == ([], False)
+    assert plain["changes"] == []
 
 
 @pytest.mark.skipif(b"__asan_init" in PROGRAM.read_bytes(), reason="the sanitizer maps terabytes")

@@ -21,7 +21,7 @@ namespace SchwarzMG
    * copied, and is read only during the call that is given the field. For the condition on a solid,
    * it has the values in the solid's own cells. In a cell that a Shape cuts, an array stands for
    * that cell's polynomial, unless it carries the pieces. If it has one and the same number at all
-   * solid nodes of those cells, as a result has, only its open nodes count.
+   * solid nodes of those cells, as a result has, only its domain nodes count.
    */
   struct ScalarField
   {

@@ -28,11 +28,9 @@ namespace SchwarzMG
   class Solution
   {
   public:
-    Solution(const dealii::DoFHandler<dim> &dof_handler, InputVector u);
-
     /// With the coordinates of the Problem, which the integrals and the L2 error depend on.
     Solution(const dealii::DoFHandler<dim> &dof_handler, InputVector u,
-             CoordinateSystem coordinates);
+             CoordinateSystem coordinates = CoordinateSystem::cartesian);
 
     /// With `up_to_constant`, as for a singular problem, the mean of the error is removed first.
     Errors errors(const dealii::Function<dim> &exact, bool up_to_constant = false) const;
@@ -46,7 +44,8 @@ namespace SchwarzMG
     double integral() const;
     double volume() const;
 
-    /// Writes solution.pvtu and its pieces, whole or not at all. Throws ResourceError.
+    /// Writes solution.pvtu and the .vtu files that it lists, whole or not at all. Throws
+    /// ResourceError.
     void write_vtu(const std::filesystem::path &directory) const;
 
     /// The same for solution.h5.

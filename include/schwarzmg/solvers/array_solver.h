@@ -150,7 +150,7 @@ namespace SchwarzMG
      */
     void carry_over(std::vector<double> &values);
 
-    /// That of what is open of each material, by name.
+    /// That of the part of each material that is not solid, by name.
     std::map<std::string, double> material_volumes() const;
 
     /// The warnings that the next Report would have so far, which it then has not.
@@ -168,8 +168,8 @@ namespace SchwarzMG
       std::array<double, 3> gradient;
     };
 
-    /// At points that all ranks pass alike. A face belongs to the cell above it, if that is open.
-    /// Beyond a periodic wall u repeats itself, and rises by the mean gradient of its solve.
+    /// At points that all ranks pass alike. A face belongs to the cell above it, if that is not
+    /// solid. Beyond a periodic wall u repeats itself, and rises by the mean gradient of its solve.
     std::vector<PointValue> evaluate(const InputArray &u,
                                      const std::vector<std::array<double, 3>> &points) const;
 
@@ -185,7 +185,7 @@ namespace SchwarzMG
     /// ∂u/∂x, ∂u/∂y or ∂u/∂z at the nodes.
     void derivative(const OutputArray &result, const InputArray &u, unsigned int direction) const;
 
-    /// ∫ u and ∫ 1 over what is open.
+    /// ∫ u and ∫ 1 over the domain.
     double integral(const InputArray &u) const;
     double volume() const;
 

@@ -42,9 +42,6 @@ namespace SchwarzMG
 
     /// The axis across which the medium lies in layers, if the smoother makes use of that.
     std::optional<unsigned int> layer_axis = std::nullopt;
-
-    /// Whether the solver has gone over to the low-order twin of its own accord.
-    bool symmetric = false;
   };
 
   enum class Outcome
@@ -138,7 +135,7 @@ namespace SchwarzMG
     /// The mean flux is -matrix times the mean gradient. A direction without a path has 0.
     std::vector<std::vector<double>> matrix;
 
-    double porosity = 0; ///< The open share of the box.
+    double porosity = 0; ///< The share of the box that is not solid.
 
     /// Per direction, porosity ν / ν_eff, or infinity without a path. Empty unless ν is constant.
     std::vector<double> tortuosity = {};

@@ -140,23 +140,13 @@ namespace SchwarzMG
      * next Report has a warning.
      */
     void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
-                                  const WallData<dim> &wall_data = {}) const;
+                                  const WallData<dim> &wall_data = {},
+                                  const BoundaryData<dim> &boundary_data = {},
+                                  const VectorSource<dim> &vector_source = {}) const;
 
     /// The same with one g for every wall.
     void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
                                   const dealii::Function<dim> &wall_value) const;
-
-    /// The same with a g per boundary id of Problem::boundary_conditions, and one per wall
-    /// elsewhere.
-    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
-                                  const WallData<dim> &wall_data,
-                                  const BoundaryData<dim> &boundary_data) const;
-
-    /// The same with a vector source or a mean gradient.
-    void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
-                                  const WallData<dim> &wall_data,
-                                  const BoundaryData<dim> &boundary_data,
-                                  const VectorSource<dim> &vector_source) const;
 
     /// Adds q v(point) to b for each source. The cells that touch its point share it equally.
     void add_point_sources(OutputVector b, const std::vector<PointSource<dim>> &sources) const;
@@ -215,10 +205,8 @@ namespace SchwarzMG
 
     /// It needs the data with which the right-hand side was assembled.
     Fluxes fluxes(InputVector u, const WallData<dim> &wall_data,
-                  const BoundaryData<dim> &boundary_data = {}) const;
-    Fluxes fluxes(InputVector u, const WallData<dim> &wall_data,
-                  const BoundaryData<dim> &boundary_data,
-                  const VectorSource<dim> &vector_source) const;
+                  const BoundaryData<dim> &boundary_data = {},
+                  const VectorSource<dim> &vector_source = {}) const;
 
     /// The same with the data of the recent solve that gave u. Throws InvalidInput for any other u.
     Fluxes fluxes(InputVector u) const;

@@ -150,7 +150,7 @@ namespace SchwarzMG::app
     if (wants_capacitance)
       parameters["Study/Capacitance"].parse_with([&] { check_electrodes(on); });
     parameters["Output/Probe points"].parse_with(
-      [&] { internal::check_probes(on.grid, on.partition, on.boundary, probe_points); });
+      [&] { internal::check_probes(on.domain, probe_points); });
   }
 
   std::vector<std::string> Input::warnings() const

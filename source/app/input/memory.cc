@@ -50,7 +50,7 @@ namespace SchwarzMG::app
       std::any_of(geometry.walls.begin(), geometry.walls.end(),
                   [](const BoundaryPart &wall) { return wall.type == WallType::open; });
     size.is_separable = input.problem.is_separable();
-    size.open_share = geometry.is_plain() && !input.problem.has_shapes() ? 1 : 0;
+    size.domain_share = geometry.is_plain() && !input.problem.has_shapes() ? 1 : 0;
     size.method = input.solver.settings.method;
     size.coarse_solver = input.solver.settings.multigrid.coarse_solver;
     size.is_mixed = size.iterates_in_float = input.solver.settings.precision != Precision::full;

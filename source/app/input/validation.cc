@@ -1,17 +1,33 @@
 #include "app/input/validation.h"
 
 #include "app/input/memory.h"
-#include "discretization/sampling/cell_points.h"
-#include "discretization/sampling/piece_sampling.h"
-#include "io/write/vtu_output.h"
-#include "postprocess/derived_fields.h"
-#include "postprocess/errors.h"
+
 #include "solvers/planning/partitioning.h"
 #include "solvers/problem/hidden_jumps.h"
 #include "solvers/solver_core.h"
 
 namespace SchwarzMG::app
 {
+  namespace
+  {
+    /// Throws InvalidInput if the function is not finite at one of these points.
+    void sample_in_elements(const BrickMesh &mesh, const Sampler &function,
+                            const ElementValues::Points points)
+    {
+      for (const auto &part : mesh.parts)
+      {
+        PlotMesh unused;
+        const auto element = part->element_values(points);
+        element->plot = &unused;
+        for (Index e = 0, count = part->n_elements(); e < count; ++e, unused = {})
+        {
+          element->reinit(e);
+          element->sample(function);
+        }
+      }
+    }
+  } // namespace
+
   Validation validate_case(const Input &input, const Case &which, const Communicator &communicator)
   {
     const PosedCase posed = input.pose(which, communicator);
@@ -38,24 +54,11 @@ namespace SchwarzMG::app
       [&]
       {
         if (posed.guess)
-        {
-          CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::data)
-            .sample(*posed.guess, mesh.boundary, mesh.layout, b);
-          sample_piece_nodes(mesh, *posed.guess);
-        }
-        if (!posed.problem.exact)
-          return;
-        sample_piece_nodes(mesh, *posed.problem.exact);
-        b = {};
-        const auto field = make_nodal_field(mesh);
-        const std::vector<double> for_errors = error_rule(which.element).points;
-        std::vector<double> values;
-        for (const Index3 &cell : field->open_cells())
-        {
-          field->sample(*posed.problem.exact, cell, for_errors, values);
-          if (input.write_vtu)
-            field->sample(*posed.problem.exact, cell, plot_points(which.element), values);
-        }
+          mesh.interpolate(*posed.guess, b);
+        if (posed.problem.exact)
+          sample_in_elements(mesh, *posed.problem.exact, ElementValues::Points::quadrature);
+        if (posed.problem.exact && input.write_vtu)
+          sample_in_elements(mesh, *posed.problem.exact, ElementValues::Points::plot);
       });
     ProblemSize size = size_of_case(input, which, communicator.size());
     size.complete_with(fine, plan);

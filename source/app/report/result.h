@@ -21,8 +21,8 @@ namespace SchwarzMG::app
     Index3 n_cells = {};
     Element element;
     int n_ranks = 1;
-    int n_threads = 1;      ///< Per rank.
-    Index n_open_cells = 0; ///< Without the cut ones.
+    int n_threads = 1;       ///< Per rank.
+    Index n_whole_cells = 0; ///< Without the cut ones.
     Index n_cut_cells = 0;
     Index n_piece_unknowns = 0;
     Index n_floating_regions = 0;
@@ -46,7 +46,7 @@ namespace SchwarzMG::app
 
     Index n_unknowns() const
     {
-      return n_open_cells * std::lround(std::pow(element.degree + 1, dim)) + n_piece_unknowns;
+      return n_whole_cells * std::lround(std::pow(element.degree + 1, dim)) + n_piece_unknowns;
     }
 
     /// The iterations for ten orders of magnitude, or 0 without a positive rate.

@@ -11,7 +11,7 @@ namespace SchwarzMG::app
 
   namespace
   {
-    constexpr int summary_format_version = 1;
+    constexpr int summary_format_version = 2;
 
     template <typename T>
     std::vector<T> first_entries(const std::array<T, 3> &entries, const int dim)
@@ -69,7 +69,7 @@ namespace SchwarzMG::app
                    {"dimension", result.dim},
                    {"coordinates", name_of(coordinate_names, result.coordinates)},
                    {"unknowns", result.n_unknowns()},
-                   {"cells", result.n_open_cells + result.n_cut_cells},
+                   {"cells", result.n_whole_cells + result.n_cut_cells},
                    {"cut_cells", result.n_cut_cells},
                    {"cells_per_direction", first_entries(result.n_cells, result.dim)},
                    {"degree", result.element.degree},
@@ -82,7 +82,7 @@ namespace SchwarzMG::app
                    {"simd_bits", simd_bits_in_use()},
                    {"levels", levels_json(result)},
                    {"columns", first_entries(result.choices.columns, result.dim)},
-                   {"symmetric_cycle", result.choices.symmetric},
+
                    {"changes", changes_json(report)},
                    {"seconds",
                     {{"setup", result.setup_seconds},

@@ -103,7 +103,7 @@ namespace SchwarzMG::app
              name_of(basis_names, result.element.basis), "), ", result.n_unknowns(), " unknowns, ",
              counted(result.n_ranks, "rank"),
              result.n_threads > 1 ? text(" of ", result.n_threads, " threads") : "");
-    if (const Index n_solid = product(result.n_cells) - result.n_open_cells - result.n_cut_cells;
+    if (const Index n_solid = product(result.n_cells) - result.n_whole_cells - result.n_cut_cells;
         n_solid > 0)
       log.line("Solids:  ", n_solid, " cells are left out",
                result.n_cut_cells > 0 ? text(", and ", result.n_cut_cells, " are cut") : "");
@@ -151,7 +151,7 @@ namespace SchwarzMG::app
     if (report.n_check_cycles > 0)
       log.line(format("Checked: the error is about %.0e of u, by %s more.") %
                report.error_estimate % counted(report.n_check_cycles, "cycle"));
-    if (result.n_floating_regions > 0 && result.n_open_cells == product(result.n_cells))
+    if (result.n_floating_regions > 0 && result.n_whole_cells == product(result.n_cells))
       log.line(format("Singular problem: f was shifted by %.3e, and u has integral zero.") %
                report.source_shift);
     else if (result.n_floating_regions > 0)

@@ -1,8 +1,5 @@
 #include "cut/pieces/cut_cell.h"
 
-#include "cut/pieces/crossings.h"
-
-#include <limits>
 #include <map>
 #include <set>
 #include <utility>
@@ -17,9 +14,6 @@ namespace SchwarzMG::internal
       /// A surface with less area is round-off.
       static constexpr double least_area = 1e-11;
 
-      /// With less slope, the round-off of a level set moves its surface by over 10⁻¹⁰.
-      static constexpr double least_slope = 1e-5;
-
       /// The rules of a piece close to this, unless it shares a face with another. At a saddle of
       /// a level set they lack about 10⁻⁶.
       static constexpr double most_leak = 1e-5;
@@ -27,14 +21,6 @@ namespace SchwarzMG::internal
       /// A film that lacks the faces at its ends leaks less, but still this share of its volume.
       static constexpr double leak_of_film = 0.01;
     };
-
-    void append(PointRule &to, const PointRule &from, const Range points)
-    {
-      to.points.insert(to.points.end(), from.points.begin() + points.begin,
-                       from.points.begin() + points.end);
-      to.weights.insert(to.weights.end(), from.weights.begin() + points.begin,
-                        from.weights.begin() + points.end);
-    }
 
     /// The nearest other piece on the same side of all surfaces, or else the piece itself.
     Index nearest_alike(const CellShape &shape, const std::vector<PointRule> &volumes,
@@ -51,17 +37,15 @@ namespace SchwarzMG::internal
       return nearest.second;
     }
 
-    bool is_flat(const Polynomial &level_set, const SurfaceRule &rule)
+    bool is_flat(const CellShape &shape, const Index surface, const SurfaceRule &rule)
     {
       constexpr Index n_tried = 5;
       const std::vector<Index> tried = scattered({0, rule.size()}, n_tried);
-      return std::all_of(
-        tried.begin(), tried.end(),
-        [&](const Index p)
-        { return norm(level_set.gradient(rule.points[p])) < CutThresholds::least_slope; });
+      return std::all_of(tried.begin(), tried.end(),
+                         [&](const Index p) { return shape.is_flat(surface, rule.points[p]); });
     }
 
-    /// The bits of the level sets that may have the same region on both sides somewhere.
+    /// The bits of the surfaces that may have the same region on both sides somewhere.
     Signs inner_surfaces(const SectorRule &rule, const Components &components)
     {
       std::set<std::pair<Index, Signs>> parts;
@@ -93,7 +77,7 @@ namespace SchwarzMG::internal
 
   Signs CutCell::cut(Rules &rules)
   {
-    const SectorRule rule = open_rule();
+    const SectorRule rule = its_shape.volume_rule(dim, degree);
     components = Components(its_shape, rule);
     make_rules(rule, rules);
 
@@ -114,7 +98,7 @@ namespace SchwarzMG::internal
   {
     rules = {};
     parts.clear();
-    for (Index which = 0; which < length(its_shape.level_sets) && components.size() > 0; ++which)
+    for (Index which = 0; which < its_shape.n_surfaces() && components.size() > 0; ++which)
       add_facets(which, rules);
     choose_pieces(rule, rules.facets);
     renumber(rules.facets);
@@ -131,8 +115,8 @@ namespace SchwarzMG::internal
 
   CutCell::CutCell(const int solid, const int dim, const int degree)
     : its_shape(CellShape::uniform(solid)), dim(dim), degree(degree),
-      components(its_shape, open_rule()), contents(components.size()), parts(components.size()),
-      its_main_solid(solid)
+      components(its_shape, its_shape.volume_rule(dim, degree)), contents(components.size()),
+      parts(components.size()), its_main_solid(solid)
   {
   }
 
@@ -145,10 +129,10 @@ namespace SchwarzMG::internal
       if (facet.beyond.solid == 0)
         closures[facet.beyond.piece].add(-1, facet.rule);
     }
-    const CutCell open(0, dim, degree);
+    const CutCell whole(0, dim, degree);
     for (int face = 0; face < 2 * dim; ++face)
       for (const FaceContact &contact : face_contacts(
-             face % 2 == 1 ? *this : open, face % 2 == 1 ? open : *this, face / 2, dim, degree))
+             face % 2 == 1 ? *this : whole, face % 2 == 1 ? whole : *this, face / 2, dim, degree))
         if (const Content &own = contact.sides[1 - face % 2]; own.solid == 0)
           closures[own.piece].add(
             1, on_face(contact.rule, face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1));
@@ -165,42 +149,35 @@ namespace SchwarzMG::internal
     return is_leaky;
   }
 
-  SectorRule CutCell::open_rule() const
-  {
-    return volume_rule(
-      its_shape.level_sets, [this](const Signs signs) { return its_shape.region_at(signs); },
-      axes_of(dim), degree);
-  }
-
   std::vector<PointRule> CutCell::distribute(const SectorRule &rule) const
   {
     std::vector<PointRule> result(n_pieces());
     for (Index s = 0; s < length(rule.sectors); ++s)
       if (const Content &content = contents[components.of_sector(s)];
           content.solid == 0 && parts[content.piece] == components.of_sector(s))
-        append(result[content.piece], rule, rule.sectors[s].points);
+        result[content.piece].append(rule, rule.sectors[s].points);
     return result;
   }
 
   void CutCell::add_facets(const Index which, Rules &rules) const
   {
-    const SurfaceRule all = surface_rule(
-      its_shape.level_sets, which,
-      [this](const Signs signs) { return body_code(its_shape, signs); }, axes_of(dim), degree);
     std::vector<Facet> &facets = rules.facets;
     const Index first = length(facets);
-    for (Index p = 0; p < all.size(); ++p)
+    for (SurfacePoint &point : its_shape.surface_rule(which, dim, degree))
     {
-      const Crossing crossing(its_shape, which, all.points[p], all.areas[p], dim);
-      if (!crossing.is_due_to(its_shape, which))
+      if (!point.ends_region)
         continue;
+
       // The facet's own piece is the one that a solid or a higher material ends.
-      Signs own = crossing.start, beyond = own ^ crossing.coincident;
+      Signs own = point.before, beyond = point.behind;
       if (const int first = its_shape.material_at(own), second = its_shape.material_at(beyond);
           first < 0 || (second >= 0 && second < first))
+      {
         std::swap(own, beyond);
+        point.area = moved({}, -1, point.area);
+      }
       const auto component = [&](const Signs signs)
-      { return components.of_point(its_shape, all.points[p], its_shape.region_at(signs)); };
+      { return components.of_point(its_shape, point.x, its_shape.region_at(signs)); };
       const int solid = its_shape.solid_at(beyond);
       const std::optional<Index> piece = component(own), other = solid > 0 ? 0 : component(beyond);
       if (!piece || !other)
@@ -211,18 +188,18 @@ namespace SchwarzMG::internal
                                 { return made.piece == key.piece && made.beyond == key.beyond; });
       if (facet == facets.end())
         facet = facets.insert(facet, key);
-      facet->rule.points.push_back(all.points[p]);
-      facet->rule.areas.push_back(moved({}, (beyond >> which & 1U) != 0 ? -1 : 1, all.areas[p]));
+      facet->rule.points.push_back(point.x);
+      facet->rule.areas.push_back(point.area);
     }
 
     for (auto facet = facets.begin() + first; facet != facets.end(); ++facet)
     {
       if (area_of(facet->rule) > CutThresholds::least_area)
         rules.surfaces |= Signs(1) << which;
-      if (!is_flat(its_shape.level_sets[which], facet->rule))
+      if (!is_flat(its_shape, which, facet->rule))
         continue;
       const auto material = [&](const Index part)
-      { return CellShape::material_of(components.region(part)); };
+      { return its_shape.material_of(components.region(part)); };
       if (facet->beyond.solid > 0)
         rules.flat = {BodyKind::solid, facet->beyond.solid};
       else if (const int own = material(facet->piece), other = material(facet->beyond.piece);
@@ -316,30 +293,17 @@ namespace SchwarzMG::internal
                                          const int dim, const int degree)
   {
     const std::array<const CutCell *, 2> cells = {&lower, &upper};
-    const FaceTraces traces(lower.shape(), upper.shape(), d);
-    const auto label = [&](const Signs signs)
-    {
-      const Index below = body_code(lower.shape(), traces.signs_of(0, signs)),
-                  above = body_code(upper.shape(), traces.signs_of(1, signs));
-      return std::max(below, above) < most_bodies
-               ? -1
-               : below << std::numeric_limits<int>::digits | above;
-    };
-    Axes axes = axes_of(dim);
-    axes[d] = false;
-    const SectorRule rule = volume_rule(traces.functions, label, axes, degree);
-
     std::vector<FaceContact> contacts;
-    for (const auto &[points, signs] : rule.sectors)
+    for (const auto &[rule, signs] : CellShape::divide_face(lower.shape(), upper.shape(), d,
+                                                            CellShape::FacePart::rest, dim, degree))
     {
       std::array<Content, 2> sides;
-      Position x = rule.points[std::max_element(rule.weights.begin() + points.begin,
-                                                rule.weights.begin() + points.end) -
+      Position x = rule.points[std::max_element(rule.weights.begin(), rule.weights.end()) -
                                rule.weights.begin()];
       for (int side = 0; side < 2; ++side)
       {
         x[d] = 1 - 2 * side;
-        sides[side] = cells[side]->content(x, traces.signs_of(side, signs));
+        sides[side] = cells[side]->content(x, signs[side]);
       }
       if (sides[0].solid > 0 && sides[1].solid > 0)
         continue;
@@ -347,7 +311,7 @@ namespace SchwarzMG::internal
                                   [&](const FaceContact &other) { return other.sides == sides; });
       if (contact == contacts.end())
         contact = contacts.insert(contact, {sides, {}});
-      append(contact->rule, rule, points);
+      contact->rule.append(rule, {0, rule.size()});
     }
     return contacts;
   }

@@ -7,8 +7,8 @@ namespace SchwarzMG::internal
   /// What lies at a point of a cell.
   struct Content
   {
-    int solid = 0;   ///< From 1 on, or 0 if it is open.
-    Index piece = 0; ///< If it is open: among those of the cell.
+    int solid = 0;   ///< From 1 on, or 0 in the domain.
+    Index piece = 0; ///< In the domain: among those of the cell.
 
     bool operator==(const Content &other) const
     {
@@ -16,7 +16,7 @@ namespace SchwarzMG::internal
     }
   };
 
-  /// The part of one level set's surface between a piece and a solid or another piece. Its normal
+  /// The part of one surface between a piece and a solid or another piece. Its normal
   /// leaves the piece.
   struct Facet
   {
@@ -35,7 +35,7 @@ namespace SchwarzMG::internal
       std::vector<PointRule> volumes; ///< [piece]
       std::vector<Facet> facets;
 
-      /// The bits of the level sets that have a facet.
+      /// The bits of the surfaces that have a facet.
       Signs surfaces = 0;
 
       /// A body whose level set has no slope on most of its surface.
@@ -45,13 +45,13 @@ namespace SchwarzMG::internal
     /// The rules suit the products of two polynomials of this degree.
     CutCell(CellShape shape, int dim, int degree, Rules &rules);
 
-    /// A cell that is one solid, or open for 0.
+    /// A cell that is one solid, or for 0 all domain.
     CutCell(int solid, int dim, int degree);
 
     const CellShape &shape() const { return its_shape; }
     Index n_pieces() const { return length(parts); }
     int region(const Index piece) const { return components.region(parts[piece]); }
-    int material(const Index piece) const { return CellShape::material_of(region(piece)); }
+    int material(const Index piece) const { return its_shape.material_of(region(piece)); }
 
     /// Whether it is one piece without a surface.
     bool is_open() const { return n_pieces() == 1 && !has_surface; }
@@ -59,23 +59,25 @@ namespace SchwarzMG::internal
     /// The solid that stands for a cell without pieces.
     int main_solid() const { return its_main_solid; }
 
-    /// At a point of the cell where its level sets have these signs.
+    /// At a point of the cell that lies on these sides of its surfaces.
     Content content(const Position &x, Signs signs) const;
 
     /// The piece that holds a point, or comes within `slack` of it.
     std::optional<Index> piece_at(const Position &x, double slack) const;
 
     /// The rule of each piece, made anew.
-    std::vector<PointRule> volume_rules() const { return distribute(open_rule()); }
+    std::vector<PointRule> volume_rules() const
+    {
+      return distribute(its_shape.volume_rule(dim, degree));
+    }
 
   private:
-    /// Finds the pieces. Returns the bits of the level sets that need seams.
+    /// Finds the pieces. Returns the bits of the surfaces that need seams.
     Signs cut(Rules &rules);
 
-    SectorRule open_rule() const;
     std::vector<PointRule> distribute(const SectorRule &rule) const;
 
-    /// Adds the facets of one level set. Their pieces are still components.
+    /// Adds the facets of one surface. Their pieces are still components.
     void add_facets(Index which, Rules &rules) const;
 
     void make_rules(const SectorRule &rule, Rules &rules);
@@ -109,8 +111,8 @@ namespace SchwarzMG::internal
   };
 
   /**
-   * The two cells need not agree on where the face is open. They do not where a surface lies on it,
-   * or across a periodic wall.
+   * The two cells need not agree on where the face is solid. They do not where a surface lies on
+   * it, or across a periodic wall.
    */
   std::vector<FaceContact> face_contacts(const CutCell &lower, const CutCell &upper, int d, int dim,
                                          int degree);

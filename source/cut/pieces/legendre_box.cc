@@ -1,7 +1,7 @@
 #include "cut/pieces/legendre_box.h"
 
 #include "cut/shapes/cell_shape.h"
-#include "kernels/dense/factorizations.h"
+#include "kernels/dense/lapack.h"
 
 #include <cstring>
 

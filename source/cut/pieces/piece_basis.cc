@@ -1,7 +1,7 @@
 #include "cut/pieces/piece_basis.h"
 
 #include "cut/pieces/components.h"
-#include "kernels/dense/factorizations.h"
+#include "kernels/dense/lapack.h"
 
 #include <numeric>
 
@@ -180,7 +180,7 @@ namespace SchwarzMG::internal
   Block PieceBasis::derivative(const int d) const
   {
     Block result = box.derivative(change, d);
-    solve_triangular(change, result);
+    solve_triangular(change, active, result);
     return result;
   }
 

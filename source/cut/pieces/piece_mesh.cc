@@ -75,12 +75,11 @@ namespace SchwarzMG::internal
     if (!piece)
       return std::nullopt;
 
-    // Where surfaces only touch, a point may be open by itself, far from the piece.
-    const std::vector<Polynomial> &level_sets = entry->cut.shape().level_sets;
+    // Where surfaces only touch, a point may be in the domain by itself, far from the piece.
+
     const bool is_stray =
       !pieces[entry->first_piece + *piece].basis.legendre_box().reaches(xi, 100 * slack) &&
-      std::any_of(level_sets.begin(), level_sets.end(),
-                  [&](const Polynomial &f) { return std::abs(f(xi)) <= slack; });
+      entry->cut.shape().is_on_surface(xi, slack);
     return is_stray ? std::nullopt : std::optional(entry->first_piece + *piece);
   }
 

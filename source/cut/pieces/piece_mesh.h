@@ -3,7 +3,7 @@
 #include "base/strips.h"
 #include "cut/pieces/cut_cell.h"
 #include "cut/pieces/piece_basis.h"
-#include "cut/pieces/piece_halo.h"
+
 #include "mesh/cell_array.h"
 #include "mesh/contacts.h"
 
@@ -80,12 +80,15 @@ namespace SchwarzMG::internal
    * The pieces of one brick, and how they touch. The own ones come first, in the order of their
    * cells in memory, and then the ghosts, which are those across the faces of the brick.
    *
-   * An open cell stays whole only if each of its faces has one thing beyond it, and no interface.
+   * A domain cell stays whole only if each of its faces has one thing beyond it, and no interface.
    * Any other is a piece.
    */
   class PieceMesh
   {
   public:
+    /// A mesh without pieces. It lets other code treat a box without shapes like any other.
+    PieceMesh(Grid its_grid, Partition its_partition, int degree);
+
     /**
      * Gives the cut cells the entry `cut` in the map of solids, and the other cells of `shapes`
      * their entries in both maps. A cell that has the same shape in an `earlier` mesh on these
@@ -107,10 +110,11 @@ namespace SchwarzMG::internal
     std::vector<OuterFace> outer_faces; ///< Of the own pieces, in their order.
     std::vector<InnerFace> inner_faces;
     std::vector<Coupling> couplings;
-    PieceHalo halo;
+    Exchange halo; ///< Between the own pieces and their ghosts on other ranks.
 
     /// On all ranks.
     Index n_cut_cells = 0, n_pieces = 0;
+    bool is_empty() const { return n_pieces == 0; }
 
     /// Own cells in which a body's level set has no slope on its surface.
     std::vector<std::pair<Index3, Body>> flat_cells;
@@ -204,9 +208,4 @@ namespace SchwarzMG::internal
     std::optional<Strips> strips; ///< Of the layers of cells across the last axis.
   };
 
-  /// The piece that a point lies in. `pieces` is null if there are none.
-  inline std::optional<Index> piece_at(const PieceMesh *pieces, const Contact &contact)
-  {
-    return pieces == nullptr ? std::nullopt : pieces->piece_at(contact.cell, contact.xi);
-  }
 } // namespace SchwarzMG::internal

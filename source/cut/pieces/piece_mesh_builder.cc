@@ -21,35 +21,6 @@ namespace SchwarzMG::internal
                                { return a.rule.volume() < b.rule.volume(); });
     }
 
-    /**
-     * Whether a surface is tangent to a face of the cell, so that round-off decides if it passes
-     * through. It then counts as doing so, wherever in the box the cell lies.
-     */
-    bool touches_face(const CellShape &shape, const int face, const int dim)
-    {
-      // A surface that only crosses an edge of the face gains far less area by the shift.
-      constexpr double least_area = 1e-7;
-      Axes axes = axes_of(dim);
-      axes[face / 2] = false;
-      for (const Polynomial &level_set : shape.level_sets)
-      {
-        Polynomial trace = level_set.at(face / 2, face % 2 * 2 - 1);
-        const bool is_negative = trace({0.31, 0.17, 0.23}) < 0;
-        trace.raise(is_negative ? ShapeThresholds::coincident : -ShapeThresholds::coincident);
-        if (const Interval range = trace.range();
-            trace.is_linear() || range.lower * range.upper > 0)
-          continue;
-        const double area =
-          volume_rule(
-            {trace}, [&](const Signs signs) { return (signs != 0) == is_negative ? -1 : 0; }, axes,
-            1)
-            .volume();
-        if (area > least_area && area < std::sqrt(least_area))
-          return true;
-      }
-      return false;
-    }
-
     bool is_in_brick(const Index3 &n_cells, const Index3 &cell)
     {
       return Range{0, n_cells[0]}.contains(cell[0]) && Range{0, n_cells[1]}.contains(cell[1]) &&
@@ -59,37 +30,29 @@ namespace SchwarzMG::internal
 
   void add_ghost_shapes(const Partition &partition, CellShapes &shapes)
   {
+    // Each shape follows the face that it crosses, and its cell.
     const Index3 n_cells = partition.n_own_cells();
-    for (int d = 0; d < 3; ++d)
-    {
-      if (!partition.is_split(d))
-        continue;
-      std::array<std::vector<double>, 2> outgoing, incoming;
-      for (const auto &[cell, shape] : shapes)
-        for (int side = 0; side < 2; ++side)
-          if (is_in_brick(n_cells, cell) && cell[d] == side * (n_cells[d] - 1))
-          {
-            outgoing[side].insert(outgoing[side].end(), cell.begin(), cell.end());
-            shape.append_to(outgoing[side]);
-          }
-      std::array<Index, 2> n_out = {length(outgoing[0]), length(outgoing[1])}, n_in = {};
-      partition.exchange<Index>(d, {n_out.data(), &n_out[1]}, {1, 1}, {n_in.data(), &n_in[1]},
-                                {1, 1});
-      for (int side = 0; side < 2; ++side)
-        incoming[side].resize(n_in[side]);
-      partition.exchange<double>(d, {outgoing[0].data(), outgoing[1].data()}, n_out,
-                                 {incoming[0].data(), incoming[1].data()}, n_in);
-      for (int side = 0; side < 2; ++side)
-        for (const double *next = incoming[side].data();
-             next != incoming[side].data() + n_in[side];)
+    std::vector<std::vector<double>> lists(partition.communicator().size());
+    for (const auto &[cell, shape] : shapes)
+      for (int face = 0; face < 6; ++face)
+        if (const std::optional<int> rank = partition.neighbor(face / 2, face % 2);
+            rank && partition.is_split(face / 2) && is_in_brick(n_cells, cell) &&
+            cell[face / 2] == face % 2 * (n_cells[face / 2] - 1))
         {
-          Index3 cell;
-          std::copy_n(next, 3, cell.begin());
-          next += 3;
-          shapes.emplace(with(cell, d, side == 0 ? -1 : n_cells[d]),
-                         CellShape::read_from(next, incoming[side].data() + n_in[side]).value());
+          lists[*rank].push_back(face);
+          lists[*rank].insert(lists[*rank].end(), cell.begin(), cell.end());
+          shape.append_to(lists[*rank]);
         }
-    }
+    for (const std::vector<double> &list : partition.communicator().deliver(std::move(lists)))
+      for (const double *next = list.data(), *end = next + list.size(); next != end;)
+      {
+        const auto face = static_cast<int>(*next);
+        Index3 cell;
+        std::copy_n(next + 1, 3, cell.begin());
+        next += 4;
+        shapes.emplace(with(cell, face / 2, face % 2 == 1 ? -1 : n_cells[face / 2]),
+                       CellShape::read_from(next, end).value());
+      }
   }
 
   /// The stages of the constructor. A ghost's pieces are made anew from its shape, to the same
@@ -115,7 +78,7 @@ namespace SchwarzMG::internal
       add_cells(fresh, false);
     }
 
-    /// Marks the open cells that cannot stay whole.
+    /// Marks the domain cells that cannot stay whole.
     void mark_mixed_cells()
     {
       const std::vector<Index3> cut_ones = cells_of(known);
@@ -136,7 +99,7 @@ namespace SchwarzMG::internal
                       for (const FaceContact &contact : contacts)
                         rest += &contact == &largest ? 0 : contact.rule.volume();
                       if (rest > negligible_face_share * largest.rule.volume() ||
-                          touches_face(entry.cut.shape(), face, mesh.dim) ||
+                          entry.cut.shape().touches_face(face, mesh.dim) ||
                           (solid > 0 ? solid != *solids[cell]
                                      : materials.have_interface(entry.cut.material(piece),
                                                                 *materials.map[*other])))
@@ -297,7 +260,7 @@ namespace SchwarzMG::internal
       }
     }
 
-    /// Sets the cell in the maps. One that is open throughout has no entry.
+    /// Sets the cell in the maps. One that is all domain has no entry.
     std::optional<Entry> make_entry(const Index3 &cell, CellShape shape, const bool is_mixed)
     {
       CutCell::Rules rules;
@@ -357,15 +320,16 @@ namespace SchwarzMG::internal
       for (int face = 0; face < 2 * mesh.dim; ++face)
       {
         const int d = face / 2, side = face % 2;
-        if (cell[d] == (side == 0 ? -1 : n_cells[d]))
-          mesh.halo.ghosts[face].push_back(piece);
-        else if (is_own(cell) && cell[d] == side * (n_cells[d] - 1) && partition.is_split(d) &&
-                 partition.neighbor(d, side))
-          mesh.halo.border[face].push_back(piece);
+        const std::optional<int> rank = partition.neighbor(d, side);
+        if (rank && cell[d] == (side == 0 ? -1 : n_cells[d]))
+          mesh.halo.add_copies(*rank, {piece, piece + 1}, 1 - side);
+        else if (rank && partition.is_split(d) && is_own(cell) &&
+                 cell[d] == side * (n_cells[d] - 1))
+          mesh.halo.add_originals(*rank, {piece, piece + 1}, side);
       }
     }
 
-    /// Beyond a wall all counts as open.
+    /// Beyond a wall all counts as domain.
     const CutCell &cut_of(const std::optional<Index3> &cell)
     {
       if (const auto entry = cell ? known.find(*cell) : known.end(); entry != known.end())
@@ -430,11 +394,16 @@ namespace SchwarzMG::internal
     std::mutex adding_uniform;
   };
 
+  PieceMesh::PieceMesh(Grid its_grid, Partition its_partition, const int degree)
+    : grid(std::move(its_grid)), partition(std::move(its_partition)), dim(grid.dim),
+      degree(std::min(degree, highest_piece_degree)), halo(partition.communicator())
+  {
+  }
+
   PieceMesh::PieceMesh(Grid its_grid, Partition its_partition, const int degree, CellShapes shapes,
                        const BodyNumber cut, BodyMap &solids, MaterialCells &materials,
                        const PieceMesh *earlier)
-    : grid(std::move(its_grid)), partition(std::move(its_partition)), dim(grid.dim),
-      degree(std::min(degree, highest_piece_degree)), halo(partition)
+    : PieceMesh(std::move(its_grid), std::move(its_partition), degree)
   {
     const Communicator &communicator = partition.communicator();
     Builder builder(*this, cut, solids, materials);

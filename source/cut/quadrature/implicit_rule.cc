@@ -265,14 +265,14 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  SectorRule volume_rule(const std::vector<Polynomial> &level_sets, const Labeling &label,
-                         const Axes &axes, const int degree)
+  SectorRule implicit_volume_rule(const std::vector<Polynomial> &level_sets, const Labeling &label,
+                                  const Axes &axes, const int degree)
   {
     return integrate_boxes(dividers_of(level_sets), axes, label, Integrand(degree));
   }
 
-  SurfaceRule surface_rule(const std::vector<Polynomial> &level_sets, const Index which,
-                           const Labeling &label, const Axes &axes, const int degree)
+  SurfaceRule implicit_surface_rule(const std::vector<Polynomial> &level_sets, const Index which,
+                                    const Labeling &label, const Axes &axes, const int degree)
   {
     const Signs bit = Signs(1) << which;
     SurfaceRule rule;

@@ -31,6 +31,15 @@ namespace SchwarzMG::internal
 
     Index size() const { return length(points); }
 
+    /// Adds some points of another rule.
+    void append(const PointRule &other, const Range &range)
+    {
+      points.insert(points.end(), other.points.begin() + range.begin,
+                    other.points.begin() + range.end);
+      weights.insert(weights.end(), other.weights.begin() + range.begin,
+                     other.weights.begin() + range.end);
+    }
+
     /// The sum of the weights of some points, or of all.
     double volume(const Range &range) const
     {
@@ -60,13 +69,13 @@ namespace SchwarzMG::internal
   };
 
   /// The level sets vary by about 1. It suits the products of two polynomials of total `degree`.
-  SectorRule volume_rule(const std::vector<Polynomial> &level_sets, const Labeling &label,
-                         const Axes &axes, int degree);
+  SectorRule implicit_volume_rule(const std::vector<Polynomial> &level_sets, const Labeling &label,
+                                  const Axes &axes, int degree);
 
   /**
    * The same on the surface of one of the level sets, with the normal along its gradient. It may
    * leave out places where that surface changes no label.
    */
-  SurfaceRule surface_rule(const std::vector<Polynomial> &level_sets, Index which,
-                           const Labeling &label, const Axes &axes, int degree);
+  SurfaceRule implicit_surface_rule(const std::vector<Polynomial> &level_sets, Index which,
+                                    const Labeling &label, const Axes &axes, int degree);
 } // namespace SchwarzMG::internal

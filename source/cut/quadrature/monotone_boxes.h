@@ -27,7 +27,7 @@ namespace SchwarzMG::internal
     /// Keeps the function only if it may have a root.
     void add(Polynomial function, Signs bit);
 
-    /// On a line, what is open may be pinched off where a function only touches 0.
+    /// On a line, the domain may be pinched off where a function only touches 0.
     void add_touches(const Polynomial &function, int d);
   };
 

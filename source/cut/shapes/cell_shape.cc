@@ -6,75 +6,73 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    /// 1 + the index of the first that holds, or 0.
     int first_that_holds(const std::vector<CellShape::Part> &parts, const Signs signs)
     {
-      for (const auto &[number, inside] : parts)
-        if (inside.holds([signs](const Index i) { return (signs >> i & 1U) != 0; }))
-          return number;
+      for (int p = 0; p < length(parts); ++p)
+        if (parts[p].inside.holds([signs](const Index i) { return (signs >> i & 1U) != 0; }))
+          return p + 1;
       return 0;
     }
 
-    /// The first region that `is_wanted` at a point or within `slack` of it, or else -1.
-    template <typename Predicate>
-    int find_region(const CellShape &shape, const Position &x, const double slack,
-                    const Predicate &is_wanted)
-    {
-      Signs signs = 0, doubtful = 0;
-      for (Index i = 0; i < length(shape.level_sets); ++i)
-      {
-        const double value = shape.level_sets[i](x);
-        signs |= Signs(value < 0) << i;
-        doubtful |= Signs(std::abs(value) <= slack) << i;
-      }
-      for (Signs flipped = 0;; flipped = (flipped - doubtful) & doubtful)
-      {
-        if (const int region = shape.region_at(signs ^ flipped); is_wanted(region))
-          return region;
-        if (flipped == doubtful)
-          return -1;
-      }
-    }
-
+    /// The point at t on the line that runs from a at -1 to b at 1.
     Position between(const Position &a, const Position &b, const double t)
     {
       return moved(a, (1 + t) / 2, moved(b, -1, a));
     }
-
-    /// The level sets on the line that runs from a at -1 to b at 1.
-    std::vector<Polynomial> along_line(const CellShape &shape, const Position &a, const Position &b)
-    {
-      std::vector<Polynomial> lines;
-      for (const Polynomial &f : shape.level_sets)
-      {
-        const Index n = std::min(f.shape()[0] + f.shape()[1] + f.shape()[2] - 2, most_coefficients);
-        std::vector<double> values;
-        for (const double t : chebyshev_points(n))
-          values.push_back(f(between(a, b, t)));
-        lines.push_back(
-          fit_polynomial({n, 1, 1}, std::move(values), ShapeThresholds::coincident / 100)
-            .polynomial);
-      }
-      return lines;
-    }
-
-    bool stays_in(const CellShape &shape, const Position &a, const Position &b,
-                  const std::vector<Polynomial> &lines, const int region)
-    {
-      std::vector<double> ends = {-1, 1};
-      for (const Polynomial &f : lines)
-      {
-        const LinePolynomial::Roots roots = f.along(0, {}).roots();
-        ends.insert(ends.end(), roots.places.begin(), roots.places.begin() + roots.size);
-      }
-      std::sort(ends.begin(), ends.end());
-      for (Index i = 0; i + 1 < length(ends); ++i)
-        if (find_region(shape, between(a, b, (ends[i] + ends[i + 1]) / 2),
-                        ShapeThresholds::coincident / 2,
-                        [region](const int found) { return found == region; }) < 0)
-          return false;
-      return true;
-    }
   } // namespace
+
+  template <typename Predicate>
+  int CellShape::find_region(const Position &x, const double slack,
+                             const Predicate &is_wanted) const
+  {
+    Signs signs = 0, doubtful = 0;
+    for (Index i = 0; i < length(level_sets); ++i)
+    {
+      const double value = level_sets[i](x);
+      signs |= Signs(value < 0) << i;
+      doubtful |= Signs(std::abs(value) <= slack) << i;
+    }
+    for (Signs flipped = 0;; flipped = (flipped - doubtful) & doubtful)
+    {
+      if (const int region = region_at(signs ^ flipped); is_wanted(region))
+        return region;
+      if (flipped == doubtful)
+        return -1;
+    }
+  }
+
+  std::vector<Polynomial> CellShape::along_line(const Position &a, const Position &b) const
+  {
+    std::vector<Polynomial> lines;
+    for (const Polynomial &f : level_sets)
+    {
+      const Index n = std::min(f.shape()[0] + f.shape()[1] + f.shape()[2] - 2, most_coefficients);
+      std::vector<double> values;
+      for (const double t : chebyshev_points(n))
+        values.push_back(f(between(a, b, t)));
+      lines.push_back(
+        fit_polynomial({n, 1, 1}, std::move(values), ShapeThresholds::coincident / 100).polynomial);
+    }
+    return lines;
+  }
+
+  bool CellShape::stays_in(const Position &a, const Position &b,
+                           const std::vector<Polynomial> &lines, const int region) const
+  {
+    std::vector<double> ends = {-1, 1};
+    for (const Polynomial &f : lines)
+    {
+      const LinePolynomial::Roots roots = f.along(0, {}).roots();
+      ends.insert(ends.end(), roots.places.begin(), roots.places.begin() + roots.size);
+    }
+    std::sort(ends.begin(), ends.end());
+    for (Index i = 0; i + 1 < length(ends); ++i)
+      if (find_region(between(a, b, (ends[i] + ends[i + 1]) / 2), ShapeThresholds::coincident / 2,
+                      [region](const int found) { return found == region; }) < 0)
+        return false;
+    return true;
+  }
 
   Polynomial normalized(Polynomial level_set, const double snap)
   {
@@ -120,23 +118,33 @@ namespace SchwarzMG::internal
 
   int CellShape::solid_at(const Signs signs) const
   {
-    return first_that_holds(solids, signs);
-  }
-
-  int CellShape::material_at(const Signs signs) const
-  {
-    return solid_at(signs) > 0 ? -1 : first_that_holds(materials, signs);
+    const int place = first_that_holds(solids, signs);
+    return place == 0 ? 0 : solids[place - 1].number;
   }
 
   int CellShape::region_at(const Signs signs) const
   {
-    const int material = material_at(signs);
-    return material < 0 ? -1 : material + most_bodies * static_cast<int>(signs & seams);
+    const auto n_places = static_cast<int>(materials.size() + 1);
+    return solid_at(signs) > 0
+             ? -1
+             : first_that_holds(materials, signs) + n_places * static_cast<int>(signs & seams);
+  }
+
+  int CellShape::material_of(const int region) const
+  {
+    const Index place = region % (length(materials) + 1);
+    return region < 0 ? -1 : place == 0 ? 0 : materials[place - 1].number;
+  }
+
+  bool CellShape::is_on_surface(const Position &x, const double slack) const
+  {
+    return std::any_of(level_sets.begin(), level_sets.end(),
+                       [&](const Polynomial &f) { return std::abs(f(x)) <= slack; });
   }
 
   int CellShape::region_near(const Position &x, const double slack) const
   {
-    return find_region(*this, x, slack, [](const int region) { return region >= 0; });
+    return find_region(x, slack, [](const int region) { return region >= 0; });
   }
 
   bool CellShape::operator==(const CellShape &other) const
@@ -149,13 +157,13 @@ namespace SchwarzMG::internal
 
   bool CellShape::connects(const Position &a, const Position &b, const int region) const
   {
-    return stays_in(*this, a, b, along_line(*this, a, b), region);
+    return stays_in(a, b, along_line(a, b), region);
   }
 
   bool CellShape::has_passage(const Position &a, const Position &b, const int region) const
   {
-    const std::vector<Polynomial> lines = along_line(*this, a, b);
-    if (!stays_in(*this, a, b, lines, region))
+    const std::vector<Polynomial> lines = along_line(a, b);
+    if (!stays_in(a, b, lines, region))
       return false;
 
     // A line must not graze a surface. One that comes near must have room to move. In a thin film
@@ -226,11 +234,12 @@ namespace SchwarzMG::internal
       result.level_sets.emplace_back(shape, std::vector<double>(numbers, numbers + product(shape)));
       numbers += product(shape);
     }
-    constexpr Index most_nodes = 20000; // Far more than a cell has, and few enough for the stack.
+    // Far more than a cell has, and few enough for the stack and for the numbers of regions.
+    constexpr Index most_nodes = 20000, most_parts = 1000;
     for (std::vector<Part> *parts : {&result.solids, &result.materials})
-      for (Index left = take(0, end - numbers); left > 0 && is_sound; --left)
+      for (Index left = take(0, most_parts); left > 0 && is_sound; --left)
       {
-        const auto number = static_cast<int>(take(0, most_bodies - 1));
+        const auto number = static_cast<int>(take(0, std::numeric_limits<BodyNumber>::max()));
         std::vector<Logic::Node> nodes(take(1, most_nodes));
         for (Logic::Node &node : nodes)
           node = {

@@ -37,19 +37,53 @@ namespace SchwarzMG::internal
     int number; ///< 1 + its index.
   };
 
-  /// The numbers of solids and of materials are below it.
-  constexpr int most_bodies = 256;
+  /// A point of the rule of a surface.
+  struct SurfacePoint
+  {
+    Position x;
+    Position area;        ///< Its weight times the normal, which leads from `before` to `behind`.
+    Signs before, behind; ///< The sides of all surfaces there.
+
+    /// Whether the surface ends a region here. Of several that coincide, only one does.
+    bool ends_region;
+  };
+
+  /// A connected part of the face between two cells, with one thing on each side of it.
+  struct FaceSector
+  {
+    PointRule rule;             ///< Its points have the coordinate 0 across the face.
+    std::array<Signs, 2> sides; ///< In the lower and in the upper cell.
+  };
+
+  /// Triangles or tetrahedra that fill the domain in a cell, for pictures.
+  struct Clipping
+  {
+    struct Simplex
+    {
+      std::array<Index, 4> corners; ///< In positive order. A triangle leaves out the last.
+      Signs signs;
+    };
+
+    std::vector<Position> points;
+    std::vector<Simplex> simplices;
+  };
 
   /**
    * The solids and the materials in one cell, whose coordinates run from -1 to 1.
+   *
+   * This is all that the pieces, the output and the other ranks know of a body. A cell has some
+   * numbered *surfaces*. Bit i of a Signs tells on which side of surface i a point lies, and each
+   * body is a condition on those bits. That the surfaces are the zeros of polynomials is known only
+   * here, so another kind of surface has to provide just the functions of this class.
    *
    * A material may bend around an edge, and so lie on both sides of the surfaces that meet there.
    * One polynomial for all of it would miss the singularity at the edge, the kink of u where thin
    * channels meet, and the jump across a thin plate. So those surfaces are continued beyond the
    * edge as *seams*, which divide each material into *regions*.
    */
-  struct CellShape
+  class CellShape
   {
+  public:
     struct Part
     {
       int number; ///< From 1 on.
@@ -59,15 +93,20 @@ namespace SchwarzMG::internal
     /// A cell that is one solid, or for 0 one material.
     static CellShape uniform(int solid, int material = 0);
 
-    std::vector<Polynomial> level_sets;
     std::vector<Part> solids,
       materials; ///< The first that holds wins, and a solid over a material.
 
-    /// The bits of the level sets that have seams.
+    /// The bits of the surfaces that have seams.
     Signs seams = 0;
+
+    /// Its bit is set where the level set is negative.
+    void add_surface(Polynomial level_set) { level_sets.push_back(std::move(level_set)); }
+    Index n_surfaces() const { return length(level_sets); }
 
     /// Takes over those of a shape that has no solids.
     void add_materials(const CellShape &other);
+
+    // What lies at a point.
 
     Signs signs_at(const Position &x) const;
 
@@ -75,20 +114,53 @@ namespace SchwarzMG::internal
     int solid_at(Signs signs) const;
 
     /// 0 in the rest of the box, and -1 in a solid.
-    int material_at(Signs signs) const;
+    int material_at(const Signs signs) const { return material_of(region_at(signs)); }
 
-    /// A different number for each region, and -1 in a solid.
+    /// A different number for each region of this cell, and -1 in a solid.
     int region_at(Signs signs) const;
-    static int material_of(const int region) { return region % most_bodies; }
+    int material_of(int region) const;
 
-    /// The region at a point, or if that is solid, at an open one within `slack` of it.
+    /// The region at a point. In a solid it is that of a point within `slack`, if there is one.
     int region_near(const Position &x, double slack) const;
+
+    bool is_on_surface(const Position &x, double slack) const;
 
     /// Whether the straight line between two points lies in this region.
     bool connects(const Position &a, const Position &b, int region) const;
 
     /// The same, but not through a point or an edge in which two parts of the region only touch.
     bool has_passage(const Position &a, const Position &b, int region) const;
+
+    // Rules for the products of two polynomials of a total degree.
+
+    /// On all that is not solid.
+    SectorRule volume_rule(int dim, int degree) const;
+
+    /// It may leave out places that have the same body or region on both sides.
+    std::vector<SurfacePoint> surface_rule(Index surface, int dim, int degree) const;
+
+    enum class FacePart
+    {
+      between_solids,
+      rest
+    };
+
+    /// On one part of the face across direction `d` between two cells.
+    static std::vector<FaceSector> divide_face(const CellShape &lower, const CellShape &upper,
+                                               int d, FacePart part, int dim, int degree);
+
+    /// Whether round-off moves a surface visibly at this point, since its level set has no slope.
+    bool is_flat(Index surface, const Position &x) const;
+
+    /**
+     * Whether a surface is tangent to the face 2 * direction + side, so that round-off decides if
+     * it passes through. It then counts as doing so, wherever in the box the cell lies.
+     */
+    bool touches_face(int face, int dim) const;
+
+    /// It starts from `n_steps` boxes per direction, and puts new points on the surfaces
+    /// themselves.
+    Clipping clip(int dim, Index n_steps) const;
 
     /// The seams are not compared, since they follow from the rest.
     bool operator==(const CellShape &other) const;
@@ -97,6 +169,22 @@ namespace SchwarzMG::internal
     /// nothing if the numbers up to `end` do not start with such a list.
     void append_to(std::vector<double> &numbers) const;
     static std::optional<CellShape> read_from(const double *&numbers, const double *end);
+
+  private:
+    /// A different number for each solid and each region. Those of solids are odd.
+    Index body_code(Signs signs) const;
+
+    std::vector<Polynomial> along_line(const Position &a, const Position &b) const;
+
+    /// Whether the line from a to b, on which the level sets are `lines`, stays in a region.
+    bool stays_in(const Position &a, const Position &b, const std::vector<Polynomial> &lines,
+                  int region) const;
+
+    /// The first region that `is_wanted` at a point or within `slack` of it, or else -1.
+    template <typename Predicate>
+    int find_region(const Position &x, double slack, const Predicate &is_wanted) const;
+
+    std::vector<Polynomial> level_sets;
   };
 
   inline double dot(const Position &a, const Position &b)

@@ -1,4 +1,4 @@
-#include "cut/shapes/clipping.h"
+#include "cut/shapes/cell_shape.h"
 
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -103,19 +103,19 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  Clipping clip(const CellShape &shape, const int dim, const Index n_steps)
+  Clipping CellShape::clip(const int dim, const Index n_steps) const
   {
     Clipping result = whole_cell(dim, n_steps);
     std::vector<Clipping::Simplex> &simplices = result.simplices;
-    for (Index i = 0; i < length(shape.level_sets); ++i)
+    for (Index i = 0; i < length(level_sets); ++i)
     {
-      Splitter splitter(shape.level_sets[i], dim, result.points);
+      Splitter splitter(level_sets[i], dim, result.points);
       for (const Clipping::Simplex &simplex : std::exchange(simplices, {}))
         splitter.add(simplex, Signs(1) << i, simplices);
     }
     simplices.erase(std::remove_if(simplices.begin(), simplices.end(),
                                    [&](const Clipping::Simplex &simplex)
-                                   { return shape.solid_at(simplex.signs) > 0; }),
+                                   { return solid_at(simplex.signs) > 0; }),
                     simplices.end());
     return result;
   }

@@ -70,7 +70,10 @@ namespace SchwarzMG::internal
     for (const PatchShape &patch : patches)
       all.push_back(patch.part);
     for (const SolidShape &solid : solids)
+    {
       all.emplace_back(solid.part).has_shape = solid.shape.has_value();
+      all.back().number = solid.number;
+    }
     all.insert(all.end(), marked_parts.begin(), marked_parts.end());
 
     return all;

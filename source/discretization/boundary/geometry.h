@@ -39,6 +39,7 @@ namespace SchwarzMG::internal
     Sampler robin_coefficient;
     bool has_shape = false; ///< Geometry::parts() sets it.
     WallRole role = WallRole::plain;
+    int number = 0; ///< Of a solid in solution.h5. Geometry::parts() sets it.
 
     /// Whether it has an area and a g, and so a flux.
     bool takes_data() const
@@ -102,7 +103,7 @@ namespace SchwarzMG::internal
 
     /**
      * For a mesh whose faces carry their own marks: further parts, and the one that the face
-     * 2 * direction + side of an open cell belongs to, or -1 to leave it to the shapes above.
+     * 2 * direction + side of a domain cell belongs to, or -1 to leave it to the shapes above.
      */
     std::vector<BoundaryPart> marked_parts = {};
     std::function<int(const Index3 &cell, int face)> mark = nullptr;

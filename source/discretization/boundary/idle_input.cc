@@ -52,7 +52,7 @@ namespace SchwarzMG::internal
              : part.type == WallType::periodic ? "the wall " + part.name + is_periodic
              : part.role == WallRole::axis     ? "the wall " + part.name + " is the axis"
              : boundary.has_faces(p)           ? ""
-                                               : part.name + " has no face towards an open cell";
+                                               : part.name + " has no face towards a domain cell";
     }
   } // namespace
 

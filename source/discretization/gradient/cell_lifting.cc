@@ -47,8 +47,8 @@ namespace SchwarzMG::internal
   void CellLifting::for_each_coupling(const Visitor &visit)
   {
     const Index3 &n = space.layout.nodes_per_cell;
-    for (Index c = 0; space.pieces() != nullptr && c < length(space.pieces()->couplings); ++c)
-      if (const Coupling &coupling = space.pieces()->couplings[c]; coupling.face / 2 == d)
+    for (Index c = 0; c < length(space.pieces().couplings); ++c)
+      if (const Coupling &coupling = space.pieces().couplings[c]; coupling.face / 2 == d)
       {
         places.clear();
         for_each_index(with(n, d, 1),

@@ -3,6 +3,7 @@
 #include "discretization/gradient/mean_gradient.h"
 #include "discretization/pieces/interface_loads.h"
 #include "discretization/sampling/piece_sampling.h"
+#include "discretization/sampling/sheet_sampling.h"
 
 namespace SchwarzMG::internal
 {
@@ -21,10 +22,9 @@ namespace SchwarzMG::internal
         for (const Sheet &sheet : boundary.sheets())
           on_sheets.push_back(
             may_fix(sheet.part)
-              ? boundary.sample(sheet, loads.boundary[sheet.part], space.mesh.nodes)
+              ? sample_sheet(space.mesh, sheet, loads.boundary[sheet.part], space.mesh.nodes)
               : std::vector<double>());
-        if (space.pieces() == nullptr)
-          return;
+
         on_outer_faces.resize(boundary.piece_parts().size());
         for (Index part = 0; part < length(boundary.parts); ++part)
           if (may_fix(part))

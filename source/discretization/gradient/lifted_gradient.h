@@ -45,12 +45,9 @@ namespace SchwarzMG::internal
     const Block &modes_of(const Field<double> &u);
 
   private:
-    void subtract_on_pieces(int d, const Block &gradient, Field<double> &flux) const;
-
     const Space &space;
-    const std::optional<Coefficients<double>> &coefficients;
     std::deque<CellLifting> cells;
-    std::optional<PieceLifting> pieces;
+    PieceLifting pieces;
     Block modes;
   };
 } // namespace SchwarzMG::internal

@@ -12,7 +12,6 @@ namespace SchwarzMG::internal
   Position period_jumps(const Grid &grid, const Position &mean_gradient);
 
   /// Collective.
-  void add_mean_gradient(const Space &space,
-                         const std::optional<Coefficients<double>> &coefficients,
-                         const Position &mean_gradient, Field<double> &b, DataFluxes &fluxes);
+  void add_mean_gradient(const LaplaceOperator<double> &matrix, const Position &mean_gradient,
+                         Field<double> &b, DataFluxes &fluxes);
 } // namespace SchwarzMG::internal

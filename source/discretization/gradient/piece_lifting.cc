@@ -47,8 +47,9 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  PieceLifting::PieceLifting(const PieceForms &forms)
-    : forms(forms), space(forms.space), mesh(*space.pieces()), n(mesh.n_modes()),
+  PieceLifting::PieceLifting(const Space &space,
+                             const std::optional<Coefficients<double>> &coefficients)
+    : coefficients(coefficients), space(space), mesh(space.pieces()), n(mesh.n_modes()),
       n_lifted(mesh.n_modes(mesh.degree - (mesh.degree < least_fully_lifted_degree ? 1 : 0))),
       vectors(2, n)
   {
@@ -94,31 +95,31 @@ namespace SchwarzMG::internal
     const InnerFace &face = mesh.inner_faces[f];
     FaceBlocks sums;
     Block scaled;
-    forms.for_each_inner_stretch(f,
-                                 [&](const Index first, const std::vector<InnerPoint> &points,
-                                     const std::array<FaceTable, 2> &tables)
-                                 {
-                                   for (int d = 0; d < space.dim; ++d)
-                                     for (int side = 0; side < 2 && face.d.value_or(d) == d; ++side)
-                                     {
-                                       if (face.pieces[side] >= mesh.n_own)
-                                         continue;
-                                       scaled.reinit(length(points), n_lifted);
-                                       for (Index p = 0; p < length(points); ++p)
-                                         add_multiple(scaled[p],
-                                                      tables[0].weights[p] *
-                                                        points[p].shares[side] *
-                                                        normal_part(face.rule.areas[first + p], d),
-                                                      tables[side].values[p], n_lifted);
-                                       for (int of_v = 0; of_v < 2; ++of_v)
-                                       {
-                                         Block &sum = sums[d][side][of_v];
-                                         if (sum.is_empty())
-                                           sum.reinit(n_lifted, n);
-                                         add_transposed_product(sum, scaled, tables[of_v].values);
-                                       }
-                                     }
-                                 });
+    forms().for_each_inner_stretch(
+      f,
+      [&](const Index first, const std::vector<InnerPoint> &points,
+          const std::array<FaceTable, 2> &tables)
+      {
+        for (int d = 0; d < space.dim; ++d)
+          for (int side = 0; side < 2 && face.d.value_or(d) == d; ++side)
+          {
+            if (face.pieces[side] >= mesh.n_own)
+              continue;
+            scaled.reinit(length(points), n_lifted);
+            for (Index p = 0; p < length(points); ++p)
+              add_multiple(scaled[p],
+                           tables[0].weights[p] * points[p].shares[side] *
+                             normal_part(face.rule.areas[first + p], d),
+                           tables[side].values[p], n_lifted);
+            for (int of_v = 0; of_v < 2; ++of_v)
+            {
+              Block &sum = sums[d][side][of_v];
+              if (sum.is_empty())
+                sum.reinit(n_lifted, n);
+              add_transposed_product(sum, scaled, tables[of_v].values);
+            }
+          }
+      });
     return sums;
   }
 
@@ -147,7 +148,7 @@ namespace SchwarzMG::internal
     const OuterFace &face = mesh.outer_faces[f];
     Block values(face.rule.size(), n), scaled;
     std::vector<double> weights;
-    forms.for_each_point(
+    forms().for_each_point(
       f,
       [&](const Index p, const OuterPoint &point, const double *row, const double *)
       {
@@ -169,15 +170,21 @@ namespace SchwarzMG::internal
     return sums;
   }
 
-  void PieceLifting::add_load(const int d, const double *flux, Block &modes, DataFluxes &fluxes)
+  void PieceLifting::add_load(const int d, const Field<double> &flux, Block &modes,
+                              DataFluxes &fluxes)
   {
-    if (components.empty())
-      make_blocks();
+    space.communicator().collectively(
+      [this]
+      {
+        if (components.empty())
+          make_blocks();
+      });
     const Component &component = components[d];
     const auto in_cell = [&](const Index piece)
     {
       const Position half = space.half_widths(piece);
-      std::transform(flux + piece * n, flux + (piece + 1) * n, vectors[0],
+      std::transform(&flux[space.piece_offset(piece)], flux.data() + space.piece_offset(piece + 1),
+                     vectors[0],
                      [scale = half[0] * half[1] * half[2] / half[d]](const double mode)
                      { return scale * mode; });
       return vectors[0];
@@ -196,6 +203,12 @@ namespace SchwarzMG::internal
         component.outflows[f], component.outflows[f] + n, in_cell(mesh.outer_faces[f].piece), 0.);
   }
 
+  void PieceLifting::finish_load(Block &modes, Field<double> &b, DataFluxes &fluxes) const
+  {
+    if (!mesh.is_empty())
+      add_further_loads(forms(), modes, b, fluxes);
+  }
+
   Block PieceLifting::lift_inner_face(const Index f, const Block &modes, const int of_u,
                                       const std::vector<double> &given) const
   {
@@ -203,7 +216,7 @@ namespace SchwarzMG::internal
       return {};
     const InnerFace &face = mesh.inner_faces[f];
     Block sums(2 * Index(space.dim), n_lifted);
-    forms.for_each_inner_stretch(
+    forms().for_each_inner_stretch(
       f,
       [&](const Index first, const std::vector<InnerPoint> &points,
           const std::array<FaceTable, 2> &tables)
@@ -233,7 +246,7 @@ namespace SchwarzMG::internal
       return {};
     const OuterFace &face = mesh.outer_faces[f];
     Block sums(space.dim, n_lifted);
-    forms.for_each_point(
+    forms().for_each_point(
       f,
       [&](const Index p, const OuterPoint &point, const double *values, const double *)
       {
@@ -247,7 +260,7 @@ namespace SchwarzMG::internal
     return sums;
   }
 
-  const std::array<Block, 3> &PieceLifting::gradient(const Block &modes, const GivenJumps &given)
+  void PieceLifting::find_gradient(const Block &modes, const GivenJumps &given)
   {
     const bool has_blocks = !components.empty();
     for (int d = 0; d < space.dim; ++d)
@@ -303,6 +316,25 @@ namespace SchwarzMG::internal
                                      mesh.pieces[piece].basis.volume())](const double integral)
                        { return scale * integral; });
     }
-    return result;
+  }
+
+  void PieceLifting::subtract(const int d, Field<double> &flux) const
+  {
+    const Block &gradient = result[d];
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+    {
+      const double *nu = coefficients.value().nu[d].on_pieces() + piece * n;
+      double *own = &flux[space.piece_offset(piece)];
+      if (forms().medium.is_uniform(piece))
+      {
+        std::transform(own, own + n, gradient[piece], own,
+                       [nu](const double f, const double slope) { return f - nu[0] * slope; });
+        continue;
+      }
+      const PieceBasis &basis = mesh.pieces[piece].basis;
+      std::vector<double> values = basis.to_nodes(gradient[piece]);
+      std::transform(values.begin(), values.end(), nu, values.begin(), std::multiplies<>());
+      std::transform(own, own + n, basis.to_modes(values.data()).begin(), own, std::minus<>());
+    }
   }
 } // namespace SchwarzMG::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/gradient/given_jumps.h"
-#include "discretization/pieces/piece_forms.h"
+#include "discretization/pieces/piece_loads.h"
 
 namespace SchwarzMG::internal
 {
@@ -12,14 +12,21 @@ namespace SchwarzMG::internal
   class PieceLifting
   {
   public:
-    explicit PieceLifting(const PieceForms &forms);
+    /// Without pieces, no function does anything.
+    PieceLifting(const Space &space, const std::optional<Coefficients<double>> &coefficients);
 
-    /// Adds ∫ F Gv for one component, whose modes on the own pieces follow each other, to `modes`,
-    /// and what F adds to the flux of each part to `fluxes`.
-    void add_load(int d, const double *flux, Block &modes, DataFluxes &fluxes);
+    /// Adds ∫ F Gv for one component to `modes`, and what F adds to the flux of each part to
+    /// `fluxes`. Collective.
+    void add_load(int d, const Field<double> &flux, Block &modes, DataFluxes &fluxes);
 
-    /// The modes of Gu on the own pieces. They are valid until the next call. Collective.
-    const std::array<Block, 3> &gradient(const Block &modes, const GivenJumps &given);
+    /// Adds the sum of those to b. Collective.
+    void finish_load(Block &modes, Field<double> &b, DataFluxes &fluxes) const;
+
+    /// Finds Gu on the own pieces. Collective.
+    void find_gradient(const Block &modes, const GivenJumps &given);
+
+    /// Takes one component of ν Gu from a flux.
+    void subtract(int d, Field<double> &flux) const;
 
   private:
     /// How the modes of `other` enter Gu on an own `piece` through a face. For the first it takes
@@ -56,7 +63,9 @@ namespace SchwarzMG::internal
 
     const BoundaryPart &part_of(Index outer_face) const;
 
-    const PieceForms &forms;
+    const PieceForms &forms() const { return *coefficients.value().pieces->forms; }
+
+    const std::optional<Coefficients<double>> &coefficients;
     const Space &space;
     const PieceMesh &mesh;
     const Index n;

@@ -42,8 +42,8 @@ namespace SchwarzMG::internal
       return nullptr;
     return [&space, &loads](const int d, const double factor, Field<double> &field)
     {
-      space.communicator().collectively(
-        [&] { interpolate_on(space.mesh, loads.vector_source[d], field); });
+      space.communicator().collectively([&]
+                                        { space.mesh.interpolate(loads.vector_source[d], field); });
       assign_scaled(field, factor, field);
     };
   }
@@ -56,9 +56,9 @@ namespace SchwarzMG::internal
     return [&, scrutiny](const int d, const double factor, Field<double> &field)
     {
       const Sampler &component = loads.vector_source[d];
-      space.communicator().collectively([&] { interpolate_on(space.mesh, component, field); });
+      space.communicator().collectively([&] { space.mesh.interpolate(component, field); });
       ResolutionCheck check(space.mesh.grid, space.partition(), space.reference.rule, component);
-      check.add_open_cells(space.boundary(), space.layout, field);
+      check.add_whole_cells(space.domain(), space.layout, field);
       if (const auto warning = check.verdict(scrutiny))
         warnings.push_back(*warning);
       if (const auto warning = space.boundary().has_open_walls()

@@ -9,9 +9,9 @@ namespace SchwarzMG::internal
   {
     Index number; ///< In the order [face][node] of its sheet.
     Index3 face;  ///< In Layout::faces().
-    Index line;   ///< The offset of the first node of the open cell's line through this point.
+    Index line;   ///< The offset of the first node of the domain cell's line through this point.
     double area;
-    double half_width; ///< Of the open cell, across the face.
+    double half_width; ///< Of the domain cell, across the face.
     double nu;
     BoundaryTerms terms;
     double stiffness; ///< All that multiplies u v there.

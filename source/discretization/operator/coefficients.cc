@@ -56,10 +56,10 @@ namespace SchwarzMG::internal
       return tally(Range{0, count},
                    [=](const Index i)
                    {
-                     const bool is_open = std::min(below[i], above[i]) > 0;
-                     const double low = is_open ? std::min(below[i], above[i]) : 1.;
-                     const double high = is_open ? std::max(below[i], above[i]) : 1.;
-                     means[i] = (is_open ? 2. : 0.) * low * (high / (low + high));
+                     const bool in_domain = std::min(below[i], above[i]) > 0;
+                     const double low = in_domain ? std::min(below[i], above[i]) : 1.;
+                     const double high = in_domain ? std::max(below[i], above[i]) : 1.;
+                     means[i] = (in_domain ? 2. : 0.) * low * (high / (low + high));
                      return Tally<double>{0, 0, high / low};
                    })
         .largest;

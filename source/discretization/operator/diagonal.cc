@@ -81,7 +81,7 @@ namespace SchwarzMG::internal
   {
     const Space &space = matrix.space;
     const Index3 &n = space.layout.nodes_per_cell;
-    const std::vector<Regions::Run> &runs = space.boundary().regions().runs(j / n[1], k / n[2]);
+    const std::vector<Regions::Run> &runs = space.domain().regions().runs(j / n[1], k / n[2]);
     if (runs.empty())
       return false;
     const std::optional<Coefficients<double>> &coefficients = matrix.coefficients;

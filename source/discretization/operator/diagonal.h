@@ -13,7 +13,7 @@ namespace SchwarzMG::internal
   public:
     explicit Diagonal(const LaplaceOperator<double> &matrix);
 
-    /// Calls `visit(offset, j, k, entries)` for the own nodes of some rows, if any is open.
+    /// Calls `visit(offset, j, k, entries)` for the own nodes of some rows, if any is not solid.
     template <typename Visitor>
     void for_each_row(const Range &rows, const Visitor &visit) const
     {
@@ -45,7 +45,7 @@ namespace SchwarzMG::internal
     /// Adds the terms of a variable ν in one direction.
     void add_direction(int d, Index j, Index k, double *row, double *room) const;
 
-    /// Returns whether the row has an open cell. `room` is for two rows.
+    /// Returns whether the row has a domain cell. `room` is for two rows.
     bool fill_row(Index j, Index k, std::vector<double> &row, double *room) const;
 
     const LaplaceOperator<double> &matrix;

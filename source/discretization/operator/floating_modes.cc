@@ -22,14 +22,15 @@ namespace SchwarzMG::internal
     /// Calls `visit(region, offset, entry)` with the terms of A 1, formed without cancellation. A
     /// Robin face that is imposed as a Dirichlet one has the entry infinity.
     template <typename Visitor>
-    void for_each_hold(const LaplaceOperator<double> &matrix, const Boundary &boundary,
-                       const Visitor &visit)
+    void for_each_hold(const LaplaceOperator<double> &matrix, const Visitor &visit)
     {
       const Space &space = matrix.space;
+      const Domain &domain = space.domain();
+      const Boundary &boundary = space.boundary();
       const std::optional<Coefficients<double>> &coefficients = matrix.coefficients;
       const Field<double> *shape = !coefficients ? nullptr : coefficients->reaction.get();
       if (matrix.reaction() > 0)
-        boundary.for_each_open_run(
+        domain.for_each_whole_run(
           space.layout,
           [&](const Index offset, const Index3 &first, const Index count, const Index region)
           {
@@ -45,18 +46,17 @@ namespace SchwarzMG::internal
       for (Index s = 0; s < length(boundary.sheets()); ++s)
         if (const Sheet &sheet = boundary.sheets()[s];
             boundary.part_of(sheet).type == WallType::robin)
-          for_each_boundary_node(
-            space, coefficients, s,
-            [&](const BoundaryNode &node)
-            {
-              const FaceTerms &terms = node.terms.matrix;
-              for (Index i = 0; i < space.reference.n; ++i)
-                visit(boundary.regions().of(sheet.cells[node.number / per_face]),
-                      node.line + i * space.layout.stride(sheet.d),
-                      terms.nu > 0
-                        ? HUGE_VAL
-                        : node.area * terms.alpha * space.reference.value(sheet.side, i));
-            });
+          for_each_boundary_node(space, coefficients, s,
+                                 [&](const BoundaryNode &node)
+                                 {
+                                   const FaceTerms &terms = node.terms.matrix;
+                                   for (Index i = 0; i < space.reference.n; ++i)
+                                     visit(domain.regions().of(sheet.cells[node.number / per_face]),
+                                           node.line + i * space.layout.stride(sheet.d),
+                                           terms.nu > 0 ? HUGE_VAL
+                                                        : node.area * terms.alpha *
+                                                            space.reference.value(sheet.side, i));
+                                 });
     }
 
     /// The same for the pieces, with `visit(region, piece, mode, entry)`. A Dirichlet face of
@@ -66,10 +66,10 @@ namespace SchwarzMG::internal
     void for_each_piece_hold(const LaplaceOperator<double> &matrix, const Visitor &visit)
     {
       const Space &space = matrix.space;
-      for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+      for (Index piece = 0; piece < space.pieces().n_own; ++piece)
       {
         const PieceForms &forms = *matrix.coefficients->pieces->forms;
-        const Index region = space.boundary().regions().of_piece(piece);
+        const Index region = space.domain().regions().of_piece(piece);
         for (Index i = 0; i < space.n_modes(); ++i)
         {
           const double mass = !forms.reaction_masses.empty() ? forms.reaction_masses[piece][0][i]
@@ -83,14 +83,14 @@ namespace SchwarzMG::internal
     }
 
     /// Per region on this rank: infinity if it has a Dirichlet face, else 0.
-    std::vector<long double> dirichlet_holds(const Boundary &boundary)
+    std::vector<long double> dirichlet_holds(const Domain &domain, const Boundary &boundary)
     {
-      std::vector<long double> holds(boundary.regions().size());
+      std::vector<long double> holds(domain.regions().size());
       for (const Sheet &sheet : boundary.sheets())
         if (const BoundaryPart &part = boundary.part_of(sheet);
             part.type == WallType::dirichlet && part.kind != PartKind::cut)
           for (const Index3 &cell : sheet.cells)
-            holds[boundary.regions().of(cell)] = HUGE_VAL;
+            holds[domain.regions().of(cell)] = HUGE_VAL;
       return holds;
     }
 
@@ -104,16 +104,16 @@ namespace SchwarzMG::internal
   } // namespace
 
   FloatingModes::FloatingModes(const LaplaceOperator<double> &matrix, const double largest_nu)
-    : space(matrix.space), boundary(space.boundary()), regions(boundary.regions().size())
+    : space(matrix.space), domain(space.domain()), regions(domain.regions().size())
   {
     const Communicator &communicator = space.communicator();
-    const std::vector<double> fixed = on_all_ranks(dirichlet_holds(boundary), communicator);
+    const std::vector<double> fixed =
+      on_all_ranks(dirichlet_holds(domain, space.boundary()), communicator);
     if (std::count(fixed.begin(), fixed.end(), 0) == 0)
       return;
 
     std::vector<long double> own_holds(regions.size()), own_volumes(regions.size());
-    for_each_hold(matrix, boundary,
-                  [&](const Index region, Index, const double entry)
+    for_each_hold(matrix, [&](const Index region, Index, const double entry)
                   { own_holds[region] += entry; });
     std::array<std::vector<long double>, 3> widths;
     for (int d = 0; d < 3; ++d)
@@ -123,7 +123,7 @@ namespace SchwarzMG::internal
     for_each_index(with(space.layout.n_cells, 0, 1),
                    [&](const Index3 &row)
                    {
-                     for (const auto &[cells, region] : boundary.regions().runs(row[1], row[2]))
+                     for (const auto &[cells, region] : domain.regions().runs(row[1], row[2]))
                        own_volumes[region] += widths[1][row[1]] * widths[2][row[2]] *
                                               std::accumulate(widths[0].begin() + cells.begin,
                                                               widths[0].begin() + cells.end, 0.L);
@@ -152,8 +152,7 @@ namespace SchwarzMG::internal
     find_runs();
     if (!has_weak())
       return;
-    for_each_hold(matrix, boundary,
-                  [&](const Index region, const Index i, const double entry)
+    for_each_hold(matrix, [&](const Index region, const Index i, const double entry)
                   { weak_weights[i] += regions[region].floats ? entry : 0; });
     for_each_piece_hold(
       matrix, [&](const Index region, const Index piece, const Index mode, const double entry)
@@ -169,8 +168,8 @@ namespace SchwarzMG::internal
       runs.push_back(run);
       n_entries += run.count;
     };
-    piece_masses.resize(space.pieces() == nullptr ? 0 : space.pieces()->n_own);
-    boundary.for_each_open_run(
+    piece_masses.resize(space.pieces().n_own);
+    domain.for_each_whole_run(
       space.layout,
       [&](const Index offset, const Index3 &first, const Index count, const Index r)
       {
@@ -180,9 +179,9 @@ namespace SchwarzMG::internal
           visit(Run{r, offset, count, count, &space.masses[0][first[0]],
                     space.masses[1][first[1]] * space.masses[2][first[2]] / region.volume});
       });
-    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+    for (Index piece = 0; piece < space.pieces().n_own; ++piece)
     {
-      const Index r = boundary.regions().of_piece(piece), offset = space.piece_offset(piece);
+      const Index r = domain.regions().of_piece(piece), offset = space.piece_offset(piece);
       if (const Region &region = regions[r]; region.floats && region.hold > 0)
         visit(Run{r, offset, space.n_modes(), 1, weak_weights.data() + offset, 1 / region.hold});
       else if (region.floats)

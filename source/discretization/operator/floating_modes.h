@@ -37,7 +37,7 @@ namespace SchwarzMG::internal
 
     double volume(const Index region) const { return regions[region].volume; }
 
-    /// What was taken out of a load, per region of the Boundary. Empty if none floats.
+    /// What was taken out of a load, per region of the Domain. Empty if none floats.
     struct Imbalance
     {
       std::vector<double> shifts; ///< The constant that was subtracted from f, if singular.
@@ -85,7 +85,7 @@ namespace SchwarzMG::internal
     std::vector<double> sums(const Field<Number> &field, Index Run::*count, const Term &term) const;
 
     const Space &space;
-    const Boundary &boundary;
+    const Domain &domain;
     std::vector<Region> regions;
     std::vector<Run> runs;
     Index n_entries = 0; ///< Of all of them.

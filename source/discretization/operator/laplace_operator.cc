@@ -22,7 +22,7 @@ namespace SchwarzMG::internal
           if (!*terms)
             continue;
           Field<Number> rest = Field<Number>::copy_of(*terms->values);
-          for (const Coupling &coupling : space.pieces()->couplings)
+          for (const Coupling &coupling : space.pieces().couplings)
             if (coupling.face / 2 == d)
               for_each_index(with(n, d, 1),
                              [&](Index3 node)

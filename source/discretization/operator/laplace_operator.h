@@ -82,7 +82,7 @@ namespace SchwarzMG::internal
       pass->apply({out, u, &b, lambda});
     }
 
-    /// out = u + factor scales (b - A u) for `scales` that are 0 outside the whole open cells.
+    /// out = u + factor scales (b - A u) for `scales` that are 0 outside the whole cells.
     void relax(Field<Number> &out, const Field<Number> &u, const Field<Number> &b,
                const Field<Number> &scales, double factor);
 

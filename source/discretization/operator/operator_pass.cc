@@ -21,7 +21,7 @@ namespace SchwarzMG::internal
     };
 
     /**
-     * One thread's box of cells, which spans the brick in x. The three sweeps of a block of cells
+     * One thread's box of cells, which spans the brick in x. The three sweeps of a bundle of cells
      * add up in cache. Mass, right-hand side and inner product are applied as its rows are written,
      * so each field passes through memory once.
      */
@@ -38,7 +38,7 @@ namespace SchwarzMG::internal
     private:
       static constexpr Index width = lanes<Number>;
 
-      struct Block
+      struct Bundle
       {
         Index z_cell;
         Range y_cells;
@@ -66,10 +66,10 @@ namespace SchwarzMG::internal
       /// whole cells are spread out first, unless they are `as_before`.
       void set_coefficients(CellRun<Number> &run, int d, Index j, Index k, bool as_before = false);
 
-      void sweep_z(const Block &block, const Number *u);
-      void sweep_y(const Block &block, Index k, bool continues, const Operands<Number> &operands);
-      InnerProducts finish_block(const Block &block, bool continues,
-                                 const Operands<Number> &operands);
+      void sweep_z(const Bundle &bundle, const Number *u);
+      void sweep_y(const Bundle &bundle, Index k, bool continues, const Operands<Number> &operands);
+      InnerProducts finish_bundle(const Bundle &bundle, bool continues,
+                                  const Operands<Number> &operands);
 
       /// Clears the rows that are not in use.
       void clear(Field<Number> &out, Index z_cell, Range y_cells) const;
@@ -87,7 +87,7 @@ namespace SchwarzMG::internal
       template <Output output>
       bool masks_solids() const
       {
-        return output != Output::relaxed && coefficients && space.boundary().has_solids();
+        return output != Output::relaxed && coefficients && space.domain().has_solids();
       }
 
       template <Output output>
@@ -120,7 +120,7 @@ namespace SchwarzMG::internal
       Index n_waiting = 0;
       Buffer<Number> yz_terms, leftover_terms, x_terms, y_state, z_state, x_traces, zero_row;
       Buffer<Number> u_lines, out_lines, nu_lines, face_nu_lines, face_alpha_lines;
-      Buffer<Number> traces_below, open_row;
+      Buffer<Number> traces_below, domain_row;
       SpreadRows spread;
       std::vector<Index> state_layer; ///< [own cell in y]: the layer that z_state is for.
     };
@@ -156,14 +156,14 @@ namespace SchwarzMG::internal
         row_mass[layout.margin[0] + i] =
           static_cast<Number>(x_axis.plain_mass(space.first_node(0) + i));
       const Index3 &n = layout.nodes_per_cell;
-      yz_terms = Buffer<Number>(layout.cells_per_block * n[1] * n[2] * layout.row);
+      yz_terms = Buffer<Number>(layout.cells_per_bundle * n[1] * n[2] * layout.row);
       y_state = Buffer<Number>(vectors_per_state * n[2] * layout.row);
       z_state =
         Buffer<Number>(space.dim == 3 ? vectors_per_state * own[1].size() * n[1] * layout.row : 0);
-      traces_below = Buffer<Number>(2 * layout.cells_per_block * n[1] * layout.row);
-      open_row = Buffer<Number>(layout.row);
+      traces_below = Buffer<Number>(2 * layout.cells_per_bundle * n[1] * layout.row);
+      domain_row = Buffer<Number>(layout.row);
       for (Buffer<Number> *rows : {&spread.nu, &spread.face_nu, &spread.face_alpha})
-        *rows = Buffer<Number>(is_per_cell ? (layout.cells_per_block + 1) * layout.row : 0);
+        *rows = Buffer<Number>(is_per_cell ? (layout.cells_per_bundle + 1) * layout.row : 0);
       x_traces = Buffer<Number>(4 * width);
       zero_row = Buffer<Number>(std::max(layout.row, layout.faces(0).row));
       for (Buffer<Number> *group : {&leftover_terms, &x_terms, &u_lines, &out_lines, &nu_lines,
@@ -238,42 +238,42 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    void PartPass<Number>::sweep_z(const Block &block, const Number *u)
+    void PartPass<Number>::sweep_z(const Bundle &bundle, const Number *u)
     {
       const Index3 &n = layout.nodes_per_cell;
-      const Index layer = n[2] * layout.plane, size = block.n_rows * layout.row;
-      const Index start = layout.row_offset(block.j, block.k);
+      const Index layer = n[2] * layout.plane, size = bundle.n_rows * layout.row;
+      const Index start = layout.row_offset(bundle.j, bundle.k);
       const Number *below = nullptr;
-      const auto states = state_layer.begin() + (block.y_cells.begin - own[1].begin);
-      if (block.z_cell == 0)
-        below = traces.beyond(2, 0) + 2 * block.j * layout.row;
-      else if (std::count(states, states + block.y_cells.size(), block.z_cell) <
-               block.y_cells.size())
+      const auto states = state_layer.begin() + (bundle.y_cells.begin - own[1].begin);
+      if (bundle.z_cell == 0)
+        below = traces.beyond(2, 0) + 2 * bundle.j * layout.row;
+      else if (std::count(states, states + bundle.y_cells.size(), bundle.z_cell) <
+               bundle.y_cells.size())
       {
         sweep.trace(u + start - layer, layout.plane, size / width, 1, traces_below.data());
         below = traces_below.data();
       }
-      std::fill_n(states, block.y_cells.size(), block.z_cell + 1);
+      std::fill_n(states, bundle.y_cells.size(), bundle.z_cell + 1);
 
-      // The next block will read its own ν, and u in the layer above it.
-      const Index next = block.y_cells.end < own[1].end
+      // The next bundle will read its own ν, and u in the layer above it.
+      const Index next = bundle.y_cells.end < own[1].end
                            ? start + size
-                           : layout.row_offset(own[1].begin * n[1], block.k) + layer;
+                           : layout.row_offset(own[1].begin * n[1], bundle.k) + layer;
       const bool has_next = next + 2 * layer - layout.plane + size <= layout.size;
 
       // The rows of a cell share what is spread out for them.
-      const Index rows_per_run = is_per_cell ? 1 : block.n_rows;
-      for (Index r = 0; r < block.n_rows; r += rows_per_run)
+      const Index rows_per_run = is_per_cell ? 1 : bundle.n_rows;
+      for (Index r = 0; r < bundle.n_rows; r += rows_per_run)
       {
-        const Index j = block.j + r, shift = r * layout.row;
-        CellRun<Number> run = run_over(2, {block.z_cell, block.z_cell + 1}, u + start + shift);
-        set_coefficients(run, 2, j, block.k, r % n[1] > 0);
+        const Index j = bundle.j + r, shift = r * layout.row;
+        CellRun<Number> run = run_over(2, {bundle.z_cell, bundle.z_cell + 1}, u + start + shift);
+        set_coefficients(run, 2, j, bundle.k, r % n[1] > 0);
         run.out = yz_terms.data() + shift;
         run.out_stride = size;
         run.n_vectors = rows_per_run * layout.row / width;
         run.state = z_state.data() + vectors_per_state * (j - own[1].begin * n[1]) * layout.row;
         run.below = below == nullptr ? nullptr : below + 2 * shift;
-        if (block.z_cell + 1 == layout.n_cells[2])
+        if (bundle.z_cell + 1 == layout.n_cells[2])
           run.above = traces.beyond(2, 1) + 2 * j * layout.row;
         if (has_next)
           run.upcoming = {u + next + layer + shift, !coefficients || is_per_cell
@@ -284,18 +284,18 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    void PartPass<Number>::sweep_y(const Block &block, const Index k, const bool continues,
+    void PartPass<Number>::sweep_y(const Bundle &bundle, const Index k, const bool continues,
                                    const Operands<Number> &operands)
     {
-      const Index offset = layout.row_offset(block.j, k);
-      CellRun<Number> run = run_over(1, block.y_cells, &operands.u[offset]);
-      set_coefficients(run, 1, block.j, k, k > block.k);
-      run.out = yz_terms.data() + (k - block.k) * block.n_rows * layout.row;
+      const Index offset = layout.row_offset(bundle.j, k);
+      CellRun<Number> run = run_over(1, bundle.y_cells, &operands.u[offset]);
+      set_coefficients(run, 1, bundle.j, k, k > bundle.k);
+      run.out = yz_terms.data() + (k - bundle.k) * bundle.n_rows * layout.row;
       run.out_stride = layout.row;
       run.add = space.dim == 3;
       run.n_vectors = layout.row / width;
-      run.state = y_state.data() + vectors_per_state * (k - block.k) * layout.row;
-      if (block.y_cells.begin == 0)
+      run.state = y_state.data() + vectors_per_state * (k - bundle.k) * layout.row;
+      if (bundle.y_cells.begin == 0)
         run.below = traces.beyond(1, 0) + 2 * k * layout.row;
       else if (!continues)
       {
@@ -303,7 +303,7 @@ namespace SchwarzMG::internal
                     traces_below.data());
         run.below = traces_below.data();
       }
-      if (block.y_cells.end == layout.n_cells[1])
+      if (bundle.y_cells.end == layout.n_cells[1])
         run.above = traces.beyond(1, 1) + 2 * k * layout.row;
       run.upcoming = {&operands.out[offset],
                       operands.b == nullptr ? nullptr : &(*operands.b)[offset],
@@ -399,9 +399,9 @@ namespace SchwarzMG::internal
           static_cast<Number>(space.masses[1][j] * space.masses[2][k]));
         const Index offset = layout.row_offset(j, k);
         const Number *x_row = x_terms.data() + r * row;
-        const Number *open =
+        const Number *in_domain =
           !is_plain && masks_solids<output>()
-            ? coefficients->nu[0].row(j, k, &open_row[layout.margin[0]]) - layout.margin[0]
+            ? coefficients->nu[0].row(j, k, &domain_row[layout.margin[0]]) - layout.margin[0]
             : nullptr;
         Batch<Number> squares(Number(0)), products(Number(0));
         for (Index i = 0; i < row; i += width)
@@ -414,8 +414,9 @@ namespace SchwarzMG::internal
           if (!is_plain && weights != nullptr)
             across *= load(weights + i);
           Batch<Number> result = cross_section * load(mass + i) * (load(x_row + i) + across);
-          if (!is_plain && open != nullptr) // The face terms reach into solids, where ν is 0.
-            result = xsimd::select(load(open + i) > Number(0), result, Batch<Number>(Number(0)));
+          if (!is_plain && in_domain != nullptr) // The face terms reach into solids, where ν is 0.
+            result =
+              xsimd::select(load(in_domain + i) > Number(0), result, Batch<Number>(Number(0)));
           const Batch<Number> input = is_residual ? load(b + offset + i) : value;
           if constexpr (is_residual)
             result = input - result;
@@ -447,15 +448,15 @@ namespace SchwarzMG::internal
     }
 
     template <typename Number>
-    InnerProducts PartPass<Number>::finish_block(const Block &block, const bool continues,
-                                                 const Operands<Number> &operands)
+    InnerProducts PartPass<Number>::finish_bundle(const Bundle &bundle, const bool continues,
+                                                  const Operands<Number> &operands)
     {
       InnerProducts total;
       const Number *terms = yz_terms.data();
-      for (Index k = block.k; k < block.k + layout.nodes_per_cell[2]; ++k)
+      for (Index k = bundle.k; k < bundle.k + layout.nodes_per_cell[2]; ++k)
       {
-        sweep_y(block, k, continues, operands);
-        for (Index j = block.j; j < block.j + block.n_rows; ++j, terms += layout.row)
+        sweep_y(bundle, k, continues, operands);
+        for (Index j = bundle.j; j < bundle.j + bundle.n_rows; ++j, terms += layout.row)
         {
           waiting[n_waiting++] = {j, k, terms};
           if (n_waiting == width)
@@ -463,7 +464,7 @@ namespace SchwarzMG::internal
         }
       }
 
-      // Rows that do not fill the lanes wait for those of the next block.
+      // Rows that do not fill the lanes wait for those of the next bundle.
       for (Index r = 0; r < n_waiting; ++r)
         if (Number *kept = leftover_terms.data() + r * layout.row; waiting[r].terms != kept)
         {
@@ -492,17 +493,17 @@ namespace SchwarzMG::internal
       for (Index z_cell = own[2].begin; z_cell < own[2].end; ++z_cell)
       {
         Index done = own[1].begin;
-        space.boundary().for_each_block(
+        space.used_rows().for_each_bundle(
           layout, z_cell, own[1],
           [&](const Range y_cells)
           {
             const bool continues = y_cells.begin == done && done > own[1].begin;
             clear(operands.out, z_cell, {std::exchange(done, y_cells.end), y_cells.begin});
-            const Block block{z_cell, y_cells, y_cells.begin * n[1], z_cell * n[2],
-                              y_cells.size() * n[1]};
+            const Bundle bundle{z_cell, y_cells, y_cells.begin * n[1], z_cell * n[2],
+                                y_cells.size() * n[1]};
             if (space.dim == 3)
-              sweep_z(block, operands.u.data());
-            total = total + finish_block(block, continues, operands);
+              sweep_z(bundle, operands.u.data());
+            total = total + finish_bundle(bundle, continues, operands);
           });
         clear(operands.out, z_cell, {done, own[1].end});
       }
@@ -518,7 +519,7 @@ namespace SchwarzMG::internal
           sweep(space.reference.derivative, space.reference.traces, space.reference.rule.weights),
           traces(space, sweep)
       {
-        for (const IndexBox &cells : space.boundary().shares_of_threads(space.layout))
+        for (const IndexBox &cells : space.used_rows().shares_of_threads(space.layout))
           parts.emplace_back(space, coefficients, sweep, traces, cells);
         products.resize(parts.size());
       }

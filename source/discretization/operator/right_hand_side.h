@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/fields.h"
-#include "discretization/operator/coefficients.h"
+#include "discretization/operator/laplace_operator.h"
 #include "discretization/points/point_sources.h"
 #include "discretization/sampling/resolution.h"
 
@@ -18,14 +18,15 @@ namespace SchwarzMG::internal
     DataFluxes data;
   };
 
-  /// b = M f(nodes) plus the boundary terms and the point sources, in the solver's units.
-  Assembly assemble_right_hand_side(const Space &space,
-                                    const std::optional<Coefficients<double>> &coefficients,
-                                    const Loads &loads, Scrutiny scrutiny, Field<double> &b);
+  /// b = M f(nodes) plus the boundary terms and the point sources, in the solver's units. It leaves
+  /// out the vector source and the mean gradient. Collective.
+  Assembly assemble_right_hand_side(const LaplaceOperator<double> &matrix, const Loads &loads,
+                                    Scrutiny scrutiny, Field<double> &b);
 
-  /// The same data without a right-hand side. The sources and jumps matter only on slivers of cut
-  /// cells. Collective.
-  DataFluxes data_fluxes(const Space &space,
-                         const std::optional<Coefficients<double>> &coefficients,
-                         const Loads &loads);
+  inline DataFluxes operator+(DataFluxes sum, const DataFluxes &more)
+  {
+    sum.resize(std::max(sum.size(), more.size()));
+    std::transform(more.begin(), more.end(), sum.begin(), sum.begin(), std::plus<>());
+    return sum;
+  }
 } // namespace SchwarzMG::internal

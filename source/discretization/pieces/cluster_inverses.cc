@@ -21,7 +21,7 @@ namespace SchwarzMG::internal
     void share_blocks()
     {
       const Communicator &communicator = result.communicator;
-      std::vector<std::vector<double>> outgoing(communicator.size()), incoming(outgoing.size());
+      std::vector<std::vector<double>> outgoing(communicator.size());
       communicator.collectively(
         [&]
         {
@@ -29,17 +29,7 @@ namespace SchwarzMG::internal
             for (const int rank : cluster.partners)
               pack(cluster, outgoing[rank]);
         });
-      std::vector<Index> sizes(outgoing.size());
-      std::transform(outgoing.begin(), outgoing.end(), sizes.begin(), length<std::vector<double>>);
-      sizes = communicator.all_to_all(sizes);
-      std::vector<Message> sends, receives;
-      for (int rank = 0; rank < communicator.size(); ++rank)
-      {
-        incoming[rank].resize(sizes[rank]);
-        sends.push_back(message(rank, 0, outgoing[rank].data(), length(outgoing[rank])));
-        receives.push_back(message(rank, 0, incoming[rank].data(), sizes[rank]));
-      }
-      communicator.exchange(sends, receives);
+      const std::vector<std::vector<double>> incoming = communicator.deliver(std::move(outgoing));
       communicator.collectively([&] { unpack_all(incoming); });
     }
 
@@ -140,7 +130,7 @@ namespace SchwarzMG::internal
       numbers.push_back(-1);
     }
 
-    void unpack(const double *&next, Part &part, Exchange &exchange)
+    void unpack(const double *&next, Part &part)
     {
       for (; *next >= 0; next += 2 + n * Block::padded(n))
       {
@@ -152,7 +142,7 @@ namespace SchwarzMG::internal
           continue;
         }
         part.nodes.emplace(next[0], length(part.rows));
-        part.rows.push_back(exchange.received.emplace_back(n_rows++));
+        part.rows.push_back(n_rows++);
         part.diagonal.push_back(std::move(block));
       }
       ++next;
@@ -165,23 +155,17 @@ namespace SchwarzMG::internal
                      [](const std::vector<double> &numbers) { return numbers.data(); });
       for (const Range &colour : clusters.colours)
       {
-        std::map<int, Exchange> by_rank;
+        Exchange &exchange = result.exchanges.emplace_back(result.communicator);
         for (Index c = colour.begin; c < colour.end; ++c)
           for (const int rank : clusters.clusters[c].partners)
           {
-            Exchange &exchange = by_rank.try_emplace(rank, Exchange{rank}).first->second;
             const Range &members = clusters.clusters[c].members;
-            exchange.sent.insert(exchange.sent.end(), clusters.pieces.begin() + members.begin,
-                                 clusters.pieces.begin() + members.end);
-            unpack(cursors[rank], parts[c], exchange);
+            for (Index m = members.begin; m < members.end; ++m)
+              exchange.add_originals(rank, {clusters.pieces[m], clusters.pieces[m] + 1});
+            const Index first = n_rows;
+            unpack(cursors[rank], parts[c]);
+            exchange.add_copies(rank, {first, n_rows});
           }
-        std::vector<Exchange> &exchanges = result.exchanges.emplace_back();
-        for (auto &[rank, exchange] : by_rank)
-        {
-          exchange.outgoing.resize(n * length(exchange.sent));
-          exchange.incoming.resize(n * length(exchange.received));
-          exchanges.push_back(std::move(exchange));
-        }
       }
     }
 
@@ -219,33 +203,15 @@ namespace SchwarzMG::internal
                            if (!is_shared(range.begin + i))
                              solve_cluster(range.begin + i);
                          });
-    if (exchanges[colour].empty())
+    if (exchanges[colour].is_empty())
       return;
-    exchange_loads(colour);
+    exchanges[colour].import(loads[0], loads.stride());
     for_each_in_parallel(range.size(), cost,
                          [&](const Index i)
                          {
                            if (is_shared(range.begin + i))
                              solve_cluster(range.begin + i);
                          });
-  }
-
-  template <typename Number>
-  void ClusterInverses<Number>::exchange_loads(const Index colour)
-  {
-    const Index n = loads.n_columns();
-    std::vector<Message> sends, receives;
-    for (auto &[rank, sent, received, outgoing, incoming] : exchanges[colour])
-    {
-      for (Index i = 0; i < length(sent); ++i)
-        std::copy_n(loads[sent[i]], n, &outgoing[i * n]);
-      sends.push_back(message(rank, 0, outgoing.data(), length(outgoing)));
-      receives.push_back(message(rank, 0, incoming.data(), length(incoming)));
-    }
-    communicator.exchange(sends, receives);
-    for (const Exchange &exchange : exchanges[colour])
-      for (Index i = 0; i < length(exchange.received); ++i)
-        std::copy_n(&exchange.incoming[i * n], n, loads[exchange.received[i]]);
   }
 
   template <typename Number>

@@ -33,17 +33,8 @@ namespace SchwarzMG::internal
     Index n_entries() const { return blocks.n_entries(); }
 
   private:
-    /// The rows of `loads` that go to another rank, and those that come from it.
-    struct Exchange
-    {
-      int rank;
-      std::vector<Index> sent = {}, received = {};
-      std::vector<double> outgoing = {}, incoming = {};
-    };
-
     class Builder;
 
-    void exchange_loads(Index colour);
     void solve_cluster(Index cluster);
 
     const Communicator &communicator;
@@ -54,6 +45,6 @@ namespace SchwarzMG::internal
     std::vector<Range> entries_of; ///< [cluster]
     PackedBlocks<Number> blocks;   ///< [entry]
     Block loads, solutions;
-    std::vector<std::vector<Exchange>> exchanges; ///< [colour]
+    std::vector<Exchange> exchanges; ///< [colour], of the rows of `loads`.
   };
 } // namespace SchwarzMG::internal

@@ -19,7 +19,7 @@ namespace SchwarzMG::internal
     void sample_surface(const BrickMesh &bricks, const int material, const Loads &data,
                         InnerData &result)
     {
-      const PieceMesh &mesh = *bricks.boundary.pieces();
+      const PieceMesh &mesh = bricks.domain.pieces();
       std::vector<Index> faces;
       std::deque<std::vector<Position>> points;
       std::vector<PiecePoints> places;
@@ -49,7 +49,7 @@ namespace SchwarzMG::internal
   } // namespace
 
   InnerData::InnerData(const BrickMesh &mesh, const Loads &loads, const Position &periods)
-    : jumps(mesh.boundary.pieces()->inner_faces.size()), sources(jumps)
+    : jumps(mesh.domain.pieces().inner_faces.size()), sources(jumps)
   {
     const Index n_materials =
       std::max(length(loads.jumps.given), length(loads.surface_sources.given));
@@ -57,7 +57,7 @@ namespace SchwarzMG::internal
       if (!loads.jumps[m].is_zero() || !loads.surface_sources[m].is_zero())
         sample_surface(mesh, m + 1, loads, *this);
 
-    const PieceMesh &pieces = *mesh.boundary.pieces();
+    const PieceMesh &pieces = mesh.domain.pieces();
     for (Index f = 0; f < length(jumps); ++f)
       if (const auto &[ends, d, rule] = pieces.inner_faces[f];
           d && periods[*d] != 0 && ends[0] < pieces.n_own &&
@@ -76,7 +76,7 @@ namespace SchwarzMG::internal
     {
       if (data.jumps[f].empty())
         continue;
-      const InnerFace &face = forms.space.pieces()->inner_faces[f];
+      const InnerFace &face = forms.space.pieces().inner_faces[f];
       forms.for_each_inner_stretch(
         f,
         [&](const Index first, const std::vector<InnerPoint> &terms,
@@ -107,7 +107,7 @@ namespace SchwarzMG::internal
   {
     if (!data.has_surface_data())
       return {};
-    const PieceMesh &mesh = *forms.space.pieces();
+    const PieceMesh &mesh = forms.space.pieces();
     Block loads;
     forms.space.communicator().collectively(
       [&]

@@ -1,6 +1,6 @@
 #include "discretization/pieces/piece_forms.h"
 
-#include "kernels/dense/factorizations.h"
+#include "kernels/dense/lapack.h"
 #include <numeric>
 #include <utility>
 
@@ -112,7 +112,7 @@ namespace SchwarzMG::internal
                          const double *reaction)
     : space(space), medium(space, nu)
   {
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const Index cost_of_block = 10 * mesh.n_modes() * mesh.n_modes();
     for (Index degree = space.reference.element.degree; levels.count(1) == 0;
          degree = (degree + 1) / 2)
@@ -191,7 +191,7 @@ namespace SchwarzMG::internal
 
   Range PieceForms::outer_faces_of(const Index piece) const
   {
-    const std::vector<OuterFace> &faces = space.pieces()->outer_faces;
+    const std::vector<OuterFace> &faces = space.pieces().outer_faces;
     const auto start_of = [&](const Index first)
     {
       return std::partition_point(faces.begin(), faces.end(),
@@ -205,7 +205,7 @@ namespace SchwarzMG::internal
                                   const double *reaction,
                                   const std::vector<std::pair<Index, int>> &inner_faces)
   {
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const Index n = mesh.n_modes();
     FaceTable table;
     Block stiffness(n, n), flux_squares(n, n);
@@ -248,13 +248,13 @@ namespace SchwarzMG::internal
   {
     const Position c = medium.mean_conductivity(piece);
     return std::ldexp(c[0] + c[1] + c[2], space.dim) * space.axes[0].penalty(1) *
-           space.pieces()->weight(space.pieces()->pieces[piece].cell, {});
+           space.pieces().weight(space.pieces().pieces[piece].cell, {});
   }
 
   void PieceForms::add_volume_terms(const Index piece, const std::vector<PointRule> &rules_of_cell,
                                     const double *reaction, Block &stiffness)
   {
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const PieceBasis &basis = mesh.pieces[piece].basis;
     const Index n = basis.size();
     const bool is_uniform = medium.is_uniform(piece);
@@ -315,7 +315,7 @@ namespace SchwarzMG::internal
                                          const Block &flux_squares)
   {
     // The factor is triangular, so the problem of a lower degree is a leading block.
-    const Index n_active = space.pieces()->pieces[piece].basis.n_active();
+    const Index n_active = space.pieces().pieces[piece].basis.n_active();
     const Block factor =
       inverse_factor(without_constant(stiffness, n_active), FormThresholds::stiffness_shift);
     double largest = 1;
@@ -327,7 +327,7 @@ namespace SchwarzMG::internal
 
     for (auto &[degree, level] : levels)
     {
-      const Index size = std::min(space.pieces()->n_modes(degree), n_active) - 1;
+      const Index size = std::min(space.pieces().n_modes(degree), n_active) - 1;
       level.trace_constants[piece] = std::max(eigenvalue_bound(ratios.leading(size, size)),
                                               FormThresholds::least_trace_constant);
     }
@@ -357,7 +357,7 @@ namespace SchwarzMG::internal
                                                    const std::array<FaceTable, 2> &tables,
                                                    const Level &level) const
   {
-    const InnerFace &face = space.pieces()->inner_faces[f];
+    const InnerFace &face = space.pieces().inner_faces[f];
     std::vector<InnerPoint> points(tables[0].weights.size());
     for (Index p = 0; p < length(points); ++p)
     {
@@ -376,7 +376,7 @@ namespace SchwarzMG::internal
 
   void PieceForms::for_each_inner_stretch(const Index f, const StretchVisitor &visit) const
   {
-    const InnerFace &face = space.pieces()->inner_faces[f];
+    const InnerFace &face = space.pieces().inner_faces[f];
     tabulate_inner_face(face,
                         [&](const Index first, const std::array<FaceTable, 2> &tables) {
                           visit(first, inner_points(f, tables, levels.rbegin()->second), tables);
@@ -385,7 +385,7 @@ namespace SchwarzMG::internal
 
   double PieceForms::load_unit(const Index piece, const Position &area) const
   {
-    const Position half = space.pieces()->half_widths(space.pieces()->pieces[piece].cell);
+    const Position half = space.pieces().half_widths(space.pieces().pieces[piece].cell);
     const double scale = space.units.depth / (space.units.matrix() * norm(area));
     return norm({area[0] * (scale * half[1] * half[2]), area[1] * (scale * half[0] * half[2]),
                  area[2] * (scale * half[0] * half[1])});
@@ -393,7 +393,7 @@ namespace SchwarzMG::internal
 
   void PieceForms::add_inner_face(const Index f)
   {
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const InnerFace &face = mesh.inner_faces[f];
     std::map<Index, Block> links;
     for (const auto &[degree, level] : levels)
@@ -446,7 +446,7 @@ namespace SchwarzMG::internal
                                                    const FaceTable &table,
                                                    const double trace_constant) const
   {
-    const OuterFace &face = space.pieces()->outer_faces[f];
+    const OuterFace &face = space.pieces().outer_faces[f];
     const WallType type = space.boundary().parts[space.boundary().piece_parts()[f]].type;
 
     const std::vector<double> &alpha = space.mesh.piece_robin[f];
@@ -469,7 +469,7 @@ namespace SchwarzMG::internal
 
   void PieceForms::add_outer_face(const Index f)
   {
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const OuterFace &face = mesh.outer_faces[f];
     const PieceBasis &basis = mesh.pieces[face.piece].basis;
 
@@ -524,7 +524,7 @@ namespace SchwarzMG::internal
 
   void PieceForms::for_each_point(const Index f, const PointVisitor &visit) const
   {
-    const OuterFace &face = space.pieces()->outer_faces[f];
+    const OuterFace &face = space.pieces().outer_faces[f];
     FaceTable table;
     for_each_stretch(face.rule.size(),
                      [&](const Index first, const Index count)

@@ -76,7 +76,7 @@ namespace SchwarzMG::internal
     /// For a level of this degree, which is the finest one's halved some times.
     const PieceForm &of_level(const Index degree) const
     {
-      return levels.at(std::min<Index>(degree, space.pieces()->degree)).form;
+      return levels.at(std::min<Index>(degree, space.pieces().degree)).form;
     }
 
     /// [own piece]: its mass matrix with the shape of λ. Empty if λ is constant.

@@ -1,6 +1,9 @@
 #include "discretization/pieces/piece_loads.h"
 
+#include "discretization/parts/part_terms.h"
+#include "discretization/pieces/interface_loads.h"
 #include "discretization/pieces/piece_operator.h"
+#include "discretization/pieces/tie_loads.h"
 #include "discretization/sampling/piece_sampling.h"
 
 #include <numeric>
@@ -30,7 +33,7 @@ namespace SchwarzMG::internal
       template <typename Filter, typename Term>
       void add_faces(const Filter &counts, const Term &term)
       {
-        const std::vector<OuterFace> &faces = forms.space.pieces()->outer_faces;
+        const std::vector<OuterFace> &faces = forms.space.pieces().outer_faces;
         std::vector<long double> of_faces(faces.size());
         run_tasks(length(faces), cost_of_piece,
                   [&](const Index f)
@@ -55,7 +58,7 @@ namespace SchwarzMG::internal
       /// The fixed faces of a sliver share what its balance lacks as they share its penalty.
       void close_balances()
       {
-        const std::vector<OuterFace> &faces = forms.space.pieces()->outer_faces;
+        const std::vector<OuterFace> &faces = forms.space.pieces().outer_faces;
         std::vector<long double> holds(faces.size()), totals(of_slivers.size());
         for (Index f = 0; f < length(faces); ++f)
           if (is_sliver(faces[f].piece))
@@ -86,32 +89,127 @@ namespace SchwarzMG::internal
           sample_piece_faces(mesh, part, data[part], values);
       return values;
     }
+
+    class PieceTerms final : public PartTerms
+    {
+    public:
+      explicit PieceTerms(const LaplaceOperator<double> &level)
+        : matrix(level.coefficients.value().pieces), reaction(level.reaction()),
+          forms(*matrix->forms), space(forms.space), mesh(space.pieces())
+      {
+      }
+
+      void add_loads(const Loads &loads, Scrutiny /*scrutiny*/, Field<double> &b,
+                     Assembly &result) const override
+      {
+        Block on_interfaces = interface_loads(forms, loads);
+        add_tie_loads(*matrix, loads, on_interfaces);
+        for (Index piece = 0; piece < mesh.n_own; ++piece)
+          for (Index i = 0; i < on_interfaces.n_columns(); ++i)
+            b[space.piece_offset(piece) + i] += on_interfaces[piece][i];
+        space.communicator().collectively(
+          [&] { add_outer_loads(forms, loads.boundary, b, result.data); });
+      }
+
+      void add_periods(const Position &periods, Field<double> &b, DataFluxes &fluxes) const override
+      {
+        Block loads(length(mesh.pieces), space.n_modes());
+        add_inner_loads(forms, InnerData(space.mesh, {}, periods), loads);
+        for (Index c = 0; c < length(mesh.couplings); ++c)
+        {
+          const Coupling &coupling = mesh.couplings[c];
+          const int d = coupling.face / 2, side = coupling.face % 2;
+          if (mesh.on_whole_axes(coupling.cell)[d] != side * (mesh.grid.n_cells()[d] - 1))
+            continue;
+          std::vector<double> terms;
+          for (const PieceMatrix::FaceNode &node : matrix->face_nodes[c])
+            terms.push_back((1 - 2 * side) * periods[d] * node.value_load);
+          std::get<PackedBlocks<double>>(matrix->face_values)
+            .Tvmult_add(c, loads[coupling.piece], terms.data());
+        }
+        add_further_loads(forms, loads, b, fluxes);
+      }
+
+      void add_fluxes(const Field<double> &u, DataFluxes &fluxes) const override
+      {
+        PieceOperator terms(forms.space, matrix);
+        const std::vector<double> balances = terms.inner_balances(u, reaction);
+
+        FluxSums sums(forms, fluxes);
+        for (Index piece = 0; piece < mesh.n_own; ++piece)
+          if (sums.is_sliver(piece))
+            sums.add_inside(piece, -balances[piece]);
+        const Boundary &boundary = forms.space.boundary();
+        sums.add_faces(
+          [&](const Index face)
+          { return boundary.parts[boundary.piece_parts()[face]].type != WallType::neumann; },
+          [&](const Index face, Index, const OuterPoint &point, const double *values,
+              const double *slopes)
+          {
+            const double *modes = terms.modes[mesh.outer_faces[face].piece],
+                         *end = modes + matrix->n_modes;
+            return point.weight * (point.flux_share * std::inner_product(modes, end, slopes, 0.) -
+                                   point.stiffness * std::inner_product(modes, end, values, 0.));
+          });
+        sums.close_balances();
+      }
+
+      void add_load_totals(const Loads &loads, std::vector<double> &totals) const override
+      {
+        const auto total_of = [&](const Index piece) -> double &
+        { return totals[space.domain().regions().of_piece(piece)]; };
+        const Block on_interfaces = interface_loads(forms, loads);
+        space.communicator().collectively(
+          [&]
+          {
+            const auto element =
+              make_pieces(space.mesh)->element_values(ElementValues::Points::quadrature);
+            for (Index piece = 0; piece < mesh.n_own; ++piece)
+            {
+              element->reinit(piece);
+              total_of(piece) +=
+                std::inner_product(element->weights.begin(), element->weights.end(),
+                                   element->sample(loads.source).begin(), 0.) +
+                (on_interfaces.is_empty() ? 0 : space.units.matrix() * on_interfaces[piece][0]);
+            }
+            const SheetValues g = sample_data(space.mesh, loads.boundary);
+            for (Index face = 0; face < length(g); ++face)
+              if (!g[face].empty())
+                forms.for_each_point(
+                  face,
+                  [&](const Index p, const OuterPoint &point, const double *, const double *)
+                  {
+                    total_of(mesh.outer_faces[face].piece) +=
+                      space.units.matrix() * point.weight * point.value_load * g[face][p];
+                  });
+          });
+      }
+
+    private:
+      const std::shared_ptr<const PieceMatrix> matrix;
+      const double reaction;
+      const PieceForms &forms;
+      const Space &space;
+      const PieceMesh &mesh;
+    };
   } // namespace
 
-  void add_piece_loads(const PieceMatrix &matrix, const Loads &data, const Block &on_interfaces,
-                       Field<double> *b, DataFluxes &fluxes)
+  std::unique_ptr<const PartTerms> make_piece_terms(const LaplaceOperator<double> &matrix)
   {
-    const PieceForms &forms = *matrix.forms;
+    return std::make_unique<const PieceTerms>(matrix);
+  }
+
+  void add_outer_loads(const PieceForms &forms, const std::vector<Sampler> &data, Field<double> &b,
+                       DataFluxes &fluxes)
+  {
     const Space &space = forms.space;
-    const PieceMesh &mesh = *space.pieces();
-    const Index n = matrix.n_modes;
+    const PieceMesh &mesh = space.pieces();
+    const Index n = space.n_modes();
     FluxSums sums(forms, fluxes);
+    for (Index piece = 0; piece < mesh.n_own; ++piece)
+      sums.add_inside(piece, b[space.piece_offset(piece)]);
 
-    const std::vector<double> f = sample_piece_nodes(space.mesh, data.source);
-    std::vector<double> loads(mesh.n_own * n);
-    for_each_in_parallel(mesh.n_own, n * n,
-                         [&](const Index piece)
-                         {
-                           const std::vector<double> modes =
-                             mesh.pieces[piece].basis.to_modes(&f[piece * n]);
-                           for (Index i = 0; i < n; ++i)
-                             loads[piece * n + i] =
-                               modes[i] * space.piece_mass(piece) / space.units.reaction +
-                               (i < on_interfaces.n_columns() ? on_interfaces[piece][i] : 0);
-                           sums.add_inside(piece, loads[piece * n]);
-                         });
-
-    const SheetValues g = sample_data(space.mesh, data.boundary);
+    const SheetValues g = sample_data(space.mesh, data);
     Block of_faces(length(g), n);
     const auto add_load = [&](const Index face, const Index p, const OuterPoint &point,
                               const double *values, const double *slopes)
@@ -123,17 +221,15 @@ namespace SchwarzMG::internal
     };
     sums.add_faces([&](const Index face) { return !g[face].empty(); }, add_load);
     for (Index face = 0; face < length(g); ++face)
-      if (double *load = &loads[mesh.outer_faces[face].piece * n]; !g[face].empty())
+      if (double *load = &b[space.piece_offset(mesh.outer_faces[face].piece)]; !g[face].empty())
         std::transform(load, load + n, of_faces[face], load, std::plus<>());
     sums.close_balances();
-    if (b != nullptr)
-      std::copy(loads.begin(), loads.end(), b->data() + space.layout.piece_values.begin);
   }
 
   void add_further_loads(const PieceForms &forms, Block &loads, Field<double> &b,
                          DataFluxes &fluxes)
   {
-    const PieceMesh &mesh = *forms.space.pieces();
+    const PieceMesh &mesh = forms.space.pieces();
     mesh.halo.export_sums(loads[0], loads.stride());
     FluxSums sums(forms, fluxes);
     for (Index piece = 0; piece < mesh.n_own; ++piece)
@@ -143,59 +239,5 @@ namespace SchwarzMG::internal
       sums.add_inside(piece, loads[piece][0]);
     }
     sums.close_balances();
-  }
-
-  void add_piece_fluxes(const std::shared_ptr<const PieceMatrix> &matrix, const double reaction,
-                        const Field<double> &u, DataFluxes &fluxes)
-  {
-    const PieceForms &forms = *matrix->forms;
-    const PieceMesh &mesh = *forms.space.pieces();
-    PieceOperator terms(forms.space, matrix);
-    const std::vector<double> balances = terms.inner_balances(u, reaction);
-
-    FluxSums sums(forms, fluxes);
-    for (Index piece = 0; piece < mesh.n_own; ++piece)
-      if (sums.is_sliver(piece))
-        sums.add_inside(piece, -balances[piece]);
-    const Boundary &boundary = forms.space.boundary();
-    sums.add_faces(
-      [&](const Index face)
-      { return boundary.parts[boundary.piece_parts()[face]].type != WallType::neumann; },
-      [&](const Index face, Index, const OuterPoint &point, const double *values,
-          const double *slopes)
-      {
-        const double *modes = terms.modes[mesh.outer_faces[face].piece],
-                     *end = modes + matrix->n_modes;
-        return point.weight * (point.flux_share * std::inner_product(modes, end, slopes, 0.) -
-                               point.stiffness * std::inner_product(modes, end, values, 0.));
-      });
-    sums.close_balances();
-  }
-
-  std::vector<double> piece_load_totals(const PieceForms &forms, const Loads &loads)
-  {
-    const Space &space = forms.space;
-    const PieceMesh &mesh = *space.pieces();
-    std::vector<double> totals;
-    for (const Index3 &cell : mesh.own_cells())
-      for (const PointRule &rule : mesh.volume_rules(cell))
-      {
-
-        const std::vector<double> f =
-          sample_in_pieces(mesh, space.mesh.nodes, loads.source, {{length(totals), &rule.points}});
-        totals.push_back(mesh.jacobian(cell) *
-                         std::inner_product(f.begin(), f.end(), rule.weights.begin(), 0.));
-      }
-    const SheetValues g = sample_data(space.mesh, loads.boundary);
-    for (Index face = 0; face < length(g); ++face)
-      if (!g[face].empty())
-        forms.for_each_point(
-          face,
-          [&](const Index p, const OuterPoint &point, const double *, const double *)
-          {
-            totals[mesh.outer_faces[face].piece] +=
-              space.units.matrix() * point.weight * point.value_load * g[face][p];
-          });
-    return totals;
   }
 } // namespace SchwarzMG::internal

@@ -9,7 +9,7 @@ namespace SchwarzMG::internal
     std::vector<std::vector<PieceMatrix::FaceNode>>
     coupled_nodes(const Space &space, const Coefficients<double> &coefficients)
     {
-      const PieceMesh &mesh = *space.pieces();
+      const PieceMesh &mesh = space.pieces();
       std::map<std::pair<Index3, int>, Index> numbers;
       for (const Coupling &coupling : mesh.couplings)
         numbers.emplace(std::pair(coupling.cell, coupling.face), length(numbers));
@@ -55,7 +55,7 @@ namespace SchwarzMG::internal
                            std::shared_ptr<const PieceForms> its_forms)
     : forms(std::move(its_forms)), n_modes(space.n_modes())
   {
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const PieceForm &form = forms->of_level(space.reference.element.degree);
     space.communicator().collectively(
       [&]
@@ -107,7 +107,7 @@ namespace SchwarzMG::internal
   void PieceMatrix::add_coupling_penalties(const std::vector<double> &shares,
                                            std::vector<Block> &sums) const
   {
-    const PieceMesh &mesh = *forms->space.pieces();
+    const PieceMesh &mesh = forms->space.pieces();
     const Index size = n_modes * Block::padded(n_modes);
     Block of_ghosts; // Their penalties, one below the other.
     const auto add = [&](const Index piece, const double *entries)
@@ -136,8 +136,13 @@ namespace SchwarzMG::internal
                                  add(mesh.couplings[c].piece, product[0]);
                                });
       });
-    mesh.halo.send_to_owners(
-      size, [&](const Index ghost) { return of_ghosts[(ghost - mesh.n_own) * n_modes]; }, add);
+    mesh.halo.send_to_originals<double>(
+      size, [&](const Index ghost) { return of_ghosts[(ghost - mesh.n_own) * n_modes]; },
+      [&](const Range &own, const double *penalties)
+      {
+        for (Index i = 0; i < own.size(); ++i)
+          add(own.begin + i, penalties + i * size);
+      });
   }
 
   void add_piece_matrix(const Space &space, std::shared_ptr<const PieceForms> forms,

@@ -8,7 +8,7 @@ namespace SchwarzMG::internal
     // Between the nodes, ln ν may leave their range by this share of it. More is an oscillation.
     constexpr double overshoot = 0.5;
 
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const Index n = mesh.n_modes();
     for (int d = 0; d < space.dim; ++d)
     {
@@ -85,7 +85,7 @@ namespace SchwarzMG::internal
 
   double PieceMedium::strength(const Index piece, const SurfaceRule &rule) const
   {
-    const Piece &own = space.pieces()->pieces[piece];
+    const Piece &own = space.pieces().pieces[piece];
     const Position nu = mean_conductivity(piece);
     double sum = 0;
     for (const Position &area : rule.areas)
@@ -99,14 +99,14 @@ namespace SchwarzMG::internal
   {
     tabulate_fluxes(piece, rule, first, count, table);
     if (is_uniform(piece))
-      space.pieces()->pieces[piece].basis.tabulate(&rule.points[first], nullptr, count,
-                                                   table.values);
+      space.pieces().pieces[piece].basis.tabulate(&rule.points[first], nullptr, count,
+                                                  table.values);
   }
 
   void PieceMedium::tabulate_fluxes(const Index piece, const SurfaceRule &rule, const Index first,
                                     const Index count, FaceTable &table) const
   {
-    const PieceBasis &basis = space.pieces()->pieces[piece].basis;
+    const PieceBasis &basis = space.pieces().pieces[piece].basis;
     std::vector<Position> directions(count, mean_conductivity(piece));
     if (!is_uniform(piece))
     {
@@ -120,7 +120,7 @@ namespace SchwarzMG::internal
     {
       const double area = norm(rule.areas[first + p]);
       table.weights[p] =
-        area * space.pieces()->weight(space.pieces()->pieces[piece].cell, rule.points[first + p]);
+        area * space.pieces().weight(space.pieces().pieces[piece].cell, rule.points[first + p]);
       const Position normal = moved({}, 1 / area, rule.areas[first + p]);
       for (int d = 0; d < 3; ++d)
         directions[p][d] *= normal[d];

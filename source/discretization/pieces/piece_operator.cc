@@ -7,9 +7,9 @@ namespace SchwarzMG::internal
 {
   PieceOperator::PieceOperator(const Space &space, std::shared_ptr<const PieceMatrix> its_matrix)
     : space(space), matrix(std::move(its_matrix)),
-      modes(length(space.pieces()->pieces), matrix->n_modes), rows(modes)
+      modes(length(space.pieces().pieces), matrix->n_modes), rows(modes)
   {
-    for (Index piece = 0; piece < space.pieces()->n_own; ++piece)
+    for (Index piece = 0; piece < space.pieces().n_own; ++piece)
       masses.push_back(space.piece_mass(piece));
   }
 
@@ -35,12 +35,12 @@ namespace SchwarzMG::internal
   {
     const ReferenceCell &reference = space.reference;
     rows.reinit(modes.n_rows(), modes.n_columns());
-    space.pieces()->for_each_coupling(
+    space.pieces().for_each_coupling(
       cost_of_block(),
       [&](const Index c)
       {
         std::vector<double> &loads = on_faces.own();
-        const Coupling &coupling = space.pieces()->couplings[c];
+        const Coupling &coupling = space.pieces().couplings[c];
         const Index stride = space.layout.stride(coupling.face / 2);
         const int side = coupling.face % 2;
         loads.clear();
@@ -57,7 +57,7 @@ namespace SchwarzMG::internal
         std::get<PackedBlocks<Number>>(matrix->face_values)
           .Tvmult_add(c, rows[coupling.piece], loads.data());
       });
-    space.pieces()->halo.export_sums(rows[0], rows.stride());
+    space.pieces().halo.export_sums(rows[0], rows.stride());
   }
 
   template <typename Number, typename Visitor>
@@ -66,13 +66,13 @@ namespace SchwarzMG::internal
   {
     const ReferenceCell &reference = space.reference;
     std::vector<double> products(matrix->face_nodes.size());
-    space.pieces()->for_each_coupling(
+    space.pieces().for_each_coupling(
       cost_of_block(),
       [&](const Index c)
       {
         std::vector<double> &terms = on_faces.own();
         double product = 0;
-        const Coupling &coupling = space.pieces()->couplings[c];
+        const Coupling &coupling = space.pieces().couplings[c];
         const std::vector<PieceMatrix::FaceNode> &nodes = matrix->face_nodes[c];
         const Index stride = space.layout.stride(coupling.face / 2);
         const int side = coupling.face % 2;
@@ -114,7 +114,7 @@ namespace SchwarzMG::internal
   double PieceOperator::set_outside_terms(Field<Number> *out, const double sign,
                                           const Field<Number> &u, const double reaction)
   {
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     read_modes(u);
     rows.reinit(modes.n_rows(), modes.n_columns());
     const double energy =

@@ -30,7 +30,7 @@ namespace SchwarzMG::internal
     template <typename Number>
     void write_modes(Field<Number> &u) const;
 
-    void update_ghosts() { space.pieces()->halo.import(modes[0], modes.stride()); }
+    void update_ghosts() { space.pieces().halo.import(modes[0], modes.stride()); }
 
     /// Sets `rows` to the terms of the whole cells, as if the pieces were 0.
     template <typename Number>

@@ -29,7 +29,7 @@ namespace SchwarzMG::internal
      */
     double softest_slope(const PieceForms &forms, const Index piece)
     {
-      const PieceBasis &basis = forms.space.pieces()->pieces[piece].basis;
+      const PieceBasis &basis = forms.space.pieces().pieces[piece].basis;
       const Position nu = forms.medium.mean_conductivity(piece);
       double least = HUGE_VAL;
       for (int d = 0; d < forms.space.dim; ++d)
@@ -59,7 +59,7 @@ namespace SchwarzMG::internal
       const auto of_side = [&](const Index piece)
       {
         return forms.medium.strength(piece, face.rule) *
-               hollowness(*forms.space.pieces(), trace_constants[piece]);
+               hollowness(forms.space.pieces(), trace_constants[piece]);
       };
       return in_series(of_side(face.pieces[0]), of_side(face.pieces[1]));
     }
@@ -67,7 +67,7 @@ namespace SchwarzMG::internal
     double outer_strength(const PieceForms &forms, const Index number)
     {
       const Space &space = forms.space;
-      const OuterFace &face = space.pieces()->outer_faces[number];
+      const OuterFace &face = space.pieces().outer_faces[number];
       const WallType type = space.boundary().parts[space.boundary().piece_parts()[number]].type;
       if (type == WallType::neumann)
         return 0;
@@ -82,7 +82,7 @@ namespace SchwarzMG::internal
     /// What the whole cells beside a piece hold it with. Across a thin cell they give way.
     double coupling_strength(const PieceForms &forms, const Index piece)
     {
-      const PieceMesh &mesh = *forms.space.pieces();
+      const PieceMesh &mesh = forms.space.pieces();
       const Position nu = forms.medium.mean_conductivity(piece);
       const double softest = *std::min_element(nu.begin(), nu.begin() + mesh.dim);
       double sum = 0;
@@ -120,7 +120,7 @@ namespace SchwarzMG::internal
 
   PieceTies::PieceTies(const PieceForms &forms, const std::vector<double> &trace_constants)
   {
-    const PieceMesh &mesh = *forms.space.pieces();
+    const PieceMesh &mesh = forms.space.pieces();
     const Index n_faces = length(mesh.inner_faces);
     constexpr Index cost_of_face = 500;
     std::vector<double> strengths(n_faces), of_outer(mesh.outer_faces.size());

@@ -2,18 +2,16 @@
 
 namespace SchwarzMG::internal
 {
-  std::vector<double> export_pieces(const PieceMesh &pieces, const VectorKind kind,
-                                    const double *modes, const double factor)
+  void export_pieces(const PieceMesh &pieces, const VectorKind kind, const double *modes,
+                     const double factor, double *values)
   {
-    std::vector<double> result;
     for (Index piece = 0; piece < pieces.n_own; ++piece, modes += pieces.n_modes())
     {
       const PieceBasis &basis = pieces.pieces[piece].basis;
       for (const double value :
            kind == VectorKind::function ? basis.to_nodes(modes) : basis.load_to_nodes(modes))
-        result.push_back(factor * value);
+        *values++ = factor * value;
     }
-    return result;
   }
 
   void import_pieces(const PieceMesh &pieces, const VectorKind kind, const double *values,
@@ -26,6 +24,16 @@ namespace SchwarzMG::internal
            kind == VectorKind::function ? basis.to_modes(values) : basis.load_to_modes(values))
         *modes++ = factor * mode;
     }
+  }
+
+  std::vector<double> slopes_on_piece(const PieceMesh &pieces, const Index piece,
+                                      const double *modes, const int d,
+                                      const std::vector<Position> &points)
+  {
+    Position direction = {};
+    direction[d] = 1 / pieces.half_widths(pieces.pieces[piece].cell)[d];
+    return pieces.pieces[piece].basis.evaluate(modes, points,
+                                               std::vector(points.size(), direction).data());
   }
 
   std::vector<Position> cell_nodes(const int dim, const std::vector<double> &nodes)

@@ -1,26 +1,24 @@
 #pragma once
 
-#include "cut/pieces/piece_mesh.h"
-#include "mesh/layout.h"
+#include "discretization/parts/field_part.h"
 
 namespace SchwarzMG::internal
 {
   // Inside the solver a piece has its modes. A caller has the values at its nodes, on which
   // arithmetic works entry by entry as it does in the whole cells.
 
-  enum class VectorKind
-  {
-    function,
-    load ///< Its product with a function is the same on both sides.
-  };
-
-  /// The caller's entries for the own pieces of a field, times a factor.
-  std::vector<double> export_pieces(const PieceMesh &pieces, VectorKind kind, const double *modes,
-                                    double factor);
+  /// Sets the caller's entries for the own pieces from their modes, times a factor. The two arrays
+  /// may be the same.
+  void export_pieces(const PieceMesh &pieces, VectorKind kind, const double *modes, double factor,
+                     double *values);
 
   /// The other way round.
   void import_pieces(const PieceMesh &pieces, VectorKind kind, const double *values, double factor,
                      double *modes);
+
+  /// The derivative in direction `d` at some points of a piece.
+  std::vector<double> slopes_on_piece(const PieceMesh &pieces, Index piece, const double *modes,
+                                      int d, const std::vector<Position> &points);
 
   /// The points of the reference cell that have these coordinates in each direction, as [z][y][x].
   std::vector<Position> cell_nodes(int dim, const std::vector<double> &nodes);

@@ -24,7 +24,7 @@ namespace SchwarzMG::internal
     /// Sets the jumps that would undo those of a function on the eased faces.
     void oppose_jumps(const PieceForms &forms, const Block &modes, InnerData &data)
     {
-      const PieceMesh &mesh = *forms.space.pieces();
+      const PieceMesh &mesh = forms.space.pieces();
       for (Index f = 0; f < length(mesh.inner_faces); ++f)
       {
         const InnerFace &face = mesh.inner_faces[f];
@@ -53,7 +53,7 @@ namespace SchwarzMG::internal
       forms.ties.has_easing ? neumann_data(space.boundary(), data) : std::nullopt;
     if (!neumann)
       return;
-    const PieceMesh &mesh = *space.pieces();
+    const PieceMesh &mesh = space.pieces();
     const PieceClusters &clusters = forms.clusters;
     const Index n = matrix.n_modes;
     ClusterInverses<double> inverses(matrix, space.reference.element.degree, clusters,
@@ -65,7 +65,7 @@ namespace SchwarzMG::internal
       {
         given = Field<double>(space.layout.size);
         DataFluxes unused(space.boundary().parts.size());
-        add_piece_loads(matrix, *neumann, {}, &given, unused);
+        add_outer_loads(forms, neumann->boundary, given, unused);
         modes = found = Block(length(mesh.pieces), n);
       });
 

@@ -61,8 +61,9 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  Placement::Placement(const PointDomain &domain, const Points &points, const OnFace rule)
-    : domain(domain), points(points), n_cells(domain.partition.n_own_cells())
+  Placement::Placement(const Domain &domain, const Points &points, const OnFace rule)
+    : domain(domain), grid(domain.pieces().grid), partition(domain.pieces().partition),
+      points(points), n_cells(partition.n_own_cells())
   {
     // A point may have a place in 8 cells.
     if (constexpr Index most = std::numeric_limits<std::uint32_t>::max() / 9;
@@ -83,12 +84,12 @@ namespace SchwarzMG::internal
   auto Placement::locate(const Range &part, Buffer<std::int32_t> &places) const
     -> std::vector<Special>
   {
-    const Grid &grid = domain.grid;
+
     const int dim = grid.dim;
     const std::array<AxisSearch, 3> axes = {{{grid, 0}, {grid, 1}, {grid, dim - 1}}};
-    const IndexBox own = domain.partition.own_cells();
-    const auto is_open = [this](const Index3 &cell)
-    { return !domain.is_open || domain.is_open(cell); };
+    const IndexBox own = partition.own_cells();
+    const auto is_whole = [this, all = !domain.has_solids()](const Index3 &cell)
+    { return all || domain.is_whole(cell); };
     const Points table = {points.data, points.n_points, points.n_columns, points.row_step,
                           points.column_step};
     std::vector<Special> found;
@@ -104,17 +105,18 @@ namespace SchwarzMG::internal
         const Index3 cell = {whole[0] - own[0].begin, whole[1] - own[1].begin,
                              whole[2] - own[2].begin};
         places[p] = is_own ? static_cast<std::int32_t>(flatten(cell, n_cells)) : elsewhere;
-        if (!is_own || is_open(cell))
+        if (!is_own || is_whole(cell))
           continue;
       }
       places[p] = special;
       const Position point = position_of(table, p, dim);
       check_inside(grid, point);
-      find_own_contacts(grid, domain.partition, point, contacts);
+      find_own_contacts(grid, partition, point, contacts);
       for (const Contact &contact : contacts)
-        if (is_open(contact.cell))
+        if (is_whole(contact.cell))
           found.push_back({{p, 1}, contact.xi, flatten(contact.cell, n_cells), contact.rank});
-        else if (const std::optional<Index> piece = piece_at(domain.pieces, contact))
+        else if (const std::optional<Index> piece =
+                   domain.pieces().piece_at(contact.cell, contact.xi))
           found.push_back({{p, 1}, contact.xi, product(n_cells) + *piece, contact.rank});
     }
     return found;
@@ -122,7 +124,7 @@ namespace SchwarzMG::internal
 
   void Placement::settle(const Buffer<std::int32_t> &places, const OnFace rule)
   {
-    const Communicator &communicator = domain.partition.communicator();
+    const Communicator &communicator = partition.communicator();
     const std::int32_t *first = places.data(), *end = first + places.size();
     if (communicator.max(std::find(first, end, special) != end ? 1 : 0) == 0)
       return;
@@ -155,7 +157,7 @@ namespace SchwarzMG::internal
   void Placement::sort(const Buffer<std::int32_t> &places)
   {
     const Index n_entries = points.n_points + length(specials);
-    const Index n_places = product(n_cells) + (domain.pieces == nullptr ? 0 : domain.pieces->n_own);
+    const Index n_places = product(n_cells) + domain.pieces().n_own;
     const auto for_each_entry =
       [&, n_points = points.n_points, plain = places.data()](const Range entries, const auto &visit)
     {
@@ -215,14 +217,14 @@ namespace SchwarzMG::internal
 
   void Placement::for_each_batch(const Index cost, const CellVisitor &visit) const
   {
-    const Grid &grid = domain.grid;
+
     const Points table = {points.data, points.n_points, points.n_columns, points.row_step,
                           points.column_step};
     const auto visit_run = [&](const Run &run, PointBatch &batch, Site *sites)
     {
       const Index3 cell = {run.place % n_cells[0], run.place / n_cells[0] % n_cells[1],
                            run.place / n_cells[0] / n_cells[1]};
-      const Index3 whole = domain.partition.on_whole_axes(cell);
+      const Index3 whole = partition.on_whole_axes(cell);
       Position lower = {}, scale = {};
       for (int d = 0; d < grid.dim; ++d)
       {

@@ -1,25 +1,16 @@
 #pragma once
 
-#include "cut/pieces/piece_mesh.h"
+#include "discretization/domain/domain.h"
 #include "discretization/points/points.h"
 #include "kernels/sweeps/point_kernels.h"
 
 namespace SchwarzMG::internal
 {
-  /// Where points may lie.
-  struct PointDomain
-  {
-    const Grid &grid;
-    const Partition &partition;
-    const PieceMesh *pieces;
-    std::function<bool(const Index3 &)>
-      is_open; ///< Of an own cell. Empty if all are whole and open.
-  };
 
   /// What becomes of a point on a face.
   enum class OnFace
   {
-    above, ///< It belongs to the cell above, if that is open.
+    above, ///< It belongs to the cell above, if that is not solid.
     shared ///< All that touch it get an equal share.
   };
 
@@ -31,7 +22,7 @@ namespace SchwarzMG::internal
      * Points are wrapped on periodic axes. Throws InvalidInput for one outside the box. The
      * arguments must outlive it. Collective.
      */
-    Placement(const PointDomain &domain, const Points &points, OnFace rule);
+    Placement(const Domain &domain, const Points &points, OnFace rule);
 
     /// The first point that lies in a solid, which is the same on all ranks.
     std::optional<Index> stray;
@@ -76,7 +67,9 @@ namespace SchwarzMG::internal
       Range entries; ///< Of `order`.
     };
 
-    const PointDomain &domain;
+    const Domain &domain;
+    const Grid &grid;
+    const Partition &partition;
     const Points &points;
     const Index3 n_cells;
     std::vector<Special> specials;

@@ -60,22 +60,4 @@ namespace SchwarzMG::internal
       }
   }
 
-  void CellPoints::sample(const Sampler &function, const Boundary &boundary, const Layout &layout,
-                          Field<double> &field, const Checks checks) const
-  {
-    const Index3 &n = layout.nodes_per_cell;
-    function.for_each_row(
-      points, n[0],
-      [&](const double *row, const Index j, const Index k) {
-        std::copy_n(row, layout.n_nodes[0], field.data() + layout.offset({0, j, k}));
-      },
-      [&](const Index3 &node)
-      {
-        return checks == Checks::none ||
-               !boundary.is_open({node[0] / n[0], node[1] / n[1], node[2] / n[2]});
-      });
-    if (checks == Checks::open_cells)
-      boundary.clear_solids(layout, field);
-    correct(function, field.data() + layout.offset({}), {1, layout.row, layout.plane});
-  }
 } // namespace SchwarzMG::internal

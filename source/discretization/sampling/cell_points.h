@@ -1,12 +1,19 @@
 #pragma once
 
 #include "base/matrix.h"
-#include "discretization/boundary/boundary.h"
+#include "discretization/sampling/sampler.h"
 
 namespace SchwarzMG::internal
 {
   /// From this Grid::remoteness() on, all samples are corrected.
   constexpr double far_from_origin = 100;
+
+  /// Where the samples of a function must be admissible.
+  enum class Checks
+  {
+    in_domain, ///< Solids then get 0.
+    none
+  };
 
   /**
    * The images of some reference points in a box of cells, and functions sampled on them.
@@ -20,13 +27,6 @@ namespace SchwarzMG::internal
   public:
     CellPoints(const Grid &grid, const IndexBox &cells, const std::vector<double> &xi, Inset inset);
 
-    /// Those of this rank's brick.
-    CellPoints(const Grid &grid, const Partition &partition, const std::vector<double> &xi,
-               const Inset inset)
-      : CellPoints(grid, partition.own_cells(), xi, inset)
-    {
-    }
-
     const Coordinates &coordinates() const { return points; }
 
     /// Leaves the one coordinate `x` in direction `d`.
@@ -34,17 +34,6 @@ namespace SchwarzMG::internal
 
     /// Moves the samples of `function` back to their points. `strides` are those of the array.
     void correct(const Sampler &function, double *samples, const Index3 &strides) const;
-
-    enum class Checks
-    {
-      open_cells,
-      none
-    };
-
-    /// Samples, checks and corrects a function on the open nodes of a brick. Solids get 0, unless
-    /// there are no checks.
-    void sample(const Sampler &function, const Boundary &boundary, const Layout &layout,
-                Field<double> &field, Checks checks = Checks::open_cells) const;
 
   private:
     struct Correction

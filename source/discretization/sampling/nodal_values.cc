@@ -1,8 +1,5 @@
 #include "discretization/sampling/nodal_values.h"
 
-#include "discretization/sampling/cell_points.h"
-#include "discretization/sampling/piece_sampling.h"
-
 namespace SchwarzMG::internal
 {
   namespace
@@ -73,15 +70,12 @@ namespace SchwarzMG::internal
   Sampler nodal_sampler(const BrickMesh &mesh, const std::shared_ptr<const Field<double>> &values,
                         const double scale, const Sampler &like)
   {
-    Sampler::PieceValues on_pieces;
-    if (const Range &tail = mesh.layout.piece_values; mesh.boundary.pieces() != nullptr)
-    {
-      std::vector<double> scaled(values->data() + tail.begin, values->data() + tail.end);
-      for (double &value : scaled)
-        value *= scale;
-      on_pieces = std::make_shared<const Sampler::OnPieces>(
-        Sampler::OnPieces{std::move(scaled), mesh.boundary.shared_pieces()});
-    }
+    const Range &tail = mesh.layout.piece_values;
+    std::vector<double> scaled(values->data() + tail.begin, values->data() + tail.end);
+    for (double &value : scaled)
+      value *= scale;
+    const auto on_pieces = std::make_shared<const Sampler::OnPieces>(
+      Sampler::OnPieces{std::move(scaled), mesh.domain.shared_pieces()});
     const Layout &layout = mesh.layout;
     const double *first = values->data() + layout.offset({});
     return like.with_piece_values(on_pieces)
@@ -94,18 +88,9 @@ namespace SchwarzMG::internal
   {
     if (function.is_lasting())
       return function;
-    Field<double> values;
+    Field<double> values = mesh.make_field();
     mesh.communicator().collectively(
-      [&]
-      {
-        values = Field<double>(mesh.layout.size);
-        CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::coefficient)
-          .sample(function, mesh.boundary, mesh.layout, values, CellPoints::Checks::none);
-        const std::vector<double> on_pieces =
-          sample_piece_nodes(mesh, function, CellPoints::Checks::none);
-        std::copy(on_pieces.begin(), on_pieces.end(),
-                  values.data() + mesh.layout.piece_values.begin);
-      });
+      [&] { mesh.sample(function, Inset::coefficient, Checks::none, values); });
     return nodal_sampler(mesh, std::make_shared<const Field<double>>(std::move(values)), 1,
                          function);
   }

@@ -1,7 +1,7 @@
 #include "discretization/sampling/piece_sampling.h"
 
 #include "base/text.h"
-#include "discretization/pieces/piece_values.h"
+#include "discretization/sampling/sheet_sampling.h"
 
 namespace SchwarzMG::internal
 {
@@ -56,9 +56,8 @@ namespace SchwarzMG::internal
     class PieceReader
     {
     public:
-      PieceReader(const PieceMesh &pieces, const std::vector<double> &nodes,
-                  const CellPoints::Checks checks)
-        : pieces(pieces), nodes(nodes), checks(checks == CellPoints::Checks::open_cells)
+      PieceReader(const PieceMesh &pieces, const std::vector<double> &nodes, const Checks checks)
+        : pieces(pieces), nodes(nodes), checks(checks == Checks::in_domain)
       {
       }
 
@@ -175,8 +174,7 @@ namespace SchwarzMG::internal
 
   std::vector<double> sample_in_pieces(const PieceMesh &pieces, const std::vector<double> &nodes,
                                        const Sampler &function,
-                                       const std::vector<PiecePoints> &places,
-                                       const CellPoints::Checks checks)
+                                       const std::vector<PiecePoints> &places, const Checks checks)
   {
     PieceReader reader(pieces, nodes, checks);
     for (const PiecePoints &place : places)
@@ -184,31 +182,10 @@ namespace SchwarzMG::internal
     return reader.finish();
   }
 
-  std::vector<double> sample_piece_nodes(const BrickMesh &mesh, const Sampler &function,
-                                         const CellPoints::Checks checks)
-  {
-    const PieceMesh *pieces = mesh.boundary.pieces();
-    if (pieces == nullptr)
-      return {};
-    std::vector<PiecePoints> places(pieces->n_own);
-    for (Index p = 0; p < pieces->n_own; ++p)
-      places[p] = {p, &pieces->pieces[p].basis.nodes()};
-    return sample_in_pieces(*pieces, mesh.nodes, function, places, checks);
-  }
-
-  void interpolate_on(const BrickMesh &mesh, const Sampler &function, Field<double> &field)
-  {
-    CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::data)
-      .sample(function, mesh.boundary, mesh.layout, field);
-    if (const PieceMesh *pieces = mesh.boundary.pieces())
-      import_pieces(*pieces, VectorKind::function, sample_piece_nodes(mesh, function).data(), 1,
-                    field.data() + mesh.layout.piece_values.begin);
-  }
-
   void sample_piece_faces(const BrickMesh &mesh, const Index part, const Sampler &function,
                           SheetValues &values)
   {
-    const PieceMesh &pieces = *mesh.boundary.pieces();
+    const PieceMesh &pieces = mesh.domain.pieces();
     std::vector<Index> faces;
     std::vector<PiecePoints> places;
     for (Index f = 0; f < length(pieces.outer_faces); ++f)
@@ -222,7 +199,7 @@ namespace SchwarzMG::internal
         // As for a whole cell, an array has its values in the solid's own cell.
         const Index3 &cell = pieces.pieces[face.piece].cell;
         const Sheet sheet{static_cast<int>(part), *face.face / 2, *face.face % 2, {cell}};
-        const std::vector<double> samples = mesh.boundary.sample(sheet, function, mesh.nodes);
+        const std::vector<double> samples = sample_sheet(mesh, sheet, function, mesh.nodes);
         interpolate_nodal(mesh.nodes, samples.data(), pieces.dim, sheet.d, face.rule.points,
                           values[f]);
         keep_admissible(function, samples.data(), length(samples), 0, values[f]);
@@ -246,15 +223,14 @@ namespace SchwarzMG::internal
     SheetValues values;
     for (const int part : boundary.piece_parts())
       values.push_back({boundary.parts[part].robin_coefficient.constant().value_or(0)});
-    if (boundary.pieces() != nullptr)
-      mesh.communicator().collectively(
-        [&]
-        {
-          for (Index p = 0; p < length(boundary.parts); ++p)
-            if (const BoundaryPart &part = boundary.parts[p];
-                part.type == WallType::robin && !part.robin_coefficient.constant())
-              sample_piece_faces(mesh, p, part.robin_coefficient, values);
-        });
+    mesh.communicator().collectively(
+      [&]
+      {
+        for (Index p = 0; p < length(boundary.parts); ++p)
+          if (const BoundaryPart &part = boundary.parts[p];
+              part.type == WallType::robin && !part.robin_coefficient.constant())
+            sample_piece_faces(mesh, p, part.robin_coefficient, values);
+      });
     return values;
   }
 } // namespace SchwarzMG::internal

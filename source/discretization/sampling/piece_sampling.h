@@ -1,7 +1,6 @@
 #pragma once
 
 #include "discretization/brick_mesh.h"
-#include "discretization/sampling/cell_points.h"
 
 namespace SchwarzMG::internal
 {
@@ -20,15 +19,7 @@ namespace SchwarzMG::internal
   std::vector<double> sample_in_pieces(const PieceMesh &pieces, const std::vector<double> &nodes,
                                        const Sampler &function,
                                        const std::vector<PiecePoints> &places,
-                                       CellPoints::Checks checks = CellPoints::Checks::open_cells);
-
-  /// The values at the nodes of all own pieces, if there are any.
-  std::vector<double>
-  sample_piece_nodes(const BrickMesh &mesh, const Sampler &function,
-                     CellPoints::Checks checks = CellPoints::Checks::open_cells);
-
-  /// Sets a field to a function: its values on the whole cells, and its modes on the pieces.
-  void interpolate_on(const BrickMesh &mesh, const Sampler &function, Field<double> &field);
+                                       Checks checks = Checks::in_domain);
 
   /// Fills in the entries of one part of the boundary, as [outer face][point].
   void sample_piece_faces(const BrickMesh &mesh, Index part, const Sampler &function,

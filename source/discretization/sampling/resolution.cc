@@ -62,8 +62,8 @@ namespace SchwarzMG::internal
       keep_worst(most_places);
   }
 
-  void ResolutionCheck::add_open_cells(const Boundary &boundary, const Layout &layout,
-                                       const Field<double> &field)
+  void ResolutionCheck::add_whole_cells(const Domain &domain, const Layout &layout,
+                                        const Field<double> &field)
   {
     if (!is_needed())
       return;
@@ -74,7 +74,7 @@ namespace SchwarzMG::internal
       for_each_index(layout.n_cells, cells,
                      [&](const Index3 &cell)
                      {
-                       if (!boundary.is_open(cell))
+                       if (!domain.is_whole(cell))
                          return;
                        read_cell(layout, field, cell, values.data());
                        part->add(cell, std::nullopt, values.data());

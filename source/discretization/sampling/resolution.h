@@ -29,8 +29,8 @@ namespace SchwarzMG::internal
     /// Takes note of the values [z][y][x] in an own cell, or on its face 2 * direction + side.
     void add(const Index3 &own_cell, std::optional<int> face, const double *values);
 
-    /// The same for all open cells of a field.
-    void add_open_cells(const Boundary &boundary, const Layout &layout, const Field<double> &field);
+    /// The same for all domain cells of a field.
+    void add_whole_cells(const Domain &domain, const Layout &layout, const Field<double> &field);
 
     /**
      * A warning with the worst cell and the remedy, or nothing. Throws InvalidInput if the cause is

@@ -101,10 +101,10 @@ namespace SchwarzMG::internal
     logic.for_each_level_set(
       [&](Index &i)
       {
-        const auto [place, is_new] = places.emplace(i, length(shape.level_sets));
+        const auto [place, is_new] = places.emplace(i, shape.n_surfaces());
         if (is_new)
         {
-          shape.level_sets.push_back(fits.at(i).polynomial);
+          shape.add_surface(fits.at(i).polynomial);
           is_rough = is_rough || fits.at(i).error > FitLimits::tolerable_error;
         }
         i = place->second;
@@ -259,7 +259,7 @@ namespace SchwarzMG::internal
   void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
                        const std::string &name, const Argument argument)
   {
-    if (length(shape.level_sets) > most_level_sets_in_cell)
+    if (shape.n_surfaces() > most_level_sets_in_cell)
       throw InvalidInput(text(name, " is too intricate for the mesh: more than ",
                               most_level_sets_in_cell, " surfaces pass through the cell around ",
                               point_text(centre_of(grid, cell), grid.dim), ". Use more cells."),

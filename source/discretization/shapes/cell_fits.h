@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cut/shapes/polynomial_fit.h"
-#include "discretization/boundary/bodies.h"
+#include "discretization/domain/bodies.h"
 
 namespace SchwarzMG::internal
 {

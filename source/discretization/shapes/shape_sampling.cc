@@ -170,9 +170,9 @@ namespace SchwarzMG::internal
       for_each_index({3, 3, 3},
                      [&](const Index3 &i)
                      {
-                       const Position x = {i[0] - 1., i[1] - 1., i[2] - 1.};
-                       result = result || logic.holds([&](const Index f)
-                                                      { return shape.level_sets[f](x) < 0; });
+                       const Signs signs = shape.signs_at({i[0] - 1., i[1] - 1., i[2] - 1.});
+                       result = result ||
+                                logic.holds([&](const Index f) { return (signs >> f & 1U) != 0; });
                      });
       return result;
     }
@@ -249,7 +249,7 @@ namespace SchwarzMG::internal
         if (logic.value().value_or(true))
           parts.push_back({s + 1, std::move(logic)});
       }
-      if (shape.level_sets.empty())
+      if (shape.n_surfaces() == 0)
         *bodies.cells[cell] = static_cast<BodyNumber>(parts.empty() ? 0 : parts[0].number);
       else
         found.shapes.emplace(cell, std::move(shape));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/boundary/bodies.h"
+#include "discretization/domain/bodies.h"
 
 namespace SchwarzMG::internal
 {

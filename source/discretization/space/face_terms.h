@@ -46,7 +46,8 @@ namespace SchwarzMG::internal
     return (1 + margin * (penalty_factor - 1)) / penalty_factor;
   }
 
-  /// `own_penalty` is the μ of the open cell's `width` alone, and `face_penalty` that of the face.
+  /// `own_penalty` is the μ of the domain cell's `width` alone, and `face_penalty` that of the
+  /// face.
   inline BoundaryTerms boundary_terms(const WallType type, const double alpha, const double nu,
                                       const double width, const double own_penalty,
                                       const double face_penalty)

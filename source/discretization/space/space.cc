@@ -1,5 +1,8 @@
 #include "discretization/space/space.h"
 
+#include <cstdio>
+#include <cstdlib>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -46,15 +49,15 @@ namespace SchwarzMG::internal
                const Index3 &overlap, const double penalty_scale)
     : mesh(mesh), units(units), dim(mesh.grid.dim), reference(element),
       layout(mesh.partition, reference.nodes_per_cell(dim), overlap,
-             mesh.boundary.n_piece_values(element.degree)),
-      usage(mesh.boundary.usage(layout)), axes(make_axes(mesh, units, reference, penalty_scale)),
+             mesh.domain.n_piece_values(element.degree)),
+      usage(mesh.used_rows.usage(layout)), axes(make_axes(mesh, units, reference, penalty_scale)),
       masses(own_masses(*this))
   {
   }
 
   Position Space::half_widths(const Index piece) const
   {
-    Position result = pieces()->half_widths(pieces()->pieces[piece].cell);
+    Position result = pieces().half_widths(pieces().pieces[piece].cell);
     for (int d = 0; d < dim; ++d)
       result[d] /= units.length[d];
     return result;
@@ -63,13 +66,40 @@ namespace SchwarzMG::internal
   double Space::piece_mass(const Index piece) const
   {
     const Position half = half_widths(piece);
-    return half[0] * half[1] * half[2] * pieces()->pieces[piece].basis.volume();
+    return half[0] * half[1] * half[2] * pieces().pieces[piece].basis.volume();
   }
 
   double Space::cell_mass(const Index piece) const
   {
     const Position half = half_widths(piece);
     return std::ldexp(half[0] * half[1] * half[2], dim) *
-           pieces()->weight(pieces()->pieces[piece].cell, {});
+           pieces().weight(pieces().pieces[piece].cell, {});
   }
+
+  template <typename Number>
+  void Space::assert_zeros(const Field<Number> &field, const char *name) const
+  {
+    static const bool is_wanted = std::getenv("SCHWARZMG_ASSERTIONS") != nullptr;
+    if (!is_wanted)
+      return;
+
+    // A solve that diverges may spread its NaN anywhere, and then starts afresh.
+    const auto count = [&](const Index first, const Index size)
+    {
+      return std::count_if(&field[first], &field[first] + size,
+                           [](const Number x) { return x != 0 && std::isfinite(x); });
+    };
+    Index n_strays = count(0, layout.piece_values.begin) +
+                     count(layout.piece_values.end, layout.size - layout.piece_values.end);
+    domain().for_each_whole_run(layout, [&](const Index first, const Index3 &, const Index size,
+                                            Index) { n_strays -= count(first, size); });
+    if (n_strays == 0)
+      return;
+    std::fprintf(stderr, "Assertion failed: %s has %td entries outside the domain.\n", name,
+                 n_strays);
+    std::abort();
+  }
+
+  template void Space::assert_zeros(const Field<float> &, const char *) const;
+  template void Space::assert_zeros(const Field<double> &, const char *) const;
 } // namespace SchwarzMG::internal

@@ -48,11 +48,12 @@ namespace SchwarzMG::internal
 
     const Boundary &boundary() const { return mesh.boundary; }
 
-    /// Null unless some rank has a cut cell.
-    const PieceMesh *pieces() const { return mesh.boundary.pieces(); }
+    const Domain &domain() const { return mesh.domain; }
+    const UsedRows &used_rows() const { return mesh.used_rows; }
+    const PieceMesh &pieces() const { return mesh.domain.pieces(); }
 
     /// The unknowns of each piece, and where those of an own one start in a field.
-    Index n_modes() const { return pieces()->n_modes(reference.element.degree); }
+    Index n_modes() const { return pieces().n_modes(reference.element.degree); }
     Index piece_offset(const Index piece) const
     {
       return layout.piece_values.begin + piece * n_modes();
@@ -92,6 +93,14 @@ namespace SchwarzMG::internal
     {
       return static_cast<double>(product(mesh.grid.n_cells())) * product(layout.nodes_per_cell);
     }
+
+    /**
+     * Padding, margins, solids and the nodes of cut cells hold 0 in every field, so that sums and
+     * updates may run over whole arrays. This aborts if they do not. It takes a pass, so it does
+     * nothing unless the environment variable SCHWARZMG_ASSERTIONS is set, as it is in the tests.
+     */
+    template <typename Number>
+    void assert_zeros(const Field<Number> &field, const char *name) const;
 
     /// Calls `visit(offset of the first own node, j, k)` for each own row.
     template <typename Visitor>

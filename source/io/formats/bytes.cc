@@ -68,7 +68,7 @@ namespace SchwarzMG::internal
         {
           if (stream.avail_in == 0)
           {
-            input = packed->piece(start + static_cast<Index>(stream.total_in), step);
+            input = packed->excerpt(start + static_cast<Index>(stream.total_in), step);
             stream.next_in = reinterpret_cast<Bytef *>(input.data());
             stream.avail_in = input.size();
           }
@@ -88,7 +88,7 @@ namespace SchwarzMG::internal
     };
   } // namespace
 
-  std::string Bytes::piece(const Index position, const Index count) const
+  std::string Bytes::excerpt(const Index position, const Index count) const
   {
     std::string result(std::max<Index>(0, std::min(count, size - position)), 0);
     if (!result.empty())
@@ -109,7 +109,7 @@ namespace SchwarzMG::internal
     std::unique_ptr<char[]> room(new (std::nothrow) char[size]);
     if (!room)
       throw InvalidInput(text("needs ", size,
-                              " bytes in one piece to be unpacked, and there is no memory for "
+                              " bytes at once to be unpacked, and there is no memory for "
                               "them. Unless it is damaged, write it without compression."));
     return room;
   }

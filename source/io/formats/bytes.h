@@ -29,7 +29,7 @@ namespace SchwarzMG::internal
     virtual void check_sum() const {}
 
     /// Up to `count` bytes, as far as there are any.
-    std::string piece(Index position, Index count) const;
+    std::string excerpt(Index position, Index count) const;
   };
 
   std::shared_ptr<const Bytes> file_bytes(const std::filesystem::path &path);

@@ -50,10 +50,10 @@ namespace SchwarzMG::internal
     return result;
   }
 
-  std::string printable(const std::string &piece)
+  std::string printable(const std::string &excerpt)
   {
     constexpr std::size_t longest = 160;
-    std::string result = piece.substr(0, longest);
+    std::string result = excerpt.substr(0, longest);
     std::replace_if(
       result.begin(), result.end(), [](const char letter) { return letter < ' ' || letter > '~'; },
       '?');

@@ -107,6 +107,6 @@ namespace SchwarzMG::internal
   /// The number of entries. It does not overflow, whatever a header claims.
   double n_entries(const Shape &shape);
 
-  /// A short piece of a file that is safe to show on a terminal.
-  std::string printable(const std::string &piece);
+  /// A short excerpt of a file that is safe to show on a terminal.
+  std::string printable(const std::string &excerpt);
 } // namespace SchwarzMG::internal

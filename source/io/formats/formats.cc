@@ -94,7 +94,7 @@ namespace SchwarzMG::internal
       {
         return fnmatch("*.tif", file.c_str(), FNM_CASEFOLD) != 0 &&
                fnmatch("*.tiff", file.c_str(), FNM_CASEFOLD) != 0 &&
-               !is_tiff(file_bytes(file)->piece(0, 4));
+               !is_tiff(file_bytes(file)->excerpt(0, 4));
       };
       files.erase(std::remove_if(files.begin(), files.end(), is_other), files.end());
       if (files.empty())
@@ -137,7 +137,7 @@ namespace SchwarzMG::internal
       return open_slices(path);
 
     const std::shared_ptr<const Bytes> bytes = file_bytes(path);
-    const std::string start = bytes->piece(0, 4096);
+    const std::string start = bytes->excerpt(0, 4096);
     const auto starts_with = [&](const char *magic) { return start.rfind(magic, 0) == 0; };
     if (starts_with("\x93NUMPY"))
       return open_npy(bytes);

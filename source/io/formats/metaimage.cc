@@ -25,7 +25,7 @@ namespace SchwarzMG::internal
       {
         format = "MetaImage";
         constexpr Index longest_header = 1 << 16;
-        std::string header = bytes->piece(0, longest_header);
+        std::string header = bytes->excerpt(0, longest_header);
         const std::size_t last_line =
           boost::algorithm::to_lower_copy(header).find("elementdatafile");
         if (last_line == std::string::npos)

@@ -108,7 +108,7 @@ namespace SchwarzMG::internal
       {
         require(size <= bytes.size - position);
         position += round_up(size, 4);
-        return bytes.piece(position - round_up(size, 4), kept.value_or(size));
+        return bytes.excerpt(position - round_up(size, 4), kept.value_or(size));
       }
 
       Index integer(const int width)

@@ -46,7 +46,7 @@ namespace SchwarzMG::internal
       std::unique_ptr<Dataset> open(const std::string & /*name*/) const override
       {
         constexpr Index longest_header = 10000; // NumPy's own limit.
-        const std::string start = bytes->piece(0, 12);
+        const std::string start = bytes->excerpt(0, 12);
         const int version = start.size() == 12 && start.rfind("\x93NUMPY", 0) == 0 ? start[6] : 0;
         if (version < 1 || version > 3)
           throw InvalidInput(damaged_npy);
@@ -57,7 +57,7 @@ namespace SchwarzMG::internal
         if (size > std::min(longest_header, bytes->size - prefix))
           throw InvalidInput(damaged_npy);
 
-        const std::string header = bytes->piece(prefix, size);
+        const std::string header = bytes->excerpt(prefix, size);
         const bool is_fortran = dictionary_entry(header, "fortran_order", "T", ",} ") == "rue";
         const bool is_c = dictionary_entry(header, "fortran_order", "F", ",} ") == "alse";
         std::string extents = dictionary_entry(header, "shape", "(", ")").value_or("none");

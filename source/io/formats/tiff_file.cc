@@ -144,7 +144,7 @@ namespace SchwarzMG::internal
         refuse_as_damaged();
       double number = 0;
       Decoder::of({NumberType::Kind::unsigned_integer, size}, byte_order_of(handle.get()))
-        .value()(bytes->piece(static_cast<Index>(place), size).data(), 0, 1, &number);
+        .value()(bytes->excerpt(static_cast<Index>(place), size).data(), 0, 1, &number);
       return number;
     };
     const bool is_big = TIFFIsBigTIFF(handle.get()) != 0;

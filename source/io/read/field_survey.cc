@@ -1,7 +1,7 @@
 #include "io/read/field_survey.h"
 
 #include "base/text.h"
-#include "discretization/boundary/bodies.h"
+#include "discretization/domain/bodies.h"
 
 namespace SchwarzMG::internal
 {

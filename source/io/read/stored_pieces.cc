@@ -87,7 +87,7 @@ namespace SchwarzMG::internal
       result.erase(end == result.begin() ? result.end() : end, result.end());
     };
     const int region = shape->second.region_near(xi, ShapeThresholds::coincident),
-              material = CellShape::material_of(region);
+              material = shape->second.material_of(region);
     prefer([&](const Index piece) { return tables[PieceTable::material][piece] == material; });
 
     // A film or a seam may divide a material. The point's own part has a node in sight.

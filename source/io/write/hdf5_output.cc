@@ -69,8 +69,8 @@ namespace SchwarzMG::internal
     /// Adds what tells the pieces of each own cell apart.
     void add_cell_tables(const NodalField &field, PieceTables &tables)
     {
-      const PieceMesh &mesh = *field.pieces;
-      const std::vector<Position> nodes = cell_nodes(field.grid.dim, field.reference.rule.points);
+      const PieceMesh &mesh = field.mesh->domain.pieces();
+      const std::vector<Position> nodes = cell_nodes(field.mesh->grid.dim, field.mesh->nodes);
       std::vector<double> &holds = tables[PieceTable::holds];
       holds.resize(mesh.n_own * nodes.size());
       for (const Index3 &cell : mesh.own_cells())
@@ -86,26 +86,27 @@ namespace SchwarzMG::internal
     {
       PieceTables tables;
       const auto add_point = [&](const PieceTable table, const Position &x)
-      { tables[table].insert(tables[table].end(), x.begin(), x.begin() + field.grid.dim); };
+      { tables[table].insert(tables[table].end(), x.begin(), x.begin() + field.mesh->grid.dim); };
       const auto add_list = [&](const PieceTable table, const std::vector<double> &list)
       { tables[table].insert(tables[table].end(), list.begin(), list.end()); };
-      for (Index p = 0; p < field.n_own_pieces(); ++p)
+      for (Index p = 0; p < field.mesh->domain.pieces().n_own; ++p)
       {
-        const Piece &piece = field.pieces->pieces[p];
+        const Piece &piece = field.mesh->domain.pieces().pieces[p];
         for (const double end : {-1., 1.})
-          add_point(PieceTable::corners, field.pieces->position(piece.cell, {end, end, end}));
+          add_point(PieceTable::corners,
+                    field.mesh->domain.pieces().position(piece.cell, {end, end, end}));
         add_point(PieceTable::centre, piece.basis.legendre_box().centre);
-        for (int d = 0; d < field.grid.dim; ++d)
+        for (int d = 0; d < field.mesh->grid.dim; ++d)
           add_point(PieceTable::frame, piece.basis.legendre_box().frame[d]);
         add_list(PieceTable::coefficients,
-                 piece.basis.to_legendre(&field.values[field.piece_offset(p)]));
+                 piece.basis.to_legendre(&field.values[field.mesh->piece_offset(p)]));
         for (const Position &xi : piece.basis.nodes())
-          add_point(PieceTable::nodes, field.pieces->position(piece.cell, xi));
-        add_list(PieceTable::values, piece.basis.to_nodes(&field.values[field.piece_offset(p)]));
+          add_point(PieceTable::nodes, field.mesh->domain.pieces().position(piece.cell, xi));
+        add_list(PieceTable::values,
+                 piece.basis.to_nodes(&field.values[field.mesh->piece_offset(p)]));
         tables[PieceTable::material].push_back(piece.material);
       }
-      if (field.pieces != nullptr)
-        add_cell_tables(field, tables);
+      add_cell_tables(field, tables);
       return tables;
     }
 
@@ -113,10 +114,10 @@ namespace SchwarzMG::internal
     Field<double> with_pieces_shown(const NodalField &field, const Field<double> &array)
     {
       Field<double> copy = Field<double>::copy_of(array);
-      show_pieces(*field.pieces, field.reference.rule.points,
-                  array.data() + field.layout.piece_values.begin,
+      show_pieces(field.mesh->domain.pieces(), field.mesh->nodes,
+                  array.data() + field.mesh->layout.piece_values.begin,
                   [&](const Index3 &cell, const double *values)
-                  { write_cell(field.layout, copy, cell, values); });
+                  { write_cell(field.mesh->layout, copy, cell, values); });
       return copy;
     }
 
@@ -133,29 +134,27 @@ namespace SchwarzMG::internal
       files.open(file_name, PosixFile::Mode::create)
         .reserve(entry_bytes * (length(arrays) * product(shape) + shape[0] + shape[1] + shape[2] +
                                 n_piece_entries) +
-                 product(field.grid.n_cells()) + metadata_bytes);
+                 Index(sizeof(BodyNumber)) * product(field.mesh->grid.n_cells()) + metadata_bytes);
 
       const Hdf5Turn turn;
-      const Grid &grid = field.grid;
+      const Grid &grid = field.mesh->grid;
       const Hdf5Handle file(H5Fcreate(files.hidden_path(file_name).c_str(), H5F_ACC_TRUNC,
                                       H5P_DEFAULT, Hdf5Handle(access_without_locks())));
-      bool good =
-        write_attribute(file, "format_version", hdf5_format_version) &&
-        write_attribute(file, "degree", static_cast<int>(field.reference.element.degree)) &&
-        (!grid.is_radial(0) || write_attribute(file, "axisymmetric", 1));
+      bool good = write_attribute(file, "format_version", hdf5_format_version) &&
+                  write_attribute(file, "degree", static_cast<int>(field.mesh->element.degree)) &&
+                  (!grid.is_radial(0) || write_attribute(file, "axisymmetric", 1));
       for (int d = 0; d < grid.dim; ++d)
-        good =
-          good && write_axis(file, hdf5_axis_names[d],
-                             grid.points(d, {0, grid.n_cells()[d]}, field.reference.rule.points));
+        good = good && write_axis(file, hdf5_axis_names[d],
+                                  grid.points(d, {0, grid.n_cells()[d]}, field.mesh->nodes));
       const auto extents_of = [&](const Index3 &size)
       { return std::vector<hsize_t>(size.rend() - grid.dim, size.rend()); };
       std::vector<double> starts;
       for (const auto &array : arrays)
         starts.push_back(reserve_dataset(file, array.first, H5T_NATIVE_DOUBLE, extents_of(shape)));
-      if (field.solids)
+      if (field.mesh->domain.has_solids())
         starts.push_back(
           reserve_dataset(file, "solid", H5T_NATIVE_UINT16, extents_of(grid.n_cells())));
-      if (field.pieces != nullptr)
+      if (!tables[0].empty())
       {
         good =
           good &&
@@ -175,7 +174,7 @@ namespace SchwarzMG::internal
     void write_rows(const NodalField &field, const Field<double> &array, const Index3 &shape,
                     const Index start, PosixFile &file)
     {
-      const Layout &layout = field.layout;
+      const Layout &layout = field.mesh->layout;
       constexpr Index most_pending = Index(1) << 17;
       std::vector<double> pending;
       Index position = 0;
@@ -190,7 +189,7 @@ namespace SchwarzMG::internal
                      {
                        Index3 node = row;
                        for (int d = 0; d < 3; ++d)
-                         node[d] += field.partition.cells(d).begin * layout.nodes_per_cell[d];
+                         node[d] += field.mesh->partition.cells(d).begin * layout.nodes_per_cell[d];
                        if (flatten(node, shape) != position + length(pending) ||
                            length(pending) > most_pending)
                        {
@@ -202,14 +201,32 @@ namespace SchwarzMG::internal
                      });
       flush();
     }
+
+    void write_solids(const BrickMesh &mesh, const Index start, PosixFile &file)
+    {
+      constexpr Index bytes = sizeof(BodyNumber);
+      std::vector<BodyNumber> numbers(mesh.layout.n_cells[0]);
+      for_each_index(with(mesh.layout.n_cells, 0, 1),
+                     [&](const Index3 &row)
+                     {
+                       for (Index i = 0; i < length(numbers); ++i)
+                       {
+                         const BodyNumber solid = mesh.domain.solid_at(with(row, 0, i));
+                         numbers[i] = solid == 0 ? 0 : mesh.boundary.part_of_solid(solid).number;
+                       }
+                       file.write_at(start + bytes * flatten(mesh.partition.on_whole_axes(row),
+                                                             mesh.grid.n_cells()),
+                                     numbers.data(), bytes * length(numbers));
+                     });
+    }
   } // namespace
 
   void stage_hdf5(const NodalField &field, StagedFiles &files)
   {
-    const Communicator &communicator = field.communicator;
-    Index3 shape = field.grid.n_cells();
+    const Communicator &communicator = field.mesh->communicator();
+    Index3 shape = field.mesh->grid.n_cells();
     for (int d = 0; d < 3; ++d)
-      shape[d] *= field.layout.nodes_per_cell[d];
+      shape[d] *= field.mesh->layout.nodes_per_cell[d];
 
     files.add(file_name);
     const Arrays arrays = arrays_of(field);
@@ -226,10 +243,11 @@ namespace SchwarzMG::internal
       totals.push_back(std::lround(std::accumulate(counts.begin(), counts.end(), 0.)));
     }
     const TableShapes table_shapes =
-      field.pieces == nullptr
+      field.mesh->domain.pieces().is_empty()
         ? TableShapes()
-        : PieceTables::shapes(field.pieces->n_pieces, field.grid.dim, field.pieces->n_modes(),
-                              product(field.layout.nodes_per_cell), totals.back());
+        : PieceTables::shapes(field.mesh->domain.pieces().n_pieces, field.mesh->grid.dim,
+                              field.mesh->domain.pieces().n_modes(),
+                              product(field.mesh->layout.nodes_per_cell), totals.back());
 
     std::vector<double> starts;
     communicator.collectively(
@@ -244,25 +262,16 @@ namespace SchwarzMG::internal
       {
         PosixFile file = files.open(file_name, PosixFile::Mode::update);
         for (Index a = 0; a < length(arrays); ++a)
-          if (const auto start = static_cast<Index>(starts[a]); field.n_own_pieces() == 0)
+          if (const auto start = static_cast<Index>(starts[a]); tables.entries[0].empty())
             write_rows(field, *arrays[a].second, shape, start, file);
           else
             write_rows(field, with_pieces_shown(field, *arrays[a].second), shape, start, file);
-        for (Index t = 0; t < length(tables.entries) && field.n_own_pieces() > 0; ++t)
+        for (Index t = 0; t < length(tables.entries) && !tables.entries[0].empty(); ++t)
           file.write_at(static_cast<Index>(starts[length(arrays) + 1 + t]) +
                           entry_bytes * before[t],
                         tables.entries[t].data(), entry_bytes * length(tables.entries[t]));
-        if (field.solids)
-          for_each_index(with(field.layout.n_cells, 0, 1),
-                         [&](const Index3 &row)
-                         {
-                           file.write_at(
-                             static_cast<Index>(starts[arrays.size()]) +
-                               Index(sizeof(BodyNumber)) *
-                                 flatten(field.partition.on_whole_axes(row), field.grid.n_cells()),
-                             &(*field.solids)[flatten(row, field.layout.n_cells)],
-                             Index(sizeof(BodyNumber)) * field.layout.n_cells[0]);
-                         });
+        if (field.mesh->domain.has_solids())
+          write_solids(*field.mesh, static_cast<Index>(starts[arrays.size()]), file);
         file.finish();
       });
   }

@@ -7,14 +7,11 @@
 
 namespace SchwarzMG::internal
 {
-  /// The P+1 equally spaced points of [-1, 1] at which a cell is shown.
-  std::vector<double> plot_points(const Element &element);
-
   /**
-   * Stages solution.pvtu and its pieces, with the field's values and extras and, if `exact` is
-   * given, "error" = u - exact less the offsets in `errors`. Solids are left out. Each whole cell
-   * becomes P^dim linear cells, which every viewer can show, and a cut one is clipped at its
-   * surface.
+   * Stages solution.pvtu and the .vtu files that it lists, with the field's values and extras and,
+   * if `exact` is given, "error" = u - exact less the offsets in `errors`. Solids are left out.
+   * Each whole cell becomes P^dim linear cells, which every viewer can show, and a cut one is
+   * clipped at its surface.
    */
   void stage_vtu(const NodalField &field, const Sampler *exact, const ErrorNorms &errors,
                  StagedFiles &files);

@@ -1,6 +1,8 @@
 #include "kernels/dense/block.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
@@ -97,6 +99,24 @@ namespace SchwarzMG::internal
     Block result(a.n_rows(), b.n_columns());
     add_product(result, a, b);
     return result;
+  }
+
+  double eigenvalue_bound(Block matrix)
+  {
+    // The Frobenius norm of a power of the matrix.
+    constexpr int n_squarings = 3;
+    double bound = 1;
+    for (int step = 0;; ++step)
+    {
+      const Index size = matrix.n_rows() * matrix.stride();
+      const double norm = std::sqrt(std::inner_product(matrix[0], matrix[0] + size, matrix[0], 0.));
+      bound *= std::pow(norm, std::ldexp(1., -step));
+      if (step == n_squarings || norm == 0)
+        return bound;
+      std::transform(matrix[0], matrix[0] + size, matrix[0],
+                     [scale = 1 / norm](const double x) { return scale * x; });
+      matrix = matrix * matrix;
+    }
   }
 
   template <typename Number>

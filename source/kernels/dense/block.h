@@ -71,6 +71,10 @@ namespace SchwarzMG::internal
 
   Block operator*(const Block &a, const Block &b);
 
+  /// An upper bound for the eigenvalues of a positive semidefinite matrix. It is too large by the
+  /// 16th root of the number of those that are about the largest.
+  double eigenvalue_bound(Block matrix);
+
   /// Blocks of one shape that lie one after the other, so that a sweep over them streams from
   /// memory.
   template <typename Number>

@@ -1,6 +1,6 @@
 #include "kernels/dense/block_elimination.h"
 
-#include "kernels/dense/factorizations.h"
+#include "kernels/dense/lapack.h"
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "kernels/dense/block_kernels.h"
 
-#include "kernels/simd/simd.h"
+#include "kernels/dense/tile_product.h"
 
 #include <cstring>
 
@@ -22,50 +22,36 @@ namespace SchwarzMG::internal
     constexpr Index prefetch_distance = 4096;
 
     template <Index width>
-    void multiply_tile(const BlockProduct &p, const Index row, const Index column,
-                       const Index n_vectors)
+    __attribute__((flatten)) void add_tile(const BlockProduct &p, const Index row,
+                                           const Index column, const Index n_vectors)
     {
       if constexpr (width > 1)
         if (n_vectors < width)
-          return multiply_tile<width - 1>(p, row, column, n_vectors);
+          return add_tile<width - 1>(p, row, column, n_vectors);
 
       // Rows beyond the last repeat it, and are not stored.
       const double *a[tile_rows];
-      Doubles sums[tile_rows][width];
       for (Index i = 0; i < tile_rows; ++i)
-      {
         a[i] = p.a + std::min(row + i, p.n_rows - 1) * p.a_row;
-        for (Doubles &sum : sums[i])
-          sum = Doubles(0.);
-      }
       const Index n_inner = p.skip == Skip::below_diagonal_of_b
                               ? std::min(p.n_inner, column + width * lanes<double>)
                               : p.n_inner;
-      const double *b = p.b + column;
-      for (Index k = 0, in_a = 0; k < n_inner; ++k, b += p.b_row, in_a += p.a_column)
-      {
-        Doubles x[width];
-        for (Index v = 0; v < width; ++v)
-          x[v] = Doubles::load_unaligned(b + v * lanes<double>);
-#pragma GCC unroll 6
-        for (Index i = 0; i < tile_rows; ++i)
-          for (Index v = 0; v < width; ++v)
-            sums[i][v] = xsimd::fma(Doubles(a[i][in_a]), x[v], sums[i][v]);
-      }
-#pragma GCC unroll 6
-      for (Index i = 0; i < tile_rows; ++i)
-        for (Index v = 0; v < width && row + i < p.n_rows; ++v)
+      multiply_tile<tile_rows, width>(
+        [&](const int i, const Index k) { return a[i][k * p.a_column]; }, p.b + column, p.b_row,
+        n_inner,
+        [&](const int i, const Index v, const Doubles &sum)
         {
-          double *c = p.c + (row + i) * p.c_row + column + v * lanes<double>;
-          (Doubles::load_unaligned(c) + sums[i][v]).store_unaligned(c);
-        }
+          if (double *c = p.c + (row + i) * p.c_row + column + v * lanes<double>;
+              row + i < p.n_rows)
+            (Doubles::load_unaligned(c) + sum).store_unaligned(c);
+        });
     }
 
     void multiply_tiles(const BlockProduct &p)
     {
       const Index n_vectors = ceil_div(p.n_columns, lanes<double>);
       const Index n_strips = ceil_div(n_vectors, tile_vectors);
-      for (Index strip = 0; strip < n_strips; ++strip)
+      for (Index strip = 0; strip < n_strips && p.n_inner > 0; ++strip)
       {
         const Range vectors = share(n_vectors, n_strips, strip);
         for (Index row = 0; row < p.n_rows; row += tile_rows)
@@ -73,7 +59,7 @@ namespace SchwarzMG::internal
           const Index first =
             std::max(vectors.begin, p.skip == Skip::below_diagonal_of_c ? row / lanes<double> : 0);
           if (first < vectors.end)
-            multiply_tile<tile_vectors>(p, row, first * lanes<double>, vectors.end - first);
+            add_tile<tile_vectors>(p, row, first * lanes<double>, vectors.end - first);
         }
       }
     }

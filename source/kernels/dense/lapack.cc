@@ -11,6 +11,13 @@ extern "C"
 {
   void dpotrf_(const char *, const BlasIndex *, double *, const BlasIndex *, BlasIndex *,
                std::size_t);
+  void dtrtri_(const char *, const char *, const BlasIndex *, double *, const BlasIndex *,
+               BlasIndex *, std::size_t, std::size_t);
+  void dtrsm_(const char *, const char *, const char *, const char *, const BlasIndex *,
+              const BlasIndex *, const double *, const double *, const BlasIndex *, double *,
+              const BlasIndex *, std::size_t, std::size_t, std::size_t, std::size_t);
+  void dgesv_(const BlasIndex *, const BlasIndex *, double *, const BlasIndex *, BlasIndex *,
+              double *, const BlasIndex *, BlasIndex *);
   void dgesdd_(const char *, const BlasIndex *, const BlasIndex *, double *, const BlasIndex *,
                double *, double *, const BlasIndex *, double *, const BlasIndex *, double *,
                const BlasIndex *, BlasIndex *, BlasIndex *, std::size_t);
@@ -77,6 +84,60 @@ namespace SchwarzMG::internal
       openblas_set_num_threads(1);
     if (blas_thread_shutdown_ != nullptr)
       blas_thread_shutdown_();
+  }
+
+  // LAPACK counts by columns, so it sees the transpose of a Block.
+
+  Block inverse_factor(const Block &matrix, const double shift)
+  {
+    const OneBlasThread one_thread;
+    const auto n = static_cast<BlasIndex>(matrix.n_rows()),
+               stride = static_cast<BlasIndex>(matrix.stride());
+    std::vector<bool> is_dropped(n);
+    Block factor;
+    for (BlasIndex failed = n; failed > 0;)
+    {
+      factor.reinit(n, n);
+      for (Index i = 0; i < n; ++i)
+      {
+        for (Index j = i + 1; j < n && !is_dropped[i]; ++j)
+          factor[i][j] = is_dropped[j] ? 0 : matrix[i][j];
+        factor[i][i] = is_dropped[i] ? 1 : (1 + shift) * matrix[i][i];
+      }
+      dpotrf_("L", &n, factor[0], &stride, &failed, 1);
+      if (failed == 0)
+        dtrtri_("L", "N", &n, factor[0], &stride, &failed, 1, 1);
+      else if (is_dropped[failed - 1]) // Only a NaN fails twice.
+        break;
+      else
+        is_dropped[failed - 1] = true;
+    }
+    for (Index i = 0; i < n; ++i)
+      factor[i][i] = is_dropped[i] ? 0 : factor[i][i];
+    return factor;
+  }
+
+  void solve_triangular(const Block &factor, const Index n_rows, Block &b)
+  {
+    const OneBlasThread one_thread;
+    const auto n = static_cast<BlasIndex>(n_rows), m = static_cast<BlasIndex>(b.n_columns()),
+               stride = static_cast<BlasIndex>(factor.stride()),
+               b_stride = static_cast<BlasIndex>(b.stride());
+    const double one = 1;
+    dtrsm_("R", "L", "N", "N", &m, &n, &one, factor[0], &stride, b[0], &b_stride, 1, 1, 1, 1);
+    std::fill(b[n_rows], b[b.n_rows()], 0.);
+  }
+
+  Block inverse(Block matrix)
+  {
+    const OneBlasThread one_thread;
+    const auto n = static_cast<BlasIndex>(matrix.n_rows()),
+               stride = static_cast<BlasIndex>(matrix.stride());
+    Block result = Block::identity(n);
+    std::vector<BlasIndex> pivots(n);
+    BlasIndex status = 0;
+    dgesv_(&n, &n, matrix[0], &stride, pivots.data(), result[0], &stride, &status);
+    return result;
   }
 
   std::optional<Modes> diagonalize(const Matrix &matrix, const double shift)

@@ -97,7 +97,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   }
 
   template <typename Number>
-  void LineSystems<Number>::solve_open_line(Number *data) const
+  void LineSystems<Number>::solve_with_ends(Number *data) const
   {
     using Vector = Batch<Number>;
     constexpr Index width = lanes<Number>;
@@ -170,7 +170,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           for (Index s = 0; s < row; ++s)
             responses[k * size + node + s] += w[k];
         });
-      solve_open_line(&responses[k * size]);
+      solve_with_ends(&responses[k * size]);
     }
 
     for (Index s = 0; s < row; ++s)
@@ -201,7 +201,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   template <typename Number>
   void LineSystems<Number>::solve(Number *data) const
   {
-    solve_open_line(data);
+    solve_with_ends(data);
     const Index size = responses.size() / 2;
     for (Index s = 0; s < row && size > 0; s += lanes<Number>)
     {

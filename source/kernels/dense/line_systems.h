@@ -49,7 +49,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   private:
     Index entries_per_cell() const { return n * (n + 5) / 2; }
     void factorize(const std::vector<Cell> &cells, const Pair &shifts, Index first_system);
-    void solve_open_line(Number *data) const;
+    void solve_with_ends(Number *data) const;
     void close(const Closure &closure);
 
     Index n, n_cells, row;

@@ -1,6 +1,6 @@
 #include "kernels/dense/panel_product.h"
 
-#include "kernels/simd/simd.h"
+#include "kernels/dense/tile_product.h"
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
@@ -24,25 +24,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           return multiply_blocks<rows, width - 1>(matrix, n_blocks, n_rows, n_columns, in, out,
                                                   n_vectors);
 
-      for (Index block = 0; block < n_blocks; ++block, out += rows * panel_width<Number>)
-      {
-        Batch<Number> sum[rows][width];
-        for (auto &row : sum)
-          for (auto &entry : row)
-            entry = Batch<Number>(Number(0));
-        for (Index j = 0; j < n_columns; ++j, matrix += rows)
-        {
-          Batch<Number> x[width];
-          for (int v = 0; v < width; ++v)
-            x[v] = load(in + j * panel_width<Number> + v * lanes<Number>);
-          for (Index i = 0; i < rows; ++i)
-            for (int v = 0; v < width; ++v)
-              sum[i][v] = xsimd::fma(Batch<Number>(matrix[i]), x[v], sum[i][v]);
-        }
-        for (Index i = 0; i < rows; ++i)
-          for (int v = 0; v < width; ++v)
-            store(out + i * panel_width<Number> + v * lanes<Number>, sum[i][v]);
-      }
+      for (Index block = 0; block < n_blocks;
+           ++block, matrix += rows * n_columns, out += rows * panel_width<Number>)
+        multiply_tile<rows, width>(
+          [matrix](const int i, const Index j) { return matrix[j * rows + i]; }, in,
+          panel_width<Number>, n_columns,
+          [out](const Index i, const Index v, const Batch<Number> &sum)
+          { store(out + i * panel_width<Number> + v * lanes<Number>, sum); });
     }
   } // namespace
 

@@ -1,6 +1,6 @@
 #include "kernels/dense/small_product.h"
 
-#include "kernels/simd/simd.h"
+#include "kernels/dense/tile_product.h"
 
 #include <utility>
 
@@ -17,26 +17,11 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                          const Index n_matrices, const Index n_inner)
     {
       for (Index s = 0; s < n_matrices; ++s, a.data += a.step, b.data += b.step, c.data += c.step)
-      {
-        Batch<Number> sums[n_rows];
-        const Batch<Number> first = Batch<Number>::load_unaligned(b.data);
-#pragma GCC unroll 24
-        for (int r = 0; r < n_rows; ++r)
-          sums[r] = Batch<Number>(a.data[r]) * first;
-        const Number *factors = a.data;
-        for (Index k = 1; k < n_inner; ++k)
-        {
-          factors += a.stride;
-          const Batch<Number> row = Batch<Number>::load_unaligned(b.data + k * b.stride);
-#pragma GCC unroll 24
-          for (int r = 0; r < n_rows; ++r)
-            sums[r] = xsimd::fma(Batch<Number>(factors[r]), row, sums[r]);
-        }
-        Number *target = c.data;
-#pragma GCC unroll 24
-        for (int r = 0; r < n_rows; ++r, target += c.stride)
-          sums[r].store_unaligned(target);
-      }
+        multiply_tile<n_rows, 1>([a](const int i, const Index k)
+                                 { return a.data[k * a.stride + i]; },
+                                 b.data, b.stride, n_inner,
+                                 [c](const Index i, int, const Batch<Number> &sum)
+                                 { sum.store_unaligned(c.data + i * c.stride); });
     }
 
     template <typename Number, std::size_t... row>

@@ -18,7 +18,7 @@ namespace SchwarzMG::internal
     Index size() const { return n_entries; }
     bool is_whole() const { return !stretches; }
 
-    /// Calls `visit(entries)` for pieces that make up the stretches.
+    /// Calls `visit(entries)` for portions that make up the stretches.
     void for_each(const std::function<void(Range)> &visit) const;
 
     /// The same, and adds up what it returns.

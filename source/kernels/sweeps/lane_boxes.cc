@@ -45,8 +45,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
       static constexpr Index padded = round_up(m, width);
 
       /// What is moved of a row at a time. Half a vector less often straddles two cache lines.
-      static constexpr Index piece = 2 * m <= width ? width / 2 : width;
-      using Piece __attribute__((vector_size(piece * sizeof(Number)))) = Number;
+      static constexpr Index stretch = 2 * m <= width ? width / 2 : width;
+      using Stretch __attribute__((vector_size(stretch * sizeof(Number)))) = Number;
 
       static constexpr Index plane = m * m * width;
       static constexpr LineRecord record{m};
@@ -117,27 +117,28 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         return offsets;
       }
 
-      /// The lanes beyond the piece are undefined.
-      static SCHWARZMG_INLINE Batch<Number> load_piece(const Number *source)
+      /// The lanes beyond the stretch are undefined.
+      static SCHWARZMG_INLINE Batch<Number> load_stretch(const Number *source)
       {
-        Piece numbers;
-        std::memcpy(&numbers, source, sizeof(Piece));
+        Stretch numbers;
+        std::memcpy(&numbers, source, sizeof(Stretch));
         return widen(numbers, std::make_index_sequence<width>());
       }
 
       template <std::size_t... lane>
-      static SCHWARZMG_INLINE Batch<Number> widen(const Piece numbers, std::index_sequence<lane...>)
+      static SCHWARZMG_INLINE Batch<Number> widen(const Stretch numbers,
+                                                  std::index_sequence<lane...>)
       {
-        return __builtin_shufflevector(numbers, numbers, (lane < piece ? int(lane) : -1)...);
+        return __builtin_shufflevector(numbers, numbers, (lane < stretch ? int(lane) : -1)...);
       }
 
-      static SCHWARZMG_INLINE void add_piece(Number *target, const Number *source)
+      static SCHWARZMG_INLINE void add_stretch(Number *target, const Number *source)
       {
-        Piece old, change;
-        std::memcpy(&old, target, sizeof(Piece));
-        std::memcpy(&change, source, sizeof(Piece));
+        Stretch old, change;
+        std::memcpy(&old, target, sizeof(Stretch));
+        std::memcpy(&change, source, sizeof(Stretch));
         old += change;
-        std::memcpy(target, &old, sizeof(Piece));
+        std::memcpy(target, &old, sizeof(Stretch));
       }
 
       static SCHWARZMG_INLINE void gather(const Number *field, const Offsets &offsets, Line &line)
@@ -146,7 +147,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
         {
           Batch<Number> tile[width];
           for (Index lane = 0; lane < width; ++lane)
-            tile[lane] = load_piece(field + offsets[lane] + first);
+            tile[lane] = load_stretch(field + offsets[lane] + first);
           transpose<Number>(tile);
           for (Index i = first; i < std::min<Index>(m, first + width); ++i)
             line[i] = tile[i - first];
@@ -248,7 +249,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
           {
             Number *target = its_plane + batch.y[j][lane];
             for (Index first = 0; first < m; first += width)
-              add_piece(target + first, rows + (lane * m + j) * padded + first);
+              add_stretch(target + first, rows + (lane * m + j) * padded + first);
           }
         }
       }

@@ -24,7 +24,7 @@ namespace SchwarzMG::internal
   }
 
   Ghosts::Ghosts(const Ownership &ownership, std::vector<int> wanted)
-    : communicator(&ownership.communicator()), own(ownership.own())
+    : exchange(ownership.communicator()), own(ownership.own())
   {
     wanted.erase(std::remove_if(wanted.begin(), wanted.end(),
                                 [this](const int unknown) { return own.contains(unknown); }),
@@ -32,24 +32,17 @@ namespace SchwarzMG::internal
     std::sort(wanted.begin(), wanted.end());
     unknowns.assign(wanted.begin(), std::unique(wanted.begin(), wanted.end()));
 
-    std::vector<std::vector<int>> requests(communicator->size());
+    std::vector<std::vector<int>> requests(ownership.communicator().size());
     for (Index i = 0; i < length(unknowns); ++i)
     {
       const int rank = ownership.owner(unknowns[i]);
-      if (requests[rank].empty())
-        owners.push_back({rank, {i, i}});
       requests[rank].push_back(unknowns[i]);
-      ++owners.back().entries.end;
+      exchange.add_copies(rank, {own.size() + i, own.size() + i + 1});
     }
-    requests = ownership.deliver(std::move(requests));
-    for (int rank = 0; rank < communicator->size(); ++rank)
-    {
-      if (!requests[rank].empty())
-        users.push_back({rank, {length(border), length(border) + length(requests[rank])}});
+    requests = ownership.communicator().deliver(std::move(requests));
+    for (int rank = 0; rank < length(requests); ++rank)
       for (const int unknown : requests[rank])
-        border.push_back(place_of(unknown));
-    }
-    on_border.resize(border.size());
+        exchange.add_originals(rank, {unknown - own.begin, unknown - own.begin + 1});
   }
 
   int Ghosts::place_of(const int unknown) const
@@ -61,30 +54,4 @@ namespace SchwarzMG::internal
             (std::lower_bound(unknowns.begin(), unknowns.end(), unknown) - unknowns.begin()));
   }
 
-  void Ghosts::exchange(const std::vector<Share> &from, double *outgoing,
-                        const std::vector<Share> &to, double *incoming)
-  {
-    sends.clear();
-    receives.clear();
-    for (const auto &[rank, entries] : from)
-      sends.push_back(message(rank, 0, outgoing + entries.begin, entries.size()));
-    for (const auto &[rank, entries] : to)
-      receives.push_back(message(rank, 0, incoming + entries.begin, entries.size()));
-    if (!sends.empty() || !receives.empty())
-      communicator->exchange(sends, receives);
-  }
-
-  void Ghosts::import(double *values)
-  {
-    for (Index i = 0; i < length(border); ++i)
-      on_border[i] = values[border[i]];
-    exchange(users, on_border.data(), owners, values + own.size());
-  }
-
-  void Ghosts::export_sums(double *values)
-  {
-    exchange(owners, values + own.size(), users, on_border.data());
-    for (Index i = 0; i < length(border); ++i)
-      values[border[i]] += on_border[i];
-  }
 } // namespace SchwarzMG::internal

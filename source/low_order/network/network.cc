@@ -35,31 +35,31 @@ namespace SchwarzMG::internal
       }
 
     const auto first = static_cast<int>(ownership.own().begin);
-    std::vector<std::vector<Link>> inner(blocks.size());
+    std::vector<std::vector<Link>> inner(subnets.size());
     std::vector<int> wanted;
-    for (const std::vector<Link> &links : ownership.deliver(std::move(by_rank)))
+    for (const std::vector<Link> &links : ownership.communicator().deliver(std::move(by_rank)))
       for (const auto &[a, b, weight] : links)
       {
-        const auto block = std::partition_point(blocks.begin(), blocks.end(),
-                                                [place = a - first](const Block &one)
-                                                { return one.nodes.end <= place; });
-        const auto start = static_cast<int>(first + block->nodes.begin);
+        const auto subnet = std::partition_point(subnets.begin(), subnets.end(),
+                                                 [place = a - first](const Subnet &one)
+                                                 { return one.nodes.end <= place; });
+        const auto start = static_cast<int>(first + subnet->nodes.begin);
         if (b == ground)
           ties[a - first] += weight;
-        else if (!block->nodes.contains(b - first))
+        else if (!subnet->nodes.contains(b - first))
         {
-          block->outer.push_back({a - first, b, weight});
+          subnet->outer.push_back({a - first, b, weight});
           wanted.push_back(b);
         }
         else if (a < b)
-          inner[block - blocks.begin()].push_back({a - start, b - start, weight});
+          inner[subnet - subnets.begin()].push_back({a - start, b - start, weight});
       }
     its_ghosts.emplace(ownership, std::move(wanted));
-    run_tasks(length(blocks),
+    run_tasks(length(subnets),
               [&](const Index b)
               {
-                merge_equal(blocks[b].outer);
-                for (Link &link : blocks[b].outer)
+                merge_equal(subnets[b].outer);
+                for (Link &link : subnets[b].outer)
                   link.b = its_ghosts->place_of(link.b);
               });
     return inner;
@@ -68,16 +68,16 @@ namespace SchwarzMG::internal
   Buffer<double> Network::diagonal() const
   {
     Buffer<double> sums = Buffer<double>::copy_of(ties);
-    for_each_block(
-      [&](const Block &block)
+    for_each_subnet(
+      [&](const Subnet &subnet)
       {
-        block.inner.for_each(
-          [own = &sums[block.nodes.begin]](const int a, const int b, const double weight)
+        subnet.inner.for_each(
+          [own = &sums[subnet.nodes.begin]](const int a, const int b, const double weight)
           {
             own[a] += weight;
             own[b] += weight;
           });
-        for (const Link &link : block.outer)
+        for (const Link &link : subnet.outer)
           sums[link.a] += link.weight;
       });
     return sums;

@@ -10,7 +10,7 @@ namespace SchwarzMG::internal
   /**
    * A symmetric M-matrix as a network: its energy is Σ w (u_a - u_b)² over the links, and Σ g u²
    * over the ties to the ground. No sum of these cancels, however they differ in size. The nodes of
-   * a rank are cut into blocks, one per thread.
+   * a rank are cut into subnets, one per thread.
    */
   class Network
   {
@@ -26,7 +26,7 @@ namespace SchwarzMG::internal
       double weight;
     };
 
-    struct Block
+    struct Subnet
     {
       Range nodes;             ///< As places in a vector.
       LinkTable inner;         ///< Counted from its first node.
@@ -34,16 +34,16 @@ namespace SchwarzMG::internal
     };
 
     /**
-     * `generate(block, add)` calls `add(unknown, unknown or ground, weight)` for some links, and
-     * is called twice. They may join any unknowns, but those in that block are the cheapest.
+     * `generate(subnet, add)` calls `add(unknown, unknown or ground, weight)` for some links, and
+     * is called twice. They may join any unknowns, but those in that subnet are the cheapest.
      * Collective.
      */
     template <typename Generator>
-    Network(Ownership its_ownership, const std::vector<Range> &nodes_of_blocks,
+    Network(Ownership its_ownership, const std::vector<Range> &nodes_of_subnets,
             const Generator &generate);
 
     Ownership ownership;
-    std::vector<Block> blocks;
+    std::vector<Subnet> subnets;
     Buffer<double> ties; ///< [own node]
 
     Index n_own() const { return ties.size(); }
@@ -53,34 +53,34 @@ namespace SchwarzMG::internal
     /// That of the matrix.
     Buffer<double> diagonal() const;
 
-    /// Calls `visit(block)` on all threads.
+    /// Calls `visit(subnet)` on all threads.
     template <typename Visitor>
-    void for_each_block(const Visitor &visit) const
+    void for_each_subnet(const Visitor &visit) const
     {
-      run_tasks(length(blocks), [&](const Index b) { visit(blocks[b]); });
+      run_tasks(length(subnets), [&](const Index b) { visit(subnets[b]); });
     }
 
   private:
-    /// Takes links between any unknowns to the blocks of their ends. Returns the inner ones, by
-    /// block.
+    /// Takes links between any unknowns to the subnets of their ends. Returns the inner ones, by
+    /// subnet.
     std::vector<std::vector<Link>> distribute(const std::vector<std::vector<Link>> &strays);
 
     std::optional<Ghosts> its_ghosts;
   };
 
   template <typename Generator>
-  Network::Network(Ownership its_ownership, const std::vector<Range> &nodes_of_blocks,
+  Network::Network(Ownership its_ownership, const std::vector<Range> &nodes_of_subnets,
                    const Generator &generate)
-    : ownership(std::move(its_ownership)), blocks(nodes_of_blocks.size())
+    : ownership(std::move(its_ownership)), subnets(nodes_of_subnets.size())
   {
-    std::vector<std::optional<LinkCollector>> collectors(blocks.size());
-    std::vector<std::vector<Link>> strays(blocks.size());
+    std::vector<std::optional<LinkCollector>> collectors(subnets.size());
+    std::vector<std::vector<Link>> strays(subnets.size());
     const auto sort_out =
-      [&](const Index block, const auto &inner, const auto &tie, const auto &stray)
+      [&](const Index subnet, const auto &inner, const auto &tie, const auto &stray)
     {
-      const auto first = static_cast<int>(ownership.own().begin + blocks[block].nodes.begin);
-      const auto count = static_cast<unsigned int>(blocks[block].nodes.size());
-      generate(block,
+      const auto first = static_cast<int>(ownership.own().begin + subnets[subnet].nodes.begin);
+      const auto count = static_cast<unsigned int>(subnets[subnet].nodes.size());
+      generate(subnet,
                [=](const int a, const int b, const double weight)
                {
                  const bool has_a = static_cast<unsigned int>(a - first) < count;
@@ -94,39 +94,39 @@ namespace SchwarzMG::internal
                    stray(a, b, weight);
                });
     };
-    const auto on_blocks = [&](const std::function<void(Index)> &task)
-    { ownership.communicator().collectively([&] { run_tasks(length(blocks), task); }); };
+    const auto on_subnets = [&](const std::function<void(Index)> &task)
+    { ownership.communicator().collectively([&] { run_tasks(length(subnets), task); }); };
 
     ownership.communicator().collectively([&] { ties = Buffer<double>(ownership.own().size()); });
-    on_blocks(
-      [&](const Index block)
+    on_subnets(
+      [&](const Index subnet)
       {
-        blocks[block].nodes = nodes_of_blocks[block];
-        LinkCollector &collector = collectors[block].emplace(blocks[block].nodes.size());
+        subnets[subnet].nodes = nodes_of_subnets[subnet];
+        LinkCollector &collector = collectors[subnet].emplace(subnets[subnet].nodes.size());
         sort_out(
-          block, [&](const int a, const int b, double) { collector.count(a, b); },
+          subnet, [&](const int a, const int b, double) { collector.count(a, b); },
           [](int, double) {},
           [&](const int a, const int b, const double weight) {
-            strays[block].push_back({a, b, weight});
+            strays[subnet].push_back({a, b, weight});
           });
       });
     strays = distribute(strays);
-    on_blocks(
-      [&](const Index block)
+    on_subnets(
+      [&](const Index subnet)
       {
-        LinkCollector collector = *std::move(collectors[block]);
-        for (const Link &link : strays[block])
+        LinkCollector collector = *std::move(collectors[subnet]);
+        for (const Link &link : strays[subnet])
           collector.count(link.a, link.b);
         collector.start_adding();
         sort_out(
-          block,
+          subnet,
           [&](const int a, const int b, const double weight) { collector.add(a, b, weight); },
-          [own = &ties[blocks[block].nodes.begin]](const int a, const double weight)
+          [own = &ties[subnets[subnet].nodes.begin]](const int a, const double weight)
           { own[a] += weight; },
           [](int, int, double) {});
-        for (const Link &link : strays[block])
+        for (const Link &link : strays[subnet])
           collector.add(link.a, link.b, link.weight);
-        blocks[block].inner = collector.finish();
+        subnets[subnet].inner = collector.finish();
       });
   }
 } // namespace SchwarzMG::internal

@@ -26,18 +26,18 @@ namespace SchwarzMG::internal
   Network NetworkLevel::coarsen(const double loosest, const bool gathers)
   {
     const Communicator &communicator = network.ownership.communicator();
-    const Index n_blocks = length(network.blocks);
-    std::vector<Aggregates> groups(n_blocks);
+    const Index n_subnets = length(network.subnets);
+    std::vector<Aggregates> groups(n_subnets);
     Buffer<double> numbers; // The coarse unknown of each node, which the ghosts need too.
     communicator.collectively(
       [&]
       {
         numbers = Buffer<double>(network.ghosts().n_places());
         inverse_diagonal = network.diagonal();
-        run_tasks(n_blocks,
+        run_tasks(n_subnets,
                   [&](const Index b)
                   {
-                    const auto &[nodes, inner, outer] = network.blocks[b];
+                    const auto &[nodes, inner, outer] = network.subnets[b];
                     groups[b] = aggregate(inner, &network.ties[nodes.begin],
                                           &inverse_diagonal[nodes.begin], loosest);
                     for (const Network::Link &link : outer)
@@ -50,8 +50,8 @@ namespace SchwarzMG::internal
       });
 
     std::vector<Index> firsts = {0};
-    for (const Aggregates &of_block : groups)
-      firsts.push_back(firsts.back() + of_block.size());
+    for (const Aggregates &of_subnet : groups)
+      firsts.push_back(firsts.back() + of_subnet.size());
     const Ownership made(communicator, firsts.back());
     const Ownership ownership =
       gathers || made.size() < std::max(LevelThresholds::least_shared,
@@ -63,36 +63,37 @@ namespace SchwarzMG::internal
     coarse_ghosts.emplace(ownership, std::move(moved));
 
     // Whether they stay or move, a rank's aggregates come first in its coarse vectors.
-    aggregates.resize(n_blocks);
-    for (Index b = 0; b < n_blocks; ++b)
+    aggregates.resize(n_subnets);
+    for (Index b = 0; b < n_subnets; ++b)
       coarse_places.push_back({firsts[b], firsts[b + 1]});
-    run_tasks(n_blocks,
+    run_tasks(n_subnets,
               [&](const Index b)
               {
                 aggregates[b] = std::move(groups[b].of_nodes);
-                double *own = &numbers[network.blocks[b].nodes.begin];
+                double *own = &numbers[network.subnets[b].nodes.begin];
                 for (Index i = 0; i < aggregates[b].size(); ++i)
                   own[i] = static_cast<double>(
                     aggregates[b][i] == Network::ground
                       ? Network::ground
                       : made.own().begin + (aggregates[b][i] += static_cast<int>(firsts[b])));
               });
-    network.ghosts().import(numbers.data());
+    network.ghosts().exchange.import(numbers.data());
 
     const Index n_own = ownership.own().size();
-    const Index n_coarse_blocks = gathers || n_own != firsts.back()
-                                    ? 1
-                                    : std::min(n_blocks, count_parts(n_own, Network::cost_of_node));
+    const Index n_coarse_subnets =
+      gathers || n_own != firsts.back()
+        ? 1
+        : std::min(n_subnets, count_parts(n_own, Network::cost_of_node));
     std::vector<Range> nodes;
-    for (Index c = 0; c < n_coarse_blocks; ++c)
-      nodes.push_back({firsts[share(n_blocks, n_coarse_blocks, c).begin],
-                       firsts[share(n_blocks, n_coarse_blocks, c).end]});
+    for (Index c = 0; c < n_coarse_subnets; ++c)
+      nodes.push_back({firsts[share(n_subnets, n_coarse_subnets, c).begin],
+                       firsts[share(n_subnets, n_coarse_subnets, c).end]});
     nodes.back().end = n_own;
     return {ownership, nodes,
             [&](const Index c, const auto &add)
             {
-              for (Index b = share(n_blocks, n_coarse_blocks, c).begin;
-                   b < share(n_blocks, n_coarse_blocks, c).end; ++b)
+              for (Index b = share(n_subnets, n_coarse_subnets, c).begin;
+                   b < share(n_subnets, n_coarse_subnets, c).end; ++b)
               {
                 const auto first = static_cast<int>(made.own().begin + firsts[b]);
                 groups[b].links.for_each([&](const int low, const int high, const double weight)
@@ -101,7 +102,7 @@ namespace SchwarzMG::internal
                   add(first + group, Network::ground, groups[b].ties[group]);
 
                 // Both ends have an outer link, and the one with the higher aggregate adds it.
-                for (const Network::Link &link : network.blocks[b].outer)
+                for (const Network::Link &link : network.subnets[b].outer)
                   if (numbers[link.a] > numbers[link.b])
                     add(static_cast<int>(numbers[link.a]), static_cast<int>(numbers[link.b]),
                         link.weight);
@@ -109,25 +110,25 @@ namespace SchwarzMG::internal
             }};
   }
 
-  void NetworkLevel::add_outer_terms(const Network::Block &block, const double *z, double *sums)
+  void NetworkLevel::add_outer_terms(const Network::Subnet &subnet, const double *z, double *sums)
   {
-    for (const auto &[a, b, weight] : block.outer)
+    for (const auto &[a, b, weight] : subnet.outer)
       sums[a] += weight * (z[b] + LevelThresholds::outer_damping * z[a]);
   }
 
   void NetworkLevel::descend(double *z, const double *r, double *work, double *coarse_r)
   {
     // The residual of a node is what the nodes that come after it in the sweep bring to it.
-    network.for_each_block(
-      [&](const Network::Block &block)
+    network.for_each_subnet(
+      [&](const Network::Subnet &subnet)
       {
-        const Index first = block.nodes.begin;
-        const std::uint32_t *starts = block.inner.starts.data();
-        const int *others = block.inner.others.data();
-        const double *weights = block.inner.weights.data(), *loads = r + first,
+        const Index first = subnet.nodes.begin;
+        const std::uint32_t *starts = subnet.inner.starts.data();
+        const int *others = subnet.inner.others.data();
+        const double *weights = subnet.inner.weights.data(), *loads = r + first,
                      *scales = &inverse_diagonal[first];
         double *values = z + first, *rest = work + first;
-        for (Index i = block.nodes.size() - 1; i >= 0; --i)
+        for (Index i = subnet.nodes.size() - 1; i >= 0; --i)
         {
           const Index begin = starts[i], end = starts[i + 1];
           double sum = loads[i];
@@ -139,29 +140,29 @@ namespace SchwarzMG::internal
             rest[others[link]] += weights[link] * value;
         }
       });
-    network.ghosts().import(z);
+    network.ghosts().exchange.import(z);
     std::fill(coarse_r + coarse_places.back().end, coarse_r + n_coarse_places(), 0.);
     run_tasks(length(aggregates),
               [&](const Index b)
               {
-                add_outer_terms(network.blocks[b], z, work);
+                add_outer_terms(network.subnets[b], z, work);
                 std::fill(coarse_r + coarse_places[b].begin, coarse_r + coarse_places[b].end, 0.);
-                const double *rest = work + network.blocks[b].nodes.begin;
+                const double *rest = work + network.subnets[b].nodes.begin;
                 const int *groups = aggregates[b].data();
                 for (Index i = 0; i < aggregates[b].size(); ++i)
                   if (groups[i] != Network::ground)
                     coarse_r[groups[i]] += rest[i];
               });
-    coarse_ghosts->export_sums(coarse_r);
+    coarse_ghosts->exchange.export_sums(coarse_r);
   }
 
   void NetworkLevel::ascend(double *z, const double *r, double *work, double *coarse_z)
   {
-    coarse_ghosts->import(coarse_z);
+    coarse_ghosts->exchange.import(coarse_z);
     run_tasks(length(aggregates),
               [&](const Index b)
               {
-                const Index first = network.blocks[b].nodes.begin;
+                const Index first = network.subnets[b].nodes.begin;
                 const int *groups = aggregates[b].data();
                 for (Index i = 0; i < aggregates[b].size(); ++i)
                 {
@@ -169,17 +170,18 @@ namespace SchwarzMG::internal
                   work[first + i] = r[first + i];
                 }
               });
-    network.ghosts().import(z);
-    network.for_each_block([&](const Network::Block &block) { add_outer_terms(block, z, work); });
-    network.for_each_block(
-      [&](const Network::Block &block)
+    network.ghosts().exchange.import(z);
+    network.for_each_subnet([&](const Network::Subnet &subnet)
+                            { add_outer_terms(subnet, z, work); });
+    network.for_each_subnet(
+      [&](const Network::Subnet &subnet)
       {
-        const Index first = block.nodes.begin;
-        const std::uint32_t *starts = block.inner.starts.data();
-        const int *others = block.inner.others.data();
-        const double *weights = block.inner.weights.data(), *scales = &inverse_diagonal[first];
+        const Index first = subnet.nodes.begin;
+        const std::uint32_t *starts = subnet.inner.starts.data();
+        const int *others = subnet.inner.others.data();
+        const double *weights = subnet.inner.weights.data(), *scales = &inverse_diagonal[first];
         double *values = z + first, *loads = work + first;
-        for (Index i = 0; i < block.nodes.size(); ++i)
+        for (Index i = 0; i < subnet.nodes.size(); ++i)
         {
           const Index begin = starts[i], end = starts[i + 1];
           double sum = 0;
@@ -194,17 +196,17 @@ namespace SchwarzMG::internal
 
   void NetworkLevel::vmult(double *out, double *in)
   {
-    network.ghosts().import(in);
-    network.for_each_block(
-      [&](const Network::Block &block)
+    network.ghosts().exchange.import(in);
+    network.for_each_subnet(
+      [&](const Network::Subnet &subnet)
       {
-        const Index first = block.nodes.begin;
-        const std::uint32_t *starts = block.inner.starts.data();
-        const int *others = block.inner.others.data();
-        const double *weights = block.inner.weights.data(), *ties = &network.ties[first],
+        const Index first = subnet.nodes.begin;
+        const std::uint32_t *starts = subnet.inner.starts.data();
+        const int *others = subnet.inner.others.data();
+        const double *weights = subnet.inner.weights.data(), *ties = &network.ties[first],
                      *values = in + first;
         double *image = out + first;
-        for (Index i = block.nodes.size() - 1; i >= 0; --i)
+        for (Index i = subnet.nodes.size() - 1; i >= 0; --i)
         {
           const double value = values[i];
           double sum = ties[i] * value;
@@ -216,7 +218,7 @@ namespace SchwarzMG::internal
           }
           image[i] = sum;
         }
-        for (const auto &[a, b, weight] : block.outer)
+        for (const auto &[a, b, weight] : subnet.outer)
           out[a] += weight * (in[a] - in[b]);
       });
   }

@@ -5,7 +5,7 @@
 namespace SchwarzMG::internal
 {
   /**
-   * A network with the steps of a V-cycle on it. The smoother is Gauss-Seidel inside each block,
+   * A network with the steps of a V-cycle on it. The smoother is Gauss-Seidel inside each subnet,
    * and Jacobi on the outer links. Vectors have room for the ghosts. All functions are collective.
    */
   class NetworkLevel
@@ -15,7 +15,7 @@ namespace SchwarzMG::internal
 
     Network network;
 
-    /// Chooses the aggregates, and returns their network. It has fewer blocks if it is small, and
+    /// Chooses the aggregates, and returns their network. It has fewer subnets if it is small, and
     /// lies on one rank if it is very small.
     Network coarsen(double loosest, bool gathers);
 
@@ -32,13 +32,13 @@ namespace SchwarzMG::internal
     void vmult(double *out, double *in);
 
   private:
-    /// Adds what the outer links of a block bring to its nodes.
-    static void add_outer_terms(const Network::Block &block, const double *z, double *sums);
+    /// Adds what the outer links of a subnet bring to its nodes.
+    static void add_outer_terms(const Network::Subnet &subnet, const double *z, double *sums);
 
     Buffer<double> inverse_diagonal;
     std::vector<Buffer<int>>
-      aggregates; ///< [block][node]: a place in a coarse vector, or the ground.
+      aggregates; ///< [subnet][node]: a place in a coarse vector, or the ground.
     std::optional<Ghosts> coarse_ghosts;
-    std::vector<Range> coarse_places; ///< [block]
+    std::vector<Range> coarse_places; ///< [subnet]
   };
 } // namespace SchwarzMG::internal

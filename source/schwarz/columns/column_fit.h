@@ -6,7 +6,7 @@
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
-  /// A run of open cells along a thin axis.
+  /// A run of domain cells along a thin axis.
   struct ColumnCells
   {
     int d;

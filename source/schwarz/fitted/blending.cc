@@ -26,10 +26,10 @@ namespace SchwarzMG::internal
                BlendingThresholds::fixing_share * profiles.fixed_grip(cell, d);
     }
 
-    /// Whether an open cell beside this one, in the plane of its fixed face, lacks such a face.
+    /// Whether a domain cell beside this one, in the plane of its fixed face, lacks such a face.
     bool is_at_edge(const CellProfiles &profiles, const Index3 &cell, const int d, const int side)
     {
-      const std::vector<Index3> around = profiles.open_around(cell, d);
+      const std::vector<Index3> around = profiles.domain_around(cell, d);
       return std::any_of(around.begin(), around.end(),
                          [&](const Index3 &other) { return !is_fixed(profiles, other, d, side); });
     }
@@ -39,16 +39,16 @@ namespace SchwarzMG::internal
   Field<Number> blending_factors(const Space &space, const CellProfiles &profiles,
                                  const std::array<AxisOverlap, 3> &overlap, const Weight weight)
   {
-    const Boundary &boundary = space.boundary();
+    const Domain &domain = space.domain();
     const Layout &layout = space.layout;
     const Index3 &n = layout.nodes_per_cell;
-    Halo<Number> halo(space.partition(), layout, halo_depths(space.partition(), overlap));
+    Halo halo(space.partition(), layout, halo_depths(space.partition(), overlap));
     Field<Number> is_private(layout.size);
 
     const Index depth = space.reference.element.basis == Basis::gauss
                           ? ceil_div(n[0], BlendingThresholds::gauss_fraction)
                           : 1;
-    for (const Sheet &sheet : boundary.sheets())
+    for (const Sheet &sheet : space.boundary().sheets())
       for (const Index3 &cell : sheet.cells)
         if (!space.axes[sheet.d].is_wall(space.partition().cells(sheet.d).begin + cell[sheet.d] +
                                          sheet.side) &&
@@ -77,7 +77,7 @@ namespace SchwarzMG::internal
     Field<Number> factors(layout.size);
     const auto add_weights = [&](const Index3 &cell, Lines &lines)
     {
-      if (!boundary.is_open(cell))
+      if (!domain.is_whole(cell))
         return;
       for (int d = 0; d < 3; ++d)
       {
@@ -113,12 +113,12 @@ namespace SchwarzMG::internal
     halo.export_margins(factors);
 
     Field<Number> result(layout.size);
-    boundary.for_each_open_run(layout,
-                               [&](const Index offset, const Index3 &, const Index count, Index)
-                               {
-                                 for (Index i = offset; i < offset + count; ++i)
-                                   result[i] = (1 - 2 * is_private[i]) / factors[i];
-                               });
+    domain.for_each_whole_run(layout,
+                              [&](const Index offset, const Index3 &, const Index count, Index)
+                              {
+                                for (Index i = offset; i < offset + count; ++i)
+                                  result[i] = (1 - 2 * is_private[i]) / factors[i];
+                              });
     halo.import_margins(result);
     return result;
   }

@@ -206,7 +206,7 @@ namespace SchwarzMG::internal
              : width(cell, d) * std::exp(profile.log_alpha(side) - profile.log_nu[side * (n - 1)]);
   }
 
-  std::vector<Index3> CellProfiles::open_around(const Index3 &middle, const int d) const
+  std::vector<Index3> CellProfiles::domain_around(const Index3 &middle, const int d) const
   {
     std::vector<Index3> result;
     result.reserve(9);
@@ -224,7 +224,7 @@ namespace SchwarzMG::internal
   double CellProfiles::firmest_grip(const Index3 &middle, const int d, const int side) const
   {
     double firmest = 0;
-    for (const Index3 &cell : open_around(middle, d))
+    for (const Index3 &cell : domain_around(middle, d))
       if ((*this)(cell, d).is_boundary(side))
         firmest = std::max(firmest, grip(cell, d, side));
     return firmest;

@@ -72,9 +72,10 @@ namespace SchwarzMG::internal
 
     /**
      * Whether an own cell's subdomain has overlap layers on this side. It reaches into a solid
-     * where the open cells bend around that solid's edge: a correction that ended there would tear
-     * the face between them. With Gauss nodes it stays out of a cell whose far side is a very stiff
-     * Robin face: all nodes of a line make up the value there, which unequal weights would spoil.
+     * where the domain cells bend around that solid's edge: a correction that ended there would
+     * tear the face between them. With Gauss nodes it stays out of a cell whose far side is a very
+     * stiff Robin face: all nodes of a line make up the value there, which unequal weights would
+     * spoil.
      */
     bool reaches_beyond(const Index3 &cell, int d, int side) const;
 
@@ -91,8 +92,8 @@ namespace SchwarzMG::internal
     /// That of a Dirichlet face.
     double fixed_grip(const Index3 &cell, int d) const;
 
-    /// The open ones of a cell and of those around it in the plane across a direction.
-    std::vector<Index3> open_around(const Index3 &middle, int d) const;
+    /// The domain cells among a cell and those around it in the plane across a direction.
+    std::vector<Index3> domain_around(const Index3 &middle, int d) const;
 
     /// The mean of a profile.
     double mean(const float *profile) const;
@@ -103,7 +104,7 @@ namespace SchwarzMG::internal
 
     double width(const Index3 &cell, int d) const;
 
-    /// The largest grip() of open_around() a cell.
+    /// The largest grip() of domain_around() a cell.
     double firmest_grip(const Index3 &middle, int d, int side) const;
 
     const Space &space;

@@ -134,7 +134,7 @@ namespace SchwarzMG::internal
       const Index3 corner = {cell[0] * n[0], cell[1] * n[1], cell[2] * n[2]};
       const Index corners = coefficients.is_per_cell() ? 1 : 2; // They tell enough of a face.
       bool found = false;
-      if (coefficients.largest_jump < ratio && !space.boundary().has_solids())
+      if (coefficients.largest_jump < ratio && !space.domain().has_solids())
         return false;
       for (int side = 0; side < 2 && !found; ++side)
         if (!space.axes[d].is_wall(space.partition().cells(d).begin + cell[d] + side))
@@ -210,7 +210,7 @@ namespace SchwarzMG::internal
                      [&](const Index3 &cell)
                      {
                        bool found = false;
-                       for (int d = 0; d < space.dim && !found && space.boundary().is_open(cell);
+                       for (int d = 0; d < space.dim && !found && space.domain().is_whole(cell);
                             ++d)
                          found = has_jump(space, coefficients, cell, d, Limits::strong_jump);
                        count += found ? 1 : 0;
@@ -236,7 +236,7 @@ namespace SchwarzMG::internal
     std::vector<Treatment> result(product(layout.n_cells)); // At first, what it needs for itself.
     const auto judge = [&](CellRatios &ratios, const Index3 &cell)
     {
-      if (!space.boundary().is_open(cell))
+      if (!space.domain().is_whole(cell))
         return;
       Treatment &own = result[flatten(cell, layout.n_cells)];
       Treatment &need = *needs[cell];

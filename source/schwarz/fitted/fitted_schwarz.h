@@ -28,7 +28,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     Work work(Start /*start*/) const override { return cost; }
 
   private:
-    Halo<Number> halo;
+    Halo halo;
     SharedField<Number>
       resistances; ///< 1 over the effective ν, with its margins. Null if that is constant.
     Field<Number> blending; ///< From blending_factors(). Empty in a plain box.

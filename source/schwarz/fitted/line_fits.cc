@@ -74,7 +74,8 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                                               face_trace(axis.reference, width, side, j));
     }
 
-    /// A key starts with these. The cells below, at and above the core follow, if they are open.
+    /// A key starts with these. The cells below, at and above the core follow, unless they are
+    /// solid.
     enum Header
     {
       shape_low,

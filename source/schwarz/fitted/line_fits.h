@@ -40,7 +40,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
     LineFits(const Space &space, const std::array<AxisOverlap, 3> &overlap, Weight weight);
 
-    /// Asks for the fit of an own open cell in direction `d`. `log_scale` is that of its ν₀.
+    /// Asks for the fit of an own domain cell in direction `d`. `log_scale` is that of its ν₀.
     Id request(const CellProfiles &profiles, const Index3 &cell, int d, double log_scale);
 
     /// Solves all that were asked for. No request may follow.

@@ -104,7 +104,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
                    {
                      const Place place = place_of(space, cell, fit, node);
                      const Index in_cell = flatten(place.node, space.layout.nodes_per_cell);
-                     if (!space.boundary().is_open(place.cell))
+                     if (!space.domain().is_whole(place.cell))
                        return;
                      const double lambda = place.mass * coefficients.reaction(place.cell, in_cell);
                      double stiffness = fit.shift;

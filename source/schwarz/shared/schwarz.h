@@ -50,7 +50,7 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     Index n_sharing = 1;                     ///< The threads that work on one layer.
     std::vector<PlaneSchwarz<Number>> tiers; ///< From the widest overlap to the narrowest.
     std::vector<double> least_shifts;        ///< Of all but the first.
-    Halo<Number> halo;
+    Halo halo;
     const bool holds_reaction; ///< In the matrices of a layered axis.
     SharedField<Number> scales;
     bool skips_cells = false;

@@ -24,7 +24,7 @@ namespace SchwarzMG::internal
   Choices CurrentMethod::describe() const
   {
     Choices choices = its_plan.describe();
-    choices.symmetric = went_over;
+
     outer->describe(choices);
     return choices;
   }
@@ -57,8 +57,7 @@ namespace SchwarzMG::internal
 
   void CurrentMethod::change(const Remedy remedy)
   {
-    went_over = remedy == Remedy::low_order_cg;
-    if (went_over)
+    if (remedy == Remedy::low_order_cg)
       its_plan.method = Method::low_order_cg;
     else
       its_plan.precision = Precision::full;

@@ -42,7 +42,7 @@ namespace SchwarzMG::internal
 
     FineOperator &fine;
     Plan its_plan;
-    bool went_over = false;
+
     double built_for = 0;        ///< The λ with which the iteration was made.
     bool built_for_weak = false; ///< Whether a constant was held weakly then.
     std::unique_ptr<Iteration> outer;

@@ -242,9 +242,7 @@ namespace SchwarzMG::internal
       const double change = unit * std::max(std::abs(alpha), 1.F) * found.largest;
       note_change(change);
       size = found.other_largest;
-      return {unit * (fine.traits().has_pieces ? x.norm(cycle.input())
-                                               : std::sqrt(fine.communicator().sum(found.sum))),
-              change, size};
+      return {unit * x.norm(cycle.input(), found.sum), change, size};
     }
 
     Step FloatIteration::step(Iterate &x)

@@ -1,7 +1,7 @@
 #include "solvers/iteration/iterate.h"
 
 #include "discretization/pieces/piece_matrix.h"
-#include "kernels/dense/factorizations.h"
+#include "kernels/dense/lapack.h"
 #include "kernels/simd/vector_operations.h"
 
 #include <limits>
@@ -94,12 +94,11 @@ namespace SchwarzMG::internal
 
   double Iterate::update_residual()
   {
-    const double squares = fine->profile.measure(
-      Kernel::outer_operator, fine->matrix().work(3),
-      [this] { return fine->communicator().sum(fine->matrix().residual(r, u, b).with_itself); });
-    return fine->floating().has_weak() ? balance_residual()
-           : fine->traits().has_pieces ? norm(r)
-                                       : std::sqrt(squares);
+    const double squares =
+      fine->profile.measure(Kernel::outer_operator, fine->matrix().work(3),
+                            [this] { return fine->matrix().residual(r, u, b).with_itself; });
+    fine->space().assert_zeros(r, "the residual");
+    return fine->floating().has_weak() ? balance_residual() : norm(r, squares);
   }
 
   double Iterate::balance_residual()
@@ -117,7 +116,7 @@ namespace SchwarzMG::internal
     constexpr double least_stiffness_of_mean = 10;
     const Space &space = fine->space();
     std::vector<Index> stiff;
-    for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
+    for (Index piece = 0; piece < space.pieces().n_own; ++piece)
     {
       const PieceMatrix &blocks = *fine->matrix().coefficients->pieces;
       const Block &own = blocks.diagonal[piece];

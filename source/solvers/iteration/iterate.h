@@ -48,6 +48,15 @@ namespace SchwarzMG::internal
     /// These weigh the rows of the pieces.
     template <typename Number>
     double norm(const Field<Number> &field) const;
+
+    /// The same if a pass has found this rank's plain sum of squares, which serves unless rows are
+    /// weighed.
+    template <typename Number>
+    double norm(const Field<Number> &field, const double squares) const
+    {
+      return fine->traits().has_pieces ? norm(field) : std::sqrt(fine->communicator().sum(squares));
+    }
+
     double norm_over_nu(const Field<double> &field) const;
 
     /// The largest magnitude in u on all ranks.

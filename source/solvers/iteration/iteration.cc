@@ -174,10 +174,8 @@ namespace SchwarzMG::internal
                   input[i] = static_cast<Number>(scale * residual);
                   return Tally<double>{residual * residual, 0, along, new_u};
                 });
-        return {this->fine.traits().has_pieces
-                  ? x.norm(x.r)
-                  : std::sqrt(this->fine.communicator().sum(found.sum)),
-                std::max(std::abs(alpha), full_step) * found.largest, found.other_largest};
+        return {x.norm(x.r, found.sum), std::max(std::abs(alpha), full_step) * found.largest,
+                found.other_largest};
       }
 
       SearchDirection<double, Number> direction;

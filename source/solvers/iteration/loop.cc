@@ -33,6 +33,8 @@ namespace SchwarzMG::internal
   {
     Records records = {first};
     x.best_norm = HUGE_VAL;
+    const Space &space = x.fine->space();
+    space.assert_zeros(x.b, "b");
     const auto decide = [&]
     {
       Verdict verdict = judge(goal, records);
@@ -52,6 +54,8 @@ namespace SchwarzMG::internal
                           goal.residual ? goal.residual->required() : HUGE_VAL);
       const bool is_twin = method.plan().method == Method::low_order_cg;
       const Step step = iteration.step(x);
+      space.assert_zeros(x.u, "u");
+
       std::array<double, 2> maxima = {step.change, step.size};
       x.fine->communicator().max(maxima.data(), length(maxima));
       records.push_back({step.residual, maxima[0], maxima[1], step.fell_short, is_twin});

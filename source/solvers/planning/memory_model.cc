@@ -68,7 +68,7 @@ namespace SchwarzMG::internal
         per_entry += 1;
       else if (!size.is_separable)
         per_entry +=
-          1 + (size.open_share < 1 ? 1 : 0) + Footprints::column_numbers * size.n_column_axes +
+          1 + (size.domain_share < 1 ? 1 : 0) + Footprints::column_numbers * size.n_column_axes +
           Footprints::fitted_numbers * size.fitted_share * (size.n_nodal_nu > 0 ? 1 : 0.3) +
           Footprints::steep_numbers * size.steep_share;
       return number * (per_entry * size.share_in_use * size.n_entries(degree) +
@@ -78,12 +78,12 @@ namespace SchwarzMG::internal
     double bytes_of_coarse_level(const ProblemSize &size, const double number)
     {
       const double entries = size.share_in_use * size.n_entries(1),
-                   n_open = size.open_share * size.n_all_cells();
+                   n_in_domain = size.domain_share * size.n_all_cells();
       const double of_level =
         2 * number * entries + (size.degree > 1 ? 8 * n_coefficients(size, 1) : 0);
       const bool has_amg = size.coarse_solver == CoarseSolver::amg ||
                            (size.coarse_solver == CoarseSolver::automatic && !size.is_separable);
-      const double of_cg = 5 * 8 * entries, n_nodes = std::ldexp(n_open, size.dim);
+      const double of_cg = 6 * 8 * entries, n_nodes = std::ldexp(n_in_domain, size.dim);
       if (size.coarse_solver == CoarseSolver::cg)
         return of_level + of_cg + 8 * entries;
       if (!has_amg)
@@ -92,7 +92,7 @@ namespace SchwarzMG::internal
       if (!size.has_vertices)
         return of_level + of_cg + Footprints::per_twin_unknown * n_nodes;
       return of_level + 4 * n_nodes +
-             Footprints::per_vertex * size.vertices_per_cell * std::sqrt(size.open_share) *
+             Footprints::per_vertex * size.vertices_per_cell * std::sqrt(size.domain_share) *
                size.n_all_cells() * size.share_in_use +
              (size.has_bare_coarse_cycle ? number * (2 * entries + n_coefficients(size, 1))
                                          : of_cg + 16 * entries);
@@ -105,7 +105,7 @@ namespace SchwarzMG::internal
       const double entries = size.share_in_use * size.n_entries(size.degree),
                    number = size.is_mixed ? 4 : 8;
       if (size.method == Method::low_order_cg)
-        return 32 * entries + Footprints::per_twin_unknown * size.open_share * size.n_unknowns();
+        return 32 * entries + Footprints::per_twin_unknown * size.domain_share * size.n_unknowns();
       if (size.method == Method::automatic && size.is_separable)
         return 0;
       double bytes = entries * (size.method == Method::multigrid ? 0
@@ -142,7 +142,7 @@ namespace SchwarzMG::internal
     has_jacobi_at_degree_2 = plan.smoother.has_jacobi_at_degree_2;
     n_column_axes = plan.smoother.n_column_axes();
     n_other_fields = fine.floating().has_weak() ? 1 : 0;
-    open_share = 1;
+    domain_share = 1;
     const std::optional<Coefficients<double>> &coefficients = fine.matrix().coefficients;
     if (!coefficients)
       return;
@@ -158,12 +158,12 @@ namespace SchwarzMG::internal
         static_cast<double>(std::count_if(treatments.begin(), treatments.end(),
                                           [least](const Treatment own) { return own >= least; })));
     };
-    open_share = share_from(Treatment::shared);
+    domain_share = share_from(Treatment::shared);
     fitted_share = plan.smoother.fits ? share_from(Treatment::fitted) : 0;
     steep_share = plan.smoother.fits ? share_from(Treatment::steep) : 0;
     double n_in_use = 0;
     for (Index k = 0; k < space.layout.n_cells[2]; ++k)
-      for (const Range &rows : space.boundary().rows_in_use(k))
+      for (const Range &rows : space.used_rows().in_layer(k))
         n_in_use += static_cast<double>(rows.size() * space.layout.n_cells[0]);
     share_in_use = share_of(n_in_use);
     if (!plan.is_tame)
@@ -173,9 +173,9 @@ namespace SchwarzMG::internal
                    ? 0
                    : 1 + (nu[1] != nu[0] ? 1 : 0) + (nu[2] != nu[0] && nu[2] != nu[1] ? 1 : 0);
     n_other_fields += (coefficients->reaction ? 2 : 0) + (traits.roughness->is_steep() ? 1 : 0);
-    if (space.pieces() != nullptr)
-      bytes_of_pieces =
-        static_cast<double>(space.pieces()->n_pieces) * bytes_per_piece(dim, traits.element);
+
+    bytes_of_pieces =
+      static_cast<double>(space.pieces().n_pieces) * bytes_per_piece(dim, traits.element);
   }
 
   MemoryNeed estimate_memory(const ProblemSize &size)
@@ -190,7 +190,7 @@ namespace SchwarzMG::internal
     return {
       of_axes + 8 * (n_coefficients(size, size.degree) + size.n_other_fields * entries) +
         size.bytes_of_pieces +
-        size.n_all_cells() * (size.open_share < 1 && !size.is_separable
+        size.n_all_cells() * (size.domain_share < 1 && !size.is_separable
                                 ? Footprints::per_cell_with_solids
                                 : Footprints::per_cell),
       24 * size.share_in_use * entries, bytes_of_method(size) + of_mixing,
@@ -202,7 +202,7 @@ namespace SchwarzMG::internal
   {
     const Communicator &communicator = space.communicator();
     double own = 0;
-    space.boundary().for_each_open_run(
+    space.domain().for_each_whole_run(
       space.layout, [&](Index, const Index3 &, const Index count, Index) { own += count; });
 
     // hypre counts a rank's entries with int too, and its second level has about as many.

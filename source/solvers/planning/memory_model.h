@@ -26,7 +26,7 @@ namespace SchwarzMG::internal
     bool has_jacobi_at_degree_2 = true;
     Index n_column_axes = 0;
 
-    double open_share = 0, share_in_use = 1; ///< Of the cells, and of their rows.
+    double domain_share = 0, share_in_use = 1; ///< Of the cells, and of their rows.
     double fitted_share = 0, steep_share = 0;
     double vertices_per_cell = 1;
     double n_nodal_nu = 0;     ///< The fields of ν that are not stored per cell.

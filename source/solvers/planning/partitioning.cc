@@ -60,7 +60,7 @@ namespace SchwarzMG::internal
     if ((description.geometry.solids.empty() && !has_shapes(materials)) ||
         communicator.size() == 1 || !description.may_balance)
       return even;
-    return balance_open_cells(grid, even, selections_of(description.geometry.solids), materials);
+    return balance_domain_cells(grid, even, selections_of(description.geometry.solids), materials);
   }
 
   BrickMesh make_mesh(const ProblemDescription &description, const Communicator &communicator,

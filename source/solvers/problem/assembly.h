@@ -19,6 +19,4 @@ namespace SchwarzMG::internal
                                 Scrutiny scrutiny, Field<double> &b, Field<double> &work,
                                 const ComponentReader &velocity = nullptr);
 
-  /// What all loads add to the fluxes. Collective.
-  DataFluxes all_data_fluxes(const FineOperator &fine, const Loads &loads);
 } // namespace SchwarzMG::internal

@@ -1,8 +1,7 @@
 #include "solvers/problem/balance.h"
 
 #include "base/text.h"
-#include "discretization/pieces/interface_loads.h"
-#include "discretization/pieces/piece_loads.h"
+#include "discretization/parts/part_terms.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -27,116 +26,30 @@ namespace SchwarzMG::internal
       static constexpr double significance = 3;
     };
 
-    /// Calls `visit(offset, count, region)` for the entries of a load whose sum is its total.
-    template <typename Visitor>
-    void for_each_summed_run(const Space &space, const Visitor &visit)
-    {
-      space.boundary().for_each_open_run(
-        space.layout, [&](const Index offset, const Index3 &, const Index count, const Index region)
-        { visit(offset, count, region); });
-      for (Index piece = 0; space.pieces() != nullptr && piece < space.pieces()->n_own; ++piece)
-        visit(space.piece_offset(piece), 1, space.boundary().regions().of_piece(piece));
-    }
-
-    /// This rank's share of ∫ f + ∮ g in each region, by some quadrature.
-    std::vector<double> integrate_loads(const BrickMesh &mesh, const Loads &loads, const Rule &rule)
-    {
-      Coordinates weights;
-      for (int d = 0; d < 3; ++d)
-        weights[d] = mesh.grid.weights(d, mesh.partition.cells(d), rule);
-
-      const Regions &regions = mesh.boundary.regions();
-      std::vector<double> totals(regions.size());
-      const Index n = length(rule.points);
-      std::vector<std::vector<double>> of_runs(weights[1].size() * weights[2].size()); // [row]
-      loads.source.for_each_row(
-        own_points(mesh.grid, mesh.partition, rule.points), n,
-        [&](const double *row, const Index j, const Index k)
-        {
-          for (const auto &[cells, region] : regions.runs(j / n, k / n))
-            of_runs[k * length(weights[1]) + j].push_back(
-              weights[1][j] * weights[2][k] *
-              std::inner_product(row + n * cells.begin, row + n * cells.end,
-                                 &weights[0][n * cells.begin], 0.));
-        },
-        [&](const Index3 &node) {
-          return !mesh.boundary.is_open({node[0] / n, node[1] / n, node[2] / n});
-        });
-      for (Index row = 0; row < length(of_runs); ++row)
-        for (Index run = 0; run < length(of_runs[row]); ++run)
-          totals[regions.runs(row % length(weights[1]) / n, row / length(weights[1]) / n)[run]
-                   .region] += of_runs[row][run];
-
-      for (const Sheet &sheet : mesh.boundary.sheets())
-      {
-        if (!mesh.boundary.part_of(sheet).takes_data())
-          continue;
-        const std::vector<double> g =
-          mesh.boundary.sample(sheet, loads.boundary[sheet.part], rule.points);
-        const Index3 per_face = with({n, n, mesh.grid.dim == 3 ? n : 1}, sheet.d, 1);
-        const double across =
-          sheet.d > 0
-            ? 1
-            : mesh.grid.depth() *
-                mesh.grid.weight(mesh.partition.cells(0).begin + sheet.layer(), 2 * sheet.side - 1);
-        auto value = g.begin();
-        for (const Index3 &cell : sheet.cells)
-          for_each_index(per_face,
-                         [&](const Index3 &node)
-                         {
-                           double term = *value++;
-                           for (int d = 0; d < 3; ++d)
-                             term *=
-                               d == sheet.d ? across : weights[d][cell[d] * per_face[d] + node[d]];
-                           totals[regions.of(cell)] += term;
-                         });
-      }
-      return totals;
-    }
-
-    /// The same on all ranks with the sources on points and surfaces, by a finer rule. Empty if f
-    /// is not finite there.
+    /// ∫ f + ∮ g with the point sources in each region, by finer rules than those of b. It is empty
+    /// if f is not finite at their points.
     std::vector<double> finer_totals(const FineOperator &fine, const Loads &loads)
     {
       const BrickMesh &mesh = fine.mesh;
-      std::vector<double> totals;
+      std::vector<double> totals(mesh.domain.regions().size());
       try
       {
-        const Rule rule = quadrature_rule(Basis::gauss, static_cast<int>(mesh.element.degree) + 4);
-        mesh.communicator().collectively(
-          [&]
-          {
-            totals = integrate_loads(mesh, loads, rule);
-            if (!fine.traits().has_pieces)
-              return;
-            const std::vector<double> of_pieces =
-              piece_load_totals(*fine.matrix().coefficients->pieces->forms, loads);
-            for (Index piece = 0; piece < length(of_pieces); ++piece)
-              totals[mesh.boundary.regions().of_piece(piece)] += of_pieces[piece];
-          });
+        for (const auto &terms : terms_of(fine.matrix()))
+          terms->add_load_totals(loads, totals);
       }
       catch (const InvalidInput &)
       {
         return {};
       }
-      Field<double> points(mesh.layout.size);
+      Field<double> points = mesh.make_field();
       for (const Points &sources : loads.points)
         add_point_sources(fine.space(), sources, points);
-      if (fine.traits().has_pieces)
-      {
-        const Block on_interfaces =
-          interface_loads(*fine.matrix().coefficients->pieces->forms, loads);
-        for (Index piece = 0; piece < fine.space().pieces()->n_own && !on_interfaces.is_empty();
-             ++piece)
-          points[fine.space().piece_offset(piece)] += on_interfaces[piece][0];
-      }
-      for_each_summed_run(fine.space(),
-                          [&](const Index offset, const Index count, const Index region)
-                          {
-                            totals[region] +=
-                              fine.units().matrix() *
-                              std::accumulate(&points[offset], &points[offset + count], 0.);
-                          });
+      mesh.for_each_run(
+        [&](const Index offset, const Index count, const Index region)
+        {
+          totals[region] +=
+            fine.units().matrix() * std::accumulate(&points[offset], &points[offset + count], 0.);
+        });
       mesh.communicator().sum(totals.data(), length(totals));
       return totals;
     }
@@ -148,22 +61,22 @@ namespace SchwarzMG::internal
       if (fine.floating().n_singular() == 0)
         return std::nullopt;
       const BrickMesh &mesh = fine.mesh;
-      const Index n_regions = mesh.boundary.regions().size();
+      const Index n_regions = mesh.domain.regions().size();
       std::vector<double> totals(2 * n_regions); // Σ b, and then Σ |b|.
-      for_each_summed_run(fine.space(),
-                          [&](const Index offset, const Index count, const Index region)
-                          {
-                            double sum = 0, magnitude = 0;
-                            const double *run = b.data() + offset;
+      mesh.for_each_run(
+        [&](const Index offset, const Index count, const Index region)
+        {
+          double sum = 0, magnitude = 0;
+          const double *run = b.data() + offset;
 #pragma omp simd reduction(+ : sum, magnitude)
-                            for (Index i = 0; i < count; ++i)
-                            {
-                              sum += run[i];
-                              magnitude += std::abs(run[i]);
-                            }
-                            totals[region] += fine.units().matrix() * sum;
-                            totals[n_regions + region] += fine.units().matrix() * magnitude;
-                          });
+          for (Index i = 0; i < count; ++i)
+          {
+            sum += run[i];
+            magnitude += std::abs(run[i]);
+          }
+          totals[region] += fine.units().matrix() * sum;
+          totals[n_regions + region] += fine.units().matrix() * magnitude;
+        });
       mesh.communicator().sum(totals.data(), length(totals));
 
       std::optional<std::vector<double>> finer;

@@ -55,7 +55,7 @@ namespace SchwarzMG::internal
     Sampler reaction;
     std::vector<MaterialDescription> materials; ///< Where two overlap, the later wins.
 
-    /// Set if the caller has cut the box. Else the bricks are balanced by open cells, if
+    /// Set if the caller has cut the box. Else the bricks are balanced by domain cells, if
     /// `may_balance`.
     std::optional<Cuts> cuts = std::nullopt;
     bool may_balance = true;

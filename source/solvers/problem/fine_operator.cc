@@ -26,11 +26,11 @@ namespace SchwarzMG::internal
       return units;
     }
 
-    CoefficientField<double> ones_in_open_cells(const Space &space)
+    CoefficientField<double> ones_in_whole_cells(const Space &space)
     {
       const Layout layout = cell_layout(space.partition(), space.layout);
       Field<double> ones(layout.size);
-      space.boundary().for_each_open_run(
+      space.domain().for_each_whole_run(
         layout, [&](const Index offset, const Index3 &, const Index count, Index)
         { std::fill_n(&ones[offset], count, 1.); });
       std::fill_n(&ones[layout.piece_values.begin], layout.piece_values.size(), 1.);
@@ -53,13 +53,13 @@ namespace SchwarzMG::internal
       for (int d = 0; d < 3; ++d)
       {
         if (!diffusivity[d].values && !ones)
-          ones = ones_in_open_cells(space);
+          ones = ones_in_whole_cells(space);
         nu[d] = diffusivity[d].values ? diffusivity[d].values : ones;
         on_pieces[d] = diffusivity[d].values ? nu[d].on_pieces() : nullptr;
       }
       Coefficients<double> result =
         make_coefficients(space, space.mesh.robin, nu, reaction.values.values);
-      if (space.pieces() != nullptr)
+      if (!space.pieces().is_empty())
         add_piece_matrix(
           space,
           std::make_shared<const PieceForms>(
@@ -75,8 +75,7 @@ namespace SchwarzMG::internal
       // A load that a whole cell spreads over its nodes has this share of its total as its norm.
       const double per_node = std::pow(matrix.space.reference.n, -matrix.space.dim / 2.);
 
-      for (Index piece = 0;
-           matrix.space.pieces() != nullptr && piece < matrix.space.pieces()->n_own; ++piece)
+      for (Index piece = 0; piece < matrix.space.pieces().n_own; ++piece)
       {
         const PieceMatrix &blocks = *matrix.coefficients->pieces;
         const double usual = blocks.forms->usual_stiffness(piece);
@@ -165,9 +164,9 @@ namespace SchwarzMG::internal
     if (!laplace.coefficients)
       return;
     facts.roughness = measure_roughness(finest, *laplace.coefficients);
-    facts.has_pieces = finest.pieces() != nullptr;
-    if (facts.has_pieces)
+    if (laplace.coefficients->pieces)
     {
+      facts.has_pieces = true;
       const PieceForms &forms = *laplace.coefficients->pieces->forms;
       facts.piece_cancellation = communicator().max(forms.cancellation);
       facts.piece_spread = std::max(forms.ties.tightness, forms.ties.narrowness);

@@ -27,7 +27,7 @@ namespace SchwarzMG::internal
       const Layout &layout = mesh.layout;
       const Index n = length(mesh.nodes);
       NodeGap steepest;
-      mesh.boundary.for_each_open_run(
+      mesh.domain.for_each_whole_run(
         layout, rows,
         [&](const Index offset, const Index3 &first, const Index count, Index)
         {

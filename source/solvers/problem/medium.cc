@@ -42,7 +42,7 @@ namespace SchwarzMG::internal
 
   MaterialMap::MaterialMap(const BrickMesh &mesh, std::shared_ptr<const Bodies> its_bodies)
     : mesh(&mesh), materials(std::move(its_bodies)),
-      cells(materials->has_shapes() ? &mesh.boundary.material_cells() : &materials->cells),
+      cells(materials->has_shapes() ? &mesh.domain.material_cells() : &materials->cells),
       has_surface(materials->list.size() + 1), its_warnings(materials->warnings)
   {
     if (materials->list.empty())
@@ -51,21 +51,19 @@ namespace SchwarzMG::internal
     for_each_index(mesh.layout.n_cells,
                    [&](const Index3 &cell)
                    {
-                     if (mesh.boundary.is_open(cell))
+                     if (mesh.domain.is_whole(cell))
                        own[*(*cells)[cell]] += mesh.grid.volume(mesh.partition.on_whole_axes(cell));
                    });
-    if (const PieceMesh *pieces = mesh.boundary.pieces())
+    const PieceMesh &pieces = mesh.domain.pieces();
+    for (Index p = 0; p < pieces.n_own; ++p)
     {
-      for (Index p = 0; p < pieces->n_own; ++p)
-      {
-        const Piece &piece = pieces->pieces[p];
-        own[of_pieces.emplace_back(
-          materials->has_shapes() ? piece.material : *(*cells)[piece.cell])] += pieces->volume(p);
-      }
-      for (const InnerFace &face : pieces->inner_faces)
-        has_surface[pieces->owner(face)] = 1;
-      mesh.communicator().max(has_surface.data(), length(has_surface));
+      const Piece &piece = pieces.pieces[p];
+      own[of_pieces.emplace_back(
+        materials->has_shapes() ? piece.material : *(*cells)[piece.cell])] += pieces.volume(p);
     }
+    for (const InnerFace &face : pieces.inner_faces)
+      has_surface[pieces.owner(face)] = 1;
+    mesh.communicator().max(has_surface.data(), length(has_surface));
     std::vector<double> all(own.begin() + 1, own.end());
     mesh.communicator().sum(all.data(), length(all));
     for (Index m = 0; m < length(all); ++m)
@@ -139,7 +137,7 @@ namespace SchwarzMG::internal
                  std::shared_ptr<const Bodies> bodies, const bool may_move)
     : mesh(&mesh), nu(std::move(diffusivity)), lambda(std::move(reaction)),
       materials(std::move(its_materials)), its_map(mesh, std::move(bodies)),
-      keeps(!materials.empty() || (may_move && mesh.boundary.has_solids()))
+      keeps(!materials.empty() || (may_move && mesh.domain.has_solids()))
   {
     keep_values();
   }

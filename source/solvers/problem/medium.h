@@ -15,7 +15,7 @@ namespace SchwarzMG::internal
 
     const std::shared_ptr<const Bodies> &bodies() const { return materials; }
 
-    /// That of what is open of each material, by name.
+    /// That of the part of each material that is not solid, by name.
     const std::vector<std::pair<std::string, double>> &volumes() const { return its_volumes; }
 
     const std::vector<std::string> &warnings() const { return its_warnings; }
@@ -53,7 +53,7 @@ namespace SchwarzMG::internal
     /// That of a problem, on the mesh that was made for it.
     Medium(const BrickMesh &mesh, const ProblemDescription &description)
       : Medium(mesh, description.diffusivity, description.reaction, description.materials,
-               mesh.boundary.contents.materials, description.may_move)
+               mesh.domain.contents.materials, description.may_move)
     {
     }
 

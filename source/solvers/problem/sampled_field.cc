@@ -1,7 +1,5 @@
 #include "solvers/problem/sampled_field.h"
 
-#include "discretization/sampling/cell_points.h"
-#include "discretization/sampling/piece_sampling.h"
 #include "kernels/simd/vector_operations.h"
 #include "solvers/problem/traits.h"
 
@@ -22,16 +20,9 @@ namespace SchwarzMG::internal
 
       const Communicator &communicator = mesh.communicator();
       const Layout &layout = mesh.layout;
-      Field<double> values;
+      Field<double> values = mesh.make_field();
       communicator.collectively(
-        [&]
-        {
-          values = Field<double>(layout.size);
-          CellPoints(mesh.grid, mesh.partition, mesh.nodes, Inset::coefficient)
-            .sample(function, mesh.boundary, layout, values);
-          const std::vector<double> on_pieces = sample_piece_nodes(mesh, function);
-          std::copy(on_pieces.begin(), on_pieces.end(), values.data() + layout.piece_values.begin);
-        });
+        [&] { mesh.sample(function, Inset::coefficient, Checks::in_domain, values); });
 
       const auto widen = [](Interval &range, const double *run, const Index count)
       {
@@ -47,9 +38,9 @@ namespace SchwarzMG::internal
       const auto range_in = [&](const Range rows)
       {
         Interval range = {HUGE_VAL, 0};
-        mesh.boundary.for_each_open_run(layout, rows,
-                                        [&](const Index offset, const Index3 &, const Index count,
-                                            Index) { widen(range, &values[offset], count); });
+        mesh.domain.for_each_whole_run(layout, rows,
+                                       [&](const Index offset, const Index3 &, const Index count,
+                                           Index) { widen(range, &values[offset], count); });
         return range;
       };
       Interval all = {HUGE_VAL, 0};

@@ -37,7 +37,6 @@ namespace SchwarzMG::tests
       const std::vector<double> expected = solve(twin, {1});
       EXPECT_LT(u.empty() ? 0 : relative_difference(u, expected), 1e-6);
       EXPECT_TRUE(twin.last_report().changes.empty());
-      EXPECT_FALSE(twin.choices().symmetric);
     }
 
     void check_change_to_twin()
@@ -58,7 +57,6 @@ namespace SchwarzMG::tests
         EXPECT_EQ(heard, std::vector{report.changes[0].iteration});
         EXPECT_LE(report.n_iterations(), 70U);
         EXPECT_EQ(solver.choices().method, Method::low_order_cg);
-        EXPECT_TRUE(solver.choices().symmetric);
 
         // It keeps the twin for this diffusivity, and tries the cycle again for the next.
         solve(solver, {2});

@@ -47,7 +47,7 @@ class Solver(SolverState):
         "cartesian", or in 2D "axisymmetric": a body of revolution about x = 0, which is no wall.
     solids, solid_types
         A list of `Solid`, numbered from 1, or a dict of them by name. It may also be a `Shape`, a
-        function, a boolean array or an array of whole numbers, which is 0 in open cells. Then
+        function, a boolean array or an array of whole numbers, which is 0 in domain cells. Then
         `solid_types` is one type for all, or a dict by number. Where a shape cuts cells, each
         result at the nodes is a `CutArray`.
     patches
@@ -249,7 +249,7 @@ class Solver(SolverState):
 
     @property
     def material_volumes(self) -> dict[str, float]:
-        """That of what is open of each material, by keys like "material_1" or "Material 1"."""
+        """That of the part of each material that is not solid, by keys like "material_1" or "Material 1"."""
         return Fluxes.of(self._core.material_volumes())
 
     def keep_solutions(self, count: int) -> None:
@@ -284,7 +284,7 @@ class Solver(SolverState):
         return self._filled(result)
 
     def integrate(self, u: Field) -> float:
-        """The integral over all that is open. That of 1 is its volume."""
+        """The integral over the domain. That of 1 is its volume."""
         values = self._interpolate(u, "u")
         with self._calls.calling():
             return self._core.integral(values)

@@ -5,7 +5,7 @@
 namespace SchwarzMG::internal
 {
   /**
-   * The connected regions of open cells and pieces, across ranks and periodic walls. Cells that
+   * The connected regions of domain cells and pieces, across ranks and periodic walls. Cells that
    * share only an edge or a corner are not connected. All ranks number the regions alike.
    */
   class Regions
@@ -13,7 +13,7 @@ namespace SchwarzMG::internal
   public:
     /// Collective.
     Regions(const Grid &grid, const Partition &partition, const BodyMap &solids, bool has_solids,
-            const PieceMesh *pieces);
+            const PieceMesh &pieces);
 
     Index size() const { return count; }
 
@@ -41,9 +41,9 @@ namespace SchwarzMG::internal
 
   private:
     /// Numbers the regions of the brick by themselves, and returns how many there are.
-    Index number_locally(const BodyMap &solids, int dim, const PieceMesh *pieces);
+    Index number_locally(const BodyMap &solids, int dim, const PieceMesh &pieces);
 
-    void merge_across_bricks(const Partition &partition, int dim, const PieceMesh *pieces,
+    void merge_across_bricks(const Partition &partition, int dim, const PieceMesh &pieces,
                              Index n_local);
 
     Index3 n_cells;

@@ -1,4 +1,4 @@
-#include "discretization/boundary/bodies.h"
+#include "discretization/domain/bodies.h"
 
 #include "base/text.h"
 #include "discretization/shapes/shape_sampling.h"
@@ -169,9 +169,9 @@ namespace SchwarzMG::internal
     return {result.begin(), result.end()};
   }
 
-  Partition balance_open_cells(const Grid &grid, const Partition &partition,
-                               const std::vector<CellSelection> &solids,
-                               const std::vector<CellSelection> &materials)
+  Partition balance_domain_cells(const Grid &grid, const Partition &partition,
+                                 const std::vector<CellSelection> &solids,
+                                 const std::vector<CellSelection> &materials)
   { // The operator and the vectors pass over solid cells too. Only the smoother leaves them out.
     constexpr double cost_of_solid = 0.4;
 

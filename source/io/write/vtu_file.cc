@@ -1,9 +1,10 @@
-#include "io/write/vtu_piece.h"
+#include "io/write/vtu_file.h"
 
 #include "base/text.h"
 #include "base/threads.h"
 
-#include <boost/beast/core/detail/base64.hpp>
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 #include <zlib.h>
 
 namespace SchwarzMG::internal
@@ -12,9 +13,11 @@ namespace SchwarzMG::internal
   {
     std::string base64(const void *data, const std::size_t bytes)
     {
-      namespace codec = boost::beast::detail::base64;
-      std::string result(codec::encoded_size(bytes), 0);
-      codec::encode(result.data(), data, bytes);
+      using namespace boost::archive::iterators;
+      using Letters = base64_from_binary<transform_width<const char *, 6, 8>>;
+      const auto *first = static_cast<const char *>(data);
+      std::string result((bytes + 2) / 3 * 4, '=');
+      std::copy(Letters(first), Letters(first + bytes), result.begin());
       return result;
     }
 
@@ -66,7 +69,7 @@ namespace SchwarzMG::internal
                   "\">\n<", type, ">\n");
     }
 
-    std::string attributes_of(const VtuPiece::PointData &array)
+    std::string attributes_of(const VtuFile::PointData &array)
     {
       return text("type=\"Float", array.is_double ? 64 : 32, R"(" Name=")", array.name, '"',
                   array.n_components == 1 ? "" : R"( NumberOfComponents="3")");
@@ -78,8 +81,9 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  std::string VtuPiece::xml() const
+  std::string VtuFile::xml() const
   {
+    const auto &[points, corners, simplex_corners] = mesh;
     constexpr std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12;
     std::vector<std::int32_t> all_corners = corners, ends;
     all_corners.insert(all_corners.end(), simplex_corners.begin(), simplex_corners.end());
@@ -107,7 +111,7 @@ namespace SchwarzMG::internal
     return result + "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   }
 
-  std::string VtuPiece::record(const std::vector<std::string> &file_names) const
+  std::string VtuFile::record(const std::vector<std::string> &file_names) const
   {
     std::string result = opening("PUnstructuredGrid") + "<PPointData>\n";
     for (const PointData &array : data)

@@ -1,4 +1,4 @@
-#include "discretization/boundary/carving.h"
+#include "discretization/domain/domain.h"
 
 #include "base/machine/free_memory.h"
 #include "base/strings.h"
@@ -6,6 +6,7 @@
 #include "discretization/shapes/cell_fits.h"
 
 #include <set>
+#include <utility>
 
 namespace SchwarzMG::internal
 {
@@ -145,23 +146,14 @@ namespace SchwarzMG::internal
            bytes_per_face_point * std::pow(degree + 4, dim - 1);
   }
 
-  Carving::Carving(const Grid &grid, const Partition &partition, const Element &element,
-                   const Contents &contents, const PieceMesh *earlier)
-    : solids(partition, grid.dim), materials{{partition, grid.dim}, {false}},
-      warnings(contents.solids->warnings)
+  Domain::Domain(const Grid &grid, const Partition &partition, const Element &element,
+                 Contents its_contents, const PieceMesh *earlier)
+    : contents(std::move(its_contents)),
+      solids(partition, grid.dim), materials{{partition, grid.dim}, {false}},
+      its_warnings(contents.solids->warnings), its_pieces(carve(grid, partition, element, earlier)),
+      its_regions(grid, partition, solids, has_solids(), pieces())
   {
-    if (contents.solids->list.empty() && !contents.has_shapes())
-      return;
-    for_each_index(solids.n_cells(),
-                   [&](const Index3 &cell) { *solids[cell] = *contents.solids->cells[cell]; });
-    solids.update_ghosts();
-    if (contents.has_shapes())
-      cut_cells(grid, partition, element, contents, earlier);
-
-    double n_open = 0;
-    for_each_index(solids.n_cells(),
-                   [&](const Index3 &cell) { n_open += *solids[cell] == 0 ? 1 : 0; });
-    if (partition.communicator().sum(n_open) == 0 && !pieces)
+    if (its_regions.size() == 0)
       throw InvalidInput(
         contents.solids->has_shapes()
           ? "The solids fill the whole box, so nothing is left to solve on. A solid "
@@ -171,8 +163,23 @@ namespace SchwarzMG::internal
         Argument::solids);
   }
 
-  void Carving::cut_cells(const Grid &grid, const Partition &partition, const Element &element,
-                          const Contents &contents, const PieceMesh *earlier)
+  std::shared_ptr<const PieceMesh> Domain::carve(const Grid &grid, const Partition &partition,
+                                                 const Element &element, const PieceMesh *earlier)
+  {
+    if (!contents.solids->list.empty())
+    {
+      for_each_index(solids.n_cells(),
+                     [&](const Index3 &cell) { *solids[cell] = *contents.solids->cells[cell]; });
+      solids.update_ghosts();
+    }
+    return contents.has_shapes()
+             ? cut_cells(grid, partition, element, earlier)
+             : std::make_shared<const PieceMesh>(grid, partition, static_cast<int>(element.degree));
+  }
+
+  std::shared_ptr<const PieceMesh> Domain::cut_cells(const Grid &grid, const Partition &partition,
+                                                     const Element &element,
+                                                     const PieceMesh *earlier)
   {
     const Index n_solids = length(contents.solids->list);
 
@@ -187,7 +194,7 @@ namespace SchwarzMG::internal
     communicator.collectively([&] { shapes = joint_shapes(grid, contents); });
     check_piece_memory(grid.dim, element, length(shapes) + length(contents.materials->shapes),
                        communicator);
-    pieces = std::make_shared<const PieceMesh>(
+    auto pieces = std::make_shared<const PieceMesh>(
       grid, partition, static_cast<int>(element.degree), std::move(shapes),
       static_cast<BodyNumber>(n_solids + 1), solids, materials, earlier);
 
@@ -198,13 +205,36 @@ namespace SchwarzMG::internal
       flaws.insert(flaws.end(), bodies->flaws.begin(), bodies->flaws.end());
     }
     for (std::string &warning : flaw_warnings(grid, partition, contents, flaws))
-      warnings.push_back(std::move(warning));
-    if (pieces->n_pieces == 0)
-      pieces.reset();
-    else if (static_cast<int>(element.degree) > pieces->degree)
-      warnings.push_back(text("The pieces of cut cells have degree ", pieces->degree,
-                              ", and not the Degree ", element.degree,
-                              " of the whole cells, since round-off would spoil a higher "
-                              "one. For more accuracy near a shape, use more cells."));
+      its_warnings.push_back(std::move(warning));
+    if (!pieces->is_empty() && static_cast<int>(element.degree) > pieces->degree)
+      its_warnings.push_back(text("The pieces of cut cells have degree ", pieces->degree,
+                                  ", and not the Degree ", element.degree,
+                                  " of the whole cells, since round-off would spoil a higher "
+                                  "one. For more accuracy near a shape, use more cells."));
+    return pieces;
+  }
+
+  void Domain::clear_solids(const Layout &layout, Field<double> &field) const
+  {
+    if (!has_solids())
+      return;
+    const Index3 &n = layout.nodes_per_cell;
+    for_each_index_in_parallel(with(layout.n_nodes, 0, 1), layout.row,
+                               [&](const Index3 &node)
+                               {
+                                 double *row = &field[layout.offset(node)];
+                                 const auto clear = [&](const Index begin, const Index end)
+                                 {
+                                   // A page that is never written takes no memory.
+                                   for (Index i = begin * n[0]; i < end * n[0]; ++i)
+                                     if (row[i] != 0)
+                                       row[i] = 0;
+                                 };
+                                 Index cleared = 0;
+                                 for (const Regions::Run &run :
+                                      its_regions.runs(node[1] / n[1], node[2] / n[2]))
+                                   clear(std::exchange(cleared, run.cells.end), run.cells.begin);
+                                 clear(cleared, layout.n_cells[0]);
+                               });
   }
 } // namespace SchwarzMG::internal

@@ -59,7 +59,7 @@ namespace SchwarzMG::internal
                                 const std::vector<SolidShape> &solids);
 
   /// The partition with its cuts moved so that the bricks hold about equally much work.
-  Partition balance_open_cells(const Grid &grid, const Partition &partition,
-                               const std::vector<CellSelection> &solids,
-                               const std::vector<CellSelection> &materials);
+  Partition balance_domain_cells(const Grid &grid, const Partition &partition,
+                                 const std::vector<CellSelection> &solids,
+                                 const std::vector<CellSelection> &materials);
 } // namespace SchwarzMG::internal

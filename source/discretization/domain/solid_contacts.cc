@@ -1,6 +1,4 @@
-#include "discretization/boundary/solid_contacts.h"
-
-#include "cut/pieces/crossings.h"
+#include "discretization/domain/solid_contacts.h"
 
 namespace SchwarzMG::internal
 {
@@ -58,18 +56,9 @@ namespace SchwarzMG::internal
 
       void look_inside(const CellShape &shape, const Index3 &cell)
       {
-        for (Index which = 0; which < length(shape.level_sets) && may_meet(shape, shape); ++which)
-        {
-          const SurfaceRule rule = surface_rule(
-            shape.level_sets, which, [&](const Signs signs) { return shape.solid_at(signs); },
-            axes_of(grid.dim), rule_degree);
-          for (Index p = 0; p < rule.size(); ++p)
-          {
-            const Crossing crossing(shape, which, rule.points[p], rule.areas[p], grid.dim);
-            note(shape.solid_at(crossing.start),
-                 shape.solid_at(crossing.start ^ crossing.coincident), cell, rule.points[p]);
-          }
-        }
+        for (Index surface = 0; surface < shape.n_surfaces() && may_meet(shape, shape); ++surface)
+          for (const SurfacePoint &point : shape.surface_rule(surface, grid.dim, rule_degree))
+            note(shape.solid_at(point.before), shape.solid_at(point.behind), cell, point.x);
       }
 
       CellShape shape_of(const Index3 &cell) const
@@ -90,24 +79,12 @@ namespace SchwarzMG::internal
         const CellShape lower = shape_of(cell), upper = shape_of(next);
         if (!may_meet(lower, upper))
           return;
-        const FaceTraces traces(lower, upper, d);
-        const auto solids_at = [&](const Signs signs)
+        for (const auto &[rule, sides] : CellShape::divide_face(
+               lower, upper, d, CellShape::FacePart::between_solids, grid.dim, rule_degree))
         {
-          return std::pair(lower.solid_at(traces.signs_of(0, signs)),
-                           upper.solid_at(traces.signs_of(1, signs)));
-        };
-        Axes axes = axes_of(grid.dim);
-        axes[d] = false;
-        const SectorRule rule = volume_rule(
-          traces.functions,
-          [&](const Signs signs)
-          { return most_bodies * solids_at(signs).first + solids_at(signs).second; },
-          axes, rule_degree);
-        for (const auto &[points, signs] : rule.sectors)
-        {
-          Position xi = rule.points[points.begin];
+          Position xi = rule.points[0];
           xi[d] = 1;
-          note(solids_at(signs).first, solids_at(signs).second, cell, xi);
+          note(lower.solid_at(sides[0]), upper.solid_at(sides[1]), cell, xi);
         }
       }
 

@@ -1,4 +1,4 @@
-#include "discretization/boundary/regions.h"
+#include "discretization/domain/regions.h"
 
 #include "base/disjoint_sets.h"
 
@@ -7,7 +7,7 @@
 namespace SchwarzMG::internal
 {
   Regions::Regions(const Grid &grid, const Partition &partition, const BodyMap &solids,
-                   const bool has_solids, const PieceMesh *pieces)
+                   const bool has_solids, const PieceMesh &pieces)
     : n_cells(partition.n_own_cells())
   {
     if (!has_solids)
@@ -27,20 +27,17 @@ namespace SchwarzMG::internal
                    });
   }
 
-  Index Regions::number_locally(const BodyMap &solids, const int dim, const PieceMesh *pieces)
+  Index Regions::number_locally(const BodyMap &solids, const int dim, const PieceMesh &pieces)
   {
     const Index first_piece = product(n_cells);
-    const Index n_pieces = pieces == nullptr ? 0 : pieces->n_own;
+    const Index n_pieces = pieces.n_own;
     DisjointSets sets(first_piece + n_pieces);
-    if (pieces != nullptr)
-    {
-      for (const Coupling &coupling : pieces->couplings)
-        if (coupling.piece < n_pieces)
-          sets.join(flatten(coupling.cell, n_cells), first_piece + coupling.piece);
-      for (const InnerFace &face : pieces->inner_faces)
-        if (std::max(face.pieces[0], face.pieces[1]) < n_pieces)
-          sets.join(first_piece + face.pieces[0], first_piece + face.pieces[1]);
-    }
+    for (const Coupling &coupling : pieces.couplings)
+      if (coupling.piece < n_pieces)
+        sets.join(flatten(coupling.cell, n_cells), first_piece + coupling.piece);
+    for (const InnerFace &face : pieces.inner_faces)
+      if (std::max(face.pieces[0], face.pieces[1]) < n_pieces)
+        sets.join(first_piece + face.pieces[0], first_piece + face.pieces[1]);
     for_each_index(n_cells,
                    [&](const Index3 &cell)
                    {
@@ -50,10 +47,10 @@ namespace SchwarzMG::internal
                          sets.join(flatten(cell, n_cells), flatten(below, n_cells));
                    });
     std::int32_t n_local = 0;
-    const auto add = [&](const bool is_open)
+    const auto add = [&](const bool in_domain)
     {
       const Index first = sets.find(length(numbers));
-      numbers.push_back(!is_open ? -1 : first == length(numbers) ? n_local++ : numbers[first]);
+      numbers.push_back(!in_domain ? -1 : first == length(numbers) ? n_local++ : numbers[first]);
     };
     for_each_index(n_cells, [&](const Index3 &cell) { add(*solids[cell] == 0); });
     for (Index piece = 0; piece < n_pieces; ++piece)
@@ -62,7 +59,7 @@ namespace SchwarzMG::internal
   }
 
   void Regions::merge_across_bricks(const Partition &partition, const int dim,
-                                    const PieceMesh *pieces, const Index n_local)
+                                    const PieceMesh &pieces, const Index n_local)
   {
     const Communicator &communicator = partition.communicator();
     const std::vector<double> counts = communicator.gather({static_cast<double>(n_local)});
@@ -83,18 +80,14 @@ namespace SchwarzMG::internal
                            own >= 0 && other >= 0)
                          links.emplace(own, other);
                      });
-    if (pieces != nullptr)
-    {
-      std::vector<double> of_pieces(pieces->pieces.size());
-      for (Index piece = 0; piece < pieces->n_own; ++piece)
-        of_pieces[piece] = static_cast<double>(first + of_piece(piece));
-      pieces->halo.import(of_pieces.data(), 1);
-      for (const Coupling &coupling : pieces->couplings)
-        links.emplace(first + of(coupling.cell), std::lround(of_pieces[coupling.piece]));
-      for (const InnerFace &face : pieces->inner_faces)
-        links.emplace(std::lround(of_pieces[face.pieces[0]]),
-                      std::lround(of_pieces[face.pieces[1]]));
-    }
+    std::vector<double> of_pieces(pieces.pieces.size());
+    for (Index piece = 0; piece < pieces.n_own; ++piece)
+      of_pieces[piece] = static_cast<double>(first + of_piece(piece));
+    pieces.halo.import(of_pieces.data(), 1);
+    for (const Coupling &coupling : pieces.couplings)
+      links.emplace(first + of(coupling.cell), std::lround(of_pieces[coupling.piece]));
+    for (const InnerFace &face : pieces.inner_faces)
+      links.emplace(std::lround(of_pieces[face.pieces[0]]), std::lround(of_pieces[face.pieces[1]]));
     std::vector<double> flat;
     for (const auto &[own, other] : links)
       flat.insert(flat.end(), {static_cast<double>(own), static_cast<double>(other)});

@@ -1,10 +1,6 @@
 #pragma once
 
-#include "base/index.h"
-
-#include <cstdint>
-#include <string>
-#include <vector>
+#include "discretization/parts/field_part.h"
 
 namespace SchwarzMG::internal
 {
@@ -13,7 +9,7 @@ namespace SchwarzMG::internal
    * writer stores points in single precision only, in which the cells of a box far from the origin
    * collapse.
    */
-  struct VtuPiece
+  struct VtuFile
   {
     struct PointData
     {
@@ -26,12 +22,11 @@ namespace SchwarzMG::internal
     int dim;
     bool has_double_points;
     std::vector<PointData> data;
-    std::vector<double> points = {}; ///< Three numbers each.
-    std::vector<std::int32_t> corners = {}, simplex_corners = {};
+    PlotMesh mesh = {};
 
     std::string xml() const;
 
-    /// The .pvtu file of pieces like this one.
+    /// The .pvtu file for files like this one.
     std::string record(const std::vector<std::string> &file_names) const;
   };
 } // namespace SchwarzMG::internal

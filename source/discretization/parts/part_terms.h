@@ -1,0 +1,36 @@
+#pragma once
+
+#include "discretization/operator/right_hand_side.h"
+
+namespace SchwarzMG::internal
+{
+  /**
+   * The terms on the faces of one FieldPart that are no part of A: what the data add to b, and what
+   * u adds to the fluxes. They are in the solver's units, and all functions are collective.
+   */
+  class PartTerms
+  {
+  public:
+    virtual ~PartTerms() = default;
+
+    /// Adds the data on the boundary and on the surfaces of materials to b, which holds M f.
+    virtual void add_loads(const Loads &loads, Scrutiny scrutiny, Field<double> &b,
+                           Assembly &result) const = 0;
+
+    /// Adds the jumps that u has where a periodic axis closes.
+    virtual void add_periods(const Position &periods, Field<double> &b,
+                             DataFluxes &fluxes) const = 0;
+
+    /// Adds the face terms of b - A u for v = 1 to the flux of each part of the boundary.
+    virtual void add_fluxes(const Field<double> &u, DataFluxes &fluxes) const = 0;
+
+    /// Adds this rank's share of ∫ f + ∮ g to the total of each region, in the user's units. The
+    /// rules are finer than those of b.
+    virtual void add_load_totals(const Loads &loads, std::vector<double> &totals) const = 0;
+  };
+
+  /// Those of all parts that have elements on some rank. The operator must outlive them.
+  std::vector<std::unique_ptr<const PartTerms>> terms_of(const LaplaceOperator<double> &matrix);
+
+  std::unique_ptr<const PartTerms> make_piece_terms(const LaplaceOperator<double> &matrix);
+} // namespace SchwarzMG::internal
