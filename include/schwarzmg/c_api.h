@@ -2,9 +2,9 @@
  * @file
  * The solver for C and, through the module schwarzmg, for Fortran.
  *
- * Each rank has a brick of cells, and passes and gets the values at the nodes of that brick. A
- * function that returns a status is collective, and returns the same status on all ranks. After a
- * failure, schwarzmg_last_error() says why, and the solver can still be used.
+ * Each rank owns a brick, which is a box of whole cells, and its arrays hold the values at the
+ * nodes of that brick. A function that returns a status is collective, and returns the same status
+ * on all ranks. After a failure, schwarzmg_last_error() says why, and the solver can still be used.
  *
  * In every struct, a member that is zero has its default. So start each from `{0}`, and set only
  * what differs.
@@ -28,7 +28,7 @@ extern "C"
     SCHWARZMG_SUCCESS,
     SCHWARZMG_NO_CONVERGENCE,
     SCHWARZMG_INVALID_INPUT,
-    SCHWARZMG_OUT_OF_RESOURCES /**< Alone among these, it may occur on some ranks only. */
+    SCHWARZMG_OUT_OF_RESOURCES /**< This is the one status that some ranks may get alone. */
   } schwarzmg_status;
 
   enum schwarzmg_wall_type
@@ -126,10 +126,12 @@ extern "C"
   {
     double *values;
     ptrdiff_t count;
-    int n_moves; /**< How often the solver's surfaces had moved by then. */
+    int n_moves; /**< How often the solver's surfaces had moved when they were attached. */
   } schwarzmg_pieces;
 
-  /** Entry (i, j, k), along x, y and z, is data[i * strides[0] + j * strides[1] + k * strides[2]].
+  /**
+   * An array in any memory order. Its entry (i, j, k), along x, y and z, is data[i * strides[0] + j
+   * * strides[1] + k * strides[2]].
    */
   typedef struct
   {
@@ -199,7 +201,9 @@ extern "C"
     int coarse_solver;                             /**< A schwarzmg_coarse_solver. */
   } schwarzmg_cycle;
 
-  /** The operator -div(nu grad u) + lambda u, and how to solve with it. Only the cells must be set.
+  /**
+   * The operator -div(nu grad u) + lambda u, and how to solve with it. Only `n_cells` and `edges`
+   * must be set.
    */
   typedef struct
   {
@@ -231,7 +235,7 @@ extern "C"
     schwarzmg_cycle multigrid;
     int kept_solutions; /**< If not 0, the guess is made from this many earlier solutions. */
 
-    /** Per rank. By default they follow OMP_NUM_THREADS, or else share a machine's cores. */
+    /** The threads per rank. The default is OMP_NUM_THREADS, or else a share of the cores. */
     int threads;
     int thread_safe_functions; /**< If not 0, several threads may call a level set at once. */
 
@@ -249,10 +253,10 @@ extern "C"
     const double *point_sources;                        /**< x, y, z and the strength of each. */
     int n_point_sources;
 
-    /** F. The g of a Neumann or Robin condition is then that of nu du/dn - F.n. */
+    /** F. A Neumann or Robin condition then prescribes nu du/dn - F.n in place of nu du/dn. */
     schwarzmg_field vector_source[3];
 
-    /** E, which is 0 along axes that are not periodic. Then u - E.x is periodic, and not u. */
+    /** A mean gradient E along the periodic axes. With it, u - E.x is periodic in place of u. */
     double mean_gradient[3];
 
     /** Each of these lists is NULL, or has one field per material. */
@@ -277,7 +281,7 @@ extern "C"
   /** A change of course during a solve. */
   typedef struct
   {
-    int iteration;      /**< How many were done before it. */
+    int iteration;      /**< The number of iterations before the change. */
     int to;             /**< A schwarzmg_remedy. */
     const char *reason; /**< It lasts until the solver's next solve. */
   } schwarzmg_change;
@@ -290,26 +294,31 @@ extern "C"
 
   schwarzmg_field schwarzmg_constant(double value);
 
-  /** The same values, with their pieces, as a field. */
+  /** Views an array, with its pieces, as a field. Nothing is copied. */
   schwarzmg_field schwarzmg_field_of(schwarzmg_array array);
 
   /**
-   * On several ranks the nodes of a brick may be as many as the cells of the box. An array of that
-   * shape draws a warning, unless one of these says which it holds.
+   * On several ranks, a brick may have as many nodes as the box has cells. An array of those
+   * extents is ambiguous and draws a warning. These two functions say what the array holds.
    */
   schwarzmg_field schwarzmg_per_cell(schwarzmg_field array);
   schwarzmg_field schwarzmg_per_node(schwarzmg_field array);
 
-  /** The inside of a dense array [z][y][x] with `ghosts` more layers on each side, or none if NULL.
+  /**
+   * Views a dense array [z][y][x]. If `ghosts` is not NULL, the array has that many further layers
+   * on each side, which the solver leaves alone.
    */
   schwarzmg_array schwarzmg_dense(double *data, const ptrdiff_t shape[3],
                                   const ptrdiff_t ghosts[3]);
 
-  /** MPI must be initialized. The problem and its arrays are not needed afterwards. */
+  /**
+   * Sets up a solver. MPI must be initialized. The problem and its arrays are not needed
+   * afterwards.
+   */
   schwarzmg_status schwarzmg_create(schwarzmg_solver **solver, const schwarzmg_problem *problem,
                                     MPI_Comm communicator);
 
-  /** Collective. NULL is fine. */
+  /** Frees a solver, or does nothing for NULL. It is collective. */
   void schwarzmg_destroy(schwarzmg_solver *solver);
 
   schwarzmg_status schwarzmg_get_brick(const schwarzmg_solver *solver, schwarzmg_brick *brick);
@@ -321,7 +330,7 @@ extern "C"
   /** How many values this rank has on the pieces of the cells that shapes cut. */
   schwarzmg_status schwarzmg_count_piece_values(const schwarzmg_solver *solver, ptrdiff_t *count);
 
-  /** Fills in x, y and z for each of them. */
+  /** Fills in x, y and z for each value on the pieces. */
   schwarzmg_status schwarzmg_get_piece_points(const schwarzmg_solver *solver, double *points);
 
   /**
@@ -331,30 +340,34 @@ extern "C"
   schwarzmg_status schwarzmg_attach_pieces(const schwarzmg_solver *solver, schwarzmg_array *array,
                                            double *pieces);
 
-  /** Starts from what u holds. `report` may be NULL. */
+  /** Solves for these loads, with the values in u as the initial guess. `report` may be NULL. */
   schwarzmg_status schwarzmg_solve(schwarzmg_solver *solver, const schwarzmg_array *u,
                                    const schwarzmg_loads *loads, schwarzmg_report *report);
 
   /**
-   * Solves for p with the velocity, which has one array per direction, as the vector source, and
-   * takes nu Gp from the velocity. G is the gradient with the jumps between cells. On a Neumann
-   * boundary g is the speed of the inflow, so 0 closes it, and on a Dirichlet one it is p.
+   * Projects a velocity, which has one array per direction. It solves for the pressure p with the
+   * velocity as the vector source, and then subtracts nu Gp from the velocity. G is the gradient
+   * that includes the jumps between cells.
    *
-   * It starts from what p holds. After a failure the velocity is as it was. `loads` and `report`
-   * may be NULL.
+   * On a Neumann boundary, g is the speed of the inflow, so g = 0 closes the boundary. On a
+   * Dirichlet boundary, g is the pressure.
+   *
+   * The values in p are the initial guess. A failure leaves the velocity unchanged. `loads` and
+   * `report` may be NULL.
    */
   schwarzmg_status schwarzmg_project(schwarzmg_solver *solver, const schwarzmg_array *velocity,
                                      const schwarzmg_array *p, const schwarzmg_loads *loads,
                                      schwarzmg_report *report);
 
   /**
-   * Fills in dimension * dimension entries of the matrix, the share of the box that is not solid,
-   * and a tortuosity per direction, which is infinite without a path and NaN unless nu is constant.
-   * The last three arguments may be NULL.
+   * Computes the effective diffusivity. `matrix` gets dimension * dimension entries, and `porosity`
+   * the share of the box that is not solid. `tortuosity` gets one entry per direction, which is
+   * infinite if no path crosses the box, and NaN unless nu is constant. The last three arguments
+   * may be NULL.
    *
-   * `kind` is a schwarzmg_cell_problem. For a periodic cell all walls must be periodic. Between
-   * walls none may be, and the study puts its own in their place. lambda must be 0, and all solids
-   * Neumann.
+   * `kind` is a schwarzmg_cell_problem. A periodic cell needs periodic walls on every axis. The
+   * other kind needs a box without periodic walls, and replaces the wall conditions while it runs.
+   * lambda must be 0, and every solid must be of the type Neumann.
    */
   schwarzmg_status schwarzmg_effective_diffusivity(schwarzmg_solver *solver, int kind,
                                                    double *matrix, double *porosity,
@@ -370,20 +383,25 @@ extern "C"
   schwarzmg_status schwarzmg_capacitance(schwarzmg_solver *solver, double *matrix,
                                          schwarzmg_report *report);
 
-  /** Those of the latest solve, counted from 0. One at iteration 0 means a start with the twin. */
+  /**
+   * The changes of course in the latest solve, counted from 0. A change at iteration 0 means that
+   * the solver started with the twin.
+   */
   schwarzmg_status schwarzmg_count_changes(const schwarzmg_solver *solver, int *count);
   schwarzmg_status schwarzmg_get_change(const schwarzmg_solver *solver, int index,
                                         schwarzmg_change *change);
 
-  /** `count` is 1, or the dimension for one field per direction. */
+  /**
+   * Change nu or lambda, except in materials that have values of their own. `count` is 1, or the
+   * dimension for one field per direction.
+   */
   schwarzmg_status schwarzmg_set_diffusivity(schwarzmg_solver *solver,
                                              const schwarzmg_field *diffusivity, int count);
   schwarzmg_status schwarzmg_set_reaction(schwarzmg_solver *solver,
                                           const schwarzmg_field *reaction);
 
   /**
-   * These replace all materials, or all solids. The two functions above do not change a coefficient
-   * that a material has of its own.
+   * Replace all materials, or all solids.
    *
    * If a surface moves, the bricks stay, but the pieces of cut cells change, and the kept solutions
    * are discarded. An array that is written then needs schwarzmg_carry_over(). A field that is only
@@ -406,24 +424,28 @@ extern "C"
   schwarzmg_status schwarzmg_get_material_volumes(const schwarzmg_solver *solver, double *volumes);
 
   /**
-   * At a point that all ranks pass alike. Beyond a periodic wall u repeats itself, and rises by the
-   * mean gradient of its solve. `gradient` may be NULL.
+   * Evaluates u at a point that all ranks pass alike. Beyond a periodic wall u repeats itself, and
+   * rises by the mean gradient of the latest solve, whose result u must then be. `gradient` may be
+   * NULL.
    */
   schwarzmg_status schwarzmg_evaluate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                       const double point[3], double *value, double gradient[3]);
 
   /**
-   * The same at many points, each with one coordinate per dimension. A gradient has as many
-   * entries. `values` or `gradients` may be NULL.
+   * Evaluates u at many points. Each point and each gradient has one entry per dimension. `values`
+   * or `gradients` may be NULL.
    */
   schwarzmg_status schwarzmg_evaluate_points(const schwarzmg_solver *solver,
                                              const schwarzmg_array *u, ptrdiff_t n_points,
                                              const double *points, double *values,
                                              double *gradients);
 
+  /** Fills in the derivative of u at the nodes. Directions count from 0. */
   schwarzmg_status schwarzmg_derivative(const schwarzmg_solver *solver,
                                         const schwarzmg_array *result, const schwarzmg_array *u,
                                         int direction);
+
+  /** The integral of u over the domain. */
   schwarzmg_status schwarzmg_integrate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                        double *integral);
 
@@ -434,7 +456,7 @@ extern "C"
   schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                   const schwarzmg_loads *loads, const char *name, double *flux);
 
-  /** Fills in, per direction, the integral of F - nu grad u over the volume of the whole box. */
+  /** Fills in, per direction, the integral of F - nu grad u divided by the volume of the box. */
   schwarzmg_status schwarzmg_mean_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                        const schwarzmg_loads *loads, double *flux);
 

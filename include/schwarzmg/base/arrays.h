@@ -41,8 +41,8 @@ namespace SchwarzMG
     Extents shape;
     Extents strides;
 
-    /// With a Shape, nodal values may carry those on the pieces of cut cells, as
-    /// ArraySolver::cut_cells() lists them.
+    /// If shapes cut cells, a function also has values on the pieces of those cells. They are in
+    /// the order of ArraySolver::cut_cells().
     Entry *pieces = nullptr;
     std::ptrdiff_t n_piece_values = 0;
   };

@@ -42,7 +42,7 @@ namespace SchwarzMG
     {
     }
 
-    /// What it is about, if that is known to be one of these.
+    /// The part of the input that was refused, if it is known.
     std::optional<Argument> argument() const { return culprit; }
 
   private:
@@ -56,7 +56,7 @@ namespace SchwarzMG
     using std::runtime_error::runtime_error;
   };
 
-  /// A solve of an ArraySolver that has no success. Thrown on every rank at once.
+  /// A solve of an ArraySolver has failed. Thrown on every rank at once.
   class SolveFailed : public std::runtime_error
   {
   public:

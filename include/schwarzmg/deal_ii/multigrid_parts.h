@@ -17,20 +17,23 @@ namespace SchwarzMG
   } // namespace internal
 
   /**
-   * The parts of a Solver's V-cycle in double precision, as deal.II's Multigrid takes them. Put
-   * together they give Solver::preconditioner(), and any of them can be swapped for another.
+   * The parts of a Solver's V-cycle in double precision, in the form that deal.II's Multigrid
+   * takes. Put together they give Solver::preconditioner(), and you can swap any of them for your
+   * own.
    *
    * @code
    * const SchwarzMG::MultigridParts<3> parts(solver);
    * dealii::Multigrid<SchwarzMG::DistributedVector> cycle(
-   *   parts.matrix(), parts.coarse_solver(), parts.transfer(), parts.pre_smoother(),
-   * parts.post_smoother()); dealii::PreconditionMG preconditioner(solver.dof_handler(), cycle,
-   * parts.transfer());
+   *   parts.matrix(), parts.coarse_solver(), parts.transfer(),
+   *   parts.pre_smoother(), parts.post_smoother());
+   * dealii::PreconditionMG preconditioner(solver.dof_handler(), cycle, parts.transfer());
    * @endcode
    *
-   * The levels are degrees on one mesh, and 0 is the coarsest. A level's vector holds each rank's
-   * brick as [z][y][x]. The Solver must outlive its parts. After its coefficients have changed,
-   * they throw InvalidInput and must be made anew. All that takes a vector is collective.
+   * The levels are polynomial degrees on one mesh, and level 0 is the coarsest. The vector of a
+   * level holds the cells of each rank as one array [z][y][x].
+   *
+   * The Solver must outlive its parts. Once its coefficients have changed, the parts throw
+   * InvalidInput and must be made anew. Every function that takes a vector is collective.
    */
   template <int dim>
   class MultigridParts
@@ -56,7 +59,8 @@ namespace SchwarzMG
       void vmult(DistributedVector &dst, const DistributedVector &src) const;
       void Tvmult(DistributedVector &dst, const DistributedVector &src) const { vmult(dst, src); }
 
-      /// It is exact where ν is constant in a cell, and 0 in missing cells.
+      /// The inverse of the diagonal. It is exact where ν is constant in a cell, and 0 in missing
+      /// cells.
       DistributedVector inverse_diagonal() const;
 
       /// Throws, since there are no stored entries. PreconditionChebyshev needs it to compile.

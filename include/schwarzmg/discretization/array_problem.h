@@ -16,18 +16,23 @@ namespace SchwarzMG
   /**
    * A function of space: a number, a function of x, y and z, or an array. In 2D, z is 0.
    *
-   * The shape of an array tells what it holds: one value per node or one per cell, of this rank's
-   * brick or of the whole box. A direction of extent 1 is repeated, as on a wall. The array is not
-   * copied, and is read only during the call that is given the field. For the condition on a solid,
-   * it has the values in the solid's own cells. In a cell that a Shape cuts, an array stands for
-   * that cell's polynomial, unless it carries the pieces. If it has one and the same number at all
-   * solid nodes of those cells, as a result has, only its domain nodes count.
+   * The extents of an array tell what it holds. It may have one value per node or one per cell,
+   * either of this rank's brick or of the whole box. A direction of extent 1 is repeated, which
+   * suits data on a wall. The array is not copied, and is read only during the call that is given
+   * the field.
+   *
+   * An array for the condition on a solid has its values in the solid's own cells.
+   *
+   * In a cell that a Shape cuts, an array without values on the pieces stands for the polynomial
+   * through the cell's nodes. If all solid nodes of the cut cells hold the same number, as they do
+   * in a result, only the nodes in the domain count.
    */
   struct ScalarField
   {
     using OfPoint = std::function<double(double x, double y, double z)>;
 
-    /// Fills values[z][y][x] for all combinations of the coordinates, which is faster.
+    /// Fills values[z][y][x] for all combinations of the coordinates. This is faster than one call
+    /// per point.
     using OfGrid =
       std::function<void(const std::array<std::vector<double>, 3> &coordinates, double *values)>;
 
@@ -35,7 +40,7 @@ namespace SchwarzMG
     using OfPoints =
       std::function<void(const std::vector<std::array<double, 3>> &points, double *values)>;
 
-    /// Where a Solid, a Material or a Patch is.
+    /// A Shape as the `where` of a Solid, a Material or a Patch.
     ScalarField(const Shape &where);
 
     template <typename Form, typename = std::enable_if_t<!std::is_same_v<Form, ScalarField>>>
@@ -43,13 +48,13 @@ namespace SchwarzMG
     {
     }
 
-    /// On several ranks the nodes of a brick may be as many as the cells of the box. An array of
-    /// that shape draws a warning, unless one of these says which it holds.
+    /// On several ranks, a brick may have as many nodes as the box has cells. An array of those
+    /// extents is ambiguous and draws a warning. These two functions say what the array holds.
     static ScalarField per_cell(const InputArray &array) { return {array, Holds::per_cell}; }
     static ScalarField per_node(const InputArray &array) { return {array, Holds::per_node}; }
 
-    /// Nodal values whose pieces are those of the latest solve, though surfaces have moved since.
-    /// Each point keeps its value, which is 0 where there was a solid.
+    /// Marks an array that still has the pieces of the latest solve, though surfaces have moved
+    /// since. Each point keeps its value, which is 0 where there was a solid.
     static ScalarField before_move(const InputArray &array) { return {array, Holds::before_move}; }
 
     enum class Holds
@@ -63,7 +68,8 @@ namespace SchwarzMG
     std::variant<double, OfPoint, OfGrid, InputArray> form;
     Holds holds = Holds::by_shape;
 
-    /// In cut cells a function is read at points without a grid, one by one unless this is set.
+    /// In cut cells a function is needed at scattered points. If this is set, it is called for many
+    /// of them at once.
     OfPoints of_points = nullptr;
 
     std::shared_ptr<const Shape> shape = nullptr; ///< If set, it replaces `form`.
@@ -86,8 +92,9 @@ namespace SchwarzMG
    * Its surface cuts through the cells, and u keeps its order of accuracy. Each level set must be
    * smooth, and the edges between them are exact.
    *
-   * What leaves the box through a periodic wall comes back through the opposite one, unless the
-   * shape has no end along that axis. So its functions are also called outside the box.
+   * A part of the shape that leaves the box through a periodic wall comes back through the opposite
+   * wall, unless the shape has no end along that axis. So the level sets are also evaluated outside
+   * the box.
    *
    * @code
    * const Shape ball([](double x, double y, double z) { return x * x + y * y + z * z - 0.04; });
@@ -106,10 +113,10 @@ namespace SchwarzMG
       join
     };
 
-    /// A function, or an array with one value per node.
+    /// The level set is a function, or an array with one value per node.
     explicit Shape(ScalarField level_set) : function(std::move(level_set)) {}
 
-    /// A dealii::Function. It must live until the solver has read the shape.
+    /// The level set is a dealii::Function, which must live until the solver has read the shape.
     template <typename Function, int dim = Function::dimension>
     explicit Shape(const Function &level_set)
       : function(
@@ -165,8 +172,8 @@ namespace SchwarzMG
     ScalarField robin_coefficient = 1;
   };
 
-  /// A Shape, or the cells at whose centre `where` is not 0. They are left out, and hold 0 in all
-  /// results.
+  /// A body that is left out of the domain, and in which every result is 0. `where` is a Shape, or
+  /// a field that selects the cells at whose centre it is not 0.
   struct Solid
   {
     ScalarField where;
@@ -174,7 +181,8 @@ namespace SchwarzMG
     std::string name = {}; ///< With the name "anode", results call it "Solid anode".
   };
 
-  /// The cell faces of a wall at whose centre `where` is not 0.
+  /// A part of a wall with a condition of its own. `where` selects the cell faces at whose centre
+  /// it is not 0.
   struct Patch
   {
     unsigned int wall; ///< 0 for X lower, 1 for X upper, 2 for Y lower and so on.
@@ -183,15 +191,15 @@ namespace SchwarzMG
     std::string name = {};
   };
 
-  /// ν > 0, and what replaces it for the flux in single directions.
+  /// The diffusivity ν > 0. An entry of `directional` replaces it for the flux along that axis.
   struct Diffusivity
   {
     ScalarField scalar = 1;
     std::array<std::optional<ScalarField>, 3> directional = {};
   };
 
-  /// A Shape, or the cells at whose centre `where` is not 0, and what replaces the problem's ν and
-  /// λ there.
+  /// A region with a ν or a λ of its own. `where` is as for a Solid. A coefficient that is not set
+  /// stays that of the problem.
   struct Material
   {
     ScalarField where;
@@ -207,35 +215,39 @@ namespace SchwarzMG
     Extents n_cells = {};
   };
 
-  /// The operator -∇·(ν∇u) + λu on a box, less its solids.
+  /// The operator -∇·(ν∇u) + λu on a box without its solids, and the types of its boundary
+  /// conditions.
   struct ArrayProblem
   {
-    /// Every cell boundary on each of two or three axes, rising.
+    /// The cell boundaries along each of the two or three axes, in rising order.
     std::vector<std::vector<double>> edges;
 
     std::array<Wall, 6> walls = {};
     Diffusivity diffusivity = {};
     ScalarField reaction = 0;
 
-    /// Replaces the constant α of a wall.
+    /// An entry that is set replaces the constant α of that wall.
     std::array<std::optional<ScalarField>, 6> robin_coefficients = {};
 
-    /// Where two overlap, the later wins. Results call them "Solid 1", "Patch 1" and so on.
+    /// Where two overlap, the later one wins. Those without a name are called "Solid 1", "Patch 1"
+    /// and so on.
     std::vector<Solid> solids = {};
     std::vector<Patch> patches = {};
 
-    double penalty_factor = 2;
+    double penalty_factor = 2; ///< As in Problem.
 
-    /// If set on all ranks, it dictates this rank's cells. The bricks must form a tensor product.
+    /// If all ranks set this, it dictates each rank's cells. The bricks must form a tensor product.
     std::optional<Brick> brick = std::nullopt;
 
-    /// "Material 1" and so on. Where two overlap, the later wins, and a solid wins over them.
+    /// Where two overlap, the later one wins, and a solid wins over any material. Those without a
+    /// name are called "Material 1" and so on.
     std::vector<Material> materials = {};
 
     CoordinateSystem coordinates = CoordinateSystem::cartesian;
   };
 
-  /// f, and the g of each part of the boundary. Those that are left out are 0.
+  /// The right-hand side: the source f, and the value g of each boundary condition. A load that is
+  /// left out is 0.
   struct ArrayLoads
   {
     ScalarField source = 0;
@@ -244,23 +256,27 @@ namespace SchwarzMG
     std::vector<ScalarField> patch_values = {};
     std::vector<PointSource<3>> point_sources = {}; ///< In 2D, z is ignored.
 
-    /// What replaces `source` in each material. One that is left out keeps `source`.
+    /// The source in each material. A material without an entry keeps `source`.
     std::vector<std::optional<ScalarField>> material_sources = {};
 
-    /// On the surface of each material with a Shape: u inside less u outside, and a source per
-    /// area. Where two materials meet, the surface is that of the later one.
+    /**
+     * These act on the surface of each material that has a Shape. A jump is u inside less u
+     * outside, and a surface source is a source per area. Where two materials meet, the surface
+     * belongs to the later one.
+     */
     std::vector<ScalarField> jumps = {};
     std::vector<ScalarField> surface_sources = {};
 
-    /// F in ∇·(F - ν∇u) + λu = f, with one component per direction or none. The g of a Neumann or
-    /// Robin condition is then that of ν ∂n u - F·n.
+    /// The F in ∇·(F - ν∇u) + λu = f, with one component per direction, or none. A Neumann or Robin
+    /// condition then prescribes ν ∂n u - F·n in place of ν ∂n u.
     std::vector<ScalarField> vector_source = {};
 
-    /// E, which is 0 along axes that are not periodic. Then u - E·x is periodic, and not u.
+    /// A mean gradient E, which must be 0 along axes that are not periodic. With it, u - E·x is
+    /// periodic in place of u.
     std::array<double, 3> mean_gradient = {};
 
-    /// More point sources, which are not copied. Entry (i, p) is coordinate i of source p, and the
-    /// last is its strength.
+    /// Further point sources, as a table that is not copied. Entry (i, p) is coordinate i of source
+    /// p, and the last entry of a source is its strength.
     std::optional<InputArray> point_source_rows = std::nullopt;
   };
 } // namespace SchwarzMG

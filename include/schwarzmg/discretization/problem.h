@@ -35,8 +35,11 @@ namespace SchwarzMG
     neumann,   ///< ν ∂u/∂n = g, with the outer normal n
     robin,     ///< ν ∂u/∂n + α u = g
     periodic,  ///< On both walls of a direction or on neither.
-    /// Empty space lies beyond it, with the ν and λ next to it, and u decays there. The other walls
-    /// must be periodic, or Dirichlet or Neumann with g = 0, and go on to infinity.
+    /**
+     * Empty space lies beyond the wall, and u decays there. That space has the ν and λ of the cells
+     * next to the wall. The other walls continue to infinity, and must be periodic, or Dirichlet or
+     * Neumann with g = 0.
+     */
     open
   };
 
@@ -50,7 +53,8 @@ namespace SchwarzMG
   template <int dim>
   struct Problem
   {
-    /// X lower, X upper, Y lower and so on. They are named by position.
+    /// In the order X lower, X upper, Y lower and so on. Walls are found by their position, and not
+    /// by boundary ids.
     std::array<Wall, 2 *dim> walls = {};
 
     /// ν > 0, smooth inside each cell. Null means 1. The Solver reads it in its constructor only.
@@ -59,25 +63,28 @@ namespace SchwarzMG
     /// λ ≥ 0
     double reaction = 0;
 
-    /// c > 1. The penalty is c P(P+1)/2 times the mean of 1/h at a face, and twice that at a wall.
+    /// The factor c > 1 of the penalty. At a face between two cells, the penalty is c P(P+1)/2
+    /// times the mean of 1/h, for the degree P and the cell widths h. At a wall it is twice that.
     double penalty_factor = 2;
 
-    /// If not null, these replace ν for the flux in one direction, λ, and the α of a wall.
-    /// The Solver reads them in its constructor only.
+    /// Each function that is not null replaces a simpler value: ν for the flux along one axis, the
+    /// constant λ, or the constant α of one wall. The Solver reads them in its constructor only.
     std::array<const dealii::Function<dim, double> *, dim> directional_diffusivity = {};
     const dealii::Function<dim, double> *variable_reaction = nullptr;
     std::array<const dealii::Function<dim, double> *, 2 *dim> variable_robin_coefficient = {};
 
     /**
-     * Conditions by the boundary ids of the caller's triangulation. They replace those of the
-     * walls. If there are any, cells may be missing from the box; each face towards them needs one.
+     * Conditions by the boundary ids of the caller's triangulation, which override the conditions
+     * of the walls. If there are any, cells may be missing from the box. Each face towards a
+     * missing cell then needs a condition.
      */
     std::map<unsigned int, Wall> boundary_conditions = {};
 
-    /// Why the values in a ParameterHandler make no problem, if so. check() throws it.
+    /// After parsing, this says why the parameters make no problem, or is empty. check() throws it.
     std::string parameter_error = {};
 
-    /// The cells at whose centre `where` is not 0, and what replaces ν and λ in them, if not null.
+    /// A region with a ν or a λ of its own. It has the cells at whose centre `where` is not 0. A
+    /// coefficient that is null stays that of the problem.
     struct Material
     {
       const dealii::Function<dim, double> *where;
@@ -90,13 +97,13 @@ namespace SchwarzMG
 
     CoordinateSystem coordinates = CoordinateSystem::cartesian;
 
-    /// Throws InvalidInput if one of the conditions above does not hold.
+    /// Throws InvalidInput if a member is outside the range that its comment gives.
     void check() const;
 
     /**
-     * Declares the program's sections Problem and Boundary with the Penalty factor and the
-     * Coordinates, and follows those two, the walls and the Reaction. Formulas are left for the
-     * caller to read. See Settings::add_parameters().
+     * Declares the program's sections Problem and Boundary, and the entries Penalty factor and
+     * Coordinates. Parsing then sets the walls, the reaction, the penalty factor and the
+     * coordinates of this object. The caller reads the formulas. See Settings::add_parameters().
      */
     void add_parameters(dealii::ParameterHandler &handler);
   };
@@ -113,19 +120,20 @@ namespace SchwarzMG
   template <int dim>
   using WallData = std::array<const dealii::Function<dim, double> *, 2 * dim>;
 
-  /// The g of the faces with a boundary id. One that is left out has 0.
+  /// The g of the faces with each boundary id. An id that is left out has g = 0.
   template <int dim>
   using BoundaryData = std::map<unsigned int, const dealii::Function<dim, double> *>;
 
-  /// What drives u besides f and the g.
+  /// The loads that act through the flux: a vector source and a mean gradient.
   template <int dim>
   struct VectorSource
   {
-    /// F in ∇·(F - ν∇u) + λu = f. Null means 0. The g of a Neumann or Robin condition is then that
-    /// of ν ∂n u - F·n.
+    /// The F in ∇·(F - ν∇u) + λu = f. Null means 0. A Neumann or Robin condition then prescribes ν
+    /// ∂n u - F·n in place of ν ∂n u.
     std::array<const dealii::Function<dim, double> *, dim> components = {};
 
-    /// E, which is 0 along axes that are not periodic. Then u - E·x is periodic, and not u.
+    /// A mean gradient E, which must be 0 along axes that are not periodic. With it, u - E·x is
+    /// periodic in place of u.
     std::array<double, dim> mean_gradient = {};
   };
 } // namespace SchwarzMG

@@ -12,7 +12,8 @@ namespace SchwarzMG
     struct NodalField;
   }
 
-  /// Both are taken on P+2 Gauss points per cell and direction.
+  /// Norms of the difference from an exact solution. Both are taken on P+2 Gauss points per cell
+  /// and direction.
   struct Errors
   {
     double l2 = 0;
@@ -28,14 +29,15 @@ namespace SchwarzMG
   class Solution
   {
   public:
-    /// With the coordinates of the Problem, which the integrals and the L2 error depend on.
+    /// Pass the coordinates of the Problem, since the integrals and the L2 error depend on them.
     Solution(const dealii::DoFHandler<dim> &dof_handler, InputVector u,
              CoordinateSystem coordinates = CoordinateSystem::cartesian);
 
     /// With `up_to_constant`, as for a singular problem, the mean of the error is removed first.
     Errors errors(const dealii::Function<dim> &exact, bool up_to_constant = false) const;
 
-    /// A point on a face belongs to the cell above it. One outside the box throws InvalidInput.
+    /// A point on a face belongs to the cell above the face. A point outside the box throws
+    /// InvalidInput.
     std::vector<double> values_at(const std::vector<dealii::Point<dim>> &points) const;
     std::vector<dealii::Tensor<1, dim>>
     gradients_at(const std::vector<dealii::Point<dim>> &points) const;
@@ -44,11 +46,11 @@ namespace SchwarzMG
     double integral() const;
     double volume() const;
 
-    /// Writes solution.pvtu and the .vtu files that it lists, whole or not at all. Throws
-    /// ResourceError.
+    /// Writes solution.pvtu and the .vtu files that it lists. If that fails, it leaves no partial
+    /// file, and throws ResourceError.
     void write_vtu(const std::filesystem::path &directory) const;
 
-    /// The same for solution.h5.
+    /// Writes solution.h5, and fails in the same way.
     void write_hdf5(const std::filesystem::path &directory) const;
 
   private:

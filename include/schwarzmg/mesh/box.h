@@ -20,10 +20,10 @@ namespace SchwarzMG
   template <int dim>
   struct Box
   {
-    /// Every cell boundary on each axis, rising.
+    /// The cell boundaries along each axis, in rising order.
     std::array<std::vector<double>, dim> edges;
 
-    /// Why the values in a ParameterHandler make no box, if so. check() throws it.
+    /// After parsing, this says why the parameters make no box, or is empty. check() throws it.
     std::string parameter_error = {};
 
     /// Equal cells between two corners.

@@ -9,11 +9,12 @@
 
 namespace SchwarzMG
 {
+  /// One level of the V-cycle.
   struct LevelDescription
   {
     unsigned int degree = 1;
 
-    /// The most layers that a subdomain takes from one side, per direction.
+    /// The most layers of nodes that a subdomain takes from one neighbour, per direction.
     std::array<unsigned int, 3> overlap_nodes = {};
 
     /// Whether the subdomains span the whole axis, or each rank's part of it.
@@ -22,7 +23,8 @@ namespace SchwarzMG
     unsigned int pre_smoothing_steps = 0;
     unsigned int post_smoothing_steps = 0;
 
-    /// The cells whose subdomains have matrices of their own, and those with inner CG steps too.
+    /// The number of cells whose subdomains have matrices of their own, and the number of those
+    /// that also take inner CG steps.
     std::size_t n_fitted_cells = 0;
     std::size_t n_cells_with_inner_steps = 0;
   };
@@ -44,6 +46,7 @@ namespace SchwarzMG
     std::optional<unsigned int> layer_axis = std::nullopt;
   };
 
+  /// How a solve has ended.
   enum class Outcome
   {
     converged,
@@ -62,17 +65,19 @@ namespace SchwarzMG
     error             ///< The estimated error of u is small.
   };
 
+  /// What one solve has done.
   struct Report
   {
     Outcome outcome = Outcome::converged;
 
-    /// The Euclidean norms r_0 ... r_n. The last is the true ‖b - Au‖.
+    /// The Euclidean norm of the residual at the start and after each iteration. The last one is
+    /// computed from b - Au, and not by a recurrence.
     std::vector<double> residuals;
 
-    double required_residual = 0;
+    double required_residual = 0; ///< The norm that the tolerances ask for.
 
-    /// In a singular problem, the constant that was subtracted from f so that a solution exists.
-    /// Of several singular regions, the one that is largest in magnitude.
+    /// In a singular problem, the constant that was subtracted from f so that a solution exists. If
+    /// several regions are singular, this is the shift of the largest magnitude.
     double source_shift = 0;
 
     double seconds = 0;
@@ -80,16 +85,18 @@ namespace SchwarzMG
     /// After a failure, the first condition that does not hold.
     Criterion unmet = Criterion::residual;
 
-    /// The estimated maximum of the algebraic error over that of u, and at most 1.
+    /// An estimate of the largest algebraic error, divided by the largest |u|. It is at most 1, and
+    /// does not include the error of the discretization.
     double error_estimate = 0;
 
-    /// Cycles or direct passes that only served that estimate, in a badly scaled problem.
+    /// The cycles or direct solves that a badly scaled problem needed for that estimate alone.
     unsigned int n_check_cycles = 0;
 
-    /// About this solve, and about the right-hand side that was assembled before it.
+    /// Warnings about this solve, and about the right-hand side that was assembled before it.
     std::vector<std::string> warnings = {};
 
-    /// In their order. One at iteration 0 says that the solver started with the twin.
+    /// The changes of course, in their order. A change at iteration 0 means that the solver started
+    /// with the twin.
     std::vector<Change> changes = {};
 
     /// How often the values on open walls were computed: once in an empty box. The iterations count
@@ -110,7 +117,8 @@ namespace SchwarzMG
     double rate() const;
   };
 
-  /// The electrodes are the Dirichlet solids, and then the Dirichlet patches.
+  /// A capacitance matrix. The electrodes are the Dirichlet solids, followed by the Dirichlet
+  /// patches.
   struct Capacitance
   {
     std::vector<std::string> names;
@@ -118,7 +126,8 @@ namespace SchwarzMG
     /// Entry [i][j] is the flux of electrode i when electrode j is at 1, and all other data are 0.
     std::vector<std::vector<double>> matrix;
 
-    /// Of each column. A failure ends the study, and is the last.
+    /// The report of the solve for each column. A failed solve ends the study, and has the last
+    /// report.
     std::vector<Report> reports;
   };
 
@@ -129,7 +138,7 @@ namespace SchwarzMG
     walls     ///< u = 0 and 1 on two opposite walls, and no flux through the others: the diagonal.
   };
 
-  /// It refers to the whole box, solids included.
+  /// The diffusivity of a uniform medium that conducts like the whole box, solids included.
   struct EffectiveDiffusivity
   {
     /// The mean flux is -matrix times the mean gradient. A direction without a path has 0.
@@ -140,7 +149,8 @@ namespace SchwarzMG
     /// Per direction, porosity ν / ν_eff, or infinity without a path. Empty unless ν is constant.
     std::vector<double> tortuosity = {};
 
-    /// Of each direction. A failure ends the study, and is the last.
+    /// The report of the solve for each direction. A failed solve ends the study, and has the last
+    /// report.
     std::vector<Report> reports = {};
   };
 } // namespace SchwarzMG

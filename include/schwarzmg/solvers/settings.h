@@ -9,7 +9,7 @@ namespace SchwarzMG
 {
   enum class Method
   {
-    automatic,    ///< The fastest of the last three. It may change during a solve.
+    automatic,    ///< The fastest method for the problem. It may change during a solve.
     multigrid,    ///< Repeated V-cycles.
     multigrid_cg, ///< Inexact conjugate gradients, preconditioned by one V-cycle.
     direct,       ///< Fast diagonalization over whole axes. It needs a constant diffusivity.
@@ -53,6 +53,7 @@ namespace SchwarzMG
     amg
   };
 
+  /// The V-cycle and its Schwarz smoother, as in the program's section Solver/Multigrid.
   struct MultigridSettings
   {
     Overlap overlap = Overlap::automatic;
@@ -66,7 +67,7 @@ namespace SchwarzMG
     CoarseSolver coarse_solver = CoarseSolver::automatic;
   };
 
-  /// What a solver can go over to.
+  /// What the solver can change to when its method is too slow.
   enum class Remedy
   {
     double_precision, ///< The same cycle, in double.
@@ -76,7 +77,7 @@ namespace SchwarzMG
   /// A change of course during a solve.
   struct Change
   {
-    unsigned int iteration = 0; ///< How many were done before it.
+    unsigned int iteration = 0; ///< The number of iterations before the change.
     Remedy to = Remedy::low_order_cg;
     std::string reason;
   };
@@ -85,7 +86,7 @@ namespace SchwarzMG
   struct Settings
   {
     Method method = Method::automatic;
-    double relative_tolerance = 1e-10; ///< Of the larger of ‖b‖ and the first residual.
+    double relative_tolerance = 1e-10; ///< Relative to ‖b‖, or to a larger first residual.
     double absolute_tolerance = 0;
     unsigned int maximum_iterations = 200;
     Precision precision = Precision::automatic;
@@ -97,12 +98,12 @@ namespace SchwarzMG
     /// If set, called on every rank with each change of course as it is made.
     std::function<void(const Change &change)> change_monitor = nullptr;
 
-    /// Per rank. With 0 they follow OMP_NUM_THREADS, or else share the cores that the process may
-    /// use among the ranks of its machine.
+    /// The threads per rank. With 0 the solver follows OMP_NUM_THREADS. If that is not set, the
+    /// ranks of a machine share the cores that they may use.
     unsigned int threads = 0;
 
-    /// Whether several of them may call the functions of the problem and its loads at once. Else
-    /// only the caller's thread does.
+    /// Whether several threads may call the functions of the problem and its loads at once. If not,
+    /// only the caller's thread calls them.
     bool thread_safe_functions = false;
 
     /// Throws InvalidInput if a value is out of range.

@@ -50,7 +50,7 @@ namespace SchwarzMG
   /// A vector in the numbering of the DoFHandler. Only its locally owned entries are read.
   using InputVector = internal::VectorView<const double>;
 
-  /// The same for a result. Ghost values that were present are brought up to date.
+  /// A vector that receives a result. If it has ghost values, they are brought up to date.
   using OutputVector = internal::VectorView<double>;
 
   /**
@@ -75,13 +75,15 @@ namespace SchwarzMG
     struct Implementation;
 
   public:
-    /// A linear map for deal.II's Krylov solvers and LinearOperator. It lives in its Solver.
+    /// A linear map for deal.II's Krylov solvers and LinearOperator. It is valid as long as its
+    /// Solver.
     class Operator
     {
     public:
       void vmult(OutputVector dst, InputVector src) const;
 
-      /// The same as vmult(). For the cycle, which is not symmetric, it throws InvalidInput.
+      /// Equals vmult(), since the matrices are symmetric. The preconditioner is not, and throws
+      /// InvalidInput.
       void Tvmult(OutputVector dst, InputVector src) const;
 
       dealii::types::global_dof_index m() const;
@@ -125,6 +127,8 @@ namespace SchwarzMG
     ~Solver();
 
     const dealii::DoFHandler<dim> &dof_handler() const;
+
+    /// The method, the precision and the levels that the solver has chosen.
     const Choices &choices() const;
 
     /// Whether u is fixed only up to a constant in some region: λ = 0, no Dirichlet face, no α > 0.
@@ -135,49 +139,62 @@ namespace SchwarzMG
     void initialize_dof_vector(dealii::Vector<double> &vector) const;
 
     /**
-     * b = M f(nodes) plus the terms of the wall data. A node on a face reads its own cell's side of
-     * a jump. Throws InvalidInput on a NaN or an Inf. If the nodes do not resolve a function, the
-     * next Report has a warning.
+     * Sets b to M f, where f is the source at the nodes, and adds the terms of the boundary data
+     * and of the vector source. `wall_data` has the g of each wall, and `boundary_data` the g of
+     * the faces that have a condition by boundary id.
+     *
+     * If a function jumps at a face, each node on that face reads the side of its own cell. A NaN
+     * or an Inf throws InvalidInput. If the nodes do not resolve a function, the next Report has a
+     * warning.
      */
     void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
                                   const WallData<dim> &wall_data = {},
                                   const BoundaryData<dim> &boundary_data = {},
                                   const VectorSource<dim> &vector_source = {}) const;
 
-    /// The same with one g for every wall.
+    /// Assembles b with the same g on every wall.
     void assemble_right_hand_side(OutputVector b, const dealii::Function<dim> &source,
                                   const dealii::Function<dim> &wall_value) const;
 
-    /// Adds q v(point) to b for each source. The cells that touch its point share it equally.
+    /// Adds point sources to an assembled b. If a point lies on a face, the cells that touch it
+    /// share its strength equally.
     void add_point_sources(OutputVector b, const std::vector<PointSource<dim>> &sources) const;
 
-    /// u = f(nodes), read just inside each cell.
+    /// Sets u to the function at the nodes. A node on a face reads the side of its own cell.
     void interpolate(OutputVector u, const dealii::Function<dim> &function) const;
 
     /**
-     * Solves A u = b, starting from the u that is passed in. In a singular problem the source is
-     * shifted by a constant so that a solution exists, and the one with integral zero is returned.
-     * Throws dealii::SolverControl::NoConvergence on failure, with the last iterate in u. It is
-     * a failure too if the residual is small but round-off has left u too few digits.
+     * Solves A u = b, starting from the u that is passed in.
+     *
+     * If the problem is singular, the solver shifts the source by a constant so that a solution
+     * exists, and returns the solution whose integral is zero.
+     *
+     * A failure throws dealii::SolverControl::NoConvergence, and leaves the last iterate in u. A
+     * solve also fails if its residual is small but round-off has left u too few digits.
      */
     Report solve(OutputVector u, InputVector b);
 
     /**
-     * Solves for p with the velocity as the vector source, and takes ν Gp from the velocity, where
-     * G is the gradient with the jumps between cells. With λ = 0 it is then free of divergence. On
-     * a Neumann boundary g is the speed of the inflow, so 0 closes it, and on a Dirichlet one it is
-     * p.
+     * Makes a velocity free of divergence, if λ = 0. It solves for the pressure p with the velocity
+     * as the vector source, and then subtracts ν Gp from the velocity. G is the gradient that
+     * includes the jumps between cells.
      *
-     * The p that is passed in is the guess. It fails as solve() does, and then leaves the velocity.
+     * On a Neumann boundary, g is the speed of the inflow, so g = 0 closes the boundary. On a
+     * Dirichlet boundary, g is the pressure.
+     *
+     * The p that is passed in is the initial guess. A failure throws as in solve(), and leaves the
+     * velocity unchanged.
      */
     Report project(const std::array<OutputVector, dim> &velocity, OutputVector p,
                    const WallData<dim> &wall_data = {},
                    const BoundaryData<dim> &boundary_data = {});
 
     /**
-     * For time loops: solve() then starts from the best combination of this many earlier solutions,
-     * once there are any, and not from u. Each takes a vector of memory. 8 is a good number, and 0
-     * ends it. Each call forgets the earlier solutions.
+     * Speeds up a time loop. The solver stores up to `count` of its latest solutions. Once it has
+     * any, solve() starts from their best combination and ignores the u that is passed in.
+     *
+     * Each stored solution takes one vector of memory. 8 is a good count, and 0 turns the feature
+     * off. Each call discards the solutions stored so far.
      */
     void keep_solutions(unsigned int count);
 
@@ -190,57 +207,68 @@ namespace SchwarzMG
     void set_reaction(const dealii::Function<dim> &reaction);
 
     /**
-     * Changes ν, and keeps all that depends on the mesh alone. `directional` is as in Problem. If
-     * it throws InvalidInput, nothing has changed.
+     * Changes ν, and keeps the parts of the set-up that depend on the mesh alone. `directional` is
+     * as Problem::directional_diffusivity. If the call throws InvalidInput, the solver is
+     * unchanged.
      */
     void set_diffusivity(const dealii::Function<dim> &diffusivity,
                          const std::array<const dealii::Function<dim> *, dim> &directional = {});
 
-    /// ∫ (ν ∂n u - F·n) with the outer normal. With ∫ (f - λu) they sum to zero, to the tolerance.
+    /// The integrals of ν ∂n u - F·n over the parts of the boundary, with the outer normal n. Their
+    /// sum plus ∫ (f - λu) is zero, to the tolerance of the solve.
     struct Fluxes
     {
       std::array<double, 2 * dim> walls; ///< Without the faces that have a condition by id.
       std::map<unsigned int, double> by_id;
     };
 
-    /// It needs the data with which the right-hand side was assembled.
+    /// The fluxes of u. Pass the data with which its right-hand side was assembled.
     Fluxes fluxes(InputVector u, const WallData<dim> &wall_data,
                   const BoundaryData<dim> &boundary_data = {},
                   const VectorSource<dim> &vector_source = {}) const;
 
-    /// The same with the data of the recent solve that gave u. Throws InvalidInput for any other u.
+    /// The fluxes of the latest solution, with the data of its solve. Any other u throws
+    /// InvalidInput, unless no right-hand side has had boundary data.
     Fluxes fluxes(InputVector u) const;
 
-    /// The integral of F - ν∇u over the volume of the whole box, for a u with these data.
+    /// The integral of F - ν∇u, divided by the volume of the whole box. Pass the data with which
+    /// the right-hand side of u was assembled.
     std::array<double, dim> mean_flux(InputVector u, const WallData<dim> &wall_data,
                                       const BoundaryData<dim> &boundary_data,
                                       const VectorSource<dim> &vector_source) const;
 
     /**
-     * Solves once per direction, and fails as solve() does. The walls must all be periodic for
-     * CellProblem::periodic. For CellProblem::walls none may be, and the study puts its own in
-     * their place for the while. λ must be 0, and all conditions by boundary id of the type
-     * Neumann.
+     * Computes the effective diffusivity of the box by one solve per direction. A failure throws as
+     * in solve().
+     *
+     * CellProblem::periodic needs periodic walls on every axis. CellProblem::walls needs a box
+     * without periodic walls, and replaces the wall conditions while it runs. λ must be 0, and
+     * every condition by boundary id must be of the type Neumann.
      */
     EffectiveDiffusivity effective_diffusivity(CellProblem kind);
 
-    /// The electrodes are the Dirichlet entries of Problem::boundary_conditions, by rising id.
-    /// Throws InvalidInput if there is none, and fails as solve() does.
+    /**
+     * Computes the capacitance matrix by one solve per electrode. The electrodes are the Dirichlet
+     * entries of Problem::boundary_conditions, by rising id. It throws InvalidInput if there is no
+     * electrode, and a failure throws as in solve().
+     */
     Capacitance capacitance();
 
-    /// That of each of Problem::materials.
+    /// The volume of each of Problem::materials.
     std::vector<double> material_volumes() const;
 
-    /// A, which is symmetric. With open walls neither it nor the preconditioner can be applied.
+    /// The symmetric matrix A. With open walls, neither A nor the preconditioner can be applied.
     const Operator &system_matrix() const;
 
-    /// M, which is diagonal.
+    /// The diagonal mass matrix M.
     const Operator &mass_matrix() const;
 
     /**
-     * One V-cycle from a zero guess, or one application of the twin once the solver has taken that.
-     * The cycle is not symmetric, and in mixed precision or with an iterative coarse solver not
-     * exactly linear. Use it with dealii::SolverFGMRES, never with dealii::SolverCG.
+     * One V-cycle from a zero guess. If the solver has changed to LOR-CG, this is one step of
+     * algebraic multigrid on the low-order twin instead.
+     *
+     * The cycle is not symmetric. In mixed precision, or with an iterative coarse solver, it is not
+     * exactly linear either. So use it with dealii::SolverFGMRES, and never with dealii::SolverCG.
      */
     const Operator &preconditioner() const;
 

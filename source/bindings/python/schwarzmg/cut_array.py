@@ -67,7 +67,7 @@ class CutArray(np.ndarray[Any, Any]):
 
     A node in such a cell shows the piece that holds it. Elementwise arithmetic, `np.where`, copies
     and pickles keep the pieces, and so do indexing and reducing the first axis of a gradient.
-    Anything else gives a plain array, whose domain nodes in each cut cell count as one polynomial.
+    Anything else gives a plain array, which has one polynomial per cut cell.
     """
 
     _layout: Optional[Pieces] = None

@@ -13,7 +13,7 @@ class Change(dict[str, Any]):
 
     @property
     def iteration(self) -> int:
-        """How many were done before it. At 0 the solver started with the twin."""
+        """The iterations before the change. At 0 the solver started with the twin."""
         return int(self["iteration"])
 
     @property
@@ -23,7 +23,7 @@ class Change(dict[str, Any]):
 
     @property
     def reason(self) -> str:
-        """One sentence."""
+        """Why the solver changed course, in one sentence."""
         return str(self["reason"])
 
 

@@ -47,7 +47,7 @@ class Solver(SolverState):
         "cartesian", or in 2D "axisymmetric": a body of revolution about x = 0, which is no wall.
     solids, solid_types
         A list of `Solid`, numbered from 1, or a dict of them by name. It may also be a `Shape`, a
-        function, a boolean array or an array of whole numbers, which is 0 in domain cells. Then
+        function, a boolean array or an array of whole numbers, which is 0 in the domain. Then
         `solid_types` is one type for all, or a dict by number. Where a shape cuts cells, each
         result at the nodes is a `CutArray`.
     patches
@@ -139,8 +139,8 @@ class Solver(SolverState):
 
         p solves the problem with the velocity as its vector source, and G is the gradient with the
         jumps between cells. So with lambda = 0, the divergence of the result is `source`. The value
-        of a Neumann boundary is the speed of the inflow, so 0 closes it. That of a Dirichlet one
-        is p.
+        of a Neumann boundary is the speed of the inflow, so 0 closes it. The value of a Dirichlet
+        boundary is p.
 
         The loads are those of `solve`. `out` is an earlier result, whose arrays are used again. It
         may hold the velocity.
@@ -151,7 +151,7 @@ class Solver(SolverState):
             result, p = self._array(np.empty, len(self.shape)), self._start(guess)
         else:
             result, p = self._reused(out)
-            if guess is not out[1] or self.cut_cells > 0 or self._has_history:
+            if guess is not out[1] or isinstance(p, CutArray) or self._has_history:
                 p[...] = 0 if guess is None else self._start(guess)
         with self._solving(p):
             self._core.project(list(result), p, components, data)
@@ -166,7 +166,7 @@ class Solver(SolverState):
     def effective_diffusivity(self, kind: str = "periodic") -> Array:
         """The matrix that takes a mean gradient to minus the mean flux, solids included.
 
-        "periodic" needs periodic walls. "walls" needs none of those, and gives the diagonal, with
+        "periodic" needs periodic walls. "walls" allows none, and gives the diagonal, with
         u = 0 and 1 on two opposite walls and the others closed. Solids must be "neumann". The
         `report` then has the porosity and the tortuosity.
         """
@@ -192,7 +192,7 @@ class Solver(SolverState):
 
     @property
     def report(self) -> Report:
-        """That of the latest solve, also of one that failed."""
+        """The `Report` of the latest solve, also of one that failed."""
         if self._report is None:
             raise AttributeError("There is no report before the first solve.")
         return self._report
@@ -206,7 +206,7 @@ class Solver(SolverState):
             self._arguments["diffusivity"] = snapshot(diffusivity)
 
     def set_reaction(self, reaction: Field) -> None:
-        """Changes lambda likewise."""
+        """Changes lambda where no material has its own."""
         with self._calls.checking():
             field = self._calls.fields.convert(reaction, "reaction")
         with self._calls.calling():
@@ -214,7 +214,7 @@ class Solver(SolverState):
             self._arguments["reaction"] = snapshot(reaction)
 
     def set_materials(self, materials: Materials) -> None:
-        """Replaces all materials. If a shape moves, it is as with `set_solids`."""
+        """Replaces all materials. A shape may move, as `set_solids` describes."""
         with self._calls.checking():
             converted = description.core_materials(materials, self._calls.fields)
         with self._calls.calling():
@@ -249,7 +249,7 @@ class Solver(SolverState):
 
     @property
     def material_volumes(self) -> dict[str, float]:
-        """That of the part of each material that is not solid, by keys like "material_1" or "Material 1"."""
+        """The volume of each material outside the solids, by keys like "material_1"."""
         return Fluxes.of(self._core.material_volumes())
 
     def keep_solutions(self, count: int) -> None:
@@ -267,12 +267,12 @@ class Solver(SolverState):
     def evaluate(self, u: ArrayLike, points: ArrayLike) -> Array:
         """u at the rows x, y[, z] of `points`, which all ranks pass alike.
 
-        Beyond a periodic wall u repeats itself, and rises by the mean gradient of its solve.
+        Beyond a periodic wall u repeats itself, and rises by the mean gradient of the latest solve.
         """
         return self._probe(u, points, False)[..., 0]
 
     def evaluate_gradient(self, u: ArrayLike, points: ArrayLike) -> Array:
-        """The same for the gradient, whose components are the last axis."""
+        """The gradient of u at `points`, with its components along the last axis."""
         return self._probe(u, points, True)
 
     def gradient(self, u: ArrayLike) -> Array:
@@ -284,7 +284,7 @@ class Solver(SolverState):
         return self._filled(result)
 
     def integrate(self, u: Field) -> float:
-        """The integral over the domain. That of 1 is its volume."""
+        """The integral over the domain. `integrate(1)` is the volume of the domain."""
         values = self._interpolate(u, "u")
         with self._calls.calling():
             return self._core.integral(values)
@@ -307,7 +307,7 @@ class Solver(SolverState):
 
     def mean_flux(self, u: ArrayLike, wall_values: Optional[PerWall] = None,
                   **loads: Load) -> Array:
-        """The integral of F - nu grad u over the volume of the whole box, given the loads of u."""
+        """The integral of F - nu grad u divided by the volume of the box. Pass the loads of u."""
         values, loads["wall_values"] = self._nodal(u), wall_values
         with self._calls.checking(changes=False):
             if all(value is None for value in loads.values()):
@@ -363,7 +363,7 @@ class Solver(SolverState):
 
     @property
     def preconditioner(self) -> Any:
-        """Likewise one V-cycle (not symmetric, so not for cg), or the low-order twin once taken."""
+        """One V-cycle, or one step of the twin, as a LinearOperator. It does not suit cg."""
         return self._linear_operator(self._core.apply_preconditioner, is_symmetric=False)
 
 

@@ -146,18 +146,18 @@ class SolverState(PickledAsArguments):
                     for array, shape in zip(out, shapes)):
                 raise ValueError("out must be a pair such as project returns, of writable arrays "
                                  f"of float64 with the shapes {shapes[0]} and {shapes[1]}.")
-        velocity, p = np.asarray(out[0]), np.asarray(out[1])
-        if self.cut_cells == 0:
-            return velocity, p
         room = np.empty((len(self.shape), *self.piece_points[0].shape))
-        return carrying(velocity, room, self._pieces), carrying(p, room[0].copy(), self._pieces)
+        return (self._joined(np.asarray(out[0]), room),
+                self._joined(np.asarray(out[1]), room[0].copy()))
+
+    def _joined(self, values: Array, on_pieces: Array) -> Array:
+        """A function as the user gets it, which is a plain array unless cells are cut."""
+        return values if self.cut_cells == 0 else carrying(values, on_pieces, self._pieces)
 
     def _array(self, make: Callable[..., Array] = np.empty, *leading: int) -> Array:
         """One for the compiled layer to write to."""
-        values = make((*leading, *self.shape))
-        if self.cut_cells == 0:
-            return values
-        return carrying(values, make((*leading, *self.piece_points[0].shape)), self._pieces)
+        return self._joined(make((*leading, *self.shape)),
+                            make((*leading, *self.piece_points[0].shape)))
 
     def _filled(self, values: Array) -> Array:
         """The same after that, when its nodes show its pieces."""
@@ -176,10 +176,8 @@ class SolverState(PickledAsArguments):
             if flat.size != n_nodes + self.piece_points[0].size:
                 raise ValueError(f"vector has {flat.size} entries, but needs "
                                  f"{n_nodes + self.piece_points[0].size}.")
-        values = flat[:n_nodes].reshape(self.shape)
-        if self.cut_cells == 0:
-            return values
-        return carrying(values, flat[n_nodes:].reshape(self.piece_points[0].shape), self._pieces)
+        return self._joined(flat[:n_nodes].reshape(self.shape),
+                            flat[n_nodes:].reshape(self.piece_points[0].shape))
 
     def _loads(self, given: Mapping[str, Any], changes: bool = True) -> _core.Loads:
         """From the keywords of a call. A dict for `source` has the sources of the materials too."""
