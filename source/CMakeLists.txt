@@ -108,8 +108,6 @@ foreach(format ${SCHWARZMG_FORMATS})
   target_compile_definitions(schwarzmg_objects PRIVATE SCHWARZMG_WITH_${format})
   target_include_directories(schwarzmg_objects SYSTEM PRIVATE ${SCHWARZMG_${format}_INCLUDE})
 endforeach()
-list(FILTER core_sources INCLUDE REGEX
-  "^(arrays|base|bindings|cut|input|io|low_order/network|open|postprocess|discretization/(boundary|domain|parts|pieces|points|sampling|shapes)|solvers/(planning|problem|stopping))/")
 schwarzmg_compile_by_folder(schwarzmg_objects ${core_sources})
 separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
 set_source_files_properties(base/threads.cc base/machine/fork_safety.cc PROPERTIES
@@ -171,6 +169,7 @@ list(FILTER app_sources EXCLUDE REGEX "/main\\.cc$")
 add_library(schwarzmg_app STATIC ${app_sources})
 schwarzmg_configure_product(schwarzmg_app)
 schwarzmg_compile_by_folder(schwarzmg_app ${app_sources})
+target_compile_options(schwarzmg_app PRIVATE $<$<CONFIG:Release>:-O1>) # It has no hot loop.
 target_link_libraries(schwarzmg_app PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json ICU::uc)
 set_source_files_properties(app/report/terminal.cc PROPERTIES COMPILE_DEFINITIONS
   "SCHWARZMG_VERSION=\"${PROJECT_VERSION}\";SCHWARZMG_BUILD_TYPE=\"$<CONFIG>\"")

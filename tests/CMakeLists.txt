@@ -23,13 +23,17 @@ foreach(width ${SCHWARZMG_WIDTHS})
   target_link_libraries(unit_tests PRIVATE unit_tests_${width})
 endforeach()
 
+add_executable(many_runs app/many_runs.cc)
+schwarzmg_configure_tests(many_runs)
 
-# The files that include deal.II compile as one, which reads its headers only once.
+# The files that include deal.II compile as one, and so do the others, to read each header once.
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 foreach(file ${unit_sources})
   file(STRINGS ${file} uses REGEX "#include .(deal\\.II/|schwarzmg/(schwarzmg|deal_ii)|support/(assembled|rough_level))")
   if(uses)
     set_source_files_properties(${file} PROPERTIES UNITY_GROUP deal_ii)
+  else()
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP core)
   endif()
 endforeach()
 
@@ -85,23 +89,22 @@ foreach(file ${program_tests})
   string(REGEX MATCH "^[^/]+" folder ${file})
   string(REGEX REPLACE "/(.*/)?test_(.*)\\.py" ".\\2" name ${file})
   schwarzmg_add_test(${name} ${folder}
-    COMMAND ${pytest} -m "not table1 and not rebuild and not sweep" ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+    COMMAND ${pytest} -m "not table1 and not rebuild and not slow" ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  file(STRINGS ${file} has_slow_tests REGEX "mark\\.slow")
+  if(has_slow_tests)
+    schwarzmg_add_test(${name}.slow slow CONFIGURATIONS Slow
+      COMMAND ${pytest} -s -m slow ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  endif()
 endforeach()
 schwarzmg_add_test(validation.full_table1 table1
   COMMAND ${pytest} -m table1 ${CMAKE_CURRENT_SOURCE_DIR}/validation)
-
-foreach(case cut/test_arrangements.py schwarz/test_patches.py)
-  string(REGEX REPLACE "/test_(.*)\\.py" ".all_\\1" name ${case})
-  schwarzmg_add_test(${name} sweep CONFIGURATIONS Slow
-    COMMAND ${pytest} -s -m sweep ${CMAKE_CURRENT_SOURCE_DIR}/${case})
-endforeach()
 
 # The longest tests start first.
 set_tests_properties(validation.full_table1 validation.cycle_counts PROPERTIES COST 300)
 
 # Each of these builds the library again, so they run only with "ctest -C Slow".
 foreach(case fetch_content fetched_in_debug fetched_in_release debian_package pip_install
-    source_distribution)
+    source_distribution portable_build)
   schwarzmg_add_test(packaging.${case} packaging CONFIGURATIONS Slow
     COMMAND ${pytest} -m rebuild -k ${case} ${CMAKE_CURRENT_SOURCE_DIR}/packaging)
 endforeach()
@@ -118,11 +121,11 @@ add_executable(read_field benchmark/read_field.cc)
 schwarzmg_configure(read_field)
 target_link_libraries(read_field PRIVATE schwarzmg_core)
 
-add_executable(shell_peer benchmark/shell_peer.cc)
+add_executable(shell_peer EXCLUDE_FROM_ALL benchmark/shell_peer.cc)
 schwarzmg_configure(shell_peer)
 target_link_libraries(shell_peer PRIVATE SchwarzMG::SchwarzMG)
 
-add_executable(machine_limits benchmark/machine_limits.cc)
+add_executable(machine_limits EXCLUDE_FROM_ALL benchmark/machine_limits.cc)
 schwarzmg_configure(machine_limits)
 schwarzmg_compile_for(machine_limits own)
 target_compile_options(machine_limits PRIVATE ${SCHWARZMG_KERNEL_FLAGS})

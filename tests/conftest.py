@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pytest
+from many_runs import TIMEOUT, ManyRuns
 
 from tools import program
 
@@ -9,10 +10,14 @@ sys.path.insert(0, str(program.BUILD / "python"))
 
 
 class Runner:
-    """Runs the program in a folder of its own. `prm` is a cookbook's name, a path, or None."""
+    """Runs the program in a folder of its own. `prm` is a cookbook's name, a path, or None.
 
-    def __init__(self, folder):
-        self.folder, self.output = folder, folder / "output"
+    The runs share the processes of `many_runs`. Without that, or with keywords for subprocess, each
+    run is a start of the program itself.
+    """
+
+    def __init__(self, folder, many_runs=None):
+        self.folder, self.output, self.many_runs = folder, folder / "output", many_runs
 
     def write(self, content, name="case.prm"):
         path = self.folder / name
@@ -25,8 +30,11 @@ class Runner:
         return program.command(path, settings or {}, ranks)
 
     def run(self, prm, settings=None, ranks=1, options=(), **keywords):
+        if self.many_runs and not keywords:
+            return self.many_runs.run([*self.command(prm, settings)[1:], *options], self.folder,
+                                      ranks)
         return subprocess.run([*self.command(prm, settings, ranks), *options], cwd=self.folder,
-                              capture_output=True, text=True, timeout=1000, **keywords)
+                              capture_output=True, text=True, timeout=TIMEOUT, **keywords)
 
     def solve(self, prm, settings=None, ranks=1):
         result = self.run(prm, {program.FORMATS: "none", **(settings or {})}, ranks)
@@ -50,6 +58,20 @@ class Runner:
         assert self.files() == before
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("slow_on_ranks") and item.callspec.params["ranks"] > 1:
+            item.add_marker("slow")
+
+
+@pytest.fixture(scope="session")
+def many_runs():
+    runs = ManyRuns()
+    yield runs
+    runs.close()
+
+
 @pytest.fixture
-def app(tmp_path):
-    return Runner(tmp_path)
+def app(tmp_path, many_runs, request):
+    return Runner(tmp_path, None if request.node.get_closest_marker("own_process") else many_runs)

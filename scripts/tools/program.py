@@ -43,10 +43,13 @@ def cookbook(name: str) -> Path:
     return ROOT / "prm" / f"{name}.prm"
 
 
+def launcher(ranks: int) -> list[str]:
+    return [os.environ.get("SCHWARZMG_MPIEXEC", "mpirun"), "-n", str(ranks)] if ranks > 1 else []
+
+
 def command(prm: Path, settings: Settings, ranks: int = 1, program: Path = PROGRAM) -> list[str]:
-    launcher = [os.environ.get("SCHWARZMG_MPIEXEC", "mpirun"), "-n", str(ranks)]
     overrides = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
-    return [*(launcher if ranks > 1 else []), str(program), str(prm), *overrides]
+    return [*launcher(ranks), str(program), str(prm), *overrides]
 
 
 def read_summary(directory: Path) -> Summary:

@@ -3,20 +3,15 @@
 #include "base/machine/system.h"
 #include "kernels/dense/lapack.h"
 
-#include <schwarzmg/base/exceptions.h>
-
 #include <deal.II/base/mpi.h>
 
 #include <sched.h>
 
 #include <csignal>
-#include <iostream>
 #include <optional>
 
 namespace
 {
-  using SchwarzMG::app::ExitStatus;
-
   /**
    * OpenBLAS starts a thread per core as it is loaded. We need none, and under a limit on the
    * address space they wait for their buffers for ever, so that the program cannot exit. It counts
@@ -40,47 +35,6 @@ namespace
 
   __attribute__((section(".preinit_array"),
                  used)) void (*const before_libraries)(int, char **, char **) = keep_to_one_core;
-
-  ExitStatus run_and_report(const std::vector<std::string> &arguments)
-  {
-    const SchwarzMG::internal::Communicator world(MPI_COMM_WORLD);
-    const auto shared_failure = [&](const char *message, const ExitStatus status)
-    {
-      if (world.rank() == 0)
-        std::cerr << "Error: " + std::string(message) + '\n';
-      return status;
-    };
-
-    // The other ranks may know nothing of this one, and would wait for ever.
-    const auto own_failure = [&](const char *message)
-    {
-      std::cerr << "Error: " << message << std::endl;
-      if (world.size() > 1)
-        MPI_Abort(MPI_COMM_WORLD, static_cast<int>(ExitStatus::out_of_resources));
-      return ExitStatus::out_of_resources;
-    };
-
-    try
-    {
-      return SchwarzMG::app::run_program(arguments, world);
-    }
-    catch (const SchwarzMG::InvalidInput &error)
-    {
-      return shared_failure(error.what(), ExitStatus::bad_input);
-    }
-    catch (const SchwarzMG::ResourceError &error)
-    {
-      return shared_failure(error.what(), ExitStatus::out_of_resources);
-    }
-    catch (const std::bad_alloc &)
-    {
-      return own_failure("Out of memory. Use fewer Cells, a lower Degree or more machines.");
-    }
-    catch (const std::exception &error)
-    {
-      return own_failure(error.what());
-    }
-  }
 } // namespace
 
 int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MPI cannot start
@@ -100,5 +54,5 @@ int main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MP
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_visible, argv, 1);
   lone_start.reset();
   dealii::deal_II_exceptions::suppress_stacktrace_in_exceptions();
-  return static_cast<int>(run_and_report(arguments));
+  return static_cast<int>(SchwarzMG::app::run_program(arguments));
 }

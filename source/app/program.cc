@@ -13,9 +13,10 @@
 #include "io/write/vtu_output.h"
 #include "postprocess/probes.h"
 
+#include <iostream>
+
 namespace SchwarzMG::app
 {
-
   namespace
   {
     /// Adds errors and probes to the result, and stages the field if there are `files`.
@@ -116,58 +117,99 @@ namespace SchwarzMG::app
           return std::nullopt;
       }
     }
-  } // namespace
 
-  ExitStatus run_program(const std::vector<std::string> &arguments,
-                         const Communicator &communicator)
-  {
-    const CommandLine command_line(arguments);
-    if (const auto answer = information(command_line))
+    /// Does what the command line asks. Throws InvalidInput and ResourceError on every rank alike.
+    ExitStatus obey(const std::vector<std::string> &arguments, const Communicator &communicator)
     {
-      if (communicator.rank() == 0)
-        std::cout << *answer << std::flush;
+      const CommandLine command_line(arguments);
+      if (const auto answer = information(command_line))
+      {
+        if (communicator.rank() == 0)
+          std::cout << *answer << std::flush;
+        return ExitStatus::solved;
+      }
+
+      Parameters parameters = declare_parameters();
+      std::optional<Input> input;
+      std::vector<std::string> overruled;
+      communicator.collectively(
+        [&]
+        {
+          read_parameter_file(command_line.file, parameters);
+          apply_overrides(command_line.overrides, parameters);
+          overruled = impose_study_boundary(parameters);
+          input.emplace(parameters);
+        });
+      const ThreadScope threads(choose_threads(input->solver.settings.threads, communicator));
+      const Demand demand = estimate_demand(*input, communicator.size());
+      check_demand(demand, communicator);
+
+      Log log(communicator.rank() == 0, command_line.quiet);
+      if (sets_nothing(parameters))
+        log.warn(command_line.file.string() + " sets no parameter. The defaults have no source and "
+                                              "no wall data, so u is 0. Is it the right file?");
+      for (const std::vector<std::string> &warnings : {overruled, input->warnings()})
+        for (const std::string &warning : warnings)
+          log.warn(warning);
+      if (command_line.action == CommandLine::Action::solve)
+        return solve_all(*input, communicator, log);
+
+      constexpr double code_of_solve = 2e7; // The pages of the libraries that it will load.
+      const double idle = peak_memory(communicator) + code_of_solve * communicator.size();
+      Demand closer = demand;
+      closer.bytes = 0;
+      for (const Case &which : input->cases)
+      {
+        const Validation found = validate_case(*input, which, communicator);
+        for (const std::string &warning : found.warnings)
+          log.warn(warning);
+        closer.bytes = std::max(closer.bytes, found.bytes);
+      }
+      check_demand(closer, communicator);
+      log.line(command_line.file.string(), " is valid: ", std::llround(demand.n_unknowns),
+               " unknowns, about ", bytes_text(idle + closer.bytes), " of memory.");
       return ExitStatus::solved;
     }
+  } // namespace
 
-    Parameters parameters = declare_parameters();
-    std::optional<Input> input;
-    std::vector<std::string> overruled;
-    communicator.collectively(
-      [&]
-      {
-        read_parameter_file(command_line.file, parameters);
-        apply_overrides(command_line.overrides, parameters);
-        overruled = impose_study_boundary(parameters);
-        input.emplace(parameters);
-      });
-    const ThreadScope threads(choose_threads(input->solver.settings.threads, communicator));
-    const Demand demand = estimate_demand(*input, communicator.size());
-    check_demand(demand, communicator);
-
-    Log log(communicator.rank() == 0, command_line.quiet);
-    if (sets_nothing(parameters))
-      log.warn(command_line.file.string() + " sets no parameter. The defaults have no source and "
-                                            "no wall data, so u is 0. Is it the right file?");
-    for (const std::vector<std::string> &warnings : {overruled, input->warnings()})
-      for (const std::string &warning : warnings)
-        log.warn(warning);
-    if (command_line.action == CommandLine::Action::solve)
-      return solve_all(*input, communicator, log);
-
-    constexpr double code_of_solve = 2e7; // The pages of the libraries that it will load.
-    const double idle = peak_memory(communicator) + code_of_solve * communicator.size();
-    Demand closer = demand;
-    closer.bytes = 0;
-    for (const Case &which : input->cases)
+  ExitStatus run_program(const std::vector<std::string> &arguments)
+  {
+    const Communicator world(MPI_COMM_WORLD);
+    const auto shared_failure = [&](const char *message, const ExitStatus status)
     {
-      const Validation found = validate_case(*input, which, communicator);
-      for (const std::string &warning : found.warnings)
-        log.warn(warning);
-      closer.bytes = std::max(closer.bytes, found.bytes);
+      if (world.rank() == 0)
+        std::cerr << "Error: " + std::string(message) + '\n';
+      return status;
+    };
+
+    // The other ranks may know nothing of this one, and would wait for ever.
+    const auto own_failure = [&](const char *message)
+    {
+      std::cerr << "Error: " << message << std::endl;
+      if (world.size() > 1)
+        MPI_Abort(MPI_COMM_WORLD, static_cast<int>(ExitStatus::out_of_resources));
+      return ExitStatus::out_of_resources;
+    };
+
+    try
+    {
+      return obey(arguments, world);
     }
-    check_demand(closer, communicator);
-    log.line(command_line.file.string(), " is valid: ", std::llround(demand.n_unknowns),
-             " unknowns, about ", bytes_text(idle + closer.bytes), " of memory.");
-    return ExitStatus::solved;
+    catch (const InvalidInput &error)
+    {
+      return shared_failure(error.what(), ExitStatus::bad_input);
+    }
+    catch (const ResourceError &error)
+    {
+      return shared_failure(error.what(), ExitStatus::out_of_resources);
+    }
+    catch (const std::bad_alloc &)
+    {
+      return own_failure("Out of memory. Use fewer Cells, a lower Degree or more machines.");
+    }
+    catch (const std::exception &error)
+    {
+      return own_failure(error.what());
+    }
   }
 } // namespace SchwarzMG::app

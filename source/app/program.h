@@ -1,6 +1,7 @@
 #pragma once
 
-#include "base/communicator.h"
+#include <string>
+#include <vector>
 
 namespace SchwarzMG::app
 {
@@ -12,7 +13,6 @@ namespace SchwarzMG::app
     out_of_resources = 3
   };
 
-  /// Does what the command line asks. Throws InvalidInput and ResourceError on every rank alike.
-  ExitStatus run_program(const std::vector<std::string> &arguments,
-                         const internal::Communicator &communicator);
+  /// Does what the command line asks on all ranks, and prints any error. MPI must be running.
+  ExitStatus run_program(const std::vector<std::string> &arguments);
 } // namespace SchwarzMG::app

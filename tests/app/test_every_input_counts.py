@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import schwarzmg
-import schwarzmg
 from schwarzmg import Material, Patch, Solid, Solver
 from tools.program import CELLS, DEGREE, FORMATS, METHOD, PROGRAM
 

@@ -110,6 +110,7 @@ def test_the_random_guess_depends_on_the_seed_but_not_on_the_ranks(app):
 
 
 @pytest.mark.skipif("NOTFOUND" in cache_entry("SCHWARZMG_KISSFFT_INCLUDE"), reason="needs the FFT")
+@pytest.mark.own_process
 def test_the_direct_method_takes_a_periodic_axis_of_any_length(app):
     summary = app.solve(None, {
         "Dimension": 2, "Mesh/Cells": "20000, 4", "Mesh/Upper corner": "5000, 1",

@@ -6,6 +6,8 @@ import pytest
 from tools.media_benchmark import WIDE_BUBBLE, cube, slab, white_noise
 from tools.program import CELLS, DEGREE, DIFFUSIVITY, FORMATS, METHOD, PROGRAM, TOLERANCE
 
+pytestmark = pytest.mark.own_process
+
 BALL = "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2 < 0.09"
 WHERE = "Boundary/Solid 1/Where"
 

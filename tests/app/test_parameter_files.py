@@ -170,6 +170,17 @@ def test_any_number_of_named_electrodes(app, count):
     assert again["fluxes"] == summary["fluxes"]
 
 
+def test_hundreds_of_bodies_cut_their_cells(app):
+    count = 300
+    bodies = {f"Boundary/Solid {i + 1}/{entry}": value for i in range(count)
+              for entry, value in (("Shape", f"abs(x - {2 * i + 1.5}) < 0.3"), ("Value", i))}
+    summary = app.solve(None, {"Dimension": 2, CELLS: f"{2 * count + 1}, 1", DEGREE: 1, **bodies,
+                               "Mesh/Upper corner": f"{2 * count + 1}, 1",
+                               "Boundary/Type": "Neumann"})
+    fluxes = [summary["fluxes"][f"Solid {i + 1}"] for i in range(count)]
+    assert fluxes == pytest.approx([-1 / 1.4, *[0] * (count - 2), 1 / 1.4], abs=1e-6)
+
+
 @pytest.mark.parametrize("form", ["prm", "json"])
 def test_higher_numbers_and_later_names_win(app, form):
     reach = {"17": 3, "Core": 2, "2": 4, "tip": 1}

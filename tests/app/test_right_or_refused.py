@@ -203,6 +203,7 @@ def test_a_tight_address_space_does_not_hang(app, kilobytes, monkeypatch):
 
 
 @on_any_ranks
+@pytest.mark.own_process
 def test_a_file_far_finer_than_the_mesh_is_read_in_slabs(app, ranks):
     with h5py.File(app.folder / "f.h5", "w") as file:
         file.create_dataset("values", data=np.ones((400, 400, 400), "u1"), compression="gzip")

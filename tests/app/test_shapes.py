@@ -192,6 +192,7 @@ def test_the_plot_shows_open_nodes_whose_value_is_0(app):
     assert (np.isnan(nodal.u) == (np.hypot(nodal.x - 0.5, nodal.y[:, None] - 0.5) < 0.3)).all()
 
 
+@pytest.mark.own_process
 def test_deep_nesting_takes_little_memory(app):
     formula = f"{R2} - 0.09"
     for i in range(1000):

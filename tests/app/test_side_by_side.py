@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+import pytest
+
 from tools import program
 
 # Starts MPI, prints the session folder that a child would inherit, and waits.
@@ -16,6 +18,7 @@ sys.stdin.read()
 """
 
 
+@pytest.mark.own_process
 def test_lone_processes_share_no_session_folder(app, monkeypatch):
     sessions = app.folder / "sessions"
     monkeypatch.setenv("OMPI_MCA_orte_tmpdir_base", str(sessions))

@@ -11,6 +11,7 @@ SHELL_OF_A_JOB = {"SLURM_NODELIST": "node1", "SLURM_JOBID": "7", "SLURM_STEP_ID"
 SHELLS = [SHELL_OF_A_JOB, {**SHELL_OF_A_JOB, "SLURM_STEP_NUM_TASKS": "1", "SLURM_NTASKS": "4"}]
 
 
+@pytest.mark.own_process
 @pytest.mark.parametrize("variables", SHELLS)
 def test_a_slurm_job_without_a_launcher_runs_on_one_process(app, monkeypatch, variables):
     for name, value in variables.items():

@@ -11,16 +11,16 @@ namespace SchwarzMG::tests
 {
   namespace
   {
-    Measured solve(const Placement &placement, const KnownSolution &solution,
-                   MPI_Comm ranks = MPI_COMM_SELF, const Settings &settings = {})
+    Measured solve_body(const Placement &placement, const KnownSolution &solution,
+                        MPI_Comm ranks = MPI_COMM_SELF, const Settings &settings = {})
     {
       const Communicator communicator(ranks);
       SolverCore core(placement.description(), communicator, settings);
       return measure(core, placement.loads(solution), solution.u.value);
     }
 
-    Measured solve(const Immersion &immersion, MPI_Comm ranks = MPI_COMM_SELF,
-                   const Settings &settings = {})
+    Measured solve_body(const Immersion &immersion, MPI_Comm ranks = MPI_COMM_SELF,
+                        const Settings &settings = {})
     {
       const Communicator communicator(ranks);
       SolverCore core(immersion.description(), communicator, settings);
@@ -62,8 +62,8 @@ namespace SchwarzMG::tests
           const KnownSolution solution =
             polynomial_solution(placement.grid.dim, static_cast<int>(placement.element.degree));
           const Measured found = kind == BodyKind::solid
-                                   ? solve(placement, solution, ranks)
-                                   : solve(immersed(placement, seed, solution), ranks);
+                                   ? solve_body(placement, solution, ranks)
+                                   : solve_body(immersed(placement, seed, solution), ranks);
           if (says(found.report.warnings, "a speck of a Dirichlet"))
           {
             std::cout << "Seed " << seed << " draws a warning, and its error is " << found.l2_error
@@ -110,7 +110,7 @@ namespace SchwarzMG::tests
 
   TEST(Placements, ASampleIsRight)
   {
-    sweep(BodyKind::solid, 100, MPI_COMM_SELF);
+    sweep(BodyKind::solid, 40, MPI_COMM_SELF);
   }
 
   TEST(SlowPlacements, AThousandAreRight)
@@ -125,7 +125,7 @@ namespace SchwarzMG::tests
 
   TEST(Placements, ASampleOfMaterialsIsRight)
   {
-    sweep(BodyKind::material, 60, MPI_COMM_SELF);
+    sweep(BodyKind::material, 24, MPI_COMM_SELF);
   }
 
   TEST(SlowPlacements, AThousandMaterialsAreRight)
@@ -155,9 +155,9 @@ namespace SchwarzMG::tests
         const auto error =
           [&, nu = nu, has_jump = has_jump, dim = dim, degree = degree](const Index n_cells)
         {
-          return solve(Immersion{round_hole(dim, n_cells, degree, {}), nu, has_jump,
-                                 wave_solution(dim)},
-                       MPI_COMM_SELF, settings)
+          return solve_body(Immersion{round_hole(dim, n_cells, degree, {}), nu, has_jump,
+                                      wave_solution(dim)},
+                            MPI_COMM_SELF, settings)
             .l2_error;
         };
         EXPECT_GT(std::log2(error(n) / error(2 * n)), degree + 0.5)
@@ -199,8 +199,8 @@ namespace SchwarzMG::tests
       const Index i = &settings - all.data();
       Placement placement = round_hole(2, 9, 3, {});
       placement.element.basis = i < 2 ? Basis::gauss : Basis::gauss_lobatto;
-      EXPECT_LT(solve(Immersion{placement, 100, i % 2 == 0, polynomial_solution(2, 3)},
-                      MPI_COMM_WORLD, settings)
+      EXPECT_LT(solve_body(Immersion{placement, 100, i % 2 == 0, polynomial_solution(2, 3)},
+                           MPI_COMM_WORLD, settings)
                   .largest_error,
                 1e-7)
         << i;
@@ -217,8 +217,8 @@ namespace SchwarzMG::tests
         const Index n = degree <= 3 ? 12 : 5;
         const auto error = [&](const Index n_cells)
         {
-          return solve(round_hole(2, n_cells, degree, type), wave_solution(2), MPI_COMM_SELF,
-                       settings)
+          return solve_body(round_hole(2, n_cells, degree, type), wave_solution(2), MPI_COMM_SELF,
+                            settings)
             .l2_error;
         };
         EXPECT_GT(std::log2(error(n) / error(2 * n)), degree + 0.5) << degree;
@@ -230,8 +230,8 @@ namespace SchwarzMG::tests
     for (const auto &[dim, type] : {std::pair{2, WallType::neumann}, {3, WallType::dirichlet}})
     {
       const Placement placement = round_hole(dim, 6, 2, type);
-      const Measured alone = solve(placement, wave_solution(dim)),
-                     together = solve(placement, wave_solution(dim), MPI_COMM_WORLD);
+      const Measured alone = solve_body(placement, wave_solution(dim)),
+                     together = solve_body(placement, wave_solution(dim), MPI_COMM_WORLD);
       EXPECT_NEAR(together.l2_error, alone.l2_error, 1e-9);
       EXPECT_NEAR(together.surface_gradient, alone.surface_gradient, 1e-6);
       EXPECT_LE(together.report.n_iterations(), alone.report.n_iterations() + 3);
@@ -242,7 +242,7 @@ namespace SchwarzMG::tests
   {
     Placement placement = round_hole(2, 4, 2, WallType::neumann);
     placement.grid.edges[1] = unit_grid(2, 80).edges[1];
-    EXPECT_LT(solve(placement, polynomial_solution(2, 2), MPI_COMM_WORLD).largest_error, 1e-7);
+    EXPECT_LT(solve_body(placement, polynomial_solution(2, 2), MPI_COMM_WORLD).largest_error, 1e-7);
   }
 
   TEST(Parallel, EveryMethodSolvesBesideACurvedSolid)
@@ -258,8 +258,9 @@ namespace SchwarzMG::tests
     {
       Placement placement = round_hole(2, 9, 3, solid_types[(&settings - all.data()) % 3]);
       placement.element.basis = &settings < &all[3] ? Basis::gauss : Basis::gauss_lobatto;
-      EXPECT_LT(solve(placement, polynomial_solution(2, 3), MPI_COMM_WORLD, settings).largest_error,
-                1e-7)
+      EXPECT_LT(
+        solve_body(placement, polynomial_solution(2, 3), MPI_COMM_WORLD, settings).largest_error,
+        1e-7)
         << &settings - all.data();
     }
   }

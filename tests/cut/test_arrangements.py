@@ -24,7 +24,7 @@ def iterations_of(app, seed, ranks=1):
 # The single seeds have crossing channels, a film on the periodic wall, and tangent balls.
 @pytest.mark.parametrize("seeds, ranks", [
     ([*range(200), 475, 586, 942, 1438], 1), (range(200, 209), 3),
-    pytest.param(range(2000), 1, marks=pytest.mark.sweep)])
+    pytest.param(range(2000), 1, marks=pytest.mark.slow)])
 def test_all_are_right_and_nearly_all_are_quick(app, seeds, ranks):
     counts = [iterations_of(app, seed, ranks) for seed in seeds]
     print("Arrangements by their iterations:", sorted(Counter(counts).items()))

@@ -37,6 +37,7 @@ def test_a_stall_in_a_channel_is_not_the_floor(app, ranks):
     "x^2 + (y - 0.5)^2 < 0.09", "(x - 1)^2 + y^2 < 0.09", "(x - 1.25)^2 + (y + 0.5)^2 < 0.09",
     "x^2 + (y - 0.5)^2 < 0.09 || (x - 1)^2 + (y - 0.5)^2 < 0.09",
     "min(x, 1 - x)^2 + (y - 0.5)^2 < 0.09 && x > 0 && x < 1"])
+@pytest.mark.slow_on_ranks
 def test_a_disc_comes_back_through_a_periodic_wall(app, shape, ranks):
     for body in [{SOLID + "Shape": shape},
                  {MATERIAL + "Shape": shape, MATERIAL + "Diffusivity": 1e-8}]:
@@ -145,6 +146,7 @@ def test_a_coat_on_a_wall_holds_however_thin_it_is(app, depth, ranks):
 
 @pytest.mark.parametrize("body", BODIES)
 @pytest.mark.parametrize("cells, most", [("8, 80", 25), ("70, 7", 25), ("8, 800", 40)])
+@pytest.mark.slow_on_ranks
 def test_a_disc_in_stretched_cells(app, body, cells, most, ranks):
     summary = app.solve(None, {**PLANE, **body, CELLS: cells, DEGREE: 3, "Problem/Source": 1},
                         ranks)
@@ -152,6 +154,7 @@ def test_a_disc_in_stretched_cells(app, body, cells, most, ranks):
 
 
 @pytest.mark.parametrize("body", BODIES)
+@pytest.mark.slow_on_ranks
 def test_the_twin_beside_a_disc(app, body, ranks):
     summary = app.solve(None, {**PLANE, **body, CELLS: 16, DEGREE: 8, METHOD: "LOR-CG",
                                "Problem/Source": 1}, ranks)

@@ -112,7 +112,7 @@ target_link_libraries(guest SchwarzMG::SchwarzMG)
     assert len(re.findall(r"libdeal\.ii\S* =>", call("ldd", program), re.I)) == 1
 
 
-@pytest.mark.parametrize("build_type", ["Debug", "Release"])
+@pytest.mark.parametrize("build_type", ["Debug", pytest.param("Release", marks=pytest.mark.slow)])
 def test_found_by_a_dealii_project(tmp_path, build_type):
     call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
     use_as_in_dealiis_tutorial(tmp_path / "user", build_type, FIND,
@@ -197,6 +197,13 @@ def test_debian_package(tmp_path):
     use_other_languages(tmp_path / "root/usr", tmp_path)
     use_as_in_dealiis_tutorial(tmp_path / "debug", "Debug", FIND,
                                f"-DCMAKE_PREFIX_PATH={tmp_path / 'root/usr'}")
+
+
+@pytest.mark.rebuild
+def test_portable_build(tmp_path):
+    """It has the kernels in every SIMD width, and tests each that the CPU can run."""
+    folder = build(ROOT, "-DSCHWARZMG_CPU=portable", "-DSCHWARZMG_WERROR=ON", folder=tmp_path)
+    call("ctest", "--output-on-failure", "--no-tests=error", "-R", "_bits|app.widths", cwd=folder)
 
 
 def use_with_pip(package, folder, *variables):

@@ -42,7 +42,7 @@ def draw_case(seed):
 
 
 @pytest.mark.filterwarnings("ignore:.*(balance|floating|constant)")
-@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(2000), marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("seeds", [range(150), pytest.param(range(2000), marks=pytest.mark.slow)])
 def test_the_course_never_changes(seeds):
     counts = {}
     for seed in seeds:

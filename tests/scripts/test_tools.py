@@ -64,9 +64,13 @@ def test_cookbook_solves_and_draws_in_one_command(tmp_path):
 
 def test_reproduce_resumes_and_fails_on_a_departure(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["reproduce", "--quick", "--output", str(tmp_path)])
+
+    # validation/test_paper.py solves all entries of the quick selection.
+    monkeypatch.setattr(experiments.TableEntry, "is_quick",
+                        property(lambda entry: entry.case in (1, 3) and entry.degree == 4))
     assert reproduce.main() == 0
     with open(tmp_path / "table1.csv") as file:
-        assert [row["agrees"] for row in csv.DictReader(file)] == ["True"] * 14
+        assert [row["agrees"] for row in csv.DictReader(file)] == ["True"] * 2
     assert len(list(tmp_path.glob("*.png"))) == 4
 
     capsys.readouterr()

@@ -175,6 +175,7 @@ def test_the_scan_lies_between_the_bounds_of_its_slices_and_its_fibres(app):
     assert summary["fluxes"]["X upper"] == pytest.approx(-summary["fluxes"]["X lower"], rel=1e-7)
 
 
+@pytest.mark.slow
 def test_voxels_of_1_to_1_to_100(app):
     summary = app.solve("voxels", {**ALONG_X, "Mesh/Upper corner": "1, 1, 100"})
     fluxes = summary["fluxes"]

@@ -14,10 +14,11 @@ needs_hypre = pytest.mark.skipif(
 
 @needs_hypre
 @pytest.mark.parametrize("title", CASES)
-def test_steps_on_one_and_three_ranks(app, title):
+@pytest.mark.parametrize("rank_counts", [(1,), pytest.param((1, 3), marks=pytest.mark.slow)])
+def test_steps_on_one_and_three_ranks(app, title, rank_counts):
     settings = {**CASES[title].settings(app.folder), FORMATS: "hdf5"}
     fields = []
-    for ranks in 1, 3:
+    for ranks in rank_counts:
         for method, bound in ("LOR-CG", 55 if "checkerboard" in title else 40), ("auto", 70):
             summary = app.solve(None, {**settings, METHOD: method}, ranks)
             assert summary["iterations"] + summary["check_cycles"] <= bound, (method, ranks)
