@@ -7,9 +7,12 @@
 namespace SchwarzMG::internal
 {
   /**
-   * The box, cut into one brick of cells per rank, with its domain, its boundary and the layout of
-   * the finest level. It is in the user's units, serves all levels, and outlasts a change of the
-   * coefficients.
+   * Everything about a problem that does not depend on its coefficients: the grid, its partition
+   * into one brick of cells per rank, the domain, the boundary, and the layout of the finest level.
+   *
+   * All levels of the cycle share one BrickMesh, which is in the user's units. When a surface
+   * moves, the solver makes a new BrickMesh and does not edit the old one. So a result that holds
+   * the old mesh stays valid.
    */
   struct BrickMesh
   {

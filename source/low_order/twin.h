@@ -12,8 +12,13 @@ namespace SchwarzMG::internal
   std::unique_ptr<SparseSolver> make_best_solver(Network network);
 
   /**
-   * A preconditioner with nothing to fit: one cycle of AMG on the low-order twin of an operator. It
-   * is symmetric and positive definite.
+   * A preconditioner for problems that defeat the cycle: one cycle of algebraic multigrid on the
+   * low-order twin of the operator.
+   *
+   * The twin B is a 5- or 7-point matrix on the GLL nodes, with c uᵀBu ≤ uᵀAu ≤ C uᵀBu. The
+   * constants do not depend on the degree, the shapes of the cells or the jumps of ν between them.
+   * The preconditioner is symmetric and positive definite, so conjugate gradients cannot stall. The
+   * price is a stored matrix and its set-up.
    */
   class Twin
   {

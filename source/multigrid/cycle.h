@@ -15,10 +15,20 @@ namespace SchwarzMG::internal
   };
 
   /**
-   * The polynomial V-cycle from a zero guess. In float, the caller scales the input to entries of
-   * order 1. Each level is discretized anew on the same mesh. They are numbered from the coarsest,
-   * and each has a right-hand side f and a correction u. The parts of the cycle act on those, so
-   * they can also be run one by one.
+   * The polynomial V-cycle from a zero guess. On level l, with the interpolation P from the level
+   * below, it takes these steps:
+   *
+   * 1. Smooth A u = f.
+   * 2. Solve for f' = Pᵀ (f - A u) on the level below, and add P u' to u.
+   * 3. Smooth again.
+   *
+   * All levels have the same cells, and each has about half the degree of the one above. So no
+   * coarser mesh is needed, and solids and jumps of ν lie on the same faces on every level. Each
+   * level is discretized anew, which keeps its operator matrix-free. A CoarseSolver takes degree 1.
+   *
+   * Levels are numbered from the coarsest, and each has a right-hand side f and a correction u. The
+   * parts of the cycle act on those vectors, so they can also be run one by one. In float, the
+   * caller scales the input to entries of order 1.
    */
   template <typename Number>
   class Cycle

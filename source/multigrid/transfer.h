@@ -5,8 +5,13 @@
 
 namespace SchwarzMG::internal
 {
-  /// Interpolation between two degrees in each cell, and its transpose. Nothing is sent between
-  /// ranks.
+  /**
+   * The prolongation I⊗I⊗I, where I interpolates a 1D polynomial from the coarse nodes to the fine
+   * ones, and its transpose as the restriction.
+   *
+   * A coarse function is also a fine one, so the prolongation is exact. DG functions of different
+   * cells are independent, so nothing is sent between ranks.
+   */
   template <typename Number>
   class Transfer
   {

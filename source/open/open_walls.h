@@ -6,8 +6,15 @@
 namespace SchwarzMG::internal
 {
   /**
-   * The space beyond the open walls of one operator, in the solver's units. The operator has
-   * Dirichlet walls there, and this finds their values g. All functions are collective.
+   * The space beyond the open walls of one operator, in the solver's units.
+   *
+   * The operator has Dirichlet walls there, and this class finds their values g from the Green's
+   * function of the empty space,
+   *
+   *   G = ∫ exp(-λt) kx(t) ky(t) kz(t) dt,
+   *
+   * where the k are the 1D heat kernels. A quadrature in t makes G a short sum of Kronecker
+   * products, so no dense matrix between sources and walls is needed. All functions are collective.
    */
   class OpenWalls
   {

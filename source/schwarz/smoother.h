@@ -9,8 +9,15 @@
 namespace SchwarzMG::internal
 {
 
-  /// The smoothing steps of one level. A step runs through the stages that the plan asks for,
-  /// between two sweeps over the pieces of cut cells.
+  /**
+   * The smoothing steps of one level. Each step is u ← u + S (f - A u), where S approximates A⁻¹ on
+   * short scales.
+   *
+   * No single S is both fast and robust, so a step runs through the stages that the plan asks for.
+   * Schwarz serves the cells whose subdomains share their matrices, FittedSchwarz those with a
+   * rough ν or a solid nearby, and columns of cells serve thin axes. PieceSweeps over the cut cells
+   * come before and after the stages.
+   */
   template <typename Number>
   class Smoother
   {

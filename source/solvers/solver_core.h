@@ -15,9 +15,14 @@ namespace SchwarzMG::internal
                                            const Settings &settings, const Plan &plan);
 
   /**
-   * The solver on bricks, which every front calls. It takes and gives values in the caller's units
-   * through a Reader or a Writer. The mesh and the vectors last until a solid or a shape is
-   * replaced, and the operator and its method as long as the coefficients.
+   * The solver that every front calls: the program, Solver<dim>, and ArraySolver with its bindings.
+   * So each check and each step of a solve is written once.
+   *
+   * It assembles b and solves A u = b on bricks. Values come in through a Reader and leave through
+   * a Writer, in the caller's units and layout, so the core knows no vector type of a caller.
+   *
+   * Its state has two lifetimes. The mesh and the vectors last until a solid or a shape is
+   * replaced. The operator and its method last until a coefficient changes.
    */
   class SolverCore
   {

@@ -105,9 +105,8 @@ namespace SchwarzMG::app
              result.n_threads > 1 ? text(" of ", result.n_threads, " threads") : "");
     if (const Index n_solid = product(result.n_cells) - result.n_whole_cells - result.n_cut_cells;
         n_solid > 0)
-      log.line("Solids:  ", n_solid, " cells are left out",
-               result.n_cut_cells > 0 ? text(", and ", result.n_cut_cells, " are cut") : "");
-    else if (result.n_cut_cells > 0)
+      log.line("Solids:  ", n_solid, " cells are left out");
+    if (result.n_cut_cells > 0)
       log.line("Shapes:  they cut ", counted(result.n_cut_cells, "cell"));
     for (const auto &[name, volume] : result.material_volumes)
       log.line("Medium:  ", name, " has the volume ", volume);

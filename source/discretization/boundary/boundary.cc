@@ -36,7 +36,8 @@ namespace SchwarzMG::internal
     for (Index p = 0; p < length(patch_sizes); ++p)
       if (const PatchShape &patch = geometry.patches[p];
           partition.communicator().sum(patch_sizes[p]) == 0)
-        throw InvalidInput(text(patch.where.name(), " selects no domain cell face of the wall ",
+        throw InvalidInput(text(patch.where.name(),
+                                " selects no face outside the solids on the wall ",
                                 wall_name(patch.wall), ", so ", patch.part.name,
                                 " would be empty. A face counts if its centre is inside: check the "
                                 "patch against the wall, or use more cells."),

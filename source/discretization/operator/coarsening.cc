@@ -80,7 +80,8 @@ namespace SchwarzMG::internal
                                 std::make_shared<const SheetValues>(std::move(robin))};
     add_face_terms(coarse, result);
     if (coefficients.pieces)
-      add_piece_matrix(coarse, coefficients.pieces->forms, result);
+      result.pieces =
+        std::make_shared<const PieceMatrix>(coarse, result, coefficients.pieces->forms);
     return result;
   }
 } // namespace SchwarzMG::internal

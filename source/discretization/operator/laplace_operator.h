@@ -45,7 +45,20 @@ namespace SchwarzMG::internal
   std::unique_ptr<OperatorPass<Number>>
   make_operator_pass(const Space &space, const std::optional<Coefficients<Number>> &coefficients);
 
-  /// The matrix-free interior penalty operator A = M (Mx⁻¹Lx + My⁻¹Ly + Mz⁻¹Lz + λ).
+  /**
+   * The matrix-free operator of the symmetric interior penalty form
+   *
+   *   a(u, v) = ∫ (ν ∇u·∇v + λ u v) + Σ_faces ∫ ν (μ [u][v] - {∂n u}[v] - [u]{∂n v}).
+   *
+   * The nodes are the quadrature points, so each direction acts on lines of nodes alone:
+   *
+   *   A = M (Mx⁻¹Lx + My⁻¹Ly + Mz⁻¹Lz + λ),
+   *
+   * with the 1D stiffness matrices L and the diagonal masses M. A product therefore takes one sweep
+   * per direction, with O(P) operations per unknown, where a stored matrix would also have O(P)
+   * entries per unknown to load. A varying ν scales each line at its nodes. A neighbouring rank
+   * needs only the value and the slope of u on the shared faces.
+   */
   template <typename Number>
   class LaplaceOperator
   {

@@ -145,10 +145,11 @@ namespace SchwarzMG::internal
       });
   }
 
-  void add_piece_matrix(const Space &space, std::shared_ptr<const PieceForms> forms,
-                        Coefficients<double> &coefficients)
+  void add_piece_matrix(const Space &space, const std::array<const double *, 3> &nu,
+                        const double *reaction, Coefficients<double> &coefficients)
   {
-    coefficients.pieces =
-      std::make_shared<const PieceMatrix>(space, coefficients, std::move(forms));
+    if (!space.pieces().is_empty())
+      coefficients.pieces = std::make_shared<const PieceMatrix>(
+        space, coefficients, std::make_shared<const PieceForms>(space, nu, reaction));
   }
 } // namespace SchwarzMG::internal

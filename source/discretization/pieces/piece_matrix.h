@@ -59,7 +59,8 @@ namespace SchwarzMG::internal
     std::vector<std::vector<Link>> links;
   };
 
-  /// Adds the pieces to the coefficients of the whole cells of a level. Collective.
-  void add_piece_matrix(const Space &space, std::shared_ptr<const PieceForms> forms,
-                        Coefficients<double> &coefficients);
+  /// Adds any pieces to the coefficients of the finest level. The values of ν and λ on them are as
+  /// for PieceForms. Collective.
+  void add_piece_matrix(const Space &space, const std::array<const double *, 3> &nu,
+                        const double *reaction, Coefficients<double> &coefficients);
 } // namespace SchwarzMG::internal

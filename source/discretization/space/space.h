@@ -24,7 +24,14 @@ namespace SchwarzMG::internal
     double flux(const int d) const { return reaction * length[d]; }
   };
 
-  /// The DG space of one degree on this rank's brick, in the solver's units.
+  /**
+   * The DG space of one degree P on this rank's brick, in the solver's units.
+   *
+   * A function is a Lagrange polynomial of degree P per direction in each whole cell. The nodes are
+   * also the quadrature points, so the mass matrix is the diagonal Mz⊗My⊗Mx. Each Axis holds the 1D
+   * mass and stiffness matrices from which the operator, the smoother and the direct solver are all
+   * built.
+   */
   class Space
   {
   public:

@@ -154,7 +154,7 @@ namespace SchwarzMG::internal
       if (field.mesh->domain.has_solids())
         starts.push_back(
           reserve_dataset(file, "solid", H5T_NATIVE_UINT16, extents_of(grid.n_cells())));
-      if (!tables[0].empty())
+      if (tables[0][0] > 0) // A table without rows is not written.
       {
         good =
           good &&
@@ -242,12 +242,10 @@ namespace SchwarzMG::internal
         std::lround(std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.)));
       totals.push_back(std::lround(std::accumulate(counts.begin(), counts.end(), 0.)));
     }
+    const PieceMesh &pieces = field.mesh->domain.pieces();
     const TableShapes table_shapes =
-      field.mesh->domain.pieces().is_empty()
-        ? TableShapes()
-        : PieceTables::shapes(field.mesh->domain.pieces().n_pieces, field.mesh->grid.dim,
-                              field.mesh->domain.pieces().n_modes(),
-                              product(field.mesh->layout.nodes_per_cell), totals.back());
+      PieceTables::shapes(pieces.n_pieces, field.mesh->grid.dim, pieces.n_modes(),
+                          product(field.mesh->layout.nodes_per_cell), totals.back());
 
     std::vector<double> starts;
     communicator.collectively(

@@ -134,6 +134,12 @@ namespace SchwarzMG::internal
     {
       return element.basis == Basis::gauss && element.degree <= CycleThresholds::low_gauss_degree;
     }
+
+    /// Whether the continuous functions of degree 1 can be the level below the lowest DG one.
+    bool has_continuous_level(const ProblemTraits &traits)
+    {
+      return !traits.has_pieces && continuous_space_suffices(traits.grid);
+    }
   } // namespace
 
   Method choose_method(const ProblemTraits &traits, const Method wanted)
@@ -162,8 +168,7 @@ namespace SchwarzMG::internal
               traits.contrast <= FloatLimits::tame_contrast &&
               traits.spread() <= FloatLimits::tame_spread;
     coarse_solver = choose_coarse_solver(traits, settings.multigrid.coarse_solver);
-    if (is_tame && coarse_solver == CoarseSolver::amg && !traits.has_pieces &&
-        continuous_space_suffices(traits.grid))
+    if (is_tame && coarse_solver == CoarseSolver::amg && has_continuous_level(traits))
       vertices = traits.element.degree <= CycleThresholds::highest_bare_degree ? VertexUse::bare
                                                                                : VertexUse::rounded;
     is_tame = is_tame && (traits.element.degree > 1 || vertices == VertexUse::bare);
@@ -218,9 +223,8 @@ namespace SchwarzMG::internal
 
     smoother.has_jacobi_at_degree_2 =
       is_tame && smoother.fits && !smoother.layer_axis && traits.roughness->is_scalar_per_cell &&
-      traits.element.basis == Basis::gauss_lobatto && !traits.has_pieces &&
-      continuous_space_suffices(traits.grid) && smoother.n_column_axes() == 0 &&
-      settings.weight == MultigridSettings().weight;
+      traits.element.basis == Basis::gauss_lobatto && has_continuous_level(traits) &&
+      smoother.n_column_axes() == 0 && settings.weight == MultigridSettings().weight;
 
     const double share_with_jumps = traits.roughness->share_with_jumps;
     if (smoother.fits && (share_with_jumps > CycleThresholds::jumps_everywhere ||

@@ -59,12 +59,8 @@ namespace SchwarzMG::internal
       }
       Coefficients<double> result =
         make_coefficients(space, space.mesh.robin, nu, reaction.values.values);
-      if (!space.pieces().is_empty())
-        add_piece_matrix(
-          space,
-          std::make_shared<const PieceForms>(
-            space, on_pieces, reaction.values ? reaction.values.on_pieces() : nullptr),
-          result);
+      add_piece_matrix(space, on_pieces, reaction.values ? reaction.values.on_pieces() : nullptr,
+                       result);
       return result;
     }
 

@@ -10,7 +10,12 @@
 
 namespace SchwarzMG::internal
 {
-  /// The operator of the finest level for one set of coefficients, in units that suit them.
+  /**
+   * The operator of the finest level for one set of coefficients, with what follows from it: its
+   * floating modes, its open walls, its lifted gradient, and the traits by which a Plan is chosen.
+   *
+   * It rescales lengths and ν to order 1, so that float stays in range whatever units the user has.
+   */
   class FineOperator
   {
   public:
