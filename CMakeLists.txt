@@ -29,6 +29,7 @@ if(SCHWARZMG_TESTS)
   enable_testing()
   foreach(step RANGE 1 6)
     add_subdirectory(doc/tutorial/step-${step})
+    target_compile_options(step-${step} PRIVATE $<$<CONFIG:Release>:-O1>) # It compiles sooner.
   endforeach()
   add_subdirectory(doc/examples)
   add_subdirectory(tests)

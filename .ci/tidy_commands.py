@@ -20,13 +20,14 @@ def sources_of(unit: str) -> frozenset[Path]:
     return frozenset(Path(name).resolve() for name in included or [unit])
 
 
-def for_clang(entry: Entry) -> Entry:
+def for_clang(entry: Entry, sources: Iterable[Path]) -> Entry:
     # Clang 14 does not know GCC's tuning parameters, and its default standard is older.
     command = re.sub(r"--param=\S+", "", entry["command"]) + " -std=c++17"
 
     # Skipping deal.II's unused templates halves the time, but xsimd does not parse that way.
-    text = "".join(path.read_text() for path in sources_of(entry["file"]))
-    if not re.search(r"/(simd|simd_sum|line_kernels|tensor_product|transpose_tile)\.h", text):
+    text = "".join(path.read_text() for path in sources)
+    if not re.search(r"/(simd|simd_sum|line_kernels|(tensor|tile)_product|transpose_tile)\.h",
+                     text):
         command += " -fdelayed-template-parsing"
     return {**entry, "command": command}
 
@@ -53,7 +54,7 @@ def join(group: list[Entry], unit: Path) -> Entry:
 def main(build: Path, files: list[Path]) -> None:
     # A kernel is compiled per precision and width, and the front per flavour. One is enough.
     entries = json.loads((build / "compile_commands.json").read_text())
-    distinct = {sources_of(entry["file"]): for_clang(entry) for entry in entries}
+    distinct = {sources_of(entry["file"]): entry for entry in entries}
     directory = build.resolve() / "tidy"
     directory.mkdir(exist_ok=True)
 
@@ -62,9 +63,9 @@ def main(build: Path, files: list[Path]) -> None:
     for number, group in enumerate(group_by_folder(distinct.values())):
         name = f"{Path(group[0]['file']).parent.name}_{number}.cxx"
         unit = group[0] if len(group) == 1 else join(group, directory / name)
-        units.append(unit)
-        for entry in group:
-            unit_of.update(dict.fromkeys(sources_of(entry["file"]), unit["file"]))
+        sources = [path for entry in group for path in sources_of(entry["file"])]
+        units.append(for_clang(unit, sources))
+        unit_of.update(dict.fromkeys(sources, unit["file"]))
     (directory / "compile_commands.json").write_text(json.dumps(units))
     print(*sorted({unit_of.get(path.resolve(), str(path)) for path in files}), sep="\n")
 

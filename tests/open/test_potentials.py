@@ -124,7 +124,8 @@ RADIAL = [(0, "AO"), (0, "AD"), (0, "AN"), (0.3, "OO"), (0.3, "DO"), (0.3, "NO")
 
 
 @pytest.mark.parametrize("inner, radial, axial", [
-    (inner, radial, axial) for inner, radial in RADIAL for axial in ("OO", "NO", "OD", "PP", "DN")
+    pytest.param(inner, radial, axial, marks=pytest.mark.slow if axial in ("NO", "OD") else ())
+    for inner, radial in RADIAL for axial in ("OO", "NO", "OD", "PP", "DN")
     if "O" in radial[1] + axial])
 @pytest.mark.parametrize("reaction", [0, pytest.param(2, marks=pytest.mark.slow)])
 def test_rings_against_a_huge_closed_box(inner, radial, axial, reaction):

@@ -30,6 +30,7 @@ def test_automatic_overlap_at_every_degree(app, dim, basis):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("ratio", [1, 2, 2.5, 3, 8, 48, 1000])
+@pytest.mark.slow_on_ranks
 def test_any_aspect_ratio(app, ratio, ranks):
     summary = app.solve("paper", {**anisotropic_box(ratio), **AUTOMATIC,
                                   "Study/Degrees": "4, 8, 16"}, ranks)

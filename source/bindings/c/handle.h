@@ -51,7 +51,7 @@ namespace SchwarzMG::internal::c
 
   /// The same for a task that is given the solver.
   template <typename Solver, typename Task>
-  schwarzmg_status guarded(Solver *solver, const Task &task) noexcept
+  schwarzmg_status guarded(Solver *solver, const Task &task)
   {
     const auto call = [&] { task(required(solver, "solver")); };
     return guarded(std::cref(call));
