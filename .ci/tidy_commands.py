@@ -3,16 +3,18 @@ Usage: tidy_commands.py BUILD FILE...
 
 Writes the build's compile commands into BUILD/tidy, in a form for clang-tidy, and prints what it
 has to check to cover the files. Most of its time goes into the headers of other libraries, so files
-are checked as one where they compile as one, or share a folder and their flags.
+are checked as one if they share their flags and a folder. For the files that compile as one, that
+is the topmost folder below `source`.
 """
 import json
 import re
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
 Entry = dict[str, str]
+SOURCE = Path(__file__).resolve().parents[1] / "source"
 
 
 def sources_of(unit: str) -> frozenset[Path]:
@@ -32,11 +34,18 @@ def for_clang(entry: Entry, sources: Iterable[Path]) -> Entry:
     return {**entry, "command": command}
 
 
+def folder_of(entry: Entry) -> Path:
+    path = Path(entry["file"])
+    if path.parent.name != "Unity":
+        return path.parent
+    first = min(sources_of(entry["file"]))
+    return next((folder for folder in first.parents if folder.parent == SOURCE), path)
+
+
 def group_by_folder(entries: Iterable[Entry]) -> list[list[Entry]]:
     groups: dict[tuple[Path, str], list[Entry]] = defaultdict(list)
     for entry in entries:
-        path = Path(entry["file"])
-        groups[path if path.parent.name == "Unity" else path.parent, flags_of(entry)].append(entry)
+        groups[folder_of(entry), flags_of(entry)].append(entry)
     return list(groups.values())
 
 
@@ -61,13 +70,16 @@ def main(build: Path, files: list[Path]) -> None:
     units = []
     unit_of = {}
     for number, group in enumerate(group_by_folder(distinct.values())):
-        name = f"{Path(group[0]['file']).parent.name}_{number}.cxx"
+        name = f"{folder_of(group[0]).name}_{number}.cxx"
         unit = group[0] if len(group) == 1 else join(group, directory / name)
         sources = [path for entry in group for path in sources_of(entry["file"])]
         units.append(for_clang(unit, sources))
         unit_of.update(dict.fromkeys(sources, unit["file"]))
     (directory / "compile_commands.json").write_text(json.dumps(units))
-    print(*sorted({unit_of.get(path.resolve(), str(path)) for path in files}), sep="\n")
+
+    # The units with the most files come first, so that no core waits for one of them at the end.
+    counts = Counter(unit_of.get(path.resolve(), str(path)) for path in files)
+    print(*(unit for unit, _ in counts.most_common()), sep="\n")
 
 
 if __name__ == "__main__":

@@ -42,8 +42,6 @@ namespace SchwarzMG::internal
       static constexpr unsigned int least_steps_allowed = 50;
     };
 
-    using Limits = CheckThresholds;
-
     /// The harmonic mean on a face is up to this multiple of the softer side's ν.
     constexpr double safe_penalty_factor = 2;
 
@@ -83,8 +81,8 @@ namespace SchwarzMG::internal
   {
     const bool has_given_overlap =
       method.plan().has_cycle() && !method.plan().has_automatic_overlap;
-    return bounds.spread() >
-           (has_given_overlap ? Limits::delicate_spread_of_given_overlap : Limits::delicate_spread);
+    return bounds.spread() > (has_given_overlap ? CheckThresholds::delicate_spread_of_given_overlap
+                                                : CheckThresholds::delicate_spread);
   }
 
   void Solve::note_step(const double norm)
@@ -125,7 +123,7 @@ namespace SchwarzMG::internal
   LoopResult Solve::advance(const double norm, Goal goal)
   {
     goal.most_steps = steps_left();
-    goal.first_ratio = method.plan().method == Method::direct ? 0 : Limits::first_ratio;
+    goal.first_ratio = method.plan().method == Method::direct ? 0 : CheckThresholds::first_ratio;
     goal.level = x.at_zero ? 0. : scales.level;
     goal.spread = bounds.spread();
     goal.will_be_checked = is_delicate();
@@ -210,9 +208,9 @@ namespace SchwarzMG::internal
     first[Measure::hidden_error] = bounds.of_rough_modes(side.residual_density());
     const Goal goal{std::nullopt,
                     wanted,
-                    std::max(settings.maximum_iterations, Limits::least_steps_allowed),
+                    std::max(settings.maximum_iterations, CheckThresholds::least_steps_allowed),
                     1,
-                    Limits::first_ratio_of_check,
+                    CheckThresholds::first_ratio_of_check,
                     0,
                     bounds.spread()};
     return iterate(side, first, goal, method, bounds,
@@ -225,7 +223,7 @@ namespace SchwarzMG::internal
       return false;
     deflate(fine, x.u);
     const double inflated = std::exchange(size, x.size());
-    return inflated > Limits::hiding_constant * size;
+    return inflated > CheckThresholds::hiding_constant * size;
   }
 
   Outcome Solve::certify(const Outcome by_residual)
@@ -271,16 +269,17 @@ namespace SchwarzMG::internal
       assign_scaled(side.b, 1, x.r);
       side.at_zero = true;
       const LoopResult result =
-        check(side, {Limits::error_share, Limits::error_share, tolerances.aim * scale()});
+        check(side, {CheckThresholds::error_share, CheckThresholds::error_share,
+                     tolerances.aim * scale()});
       const Index n_steps = length(result.records) - 1;
       error = result.is_success() ? result.records.back().size + result.error : HUGE_VAL;
       const bool is_negligible = error <= tolerances.enough * scale();
-      const bool is_noise = error > Limits::noise_ratio * previous;
+      const bool is_noise = error > CheckThresholds::noise_ratio * previous;
       if (!result.is_success() || is_negligible || is_noise || n_steps > steps_left())
       {
         report.n_check_cycles += n_steps;
         if (is_noise)
-          error = Limits::noise_margin * std::max(error, previous);
+          error = CheckThresholds::noise_margin * std::max(error, previous);
         if (result.is_success() && (is_negligible || is_noise))
           return std::nullopt;
         return result.is_success() ? Outcome::iteration_limit : result.outcome;
@@ -298,7 +297,7 @@ namespace SchwarzMG::internal
 
   double Solve::round_off_error()
   {
-    const double harmless = Limits::response_share * tolerances.limit * scale();
+    const double harmless = CheckThresholds::response_share * tolerances.limit * scale();
     const double round_off = bounds.round_off_of_data();
     double response = bounds.response(scales.total_load);
     if (round_off * response > harmless)
@@ -308,7 +307,7 @@ namespace SchwarzMG::internal
 
     Iterate side(fine);
     set_noise(fine.space(), x.b, side.b);
-    const double share = Limits::response_share;
+    const double share = CheckThresholds::response_share;
     const LoopResult result = check(side, {share, share, share * harmless / round_off});
     report.n_check_cycles += length(result.records) - 1;
     return round_off *

@@ -14,6 +14,7 @@ BODIES = [{SOLID + "Shape": DISC}, {SOLID + "Shape": DISC, SOLID + "Type": "Neum
           {MATERIAL + "Shape": DISC, MATERIAL + "Diffusivity": 10}]
 
 
+@pytest.mark.slow_on_ranks
 def test_a_film_on_a_face(app, ranks):
     summary = app.solve(None, {**PLANE, MATERIAL + "Shape": "abs(y - 0.5) < 0.005",
                                MATERIAL + "Diffusivity": 3, "Boundary/Value": "x",
@@ -27,6 +28,7 @@ def test_discs_that_nearly_touch(app, ranks):
     assert summary[K] == pytest.approx(0.10938 * np.eye(2), abs=5e-6)
 
 
+@pytest.mark.slow_on_ranks
 def test_a_stall_in_a_channel_is_not_the_floor(app, ranks):
     summary = app.solve(None, {**PLANE, SOLID + "Shape": "abs(y - 0.5) > 5e-9",
                                SOLID + "Type": "Neumann", "Boundary/Value": "x"}, ranks)

@@ -28,22 +28,21 @@ namespace SchwarzMG::internal
       static constexpr double decay_in_one_layer = 2;
     };
 
-    using Limits = OverlapThresholds;
-
     /// The overlap for cubic cells, widened on thinner ones.
     Index automatic_layers(const ReferenceCell &reference, const double narrow,
                            const double longest)
     {
-      const auto &last = reference.element.basis == Basis::gauss ? Limits::last_gauss_degrees
-                                                                 : Limits::last_lobatto_degrees;
+      const auto &last = reference.element.basis == Basis::gauss
+                           ? OverlapThresholds::last_gauss_degrees
+                           : OverlapThresholds::last_lobatto_degrees;
       const Index layers =
         1 + (std::lower_bound(last.begin(), last.end(), reference.n - 1) - last.begin());
       if (layers >= reference.n)
         return reference.n;
       const double reach =
         (2 + reference.rule.points[layers - 1] + reference.rule.points[layers]) / 4;
-      return std::max(
-        layers, nodes_within(reference, std::min(reach * longest / narrow, Limits::widest_reach)));
+      return std::max(layers, nodes_within(reference, std::min(reach * longest / narrow,
+                                                               OverlapThresholds::widest_reach)));
     }
 
     Index layers_by_rule(const ReferenceCell &reference, const double narrow, const double longest,
@@ -93,7 +92,8 @@ namespace SchwarzMG::internal
     const Index fewest = most <= 2 ? 1 : std::max<Index>(most - 2, 2);
     for (Index layers = most - 1; layers >= fewest; --layers)
     {
-      const double decay = layers == 1 ? Limits::decay_in_one_layer : Limits::decay;
+      const double decay =
+        layers == 1 ? OverlapThresholds::decay_in_one_layer : OverlapThresholds::decay;
       const double width = narrowest * (1 + axes[0].reference.rule.points[layers]) / 2;
       result.push_back({overlap, std::pow(decay / width, 2)});
       for (int d = 0; d < 2; ++d)
@@ -114,10 +114,10 @@ namespace SchwarzMG::internal
 
   bool is_thin(const Grid &grid, const int d, const Element &element)
   {
-    const bool is_short = grid.n_cells()[d] * (element.degree + 1) <= Limits::short_axis;
-    return d < grid.dim &&
-           grid.longest_edge() >
-             (is_short ? Limits::thin_ratio_if_short : Limits::thin_ratio) * grid.shortest_edge(d);
+    const bool is_short = grid.n_cells()[d] * (element.degree + 1) <= OverlapThresholds::short_axis;
+    return d < grid.dim && grid.longest_edge() > (is_short ? OverlapThresholds::thin_ratio_if_short
+                                                           : OverlapThresholds::thin_ratio) *
+                                                   grid.shortest_edge(d);
   }
 
   AxisOverlap choose_overlap(const Grid &grid, const int d, const ReferenceCell &reference,
