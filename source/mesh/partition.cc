@@ -130,4 +130,17 @@ namespace SchwarzMG::internal
       return std::nullopt;
     return rank_of_part(d, wrap(part, parts[d]));
   }
+
+  Exchange Partition::across(const int d, const std::array<Index, 2> &starts,
+                             const Index size) const
+  {
+    Exchange exchange(comm);
+    for (int side = 0; side < 2; ++side)
+      if (const std::optional<int> rank = neighbor(d, side))
+      {
+        exchange.add_originals(*rank, {starts[side], starts[side] + size}, side);
+        exchange.add_copies(*rank, {starts[side], starts[side] + size}, 1 - side);
+      }
+    return exchange;
+  }
 } // namespace SchwarzMG::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/communicator.h"
+#include "base/exchange.h"
 #include "mesh/grid.h"
 
 #include <optional>
@@ -79,22 +79,12 @@ namespace SchwarzMG::internal
     /// The rank beyond one side of the brick. There is none at a wall.
     std::optional<int> neighbor(int d, int side) const;
 
-    /// Sends outgoing[side] across each side that has a neighbour, and fills incoming[side].
-    template <typename Number>
-    void exchange(const int d, const std::array<Number *, 2> &outgoing,
-                  const std::array<Index, 2> &n_outgoing, const std::array<Number *, 2> &incoming,
-                  const std::array<Index, 2> &n_incoming) const
-    {
-      sends.clear();
-      receives.clear();
-      for (int side = 0; side < 2; ++side)
-        if (const auto rank = neighbor(d, side))
-        {
-          sends.push_back(message(*rank, side, outgoing[side], n_outgoing[side]));
-          receives.push_back(message(*rank, 1 - side, incoming[side], n_incoming[side]));
-        }
-      comm.exchange(sends, receives);
-    }
+    /**
+     * For an array with `size` entries on the lower side of the brick, which begin at `starts[0]`,
+     * and as many on the upper side. Its import() replaces them by those of the facing sides of the
+     * neighbours, and its export_sums() adds those. The entries at a wall stay as they are.
+     */
+    Exchange across(int d, const std::array<Index, 2> &starts, Index size) const;
 
   private:
     const Communicator &comm;
@@ -102,6 +92,5 @@ namespace SchwarzMG::internal
     std::array<bool, 3> periodic;
     Index3 parts;
     Index3 position = {-1, -1, -1};
-    mutable std::vector<Message> sends, receives;
   };
 } // namespace SchwarzMG::internal

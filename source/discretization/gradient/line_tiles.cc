@@ -7,10 +7,10 @@ namespace SchwarzMG::internal
       n_lines(product(space.layout.n_nodes) == 0 ? 0
               : d == 0                           ? Block::padded(product(section))
                                                  : space.layout.row * section[3 - d]),
-      n_cells(n_lines == 0 ? 0 : space.layout.n_cells[d]), areas(n_lines), starts(n_lines)
+      n_cells(n_lines == 0 ? 0 : space.layout.n_cells[d]), areas(n_lines), starts(n_lines),
+      exchange(space.partition().across(d, {0, n_cells * n_lines}, n_lines))
   {
     const ReferenceCell &reference = space.reference;
-    incoming.fill(std::vector<double>(n_lines));
     if (n_lines == 0)
       return;
     for_each_index(section,
@@ -40,16 +40,6 @@ namespace SchwarzMG::internal
     for (Index q = 0; q < space.reference.n; ++q)
       for (Index l = 0, first = offset(tile.line, tile.cell, q); l < tile.count; ++l)
         block[q][l] = field != nullptr ? (*field)[first + l * step] : 1;
-  }
-
-  void LineTiles::complete(FaceValues &values) const
-  {
-    const std::array<double *, 2> ends = {values.data(), values.data() + n_cells * n_lines};
-    space.partition().exchange<double>(
-      d, ends, {n_lines, n_lines}, {incoming[0].data(), incoming[1].data()}, {n_lines, n_lines});
-    for (int side = 0; side < 2; ++side)
-      std::transform(incoming[side].begin(), incoming[side].end(), ends[side], ends[side],
-                     std::plus<>());
   }
 
   FaceValues LineTiles::of_terms(const std::optional<Coefficients<double>> &coefficients,

@@ -91,7 +91,7 @@ namespace SchwarzMG::internal
     void read(const Tile &tile, const Field<double> *field, Block &block) const;
 
     /// Adds what the bricks beyond have on the first and the last face. Collective.
-    void complete(FaceValues &values) const;
+    void complete(FaceValues &values) const { exchange.export_sums(values.data()); }
 
     /// `value(face, its terms)` for each face, with the faces counted on the whole axis.
     FaceValues of_terms(const std::optional<Coefficients<double>> &coefficients,
@@ -106,6 +106,6 @@ namespace SchwarzMG::internal
       return with(with(section, along, ceil_div(section[along], width)), d, n_cells);
     }
 
-    mutable std::array<std::vector<double>, 2> incoming;
+    const Exchange exchange;
   };
 } // namespace SchwarzMG::internal

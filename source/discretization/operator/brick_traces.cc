@@ -8,13 +8,13 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
   {
     const Index3 padded = with(space.layout.n_nodes, 0, space.layout.row);
     for (int d = 0; d < space.dim; ++d)
-      for (int side = 0; side < 2; ++side)
-      {
-        const bool split = space.partition().is_split(d);
-        const Index size = 2 * product(with(padded, d, 1));
-        incoming[d][side] = Buffer<Number>(d > 0 || split ? size : 0);
-        outgoing[d][side] = Buffer<Number>(split ? size : 0);
-      }
+    {
+      const Index size =
+        d > 0 || space.partition().is_split(d) ? 2 * product(with(padded, d, 1)) : 0;
+      upper[d] = round_up(size, lanes<Number>);
+      values[d] = Buffer<Number>(2 * upper[d]);
+      exchanges.push_back(space.partition().across(d, {0, upper[d]}, size));
+    }
   }
 
   template <typename Number>
@@ -64,14 +64,9 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     {
       for (int side = 0; side < 2; ++side)
         if (partition.neighbor(d, side))
-          compute(u, d, side,
-                  (partition.wraps(d) ? incoming[d][1 - side] : outgoing[d][side]).data());
+          compute(u, d, side, beyond(d, partition.wraps(d) ? 1 - side : side));
       if (partition.is_split(d))
-      {
-        const Index size = outgoing[d][0].size();
-        partition.exchange<Number>(d, {outgoing[d][0].data(), outgoing[d][1].data()}, {size, size},
-                                   {beyond(d, 0), beyond(d, 1)}, {size, size});
-      }
+        exchanges[d].import(values[d].data());
     }
   }
 

@@ -21,13 +21,15 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 
     void update(const Field<Number> &u);
 
-    Number *beyond(const int d, const int side) { return incoming[d][side].data(); }
+    Number *beyond(const int d, const int side) { return values[d].data() + side * upper[d]; }
 
   private:
     void compute(const Field<Number> &u, int d, int side, Number *traces) const;
 
     const Space &space;
     const StiffnessSweep<Number> &sweep;
-    std::array<std::array<Buffer<Number>, 2>, 3> incoming, outgoing;
+    std::array<Buffer<Number>, 3> values;
+    Index3 upper = {}; ///< Where the upper side starts in them.
+    std::vector<Exchange> exchanges;
   };
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

@@ -77,23 +77,21 @@ namespace SchwarzMG::internal
 
       const Index3 section = with(layout.n_nodes, d, 1);
       const Index count = product(section);
-      std::array<std::vector<double>, 2> own;
+      std::vector<double> beyond; // [side][line]
       for (int side = 0; side < 2; ++side)
         for_each_index(section,
                        [&](const Index3 &line)
                        {
-                         own[side].push_back(value_at_side(
-                           space, line_at(line, side * (n_cells - 1)), nu.stride(d), side));
+                         beyond.push_back(value_at_side(space, line_at(line, side * (n_cells - 1)),
+                                                        nu.stride(d), side));
                        });
-      auto beyond = own;
-      space.partition().exchange<double>(d, {own[0].data(), own[1].data()}, {count, count},
-                                         {beyond[0].data(), beyond[1].data()}, {count, count});
+      space.partition().across(d, {0, count}, count).import(beyond.data());
 
       // Side 0 is below the face, so it is the upper end of a cell or beyond the lower wall.
       const Index count_in_row = face_layout.n_nodes[0];
       const auto read_side = [&](const Index3 &row, const int side, double *values)
       {
-        const double *outside = &beyond[side][flatten(with(row, d, 0), section)];
+        const double *outside = &beyond[side * count + flatten(with(row, d, 0), section)];
         if (d == 0)
         {
           values[side * n_cells] = *outside;

@@ -129,9 +129,8 @@ namespace SchwarzMG::internal
   {
     if (!function.is_nodal() || partition.communicator().size() == 1)
       return function;
-    using Planes = std::array<std::array<std::vector<double>, 2>, 3>; // [direction][side]
+    const auto planes = std::make_shared<std::array<std::vector<double>, 3>>(); // [d][side][node]
     const Coordinates own = own_points(grid, partition, nodes, Inset::data);
-    Planes outgoing;
     partition.communicator().collectively(
       [&]
       {
@@ -140,15 +139,14 @@ namespace SchwarzMG::internal
           {
             Coordinates plane = own;
             plane[d] = {side == 0 ? own[d].front() : own[d].back()};
-            function.unchecked(plane, outgoing[d][side]);
+            std::vector<double> values;
+            function.unchecked(plane, values);
+            (*planes)[d].insert((*planes)[d].end(), values.begin(), values.end());
           }
       });
-    const auto incoming = std::make_shared<Planes>(outgoing);
     for (int d = 0; d < grid.dim; ++d)
-      if (const Index size = length(outgoing[d][0]); size > 0)
-        partition.exchange<double>(d, {outgoing[d][0].data(), outgoing[d][1].data()}, {size, size},
-                                   {(*incoming)[d][0].data(), (*incoming)[d][1].data()},
-                                   {size, size});
+      if (const Index size = length((*planes)[d]) / 2; size > 0)
+        partition.across(d, {0, size}, size).import((*planes)[d].data());
 
     // Only the plane of a solid's faces lies beyond the brick.
     const auto evaluate = [=, cells = partition.own_cells(),
@@ -166,7 +164,7 @@ namespace SchwarzMG::internal
       }
       const bool is_below =
         nearest_node(grid, across, points[across][0], nodes) % length(nodes) > 0;
-      const std::vector<double> &plane = (*incoming)[across][is_below ? 0 : 1];
+      const double *plane = &(*planes)[across][is_below ? 0 : length((*planes)[across]) / 2];
       for_each_index(shape_of(points),
                      [&](Index3 node)
                      {
@@ -179,5 +177,4 @@ namespace SchwarzMG::internal
     };
     return function.with_nodal_values(evaluate);
   }
-
 } // namespace SchwarzMG::internal
