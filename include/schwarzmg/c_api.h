@@ -130,8 +130,8 @@ extern "C"
   } schwarzmg_pieces;
 
   /**
-   * An array in any memory order. Its entry (i, j, k), along x, y and z, is data[i * strides[0] + j
-   * * strides[1] + k * strides[2]].
+   * An array in any memory order. Its entry (i, j, k), along x, y and z, is
+   * `data[i * strides[0] + j * strides[1] + k * strides[2]]`.
    */
   typedef struct
   {

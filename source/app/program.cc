@@ -27,7 +27,7 @@ namespace SchwarzMG::app
       const std::optional<Sampler> &exact = solved.exact;
       if (exact)
         result.errors = compute_errors(field, *exact, solved.free_constants);
-      result.integrals = field.mesh->integrate(field.values);
+      result.integrals = {field.mesh->integrate(field.values), field.mesh->volume()};
       result.probes = probe(field, input.probe_points);
       if (files != nullptr && input.write_vtu)
         stage_vtu(field, exact ? &*exact : nullptr, result.errors.value_or(ErrorNorms()), *files);

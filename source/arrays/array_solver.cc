@@ -317,15 +317,13 @@ namespace SchwarzMG
   double ArraySolver::integral(const InputArray &u) const
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    return implementation->core.mesh()
-      .integrate(implementation->copy_of(u, Role::function).values)
-      .of_u;
+    return implementation->core.mesh().integrate(implementation->copy_of(u, Role::function).values);
   }
+
   double ArraySolver::volume() const
   {
     const CallGuard call = implementation->core.enter(Access::reads);
-    const BrickMesh &mesh = implementation->core.mesh();
-    return mesh.integrate(mesh.make_field()).volume;
+    return implementation->core.mesh().volume();
   }
 
   std::map<std::string, double> ArraySolver::fluxes(const InputArray &u,

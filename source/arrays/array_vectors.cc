@@ -43,12 +43,14 @@ namespace SchwarzMG::internal
               text(name, " has ",
                    array.data == nullptr ? "no values" : values_text(array.shape, mesh.grid.dim),
                    ", but the brick has ", extents_text(layout.n_nodes, mesh.grid.dim), " nodes."));
-          if (array.pieces != nullptr && array.n_piece_values != layout.piece_values.size())
-            throw InvalidInput(text(name, " carries ", array.n_piece_values,
-                                    " values on pieces of cut cells, but this solver has ",
-                                    layout.piece_values.size(),
-                                    ". It belongs to another mesh, degree or shape."));
-          if (array.pieces == nullptr && role != Role::function && layout.piece_values.size() > 0)
+          const Index carried = array.pieces == nullptr ? 0 : array.n_piece_values;
+          if (carried == layout.piece_values.size())
+            return;
+          if (array.pieces != nullptr)
+            throw InvalidInput(text(
+              name, " carries ", carried, " values on pieces of cut cells, but this solver has ",
+              layout.piece_values.size(), ". It belongs to another mesh, degree or shape."));
+          if (role != Role::function)
             throw InvalidInput(name +
                                " is a plain array, whose values on the pieces of cut cells are "
                                "lost. Pass one that carries them, as the solver returns it.");
@@ -63,7 +65,7 @@ namespace SchwarzMG::internal
     /// Sets the pieces of a field that has only the values of the cells.
     void from_cell_polynomials(const BrickMesh &mesh, Field<double> &field)
     {
-      const FieldPart &pieces = *mesh.parts.back();
+      const FieldPart &pieces = mesh.piece_part();
       const auto borrowed = SharedField<double>(SharedField<double>(), &field);
       const Sampler nodal =
         nodal_sampler(mesh, borrowed, 1, {0., "", mesh.grid.dim, Admissible::finite})

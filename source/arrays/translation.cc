@@ -143,10 +143,15 @@ namespace SchwarzMG::internal
     return result;
   }
 
+  std::vector<std::string> names_of(const std::vector<Material> &materials)
+  {
+    return names_of(materials, "Material", Argument::materials);
+  }
+
   std::vector<MaterialDescription> translate(const std::vector<Material> &materials,
                                              ArrayFields &fields)
   {
-    const std::vector<std::string> names = names_of(materials, "Material", Argument::materials);
+    const std::vector<std::string> names = names_of(materials);
     std::vector<MaterialDescription> result;
     for (Index m = 0; m < length(materials); ++m)
     {

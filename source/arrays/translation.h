@@ -14,6 +14,9 @@ namespace SchwarzMG::internal
   DiffusivitySamplers translate(const Diffusivity &nu, ArrayFields &fields,
                                 const std::string &material = "");
 
+  /// As results and messages call them, such as "Material 1".
+  std::vector<std::string> names_of(const std::vector<Material> &materials);
+
   std::vector<MaterialDescription> translate(const std::vector<Material> &materials,
                                              ArrayFields &fields);
 

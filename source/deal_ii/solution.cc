@@ -88,14 +88,14 @@ namespace SchwarzMG
   double Solution<dim>::integral() const
   {
     const internal::DefaultArithmetic arithmetic;
-    return field->mesh->integrate(field->values).of_u;
+    return field->mesh->integrate(field->values);
   }
 
   template <int dim>
   double Solution<dim>::volume() const
   {
     const internal::DefaultArithmetic arithmetic;
-    return field->mesh->integrate(field->values).volume;
+    return field->mesh->volume();
   }
 
   template <int dim>

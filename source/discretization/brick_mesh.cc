@@ -21,7 +21,6 @@ namespace SchwarzMG::internal
                                          BodyKind::material, Placing::first);
       return contents;
     }
-
   } // namespace
 
   BrickMesh::BrickMesh(Grid its_grid, const Element &element, const Geometry &geometry,
@@ -77,14 +76,19 @@ namespace SchwarzMG::internal
     from_nodes(field);
   }
 
-  Integrals BrickMesh::integrate(const Field<double> &u) const
+  double BrickMesh::integrate(const Field<double> &u) const
   {
-    Integrals own;
+    double own = 0;
     for (const auto &part : parts)
-    {
-      const auto [of_u, volume] = part->integrate(u);
-      own = {own.of_u + of_u, own.volume + volume};
-    }
-    return {communicator().sum(own.of_u), communicator().sum(own.volume)};
+      own += part->integrate(u);
+    return communicator().sum(own);
+  }
+
+  double BrickMesh::volume() const
+  {
+    double own = 0;
+    for (const auto &part : parts)
+      own += part->volume();
+    return communicator().sum(own);
   }
 } // namespace SchwarzMG::internal

@@ -45,6 +45,7 @@ namespace SchwarzMG::internal
     /// Together they have all unknowns of a field in this layout.
     const std::array<std::unique_ptr<const FieldPart>, 2> parts;
 
+    const FieldPart &piece_part() const { return *parts.back(); }
     const Communicator &communicator() const { return partition.communicator(); }
 
     Index piece_offset(const Index piece) const
@@ -64,7 +65,8 @@ namespace SchwarzMG::internal
     /// Sets a field to the unknowns of a function. It does not communicate.
     void interpolate(const Sampler &function, Field<double> &field) const;
 
-    /// Over all ranks. Collective.
-    Integrals integrate(const Field<double> &u) const;
+    // These sum over all ranks, and are collective.
+    double integrate(const Field<double> &u) const;
+    double volume() const;
   };
 } // namespace SchwarzMG::internal

@@ -31,8 +31,7 @@ namespace SchwarzMG::internal
     Range piece_values; ///< All before it belongs to the nodes.
 
     /// Sweeps stay in cache by working on a *bundle* of rows at a time: those of one layer of cells
-    /// in
-    /// z, and of this many cells in y.
+    /// in z, and of this many cells in y.
     Index cells_per_bundle = 1;
 
     Index stride(const int d) const { return d == 0 ? 1 : d == 1 ? row : plane; }

@@ -24,10 +24,11 @@ namespace SchwarzMG::internal
   {
     Field<double> work = fine.mesh.make_field();
     Position mean = {};
-    fine.gradient().write_flux(
-      vector_source_reader(fine.space(), loads), u, loads, work,
-      [&](const int d, const Field<double> &flux, const double unit)
-      { mean[d] = unit * fine.mesh.integrate(flux).of_u / box_volume(fine.mesh.grid); });
+    fine.gradient().write_flux(vector_source_reader(fine.space(), loads), u, loads, work,
+                               [&](const int d, const Field<double> &flux, const double unit) {
+                                 mean[d] =
+                                   unit * fine.mesh.integrate(flux) / box_volume(fine.mesh.grid);
+                               });
     return mean;
   }
 

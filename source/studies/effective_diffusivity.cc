@@ -125,7 +125,7 @@ namespace SchwarzMG::internal
                   EffectiveDiffusivity &study)
     {
       const Grid &grid = fine.mesh.grid;
-      study.porosity = fine.mesh.integrate(fine.mesh.make_field()).volume / box_volume(grid);
+      study.porosity = fine.mesh.volume() / box_volume(grid);
       const bool is_constant =
         std::all_of(fine.diffusivity.begin(), fine.diffusivity.end(),
                     [](const SampledField &nu) { return nu.least == nu.largest; });

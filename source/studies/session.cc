@@ -120,13 +120,15 @@ namespace SchwarzMG::internal
   Session::fluxes(const Field<double> &u, const std::optional<Loads> &loads) const
   {
     const Signature signature = signature_of(u, 1);
-    std::optional<Data> known = data_of(solution, signature);
+    std::optional<Data> known;
     if (loads)
     {
       Field<double> b = core.mesh().make_field(), source = core.mesh().make_field();
       known = {assemble_loads(core.fine(), core.materials(), *loads, Scrutiny::suspects, b, source)
                  .assembly.data};
     }
+    else
+      known = data_of(solution, signature);
     if (!known)
       throw InvalidInput(
         "The fluxes need the boundary data. None were given, and u is not as the latest "

@@ -248,7 +248,6 @@ namespace SchwarzMG::tests
   {
     // The solid x > 0.4 and y > 0.6 is insulated, so that u - lap u = f = 2 gives u = 2.
     schwarzmg_shape right = {}, upper = {}, corner = {};
-
     right.level_set = [](double x, double, double, void *) { return 0.4 - x; };
     upper.level_set = [](double, double y, double, void *) { return 0.6 - y; };
     corner = {SCHWARZMG_AND, nullptr, nullptr, {}, &right, &upper};

@@ -53,10 +53,8 @@ program drop
       error stop "An array without room for the new pieces was taken."
     call carry_over()
     call check(schwarzmg_solve(solver, view, loads))
-    call check(schwarzmg_evaluate(solver, view, &
-                                  [centre + 0.2d0 - 1d-7, 0.5d0], inside))
-    call check(schwarzmg_evaluate(solver, view, &
-                                  [centre + 0.2d0 + 1d-7, 0.5d0], outside))
+    call check(schwarzmg_evaluate(solver, view, [centre + 0.2d0 - 1d-7, 0.5d0], inside))
+    call check(schwarzmg_evaluate(solver, view, [centre + 0.2d0 + 1d-7, 0.5d0], outside))
     call check(schwarzmg_flux(solver, view, loads, "X lower", flux))
     if (abs(inside - outside - 2) > 1d-3) error stop "The jump is wrong."
     if (abs(flux + 1.6d0 * atan(1d0)) > 1d-7) error stop "The charge is wrong."
@@ -68,10 +66,10 @@ program drop
   solids(1)%shape = c_loc(shape)
   call check(schwarzmg_set_solids(solver, solids, 1))
   call carry_over()
-  call check(schwarzmg_evaluate(solver, view, &
-                                [centre + 0.2d0 - 1d-7, 0.5d0], outside))
+  call check(schwarzmg_evaluate(solver, view, [centre + 0.2d0 - 1d-7, 0.5d0], outside))
   if (abs(outside - inside) > 1d-9) error stop "The pieces were not carried over."
-  loads = schwarzmg_loads(schwarzmg_field_of(1d0), schwarzmg_field(), vector_source=schwarzmg_field())
+  loads = schwarzmg_loads(schwarzmg_field_of(1d0), schwarzmg_field(), &
+                          vector_source=schwarzmg_field())
   call check(schwarzmg_solve(solver, view, loads))
   call check(schwarzmg_flux(solver, view, loads, "X lower", flux))
   if (abs(flux + 1 - 0.04d0 * atan(1d0)) > 1d-7) error stop "The solid is wrong."

@@ -30,7 +30,7 @@ namespace SchwarzMG::tests
         if (face.solid > 0)
           for (const Position &element : face.rule.areas)
             area += norm(element);
-      return {core.mesh().integrate(field).of_u,
+      return {core.mesh().integrate(field),
               area * std::pow(placement.grid.width(0, 0) / 2, dim - 1)};
     }
   } // namespace

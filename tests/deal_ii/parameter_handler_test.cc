@@ -1,5 +1,3 @@
-
-
 #include <schwarzmg/schwarzmg.h>
 
 #include <deal.II/base/parameter_handler.h>

@@ -359,8 +359,7 @@ namespace SchwarzMG::tests
       result.surface_gradient = size;
 
     mesh.interpolate(loads.source, b);
-    double sum = mesh.integrate(b).of_u -
-                 core.fine().reaction().scale * mesh.integrate(field.values).of_u,
+    double sum = mesh.integrate(b) - core.fine().reaction().scale * mesh.integrate(field.values),
            magnitudes = 1;
     for (const auto &[name, flux] : boundary_fluxes(core.fine(), field.values, data))
     {

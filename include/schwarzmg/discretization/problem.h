@@ -128,8 +128,8 @@ namespace SchwarzMG
   template <int dim>
   struct VectorSource
   {
-    /// The F in ∇·(F - ν∇u) + λu = f. Null means 0. A Neumann or Robin condition then prescribes ν
-    /// ∂n u - F·n in place of ν ∂n u.
+    /// The F in ∇·(F - ν∇u) + λu = f. Null means 0. A Neumann or Robin condition then prescribes
+    /// ν ∂n u - F·n in place of ν ∂n u.
     std::array<const dealii::Function<dim, double> *, dim> components = {};
 
     /// A mean gradient E, which must be 0 along axes that are not periodic. With it, u - E·x is

@@ -101,9 +101,9 @@ namespace SchwarzMG
 
     /**
      * Projects a velocity, so that its divergence is the source of the loads. It solves for the
-     * pressure p with the velocity as the vector source, and sets `result` to the velocity less ν
-     * Gp. G is the gradient that includes the jumps between cells. `result` and `velocity` have one
-     * array per direction, and may be the same arrays.
+     * pressure p with the velocity as the vector source, and sets `result` to the velocity less
+     * ν Gp. G is the gradient that includes the jumps between cells. `result` and `velocity` have
+     * one array per direction, and may be the same arrays.
      *
      * On a Neumann boundary, g is the speed of the inflow, so g = 0 closes the boundary. On a
      * Dirichlet boundary, g is the pressure.

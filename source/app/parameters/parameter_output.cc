@@ -10,15 +10,13 @@ namespace SchwarzMG::app
 {
   namespace
   {
-
     std::string markdown(const Parameters &parameters)
     {
       std::string result =
         "# Parameters\n\nThis page is the output of `schwarzmg --print-parameters markdown`. The "
         "syntax of files and\nformulas is in [parameter-files.md](parameter-files.md). There may "
-        "be any "
-        "number of solids, patches and materials,\neach with a number or a name in place of the "
-        "1.\n";
+        "be any number of solids, patches and materials,\neach with a number or a name in place of "
+        "the 1.\n";
       std::optional<std::string> section;
       for (const Parameter &parameter : parameters.all())
       {

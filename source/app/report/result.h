@@ -13,6 +13,12 @@ namespace SchwarzMG::app
 {
   using namespace internal;
 
+  struct Integrals
+  {
+    double of_u = 0;
+    double volume = 0;
+  };
+
   /// All that is reported of one case.
   struct Result
   {

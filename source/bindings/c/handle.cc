@@ -1,7 +1,7 @@
 #include "bindings/c/handle.h"
 
+#include "arrays/translation.h"
 #include "base/strings.h"
-#include "base/text.h"
 
 using namespace SchwarzMG;
 using namespace SchwarzMG::internal;
@@ -59,14 +59,10 @@ std::ptrdiff_t schwarzmg_solver::n_piece_values() const
 
 void schwarzmg_solver::note_materials(const std::vector<Material> &list)
 {
-  has_material_shapes = false;
-  arguments.materials.clear();
-  for (const Material &material : list)
-  {
-    has_material_shapes = has_material_shapes || material.where.shape;
-    arguments.materials.push_back(
-      "Material " + (material.name.empty() ? text(arguments.materials.size() + 1) : material.name));
-  }
+  has_material_shapes =
+    std::any_of(list.begin(), list.end(),
+                [](const Material &material) { return material.where.shape != nullptr; });
+  arguments.materials = names_of(list);
 }
 
 void schwarzmg_solver::solving(schwarzmg_report *report, const std::function<void()> &task) const

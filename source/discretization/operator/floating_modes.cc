@@ -60,8 +60,7 @@ namespace SchwarzMG::internal
     }
 
     /// The same for the pieces, with `visit(region, piece, mode, entry)`. A Dirichlet face of
-    /// theirs
-    /// may be so small that it holds weakly too.
+    /// theirs may be so small that it holds weakly too.
     template <typename Visitor>
     void for_each_piece_hold(const LaplaceOperator<double> &matrix, const Visitor &visit)
     {

@@ -194,6 +194,8 @@ namespace SchwarzMG::internal
           [&] { integrate_loads(space.mesh, loads, gauss_rule(reference.n + 3), totals); });
       }
 
+      double rule_error() const override { return 1e-10; } // This is round-off alone.
+
     private:
       /// Adds ∮ g (value_load v - slope_load ∂n v) to b, and returns it for v = 1.
       long double add_sheet(const Index s, const Sampler &datum, ResolutionCheck &check,

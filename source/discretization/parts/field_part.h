@@ -11,12 +11,6 @@ namespace SchwarzMG::internal
     load ///< Its product with a function is the same in the unknowns and in the nodal values.
   };
 
-  struct Integrals
-  {
-    double of_u = 0;
-    double volume = 0;
-  };
-
   /// Quadrilaterals or hexahedra, and triangles or tetrahedra, on one list of points.
   struct PlotMesh
   {
@@ -79,7 +73,8 @@ namespace SchwarzMG::internal
     /// Multiplies by the mass matrix and a factor.
     virtual void multiply_by_mass(double factor, Field<double> &field) const = 0;
 
-    virtual Integrals integrate(const Field<double> &u) const = 0;
+    virtual double integrate(const Field<double> &u) const = 0;
+    virtual double volume() const = 0;
 
     /// Calls `visit(first entry, count, region)` for the entries in which the function 1 has ones.
     /// Their sum in a load is its total.

@@ -27,6 +27,9 @@ namespace SchwarzMG::internal
     /// Adds this rank's share of ∫ f + ∮ g to the total of each region, in the user's units. The
     /// rules are finer than those of b.
     virtual void add_load_totals(const Loads &loads, std::vector<double> &totals) const = 0;
+
+    /// The share of Σ |b| by which its rules may miss the total of polynomial data.
+    virtual double rule_error() const = 0;
   };
 
   /// Those of all parts that have elements on some rank. The operator must outlive them.

@@ -138,15 +138,20 @@ namespace SchwarzMG::internal
                         [mass = factor * pieces.volume(p)](double &mode) { mode *= mass; });
       }
 
-      Integrals integrate(const Field<double> &u) const override
+      double integrate(const Field<double> &u) const override
       {
-        Integrals sums;
+        double sum = 0;
         for (Index p = 0; p < pieces.n_own; ++p)
-        {
-          sums.of_u += pieces.volume(p) * u[mesh.piece_offset(p)];
-          sums.volume += pieces.volume(p);
-        }
-        return sums;
+          sum += pieces.volume(p) * u[mesh.piece_offset(p)];
+        return sum;
+      }
+
+      double volume() const override
+      {
+        double sum = 0;
+        for (Index p = 0; p < pieces.n_own; ++p)
+          sum += pieces.volume(p);
+        return sum;
       }
 
       void for_each_run(const RunVisitor &visit) const override

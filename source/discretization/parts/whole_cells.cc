@@ -1,6 +1,7 @@
 #include "discretization/brick_mesh.h"
 #include "discretization/space/cell_interpolation.h"
 
+#include <mutex>
 #include <numeric>
 
 namespace SchwarzMG::internal
@@ -143,7 +144,7 @@ namespace SchwarzMG::internal
           });
       }
 
-      Integrals integrate(const Field<double> &u) const override
+      double integrate(const Field<double> &u) const override
       {
         const auto integral_over = [&](const Range rows)
         {
@@ -157,6 +158,11 @@ namespace SchwarzMG::internal
             });
           return sum;
         };
+        return static_cast<double>(sum_in_parallel(layout.n_rows(), layout.row, integral_over));
+      }
+
+      double volume() const override
+      {
         const auto volume_of = [&](const Range own)
         {
           long double sum = 0;
@@ -168,8 +174,7 @@ namespace SchwarzMG::internal
                          });
           return sum;
         };
-        return {static_cast<double>(sum_in_parallel(layout.n_rows(), layout.row, integral_over)),
-                static_cast<double>(sum_in_parallel(product(layout.n_cells), 10, volume_of))};
+        return static_cast<double>(sum_in_parallel(product(layout.n_cells), 10, volume_of));
       }
 
       void for_each_run(const RunVisitor &visit) const override
@@ -237,25 +242,27 @@ namespace SchwarzMG::internal
           });
       }
 
-      Index n_elements() const override
-      {
-        if (cells.empty())
-          for_each_index(layout.n_cells,
-                         [&](const Index3 &cell)
-                         {
-                           if (mesh.domain.is_whole(cell))
-                             cells.push_back(cell);
-                         });
-        return length(cells);
-      }
+      Index n_elements() const override { return length(cells()); }
 
       std::unique_ptr<ElementValues>
       element_values(const ElementValues::Points points) const override
       {
-        return std::make_unique<CellValues>(mesh, cells, points);
+        return std::make_unique<CellValues>(mesh, cells(), points);
       }
 
     private:
+      /// Only errors and output need this list, so it is made on first use.
+      const std::vector<Index3> &cells() const
+      {
+        const auto add = [&](const Index3 &cell)
+        {
+          if (mesh.domain.is_whole(cell))
+            list.push_back(cell);
+        };
+        std::call_once(is_listed, [&] { for_each_index(layout.n_cells, add); });
+        return list;
+      }
+
       /// As Placement::for_each_batch(), but it also passes a copy of the cell's nodal values.
       template <typename Visitor>
       void for_each_batch(const Placement &placement, const Field<double> &field,
@@ -279,7 +286,8 @@ namespace SchwarzMG::internal
       const PointBasis basis;
       const PointKernels kernels;
       Coordinates masses;
-      mutable std::vector<Index3> cells; ///< Only output needs this list, so n_elements() makes it.
+      mutable std::vector<Index3> list;
+      mutable std::once_flag is_listed;
     };
   } // namespace
 

@@ -163,7 +163,7 @@ namespace SchwarzMG::internal
           [&]
           {
             const auto element =
-              make_pieces(space.mesh)->element_values(ElementValues::Points::quadrature);
+              space.mesh.piece_part().element_values(ElementValues::Points::quadrature);
             for (Index piece = 0; piece < mesh.n_own; ++piece)
             {
               element->reinit(piece);
@@ -184,6 +184,8 @@ namespace SchwarzMG::internal
                   });
           });
       }
+
+      double rule_error() const override { return 1e-7; } // Of curved volumes and areas.
 
     private:
       const std::shared_ptr<const PieceMatrix> matrix;

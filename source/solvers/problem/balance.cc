@@ -14,11 +14,6 @@ namespace SchwarzMG::internal
     /// Shares of Σ |b| in a region by which its loads may miss their balance.
     struct BalanceThresholds
     {
-      static constexpr double round_off = 1e-10;
-
-      /// For the volumes and areas of curved solids.
-      static constexpr double quadrature = 1e-7;
-
       /// For data that are samples, and in a time loop, where a finer rule would cost too much.
       static constexpr double sampling = 1e-3;
 
@@ -123,10 +118,10 @@ namespace SchwarzMG::internal
     const bool has_function = any([](const Sampler &f) { return !f.constant() && !f.is_nodal(); });
     const bool is_rough = any([](const Sampler &f) { return f.is_sampled(); }) ||
                           (has_function && scrutiny == Scrutiny::suspects);
-    return imbalance_beyond(is_rough                   ? BalanceThresholds::sampling
-                            : fine.traits().has_pieces ? BalanceThresholds::quadrature
-                                                       : BalanceThresholds::round_off,
-                            fine, b, has_function ? &loads : nullptr);
+    double negligible = is_rough ? BalanceThresholds::sampling : 0;
+    for (const auto &terms : terms_of(fine.matrix()))
+      negligible = std::max(negligible, terms->rule_error());
+    return imbalance_beyond(negligible, fine, b, has_function ? &loads : nullptr);
   }
 
   std::optional<Imbalance> find_imbalance(const FineOperator &fine, const Field<double> &b)

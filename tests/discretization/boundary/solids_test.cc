@@ -283,8 +283,7 @@ namespace SchwarzMG::tests
 
   TEST(Solids, EachSealedRegionIsSolvedByItself)
   {
-    // The domain cells of a checkerboard touch only at corners. In each, u = cos(8πx) has mean
-    // zero.
+    // The cells of a checkerboard touch only at corners. In each, u = cos(8πx) has mean zero.
     ArrayProblem problem = uniform_box(2, 8);
     problem.walls = {
       {{WallType::neumann}, {WallType::neumann}, {WallType::periodic}, {WallType::periodic}}};
