@@ -3,8 +3,7 @@ Usage: tidy_commands.py BUILD FILE...
 
 Writes the build's compile commands into BUILD/tidy, in a form for clang-tidy, and prints what it
 has to check to cover the files. Most of its time goes into the headers of other libraries, so files
-are checked as one if they share their flags and a folder. For the files that compile as one, that
-is the topmost folder below `source`.
+are checked as one if they share their flags and a folder such as source/io or doc/tutorial.
 """
 import json
 import re
@@ -14,7 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 Entry = dict[str, str]
-SOURCE = Path(__file__).resolve().parents[1] / "source"
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def sources_of(unit: str) -> frozenset[Path]:
@@ -35,11 +34,7 @@ def for_clang(entry: Entry, sources: Iterable[Path]) -> Entry:
 
 
 def folder_of(entry: Entry) -> Path:
-    path = Path(entry["file"])
-    if path.parent.name != "Unity":
-        return path.parent
-    first = min(sources_of(entry["file"]))
-    return next((folder for folder in first.parents if folder.parent == SOURCE), path)
+    return Path(*min(sources_of(entry["file"])).relative_to(ROOT).parts[:2])
 
 
 def group_by_folder(entries: Iterable[Entry]) -> list[list[Entry]]:
@@ -53,10 +48,18 @@ def flags_of(entry: Entry) -> str:
     return re.sub(r" -[oc] \S+", "", entry["command"])
 
 
+def text_of(path: Path, number: int) -> str:
+    """A program gets a namespace after its last header, since each has a main()."""
+    program = re.fullmatch(r"(.*\n#include [^\n]*\n)(.*\nint main\(.*)", path.read_text(), re.S)
+    if not program:
+        return path.read_text()
+    return f"{program[1]}namespace program_{number} {{{program[2]}}}\n"
+
+
 def join(group: list[Entry], unit: Path) -> Entry:
     # The text is copied, since the checks for unused constants and names skip included files.
     paths = [Path(entry["file"]) for entry in group]
-    unit.write_text("".join(f"// {path}\n{path.read_text()}" for path in paths))
+    unit.write_text("".join(f"// {path}\n{text_of(path, i)}" for i, path in enumerate(paths)))
     return {**group[0], "file": str(unit), "command": f"{flags_of(group[0])} -c {unit}"}
 
 

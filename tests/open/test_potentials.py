@@ -28,8 +28,9 @@ def check_gaussians(ends, edges, reaction, **keywords):
     return solver.report
 
 
-@pytest.mark.parametrize("ends", [ends for ends in itertools.product(PAIRS, repeat=2)
-                                  if "O" in "".join(ends)], ids="-".join)
+@pytest.mark.parametrize("ends", [
+    pytest.param((x, y), marks=pytest.mark.slow if x < y else ())  # The same with x and y swapped.
+    for x, y in itertools.product(PAIRS, repeat=2) if "O" in x + y], ids="-".join)
 def test_all_planar_walls(ends):
     for edges, reaction in (UNIFORM, 0), (GRADED, 0), (GRADED, 3):
         report = check_gaussians(ends, edges, reaction)

@@ -11,7 +11,11 @@ from tools.timing import step_59
 RANDOM = {GUESS: "random", METHOD: "MG-CG"}
 
 
-@pytest.mark.parametrize("walls", ["Dirichlet", "Neumann", "Robin", "periodic"])
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize("walls", ["Dirichlet", slow("Neumann"), slow("Robin"), "periodic"])
 def test_two_layers_at_every_degree(app, walls):
     summary = app.solve(None, {**RANDOM, CELLS: 6, "Boundary/Type": walls, OVERLAP: "nodes",
                                "Solver/Multigrid/Overlap nodes": 2,
@@ -53,8 +57,8 @@ def random_cells(folder):
 
 
 @pytest.mark.parametrize("formula, most", [
-    (SMOOTH, 12), ("x < 0.5 ? 1 : 1e6", 8),
-    ("max(abs(x - 0.5), abs(y - 0.5), abs(z - 0.5)) < 1/6 ? 1e4 : 1", 15), (None, 30)])
+    (SMOOTH, 12), slow("x < 0.5 ? 1 : 1e6", 8),
+    slow("max(abs(x - 0.5), abs(y - 0.5), abs(z - 0.5)) < 1/6 ? 1e4 : 1", 15), (None, 30)])
 def test_variable_diffusivity(app, formula, most):
     nu = ({DIFFUSIVITY: formula} if formula
           else {"Problem/Diffusivity file": random_cells(app.folder)})
@@ -81,7 +85,7 @@ def test_two_layers_of_contrast_a_million(app, basis, left, right):
     assert summary["max_error"] < 1e-8
 
 
-@pytest.mark.parametrize("walls", ["Dirichlet", "periodic"])
+@pytest.mark.parametrize("walls", [slow("Dirichlet"), "periodic"])
 def test_amg_on_more_cells_and_ranks(app, walls):
     counts = [app.solve(None, {**RANDOM, DEGREE: 4, CELLS: cells, COARSE: "AMG",
                                "Boundary/Type": walls}, ranks)["iterations"]

@@ -10,28 +10,28 @@ namespace SchwarzMG::internal
   namespace
   {
     using Vector = SCHWARZMG_WIDTH::Batch<double>;
-    constexpr Index width = Vector::size;
+    constexpr Index n_lanes = Vector::size;
 
     /// `function` does the vectors. `exactly` redoes each entry for which `is_tame` is false.
     template <typename Function, typename Test, typename Exact>
     void apply(const double *in, double *out, const Index size, const Function &function,
                const Test &is_tame, const Exact &exactly)
     {
-      for (Index first = 0; first < size; first += width)
+      for (Index first = 0; first < size; first += n_lanes)
       {
-        const Index count = std::min(width, size - first);
-        std::array<double, width> entries = {};
-        for (Index i = 0; count < width && i < width; ++i)
+        const Index count = std::min(n_lanes, size - first);
+        std::array<double, n_lanes> entries = {};
+        for (Index i = 0; count < n_lanes && i < n_lanes; ++i)
           entries[i] = in[first + std::min(i, count - 1)];
-        const Vector x = Vector::load_unaligned(count < width ? entries.data() : in + first);
+        const Vector x = Vector::load_unaligned(count < n_lanes ? entries.data() : in + first);
         const auto tame = is_tame(x);
         const Vector y = function(xsimd::select(tame, x, Vector(0.5)));
-        if (count == width && xsimd::all(tame))
+        if (count == n_lanes && xsimd::all(tame))
         {
           y.store_unaligned(out + first);
           continue;
         }
-        std::array<double, width> flags = {};
+        std::array<double, n_lanes> flags = {};
         y.store_unaligned(entries.data());
         xsimd::select(tame, Vector(1.), Vector(0.)).store_unaligned(flags.data());
         for (Index i = 0; i < count; ++i)

@@ -10,7 +10,7 @@ namespace SchwarzMG::internal
     using namespace SCHWARZMG_WIDTH;
     using Doubles = Batch<double>;
 
-    constexpr Index width = lanes<double>;
+    constexpr Index per_vector = lanes<double>;
 
     /// Up to here the lines of a cell stay in registers, so the loops are worth unrolling.
     constexpr int longest_unrolled = 7;
@@ -71,7 +71,7 @@ namespace SchwarzMG::internal
       Polynomials<fixed> x, y, z;
       z.values[0] = Doubles(1.);
       z.slopes[0] = zero;
-      for (Index p = 0; p < points.count; p += width)
+      for (Index p = 0; p < points.count; p += per_vector)
       {
         x.template set<with_slopes>(basis, &points.xi[0][p]);
         y.template set<with_slopes>(basis, &points.xi[1][p]);
@@ -116,18 +116,19 @@ namespace SchwarzMG::internal
     template <int fixed>
     __attribute__((flatten)) void deposit(const PointBasis &basis, PointBatch &points, double *cell)
     {
-      using Table = Doubles[PointBatch::capacity / width][Polynomials<fixed>::room];
-      const Index n = Polynomials<fixed>::count(basis), n_vectors = ceil_div(points.count, width);
-      std::fill(points.values.begin() + points.count, points.values.begin() + n_vectors * width,
-                0.);
+      using Table = Doubles[PointBatch::capacity / per_vector][Polynomials<fixed>::room];
+      const Index n = Polynomials<fixed>::count(basis),
+                  n_vectors = ceil_div(points.count, per_vector);
+      std::fill(points.values.begin() + points.count,
+                points.values.begin() + n_vectors * per_vector, 0.);
       Table tables[3];
       for (Index v = 0; v < n_vectors; ++v)
         for (int d = 0; d < basis.dim; ++d)
         {
           Polynomials<fixed> polynomials;
-          polynomials.template set<false>(basis, &points.xi[d][v * width]);
+          polynomials.template set<false>(basis, &points.xi[d][v * per_vector]);
           for (Index i = 0; i < n; ++i)
-            tables[d][v][i] = d == 1 ? polynomials.values[i] * load(&points.values[v * width])
+            tables[d][v][i] = d == 1 ? polynomials.values[i] * load(&points.values[v * per_vector])
                                      : polynomials.values[i];
         }
       for (Index row = 0; row < (basis.dim == 3 ? n * n : n); ++row)
