@@ -19,10 +19,10 @@ OutputArray schwarzmg_solver::array(const schwarzmg_array *given, const std::str
     [&]
     {
       const OutputArray result = arguments.array(given, name);
-      if (result.pieces == nullptr && n_piece_values() > 0)
+      if ((result.pieces == nullptr ? 0 : result.n_piece_values) < n_piece_values())
         throw InvalidInput("The array " + name +
-                           " has no values on the pieces of cut cells. Give it "
-                           "room for them with schwarzmg_attach_pieces().");
+                           " lacks values on the pieces of cut cells. Give it room for them with "
+                           "schwarzmg_attach_pieces().");
       return result;
     });
 }
