@@ -19,7 +19,7 @@ function(schwarzmg_add_core_objects target)
     $<TARGET_PROPERTY:SchwarzMG::dealii_${plain_flavor},INTERFACE_INCLUDE_DIRECTORIES>
     ${SCHWARZMG_MUPARSER_INCLUDE})
   target_compile_definitions(${target} PRIVATE ${DEAL_II_USER_DEFINITIONS} NDEBUG OMPI_SKIP_MPICXX)
-  target_compile_options(${target} PRIVATE -O3 -UDEBUG)
+  target_compile_options(${target} PRIVATE -O3 -fno-math-errno -UDEBUG)
   set_property(DIRECTORY APPEND PROPERTY core_objects $<TARGET_OBJECTS:${target}>)
 endfunction()
 
@@ -69,7 +69,7 @@ set(per_width_sources
   kernels/simd/elementary.cc kernels/simd/transpose.cc
   kernels/sweeps/hartley.cc kernels/sweeps/panel_transform.cc kernels/sweeps/point_kernels.cc
   kernels/dense/batched_eigenproblems.cc kernels/dense/block_kernels.cc kernels/dense/line_systems.cc
-  kernels/dense/panel_product.cc kernels/dense/small_product.cc
+  kernels/dense/panel_product.cc kernels/dense/small_product.cc kernels/dense/trace_kernels.cc
   discretization/gradient/lifting_pass.cc
   discretization/operator/brick_traces.cc discretization/operator/operator_pass.cc
   schwarz/stage.cc

@@ -11,27 +11,30 @@ namespace SchwarzMG::internal
     /// The mean Grid::weight() of a face.
     double mean_weight(const PieceMesh &mesh, const InnerFace &face)
     {
+      if (!mesh.grid.is_radial(0))
+        return 1;
+      const SurfaceRule rule = face.rule.sketch();
       double sum = 0;
-      for (Index p = 0; p < face.rule.size(); ++p)
-        sum += norm(face.rule.areas[p]) *
-               mesh.weight(mesh.pieces[face.pieces[0]].cell, face.rule.points[p]);
-      return sum / area_of(face.rule);
+      for (Index p = 0; p < rule.size(); ++p)
+        sum += norm(rule.areas[p]) * mesh.weight(mesh.pieces[face.pieces[0]].cell, rule.points[p]);
+      return sum / area_of(rule);
     }
 
     /// Between the centroids of two pieces of one cell.
     double conductance_in_cell(const PieceForms &forms, const InnerFace &face)
     {
-      const double area = area_of(face.rule);
+      const SurfaceRule rule = face.rule.sketch();
+      const double area = area_of(rule);
       double resistance = 0;
       for (const Index piece : face.pieces)
       {
         const PieceBasis &basis = forms.space.pieces().pieces[piece].basis;
         const Position along = forms.medium.mean_conductivity(piece);
         double distance = 0, conductivity = 0; // Both times the area.
-        for (Index p = 0; p < face.rule.size(); ++p)
+        for (Index p = 0; p < rule.size(); ++p)
         {
-          const Position &a = face.rule.areas[p];
-          distance += std::abs(dot(moved(face.rule.points[p], -1, basis.centroid()), a));
+          const Position &a = rule.areas[p];
+          distance += std::abs(dot(moved(rule.points[p], -1, basis.centroid()), a));
           conductivity += dot(along, {a[0] * a[0], a[1] * a[1], a[2] * a[2]}) / norm(a);
         }
         // A face that wraps around the other piece passes by the centroid.
@@ -68,14 +71,12 @@ namespace SchwarzMG::internal
     for (Index piece = 0; piece < mesh.n_own; ++piece)
       links[piece].push_back(
         {NodeNumbering::none,
-         forms.groundings[piece] + level.reaction() * (matrix.reaction_masses.empty()
-                                                         ? space.piece_mass(piece)
-                                                         : matrix.reaction_masses[piece][0][0])});
+         forms.groundings[piece] + level.reaction() * matrix.reaction_mass(piece)});
     for (Index f = 0; f < length(mesh.inner_faces); ++f)
     {
       const InnerFace &face = mesh.inner_faces[f];
       const double weight = face.d
-                              ? area_of(face.rule) / (resistance(face.pieces[0], 2 * *face.d + 1) +
+                              ? face.rule.area() / (resistance(face.pieces[0], 2 * *face.d + 1) +
                                                       resistance(face.pieces[1], 2 * *face.d))
                               : conductance_in_cell(forms, face) / stiffening;
       for (int side = 0; side < 2; ++side)

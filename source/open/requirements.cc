@@ -66,7 +66,7 @@ namespace SchwarzMG::internal
       for (Index f = 0; f < length(pieces.outer_faces); ++f)
         if (const BoundaryPart &part = boundary.parts[boundary.piece_parts()[f]];
             part.kind != PartKind::wall &&
-            comes_near(pieces.outer_faces[f].piece, pieces.outer_faces[f].rule,
+            comes_near(pieces.outer_faces[f].piece, pieces.outer_faces[f].rule.full(),
                        part.kind == PartKind::patch ? 1 : WallThresholds::least_clearance))
           found = part.name;
 
@@ -76,7 +76,7 @@ namespace SchwarzMG::internal
         if (const OuterFace &face = pieces.outer_faces[f];
             boundary.piece_parts()[f] == wall &&
             (++n_faces[pieces.pieces[face.piece].cell] > 1 ||
-             area_of(face.rule) <
+             face.rule.area() <
                (1 - WallThresholds::variation) * std::ldexp(1., space.dim - 1)) &&
             found.empty())
         {
@@ -209,8 +209,7 @@ namespace SchwarzMG::internal
       });
     for (Index piece = 0; piece < space.pieces().n_own; ++piece)
       sums[2 * n_regions + regions.of_piece(piece)] +=
-        shape == nullptr ? space.piece_mass(piece)
-                         : matrix.coefficients->pieces->reaction_masses[piece][0][0];
+        matrix.coefficients->pieces->reaction_mass(piece);
     space.communicator().sum(sums.data(), length(sums));
 
     Holds holds;

@@ -128,11 +128,12 @@ namespace SchwarzMG::internal
   {
     const OuterFace &given = space.pieces().outer_faces[outer_face];
     const int wall = space.boundary().piece_parts()[outer_face];
-    const Matrix empty(given.rule.size(), space.n_modes());
+    const SurfaceRule rule = given.rule.full();
+    const Matrix empty(rule.size(), space.n_modes());
     PieceTable table{
       given.piece, empty, empty,
-      face_polynomials(gauss_rule(space.reference.n).points, given.rule.points, wall, space.dim),
-      face_polynomials(space.reference.rule.points, given.rule.points, wall, space.dim)};
+      face_polynomials(gauss_rule(space.reference.n).points, rule.points, wall, space.dim),
+      face_polynomials(space.reference.rule.points, rule.points, wall, space.dim)};
     std::vector<Point> points;
     forms.for_each_point(
       outer_face,

@@ -104,7 +104,7 @@ namespace SchwarzMG::internal
       { largest[std::lround(part)] = std::max(largest[std::lround(part)], size); };
       for (Index f = 0; f < length(mesh.outer_faces); ++f)
         if (const OuterFace &face = mesh.outer_faces[f]; slivers[face.piece] < 0)
-          add(boundary.piece_parts()[f], largest_on_piece(u, face.piece, face.rule.points));
+          add(boundary.piece_parts()[f], largest_on_piece(u, face.piece, face.rule.full().points));
       for (const InnerFace &face : mesh.inner_faces)
         for (int side = 0; side < 2; ++side)
           if (const Index piece = face.pieces[side];

@@ -35,38 +35,98 @@ namespace SchwarzMG::internal
                                    const double reaction, const Index n_sweeps)
     : terms(space, std::move(matrix)), clusters(terms.matrix->forms->clusters), built_for(reaction),
       reaction(reaction), n_sweeps(n_sweeps),
-      inverses(*terms.matrix, space.reference.element.degree, clusters,
+      inverses(*terms.matrix, clusters,
                [this](const Index piece)
                { return terms.matrix->diagonal_block(piece, built_for); }),
-      before(terms.modes)
+      traces(terms.matrix->traces.of_faces), before(terms.modes)
   {
-    std::vector<PieceMatrix::Link> faces;
+    space.communicator().collectively([this] { find_links(); });
+  }
+
+  template <typename Number>
+  void PieceSweeps<Number>::find_links()
+  {
+    const PieceMesh &mesh = terms.space.pieces();
+    std::vector<std::array<Index, 2>> of_faces(mesh.inner_faces.size());
+    std::vector<std::pair<Index, int>> opposites;
     for (const PieceClusters::Cluster &cluster : clusters.clusters)
     {
       const Index first = length(links);
       for (Index m = cluster.members.begin; m < cluster.members.end; ++m)
-        for (const PieceMatrix::Link &link : terms.matrix->links[clusters.pieces[m]])
-          if (clusters.labels[link.other] != clusters.labels[clusters.pieces[m]])
+        for (const auto &[face, side] : terms.matrix->forms->sides[clusters.pieces[m]])
+          if (const Index piece = clusters.pieces[m], other = mesh.inner_faces[face].pieces[1 - side];
+              clusters.labels[other] != clusters.labels[piece])
           {
-            links.emplace_back(clusters.pieces[m], link.other);
-            faces.push_back(link);
+            of_faces[face][side] = length(links);
+            opposites.emplace_back(face, 1 - side);
+            const auto &[penalty, flux_weights] = terms.matrix->form.weights[face];
+            const std::array<Index, 2> &numbers = terms.matrix->forms->traces[face].matrices;
+            const double sign = 1 - 2 * side;
+            links.push_back({piece, other,
+                             {numbers[side], numbers[1 - side]},
+                             {-penalty, -sign * flux_weights[1 - side], sign * flux_weights[side]}});
           }
       links_of.push_back({first, length(links)});
     }
-    const PieceForm &form = terms.matrix->forms->of_level(space.reference.element.degree);
-    space.communicator().collectively(
-      [&]
-      {
-        blocks = {length(links), before.n_columns(), before.n_columns()};
-        for_each_in_parallel(length(links), cost_of_cluster(),
-                             [&](const Index l)
-                             {
-                               if (faces[l].is_transposed)
-                                 blocks.set(l, form.links.get(faces[l].face));
-                               else
-                                 blocks.set_transposed(l, form.links.get(faces[l].face));
-                             });
-      });
+    for (Index l = 0; l < length(links); ++l)
+    {
+      Link &link = links[l];
+      const double own_hue = clusters.hues[link.piece], other_hue = clusters.hues[link.other];
+      const bool is_late = link.other >= mesh.n_own || other_hue == own_hue;
+      if (is_late)
+        late_links.push_back(l);
+      else
+        link.opposite = of_faces[opposites[l].first][opposites[l].second];
+      if (other_hue >= own_hue)
+        first_links[static_cast<int>(Order::forward)].push_back(l);
+      if (other_hue <= own_hue)
+        first_links[static_cast<int>(Order::backward)].push_back(l);
+    }
+
+    // Their matrices are then read in the order of memory.
+    for (std::vector<Index> &list : first_links)
+      std::sort(list.begin(), list.end(),
+                [&](const Index a, const Index b)
+                {
+                  return links[a].matrices[1] < links[b].matrices[1];
+                });
+    incoming.reinit(length(links), 2 * traces.padded_size());
+  }
+
+  template <typename Number>
+  void PieceSweeps<Number>::bring_trace(const Index matrix, const double *modes, double *trace) const
+  {
+    traces.vmult<Number>(matrix, trace, modes);
+    trace[0] += modes[0];
+  }
+
+  template <typename Number>
+  void PieceSweeps<Number>::bring_traces(const std::vector<Index> &chosen)
+  {
+    for_each_in_parallel(length(chosen), cost_of_cluster() / 4,
+                         [&](const Index i)
+                         {
+                           const Link &link = links[chosen[i]];
+                           bring_trace(link.matrices[1], terms.modes[link.other], incoming[chosen[i]]);
+                         });
+  }
+
+  template <typename Number>
+  void PieceSweeps<Number>::add_link(const Link &link, const double *trace, double *row) const
+  {
+    const auto [of_value, of_flux, of_own_flux] = link.factors;
+    const Index size = traces.padded_size();
+    double loads[2 * FaceTraces::longest];
+    for (Index i = 0; i < size; i += quad_size)
+    {
+      Quad values, fluxes;
+      load_quad(values, trace + i);
+      load_quad(fluxes, trace + size + i);
+      store_quad(loads + i, of_value * values + of_flux * fluxes);
+      store_quad(loads + size + i, of_own_flux * values);
+    }
+    traces.Tvmult_add<Number>(link.matrices[0], row, loads);
+    row[0] += of_value * trace[0] + of_flux * trace[size];
   }
 
   template <typename Number>
@@ -78,11 +138,13 @@ namespace SchwarzMG::internal
     {
       modes.reinit(modes.n_rows(), modes.n_columns());
       terms.rows.reinit(modes.n_rows(), modes.n_columns());
+      incoming.reinit(incoming.n_rows(), incoming.n_columns());
     }
     else
     {
       terms.read_modes(u);
       terms.read_whole(u);
+      bring_traces(first_links[static_cast<int>(order)]);
     }
     for (Index i = 0; i < n_sweeps; ++i)
     {
@@ -109,7 +171,7 @@ namespace SchwarzMG::internal
       return false;
     slack.resize(space.pieces().n_own);
     terms.matrix->add_coupling_penalties(shares, slack);
-    slack_inverses.emplace(*terms.matrix, space.reference.element.degree, clusters,
+    slack_inverses.emplace(*terms.matrix, clusters,
                            [this](const Index piece)
                            {
                              Block block = terms.matrix->diagonal_block(piece, built_for);
@@ -128,6 +190,7 @@ namespace SchwarzMG::internal
     for (Index piece = 0; piece < length(slack); ++piece)
       if (!slack[piece].is_empty())
         slack[piece].Tvmult_add(terms.rows[piece], terms.modes[piece]);
+    bring_traces(first_links[static_cast<int>(Order::forward)]);
     sweep(slack_inverses.value(), f, Start::given, Order::forward);
     terms.write_modes(u);
   }
@@ -148,7 +211,7 @@ namespace SchwarzMG::internal
           std::copy_n(terms.rows[clusters.pieces[m]], n, loads[clusters.pieces[m]]);
         for (Index l = links_of[c].begin; l < links_of[c].end; ++l)
           if (pass > 0 || start == Start::given)
-            blocks.Tvmult_add(l, loads[links[l].first], modes[links[l].second]);
+            add_link(links[l], incoming[l], loads[links[l].piece]);
         for (Index m = members.begin; m < members.end; ++m)
         {
           const Index piece = clusters.pieces[m];
@@ -158,11 +221,19 @@ namespace SchwarzMG::internal
             row[i] = f[piece * n + i] - row[i] - stale * old[i];
         }
       };
-      const Index colour = order == Order::forward ? pass : n_colours - 1 - pass;
-      solver.solve(colour, cost_of_cluster(), load);
-      for (const Index piece : clusters.pieces_of(colour))
-        std::copy_n(solver.solution(piece), n, modes[piece]);
+      const auto finish = [&](const Index c)
+      {
+        const Range &members = clusters.clusters[c].members;
+        for (Index m = members.begin; m < members.end; ++m)
+          std::copy_n(solver.solution(clusters.pieces[m]), n, modes[clusters.pieces[m]]);
+        for (Index l = links_of[c].begin; l < links_of[c].end; ++l)
+          if (const Link &link = links[l]; link.opposite >= 0)
+            bring_trace(link.matrices[0], modes[link.piece], incoming[link.opposite]);
+      };
+      solver.solve(order == Order::forward ? pass : n_colours - 1 - pass, cost_of_cluster(), load,
+                   finish);
       terms.update_ghosts();
+      bring_traces(late_links);
     }
   }
 
@@ -178,8 +249,12 @@ namespace SchwarzMG::internal
       {
         // A piece has seen the new values of the colours before its own.
         for (Index l = links_of[c].begin; l < links_of[c].end; ++l)
-          if (const auto [piece, other] = links[l]; clusters.hues[other] >= clusters.hues[piece])
-            blocks.Tvmult_add(l, rows[piece], losses[other]);
+          if (const Link &link = links[l]; clusters.hues[link.other] >= clusters.hues[link.piece])
+          {
+            double trace[2 * FaceTraces::longest];
+            bring_trace(link.matrices[1], losses[link.other], trace);
+            add_link(link, trace, rows[link.piece]);
+          }
         const Range &members = clusters.clusters[c].members;
         for (Index m = members.begin; m < members.end; ++m)
           for (Index i = 0, piece = clusters.pieces[m]; i < losses.n_columns(); ++i)

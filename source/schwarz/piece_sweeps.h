@@ -57,8 +57,9 @@ namespace SchwarzMG::internal
 
     Work work() const
     {
-      const auto n_entries = static_cast<double>(blocks.n_entries() + inverses.n_entries());
-      return {2 * n_sweeps * n_entries, sizeof(Number) * n_sweeps * n_entries};
+      const auto n_entries = static_cast<double>(
+        length(links) * traces.padded_size() * before.n_columns() + inverses.n_entries());
+      return {4 * n_sweeps * n_entries, sizeof(Number) * n_sweeps * n_entries};
     }
 
   private:
@@ -67,6 +68,29 @@ namespace SchwarzMG::internal
 
     void sweep(ClusterInverses<Number> &solver, const Field<Number> &field, Start start,
                Order order);
+
+    /// A face from an own piece to one in another cluster.
+    struct Link
+    {
+      Index piece, other;
+      std::array<Index, 2> matrices; ///< The numbers of their FaceTraces.
+
+      /// Of the other's value and flux in the load of the own values, and of its value in that of
+      /// the own fluxes.
+      std::array<double, 3> factors;
+
+      /// The same face from the other piece, or -1 if that is one of the late_links.
+      Index opposite = -1;
+    };
+
+    void find_links();
+
+    /// With the mean of the function.
+    void bring_trace(Index matrix, const double *modes, double *trace) const;
+    void bring_traces(const std::vector<Index> &chosen);
+
+    /// Adds the terms of such a trace to the row of the link's own piece.
+    void add_link(const Link &link, const double *trace, double *row) const;
 
     /// What the inverses lack of λ M. Only a constant λ changes without a new set-up.
     double stale_mass(const Index piece) const
@@ -81,9 +105,21 @@ namespace SchwarzMG::internal
     const Index n_sweeps; ///< Per call.
     ClusterInverses<Number> inverses;
 
-    std::vector<std::pair<Index, Index>> links; ///< From a piece to one in another cluster.
-    std::vector<Range> links_of;                ///< [cluster]
-    PackedBlocks<Number> blocks;                ///< [link], transposed.
+    const TraceMatrices &traces;
+
+    std::vector<Link> links;
+    std::vector<Range> links_of; ///< [cluster]
+
+    /// [link]: the trace of its other piece. A piece writes its traces right after its solve,
+    /// while their matrices are still in the cache.
+    Block incoming;
+
+    /// The links whose traces wait until a colour has ended: those from a ghost, or from a piece of
+    /// the same colour.
+    std::vector<Index> late_links;
+
+    /// For each Order, the links whose traces a sweep reads before it writes them.
+    std::array<std::vector<Index>, 2> first_links;
 
     Block before; ///< The modes before the latest sweep.
 

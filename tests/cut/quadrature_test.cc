@@ -28,8 +28,7 @@ namespace SchwarzMG::tests
       double area = 0;
       for (const OuterFace &face : core.mesh().domain.pieces().outer_faces)
         if (face.solid > 0)
-          for (const Position &element : face.rule.areas)
-            area += norm(element);
+          area += area_of(face.rule.full());
       return {core.mesh().integrate(field),
               area * std::pow(placement.grid.width(0, 0) / 2, dim - 1)};
     }

@@ -237,6 +237,14 @@ namespace SchwarzMG::internal
       part = places[part];
   }
 
+  std::optional<Index> Components::of_sector(const CellShape &shape, const SectorRule &rule,
+                                             const Index sector) const
+  {
+    return numbers.empty() ? of_point(shape, centre_of(rule, sector),
+                                      shape.region_at(rule.sectors[sector].signs))
+                           : numbers[sector];
+  }
+
   std::optional<Index> Components::of_point(const CellShape &shape, const Position &x,
                                             const int region) const
   {
@@ -245,6 +253,8 @@ namespace SchwarzMG::internal
       return std::nullopt;
     if (std::count(first, regions.end(), region) == 1)
       return first - regions.begin();
+    if (locator)
+      return locator(x, region).value_or(first - regions.begin());
     std::vector<std::tuple<double, Index, Index>> lines;
     for (Index part = 0; part < size(); ++part)
       if (regions[part] == region)

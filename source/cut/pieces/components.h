@@ -15,6 +15,15 @@ namespace SchwarzMG::internal
     Components() = default;
     Components(const CellShape &shape, const SectorRule &rule);
 
+    /// Finds the part that holds a point of a region.
+    using Locator = std::function<std::optional<Index>(const Position &, int region)>;
+
+    /// Parts that were found in another way. They need a locator only if a region has several.
+    Components(std::vector<int> regions, Locator locator)
+      : regions(std::move(regions)), locator(std::move(locator))
+    {
+    }
+
     /// Whether some region had several parts at first.
     bool is_split() const { return !samples.empty(); }
 
@@ -23,7 +32,9 @@ namespace SchwarzMG::internal
 
     Index size() const { return length(regions); }
     int region(const Index part) const { return regions[part]; }
-    Index of_sector(const Index sector) const { return numbers[sector]; }
+    
+    /// That of a sector of the shape's volume rule, unless it is a speck.
+    std::optional<Index> of_sector(const CellShape &shape, const SectorRule &rule, Index sector) const;
 
     /// That of a point in a region or on its surface, unless the rule has missed that region.
     std::optional<Index> of_point(const CellShape &shape, const Position &x, int region) const;
@@ -32,6 +43,7 @@ namespace SchwarzMG::internal
     std::vector<int> regions;                   ///< [part]
     std::vector<Index> numbers;                 ///< [sector]
     std::vector<std::vector<Position>> samples; ///< [part], if some region has several.
+    Locator locator = nullptr;
   };
 
   /// Up to `count` indices of a range, spread over it without any period.

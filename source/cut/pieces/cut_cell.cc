@@ -1,5 +1,7 @@
 #include "cut/pieces/cut_cell.h"
 
+#include "cut/pieces/round_parts.h"
+
 #include <map>
 #include <set>
 #include <utility>
@@ -46,17 +48,18 @@ namespace SchwarzMG::internal
     }
 
     /// The bits of the surfaces that may have the same region on both sides somewhere.
-    Signs inner_surfaces(const SectorRule &rule, const Components &components)
+    SeamBits inner_surfaces(const CellShape &shape, const SectorRule &rule,
+                            const Components &components)
     {
-      std::set<std::pair<Index, Signs>> parts;
+      std::set<std::pair<Index, SeamBits>> parts;
       for (Index s = 0; s < length(rule.sectors); ++s)
-        parts.emplace(components.of_sector(s), rule.sectors[s].signs);
-      Signs result = 0;
+        parts.emplace(components.of_sector(shape, rule, s).value(), rule.sectors[s].signs.mask());
+      SeamBits result = 0;
       for (const auto &[part, signs] : parts)
         for (const auto &[other, other_signs] : parts)
         {
           // No line of sight may have been found into a thin channel.
-          const Signs changed = signs ^ other_signs;
+          const SeamBits changed = signs ^ other_signs;
           if (part == other || (components.region(part) == components.region(other) &&
                                 (changed & (changed - 1)) == 0))
             result |= changed;
@@ -68,15 +71,19 @@ namespace SchwarzMG::internal
   CutCell::CutCell(CellShape shape, const int dim, const int degree, Rules &rules)
     : its_shape(std::move(shape)), dim(dim), degree(degree)
   {
-    if (const Signs seams = cut(rules); seams != 0)
+    its_shape.divide_into_grains();
+    if (const SeamBits seams = cut(rules); seams != 0)
     {
       its_shape.seams = seams;
       cut(rules);
     }
   }
 
-  Signs CutCell::cut(Rules &rules)
+  SeamBits CutCell::cut(Rules &rules)
   {
+    if (std::optional<RoundParts> round = dim == 3 ? RoundParts::of(its_shape, degree) : std::nullopt)
+      return cut_round(*std::move(round), rules);
+
     const SectorRule rule = its_shape.volume_rule(dim, degree);
     components = Components(its_shape, rule);
     make_rules(rule, rules);
@@ -91,20 +98,85 @@ namespace SchwarzMG::internal
         break;
       make_rules(rule, rules);
     }
-    return rules.surfaces & inner_surfaces(rule, components);
+    return its_shape.may_need_seams()
+             ? rules.surfaces.mask() & inner_surfaces(its_shape, rule, components)
+             : 0;
+  }
+
+  template <typename Finder>
+  std::pair<Facet *, bool> CutCell::facet_between(const Signs &before, const Signs &behind,
+                                                  const Finder &component, const Index first_facet,
+                                                  std::vector<Facet> &facets) const
+  {
+    // The facet's own piece is the one that a solid or a higher material ends.
+    const int first = its_shape.material_at(before), second = its_shape.material_at(behind);
+    const bool is_turned = first < 0 || (second >= 0 && second < first);
+    const int solid = its_shape.solid_at(is_turned ? before : behind);
+    const std::optional<Index> piece = component(is_turned ? 1 : 0),
+                               other = solid > 0 ? 0 : component(is_turned ? 0 : 1);
+    if (!piece || !other)
+      return {nullptr, false};
+    const Content beyond = {solid, *other};
+    const auto facet =
+      std::find_if(facets.begin() + first_facet, facets.end(),
+                   [&](const Facet &made) { return made.piece == piece && made.beyond == beyond; });
+    return {facet != facets.end() ? &*facet : &facets.emplace_back(Facet{*piece, beyond, {}}),
+            is_turned};
+  }
+
+  SeamBits CutCell::cut_round(RoundParts round, Rules &rules)
+  {
+    rules = {};
+    components = std::move(round.components);
+    for (Index s = 0, first_facet = 0; s < length(round.sheets); ++s)
+    {
+      RoundParts::Sheet &sheet = round.sheets[s];
+
+      // Each surface has facets of its own.
+      if (s > 0 && sheet.surface != round.sheets[s - 1].surface)
+        first_facet = length(rules.facets);
+      const auto [facet, is_turned] =
+        facet_between(sheet.sides[0], sheet.sides[1], [&](const int side) { return sheet.parts[side]; },
+                      first_facet, rules.facets);
+      if (facet == nullptr)
+        continue;
+      if (is_turned)
+        sheet.rule.reverse();
+      facet->rule.add(sheet.rule);
+      if (facet->rule.area() > CutThresholds::least_area)
+        rules.surfaces.set(sheet.surface);
+    }
+
+    std::vector<double> volumes;
+    volumes.reserve(round.outlines.size());
+    for (const Outline &outline : round.outlines)
+      volumes.push_back(std::max(outline.volume, 0.));
+    make_pieces(volumes, rules.facets);
+    for (const Index part : parts)
+      rules.outlines.push_back(std::move(round.outlines[part]));
+    return rules.surfaces.mask() & round.inner_surfaces;
   }
 
   void CutCell::make_rules(const SectorRule &rule, Rules &rules)
   {
     rules = {};
-    parts.clear();
     for (Index which = 0; which < its_shape.n_surfaces() && components.size() > 0; ++which)
       add_facets(which, rules);
-    choose_pieces(rule, rules.facets);
-    renumber(rules.facets);
-    for (const Facet &facet : rules.facets)
-      has_surface = has_surface || area_of(facet.rule) > CutThresholds::least_area;
+    std::vector<double> volumes(components.size());
+    for (Index s = 0; s < length(rule.sectors); ++s)
+      volumes[components.of_sector(its_shape, rule, s).value()] +=
+        rule.volume(rule.sectors[s].points);
+    make_pieces(volumes, rules.facets);
     rules.volumes = distribute(rule);
+  }
+
+  void CutCell::make_pieces(const std::vector<double> &volumes, std::vector<Facet> &facets)
+  {
+    parts.clear();
+    choose_pieces(volumes, facets);
+    renumber(facets);
+    for (const Facet &facet : facets)
+      has_surface = has_surface || facet.rule.area() > CutThresholds::least_area;
 
     if (its_main_solid == 0 && !its_shape.solids.empty())
     {
@@ -125,9 +197,9 @@ namespace SchwarzMG::internal
     std::vector<Closure> closures(n_pieces());
     for (const Facet &facet : rules.facets)
     {
-      closures[facet.piece].add(1, facet.rule);
+      closures[facet.piece].add(1, facet.rule.closure());
       if (facet.beyond.solid == 0)
-        closures[facet.beyond.piece].add(-1, facet.rule);
+        closures[facet.beyond.piece].add(-1, facet.rule.closure());
     }
     const CutCell whole(0, dim, degree);
     for (int face = 0; face < 2 * dim; ++face)
@@ -135,7 +207,7 @@ namespace SchwarzMG::internal
              face % 2 == 1 ? *this : whole, face % 2 == 1 ? whole : *this, face / 2, dim, degree))
         if (const Content &own = contact.sides[1 - face % 2]; own.solid == 0)
           closures[own.piece].add(
-            1, on_face(contact.rule, face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1));
+            1, Closure::of_face(face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1, contact.rule.area()));
     std::vector<bool> is_leaky(components.size());
     for (Index piece = 0; piece < n_pieces(); ++piece)
     {
@@ -153,9 +225,9 @@ namespace SchwarzMG::internal
   {
     std::vector<PointRule> result(n_pieces());
     for (Index s = 0; s < length(rule.sectors); ++s)
-      if (const Content &content = contents[components.of_sector(s)];
-          content.solid == 0 && parts[content.piece] == components.of_sector(s))
-        result[content.piece].append(rule, rule.sectors[s].points);
+      if (const std::optional<Index> part = components.of_sector(its_shape, rule, s);
+          part && contents[*part].solid == 0 && parts[contents[*part].piece] == part)
+        result[contents[*part].piece].append(rule, rule.sectors[s].points);
     return result;
   }
 
@@ -163,40 +235,26 @@ namespace SchwarzMG::internal
   {
     std::vector<Facet> &facets = rules.facets;
     const Index first = length(facets);
-    for (SurfacePoint &point : its_shape.surface_rule(which, dim, degree))
+    for (const SurfacePoint &point : its_shape.surface_rule(which, dim, degree))
     {
       if (!point.ends_region)
         continue;
-
-      // The facet's own piece is the one that a solid or a higher material ends.
-      Signs own = point.before, beyond = point.behind;
-      if (const int first = its_shape.material_at(own), second = its_shape.material_at(beyond);
-          first < 0 || (second >= 0 && second < first))
+      const auto component = [&](const int side)
       {
-        std::swap(own, beyond);
-        point.area = moved({}, -1, point.area);
-      }
-      const auto component = [&](const Signs signs)
-      { return components.of_point(its_shape, point.x, its_shape.region_at(signs)); };
-      const int solid = its_shape.solid_at(beyond);
-      const std::optional<Index> piece = component(own), other = solid > 0 ? 0 : component(beyond);
-      if (!piece || !other)
-        continue;
-      const Facet key = {*piece, {solid, *other}, {}};
-      auto facet = std::find_if(facets.begin() + first, facets.end(),
-                                [&](const Facet &made)
-                                { return made.piece == key.piece && made.beyond == key.beyond; });
-      if (facet == facets.end())
-        facet = facets.insert(facet, key);
-      facet->rule.points.push_back(point.x);
-      facet->rule.areas.push_back(point.area);
+        return components.of_point(its_shape, point.x,
+                                   its_shape.region_at(side == 0 ? point.before : point.behind));
+      };
+      if (const auto [facet, is_turned] =
+            facet_between(point.before, point.behind, component, first, facets);
+          facet != nullptr)
+        facet->rule.add(point.x, moved({}, is_turned ? -1 : 1, point.area));
     }
 
     for (auto facet = facets.begin() + first; facet != facets.end(); ++facet)
     {
-      if (area_of(facet->rule) > CutThresholds::least_area)
-        rules.surfaces |= Signs(1) << which;
-      if (!is_flat(its_shape, which, facet->rule))
+      if (facet->rule.area() > CutThresholds::least_area)
+        rules.surfaces.set(which);
+      if (!is_flat(its_shape, which, facet->rule.full()))
         continue;
       const auto material = [&](const Index part)
       { return its_shape.material_of(components.region(part)); };
@@ -208,15 +266,13 @@ namespace SchwarzMG::internal
     }
   }
 
-  void CutCell::choose_pieces(const SectorRule &rule, std::vector<Facet> &facets)
+  void CutCell::choose_pieces(const std::vector<double> &volumes, const std::vector<Facet> &facets)
   {
-    std::vector<double> volumes(components.size()), areas(volumes.size());
-    for (Index s = 0; s < length(rule.sectors); ++s)
-      volumes[components.of_sector(s)] += rule.volume(rule.sectors[s].points);
+    std::vector<double> areas(volumes.size());
     std::multimap<double, const Facet *, std::greater<>> by_area;
     for (const Facet &facet : facets)
     {
-      const double area = by_area.emplace(area_of(facet.rule), &facet)->first;
+      const double area = by_area.emplace(facet.rule.area(), &facet)->first;
       areas[facet.piece] += area;
       areas[facet.beyond.piece] += facet.beyond.solid == 0 ? area : 0;
     }
@@ -265,13 +321,13 @@ namespace SchwarzMG::internal
       if (own.solid > 0)
       {
         std::swap(own, beyond);
-        facet.rule = reversed(std::move(facet.rule));
+        facet.rule.reverse();
       }
       facets.push_back({own.piece, beyond, std::move(facet.rule)});
     }
   }
 
-  Content CutCell::content(const Position &x, const Signs signs) const
+  Content CutCell::content(const Position &x, const Signs &signs) const
   {
     if (const int solid = its_shape.solid_at(signs); solid > 0 || n_pieces() == 0)
       return {solid > 0 ? solid : its_main_solid};
@@ -294,12 +350,11 @@ namespace SchwarzMG::internal
   {
     const std::array<const CutCell *, 2> cells = {&lower, &upper};
     std::vector<FaceContact> contacts;
-    for (const auto &[rule, signs] : CellShape::divide_face(lower.shape(), upper.shape(), d,
+    for (auto &[rule, x, signs] : CellShape::divide_face(lower.shape(), upper.shape(), d,
                                                             CellShape::FacePart::rest, dim, degree))
     {
       std::array<Content, 2> sides;
-      Position x = rule.points[std::max_element(rule.weights.begin(), rule.weights.end()) -
-                               rule.weights.begin()];
+      
       for (int side = 0; side < 2; ++side)
       {
         x[d] = 1 - 2 * side;
@@ -311,43 +366,9 @@ namespace SchwarzMG::internal
                                   [&](const FaceContact &other) { return other.sides == sides; });
       if (contact == contacts.end())
         contact = contacts.insert(contact, {sides, {}});
-      contact->rule.append(rule, {0, rule.size()});
+      contact->rule.add(rule);
     }
     return contacts;
   }
 
-  SurfaceRule on_face(const PointRule &rule, const int d, const double at, const double normal)
-  {
-    SurfaceRule result{rule.points, std::vector<Position>(rule.size())};
-    for (Index p = 0; p < rule.size(); ++p)
-    {
-      result.points[p][d] = at;
-      result.areas[p][d] = normal * rule.weights[p];
-    }
-    return result;
-  }
-
-  double area_of(const SurfaceRule &rule)
-  {
-    double area = 0;
-    for (const Position &element : rule.areas)
-      area += norm(element);
-    return area;
-  }
-
-  SurfaceRule reversed(SurfaceRule rule)
-  {
-    for (Position &area : rule.areas)
-      area = moved({}, -1, area);
-    return rule;
-  }
-
-  void Closure::add(const double sign, const SurfaceRule &rule)
-  {
-    for (Index p = 0; p < rule.size(); ++p)
-    {
-      normal = moved(normal, sign, rule.areas[p]);
-      moment += sign * dot(rule.points[p], rule.areas[p]);
-    }
-  }
-} // namespace SchwarzMG::internal
+  } // namespace SchwarzMG::internal

@@ -4,6 +4,8 @@
 
 namespace SchwarzMG::internal
 {
+  struct RoundParts;
+
   /// What lies at a point of a cell.
   struct Content
   {
@@ -22,7 +24,7 @@ namespace SchwarzMG::internal
   {
     Index piece;
     Content beyond;
-    SurfaceRule rule;
+    FaceRule rule;
   };
 
   /// A cell and its pieces, which are the connected parts of each region in it.
@@ -32,11 +34,14 @@ namespace SchwarzMG::internal
     /// The rules, which are too large to keep.
     struct Rules
     {
-      std::vector<PointRule> volumes; ///< [piece]
+      // These are per piece, and one of them is empty.
+      std::vector<PointRule> volumes;
+      std::vector<Outline> outlines;
+
       std::vector<Facet> facets;
 
-      /// The bits of the surfaces that have a facet.
-      Signs surfaces = 0;
+      /// The surfaces that have a facet.
+      Signs surfaces;
 
       /// A body whose level set has no slope on most of its surface.
       std::optional<Body> flat;
@@ -60,7 +65,7 @@ namespace SchwarzMG::internal
     int main_solid() const { return its_main_solid; }
 
     /// At a point of the cell that lies on these sides of its surfaces.
-    Content content(const Position &x, Signs signs) const;
+    Content content(const Position &x, const Signs &signs) const;
 
     /// The piece that holds a point, or comes within `slack` of it.
     std::optional<Index> piece_at(const Position &x, double slack) const;
@@ -73,21 +78,34 @@ namespace SchwarzMG::internal
 
   private:
     /// Finds the pieces. Returns the bits of the surfaces that need seams.
-    Signs cut(Rules &rules);
+    SeamBits cut(Rules &rules);
+    SeamBits cut_round(RoundParts round, Rules &rules);
 
     std::vector<PointRule> distribute(const SectorRule &rule) const;
 
     /// Adds the facets of one surface. Their pieces are still components.
     void add_facets(Index which, Rules &rules) const;
 
+    /**
+     * The facet that a part of a surface belongs to, and whether the part must be turned around for
+     * it. `component(side)` gives that of a side which is not solid. Null beside a speck.
+     */
+    template <typename Finder>
+    std::pair<Facet *, bool> facet_between(const Signs &before, const Signs &behind,
+                                           const Finder &component, Index first_facet,
+                                           std::vector<Facet> &facets) const;
+
     void make_rules(const SectorRule &rule, Rules &rules);
+
+    /// Goes from the components with these volumes to the pieces.
+    void make_pieces(const std::vector<double> &volumes, std::vector<Facet> &facets);
 
     /// [component]: whether it must join others, since the faces of a piece do not close around it.
     std::vector<bool> find_leaks(const Rules &rules) const;
 
     /// Makes a piece of each component, unless it is too thin. Such a one joins what lies beyond
     /// its largest facet.
-    void choose_pieces(const SectorRule &rule, std::vector<Facet> &facets);
+    void choose_pieces(const std::vector<double> &volumes, const std::vector<Facet> &facets);
 
     /// Turns the components of the facets into pieces, and drops the facets that then divide
     /// nothing.
@@ -107,7 +125,7 @@ namespace SchwarzMG::internal
   struct FaceContact
   {
     std::array<Content, 2> sides;
-    PointRule rule; ///< Its points have the coordinate 0 across the face.
+    FaceRule rule; ///< As in a FaceSector.
   };
 
   /**
@@ -117,28 +135,4 @@ namespace SchwarzMG::internal
   std::vector<FaceContact> face_contacts(const CutCell &lower, const CutCell &upper, int d, int dim,
                                          int degree);
 
-  /// The rule of a FaceContact at the coordinate `at`, with the normal 1 or -1.
-  SurfaceRule on_face(const PointRule &rule, int d, double at, double normal);
-
-  double area_of(const SurfaceRule &rule);
-
-  /// With the opposite normal.
-  SurfaceRule reversed(SurfaceRule rule);
-
-  /// The divergence theorem for the functions 1 and x, as a test of the rules of a piece.
-  class Closure
-  {
-  public:
-    /// With the `sign` 1 if the rule's normal leaves the piece, else -1.
-    void add(double sign, const SurfaceRule &rule);
-
-    double leak(const int dim, const double volume) const
-    {
-      return norm(normal) + std::abs(moment / dim - volume);
-    }
-
-  private:
-    Position normal = {};
-    double moment = 0;
-  };
-} // namespace SchwarzMG::internal
+  } // namespace SchwarzMG::internal

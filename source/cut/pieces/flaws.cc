@@ -34,12 +34,14 @@ namespace SchwarzMG::internal
       std::vector<SurfacePatch> patches;
       for (const OuterFace &face : mesh.outer_faces)
         if (!face.face)
-          patches.push_back({face.piece, {BodyKind::solid, face.solid}, face.rule});
+          patches.push_back({face.piece, {BodyKind::solid, face.solid}, face.rule.sketch()});
       for (const InnerFace &face : mesh.inner_faces)
         if (const Body owner = {BodyKind::material, mesh.owner(face)}; !face.d && owner.number > 0)
         {
-          patches.push_back({face.pieces[0], owner, face.rule});
-          patches.push_back({face.pieces[1], owner, reversed(face.rule)});
+          const SurfaceRule rule = face.rule.sketch();
+          for (int side = 0; side < 2; ++side)
+            patches.emplace_back(SurfacePatch{face.pieces[side], owner, {}})
+              .rule.append(rule, {0, rule.size()}, 1 - 2 * side);
         }
       return patches;
     }
@@ -97,21 +99,20 @@ namespace SchwarzMG::internal
   {
     std::vector<Closure> closures(mesh.pieces.size());
     for (const OuterFace &face : mesh.outer_faces)
-      closures[face.piece].add(1, face.rule);
-    for (const InnerFace &face : mesh.inner_faces)
-      for (int side = 0; side < 2; ++side)
-        closures[face.pieces[side]].add(1 - 2 * side, face.seen_from(side));
+      closures[face.piece].add(1, face.rule.closure());
+    for (const auto &[ends, d, rule] : mesh.inner_faces)
+    {
+      closures[ends[0]].add(1, rule.closure());
+      closures[ends[1]].add(-1, d ? Closure::of_face(*d, -1, 1, rule.area()) : rule.closure());
+    }
 
     std::vector<double> result;
     for (Index piece = 0; piece < mesh.n_own; ++piece)
     {
       for (int face = 0; face < 2 * mesh.dim; ++face)
         if (mesh.pieces[piece].meets_whole_cell[face])
-        {
-          Position centre = {};
-          centre[face / 2] = face % 2 * 2 - 1;
-          closures[piece].add(std::ldexp(1., mesh.dim - 1), {{centre}, {centre}});
-        }
+        closures[piece].add(1, Closure::of_face(face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1,
+                                                  std::ldexp(1., mesh.dim - 1)));
       result.push_back(closures[piece].leak(mesh.dim, mesh.pieces[piece].basis.plain_volume()));
     }
     return result;

@@ -1,19 +1,15 @@
 #include "cut/pieces/legendre_box.h"
 
 #include "cut/shapes/cell_shape.h"
-#include "kernels/dense/lapack.h"
 
-#include <cstring>
+
+
 
 namespace SchwarzMG::internal
 {
   namespace
   {
     using LegendreValues = std::array<double, highest_piece_degree + 1>;
-
-    /// One number for each of as many points as a row is padded to.
-    constexpr Index n_lanes = cache_line<double>;
-    using Lanes = double __attribute__((vector_size(n_lanes * sizeof(double))));
 
     /// The factors of p[k + 1] = rise[k] t p[k] - fall[k] p[k - 1].
     struct Recurrence
@@ -30,6 +26,8 @@ namespace SchwarzMG::internal
       LegendreValues rise, fall;
     };
 
+    const Recurrence recurrence;
+
     /// The position of the product with these degrees.
     Index mode_of(const int dim, const Index3 &degrees)
     {
@@ -38,22 +36,41 @@ namespace SchwarzMG::internal
              n_piece_modes(2, total - degrees[2]) + degrees[1];
     }
 
-    /// The coordinates that are uncorrelated over a rule, the widest first.
-    std::array<Position, 3> uncorrelated_frame(const PointRule &rule, const Position &mean,
-                                               const int dim)
+    using Frame = std::array<Position, 3>;
+
+    Frame second_moments(const PointRule &rule, const Position &mean, const Frame &frame)
     {
-      std::array<Position, 3> frame = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+      Frame moments = {};
+      vectorized(
+        [&]
+        {
+          Quad sums[3][3] = {}, s[3];
+          for (Index p = 0; p < rule.size(); p += quad_size)
+          {
+            const auto weight = [&](const Index i)
+            { return p + i < rule.size() ? rule.weights[p + i] : 0; };
+            const Quad weights = {weight(0), weight(1), weight(2), weight(3)};
+            load_projections(s, frame, mean, &rule.points[p], rule.size() - p);
+            for (int i = 0; i < 3; ++i)
+              for (int j = 0; j <= i; ++j)
+                sums[i][j] += weights * s[i] * s[j];
+          }
+          for (int i = 0; i < 3; ++i)
+            for (int j = 0; j <= i; ++j)
+              moments[i][j] = moments[j][i] = sum_of(sums[i][j]);
+        });
+      return moments;
+    }
+
+    /// The coordinates that are uncorrelated over a rule, the widest first.
+    Frame uncorrelated_frame(const PointRule &rule, const Position &mean, const int dim)
+    {
+      Frame frame = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
       for (int e = 0; e + 1 < dim; ++e)
       {
         // The moments are taken anew at each stage, which keeps the digits of a thin piece.
-        std::array<Position, 3> moments = {};
-        for (Index p = 0; p < rule.size(); ++p)
-        {
-          const Position x = moved(rule.points[p], -1, mean);
-          const Position s = {dot(frame[0], x), dot(frame[1], x), dot(frame[2], x)};
-          for (int i = 0; i < 3; ++i)
-            moments[i] = moved(moments[i], rule.weights[p] * s[i], s);
-        }
+        const Frame moments = second_moments(rule, mean, frame);
+
         // Round-off must not choose between two directions in which a piece is equally wide.
         constexpr double clearly_more = 1.001;
         int widest = e;
@@ -67,7 +84,90 @@ namespace SchwarzMG::internal
       }
       return frame;
     }
+
+    std::array<Interval, 3> ranges_of(const std::vector<Position> &points, const Position &mean,
+                                      const Frame &frame)
+    {
+      std::array<Interval, 3> ranges;
+      vectorized(
+        [&]
+        {
+          Quad lowest[3], highest[3], s[3];
+          load_projections(lowest, frame, mean, points.data(), 1);
+          std::copy_n(lowest, 3, highest);
+          for (Index p = 0; p < length(points); p += quad_size)
+          {
+            load_projections(s, frame, mean, &points[p], length(points) - p);
+            for (int e = 0; e < 3; ++e)
+            {
+              lowest[e] = s[e] < lowest[e] ? s[e] : lowest[e];
+              highest[e] = s[e] > highest[e] ? s[e] : highest[e];
+            }
+          }
+          for (int e = 0; e < 3; ++e)
+            ranges[e] = {std::min({lowest[e][0], lowest[e][1], lowest[e][2], lowest[e][3]}),
+                         std::max({highest[e][0], highest[e][1], highest[e][2], highest[e][3]})};
+        });
+      return ranges;
+    }
+
+    /// Sets the rows of a table in four columns. Without `has_slopes`, the `speeds` are not read.
+    template <bool has_slopes>
+    void tabulate_quad(const Quad (&places)[3], const Quad (&speeds)[3], const Quad &mask,
+                       const int dim, const int degree, double *entry, const Index stride)
+    {
+      // A point that is within round-off of a sliver may still be many of its widths away.
+      constexpr double farthest = 5;
+      Quad values[3][highest_piece_degree + 1], slopes[3][highest_piece_degree + 1];
+      for (int e = 0; e < 3; ++e)
+      {
+        const Quad t = places[e] < -farthest  ? Quad{} - farthest
+                       : places[e] > farthest ? Quad{} + farthest
+                                              : places[e];
+        Quad value = mask, slope = {}, value_before = {}, slope_before = {};
+        for (int k = 0;; ++k)
+        {
+          values[e][k] = value;
+          if constexpr (has_slopes)
+            slopes[e][k] = slope;
+          if (k == degree || e == dim)
+            break;
+          const double rise = recurrence.rise[k], fall = recurrence.fall[k];
+          if constexpr (has_slopes)
+            slope = rise * (t * slope + speeds[e] * value) - fall * slope_before;
+          value = rise * t * value - fall * value_before;
+          value_before = values[e][k];
+          if constexpr (has_slopes)
+            slope_before = slopes[e][k];
+        }
+      }
+
+      for (int total = 0; total <= degree; ++total)
+        for (int k = 0; k <= (dim == 3 ? total : 0); ++k)
+          for (int j = 0, i = total - k; i >= 0; ++j, --i, entry += stride)
+            if constexpr (has_slopes)
+              store_quad(entry,
+                         (slopes[0][i] * values[1][j] + values[0][i] * slopes[1][j]) * values[2][k] +
+                           values[0][i] * values[1][j] * slopes[2][k]);
+            else
+              store_quad(entry, values[0][i] * values[1][j] * values[2][k]);
+    }
   } // namespace
+
+  const std::vector<Index3> &mode_degrees(const int dim)
+  {
+    static const auto all = []
+    {
+      std::array<std::vector<Index3>, 3> lists;
+      for (int n = 1; n <= 3; ++n)
+        for (Index total = 0; total <= highest_piece_degree; ++total)
+          for (Index k = 0; k <= (n > 2 ? total : 0); ++k)
+            for (Index j = 0; j <= (n > 1 ? total - k : 0); ++j)
+              lists[n - 1].push_back({total - j - k, j, k});
+      return lists;
+    }();
+    return all[dim - 1];
+  }
 
   LegendreBox::LegendreBox(const int dim, const int degree, const Position &centre,
                            const std::array<Position, 3> &frame)
@@ -75,37 +175,21 @@ namespace SchwarzMG::internal
   {
   }
 
-  LegendreBox LegendreBox::around(const PointRule &rule, const int dim, const int degree)
+  LegendreBox LegendreBox::around(const PointRule &rule, const Position &mean, const int dim,
+                                  const int degree)
   {
-    Position mean = {};
-    double volume = 0;
-    for (Index p = 0; p < rule.size(); ++p)
-    {
-      mean = moved(mean, rule.weights[p], moved(rule.points[p], -1, rule.points[0]));
-      volume += rule.weights[p];
-    }
-    mean = moved(rule.points[0], 1 / volume, mean);
-    LegendreBox box(dim, degree, mean, uncorrelated_frame(rule, mean, dim));
-
-    Block rows = Block::identity(3);
-    Position middle = {};
+    const Frame axes = uncorrelated_frame(rule, mean, dim);
+    const std::array<Interval, 3> ranges = ranges_of(rule.points, mean, axes);
+    LegendreBox box(dim, degree, mean, axes);
     for (int e = 0; e < dim; ++e)
     {
-      double lowest = HUGE_VAL, highest = -HUGE_VAL;
-      for (const Position &point : rule.points)
-      {
-        const double s = dot(box.frame[e], moved(point, -1, mean));
-        lowest = std::min(lowest, s);
-        highest = std::max(highest, s);
-      }
-      std::copy_n(box.frame[e].begin(), 3, rows[e]);
-      middle[e] = (lowest + highest) / 2;
-      box.frame[e] =
-        moved({}, 2 / std::max(highest - lowest, ShapeThresholds::coincident), box.frame[e]);
+      const auto [lowest, highest] = ranges[e];
+      box.frame[e] = moved({}, 2 / std::max(highest - lowest, ShapeThresholds::coincident), axes[e]);
+
+      // A step along it changes only this coordinate.
+      const Position dual = cross(axes[(e + 1) % 3], axes[(e + 2) % 3]);
+      box.centre = moved(box.centre, (lowest + highest) / 2 / dot(dual, axes[e]), dual);
     }
-    const Block back = inverse(rows);
-    for (int d = 0; d < dim; ++d)
-      box.centre[d] += back[d][0] * middle[0] + back[d][1] * middle[1] + back[d][2] * middle[2];
     return box;
   }
 
@@ -122,73 +206,41 @@ namespace SchwarzMG::internal
   void LegendreBox::tabulate(const Position *points, const Position *directions, const Index count,
                              Block &table) const
   {
-    // A point that is within round-off of a sliver may still be many of its widths away.
-    constexpr double farthest = 5;
-    static const Recurrence recurrence;
-    table.reinit(size(), count);
+    table.reshape(size(), count);
     vectorized(
-      [&]
+      [&, stride = table.stride(), entries = table[0]]
       {
-        Lanes values[3][highest_piece_degree + 1] = {}, slopes[3][highest_piece_degree + 1] = {};
-        for (Index first = 0; first < count; first += n_lanes)
+        for (Index p = 0; p < stride; p += quad_size)
         {
-          for (int e = 0; e < 3; ++e)
+          // The mask clears the padding.
+          const Index first = std::min(p, count - 1);
+          Quad places[3], speeds[3], mask;
+          load_mask(mask, count - p);
+          load_projections(places, frame, centre, points + first, count - first);
+          if (directions == nullptr)
+            tabulate_quad<false>(places, places, mask, dim, degree, entries + p, stride);
+          else
           {
-            Lanes t = {}, speed = {};
-            for (Index p = 0; p < std::min(n_lanes, count - first) && e < dim; ++p)
-            {
-              t[p] = std::clamp(dot(frame[e], moved(points[first + p], -1, centre)), -farthest,
-                                farthest);
-              speed[p] = directions == nullptr ? 0 : dot(frame[e], directions[first + p]);
-              values[e][0][p] = 1;
-            }
-            for (Index p = e < dim ? count - first : 0; p < n_lanes; ++p)
-              values[e][0][p] = e < dim ? 0 : 1;
-
-            for (int k = 0; k < degree && e < dim; ++k)
-            {
-              const int before = std::max(k - 1, 0);
-              values[e][k + 1] =
-                recurrence.rise[k] * t * values[e][k] - recurrence.fall[k] * values[e][before];
-              slopes[e][k + 1] = recurrence.rise[k] * (t * slopes[e][k] + speed * values[e][k]) -
-                                 recurrence.fall[k] * slopes[e][before];
-            }
+            load_projections(speeds, frame, {}, directions + first, count - first);
+            tabulate_quad<true>(places, speeds, mask, dim, degree, entries + p, stride);
           }
-
-          double *entry = table[0] + first;
-          for (int total = 0; total <= degree; ++total)
-            for (int k = 0; k <= (dim == 3 ? total : 0); ++k)
-              for (int j = 0, i = total - k; i >= 0; ++j, --i, entry += table.stride())
-              {
-                const Lanes plane = values[0][i] * values[1][j];
-                const Lanes result =
-                  directions == nullptr
-                    ? plane * values[2][k]
-                    : (slopes[0][i] * values[1][j] + values[0][i] * slopes[1][j]) * values[2][k] +
-                        plane * slopes[2][k];
-                std::memcpy(entry, &result, sizeof(result));
-              }
         }
       });
   }
 
-  Block LegendreBox::derivative(const Block &coefficients, const int d) const
+  auto LegendreBox::derivative_terms(const int dim) -> const std::vector<DerivativeTerm> &
   {
-    Block result(size(), coefficients.n_columns());
-    for_each_index({degree + 1, degree + 1, dim == 3 ? degree + 1 : 1},
-                   [&](const Index3 &degrees)
-                   {
-                     for (int e = 0; e < dim && degrees[0] + degrees[1] + degrees[2] <= degree; ++e)
-                       for (Index lower = degrees[e] - 1; lower >= 0; lower -= 2)
-                       {
-                         const double factor =
-                           frame[e][d] * std::sqrt((2 * degrees[e] + 1.) * (2 * lower + 1));
-                         const double *from = coefficients[mode_of(dim, degrees)];
-                         double *to = result[mode_of(dim, with(degrees, e, lower))];
-                         for (Index j = 0; j < result.n_columns(); ++j)
-                           to[j] += factor * from[j];
-                       }
-                   });
-    return result;
+    static const auto all = []
+    {
+      std::array<std::vector<DerivativeTerm>, 2> lists;
+      for (int n = 2; n <= 3; ++n)
+        for (const Index3 &degrees : mode_degrees(n))
+          for (int e = 0; e < n; ++e)
+            for (Index lower = degrees[e] - 1; lower >= 0; lower -= 2)
+              lists[n - 2].push_back({mode_of(n, degrees), mode_of(n, with(degrees, e, lower)), e,
+                                      std::sqrt((2 * degrees[e] + 1.) * (2 * lower + 1))});
+      return lists;
+    }();
+    return all[dim - 2];
   }
 } // namespace SchwarzMG::internal

@@ -1,6 +1,7 @@
 #include "cut/pieces/piece_basis.h"
 
 #include "cut/pieces/components.h"
+#include "cut/pieces/moments.h"
 #include "kernels/dense/lapack.h"
 
 #include <numeric>
@@ -30,21 +31,37 @@ namespace SchwarzMG::internal
     /// The first column whose entries are larger than `limit`, or the number of columns.
     Index first_beyond(const Block &upper, const Index n_columns, const double limit)
     {
-      for (Index j = 0; j < n_columns; ++j)
+      std::vector<double> squares(n_columns);
+      for (Index i = 0; i < n_columns; ++i)
+        std::transform(upper[i] + i, upper[i] + n_columns, &squares[i], &squares[i],
+                       [](const double entry, const double sum) { return sum + entry * entry; });
+      return std::find_if(squares.begin(), squares.end(), [limit](const double square)
+                          { return !(square > 0 && square <= limit * limit); }) -
+             squares.begin();
+    }
+
+    /// The mean step from the first point to the others, with `weight(number, step)`. That keeps the
+    /// digits of a speck.
+    template <typename Weight>
+    Position mean_step(const std::vector<Position> &points, const Weight &weight)
+    {
+      Position sum = {};
+      double total = 0;
+      for (Index p = 0; p < length(points); ++p)
       {
-        double square = 0;
-        for (Index i = 0; i <= j; ++i)
-          square += upper[i][j] * upper[i][j];
-        if (!(square > 0 && square <= limit * limit))
-          return j;
+        const Position step = moved(points[p], -1, points[0]);
+        const double own = weight(p, step);
+        sum = moved(sum, own, step);
+        total += own;
       }
-      return n_columns;
+      return moved({}, 1 / total, sum);
     }
 
     std::vector<Position> node_candidates(const PointRule &rule, const double volume,
                                           const Index count)
     {
       std::vector<Position> result;
+      result.reserve(2 * count);
       for (const Index p : scattered({0, rule.size()}, count))
         result.push_back(rule.points[p]);
       double before = 0;
@@ -56,25 +73,71 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
+  PieceBasis::PieceBasis(const PointRule &rule, const RuleKind kind, const Position &centroid,
+                         const int dim, const int degree)
+    : box(LegendreBox::around(rule, centroid, dim, degree)), its_centroid(centroid),
+      its_slopes(box.frame), active(size())
+  {
+    const PieceMoments moments(rule, kind, box, centroid);
+    its_volume = its_plain_volume = moments.volume();
+    for (int d = 0; d < dim; ++d)
+      if (const double variance = moments.mean(with({}, d, 2)); variance > 0)
+        its_slopes[d] = moved({}, 1 / std::sqrt(3 * variance), box.frame[d]);
+    if (const Block modes = moments.orthonormal_modes(BasisThresholds::one_pass);
+        !modes.is_empty() && first_beyond(modes, active, BasisThresholds::largest) == active)
+      set_change(modes);
+  }
+
   PieceBasis::PieceBasis(const PointRule &rule, const double plain_volume, const int dim,
                          const int degree)
-    : box(LegendreBox::around(rule, dim, degree)),
-      its_volume(std::accumulate(rule.weights.begin(), rule.weights.end(), 0.)),
-      its_plain_volume(plain_volume), active(size())
+    : PieceBasis(rule, RuleKind::volume,
+                 moved(rule.points[0], 1,
+                       mean_step(rule.points, [&](const Index p, const Position &)
+                                 { return rule.weights[p]; })),
+                 dim, degree)
   {
+    its_plain_volume = plain_volume;
+    if (triangle.empty())
+      orthonormalize(rule);
+    its_nodes->points = node_candidates(rule, its_volume, BasisThresholds::candidates * size());
+  }
+
+  std::optional<PieceBasis> PieceBasis::of(Outline &outline, const int degree)
+  {
+    // The cones from one point to the boundary have their centroids at 3/4 of the way.
+    const std::vector<Position> &areas = outline.boundary.areas;
+    PointRule rule = {std::move(outline.boundary.points), std::vector<double>(areas.size())};
+    const Position centroid =
+      moved(rule.points[0], 0.75,
+            mean_step(rule.points, [&](const Index p, const Position &step)
+                      { return dot(step, areas[p]); }));
     for (Index p = 0; p < rule.size(); ++p)
-      its_centroid = moved(its_centroid, rule.weights[p] / its_volume, rule.points[p]);
-    its_slopes = box.frame;
-    for (int d = 0; d < dim; ++d)
-    {
-      double variance = 0;
-      for (Index p = 0; p < rule.size(); ++p)
-        variance += rule.weights[p] / its_volume *
-                    std::pow(dot(box.frame[d], moved(rule.points[p], -1, its_centroid)), 2);
-      its_slopes[d] = moved({}, variance > 0 ? 1 / std::sqrt(3 * variance) : 1, box.frame[d]);
-    }
-    orthonormalize(rule);
-    choose_nodes(rule);
+      rule.weights[p] = dot(moved(rule.points[p], -1, centroid), areas[p]);
+    PieceBasis basis(rule, RuleKind::boundary, centroid, 3, degree);
+    if (basis.triangle.empty() || !(basis.volume() > 0))
+      return std::nullopt;
+    basis.its_nodes->points = std::move(outline.inner_points);
+    return basis;
+  }
+
+  void PieceBasis::set_change(const Block &upper)
+  {
+    const Index n = size();
+    triangle.assign(n * (n + 1) / 2, 0.);
+    for (Index i = 0, first = 0; i < active; first += n - i++)
+      std::copy(upper[i] + i, upper[i] + active, &triangle[first]);
+    triangle[0] = 1;
+  }
+
+  const Block &PieceBasis::change() const
+  {
+    thread_local Block upper;
+    const Index n = size();
+    if (upper.n_rows() != n)
+      upper.reinit(n, n);
+    for (Index i = 0, first = 0; i < n; first += n - i++)
+      std::copy_n(&triangle[first], n - i, upper[i] + i);
+    return upper;
   }
 
   Block PieceBasis::mean_products(const PointRule &rule) const
@@ -104,41 +167,44 @@ namespace SchwarzMG::internal
       is_done = first_beyond(factor, active, Limits::one_pass) == active;
       if (!is_done)
         factor = inverse_factor(products, Limits::shift);
-      if (!change.is_empty())
-        factor = change.leading(active, active) * factor;
+      if (!triangle.empty())
+        factor = change().leading(active, active) * factor;
       active = first_beyond(factor, active, Limits::largest);
-      change.reinit(size(), size());
-      for (Index i = 0; i < active; ++i)
-        std::copy(factor[i] + i, factor[i] + active, change[i] + i);
+      set_change(factor);
     }
-    change[0][0] = 1;
   }
 
-  void PieceBasis::choose_nodes(const PointRule &rule)
+  const std::vector<Position> &PieceBasis::nodes() const
+  {
+    std::call_once(its_nodes->are_chosen, [this] { choose_nodes(); });
+    return its_nodes->points;
+  }
+
+  void PieceBasis::choose_nodes() const
   {
     // Approximate Fekete points: each is the candidate whose row of the table is farthest from the
     // span of those before it.
-    const std::vector<Position> candidates =
-      node_candidates(rule, its_volume, BasisThresholds::candidates * size());
+    const std::vector<Position> &candidates = its_nodes->points;
+    std::vector<Position> chosen;
+    chosen.reserve(size());
     Block table;
     tabulate(candidates.data(), nullptr, length(candidates), table);
     const Block columns = table.transposed();
     std::vector<double> distances(columns.stride()), along(columns.stride()),
-      shares(table.stride());
+      shares(table.stride()), rest(table.stride());
     for (Index p = 0; p < length(candidates); ++p)
       distances[p] = std::inner_product(table[p], table[p] + active, table[p], 0.);
 
     Block directions(active, size());
-    at_nodes.reinit(size(), size());
     for (Index node = 0; node < active; ++node)
     {
       const Index best =
         std::max_element(distances.begin(), distances.begin() + length(candidates)) -
         distances.begin();
-      its_nodes.push_back(candidates[best]);
-      std::copy_n(table[best], size(), at_nodes[node]);
+      chosen.push_back(candidates[best]);
 
-      std::vector<double> rest(table[best], table[best] + table.stride());
+      std::copy_n(table[best], table.stride(), rest.begin());
+      directions.reshape(node, size());
       std::fill(shares.begin(), shares.end(), 0.);
       directions.vmult_add(shares.data(), rest.data());
       std::transform(shares.begin(), shares.end(), shares.begin(), std::negate<>());
@@ -154,13 +220,23 @@ namespace SchwarzMG::internal
         distances[p] -= along[p] * along[p];
     }
 
-    const Block square = inverse(at_nodes.leading(active, active));
-    from_nodes.reinit(size(), size());
-    for (Index i = 0; i < active; ++i)
-      std::copy_n(square[i], active, from_nodes[i]);
-    for (Index node = active; node < size(); ++node)
-      std::copy_n(at_nodes[0], size(), at_nodes[node]);
-    its_nodes.resize(size(), Position(its_nodes[0]));
+    chosen.resize(size(), Position(chosen[0]));
+    its_nodes->points = std::move(chosen);
+  }
+
+  const Block &PieceBasis::from_nodes() const
+  {
+    std::call_once(its_nodes->is_inverted,
+                   [this]
+                   {
+                     Block table;
+                     tabulate(nodes().data(), nullptr, active, table);
+                     const Block square = inverse(table.leading(active, active));
+                     its_nodes->to_modes.reinit(size(), size());
+                     for (Index i = 0; i < active; ++i)
+                       std::copy_n(square[i], active, its_nodes->to_modes[i]);
+                   });
+    return its_nodes->to_modes;
   }
 
   void PieceBasis::tabulate(const Position *points, const Position *directions, const Index count,
@@ -168,42 +244,103 @@ namespace SchwarzMG::internal
   {
     thread_local Block plain; // To allocate it would cost as much as to fill it.
     box.tabulate(points, directions, count, plain);
-    if (change.is_empty())
+    if (triangle.empty())
       table = plain.transposed();
     else
     {
       table.reinit(count, size());
-      add_transposed_product(table, plain, change, Skip::below_diagonal_of_b);
+      add_transposed_product(table, plain, change(), Skip::below_diagonal_of_b);
     }
+  }
+
+  Block PieceBasis::project(const std::vector<Position> &points, const Block &weights,
+                            const std::optional<int> d) const
+  {
+    thread_local Block plain, sums;
+    const Index n = size(), width = weights.n_columns(), second = Block::padded(width);
+    sums.reinit(n, d ? second + width : width);
+    for_each_stretch(length(points),
+                     [&](const Index first, const Index count)
+                     {
+                       box.tabulate(&points[first], nullptr, count, plain);
+                       add_product({plain[0], plain.stride(), 1, weights[first], weights.stride(),
+                                    sums[0], sums.stride(), n, count, width, Skip::nothing});
+                     });
+    if (d)
+      vectorized(
+        [&, entries = sums[0], stride = sums.stride()]
+        {
+          box.for_each_derivative_term(*d,
+                                       [&](const Index i, const Index j, const double factor) {
+                                         add_padded(entries + i * stride + second, factor,
+                                                      entries + j * stride, width);
+                                       });
+        });
+    Block result(n, sums.n_columns());
+    add_transposed_product(result, change(), sums, Skip::above_diagonal_of_a);
+    return result;
   }
 
   Block PieceBasis::derivative(const int d) const
   {
-    Block result = box.derivative(change, d);
-    solve_triangular(change, active, result);
+    const Block &upper = change();
+    Block result(n_piece_modes(box.dim, box.degree - 1), size());
+    vectorized(
+      [&, n = size()]
+      {
+        box.for_each_derivative_term(d, [&](const Index i, const Index j, const double factor)
+                                     { add_padded(result[j], factor, upper[i], n); });
+      });
+    solve_triangular(upper, std::min(active, result.n_rows()), result);
     return result;
   }
 
-  std::vector<double> PieceBasis::times(const Block &matrix, const double *x)
+  std::vector<double> PieceBasis::to_legendre(const double *modes) const
   {
-    std::vector<double> in(matrix.stride()), out(matrix.n_rows());
-    std::copy_n(x, matrix.n_columns(), in.begin());
-    matrix.vmult_add(out.data(), in.data());
-    return out;
+    const Index n = size();
+    std::vector<double> result(n);
+    vectorized(
+      [&]
+      {
+        const double *row = triangle.data();
+        for (Index i = 0; i < n; row += n - ++i)
+        {
+          double sum = 0;
+#pragma omp simd reduction(+ : sum)
+          for (Index j = i; j < n; ++j)
+            sum += row[j] * modes[j];
+          result[i] = sum;
+        }
+      });
+    return result;
+  }
+
+  std::vector<double> PieceBasis::to_modes(const double *values) const
+  {
+    // A constant needs no nodes, and leaves no round-off in the other modes.
+    std::vector<double> changes(Block::padded(size())), modes(size());
+    std::transform(values, values + size(), changes.begin(),
+                   [level = values[0]](const double value) { return value - level; });
+    if (std::any_of(changes.begin(), changes.end(), [](const double x) { return x != 0; }))
+      from_nodes().vmult_add(modes.data(), changes.data());
+    modes[0] += values[0];
+    return modes;
   }
 
   std::vector<double> PieceBasis::load_to_nodes(const double *load) const
   {
     std::vector<double> result(Block::padded(size()));
-    from_nodes.Tvmult_add(result.data(), load);
+    from_nodes().Tvmult_add(result.data(), load);
     result.resize(size());
     return result;
   }
 
   std::vector<double> PieceBasis::load_to_modes(const double *load) const
   {
+    Block table;
+    tabulate(nodes().data(), nullptr, size(), table);
     std::vector<double> result(Block::padded(size()));
-    at_nodes.Tvmult_add(result.data(), load);
+    table.Tvmult_add(result.data(), load);
     result.resize(size());
     return result;
   }
@@ -213,7 +350,7 @@ namespace SchwarzMG::internal
   {
     const std::vector<double> coefficients = to_legendre(modes);
     std::vector<double> values(Block::padded(length(points)));
-    Block table;
+    thread_local Block table;
     for_each_stretch(length(points),
                      [&](const Index first, const Index count)
                      {

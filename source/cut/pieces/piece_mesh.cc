@@ -2,9 +2,34 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    /// For items that are in the order of their pieces.
+    template <typename Item>
+    Range items_of(const std::vector<Item> &items, const Index piece)
+    {
+      const auto first = std::partition_point(
+        items.begin(), items.end(), [piece](const Item &item) { return item.piece < piece; });
+      return {first - items.begin(),
+              std::find_if(first, items.end(),
+                           [piece](const Item &item) { return item.piece > piece; }) -
+                items.begin()};
+    }
+  } // namespace
+
+  Range PieceMesh::outer_faces_of(const Index piece) const
+  {
+    return items_of(outer_faces, piece);
+  }
+
+  Range PieceMesh::couplings_of(const Index piece) const
+  {
+    return items_of(couplings, piece);
+  }
+
   SurfaceRule InnerFace::seen_from(const int side) const
   {
-    SurfaceRule result = rule;
+    SurfaceRule result = rule.full();
     for (Index p = 0; p < result.size() && d && side == 1; ++p)
       result.points[p][*d] = -1;
     return result;
@@ -121,8 +146,14 @@ namespace SchwarzMG::internal
   std::vector<PointRule> PieceMesh::volume_rules(const Index3 &cell) const
   {
     std::vector<PointRule> rules = cells.at(cell).cut.volume_rules();
-    for (PointRule &rule : rules)
-      rule = weighted(cell, std::move(rule));
+    for (Index p = 0; p < length(rules); ++p)
+    {
+      // The rule may miss a speck that its outline has.
+      const PieceBasis &basis = pieces[cells.at(cell).first_piece + p].basis;
+      rules[p] = rules[p].size() > 0
+                   ? weighted(cell, std::move(rules[p]))
+                   : PointRule{basis.nodes(), std::vector(basis.size(), basis.volume() / basis.size())};
+    }
     return rules;
   }
 

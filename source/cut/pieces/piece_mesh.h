@@ -54,7 +54,7 @@ namespace SchwarzMG::internal
     Index piece;
     int solid;               ///< 1 + its index, or 0 for a wall.
     std::optional<int> face; ///< 2 * direction + side, if it lies on a face of the cell.
-    SurfaceRule rule;
+    FaceRule rule;
   };
 
   /// Where two pieces meet, of which at least one is an own one.
@@ -62,9 +62,9 @@ namespace SchwarzMG::internal
   {
     std::array<Index, 2> pieces; ///< The normal points from the first to the second.
     std::optional<int> d;        ///< The direction across it, if it lies on a face of their cells.
-    SurfaceRule rule;            ///< In the coordinates of the first.
+    FaceRule rule;            ///< In the coordinates of the first.
 
-    /// The rule in the coordinates of one of the pieces.
+    /// The full rule in the coordinates of one of the pieces.
     SurfaceRule seen_from(int side) const;
   };
 
@@ -132,6 +132,12 @@ namespace SchwarzMG::internal
     // cell in common. The `cost` of each is as in count_parts().
     void for_each_inner_face(Index cost, const std::function<void(Index)> &visit) const;
     void for_each_coupling(Index cost, const std::function<void(Index)> &visit) const;
+
+    /// The numbers of the outer faces of an own piece.
+    Range outer_faces_of(Index piece) const;
+
+    /// The numbers of the couplings of a piece.
+    Range couplings_of(Index piece) const;
 
     /// The own cut cells, in the order of their pieces.
     std::vector<Index3> own_cells() const;

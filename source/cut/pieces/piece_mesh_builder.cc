@@ -18,7 +18,7 @@ namespace SchwarzMG::internal
     {
       return *std::max_element(contacts.begin(), contacts.end(),
                                [](const FaceContact &a, const FaceContact &b)
-                               { return a.rule.volume() < b.rule.volume(); });
+                               { return a.rule.area() < b.rule.area(); });
     }
 
     bool is_in_brick(const Index3 &n_cells, const Index3 &cell)
@@ -97,8 +97,8 @@ namespace SchwarzMG::internal
                       const auto [solid, piece] = largest.sides[1 - face % 2];
                       double rest = 0;
                       for (const FaceContact &contact : contacts)
-                        rest += &contact == &largest ? 0 : contact.rule.volume();
-                      if (rest > negligible_face_share * largest.rule.volume() ||
+                        rest += &contact == &largest ? 0 : contact.rule.area();
+                      if (rest > negligible_face_share * largest.rule.area() ||
                           entry.cut.shape().touches_face(face, mesh.dim) ||
                           (solid > 0 ? solid != *solids[cell]
                                      : materials.have_interface(entry.cut.material(piece),
@@ -274,8 +274,22 @@ namespace SchwarzMG::internal
         return std::nullopt;
       }
       Entry entry{std::move(made), {}, {}};
-      for (PointRule &rule : rules.volumes)
+      for (Index piece = 0; piece < entry.cut.n_pieces(); ++piece)
       {
+        if (std::optional<PieceBasis> basis =
+              rules.outlines.empty() ? std::nullopt : PieceBasis::of(rules.outlines[piece], mesh.degree))
+        {
+          entry.bases.push_back(*std::move(basis));
+          continue;
+        }
+        if (rules.volumes.empty())
+          rules.volumes = entry.cut.volume_rules();
+        PointRule &rule = rules.volumes[piece];
+        if (rule.size() == 0) // It has missed a speck.
+        {
+          const auto &[boundary, points, volume] = rules.outlines[piece];
+          rule = {points, std::vector(points.size(), volume / length(points))};
+        }
         const double volume = rule.volume();
         entry.bases.emplace_back(mesh.weighted(cell, std::move(rule)), volume, mesh.dim,
                                  mesh.degree);
@@ -295,13 +309,12 @@ namespace SchwarzMG::internal
       Entry &entry = known.emplace(cell, Entry{old.cut, {}, {}}).first->second;
       const Range own = {old.first_piece, old.first_piece + old.cut.n_pieces()};
       for (Index piece = own.begin; piece < own.end; ++piece)
+      {
         entry.bases.push_back(earlier.pieces[piece].basis);
-      const std::vector<OuterFace> &outer = earlier.outer_faces;
-      for (auto face = std::partition_point(
-             outer.begin(), outer.end(), [&](const OuterFace &f) { return f.piece < own.begin; });
-           face != outer.end() && own.contains(face->piece); ++face)
-        if (!face->face)
-          entry.facets.push_back({face->piece - own.begin, {face->solid}, face->rule});
+        for (auto [f, end] = earlier.outer_faces_of(piece); f < end; ++f)
+          if (const OuterFace &face = earlier.outer_faces[f]; !face.face)
+            entry.facets.push_back({piece - own.begin, {face.solid}, face.rule});
+      }
       const std::vector<InnerFace> &inner = earlier.inner_faces;
       for (auto face =
              std::partition_point(inner.begin(), inner.end(),
@@ -367,19 +380,20 @@ namespace SchwarzMG::internal
       cells[own_side] = cell;
       const auto piece_on = [&](const int side, const FaceContact &contact)
       { return mesh.cells.at(*cells[side]).first_piece + contact.sides[side].piece; };
-      for (const FaceContact &contact : contacts_across(cell, face))
+      for (FaceContact &contact : contacts_across(cell, face))
       {
         if (other && contact.sides[0].solid + contact.sides[1].solid == 0)
         {
+          contact.rule.place(d, 1, 1);
           found.inner.push_back(
-            {{piece_on(0, contact), piece_on(1, contact)}, d, on_face(contact.rule, d, 1, 1)});
+            {{piece_on(0, contact), piece_on(1, contact)}, d, std::move(contact.rule)});
           continue;
         }
         for (int side = 0; side < 2; ++side)
           if (cells[side] && is_own(*cells[side]) && contact.sides[side].solid == 0)
-            found.outer.push_back({piece_on(side, contact), contact.sides[1 - side].solid,
-                                   2 * d + 1 - side,
-                                   on_face(contact.rule, d, 1 - 2 * side, 1 - 2 * side)});
+            found.outer.emplace_back(OuterFace{piece_on(side, contact), contact.sides[1 - side].solid,
+                                   2 * d + 1 - side, contact.rule})
+              .rule.place(d, 1 - 2 * side, 1 - 2 * side);
       }
     }
 

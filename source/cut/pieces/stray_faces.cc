@@ -17,7 +17,7 @@ namespace SchwarzMG::internal
     {
       const Piece &piece = mesh.pieces[number];
       const LegendreBox &box = piece.basis.legendre_box();
-      const std::vector<Position> &nodes = piece.basis.nodes();
+      
       const PieceMesh::Cell &cell = *mesh.find(piece.cell);
       const int region = cell.cut.region(number - cell.first_piece);
       return std::all_of(box.frame.begin(), box.frame.begin() + mesh.dim,
@@ -25,16 +25,20 @@ namespace SchwarzMG::internal
                            return std::abs(dot(axis, moved(x, -1, box.centre))) <
                                   StrayThresholds::farthest;
                          }) ||
-             std::any_of(nodes.begin(), nodes.end(),
+             std::any_of(piece.basis.nodes().begin(), piece.basis.nodes().end(),
                          [&](const Position &node)
                          { return cell.cut.shape().connects(x, node, region); });
     }
 
-    bool is_stray(const PieceMesh &mesh, const Index number, const SurfaceRule &rule)
+    bool is_tiny(const PieceMesh &mesh, const Index number, const FaceRule &rule)
     {
-      return area_of(rule) <
-               StrayThresholds::most_area * mesh.pieces[number].basis.plain_volume() &&
-             rule.size() > 0 && !is_within_reach(mesh, number, rule.points[rule.size() / 2]);
+      return rule.size() > 0 &&
+             rule.area() < StrayThresholds::most_area * mesh.pieces[number].basis.plain_volume();
+    }
+
+    Position middle_of(const SurfaceRule &rule)
+    {
+      return rule.points[rule.size() / 2];
     }
 
     /// Returns whether the face is to stay.
@@ -42,13 +46,15 @@ namespace SchwarzMG::internal
     {
       for (int side = 0; side < 2; ++side)
       {
-        const SurfaceRule rule = face.seen_from(side);
-        if (!is_stray(mesh, face.pieces[side], rule))
+        if (!is_tiny(mesh, face.pieces[side], face.rule))
+          continue;
+        const Position x = middle_of(face.seen_from(side));
+        if (is_within_reach(mesh, face.pieces[side], x))
           continue;
         const PieceMesh::Cell &cell = *mesh.find(mesh.pieces[face.pieces[side]].cell);
         const Index end = cell.first_piece + cell.cut.n_pieces();
         Index other = cell.first_piece;
-        while (other < end && !is_within_reach(mesh, other, rule.points[rule.size() / 2]))
+        while (other < end && !is_within_reach(mesh, other, x))
           ++other;
         if (!face.d || other == end)
           return false;
@@ -62,12 +68,12 @@ namespace SchwarzMG::internal
   {
     std::vector<InnerFace> kept;
     for (InnerFace &face : mesh.inner_faces)
-      if (area_of(face.rule) > std::ldexp(StrayThresholds::most_area, mesh.dim) || mend(mesh, face))
+      if (mend(mesh, face))
         kept.push_back(std::move(face));
     mesh.inner_faces = std::move(kept);
     mesh.outer_faces.erase(std::remove_if(mesh.outer_faces.begin(), mesh.outer_faces.end(),
                                           [&](const OuterFace &face)
-                                          { return is_stray(mesh, face.piece, face.rule); }),
+                                          { return is_tiny(mesh, face.piece, face.rule) && !is_within_reach(mesh, face.piece, middle_of(face.rule.full())); }),
                            mesh.outer_faces.end());
   }
 } // namespace SchwarzMG::internal

@@ -121,101 +121,127 @@ namespace SchwarzMG::internal
     {
       axes[box.direction] = false;
       if (axes == Axes{})
-        return {{{{}}, {1.}}, {{{0, 1}, 0}}};
-      return integrate_boxes(std::move(box.base), axes, nullptr, integrand.beyond(box));
+        return {{{{}}, {1.}}, {{{0, 1}, {}}}};
+      return integrate_boxes(std::move(box.base), axes, {}, integrand.beyond(box));
     }
 
-    /// The part of a line between two roots.
-    struct Stretch
+    /// Finds the parts of lines between two roots, and sorts them into sectors.
+    class Stretches
     {
-      Index line;
-      Interval range;
-      Signs signs;
-      Index ordinal; ///< How many before it on its line have these signs.
-    };
-
-    void add_stretches(const Dividers &dividers, const std::vector<LinePolynomial> &lines,
-                       const Index line, const Labeling &label, std::vector<double> &ends,
-                       std::vector<Stretch> &stretches)
-    {
-      ends = {-1, 1};
-      for (const double kink : dividers.kinks)
-        ends.push_back(std::clamp(kink, -1., 1.));
-      for (const LinePolynomial &f : lines)
+    public:
+      Stretches(const MonotoneBox &box, const Labeling &label) : box(box), label(label)
       {
-        const LinePolynomial::Roots roots = f.roots();
-        ends.insert(ends.end(), roots.places.begin(), roots.places.begin() + roots.size);
-      }
-      std::sort(ends.begin(), ends.end());
-
-      const Index first = length(stretches);
-      for (Index i = 0; i + 1 < length(ends); ++i)
-      {
-        const double width = ends[i + 1] - ends[i];
-        if (width < RuleThresholds::shortest)
-          continue;
-
-        // Two values, since a function may touch 0 at one of them.
-        Signs signs = dividers.signs;
-        for (Index f = 0; f < length(lines); ++f)
-          if (lines[f](ends[i] + width / 3) + lines[f](ends[i + 1] - width / 3) < 0)
-            signs ^= dividers.functions[f].bit;
-        if (label && label(signs) < 0)
-          continue;
-        const Index ordinal =
-          std::count_if(stretches.begin() + first, stretches.end(),
-                        [signs](const Stretch &other) { return other.signs == signs; });
-        stretches.push_back({line, {ends[i], ends[i + 1]}, signs, ordinal});
-      }
-    }
-
-    /// Adds the points of the lines through one sector of a box's base.
-    void add_lines(const MonotoneBox &box, const SectorRule &base, const Range sector,
-                   const Labeling &label, const Integrand &integrand, SectorRule &rule)
-    {
-      const int d = box.direction;
-      std::vector<Lines> functions;
-      for (const Divider &divider : box.dividers.functions)
-        functions.emplace_back(divider.function, d);
-      std::vector<LinePolynomial> lines(functions.size());
-      std::vector<double> ends;
-      std::vector<Stretch> stretches;
-      for (Index p = sector.begin; p < sector.end; ++p)
-      {
-        for (Index f = 0; f < length(lines); ++f)
-          lines[f] = functions[f].through(base.points, p);
-        add_stretches(box.dividers, lines, p, label, ends, stretches);
+        for (const Divider &divider : box.dividers.functions)
+          functions.emplace_back(divider.function, box.direction);
+        lines.resize(functions.size());
       }
 
-      const auto key = [](const Stretch &stretch)
-      { return std::pair(stretch.signs, stretch.ordinal); };
-      std::stable_sort(stretches.begin(), stretches.end(),
-                       [&](const Stretch &a, const Stretch &b) { return key(a) < key(b); });
-      for (auto first = stretches.begin(); first != stretches.end();)
+      /// Adds the points of the lines through one sector of the box's base.
+      void add_sectors(const SectorRule &base, const Range sector, const Integrand &integrand,
+                       SectorRule &rule)
       {
-        const auto last = std::find_if(
-          first, stretches.end(), [&](const Stretch &other) { return key(other) != key(*first); });
-        double longest = 0;
-        for (auto stretch = first; stretch != last; ++stretch)
-          longest = std::max(longest, stretch->range.upper - stretch->range.lower);
-        const Rule &gauss = gauss_rule(integrand.n_points(box.share() * longest / 2));
-
-        rule.sectors.push_back({{rule.size(), 0}, first->signs});
-        for (; first != last; ++first)
+        groups.clear();
+        stretches.clear();
+        for (Index p = sector.begin; p < sector.end; ++p)
         {
-          const double half = (first->range.upper - first->range.lower) / 2;
-          Position x = base.points[first->line];
-          for (Index q = 0; q < length(gauss.points); ++q)
+          for (Index f = 0; f < length(lines); ++f)
+            lines[f] = functions[f].through(base.points, p);
+          split_line(p);
+        }
+        for (Index g = 0; g < length(groups); ++g)
+          if (groups[g].is_wanted)
+            add_sector(g, base, gauss_rule(integrand.n_points(box.share() * groups[g].longest / 2)),
+                       rule);
+      }
+
+    private:
+      /// The stretches with the same signs, of which each line has at most one.
+      struct Group
+      {
+        Signs signs;
+        bool is_wanted;
+        Index latest_line = -1, count = 0;
+        double longest = 0;
+      };
+
+      struct Stretch
+      {
+        Index line, group;
+        Interval range;
+      };
+
+      void split_line(const Index line)
+      {
+        ends.assign({-1, 1});
+        for (const double kink : box.dividers.kinks)
+          ends.push_back(std::clamp(kink, -1., 1.));
+        for (const LinePolynomial &f : lines)
+        {
+          const LinePolynomial::Roots roots = f.roots();
+          for (Index r = 0; r < roots.size; ++r)
+            ends.push_back(roots.places[r]);
+        }
+        std::sort(ends.begin(), ends.end());
+
+        for (Index i = 0; i + 1 < length(ends); ++i)
+        {
+          const double width = ends[i + 1] - ends[i];
+          if (width < RuleThresholds::shortest)
+            continue;
+
+          // Two values, since a function may touch 0 at one of them.
+          Signs signs = box.dividers.signs;
+          for (Index f = 0; f < length(lines); ++f)
+            if (const std::optional<Index> &number = box.dividers.functions[f].number;
+                number && lines[f](ends[i] + width / 3) + lines[f](ends[i + 1] - width / 3) < 0)
+              signs.flip(*number);
+          auto group = std::find_if(groups.begin(), groups.end(),
+                                    [&](const Group &other)
+                                    { return other.latest_line < line && other.signs == signs; });
+          if (group == groups.end())
+            group = groups.insert(group, {signs, !label.of || label.of(signs) >= 0});
+          group->latest_line = line;
+          group->longest = std::max(group->longest, width);
+          ++group->count;
+          if (group->is_wanted)
+            stretches.push_back({line, group - groups.begin(), {ends[i], ends[i + 1]}});
+        }
+      }
+
+      void add_sector(const Index group, const SectorRule &base, const Rule &gauss,
+                      SectorRule &rule) const
+      {
+        const int d = box.direction;
+        const Index n = length(gauss.points);
+        Index p = rule.size();
+        rule.sectors.push_back({{p, p + n * groups[group].count}, groups[group].signs});
+        rule.points.resize(rule.sectors.back().points.end);
+        rule.weights.resize(rule.points.size());
+        for (const Stretch &stretch : stretches)
+        {
+          if (stretch.group != group)
+            continue;
+          const double half = (stretch.range.upper - stretch.range.lower) / 2,
+                       weight = box.share() * base.weights[stretch.line] * half;
+          const Position x = in_parent(box, base.points[stretch.line]);
+          for (Index q = 0; q < n; ++q, ++p)
           {
-            x[d] = first->range.lower + half * (1 + gauss.points[q]);
-            rule.points.push_back(in_parent(box, x));
-            rule.weights.push_back(box.share() * base.weights[first->line] * half *
-                                   gauss.weights[q]);
+            rule.points[p] = x;
+            rule.points[p][d] =
+              box.centre[d] + box.half[d] * (stretch.range.lower + half * (1 + gauss.points[q]));
+            rule.weights[p] = weight * gauss.weights[q];
           }
         }
-        rule.sectors.back().points.end = rule.size();
       }
-    }
+
+      const MonotoneBox &box;
+      const Labeling &label;
+      std::vector<Lines> functions;
+      std::vector<LinePolynomial> lines;
+      std::vector<double> ends;
+      std::vector<Group> groups;
+      std::vector<Stretch> stretches;
+    };
 
     SectorRule integrate_boxes(Dividers dividers, const Axes &axes, const Labeling &label,
                                const Integrand &integrand)
@@ -224,8 +250,9 @@ namespace SchwarzMG::internal
       for (MonotoneBox &box : monotone_boxes(std::move(dividers), axes, label, std::nullopt))
       {
         const SectorRule base = base_rule(box, axes, integrand);
+        Stretches stretches(box, label);
         for (const SectorRule::Sector &sector : base.sectors)
-          add_lines(box, base, sector.points, label, integrand, rule);
+          stretches.add_sectors(base, sector.points, integrand, rule);
       }
       return rule;
     }
@@ -260,7 +287,7 @@ namespace SchwarzMG::internal
     {
       Dividers dividers;
       for (Index i = 0; i < length(level_sets); ++i)
-        dividers.add(level_sets[i], Signs(1) << i);
+        dividers.add(level_sets[i], i);
       return dividers;
     }
   } // namespace
@@ -274,15 +301,15 @@ namespace SchwarzMG::internal
   SurfaceRule implicit_surface_rule(const std::vector<Polynomial> &level_sets, const Index which,
                                     const Labeling &label, const Axes &axes, const int degree)
   {
-    const Signs bit = Signs(1) << which;
+    
     SurfaceRule rule;
-    for (MonotoneBox &box : monotone_boxes(dividers_of(level_sets), axes, label, bit))
+    for (MonotoneBox &box : monotone_boxes(dividers_of(level_sets), axes, label, which))
     {
       const int d = box.direction;
       const std::vector<Divider> &functions = box.dividers.functions;
       const Polynomial &f =
         std::find_if(functions.begin(), functions.end(),
-                     [bit](const Divider &divider) { return divider.bit == bit; })
+                     [which](const Divider &divider) { return divider.number == which; })
           ->function;
       const SectorRule base = base_rule(box, axes, Integrand(degree));
       Lines lines(f, d);

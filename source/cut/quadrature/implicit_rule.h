@@ -1,9 +1,9 @@
 #pragma once
 
+#include "cut/quadrature/position.h"
+#include "cut/quadrature/signs.h"
 #include "cut/shapes/polynomial.h"
 
-#include <cstdint>
-#include <functional>
 #include <numeric>
 
 // Gauss rules on the parts into which level sets cut the box [-1, 1]^dim, by the method of R. Saye
@@ -13,14 +13,6 @@
 // without such a direction is divided.
 namespace SchwarzMG::internal
 {
-  /// Bit i is set where level set i is negative.
-  using Signs = std::uint32_t;
-
-  constexpr Index most_level_sets_in_cell = 16;
-
-  /// What lies where the level sets have these signs. Negative if that is of no interest.
-  using Labeling = std::function<Index(Signs)>;
-
   /// The directions that a rule spans.
   using Axes = std::array<bool, 3>;
 
@@ -54,6 +46,16 @@ namespace SchwarzMG::internal
     std::vector<Position> points, areas;
 
     Index size() const { return length(points); }
+
+    /// Adds some points of another rule, with their normals times `sign`.
+    void append(const SurfaceRule &other, const Range &range, const double sign)
+    {
+      points.insert(points.end(), other.points.begin() + range.begin,
+                    other.points.begin() + range.end);
+      areas.insert(areas.end(), other.areas.begin() + range.begin, other.areas.begin() + range.end);
+      for (Index p = size() - range.size(); p < size() && sign < 0; ++p)
+        areas[p] = moved({}, -1, areas[p]);
+    }
   };
 
   /// A rule whose points come in sectors, each of which is connected and has one label.

@@ -36,21 +36,44 @@ namespace SchwarzMG::internal
 
       /// With more functions than this, trying all their signs takes longer than it saves.
       static constexpr Index most_tried = 8;
+
+      /// The meetings of more functions than this would take longer than a division of their box,
+      /// after which each part has fewer.
+      static constexpr Index most_undivided = 16;
+
+      /// Where many surfaces pass through one point, no division helps. It ends at this share.
+      static constexpr double least_crowded_share = 1e-4;
     };
+
+    /// Drops the functions that the signs of the others have made idle. Returns whether too many
+    /// are left to try them.
+    bool drop_undeciding(Dividers &dividers, const Labeling &label)
+    {
+      std::vector<Divider> &functions = dividers.functions;
+      Signs unknown;
+      for (const Divider &divider : functions)
+        unknown.set(divider.number.value());
+      const Signs deciding = label.deciding(unknown, dividers.signs);
+      functions.erase(std::remove_if(functions.begin(), functions.end(),
+                                     [&](const Divider &divider)
+                                     { return !deciding[divider.number.value()]; }),
+                      functions.end());
+      return length(functions) > BoxThresholds::most_tried;
+    }
 
     /// Drops the functions whose sign changes no label. Returns whether anything is of interest.
     bool drop_idle(Dividers &dividers, const Labeling &label)
     {
       std::vector<Divider> &functions = dividers.functions;
-      if (!label || length(functions) > BoxThresholds::most_tried)
+      if (!label.of || (length(functions) > BoxThresholds::most_tried && drop_undeciding(dividers, label)))
         return true;
       std::vector<Index> labels(std::size_t(1) << functions.size());
       for (Index choice = 0; choice < length(labels); ++choice)
       {
         Signs signs = dividers.signs;
         for (Index i = 0; i < length(functions); ++i)
-          signs |= (choice >> i & 1) != 0 ? functions[i].bit : 0;
-        labels[choice] = label(signs);
+          signs.set(functions[i].number.value(), (choice >> i & 1) != 0);
+        labels[choice] = label.of(signs);
       }
       for (Index i = length(functions) - 1; i >= 0; --i)
       {
@@ -143,12 +166,12 @@ namespace SchwarzMG::internal
     class DirectionSearch
     {
     public:
-      DirectionSearch(MonotoneBox &box, const Axes &axes, const std::optional<Signs> surface)
+      DirectionSearch(MonotoneBox &box, const Axes &axes, const std::optional<Index> surface)
         : box(box), functions(box.dividers.functions), n_given(length(functions)), axes(axes),
           surface(surface)
       {
         for (const Divider &divider : functions)
-          slopes.push_back(slopes_of(divider.function, divider.bit == surface));
+          slopes.push_back(slopes_of(divider.function, surface && divider.number == surface));
       }
 
       /// Sets the box's direction and base. Returns false if it has to make do with a poor one.
@@ -208,7 +231,7 @@ namespace SchwarzMG::internal
       }
 
       /// A surface's rule has no points between the roots of the other functions.
-      bool splits_lines(const Index i) const { return !surface || functions[i].bit == surface; }
+      bool splits_lines(const Index i) const { return !surface || functions[i].number == surface; }
 
       /// It tells the direction across a thin plate, in which no slope keeps its sign.
       static double share_of_slopes(const Polynomial &function, const int d)
@@ -230,7 +253,7 @@ namespace SchwarzMG::internal
         for (Index i = 0; i < n_given && !surface; ++i)
           if (slopes[i].is_fold[d])
           {
-            functions.push_back({functions[i].function.derivative(d), 0});
+            functions.push_back({functions[i].function.derivative(d), std::nullopt});
             slopes.push_back(slopes_of(functions.back().function, false));
             ridge_of[length(functions) - 1] = i;
           }
@@ -282,8 +305,8 @@ namespace SchwarzMG::internal
 
       void add_to_base(const Polynomial &function)
       {
-        box.base.add(function, Signs(1) << box.base.functions.size() % (8 * sizeof(Signs)));
-        box.base.signs = 0;
+        box.base.add(function, length(box.base.functions));
+        box.base.signs = {};
       }
 
       MonotoneBox &box;
@@ -291,7 +314,7 @@ namespace SchwarzMG::internal
       const Index n_given;
       std::map<Index, Index> ridge_of;
       const Axes axes;
-      const std::optional<Signs> surface;
+      const std::optional<Index> surface;
       std::vector<Slopes> slopes;
       int fallback = 0;
     };
@@ -316,7 +339,7 @@ namespace SchwarzMG::internal
             half.centre[d] += half.half[d] * (range.lower + range.upper) / 2;
             half.half[d] *= (range.upper - range.lower) / 2;
             for (const Divider &divider : whole.dividers.functions)
-              half.dividers.add(divider.function.on(d, range), divider.bit);
+              half.dividers.add(divider.function.on(d, range), divider.number);
           }
         parts = std::move(halves);
       }
@@ -332,22 +355,22 @@ namespace SchwarzMG::internal
                  [&](const double t) { return std::abs(line(t)) < BoxThresholds::shallow_fold; });
   }
 
-  void Dividers::add(Polynomial function, const Signs bit)
+  void Dividers::add(Polynomial function, const std::optional<Index> number)
   {
     function.trim(BoxThresholds::round_off / 2);
     const Interval range = function.range();
     if ((range.lower < -BoxThresholds::round_off && range.upper > BoxThresholds::round_off) ||
         pinches(function))
-      functions.push_back({std::move(function), bit});
-    else if (range.lower + range.upper < 0)
-      signs |= bit;
+      functions.push_back({std::move(function), number});
+    else if (number && range.lower + range.upper < 0)
+      signs.set(*number);
   }
 
   std::vector<MonotoneBox> monotone_boxes(Dividers dividers, const Axes &axes,
-                                          const Labeling &label, const std::optional<Signs> surface)
+                                          const Labeling &label, const std::optional<Index> surface)
   {
     const bool is_line = std::count(axes.begin(), axes.end(), true) == 1;
-    const auto is_surface = [surface](const Divider &divider) { return divider.bit == surface; };
+    const auto is_surface = [surface](const Divider &divider) { return divider.number == surface; };
 
     std::vector<MonotoneBox> done, pending(1);
     pending[0].dividers = std::move(dividers);
@@ -360,6 +383,12 @@ namespace SchwarzMG::internal
         if (!drop_idle(box.dividers, label) ||
             (surface && std::none_of(functions.begin(), functions.end(), is_surface)))
           continue;
+        if (label.of && !is_line && length(functions) > BoxThresholds::most_undivided &&
+            box.share() > BoxThresholds::least_crowded_share)
+        {
+          divide(box, pending);
+          continue;
+        }
         box.direction = static_cast<int>(std::find(axes.begin(), axes.end(), true) - axes.begin());
         for (Index i = 0; is_line && i < length(functions); ++i)
           box.dividers.add_touches(functions[i].function, box.direction);

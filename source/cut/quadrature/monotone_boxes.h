@@ -12,20 +12,20 @@ namespace SchwarzMG::internal
   struct Divider
   {
     Polynomial function;
-    Signs bit;
+    std::optional<Index> number; ///< Its place in the Signs. A ridge has none.
   };
 
   /// Functions on some box, and the signs of those that have no root in it.
   struct Dividers
   {
     std::vector<Divider> functions;
-    Signs signs = 0;
+    Signs signs = {};
 
     /// Where the integrand has kinks besides. Only a box with one direction has any.
     std::vector<double> kinks = {};
 
     /// Keeps the function only if it may have a root.
-    void add(Polynomial function, Signs bit);
+    void add(Polynomial function, std::optional<Index> number);
 
     /// On a line, the domain may be pinched off where a function only touches 0.
     void add_touches(const Polynomial &function, int d);
@@ -52,5 +52,5 @@ namespace SchwarzMG::internal
   /// Without a `label`, all functions count. With a `surface`, only the boxes that it cuts are
   /// kept.
   std::vector<MonotoneBox> monotone_boxes(Dividers dividers, const Axes &axes,
-                                          const Labeling &label, std::optional<Signs> surface);
+                                          const Labeling &label, std::optional<Index> surface);
 } // namespace SchwarzMG::internal

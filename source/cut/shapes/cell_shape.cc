@@ -7,10 +7,10 @@ namespace SchwarzMG::internal
   namespace
   {
     /// 1 + the index of the first that holds, or 0.
-    int first_that_holds(const std::vector<CellShape::Part> &parts, const Signs signs)
+    int first_that_holds(const std::vector<CellShape::Part> &parts, const Signs &signs)
     {
       for (int p = 0; p < length(parts); ++p)
-        if (parts[p].inside.holds([signs](const Index i) { return (signs >> i & 1U) != 0; }))
+        if (parts[p].inside.holds([&signs](const Index i) { return signs[i]; }))
           return p + 1;
       return 0;
     }
@@ -26,20 +26,26 @@ namespace SchwarzMG::internal
   int CellShape::find_region(const Position &x, const double slack,
                              const Predicate &is_wanted) const
   {
-    Signs signs = 0, doubtful = 0;
+    constexpr Index most_doubtful = 12; // Each doubles the cases.
+    Signs signs;
+    std::vector<Index> doubtful;
     for (Index i = 0; i < length(level_sets); ++i)
     {
       const double value = level_sets[i](x);
-      signs |= Signs(value < 0) << i;
-      doubtful |= Signs(std::abs(value) <= slack) << i;
+      signs.set(i, value < 0);
+      if (std::abs(value) <= slack && length(doubtful) < most_doubtful)
+        doubtful.push_back(i);
     }
-    for (Signs flipped = 0;; flipped = (flipped - doubtful) & doubtful)
+    for (Index choice = 0; choice < Index(1) << doubtful.size(); ++choice)
     {
-      if (const int region = region_at(signs ^ flipped); is_wanted(region))
+      Signs flipped = signs;
+      for (Index i = 0; i < length(doubtful); ++i)
+        if ((choice >> i & 1) != 0)
+          flipped.flip(doubtful[i]);
+      if (const int region = region_at(flipped); is_wanted(region))
         return region;
-      if (flipped == doubtful)
-        return -1;
     }
+    return -1;
   }
 
   std::vector<Polynomial> CellShape::along_line(const Position &a, const Position &b) const
@@ -110,30 +116,63 @@ namespace SchwarzMG::internal
 
   Signs CellShape::signs_at(const Position &x) const
   {
-    Signs signs = 0;
+    Signs signs;
     for (Index i = 0; i < length(level_sets); ++i)
-      signs |= Signs(level_sets[i](x) < 0) << i;
+      signs.set(i, level_sets[i](x) < 0);
     return signs;
   }
 
-  int CellShape::solid_at(const Signs signs) const
+  int CellShape::solid_at(const Signs &signs) const
   {
     const int place = first_that_holds(solids, signs);
     return place == 0 ? 0 : solids[place - 1].number;
   }
 
-  int CellShape::region_at(const Signs signs) const
+  int CellShape::region_at(const Signs &signs) const
   {
     const auto n_places = static_cast<int>(materials.size() + 1);
     return solid_at(signs) > 0
              ? -1
-             : first_that_holds(materials, signs) + n_places * static_cast<int>(signs & seams);
+             : first_that_holds(materials, signs) + n_places * static_cast<int>(signs.mask() & seams);
   }
 
   int CellShape::material_of(const int region) const
   {
     const Index place = region % (length(materials) + 1);
     return region < 0 ? -1 : place == 0 ? 0 : materials[place - 1].number;
+  }
+
+  Index CellShape::body_code(const Signs &signs) const
+  {
+    const int solid = solid_at(signs);
+    return solid > 0 ? 2 * solid + 1 : 2 * region_at(signs);
+  }
+
+  Index CellShape::pair_code(const Signs &signs, const CellShape &other,
+                             const Signs &other_signs) const
+  {
+    return body_code(signs) << std::numeric_limits<int>::digits | other.body_code(other_signs);
+  }
+
+  Signs CellShape::deciding(const Signs &unknown, const Signs &signs) const
+  {
+    Signs result;
+    for (const Part &solid : solids)
+      if (solid.inside.find_deciding(unknown, signs, result).value_or(false))
+        return result;
+    for (Index i = 0; i < most_surfaces_with_seams && seams != 0; ++i)
+      if ((seams >> i & 1U) != 0 && unknown[i])
+        result.set(i);
+    for (const Part &material : materials)
+      if (material.inside.find_deciding(unknown, signs, result).value_or(false))
+        break;
+    return result;
+  }
+
+  Labeling CellShape::labeling() const
+  {
+    return {[this](const Signs &signs) { return body_code(signs); },
+            [this](const Signs &unknown, const Signs &signs) { return deciding(unknown, signs); }};
   }
 
   bool CellShape::is_on_surface(const Position &x, const double slack) const
@@ -225,7 +264,7 @@ namespace SchwarzMG::internal
       return is_sound ? static_cast<Index>(*numbers++) : least;
     };
     CellShape result;
-    for (Index left = take(0, most_level_sets_in_cell); left > 0 && is_sound; --left)
+    for (Index left = take(0, end - numbers); left > 0 && is_sound; --left)
     {
       const Index3 shape = {take(1, most_coefficients), take(1, most_coefficients),
                             take(1, most_coefficients)};
@@ -235,7 +274,7 @@ namespace SchwarzMG::internal
       numbers += product(shape);
     }
     // Far more than a cell has, and few enough for the stack and for the numbers of regions.
-    constexpr Index most_nodes = 20000, most_parts = 1000;
+    constexpr Index most_nodes = 20000, most_parts = 10000;
     for (std::vector<Part> *parts : {&result.solids, &result.materials})
       for (Index left = take(0, most_parts); left > 0 && is_sound; --left)
       {
@@ -248,7 +287,7 @@ namespace SchwarzMG::internal
         parts->push_back({number, Logic(std::move(nodes))});
         is_sound = is_sound && parts->back().inside.is_tree_over(length(result.level_sets));
       }
-    result.seams = take(0, (Index(1) << result.level_sets.size()) - 1);
+    result.seams = take(0, (Index(1) << std::min(result.n_surfaces(), most_surfaces_with_seams)) - 1);
     return is_sound ? std::optional(std::move(result)) : std::nullopt;
   }
 } // namespace SchwarzMG::internal

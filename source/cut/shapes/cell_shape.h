@@ -1,9 +1,9 @@
 #pragma once
 
-#include "cut/quadrature/implicit_rule.h"
+#include "cut/shapes/face_rule.h"
 #include "cut/shapes/logic.h"
 
-#include <cmath>
+
 
 namespace SchwarzMG::internal
 {
@@ -37,6 +37,9 @@ namespace SchwarzMG::internal
     int number; ///< 1 + its index.
   };
 
+  /// One bit for each of the first surfaces of a cell.
+  using SeamBits = std::uint32_t;
+
   /// A point of the rule of a surface.
   struct SurfacePoint
   {
@@ -51,7 +54,8 @@ namespace SchwarzMG::internal
   /// A connected part of the face between two cells, with one thing on each side of it.
   struct FaceSector
   {
-    PointRule rule;             ///< Its points have the coordinate 0 across the face.
+    FaceRule rule;  ///< It lies at the coordinate 0 across the face, and its normal is positive.
+    Position inner_point;
     std::array<Signs, 2> sides; ///< In the lower and in the upper cell.
   };
 
@@ -79,7 +83,8 @@ namespace SchwarzMG::internal
    * A material may bend around an edge, and so lie on both sides of the surfaces that meet there.
    * One polynomial for all of it would miss the singularity at the edge, the kink of u where thin
    * channels meet, and the jump across a thin plate. So those surfaces are continued beyond the
-   * edge as *seams*, which divide each material into *regions*.
+   * edge as *seams*, which divide each material into *regions*. Their number would soon explode, so a
+   * cell with very many surfaces has no seams, and a material of balls has *grains* instead.
    */
   class CellShape
   {
@@ -97,7 +102,18 @@ namespace SchwarzMG::internal
       materials; ///< The first that holds wins, and a solid over a material.
 
     /// The bits of the surfaces that have seams.
-    Signs seams = 0;
+    SeamBits seams = 0;
+
+    /**
+     * If all bodies are unions of balls in 3D, this splits each material into several parts with the
+     * same number. Balls that overlap deeply stay together, so only a narrow neck becomes a seam.
+     */
+    void divide_into_grains();
+
+    bool may_need_seams() const
+    {
+      return !has_grains && n_surfaces() > 1 && n_surfaces() <= most_surfaces_with_seams;
+    }
 
     /// Its bit is set where the level set is negative.
     void add_surface(Polynomial level_set) { level_sets.push_back(std::move(level_set)); }
@@ -111,14 +127,24 @@ namespace SchwarzMG::internal
     Signs signs_at(const Position &x) const;
 
     /// 0 where there is none.
-    int solid_at(Signs signs) const;
+    int solid_at(const Signs &signs) const;
 
     /// 0 in the rest of the box, and -1 in a solid.
-    int material_at(const Signs signs) const { return material_of(region_at(signs)); }
+    int material_at(const Signs &signs) const { return material_of(region_at(signs)); }
 
     /// A different number for each region of this cell, and -1 in a solid.
-    int region_at(Signs signs) const;
+    int region_at(const Signs &signs) const;
     int material_of(int region) const;
+
+    /// A different number for each pair of what lies at a point of this cell and of another. A
+    /// solid counts with its number.
+    Index pair_code(const Signs &signs, const CellShape &other, const Signs &other_signs) const;
+
+    /// Its labels are different for each solid and each region.
+    Labeling labeling() const;
+
+    /// Its surfaces in 3D, if they are all round.
+    std::optional<Spheres> spheres() const { return Spheres::of(level_sets, {true, true, true}); }
 
     /// The region at a point. In a solid it is that of a point within `slack`, if there is one.
     int region_near(const Position &x, double slack) const;
@@ -171,8 +197,13 @@ namespace SchwarzMG::internal
     static std::optional<CellShape> read_from(const double *&numbers, const double *end);
 
   private:
+    static constexpr Index most_surfaces_with_seams = 16;
+
+    /// As in a Labeling.
+    Signs deciding(const Signs &unknown, const Signs &signs) const;
+
     /// A different number for each solid and each region. Those of solids are odd.
-    Index body_code(Signs signs) const;
+    Index body_code(const Signs &signs) const;
 
     std::vector<Polynomial> along_line(const Position &a, const Position &b) const;
 
@@ -185,21 +216,7 @@ namespace SchwarzMG::internal
     int find_region(const Position &x, double slack, const Predicate &is_wanted) const;
 
     std::vector<Polynomial> level_sets;
+    bool has_grains = false;
   };
 
-  inline double dot(const Position &a, const Position &b)
-  {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-  }
-
-  inline double norm(const Position &a)
-  {
-    return std::sqrt(dot(a, a));
-  }
-
-  /// a + factor * b
-  inline Position moved(const Position &a, const double factor, const Position &b)
-  {
-    return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
-  }
-} // namespace SchwarzMG::internal
+  } // namespace SchwarzMG::internal

@@ -33,7 +33,7 @@ namespace SchwarzMG::internal
                          if (((order[0] > order[1]) != (order[0] > order[2])) !=
                              (order[1] > order[2]))
                            std::swap(corners[0], corners[1]);
-                         result.simplices.push_back({corners, 0});
+                         result.simplices.push_back({corners, {}});
                        } while (std::next_permutation(order.begin(), order.begin() + dim));
                      });
       return result;
@@ -50,7 +50,7 @@ namespace SchwarzMG::internal
           values.push_back(std::abs(f(x)) <= ShapeThresholds::coincident ? 0 : f(x));
       }
 
-      void add(Clipping::Simplex simplex, const Signs bit, std::vector<Clipping::Simplex> &result)
+      void add(Clipping::Simplex simplex, const Index surface, std::vector<Clipping::Simplex> &result)
       {
         // The lowest edge comes first, so that neighbours divide their face alike.
         std::array<Index, 4> &corners = simplex.corners;
@@ -65,13 +65,13 @@ namespace SchwarzMG::internal
               edge = std::min(edge.value_or(ends), ends);
         }
         if (!edge)
-          return result.push_back({corners, simplex.signs | (sum < 0 ? bit : 0)});
+          return result.push_back({corners, simplex.signs.with(surface, sum < 0)});
         const Index middle = root_on(*edge);
         for (const Index replaced : {edge->first, edge->second})
         {
           Clipping::Simplex half = simplex;
           std::replace(half.corners.begin(), half.corners.begin() + dim + 1, replaced, middle);
-          add(half, bit, result);
+          add(half, surface, result);
         }
       }
 
@@ -111,7 +111,7 @@ namespace SchwarzMG::internal
     {
       Splitter splitter(level_sets[i], dim, result.points);
       for (const Clipping::Simplex &simplex : std::exchange(simplices, {}))
-        splitter.add(simplex, Signs(1) << i, simplices);
+        splitter.add(simplex, i, simplices);
     }
     simplices.erase(std::remove_if(simplices.begin(), simplices.end(),
                                    [&](const Clipping::Simplex &simplex)

@@ -1,5 +1,7 @@
 #include "cut/shapes/logic.h"
 
+#include <boost/container/small_vector.hpp>
+
 namespace SchwarzMG::internal
 {
   Logic operator!(Logic a)
@@ -36,6 +38,46 @@ namespace SchwarzMG::internal
         signs[second] = signs[n];
     }
     return result;
+  }
+
+  std::optional<bool> Logic::find_deciding(const Signs &unknown, const Signs &signs,
+                                           Signs &deciding) const
+  {
+    // In this order, `both` is the least of two values and `either` the largest.
+    enum Truth : char
+    {
+      no,
+      open,
+      yes
+    };
+    boost::container::small_vector<Truth, 128> values(list.size());
+    for (Index n = 0; n < length(list); ++n)
+    {
+      const auto [operation, first, second] = list[n];
+      values[n] = operation == Operation::negative   ? (unknown[first] ? open
+                                                        : signs[first] ? yes
+                                                                       : no)
+                  : operation == Operation::either   ? std::max(values[first], values[second])
+                  : operation == Operation::both     ? std::min(values[first], values[second])
+                  : operation == Operation::opposite ? static_cast<Truth>(yes - values[first])
+                  : operation == Operation::always   ? yes
+                                                     : no;
+    }
+    if (values.back() != open)
+      return values.back() == yes;
+
+    // What stands below a node with a value does not count.
+    for (Index n = length(list) - 1; n >= 0; --n)
+    {
+      const auto [operation, first, second] = list[n];
+      if (operation == Operation::negative && values[n] == open)
+        deciding.set(first);
+      if (operation >= Operation::opposite && values[n] != open)
+        values[first] = no;
+      if (operation >= Operation::both && values[n] != open)
+        values[second] = no;
+    }
+    return std::nullopt;
   }
 
   bool Logic::is_tree_over(const Index n_level_sets) const

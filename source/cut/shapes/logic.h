@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/index.h"
+#include "cut/quadrature/signs.h"
 
 #include <map>
 #include <optional>
@@ -88,6 +88,13 @@ namespace SchwarzMG::internal
       const std::optional<bool> known = reduce(length(list) - 1, is_negative, rest);
       return known ? constant(*known) : Logic(std::move(rest));
     }
+
+    /**
+     * Adds to `deciding` those of the `unknown` level sets that would be left of it, if the others
+     * had these signs. Returns its value if none would be.
+     */
+    std::optional<bool> find_deciding(const Signs &unknown, const Signs &signs,
+                                      Signs &deciding) const;
 
     /// Calls `visit` with a reference to the number of each level set that it mentions.
     template <typename Visitor>

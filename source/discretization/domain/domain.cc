@@ -3,7 +3,7 @@
 #include "base/machine/free_memory.h"
 #include "base/strings.h"
 #include "base/text.h"
-#include "discretization/shapes/cell_fits.h"
+
 
 #include <set>
 #include <utility>
@@ -89,7 +89,7 @@ namespace SchwarzMG::internal
     }
 
     /// Those of the solids with the materials in them.
-    CellShapes joint_shapes(const Grid &grid, const Contents &contents)
+    CellShapes joint_shapes(const Contents &contents)
     {
       const Bodies &solids = *contents.solids, &materials = *contents.materials;
       CellShapes shapes = solids.shapes;
@@ -102,12 +102,7 @@ namespace SchwarzMG::internal
         if (const auto own = materials.shapes.find(cell); own == materials.shapes.end())
           shape.add_materials(CellShape::uniform(0, *materials.cells[cell]));
         else
-        {
-          shape.add_materials(own->second);
-          const Bodies::Entry &top = materials.list[shape.materials[0].number - 1];
-          check_intricacy(shape, grid, materials.partition.on_whole_axes(cell),
-                          top.shape_name.value_or(top.name), Argument::materials);
-        }
+        shape.add_materials(own->second);
       return shapes;
     }
 
@@ -191,7 +186,7 @@ namespace SchwarzMG::internal
 
     const Communicator &communicator = partition.communicator();
     CellShapes shapes;
-    communicator.collectively([&] { shapes = joint_shapes(grid, contents); });
+    communicator.collectively([&] { shapes = joint_shapes(contents); });
     check_piece_memory(grid.dim, element, length(shapes) + length(contents.materials->shapes),
                        communicator);
     auto pieces = std::make_shared<const PieceMesh>(

@@ -79,10 +79,10 @@ namespace SchwarzMG::internal
         const CellShape lower = shape_of(cell), upper = shape_of(next);
         if (!may_meet(lower, upper))
           return;
-        for (const auto &[rule, sides] : CellShape::divide_face(
+        for (auto &[rule, xi, sides] : CellShape::divide_face(
                lower, upper, d, CellShape::FacePart::between_solids, grid.dim, rule_degree))
         {
-          Position xi = rule.points[0];
+          
           xi[d] = 1;
           note(lower.solid_at(sides[0]), upper.solid_at(sides[1]), cell, xi);
         }

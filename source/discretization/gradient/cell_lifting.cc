@@ -98,8 +98,7 @@ namespace SchwarzMG::internal
       {
         for (Index i = 0; i < length(places); ++i)
           on_coupling[i] = sign * area(places[i]) * faces[places[i]];
-        std::get<PackedBlocks<double>>(coefficients->pieces->face_values)
-          .Tvmult_add(c, modes[piece], on_coupling.data());
+        coefficients->pieces->add_face_loads<double>(c, on_coupling.data(), modes[piece]);
       });
   }
 
@@ -151,8 +150,7 @@ namespace SchwarzMG::internal
     for_each_coupling(
       [&](const Index c, const double sign, const Index piece)
       {
-        std::get<PackedBlocks<double>>(coefficients->pieces->face_values)
-          .vmult_add(c, on_coupling.data(), modes[piece]);
+        coefficients->pieces->find_face_values<double>(c, modes[piece], on_coupling);
         for (Index i = 0; i < length(places); ++i)
           add_jump(places[i], -sign * on_coupling[i]);
       });

@@ -21,7 +21,8 @@ namespace SchwarzMG::internal
     Block volume_block(const PieceBasis &basis, const int d)
     {
       Block block(basis.size(), basis.size());
-      block.add(basis.volume(), basis.derivative(d));
+      const Block derivative = basis.derivative(d);
+      add_multiple(block[0], basis.volume(), derivative[0], derivative.n_rows() * block.stride());
       return block;
     }
 
@@ -93,6 +94,7 @@ namespace SchwarzMG::internal
   auto PieceLifting::inner_blocks(const Index f) const -> FaceBlocks
   {
     const InnerFace &face = mesh.inner_faces[f];
+    const SurfaceRule rule = face.rule.full();
     FaceBlocks sums;
     Block scaled;
     forms().for_each_inner_stretch(
@@ -109,7 +111,7 @@ namespace SchwarzMG::internal
             for (Index p = 0; p < length(points); ++p)
               add_multiple(scaled[p],
                            tables[0].weights[p] * points[p].shares[side] *
-                             normal_part(face.rule.areas[first + p], d),
+                             normal_part(rule.areas[first + p], d),
                            tables[side].values[p], n_lifted);
             for (int of_v = 0; of_v < 2; ++of_v)
             {
@@ -146,7 +148,8 @@ namespace SchwarzMG::internal
     if (part_of(f).type == WallType::neumann)
       return sums;
     const OuterFace &face = mesh.outer_faces[f];
-    Block values(face.rule.size(), n), scaled;
+    const SurfaceRule rule = face.rule.full();
+    Block values(rule.size(), n), scaled;
     std::vector<double> weights;
     forms().for_each_point(
       f,
@@ -160,7 +163,7 @@ namespace SchwarzMG::internal
       scaled.reinit(values.n_rows(), n_lifted);
       for (Index p = 0; p < values.n_rows(); ++p)
       {
-        add_multiple(scaled[p], -weights[p] * normal_part(face.rule.areas[p], d), values[p],
+        add_multiple(scaled[p], -weights[p] * normal_part(rule.areas[p], d), values[p],
                      n_lifted);
         add_multiple(components[d].outflows[f], -1, scaled[p], n_lifted);
       }
@@ -215,6 +218,7 @@ namespace SchwarzMG::internal
     if (of_u == 0 && given.empty())
       return {};
     const InnerFace &face = mesh.inner_faces[f];
+    const SurfaceRule rule = face.rule.full();
     Block sums(2 * Index(space.dim), n_lifted);
     forms().for_each_inner_stretch(
       f,
@@ -232,7 +236,7 @@ namespace SchwarzMG::internal
             for (int side = 0; side < 2 && face.d.value_or(d) == d; ++side)
               add_multiple(sums[space.dim * side + d],
                            -jump * tables[0].weights[p] * points[p].shares[side] *
-                             normal_part(face.rule.areas[first + p], d),
+                             normal_part(rule.areas[first + p], d),
                            tables[side].values[p], n_lifted);
         }
       });
@@ -245,6 +249,7 @@ namespace SchwarzMG::internal
     if (part_of(f).type == WallType::neumann || (of_u == 0 && given.empty()))
       return {};
     const OuterFace &face = mesh.outer_faces[f];
+    const SurfaceRule rule = face.rule.full();
     Block sums(space.dim, n_lifted);
     forms().for_each_point(
       f,
@@ -254,7 +259,7 @@ namespace SchwarzMG::internal
           of_u * point.flux_share * std::inner_product(values, values + n, modes[face.piece], 0.) -
           (given.empty() ? 0 : point.flux_load * given[p]);
         for (int d = 0; d < space.dim; ++d)
-          add_multiple(sums[d], -jump * point.weight * normal_part(face.rule.areas[p], d), values,
+          add_multiple(sums[d], -jump * point.weight * normal_part(rule.areas[p], d), values,
                        n_lifted);
       });
     return sums;

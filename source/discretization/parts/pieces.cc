@@ -111,12 +111,20 @@ namespace SchwarzMG::internal
       void sample(const Sampler &function, Inset /*inset*/, const Checks checks,
                   Field<double> &field) const override
       {
-        std::vector<PiecePoints> places(pieces.n_own);
+        // A constant needs no nodes.
+        const Index n = pieces.n_modes();
+        std::vector<PiecePoints> places;
         for (Index p = 0; p < pieces.n_own; ++p)
-          places[p] = {p, &pieces.pieces[p].basis.nodes()};
+          if (const std::optional<double> value = function.branch_in(p).constant())
+            std::fill_n(&field[mesh.piece_offset(p)], n, *value);
+          else
+            places.push_back({p, nullptr});
+        run_tasks(length(places), cost_of_piece, [&](const Index i)
+                  { places[i].points = &pieces.pieces[places[i].piece].basis.nodes(); });
         const std::vector<double> values =
           sample_in_pieces(pieces, mesh.nodes, function, places, checks);
-        std::copy(values.begin(), values.end(), field.data() + mesh.piece_offset(0));
+        for (Index i = 0; i < length(places); ++i)
+          std::copy_n(&values[i * n], n, &field[mesh.piece_offset(places[i].piece)]);
       }
 
       void from_nodes(Field<double> &field) const override

@@ -9,10 +9,9 @@ namespace SchwarzMG::internal
   class ClusterInverses<Number>::Builder
   {
   public:
-    Builder(ClusterInverses &result, const PieceMatrix &matrix, const Index level_degree,
-            const std::function<Block(Index)> &diagonal)
+    Builder(ClusterInverses &result, const PieceMatrix &matrix, const std::function<Block(Index)> &diagonal)
       : result(result), clusters(result.clusters), matrix(matrix),
-        form(matrix.forms->of_level(level_degree)), diagonal(diagonal), n(matrix.n_modes),
+         diagonal(diagonal), n(matrix.n_modes),
         n_rows(length(clusters.pieces)), parts(clusters.clusters.size())
     {
     }
@@ -51,7 +50,11 @@ namespace SchwarzMG::internal
           result.entries.push_back({rows[node], rows[pivot]});
         result.entries_of.push_back({first, length(result.entries)});
       }
-      result.blocks = {length(result.entries), n, n};
+      std::array<Index, 2> counts = {};
+      for (const auto &[node, pivot] : result.entries)
+        result.places.push_back(counts[node == pivot ? 0 : 1]++);
+      result.pivots = {counts[0], n};
+      result.blocks = {counts[1], n, n};
       result.loads.reinit(n_rows, n);
       result.solutions.reinit(n_rows, n);
 
@@ -64,9 +67,7 @@ namespace SchwarzMG::internal
                   for_each_link(c, [&](const Index row, const Index column, const auto &block)
                                 { graph.add_link(row, column, block()); });
                   orders[c].factorize(std::move(graph), shift,
-                                      [&](const Index e, const Block &block) {
-                                        result.blocks.set(result.entries_of[c].begin + e, block);
-                                      });
+                                      [&](const Index e, const Block &block) { store(result.entries_of[c].begin + e, block); });
                 });
     }
 
@@ -80,15 +81,23 @@ namespace SchwarzMG::internal
       std::vector<std::tuple<double, double, Block>> links;
     };
 
+    void store(const Index entry, const Block &block)
+    {
+      if (result.entries[entry].node == result.entries[entry].pivot)
+        result.pivots.set(result.places[entry], block);
+      else
+        result.blocks.set(result.places[entry], block);
+    }
+
     /// Visits the links in a cluster that have an own piece as their first.
     template <typename Visitor>
     void for_each_own_link(const PieceClusters::Cluster &cluster, const Visitor &visit) const
     {
       for (Index m = cluster.members.begin; m < cluster.members.end; ++m)
-        for (const PieceMatrix::Link &link : matrix.links[clusters.pieces[m]])
-          if (const Index piece = clusters.pieces[m];
-              !link.is_transposed && clusters.labels[link.other] == clusters.labels[piece])
-            visit(clusters.numbers[piece], clusters.numbers[link.other], link.face);
+        for (const auto &[face, side] : matrix.forms->sides[clusters.pieces[m]])
+          if (const auto [piece, other] = matrix.forms->space.pieces().inner_faces[face].pieces;
+              side == 0 && other != piece && clusters.labels[other] == clusters.labels[piece])
+            visit(clusters.numbers[piece], clusters.numbers[other], face);
     }
 
     /// Calls `visit(node, node, a function that gives the block)` for all links of a cluster.
@@ -98,7 +107,7 @@ namespace SchwarzMG::internal
       const std::map<double, Index> &nodes = parts[c].nodes;
       for_each_own_link(
         clusters.clusters[c], [&](const double row, const double column, const Index face)
-        { visit(nodes.at(row), nodes.at(column), [&] { return form.links.get(face); }); });
+        { visit(nodes.at(row), nodes.at(column), [&] { return matrix.link_block(face); }); });
       for (const auto &link : parts[c].links)
         visit(nodes.at(std::get<0>(link)), nodes.at(std::get<1>(link)),
               [&] { return std::get<2>(link); });
@@ -126,7 +135,7 @@ namespace SchwarzMG::internal
         put(clusters.numbers[clusters.pieces[m]], clusters.numbers[clusters.pieces[m]],
             diagonal(clusters.pieces[m]));
       for_each_own_link(cluster, [&](const double row, const double column, const Index face)
-                        { put(row, column, form.links.get(face)); });
+                        { put(row, column, matrix.link_block(face)); });
       numbers.push_back(-1);
     }
 
@@ -172,7 +181,7 @@ namespace SchwarzMG::internal
     ClusterInverses &result;
     const PieceClusters &clusters;
     const PieceMatrix &matrix;
-    const PieceForm &form;
+    
     const std::function<Block(Index)> &diagonal;
     const Index n;
     Index n_rows;
@@ -180,28 +189,32 @@ namespace SchwarzMG::internal
   };
 
   template <typename Number>
-  ClusterInverses<Number>::ClusterInverses(const PieceMatrix &matrix, const Index level_degree,
-                                           const PieceClusters &clusters,
+  ClusterInverses<Number>::ClusterInverses(const PieceMatrix &matrix, const PieceClusters &clusters,
                                            const std::function<Block(Index)> &diagonal)
     : communicator(matrix.forms->space.communicator()), clusters(clusters)
   {
-    Builder builder(*this, matrix, level_degree, diagonal);
+    Builder builder(*this, matrix, diagonal);
     builder.share_blocks();
     communicator.collectively([&] { builder.factorize(); });
   }
 
   template <typename Number>
   void ClusterInverses<Number>::solve(const Index colour, const Index cost,
-                                      const std::function<void(Index, Block &)> &load)
+                                      const std::function<void(Index, Block &)> &load, const std::function<void(Index)> &finish)
   {
     const Range &range = clusters.colours[colour];
+    const auto complete = [&](const Index c)
+    {
+      solve_cluster(c);
+      finish(c);
+    };
     const auto is_shared = [&](const Index c) { return !clusters.clusters[c].partners.empty(); };
     for_each_in_parallel(range.size(), cost,
                          [&](const Index i)
                          {
                            load(range.begin + i, loads);
                            if (!is_shared(range.begin + i))
-                             solve_cluster(range.begin + i);
+                             complete(range.begin + i);
                          });
     if (exchanges[colour].is_empty())
       return;
@@ -210,7 +223,7 @@ namespace SchwarzMG::internal
                          [&](const Index i)
                          {
                            if (is_shared(range.begin + i))
-                             solve_cluster(range.begin + i);
+                             complete(range.begin + i);
                          });
   }
 
@@ -222,13 +235,13 @@ namespace SchwarzMG::internal
       if (const auto [node, pivot] = entries[e]; node == pivot)
       {
         std::fill(solutions[pivot], solutions[pivot + 1], 0.);
-        blocks.Tvmult_add(e, solutions[pivot], loads[pivot]);
+        pivots.vmult_add(places[e], solutions[pivot], loads[pivot]);
       }
       else
-        blocks.vmult_add(e, loads[node], loads[pivot]);
+        blocks.vmult_add(places[e], loads[node], loads[pivot]);
     for (Index e = own.end - 1; e >= own.begin; --e)
       if (const auto [node, pivot] = entries[e]; node != pivot)
-        blocks.Tvmult_add(e, solutions[pivot], solutions[node]);
+        blocks.Tvmult_add(places[e], solutions[pivot], solutions[node]);
   }
 
   template class ClusterInverses<float>;

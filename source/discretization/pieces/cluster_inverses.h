@@ -2,6 +2,7 @@
 
 #include "discretization/pieces/piece_clusters.h"
 #include "kernels/dense/block_elimination.h"
+#include "kernels/dense/symmetric_blocks.h"
 
 namespace SchwarzMG::internal
 {
@@ -17,20 +18,22 @@ namespace SchwarzMG::internal
   public:
     /// `diagonal(own piece)` gives its block, and the others are the links of the matrix. The
     /// clusters must outlive this. Collective.
-    ClusterInverses(const PieceMatrix &matrix, Index level_degree, const PieceClusters &clusters,
+    ClusterInverses(const PieceMatrix &matrix, const PieceClusters &clusters,
                     const std::function<Block(Index)> &diagonal);
 
     /**
      * For each cluster of a colour, calls `load(cluster, loads)` to fill in the rows of its own
-     * pieces, and solves for them. That runs on all threads, where `cost` is per cluster.
+     * pieces, solves for them, and calls `finish(cluster)`. That runs on all threads, where `cost` is
+     * per cluster.
      * Collective.
      */
-    void solve(Index colour, Index cost, const std::function<void(Index, Block &)> &load);
+    void solve(Index colour, Index cost, const std::function<void(Index, Block &)> &load,
+ const std::function<void(Index)> &finish);
 
     /// Of an own piece, after the solve of its colour.
     const double *solution(const Index piece) const { return solutions[piece]; }
 
-    Index n_entries() const { return blocks.n_entries(); }
+    Index n_entries() const { return pivots.n_entries() + blocks.n_entries(); }
 
   private:
     class Builder;
@@ -43,7 +46,9 @@ namespace SchwarzMG::internal
     /// The nodes of the entries are rows: the own pieces, and then those of other ranks.
     std::vector<BlockElimination::Entry> entries;
     std::vector<Range> entries_of; ///< [cluster]
-    PackedBlocks<Number> blocks;   ///< [entry]
+    std::vector<Index> places;     ///< [entry]: among the pivots, or among the other blocks.
+    SymmetricBlocks<Number> pivots;
+    PackedBlocks<Number> blocks;
     Block loads, solutions;
     std::vector<Exchange> exchanges; ///< [colour], of the rows of `loads`.
   };

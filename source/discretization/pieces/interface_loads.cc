@@ -77,6 +77,7 @@ namespace SchwarzMG::internal
       if (data.jumps[f].empty())
         continue;
       const InnerFace &face = forms.space.pieces().inner_faces[f];
+      const SurfaceRule rule = face.rule.full();
       forms.for_each_inner_stretch(
         f,
         [&](const Index first, const std::vector<InnerPoint> &terms,
@@ -86,7 +87,7 @@ namespace SchwarzMG::internal
           {
             const double jump = data.jumps[f][first + p] * tables[0].weights[p],
                          source = data.sources[f][first + p] * tables[0].weights[p] *
-                                  forms.load_unit(face.pieces[0], face.rule.areas[first + p]) /
+                                  forms.load_unit(face.pieces[0], rule.areas[first + p]) /
                                   forms.ties.easings[f];
             for (int side = 0; side < 2; ++side)
             {

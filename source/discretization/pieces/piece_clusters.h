@@ -2,7 +2,7 @@
 
 #include "cut/pieces/piece_mesh.h"
 
-#include <boost/range/iterator_range_core.hpp>
+
 
 namespace SchwarzMG::internal
 {
@@ -34,16 +34,7 @@ namespace SchwarzMG::internal
     /// The own pieces, in the order of their clusters.
     std::vector<Index> pieces;
 
-    /// Those of one colour.
-    boost::iterator_range<const Index *> pieces_of(const Index colour) const
-    {
-      const auto start = [this](const Index cluster)
-      {
-        return pieces.data() +
-               (cluster < length(clusters) ? clusters[cluster].members.begin : length(pieces));
-      };
-      return {start(colours[colour].begin), start(colours[colour].end)};
-    }
+    
 
     // These are per piece and ghost. All ranks agree on them.
     std::vector<double> numbers; ///< Its own number among the pieces of all ranks.

@@ -1,19 +1,34 @@
 #pragma once
 
+#include "discretization/pieces/face_traces.h"
 #include "discretization/pieces/piece_clusters.h"
-#include "discretization/pieces/piece_medium.h"
 #include "discretization/pieces/piece_ties.h"
 #include "discretization/space/face_terms.h"
+#include "kernels/dense/symmetric_blocks.h"
 
 #include <map>
 
 namespace SchwarzMG::internal
 {
+  /**
+   * The terms of a face between two cells. With the FaceTraces t and f of the values and the fluxes
+   * on its two sides, the jump j = t₀ - t₁ and the mean flux q = Σ flux_weights f, its energy is
+   * penalty j·j - 2 j·q.
+   */
+  struct TraceWeights
+  {
+    double penalty;
+    std::array<double, 2> flux_weights;
+  };
+
   /// The part of the bilinear form that has only pieces in it, without λ, for one degree of theirs.
   struct PieceForm
   {
-    PackedBlocks<double> diagonal; ///< [own piece]
-    PackedBlocks<double> links;    ///< [inner face], with the rows of its first piece.
+    SymmetricBlocks<double> diagonal;  ///< [own piece], without the faces between cells.
+    std::vector<TraceWeights> weights; ///< [inner face], for those.
+
+    /// For the faces inside cells, by PieceForms::link_numbers, with the rows of the first piece.
+    PackedBlocks<double> links;
 
     /// [own piece][mode]: the first row of the diagonal block without the outer faces.
     Block inner_rows;
@@ -66,6 +81,18 @@ namespace SchwarzMG::internal
 
     const Space &space; ///< Of the finest level.
     const PieceMedium medium;
+    FaceTraces traces;
+
+    /// An inner face as one of its pieces sees it.
+    struct Side
+    {
+      Index face;
+      int side;
+    };
+    std::vector<std::vector<Side>> sides; ///< [piece]
+
+    /// [inner face]: its place among those that lie inside cells.
+    std::vector<Index> link_numbers;
 
     /// [inner face][side]: the factor of K G, which is 1 but at a mouth.
     std::vector<std::array<double, 2>> mouths;
@@ -79,7 +106,8 @@ namespace SchwarzMG::internal
       return levels.at(std::min<Index>(degree, space.pieces().degree)).form;
     }
 
-    /// [own piece]: its mass matrix with the shape of λ. Empty if λ is constant.
+    /// [own piece]: its mass matrix with the shape of λ, of which there is just the first entry if
+    /// λ is constant in the piece. The list is empty if λ is constant everywhere.
     std::vector<Block> reaction_masses;
 
     /// [own piece]: the integral of the penalty where u is fixed.
@@ -114,7 +142,6 @@ namespace SchwarzMG::internal
     struct Level
     {
       std::vector<double> trace_constants; ///< [piece]
-      std::vector<Block> diagonal;         ///< Until it is complete, and goes into the form.
       PieceForm form;
     };
 
@@ -122,24 +149,22 @@ namespace SchwarzMG::internal
     /// tables)`.
     template <typename Visitor>
     void tabulate_inner_face(const InnerFace &face, const Visitor &visit) const;
+
+    /// For the conductances of its two pieces at a point.
+    InnerPoint inner_point(Index face, const std::array<double, 2> &conductances,
+                           const Level &level) const;
     std::vector<InnerPoint> inner_points(Index face, const std::array<FaceTable, 2> &tables,
                                          const Level &level) const;
 
-    /// Those of a table that starts at the point `first`.
-    std::vector<OuterPoint> outer_points(Index face, Index first, const FaceTable &table,
-                                         double trace_constant) const;
+    /// Those of a table that starts at the point `first` of the face's rule.
+    std::vector<OuterPoint> outer_points(Index face, const SurfaceRule &rule, Index first,
+                                         const FaceTable &table, double trace_constant) const;
 
-    /// Sets its block without the terms of the faces, and its trace constants. Returns its
-    /// cancellation.
-    double set_up_piece(Index piece, const std::vector<PointRule> &rules_of_cell,
-                        const double *reaction,
-                        const std::vector<std::pair<Index, int>> &inner_faces);
-    Range outer_faces_of(Index piece) const;
-    void add_volume_terms(Index piece, const std::vector<PointRule> &rules_of_cell,
-                          const double *reaction, Block &stiffness);
-    double set_trace_constants(Index piece, const Block &stiffness, const Block &flux_squares);
+    /// Finds the terms that one piece has by itself.
+    class PieceSetUp;
+
     void add_inner_face(Index face);
-    void add_outer_face(Index face);
+    void add_face_in_cell(Index face);
 
     std::map<Index, Level> levels; ///< By the degree of the pieces.
   };

@@ -124,8 +124,7 @@ namespace SchwarzMG::internal
           std::vector<double> terms;
           for (const PieceMatrix::FaceNode &node : matrix->face_nodes[c])
             terms.push_back((1 - 2 * side) * periods[d] * node.value_load);
-          std::get<PackedBlocks<double>>(matrix->face_values)
-            .Tvmult_add(c, loads[coupling.piece], terms.data());
+          matrix->add_face_loads<double>(c, terms.data(), loads[coupling.piece]);
         }
         add_further_loads(forms, loads, b, fluxes);
       }

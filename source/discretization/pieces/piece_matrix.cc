@@ -1,6 +1,7 @@
 #include "discretization/pieces/piece_matrix.h"
 
 #include "discretization/operator/boundary_nodes.h"
+#include "discretization/pieces/piece_set_up.h"
 
 namespace SchwarzMG::internal
 {
@@ -24,84 +25,128 @@ namespace SchwarzMG::internal
               space.boundary().part_of(sheet).kind == PartKind::cut)
             for_each_boundary_node(
               space, whole, s,
-              [&](const BoundaryNode &node)
+              [&, nodes = &faces[0]](const BoundaryNode &node) mutable
               {
-                faces[numbers.at({sheet.cells[node.number / per_face], 2 * sheet.d + sheet.side})]
-                  .push_back({node.line, node.area * node.terms.value_load,
-                              node.area * node.terms.slope_load / node.half_width});
+                if (node.number % per_face == 0)
+                {
+                  nodes = &faces[numbers.at(
+                    {sheet.cells[node.number / per_face], 2 * sheet.d + sheet.side})];
+                  nodes->reserve(per_face);
+                }
+                nodes->push_back({node.line, node.area * node.terms.value_load,
+                                  node.area * node.terms.slope_load / node.half_width});
               });
         });
       return faces;
     }
 
-    /// The nodes of each face of a whole cell, in the coordinates of the cell beyond it.
-    std::array<std::vector<Position>, 6> points_beyond(const Space &space)
-    {
-      std::array<std::vector<Position>, 6> points;
-      for (int face = 0; face < 2 * space.dim; ++face)
-        for_each_index(with(space.layout.nodes_per_cell, face / 2, 1),
-                       [&](const Index3 &node)
-                       {
-                         Position &xi = points[face].emplace_back();
-                         for (int d = 0; d < space.dim; ++d)
-                           xi[d] = d == face / 2 ? 1 - face % 2 * 2
-                                                 : space.reference.rule.points[node[d]];
-                       });
-      return points;
-    }
-  } // namespace
+    } // namespace
 
   PieceMatrix::PieceMatrix(const Space &space, const Coefficients<double> &coefficients,
                            std::shared_ptr<const PieceForms> its_forms)
-    : forms(std::move(its_forms)), n_modes(space.n_modes())
+    : forms(std::move(its_forms)), form(forms->of_level(space.reference.element.degree)),
+      degree(std::min<Index>(space.reference.element.degree, space.pieces().degree)),
+      n_modes(space.n_modes()), traces(forms->traces.at(degree)),
+      to_face_modes(forms->traces.on_whole_face(space.reference.rule.points, degree)),
+      to_face_nodes(to_face_modes.transposed())
   {
     const PieceMesh &mesh = space.pieces();
-    const PieceForm &form = forms->of_level(space.reference.element.degree);
+    std::vector<double> shares;
     space.communicator().collectively(
       [&]
       {
         face_nodes = coupled_nodes(space, coefficients);
-        const std::array<std::vector<Position>, 6> points = points_beyond(space);
-        std::get<0>(face_values) = {length(face_nodes), length(points[0]), n_modes};
-        std::get<1>(face_values) = {length(face_nodes), length(points[0]), n_modes};
-        diagonal.resize(mesh.n_own);
-        for_each_in_parallel(mesh.n_own, n_modes * n_modes,
-                             [&](const Index piece)
-                             { diagonal[piece] = form.diagonal.get(piece); });
-
-        for_each_in_parallel(length(face_nodes), 10 * n_modes * length(points[0]),
-                             [&](const Index c)
-                             {
-                               Block table;
-                               const Coupling &coupling = mesh.couplings[c];
-                               mesh.pieces[coupling.piece].basis.tabulate(
-                                 points[coupling.face].data(), nullptr, length(points[0]), table);
-                               table = table.leading(table.n_rows(), n_modes);
-                               std::get<0>(face_values).set(c, table);
-                               std::get<1>(face_values).set(c, table);
-                             });
-        for (const Block &mass : forms->reaction_masses)
-          reaction_masses.push_back(mass.leading(n_modes, n_modes));
+        for (Index piece = 0; piece < mesh.n_own; ++piece)
+          masses.push_back(reaction_mass(piece));
+        for (const Coupling &coupling : mesh.couplings)
+          shares.push_back(coupling.piece < mesh.n_own ? 0 : 1);
+        remote_penalties.resize(mesh.n_own);
       });
-    add_coupling_penalties(std::vector(face_nodes.size(), 1.), diagonal);
+    add_coupling_penalties(shares, remote_penalties);
+    if (&space == &forms->space)
+      space.communicator().collectively(
+        [&]
+        {
+          diagonal.reinit(mesh.n_own, n_modes);
+          for_each_in_parallel(mesh.n_own, 10 * n_modes * n_modes,
+                               [&](const Index piece) { find_diagonal(piece); });
+        });
+  }
 
-    links.resize(mesh.n_own);
-    for (Index f = 0; f < length(mesh.inner_faces); ++f)
-      for (int side = 0; side < 2; ++side)
-        if (const std::array<Index, 2> &ends = mesh.inner_faces[f].pieces;
-            ends[side] < mesh.n_own && ends[0] != ends[1])
-          links[ends[side]].push_back({ends[1 - side], f, side == 1});
+  void PieceMatrix::find_diagonal(const Index piece)
+  {
+    const Block block = diagonal_block(piece, 0);
+    for (Index i = 0; i < n_modes; ++i)
+      diagonal[piece][i] = block[i][i];
+  }
+
+  std::array<Block, 2> PieceMatrix::trace_factors(const Index face, const int side) const
+  {
+    const auto &[penalty, flux_weights] = form.weights[face];
+    const Index number = forms->traces[face].matrices[side];
+    std::array<Block, 2> factors = {traces.of_faces.values(number)};
+    combine_rows(factors[1], n_modes, factors[0], traces.of_faces.fluxes(number),
+                 [both = std::pair(penalty / 2, (2 * side - 1) * flux_weights[side])](Index)
+                 { return both; });
+    return factors;
+  }
+
+  Block PieceMatrix::link_block(const Index face) const
+  {
+    if (forms->link_numbers[face] >= 0)
+      return form.links.get(forms->link_numbers[face]);
+    const std::array<Block, 2> first = trace_factors(face, 0), second = trace_factors(face, 1);
+    Block sum(n_modes, n_modes), link(n_modes, n_modes);
+    add_transposed_product(sum, first[0], second[1]);
+    add_transposed_product(sum, first[1], second[0]);
+    link.add(-1, sum);
+    return link;
   }
 
   Block PieceMatrix::diagonal_block(const Index piece, const double reaction) const
   {
-    Block block = diagonal[piece];
-    if (!reaction_masses.empty())
-      block.add(reaction, reaction_masses[piece]);
-    const double mass = forms->space.piece_mass(piece);
-    for (Index i = 0; i < block.n_rows() && reaction_masses.empty(); ++i)
-      block[i][i] += reaction * mass;
+    const PieceMesh &mesh = forms->space.pieces();
+    Block block = form.diagonal.get(piece), half(n_modes, n_modes);
+    for (auto [c, end] = mesh.couplings_of(piece); c < end; ++c)
+      add_coupling_penalty(c, 1, block);
+    block.mirror();
+    if (!remote_penalties[piece].is_empty())
+      block.add(1, remote_penalties[piece]);
+
+    for (const auto &[face, side] : forms->sides[piece])
+    {
+      if (!mesh.inner_faces[face].d)
+        continue;
+      const auto [values, rest] = trace_factors(face, side);
+      add_transposed_product(half, values, rest);
+
+      // On a periodic axis of one cell a piece may be its own neighbour.
+      if (side == 0 && mesh.inner_faces[face].pieces[1] == piece)
+        half.add(1, link_block(face));
+    }
+    add_symmetrized(block, half);
+
+    if (has_reaction_matrix(piece))
+      block.add(reaction, forms->reaction_masses[piece]);
+    for (Index i = 0; i < n_modes && !has_reaction_matrix(piece); ++i)
+      block[i][i] += reaction * masses[piece];
     return block;
+  }
+
+  void PieceMatrix::add_reaction(const Index piece, const double reaction, const double *modes,
+                                 double *row) const
+  {
+    if (!has_reaction_matrix(piece))
+      return add_padded(row, reaction * masses[piece], modes, n_modes);
+    const Block &mass = forms->reaction_masses[piece];
+    for (Index i = 0; i < n_modes; ++i)
+      row[i] += reaction * std::inner_product(modes, modes + n_modes, mass[i], 0.);
+  }
+
+  void PieceMatrix::add_coupling_penalty(const Index c, const double share, Block &sum) const
+  {
+    Block table = to_face_modes * traces.of_couplings.values(c);
+    add_squares(sum, table, [&](const Index node) { return share * face_nodes[c][node].value_load; });
   }
 
   void PieceMatrix::add_coupling_penalties(const std::vector<double> &shares,
@@ -112,6 +157,8 @@ namespace SchwarzMG::internal
     Block of_ghosts; // Their penalties, one below the other.
     const auto add = [&](const Index piece, const double *entries)
     {
+      if (entries[0] == 0)
+        return;
       if (piece < mesh.n_own && sums[piece].is_empty())
         sums[piece].reinit(n_modes, n_modes);
       double *sum = piece < mesh.n_own ? sums[piece][0] : of_ghosts[(piece - mesh.n_own) * n_modes];
@@ -126,12 +173,8 @@ namespace SchwarzMG::internal
                                {
                                  if (shares[c] == 0)
                                    return;
-                                 Block table = std::get<1>(face_values).get(c),
-                                       product(n_modes, n_modes);
-                                 add_squares(product, table,
-                                             [&](const Index node) {
-                                               return shares[c] * face_nodes[c][node].value_load;
-                                             });
+                                 Block product(n_modes, n_modes);
+                                 add_coupling_penalty(c, shares[c], product);
                                  product.mirror();
                                  add(mesh.couplings[c].piece, product[0]);
                                });

@@ -9,8 +9,8 @@ namespace SchwarzMG::internal
    * All terms of one level that have a piece in them. To a whole cell, a cut one is a Dirichlet
    * solid whose value is the piece's polynomial, and the flux between them is the whole cell's.
    *
-   * They are in double on every level, since the rows of a sliver differ by more than float can
-   * hold.
+   * All sums are in double on every level, since the rows of a sliver differ by more than float can
+   * hold. The `Number` of a product is as in TraceMatrices.
    */
   class PieceMatrix
   {
@@ -29,13 +29,29 @@ namespace SchwarzMG::internal
       double value_load, slope_load;
     };
 
-    /// An inner face as one of its pieces sees it.
-    struct Link
+    /// Sets `values` to those of a function of its piece at the nodes of a coupling.
+    template <typename Number>
+    void find_face_values(const Index coupling, const double *modes,
+                          std::vector<double> &values) const
     {
-      Index other;
-      Index face;
-      bool is_transposed;
-    };
+      std::array<double, FaceTraces::longest> trace;
+      traces.of_couplings.vmult<Number>(coupling, trace.data(), modes);
+      values.assign(to_face_nodes.stride(), 0.);
+      to_face_nodes.Tvmult_add(values.data(), trace.data());
+      for (double &value : values)
+        value += modes[0];
+    }
+
+    /// The transpose of that.
+    template <typename Number>
+    void add_face_loads(const Index coupling, const double *loads, double *row) const
+    {
+      std::array<double, Block::padded(FaceTraces::longest)> trace;
+      std::fill_n(trace.begin(), to_face_modes.stride(), 0.);
+      to_face_modes.Tvmult_add(trace.data(), loads);
+      traces.of_couplings.Tvmult_add<Number>(coupling, row, trace.data());
+      row[0] += trace[0];
+    }
 
     /**
      * Adds the penalty of each coupling, times its share, to the block of its piece in `sums`. A
@@ -43,20 +59,51 @@ namespace SchwarzMG::internal
      */
     void add_coupling_penalties(const std::vector<double> &shares, std::vector<Block> &sums) const;
 
-    /// That of an own piece, with this λ.
+    /// That of an own piece, with this λ. It is made anew.
     Block diagonal_block(Index piece, double reaction) const;
 
+    /// That of an inner face, with the rows of its first piece.
+    Block link_block(Index face) const;
+
+    /// Adds λ M times a function to the row of an own piece.
+    void add_reaction(Index piece, double reaction, const double *modes, double *row) const;
+
+    /// ∫ λ over an own piece, for the λ of the level.
+    double reaction_mass(const Index piece) const
+    {
+      return forms->reaction_masses.empty() ? forms->space.piece_mass(piece)
+                                            : forms->reaction_masses[piece][0][0];
+    }
+
     const std::shared_ptr<const PieceForms> forms;
-    const Index n_modes;
+    const PieceForm &form;
+    const Index degree, n_modes; ///< Of the pieces.
+    const FaceTraces::Matrices &traces;
 
-    // These are per coupling.
-    std::vector<std::vector<FaceNode>> face_nodes;
-    std::tuple<PackedBlocks<float>, PackedBlocks<double>> face_values; ///< [node][mode]
+    std::vector<std::vector<FaceNode>> face_nodes; ///< [coupling]
 
-    // These are per own piece.
-    std::vector<Block> diagonal;        ///< With the couplings, and without λ.
-    std::vector<Block> reaction_masses; ///< Empty if λ is constant.
-    std::vector<std::vector<Link>> links;
+    /// [own piece][mode]: the diagonal of the matrix without λ. Only the finest level has it.
+    Block diagonal;
+
+  private:
+    bool has_reaction_matrix(const Index piece) const
+    {
+      return !forms->reaction_masses.empty() && forms->reaction_masses[piece].n_rows() > 1;
+    }
+
+    void find_diagonal(Index piece);
+
+    /// The matrices v and h of one side of a face between cells, whose own terms are vᵀ h + hᵀ v.
+    std::array<Block, 2> trace_factors(Index face, int side) const;
+
+    /// Adds to the upper triangle.
+    void add_coupling_penalty(Index coupling, double share, Block &sum) const;
+
+    Block to_face_modes, to_face_nodes; ///< [node][face mode], and its transpose.
+    std::vector<double> masses;         ///< [own piece]: reaction_mass()
+
+    /// [own piece]: the penalties of its couplings with cells of other ranks, or an empty block.
+    std::vector<Block> remote_penalties;
   };
 
   /// Adds any pieces to the coefficients of the finest level. The values of ν and λ on them are as

@@ -36,6 +36,8 @@ namespace SchwarzMG::internal
         field.back().modes.resize(Block::padded(n));
       }
     }
+    for (Index piece = 0; piece < length(mesh.pieces); ++piece)
+      means.push_back(find_mean_conductivity(piece));
   }
 
   bool PieceMedium::is_uniform(const Index piece) const
@@ -45,22 +47,21 @@ namespace SchwarzMG::internal
                        { return field[piece].modes.size() == 1; });
   }
 
-  Position PieceMedium::geometry_factors(const Index piece) const
+  Position PieceMedium::find_mean_conductivity(const Index piece) const
   {
     const Position half = space.half_widths(piece);
     Position result = {};
     for (int d = 0; d < space.dim; ++d)
-      result[d] = half[0] * half[1] * half[2] / (half[d] * half[d]);
+      result[d] = half[0] * half[1] * half[2] / (half[d] * half[d]) *
+                  (field_of[d] ? std::exp(fields[*field_of[d]][piece].modes[0]) : 1);
     return result;
   }
 
-  Position PieceMedium::mean_conductivity(const Index piece) const
+  double PieceMedium::mean_conductance(const Index piece, const int d) const
   {
-    Position result = geometry_factors(piece);
-    for (int d = 0; d < space.dim; ++d)
-      if (const std::optional<Index> field = field_of[d])
-        result[d] *= std::exp(fields[*field][piece].modes[0]);
-    return result;
+    Position normal = {};
+    normal[d] = 1;
+    return means[piece][d] * space.pieces().pieces[piece].basis.slope_along(normal);
   }
 
   std::vector<Position> PieceMedium::conductivities(const Index piece, const Block &values) const
@@ -103,6 +104,24 @@ namespace SchwarzMG::internal
                                                   table.values);
   }
 
+  void PieceMedium::tabulate(const InnerFace &face, const std::array<SurfaceRule, 2> &rules,
+                             const Index first, const Index count,
+                             std::array<FaceTable, 2> &tables) const
+  {
+    for (int side = 0; side < 2; ++side)
+      tabulate(face.pieces[side], rules[side], first, count, tables[side]);
+    if (!face.d || is_uniform(face))
+      return;
+    const double ratio =
+      mean_conductance(face.pieces[1], *face.d) / mean_conductance(face.pieces[0], *face.d);
+    for (Index p = 0; p < count; ++p)
+    {
+      double &own = tables[0].conductances[p], &other = tables[1].conductances[p];
+      own = std::sqrt(own) * std::sqrt(other / ratio);
+      other = ratio * own;
+    }
+  }
+
   void PieceMedium::tabulate_fluxes(const Index piece, const SurfaceRule &rule, const Index first,
                                     const Index count, FaceTable &table) const
   {
@@ -119,14 +138,16 @@ namespace SchwarzMG::internal
     for (Index p = 0; p < count; ++p)
     {
       const double area = norm(rule.areas[first + p]);
-      table.weights[p] =
-        area * space.pieces().weight(space.pieces().pieces[piece].cell, rule.points[first + p]);
+      table.weights[p] = area;
       const Position normal = moved({}, 1 / area, rule.areas[first + p]);
       for (int d = 0; d < 3; ++d)
         directions[p][d] *= normal[d];
       table.conductivities[p] = dot(directions[p], normal);
       table.conductances[p] = table.conductivities[p] * basis.slope_along(normal);
     }
+    for (Index p = 0; p < count && space.mesh.grid.is_radial(0); ++p)
+      table.weights[p] *=
+        space.pieces().weight(space.pieces().pieces[piece].cell, rule.points[first + p]);
     basis.tabulate(&rule.points[first], directions.data(), count, table.fluxes);
   }
 } // namespace SchwarzMG::internal

@@ -30,9 +30,16 @@ namespace SchwarzMG::internal
     PieceMedium(const Space &space, const std::array<const double *, 3> &nu);
 
     bool is_uniform(Index piece) const;
+    bool is_uniform(const InnerFace &face) const
+    {
+      return is_uniform(face.pieces[0]) && is_uniform(face.pieces[1]);
+    }
 
     /// With the geometric mean of ν.
-    Position mean_conductivity(Index piece) const;
+    const Position &mean_conductivity(const Index piece) const { return means[piece]; }
+
+    /// With that mean, on a face across direction `d`.
+    double mean_conductance(Index piece, int d) const;
 
     /// At the points of a table of the piece's modes.
     std::vector<Position> conductivities(Index piece, const Block &values) const;
@@ -47,6 +54,11 @@ namespace SchwarzMG::internal
     void tabulate_fluxes(Index piece, const SurfaceRule &rule, Index first, Index count,
                          FaceTable &table) const;
 
+    /// Both pieces of a face, with its rule as each sees it. Between two cells, both conductances
+    /// get the same shape along the face, so that the shares of the fluxes are constant there.
+    void tabulate(const InnerFace &face, const std::array<SurfaceRule, 2> &rules, Index first,
+                  Index count, std::array<FaceTable, 2> &tables) const;
+
   private:
     /// ln ν on one piece.
     struct Logarithm
@@ -55,10 +67,11 @@ namespace SchwarzMG::internal
       Interval limits;
     };
 
-    Position geometry_factors(Index piece) const;
+    Position find_mean_conductivity(Index piece) const;
 
     const Space &space;
     std::vector<std::vector<Logarithm>> fields; ///< [distinct field][piece]
     std::array<std::optional<Index>, 3> field_of = {};
+    std::vector<Position> means; ///< [piece]: mean_conductivity()
   };
 } // namespace SchwarzMG::internal

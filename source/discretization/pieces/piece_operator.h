@@ -60,6 +60,15 @@ namespace SchwarzMG::internal
     double for_each_coupling(Field<Number> *out, double sign, const Field<Number> *u,
                              const Visitor &visit) const;
 
+    /// Fetches the whole cell of a coupling, if there is one with this number.
+    template <typename Number>
+    void prefetch_lines(Index coupling, const Field<Number> *field) const;
+
+    /// These add the terms of an inner face to `rows`. The first leaves out those of the diagonal.
+    void add_face_in_cell(Index face);
+    template <typename Number>
+    void add_face_between_cells(Index face);
+
     /// Reads u, and sets `rows` to all terms but the diagonal blocks, which are to act on `modes`
     /// less its mean.
     template <typename Number>

@@ -56,9 +56,10 @@ namespace SchwarzMG::internal
     double inner_strength(const PieceForms &forms, const std::vector<double> &trace_constants,
                           const InnerFace &face)
     {
+      const SurfaceRule rule = face.rule.sketch();
       const auto of_side = [&](const Index piece)
       {
-        return forms.medium.strength(piece, face.rule) *
+        return forms.medium.strength(piece, rule) *
                hollowness(forms.space.pieces(), trace_constants[piece]);
       };
       return in_series(of_side(face.pieces[0]), of_side(face.pieces[1]));
@@ -71,12 +72,12 @@ namespace SchwarzMG::internal
       const WallType type = space.boundary().parts[space.boundary().piece_parts()[number]].type;
       if (type == WallType::neumann)
         return 0;
-      const double fixed = forms.medium.strength(face.piece, face.rule);
+      const SurfaceRule rule = face.rule.sketch();
+      const double fixed = forms.medium.strength(face.piece, rule);
       if (type == WallType::dirichlet)
         return fixed;
       const std::vector<double> &alpha = space.mesh.piece_robin[number];
-      return in_series(fixed, *std::max_element(alpha.begin(), alpha.end()) * area_of(face.rule) *
-                                forms.load_unit(face.piece, face.rule.areas[0]));
+      return in_series(fixed, *std::max_element(alpha.begin(), alpha.end()) * face.rule.area() * forms.load_unit(face.piece, rule.areas[0]));
     }
 
     /// What the whole cells beside a piece hold it with. Across a thin cell they give way.

@@ -2,28 +2,41 @@
 
 namespace SchwarzMG::internal
 {
+  namespace
+  {
+    void set_scaled(double *target, const double factor, const std::vector<double> &entries)
+    {
+      for (const double entry : entries)
+        *target++ = factor * entry;
+    }
+  } // namespace
+
   void export_pieces(const PieceMesh &pieces, const VectorKind kind, const double *modes,
                      const double factor, double *values)
   {
-    for (Index piece = 0; piece < pieces.n_own; ++piece, modes += pieces.n_modes())
-    {
-      const PieceBasis &basis = pieces.pieces[piece].basis;
-      for (const double value :
-           kind == VectorKind::function ? basis.to_nodes(modes) : basis.load_to_nodes(modes))
-        *values++ = factor * value;
-    }
+    for_each_in_parallel(pieces.n_own, cost_of_piece / 4,
+                         [&, n = pieces.n_modes()](const Index piece)
+                         {
+                           const PieceBasis &basis = pieces.pieces[piece].basis;
+                           const double *own = modes + piece * n;
+                           set_scaled(values + piece * n, factor,
+                                      kind == VectorKind::function ? basis.to_nodes(own)
+                                                                   : basis.load_to_nodes(own));
+                         });
   }
 
   void import_pieces(const PieceMesh &pieces, const VectorKind kind, const double *values,
                      const double factor, double *modes)
   {
-    for (Index piece = 0; piece < pieces.n_own; ++piece, values += pieces.n_modes())
-    {
-      const PieceBasis &basis = pieces.pieces[piece].basis;
-      for (const double mode :
-           kind == VectorKind::function ? basis.to_modes(values) : basis.load_to_modes(values))
-        *modes++ = factor * mode;
-    }
+    for_each_in_parallel(pieces.n_own, cost_of_piece / 4,
+                         [&, n = pieces.n_modes()](const Index piece)
+                         {
+                           const PieceBasis &basis = pieces.pieces[piece].basis;
+                           const double *own = values + piece * n;
+                           set_scaled(modes + piece * n, factor,
+                                      kind == VectorKind::function ? basis.to_modes(own)
+                                                                   : basis.load_to_modes(own));
+                         });
   }
 
   std::vector<double> slopes_on_piece(const PieceMesh &pieces, const Index piece,

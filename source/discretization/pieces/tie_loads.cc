@@ -56,8 +56,7 @@ namespace SchwarzMG::internal
     const PieceMesh &mesh = space.pieces();
     const PieceClusters &clusters = forms.clusters;
     const Index n = matrix.n_modes;
-    ClusterInverses<double> inverses(matrix, space.reference.element.degree, clusters,
-                                     [&](const Index piece) { return matrix.diagonal[piece]; });
+    ClusterInverses<double> inverses(matrix, clusters, [&](const Index piece) { return matrix.diagonal_block(piece, 0); });
     Field<double> given;
     Block found, modes, more;
     space.communicator().collectively(
@@ -82,7 +81,7 @@ namespace SchwarzMG::internal
     for (int round = 0; round < n_rounds; ++round)
     {
       for (Index colour = 0; colour < length(clusters.colours); ++colour)
-        inverses.solve(colour, n * n, load);
+        inverses.solve(colour, n * n, load, [](Index) {});
       for (Index piece = 0; piece < mesh.n_own; ++piece)
         std::copy_n(inverses.solution(piece), n, modes[piece]);
       mesh.halo.import(modes[0], modes.stride());

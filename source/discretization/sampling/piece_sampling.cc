@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "discretization/sampling/sheet_sampling.h"
 
+#include <deque>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -187,6 +189,7 @@ namespace SchwarzMG::internal
   {
     const PieceMesh &pieces = mesh.domain.pieces();
     std::vector<Index> faces;
+    std::deque<std::vector<Position>> points;
     std::vector<PiecePoints> places;
     for (Index f = 0; f < length(pieces.outer_faces); ++f)
     {
@@ -200,13 +203,13 @@ namespace SchwarzMG::internal
         const Index3 &cell = pieces.pieces[face.piece].cell;
         const Sheet sheet{static_cast<int>(part), *face.face / 2, *face.face % 2, {cell}};
         const std::vector<double> samples = sample_sheet(mesh, sheet, function, mesh.nodes);
-        interpolate_nodal(mesh.nodes, samples.data(), pieces.dim, sheet.d, face.rule.points,
+        interpolate_nodal(mesh.nodes, samples.data(), pieces.dim, sheet.d, face.rule.full().points,
                           values[f]);
         keep_admissible(function, samples.data(), length(samples), 0, values[f]);
         continue;
       }
       faces.push_back(f);
-      places.push_back({face.piece, &face.rule.points});
+      places.push_back({face.piece, &points.emplace_back(face.rule.full().points)});
     }
     const std::vector<double> all = sample_in_pieces(pieces, mesh.nodes, function, places);
     auto next = all.begin();

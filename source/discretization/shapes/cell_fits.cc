@@ -109,8 +109,7 @@ namespace SchwarzMG::internal
         }
         i = place->second;
       });
-    check_intricacy(shape, grid, {box[0].begin, box[1].begin, box[2].begin}, body.name,
-                    argument_of(kind));
+    
     return logic;
   }
 
@@ -256,13 +255,5 @@ namespace SchwarzMG::internal
     return {std::move(best->polynomial), best->error / std::max(variation, noise)};
   }
 
-  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
-                       const std::string &name, const Argument argument)
-  {
-    if (shape.n_surfaces() > most_level_sets_in_cell)
-      throw InvalidInput(text(name, " is too intricate for the mesh: more than ",
-                              most_level_sets_in_cell, " surfaces pass through the cell around ",
-                              point_text(centre_of(grid, cell), grid.dim), ". Use more cells."),
-                         argument);
-  }
+  
 } // namespace SchwarzMG::internal

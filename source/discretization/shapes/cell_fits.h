@@ -49,7 +49,4 @@ namespace SchwarzMG::internal
     double snap;      ///< A surface that is this close to a face is moved onto it.
   };
 
-  /// Throws InvalidInput if a cell, which is counted on the whole axes, has too many level sets.
-  void check_intricacy(const CellShape &shape, const Grid &grid, const Index3 &cell,
-                       const std::string &name, Argument argument);
-} // namespace SchwarzMG::internal
+  } // namespace SchwarzMG::internal

@@ -172,7 +172,7 @@ namespace SchwarzMG::internal
                      {
                        const Signs signs = shape.signs_at({i[0] - 1., i[1] - 1., i[2] - 1.});
                        result = result ||
-                                logic.holds([&](const Index f) { return (signs >> f & 1U) != 0; });
+                                logic.holds([&](const Index f) { return signs[f]; });
                      });
       return result;
     }

@@ -62,9 +62,10 @@ namespace SchwarzMG::internal
 
   void Block::mirror()
   {
-    for (Index i = 0; i < rows; ++i)
+    double *first = entries.data();
+    for (Index i = 0, step = stride(); i < rows; ++i)
       for (Index j = 0; j < i; ++j)
-        (*this)[i][j] = (*this)[j][i];
+        first[i * step + j] = first[j * step + i];
   }
 
   void Block::vmult_add(double *y, const double *x) const
@@ -101,21 +102,41 @@ namespace SchwarzMG::internal
     return result;
   }
 
+  void add_symmetrized(Block &sum, const Block &half)
+  {
+    const double *entries = half[0];
+    for (Index i = 0, n = sum.n_rows(), stride = half.stride(); i < n; ++i)
+    {
+      double *row = sum[i];
+      for (Index j = 0; j < n; ++j)
+        row[j] += entries[i * stride + j] + entries[j * stride + i];
+    }
+  }
+
   double eigenvalue_bound(Block matrix)
   {
     // The Frobenius norm of a power of the matrix.
     constexpr int n_squarings = 3;
     double bound = 1;
+    Block square;
     for (int step = 0;; ++step)
     {
       const Index size = matrix.n_rows() * matrix.stride();
-      const double norm = std::sqrt(std::inner_product(matrix[0], matrix[0] + size, matrix[0], 0.));
+      double sum = 0;
+      const double *entries = matrix[0];
+#pragma omp simd reduction(+ : sum)
+      for (Index i = 0; i < size; ++i)
+        sum += entries[i] * entries[i];
+      const double norm = std::sqrt(sum);
       bound *= std::pow(norm, std::ldexp(1., -step));
       if (step == n_squarings || norm == 0)
         return bound;
       std::transform(matrix[0], matrix[0] + size, matrix[0],
                      [scale = 1 / norm](const double x) { return scale * x; });
-      matrix = matrix * matrix;
+      square.reinit(matrix.n_rows(), matrix.n_rows());
+      add_product(square, matrix, matrix, Skip::below_diagonal_of_c);
+      square.mirror();
+      std::swap(matrix, square);
     }
   }
 

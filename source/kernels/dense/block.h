@@ -30,10 +30,18 @@ namespace SchwarzMG::internal
     /// Gives it a shape, and sets it to zero.
     void reinit(Index n_rows, Index n_columns);
 
+    /// The same for a caller who then writes all entries, and the padding.
+    void reshape(const Index n_rows, const Index n_columns)
+    {
+      rows = n_rows;
+      columns = n_columns;
+      entries.resize(std::max(length(entries), rows * stride()));
+    }
+
     Index n_rows() const { return rows; }
     Index n_columns() const { return columns; }
     Index stride() const { return padded(columns); }
-    bool is_empty() const { return entries.empty(); }
+    bool is_empty() const { return rows * columns == 0; }
 
     double *operator[](const Index row) { return entries.data() + row * stride(); }
     const double *operator[](const Index row) const { return entries.data() + row * stride(); }
@@ -71,6 +79,9 @@ namespace SchwarzMG::internal
 
   Block operator*(const Block &a, const Block &b);
 
+  /// Adds a square block and its transpose.
+  void add_symmetrized(Block &sum, const Block &half);
+
   /// An upper bound for the eigenvalues of a positive semidefinite matrix. It is too large by the
   /// 16th root of the number of those that are about the largest.
   double eigenvalue_bound(Block matrix);
@@ -103,14 +114,7 @@ namespace SchwarzMG::internal
       return result;
     }
 
-    /// For square blocks.
-    void set_transposed(const Index number, const Block &block)
-    {
-      Number *first = &entries[number * rows * stride];
-      for (Index i = 0; i < rows; ++i)
-        for (Index j = 0; j < rows; ++j)
-          first[i * stride + j] = static_cast<Number>(block[j][i]);
-    }
+    
 
     /// As those of a Block.
     void vmult_add(Index number, double *y, const double *x) const;

@@ -61,7 +61,8 @@ namespace SchwarzMG::internal
       {
         factor = inverse_factor(matrix.diagonal[pivot], 0).transposed();
         halves.clear();
-        add_transposed_product(result, factor, factor);
+        add_transposed_product(result, factor, factor, Skip::below_diagonal_of_c);
+        result.mirror();
         store(e, result);
         continue;
       }

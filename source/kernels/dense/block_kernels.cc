@@ -2,7 +2,7 @@
 
 #include "kernels/dense/tile_product.h"
 
-#include <cstring>
+
 
 namespace SchwarzMG::internal
 {
@@ -35,6 +35,7 @@ namespace SchwarzMG::internal
         a[i] = p.a + std::min(row + i, p.n_rows - 1) * p.a_row;
       const Index n_inner = p.skip == Skip::below_diagonal_of_b
                               ? std::min(p.n_inner, column + width * lanes<double>)
+                            : p.skip == Skip::above_diagonal_of_a ? std::min(p.n_inner, row + tile_rows)
                               : p.n_inner;
       multiply_tile<tile_rows, width>(
         [&](const int i, const Index k) { return a[i][k * p.a_column]; }, p.b + column, p.b_row,
@@ -62,20 +63,6 @@ namespace SchwarzMG::internal
             add_tile<tile_vectors>(p, row, first * lanes<double>, vectors.end - first);
         }
       }
-    }
-
-    Doubles widened(const double *entries)
-    {
-      return Doubles::load_unaligned(entries);
-    }
-
-    Doubles widened(const float *entries)
-    {
-      using Floats = float __attribute__((vector_size(sizeof(Doubles) / 2)));
-      using Result = double __attribute__((vector_size(sizeof(Doubles))));
-      Floats narrow;
-      std::memcpy(&narrow, entries, sizeof(narrow));
-      return Doubles(__builtin_convertvector(narrow, Result));
     }
 
     template <typename Entry>

@@ -8,7 +8,8 @@ namespace SchwarzMG::internal
   enum class Skip
   {
     nothing,
-    below_diagonal_of_b, ///< It holds zeros.
+    above_diagonal_of_a, ///< It holds zeros.
+    below_diagonal_of_b, ///< Likewise.
     below_diagonal_of_c  ///< It is left in any state.
   };
 

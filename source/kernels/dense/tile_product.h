@@ -4,6 +4,24 @@
 
 namespace SchwarzMG::internal::SCHWARZMG_WIDTH
 {
+  /// A vector of doubles from entries of either precision.
+  SCHWARZMG_INLINE Batch<double> widened(const double *entries)
+  {
+    return Batch<double>::load_unaligned(entries);
+  }
+
+  SCHWARZMG_INLINE Batch<double> widened(const float *entries)
+  {
+    // GCC 12 would convert two halves, or single entries.
+#if SCHWARZMG_SIMD_BITS == 512
+    return _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(entries));
+#elif SCHWARZMG_SIMD_BITS == 256
+    return _mm256_cvtps_pd(_mm_loadu_ps(entries));
+#else
+    return Batch<double>::load_unaligned(entries);
+#endif
+  }
+
   /**
    * The kernel of every dense product: a tile of `n_rows` rows and `width` SIMD vectors of a b,
    * whose sums stay in registers. Block, PanelProduct and multiply_transposed() differ only in

@@ -119,12 +119,12 @@ namespace SchwarzMG::internal
     for (Index piece = 0; piece < space.pieces().n_own; ++piece)
     {
       const PieceMatrix &blocks = *fine->matrix().coefficients->pieces;
-      const Block &own = blocks.diagonal[piece];
+      const double *own = blocks.diagonal[piece];
       const double usual = blocks.forms->usual_stiffness(piece);
       stiff.clear();
       // In a sliver the mean or a slope is stiff.
       for (Index i = 0; i < space.n_modes() && (i <= space.dim || !stiff.empty()); ++i)
-        if (own[i][i] > (i == 0 ? least_stiffness_of_mean : 1) * usual)
+        if (own[i] > (i == 0 ? least_stiffness_of_mean : 1) * usual)
           stiff.push_back(i);
       if (stiff.empty())
         continue;
@@ -293,7 +293,7 @@ namespace SchwarzMG::internal
       const double of_load = std::min(std::abs(b[first]) / blocks.forms->usual_stiffness(piece),
                                       blocks.forms->ties.tightness * size);
       for (Index i = 0; i < space.n_modes(); ++i, ++row)
-        sum += std::pow(fine->piece_weights()[row] * blocks.diagonal[piece][i][i] *
+        sum += std::pow(fine->piece_weights()[row] * blocks.diagonal[piece][i] *
                           std::max(size, of_load) / (over_nu ? nu->on_pieces()[row] : 1.),
                         2);
     }

@@ -76,7 +76,7 @@ namespace SchwarzMG::internal
         const PieceMatrix &blocks = *matrix.coefficients->pieces;
         const double usual = blocks.forms->usual_stiffness(piece);
         for (Index i = 0; i < blocks.n_modes; ++i)
-          weights.push_back(per_node * usual / blocks.diagonal[piece][i][i]);
+          weights.push_back(per_node * usual / blocks.diagonal[piece][i]);
       }
       return weights;
     }
