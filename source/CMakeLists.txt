@@ -17,7 +17,7 @@ function(schwarzmg_add_core_objects target)
   schwarzmg_configure_product(${target})
   target_include_directories(${target} SYSTEM PRIVATE
     $<TARGET_PROPERTY:SchwarzMG::dealii_${plain_flavor},INTERFACE_INCLUDE_DIRECTORIES>
-    ${SCHWARZMG_MUPARSER_INCLUDE})
+    ${SCHWARZMG_MUPARSER_INCLUDE} ${ICU_INCLUDE_DIRS})
   target_compile_definitions(${target} PRIVATE ${DEAL_II_USER_DEFINITIONS} NDEBUG OMPI_SKIP_MPICXX)
   target_compile_options(${target} PRIVATE -O3 -fno-math-errno -UDEBUG)
   set_property(DIRECTORY APPEND PROPERTY core_objects $<TARGET_OBJECTS:${target}>)
@@ -161,7 +161,7 @@ if(NOT PROJECT_IS_TOP_LEVEL)
 endif()
 
 find_package(nlohmann_json 3 REQUIRED)
-find_package(ICU REQUIRED COMPONENTS uc)
+
 
 # All of the program but main(), so that the unit tests can link it.
 file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} app/*.cc)
@@ -170,7 +170,7 @@ add_library(schwarzmg_app STATIC ${app_sources})
 schwarzmg_configure_product(schwarzmg_app)
 schwarzmg_compile_by_folder(schwarzmg_app ${app_sources})
 target_compile_options(schwarzmg_app PRIVATE $<$<CONFIG:Release>:-O1>) # It has no hot loop.
-target_link_libraries(schwarzmg_app PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json ICU::uc)
+target_link_libraries(schwarzmg_app PUBLIC schwarzmg_library PRIVATE nlohmann_json::nlohmann_json )
 set_source_files_properties(app/report/terminal.cc PROPERTIES COMPILE_DEFINITIONS
   "SCHWARZMG_VERSION=\"${PROJECT_VERSION}\";SCHWARZMG_BUILD_TYPE=\"$<CONFIG>\"")
 

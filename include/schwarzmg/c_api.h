@@ -110,7 +110,13 @@ extern "C"
     SCHWARZMG_LEVEL_SET,
     SCHWARZMG_NOT,
     SCHWARZMG_AND,
-    SCHWARZMG_OR
+    SCHWARZMG_OR,
+
+    /* The primitives, with their numbers. In 2D they are cut by the plane z = 0. */
+    SCHWARZMG_BALLS,    /**< x, y, z and the radius of each. */
+    SCHWARZMG_BOX,      /**< x, y and z of the lower and of the upper corner. */
+    SCHWARZMG_CYLINDER, /**< x, y and z of the centres of both ends, and the radius. */
+    SCHWARZMG_TABLE     /**< The balls in a file. It has no numbers, or a scale and an offset. */
   };
 
   enum schwarzmg_field_kind
@@ -157,7 +163,7 @@ extern "C"
     schwarzmg_pieces pieces;
   } schwarzmg_field;
 
-  /** An exact shape: where a smooth level set is negative, or a combination of such shapes. */
+  /** An exact shape: where a smooth level set is negative, a primitive, or a combination. */
   typedef struct schwarzmg_shape
   {
     int operation; /**< A schwarzmg_shape_operation. */
@@ -165,9 +171,12 @@ extern "C"
     void *context;
     schwarzmg_field nodal_values;                 /**< The level set, if there is no function. */
     const struct schwarzmg_shape *first, *second; /**< SCHWARZMG_NOT has only the first. */
+    const double *numbers;                        /**< Of a primitive. */
+    int n_numbers;
+    const char *path; /**< Of a table. */
   } schwarzmg_shape;
 
-  /** A solid, or a patch on a wall. It has the cells or the faces at which `where` is not 0. */
+  /** A solid or a patch. It has the cells or the faces at which `where` is not 0. */
   typedef struct
   {
     schwarzmg_field where;
@@ -175,7 +184,8 @@ extern "C"
     int type;                          /**< A schwarzmg_wall_type, but not periodic or open. */
     int wall; /**< Of a patch: 0 for X lower, 1 for X upper, 2 for Y lower and so on. */
     const schwarzmg_shape *shape; /**< If not NULL, it takes the place of `where`. */
-    const char *name; /**< With "anode", a solid is "Solid anode". The default is its number. */
+    const char *name;  /**< With "anode", a solid is "Solid anode". The default is its number. */
+    const char *solid; /**< If not NULL, a patch lies on the solid with this name or number. */
   } schwarzmg_part;
 
   /** A region with a nu or a lambda of its own. A coefficient that is NULL stays the problem's. */

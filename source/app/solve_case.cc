@@ -196,7 +196,8 @@ namespace SchwarzMG::app
     core.warn(posed.warnings);
     const BrickMesh &mesh = core.mesh();
     input.check_against(core.fine());
-    const bool on_triangulation = input.uses_triangulation(which);
+    const bool on_triangulation =
+      input.uses_triangulation(which) && !mesh.domain.contents.has_shapes();
     if (!on_triangulation) // Unlike deal.II's vectors, fields do not come from the heap.
       trim_heap();
     const bool has_study = input.wants_capacitance || input.cell_problem;

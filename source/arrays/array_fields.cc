@@ -1,5 +1,7 @@
 #include "arrays/array_fields.h"
 
+#include "arrays/given_primitives.h"
+
 #include "base/text.h"
 #include "cut/pieces/piece_mesh.h"
 #include "discretization/space/basis.h"
@@ -179,9 +181,11 @@ namespace SchwarzMG::internal
     // A loop that adds one part after the other makes a chain of first operands, which may be too
     // long for the stack.
     std::vector<const Shape *> chain = {&given};
-    while (chain.back()->operation() != Shape::Operation::level_set)
+    while (!chain.back()->operands().empty())
       chain.push_back(chain.back()->operands()[0].get());
-    Logic logic = add_level_set(chain.back()->level_set(), argument, result);
+    Logic logic = chain.back()->operation() == Shape::Operation::primitive
+                    ? add_primitive(chain.back()->primitive(), dim(), argument, result)
+                    : add_level_set(chain.back()->level_set(), argument, result);
     for (auto link = chain.rbegin() + 1; link != chain.rend(); ++link)
       if (const Shape::Operation operation = (*link)->operation();
           operation == Shape::Operation::complement)
@@ -204,7 +208,7 @@ namespace SchwarzMG::internal
                            " has a level set per cell, which has no surface. Give it per node.",
                          argument);
     level_set.holds = ScalarField::Holds::per_node;
-    result.level_sets.push_back(
+    result.level_sets.emplace_back(
       sampler(level_set, result.name, place_entry(argument, "level_set")));
     return Logic::negative(length(result.level_sets) - 1);
   }

@@ -10,24 +10,6 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// A function that is 1 where a patch is.
-    Sampler patch_indicator(const ScalarField &where, const std::string &name, const int dim,
-                            ArrayFields &fields)
-    {
-      if (!where.shape)
-        return fields.sampler(where, name, place_entry(Argument::patches));
-      const auto evaluate = [shape = fields.shape(*where.shape, name, Argument::patches)](
-                              const Coordinates &points, double *values)
-      {
-        std::vector<std::vector<double>> level_sets(shape.level_sets.size());
-        for (Index i = 0; i < length(level_sets); ++i)
-          shape.level_sets[i](points, level_sets[i]);
-        for (Index p = 0; p < product(shape_of(points)); ++p)
-          values[p] =
-            shape.logic.holds([&](const Index i) { return level_sets[i][p] < 0; }) ? 1 : 0;
-      };
-      return Sampler(evaluate, name, dim, Admissible::finite).about(Argument::patches);
-    }
 
     CellSelection selection_of(const ScalarField &where, const std::string &name,
                                const Argument argument, ArrayFields &fields)
@@ -172,12 +154,25 @@ namespace SchwarzMG::internal
                         robin_sampler(problem.robin_coefficients[wall].value_or(
                                         problem.walls[wall].robin_coefficient),
                                       wall_name(wall), fields));
+    Grid periodic = grid;
+    periodic.periodic = geometry.periodic_axes();
     for (const std::string &name : names_of(problem.patches, "Patch", Argument::patches))
     {
-      const Patch &patch = problem.patches[geometry.patches.size()];
-      geometry.patches.push_back(
-        {part_of(PartKind::patch, name, patch.condition, fields), static_cast<int>(patch.wall),
-         patch_indicator(patch.where, "The shape of " + name, grid.dim, fields)});
+      const Index p = length(geometry.patches);
+      const Patch &given = problem.patches[p];
+      PatchShape &patch = geometry.patches.emplace_back(PatchShape{
+        part_of(PartKind::patch, name, given.condition, fields), static_cast<int>(given.wall), {}});
+      if (!given.solid.empty())
+      {
+        patch.wall.reset();
+        patch.solid = "Solid " + given.solid;
+      }
+      if (given.where.shape)
+        geometry.place_patch(
+          p, fields.shape(*given.where.shape, "The shape of " + name, Argument::patches), periodic);
+      else
+        patch.where =
+          fields.sampler(given.where, "The shape of " + name, place_entry(Argument::patches));
     }
     geometry.solids = translate(problem.solids, fields);
 

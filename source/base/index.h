@@ -57,6 +57,16 @@ namespace SchwarzMG::internal
     return {box[0].size(), box[1].size(), box[2].size()};
   }
 
+  /// A box of more than one index in two parts.
+  inline std::array<IndexBox, 2> halves_across_longest(const IndexBox &box)
+  {
+    const Index3 size = size_of(box);
+    const int d = size[0] > size[1] && size[0] > size[2] ? 0 : size[1] > size[2] ? 1 : 2;
+    std::array<IndexBox, 2> parts = {box, box};
+    parts[0][d].end = parts[1][d].begin = box[d].begin + size[d] / 2;
+    return parts;
+  }
+
   /// Share number `part` of `n_items` items that are dealt out evenly to `n_parts`.
   inline Range share(const Index n_items, const Index n_parts, const Index part)
   {

@@ -176,8 +176,9 @@ namespace SchwarzMG
       const Constants constants = constants_of(parameters);
       const BoundaryInput boundary(parameters, constants, dim, false);
       if (!boundary.geometry.patches.empty() || !boundary.geometry.solids.empty())
-        throw InvalidInput("The section Boundary has solids or patches, which a Problem cannot "
-                           "hold. Use boundary_conditions, or an ArraySolver.");
+        throw InvalidInput(
+          "The parameters have solids, patches or a Domain, which a Problem cannot "
+          "hold. Use boundary_conditions, or an ArraySolver.");
       if (!BodyInput::parse_all(parameters, "Problem/Material", constants, dim).empty())
         throw InvalidInput("The section Problem has materials, whose formulas a Problem cannot "
                            "hold. Set Problem::materials in the program.");
@@ -192,10 +193,12 @@ namespace SchwarzMG
       coordinates = parameters[coordinates_path].choice(coordinate_names);
       penalty_factor = parameters["Discretization/Penalty factor"].number(constants);
     };
-    follow(handler, {"Discretization/Penalty factor", coordinates_path, "Problem/", "Boundary/"},
-           present,
-           [this, read](const Parameters &parameters)
-           { note_refusal(parameter_error, [&] { read(parameters); }); });
+    follow(
+      handler,
+      {"Discretization/Penalty factor", coordinates_path, "Mesh/Domain", "Problem/", "Boundary/"},
+      present,
+      [this, read](const Parameters &parameters)
+      { note_refusal(parameter_error, [&] { read(parameters); }); });
   }
 
   template void Box<2>::add_parameters(dealii::ParameterHandler &);

@@ -19,6 +19,8 @@ namespace SchwarzMG::internal
         contents.materials =
           std::make_shared<const Bodies>(grid, partition, element, std::vector<CellSelection>(),
                                          BodyKind::material, Placing::first);
+      if (!contents.zones)
+        contents.zones = std::make_shared<const Zones>(grid, partition, element, geometry);
       return contents;
     }
   } // namespace

@@ -17,7 +17,7 @@ namespace SchwarzMG::internal
   struct BrickMesh
   {
     /// `margins` are the node layers that the finest level can take from a neighbour.
-    /// Solids that `contents` lacks are read from the geometry. Collective.
+    /// Solids and zones that `contents` lacks are read from the geometry. Collective.
     BrickMesh(Grid its_grid, const Element &element, const Geometry &geometry,
               double penalty_factor, Partition its_partition, const Index3 &margins = {},
               const Contents &contents = {}, const PieceMesh *earlier = nullptr);

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "input/field_input.h"
+#include "input/shapes/formula_shapes.h"
+#include "input/shapes/shape_input.h"
 
 namespace SchwarzMG::internal
 {
-  /// The parameters that say where a solid or a material is: Where, Label, Shape and Shape file.
+  /// The parameters that say where a solid or a material is: Where, Label and Shape.
   class BodyInput
   {
   public:
@@ -18,20 +19,27 @@ namespace SchwarzMG::internal
 
     std::string section;
 
-    bool has_shape() const { return shape.has_value(); }
+    bool has_shape() const { return shape.is_set(); }
+
+    /// What becomes of a Shape that lies on cell faces. A Where there selects whole cells.
+    enum class OnFaces
+    {
+      surface,
+      whole_cells
+    };
 
     /// `labels` are those of the Label file, if there is one. It does not communicate.
-    CellSelection on_mesh(const std::optional<Sampler> &labels, FieldContext &context) const;
+    CellSelection on_mesh(const std::optional<Sampler> &labels, OnFaces of_shape,
+                          FieldContext &context) const;
 
   private:
     BodyInput(const Parameters &parameters, std::string its_section, const Constants &constants,
               int dim);
 
-    std::optional<Sampler> where;
+    std::optional<FormulaShapes> where;
     std::optional<double> label;
     std::string label_name;
-    std::optional<ImplicitShape> shape; ///< That of a file lacks its level set.
-    std::shared_ptr<const NamedArray> shape_file;
+    ShapeInput shape;
   };
 
   /// Throws InvalidInput if a section that selects nothing has a value, which is then a mistake.

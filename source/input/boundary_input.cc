@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "discretization/boundary/wall_types.h"
+#include "discretization/shapes/periodic_shapes.h"
 
 #include <set>
 
@@ -21,12 +22,21 @@ namespace SchwarzMG::internal
 
     const Names<WallType> part_type_names = type_names(PartKind::patch);
 
-    Names<int> wall_names()
+    /// The wall or the solid that a patch lies on, by its name in the results.
+    std::string place_of_patch(const Parameter &given, const std::vector<std::string> &solids)
     {
-      Names<int> names;
+      std::vector<std::string> names;
       for (int wall = 0; wall < 6; ++wall)
-        names.emplace_back(wall, wall_name(wall));
-      return names;
+        names.push_back(wall_name(wall));
+      names.insert(names.end(), solids.begin(), solids.end());
+      for (const std::string &wanted : {given.value, "Solid " + given.value})
+        for (const std::string &name : names)
+          if (fold(name) == fold(wanted))
+            return name;
+      if (fold(given.value) == fold(domain_name))
+        given.refuse("The section Mesh has no Domain.");
+      given.refuse(text("There is no such wall or solid. Did you mean \"",
+                        nearest(given.value, names), "\"?"));
     }
 
     void declare_condition(Parameters &parameters, const std::string &section,
@@ -48,13 +58,13 @@ namespace SchwarzMG::internal
 
     /// The numbers that solution.h5 has for the solids. One without a number of its own takes the
     /// first that is free.
-    std::vector<BodyNumber> solid_numbers(const std::vector<BodyInput> &solids)
+    std::vector<BodyNumber> solid_numbers(const std::vector<std::string> &sections)
     {
       std::set<double> taken = {0};
       std::vector<BodyNumber> numbers;
-      for (const BodyInput &solid : solids)
+      for (const std::string &section : sections)
       {
-        const double own = number_of_part(solid.section).value_or(0);
+        const double own = number_of_part(section).value_or(0);
         const bool is_usable =
           own <= std::numeric_limits<BodyNumber>::max() && taken.insert(own).second;
         numbers.push_back(is_usable ? static_cast<BodyNumber>(own) : 0);
@@ -73,7 +83,8 @@ namespace SchwarzMG::internal
   {
     parameters.declare_choice(
       "Boundary/Type", "Dirichlet", wall_type_names,
-      "The condition on every wall: u = g for Dirichlet, nu du/dn = g for Neumann, and nu du/dn + "
+      "The condition on every wall, and on the surface of the Domain: u = g for Dirichlet, nu "
+      "du/dn = g for Neumann, and nu du/dn + "
       "alpha u = g for Robin, with the outer normal n. Beyond an open wall lies empty space, in "
       "which u decays.");
     parameters.declare("Boundary/Value", "0", "A formula for g.");
@@ -98,24 +109,30 @@ namespace SchwarzMG::internal
       "Boundary/Patch",
       [](Parameters &all, const std::string &section)
       {
-        all.declare_choice(section + "/Wall", "", wall_names(), "The wall that the patch lies on.");
+        all.declare(section + "/Wall", "",
+                    "What the patch lies on: a wall such as X lower, the Domain, or a solid such "
+                    "as Solid anode.");
         all.declare(section + "/Where", "",
-                    "The patch has the cell faces at whose centre this formula is not 0.");
+                    "The patch is the part of that surface on which this formula is not 0.");
         declare_condition(all, section, "that replaces the wall's there");
       });
   }
 
   BoundaryInput::BoundaryInput(const Parameters &parameters, const Constants &constants,
                                const int dim, const bool has_axis)
-    : values(geometry.walls.size())
+    : values(geometry.walls.size()), domain(parameters, "Mesh/Domain", constants, dim)
   {
     for (int wall = 0; wall < 2 * dim; ++wall)
     {
-      const Sampler alpha = parse_function(wall_parameter(parameters, wall, "Robin coefficient"),
-                                           constants, dim, Admissible::non_negative);
-      geometry.set_wall(wall, wall_parameter(parameters, wall, "Type").choice(wall_type_names),
-                        alpha);
-      values[wall] = parse_function(wall_parameter(parameters, wall, "Value"), constants, dim);
+      const WallType type = wall_parameter(parameters, wall, "Type").choice(wall_type_names);
+      const bool has_data =
+        type != WallType::periodic && type != WallType::open && !(has_axis && wall == 0);
+      geometry.set_wall(wall, type,
+                        parse_datum(wall_parameter(parameters, wall, "Robin coefficient"),
+                                    constants, dim, Admissible::non_negative, wall,
+                                    has_data && type == WallType::robin));
+      values[wall] = parse_datum(wall_parameter(parameters, wall, "Value"), constants, dim,
+                                 Admissible::finite, wall, has_data);
     }
     if (has_axis)
     {
@@ -130,55 +147,112 @@ namespace SchwarzMG::internal
     for (int wall = has_axis ? 2 : 0; wall < 2 * dim; ++wall)
       wall_parameter(parameters, wall, "Type").parse_with([&] { geometry.check_wall(wall); });
 
+    solids = BodyInput::parse_all(parameters, "Boundary/Solid", constants, dim);
     for (const std::string &section : parameters.parts("Boundary/Patch"))
       parse_patch(parameters, constants, dim, section);
-    solids = BodyInput::parse_all(parameters, "Boundary/Solid", constants, dim);
-    const std::vector<BodyNumber> numbers = solid_numbers(solids);
-    for (Index s = 0; s < length(solids); ++s)
+
+    const Parameter &type = parameters["Boundary/Type"];
+    if (domain.is_set() &&
+        std::none_of(part_type_names.begin(), part_type_names.end(),
+                     [&](const auto &entry) { return entry.second == type.value; }))
+      type.refuse("The surface of the Domain takes this condition, and cannot have it. Give this "
+                  "type to the single walls, such as X lower.");
+    std::vector<std::string> sections(domain.is_set() ? 1 : 0, "Boundary");
+    for (const BodyInput &solid : solids)
+      sections.push_back(solid.section);
+    const std::vector<BodyNumber> numbers = solid_numbers(sections);
+    for (Index s = 0; s < length(sections); ++s)
       geometry.solids.push_back(
-        {parse_part(parameters, constants, dim, PartKind::solid, solids[s].section),
+        {parse_part(parameters, constants, dim, PartKind::solid, sections[s], std::nullopt),
          numbers[s],
          {}});
+    if (domain.is_set())
+      geometry.solids[0].part.name = domain_name;
+  }
+
+  Sampler BoundaryInput::parse_datum(const Parameter &parameter, const Constants &constants,
+                                     const int dim, const Admissible admissible,
+                                     const std::optional<int> wall, const bool is_used)
+  {
+    Sampler function = parse_function(parameter, constants, dim, admissible);
+    if (is_used && !function.constant())
+      data.push_back({{parameter, constants, dim}, wall});
+    return function;
   }
 
   BoundaryPart BoundaryInput::parse_part(const Parameters &parameters, const Constants &constants,
                                          const int dim, const PartKind kind,
-                                         const std::string &section)
+                                         const std::string &section, const std::optional<int> wall)
   {
-    values.push_back(parse_function(parameters[section + "/Value"], constants, dim));
-    const Sampler alpha = parse_function(parameters[section + "/Robin coefficient"], constants, dim,
-                                         Admissible::non_negative);
-    return {kind, leaf_of(section), parameters[section + "/Type"].choice(part_type_names), alpha};
+    const WallType type = parameters[section + "/Type"].choice(part_type_names);
+    values.push_back(
+      parse_datum(parameters[section + "/Value"], constants, dim, Admissible::finite, wall, true));
+    return {kind, leaf_of(section), type,
+            parse_datum(parameters[section + "/Robin coefficient"], constants, dim,
+                        Admissible::non_negative, wall, type == WallType::robin)};
   }
 
   void BoundaryInput::parse_patch(const Parameters &parameters, const Constants &constants,
                                   const int dim, const std::string &section)
   {
-    const Parameter &wall = parameters[section + "/Wall"];
+    const Parameter &given = parameters[section + "/Wall"];
     const Parameter &where = parameters[section + "/Where"];
-    if (wall.value.empty() || where.value.empty())
-      return refuse_if_used(parameters, section, wall.value.empty() ? "Wall" : "Where");
-    const int index = wall.choice(wall_names());
-    if (index >= 2 * dim)
-      wall.refuse("A problem of Dimension 2 has no such wall.");
-    if (geometry.walls[index].type == WallType::periodic)
-      wall.refuse(
+    if (given.value.empty() || where.value.empty())
+      return refuse_if_used(parameters, section, given.value.empty() ? "Wall" : "Where");
+    std::vector<std::string> names(domain.is_set() ? 1 : 0, domain_name);
+    for (const BodyInput &solid : solids)
+      names.push_back(leaf_of(solid.section));
+    const std::string place = place_of_patch(given, names);
+    std::optional<int> wall;
+    for (int index = 0; index < 6; ++index)
+      wall = place == wall_name(index) ? index : wall;
+    if (wall >= 2 * dim)
+      given.refuse("A problem of Dimension 2 has no such wall.");
+    if (wall && geometry.walls[*wall].type == WallType::periodic)
+      given.refuse(
         "This wall is periodic, and so no boundary. Choose another, or give it another Type.");
-    const Sampler shape = parse_function(where, constants, dim);
+    patch_places.emplace_back(where, constants, dim);
     geometry.patches.push_back(
-      {parse_part(parameters, constants, dim, PartKind::patch, section), index, shape});
+      {parse_part(parameters, constants, dim, PartKind::patch, section, wall),
+       wall,
+       {},
+       wall ? "" : place});
+  }
+
+  bool BoundaryInput::has_shapes() const
+  {
+    return domain.is_set() ||
+           std::any_of(solids.begin(), solids.end(), std::mem_fn(&BodyInput::has_shape));
   }
 
   Geometry BoundaryInput::geometry_with(const std::optional<Sampler> &labels,
                                         FieldContext &context) const
   {
+    const Grid &grid = context.grid;
     Geometry result = geometry;
-    for (Index s = 0; s < length(solids); ++s)
+    for (Index p = 0; p < length(patch_places); ++p)
+      result.place_patch(p, patch_places[p].support(grid, result.patches[p].wall), grid);
+
+    auto solid = result.solids.begin();
+    if (const std::optional<ImplicitShape> inside = domain.on_mesh(context))
     {
-      CellSelection selection = solids[s].on_mesh(labels, context);
-      result.solids[s].where = std::move(selection.where);
-      result.solids[s].shape = std::move(selection.shape);
+      ImplicitShape outside = with_periodic_images(*inside, grid);
+      outside.logic = !std::move(outside.logic);
+      solid++->shape = std::move(outside);
+    }
+    for (const BodyInput &given : solids)
+    {
+      CellSelection selection = given.on_mesh(labels, BodyInput::OnFaces::surface, context);
+      solid->where = std::move(selection.where);
+      solid++->shape = std::move(selection.shape);
     }
     return result;
+  }
+
+  void BoundaryInput::add_zones(const Grid &grid, Geometry &posed) const
+  {
+    for (const auto &[formula, wall] : data)
+      formula.add_zones(grid, wall ? Zone::Scope::wall : Zone::Scope::solids, wall.value_or(0),
+                        posed.zones);
   }
 } // namespace SchwarzMG::internal

@@ -48,6 +48,8 @@ namespace SchwarzMG::internal
 
     bool is_set() const { return formula || file; }
 
+    bool is_varying_formula() const { return formula && !formula->constant(); }
+
     /// The value, if it is a constant formula.
     std::optional<double> constant() const { return formula ? formula->constant() : std::nullopt; }
 

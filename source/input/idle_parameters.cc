@@ -51,8 +51,9 @@ namespace SchwarzMG::internal
 
     for (const char *name : {"Type", "Value", "Robin coefficient"})
       check(text("Boundary/", name),
-            for_all(2 * dim, [&](const int wall)
-                    { return is_set(text("Boundary/", wall_name(wall), "/", name)); }),
+            !is_set("Mesh/Domain") && !is_set("Mesh/Domain file") &&
+              for_all(2 * dim, [&](const int wall)
+                      { return is_set(text("Boundary/", wall_name(wall), "/", name)); }),
             "every wall has its own");
 
     check("Solver/Random seed", !is_set("Solver/Initial guess"), "the Initial guess is not random");

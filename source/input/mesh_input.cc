@@ -1,6 +1,7 @@
 #include "input/mesh_input.h"
 
 #include "base/text.h"
+#include "input/shapes/shape_input.h"
 #include "input/voxel_box.h"
 
 #include <cmath>
@@ -42,6 +43,24 @@ namespace SchwarzMG::internal
                                 " it gives ", (*grading)(end), "."));
       return grading;
     }
+
+    /// That of the Domain file, if it has one.
+    std::optional<IntervalBox> extent_of_domain(const Parameters &parameters,
+                                                const Constants &constants, const int dim)
+    {
+      if (parameters["Mesh/Domain file"].value.empty())
+        return std::nullopt;
+      const ShapeInput domain(parameters, "Mesh/Domain", constants, dim);
+      if (!domain.field_file())
+        return domain.extent();
+      IntervalBox box = {};
+      for (int d = 0; d < dim; ++d)
+        if (const auto &axis = domain.field_file()->array().coordinates(d))
+          box[d] = {axis->values.front(), axis->values.back()};
+        else
+          return std::nullopt;
+      return box;
+    }
   } // namespace
 
   const Names<CoordinateSystem> coordinate_names = {
@@ -72,6 +91,10 @@ namespace SchwarzMG::internal
       parameters.declare(text("Mesh/", axis_letter(d), " edges"), "",
                          "Every cell boundary on this axis. It replaces the corners, the cell "
                          "count and the grading there.");
+    ShapeInput::declare(
+      parameters, "Mesh/Domain",
+      "The shape inside which the problem is solved, written as the Shape of a solid. Its surface "
+      "takes the condition of Boundary. A file sets the corners that are not given.");
     parameters
       .declare("Mesh/Label file", "",
                "Whole numbers as cell data, by which a solid or a material can select its cells.")
@@ -112,6 +135,8 @@ namespace SchwarzMG::internal
     }
     const auto voxels = from_file ? open_voxel_file(parameters, dim) : nullptr;
 
+    const std::optional<IntervalBox> extent = extent_of_domain(parameters, constants, dim);
+
     is_default = !upper_corner.is_changed() && !lower_corner.is_changed();
     for (int d = 0; d < dim; ++d)
     {
@@ -126,6 +151,12 @@ namespace SchwarzMG::internal
         continue;
       }
       std::array<double, 2> ends = {lower[d], upper[d]};
+      if (extent && !voxels)
+        ends = {lower_corner.is_given() ? lower[d] : (*extent)[d].lower,
+                upper_corner.is_given() ? upper[d] : (*extent)[d].upper};
+      if (extent && !voxels && !lower_corner.is_given() && d == 0 &&
+          coordinates == CoordinateSystem::axisymmetric)
+        ends[0] = std::max(ends[0], 0.);
       if (voxels)
         ends = voxel_box_ends(parameters, voxels->array(), d, ends,
                               sizes.empty() ? std::nullopt : std::optional(sizes[d]));

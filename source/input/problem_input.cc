@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "discretization/gradient/mean_gradient.h"
 #include "input/paper_model.h"
+#include "io/read/table_file.h"
 
 namespace SchwarzMG::internal
 {
@@ -94,6 +95,19 @@ namespace SchwarzMG::internal
       }
       return sources;
     }
+
+    std::vector<PointLoad> read_listed_sources(const Parameters &parameters,
+                                               const Constants &constants, const int dim)
+    {
+      const Parameter &file = parameters["Problem/Point sources file"];
+      const FileFrame frame(parameters, "Problem/Point sources", constants, dim,
+                            !file.value.empty());
+      if (file.value.empty())
+        return {};
+      return read_point_sources(file.value,
+                                text(file.origin.place, ": The Point sources file ", file.value),
+                                dim, frame.scale, frame.offset);
+    }
   } // namespace
 
   Constants constants_of(const Parameters &parameters)
@@ -135,6 +149,11 @@ namespace SchwarzMG::internal
     parameters.declare(
       "Problem/Point sources", "",
       "Sources of strength q at single points, as x, y, z: q; x, y, z: q. They add to f.");
+    parameters
+      .declare("Problem/Point sources file", "",
+               "More of them, as a table of x, y, z and q, or a PQR file.")
+      .is_input_file = true;
+    FileFrame::declare(parameters, "Problem/Point sources");
     parameters.declare("Problem/Mean gradient", "",
                        "One number per direction, which is 0 unless that is periodic. With this "
                        "vector E, u - E.x is periodic in place of u.");
@@ -151,15 +170,22 @@ namespace SchwarzMG::internal
       materials(BodyInput::parse_all(parameters, "Problem/Material", constants, dim)),
       parameters(parameters), dim(dim), label_file(open_field(parameters["Mesh/Label file"], dim)),
       point_sources(parse_point_sources(parameters["Problem/Point sources"], constants, dim)),
+      listed_sources(read_listed_sources(parameters, constants, dim)),
       mean_gradient(parse_mean_gradient(parameters["Problem/Mean gradient"], constants, dim)),
       is_paper_model(parameters["Problem/Model"].choice(model_names) == Model::paper)
   {
     const auto parse = [&](const std::string &path, const FieldEntry &entry) -> const FieldInput &
     {
-      return fields.try_emplace(path, parameters, path, constants, dim, entry.admissible)
-        .first->second;
+      const FieldInput &field =
+        fields.try_emplace(path, parameters, path, constants, dim, entry.admissible).first->second;
+      if (field.is_varying_formula())
+        formulas.emplace_back(FormulaShapes(parameters[path], constants, dim),
+                              entry.argument == Argument::diffusivity ? Zone::Scope::diffusivity
+                                                                      : Zone::Scope::volume);
+      return field;
     };
-    bool has_loads = !point_sources.empty() || mean_gradient != Position{};
+    bool has_loads =
+      !point_sources.empty() || !listed_sources.empty() || mean_gradient != Position{};
     for_each_load(
       [&](const FieldEntry &entry)
       {
@@ -214,9 +240,8 @@ namespace SchwarzMG::internal
 
   bool ProblemInput::has_shapes() const
   {
-    const auto has_shape = std::mem_fn(&BodyInput::has_shape);
-    return std::any_of(boundary.solids.begin(), boundary.solids.end(), has_shape) ||
-           std::any_of(materials.begin(), materials.end(), has_shape);
+    return boundary.has_shapes() ||
+           std::any_of(materials.begin(), materials.end(), std::mem_fn(&BodyInput::has_shape));
   }
 
   bool ProblemInput::is_separable() const
@@ -230,6 +255,9 @@ namespace SchwarzMG::internal
     for (const PointLoad &load : point_sources)
       parameters["Problem/Point sources"].parse_with([&]
                                                      { check_inside(context.grid, load.point); });
+    for (const PointLoad &load : listed_sources)
+      parameters["Problem/Point sources file"].parse_with(
+        [&] { check_inside(context.grid, load.point); });
     parameters["Problem/Mean gradient"].parse_with([&]
                                                    { period_jumps(context.grid, mean_gradient); });
     std::optional<Sampler> labels;
@@ -239,6 +267,8 @@ namespace SchwarzMG::internal
       {context.grid, context.element, boundary.geometry_with(labels, context), penalty_factor},
       {{}, boundary.values, {copy_of(point_sources)}},
       exact};
+    if (!listed_sources.empty())
+      problem.loads.points.push_back(copy_of(listed_sources));
 
     const auto read = [&](const std::vector<std::string> &paths)
     {
@@ -263,12 +293,31 @@ namespace SchwarzMG::internal
     read_coefficients("Problem", description);
     std::copy_n(read(paths_of(directional_diffusivity)).given.begin(), dim,
                 description.diffusivity.directional.begin());
-    for (const BodyInput &material : materials)
-      read_coefficients(material.section, description.materials.emplace_back(MaterialDescription{
-                                            material.on_mesh(labels, context)}));
+    for (Index m = 0; m < length(materials); ++m)
+    {
+      const bool needs_surface =
+        !problem.loads.jumps[m].is_zero() || !problem.loads.surface_sources[m].is_zero();
+      const CellSelection cells = materials[m].on_mesh(
+        labels, needs_surface ? BodyInput::OnFaces::surface : BodyInput::OnFaces::whole_cells,
+        context);
+      read_coefficients(materials[m].section,
+                        description.materials.emplace_back(MaterialDescription{cells}));
+    }
+    add_zones(context.grid, description.geometry);
     if (is_paper_model)
       use_paper_model(problem);
     return problem;
+  }
+
+  void ProblemInput::add_zones(const Grid &grid, Geometry &geometry) const
+  {
+    // These need whole cells, whose nodes then warn of a jump that they do not resolve.
+    if (parameters["Solver/Method"].value == "direct" ||
+        parameters["Mesh/Triangulation"].value == "p4est")
+      return;
+    boundary.add_zones(grid, geometry);
+    for (const auto &[formula, scope] : formulas)
+      formula.add_zones(grid, scope, 0, geometry.zones);
   }
 
   void ProblemInput::use_paper_model(PosedProblem &problem) const

@@ -44,11 +44,15 @@ namespace SchwarzMG::internal
 
     void use_paper_model(PosedProblem &problem) const;
 
+    /// Those of the formulas of Problem and its materials.
+    void add_zones(const Grid &grid, Geometry &geometry) const;
+
     const Parameters &parameters;
     int dim;
-    std::map<std::string, FieldInput> fields; ///< By their paths.
+    std::map<std::string, FieldInput> fields;                    ///< By their paths.
+    std::vector<std::pair<FormulaShapes, Zone::Scope>> formulas; ///< Those of `fields` that vary.
     std::shared_ptr<const NamedArray> label_file;
-    std::vector<PointLoad> point_sources;
+    std::vector<PointLoad> point_sources, listed_sources; ///< Typed, and from the file.
     std::optional<Sampler> exact;
     Position mean_gradient;
     bool is_paper_model;

@@ -125,4 +125,10 @@ namespace SchwarzMG::internal
 
   /// Throws InvalidInput unless the point is in the box, up to round-off.
   void check_inside(const Grid &grid, const Position &point);
+
+  /// The coordinate across the wall 2 * direction + side.
+  inline double wall_position(const Grid &grid, const int wall)
+  {
+    return wall % 2 == 0 ? grid.edges[wall / 2].front() : grid.edges[wall / 2].back();
+  }
 } // namespace SchwarzMG::internal

@@ -241,7 +241,8 @@ namespace SchwarzMG::internal
       for (SolidShape &solid : same.solids)
         solid.part.robin_coefficient =
           with_neighbors(solid.part.robin_coefficient, mesh().grid, mesh().partition, mesh().nodes);
-      return move(same, {mesh().domain.contents.solids, bodies}, materials);
+      return move(same, {mesh().domain.contents.solids, bodies, mesh().domain.contents.zones},
+                  materials);
     }
     Medium changed = medium_with(mesh(), materials, bodies);
     set_coefficients(sample_diffusivity(mesh(), changed.diffusivity()),
@@ -260,13 +261,20 @@ namespace SchwarzMG::internal
     const auto bodies =
       std::make_shared<const Bodies>(mesh().grid, mesh().partition, mesh().element,
                                      selections_of(moved.solids), BodyKind::solid, Placing::moved);
-    move(moved, {bodies, state->medium.map().bodies()}, state->medium.material_list());
+    move(moved, {bodies, state->medium.map().bodies(), mesh().domain.contents.zones},
+         state->medium.material_list());
     geometry = std::move(kept);
   }
 
   void SolverCore::move(const Geometry &moved, const Contents &contents,
                         const std::vector<MaterialDescription> &materials)
   {
+    for (const PatchShape &patch : moved.patches)
+      if (!patch.wall)
+        throw InvalidInput(
+          text(patch.part.name, " lies on a solid, so no surface can move. Make a new solver."),
+          Argument::patches);
+
     // So the method and two operators never take memory at once, and each part gets pages that have
     // only just been freed.
     state->method.reset();

@@ -13,7 +13,8 @@ namespace SchwarzMG::internal
     std::vector<Index> parts;
     for (const PartKind kind : {PartKind::solid, PartKind::patch, PartKind::marked})
       for (Index p = 0; p < length(boundary.parts); ++p)
-        if (boundary.parts[p].kind == kind && boundary.parts[p].type == WallType::dirichlet)
+        if (boundary.parts[p].kind == kind && boundary.parts[p].type == WallType::dirichlet &&
+            !boundary.parts[p].bounds_domain())
           parts.push_back(p);
     return parts;
   }
@@ -37,7 +38,8 @@ namespace SchwarzMG::internal
     for (Index p = 0; p < length(boundary.parts); ++p)
       if (boundary.parts[p].kind == PartKind::solid)
       {
-        is_electrode.push_back(boundary.parts[p].type == WallType::dirichlet);
+        is_electrode.push_back(boundary.parts[p].type == WallType::dirichlet &&
+                               !boundary.parts[p].bounds_domain());
         is_hidden.push_back(!boundary.has_faces(p));
       }
     if (std::count(is_electrode.begin(), is_electrode.end(), true) < 2)

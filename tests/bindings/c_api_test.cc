@@ -250,8 +250,8 @@ namespace SchwarzMG::tests
     schwarzmg_shape right = {}, upper = {}, corner = {};
     right.level_set = [](double x, double, double, void *) { return 0.4 - x; };
     upper.level_set = [](double, double y, double, void *) { return 0.6 - y; };
-    corner = {SCHWARZMG_AND, nullptr, nullptr, {}, &right, &upper};
-    schwarzmg_part solid = {{}, {}, SCHWARZMG_NEUMANN, 0, &corner, nullptr};
+    corner = {SCHWARZMG_AND, nullptr, nullptr, {}, &right, &upper, nullptr, 0, nullptr};
+    schwarzmg_part solid = {{}, {}, SCHWARZMG_NEUMANN, 0, &corner, nullptr, nullptr};
     schwarzmg_problem problem = square();
     std::fill_n(problem.walls, 4, SCHWARZMG_NEUMANN);
     problem.reaction = schwarzmg_constant(1);

@@ -221,7 +221,7 @@ namespace SchwarzMG::tests
     {
       const Logic inside = Logic::negative(length(result.level_sets));
       result.logic = is_union ? result.logic | inside : result.logic & inside;
-      result.level_sets.push_back(sampler_of(surface.value, grid.dim));
+      result.level_sets.emplace_back(sampler_of(surface.value, grid.dim));
     }
     return result;
   }

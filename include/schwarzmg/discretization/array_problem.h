@@ -88,9 +88,9 @@ namespace SchwarzMG
   };
 
   /**
-   * An exact shape: the points at which a level set is negative, or a combination of such shapes.
-   * Its surface cuts through the cells, and u keeps its order of accuracy. Each level set must be
-   * smooth, and the edges between them are exact.
+   * An exact shape: the points at which a level set is negative, some balls, a box, a cylinder, or
+   * a combination of such shapes. Its surface cuts through the cells, and u keeps its order of
+   * accuracy. Each level set must be smooth, and the edges between them are exact.
    *
    * A part of the shape that leaves the box through a periodic wall comes back through the opposite
    * wall, unless the shape has no end along that axis. So the level sets are also evaluated outside
@@ -110,8 +110,64 @@ namespace SchwarzMG
       level_set,
       complement,
       intersection,
-      join
+      join,
+      primitive
     };
+
+    using Point = std::array<double, 3>;
+
+    /// A shape that is given by numbers. In 2D it is cut by the plane z = 0.
+    struct Primitive
+    {
+      enum class Kind
+      {
+        balls,    ///< x, y, z and the radius of each.
+        box,      ///< The lower and the upper corner.
+        cylinder, ///< The centres of both ends, and the radius.
+        file      ///< The scale and the offset.
+      };
+
+      Kind kind;
+      std::vector<double> numbers;
+      std::string path = {};
+    };
+
+    /// The union of any number of balls, each as x, y, z and its radius.
+    static Shape balls(const std::vector<std::array<double, 4>> &rows)
+    {
+      Primitive all{Primitive::Kind::balls, {}};
+      for (const std::array<double, 4> &row : rows)
+        all.numbers.insert(all.numbers.end(), row.begin(), row.end());
+      return Shape(std::move(all));
+    }
+
+    /// A corner may be infinite. In 2D, z is ignored.
+    static Shape box(const Point &lower, const Point &upper)
+    {
+      return Shape(Primitive{Primitive::Kind::box,
+                             {lower[0], lower[1], lower[2], upper[0], upper[1], upper[2]}});
+    }
+
+    /// With flat ends, around the two points of its axis.
+    static Shape cylinder(const Point &start, const Point &end, const double radius)
+    {
+      return Shape(Primitive{Primitive::Kind::cylinder,
+                             {start[0], start[1], start[2], end[0], end[1], end[2], radius}});
+    }
+
+    /// The balls of a table or a PQR file, which the solver reads. Its lengths are multiplied by
+    /// `scale`, and `offset` is added to its points.
+    static Shape from_file(std::string path, const double scale = 1, const Point &offset = {})
+    {
+      return Shape(Primitive{
+        Primitive::Kind::file, {scale, offset[0], offset[1], offset[2]}, std::move(path)});
+    }
+
+    explicit Shape(Primitive given)
+      : its_operation(Operation::primitive),
+        its_primitive(std::make_shared<const Primitive>(std::move(given)))
+    {
+    }
 
     /// The level set is a function, or an array with one value per node.
     explicit Shape(ScalarField level_set) : function(std::move(level_set)) {}
@@ -142,6 +198,7 @@ namespace SchwarzMG
 
     Operation operation() const { return its_operation; }
     const ScalarField &level_set() const { return function; }
+    const Primitive &primitive() const { return *its_primitive; }
     const std::vector<std::shared_ptr<const Shape>> &operands() const { return parts; }
 
   private:
@@ -157,6 +214,7 @@ namespace SchwarzMG
 
     Operation its_operation = Operation::level_set;
     ScalarField function = 0;
+    std::shared_ptr<const Primitive> its_primitive = nullptr;
     std::vector<std::shared_ptr<const Shape>> parts = {};
   };
 
@@ -181,14 +239,17 @@ namespace SchwarzMG
     std::string name = {}; ///< With the name "anode", results call it "Solid anode".
   };
 
-  /// A part of a wall with a condition of its own. `where` selects the cell faces at whose centre
-  /// it is not 0.
+  /// A part of a wall or of a solid with a condition of its own. `where` is a Shape, or a field
+  /// that selects the cell faces at whose centre it is not 0.
   struct Patch
   {
     unsigned int wall; ///< 0 for X lower, 1 for X upper, 2 for Y lower and so on.
     ScalarField where;
     Condition condition = {};
     std::string name = {};
+
+    /// If set, the patch lies on the solid with this name or number, and `wall` is ignored.
+    std::string solid = {};
   };
 
   /// The diffusivity ν > 0. An entry of `directional` replaces it for the flux along that axis.

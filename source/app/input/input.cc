@@ -127,10 +127,7 @@ namespace SchwarzMG::app
     if (output_directory.empty())
       parameters["Output directory"].refuse(
         "Name a directory, or \".\" for the working directory.");
-    if (const Parameter &choice = parameters["Mesh/Triangulation"];
-        choice.value == "p4est" && problem.has_shapes())
-      choice.refuse(
-        "The vectors of a triangulation cannot hold the cut cells of a Shape. Use auto.");
+
     if (fields.empty())
       parameters["Output/Fields"].refuse("Name a field. To write none, set Formats = none.");
     const std::vector<Format> formats =
@@ -144,6 +141,10 @@ namespace SchwarzMG::app
   void Input::check_against(const FineOperator &fine) const
   {
     const BrickMesh &on = fine.mesh;
+    if (const Parameter &choice = parameters["Mesh/Triangulation"];
+        choice.value == "p4est" && on.domain.contents.has_shapes())
+      choice.refuse(
+        "The vectors of a triangulation cannot hold the cut cells of a Shape. Use auto.");
     if (cell_problem)
       parameters["Study/Effective diffusivity"].parse_with(
         [&] { check_cell_problem(fine, *cell_problem); });

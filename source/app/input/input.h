@@ -74,6 +74,7 @@ namespace SchwarzMG::app
     }
 
     /// deal.II's vectors have no room for the pieces of cut cells.
+    /// As far as is known without a mesh, whose cut cells rule it out.
     bool uses_triangulation(const Case &which) const
     {
       return !problem.has_shapes() && mesh.uses_triangulation(which.refinements);

@@ -1,9 +1,9 @@
 #include "app/parameters/parameter_input.h"
 
 #include "app/parameters/statements.h"
-#include "app/parameters/text_file.h"
 #include "base/text.h"
 #include "deal_ii/parameter_handler.h"
+#include "io/formats/plain_text.h"
 
 #include <deal.II/base/parameter_handler.h>
 

@@ -166,8 +166,22 @@ namespace SchwarzMG::internal::c
         text("A shape contains itself, or is nested more than ", deepest, " deep."));
     const auto operand = [&](const schwarzmg_shape *part, const std::string &name)
     { return shape(required(part, name + " of a shape"), depth + 1); };
-    switch (in_range(given.operation, 0, SCHWARZMG_OR, "The operation of a shape"))
+    const auto primitive = [&](const Shape::Primitive::Kind kind)
     {
+      return Shape(Shape::Primitive{
+        kind, list_of(given.numbers, given.n_numbers, "numbers of a shape"), text_of(given.path)});
+    };
+    switch (in_range(given.operation, 0, SCHWARZMG_TABLE, "The operation of a shape"))
+    {
+      case SCHWARZMG_BALLS:
+        return primitive(Shape::Primitive::Kind::balls);
+      case SCHWARZMG_BOX:
+        return primitive(Shape::Primitive::Kind::box);
+      case SCHWARZMG_CYLINDER:
+        return primitive(Shape::Primitive::Kind::cylinder);
+      case SCHWARZMG_TABLE:
+        return given.n_numbers == 0 ? Shape::from_file(text_of(given.path))
+                                    : primitive(Shape::Primitive::Kind::file);
       case SCHWARZMG_NOT:
         return ~operand(given.first, "first");
       case SCHWARZMG_AND:
@@ -260,8 +274,8 @@ namespace SchwarzMG::internal::c
          list_of(given.patches, n_patches = given.n_patches, "patches"))
     {
       const unsigned int wall = in_range(patch.wall, 0, 2 * dimension - 1, "The wall of a patch");
-      result.patches.push_back(
-        {wall, place(patch.where, patch.shape), condition(patch), text_of(patch.name)});
+      result.patches.push_back({wall, place(patch.where, patch.shape), condition(patch),
+                                text_of(patch.name), text_of(patch.solid)});
     }
     if (given.penalty_factor != 0)
       result.penalty_factor = given.penalty_factor;

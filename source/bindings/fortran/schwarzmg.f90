@@ -45,6 +45,7 @@ module schwarzmg
   end enum
   enum, bind(c)
     enumerator :: SCHWARZMG_LEVEL_SET, SCHWARZMG_NOT, SCHWARZMG_AND, SCHWARZMG_OR
+    enumerator :: SCHWARZMG_BALLS, SCHWARZMG_BOX, SCHWARZMG_CYLINDER, SCHWARZMG_TABLE
   end enum
   enum, bind(c)
     enumerator :: SCHWARZMG_UNSTATED, SCHWARZMG_CONSTANT, SCHWARZMG_CELL_VALUES
@@ -78,14 +79,16 @@ module schwarzmg
     type(c_funptr) :: level_set = c_null_funptr
     type(c_ptr) :: context = c_null_ptr
     type(schwarzmg_field) :: nodal_values
-    type(c_ptr) :: first = c_null_ptr, second = c_null_ptr
+    type(c_ptr) :: first = c_null_ptr, second = c_null_ptr, numbers = c_null_ptr
+    integer(c_int) :: n_numbers = 0
+    type(c_ptr) :: path = c_null_ptr
   end type
 
   ! A name is c_loc() of a text that ends in c_null_char.
   type, bind(c) :: schwarzmg_part
     type(schwarzmg_field) :: where, robin_coefficient
     integer(c_int) :: type = SCHWARZMG_DIRICHLET, wall = 0
-    type(c_ptr) :: shape = c_null_ptr, name = c_null_ptr
+    type(c_ptr) :: shape = c_null_ptr, name = c_null_ptr, solid = c_null_ptr
   end type
 
   type, bind(c) :: schwarzmg_material

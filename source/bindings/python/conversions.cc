@@ -91,9 +91,10 @@ namespace SchwarzMG::internal::python
       }
       for (const py::handle entry : py::list(fields["patches"]))
       {
-        const auto [place, part] = entry.cast<std::pair<unsigned int, py::handle>>();
+        const auto [wall_number, solid, part] =
+          entry.cast<std::tuple<unsigned int, std::string, py::handle>>();
         const Solid patch = solid_of(part);
-        problem.patches.push_back({place, patch.where, patch.condition, patch.name});
+        problem.patches.push_back({wall_number, patch.where, patch.condition, patch.name, solid});
       }
       problem.solids = solids_of(fields["solids"]);
       problem.materials = materials_of(fields["materials"]);
@@ -243,6 +244,12 @@ namespace SchwarzMG::internal::python
     py::class_<Exact>(module, "Shape")
       .def(py::init([](const py::handle level_set) { return Exact(field_of(level_set)); }),
            keep_alive<1, 2>())
+      .def(py::init(
+        [](const int kind, std::vector<double> numbers, std::string path)
+        {
+          return Exact(Exact::Primitive{static_cast<Exact::Primitive::Kind>(kind),
+                                        std::move(numbers), std::move(path)});
+        }))
       .def(
         "__invert__", [](const Exact &self) { return ~self; }, keep_alive<0, 1>())
       .def(

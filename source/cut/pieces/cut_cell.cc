@@ -72,16 +72,17 @@ namespace SchwarzMG::internal
     : its_shape(std::move(shape)), dim(dim), degree(degree)
   {
     its_shape.divide_into_grains();
-    if (const SeamBits seams = cut(rules); seams != 0)
+    if (const SeamBits seams = cut(rules); (seams & ~its_shape.seams) != 0)
     {
-      its_shape.seams = seams;
+      its_shape.seams |= seams;
       cut(rules);
     }
   }
 
   SeamBits CutCell::cut(Rules &rules)
   {
-    if (std::optional<RoundParts> round = dim == 3 ? RoundParts::of(its_shape, degree) : std::nullopt)
+    if (std::optional<RoundParts> round =
+          dim == 3 ? RoundParts::of(its_shape, degree) : std::nullopt)
       return cut_round(*std::move(round), rules);
 
     const SectorRule rule = its_shape.volume_rule(dim, degree);
@@ -135,9 +136,9 @@ namespace SchwarzMG::internal
       // Each surface has facets of its own.
       if (s > 0 && sheet.surface != round.sheets[s - 1].surface)
         first_facet = length(rules.facets);
-      const auto [facet, is_turned] =
-        facet_between(sheet.sides[0], sheet.sides[1], [&](const int side) { return sheet.parts[side]; },
-                      first_facet, rules.facets);
+      const auto [facet, is_turned] = facet_between(
+        sheet.sides[0], sheet.sides[1], [&](const int side) { return sheet.parts[side]; },
+        first_facet, rules.facets);
       if (facet == nullptr)
         continue;
       if (is_turned)
@@ -351,10 +352,10 @@ namespace SchwarzMG::internal
     const std::array<const CutCell *, 2> cells = {&lower, &upper};
     std::vector<FaceContact> contacts;
     for (auto &[rule, x, signs] : CellShape::divide_face(lower.shape(), upper.shape(), d,
-                                                            CellShape::FacePart::rest, dim, degree))
+                                                         CellShape::FacePart::rest, dim, degree))
     {
       std::array<Content, 2> sides;
-      
+
       for (int side = 0; side < 2; ++side)
       {
         x[d] = 1 - 2 * side;
@@ -371,4 +372,4 @@ namespace SchwarzMG::internal
     return contacts;
   }
 
-  } // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal

@@ -111,7 +111,7 @@ namespace SchwarzMG::internal
     {
       for (int face = 0; face < 2 * mesh.dim; ++face)
         if (mesh.pieces[piece].meets_whole_cell[face])
-        closures[piece].add(1, Closure::of_face(face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1,
+          closures[piece].add(1, Closure::of_face(face / 2, face % 2 * 2 - 1, face % 2 * 2 - 1,
                                                   std::ldexp(1., mesh.dim - 1)));
       result.push_back(closures[piece].leak(mesh.dim, mesh.pieces[piece].basis.plain_volume()));
     }
@@ -157,8 +157,10 @@ namespace SchwarzMG::internal
         const CutCell &cut = mesh.find(cell)->cut;
         const std::vector<CellShape::Part> &materials = cut.shape().materials;
         flaws.push_back({Flaw::Kind::leaky,
-                         materials.empty() ? Body{BodyKind::solid, std::max(cut.main_solid(), 1)}
-                                           : Body{BodyKind::material, materials[0].number},
+                         !materials.empty() ? Body{BodyKind::material, materials[0].number}
+                         : cut.shape().solids.empty()
+                           ? Body{BodyKind::zone, 1}
+                           : Body{BodyKind::solid, std::max(cut.main_solid(), 1)},
                          cell});
       }
     return flaws;

@@ -15,6 +15,19 @@ namespace SchwarzMG::internal
       return 0;
     }
 
+    /// Whether one is the other, or its negative. Both vary by 1 over the cell.
+    bool have_same_zeros(const Polynomial &f, const Polynomial &g)
+    {
+      const auto agree = [&](const double sign)
+      {
+        return std::equal(f.coefficients().begin(), f.coefficients().end(),
+                          g.coefficients().begin(),
+                          [sign](const double a, const double b)
+                          { return std::abs(a - sign * b) < ShapeThresholds::coincident; });
+      };
+      return f.shape() == g.shape() && (agree(1) || agree(-1));
+    }
+
     /// The point at t on the line that runs from a at -1 to b at 1.
     Position between(const Position &a, const Position &b, const double t)
     {
@@ -114,6 +127,46 @@ namespace SchwarzMG::internal
     level_sets.insert(level_sets.end(), other.level_sets.begin(), other.level_sets.end());
   }
 
+  bool CellShape::add_seams(const CellShape &other)
+  {
+    for (const Polynomial &f : other.level_sets)
+    {
+      Index place = std::find_if(level_sets.begin(), level_sets.end(),
+                                 [&](const Polynomial &g) { return have_same_zeros(f, g); }) -
+                    level_sets.begin();
+      if (place == n_surfaces())
+        level_sets.push_back(f);
+      if (place >= most_surfaces_with_seams)
+      {
+        Index free = 0;
+        while (free < most_surfaces_with_seams && (seams >> free & 1U) != 0)
+          ++free;
+        if (free == most_surfaces_with_seams)
+          return false;
+        std::swap(level_sets[free], level_sets[place]);
+        for (std::vector<Part> *parts : {&solids, &materials})
+          for (Part &part : *parts)
+            part.inside.for_each_level_set([&](Index &i)
+                                           { i = i == free    ? place
+                                                 : i == place ? free
+                                                              : i; });
+        place = free;
+      }
+      seams |= 1U << place;
+    }
+    return true;
+  }
+
+  bool CellShape::may_cross_face(const int face) const
+  {
+    return std::any_of(level_sets.begin(), level_sets.end(),
+                       [face](const Polynomial &f)
+                       {
+                         const Interval range = f.at(face / 2, face % 2 * 2 - 1).range();
+                         return range.lower < 0 && range.upper > 0;
+                       });
+  }
+
   Signs CellShape::signs_at(const Position &x) const
   {
     Signs signs;
@@ -131,9 +184,9 @@ namespace SchwarzMG::internal
   int CellShape::region_at(const Signs &signs) const
   {
     const auto n_places = static_cast<int>(materials.size() + 1);
-    return solid_at(signs) > 0
-             ? -1
-             : first_that_holds(materials, signs) + n_places * static_cast<int>(signs.mask() & seams);
+    return solid_at(signs) > 0 ? -1
+                               : first_that_holds(materials, signs) +
+                                   n_places * static_cast<int>(signs.mask() & seams);
   }
 
   int CellShape::material_of(const int region) const
@@ -287,7 +340,8 @@ namespace SchwarzMG::internal
         parts->push_back({number, Logic(std::move(nodes))});
         is_sound = is_sound && parts->back().inside.is_tree_over(length(result.level_sets));
       }
-    result.seams = take(0, (Index(1) << std::min(result.n_surfaces(), most_surfaces_with_seams)) - 1);
+    result.seams =
+      take(0, (Index(1) << std::min(result.n_surfaces(), most_surfaces_with_seams)) - 1);
     return is_sound ? std::optional(std::move(result)) : std::nullopt;
   }
 } // namespace SchwarzMG::internal

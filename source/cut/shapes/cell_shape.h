@@ -3,8 +3,6 @@
 #include "cut/shapes/face_rule.h"
 #include "cut/shapes/logic.h"
 
-
-
 namespace SchwarzMG::internal
 {
   /// In half widths of a cell.
@@ -27,10 +25,11 @@ namespace SchwarzMG::internal
   enum class BodyKind
   {
     solid,
-    material
+    material,
+    zone ///< It only divides the cells.
   };
 
-  /// A solid or a material.
+  /// A solid, a material or a zone.
   struct Body
   {
     BodyKind kind;
@@ -54,7 +53,7 @@ namespace SchwarzMG::internal
   /// A connected part of the face between two cells, with one thing on each side of it.
   struct FaceSector
   {
-    FaceRule rule;  ///< It lies at the coordinate 0 across the face, and its normal is positive.
+    FaceRule rule; ///< It lies at the coordinate 0 across the face, and its normal is positive.
     Position inner_point;
     std::array<Signs, 2> sides; ///< In the lower and in the upper cell.
   };
@@ -83,8 +82,8 @@ namespace SchwarzMG::internal
    * A material may bend around an edge, and so lie on both sides of the surfaces that meet there.
    * One polynomial for all of it would miss the singularity at the edge, the kink of u where thin
    * channels meet, and the jump across a thin plate. So those surfaces are continued beyond the
-   * edge as *seams*, which divide each material into *regions*. Their number would soon explode, so a
-   * cell with very many surfaces has no seams, and a material of balls has *grains* instead.
+   * edge as *seams*, which divide each material into *regions*. Their number would soon explode, so
+   * a cell with very many surfaces has no seams, and a material of balls has *grains* instead.
    */
   class CellShape
   {
@@ -105,8 +104,9 @@ namespace SchwarzMG::internal
     SeamBits seams = 0;
 
     /**
-     * If all bodies are unions of balls in 3D, this splits each material into several parts with the
-     * same number. Balls that overlap deeply stay together, so only a narrow neck becomes a seam.
+     * If all bodies are unions of balls in 3D, this splits each material into several parts with
+     * the same number. Balls that overlap deeply stay together, so only a narrow neck becomes a
+     * seam.
      */
     void divide_into_grains();
 
@@ -121,6 +121,12 @@ namespace SchwarzMG::internal
 
     /// Takes over those of a shape that has no solids.
     void add_materials(const CellShape &other);
+
+    /// Gives all surfaces of another shape seams here. Returns false if they are too many.
+    bool add_seams(const CellShape &other);
+
+    /// Whether a surface passes through the face 2 * direction + side, as far as its bounds tell.
+    bool may_cross_face(int face) const;
 
     // What lies at a point.
 
@@ -219,4 +225,4 @@ namespace SchwarzMG::internal
     bool has_grains = false;
   };
 
-  } // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal

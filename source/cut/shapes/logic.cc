@@ -4,6 +4,19 @@
 
 namespace SchwarzMG::internal
 {
+  Logic Logic::any_negative(const Index n_level_sets)
+  {
+    if (n_level_sets == 0)
+      return {};
+    std::vector<Node> nodes;
+    nodes.reserve(2 * n_level_sets - 1);
+    for (Index i = 0; i < n_level_sets; ++i)
+      nodes.push_back({Operation::negative, i});
+    for (Index i = 0; i + 1 < length(nodes); i += 2)
+      nodes.push_back({Operation::either, i, i + 1});
+    return Logic(std::move(nodes));
+  }
+
   Logic operator!(Logic a)
   {
     a.list.push_back({Logic::Operation::opposite, length(a.list) - 1});

@@ -47,6 +47,9 @@ namespace SchwarzMG::internal
       return Logic({Node{Operation::negative, level_set}});
     }
 
+    /// That one of the first level sets is negative. Its tree is shallow, however many they are.
+    static Logic any_negative(Index n_level_sets);
+
     friend Logic operator!(Logic a);
     friend Logic operator&(Logic a, const Logic &b);
     friend Logic operator|(Logic a, const Logic &b);

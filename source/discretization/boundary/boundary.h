@@ -59,8 +59,9 @@ namespace SchwarzMG::internal
     const BoundaryPart &part_of(const Sheet &sheet) const { return parts[sheet.part]; }
 
   private:
-    void find_faces(const Geometry &geometry, int face, std::vector<double> &patch_sizes);
-    void find_piece_parts(const Geometry &geometry, std::vector<double> &patch_sizes);
+    class PatchFinder;
+
+    void find_faces(const Geometry &geometry, int face, PatchFinder &patches);
 
     const Grid &grid;
     const Partition &partition;

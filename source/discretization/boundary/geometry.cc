@@ -1,7 +1,9 @@
 #include "discretization/boundary/geometry.h"
 
+#include "base/strings.h"
 #include "base/text.h"
 #include "discretization/boundary/wall_types.h"
+#include "discretization/shapes/periodic_shapes.h"
 
 #include <limits>
 
@@ -25,6 +27,40 @@ namespace SchwarzMG::internal
   void Geometry::set_wall(const int wall, const WallType type, const Sampler &robin_coefficient)
   {
     walls[wall] = {PartKind::wall, wall_name(wall), type, robin_coefficient};
+  }
+
+  void Geometry::place_patch(const Index number, ImplicitShape shape, const Grid &grid)
+  {
+    PatchShape &patch = patches[number];
+    if (const int wall = patch.wall.value_or(-1); wall >= 0 && wall < 2 * grid.dim)
+      for (LevelSet &level_set : shape.level_sets)
+        level_set = level_set.on_plane(wall / 2, wall_position(grid, wall));
+    shape = with_periodic_images(std::move(shape), grid);
+    patch.where = shape.indicator(grid.dim).about(Argument::patches);
+
+    // On a solid, `where` decides at any point, which nodal values cannot.
+    if (!patch.wall && std::any_of(shape.level_sets.begin(), shape.level_sets.end(),
+                                   std::mem_fn(&LevelSet::is_nodal)))
+      throw InvalidInput(shape.name +
+                           " has a level set per node, but lies on a solid. Give it as a function.",
+                         Argument::patches);
+    if (patch.wall && shape.follows_faces(grid))
+      return;
+    patch.zone = length(zones);
+    zones.push_back({std::move(shape), patch.wall ? Zone::Scope::wall : Zone::Scope::solids,
+                     patch.wall.value_or(0)});
+  }
+
+  Index Geometry::solid_under(const PatchShape &patch) const
+  {
+    const auto solid =
+      std::find_if(solids.begin(), solids.end(),
+                   [&](const SolidShape &one) { return one.part.name == patch.solid; });
+    if (solid == solids.end())
+      throw InvalidInput(
+        text(patch.part.name, " lies on ", quote(patch.solid), ", but no solid has that name."),
+        Argument::patches);
+    return solid - solids.begin();
   }
 
   void Geometry::assign_roles(const Grid &grid)
@@ -68,7 +104,7 @@ namespace SchwarzMG::internal
   {
     std::vector<BoundaryPart> all(walls.begin(), walls.end());
     for (const PatchShape &patch : patches)
-      all.push_back(patch.part);
+      all.emplace_back(patch.part).has_shape = !patch.wall && solids[solid_under(patch)].shape;
     for (const SolidShape &solid : solids)
     {
       all.emplace_back(solid.part).has_shape = solid.shape.has_value();
@@ -115,21 +151,24 @@ namespace SchwarzMG::internal
       check_wall(wall);
     for (const PatchShape &patch : patches)
     {
-      if (patch.wall < 0 || patch.wall >= 2 * dim)
+      if (!patch.wall)
+        continue;
+      const int wall = *patch.wall;
+      if (wall < 0 || wall >= 2 * dim)
         throw InvalidInput(
           text(patch.part.name, " is on a wall that a box of Dimension ", dim, " does not have."),
           Argument::patches);
-      if (walls[patch.wall].role == WallRole::axis)
+      if (walls[wall].role == WallRole::axis)
         throw InvalidInput(
           text(axis_refusal, " Remove ", patch.part.name, ", or use a thin solid."),
           Argument::patches);
-      if (walls[patch.wall].role == WallRole::open)
+      if (walls[wall].role == WallRole::open)
         throw InvalidInput(
-          text(patch.part.name, " is on the wall ", wall_name(patch.wall),
+          text(patch.part.name, " is on the wall ", wall_name(wall),
                ", which is open. Put it on a mirror or a ground plane, or use a solid."),
           Argument::patches);
-      if (walls[patch.wall].type == WallType::periodic)
-        throw InvalidInput(text(patch.part.name, " is on the wall ", wall_name(patch.wall),
+      if (walls[wall].type == WallType::periodic)
+        throw InvalidInput(text(patch.part.name, " is on the wall ", wall_name(wall),
                                 ", which is periodic and so no boundary. Choose another wall, or "
                                 "give this one another Type."),
                            Argument::patches);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cut/pieces/piece_mesh.h"
-#include "discretization/sampling/sampler.h"
+#include "discretization/shapes/implicit_shape.h"
 #include "mesh/cell_array.h"
 
 #include <schwarzmg/discretization/problem.h>
@@ -20,6 +20,8 @@ namespace SchwarzMG::internal
 
   constexpr const char *axis_refusal =
     "The wall X lower is the axis, x = 0, which takes no condition.";
+
+  constexpr const char *domain_name = "Domain";
 
   /// What a wall is beyond its type.
   enum class WallRole
@@ -41,6 +43,9 @@ namespace SchwarzMG::internal
     WallRole role = WallRole::plain;
     int number = 0; ///< Of a solid in solution.h5. Geometry::parts() sets it.
 
+    /// Whether it is the solid around the user's Domain, which counts as a wall in a study.
+    bool bounds_domain() const { return name == domain_name; }
+
     /// Whether it has an area and a g, and so a flux.
     bool takes_data() const
     {
@@ -55,20 +60,31 @@ namespace SchwarzMG::internal
     }
   };
 
-  /// The cell faces of a wall at whose centre `where` is not 0.
+  /// The faces of a wall or of a solid on which `where` is not 0. It is read at the centres of the
+  /// faces, unless a zone cuts them along its edge.
   struct PatchShape
   {
     BoundaryPart part;
-    int wall;
+    std::optional<int> wall;
     Sampler where;
+    std::string solid = {}; ///< Its name, if there is no wall.
+    std::optional<Index> zone = std::nullopt;
   };
 
-  /// The points at which the signs of some level sets meet a condition.
-  struct ImplicitShape
+  /// A shape that is no body, but along whose surfaces the cells are cut, since data jump there.
+  struct Zone
   {
-    std::string name;
-    std::vector<Sampler> level_sets;
-    Logic logic;
+    enum class Scope
+    {
+      diffusivity,
+      volume, ///< For other data.
+      wall,   ///< Only the cells along it are cut, and the shape does not vary across it.
+      solids  ///< Only the cells next to a solid are cut.
+    };
+
+    ImplicitShape shape;
+    Scope scope;
+    int wall = 0;
   };
 
   /// A solid or a material: the cells at whose centre some function of `where` is not 0, and an
@@ -100,6 +116,7 @@ namespace SchwarzMG::internal
 
     std::vector<PatchShape> patches = {};
     std::vector<SolidShape> solids = {};
+    std::vector<Zone> zones = {};
 
     /**
      * For a mesh whose faces carry their own marks: further parts, and the one that the face
@@ -109,6 +126,13 @@ namespace SchwarzMG::internal
     std::function<int(const Index3 &cell, int face)> mark = nullptr;
 
     void set_wall(int wall, WallType type, const Sampler &robin_coefficient);
+
+    /// Lets a patch be the part of its wall or solid that lies in a shape.
+    void place_patch(Index number, ImplicitShape shape, const Grid &grid);
+
+    /// The index of the solid that a patch lies on. Throws InvalidInput if there is none of its
+    /// name.
+    Index solid_under(const PatchShape &patch) const;
 
     /// Once all walls are set: checks them against the grid, and gives each its role.
     void assign_roles(const Grid &grid);

@@ -4,7 +4,6 @@
 #include "base/strings.h"
 #include "base/text.h"
 
-
 #include <set>
 #include <utility>
 
@@ -54,13 +53,17 @@ namespace SchwarzMG::internal
       std::vector<Bodies::Entry> bodies = contents.solids->list;
       const Index n_solids = length(bodies);
       bodies.insert(bodies.end(), contents.materials->list.begin(), contents.materials->list.end());
+      const std::array<Index, 3> firsts_of_kinds = {0, n_solids, length(bodies)};
+      for (const std::string &name : contents.zones->names)
+        bodies.push_back({name, std::nullopt});
       constexpr Index n_kinds = static_cast<Index>(Flaw::Kind::leaky) + 1;
       std::set<std::pair<Index, Index>> places;
       for (const Flaw &flaw : flaws)
-        places.emplace(((flaw.body.kind == BodyKind::solid ? 0 : n_solids) + flaw.body.number - 1) *
-                           n_kinds +
-                         static_cast<Index>(flaw.kind),
-                       flatten(partition.on_whole_axes(flaw.cell), grid.n_cells()));
+        if (flaw.body.kind != BodyKind::zone || !contents.zones->names.empty())
+          places.emplace(
+            (firsts_of_kinds[static_cast<int>(flaw.body.kind)] + flaw.body.number - 1) * n_kinds +
+              static_cast<Index>(flaw.kind),
+            flatten(partition.on_whole_axes(flaw.cell), grid.n_cells()));
       std::vector<double> counts(bodies.size() * n_kinds), firsts(counts.size(), -HUGE_VAL);
       for (const auto &[entry, cell] : places)
       {
@@ -88,21 +91,28 @@ namespace SchwarzMG::internal
       return warnings;
     }
 
-    /// Those of the solids with the materials in them.
-    CellShapes joint_shapes(const Contents &contents)
+    /// Those of the solids with the materials in them, and the zones as seams.
+    CellShapes joint_shapes(const Grid &grid, const Contents &contents, const Zones::Cuts &zones)
     {
       const Bodies &solids = *contents.solids, &materials = *contents.materials;
       CellShapes shapes = solids.shapes;
-      if (!materials.has_shapes())
-        return shapes;
       for (const auto &[cell, shape] : materials.shapes)
         if (*solids.cells[cell] == 0)
           shapes.try_emplace(cell);
+      for (const auto &[cell, cuts] : zones)
+        shapes.try_emplace(cell);
       for (auto &[cell, shape] : shapes)
-        if (const auto own = materials.shapes.find(cell); own == materials.shapes.end())
+        if (const auto own = materials.shapes.find(cell); own != materials.shapes.end())
+          shape.add_materials(own->second);
+        else if (materials.has_shapes())
           shape.add_materials(CellShape::uniform(0, *materials.cells[cell]));
-        else
-        shape.add_materials(own->second);
+      for (const auto &[cell, cuts] : zones)
+        for (const Zones::Cut *cut : cuts)
+          if (!shapes[cell].add_seams(cut->shape))
+            throw InvalidInput(
+              text(contents.zones->names[cut->zone], " has too many jumps in the cell around ",
+                   point_text(centre_of(grid, solids.partition.on_whole_axes(cell)), grid.dim),
+                   ". Use more cells, or give their shape to a material."));
       return shapes;
     }
 
@@ -112,7 +122,7 @@ namespace SchwarzMG::internal
     {
       std::vector<double> is_seen = {1};
       for (const Bodies::Entry &entry : bodies.list)
-        is_seen.push_back(entry.is_seen || !entry.shape_name ? 1 : 0);
+        is_seen.push_back(entry.is_seen || !entry.shape_name || entry.name == domain_name ? 1 : 0);
       if (bodies.kind == BodyKind::solid)
         for (const OuterFace &face : pieces.outer_faces)
           is_seen[face.solid] = 1;
@@ -148,6 +158,11 @@ namespace SchwarzMG::internal
       its_warnings(contents.solids->warnings), its_pieces(carve(grid, partition, element, earlier)),
       its_regions(grid, partition, solids, has_solids(), pieces())
   {
+    if (const std::vector<Bodies::Entry> &list = contents.solids->list;
+        its_regions.size() == 0 && list[0].name == domain_name)
+      throw InvalidInput(text(list[0].shape_name.value_or(""), " has no point in the box",
+                              list.size() > 1 ? " outside the solids" : "",
+                              ", so nothing is left to solve on. Check it against the corners."));
     if (its_regions.size() == 0)
       throw InvalidInput(
         contents.solids->has_shapes()
@@ -186,14 +201,17 @@ namespace SchwarzMG::internal
 
     const Communicator &communicator = partition.communicator();
     CellShapes shapes;
-    communicator.collectively([&] { shapes = joint_shapes(contents); });
-    check_piece_memory(grid.dim, element, length(shapes) + length(contents.materials->shapes),
+    const Zones::Cuts zones = contents.zones->cuts_among(*contents.solids);
+    communicator.collectively([&] { shapes = joint_shapes(grid, contents, zones); });
+    check_piece_memory(grid.dim, element,
+                       length(shapes) + length(contents.materials->shapes) + length(zones),
                        communicator);
     auto pieces = std::make_shared<const PieceMesh>(
       grid, partition, static_cast<int>(element.degree), std::move(shapes),
       static_cast<BodyNumber>(n_solids + 1), solids, materials, earlier);
 
     std::vector<Flaw> flaws = find_flaws(*pieces);
+    flaws.insert(flaws.end(), contents.zones->flaws.begin(), contents.zones->flaws.end());
     for (const Bodies *bodies : {contents.solids.get(), contents.materials.get()})
     {
       check_presence(*bodies, *pieces);

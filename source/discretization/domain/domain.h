@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/domain/bodies.h"
 #include "discretization/domain/regions.h"
+#include "discretization/domain/zones.h"
 
 namespace SchwarzMG::internal
 {
@@ -9,8 +9,12 @@ namespace SchwarzMG::internal
   struct Contents
   {
     std::shared_ptr<const Bodies> solids = nullptr, materials = nullptr;
+    std::shared_ptr<const Zones> zones = nullptr;
 
-    bool has_shapes() const { return solids->has_shapes() || materials->has_shapes(); }
+    bool has_shapes() const
+    {
+      return solids->has_shapes() || materials->has_shapes() || !zones->is_empty();
+    }
   };
 
   /**

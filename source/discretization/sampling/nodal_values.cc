@@ -36,7 +36,7 @@ namespace SchwarzMG::internal
           wall && (mesh.partition.is_idle() || mesh.partition.neighbor(d, *wall % 2)))
         points[d].clear();
       else if (wall)
-        points[d] = {*wall % 2 == 0 ? mesh.grid.edges[d].front() : mesh.grid.edges[d].back()};
+        points[d] = {wall_position(mesh.grid, *wall)};
       const auto values = std::make_shared<std::vector<double>>();
       try
       {
@@ -113,6 +113,7 @@ namespace SchwarzMG::internal
           keep(patch.part, patch.wall);
           patch.where = kept_values(mesh, patch.where, {0.}, patch.wall);
         }
+        geometry.zones.clear();
         for (SolidShape &solid : geometry.solids)
         {
           keep(solid.part, std::nullopt);

@@ -125,6 +125,25 @@ namespace SchwarzMG::internal
     return result;
   }
 
+  Sampler Sampler::on_plane(const int d, const double x) const
+  {
+    Sampler result = *this;
+    if (evaluate)
+      result.evaluate = [plain = evaluate, d, x](Coordinates points, double *values)
+      {
+        points[d].assign(points[d].size(), x);
+        plain(points, values);
+      };
+    if (evaluate_at)
+      result.evaluate_at = [plain = evaluate_at, d, x](std::vector<Position> points, double *values)
+      {
+        for (Position &point : points)
+          point[d] = x;
+        plain(points, values);
+      };
+    return result;
+  }
+
   Sampler Sampler::as_nodal() const
   {
     Sampler result = with_nodal_values(evaluate ? evaluate : fill_with(value));

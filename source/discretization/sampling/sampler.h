@@ -95,6 +95,9 @@ namespace SchwarzMG::internal
     /// The function x → f(x + shift).
     Sampler shifted(const Position &shift) const;
 
+    /// The same function, with coordinate `d` fixed.
+    Sampler on_plane(int d, double x) const;
+
     /// The same values, but known only at the nodes, even if they are constant.
     Sampler as_nodal() const;
 

@@ -43,6 +43,23 @@ namespace SchwarzMG::internal
                                      : std::nullopt;
     }
 
+    std::vector<Position> points_of_grid(const Coordinates &axes)
+    {
+      std::vector<Position> points;
+      for_each_index(shape_of(axes),
+                     [&](const Index3 &i) {
+                       points.push_back({axes[0][i[0]], axes[1][i[1]], axes[2][i[2]]});
+                     });
+      return points;
+    }
+
+    Argument owner_of(const Films films)
+    {
+      return films == Films::thickened ? Argument::solids
+             : films == Films::refused ? Argument::materials
+                                       : Argument::patches;
+    }
+
     /// The range of a f + b g at the corners, the middles of the edges and faces, and the centre.
     Interval range_of_sum(const double a, const Polynomial &f, const double b, const Polynomial &g)
     {
@@ -74,7 +91,7 @@ namespace SchwarzMG::internal
     snap = std::max(ShapeThresholds::thinnest, FitLimits::roundings * noise);
   }
 
-  Logic CellFits::add(const ImplicitShape &body, Logic logic, const BodyKind kind, CellShape &shape)
+  Logic CellFits::add(const ImplicitShape &body, Logic logic, const Films films, CellShape &shape)
   {
     Fits fits;
     logic.for_each_level_set(
@@ -83,18 +100,19 @@ namespace SchwarzMG::internal
         if (fits.count(i) == 0)
           fits.emplace(i, fit(body.level_sets[i]));
       });
-    refuse_hidden_sheets(body, logic, kind, fits);
-    for (const Index i : thin_parts(body, logic, kind, fits))
-      if (kind == BodyKind::solid)
+    refuse_hidden_sheets(body, logic, films, fits);
+    for (const Index i : thin_parts(body, logic, films, fits))
+      if (films == Films::thickened)
         fits.at(i).polynomial.raise(-2 * snap * logic.polarities().at(i));
-      else
+      else if (films == Films::refused)
         throw InvalidInput(
           text(body.name, " has a film that is too thin to be told from round-off, in ", place(),
                ". Make it at least 1e-9 of a cell thick, and change its diffusivity so that it "
                "conducts or resists as much as before."),
-          argument_of(kind));
+          owner_of(films));
     for (auto &[i, fit] : fits)
       fit.polynomial = normalized(std::move(fit.polynomial), snap);
+    refuse_specks(body, films, fits);
     logic = logic.given([&](const Index i) { return sign_of(fits.at(i)); });
 
     std::map<Index, Index> places;
@@ -109,14 +127,16 @@ namespace SchwarzMG::internal
         }
         i = place->second;
       });
-    
+
     return logic;
   }
 
-  bool CellFits::lines_wall(const Sampler &level_set, const Polynomial &fitted, const int polarity,
+  bool CellFits::lines_wall(const LevelSet &level_set, const Polynomial &fitted, const int polarity,
                             const double least) const
   {
-    for (int face = 0; face < 2 * grid.dim && level_set.knows_points(); ++face)
+    for (int face = 0;
+         face < 2 * grid.dim && (!level_set.is_nodal() || level_set.function()->knows_points());
+         ++face)
     {
       const int d = face / 2, side = face % 2;
       if (grid.periodic[d] || box[d].begin != side * (grid.n_cells()[d] - 1) ||
@@ -126,10 +146,10 @@ namespace SchwarzMG::internal
           depth > snap || depth < least)
         continue;
       // The fit has too much round-off to tell the sign.
-      Coordinates points = points_in(grid, box, {-0.5, 0.5});
-      points[d] = {side == 0 ? grid.edges[d].front() : grid.edges[d].back()};
+      Coordinates across = points_in(grid, box, {-0.5, 0.5});
+      across[d] = {wall_position(grid, face)};
       std::vector<double> values;
-      level_set(points, values);
+      level_set.at(points_of_grid(across), values);
       if (std::all_of(values.begin(), values.end(),
                       [polarity](const double value) { return polarity * value < 0; }))
         return true;
@@ -144,18 +164,18 @@ namespace SchwarzMG::internal
   }
 
   void CellFits::refuse_hidden_sheets(const ImplicitShape &body, const Logic &logic,
-                                      const BodyKind kind, const Fits &fits) const
+                                      const Films films, const Fits &fits) const
   {
     for (const auto &[i, fit] : fits)
     {
       if (!body.level_sets[i].is_nodal())
         continue;
       std::vector<double> values;
-      body.level_sets[i](points_in(grid, box, nodes, Inset::data), values);
+      (*body.level_sets[i].function())(points_in(grid, box, nodes, Inset::data), values);
       for (const int sign : {1, -1})
       {
         const bool is_gap = sign * logic.polarities().at(i) < 0;
-        if ((placing == Placing::first || (kind == BodyKind::solid && !is_gap)) &&
+        if ((placing == Placing::first || (films == Films::thickened && !is_gap)) &&
             hides_sheet(values, fit.polynomial, nodes, grid.dim,
                         is_gap ? FitLimits::lines_of_gap : FitLimits::lines_of_wall))
           throw InvalidInput(text(body.name, is_gap ? " has a gap" : " has a wall",
@@ -164,14 +184,14 @@ namespace SchwarzMG::internal
                                   " Use more cells, or give each side of it a level set of its "
                                   "own, and join them with ",
                                   is_gap ? "|." : "&."),
-                             argument_of(kind));
+                             owner_of(films));
         std::transform(values.begin(), values.end(), values.begin(), std::negate<>());
       }
     }
   }
 
   std::vector<Index> CellFits::thin_parts(const ImplicitShape &body, const Logic &logic,
-                                          const BodyKind kind, const Fits &fits) const
+                                          const Films films, const Fits &fits) const
   {
     const std::map<Index, int> polarities = logic.polarities();
 
@@ -194,9 +214,9 @@ namespace SchwarzMG::internal
       // It does no harm to thicken a solid. A material must not be refused without need, nor for a
       // surface that round-off has put inside a wall.
       const Polynomial &f = fits.at(i).polynomial;
-      const double thinnest = 2 * snap * (kind == BodyKind::solid ? 1 : norm(f.gradient({})));
+      const double thinnest = 2 * snap * (films == Films::thickened ? 1 : norm(f.gradient({})));
       bool is_thin =
-        lines_wall(body.level_sets[i], f, own, kind == BodyKind::solid ? 0 : 2 * noise);
+        lines_wall(body.level_sets[i], f, own, films == Films::thickened ? 0 : 2 * noise);
       for (const auto &[j, other] : polarities)
         if (const Polynomial &g = fits.at(j).polynomial;
             own * other != 0 && j != i && std::abs(own * f({}) + other * g({})) < 2 * snap)
@@ -211,7 +231,48 @@ namespace SchwarzMG::internal
     return thin;
   }
 
-  PolynomialFit CellFits::fit(const Sampler &level_set) const
+  void CellFits::refuse_specks(const ImplicitShape &body, const Films films, const Fits &fits) const
+  {
+    for (const auto &[i, fit] : fits)
+    {
+      const LevelSet &level_set = body.level_sets[i];
+      const Sign sign =
+        level_set.has_bounds() && level_set.function() != nullptr ? sign_of(fit) : std::nullopt;
+      if (const std::optional<Position> x =
+            sign ? find_other_sign(level_set, space_of(grid, box), *sign) : std::nullopt)
+        throw InvalidInput(
+          text(body.name, " has a speck or a layer at ", point_text(*x, grid.dim),
+               " that its level set shows only on a scale far below that of a cell. "
+               "Use more cells, or give it a comparison of its own, in which the distance from it "
+               "stands alone."),
+          owner_of(films));
+    }
+  }
+
+  bool CellFits::is_finite(const LevelSet &level_set) const
+  {
+    if (!level_set.has_bounds() || std::isfinite(level_set.range(space_of(grid, box)).lower))
+      return true;
+    std::vector<double> values;
+    level_set.at(points_of_grid(points_in(grid, box, chebyshev_points(most_coefficients))), values);
+    return std::all_of(values.begin(), values.end(),
+                       [](const double value) { return std::isfinite(value); });
+  }
+
+  PolynomialFit CellFits::fit(const LevelSet &level_set) const
+  {
+    if (level_set.function() != nullptr)
+      return fit_function(*level_set.function());
+    Polynomial exact = level_set.quadric()->on(space_of(grid, box));
+    const double variation = exact.variation();
+    if (variation == 0)
+      return {Polynomial(exact({}) < 0 ? -1 : 1), 0};
+    exact.scale(1 / variation);
+    exact.trim(std::numeric_limits<double>::epsilon());
+    return {std::move(exact), 0};
+  }
+
+  PolynomialFit CellFits::fit_function(const Sampler &level_set) const
   {
     std::optional<PolynomialFit> best;
     for (const Index n : FitLimits::n_points)
@@ -255,5 +316,4 @@ namespace SchwarzMG::internal
     return {std::move(best->polynomial), best->error / std::max(variation, noise)};
   }
 
-  
 } // namespace SchwarzMG::internal

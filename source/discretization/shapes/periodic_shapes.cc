@@ -1,6 +1,7 @@
 #include "discretization/shapes/periodic_shapes.h"
 
 #include "base/text.h"
+#include "discretization/shapes/primitives.h"
 #include "discretization/shapes/shape_search.h"
 
 #include <map>
@@ -73,7 +74,7 @@ namespace SchwarzMG::internal
         Position shift = {};
         for (int d = 0; d < grid.dim; ++d)
           shift[d] = static_cast<double>(place[d]) * grid.extent(d);
-        const Sampler moved = shape.level_sets[level_set].shifted(shift);
+        const LevelSet moved = shape.level_sets[level_set].shifted(shift);
         try
         {
           examine(moved, copy);
@@ -100,7 +101,7 @@ namespace SchwarzMG::internal
         return copy;
       }
 
-      void examine(const Sampler &level_set, Copy &copy) const
+      void examine(const LevelSet &level_set, Copy &copy) const
       {
         std::vector<double> values;
         level_set.at(points, values);
@@ -233,7 +234,7 @@ namespace SchwarzMG::internal
       void drop_unused_level_sets()
       {
         std::map<Index, Index> places;
-        std::vector<Sampler> used;
+        std::vector<LevelSet> used;
         shape.logic.for_each_level_set(
           [&](Index &i)
           {
@@ -251,14 +252,41 @@ namespace SchwarzMG::internal
       std::map<std::pair<Index, Index3>, Copy> copies;
       std::vector<const Copy *> in_doubt; ///< Those without one sign.
     };
+
+    /// Each ball with its images, wherever it lies. Nothing if one is so large that it has no end.
+    std::optional<std::vector<Ball>> wrapped_balls(std::vector<Ball> balls, const Grid &grid)
+    {
+      for (int d = 0; d < grid.dim; ++d)
+      {
+        if (!grid.periodic[d])
+          continue;
+        const double period = grid.extent(d);
+        for (Ball ball : std::exchange(balls, {}))
+        {
+          if (2 * ball.radius > (endless_periods - 1) * period)
+            return std::nullopt;
+          const double given = ball.centre[d],
+                       first = std::ceil((grid.edges[d].front() - given - ball.radius) / period);
+          for (Index k = 0; k <= endless_periods; ++k)
+            if (ball.centre[d] = given + (first + k) * period;
+                ball.centre[d] - ball.radius <= grid.edges[d].back())
+              balls.push_back(ball);
+        }
+      }
+      return balls;
+    }
   } // namespace
 
-  std::vector<CellSelection> with_periodic_images(std::vector<CellSelection> selections,
-                                                  const Grid &grid)
+  ImplicitShape with_periodic_images(ImplicitShape shape, const Grid &grid)
   {
-    for (CellSelection &selection : selections)
-      if (selection.shape && grid.periodic != std::array<bool, 3>{})
-        selection.shape = ShapeImages(grid, *std::move(selection.shape)).wrap();
-    return selections;
+    if (shape.is_wrapped || grid.periodic == std::array<bool, 3>{})
+      return shape;
+    std::optional<std::vector<Ball>> balls = balls_of(shape, grid.dim);
+    if (balls)
+      balls = wrapped_balls(*std::move(balls), grid);
+    shape = balls ? balls_shape(shape.name, *std::move(balls))
+                  : ShapeImages(grid, std::move(shape)).wrap();
+    shape.is_wrapped = true;
+    return shape;
   }
 } // namespace SchwarzMG::internal

@@ -2,166 +2,46 @@
 
 #include "discretization/shapes/cell_fits.h"
 #include "discretization/shapes/periodic_shapes.h"
-#include "discretization/shapes/shape_search.h"
+#include "discretization/shapes/shape_walk.h"
 #include "discretization/space/basis.h"
 
 namespace SchwarzMG::internal
 {
   namespace
   {
-    struct SamplingThresholds
+    using Remainders = std::vector<ShapeWalk::Remainder>;
+
+    std::vector<const ImplicitShape *> shapes_in(const std::vector<CellSelection> &selections)
     {
-      /// The lattice has as many steps per cell as this many points allow, within these limits.
-      static constexpr double lattice_points = 3e5;
-      static constexpr Index least_steps = 2;
-      static constexpr Index most_steps = 8;
+      std::vector<const ImplicitShape *> shapes;
+      shapes.reserve(selections.size());
+      for (const CellSelection &selection : selections)
+        shapes.push_back(selection.shape ? &*selection.shape : nullptr);
+      return shapes;
+    }
 
-      /// The middle nodes of degree 3 are far apart: a distance from a sheet between them needs
-      /// 0.81.
-      static constexpr double nodal_doubt = 0.85;
-
-      /// The signs of all level sets are kept for this many cells at a time.
-      static constexpr Index cells_per_slab = 4096;
-    };
-
-    /// The signs of all level sets in some layers of cells.
-    class Lattice
+    std::vector<CellSelection> wrapped_selections(std::vector<CellSelection> selections,
+                                                  const Grid &grid)
     {
-    public:
-      /// Nodal values are read at `nodes`, if there are any.
-      Lattice(const Grid &grid, const IndexBox &cells, const std::vector<CellSelection> &selections,
-              const std::vector<double> &nodes)
-        : grid(grid), cells(cells), size(size_of(cells)), signs(selections.size())
-      {
-        const auto steps = std::clamp(
-          static_cast<Index>(
-            std::pow(SamplingThresholds::lattice_points / product(grid.n_cells()), 1. / grid.dim)),
-          SamplingThresholds::least_steps, SamplingThresholds::most_steps);
-        for (Index s = 0; s < length(selections); ++s)
-          if (const std::optional<ImplicitShape> &shape = selections[s].shape)
-            for (const Sampler &level_set : shape->level_sets)
-              signs[s].push_back(level_set.is_nodal() && !nodes.empty()
-                                   ? signs_of(level_set, points_in(grid, cells, nodes, Inset::data),
-                                              length(nodes), length(nodes))
-                                   : signs_of(level_set, lattice(steps), steps, steps + 1));
-      }
+      for (CellSelection &selection : selections)
+        if (selection.shape)
+          selection.shape = with_periodic_images(*std::move(selection.shape), grid);
+      return selections;
+    }
 
-      /// What is left of a body's logic in a cell, which is counted from the first.
-      Logic logic(const Index body, const ImplicitShape &shape, const Index3 &cell) const
-      {
-        return shape.logic.given([&, c = flatten(cell, size)](const Index level_set)
-                                 { return signs[body][level_set][c]; });
-      }
-
-    private:
-      Coordinates lattice(const Index steps) const
-      {
-        std::vector<double> xi(steps);
-        for (Index i = 0; i < steps; ++i)
-          xi[i] = 2. * i / steps - 1;
-        Coordinates points = points_in(grid, cells, xi);
-        for (int d = 0; d < grid.dim; ++d)
-          points[d].push_back(grid.edges[d][cells[d].end]);
-        return points;
-      }
-
-      /// A cell has `width` points per direction, from every `step`th on.
-      std::vector<Sign> signs_of(const Sampler &level_set, const Coordinates &points,
-                                 const Index step, const Index width) const
-      {
-        const Index3 shape = shape_of(points);
-        std::vector<double> values(product(shape));
-        level_set.for_each_row(points, 1,
-                               [&](const double *row, const Index j, const Index k) {
-                                 std::copy_n(row, shape[0], &values[flatten({0, j, k}, shape)]);
-                               });
-
-        std::vector<Sign> result;
-        std::vector<double> lows, highs;
-        for_each_index(
-          with(size, 0, 1),
-          [&](const Index3 &row)
-          {
-            lows.assign(shape[0], HUGE_VAL);
-            highs.assign(shape[0], -HUGE_VAL);
-            for_each_index(
-              {1, width, grid.dim == 3 ? width : 1},
-              [&](const Index3 &line)
-              {
-                const double *own =
-                  &values[flatten({0, row[1] * step + line[1], row[2] * step + line[2]}, shape)];
-                for (Index i = 0; i < shape[0]; ++i)
-                {
-                  lows[i] = std::min(lows[i], own[i]);
-                  highs[i] = std::max(highs[i], own[i]);
-                }
-              });
-            for (Index first = 0; first < size[0] * step; first += step)
-            {
-              const double low = *std::min_element(&lows[first], &lows[first] + width),
-                           high = *std::max_element(&highs[first], &highs[first] + width);
-              result.push_back(sign_between(
-                low, high, level_set.is_nodal() ? SamplingThresholds::nodal_doubt : usual_doubt));
-            }
-          });
-        return result;
-      }
-
-      const Grid &grid;
-      const IndexBox cells;
-      const Index3 size;
-      std::vector<std::vector<std::vector<Sign>>> signs; ///< [body][level set][cell]
-    };
-
-    /// A box of cells in slabs, each with a Lattice.
-    class Slabs
+    /// With a body that has the whole cell, unless its `number` is 0.
+    Remainders with_whole_body(Remainders bodies, const Index number)
     {
-    public:
-      Slabs(const Grid &grid, const IndexBox &cells, const std::vector<CellSelection> &selections,
-            const std::vector<double> &nodes)
-        : grid(grid), cells(cells), selections(selections), nodes(nodes), last(grid.dim - 1)
-      {
-        if (product(size_of(cells)) == 0 || !has_shapes(selections))
-          return;
-        layers =
-          ceil_div(SamplingThresholds::cells_per_slab, product(with(size_of(cells), last, 1)));
-        count = ceil_div(cells[last].size(), layers);
-      }
-
-      Index size() const { return count; }
-
-      /// Calls `visit(slab, lattice, cell in the slab, cell in the box)` for each cell. The threads
-      /// share the slabs if the level sets allow it.
-      template <typename Visitor>
-      void for_each_cell(const Visitor &visit) const
-      {
-        bool is_concurrent = true;
-        for (const CellSelection &selection : selections)
-          for (Index i = 0; selection.shape && i < length(selection.shape->level_sets); ++i)
-            is_concurrent = is_concurrent && selection.shape->level_sets[i].is_concurrent();
-        constexpr Index cost_of_cell = 100;
-        run_tasks(count, is_concurrent ? cost_of_cell * SamplingThresholds::cells_per_slab : 0,
-                  [&](const Index number)
-                  {
-                    const Index first = number * layers;
-                    IndexBox slab = cells;
-                    slab[last] = {cells[last].begin + first,
-                                  std::min(cells[last].begin + first + layers, cells[last].end)};
-                    const Lattice lattice(grid, slab, selections, nodes);
-                    for_each_index(
-                      size_of(slab), [&](const Index3 &cell)
-                      { visit(number, lattice, cell, with(cell, last, first + cell[last])); });
-                  });
-      }
-
-    private:
-      const Grid &grid;
-      const IndexBox cells;
-      const std::vector<CellSelection> &selections;
-      const std::vector<double> nodes;
-      const int last;
-      Index layers = 0, count = 0;
-    };
+      if (number == 0)
+        return bodies;
+      auto place = std::find_if(bodies.begin(), bodies.end(),
+                                [number](const ShapeWalk::Remainder &body)
+                                { return body.shape + 1 >= number; });
+      if (place == bodies.end() || place->shape + 1 != number)
+        place = bodies.insert(place, {number - 1, {}});
+      place->logic = Logic::constant(true);
+      return bodies;
+    }
 
     /// Whether a logic holds at a corner, the middle of an edge or a face, or the centre of a cell.
     bool is_ever_true(const Logic &logic, const CellShape &shape)
@@ -171,8 +51,7 @@ namespace SchwarzMG::internal
                      [&](const Index3 &i)
                      {
                        const Signs signs = shape.signs_at({i[0] - 1., i[1] - 1., i[2] - 1.});
-                       result = result ||
-                                logic.holds([&](const Index f) { return signs[f]; });
+                       result = result || logic.holds([&](const Index f) { return signs[f]; });
                      });
       return result;
     }
@@ -182,26 +61,22 @@ namespace SchwarzMG::internal
                      const std::vector<CellSelection> &given,
                      const std::function<void(const Index3 &, Cover)> &visit)
   {
-    const std::vector<CellSelection> selections = with_periodic_images(given, grid);
-    Slabs(grid, cells, selections, {})
+    const std::vector<CellSelection> selections = wrapped_selections(given, grid);
+    ShapeWalk(grid, cells, shapes_in(selections), {})
       .for_each_cell(
-        [&](Index, const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+        [&](Index, const Index3 &cell, const Remainders &bodies)
         {
-          std::optional<Cover> cover;
-          for (Index s = 0; s < length(selections) && cover != Cover::whole; ++s)
-            if (const std::optional<ImplicitShape> &shape = selections[s].shape)
-              if (const Sign inside = lattice.logic(s, *shape, in_slab).value();
-                  inside.value_or(true))
-                cover = inside ? Cover::whole : Cover::doubtful;
-          if (cover)
-            visit(cell, *cover);
+          const auto is_whole = [](const ShapeWalk::Remainder &body)
+          { return body.logic.value().has_value(); };
+          visit(cell, std::any_of(bodies.begin(), bodies.end(), is_whole) ? Cover::whole
+                                                                          : Cover::doubtful);
         });
   }
 
   void sample_shapes(const Grid &grid, const Element &element,
                      const std::vector<CellSelection> &given, const Placing placing, Bodies &bodies)
   {
-    const std::vector<CellSelection> selections = with_periodic_images(given, grid);
+    const std::vector<CellSelection> selections = wrapped_selections(given, grid);
     const std::vector<double> nodes = ReferenceCell(element).rule.points;
     struct Findings
     {
@@ -210,51 +85,48 @@ namespace SchwarzMG::internal
       CellShapes shapes = {};
       std::map<Index, Bodies::Cover> covers = {};
     };
-    const Slabs slabs(grid, bodies.partition.own_cells(), selections, nodes);
-    std::vector<Findings> findings(slabs.size(), {std::vector<bool>(selections.size())});
-    const auto visit =
-      [&](const Index slab, const Lattice &lattice, const Index3 &in_slab, const Index3 &cell)
+    const std::vector<const ImplicitShape *> shapes = shapes_in(selections);
+    const ShapeWalk walk(grid, bodies.partition.own_cells(), shapes, nodes);
+    std::vector<Findings> findings(walk.n_slabs(), {std::vector<bool>(selections.size())});
+    const auto visit = [&](const Index slab, const Index3 &cell, const Remainders &near)
     {
       Findings &found = findings[slab];
       CellShape shape;
       std::vector<CellShape::Part> &parts =
         bodies.kind == BodyKind::solid ? shape.solids : shape.materials;
       bool is_covered = false;
-      for (auto s = static_cast<int>(selections.size()) - 1; s >= 0; --s)
+      for (Remainders rest = with_whole_body(near, *bodies.cells[cell]); !rest.empty();
+           rest.pop_back())
       {
-        const std::optional<ImplicitShape> &own = selections[s].shape;
-        std::vector<bool>::reference is_seen = found.is_seen[s];
-        Logic logic = own ? lattice.logic(s, *own, in_slab) : Logic();
-        if (*bodies.cells[cell] == s + 1)
-          logic = Logic::constant(true);
-        if (is_covered || *bodies.cells[cell] == s + 1)
+        auto &[s, logic] = rest.back();
+        const auto number = static_cast<int>(s + 1);
+        if (is_covered)
         {
-          is_seen = is_seen || logic.value().value_or(true);
-          if (is_covered && logic.value().value_or(true))
-            found.covers[s] = {parts.back().number, cell};
-          logic = Logic::constant(!is_covered);
+          found.is_seen[s] = true;
+          found.covers[s] = {parts.back().number, cell};
+          continue;
         }
-        else
+        if (!logic.value())
         {
-          if (own && !logic.value())
-          {
-            CellFits fits(grid, bodies.partition.on_whole_axes(cell), nodes, placing);
-            logic = fits.add(*own, std::move(logic), bodies.kind, shape);
-            if (fits.is_rough)
-              found.flaws.push_back({Flaw::Kind::rough, {bodies.kind, s + 1}, cell});
-          }
-          is_seen = is_seen || (logic.value().value_or(true) && is_ever_true(logic, shape));
+          CellFits fits(grid, bodies.partition.on_whole_axes(cell), nodes, placing);
+          logic =
+            fits.add(*shapes[s], std::move(logic),
+                     bodies.kind == BodyKind::solid ? Films::thickened : Films::refused, shape);
+          if (fits.is_rough)
+            found.flaws.push_back({Flaw::Kind::rough, {bodies.kind, number}, cell});
         }
-        is_covered = is_covered || logic.value().value_or(false);
-        if (logic.value().value_or(true))
-          parts.push_back({s + 1, std::move(logic)});
+        if (!logic.value().value_or(true))
+          continue;
+        found.is_seen[s] = found.is_seen[s] || is_ever_true(logic, shape);
+        is_covered = logic.value().has_value();
+        parts.push_back({number, std::move(logic)});
       }
       if (shape.n_surfaces() == 0)
         *bodies.cells[cell] = static_cast<BodyNumber>(parts.empty() ? 0 : parts[0].number);
       else
         found.shapes.emplace(cell, std::move(shape));
     };
-    slabs.for_each_cell(visit);
+    walk.for_each_cell(visit);
     for (Findings &found : findings)
     {
       for (Index s = 0; s < length(selections); ++s)

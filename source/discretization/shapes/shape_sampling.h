@@ -4,8 +4,7 @@
 
 namespace SchwarzMG::internal
 {
-  // A level set is first read on a coarse lattice. Only where that leaves its sign in doubt is it
-  // replaced by a polynomial, of the least degree that follows it to round-off.
+  // Only where a ShapeWalk leaves the sign of a level set in doubt is it replaced by a polynomial.
 
   enum class Cover
   {
@@ -13,7 +12,7 @@ namespace SchwarzMG::internal
     doubtful
   };
 
-  /// Visits those of some cells that the lattice does not show to be outside all shapes. They are
+  /// Visits those of some cells that a ShapeWalk does not show to be outside all shapes. They are
   /// counted from the first.
   void screen_shapes(const Grid &grid, const IndexBox &cells,
                      const std::vector<CellSelection> &given,

@@ -1,10 +1,9 @@
 #pragma once
 
-#include "discretization/boundary/geometry.h"
+#include "discretization/shapes/implicit_shape.h"
 
 namespace SchwarzMG::internal
 {
-  using Sign = std::optional<bool>; ///< Whether a level set is negative, if that is known.
 
   /// A distance from a point between three or more per direction comes within half its range of 0.
   constexpr double usual_doubt = 0.6;
@@ -24,8 +23,13 @@ namespace SchwarzMG::internal
    * Looks for a point at which a condition on level sets holds, by halving the parts of the box
    * that leave it in doubt. A level set that is known only by samples is always in doubt.
    */
-  Finding search_box(const Grid &grid, const std::vector<Sampler> &level_sets, const Logic &logic);
+  Finding search_box(const Grid &grid, const std::vector<LevelSet> &level_sets, const Logic &logic);
 
-  /// The points with which such a search starts. They follow no pattern.
+  /// A point well inside a box at which a level set with bounds has not this sign, if a short
+  /// search finds one.
+  std::optional<Position> find_other_sign(const LevelSet &level_set, const IntervalBox &box,
+                                          bool is_negative);
+
+  /// The points with which search_box() starts. They follow no pattern.
   std::vector<Position> first_search_points(const Grid &grid);
 } // namespace SchwarzMG::internal

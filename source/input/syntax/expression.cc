@@ -278,9 +278,15 @@ namespace SchwarzMG::internal
     return std::move(terms.back());
   }
 
+  std::optional<int> Term::axis() const
+  {
+    return name.size() == 1 && name[0] >= 'x' && name[0] <= 'z' ? std::optional(name[0] - 'x')
+                                                                : std::nullopt;
+  }
+
   bool Term::is_constant() const
   {
-    return name != "x" && name != "y" && name != "z" &&
+    return !axis() &&
            std::all_of(arguments.begin(), arguments.end(), std::mem_fn(&Term::is_constant));
   }
 

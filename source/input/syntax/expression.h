@@ -3,6 +3,9 @@
 #include "base/threads.h"
 #include "mesh/grid.h"
 
+#include <optional>
+#include <string_view>
+
 namespace mu
 {
   class Parser;
@@ -19,6 +22,20 @@ namespace SchwarzMG::internal
     std::vector<Term> arguments = {};
 
     bool is_constant() const;
+
+    /// That of a variable.
+    std::optional<int> axis() const;
+
+    /// Whether it is one of these operators or functions.
+    bool is_one_of(std::initializer_list<std::string_view> names) const
+    {
+      return !arguments.empty() && std::count(names.begin(), names.end(), name) > 0;
+    }
+
+    bool operator==(const Term &other) const
+    {
+      return name == other.name && arguments == other.arguments;
+    }
 
     /// As a formula.
     std::string text() const;

@@ -174,6 +174,10 @@ namespace SchwarzMG::internal
         return text("The name ", quote(token), " is not known here. The nearest is \"",
                     nearest(token, names), "\"; others can be defined in Problem/Constants.");
       }
+      if (error.GetCode() == mu::ecEXPRESSION_TOO_LONG)
+        return text("It is longer than ", mu::MaxLenExpression,
+                    " characters. Only a Shape or a Where whose parts are "
+                    "joined by && and || may be. Use a file.");
       std::string message = error.GetMsg().substr(0, 200);
       if (!message.empty() && message.back() != '.')
         message += '.';
@@ -184,6 +188,43 @@ namespace SchwarzMG::internal
           error.GetCode() == mu::ecUNEXPECTED_FUN)
         return message + " Write \"*\" between factors, and \",\" between the entries of a list.";
       return message;
+    }
+
+    /// Whether the parenthesis at `first` closes at the end.
+    bool is_one_group(const std::string &expression, const std::size_t first)
+    {
+      Index depth = 0;
+      std::size_t end = first;
+      do
+        depth += expression[end] == '(' ? 1 : expression[end] == ')' ? -1 : 0;
+      while (++end < expression.size() && depth > 0);
+      return expression[first] == '(' && depth == 0 && end == expression.size();
+    }
+
+    /// What is too long for muParser is taken apart at its outermost operator.
+    Term tree_in_parts(const std::string &plain, const Constants &constants, const int depth)
+    {
+      constexpr int deepest = 100;
+      const auto part = [&](const std::string &source)
+      { return tree_in_parts(trim(source), constants, depth + 1); };
+      if (length(plain) >= mu::MaxLenExpression && depth < deepest && split(plain, '?').size() == 1)
+      {
+        for (const char operation : {'|', '&'})
+          if (const std::vector<std::string> parts = split(plain, operation); parts.size() > 1)
+          {
+            const std::string name(1, operation),
+              first = join({parts.begin(), parts.begin() + length(parts) / 2}, name);
+            Term both{name};
+            both.arguments.push_back(part(first));
+            both.arguments.push_back(part(plain.substr(first.size() + 1)));
+            return both;
+          }
+        if (is_one_group(plain, 0))
+          return part(plain.substr(1, plain.size() - 2));
+        if (plain[0] == '!' && is_one_group(plain, 1))
+          return {"!", {part(plain.substr(1))}};
+      }
+      return Formula(plain, constants, {"x", "y", "z"}).tree();
     }
   } // namespace
 
@@ -231,6 +272,11 @@ namespace SchwarzMG::internal
   void Formula::evaluate(const Coordinates &points, double *values) const
   {
     expression->evaluate(points, values);
+  }
+
+  Term parse_tree(const std::string &source, const Constants &constants)
+  {
+    return tree_in_parts(trim(normalize(source)), constants, 0);
   }
 
   double evaluate_number(const std::string &expression, const Constants &constants)

@@ -45,6 +45,10 @@ namespace SchwarzMG::internal
     std::string label;
   };
 
+  /// A formula of x, y and z. One that joins parts with && and || may be of any length. Throws
+  /// InvalidInput with the cause alone.
+  Term parse_tree(const std::string &source, const Constants &constants);
+
   /// A finite number, or a formula for one. Throws InvalidInput with the cause alone.
   double evaluate_number(const std::string &expression, const Constants &constants);
 

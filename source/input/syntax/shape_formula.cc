@@ -2,11 +2,12 @@
 
 #include "base/strings.h"
 #include "base/text.h"
+#include "input/syntax/bounds.h"
 
 #include <schwarzmg/base/exceptions.h>
 
 #include <cmath>
-#include <set>
+
 #include <utility>
 
 namespace SchwarzMG::internal
@@ -18,6 +19,9 @@ namespace SchwarzMG::internal
 
     /// They take about 100 MB and 0.1 s.
     constexpr Index most_copied_terms = 2000000;
+
+    /// A floor or the like with more values in the box is not split.
+    constexpr double most_steps = 256;
 
     /// Stands in a term for a kink that has been taken out.
     constexpr const char *gap_name = "gap";
@@ -31,19 +35,9 @@ namespace SchwarzMG::internal
       return gap;
     }
 
-    bool is_one_of(const Term &term, const std::set<std::string> &names)
-    {
-      return !term.arguments.empty() && names.count(term.name) > 0;
-    }
-
     bool is_condition(const Term &term)
     {
-      return is_one_of(term, {"<", "<=", ">", ">=", "==", "!=", "&", "|", "!"});
-    }
-
-    std::optional<double> constant_of(const Term &term)
-    {
-      return term.is_constant() ? std::optional(Formula(term.text(), {}, {})()) : std::nullopt;
+      return term.is_one_of({"<", "<=", ">", ">=", "==", "!=", "&", "|", "!"});
     }
 
     /// A place where a function is not smooth.
@@ -74,13 +68,13 @@ namespace SchwarzMG::internal
       if (term.is_constant())
         return std::nullopt;
       if (!is_fragile &&
-          (is_one_of(term, {"abs", "min", "max", "if", "sign"}) || is_condition(term)))
+          (term.is_one_of({"abs", "min", "max", "if", "sign"}) || is_condition(term)))
         return Kink{&term, slope};
 
-      bool makes_fragile = is_one_of(
-             term, {"sqrt", "log", "ln", "log2", "log10", "asin", "acos", "acosh", "atanh"}),
+      bool makes_fragile = term.is_one_of(
+             {"sqrt", "log", "ln", "log2", "log10", "asin", "acos", "acosh", "atanh"}),
            is_square = false;
-      if (is_one_of(term, {"^", "pow"}))
+      if (term.is_one_of({"^", "pow"}))
       {
         const double exponent = constant_of(term.arguments[1]).value_or(0.5);
         makes_fragile = exponent != std::round(exponent);
@@ -96,62 +90,114 @@ namespace SchwarzMG::internal
     class ShapeSplitter
     {
     public:
-      std::vector<std::string> level_sets;
+      /// One that is `lenient` takes any term as a condition.
+      explicit ShapeSplitter(const bool is_lenient) : is_lenient(is_lenient) {}
+
+      ShapeFormula split(const Term &term)
+      {
+        const Logic logic = holds(term);
+        return {std::move(level_sets), simplified(logic)};
+      }
+
+    private:
+      enum class Test
+      {
+        negative,
+        not_positive,
+        nonzero
+      };
 
       Logic holds(const Term &term)
       {
         const std::vector<Term> &parts = term.arguments;
-        if (is_one_of(term, {"<", "<="}))
-          return is_below(parts[0], parts[1]);
-        if (is_one_of(term, {">", ">="}))
-          return is_below(parts[1], parts[0]);
-        if (is_one_of(term, {"&", "|"}))
+        const Test order = term.is_one_of({"<=", ">="}) ? Test::not_positive : Test::negative;
+        if (term.is_one_of({"<", "<="}))
+          return compare(parts[0], parts[1], order);
+        if (term.is_one_of({">", ">="}))
+          return compare(parts[1], parts[0], order);
+        if (term.is_one_of({"&", "|"}))
         {
           Logic first = holds(parts[0]);
           return term.name == "&" ? std::move(first) & holds(parts[1])
                                   : std::move(first) | holds(parts[1]);
         }
-        if (is_one_of(term, {"!"}))
+        if (term.is_one_of({"!"}))
           return !holds(parts[0]);
-        if (is_one_of(term, {"if"}))
+        if (term.is_one_of({"if"}))
           return choose(holds(parts[0]), [&](const bool yes) { return holds(parts[yes ? 1 : 2]); });
-        if (is_one_of(term, {"==", "!="}))
+        if (is_lenient && term.is_one_of({"==", "!="}))
+        {
+          Logic differs = compare(parts[0], parts[1], Test::nonzero);
+          return term.name == "!=" ? differs : !std::move(differs);
+        }
+        if (is_lenient)
+          return passes(copy_of(term), Test::nonzero);
+        if (term.is_one_of({"==", "!="}))
           throw InvalidInput("A shape has an inside, and \"" + term.name +
                              "\" gives none. Compare with < or >.");
         throw InvalidInput(
           R"(A shape is made of comparisons, joined by &&, || and !. For a level set that is negative inside, write "... < 0".)");
       }
 
-    private:
+      static Logic simplified(const Logic &logic)
+      {
+        return logic.given([](Index) { return std::optional<bool>(); });
+      }
+
       template <typename Branch>
       static Logic choose(const Logic &condition, const Branch &branch)
       {
-        Logic first = condition & branch(true);
-        return std::move(first) | ((!condition) & branch(false));
+        if (const std::optional<bool> known = simplified(condition).value())
+          return branch(*known);
+        const Logic yes = branch(true), no = branch(false);
+        return yes == no ? yes : simplified((condition & yes) | ((!condition) & no));
       }
 
-      Logic is_below(const Term &a, const Term &b)
+      Logic compare(const Term &a, const Term &b, const Test test)
       {
-        if (is_one_of(a, {"!"}) || is_one_of(b, {"!"}))
+        if (!is_lenient && (a.is_one_of({"!"}) || b.is_one_of({"!"})))
           throw InvalidInput("\"!\" comes before a comparison. Write !(a < b).");
         Term difference{"-"};
         for (const Term *side : {&a, &b})
           difference.arguments.push_back(copy_of(*side));
-        return is_negative(std::move(difference));
+        return passes(std::move(difference), test);
       }
 
-      Logic is_negative(Term term)
+      /// For a term without kinks.
+      Logic smooth_passes(Term term, const Test test)
+      {
+        if (const double value = constant_of(term).value_or(NAN); !std::isnan(value))
+          return Logic::constant(test == Test::nonzero
+                                   ? value != 0
+                                   : value < 0 || (value == 0 && test == Test::not_positive));
+        if (is_lenient &&
+            (has_steps(term) || (test == Test::nonzero && !conditions_in(term).empty())))
+          throw InvalidInput(
+            "It changes inside cells, at steps that cannot be split into surfaces. "
+            "Put cell faces on them, or write it with plain comparisons.");
+
+        // A smooth function is 0 nearly nowhere, or everywhere. The level set also tells of a NaN.
+        if (test == Test::nonzero)
+        {
+          constexpr Interval far = {-1e30, 1e30};
+          const Interval range = FormulaBounds(term)({far, far, far});
+          if (std::isfinite(range.lower) && std::isfinite(range.upper))
+            return Logic::constant(range.lower != 0 || range.upper != 0);
+          term = {"-", {{"*", {{"0"}, std::move(term)}}, {"1"}}};
+        }
+        const auto [known, is_new] = numbers.emplace(term.text(), length(level_sets));
+        if (is_new)
+          level_sets.push_back(std::move(term));
+        return Logic::negative(known->second);
+      }
+
+      Logic passes(Term term, const Test test)
       {
         if (++n_comparisons > most_comparisons)
           refuse_cases();
-        const std::optional<Kink> kink = find_kink(term, 1, false);
+        const std::optional<Kink> kink = find_kink(term, test == Test::nonzero ? 0 : 1, false);
         if (!kink)
-        {
-          const auto [known, is_new] = numbers.emplace(term.text(), length(level_sets));
-          if (is_new)
-            level_sets.push_back(known->first);
-          return Logic::negative(known->second);
-        }
+          return smooth_passes(std::move(term), test);
 
         // Only what stands around the kink is copied, so a nest of kinks costs no more than a list.
         Term found = std::exchange(*kink->term, {gap_name});
@@ -159,7 +205,7 @@ namespace SchwarzMG::internal
         {
           Term whole = copy_of(term);
           *find_gap(whole) = std::move(branch);
-          return is_negative(std::move(whole));
+          return passes(std::move(whole), test);
         };
         const auto by_cases = [&](const Logic &condition, Term yes, Term no)
         {
@@ -172,7 +218,7 @@ namespace SchwarzMG::internal
         if (found.name == "if")
           return by_cases(holds(parts[0]), std::move(parts[1]), std::move(parts[2]));
         if (found.name == "sign")
-          return by_cases(is_negative(std::move(parts[0])), {"-1"}, {"1"});
+          return by_cases(passes(std::move(parts[0]), Test::negative), {"-1"}, {"1"});
         if (found.name == "abs")
         {
           found.name = "max";
@@ -186,7 +232,8 @@ namespace SchwarzMG::internal
              b = {found.name, {middle, std::make_move_iterator(parts.end())}};
         if (kink->slope == 0)
         {
-          const Logic takes_first = found.name == "min" ? is_below(a, b) : is_below(b, a);
+          const Logic takes_first =
+            found.name == "min" ? compare(a, b, Test::negative) : compare(b, a, Test::negative);
           return by_cases(takes_first, std::move(a), std::move(b));
         }
         Logic first = with_branch(std::move(a));
@@ -214,15 +261,104 @@ namespace SchwarzMG::internal
                                 " terms in them. Write it with && and ||."));
       }
 
+      const bool is_lenient;
+      std::vector<Term> level_sets;
       std::map<std::string, Index> numbers;
       Index n_comparisons = 0, n_copied = 0;
     };
+
+    bool is_step(const Term &term)
+    {
+      return term.is_one_of({"floor", "ceil", "int", "rint", "mod"});
+    }
+
+    /// The floor of a term that lies between two whole numbers.
+    Term floor_by_cases(const Term &term, const double least, const double most)
+    {
+      if (least == most)
+        return {number_text(least)};
+      const double middle = std::ceil(least / 2 + most / 2);
+      return {"if",
+              {{"<", {term, {number_text(middle)}}},
+               floor_by_cases(term, least, middle - 1),
+               floor_by_cases(term, middle, most)}};
+    }
+
+    Index count_terms(const Term &term)
+    {
+      Index count = 1;
+      for (const Term &argument : term.arguments)
+        count += count_terms(argument);
+      return count;
+    }
+
+    void add_conditions(const Term &term, std::map<std::string, Term> &found)
+    {
+      const auto add = [&](const Term &condition)
+      {
+        if (!condition.is_constant())
+          found.emplace(condition.text(), condition);
+      };
+      if (is_condition(term))
+        return add(term);
+      if (term.is_one_of({"sign"}))
+        return add({"<", {term.arguments[0], {"0"}}});
+      for (Index i = 0; i < length(term.arguments); ++i)
+        if (i == 0 && term.name == "if")
+          add(term.arguments[0]);
+        else
+          add_conditions(term.arguments[i], found);
+    }
   } // namespace
 
-  ShapeFormula split_shape(const Formula &formula)
+  ShapeFormula split_shape(const Term &condition)
   {
-    ShapeSplitter splitter;
-    Logic logic = splitter.holds(formula.tree());
-    return {std::move(splitter.level_sets), std::move(logic)};
+    return ShapeSplitter(false).split(condition);
+  }
+
+  ShapeFormula split_support(const Term &formula)
+  {
+    return ShapeSplitter(true).split(formula);
+  }
+
+  bool has_steps(const Term &formula)
+  {
+    return (is_step(formula) && !formula.is_constant()) ||
+           std::any_of(formula.arguments.begin(), formula.arguments.end(), has_steps);
+  }
+
+  Term with_steps_as_cases(Term formula, const IntervalBox &box)
+  {
+    for (Term &argument : formula.arguments)
+      argument = with_steps_as_cases(std::move(argument), box);
+    if (!is_step(formula) || formula.is_constant())
+      return formula;
+
+    // Each is a floor, but for the points of its steps.
+    const std::vector<Term> &parts = formula.arguments;
+    const Term inner = formula.name == "floor" ? parts[0]
+                       : formula.name == "mod"
+                         ? Term{"/", parts}
+                         : Term{"+", {parts[0], {formula.name == "ceil" ? "1" : "0.5"}}};
+    const Interval range = FormulaBounds(inner)(box);
+    const double least = std::floor(range.lower), most = std::floor(range.upper);
+    constexpr double most_terms = 1e4, largest_exact = 1e15;
+    if (!(most - least < most_steps) || (most - least) * count_terms(inner) > most_terms ||
+        std::abs(most) > largest_exact)
+      return formula;
+    Term cases = floor_by_cases(inner, least, most);
+    return formula.name == "mod" ? Term{"-", {parts[0], {"*", {parts[1], std::move(cases)}}}}
+                                 : cases;
+  }
+
+  std::vector<Term> conditions_in(const Term &formula)
+  {
+    std::map<std::string, Term> found;
+    add_conditions(formula, found);
+    std::vector<Term> conditions;
+    conditions.reserve(found.size());
+    for (auto &entry : found)
+      conditions.push_back(std::move(entry.second));
+    return conditions;
   }
 } // namespace SchwarzMG::internal

@@ -1,14 +1,15 @@
 #pragma once
 
 #include "cut/shapes/logic.h"
-#include "input/syntax/formula.h"
+#include "discretization/shapes/quadric.h"
+#include "input/syntax/expression.h"
 
 namespace SchwarzMG::internal
 {
   /// A condition as smooth level sets.
   struct ShapeFormula
   {
-    std::vector<std::string> level_sets; ///< Formulas of x, y and z.
+    std::vector<Term> level_sets;
     Logic logic;
   };
 
@@ -16,5 +17,17 @@ namespace SchwarzMG::internal
    * Each comparison gives a level set. One with abs, min, max or a condition inside it gives
    * several, so that the corners between them are exact. Throws InvalidInput with the cause alone.
    */
-  ShapeFormula split_shape(const Formula &formula);
+  ShapeFormula split_shape(const Term &condition);
+
+  /// The same for the points at which any formula without steps is not 0.
+  ShapeFormula split_support(const Term &formula);
+
+  /// Whether it has floor, mod or the like.
+  bool has_steps(const Term &formula);
+
+  /// The same function in a box, with conditions in place of those steps that are few there.
+  Term with_steps_as_cases(Term formula, const IntervalBox &box);
+
+  /// The outermost terms of a formula at whose zeros it may jump. None stands twice.
+  std::vector<Term> conditions_in(const Term &formula);
 } // namespace SchwarzMG::internal

@@ -1,4 +1,4 @@
-from typing import Any, Optional, Sequence
+from typing import Any, Optional, Sequence, overload
 
 from .fields import Array, CoreField, CoreMaterial, CoreSolid
 
@@ -40,7 +40,10 @@ class Ranks:
 
 
 class Shape:
+    @overload
     def __init__(self, level_set: CoreField, /) -> None: ...
+    @overload
+    def __init__(self, kind: int, numbers: list[float], path: bytes, /) -> None: ...
     def __invert__(self) -> Shape: ...
     def __and__(self, other: Shape, /) -> Shape: ...
     def __or__(self, other: Shape, /) -> Shape: ...

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Mapping, Optional, Sequence, TypeVar, Union
+from typing import Any, Collection, Mapping, Optional, Sequence, TypeVar, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,9 +28,12 @@ class Solid:
 
 @dataclass(frozen=True)
 class Patch:
-    """The faces of a `wall`, such as "x_lower", at whose centre `where` is not 0."""
+    """A part of a `wall`, such as "x_lower", or of the solid with that name or number.
 
-    wall: str
+    `where` is a `Shape`, or selects the cell faces at whose centre it is not 0.
+    """
+
+    wall: Label
     where: Union[Field, Shape]
     type: str = "dirichlet"
     robin_coefficient: Field = 1.
@@ -123,8 +126,11 @@ def core_part(label: Label, part: Union[Solid, Patch], name: str, fields: Fields
             fields.convert(part.robin_coefficient, "robin_coefficient", wall))
 
 
-def patch_walls(patches: Mapping[Label, Patch], dim: int) -> dict[Label, int]:
-    return {label: choice(patch.wall, "The wall of one of the patches", WALLS[:2 * dim])
+def patch_walls(patches: Mapping[Label, Patch], solids: Collection[Label],
+                dim: int) -> dict[Label, Optional[int]]:
+    """None for a patch on a solid."""
+    return {label: None if patch.wall in solids
+            else choice(patch.wall, "The wall of one of the patches", WALLS[:2 * dim])
             for label, patch in patches.items()}
 
 

@@ -108,7 +108,8 @@ class Fields:
         if type(field) in (int, float):  # Most are, in each step of a time loop.
             return float(field)
         if isinstance(field, Shape):
-            return core_shape(field, lambda level_set: self.convert(_nodes_of(level_set), name))
+            return core_shape(field, self.dim,
+                              lambda level_set: self.convert(_nodes_of(level_set), name))
         if callable(field):
             return lambda x, y, z, is_grid: self.sample(field, name, x, y, z, is_grid)
         is_tagged = isinstance(field, (PerCell, PerNode))

@@ -56,7 +56,7 @@ class SolverState(PickledAsArguments):
             bodies = description.core_solids(solids, given["solid_types"], numbers, fields)
             patches = description.by_label(given["patches"], Patch, "patches")
             self._labels = list(bodies)
-            self._patch_walls = description.patch_walls(patches, fields.dim)
+            self._patch_walls = description.patch_walls(patches, self._labels, fields.dim)
             description.check_names(*bodies, *patches)
             problem = _core.Problem(axes, {
                 "diffusivity": fields.diffusivity(given["diffusivity"]),
@@ -65,8 +65,8 @@ class SolverState(PickledAsArguments):
                 "walls": description.core_walls(fields, given["walls"], given["robin_coefficient"],
                                                 self._has_axis),
                 "solids": list(bodies.values()),
-                "patches": [(wall, description.core_part(label, patches[label], "patches", fields,
-                                                         wall))
+                "patches": [(wall or 0, str(patches[label].wall) if wall is None else "",
+                             description.core_part(label, patches[label], "patches", fields, wall))
                             for label, wall in self._patch_walls.items()]},
                 float(real_array(given["penalty_factor"], "penalty_factor")), is_radial,
                 description.brick_extents(given["brick"], fields.dim))
