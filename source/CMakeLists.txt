@@ -69,7 +69,7 @@ set(per_width_sources
   kernels/simd/elementary.cc kernels/simd/transpose.cc
   kernels/sweeps/hartley.cc kernels/sweeps/panel_transform.cc kernels/sweeps/point_kernels.cc
   kernels/dense/batched_eigenproblems.cc kernels/dense/block_kernels.cc kernels/dense/line_systems.cc
-  kernels/dense/panel_product.cc kernels/dense/small_product.cc kernels/dense/trace_kernels.cc
+  kernels/dense/panel_product.cc kernels/dense/small_product.cc kernels/traces/trace_kernels.cc
   discretization/gradient/lifting_pass.cc
   discretization/operator/brick_traces.cc discretization/operator/operator_pass.cc
   schwarz/stage.cc

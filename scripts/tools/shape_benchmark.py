@@ -2,6 +2,7 @@
 import json
 import math
 import random
+import re
 import statistics
 import subprocess
 
@@ -10,9 +11,6 @@ from .program import BUILD, CELLS, DEGREE, Settings
 from .timing import idle_bytes, in_turn, table, total
 
 SPHERES, CAPACITANCE = "shapes/spheres", 4 * math.pi / (1 / 0.2 - 1 / 0.45)
-STAIRCASE_SPHERES: Settings = {
-    "Boundary/Solid 1/Shape": "", "Boundary/Solid 1/Where": "x^2 + y^2 + z^2 < a^2",
-    "Boundary/Solid 2/Shape": "", "Boundary/Solid 2/Where": "x^2 + y^2 + z^2 > b^2"}
 BALL = "(x - 0.003)^2 + (y + 0.011)^2 + (z - 0.011)^2 < 0.3^2"
 
 
@@ -23,6 +21,17 @@ def solid(formula: str, cells: int, key: str = "Shape", kind: str = "Dirichlet")
             "Boundary/Solid 1/Type": kind}
 
 
+def staircase(formula: str, cells: int) -> str:
+    """The formula at the centre of each cell of the box from -0.5 to 0.5."""
+    return re.sub(r"\b[xyz]\b", rf"((floor({cells}*(\g<0> + 0.5)) + 0.5)/{cells} - 0.5)", formula)
+
+
+def staircase_spheres(cells: int) -> Settings:
+    return {CELLS: cells, "Boundary/Solid 1/Shape": "", "Boundary/Solid 2/Shape": "",
+            "Boundary/Solid 1/Where": staircase("x^2 + y^2 + z^2 < a^2", cells),
+            "Boundary/Solid 2/Where": staircase("x^2 + y^2 + z^2 > b^2", cells)}
+
+
 def pack() -> str:
     draw = random.Random(1).uniform
     return " || ".join(" + ".join(f"({x} - ({draw(-0.5, 0.5):.4f}))^2" for x in "xyz")
@@ -30,7 +39,7 @@ def pack() -> str:
 
 
 def shapes() -> None:
-    cases = {"Ball as a staircase, 32³": solid(BALL, 32, "Where"),
+    cases = {"Ball as a staircase, 32³": solid(staircase(BALL, 32), 32, "Where"),
              **{f"Ball, {n}³": solid(BALL, n) for n in (16, 32, 48)},
              **{f"100 balls, {kind}, 32³": solid(pack(), 32, kind=kind)
                 for kind in ("Dirichlet", "Neumann")}}
@@ -47,8 +56,8 @@ def shapes() -> None:
            for title, run in zip(cases, runs)])
 
 
-def ours(settings: Settings, sizes: list[tuple[int, int]]) -> list[tuple[float, float]]:
-    runs = in_turn(SPHERES, [{**settings, DEGREE: degree, CELLS: n} for degree, n in sizes])
+def ours(cases: list[Settings]) -> list[tuple[float, float]]:
+    runs = in_turn(SPHERES, cases)
     return [(total(run), abs(run["fluxes"]["Solid 1"] / CAPACITANCE - 1)) for run in runs]
 
 
@@ -60,10 +69,10 @@ def body_fitted(degree: int, refinements: int) -> tuple[float, float]:
 
 
 def spheres() -> None:
-    sizes = [(2, 8), (3, 8), (4, 8), (5, 8), (6, 8), (8, 8)]
-    stairs = [(2, n) for n in (16, 32, 64, 96)]
-    curves = {"Shape, 8³ cells, degrees 2 to 8": ours({}, sizes),
-              "Staircase, degree 2, 16³ to 96³ cells": ours(STAIRCASE_SPHERES, stairs),
+    degrees: list[Settings] = [{CELLS: 8, DEGREE: degree} for degree in (2, 3, 4, 5, 6, 8)]
+    stairs: list[Settings] = [{**staircase_spheres(n), DEGREE: 2} for n in (16, 32, 64, 96)]
+    curves = {"Shape, 8³ cells, degrees 2 to 8": ours(degrees),
+              "Staircase, degree 2, 16³ to 96³ cells": ours(stairs),
               "Body-fitted, degree 2, refined": [body_fitted(2, n) for n in (1, 2, 3, 4)],
               "Body-fitted, 48 cells, degrees 2 to 7": [body_fitted(p, 1) for p in range(2, 8)]}
     path = BUILD / "benchmark/error-and-time.png"

@@ -32,7 +32,8 @@ def usual() -> Iterable[Case]:
     yield "Fixed block", bubble, {
         **cube(4, 24), "Boundary/Solid 1/Where": "max(abs(x-0.5), abs(y-0.5), abs(z-0.5)) < 1/6"}
     yield "Jump inside cells, 10³", bubble, {
-        **cube(6, 8), DIFFUSIVITY: "(x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 < 0.05 ? 1000 : 1"}
+        **cube(6, 8),
+        DIFFUSIVITY: "500.5 - 499.5*tanh(1e12*((x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 - 0.05))"}
 
 
 def steps(run: Summary) -> str:

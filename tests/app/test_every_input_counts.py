@@ -51,7 +51,7 @@ def other_value(path, generator):
             "Lower corner": -number,
             "Cells|Degrees?$": count + 3, "grading": "s^2", "edges": "0, 0.3, 1", "Basis": "GL",
             "Triangulation": "none", "Model": "paper", "Constants": "k=1", "Where": "x < 1/3",
-            "Shape$": "x < 0.3",
+            "Shape$|Domain$": "x < 0.3", "scale": number, "offset": f"{number}, 0",
             "Point sources": "0.3, 0.4: 1", "Probe points": "0.3, 0.4", "Wall$": "X upper",
             "Type": generator.choice(["Neumann", "Robin"]), "Method": "LOR-CG",
             "Relative tolerance": 1e-17, "Absolute tolerance": 10, "Maximum iterations": 1,

@@ -53,9 +53,9 @@ def test_bad_materials(app):
     app.refuse(None, {**SLAB, SECOND + "Where": "x > 2"}, "Material 5", "selects no cell")
     app.refuse(None, {**SLAB, SECOND + "Where": "x > 0.5", SECOND + "Diffusivity": "y - 0.5"},
                "Material 5/Diffusivity", "positive")
-    covered, staircase = sorted(app.solve(None, {
-        **SLAB, FIRST + "Where": "x < 0.25", SECOND + "Where": "x < 0.4"})["warnings"], key=len)
-    assert "Material 1 has no effect" in covered and "staircase" in staircase
+    covered, = app.solve(None, {
+        **SLAB, FIRST + "Where": "x < 0.25", SECOND + "Where": "x < 0.4"})["warnings"]
+    assert "Material 1 has no effect" in covered
 
 
 def test_python_keeps_the_rest_and_the_materials_apart():

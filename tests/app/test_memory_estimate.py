@@ -8,7 +8,7 @@ from tools.program import CELLS, DEGREE, DIFFUSIVITY, FORMATS, METHOD, PROGRAM, 
 
 pytestmark = pytest.mark.own_process
 
-BALL = "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2 < 0.09"
+R2 = "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2"
 WHERE = "Boundary/Solid 1/Where"
 
 # Each needs at least as much again as the idle program.
@@ -18,11 +18,12 @@ CASES = {
     "bubble": ("bubble", {**cube(6, 20), DIFFUSIVITY: WIDE_BUBBLE}),
     "slab": ("bubble", slab(6, 18)),
     "random": ("bubble", {**cube(2, 48), DIFFUSIVITY: f"1e6^{white_noise(48)}"}),
-    "jump": ("bubble", {**cube(2, 36), DIFFUSIVITY: f"{BALL} ? 100 : 1"}),
+    "jump": ("bubble", {**cube(2, 36), DIFFUSIVITY: f"50.5 - 49.5*tanh(1e12*({R2} - 0.09))"}),
     "pores": ("bubble", {**cube(1, 80), WHERE: f"{white_noise(20)} < 0.3"}),
-    "pipe": ("bubble", {**cube(3, 48), WHERE: "(y - 0.5)^2 + (z - 0.5)^2 > 0.04"}),
+    "pipe": ("bubble", {**cube(3, 48),
+                        WHERE: "(floor(48*y) - 23.5)^2 + (floor(48*z) - 23.5)^2 > 92"}),
     "twin": ("bubble", {**cube(2, 28), METHOD: "LOR-CG"}),
-    "ball": ("bubble", {**cube(4, 24), "Boundary/Solid 1/Shape": BALL}),
+    "ball": ("bubble", {**cube(4, 24), "Boundary/Solid 1/Shape": f"{R2} < 0.09"}),
     "fields": ("bubble", {**cube(4, 28), FORMATS: "hdf5", "Output/Fields": "gradient, flux"}),
     "study": ("studies/tortuosity", {}),
     "strip": (None, {"Dimension": 2, CELLS: "16000, 8", "Mesh/Upper corner": "2000, 1", DEGREE: 2,

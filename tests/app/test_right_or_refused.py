@@ -75,7 +75,7 @@ def test_a_chained_comparison_is_refused(app, ranks):
 @pytest.mark.parametrize("settings, words", [
     ({SOURCE: "exp(-((x-.5)^2+(y-.5)^2)/1e-5)/(pi*1e-5)"}, ["Source", "0.5", "point source"]),
     ({SOURCE: "1 + 1e4*exp(-((x-.531)^2+(y-.469)^2)/1e-5)"}, ["(0.5, 0.375) to (0.625, 0.5)"]),
-    ({SOURCE: "x < 0.3", CELLS: 64}, ["(0.296875, ", "more cells"]),
+    ({SOURCE: "tanh(1e6*(x - 0.3))", CELLS: 64}, ["(0.296875, ", "more cells"]),
     ({"Boundary/X upper/Value": "sin(300*y)"}, ["X upper/Value", "face from (1, "])])
 def test_unresolved_data_draw_a_warning(app, settings, words, ranks):
     result = app.run(None, {**PLANE, **settings}, ranks)

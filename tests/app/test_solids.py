@@ -58,12 +58,6 @@ def test_ranks_agree_on_a_porous_sample(app):
         assert other["fluxes"] == pytest.approx(one["fluxes"], abs=1e-8)
 
 
-def test_a_curved_solid_draws_a_warning(app):
-    assert not app.solve(None, STEP)["warnings"]
-    warning, = app.solve(None, {**STEP, WHERE: "x^2 + y^2 < 0.4"})["warnings"]
-    assert "staircase" in warning
-
-
 @pytest.mark.parametrize("settings, words", [
     ({WHERE: "x > 2"}, ["Solid 1", "no cell"]), ({WHERE: "1"}, ["solids fill the whole box"]),
     ({PROBES: "0.8, 0.8"}, ["Probe points", "inside a solid"]),

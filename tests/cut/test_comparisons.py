@@ -131,9 +131,10 @@ def test_the_direct_method_still_takes_a_source_that_jumps(app):
 
 
 def test_a_ball_of_charge_in_free_space(app):
-    summary = app.solve(None, {CELLS: 6, "Boundary/Type": "open", "Output/Probe points": "1, .5, .5",
-                               "Problem/Source": f"{R2} + (z - 0.5)^2 < 0.16"})
-    assert summary["probes"] == pytest.approx([0.4**3 / 1.5], rel=1e-4)
+    summary = app.solve(None, {**PLANE, "Mesh/Coordinates": "axisymmetric", "Boundary/Type": "open",
+                               "Problem/Source": "x^2 + (y - 0.5)^2 < 0.16",
+                               "Output/Probe points": "0, 0.5; 0.8, 0.5"})
+    assert summary["probes"] == pytest.approx([0.08, 0.4**3 / 2.4], rel=1e-6)
 
 
 @pytest.mark.parametrize("shape", [

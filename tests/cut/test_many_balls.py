@@ -74,6 +74,7 @@ def test_a_thousand_discs_fit_in_one_formula(app):
     assert summary["volume"] == pytest.approx(1 - 0.1024 * math.pi, rel=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*the mesh misses")
 def test_any_number_of_surfaces_meet_in_a_cell():
     # Only neighbours on the ring overlap, each pair in a lens.
     count, radius, ring = 40, 0.03, 0.3
@@ -81,8 +82,7 @@ def test_any_number_of_surfaces_meet_in_a_cell():
     centres = 0.5 + ring * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
     gap = 2 * ring * math.sin(math.pi / count)
     lens = math.pi * (4 * radius + gap) * (2 * radius - gap)**2 / 12
-    with pytest.warns(UserWarning, match="misses"):
-        volume = volume_of(Shape.balls(centres, radius), cells=1)
+    volume = volume_of(Shape.balls(centres, radius), cells=1)
     assert volume == pytest.approx(count * (4 / 3 * math.pi * radius**3 - lens), rel=1e-8)
 
 
@@ -98,6 +98,6 @@ def test_cubic_arrays_have_the_conductivity_of_rayleighs_multipoles(app, lattice
     body = "Problem/Material 1/" if conducts else "Boundary/Solid 1/"
     summary = app.solve(None, {
         CELLS: 8 if len(centres) < 4 else 12, DEGREE: 5, "Boundary/Type": "periodic",
-        "Problem/Mean gradient": "1, 0, 0", body + "Shape file": "cell.txt",
+        "Study/Effective diffusivity": "periodic", body + "Shape file": "cell.txt",
         **({body + "Diffusivity": 1e7} if conducts else {body + "Type": "Neumann"})})
-    assert -summary["mean_flux"][0] == pytest.approx(value, rel=1e-5)
+    assert np.diag(summary["effective_diffusivity"]) == pytest.approx(value, rel=1e-5)

@@ -18,7 +18,7 @@ WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electro
                             "convergence", "bubble", "sharp-bubble", "permeability", "block",
                             "capacitance", "nafems-t4", "voxels", "scan", "coax", "spheres",
                             "ball-flow", "dielectric", "born", "drop", "two-spheres", "lens",
-                            "plummer", "tortuosity"}
+                            "plummer", "tortuosity", "packed-bed"}
 
 
 def run_as_shipped(app, name):
@@ -225,6 +225,12 @@ def test_born(app):
     in_water = run_as_shipped(app, "shapes/born")["probes"][0]
     alone = app.solve("shapes/born", {"Problem/Constants": "q=1, a=0.25, water=1"})["probes"][0]
     assert in_water - alone == pytest.approx((1 / 80 - 1) / math.pi, rel=1e-5)
+
+
+def test_packed_bed(app):
+    summary = run_as_shipped(app, "shapes/packed-bed")
+    assert summary["porosity"] == pytest.approx(0.7, rel=1e-6)
+    assert summary["effective_diffusivity"] == pytest.approx(0.60839 * np.eye(3), abs=6e-6)
 
 
 def test_drop(app):

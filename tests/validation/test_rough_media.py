@@ -13,7 +13,7 @@ ACROSS_X = {"Boundary/Type": "Neumann", "Boundary/X lower/Type": "Dirichlet",
 @pytest.mark.parametrize("profile, bounds", [
     ("1000^((1-tanh(D/0.05))/2)", (12, 13)), ("1+499.5*(1-tanh(D/0.03))", (12, 13)),
     ("1/(1e-3+(1+tanh(D/0.02))/2)", (12, 15)), ("1+499.5*(1-tanh(D/0.01))", (16, 20)),
-    ("D<0 ? 1000 : 1", (40, 40))])
+    ("500.5 - 499.5*tanh(1e12*D)", (40, 40))])
 @pytest.mark.parametrize("dim", [2, 3])
 def test_bubbles(app, dim, profile, bounds):
     distance = "(sqrt((x-0.5)^2+(y-0.5)^2" + ("+(z-0.5)^2" if dim == 3 else "") + ")-radius)"

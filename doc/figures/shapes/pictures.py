@@ -10,7 +10,7 @@ import numpy as np
 from tools.figures import new_figure
 from tools.outline import triangles_from_vtu
 from tools.program import Settings, cookbook, solve
-from tools.shape_benchmark import CAPACITANCE, STAIRCASE_SPHERES
+from tools.shape_benchmark import CAPACITANCE, staircase_spheres
 
 
 def draw(name: str, cases: dict[str, Settings], folder: Path, slope: str = "",
@@ -41,7 +41,8 @@ def draw(name: str, cases: dict[str, Settings], folder: Path, slope: str = "",
 with TemporaryDirectory() as scratch:
     draw("coax", {"": {}}, Path(scratch))
     draw("ball-flow", {"": {}}, Path(scratch), slope="speed")
-    draw("spheres", {"Shape": {}, "Staircase": STAIRCASE_SPHERES}, Path(scratch))
+    draw("spheres", {"Shape": {}, "Staircase": staircase_spheres(12)}, Path(scratch))
     draw("dielectric", {"": {}}, Path(scratch), slope="field strength")
     draw("born", {"": {}}, Path(scratch), top=1)
     draw("drop", {"": {}}, Path(scratch))
+    draw("packed-bed", {"": {}}, Path(scratch), slope="size of the gradient")

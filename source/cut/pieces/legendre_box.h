@@ -1,8 +1,8 @@
 #pragma once
 
 #include "cut/quadrature/implicit_rule.h"
-#include "kernels/dense/trace_matrices.h"
 #include "kernels/simd/quad.h"
+#include "kernels/traces/trace_matrices.h"
 
 namespace SchwarzMG::internal
 {

@@ -1,7 +1,7 @@
 #include "discretization/gradient/given_jumps.h"
 
 #include "discretization/gradient/mean_gradient.h"
-#include "discretization/pieces/interface_loads.h"
+#include "discretization/piece_loads/interface_loads.h"
 #include "discretization/sampling/piece_sampling.h"
 #include "discretization/sampling/sheet_sampling.h"
 

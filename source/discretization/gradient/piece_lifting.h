@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/gradient/given_jumps.h"
-#include "discretization/pieces/piece_loads.h"
+#include "discretization/piece_loads/piece_loads.h"
 
 namespace SchwarzMG::internal
 {

@@ -39,6 +39,21 @@ namespace SchwarzMG::internal
       const Index3 n = grid.n_cells();
       return space_of(grid, {{{0, n[0]}, {0, n[1]}, {0, n[2]}}});
     }
+
+    /// Throws InvalidInput with the cause alone if it cannot be split.
+    ImplicitShape support_of(const Term &term, const std::string &name, const Grid &grid)
+    {
+      // Steps are not split if they lie on cell faces, where there may be thousands.
+      if (has_steps(term))
+      {
+        const Term level_set = {"-", {{"0.5"}, {"!=", {term, {"0"}}}}};
+        ImplicitShape cells{
+          name, {level_set_of(level_set, name, grid.dim)}, Logic::negative(0), true};
+        if (cells.follows_faces(grid))
+          return cells;
+      }
+      return shape_of(split_support(with_steps_as_cases(term, space_of_box(grid))), name, grid.dim);
+    }
   } // namespace
 
   FormulaShapes::FormulaShapes(const Parameter &parameter, const Constants &constants,
@@ -67,20 +82,7 @@ namespace SchwarzMG::internal
 
   ImplicitShape FormulaShapes::support(const Grid &grid, const std::optional<int> wall) const
   {
-    const Term term = on_wall(grid, wall);
-
-    // Steps are not split if they lie on cell faces, where there may be thousands.
-    if (has_steps(term))
-    {
-      const Term level_set = {"-", {{"0.5"}, {"!=", {term, {"0"}}}}};
-      ImplicitShape cells{name, {level_set_of(level_set, name, dim)}, Logic::negative(0), true};
-      if (cells.follows_faces(grid))
-        return cells;
-    }
-    return parameter->parse_with(
-      [&] {
-        return shape_of(split_support(with_steps_as_cases(term, space_of_box(grid))), name, dim);
-      });
+    return parameter->parse_with([&] { return support_of(on_wall(grid, wall), name, grid); });
   }
 
   void FormulaShapes::add_zones(const Grid &grid, const Zone::Scope scope, const int wall,
@@ -88,11 +90,11 @@ namespace SchwarzMG::internal
   {
     const Term term =
       on_wall(grid, scope == Zone::Scope::wall ? std::optional(wall) : std::nullopt);
-    for (const Term &condition : conditions_in(with_steps_as_cases(term, space_of_box(grid))))
+    for (const Term &condition : conditions_in(term, space_of_box(grid)))
       try
       {
-        ImplicitShape shape = shape_of(split_support(condition), name, dim);
-        if (scope == Zone::Scope::solids || !shape.follows_faces(grid))
+        ImplicitShape shape = support_of(condition, name, grid);
+        if (!shape.follows_faces(grid))
           zones.push_back({std::move(shape), scope, wall});
       }
       catch (const InvalidInput &)

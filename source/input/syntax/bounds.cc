@@ -8,7 +8,6 @@
 #include <cmath>
 #include <map>
 
-
 namespace SchwarzMG::internal
 {
   namespace
@@ -58,7 +57,8 @@ namespace SchwarzMG::internal
     {
       const bool is_whole =
         exponent.lower == exponent.upper && exponent.lower == std::round(exponent.lower);
-      const Interval base = is_whole && std::fmod(exponent.lower, 2) == 0 ? magnitude_of(given) : given;
+      const Interval base =
+        is_whole && std::fmod(exponent.lower, 2) == 0 ? magnitude_of(given) : given;
       if (is_whole && exponent.lower == 2)
         return {base.lower * base.lower, base.upper * base.upper};
       if (base.lower < 0 && (!is_whole || (exponent.lower < 0 && has_zero(base))))
@@ -193,7 +193,7 @@ namespace SchwarzMG::internal
     {
       using Ranges = const Interval *;
       static const std::map<std::string, FormulaBounds::Rule> rules = {
-{"+", total_range},
+        {"+", total_range},
         {"sum", total_range},
         {"avg",
          [](Ranges a, const Index n) {
@@ -267,7 +267,7 @@ namespace SchwarzMG::internal
            return holds.lower == 1 ? a[1] : holds.upper == 0 ? a[2] : hull_of(a[1], a[2]);
          }}};
       const auto found = rules.find(name);
- return found != rules.end() ? found->second : [](Ranges, Index) { return whole_line; };
+      return found != rules.end() ? found->second : [](Ranges, Index) { return whole_line; };
     }
   } // namespace
 
@@ -292,16 +292,17 @@ namespace SchwarzMG::internal
   Interval FormulaBounds::operator()(const IntervalBox &box) const
   {
     boost::container::small_vector<Interval, 32> stack;
+    Interval result = whole_line;
     for (const auto &[rule, n_arguments, axis, number] : steps)
     {
       const Index first = length(stack) - n_arguments;
-      const Interval result = rule != nullptr ? rule(&stack[first], n_arguments)
-                              : axis          ? box[*axis]
-                                              : Interval{number, number};
+      result = rule != nullptr ? rule(&stack[first], n_arguments)
+               : axis          ? box[*axis]
+                               : Interval{number, number};
       stack.resize(first);
       stack.push_back(result);
     }
-    return stack[0];
+    return result;
   }
 
   std::optional<double> constant_of(const Term &term)

@@ -171,7 +171,7 @@ namespace SchwarzMG::internal
                                    ? value != 0
                                    : value < 0 || (value == 0 && test == Test::not_positive));
         if (is_lenient &&
-            (has_steps(term) || (test == Test::nonzero && !conditions_in(term).empty())))
+            (has_steps(term) || (test == Test::nonzero && !conditions_in(term, {}).empty())))
           throw InvalidInput(
             "It changes inside cells, at steps that cannot be split into surfaces. "
             "Put cell faces on them, or write it with plain comparisons.");
@@ -292,7 +292,20 @@ namespace SchwarzMG::internal
       return count;
     }
 
-    void add_conditions(const Term &term, std::map<std::string, Term> &found)
+    /// As cases, unless they are too many.
+    Term floor_in_box(const Term &term, const IntervalBox &box)
+    {
+      constexpr double most_terms = 1e4, largest_exact = 1e15;
+      const Interval range = FormulaBounds(term)(box);
+      const double least = std::floor(range.lower), most = std::floor(range.upper);
+      return most - least < most_steps && (most - least) * count_terms(term) <= most_terms &&
+                 std::abs(most) < largest_exact
+               ? floor_by_cases(term, least, most)
+               : Term{"floor", {term}};
+    }
+
+    void add_conditions(const Term &term, const IntervalBox *box,
+                        std::map<std::string, Term> &found)
     {
       const auto add = [&](const Term &condition)
       {
@@ -301,13 +314,15 @@ namespace SchwarzMG::internal
       };
       if (is_condition(term))
         return add(term);
+      if (box != nullptr && is_step(term))
+        return add_conditions(with_steps_as_cases(term, *box), nullptr, found);
       if (term.is_one_of({"sign"}))
         return add({"<", {term.arguments[0], {"0"}}});
       for (Index i = 0; i < length(term.arguments); ++i)
         if (i == 0 && term.name == "if")
           add(term.arguments[0]);
         else
-          add_conditions(term.arguments[i], found);
+          add_conditions(term.arguments[i], box, found);
     }
   } // namespace
 
@@ -331,30 +346,25 @@ namespace SchwarzMG::internal
   {
     for (Term &argument : formula.arguments)
       argument = with_steps_as_cases(std::move(argument), box);
-    if (!is_step(formula) || formula.is_constant())
+    constexpr Index most_terms = 1000; // Steps within steps would multiply them without end.
+    if (!is_step(formula) || formula.is_constant() || count_terms(formula) > most_terms)
       return formula;
 
-    // Each is a floor, but for the points of its steps.
-    const std::vector<Term> &parts = formula.arguments;
-    const Term inner = formula.name == "floor" ? parts[0]
-                       : formula.name == "mod"
-                         ? Term{"/", parts}
-                         : Term{"+", {parts[0], {formula.name == "ceil" ? "1" : "0.5"}}};
-    const Interval range = FormulaBounds(inner)(box);
-    const double least = std::floor(range.lower), most = std::floor(range.upper);
-    constexpr double most_terms = 1e4, largest_exact = 1e15;
-    if (!(most - least < most_steps) || (most - least) * count_terms(inner) > most_terms ||
-        std::abs(most) > largest_exact)
-      return formula;
-    Term cases = floor_by_cases(inner, least, most);
-    return formula.name == "mod" ? Term{"-", {parts[0], {"*", {parts[1], std::move(cases)}}}}
-                                 : cases;
+    const Term &x = formula.arguments[0], half = {"0.5"};
+    const auto minus = [](const Term &term) { return Term{"-", {term}}; };
+    const auto floor = [&](const Term &term) { return floor_in_box(term, box); };
+    if (formula.name == "mod")
+      return {"-", {x, {"*", {formula.arguments[1], floor({"/", formula.arguments})}}}};
+    if (formula.name == "int")
+      return {"if", {{"<", {x, {"0"}}}, minus(floor({"-", {half, x}})), floor({"+", {x, half}})}};
+    return formula.name == "ceil" ? minus(floor(minus(x)))
+                                  : floor(formula.name == "rint" ? Term{"+", {x, half}} : x);
   }
 
-  std::vector<Term> conditions_in(const Term &formula)
+  std::vector<Term> conditions_in(const Term &formula, const IntervalBox &box)
   {
     std::map<std::string, Term> found;
-    add_conditions(formula, found);
+    add_conditions(formula, &box, found);
     std::vector<Term> conditions;
     conditions.reserve(found.size());
     for (auto &entry : found)

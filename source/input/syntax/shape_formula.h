@@ -28,6 +28,7 @@ namespace SchwarzMG::internal
   /// The same function in a box, with conditions in place of those steps that are few there.
   Term with_steps_as_cases(Term formula, const IntervalBox &box);
 
-  /// The outermost terms of a formula at whose zeros it may jump. None stands twice.
-  std::vector<Term> conditions_in(const Term &formula);
+  /// The outermost conditions of a formula, with those of its other steps in a box. It jumps only
+  /// where one of them changes. None stands twice.
+  std::vector<Term> conditions_in(const Term &formula, const IntervalBox &box);
 } // namespace SchwarzMG::internal

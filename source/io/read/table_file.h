@@ -8,7 +8,7 @@
 namespace SchwarzMG::internal
 {
   // A table has a row per ball or source: its coordinates, and its radius or strength. It is text,
-  // a .npy array or a PQR file. doc/input-files.md has the rules.
+  // a .npy array or a PQR file. doc/tables.md has the rules.
 
   /// Whether a file is meant as a table, and not as a field.
   bool is_table(const std::filesystem::path &path, int dim);

@@ -1,8 +1,8 @@
-#include "discretization/pieces/tie_loads.h"
+#include "discretization/piece_loads/tie_loads.h"
 
+#include "discretization/piece_loads/interface_loads.h"
+#include "discretization/piece_loads/piece_loads.h"
 #include "discretization/pieces/cluster_inverses.h"
-#include "discretization/pieces/interface_loads.h"
-#include "discretization/pieces/piece_loads.h"
 
 namespace SchwarzMG::internal
 {
@@ -56,7 +56,8 @@ namespace SchwarzMG::internal
     const PieceMesh &mesh = space.pieces();
     const PieceClusters &clusters = forms.clusters;
     const Index n = matrix.n_modes;
-    ClusterInverses<double> inverses(matrix, clusters, [&](const Index piece) { return matrix.diagonal_block(piece, 0); });
+    ClusterInverses<double> inverses(
+      matrix, clusters, [&](const Index piece) { return matrix.diagonal_block(piece, 0); });
     Field<double> given;
     Block found, modes, more;
     space.communicator().collectively(

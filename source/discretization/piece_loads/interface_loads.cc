@@ -1,4 +1,4 @@
-#include "discretization/pieces/interface_loads.h"
+#include "discretization/piece_loads/interface_loads.h"
 
 #include "discretization/sampling/piece_sampling.h"
 

@@ -1,7 +1,7 @@
 // The products of TraceMatrices. Up to degree 4 their loops are unrolled for each shape.
 
 #include "kernels/dense/tile_product.h"
-#include "kernels/dense/trace_matrices.h"
+#include "kernels/traces/trace_matrices.h"
 
 namespace SchwarzMG::internal
 {
@@ -16,7 +16,8 @@ namespace SchwarzMG::internal
     class TraceProduct
     {
     public:
-      __attribute__((flatten)) static void vmult(const TraceView &view, const double *modes, double *trace)
+      __attribute__((flatten)) static void vmult(const TraceView &view, const double *modes,
+                                                 double *trace)
       {
         const TraceProduct shape(view);
         Number x[most_modes];
@@ -31,10 +32,15 @@ namespace SchwarzMG::internal
           const Index n_of_step = shape.n_rows(0, step);
 #pragma GCC unroll 15
           for (Index left = n_of_step; left > 0; --left, ++column)
-            entry = shape.for_each_vector(entry, step, [&](const int half, const Index v, const Vector &a)
-                                          { sums[half][v] = xsimd::fma(Vector(x[column]), a, sums[half][v]); });
-          shape.for_each_part(step, [&](const int half, const Index v, const Vector &mask)
-                              { totals[half][v] = xsimd::fma(sums[half][v], mask, totals[half][v]); });
+            entry = shape.for_each_vector(entry, step,
+                                          [&](const int half, const Index v, const Vector &a) {
+                                            sums[half][v] =
+                                              xsimd::fma(Vector(x[column]), a, sums[half][v]);
+                                          });
+          shape.for_each_part(step,
+                              [&](const int half, const Index v, const Vector &mask) {
+                                totals[half][v] = xsimd::fma(sums[half][v], mask, totals[half][v]);
+                              });
         }
 
         const Index size = TraceMatrices::padded_size(shape.dim, shape.degree);
@@ -47,7 +53,8 @@ namespace SchwarzMG::internal
         }
       }
 
-      __attribute__((flatten)) static void Tvmult_add(const TraceView &view, const double *loads, double *row)
+      __attribute__((flatten)) static void Tvmult_add(const TraceView &view, const double *loads,
+                                                      double *row)
       {
         const TraceProduct shape(view);
         const Index size = TraceMatrices::padded_size(shape.dim, shape.degree),
@@ -56,7 +63,8 @@ namespace SchwarzMG::internal
         for (int half = 0; half < n_halves; ++half)
         {
           Number given[most_vectors * width];
-          std::fill(std::copy_n(loads + half * size, size, given), given + shape.n_vectors() * width, 0);
+          std::fill(std::copy_n(loads + half * size, size, given),
+                    given + shape.n_vectors() * width, 0);
           for (Index v = 0; v < shape.n_vectors(); ++v)
             factors[half][v] = Vector::load_unaligned(given + v * width);
         }
@@ -71,8 +79,10 @@ namespace SchwarzMG::internal
           for (Index left = n_of_step; left > 0; --left, ++column)
           {
             Vector sum(Number(0));
-            entry = shape.for_each_vector(entry, step, [&](const int half, const Index v, const Vector &a)
-                                          { sum = half + v == 0 ? masked[0][0] * a : xsimd::fma(masked[half][v], a, sum); });
+            entry = shape.for_each_vector(
+              entry, step,
+              [&](const int half, const Index v, const Vector &a)
+              { sum = half + v == 0 ? masked[0][0] * a : xsimd::fma(masked[half][v], a, sum); });
             sums[column] = sum;
           }
         }
@@ -106,7 +116,10 @@ namespace SchwarzMG::internal
       {
       }
 
-      Index n_vectors() const { return ceil_div(TraceMatrices::padded_size(dim, degree), width); }
+      Index n_vectors() const
+      {
+        return ceil_div(TraceMatrices::padded_size(dim, degree), width);
+      }
 
       void clear(Vector (&sums)[2][most_vectors]) const
       {
@@ -119,7 +132,9 @@ namespace SchwarzMG::internal
       /// rows of values.
       Index n_rows(const int half, const Index step) const
       {
-        return n_piece_modes(dim - 1, half == 0 ? step : kind == FluxRows::below ? step - 1 : degree);
+        return n_piece_modes(dim - 1, half == 0                 ? step
+                                      : kind == FluxRows::below ? step - 1
+                                                                : degree);
       }
 
       /// Calls `visit(half, number, mask)` for the vectors of such a column. The last one reaches
@@ -129,7 +144,7 @@ namespace SchwarzMG::internal
       {
         static constexpr auto masks = []
         {
-          std::array<Number, 2 * width> ones = {};
+          std::array<Number, 2 *width> ones = {};
           for (Index i = 0; i < width; ++i)
             ones[i] = 1;
           return ones;

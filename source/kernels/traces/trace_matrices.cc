@@ -1,4 +1,4 @@
-#include "kernels/dense/trace_matrices.h"
+#include "kernels/traces/trace_matrices.h"
 
 #include "base/threads.h"
 
@@ -39,8 +39,9 @@ namespace SchwarzMG::internal
   void TraceMatrices::set(const Index number, const Block &values, const Block &fluxes,
                           const Index first_column, const double factor)
   {
-    const auto put = [high = leading.data(), low = trailing.data()](
-                       const Index first, const Index count, const double *entries, const double scale)
+    const auto put =
+      [high = leading.data(), low = trailing.data()](const Index first, const Index count,
+                                                     const double *entries, const double scale)
     {
       for (Index i = 0; i < count; ++i)
       {
@@ -50,12 +51,13 @@ namespace SchwarzMG::internal
         low[first + i] = static_cast<float>(value - rounded);
       }
     };
-    for_each_column(number,
-                    [&](const Index j, const Index entry, const Index n_values, const Index n_fluxes)
-                    {
-                      put(entry, n_values, values[j], 1);
-                      put(entry + n_values, n_fluxes, fluxes[j] + first_column, factor);
-                    });
+    for_each_column(
+      number,
+      [&](const Index j, const Index entry, const Index n_values, const Index n_fluxes)
+      {
+        put(entry, n_values, values[j], 1);
+        put(entry + n_values, n_fluxes, fluxes[j] + first_column, factor);
+      });
   }
 
   TraceMatrices TraceMatrices::truncated(const int lower_degree) const
@@ -91,7 +93,8 @@ namespace SchwarzMG::internal
                     {
                       const Index first = entry + (wants_fluxes ? n_values : 0);
                       for (Index i = 0; i < (wants_fluxes ? n_fluxes : n_values); ++i)
-                        matrix[i * stride + j] = static_cast<double>(high[first + i]) + low[first + i];
+                        matrix[i * stride + j] =
+                          static_cast<double>(high[first + i]) + low[first + i];
                     });
     return result;
   }

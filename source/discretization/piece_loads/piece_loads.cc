@@ -1,9 +1,9 @@
-#include "discretization/pieces/piece_loads.h"
+#include "discretization/piece_loads/piece_loads.h"
 
 #include "discretization/parts/part_terms.h"
-#include "discretization/pieces/interface_loads.h"
+#include "discretization/piece_loads/interface_loads.h"
+#include "discretization/piece_loads/tie_loads.h"
 #include "discretization/pieces/piece_operator.h"
-#include "discretization/pieces/tie_loads.h"
 #include "discretization/sampling/piece_sampling.h"
 
 #include <numeric>
