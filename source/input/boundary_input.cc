@@ -252,7 +252,7 @@ namespace SchwarzMG::internal
   void BoundaryInput::add_zones(const Grid &grid, Geometry &posed) const
   {
     for (const auto &[formula, wall] : data)
-      formula.add_zones(grid, wall ? Zone::Scope::wall : Zone::Scope::solids, wall.value_or(0),
+      formula.add_zones(grid, wall ? Zone::Scope::wall : Zone::Scope::surfaces, wall.value_or(0),
                         posed.zones);
   }
 } // namespace SchwarzMG::internal

@@ -181,6 +181,7 @@ namespace SchwarzMG::internal
       if (field.is_varying_formula())
         formulas.emplace_back(FormulaShapes(parameters[path], constants, dim),
                               entry.argument == Argument::diffusivity ? Zone::Scope::diffusivity
+                              : entry.owner == Owner::surface         ? Zone::Scope::surfaces
                                                                       : Zone::Scope::volume);
       return field;
     };

@@ -47,7 +47,7 @@ namespace SchwarzMG::internal
     if (patch.wall && shape.follows_faces(grid))
       return;
     patch.zone = length(zones);
-    zones.push_back({std::move(shape), patch.wall ? Zone::Scope::wall : Zone::Scope::solids,
+    zones.push_back({std::move(shape), patch.wall ? Zone::Scope::wall : Zone::Scope::surfaces,
                      patch.wall.value_or(0)});
   }
 

@@ -77,9 +77,9 @@ namespace SchwarzMG::internal
     enum class Scope
     {
       diffusivity,
-      volume, ///< For other data.
-      wall,   ///< Only the cells along it are cut, and the shape does not vary across it.
-      solids  ///< Only the cells next to a solid are cut.
+      volume,  ///< For other data.
+      wall,    ///< Only the cells along it are cut, and the shape does not vary across it.
+      surfaces ///< A cell is cut only where that divides the surface of a body.
     };
 
     ImplicitShape shape;

@@ -91,28 +91,20 @@ namespace SchwarzMG::internal
       return warnings;
     }
 
-    /// Those of the solids with the materials in them, and the zones as seams.
-    CellShapes joint_shapes(const Grid &grid, const Contents &contents, const Zones::Cuts &zones)
+    /// Those of the solids with the materials in them.
+    CellShapes joint_shapes(const Contents &contents)
     {
       const Bodies &solids = *contents.solids, &materials = *contents.materials;
       CellShapes shapes = solids.shapes;
       for (const auto &[cell, shape] : materials.shapes)
         if (*solids.cells[cell] == 0)
           shapes.try_emplace(cell);
-      for (const auto &[cell, cuts] : zones)
-        shapes.try_emplace(cell);
+
       for (auto &[cell, shape] : shapes)
         if (const auto own = materials.shapes.find(cell); own != materials.shapes.end())
           shape.add_materials(own->second);
         else if (materials.has_shapes())
           shape.add_materials(CellShape::uniform(0, *materials.cells[cell]));
-      for (const auto &[cell, cuts] : zones)
-        for (const Zones::Cut *cut : cuts)
-          if (!shapes[cell].add_seams(cut->shape))
-            throw InvalidInput(
-              text(contents.zones->names[cut->zone], " has too many jumps in the cell around ",
-                   point_text(centre_of(grid, solids.partition.on_whole_axes(cell)), grid.dim),
-                   ". Use more cells, or give their shape to a material."));
       return shapes;
     }
 
@@ -201,10 +193,11 @@ namespace SchwarzMG::internal
 
     const Communicator &communicator = partition.communicator();
     CellShapes shapes;
-    const Zones::Cuts zones = contents.zones->cuts_among(*contents.solids);
-    communicator.collectively([&] { shapes = joint_shapes(grid, contents, zones); });
+    communicator.collectively([&] { shapes = joint_shapes(contents); });
+    const Index n_of_bodies = length(shapes);
+    contents.zones->add_seams(grid, *contents.solids, *contents.materials, shapes);
     check_piece_memory(grid.dim, element,
-                       length(shapes) + length(contents.materials->shapes) + length(zones),
+                       2 * length(shapes) - n_of_bodies + length(contents.materials->shapes),
                        communicator);
     auto pieces = std::make_shared<const PieceMesh>(
       grid, partition, static_cast<int>(element.degree), std::move(shapes),

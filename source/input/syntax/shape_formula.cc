@@ -218,7 +218,13 @@ namespace SchwarzMG::internal
         if (found.name == "if")
           return by_cases(holds(parts[0]), std::move(parts[1]), std::move(parts[2]));
         if (found.name == "sign")
-          return by_cases(passes(std::move(parts[0]), Test::negative), {"-1"}, {"1"});
+          return choose(passes(copy_of(parts[0]), Test::negative),
+                        [&](const bool is_negative)
+                        {
+                          return is_negative ? with_branch({"-1"})
+                                             : by_cases(passes(std::move(parts[0]), Test::nonzero),
+                                                        {"1"}, {"0"});
+                        });
         if (found.name == "abs")
         {
           found.name = "max";
@@ -317,7 +323,10 @@ namespace SchwarzMG::internal
       if (box != nullptr && is_step(term))
         return add_conditions(with_steps_as_cases(term, *box), nullptr, found);
       if (term.is_one_of({"sign"}))
+      {
+        add(term.arguments[0]);
         return add({"<", {term.arguments[0], {"0"}}});
+      }
       for (Index i = 0; i < length(term.arguments); ++i)
         if (i == 0 && term.name == "if")
           add(term.arguments[0]);
