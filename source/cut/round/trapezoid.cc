@@ -81,7 +81,8 @@ namespace SchwarzMG::internal
         speed_across = -angle * along;
       }
       const double u = (range.upper - range.lower) / 2, v = (end - start) / 2;
-      line.ends[side] = {range.lower + u + along * u - across * v, start + v + along * v + across * u};
+      line.ends[side] = {range.lower + u + along * u - across * v,
+                         start + v + along * v + across * u};
       line.speeds[side] = {speed_along * u - speed_across * v, speed_along * v + speed_across * u};
     }
     return line;
@@ -90,14 +91,15 @@ namespace SchwarzMG::internal
   bool Trapezoid::is_folded() const
   {
     constexpr double round_off = 1e-15;
-    for (const double t : {-0.97, -0.5, 0.5, 0.97})
+    for (const double t : gauss_rule(n_along).points)
       if (const Line line = line_at(t); std::min(line.sweep(0), line.sweep(1)) < -round_off)
         return true;
     return false;
   }
 
-  void Trapezoid::halve(const Tile &tile, const Interval &range, const int halvings_left,
-                         std::vector<Trapezoid> &result)
+  void Trapezoid::halve(const Tile &tile, const Chart &chart, const int degree,
+                        const Interval &range, const int halvings_left,
+                        std::vector<Trapezoid> &result)
   {
     Trapezoid whole;
     whole.range = range;
@@ -105,26 +107,24 @@ namespace SchwarzMG::internal
     for (int side = 0; side < 2; ++side)
     {
       const double start = tile.height(side, range.lower), end = tile.height(side, range.upper),
-                   sine = tile.arcs[side].a *
-                          std::sqrt(std::pow(range.upper - range.lower, 2) + std::pow(end - start, 2));
+                   sine = tile.arcs[side].a * std::sqrt(std::pow(range.upper - range.lower, 2) +
+                                                        std::pow(end - start, 2));
       whole.arcs[side] = {start, end, std::asin(std::clamp(sine, -1., 1.))};
       largest = std::max(largest, std::abs(sine));
     }
+    whole.choose_points(chart, degree);
     if (halvings_left == 0 || largest == 0 ||
         (largest < TrapezoidThresholds::largest_sine && !whole.is_folded()))
       return result.push_back(whole);
     const double middle = (range.lower + range.upper) / 2;
-    halve(tile, {range.lower, middle}, halvings_left - 1, result);
-    halve(tile, {middle, range.upper}, halvings_left - 1, result);
+    halve(tile, chart, degree, {range.lower, middle}, halvings_left - 1, result);
+    halve(tile, chart, degree, {middle, range.upper}, halvings_left - 1, result);
   }
 
   void Trapezoid::divide(const Tile &tile, const Chart &chart, const int degree,
                          std::vector<Trapezoid> &result)
   {
-    const Index first = length(result);
-    halve(tile, tile.range, TrapezoidThresholds::most_halvings, result);
-    for (Index i = first; i < length(result); ++i)
-      result[i].choose_points(chart, degree);
+    halve(tile, chart, degree, tile.range, TrapezoidThresholds::most_halvings, result);
   }
 
   void Trapezoid::choose_points(const Chart &chart, const int degree)

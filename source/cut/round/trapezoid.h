@@ -44,8 +44,8 @@ namespace SchwarzMG::internal
 
     void choose_points(const Chart &chart, int degree);
 
-    static void halve(const Tile &tile, const Interval &range, int halvings_left,
-                       std::vector<Trapezoid> &result);
+    static void halve(const Tile &tile, const Chart &chart, int degree, const Interval &range,
+                      int halvings_left, std::vector<Trapezoid> &result);
 
     Interval range;
     std::array<Arc, 2> arcs;

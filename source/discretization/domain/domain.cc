@@ -136,7 +136,7 @@ namespace SchwarzMG::internal
   {
     // Measured on a ball: the blocks of the basis, the levels and the smoother, and the rules of
     // the faces.
-    constexpr double blocks_per_piece = 11, bytes_per_face_point = 400;
+    constexpr double blocks_per_piece = 3.5, bytes_per_face_point = 400;
     const Index degree = std::min<Index>(element.degree, highest_piece_degree),
                 n = n_piece_modes(dim, degree);
     return blocks_per_piece * sizeof(double) * n * Block::padded(n) +

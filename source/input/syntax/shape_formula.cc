@@ -166,7 +166,9 @@ namespace SchwarzMG::internal
       /// For a term without kinks.
       Logic smooth_passes(Term term, const Test test)
       {
-        if (const double value = constant_of(term).value_or(NAN); !std::isnan(value))
+        const bool cancels =
+          term.name == "-" && term.arguments.size() == 2 && term.arguments[0] == term.arguments[1];
+        if (const double value = cancels ? 0 : constant_of(term).value_or(NAN); !std::isnan(value))
           return Logic::constant(test == Test::nonzero
                                    ? value != 0
                                    : value < 0 || (value == 0 && test == Test::not_positive));
