@@ -10,7 +10,6 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-
     CellSelection selection_of(const ScalarField &where, const std::string &name,
                                const Argument argument, ArrayFields &fields)
     {

@@ -7,7 +7,6 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-
     /// A function that is 1 in the cells that have this label.
     Sampler::Evaluate label_indicator(const Sampler &labels, const double label)
     {

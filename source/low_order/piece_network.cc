@@ -77,7 +77,7 @@ namespace SchwarzMG::internal
       const InnerFace &face = mesh.inner_faces[f];
       const double weight = face.d
                               ? face.rule.area() / (resistance(face.pieces[0], 2 * *face.d + 1) +
-                                                      resistance(face.pieces[1], 2 * *face.d))
+                                                    resistance(face.pieces[1], 2 * *face.d))
                               : conductance_in_cell(forms, face) / stiffening;
       for (int side = 0; side < 2; ++side)
         if (face.pieces[side] < mesh.n_own)

@@ -76,8 +76,7 @@ namespace SchwarzMG::internal
         if (const OuterFace &face = pieces.outer_faces[f];
             boundary.piece_parts()[f] == wall &&
             (++n_faces[pieces.pieces[face.piece].cell] > 1 ||
-             face.rule.area() <
-               (1 - WallThresholds::variation) * std::ldexp(1., space.dim - 1)) &&
+             face.rule.area() < (1 - WallThresholds::variation) * std::ldexp(1., space.dim - 1)) &&
             found.empty())
         {
           const int solid = pieces.find(pieces.pieces[face.piece].cell)->cut.main_solid();

@@ -54,7 +54,8 @@ namespace SchwarzMG::internal
       const Index first = length(links);
       for (Index m = cluster.members.begin; m < cluster.members.end; ++m)
         for (const auto &[face, side] : terms.matrix->forms->sides[clusters.pieces[m]])
-          if (const Index piece = clusters.pieces[m], other = mesh.inner_faces[face].pieces[1 - side];
+          if (const Index piece = clusters.pieces[m],
+              other = mesh.inner_faces[face].pieces[1 - side];
               clusters.labels[other] != clusters.labels[piece])
           {
             of_faces[face][side] = length(links);
@@ -62,9 +63,11 @@ namespace SchwarzMG::internal
             const auto &[penalty, flux_weights] = terms.matrix->form.weights[face];
             const std::array<Index, 2> &numbers = terms.matrix->forms->traces[face].matrices;
             const double sign = 1 - 2 * side;
-            links.push_back({piece, other,
-                             {numbers[side], numbers[1 - side]},
-                             {-penalty, -sign * flux_weights[1 - side], sign * flux_weights[side]}});
+            links.push_back(
+              {piece,
+               other,
+               {numbers[side], numbers[1 - side]},
+               {-penalty, -sign * flux_weights[1 - side], sign * flux_weights[side]}});
           }
       links_of.push_back({first, length(links)});
     }
@@ -87,14 +90,13 @@ namespace SchwarzMG::internal
     for (std::vector<Index> &list : first_links)
       std::sort(list.begin(), list.end(),
                 [&](const Index a, const Index b)
-                {
-                  return links[a].matrices[1] < links[b].matrices[1];
-                });
+                { return links[a].matrices[1] < links[b].matrices[1]; });
     incoming.reinit(length(links), 2 * traces.padded_size());
   }
 
   template <typename Number>
-  void PieceSweeps<Number>::bring_trace(const Index matrix, const double *modes, double *trace) const
+  void PieceSweeps<Number>::bring_trace(const Index matrix, const double *modes,
+                                        double *trace) const
   {
     traces.vmult<Number>(matrix, trace, modes);
     trace[0] += modes[0];
@@ -107,7 +109,8 @@ namespace SchwarzMG::internal
                          [&](const Index i)
                          {
                            const Link &link = links[chosen[i]];
-                           bring_trace(link.matrices[1], terms.modes[link.other], incoming[chosen[i]]);
+                           bring_trace(link.matrices[1], terms.modes[link.other],
+                                       incoming[chosen[i]]);
                          });
   }
 

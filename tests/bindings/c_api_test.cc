@@ -244,6 +244,50 @@ namespace SchwarzMG::tests
     EXPECT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
   }
 
+  TEST(CInterface, TakesPrimitivesAndAPatchOnASolid)
+  {
+    const std::array<double, 4> disc = {0.5, 0.5, 0, 0.3};
+    const std::array<double, 6> corners = {0.5, 0.5, 0, 1, 1, 0};
+    schwarzmg_shape ball = {}, box = {};
+    ball.operation = SCHWARZMG_BALLS;
+    ball.numbers = disc.data();
+    ball.n_numbers = disc.size();
+    box.operation = SCHWARZMG_BOX;
+    box.numbers = corners.data();
+    box.n_numbers = corners.size();
+    const schwarzmg_part solid = {{}, {}, SCHWARZMG_NEUMANN, 0, &ball, "rod", nullptr},
+                         patch = {{}, {}, SCHWARZMG_NEUMANN, 0, &box, nullptr, "rod"};
+    schwarzmg_problem problem = square();
+    problem.n_solids = problem.n_patches = 1;
+    problem.solids = &solid;
+    problem.patches = &patch;
+    schwarzmg_solver *solver = nullptr;
+    const auto create = [&] { return schwarzmg_create(&solver, &problem, MPI_COMM_SELF); };
+    ASSERT_EQ(create(), SCHWARZMG_SUCCESS) << schwarzmg_last_error();
+
+    std::ptrdiff_t count = 0;
+    schwarzmg_count_piece_values(solver, &count);
+    std::vector<double> nodal(256), pieces(count);
+    schwarzmg_array u =
+      schwarzmg_dense(nodal.data(), std::array<std::ptrdiff_t, 3>{16, 16, 1}.data(), nullptr);
+    schwarzmg_attach_pieces(solver, &u, pieces.data());
+    const schwarzmg_field one = schwarzmg_constant(1);
+    schwarzmg_loads loads = {};
+    loads.patch_values = &one;
+    double flux = 0;
+    EXPECT_EQ(schwarzmg_solve(solver, &u, &loads, nullptr), SCHWARZMG_SUCCESS);
+    schwarzmg_flux(solver, &u, &loads, "Patch 1", &flux);
+    EXPECT_NEAR(flux, 0.15 * M_PI, 1e-7);
+    schwarzmg_destroy(solver);
+
+    box.n_numbers = 4;
+    expect_refusal(create(), "a box needs 6");
+    box.operation = SCHWARZMG_TABLE;
+    box.n_numbers = 0;
+    box.path = "absent.csv";
+    expect_refusal(create(), "absent.csv was not found");
+  }
+
   TEST(CInterface, CombinesShapesAndCarriesTheirPieces)
   {
     // The solid x > 0.4 and y > 0.6 is insulated, so that u - lap u = f = 2 gives u = 2.

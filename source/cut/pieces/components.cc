@@ -240,9 +240,9 @@ namespace SchwarzMG::internal
   std::optional<Index> Components::of_sector(const CellShape &shape, const SectorRule &rule,
                                              const Index sector) const
   {
-    return numbers.empty() ? of_point(shape, centre_of(rule, sector),
-                                      shape.region_at(rule.sectors[sector].signs))
-                           : numbers[sector];
+    return numbers.empty()
+             ? of_point(shape, centre_of(rule, sector), shape.region_at(rule.sectors[sector].signs))
+             : numbers[sector];
   }
 
   std::optional<Index> Components::of_point(const CellShape &shape, const Position &x,

@@ -32,9 +32,10 @@ namespace SchwarzMG::internal
 
     Index size() const { return length(regions); }
     int region(const Index part) const { return regions[part]; }
-    
+
     /// That of a sector of the shape's volume rule, unless it is a speck.
-    std::optional<Index> of_sector(const CellShape &shape, const SectorRule &rule, Index sector) const;
+    std::optional<Index> of_sector(const CellShape &shape, const SectorRule &rule,
+                                   Index sector) const;
 
     /// That of a point in a region or on its surface, unless the rule has missed that region.
     std::optional<Index> of_point(const CellShape &shape, const Position &x, int region) const;

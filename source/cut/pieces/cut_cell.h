@@ -135,4 +135,4 @@ namespace SchwarzMG::internal
   std::vector<FaceContact> face_contacts(const CutCell &lower, const CutCell &upper, int d, int dim,
                                          int degree);
 
-  } // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal

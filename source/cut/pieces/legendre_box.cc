@@ -2,9 +2,6 @@
 
 #include "cut/shapes/cell_shape.h"
 
-
-
-
 namespace SchwarzMG::internal
 {
   namespace
@@ -146,9 +143,9 @@ namespace SchwarzMG::internal
         for (int k = 0; k <= (dim == 3 ? total : 0); ++k)
           for (int j = 0, i = total - k; i >= 0; ++j, --i, entry += stride)
             if constexpr (has_slopes)
-              store_quad(entry,
-                         (slopes[0][i] * values[1][j] + values[0][i] * slopes[1][j]) * values[2][k] +
-                           values[0][i] * values[1][j] * slopes[2][k]);
+              store_quad(entry, (slopes[0][i] * values[1][j] + values[0][i] * slopes[1][j]) *
+                                    values[2][k] +
+                                  values[0][i] * values[1][j] * slopes[2][k]);
             else
               store_quad(entry, values[0][i] * values[1][j] * values[2][k]);
     }
@@ -184,7 +181,8 @@ namespace SchwarzMG::internal
     for (int e = 0; e < dim; ++e)
     {
       const auto [lowest, highest] = ranges[e];
-      box.frame[e] = moved({}, 2 / std::max(highest - lowest, ShapeThresholds::coincident), axes[e]);
+      box.frame[e] =
+        moved({}, 2 / std::max(highest - lowest, ShapeThresholds::coincident), axes[e]);
 
       // A step along it changes only this coordinate.
       const Position dual = cross(axes[(e + 1) % 3], axes[(e + 2) % 3]);

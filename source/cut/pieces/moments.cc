@@ -35,7 +35,7 @@ namespace SchwarzMG::internal
   } // namespace
 
   PieceMoments::PieceMoments(const PointRule &rule, const RuleKind kind, const LegendreBox &box,
-                   const Position &centroid)
+                             const Position &centroid)
     : box(box), centroid(centroid), shape{2 * box.degree + 1, 2 * box.degree + 1,
                                           box.dim == 3 ? 2 * box.degree + 1 : 1},
       means(product(shape))
@@ -106,7 +106,8 @@ namespace SchwarzMG::internal
       const auto [x, y, z] = degrees[i];
       double *row = result[i];
       for (Index j = i, n = box.size(); j < n; ++j)
-        row[j] = lines[0][degrees[j][0]][x] * lines[1][degrees[j][1]][y] * lines[2][degrees[j][2]][z];
+        row[j] =
+          lines[0][degrees[j][0]][x] * lines[1][degrees[j][1]][y] * lines[2][degrees[j][2]][z];
     }
     return result;
   }

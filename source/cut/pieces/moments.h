@@ -9,8 +9,8 @@ namespace SchwarzMG::internal
   {
     volume,
 
-    /// The points lie on the boundary, with the weights (x - centroid)·n dA. For a power of degree k
-    /// of x - centroid, their sum is dim + k times the integral over the volume.
+    /// The points lie on the boundary, with the weights (x - centroid)·n dA. For a power of degree
+    /// k of x - centroid, their sum is dim + k times the integral over the volume.
     boundary
   };
 
@@ -21,7 +21,8 @@ namespace SchwarzMG::internal
   class PieceMoments
   {
   public:
-    PieceMoments(const PointRule &rule, RuleKind kind, const LegendreBox &box, const Position &centroid);
+    PieceMoments(const PointRule &rule, RuleKind kind, const LegendreBox &box,
+                 const Position &centroid);
 
     double volume() const { return its_volume; }
     double mean(const Index3 &powers) const { return means[flatten(powers, shape)]; }

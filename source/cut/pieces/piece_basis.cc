@@ -35,13 +35,14 @@ namespace SchwarzMG::internal
       for (Index i = 0; i < n_columns; ++i)
         std::transform(upper[i] + i, upper[i] + n_columns, &squares[i], &squares[i],
                        [](const double entry, const double sum) { return sum + entry * entry; });
-      return std::find_if(squares.begin(), squares.end(), [limit](const double square)
+      return std::find_if(squares.begin(), squares.end(),
+                          [limit](const double square)
                           { return !(square > 0 && square <= limit * limit); }) -
              squares.begin();
     }
 
-    /// The mean step from the first point to the others, with `weight(number, step)`. That keeps the
-    /// digits of a speck.
+    /// The mean step from the first point to the others, with `weight(number, step)`. That keeps
+    /// the digits of a speck.
     template <typename Weight>
     Position mean_step(const std::vector<Position> &points, const Weight &weight)
     {
@@ -92,8 +93,8 @@ namespace SchwarzMG::internal
                          const int degree)
     : PieceBasis(rule, RuleKind::volume,
                  moved(rule.points[0], 1,
-                       mean_step(rule.points, [&](const Index p, const Position &)
-                                 { return rule.weights[p]; })),
+                       mean_step(rule.points,
+                                 [&](const Index p, const Position &) { return rule.weights[p]; })),
                  dim, degree)
   {
     its_plain_volume = plain_volume;
@@ -107,10 +108,9 @@ namespace SchwarzMG::internal
     // The cones from one point to the boundary have their centroids at 3/4 of the way.
     const std::vector<Position> &areas = outline.boundary.areas;
     PointRule rule = {std::move(outline.boundary.points), std::vector<double>(areas.size())};
-    const Position centroid =
-      moved(rule.points[0], 0.75,
-            mean_step(rule.points, [&](const Index p, const Position &step)
-                      { return dot(step, areas[p]); }));
+    const Position centroid = moved(rule.points[0], 0.75,
+                                    mean_step(rule.points, [&](const Index p, const Position &step)
+                                              { return dot(step, areas[p]); }));
     for (Index p = 0; p < rule.size(); ++p)
       rule.weights[p] = dot(moved(rule.points[p], -1, centroid), areas[p]);
     PieceBasis basis(rule, RuleKind::boundary, centroid, 3, degree);
@@ -270,11 +270,9 @@ namespace SchwarzMG::internal
       vectorized(
         [&, entries = sums[0], stride = sums.stride()]
         {
-          box.for_each_derivative_term(*d,
-                                       [&](const Index i, const Index j, const double factor) {
-                                         add_padded(entries + i * stride + second, factor,
-                                                      entries + j * stride, width);
-                                       });
+          box.for_each_derivative_term(
+            *d, [&](const Index i, const Index j, const double factor)
+            { add_padded(entries + i * stride + second, factor, entries + j * stride, width); });
         });
     Block result(n, sums.n_columns());
     add_transposed_product(result, change(), sums, Skip::above_diagonal_of_a);

@@ -10,10 +10,10 @@ namespace SchwarzMG::internal
     {
       const auto first = std::partition_point(
         items.begin(), items.end(), [piece](const Item &item) { return item.piece < piece; });
-      return {first - items.begin(),
-              std::find_if(first, items.end(),
-                           [piece](const Item &item) { return item.piece > piece; }) -
-                items.begin()};
+      return {
+        first - items.begin(),
+        std::find_if(first, items.end(), [piece](const Item &item) { return item.piece > piece; }) -
+          items.begin()};
     }
   } // namespace
 
@@ -150,9 +150,10 @@ namespace SchwarzMG::internal
     {
       // The rule may miss a speck that its outline has.
       const PieceBasis &basis = pieces[cells.at(cell).first_piece + p].basis;
-      rules[p] = rules[p].size() > 0
-                   ? weighted(cell, std::move(rules[p]))
-                   : PointRule{basis.nodes(), std::vector(basis.size(), basis.volume() / basis.size())};
+      rules[p] =
+        rules[p].size() > 0
+          ? weighted(cell, std::move(rules[p]))
+          : PointRule{basis.nodes(), std::vector(basis.size(), basis.volume() / basis.size())};
     }
     return rules;
   }

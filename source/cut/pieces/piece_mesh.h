@@ -62,7 +62,7 @@ namespace SchwarzMG::internal
   {
     std::array<Index, 2> pieces; ///< The normal points from the first to the second.
     std::optional<int> d;        ///< The direction across it, if it lies on a face of their cells.
-    FaceRule rule;            ///< In the coordinates of the first.
+    FaceRule rule;               ///< In the coordinates of the first.
 
     /// The full rule in the coordinates of one of the pieces.
     SurfaceRule seen_from(int side) const;

@@ -277,7 +277,8 @@ namespace SchwarzMG::internal
       for (Index piece = 0; piece < entry.cut.n_pieces(); ++piece)
       {
         if (std::optional<PieceBasis> basis =
-              rules.outlines.empty() ? std::nullopt : PieceBasis::of(rules.outlines[piece], mesh.degree))
+              rules.outlines.empty() ? std::nullopt
+                                     : PieceBasis::of(rules.outlines[piece], mesh.degree))
         {
           entry.bases.push_back(*std::move(basis));
           continue;
@@ -391,8 +392,9 @@ namespace SchwarzMG::internal
         }
         for (int side = 0; side < 2; ++side)
           if (cells[side] && is_own(*cells[side]) && contact.sides[side].solid == 0)
-            found.outer.emplace_back(OuterFace{piece_on(side, contact), contact.sides[1 - side].solid,
-                                   2 * d + 1 - side, contact.rule})
+            found.outer
+              .emplace_back(OuterFace{piece_on(side, contact), contact.sides[1 - side].solid,
+                                      2 * d + 1 - side, contact.rule})
               .rule.place(d, 1 - 2 * side, 1 - 2 * side);
       }
     }

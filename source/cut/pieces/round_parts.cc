@@ -327,8 +327,9 @@ namespace SchwarzMG::internal
             for (const double t : sphere.roots(y, along, std::abs(value) < on_surface ? 0 : value))
               chord = t > 0 ? std::min(chord, t) : chord;
           }
-          outline.inner_points.push_back(moved(
-            x, depths[outline.inner_points.size() % depths.size()] * std::max(chord, 0.), direction));
+          outline.inner_points.push_back(
+            moved(x, depths[outline.inner_points.size() % depths.size()] * std::max(chord, 0.),
+                  direction));
         }
       }
 
@@ -339,19 +340,18 @@ namespace SchwarzMG::internal
         const Index surface = own.page->surface.value();
         const std::array<Signs, 2> sides = {atlas.tiles[t].signs.with(surface, true),
                                             atlas.tiles[t].signs};
-        auto sheet =
-          std::find_if(sheets.rbegin(), sheets.rend(),
-                       [&](const RoundParts::Sheet &made)
-                       {
-                         return made.surface == surface && made.parts == parts &&
-                                shape.pair_code(made.sides[0], shape, made.sides[1]) ==
-                                  atlas.tiles[t].label;
-                       });
+        auto sheet = std::find_if(sheets.rbegin(), sheets.rend(),
+                                  [&](const RoundParts::Sheet &made)
+                                  {
+                                    return made.surface == surface && made.parts == parts &&
+                                           shape.pair_code(made.sides[0], shape, made.sides[1]) ==
+                                             atlas.tiles[t].label;
+                                  });
         FaceRule &rule = sheet != sheets.rend()
                            ? sheet->rule
                            : sheets.emplace_back(RoundParts::Sheet{surface, sides, parts, {}}).rule;
-        rule.add(own.page->chart, &trapezoids[own.trapezoids.begin], own.trapezoids.size(), own.area,
-                 own.closure);
+        rule.add(own.page->chart, &trapezoids[own.trapezoids.begin], own.trapezoids.size(),
+                 own.area, own.closure);
       }
 
       /// A part that bends around an edge has tiles on both sides of a surface that meets there.

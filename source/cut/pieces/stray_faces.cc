@@ -17,7 +17,7 @@ namespace SchwarzMG::internal
     {
       const Piece &piece = mesh.pieces[number];
       const LegendreBox &box = piece.basis.legendre_box();
-      
+
       const PieceMesh::Cell &cell = *mesh.find(piece.cell);
       const int region = cell.cut.region(number - cell.first_piece);
       return std::all_of(box.frame.begin(), box.frame.begin() + mesh.dim,
@@ -73,7 +73,11 @@ namespace SchwarzMG::internal
     mesh.inner_faces = std::move(kept);
     mesh.outer_faces.erase(std::remove_if(mesh.outer_faces.begin(), mesh.outer_faces.end(),
                                           [&](const OuterFace &face)
-                                          { return is_tiny(mesh, face.piece, face.rule) && !is_within_reach(mesh, face.piece, middle_of(face.rule.full())); }),
+                                          {
+                                            return is_tiny(mesh, face.piece, face.rule) &&
+                                                   !is_within_reach(mesh, face.piece,
+                                                                    middle_of(face.rule.full()));
+                                          }),
                            mesh.outer_faces.end());
   }
 } // namespace SchwarzMG::internal

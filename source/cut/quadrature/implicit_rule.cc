@@ -301,7 +301,7 @@ namespace SchwarzMG::internal
   SurfaceRule implicit_surface_rule(const std::vector<Polynomial> &level_sets, const Index which,
                                     const Labeling &label, const Axes &axes, const int degree)
   {
-    
+
     SurfaceRule rule;
     for (MonotoneBox &box : monotone_boxes(dividers_of(level_sets), axes, label, which))
     {

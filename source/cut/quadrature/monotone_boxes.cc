@@ -65,7 +65,8 @@ namespace SchwarzMG::internal
     bool drop_idle(Dividers &dividers, const Labeling &label)
     {
       std::vector<Divider> &functions = dividers.functions;
-      if (!label.of || (length(functions) > BoxThresholds::most_tried && drop_undeciding(dividers, label)))
+      if (!label.of ||
+          (length(functions) > BoxThresholds::most_tried && drop_undeciding(dividers, label)))
         return true;
       std::vector<Index> labels(std::size_t(1) << functions.size());
       for (Index choice = 0; choice < length(labels); ++choice)

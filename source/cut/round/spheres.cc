@@ -102,7 +102,8 @@ namespace SchwarzMG::internal
     near.origin = moved({}, -2 * sphere.c / (at_centre + slope), near.normal);
     near.curvature = 2 * sphere.a / slope;
     near.scales = scales;
-    const Position across = cross(near.normal, std::abs(dot(near.normal, other)) < 0.9 ? other : any);
+    const Position across =
+      cross(near.normal, std::abs(dot(near.normal, other)) < 0.9 ? other : any);
     near.tangents[0] = moved({}, 1 / norm(across), across);
     near.tangents[1] = cross(near.normal, near.tangents[0]);
 

@@ -50,7 +50,8 @@ namespace SchwarzMG::internal
           values.push_back(std::abs(f(x)) <= ShapeThresholds::coincident ? 0 : f(x));
       }
 
-      void add(Clipping::Simplex simplex, const Index surface, std::vector<Clipping::Simplex> &result)
+      void add(Clipping::Simplex simplex, const Index surface,
+               std::vector<Clipping::Simplex> &result)
       {
         // The lowest edge comes first, so that neighbours divide their face alike.
         std::array<Index, 4> &corners = simplex.corners;

@@ -9,8 +9,8 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// The cosine between the normals of two balls at their edge. It is -1 if they only touch. Above
-    /// this one the groove is wider than 60 degrees, and the neck than half of a ball.
+    /// The cosine between the normals of two balls at their edge. It is -1 if they only touch.
+    /// Above this one the groove is wider than 60 degrees, and the neck than half of a ball.
     constexpr double least_cosine_in_grain = -0.5;
 
     double cosine_between(const Sphere &f, const Sphere &g)

@@ -4,8 +4,6 @@
 #include "cut/round/tiles.h"
 #include "cut/shapes/cell_shape.h"
 
-
-
 namespace SchwarzMG::internal
 {
   namespace
@@ -71,8 +69,9 @@ namespace SchwarzMG::internal
         Samples values;
         for (Index p = 0; p < length(values); ++p)
           values[p] = trace({random_number(0, p), random_number(1, p), random_number(2, p)});
-        const auto same = std::find_if(samples.begin(), samples.end(), [&](const Samples &other)
-                                       { return are_alike(other, values); });
+        const auto same =
+          std::find_if(samples.begin(), samples.end(),
+                       [&](const Samples &other) { return are_alike(other, values); });
         places[side].emplace_back(same - samples.begin());
         if (same != samples.end())
           return;
@@ -113,7 +112,8 @@ namespace SchwarzMG::internal
           sizes = {sizes[0] + std::abs(f[p]), sizes[1] + std::abs(g[p])};
         const double allowed = std::min(CrossingThresholds::trace_noise,
                                         CrossingThresholds::same_trace * sizes[0] / length(f));
-        return std::equal(f.begin(), f.end(), g.begin(), [&](const double a, const double b)
+        return std::equal(f.begin(), f.end(), g.begin(),
+                          [&](const double a, const double b)
                           { return std::abs(a - b * (sizes[0] / sizes[1])) <= allowed; });
       }
 
@@ -131,7 +131,8 @@ namespace SchwarzMG::internal
       {
         const Chart chart = Chart::of_face(d, 0, spheres->scales);
         const std::vector<Tile> tiles =
-          tile_chart(chart, *spheres, std::nullopt, Screens(label, length(traces)), label.of).value();
+          tile_chart(chart, *spheres, std::nullopt, Screens(label, length(traces)), label.of)
+            .value();
         std::vector<Trapezoid> trapezoids;
         sectors.reserve(tiles.size());
         for (const Tile &tile : tiles)

@@ -99,7 +99,6 @@ namespace SchwarzMG::internal
       for (const auto &[cell, shape] : materials.shapes)
         if (*solids.cells[cell] == 0)
           shapes.try_emplace(cell);
-
       for (auto &[cell, shape] : shapes)
         if (const auto own = materials.shapes.find(cell); own != materials.shapes.end())
           shape.add_materials(own->second);

@@ -82,7 +82,7 @@ namespace SchwarzMG::internal
         for (auto &[rule, xi, sides] : CellShape::divide_face(
                lower, upper, d, CellShape::FacePart::between_solids, grid.dim, rule_degree))
         {
-          
+
           xi[d] = 1;
           note(lower.solid_at(sides[0]), upper.solid_at(sides[1]), cell, xi);
         }

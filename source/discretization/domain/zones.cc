@@ -127,7 +127,6 @@ namespace SchwarzMG::internal
 
   Zones::Zones(const Grid &grid, const Partition &partition, const Element &element,
                const Geometry &geometry)
-
   {
     if (geometry.zones.empty())
       return;

@@ -163,8 +163,7 @@ namespace SchwarzMG::internal
       scaled.reinit(values.n_rows(), n_lifted);
       for (Index p = 0; p < values.n_rows(); ++p)
       {
-        add_multiple(scaled[p], -weights[p] * normal_part(rule.areas[p], d), values[p],
-                     n_lifted);
+        add_multiple(scaled[p], -weights[p] * normal_part(rule.areas[p], d), values[p], n_lifted);
         add_multiple(components[d].outflows[f], -1, scaled[p], n_lifted);
       }
       sums[d].reinit(n_lifted, n);

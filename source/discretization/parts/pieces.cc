@@ -119,7 +119,8 @@ namespace SchwarzMG::internal
             std::fill_n(&field[mesh.piece_offset(p)], n, *value);
           else
             places.push_back({p, nullptr});
-        run_tasks(length(places), cost_of_piece, [&](const Index i)
+        run_tasks(length(places), cost_of_piece,
+                  [&](const Index i)
                   { places[i].points = &pieces.pieces[places[i].piece].basis.nodes(); });
         const std::vector<double> values =
           sample_in_pieces(pieces, mesh.nodes, function, places, checks);

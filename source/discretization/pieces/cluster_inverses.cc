@@ -9,10 +9,10 @@ namespace SchwarzMG::internal
   class ClusterInverses<Number>::Builder
   {
   public:
-    Builder(ClusterInverses &result, const PieceMatrix &matrix, const std::function<Block(Index)> &diagonal)
-      : result(result), clusters(result.clusters), matrix(matrix),
-         diagonal(diagonal), n(matrix.n_modes),
-        n_rows(length(clusters.pieces)), parts(clusters.clusters.size())
+    Builder(ClusterInverses &result, const PieceMatrix &matrix,
+            const std::function<Block(Index)> &diagonal)
+      : result(result), clusters(result.clusters), matrix(matrix), diagonal(diagonal),
+        n(matrix.n_modes), n_rows(length(clusters.pieces)), parts(clusters.clusters.size())
     {
     }
 
@@ -67,7 +67,8 @@ namespace SchwarzMG::internal
                   for_each_link(c, [&](const Index row, const Index column, const auto &block)
                                 { graph.add_link(row, column, block()); });
                   orders[c].factorize(std::move(graph), shift,
-                                      [&](const Index e, const Block &block) { store(result.entries_of[c].begin + e, block); });
+                                      [&](const Index e, const Block &block)
+                                      { store(result.entries_of[c].begin + e, block); });
                 });
     }
 
@@ -181,7 +182,7 @@ namespace SchwarzMG::internal
     ClusterInverses &result;
     const PieceClusters &clusters;
     const PieceMatrix &matrix;
-    
+
     const std::function<Block(Index)> &diagonal;
     const Index n;
     Index n_rows;
@@ -200,7 +201,8 @@ namespace SchwarzMG::internal
 
   template <typename Number>
   void ClusterInverses<Number>::solve(const Index colour, const Index cost,
-                                      const std::function<void(Index, Block &)> &load, const std::function<void(Index)> &finish)
+                                      const std::function<void(Index, Block &)> &load,
+                                      const std::function<void(Index)> &finish)
   {
     const Range &range = clusters.colours[colour];
     const auto complete = [&](const Index c)

@@ -23,12 +23,11 @@ namespace SchwarzMG::internal
 
     /**
      * For each cluster of a colour, calls `load(cluster, loads)` to fill in the rows of its own
-     * pieces, solves for them, and calls `finish(cluster)`. That runs on all threads, where `cost` is
-     * per cluster.
-     * Collective.
+     * pieces, solves for them, and calls `finish(cluster)`. That runs on all threads, where `cost`
+     * is per cluster. Collective.
      */
     void solve(Index colour, Index cost, const std::function<void(Index, Block &)> &load,
- const std::function<void(Index)> &finish);
+               const std::function<void(Index)> &finish);
 
     /// Of an own piece, after the solve of its colour.
     const double *solution(const Index piece) const { return solutions[piece]; }

@@ -60,8 +60,8 @@ namespace SchwarzMG::internal
 
             const double first = padded_product(own, own, stride);
             double square = first;
-            for (double before = HUGE_VAL; square < one_pass * one_pass * before &&
-                                           square > least_rest * least_rest * first;)
+            for (double before = HUGE_VAL;
+                 square < one_pass * one_pass * before && square > least_rest * least_rest * first;)
             {
               for (Index other = 0; other < mode; ++other)
                 parts[other] = -padded_product(own, modes[other], stride);
@@ -69,7 +69,8 @@ namespace SchwarzMG::internal
                 add_padded(own, parts[other], modes[other], stride);
               before = std::exchange(square, padded_product(own, own, stride));
             }
-            const double scale = square > least_rest * least_rest * first ? 1 / std::sqrt(square) : 0;
+            const double scale =
+              square > least_rest * least_rest * first ? 1 / std::sqrt(square) : 0;
             for (Index p = 0; p < stride; ++p)
               own[p] *= scale;
             for (Index p = 0; p < stride && i + j == 1; ++p)
@@ -157,9 +158,9 @@ namespace SchwarzMG::internal
     for (int side = 0; side < 2; ++side)
       own.conductances[side] = medium.mean_conductance(face.pieces[side], d);
     for (Index p = 0; p < count; ++p)
-      shares[p] = is_uniform
-                    ? rules[0].areas[p][d] * mesh.weight(mesh.pieces[face.pieces[0]].cell, points[p])
-                    : tables[0].weights[p] * tables[0].conductances[p] / own.conductances[0];
+      shares[p] =
+        is_uniform ? rules[0].areas[p][d] * mesh.weight(mesh.pieces[face.pieces[0]].cell, points[p])
+                   : tables[0].weights[p] * tables[0].conductances[p] / own.conductances[0];
     own.area = std::accumulate(shares.begin(), shares.end(), 0.);
     for (double &share : shares)
       share *= 1 / own.area;
@@ -179,9 +180,10 @@ namespace SchwarzMG::internal
         continue;
       }
       Block fluxes(mesh.n_modes(), modes.n_rows());
-      add_transposed_product(fluxes, tables[side].fluxes,
-                             weighted_columns(modes, [&](const Index p)
-                                              { return modes[0][p] / tables[side].conductances[p]; }));
+      add_transposed_product(
+        fluxes, tables[side].fluxes,
+        weighted_columns(modes, [&](const Index p)
+                         { return modes[0][p] / tables[side].conductances[p]; }));
       of_faces.set(number, sums, fluxes, 0, 1);
     }
   }
@@ -221,7 +223,8 @@ namespace SchwarzMG::internal
       }
     }
 
-    TraceMatrices &of_couplings = levels.at(mesh.degree).of_couplings = {dim, mesh.degree, std::vector(mesh.couplings.size(), FluxRows::none)};
+    TraceMatrices &of_couplings = levels.at(mesh.degree).of_couplings = {
+      dim, mesh.degree, std::vector(mesh.couplings.size(), FluxRows::none)};
     for_each_in_parallel(length(mesh.couplings), cost_of_trace(mesh),
                          [&](const Index c)
                          {
@@ -232,4 +235,4 @@ namespace SchwarzMG::internal
                          });
   }
 
-  } // namespace SchwarzMG::internal
+} // namespace SchwarzMG::internal

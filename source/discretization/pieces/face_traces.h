@@ -2,7 +2,6 @@
 
 #include "discretization/pieces/piece_medium.h"
 
-
 namespace SchwarzMG::internal
 {
   /**
@@ -10,9 +9,9 @@ namespace SchwarzMG::internal
    *
    * On a plane, a polynomial of a piece has far fewer *face modes* than it has modes: 15 for 35 at
    * degree 4. They are orthogonal on each face with the mean square 1, and in the order of their
-   * degree. So a mode has no face modes above its own degree, and the matrix of a lower level is a corner. With
-   * the *trace* of a function and that of its flux, each term on a face is a product of two short
-   * vectors.
+   * degree. So a mode has no face modes above its own degree, and the matrix of a lower level is a
+   * corner. With the *trace* of a function and that of its flux, each term on a face is a product
+   * of two short vectors.
    *
    * All products leave out the first mode of a piece, the constant, whose trace is the first face
    * mode. A caller can thus form differences of large means without round-off.
@@ -39,11 +38,11 @@ namespace SchwarzMG::internal
     /// Those of the pieces' degree on one level.
     struct Matrices
     {
-    /// The fluxes are ν ∂n over the conductance.
-    TraceMatrices of_faces;
+      /// The fluxes are ν ∂n over the conductance.
+      TraceMatrices of_faces;
 
-    /// [coupling]. The face modes are products of Legendre polynomials, and there are no fluxes.
-    TraceMatrices of_couplings;
+      /// [coupling]. The face modes are products of Legendre polynomials, and there are no fluxes.
+      TraceMatrices of_couplings;
     };
 
     const Matrices &at(const Index degree) const { return levels.at(degree); }
@@ -52,13 +51,12 @@ namespace SchwarzMG::internal
     /// Those face modes on a grid of points with these coordinates, as [point][face mode].
     Block on_whole_face(const std::vector<double> &coordinates, Index degree) const;
 
-    private:
+  private:
     void add_face(const PieceMesh &mesh, const PieceMedium &medium, Index face);
     void add_couplings(const PieceMesh &mesh);
 
     int dim;
     std::map<Index, Matrices> levels;
     std::vector<Face> faces; ///< [inner face]. Those inside a cell mean nothing.
-    
   };
 } // namespace SchwarzMG::internal

@@ -2,8 +2,6 @@
 
 #include "cut/pieces/piece_mesh.h"
 
-
-
 namespace SchwarzMG::internal
 {
   /**
@@ -33,8 +31,6 @@ namespace SchwarzMG::internal
 
     /// The own pieces, in the order of their clusters.
     std::vector<Index> pieces;
-
-    
 
     // These are per piece and ghost. All ranks agree on them.
     std::vector<double> numbers; ///< Its own number among the pieces of all ranks.

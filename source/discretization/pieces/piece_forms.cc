@@ -51,7 +51,7 @@ namespace SchwarzMG::internal
       return factors;
     }
 
-    } // namespace
+  } // namespace
 
   PieceForms::PieceForms(const Space &space, const std::array<const double *, 3> &nu,
                          const double *reaction)
@@ -95,7 +95,8 @@ namespace SchwarzMG::internal
         std::vector<double> cancellations(mesh.n_own + 1, 1);
         const PerThread<PieceSetUp> set_ups;
         run_tasks(length(cells), cost_of_block,
-                  [&](const Index c) { set_ups.own(*this, reaction).run(cells[c], cancellations); });
+                  [&](const Index c)
+                  { set_ups.own(*this, reaction).run(cells[c], cancellations); });
         cancellation = *std::max_element(cancellations.begin(), cancellations.end());
         mouths.resize(n_faces);
       });
@@ -105,8 +106,9 @@ namespace SchwarzMG::internal
     const std::vector<double> &trace_constants = levels.rbegin()->second.trace_constants;
     constexpr Index cost_of_sketch = 500;
     for_each_in_parallel(n_faces, cost_of_sketch,
-                         [&](const Index f)
-                         { mouths[f] = mouth_factors(mesh, mesh.inner_faces[f], trace_constants); });
+                         [&](const Index f) {
+                           mouths[f] = mouth_factors(mesh, mesh.inner_faces[f], trace_constants);
+                         });
     ties = PieceTies(*this, trace_constants);
     clusters = PieceClusters(mesh, ties.is_tie);
 
@@ -142,8 +144,8 @@ namespace SchwarzMG::internal
   {
     const auto firmness = [&](const int side)
     {
-      return level.trace_constants[space.pieces().inner_faces[f].pieces[side]] * conductances[side] *
-             mouths[f][side];
+      return level.trace_constants[space.pieces().inner_faces[f].pieces[side]] *
+             conductances[side] * mouths[f][side];
     };
     const double first = firmness(0), second = firmness(1);
     const double scale = ties.easings[f] / (first + second);
@@ -242,8 +244,8 @@ namespace SchwarzMG::internal
     }
   }
 
-  std::vector<OuterPoint> PieceForms::outer_points(const Index f, const SurfaceRule &rule, const Index first,
-                                                   const FaceTable &table,
+  std::vector<OuterPoint> PieceForms::outer_points(const Index f, const SurfaceRule &rule,
+                                                   const Index first, const FaceTable &table,
                                                    const double trace_constant) const
   {
     const OuterFace &face = space.pieces().outer_faces[f];
@@ -276,8 +278,9 @@ namespace SchwarzMG::internal
                      [&](const Index first, const Index count)
                      {
                        medium.tabulate(face.piece, rule, first, count, table);
-                       const std::vector<OuterPoint> points = outer_points(
-                         f, rule, first, table, levels.rbegin()->second.trace_constants[face.piece]);
+                       const std::vector<OuterPoint> points =
+                         outer_points(f, rule, first, table,
+                                      levels.rbegin()->second.trace_constants[face.piece]);
                        for (Index p = 0; p < count; ++p)
                          visit(first + p, points[p], table.values[p], table.fluxes[p]);
                      });

@@ -40,7 +40,7 @@ namespace SchwarzMG::internal
       return faces;
     }
 
-    } // namespace
+  } // namespace
 
   PieceMatrix::PieceMatrix(const Space &space, const Coefficients<double> &coefficients,
                            std::shared_ptr<const PieceForms> its_forms)
@@ -146,7 +146,8 @@ namespace SchwarzMG::internal
   void PieceMatrix::add_coupling_penalty(const Index c, const double share, Block &sum) const
   {
     Block table = to_face_modes * traces.of_couplings.values(c);
-    add_squares(sum, table, [&](const Index node) { return share * face_nodes[c][node].value_load; });
+    add_squares(sum, table,
+                [&](const Index node) { return share * face_nodes[c][node].value_load; });
   }
 
   void PieceMatrix::add_coupling_penalties(const std::vector<double> &shares,

@@ -123,7 +123,8 @@ namespace SchwarzMG::internal
     const Number *first = field->data() + matrix->face_nodes[c][0].line;
     for (Index k = 0; k < layout.nodes_per_cell[2]; ++k)
       for (Index j = 0; j < layout.nodes_per_cell[1]; ++j)
-        __builtin_prefetch(first + k * layout.plane + j * layout.row + layout.nodes_per_cell[0] / 2);
+        __builtin_prefetch(first + k * layout.plane + j * layout.row +
+                           layout.nodes_per_cell[0] / 2);
   }
 
   template <typename Number, typename Visitor>
@@ -199,9 +200,9 @@ namespace SchwarzMG::internal
     own[0][0] += modes[ends[0]][0] - modes[ends[1]][0];
     for (Index i = 0; i < size; ++i)
     {
-      const double jump = own[0][i] - own[1][i],
-                   outflow = penalty * jump - flux_weights[0] * own[0][size + i] -
-                             flux_weights[1] * own[1][size + i];
+      const double jump = own[0][i] - own[1][i], outflow = penalty * jump -
+                                                           flux_weights[0] * own[0][size + i] -
+                                                           flux_weights[1] * own[1][size + i];
       for (int side = 0; side < 2; ++side)
       {
         own[side][i] = side == 0 ? outflow : -outflow;
@@ -224,8 +225,7 @@ namespace SchwarzMG::internal
     rows.reinit(modes.n_rows(), modes.n_columns());
     const double energy =
       for_each_coupling(out, sign, &u,
-                        [&](const Index c, const double *terms)
-                        {
+                        [&](const Index c, const double *terms) {
                           matrix->add_face_loads<Number>(c, terms, rows[mesh.couplings[c].piece]);
                         });
     mesh.halo.export_sums(rows[0], rows.stride());
@@ -238,7 +238,8 @@ namespace SchwarzMG::internal
                                else
                                  add_face_in_cell(f);
                              });
-    for_each_in_parallel(reaction > 0 ? mesh.n_own : 0, modes.stride(), [&](const Index piece)
+    for_each_in_parallel(reaction > 0 ? mesh.n_own : 0, modes.stride(),
+                         [&](const Index piece)
                          { matrix->add_reaction(piece, reaction, modes[piece], rows[piece]); });
     return energy;
   }

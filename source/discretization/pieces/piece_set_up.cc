@@ -150,7 +150,8 @@ namespace SchwarzMG::internal
                        [&, rule = face.rule.full()](const Index first, const Index count)
                        {
                          medium.tabulate_fluxes(piece, rule, first, count, table);
-                         add_squares(flux_squares, table.fluxes, [&](const Index p)
+                         add_squares(flux_squares, table.fluxes,
+                                     [&](const Index p)
                                      { return table.weights[p] / table.conductances[p]; });
                        });
     }
@@ -168,25 +169,24 @@ namespace SchwarzMG::internal
       if (type == WallType::neumann)
         continue;
       const SurfaceRule &rule = outer_rules[f] = mesh.outer_faces[f].rule.full();
-      for_each_stretch(
-        rule.size(),
-        [&](const Index first, const Index count)
-        {
-          stretches.resize(std::max(length(stretches), n_stretches + 1));
-          Stretch &stretch = stretches[n_stretches++];
-          stretch.face = f;
-          stretch.first = first;
-          const FaceTable &own = stretch.table;
-          medium.tabulate(piece, rule, first, count, stretch.table);
-          const std::vector<OuterPoint> points = type == WallType::dirichlet
-                                                   ? std::vector<OuterPoint>()
-                                                   : forms.outer_points(f, rule, first, own, 1);
-          add_squares(flux_squares, scaled = own.fluxes,
-                      [&](const Index p) {
-                        return (points.empty() ? 1 : points[p].flux_share) * own.weights[p] /
-                               own.conductances[p];
-                      });
-        });
+      for_each_stretch(rule.size(),
+                       [&](const Index first, const Index count)
+                       {
+                         stretches.resize(std::max(length(stretches), n_stretches + 1));
+                         Stretch &stretch = stretches[n_stretches++];
+                         stretch.face = f;
+                         stretch.first = first;
+                         const FaceTable &own = stretch.table;
+                         medium.tabulate(piece, rule, first, count, stretch.table);
+                         const std::vector<OuterPoint> points =
+                           type == WallType::dirichlet ? std::vector<OuterPoint>()
+                                                       : forms.outer_points(f, rule, first, own, 1);
+                         add_squares(flux_squares, scaled = own.fluxes,
+                                     [&](const Index p) {
+                                       return (points.empty() ? 1 : points[p].flux_share) *
+                                              own.weights[p] / own.conductances[p];
+                                     });
+                       });
     }
   }
 
@@ -198,11 +198,12 @@ namespace SchwarzMG::internal
       inverse_factor(without_constant(stiffness, n_active), FormThresholds::stiffness_shift);
     double largest = 1;
     for (Index i = 0; i < factor.n_rows(); ++i)
-      largest = std::max(largest, stiffness[i + 1][i + 1] *
-                                    std::inner_product(factor[i] + i, factor[i] + n_active - 1,
-                                                       factor[i] + i, 0.));
+      largest = std::max(
+        largest, stiffness[i + 1][i + 1] *
+                   std::inner_product(factor[i] + i, factor[i] + n_active - 1, factor[i] + i, 0.));
     scaled.reinit(n_active - 1, n_active - 1);
-    add_product(scaled, without_constant(flux_squares, n_active), factor, Skip::below_diagonal_of_b);
+    add_product(scaled, without_constant(flux_squares, n_active), factor,
+                Skip::below_diagonal_of_b);
     Block &ratios = sum;
     ratios.reinit(n_active - 1, n_active - 1);
     add_transposed_product(ratios, factor, scaled, Skip::above_diagonal_of_a);
@@ -262,8 +263,10 @@ namespace SchwarzMG::internal
 
       const Position &area = rule.areas[stretch.first + p];
       const double distance =
-        std::abs(dot(moved(rule.points[stretch.first + p], -1, basis->centroid()), area)) / norm(area);
-      const double conductance = stretch.table.conductivities[p] / std::max(distance, least_distance);
+        std::abs(dot(moved(rule.points[stretch.first + p], -1, basis->centroid()), area)) /
+        norm(area);
+      const double conductance =
+        stretch.table.conductivities[p] / std::max(distance, least_distance);
       grounding += point.flux_share > 0 ? point.weight * conductance
                                         : hold / (1 + point.stiffness / conductance);
     }

@@ -77,7 +77,8 @@ namespace SchwarzMG::internal
       if (type == WallType::dirichlet)
         return fixed;
       const std::vector<double> &alpha = space.mesh.piece_robin[number];
-      return in_series(fixed, *std::max_element(alpha.begin(), alpha.end()) * face.rule.area() * forms.load_unit(face.piece, rule.areas[0]));
+      return in_series(fixed, *std::max_element(alpha.begin(), alpha.end()) * face.rule.area() *
+                                forms.load_unit(face.piece, rule.areas[0]));
     }
 
     /// What the whole cells beside a piece hold it with. Across a thin cell they give way.

@@ -89,8 +89,7 @@ namespace SchwarzMG::internal
       const std::shared_ptr<const Bytes> bytes = file_bytes(path);
       const std::string start = bytes->excerpt(0, length_of_start);
       if (!is_npy_start(start))
-        return !is_metaimage(start) && !is_hdf5(path) &&
-               plain_text(start).has_value();
+        return !is_metaimage(start) && !is_hdf5(path) && plain_text(start).has_value();
 
       // A level set has an extent per direction, and more than a row's numbers along x.
       const std::unique_ptr<Container> file = open_npy(bytes);

@@ -114,8 +114,6 @@ namespace SchwarzMG::internal
       return result;
     }
 
-    
-
     /// As those of a Block.
     void vmult_add(Index number, double *y, const double *x) const;
     void Tvmult_add(Index number, double *y, const double *x) const;

@@ -2,8 +2,6 @@
 
 #include "kernels/dense/tile_product.h"
 
-
-
 namespace SchwarzMG::internal
 {
   namespace
@@ -33,10 +31,10 @@ namespace SchwarzMG::internal
       const double *a[tile_rows];
       for (Index i = 0; i < tile_rows; ++i)
         a[i] = p.a + std::min(row + i, p.n_rows - 1) * p.a_row;
-      const Index n_inner = p.skip == Skip::below_diagonal_of_b
-                              ? std::min(p.n_inner, column + width * lanes<double>)
-                            : p.skip == Skip::above_diagonal_of_a ? std::min(p.n_inner, row + tile_rows)
-                              : p.n_inner;
+      const Index n_inner =
+        p.skip == Skip::below_diagonal_of_b   ? std::min(p.n_inner, column + width * lanes<double>)
+        : p.skip == Skip::above_diagonal_of_a ? std::min(p.n_inner, row + tile_rows)
+                                              : p.n_inner;
       multiply_tile<tile_rows, width>(
         [&](const int i, const Index k) { return a[i][k * p.a_column]; }, p.b + column, p.b_row,
         n_inner,

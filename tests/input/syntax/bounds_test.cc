@@ -17,7 +17,8 @@ namespace SchwarzMG::tests
       return words[random.integer(0, static_cast<int>(words.size()) - 1)];
     }
 
-    std::string drawn_formula(Random &random, const int depth, const std::vector<std::string> &functions,
+    std::string drawn_formula(Random &random, const int depth,
+                              const std::vector<std::string> &functions,
                               const std::vector<std::string> &operators)
     {
       const auto part = [&] { return drawn_formula(random, depth - 1, functions, operators); };
@@ -51,7 +52,8 @@ namespace SchwarzMG::tests
       return points;
     }
 
-    std::vector<double> values_of_formula(const std::string &source, const std::vector<Position> &points)
+    std::vector<double> values_of_formula(const std::string &source,
+                                          const std::vector<Position> &points)
     {
       std::vector<double> values(points.size());
       Formula(source, {}, {"x", "y", "z"}).evaluate_at(points, values.data());
@@ -67,9 +69,11 @@ namespace SchwarzMG::tests
     {
       const std::string source = drawn_formula(
         random, 3,
-        {"-", "!", "abs", "sin", "cos", "tan", "cot", "sec", "csc", "cosh", "sinh", "tanh", "sqrt", "exp", "log", "log2",
-         "log10", "asin", "acos", "atan", "asinh", "acosh", "atanh", "erf", "erfc", "floor", "ceil", "int", "rint", "sign"},
-        {"+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=", "&&", "||", "?", "min", "max", "mod", "atan2", "sum", "avg", "pow"});
+        {"-",     "!",     "abs",   "sin", "cos",  "tan",   "cot",   "sec",  "csc",  "cosh",
+         "sinh",  "tanh",  "sqrt",  "exp", "log",  "log2",  "log10", "asin", "acos", "atan",
+         "asinh", "acosh", "atanh", "erf", "erfc", "floor", "ceil",  "int",  "rint", "sign"},
+        {"+",  "-",  "*", "/",   "^",   "<",   "<=",    ">",   ">=",  "==", "!=",
+         "&&", "||", "?", "min", "max", "mod", "atan2", "sum", "avg", "pow"});
       IntervalBox box;
       for (Interval &range : box)
       {
@@ -79,7 +83,8 @@ namespace SchwarzMG::tests
       const Interval range = FormulaBounds(parse_tree(source, {}))(box);
       n_finite += std::isfinite(range.upper - range.lower) ? 1 : 0;
       for (const double value : values_of_formula(source, points_inside(random, box)))
-        EXPECT_FALSE(std::abs(value - std::clamp(value, range.lower, range.upper)) > 1e-12 * (1 + std::abs(value)))
+        EXPECT_FALSE(std::abs(value - std::clamp(value, range.lower, range.upper)) >
+                     1e-12 * (1 + std::abs(value)))
           << source << " = " << value;
     }
     EXPECT_GT(n_finite, 1200);
@@ -92,7 +97,8 @@ namespace SchwarzMG::tests
     for (int trial = 0; trial < 2000; ++trial)
     {
       const std::string source =
-        drawn_formula(random, 3, {"-", "exp", "tanh", "sqrt"}, {"+", "-", "*", "*", "/", "^"}) + "-0.6";
+        drawn_formula(random, 3, {"-", "exp", "tanh", "sqrt"}, {"+", "-", "*", "*", "/", "^"}) +
+        "-0.6";
       const std::optional<Quadric> f = quadric_of(parse_tree(source, {}));
       if (!f)
         continue;
@@ -100,12 +106,15 @@ namespace SchwarzMG::tests
       const std::vector<Position> points = points_inside(random, {{{-2, 2}, {-2, 2}, {-2, 2}}});
       const std::vector<double> values = values_of_formula(source, points);
       for (Index p = 0; p < length(points); ++p)
-        EXPECT_TRUE(!std::isnan(values[p]) && (std::abs(values[p]) < 1e-9 || (values[p] < 0) == ((*f)(points[p]) < 0))) << source;
+        EXPECT_TRUE(!std::isnan(values[p]) &&
+                    (std::abs(values[p]) < 1e-9 || (values[p] < 0) == ((*f)(points[p]) < 0)))
+          << source;
     }
     EXPECT_GT(n_curved, 10);
 
     // Far from the origin a ball keeps its digits.
-    const Quadric far = quadric_of(parse_tree("sqrt((x - 1e8)^2 + y*y) - 1e-3", {})).value_or(Quadric());
+    const Quadric far =
+      quadric_of(parse_tree("sqrt((x - 1e8)^2 + y*y) - 1e-3", {})).value_or(Quadric());
     EXPECT_NEAR(far({1e8, 2e-3, 0}), 3e-6, 1e-18);
   }
 
@@ -116,15 +125,19 @@ namespace SchwarzMG::tests
     int n_split = 0;
     for (int trial = 0; trial < 400; ++trial)
     {
-      const std::string source = drawn_formula(random, 3, {"-", "!", "abs", "floor", "ceil", "int", "sign"},
-                                               {"+", "*", "<", "<=", ">", "&&", "||", "?", "min", "max"});
+      const std::string source =
+        drawn_formula(random, 3, {"-", "!", "abs", "floor", "ceil", "int", "sign"},
+                      {"+", "*", "<", "<=", ">", "&&", "||", "?", "min", "max"});
       const ShapeFormula parts = split_support(with_steps_as_cases(parse_tree(source, {}), box));
       n_split += parts.logic.value() ? 0 : 1;
       const std::vector<Position> points = points_inside(random, box);
       const std::vector<double> values = values_of_formula(source, points);
       for (Index p = 0; p < length(points); ++p)
-        EXPECT_EQ(parts.logic.holds([&](const Index i) { return value_of_formula(parts.level_sets[i].text(), points[p]) < 0; }),
-                  values[p] != 0) << source;
+        EXPECT_EQ(parts.logic.holds(
+                    [&](const Index i)
+                    { return value_of_formula(parts.level_sets[i].text(), points[p]) < 0; }),
+                  values[p] != 0)
+          << source;
     }
     EXPECT_GT(n_split, 100);
   }
