@@ -166,7 +166,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "traffic": traffic, "rough": media_benchmark.rough, "solids": media_benchmark.solids,
     "voxels": media_benchmark.voxels, "loops": loop_benchmark.time_loops,
     "tiff": file_benchmark.tiff, "shapes": shape_benchmark.shapes,
-    "spheres": shape_benchmark.spheres, "moving": loop_benchmark.moving_ball,
+    "beds": shape_benchmark.beds, "spheres": shape_benchmark.spheres,
+    "moving": loop_benchmark.moving_ball,
     "project": loop_benchmark.projections, "particles": loop_benchmark.particles,
     "open": open_benchmark.against_dirichlet, "fft": open_benchmark.against_fft}
 

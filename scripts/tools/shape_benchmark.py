@@ -6,6 +6,8 @@ import re
 import statistics
 import subprocess
 
+import numpy as np
+
 from .figures import Panel, draw_curves
 from .program import BUILD, CELLS, DEGREE, Settings
 from .timing import idle_bytes, in_turn, table, total
@@ -54,6 +56,27 @@ def shapes() -> None:
             f"{1e9 * total(run) / run['unknowns']:.0f}",
             f"{(run['peak_memory_bytes'] - idle) / run['unknowns']:.0f}"]
            for title, run in zip(cases, runs)])
+
+
+def bed(per_side: int) -> Settings:
+    """Balls near the points of a lattice, each on 2³ cells. Some of them overlap."""
+    lattice = np.indices((per_side,) * 3).reshape(3, -1).T
+    centres = lattice + np.random.default_rng(1).uniform(0.4, 0.6, lattice.shape)
+    path = BUILD / f"benchmark-bed-{per_side}.npy"
+    np.save(path, np.column_stack([centres, np.full(len(centres), 0.48)]))
+    return {**solid("", 2 * per_side, kind="Neumann"), "Boundary/Solid 1/Shape file": str(path),
+            "Mesh/Lower corner": 0, "Mesh/Upper corner": per_side, DEGREE: 2}
+
+
+def beds() -> None:
+    sides = 5, 10, 22
+    idle, runs = idle_bytes(), in_turn(SPHERES, [bed(side) for side in sides])
+    table("Beds of balls at degree 2, with set-up",
+          ["Balls", "Cut cells", "Cycles", "µs per cut cell", "kB per cut cell"],
+          [[side**3, run["cut_cells"], run["iterations"],
+            f"{1e6 * total(run) / run['cut_cells']:.0f}",
+            f"{(run['peak_memory_bytes'] - idle) / 1e3 / run['cut_cells']:.0f}"]
+           for side, run in zip(sides, runs)])
 
 
 def ours(cases: list[Settings]) -> list[tuple[float, float]]:

@@ -25,9 +25,9 @@ namespace SchwarzMG::internal
     /// The wall or the solid that a patch lies on, by its name in the results.
     std::string place_of_patch(const Parameter &given, const std::vector<std::string> &solids)
     {
-      std::vector<std::string> names;
+      std::vector<std::string> names(6);
       for (int wall = 0; wall < 6; ++wall)
-        names.push_back(wall_name(wall));
+        names[wall] = wall_name(wall);
       names.insert(names.end(), solids.begin(), solids.end());
       for (const std::string &wanted : {given.value, "Solid " + given.value})
         for (const std::string &name : names)

@@ -19,7 +19,8 @@ CASES = {
     "random": ("bubble", {**cube(3, 12), DIFFUSIVITY: f"1e6^{white_noise(12)}"}),
     "pores": ("bubble", {**cube(1, 12), **PORES}),
     "twin": ("bubble", {**cube(2, 12), **PORES, METHOD: "LOR-CG"}),
-    "pipe": ("bubble", {**cube(2, 12), "Boundary/Solid 1/Where": "abs(y - z) > 0.26"}),
+    "pipe": ("bubble", {**cube(2, 12),
+                        "Boundary/Solid 1/Where": "abs(floor(12*y) - floor(12*z)) > 3"}),
     "ball": ("bubble", {**cube(2, 14), "Boundary/Solid 1/Shape": BALL}),
     "drop": ("bubble", {**cube(2, 14), "Problem/Material 1/Shape": BALL,
                         "Problem/Material 1/Diffusivity": 100})}

@@ -104,7 +104,7 @@ namespace SchwarzMG::internal
       using Vector = Batch<Number>;
       static constexpr Index width = lanes<Number>;
       static constexpr int n_halves = kind == FluxRows::none ? 1 : 2;
-      static constexpr int most_dim = fixed_degree > 0 ? fixed_dim : 3,
+      static constexpr int most_dim = fixed_degree > 0 && fixed_dim == 2 ? 2 : 3,
                            most_degree = fixed_degree > 0 ? fixed_degree : highest_piece_degree;
       static constexpr Index most_modes = n_piece_modes(most_dim, most_degree),
                              most_vectors =
