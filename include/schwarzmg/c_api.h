@@ -273,6 +273,10 @@ extern "C"
     const schwarzmg_field *material_sources; /**< f in the material. The default is `source`. */
     const schwarzmg_field *jumps;            /**< u inside less u outside, for one with a shape. */
     const schwarzmg_field *surface_sources;  /**< A source per area, for one with a shape. */
+
+    /** If not 0, the singular part of the point sources is taken out of u. Else u is right only
+     * from about two cells away from each. */
+    int exact_point_sources;
   } schwarzmg_loads;
 
   typedef struct
@@ -458,6 +462,10 @@ extern "C"
   /** The integral of u over the domain. */
   schwarzmg_status schwarzmg_integrate(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                        double *integral);
+
+  /** The reaction energy of the latest solution, which must have had exact_point_sources. */
+  schwarzmg_status schwarzmg_reaction_energy(const schwarzmg_solver *solver,
+                                             const schwarzmg_array *u, double *energy);
 
   /**
    * The integral of nu du/dn - F.n over "X lower", "Patch 1", "Solid anode" or the like. If `loads`

@@ -12,6 +12,7 @@
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
 #include "postprocess/probes.h"
+#include "postprocess/reaction_energy.h"
 
 #include <iostream>
 
@@ -29,6 +30,9 @@ namespace SchwarzMG::app
         result.errors = compute_errors(field, *exact, solved.free_constants);
       result.integrals = {field.mesh->integrate(field.values), field.mesh->volume()};
       result.probes = probe(field, input.probe_points);
+      result.no_reaction_energy = field.singular ? reaction_energy_obstacle(field) : std::nullopt;
+      if (field.singular && !result.no_reaction_energy)
+        result.reaction_energy = reaction_energy(field);
       if (files != nullptr && input.write_vtu)
         stage_vtu(field, exact ? &*exact : nullptr, result.errors.value_or(ErrorNorms()), *files);
       if (files != nullptr && input.write_hdf5)

@@ -204,7 +204,8 @@ namespace SchwarzMG::app
     const Unknowns unknowns(mesh, on_triangulation, input.keeps_u());
     const bool shows_study = has_study && posed.problem.loads.is_zero();
     const Loads loads = shows_study ? first_loads_of_study(input, mesh) : posed.problem.loads;
-    DataFluxes data = core.assemble_right_hand_side(unknowns.b->writer(), loads);
+    const SolverCore::LoadTerms terms = core.assemble_right_hand_side(unknowns.b->writer(), loads);
+    DataFluxes data = terms.fluxes;
     const Reader guess = set_guess(input, posed, core, *unknowns.u);
 
     SolvedCase solved{describe_setup(core), posed.problem.exact, {}, std::nullopt};
@@ -240,7 +241,8 @@ namespace SchwarzMG::app
       core.release_work_arrays();
       result.fluxes = boundary_fluxes(core.fine(), field.values, data);
       result.mean_flux = mean_flux(core.fine(), field.values, loads);
-      field.mean_gradient = loads.mean_gradient;
+      field.mean_gradient = terms.mean_gradient;
+      field.singular = terms.singular;
       result.has_vector_loads = loads.has_vector_loads();
       result.surface_gradients = largest_surface_gradients(field);
       if (input.write_vtu || input.write_hdf5)

@@ -145,6 +145,7 @@ namespace SchwarzMG
       NodalField field(core.shared_mesh());
       reader(u, role, "u")(1, field.values);
       core.mesh().domain.clear_solids(core.mesh().layout, field.values);
+      field.singular = session.singular_part_of(field.values);
       return field;
     }
 

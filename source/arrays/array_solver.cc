@@ -5,6 +5,7 @@
 #include "io/write/hdf5_output.h"
 #include "io/write/vtu_output.h"
 #include "postprocess/integrals.h"
+#include "postprocess/reaction_energy.h"
 #include "postprocess/surface_gradients.h"
 #include "studies/capacitance.h"
 #include "studies/closing_report.h"
@@ -350,6 +351,19 @@ namespace SchwarzMG
     Implementation &self = *implementation;
     const auto field = self.copy_of(u);
     return internal::mean_flux(self.core.fine(), field.values, self.loads(loads));
+  }
+
+  double ArraySolver::reaction_energy(const InputArray &u) const
+  {
+    const CallGuard call = implementation->core.enter(Access::reads);
+    const NodalField field = implementation->copy_of(u);
+    if (!field.singular)
+      throw InvalidInput(
+        "The reaction energy needs u as the latest solve has left it, and that solve needs "
+        "point sources with exact_point_sources.");
+    if (const std::optional<std::string> obstacle = reaction_energy_obstacle(field))
+      throw InvalidInput(*obstacle);
+    return internal::reaction_energy(field);
   }
 
   std::map<std::string, double> ArraySolver::largest_surface_gradients(const InputArray &u) const

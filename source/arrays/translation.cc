@@ -225,6 +225,7 @@ namespace SchwarzMG::internal
       result.points.push_back(
         point_table(*loads.point_source_rows, fields.dim() + 1, 4, "The array of point sources"));
     result.mean_gradient = loads.mean_gradient;
+    result.has_exact_points = loads.exact_point_sources;
     return result;
   }
 
@@ -243,10 +244,12 @@ namespace SchwarzMG::internal
 
   void require_alike(const Communicator &communicator, const Loads &loads)
   {
-    std::vector<double> outline = {static_cast<double>(loads.n_points())};
+    std::vector<double> outline = {static_cast<double>(loads.n_points()),
+                                   loads.has_exact_points ? 1. : 0.};
     for (const double slope : loads.mean_gradient) // A NaN is refused later, and on all ranks.
       outline.push_back(std::isnan(slope) ? HUGE_VAL : slope);
-    communicator.require_alike(outline, "the number of point sources, or the mean gradient");
+    communicator.require_alike(outline,
+                               "the number or the kind of the point sources, or the mean gradient");
   }
 
   std::vector<std::string> idle_z_warnings(const Diffusivity &nu, const int dim)

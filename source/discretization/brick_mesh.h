@@ -46,6 +46,10 @@ namespace SchwarzMG::internal
     const std::array<std::unique_ptr<const FieldPart>, 2> parts;
 
     const FieldPart &piece_part() const { return *parts.back(); }
+    const FieldPart &part_of(const ElementId &element) const
+    {
+      return *parts[element.piece ? 1 : 0];
+    }
     const Communicator &communicator() const { return partition.communicator(); }
 
     Index piece_offset(const Index piece) const

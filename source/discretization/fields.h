@@ -60,6 +60,9 @@ namespace SchwarzMG::internal
     FieldList vector_source = {};
     Position mean_gradient = {};
 
+    /// Whether the singular part of the `points` is taken out of u. Else they are plain loads.
+    bool has_exact_points = false;
+
     Index n_points() const;
     bool has_vector_loads() const
     {

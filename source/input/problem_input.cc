@@ -290,6 +290,7 @@ namespace SchwarzMG::internal
                   { store(member, read(paths_of(entry))); },
                   problem.loads);
     problem.loads.mean_gradient = mean_gradient;
+    problem.loads.has_exact_points = true;
     ProblemDescription &description = problem.description;
     read_coefficients("Problem", description);
     std::copy_n(read(paths_of(directional_diffusivity)).given.begin(), dim,

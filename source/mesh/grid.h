@@ -22,6 +22,18 @@ namespace SchwarzMG::internal
     return {length(points[0]), length(points[1]), length(points[2])};
   }
 
+  /// All points of such a grid, x running fastest.
+  inline std::vector<Position> positions_of(const Coordinates &points)
+  {
+    std::vector<Position> all;
+    all.reserve(product(shape_of(points)));
+    for_each_index(shape_of(points),
+                   [&](const Index3 &i) {
+                     all.push_back({points[0][i[0]], points[1][i[1]], points[2][i[2]]});
+                   });
+    return all;
+  }
+
   /// How far a point on a face is moved into its cell, so that it sees its own side of a jump.
   enum class Inset
   {

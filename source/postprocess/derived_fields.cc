@@ -1,6 +1,7 @@
 #include "postprocess/derived_fields.h"
 
 #include "kernels/simd/vector_operations.h"
+#include "solvers/points/singular_part.h"
 
 namespace SchwarzMG::internal
 {
@@ -31,8 +32,11 @@ namespace SchwarzMG::internal
   Field<double> derivative_of(const NodalField &u, const int d)
   {
     Field<double> slopes = u.mesh->make_field();
+    const Field<double> smooth = u.singular ? u.smooth_part() : Field<double>();
     for (const auto &part : u.mesh->parts)
-      part->differentiate(u.values, d, slopes);
+      part->differentiate(u.singular ? smooth : u.values, d, slopes);
+    if (u.singular)
+      add_scaled(slopes, 1, u.singular->derivative(d));
     return slopes;
   }
 

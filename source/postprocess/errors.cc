@@ -35,7 +35,7 @@ namespace SchwarzMG::internal
       return result;
     }
 
-    void add_moments(const FieldPart &part, const Field<double> &u, const Sampler &exact,
+    void add_moments(const FieldPart &part, const NodalField &u, const Sampler &exact,
                      std::vector<Moments> &moments)
     {
       constexpr Index cost_of_element = 4000; // Twenty operations at each of 200 points.
@@ -48,7 +48,7 @@ namespace SchwarzMG::internal
                     for (Index e = elements.begin; e < elements.end; ++e)
                     {
                       element->reinit(e);
-                      std::vector<double> error = element->values(u);
+                      std::vector<double> error = u.values_in(*element);
                       std::transform(error.begin(), error.end(), element->sample(exact).begin(),
                                      error.begin(), std::minus<>());
                       moments[first + e] = moments_of(error, element->weights);
@@ -64,7 +64,7 @@ namespace SchwarzMG::internal
     const Communicator &communicator = field.mesh->communicator();
     std::vector<Moments> moments;
     for (const auto &part : field.mesh->parts)
-      communicator.collectively([&] { add_moments(*part, field.values, exact, moments); });
+      communicator.collectively([&] { add_moments(*part, field, exact, moments); });
 
     std::vector<long double> own_sums(2 * free_constants.size());
     for (const Moments &element : moments)

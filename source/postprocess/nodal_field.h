@@ -5,6 +5,8 @@
 
 namespace SchwarzMG::internal
 {
+  class SingularPart;
+
   /// A further quantity beside u: a scalar, or a vector with one field per direction.
   struct NamedField
   {
@@ -23,8 +25,18 @@ namespace SchwarzMG::internal
     {
     }
 
+    /// Those at the points of an element.
+    std::vector<double> values_in(ElementValues &element) const;
+
+    /// The `values` less those of the singular part, which must exist. Collective.
+    Field<double> smooth_part() const;
+
     std::shared_ptr<const BrickMesh> mesh;
     Field<double> values;
+
+    /// If there is one, u is not the polynomial of its `values` near point sources.
+    std::shared_ptr<const SingularPart> singular = nullptr;
+
     std::vector<NamedField> extras;
 
     /// E, if u - E·x is periodic in place of u.

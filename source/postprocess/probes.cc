@@ -1,7 +1,7 @@
 #include "postprocess/probes.h"
 
 #include "base/text.h"
-#include "discretization/points/placement.h"
+#include "solvers/points/singular_part.h"
 
 #include <schwarzmg/base/exceptions.h>
 
@@ -18,12 +18,24 @@ namespace SchwarzMG::internal
           Argument::points);
     }
 
-    /// Fills the rows of the own points.
+    /// Fills the rows of the own points. Collective.
     void probe_own(const NodalField &field, const Placement &placement,
                    const PointTable<double> &values, const PointTable<double> &gradients)
     {
+      const Field<double> smooth = field.singular ? field.smooth_part() : Field<double>();
       for (const auto &part : field.mesh->parts)
-        part->evaluate(field.values, placement, values, gradients);
+        part->evaluate(field.singular ? smooth : field.values, placement, values, gradients);
+      if (field.singular)
+        placement.for_each_site(
+          [&](const ElementId &element, const Position &x, const Placement::Site &site)
+          {
+            const PointValue s =
+              field.singular->at(element, {x}, SingularPart::AtSource::left_out)[0];
+            if (values.n_columns > 0)
+              values(site.point, 0) += s.value;
+            for (int d = 0; d < field.mesh->grid.dim && gradients.n_columns > 0; ++d)
+              gradients(site.point, d) += s.gradient[d];
+          });
     }
 
     /// The same for the rows of all points. Collective.

@@ -2,18 +2,16 @@
 
 #include "discretization/points/points.h"
 #include "postprocess/nodal_field.h"
+#include "solvers/points/coulomb_potential.h"
 
 namespace SchwarzMG::internal
 {
-  struct Probe
-  {
-    double value;
-    Position gradient;
-  };
+  using Probe = PointValue;
 
   /**
    * u and ∇u at points that all ranks pass alike. A face belongs to the cell above it, if that is
-   * open. Throws InvalidInput for a point outside the box or inside a solid. Collective.
+   * open. On an exact point source, its own Coulomb potential is left out.
+   * Throws InvalidInput for a point outside the box or inside a solid. Collective.
    */
   std::vector<Probe> probe(const NodalField &field, const std::vector<Position> &points);
 

@@ -11,6 +11,7 @@
 #include "solvers/planning/idle_settings.h"
 #include "solvers/planning/memory_model.h"
 #include "solvers/planning/partitioning.h"
+#include "solvers/points/singular_part.h"
 #include "solvers/problem/hidden_jumps.h"
 
 #include <schwarzmg/base/exceptions.h>
@@ -293,18 +294,25 @@ namespace SchwarzMG::internal
     warn(set_up_warnings(fine(), state->medium, settings, next_plan));
   }
 
-  DataFluxes SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                                  const ComponentReader &velocity)
+  auto SolverCore::assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                            const ComponentReader &velocity) -> LoadTerms
   {
     Field<double> own;
     Field<double> &work = velocity || !loads.vector_source.is_zero() ? scratch(own) : own;
-    const auto [assembly, its_imbalance] =
+    const auto [assembly, its_imbalance, singular] =
       assemble_loads(fine(), materials(), loads, scrutiny, state->x.b, work, velocity);
     state->imbalance = its_imbalance;
     scrutiny = Scrutiny::suspects;
     warn(assembly.warnings);
     b(state->x.b, fine().units().matrix());
-    return assembly.data;
+    LoadTerms terms = {assembly.data, loads.mean_gradient, singular};
+    expect_loads(terms);
+    return terms;
+  }
+
+  void SolverCore::expect_loads(const LoadTerms &terms)
+  {
+    wall_state.offset = terms.singular ? terms.singular->wall_offset() : WallValues();
   }
 
   void SolverCore::add_point_sources(const Reader &old_b, const Writer &b, const Points &sources)

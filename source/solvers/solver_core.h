@@ -58,10 +58,22 @@ namespace SchwarzMG::internal
     void warn(const std::vector<std::string> &more);
     std::vector<std::string> take_warnings();
 
-    /// A `velocity` takes the place of the loads' vector source. Returns what the loads add to the
-    /// fluxes.
-    DataFluxes assemble_right_hand_side(const Writer &b, const Loads &loads,
-                                        const ComponentReader &velocity = nullptr);
+    /// What the results need to know of the loads, beyond u.
+    struct LoadTerms
+    {
+      DataFluxes fluxes = {};
+      Position mean_gradient = {};
+      std::shared_ptr<const SingularPart> singular = nullptr;
+    };
+
+    /// A `velocity` takes the place of the loads' vector source.
+    LoadTerms assemble_right_hand_side(const Writer &b, const Loads &loads,
+                                       const ComponentReader &velocity = nullptr);
+
+    /// Says which assembled loads the next solve has. Unless it is called, they are those assembled
+    /// last.
+    void expect_loads(const LoadTerms &terms);
+
     void add_point_sources(const Reader &old_b, const Writer &b, const Points &sources);
     void interpolate(const Writer &u, const Sampler &function);
 

@@ -83,7 +83,8 @@ namespace SchwarzMG::internal
     for (Index j = 0; j < length(parts) && (j == 0 || study.reports.back().converged()); ++j)
     {
       const Writer keep = listener ? listener(j) : nullptr;
-      const DataFluxes data = core.assemble_right_hand_side(b.writer(), unit_loads(mesh, parts[j]));
+      const DataFluxes data =
+        core.assemble_right_hand_side(b.writer(), unit_loads(mesh, parts[j])).fluxes;
       study.reports.push_back(core.solve(u.writer(), b.reader(), j == 0 ? guess : nullptr));
       if (keep)
         keep(u_values, 1);

@@ -88,8 +88,8 @@ namespace SchwarzMG::internal
   auto Session::assemble(const Writer &b, const Loads &loads, const ComponentReader &velocity)
     -> Data
   {
-    Data data{core.assemble_right_hand_side(b, loads, velocity), loads.mean_gradient};
-    had_data = had_data || velocity || loads.has_boundary_data();
+    Data data = core.assemble_right_hand_side(b, loads, velocity);
+    had_data = had_data || velocity || loads.has_boundary_data() || data.singular;
     had_mean_gradient = had_mean_gradient || loads.mean_gradient != Position{};
     return data;
   }
@@ -110,8 +110,15 @@ namespace SchwarzMG::internal
   Report Session::solve(const Writer &u, const Reader &b, const Reader &guess)
   {
     std::optional<Signature> given;
-    Report report = core.solve(noting(u, solution), noting(b, given), guess);
-    solution.data = data_of(load, given.value());
+    std::optional<Data> data;
+    const Reader with_data = [&](const double factor, Field<double> &field)
+    {
+      noting(b, given)(factor, field);
+      data = data_of(load, given.value());
+      core.expect_loads(data.value_or(Data()));
+    };
+    Report report = core.solve(noting(u, solution), with_data, guess);
+    solution.data = data;
     on_open_walls = core.open_wall_fluxes();
     return report;
   }
@@ -153,6 +160,13 @@ namespace SchwarzMG::internal
         "point into the box.",
         Argument::points);
     return known->mean_gradient;
+  }
+
+  std::shared_ptr<const SingularPart> Session::singular_part_of(const Field<double> &u) const
+  {
+    return solution.data && solution.data->singular && is_recorded(solution, signature_of(u, 1))
+             ? solution.data->singular
+             : nullptr;
   }
 
   Report Session::project(const Projection &vectors, const Loads &loads)

@@ -54,15 +54,14 @@ namespace SchwarzMG::internal
     /// Throws InvalidInput unless u is the latest solution.
     Position mean_gradient_of(const Field<double> &u) const;
 
+    /// Null unless u is the latest solution, and that had exact point sources.
+    std::shared_ptr<const SingularPart> singular_part_of(const Field<double> &u) const;
+
   private:
     /// A sum of some entries of a vector with random weights, and that of their magnitudes.
     using Signature = std::array<double, 2>;
 
-    struct Data
-    {
-      DataFluxes fluxes = {};
-      Position mean_gradient = {};
-    };
+    using Data = SolverCore::LoadTerms;
 
     /// A vector that the caller has got.
     struct Record

@@ -72,6 +72,10 @@ namespace SchwarzMG::tests
           }
           EXPECT_LT(found.l2_error, 1e-7);
           EXPECT_LT(found.imbalance, 1e-6);
+
+          // A material's exact solution jumps, and round-off decides its side in a speck.
+          EXPECT_TRUE(kind == BodyKind::material || found.largest_error < 1e-6)
+            << found.largest_error;
           ++n_solved;
           if (found.report.n_iterations() > 25)
           {
@@ -111,6 +115,15 @@ namespace SchwarzMG::tests
   TEST(Placements, ASampleIsRight)
   {
     sweep(BodyKind::solid, 40, MPI_COMM_SELF);
+  }
+
+  TEST(Placements, ASpeckAtAVertexJoinsNoDistantPiece)
+  {
+    // Two balls, of which one misses a vertex by 10⁻¹².
+    const Placement placement = draw_placement(1396);
+    const KnownSolution solution =
+      polynomial_solution(3, static_cast<int>(placement.element.degree));
+    EXPECT_LT(solve_body(placement, solution).largest_error, 1e-6);
   }
 
   TEST(SlowPlacements, AThousandAreRight)

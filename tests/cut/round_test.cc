@@ -1,5 +1,6 @@
 // The closed forms for spheres and planes against the rules for any level set.
 
+#include "cut/pieces/piece_basis.h"
 #include "cut/pieces/round_parts.h"
 #include "discretization/shapes/quadric.h"
 #include "support/random.h"
@@ -48,6 +49,30 @@ namespace SchwarzMG::tests
           found += outline.boundary.areas[p][2] * x[2] * std::pow(1 + x[0] * x[1], 2);
         }
       EXPECT_NEAR(found, expected, 1e-6) << trial;
+    }
+  }
+
+  TEST(RoundParts, HaveNodesThatDetermineAPolynomial)
+  {
+    Random random(3);
+    for (int trial = 0; trial < 40; ++trial)
+    {
+      // The first ones lie within the cell, so all points of their outlines are on one sphere.
+      const int degree = 1 + trial % 10;
+      const double offset = trial < 20 ? 0.1 : 1, radius = random.real(0.5, 0.85);
+      CellShape shape;
+      shape.add_surface(normalized(Quadric{{offset * random.real(), offset * random.real(), 0}, -radius * radius, {}, {1, 1, 1}}
+                                     .on({{{-1, 1}, {-1, 1}, {-1, 1}}}), 0));
+      shape.materials = {{1, Logic::any_negative(1)}};
+      for (Outline &outline : std::vector(RoundParts::of(shape, degree).value_or(RoundParts()).outlines))
+        if (const std::optional<PieceBasis> basis = PieceBasis::of(outline, degree))
+        {
+          // The modes have the mean square 1, so this is that of the interpolant of noise.
+          std::vector<double> values(basis->size());
+          std::generate(values.begin(), values.end(), [&] { return random.real(-1, 1); });
+          const std::vector<double> modes = basis->to_modes(values.data());
+          EXPECT_LT(std::sqrt(std::inner_product(modes.begin(), modes.end(), modes.begin(), 0.)), 10) << trial;
+        }
     }
   }
 

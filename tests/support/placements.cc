@@ -349,7 +349,7 @@ namespace SchwarzMG::tests
     NodalField field(core.shared_mesh());
     Field<double> b = mesh.make_field();
     BrickVector load(b), solution(field.values);
-    const DataFluxes data = core.assemble_right_hand_side(load.writer(), loads);
+    const DataFluxes data = core.assemble_right_hand_side(load.writer(), loads).fluxes;
     Measured result{core.solve(solution.writer(), load.reader(), {}), 0, 0, 0, 0};
     const ErrorNorms errors =
       compute_errors(field, sampler_of(exact, mesh.grid.dim), free_constants(core.fine()));

@@ -339,5 +339,13 @@ namespace SchwarzMG
     /// Further point sources, as a table that is not copied. Entry (i, p) is coordinate i of source
     /// p, and the last entry of a source is its strength.
     std::optional<InputArray> point_source_rows = std::nullopt;
+
+    /**
+     * Takes the singular part of the point sources out of u, as the program does. Without it, u is
+     * right only from about two cells away from each, and a source costs far less time. An array
+     * holds u at the nodes alone, so only the latest solution is exact between them. Assemble b
+     * again after ν or λ has changed.
+     */
+    bool exact_point_sources = false;
   };
 } // namespace SchwarzMG

@@ -231,6 +231,13 @@ namespace SchwarzMG
     /// solved for.
     std::array<double, 3> mean_flux(const InputArray &u, const ArrayLoads &loads) const;
 
+    /**
+     * Half the sum of each point source's strength times u there, less the Coulomb potentials of
+     * all sources in the ν at that point. It throws InvalidInput unless u is the latest solution,
+     * and had ArrayLoads::exact_point_sources, of which none lies on a surface.
+     */
+    double reaction_energy(const InputArray &u) const;
+
     /// For each solid with a Shape, by name: the largest |∇u| at the quadrature points of its
     /// surface.
     std::map<std::string, double> largest_surface_gradients(const InputArray &u) const;

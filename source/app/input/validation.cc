@@ -41,7 +41,7 @@ namespace SchwarzMG::app
 
     Field<double> b(mesh.layout.size),
       work(!posed.problem.loads.vector_source.is_zero() ? b.size() : 0);
-    const auto [assembly, imbalance] =
+    const auto [assembly, imbalance, singular] =
       assemble_loads(fine, medium.map(), posed.problem.loads, Scrutiny::thorough, b, work);
     std::vector<std::string> warnings = posed.warnings;
     for (const std::vector<std::string> &more :

@@ -40,6 +40,8 @@ namespace SchwarzMG::app
     std::optional<ErrorNorms> errors;
     std::vector<Probe> probes;
     std::optional<Integrals> integrals;
+    std::optional<double> reaction_energy;
+    std::optional<std::string> no_reaction_energy; ///< The reason, if there are point sources.
     std::optional<Capacitance> capacitance;
     std::optional<EffectiveDiffusivity> effective_diffusivity;
     Position mean_flux = {};

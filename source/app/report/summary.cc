@@ -123,6 +123,8 @@ namespace SchwarzMG::app
         json["probes"].push_back(probe.value);
         json["probe_gradients"].push_back(first_entries(probe.gradient, result.dim));
       }
+      if (result.reaction_energy || result.no_reaction_energy)
+        json["reaction_energy"] = result.reaction_energy ? Json(*result.reaction_energy) : Json();
       if (const std::optional<Capacitance> &study = result.capacitance)
       {
         json["capacitance"] = {{"names", study->names}, {"matrix", study->matrix}};

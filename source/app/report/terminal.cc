@@ -165,6 +165,10 @@ namespace SchwarzMG::app
       log.line("Probe:   u", point_text(input.probe_points[p], result.dim), " = ",
                result.probes[p].value, ", gradient ",
                point_text(result.probes[p].gradient, result.dim));
+    if (result.reaction_energy)
+      log.line("Energy:  the point sources have the reaction energy ", *result.reaction_energy);
+    if (result.no_reaction_energy)
+      log.line("Energy:  ", *result.no_reaction_energy);
     for (const auto &[name, flux] : result.fluxes)
       log.line(format("Flux:    %-8s % .10g") % name % flux);
     if (result.has_vector_loads && result.integrals)

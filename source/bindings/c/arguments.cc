@@ -316,6 +316,7 @@ namespace SchwarzMG::internal::c
     if (in_range(given.n_point_sources, 0, unlimited, "n_point_sources") > 0)
       result.point_source_rows = {&required(given.point_sources, "point_sources"),
                                   {4, given.n_point_sources, 1}};
+    result.exact_point_sources = given.exact_point_sources != 0;
     std::copy_n(given.mean_gradient, 3, result.mean_gradient.begin());
     return result;
   }

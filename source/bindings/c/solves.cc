@@ -175,6 +175,17 @@ schwarzmg_status schwarzmg_integrate(const schwarzmg_solver *solver, const schwa
                  });
 }
 
+schwarzmg_status schwarzmg_reaction_energy(const schwarzmg_solver *solver, const schwarzmg_array *u,
+                                           double *energy)
+{
+  return guarded(solver,
+                 [&](const schwarzmg_solver &self)
+                 {
+                   double &target = self.target(energy, "energy");
+                   target = self.solver.reaction_energy(self.array(u, "u"));
+                 });
+}
+
 schwarzmg_status schwarzmg_flux(const schwarzmg_solver *solver, const schwarzmg_array *u,
                                 const schwarzmg_loads *loads, const char *name, double *flux)
 {

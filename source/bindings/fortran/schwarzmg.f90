@@ -131,6 +131,7 @@ module schwarzmg
     type(schwarzmg_field) :: vector_source(3)
     real(c_double) :: mean_gradient(3) = 0
     type(c_ptr) :: material_sources = c_null_ptr, jumps = c_null_ptr, surface_sources = c_null_ptr
+    integer(c_int) :: exact_point_sources = 0
   end type
 
   type, bind(c) :: schwarzmg_brick
@@ -377,6 +378,14 @@ module schwarzmg
       type(c_ptr), value :: solver
       type(schwarzmg_array), intent(in) :: u
       real(c_double), intent(out) :: integral
+      integer(c_int) :: status
+    end function
+
+    function schwarzmg_reaction_energy(solver, u, energy) result(status) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(schwarzmg_array), intent(in) :: u
+      real(c_double), intent(out) :: energy
       integer(c_int) :: status
     end function
 

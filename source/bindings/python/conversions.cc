@@ -106,7 +106,7 @@ namespace SchwarzMG::internal::python
       return problem;
     }
 
-    ArrayLoads make_loads(const py::dict &fields, const py::handle points,
+    ArrayLoads make_loads(const py::dict &fields, const py::handle points, const bool are_exact,
                           const std::array<double, 3> &mean_gradient)
     {
       ArrayLoads loads;
@@ -114,6 +114,7 @@ namespace SchwarzMG::internal::python
       for_each_boundary_value(reader_of(fields), loads);
       loads.mean_gradient = mean_gradient;
       loads.point_source_rows = input_of(points);
+      loads.exact_point_sources = are_exact;
       return loads;
     }
   } // namespace

@@ -155,6 +155,8 @@ namespace SchwarzMG::internal::python
              { unlocked(self, &Self::derivative, output_of(result), input_of(u), d); })
         .def("integral", [](Self &self, const py::handle u)
              { return unlocked(self, &Self::integral, input_of(u)); })
+        .def("reaction_energy", [](Self &self, const py::handle u)
+             { return unlocked(self, &Self::reaction_energy, input_of(u)); })
         .def("fluxes",
              [](Self &self, const py::handle u, const ArrayLoads *loads)
              {

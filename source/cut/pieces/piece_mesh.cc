@@ -148,8 +148,16 @@ namespace SchwarzMG::internal
     std::vector<PointRule> rules = cells.at(cell).cut.volume_rules();
     for (Index p = 0; p < length(rules); ++p)
     {
-      // The rule may miss a speck that its outline has.
+      // The outlines drop a speck whose surface is round-off. Its points must not pass for those of
+      // a distant piece, whose polynomial means nothing there.
+      constexpr double speck = 1e-16, slack = 1e-5;
       const PieceBasis &basis = pieces[cells.at(cell).first_piece + p].basis;
+      const PointRule all = std::exchange(rules[p], {});
+      for (Index q = 0; q < all.size(); ++q)
+        if (all.weights[q] > speck || basis.legendre_box().reaches(all.points[q], slack))
+          rules[p].append(all, {q, q + 1});
+
+      // The rule may also miss a speck that its outline has.
       rules[p] =
         rules[p].size() > 0
           ? weighted(cell, std::move(rules[p]))

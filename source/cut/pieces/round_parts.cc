@@ -304,10 +304,11 @@ namespace SchwarzMG::internal
           add_inner_points(outline);
       }
 
-      /// Most lie just inside the boundary, where the best nodes for interpolation are.
+      /// Most lie just inside the boundary, where the best nodes for interpolation are. No two have
+      /// the same depth: a polynomial could vanish on all points of a few shells.
       void add_inner_points(Outline &outline) const
       {
-        constexpr std::array<double, 5> depths = {0.02, 0.03, 0.25, 0.02, 0.5};
+        constexpr Interval depths = {0.02, 0.5};
         constexpr Index least_count = 25;
         const SurfaceRule &rule = outline.boundary;
         const Index count = std::max(least_count, 3 * n_piece_modes(3, degree));
@@ -327,9 +328,10 @@ namespace SchwarzMG::internal
             for (const double t : sphere.roots(y, along, std::abs(value) < on_surface ? 0 : value))
               chord = t > 0 ? std::min(chord, t) : chord;
           }
-          outline.inner_points.push_back(
-            moved(x, depths[outline.inner_points.size() % depths.size()] * std::max(chord, 0.),
-                  direction));
+          const double share =
+                         std::fmod(M_SQRT2 * static_cast<double>(outline.inner_points.size()), 1.),
+                       depth = depths.lower + (depths.upper - depths.lower) * share * share * share;
+          outline.inner_points.push_back(moved(x, depth * std::max(chord, 0.), direction));
         }
       }
 

@@ -40,7 +40,34 @@ namespace SchwarzMG::internal
       throw InvalidInput("A mean gradient does not go with open walls, beyond which u decays. "
                          "Solve for u - E.x, with the vector source -(nu - nu outside) E.",
                          Argument::mean_gradient);
+
+    // That of u from a cell to the one beyond a face.
+    const auto period_at = [&](const Index3 &cell, const int face)
+    {
+      const int d = face / 2, side = face % 2;
+      return space.partition().on_whole_axes(cell)[d] == side * (space.axes[d].n_cells() - 1)
+               ? (2 * side - 1) * periods[d]
+               : 0;
+    };
+    std::vector<Index3> cells;
+    for_each_index(space.layout.n_cells,
+                   [&](const Index3 &cell)
+                   {
+                     for (int face = 0; face < 2 * space.dim; ++face)
+                       if (period_at(cell, face) != 0)
+                         return cells.push_back(cell);
+                   });
+    const FaceDataSource jumps = [&](const ElementFace &face,
+                                     const auto &points) -> std::optional<FaceData>
+    {
+      const double jump =
+        face.outside && face.of_cell ? period_at(face.inside.cell, *face.of_cell) : 0;
+      if (jump == 0)
+        return std::nullopt;
+      const Index n = points().size();
+      return FaceData{std::vector(n, jump), std::vector(n, 0.)};
+    };
     for (const auto &terms : terms_of(matrix))
-      terms->add_periods(periods, b, fluxes);
+      terms->add_face_data(cells, jumps, b, fluxes);
   }
 } // namespace SchwarzMG::internal

@@ -23,44 +23,6 @@ namespace SchwarzMG::internal
                          Argument::wall_values);
     }
 
-    /// The terms of a jump on the whole cells at one end of an axis, if this brick has it.
-    void add_period_to_cells(const Space &space,
-                             const std::optional<Coefficients<double>> &coefficients, const int d,
-                             const int side, const double jump, Field<double> &b)
-    {
-      const Layout &layout = space.layout;
-      const Axis &axis = space.axes[d];
-      const Index layer = side * (layout.n_cells[d] - 1), end = side * axis.n_cells();
-      if (space.partition().is_idle() || space.partition().cells(d).begin + layer + side != end)
-        return;
-      std::set<Index3> before_solids;
-      for (const Sheet &sheet : space.boundary().sheets())
-        if (sheet.d == d && sheet.side == side && sheet.layer() == layer &&
-            space.boundary().part_of(sheet).kind != PartKind::cut)
-          before_solids.insert(sheet.cells.begin(), sheet.cells.end());
-
-      for_each_index(
-        with(layout.n_nodes, d, 1),
-        [&](const Index3 &line)
-        {
-          Index3 cell;
-          double load = jump;
-          for (int e = 0; e < 3; ++e)
-          {
-            cell[e] = e == d ? layer : line[e] / layout.nodes_per_cell[e];
-            load *= e == d ? 1 : space.masses[e][line[e]];
-          }
-          if (!space.domain().is_whole(cell) || before_solids.count(cell) > 0)
-            return;
-          const FaceForm form(coefficients ? coefficients->terms(d, with(line, d, layer + side))
-                                           : axis.terms(end),
-                              axis.face_penalty(end));
-          for (Index i = 0; i < space.reference.n; ++i)
-            b[layout.offset(with(line, d, layer * space.reference.n + i))] +=
-              form({load, 0}, face_trace(space.reference, axis.widths[end - side], side, i));
-        });
-    }
-
     void integrate_loads(const BrickMesh &mesh, const Loads &loads, const Rule &rule,
                          std::vector<double> &totals)
     {
@@ -148,12 +110,19 @@ namespace SchwarzMG::internal
             result.warnings.push_back(*warning);
       }
 
-      void add_periods(const Position &periods, Field<double> &b,
-                       DataFluxes & /*fluxes*/) const override
+      void add_face_data(const std::vector<Index3> &cells, const FaceDataSource &source,
+                         Field<double> &b, DataFluxes &fluxes) const override
       {
-        for (int face = 0; face < 2 * space.dim; ++face)
-          if (periods[face / 2] != 0)
-            add_period_to_cells(space, coefficients, face / 2, face % 2, periods[face / 2], b);
+        space.communicator().collectively(
+          [&]
+          {
+            for (const Index3 &cell : cells)
+              for (int face = 0; face < 2 * space.dim && space.domain().is_whole(cell); ++face)
+                add_inner_data(cell, face, source, b);
+            for (Index s = 0; s < length(boundary.sheets()); ++s)
+              if (boundary.part_of(boundary.sheets()[s]).takes_data())
+                fluxes[boundary.sheets()[s].part] += add_sheet_data(s, source, b);
+          });
       }
 
       void add_fluxes(const Field<double> &u, DataFluxes &fluxes) const override
@@ -197,7 +166,101 @@ namespace SchwarzMG::internal
       double rule_error() const override { return 1e-10; } // This is round-off alone.
 
     private:
-      /// Adds ∮ g (value_load v - slope_load ∂n v) to b, and returns it for v = 1.
+      /// Adds the terms of a face between two whole cells to one of them.
+      void add_inner_data(const Index3 &cell, const int face, const FaceDataSource &source,
+                          Field<double> &b) const
+      {
+        const int d = face / 2, side = face % 2;
+        const Axis &axis = space.axes[d];
+        const Index end = space.partition().cells(d).begin + cell[d] + side;
+        const Index3 next = with(cell, d, cell[d] + 2 * side - 1);
+        if (axis.is_wall(end) || !space.domain().is_whole(next))
+          return;
+        const std::optional<FaceData> data =
+          source({{cell}, ElementId{next}, face, 0, 0.5},
+                 [&] { return nodes_on_face(space.mesh, cell, face, reference.rule); });
+        if (!data)
+          return;
+        const Layout &layout = space.layout;
+        Index p = 0;
+        for_each_index(
+          with(layout.nodes_per_cell, d, 1),
+          [&](Index3 node)
+          {
+            double area = axis.face_weight(end);
+            for (int e = 0; e < 3; ++e)
+            {
+              node[e] += cell[e] * layout.nodes_per_cell[e];
+              area *= e == d ? 1. : space.masses[e][node[e]];
+            }
+            const FaceTerms terms = coefficients
+                                      ? coefficients->terms(d, with(node, d, cell[d] + side))
+                                      : axis.terms(end);
+            const double nu = coefficients ? value_at_side(space, &coefficients->nu[d][node],
+                                                           coefficients->nu[d].stride(d), side)
+                                           : 1.;
+
+            // A jump of the flux goes to each side with the other's weight in the mean flux.
+            const double jump = (2 * side - 1) * area * data->jumps[p],
+                         load =
+                           (1 - terms.nu / (2 * nu)) * area * data->fluxes[p] / space.units.flux(d);
+            const FaceForm form(terms, axis.face_penalty(end));
+            for (Index i = 0; i < reference.n; ++i)
+              b[layout.offset(node) + i * layout.stride(d)] +=
+                form({jump, 0}, face_trace(reference, axis.widths[end - side], side, i)) +
+                load * reference.value(side, i);
+            ++p;
+          });
+      }
+
+      /// Returns what the data add to the flux of the sheet.
+      long double add_sheet_data(const Index s, const FaceDataSource &source,
+                                 Field<double> &b) const
+      {
+        const Sheet &sheet = boundary.sheets()[s];
+        const int face = 2 * sheet.d + sheet.side;
+
+        long double flux = 0;
+        for (Index f = 0; f < length(sheet.cells); ++f)
+        {
+          const auto nodes = [&]
+          { return nodes_on_face(space.mesh, sheet.cells[f], face, reference.rule); };
+          if (const auto data = source({{sheet.cells[f]}, std::nullopt, face, sheet.part}, nodes))
+          {
+            const Index first = f * length(data->jumps);
+            const std::vector<double> g =
+              boundary_values(boundary.part_of(sheet).type, *data, space.mesh.robin[s], first);
+            flux += add_values(s, {f, f + 1}, g.data(), b) -
+                    total_flux(*data, nodes()) / space.units.matrix();
+          }
+        }
+        return flux;
+      }
+
+      /// Adds ∮ g (value_load v - slope_load ∂n v) on some faces of a sheet to b, and returns it
+      /// for v = 1. The values of g start with those of the first of them.
+      long double add_values(const Index s, const Range &faces, const double *g,
+                             Field<double> &b) const
+      {
+        const Sheet &sheet = boundary.sheets()[s];
+        const double unit =
+          boundary.part_of(sheet).type == WallType::dirichlet ? 1. : space.units.flux(sheet.d);
+        long double flux = 0;
+        const auto add = [&](const BoundaryNode &node)
+        {
+          const double load = *g++ / unit * node.area,
+                       slope_load = node.terms.slope_load / node.half_width;
+          flux += load * node.terms.value_load;
+          for (Index i = 0; i < reference.n; ++i)
+            b[node.line + i * space.layout.stride(sheet.d)] +=
+              load * (node.terms.value_load * reference.value(sheet.side, i) -
+                      slope_load * reference.slope(sheet.side, i));
+        };
+        for_each_boundary_node(space, coefficients, s, add, faces);
+        return flux;
+      }
+
+      /// The same for a function on the whole sheet.
       long double add_sheet(const Index s, const Sampler &datum, ResolutionCheck &check,
                             Field<double> &b) const
       {
@@ -208,25 +271,9 @@ namespace SchwarzMG::internal
         for (Index face = 0; check.is_needed() && face < length(sheet.cells); ++face)
           check.add(sheet.cells[face], 2 * sheet.d + sheet.side, &g[face * per_face]);
 
-        const double unit =
-          boundary.part_of(sheet).type == WallType::dirichlet ? 1. : space.units.flux(sheet.d);
-        const auto of_faces = [&](const Range faces)
-        {
-          long double flux = 0;
-          const auto add = [&](const BoundaryNode &node)
-          {
-            const double load = g[node.number] / unit * node.area,
-                         slope_load = node.terms.slope_load / node.half_width;
-            flux += load * node.terms.value_load;
-            for (Index i = 0; i < reference.n; ++i)
-              b[node.line + i * space.layout.stride(sheet.d)] +=
-                load * (node.terms.value_load * reference.value(sheet.side, i) -
-                        slope_load * reference.slope(sheet.side, i));
-          };
-          for_each_boundary_node(space, coefficients, s, add, faces);
-          return flux;
-        };
-        return sum_in_parallel(length(sheet.cells), cost_of_boundary_node * per_face, of_faces);
+        return sum_in_parallel(length(sheet.cells), cost_of_boundary_node * per_face,
+                               [&](const Range faces)
+                               { return add_values(s, faces, &g[faces.begin * per_face], b); });
       }
 
       const Space &space;

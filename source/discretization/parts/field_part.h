@@ -30,8 +30,8 @@ namespace SchwarzMG::internal
 
     virtual ~ElementValues() = default;
 
-    /// Goes to an element, and sets `region`. For a quadrature it sets `weights`. For a plot it
-    /// adds the element to `plot`, which the caller must have set.
+    /// Goes to an element, and sets `id` and `region`. For a quadrature it sets `weights`. For a
+    /// plot it adds the element to `plot`, which the caller must have set.
     virtual void reinit(Index element) = 0;
 
     virtual std::vector<double> values(const Field<double> &field) = 0;
@@ -40,6 +40,10 @@ namespace SchwarzMG::internal
     /// Those at the element's own nodes.
     virtual std::vector<double> nodal_values(const Field<double> &field) = 0;
 
+    /// The points themselves.
+    virtual std::vector<Position> positions() const = 0;
+
+    ElementId id = {};
     Index region = 0;
     std::vector<double> weights;
     PlotMesh *plot = nullptr;
@@ -94,6 +98,13 @@ namespace SchwarzMG::internal
                          Field<double> &b) const = 0;
 
     virtual Index n_elements() const = 0;
+    virtual ElementId element(Index number) const = 0;
+
+    /// Where the values at the nodes of an element lie in a field.
+    virtual std::vector<Index> entries(const ElementId &element) const = 0;
+
+    /// The nodes of an element, with the weights that integrate a function of the space.
+    virtual PointRule node_rule(const ElementId &element) const = 0;
 
     /// One object serves one thread.
     virtual std::unique_ptr<ElementValues> element_values(ElementValues::Points points) const = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/operator/right_hand_side.h"
+#include "discretization/parts/face_data.h"
 
 namespace SchwarzMG::internal
 {
@@ -17,9 +18,13 @@ namespace SchwarzMG::internal
     virtual void add_loads(const Loads &loads, Scrutiny scrutiny, Field<double> &b,
                            Assembly &result) const = 0;
 
-    /// Adds the jumps that u has where a periodic axis closes.
-    virtual void add_periods(const Position &periods, Field<double> &b,
-                             DataFluxes &fluxes) const = 0;
+    /**
+     * Adds the loads of data on any faces to b. It asks `source` for the faces of the whole
+     * `cells`, of all pieces and on the boundary, on one thread. The `fluxes` become those of u
+     * less the fluxes of the data.
+     */
+    virtual void add_face_data(const std::vector<Index3> &cells, const FaceDataSource &source,
+                               Field<double> &b, DataFluxes &fluxes) const = 0;
 
     /// Adds the face terms of b - A u for v = 1 to the flux of each part of the boundary.
     virtual void add_fluxes(const Field<double> &u, DataFluxes &fluxes) const = 0;

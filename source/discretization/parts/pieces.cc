@@ -5,6 +5,14 @@ namespace SchwarzMG::internal
 {
   namespace
   {
+    std::vector<Position> images(const PieceMesh &pieces, const Index3 &cell,
+                                 std::vector<Position> points)
+    {
+      for (Position &xi : points)
+        xi = pieces.position(cell, xi);
+      return points;
+    }
+
     class PieceValues final : public ElementValues
     {
     public:
@@ -18,6 +26,7 @@ namespace SchwarzMG::internal
         const Index3 &cell = pieces.pieces[element].cell;
         const bool is_new_cell = piece < 0 || pieces.pieces[piece].cell != cell;
         piece = element;
+        id = {cell, piece};
         region = mesh.domain.regions().of_piece(piece);
         const Index in_cell = piece - pieces.find(cell)->first_piece;
         if (purpose == Points::plot)
@@ -48,6 +57,8 @@ namespace SchwarzMG::internal
       {
         return pieces.pieces[piece].basis.to_nodes(&field[mesh.piece_offset(piece)]);
       }
+
+      std::vector<Position> positions() const override { return images(pieces, id.cell, points); }
 
     private:
       /// Each is a point of the clipping, and the centre of its simplex.
@@ -219,6 +230,23 @@ namespace SchwarzMG::internal
       }
 
       Index n_elements() const override { return pieces.n_own; }
+      ElementId element(const Index p) const override { return {pieces.pieces[p].cell, p}; }
+
+      std::vector<Index> entries(const ElementId &element) const override
+      {
+        std::vector<Index> list(pieces.n_modes());
+        std::iota(list.begin(), list.end(), mesh.piece_offset(element.piece.value()));
+        return list;
+      }
+
+      PointRule node_rule(const ElementId &element) const override
+      {
+        const Index p = element.piece.value();
+        const PieceBasis &basis = pieces.pieces[p].basis;
+        std::vector<double> integrals(pieces.n_modes()); // Of the modes.
+        integrals[0] = pieces.volume(p);
+        return {images(pieces, element.cell, basis.nodes()), basis.load_to_nodes(integrals.data())};
+      }
 
       std::unique_ptr<ElementValues>
       element_values(const ElementValues::Points points) const override

@@ -38,6 +38,23 @@ namespace SchwarzMG::internal
                      });
     }
 
+    IndexBox box_of(const BrickMesh &mesh, const Index3 &cell)
+    {
+      const Index3 whole = mesh.partition.on_whole_axes(cell);
+      return {{{whole[0], whole[0] + 1}, {whole[1], whole[1] + 1}, {whole[2], whole[2] + 1}}};
+    }
+
+    std::vector<double> weights_in(const Grid &grid, const IndexBox &box, const Rule &rule)
+    {
+      Coordinates factors;
+      for (int d = 0; d < 3; ++d)
+        factors[d] = grid.weights(d, box[d], rule);
+      std::vector<double> weights;
+      for (const Position &factor : positions_of(factors))
+        weights.push_back(factor[0] * factor[1] * factor[2]);
+      return weights;
+    }
+
     class CellValues final : public ElementValues
     {
     public:
@@ -49,21 +66,13 @@ namespace SchwarzMG::internal
 
       void reinit(const Index element) override
       {
-        cell = cells[element];
-        region = mesh.domain.regions().of(cell);
-        const Index3 whole = mesh.partition.on_whole_axes(cell);
-        for (int d = 0; d < 3; ++d)
-          box[d] = {whole[d], whole[d] + 1};
+        id = {cells[element]};
+        region = mesh.domain.regions().of(id.cell);
+        box = box_of(mesh, id.cell);
         if (rule.weights.empty())
-          return add_boxes(points_in(mesh.grid, box, rule.points), mesh.grid.dim, *plot);
-        Coordinates factors;
-        for (int d = 0; d < 3; ++d)
-          factors[d] = mesh.grid.weights(d, box[d], rule);
-        weights.clear();
-        for_each_index(shape_of(factors),
-                       [&](const Index3 &q) {
-                         weights.push_back(factors[0][q[0]] * factors[1][q[1]] * factors[2][q[2]]);
-                       });
+          add_boxes(points_in(mesh.grid, box, rule.points), mesh.grid.dim, *plot);
+        else
+          weights = weights_in(mesh.grid, box, rule);
       }
 
       std::vector<double> values(const Field<double> &field) override
@@ -83,8 +92,13 @@ namespace SchwarzMG::internal
       std::vector<double> nodal_values(const Field<double> &field) override
       {
         std::vector<double> result(product(mesh.layout.nodes_per_cell));
-        read_cell(mesh.layout, field, cell, result.data());
+        read_cell(mesh.layout, field, id.cell, result.data());
         return result;
+      }
+
+      std::vector<Position> positions() const override
+      {
+        return positions_of(points_in(mesh.grid, box, rule.points));
       }
 
     private:
@@ -92,7 +106,6 @@ namespace SchwarzMG::internal
       const std::vector<Index3> &cells;
       const Rule rule;
       CellInterpolation interpolate;
-      Index3 cell = {};
       IndexBox box = {};
     };
 
@@ -243,6 +256,23 @@ namespace SchwarzMG::internal
       }
 
       Index n_elements() const override { return length(cells()); }
+      ElementId element(const Index number) const override { return {cells()[number]}; }
+
+      std::vector<Index> entries(const ElementId &element) const override
+      {
+        std::vector<Index> list;
+        for_each_index(layout.nodes_per_cell, [&, shift = layout.cell_offset(element.cell) -
+                                                          layout.offset({})](const Index3 &node)
+                       { list.push_back(shift + layout.offset(node)); });
+        return list;
+      }
+
+      PointRule node_rule(const ElementId &element) const override
+      {
+        const IndexBox box = box_of(mesh, element.cell);
+        return {positions_of(points_in(mesh.grid, box, mesh.nodes)),
+                weights_in(mesh.grid, box, reference.rule)};
+      }
 
       std::unique_ptr<ElementValues>
       element_values(const ElementValues::Points points) const override
@@ -251,7 +281,7 @@ namespace SchwarzMG::internal
       }
 
     private:
-      /// Only errors and output need this list, so it is made on first use.
+      /// No solve needs this list, so it is made on first use.
       const std::vector<Index3> &cells() const
       {
         const auto add = [&](const Index3 &cell)

@@ -5,6 +5,7 @@
 #include "discretization/piece_loads/tie_loads.h"
 #include "discretization/pieces/piece_operator.h"
 #include "discretization/sampling/piece_sampling.h"
+#include "kernels/simd/vector_operations.h"
 
 #include <numeric>
 
@@ -103,29 +104,40 @@ namespace SchwarzMG::internal
                      Assembly &result) const override
       {
         Block on_interfaces = interface_loads(forms, loads);
-        add_tie_loads(*matrix, loads, on_interfaces);
+        SheetValues g;
+        space.communicator().collectively([&] { g = sample_data(space.mesh, loads.boundary); });
+        add_tie_loads(*matrix, g, on_interfaces);
         for (Index piece = 0; piece < mesh.n_own; ++piece)
           for (Index i = 0; i < on_interfaces.n_columns(); ++i)
             b[space.piece_offset(piece) + i] += on_interfaces[piece][i];
-        space.communicator().collectively(
-          [&] { add_outer_loads(forms, loads.boundary, b, result.data); });
+        space.communicator().collectively([&] { add_outer_loads(forms, g, b, result.data); });
       }
 
-      void add_periods(const Position &periods, Field<double> &b, DataFluxes &fluxes) const override
+      void add_face_data(const std::vector<Index3> & /*cells*/, const FaceDataSource &source,
+                         Field<double> &b, DataFluxes &fluxes) const override
       {
-        Block loads(length(mesh.pieces), space.n_modes());
-        add_inner_loads(forms, InnerData(space.mesh, {}, periods), loads);
-        for (Index c = 0; c < length(mesh.couplings); ++c)
-        {
-          const Coupling &coupling = mesh.couplings[c];
-          const int d = coupling.face / 2, side = coupling.face % 2;
-          if (mesh.on_whole_axes(coupling.cell)[d] != side * (mesh.grid.n_cells()[d] - 1))
-            continue;
-          std::vector<double> terms;
-          for (const PieceMatrix::FaceNode &node : matrix->face_nodes[c])
-            terms.push_back((1 - 2 * side) * periods[d] * node.value_load);
-          matrix->add_face_loads<double>(c, terms.data(), loads[coupling.piece]);
-        }
+        Block loads;
+        SheetValues g;
+        Field<double> outer; // The balance of a sliver must see no other loads.
+        space.communicator().collectively(
+          [&]
+          {
+            loads.reinit(length(mesh.pieces), space.n_modes());
+            add_inner_loads(forms, inner_data(source), loads);
+            for (Index c = 0; c < length(mesh.couplings); ++c)
+              add_coupling_data(c, source, b, loads);
+            g = outer_data(source, fluxes);
+            if (std::all_of(g.begin(), g.end(), std::mem_fn(&std::vector<double>::empty)))
+              return;
+            outer = Field<double>(b.size());
+            add_outer_loads(forms, g, outer, fluxes);
+            add_scaled(b, 1, outer);
+          });
+        Block ties;
+        add_tie_loads(*matrix, g, ties);
+        for (Index piece = 0; piece < mesh.n_own && !ties.is_empty(); ++piece)
+          std::transform(ties[piece], ties[piece] + ties.n_columns(), loads[piece], loads[piece],
+                         std::plus<>());
         add_further_loads(forms, loads, b, fluxes);
       }
 
@@ -187,6 +199,82 @@ namespace SchwarzMG::internal
       double rule_error() const override { return 1e-7; } // Of curved volumes and areas.
 
     private:
+      InnerData inner_data(const FaceDataSource &source) const
+      {
+        InnerData result(space.mesh, {}, {});
+        for (Index f = 0; f < length(mesh.inner_faces); ++f)
+        {
+          const auto &[ends, d, rule] = mesh.inner_faces[f];
+          if (ends[0] >= mesh.n_own)
+            continue;
+          const Index3 &cell = mesh.pieces[ends[0]].cell;
+          if (auto data =
+                source({{cell, ends[0]},
+                        ElementId{d ? with(cell, *d, cell[*d] + 1) : cell, ends[1]},
+                        d ? std::optional(2 * *d + 1) : std::nullopt},
+                       [&] { return image_of(mesh, cell, mesh.inner_faces[f].rule.full()); }))
+          {
+            result.jumps[f] = std::move(data->jumps);
+            result.sources[f] = std::move(data->fluxes);
+          }
+        }
+        return result;
+      }
+
+      /// Returns g, and takes the fluxes of the data from `fluxes`.
+      SheetValues outer_data(const FaceDataSource &source, DataFluxes &fluxes) const
+      {
+        SheetValues g(mesh.outer_faces.size());
+        for (Index f = 0; f < length(g); ++f)
+        {
+          const OuterFace &face = mesh.outer_faces[f];
+          const Index3 &cell = mesh.pieces[face.piece].cell;
+          const int number = space.boundary().piece_parts()[f];
+          const BoundaryPart &part = space.boundary().parts[number];
+          FacePoints rule;
+          if (const auto data =
+                !part.takes_data()
+                  ? std::nullopt
+                  : source({{cell, face.piece}, std::nullopt, face.face, number},
+                           [&] { return rule = image_of(mesh, cell, face.rule.full()); }))
+          {
+            g[f] = boundary_values(part.type, *data, space.mesh.piece_robin[f], 0);
+            fluxes[number] -= total_flux(*data, rule) / space.units.matrix();
+          }
+        }
+        return g;
+      }
+
+      /// The flux between the two is the whole cell's, so a jump of it goes to the piece.
+      void add_coupling_data(const Index c, const FaceDataSource &source, Field<double> &b,
+                             Block &loads) const
+      {
+        const Coupling &coupling = mesh.couplings[c];
+        const int d = coupling.face / 2, side = coupling.face % 2;
+        const ReferenceCell &reference = space.reference;
+        const auto nodes = [&]
+        { return nodes_on_face(space.mesh, coupling.cell, coupling.face, reference.rule); };
+        const auto data = source(
+          {{coupling.cell},
+           ElementId{with(coupling.cell, d, coupling.cell[d] + 2 * side - 1), coupling.piece},
+           coupling.face},
+          nodes);
+        if (!data)
+          return;
+        std::vector<double> terms = nodes().areas;
+        for (Index p = 0; p < length(terms); ++p)
+        {
+          const PieceMatrix::FaceNode &node = matrix->face_nodes[c][p];
+          terms[p] =
+            terms[p] * data->fluxes[p] / space.units.matrix() - data->jumps[p] * node.value_load;
+          for (Index i = 0; i < reference.n; ++i)
+            b[node.line + i * space.layout.stride(d)] +=
+              data->jumps[p] * (node.value_load * reference.value(side, i) -
+                                node.slope_load * reference.slope(side, i));
+        }
+        matrix->add_face_loads<double>(c, terms.data(), loads[coupling.piece]);
+      }
+
       const std::shared_ptr<const PieceMatrix> matrix;
       const double reaction;
       const PieceForms &forms;
@@ -200,7 +288,7 @@ namespace SchwarzMG::internal
     return std::make_unique<const PieceTerms>(matrix);
   }
 
-  void add_outer_loads(const PieceForms &forms, const std::vector<Sampler> &data, Field<double> &b,
+  void add_outer_loads(const PieceForms &forms, const SheetValues &g, Field<double> &b,
                        DataFluxes &fluxes)
   {
     const Space &space = forms.space;
@@ -210,7 +298,6 @@ namespace SchwarzMG::internal
     for (Index piece = 0; piece < mesh.n_own; ++piece)
       sums.add_inside(piece, b[space.piece_offset(piece)]);
 
-    const SheetValues g = sample_data(space.mesh, data);
     Block of_faces(length(g), n);
     const auto add_load = [&](const Index face, const Index p, const OuterPoint &point,
                               const double *values, const double *slopes)

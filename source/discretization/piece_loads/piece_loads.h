@@ -9,9 +9,9 @@ namespace SchwarzMG::internal
   // over the sliver's. So the flux through that surface is taken from the balance of the piece
   // instead.
 
-  /// Adds the g of the outer faces to b, and to the fluxes what they and the loads that b already
-  /// has on the pieces give.
-  void add_outer_loads(const PieceForms &forms, const std::vector<Sampler> &data, Field<double> &b,
+  /// Adds the g of the outer faces, which are empty where they are 0, to b, and to the fluxes what
+  /// they and the loads that b already has on the pieces give.
+  void add_outer_loads(const PieceForms &forms, const SheetValues &g, Field<double> &b,
                        DataFluxes &fluxes);
 
   /// Adds loads [piece][mode], which have the ghosts too, to b, and what they give the fluxes of

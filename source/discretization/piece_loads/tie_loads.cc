@@ -8,17 +8,18 @@ namespace SchwarzMG::internal
 {
   namespace
   {
-    /// Those of the Neumann parts alone, if any is not 0.
-    std::optional<Loads> neumann_data(const Boundary &boundary, const Loads &data)
+    /// Those of the Neumann parts alone, if some rank has any. Collective.
+    std::optional<SheetValues> neumann_data(const Space &space, SheetValues g)
     {
-      Loads result{{}, data.boundary, {}};
-      bool has_any = false;
-      for (Index part = 0; part < length(result.boundary); ++part)
-        if (boundary.parts[part].type != WallType::neumann)
-          result.boundary[part] = {};
-        else
-          has_any = has_any || result.boundary[part].constant() != 0.;
-      return has_any ? std::optional(result) : std::nullopt;
+      const Boundary &boundary = space.boundary();
+      double n_values = 0;
+      for (Index face = 0; face < length(g); ++face)
+      {
+        if (boundary.parts[boundary.piece_parts()[face]].type != WallType::neumann)
+          g[face].clear();
+        n_values += static_cast<double>(g[face].size());
+      }
+      return space.communicator().max(n_values) > 0 ? std::optional(g) : std::nullopt;
     }
 
     /// Sets the jumps that would undo those of a function on the eased faces.
@@ -43,14 +44,14 @@ namespace SchwarzMG::internal
     }
   } // namespace
 
-  void add_tie_loads(const PieceMatrix &matrix, const Loads &data, Block &loads)
+  void add_tie_loads(const PieceMatrix &matrix, const SheetValues &g, Block &loads)
   {
     // Each leaves the share of the flux that the other faces take, which is 10⁻⁷ of it.
     constexpr int n_rounds = 2;
     const PieceForms &forms = *matrix.forms;
     const Space &space = forms.space;
-    const std::optional<Loads> neumann =
-      forms.ties.has_easing ? neumann_data(space.boundary(), data) : std::nullopt;
+    const std::optional<SheetValues> neumann =
+      forms.ties.has_easing ? neumann_data(space, g) : std::nullopt;
     if (!neumann)
       return;
     const PieceMesh &mesh = space.pieces();
@@ -65,7 +66,7 @@ namespace SchwarzMG::internal
       {
         given = Field<double>(space.layout.size);
         DataFluxes unused(space.boundary().parts.size());
-        add_outer_loads(forms, neumann->boundary, given, unused);
+        add_outer_loads(forms, *neumann, given, unused);
         modes = found = Block(length(mesh.pieces), n);
       });
 

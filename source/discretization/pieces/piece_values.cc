@@ -51,13 +51,7 @@ namespace SchwarzMG::internal
 
   std::vector<Position> cell_nodes(const int dim, const std::vector<double> &nodes)
   {
-    const Index n = length(nodes);
-    std::vector<Position> all;
-    for_each_index({n, n, dim == 3 ? n : 1},
-                   [&](const Index3 &i) {
-                     all.push_back({nodes[i[0]], nodes[i[1]], dim == 3 ? nodes[i[2]] : 0});
-                   });
-    return all;
+    return positions_of({nodes, nodes, dim == 3 ? nodes : std::vector{0.}});
   }
 
   void show_pieces(const PieceMesh &pieces, const std::vector<double> &nodes, const double *modes,

@@ -294,4 +294,26 @@ namespace SchwarzMG::internal
                 }
               });
   }
+
+  void Placement::for_each_site(
+    const std::function<void(const ElementId &, const Position &, const Site &)> &visit) const
+  {
+    constexpr Index cost_of_site = 1000;
+    const PieceMesh &pieces = domain.pieces();
+    for_each_batch(
+      cost_of_site,
+      [&](const Index3 &cell, const PointBatch &batch, const Site *sites)
+      {
+        for (Index i = 0; i < batch.count; ++i)
+          visit({cell}, pieces.position(cell, {batch.xi[0][i], batch.xi[1][i], batch.xi[2][i]}),
+                sites[i]);
+      });
+    for_each_piece_batch(
+      [&](const Index piece, const std::vector<Position> &xi, const Site *sites)
+      {
+        const Index3 &cell = pieces.pieces[piece].cell;
+        for (Index i = 0; i < length(xi); ++i)
+          visit({cell, piece}, pieces.position(cell, xi[i]), sites[i]);
+      });
+  }
 } // namespace SchwarzMG::internal

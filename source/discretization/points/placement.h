@@ -6,6 +6,12 @@
 
 namespace SchwarzMG::internal
 {
+  /// A whole cell, or a piece of a cut cell. The cell is counted from the brick's first.
+  struct ElementId
+  {
+    Index3 cell;
+    std::optional<Index> piece = std::nullopt;
+  };
 
   /// What becomes of a point on a face.
   enum class OnFace
@@ -42,6 +48,10 @@ namespace SchwarzMG::internal
     /// The same with `visit(piece, xi, sites)`.
     using PieceVisitor = std::function<void(Index, const std::vector<Position> &, const Site *)>;
     void for_each_piece_batch(const PieceVisitor &visit) const;
+
+    /// The same for all sites, one at a time, with the place of each in the box.
+    void for_each_site(
+      const std::function<void(const ElementId &, const Position &, const Site &)> &visit) const;
 
   private:
     /// A point that is on a face or in a cut cell, in one place.

@@ -91,7 +91,7 @@ namespace SchwarzMG::internal
     void add_point_data(const NodalField &field, const Sampler *exact, const ErrorNorms &errors,
                         ElementValues &element, VtuFile &file)
     {
-      const std::vector<double> u = element.values(field.values);
+      const std::vector<double> u = field.values_in(element);
       auto array = file.data.begin();
       if (field.shows_values)
         std::copy(u.begin(), u.end(), std::back_inserter((array++)->values));

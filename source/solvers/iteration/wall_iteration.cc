@@ -42,7 +42,10 @@ namespace SchwarzMG::internal
     if (is_done_at_once())
     {
       steps = 1;
-      change_by(walls.potential_of(x.b));
+      WallValues potential = walls.potential_of(x.b);
+      for (Index i = 0; i < length(earlier.offset); ++i)
+        potential[i] += earlier.offset[i] / unit;
+      change_by(potential);
       return;
     }
     x.fine->communicator().collectively([&] { loads = Field<double>::copy_of(x.b); });

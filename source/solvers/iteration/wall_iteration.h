@@ -12,6 +12,10 @@ namespace SchwarzMG::internal
   struct WallState
   {
     WallValues g, trace;
+
+    /// What the next solve adds to the potential of its loads in an empty box, unless this is
+    /// empty.
+    WallValues offset = {};
   };
 
   /**

@@ -3,6 +3,7 @@
 #include "discretization/gradient/mean_gradient.h"
 #include "discretization/gradient/vector_source.h"
 #include "kernels/simd/vector_operations.h"
+#include "solvers/points/singular_part.h"
 
 namespace SchwarzMG::internal
 {
@@ -27,7 +28,17 @@ namespace SchwarzMG::internal
       fine.gradient().add_load(source, work, b, assembly.data);
     if (velocity && !std::isfinite(fine.communicator().sum(sum_of_magnitudes(b))))
       throw InvalidInput("The velocity holds a NaN or an Inf.", Argument::velocity);
-    return {std::move(assembly), std::move(imbalance)};
+
+    std::vector<PointLoad> exact;
+    for (const Points &sources : loads.points)
+      for (Index p = 0; p < sources.n_points && loads.has_exact_points; ++p)
+        if (const double strength = sources(p, sources.n_columns - 1); strength != 0)
+          exact.push_back({position_of(sources, p, fine.mesh.grid.dim), strength});
+    const auto singular =
+      exact.empty() ? nullptr : std::make_shared<const SingularPart>(fine, exact, b, assembly.data);
+    if (const auto warning = singular ? singular->warning() : std::nullopt)
+      assembly.warnings.push_back(*warning);
+    return {std::move(assembly), std::move(imbalance), singular};
   }
 
 } // namespace SchwarzMG::internal

@@ -5,10 +5,13 @@
 
 namespace SchwarzMG::internal
 {
+  class SingularPart;
+
   struct AssembledLoads
   {
     Assembly assembly;
     std::optional<Imbalance> imbalance;
+    std::shared_ptr<const SingularPart> singular; ///< Null without exact point sources.
   };
 
   /**

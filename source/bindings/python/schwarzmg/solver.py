@@ -119,6 +119,8 @@ class Solver(SolverState):
         -----
         point_sources
             Rows of x, y[, z] and the strength.
+        exact_point_sources
+            If true, their singular part is taken out, so that u is right close to them too.
         mean_gradient
             A vector E along the periodic axes. Then u - E.x is periodic in place of u.
         """
@@ -288,6 +290,15 @@ class Solver(SolverState):
         values = self._interpolate(u, "u")
         with self._calls.calling():
             return self._core.integral(values)
+
+    def reaction_energy(self, u: ArrayLike) -> float:
+        """Half the sum of each point source's strength times u there, less all Coulomb potentials.
+
+        u must be the latest solution, and its solve must have had `exact_point_sources=True`.
+        """
+        values = self._nodal(u)
+        with self._calls.calling():
+            return self._core.reaction_energy(values)
 
     def fluxes(self, u: ArrayLike, wall_values: Optional[PerWall] = None,
                **loads: Load) -> dict[str, float]:

@@ -183,10 +183,11 @@ class SolverState(PickledAsArguments):
         """From the keywords of a call. A dict for `source` has the sources of the materials too."""
         given = {keyword: value for keyword, value in given.items() if value is not None}
         points, gradient = given.pop("point_sources", ()), given.pop("mean_gradient", None)
+        are_exact = bool(given.pop("exact_point_sources", False))
         for keyword in given:
             if keyword not in LOADS:
                 raise TypeError(f"There is no keyword {keyword!r}. The loads are point_sources, "
-                                f"mean_gradient, {', '.join(LOADS)}.")
+                                f"exact_point_sources, mean_gradient, {', '.join(LOADS)}.")
         dim, idle = self._calls.fields.dim, []
         with self._calls.checking(changes):
             materials = description.by_label(self._arguments["materials"], Material, "materials")
@@ -200,7 +201,7 @@ class SolverState(PickledAsArguments):
                                                         LOADS[keyword][0], len(fields))
             lists["material_sources"] = [self._calls.fields.convert(f, "source") for f in own]
             loads = _core.Loads(lists, description.point_rows(points, "point_sources", dim, 1),
-                                description.mean_gradient(gradient, dim))
+                                are_exact, description.mean_gradient(gradient, dim))
         warn(idle, depth=2)
         return loads
 

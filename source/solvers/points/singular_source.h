@@ -1,0 +1,73 @@
+#pragma once
+
+#include "solvers/points/coulomb_potential.h"
+#include "solvers/points/element_media.h"
+
+#include <boost/container/small_vector.hpp>
+
+namespace SchwarzMG::internal
+{
+  /**
+   * A point source with the potential S that stands for it nearby: G for the ν and λ at its point,
+   * and the mirror images of G in the walls that are close.
+   *
+   * If ν rises by the share 2t from the source to a point, S is (1 - t) G there to first order. Its
+   * flux counts as J = ν₀ ((1 + t) ∇G - G ∇t), whose divergence is known. ν ∇S - J stays bounded.
+   */
+  struct SingularSource
+  {
+    PointLoad given;
+    CoulombPotential potential;
+
+    struct Image
+    {
+      Position centre;
+      double sign;
+      Position tilt; ///< ∇t
+    };
+    boost::container::small_vector<Image, 1> images =
+      {};                                    ///< The first is the source, within the box.
+    std::array<std::int8_t, 6> mirrors = {}; ///< By wall: 1 for Neumann, -1 for Dirichlet, else 0.
+
+    double cell_size =
+      0;             ///< The longest edge of its cell. This and the next are stretched lengths.
+    double core = 0; ///< Within this distance, the values at nodes and in plots are levelled.
+
+    /// The largest of each member among the elements that touch the source.
+    ElementMedium home = {};
+
+    /// Of S. It is more than the source's own on a plane that takes no flux, and 0 if the mesh
+    /// cannot carry S.
+    double strength = 0;
+
+    /// Whether S is other than G at the source, which lies on a surface then.
+    bool is_on_surface = false;
+
+    /// The multiple of its own ν with which the flux of S counts in an element, or 0 if S is of no
+    /// use there.
+    double conductance_in(const ElementMedium &medium) const;
+
+    // All below is for a unit strength.
+
+    struct Terms
+    {
+      PointValue s;
+      Position flux = {};    ///< J
+      double divergence = 0; ///< Of J.
+    };
+
+    /// `radius` is as for CoulombPotential::levelled(), or 0 for the exact values.
+    Terms at(const Position &x, double radius) const;
+
+    /// S and J·n, with the source's own `potential` or another.
+    std::array<double, 2> trace(const CoulombPotential &kernel, const Position &x,
+                                const Position &normal) const;
+
+    /// A bounded vector field whose divergence is S.
+    Position antiderivative(const Position &x) const;
+  };
+
+  /// They must have passed add_point_sources(). Collective.
+  std::vector<SingularSource> describe_sources(const FineOperator &fine, const ElementMedia &media,
+                                               const std::vector<PointLoad> &loads);
+} // namespace SchwarzMG::internal
