@@ -171,6 +171,23 @@ namespace SchwarzMG::tests
     EXPECT_LT(report.last_residual, report.first_residual);
   }
 
+  TEST(CInterface, ExactPointSourcesHaveAReactionEnergy)
+  {
+    Posed posed(square());
+    const std::array point = {0.5, 0.5, 0., 2.};
+    posed.loads.point_sources = point.data();
+    posed.loads.n_point_sources = 1;
+    double energy = 0;
+    ASSERT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
+    expect_refusal(schwarzmg_reaction_energy(posed.solver, &posed.u, &energy),
+                   "exact_point_sources");
+    posed.loads.exact_point_sources = 1;
+    ASSERT_EQ(schwarzmg_solve(posed.solver, &posed.u, &posed.loads, nullptr), SCHWARZMG_SUCCESS);
+    ASSERT_EQ(schwarzmg_reaction_energy(posed.solver, &posed.u, &energy), SCHWARZMG_SUCCESS);
+    const double conformal_radius = 0.5393526; // Of the unit square.
+    EXPECT_NEAR(energy, std::log(conformal_radius) / M_PI, 1e-4);
+  }
+
   TEST(CInterface, AChangeOfCourseCanBeRead)
   {
     constexpr std::array<double, 5> long_edges = {0, 25, 50, 75, 100};

@@ -18,7 +18,7 @@ WITH_A_TEST_OF_THEIR_OWN = {"step-59", "channel", "robin", "helmholtz", "electro
                             "convergence", "bubble", "sharp-bubble", "permeability", "block",
                             "capacitance", "nafems-t4", "voxels", "scan", "coax", "spheres",
                             "ball-flow", "dielectric", "born", "drop", "two-spheres", "lens",
-                            "plummer", "tortuosity", "packed-bed"}
+                            "plummer", "tortuosity", "packed-bed", "kirkwood"}
 
 
 def run_as_shipped(app, name):
@@ -222,9 +222,15 @@ def test_dielectric(app):
 
 
 def test_born(app):
-    in_water = run_as_shipped(app, "shapes/born")["probes"][0]
+    summary = run_as_shipped(app, "shapes/born")
     alone = app.solve("shapes/born", {"Problem/Constants": "q=1, a=0.25, water=1"})["probes"][0]
-    assert in_water - alone == pytest.approx((1 / 80 - 1) / math.pi, rel=1e-5)
+    assert [summary["probes"][0], summary["probes"][0] - alone, 2 * summary["reaction_energy"]] \
+        == pytest.approx([(1 / 80 - 1) / math.pi] * 3, rel=1e-5)
+
+
+def test_kirkwood(app):
+    assert run_as_shipped(app, "shapes/kirkwood")["reaction_energy"] == pytest.approx(-110.92724,
+                                                                                      rel=1e-4)
 
 
 def test_packed_bed(app):

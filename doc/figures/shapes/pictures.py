@@ -23,10 +23,10 @@ def draw(name: str, cases: dict[str, Settings], folder: Path, slope: str = "",
         u = triangles_from_vtu(path)
         shown = triangles_from_vtu(
             path, lambda data: np.linalg.norm(data["gradient"], axis=1)) if slope else u
-        picture = axes.tripcolor(u.mesh, np.minimum(shown.values, top), shading="gouraud",
+        picture = axes.tripcolor(u.mesh, np.clip(shown.values, -top, top), shading="gouraud",
                                  cmap="magma" if slope else "viridis")
-        highest = min(u.values.max(), top)
-        levels = np.linspace(u.values.min(), highest, 24 if slope else 11)[1:-1]
+        lowest, highest = np.clip([u.values.min(), u.values.max()], -top, top)
+        levels = np.linspace(lowest, highest, 24 if slope else 11)[1:-1]
         axes.tricontour(u.mesh, u.values, levels, colors="white", linewidths=0.4,
                         linestyles="solid")
         if title:
@@ -44,5 +44,6 @@ with TemporaryDirectory() as scratch:
     draw("spheres", {"Shape": {}, "Staircase": staircase_spheres(12)}, Path(scratch))
     draw("dielectric", {"": {}}, Path(scratch), slope="field strength")
     draw("born", {"": {}}, Path(scratch), top=1)
+    draw("kirkwood", {"": {}}, Path(scratch), top=400)
     draw("drop", {"": {}}, Path(scratch))
     draw("packed-bed", {"": {}}, Path(scratch), slope="size of the gradient")
