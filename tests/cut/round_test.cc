@@ -61,17 +61,23 @@ namespace SchwarzMG::tests
       const int degree = 1 + trial % 10;
       const double offset = trial < 20 ? 0.1 : 1, radius = random.real(0.5, 0.85);
       CellShape shape;
-      shape.add_surface(normalized(Quadric{{offset * random.real(), offset * random.real(), 0}, -radius * radius, {}, {1, 1, 1}}
-                                     .on({{{-1, 1}, {-1, 1}, {-1, 1}}}), 0));
+      shape.add_surface(normalized(
+        Quadric{
+          {offset * random.real(), offset * random.real(), 0}, -radius * radius, {}, {1, 1, 1}}
+          .on({{{-1, 1}, {-1, 1}, {-1, 1}}}),
+        0));
       shape.materials = {{1, Logic::any_negative(1)}};
-      for (Outline &outline : std::vector(RoundParts::of(shape, degree).value_or(RoundParts()).outlines))
+      for (Outline &outline :
+           std::vector(RoundParts::of(shape, degree).value_or(RoundParts()).outlines))
         if (const std::optional<PieceBasis> basis = PieceBasis::of(outline, degree))
         {
           // The modes have the mean square 1, so this is that of the interpolant of noise.
           std::vector<double> values(basis->size());
           std::generate(values.begin(), values.end(), [&] { return random.real(-1, 1); });
           const std::vector<double> modes = basis->to_modes(values.data());
-          EXPECT_LT(std::sqrt(std::inner_product(modes.begin(), modes.end(), modes.begin(), 0.)), 10) << trial;
+          EXPECT_LT(std::sqrt(std::inner_product(modes.begin(), modes.end(), modes.begin(), 0.)),
+                    10)
+            << trial;
         }
     }
   }

@@ -1,6 +1,7 @@
 #include "kernels/dense/block_kernels.h"
 
 #include "kernels/dense/tile_product.h"
+#include "kernels/simd/transpose_tile.h"
 
 namespace SchwarzMG::internal
 {
@@ -83,7 +84,7 @@ namespace SchwarzMG::internal
             sums[i] = xsimd::fma(widened(entries), widened(x + j), sums[i]);
           }
         std::array<double, n> totals;
-        xsimd::haddp(sums).store_unaligned(totals.data());
+        sums_of_rows<double>(sums).store_unaligned(totals.data());
         for (Index i = 0; i < std::min(n, n_rows - first); ++i)
           y[first + i] += totals[i];
       }

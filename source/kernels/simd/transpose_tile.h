@@ -29,4 +29,21 @@ namespace SchwarzMG::internal::SCHWARZMG_WIDTH
     if constexpr (block > 1)
       transpose<Number, block / 2>(tile);
   }
+
+  /// Lane i of the result is the sum over row i of a tile, which is overwritten. xsimd::haddp()
+  /// should do this, but mixes up the lanes of 16 floats in xsimd 8.
+  template <typename Number, std::size_t block = lanes<Number> / 2>
+  SCHWARZMG_INLINE Batch<Number> sums_of_rows(Batch<Number> *tile)
+  {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < block; ++i)
+    {
+      swap_blocks<block>(tile[i], tile[i + block], std::make_index_sequence<lanes<Number>>());
+      tile[i] += tile[i + block];
+    }
+    if constexpr (block > 1)
+      return sums_of_rows<Number, block / 2>(tile);
+    else
+      return tile[0];
+  }
 } // namespace SchwarzMG::internal::SCHWARZMG_WIDTH

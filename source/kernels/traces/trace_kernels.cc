@@ -1,6 +1,7 @@
 // The products of TraceMatrices. Up to degree 4 their loops are unrolled for each shape.
 
 #include "kernels/dense/tile_product.h"
+#include "kernels/simd/transpose_tile.h"
 #include "kernels/traces/trace_matrices.h"
 
 namespace SchwarzMG::internal
@@ -94,7 +95,7 @@ namespace SchwarzMG::internal
         for (Index first = 0; first < n_columns; first += width)
         {
           Number totals[width];
-          xsimd::haddp(sums + first).store_unaligned(totals);
+          sums_of_rows<Number>(sums + first).store_unaligned(totals);
           for (Index i = 0; i < std::min(width, round_up(n_columns - first, 4)); ++i)
             row[first + i] += totals[i];
         }
