@@ -65,20 +65,6 @@ namespace SchwarzMG::internal
         });
     }
 
-    Position parse_mean_gradient(const Parameter &parameter, const Constants &constants,
-                                 const int dim)
-    {
-      Position gradient = {};
-      if (parameter.value.empty())
-        return gradient;
-      const std::vector<double> numbers = parameter.numbers(parameter.value, constants);
-      if (length(numbers) != dim && numbers != std::vector{0.})
-        parameter.refuse(
-          text("It needs ", dim, " numbers, one per direction, separated by commas."));
-      std::copy(numbers.begin(), numbers.end(), gradient.begin());
-      return gradient;
-    }
-
     std::vector<PointLoad> parse_point_sources(const Parameter &parameter,
                                                const Constants &constants, const int dim)
     {
@@ -171,7 +157,7 @@ namespace SchwarzMG::internal
       parameters(parameters), dim(dim), label_file(open_field(parameters["Mesh/Label file"], dim)),
       point_sources(parse_point_sources(parameters["Problem/Point sources"], constants, dim)),
       listed_sources(read_listed_sources(parameters, constants, dim)),
-      mean_gradient(parse_mean_gradient(parameters["Problem/Mean gradient"], constants, dim)),
+      mean_gradient(parameters["Problem/Mean gradient"].vector(constants, dim)),
       is_paper_model(parameters["Problem/Model"].choice(model_names) == Model::paper)
   {
     const auto parse = [&](const std::string &path, const FieldEntry &entry) -> const FieldInput &

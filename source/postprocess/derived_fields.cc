@@ -44,14 +44,19 @@ namespace SchwarzMG::internal
   {
     NamedField result{"gradient", {}};
     for (int d = 0; d < u.mesh->grid.dim; ++d)
+    {
       result.components.push_back(std::make_shared<const Field<double>>(derivative_of(u, d)));
+      if (u.singular)
+        result.singular_slopes.push_back(
+          std::make_shared<const Field<double>>(u.singular->derivative(d)));
+    }
     return result;
   }
 
   NamedField flux_field(const FineOperator &fine, const NamedField &gradient,
                         const ComponentReader &source)
   {
-    NamedField result{"flux", {}};
+    NamedField result{"flux", {}, false, gradient.singular_slopes};
     for (int d = 0; d < length(gradient.components); ++d)
     {
       Field<double> flux = Field<double>::copy_of(*gradient.components[d]),
@@ -61,6 +66,13 @@ namespace SchwarzMG::internal
       assign(
         flux, [](const double nu, const double slope) { return 0 - nu * slope; }, work, flux);
       fine.mesh.from_nodes(flux);
+      if (!result.singular_slopes.empty())
+      {
+        Field<double> factor = fine.mesh.make_field();
+        assign_scaled(factor, -1, work);
+        fine.mesh.from_nodes(factor);
+        result.factors.push_back(std::make_shared<const Field<double>>(std::move(factor)));
+      }
       if (source)
       {
         source(d, 1, work);

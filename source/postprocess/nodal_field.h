@@ -13,6 +13,9 @@ namespace SchwarzMG::internal
     std::string name;
     std::vector<SharedField<double>> components;
     bool is_bounded = false; ///< Whether it must be shown within its nodal values, like a steep ν.
+
+    /// If it holds the slopes of a singular part: those at the nodes, and their factors unless 1.
+    std::vector<SharedField<double>> singular_slopes = {}, factors = {};
   };
 
   /// A result on the finest level, in the user's units. It keeps its mesh alive, and so may outlast
@@ -27,6 +30,9 @@ namespace SchwarzMG::internal
 
     /// Those at the points of an element.
     std::vector<double> values_in(ElementValues &element) const;
+
+    /// The same for a component of an extra.
+    std::vector<double> values_in(ElementValues &element, const NamedField &extra, Index c) const;
 
     /// The `values` less those of the singular part, which must exist. Collective.
     Field<double> smooth_part() const;

@@ -311,7 +311,10 @@ namespace SchwarzMG::internal
         constexpr Interval depths = {0.02, 0.5};
         constexpr Index least_count = 25;
         const SurfaceRule &rule = outline.boundary;
-        const Index count = std::max(least_count, 3 * n_piece_modes(3, degree));
+
+        // With 3 at any degree, the nodes would amplify an error 10⁴ times at degree 10.
+        const Index per_mode = std::max(3, 2 * degree - 4),
+                    count = std::max(least_count, per_mode * n_piece_modes(3, degree));
         outline.inner_points.reserve(count);
         for (const Index p : scattered({0, rule.size()}, count))
         {

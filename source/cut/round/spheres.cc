@@ -15,18 +15,18 @@ namespace SchwarzMG::internal
     };
 
     /// The factors of x², y² and z², of x, y and z, and the constant.
-    struct Quadric
+    struct LowTerms
     {
       Position squares = {}, slopes = {};
       double constant = 0;
     };
 
-    std::optional<Quadric> quadric_of(const Polynomial &f)
+    std::optional<LowTerms> low_terms_of(const Polynomial &f)
     {
       const Index3 &shape = f.shape();
       if (std::max({shape[0], shape[1], shape[2]}) > 3)
         return std::nullopt;
-      Quadric result;
+      LowTerms result;
       double others = f.variation();
       result.constant = f.coefficients()[0];
       for (int d = 0; d < 3; ++d)
@@ -51,16 +51,16 @@ namespace SchwarzMG::internal
 
   std::optional<Spheres> Spheres::of(const std::vector<Polynomial> &level_sets, const Axes &axes)
   {
-    std::vector<Quadric> quadrics;
-    quadrics.reserve(level_sets.size());
+    std::vector<LowTerms> all_terms;
+    all_terms.reserve(level_sets.size());
     Position sharpest = {};
     for (const Polynomial &f : level_sets)
     {
-      const std::optional<Quadric> quadric = quadric_of(f);
-      if (!quadric)
+      const std::optional<LowTerms> terms = low_terms_of(f);
+      if (!terms)
         return std::nullopt;
-      quadrics.push_back(*quadric);
-      sharpest = norm(quadric->squares) > norm(sharpest) ? quadric->squares : sharpest;
+      all_terms.push_back(*terms);
+      sharpest = norm(terms->squares) > norm(sharpest) ? terms->squares : sharpest;
     }
 
     Spheres result;
@@ -74,8 +74,8 @@ namespace SchwarzMG::internal
         return std::nullopt;
       result.scales[d] = std::sqrt(square);
     }
-    result.list.reserve(quadrics.size());
-    for (const auto &[squares, slopes, constant] : quadrics)
+    result.list.reserve(all_terms.size());
+    for (const auto &[squares, slopes, constant] : all_terms)
     {
       Sphere &sphere = result.list.emplace_back(Sphere{squares[longest], {}, constant});
       for (int d = 0; d < 3; ++d)

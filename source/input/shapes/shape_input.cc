@@ -19,11 +19,7 @@ namespace SchwarzMG::internal
   {
     if (scale <= 0)
       parameters[path + " scale"].refuse("It must be positive.");
-    const Parameter &shift = parameters[path + " offset"];
-    const std::vector<double> numbers = shift.numbers(shift.value, constants);
-    if (!numbers.empty() && length(numbers) != dim && numbers != std::vector{0.})
-      shift.refuse(text("It needs ", dim, " numbers, one per direction, separated by commas."));
-    std::copy(numbers.begin(), numbers.end(), offset.begin());
+    offset = parameters[path + " offset"].vector(constants, dim);
     if (!has_table && (scale != 1 || offset != Position{}))
       parameters[path + (scale != 1 ? " scale" : " offset")].refuse(
         text("It applies to a table, and the ", leaf_of(path), " file names none."));

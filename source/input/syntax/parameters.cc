@@ -81,6 +81,16 @@ namespace SchwarzMG::internal
     return result;
   }
 
+  std::array<double, 3> Parameter::vector(const Constants &constants, const int dim) const
+  {
+    const std::vector<double> given = numbers(value, constants);
+    if (!value.empty() && length(given) != dim && given != std::vector{0.})
+      refuse(text("It needs ", dim, " numbers, one per direction, separated by commas."));
+    std::array<double, 3> result = {};
+    std::copy(given.begin(), given.end(), result.begin());
+    return result;
+  }
+
   std::vector<unsigned int> Parameter::integers(const Constants &constants,
                                                 const unsigned int least,
                                                 const unsigned int most) const

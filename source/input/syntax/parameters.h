@@ -73,6 +73,9 @@ namespace SchwarzMG::internal
     /// The numbers of a comma-separated list, which is the value or a part of it.
     std::vector<double> numbers(const std::string &list, const Constants &constants) const;
 
+    /// One number per direction. An empty value and a single 0 stand for zeros.
+    std::array<double, 3> vector(const Constants &constants, int dim) const;
+
     std::vector<unsigned int> integers(const Constants &constants, unsigned int least,
                                        unsigned int most) const;
     unsigned int integer(const Constants &constants, unsigned int least, unsigned int most) const;

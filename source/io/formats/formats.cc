@@ -139,7 +139,7 @@ namespace SchwarzMG::internal
     const std::shared_ptr<const Bytes> bytes = file_bytes(path);
     const std::string start = bytes->excerpt(0, 4096);
     const auto starts_with = [&](const char *magic) { return start.rfind(magic, 0) == 0; };
-    if (starts_with("\x93NUMPY"))
+    if (is_npy(start))
       return open_npy(bytes);
     if (starts_with("PK\3\4") || starts_with("PK\5\6"))
       return open_npz(path);

@@ -22,7 +22,10 @@ namespace SchwarzMG::internal
   /// The pages of all these files make one stack.
   std::unique_ptr<Container> open_tiff(const std::vector<std::filesystem::path> &paths);
 
-  /// Whether a file that starts like this is a MetaImage header.
+  /// Whether a file that starts like this is one of NumPy.
+  bool is_npy(const std::string &start);
+
+  /// The same for a MetaImage header.
   bool is_metaimage(const std::string &start);
 
   /// How to make a raw file of this many bytes readable.

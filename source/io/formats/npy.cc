@@ -47,7 +47,7 @@ namespace SchwarzMG::internal
       {
         constexpr Index longest_header = 10000; // NumPy's own limit.
         const std::string start = bytes->excerpt(0, 12);
-        const int version = start.size() == 12 && start.rfind("\x93NUMPY", 0) == 0 ? start[6] : 0;
+        const int version = start.size() == 12 && is_npy(start) ? start[6] : 0;
         if (version < 1 || version > 3)
           throw InvalidInput(damaged_npy);
         const Index prefix = version == 1 ? 10 : 12;
@@ -77,6 +77,11 @@ namespace SchwarzMG::internal
       const std::shared_ptr<const Bytes> bytes;
     };
   } // namespace
+
+  bool is_npy(const std::string &start)
+  {
+    return start.rfind("\x93NUMPY", 0) == 0;
+  }
 
   std::unique_ptr<Container> open_npy(std::shared_ptr<const Bytes> bytes)
   {

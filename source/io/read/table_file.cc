@@ -15,11 +15,6 @@ namespace SchwarzMG::internal
 
     constexpr Index length_of_start = 4096;
 
-    bool is_npy_start(const std::string &start)
-    {
-      return start.rfind("\x93NUMPY", 0) == 0;
-    }
-
     std::vector<TableRow> rows_of_array(const Dataset &array, const int dim,
                                         const Quantity quantity)
     {
@@ -52,7 +47,7 @@ namespace SchwarzMG::internal
       if (bytes->size > largest_table)
         throw InvalidInput(
           text("is larger than ", bytes_text(largest_table), ", too large for a table."));
-      if (is_npy_start(bytes->excerpt(0, length_of_start)))
+      if (is_npy(bytes->excerpt(0, length_of_start)))
       {
         const std::unique_ptr<Container> file = open_npy(bytes);
         return rows_of_array(*file->open(""), dim, quantity);
@@ -88,7 +83,7 @@ namespace SchwarzMG::internal
     {
       const std::shared_ptr<const Bytes> bytes = file_bytes(path);
       const std::string start = bytes->excerpt(0, length_of_start);
-      if (!is_npy_start(start))
+      if (!is_npy(start))
         return !is_metaimage(start) && !is_hdf5(path) && plain_text(start).has_value();
 
       // A level set has an extent per direction, and more than a row's numbers along x.

@@ -106,12 +106,9 @@ namespace SchwarzMG::internal
         array->values.resize(first + array->n_components * length(u));
         for (Index c = 0; c < length(extra.components); ++c)
         {
-          const std::vector<double> nodal = element.nodal_values(*extra.components[c]),
-                                    shown = element.values(*extra.components[c]);
-          const auto [least, largest] = std::minmax_element(nodal.begin(), nodal.end());
+          const std::vector<double> shown = field.values_in(element, extra, c);
           for (Index q = 0; q < length(shown); ++q)
-            array->values[first + q * array->n_components + c] =
-              extra.is_bounded ? std::clamp(shown[q], *least, *largest) : shown[q];
+            array->values[first + q * array->n_components + c] = shown[q];
         }
         ++array;
       }

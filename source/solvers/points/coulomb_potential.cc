@@ -1,9 +1,13 @@
 #include "solvers/points/coulomb_potential.h"
 
+#include "kernels/simd/width.h"
+
 #include <boost/math/constants/constants.hpp>
 #include <boost/math/special_functions/bessel.hpp>
 #include <boost/math/special_functions/ellint_rd.hpp>
 #include <boost/math/special_functions/ellint_rf.hpp>
+
+#include <numeric>
 
 namespace SchwarzMG::internal
 {
@@ -28,11 +32,11 @@ namespace SchwarzMG::internal
     Radial point_potential(const double r, const double kappa)
     {
       const double inverse = 1 / r,
-                   value = (kappa > 0 ? std::exp(-kappa * r) : 1) * inverse / (4 * M_PI);
+                   value = (kappa > 0 ? std::exp(-kappa * r) : 1) * inverse * (1 / (4 * M_PI));
       return {value, -value * (kappa + inverse) * inverse};
     }
 
-    Radial line_potential(const double r, const double kappa)
+    __attribute__((noinline)) Radial line_potential(const double r, const double kappa)
     {
       if (kappa == 0)
         return {-std::log(r) / (2 * M_PI), -1 / (2 * M_PI * r * r)};
@@ -41,7 +45,8 @@ namespace SchwarzMG::internal
     }
 
     /// By Carlson's integrals, at the offset `y` of length `r` from a ring of this radius.
-    PointValue ring_potential(const double radius, const Position &y, const double r)
+    __attribute__((noinline)) PointValue ring_potential(const double radius, const Position &y,
+                                                        const double r)
     {
       const Position to_far_side = {y[0] + 2 * radius, y[1], 0};
       const double near = r * r, far = std::max(near, dot(to_far_side, to_far_side)),
@@ -60,7 +65,7 @@ namespace SchwarzMG::internal
              (z < least_screening ? 0.5 - z / 3 : (-std::expm1(-z) - z * std::exp(-z)) / (z * z));
     }
 
-    double mean_in_disc(const double r, const double kappa)
+    __attribute__((noinline)) double mean_in_disc(const double r, const double kappa)
     {
       const double z = kappa * r;
       if (z < least_screening)
@@ -85,23 +90,48 @@ namespace SchwarzMG::internal
     }
   }
 
+  template <typename Visitor>
+  void CoulombPotential::for_each(const Index count, const Visitor &visit) const
+  {
+    if (is_axisymmetric || is_planar || kappa > 0)
+    {
+      for (Index p = 0; p < count; ++p)
+        visit(*this, p);
+      return;
+    }
+
+    // With these as constants no branch is left, and the loop runs in SIMD vectors.
+    vectorized([&]() __attribute__((flatten)) {
+      CoulombPotential plain = *this;
+      plain.is_axisymmetric = plain.is_planar = false;
+      plain.kappa = 0;
+      const Visitor own = visit;
+#pragma GCC ivdep
+      for (Index p = 0, end = count; p < end; ++p)
+        own(plain, p);
+    });
+  }
+
   PointValue CoulombPotential::at(const Position &centre, const Position &x) const
   {
-    if (!touches(centre, x))
-      return levelled(centre, x, 0);
-    if (kappa == 0)
-      return {};
-    return {(is_planar ? (bessel_constant - std::log(kappa)) / (2 * M_PI) : -kappa / (4 * M_PI)) /
-            mean_nu};
+    const double is_apart = touches(centre, x) ? 0 : 1;
+    PointValue g;
+    if (kappa > 0 && is_apart == 0)
+      g.value =
+        (is_planar ? (bessel_constant - std::log(kappa)) / (2 * M_PI) : -kappa / (4 * M_PI)) /
+        mean_nu;
+    g.add(is_apart, levelled(centre, x, contact));
+    return g;
   }
 
   double CoulombPotential::sum_at(const std::vector<Position> &centres,
                                   const std::vector<double> &strengths, const Position &x) const
   {
-    double sum = 0;
-    for (Index i = 0; i < length(centres); ++i)
-      sum += strengths[i] * at(centres[i], x).value;
-    return sum;
+    std::vector<double> values(centres.size());
+    for_each(length(centres), [x, from = centres.data(),
+                               to = values.data()](const CoulombPotential &g, const Index i)
+             { to[i] = g.at(from[i], x).value; });
+    return std::transform_reduce(values.begin(), values.end(), strengths.begin(), 0.);
   }
 
   PointValue CoulombPotential::levelled(const Position &centre, const Position &x,
@@ -123,21 +153,40 @@ namespace SchwarzMG::internal
              unit * stretch[2] * g.gradient[2]}};
   }
 
-  double CoulombPotential::flux(const Position &centre, const Position &x, const PointValue &value,
-                                const Position &normal) const
+  void CoulombPotential::trace(const Position &centre, const FacePoints &face,
+                               FaceData &result) const
   {
-    // Round-off in the distance from such a plane would be divided by r³.
-    if (std::abs(dot(moved(x, -1, centre), normal)) <= contact &&
-        (!is_ring(centre) || normal[0] == 0))
-      return 0;
-    return dot(value.gradient, {nu[0] * normal[0], nu[1] * normal[1], nu[2] * normal[2]});
+    result.jumps.resize(face.size());
+    result.fluxes.resize(face.size());
+    for_each(face.size(),
+             [centre, x = face.points.data(), n = face.normals.data(), values = result.jumps.data(),
+              fluxes = result.fluxes.data()](const CoulombPotential &g, const Index p)
+             {
+               // Round-off in the distance from such a plane would be divided by r³.
+               const double counts = std::abs(dot(moved(x[p], -1, centre), n[p])) > g.contact ||
+                                         (g.is_ring(centre) && n[p][0] != 0)
+                                       ? 1
+                                       : 0;
+               const auto [value, gradient] = g.at(centre, x[p]);
+               values[p] = value;
+               fluxes[p] =
+                 counts * dot(gradient, {g.nu[0] * n[p][0], g.nu[1] * n[p][1], g.nu[2] * n[p][2]});
+             });
+  }
+
+  double CoulombPotential::integral_within(const Position &centre, const FacePoints &face,
+                                           const Position &slope) const
+  {
+    std::vector<double> fluxes(face.size());
+    for_each(face.size(), [centre, slope, x = face.points.data(), n = face.normals.data(),
+                           to = fluxes.data()](const CoulombPotential &g, const Index p)
+             { to[p] = dot(g.antiderivative(centre, x[p], slope), n[p]); });
+    return std::transform_reduce(fluxes.begin(), fluxes.end(), face.areas.begin(), 0.);
   }
 
   Position CoulombPotential::antiderivative(const Position &centre, const Position &x,
                                             const Position &slope) const
   {
-    if (touches(centre, x))
-      return {};
     const Position way = moved(x, -1, centre);
     if (is_ring(centre)) // Green's identity with half the square of the distance along the axis.
     {
@@ -148,14 +197,15 @@ namespace SchwarzMG::internal
     }
 
     // The slope's part points along it, and has the size ∫ G r dr.
-    const double r = distance(centre, x),
+    const double r = std::max(distance(centre, x), contact),
                  per_length = is_planar ? mean_in_disc(r, kappa) / 2 : mean_in_ball(r, kappa) / 3,
                  moment = is_planar
                             ? r * r * per_length
-                            : (kappa > 0 ? -std::expm1(-kappa * r) / kappa : r) / (4 * M_PI);
+                            : (kappa > 0 ? -std::expm1(-kappa * r) / kappa : r) * (1 / (4 * M_PI));
     Position result = {};
     for (int d = 0; d < 3; ++d)
-      result[d] = (per_length * way[d] + moment * slope[d] / (stretch[d] * stretch[d])) / mean_nu;
+      result[d] =
+        (per_length * way[d] + moment * (slope[d] / (stretch[d] * stretch[d]))) * (1 / mean_nu);
     return result;
   }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cut/quadrature/position.h"
+#include "discretization/parts/face_data.h"
 
 namespace SchwarzMG::internal
 {
@@ -55,13 +55,14 @@ namespace SchwarzMG::internal
     /// The same as at(), but G is level within the distance `core` of the centre.
     PointValue levelled(const Position &centre, const Position &x, double core) const;
 
-    /// ν ∂n G for the value at that point. It is exactly 0 on a plane through the centre.
-    double flux(const Position &centre, const Position &x, const PointValue &value,
-                const Position &normal) const;
+    /// Sets G and ν ∂n G at the points of a face. The flux is exactly 0 on a plane through the
+    /// centre.
+    void trace(const Position &centre, const FacePoints &face, FaceData &result) const;
 
-    /// A bounded vector field whose divergence is G (1 + slope·(x - centre)). A ring takes no
-    /// slope.
-    Position antiderivative(const Position &centre, const Position &x, const Position &slope) const;
+    /// The flux through a face of a bounded vector field whose divergence is G (1 + slope·(x -
+    /// centre)). A ring takes no slope.
+    double integral_within(const Position &centre, const FacePoints &face,
+                           const Position &slope) const;
 
     /// About the share of G that λ leaves at some distance.
     double screening(const double distance) const { return std::exp(-kappa * distance); }
@@ -74,6 +75,12 @@ namespace SchwarzMG::internal
       return {stretch[0] * (x[0] - centre[0]), stretch[1] * (x[1] - centre[1]),
               stretch[2] * (x[2] - centre[2])};
     }
+
+    Position antiderivative(const Position &centre, const Position &x, const Position &slope) const;
+
+    /// Calls `visit(potential, p)` for p up to `count`, with a copy of this one.
+    template <typename Visitor>
+    void for_each(Index count, const Visitor &visit) const;
 
     bool is_ring(const Position &centre) const { return is_axisymmetric && centre[0] > 0; }
 

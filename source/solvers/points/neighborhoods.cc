@@ -24,6 +24,10 @@ namespace SchwarzMG::internal
       return std::clamp(nodes_across / (2 * (mesh.element.degree + 1)), least, most);
     }
 
+    /// No pole reaches further along a periodic axis. So three copies are all, wherever the walls
+    /// lie.
+    constexpr double most_periods = 0.973;
+
     class PoleFinder
     {
     public:
@@ -89,13 +93,17 @@ namespace SchwarzMG::internal
           const Position &stretch = sources[number].potential.stretch;
           Position gaps = {};
           double size = 0;
+          bool is_within_period = true;
           for (int d = 0; d < grid.dim; ++d)
           {
-            gaps[d] = stretch[d] * std::max(0., std::abs(point[d] - centre[d]) - widths[d] / 2);
+            const double gap = std::max(0., std::abs(point[d] - centre[d]) - widths[d] / 2);
+            is_within_period =
+              is_within_period && !(grid.periodic[d] && gap > most_periods * grid.extent(d));
+            gaps[d] = stretch[d] * gap;
             size = std::max(size, stretch[d] * widths[d]);
           }
           pole.source = number;
-          if (norm(gaps) < reach * size)
+          if (is_within_period && norm(gaps) < reach * size)
             poles.push_back(pole);
         }
       }

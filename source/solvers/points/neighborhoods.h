@@ -17,12 +17,19 @@ namespace SchwarzMG::internal
       return std::tie(source, periods) < std::tie(other.source, other.periods);
     }
 
-    /// The point that lies to the source as `x` does to this pole.
-    Position seen_from_source(const Grid &grid, Position x) const
+    /// The way from the source to it.
+    Position shift(const Grid &grid) const
     {
+      Position way = {};
       for (int d = 0; d < grid.dim; ++d)
-        x[d] -= periods[d] * grid.extent(d);
-      return x;
+        way[d] = periods[d] * grid.extent(d);
+      return way;
+    }
+
+    /// The point that lies to the source as `x` does to this pole.
+    Position seen_from_source(const Grid &grid, const Position &x) const
+    {
+      return moved(x, -1, shift(grid));
     }
   };
 

@@ -1,5 +1,9 @@
 #include "solvers/points/singular_faces.h"
 
+#include "kernels/simd/width.h"
+
+#include <numeric>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -22,39 +26,78 @@ namespace SchwarzMG::internal
       static constexpr double wall_clearance = 1.4;
     };
 
-    /// A point of a face as one source sees it.
-    struct View
-    {
-      Position x;
-      double distance, coarseness;
-
-      /// Its share in the error of the rule, up to a factor. That error falls about as this power.
-      double blame() const
-      {
-        const double square = std::min(coarseness * coarseness, 1.);
-        return square * square * square * square;
-      }
-    };
-
-    View view_of(const Grid &grid, const SingularSource &source, const Pole &pole,
-                 const FacePoints &rule, const Index p)
-    {
-      const Position &stretch = source.potential.stretch, &n = rule.normals[p];
-      const Position x = pole.seen_from_source(grid, rule.points[p]);
-      const double distance = source.potential.distance(source.images[0].centre, x);
-      double size = rule.areas[p] * norm({n[0] / stretch[0], n[1] / stretch[1], n[2] / stretch[2]});
-      if (grid.is_radial(0))
-        size = size > 0 ? size / (2 * M_PI * x[0] * stretch[0]) : 0;
-      return {x, distance, size > 0 ? (grid.dim == 3 ? std::sqrt(size) : size) / distance : 0};
-    }
-
-    /// Whether a rule's value of the flux counts. An image leaves none on a Neumann wall. On a
-    /// Dirichlet wall it has a peak, which goes by Gauss's law.
-    bool counts_flux(const int mirror, const View &view)
-    {
-      return mirror == 0 || (mirror < 0 && view.coarseness < RuleLimits::coarsest);
-    }
   } // namespace
+
+  /// The points of a face as one pole after the other sees them.
+  class SingularFaces::View
+  {
+  public:
+    View(const Grid &grid, FacePoints points)
+      : rule(std::move(points)), squares(rule.size()), blames(rule.size()), grid(grid),
+        sizes(rule.size())
+    {
+    }
+
+    /// Sets all members, where the trace has this potential.
+    void look_from(const SingularSource &source, const Step &step, const CoulombPotential &kernel)
+    {
+      if (std::exchange(stretch, source.potential.stretch) != source.potential.stretch)
+        find_sizes();
+      const Position shift = step.pole.shift(grid);
+      centre = moved(source.images[0].centre, 1, shift);
+      vectorized(
+        [count = rule.size(), x = rule.points.data(), own = centre, factors = stretch,
+         size = sizes.data(), square = squares.data(), blame = blames.data()]
+        {
+#pragma GCC ivdep
+          for (Index p = 0; p < count; ++p)
+          {
+            constexpr double tiny = 1e-280;
+            const Position y = {factors[0] * (x[p][0] - own[0]), factors[1] * (x[p][1] - own[1]),
+                                factors[2] * (x[p][2] - own[2])};
+            square[p] = size[p] / (dot(y, y) + tiny);
+            const double bounded = std::min(square[p], 1.);
+            blame[p] = (bounded * bounded) * (bounded * bounded);
+          }
+        });
+
+      // An image leaves no flux on a Neumann wall. On a Dirichlet wall it has a peak, which goes by
+      // Gauss's law.
+      source.trace(kernel, shift, rule, trace);
+      for (Index p = 0; p < rule.size() && step.mirror != 0; ++p)
+        if (step.mirror > 0 || squares[p] >= RuleLimits::coarsest * RuleLimits::coarsest)
+          trace.fluxes[p] = 0;
+    }
+
+    const FacePoints rule;
+    Position centre = {};
+    std::vector<double> squares; ///< Of the coarseness.
+
+    /// The share of each point in the error of the rule, up to a factor. That error falls about as
+    /// this power of the coarseness.
+    std::vector<double> blames;
+
+    FaceData trace; ///< S and its flux, as far as the rule's value of that counts.
+
+  private:
+    /// The squares of the spacings, in stretched lengths.
+    void find_sizes()
+    {
+      for (Index p = 0; p < rule.size(); ++p)
+      {
+        const Position &n = rule.normals[p];
+        double size =
+          rule.areas[p] * norm({n[0] / stretch[0], n[1] / stretch[1], n[2] / stretch[2]});
+        if (grid.is_radial(0))
+          size = size > 0 ? size / (2 * M_PI * rule.points[p][0] * stretch[0]) : 0;
+        sizes[p] = grid.dim == 3 ? size : size * size;
+      }
+    }
+
+    const Grid &grid;
+    Position stretch = {};
+    std::vector<double> sizes;
+  };
 
   SingularFaces::SingularFaces(const FineOperator &fine, const ElementMedia &media,
                                const Neighborhoods &near, std::vector<SingularSource> &sources)
@@ -66,9 +109,9 @@ namespace SchwarzMG::internal
     const FaceDataSource look = [&](const ElementFace &face, const auto &points)
     {
       const std::vector<Step> steps = steps_at(face);
-      const FacePoints rule = steps.empty() ? FacePoints() : points();
+      View view(mesh.grid, steps.empty() ? FacePoints() : points());
       for (const Step &step : steps)
-        survey(face, step, rule, coarsest[step.pole.source]);
+        survey(face, step, view, coarsest[step.pole.source]);
       return std::nullopt;
     };
     Field<double> b = mesh.make_field(); // Nothing is added to these.
@@ -115,41 +158,45 @@ namespace SchwarzMG::internal
     return steps;
   }
 
-  void SingularFaces::survey(const ElementFace &face, const Step &step, const FacePoints &rule,
+  void SingularFaces::survey(const ElementFace &face, const Step &step, View &view,
                              Coarseness &coarsest)
   {
     const SingularSource &source = sources[step.pole.source];
     const CoulombPotential unscreened = source.potential.unscreened();
+    const FacePoints &rule = view.rule;
+    view.look_from(source, step, unscreened);
+    Sums &sum = sums[step.pole.source];
+    sum.flux -=
+      face.share * step.flux *
+      std::transform_reduce(rule.areas.begin(), rule.areas.end(), view.trace.fluxes.begin(), 0.);
+    if (step.value != 0)
+      sum.integral +=
+        face.share * step.value * source.integral_within(step.pole.shift(mesh.grid), rule);
+    if (step.mirror > 0)
+      return;
+    sum.blame += face.share * step.contrast * std::reduce(view.blames.begin(), view.blames.end());
+
+    if (has_wall_steps && !face.outside && mesh.boundary.parts[face.part].role == WallRole::open)
+      for (const Position &x : rule.points)
+        if (unscreened.distance(view.centre, x) < RuleLimits::wall_clearance * source.cell_size)
+          coarsest.with_data = HUGE_VAL;
+
+    const auto is_coarse = [](const double square)
+    { return square >= RuleLimits::touching * RuleLimits::touching; };
+    if (std::count_if(view.squares.begin(), view.squares.end(), is_coarse) == 0)
+      return;
     const bool needs_values =
       face.outside ? step.value != 0 : mesh.boundary.parts[face.part].type != WallType::neumann;
-    const bool reads_slope =
-      has_wall_steps && !face.outside && mesh.boundary.parts[face.part].role == WallRole::open;
-    Sums &sum = sums[step.pole.source];
+    FaceData own;
+    unscreened.trace(view.centre, rule, own);
     for (Index p = 0; p < rule.size(); ++p)
     {
-      const View view = view_of(mesh.grid, source, step.pole, rule, p);
-      if (reads_slope && view.distance < RuleLimits::wall_clearance * source.cell_size)
-        coarsest.with_data = HUGE_VAL;
-      const Position &normal = rule.normals[p], &centre = source.images[0].centre;
-      const double area = face.share * rule.areas[p];
-      if (counts_flux(step.mirror, view))
-        sum.flux -= area * step.flux * source.trace(unscreened, view.x, normal)[1];
-      if (step.value != 0)
-        sum.integral += area * step.value * dot(source.antiderivative(view.x), normal);
-      if (step.mirror > 0)
-        continue;
-      sum.blame += face.share * step.contrast * view.blame();
-      if (view.coarseness < RuleLimits::touching)
-        continue;
-      double &largest =
-        step.mirror < 0 ? coarsest.on_ground
-        : needs_values ||
-            unscreened.flux(centre, view.x, unscreened.at(centre, view.x), normal) != 0
-          ? coarsest.with_data
-          : coarsest.without_data;
-      largest =
-        std::max(largest, view.coarseness *
-                            (&largest == &coarsest.with_data ? std::sqrt(step.contrast) : 1));
+      const bool has_data = step.mirror == 0 && (needs_values || own.fluxes[p] != 0);
+      double &largest = has_data          ? coarsest.with_data
+                        : step.mirror < 0 ? coarsest.on_ground
+                                          : coarsest.without_data;
+      if (is_coarse(view.squares[p]))
+        largest = std::max(largest, std::sqrt(view.squares[p] * (has_data ? step.contrast : 1)));
     }
   }
 
@@ -167,24 +214,33 @@ namespace SchwarzMG::internal
       source.strength /= std::exchange(sum.flux, 1);
   }
 
-  void SingularFaces::add_data(const Step &step, const FacePoints &rule, FaceData &data) const
+  void SingularFaces::add_data(const Step &step, View &view, FaceData &data) const
   {
+    if (step.mirror > 0)
+      return;
     const SingularSource &source = sources[step.pole.source];
     const Sums &sum = sums[step.pole.source];
-    const double missed = sum.blame > 0 ? step.contrast * (1 - sum.flux) / sum.blame : 0;
-    for (Index p = 0; p < rule.size() && step.mirror <= 0; ++p)
-    {
-      const View view = view_of(mesh.grid, source, step.pole, rule, p);
-      const auto [value, flux] = source.trace(source.potential, view.x, rule.normals[p]);
-      if (step.mirror == 0)
-        data.jumps[p] -= source.strength * step.value * value;
-      if (counts_flux(step.mirror, view))
-        data.fluxes[p] -= source.strength * step.flux * flux;
-      if (rule.areas[p] > 0)
-        data.fluxes[p] +=
-          source.strength * missed * view.blame() / rule.areas[p] *
-          (source.potential.reaction > 0 ? source.potential.screening(view.distance) : 1);
-    }
+    const FacePoints &rule = view.rule;
+    view.look_from(source, step, source.potential);
+    for (Index p = 0; p < rule.size() && source.potential.reaction > 0; ++p)
+      view.blames[p] *=
+        source.potential.screening(source.potential.distance(view.centre, rule.points[p]));
+    const double of_value = step.mirror == 0 ? source.strength * step.value : 0,
+                 of_flux = source.strength * step.flux,
+                 missed =
+                   sum.blame > 0 ? source.strength * step.contrast * (1 - sum.flux) / sum.blame : 0;
+    vectorized(
+      [&]
+      {
+#pragma GCC ivdep
+        for (Index p = 0, count = rule.size(); p < count; ++p)
+        {
+          constexpr double tiny = std::numeric_limits<double>::min(); // No area has no blame.
+          data.jumps[p] -= of_value * view.trace.jumps[p];
+          data.fluxes[p] +=
+            missed * view.blames[p] / (rule.areas[p] + tiny) - of_flux * view.trace.fluxes[p];
+        }
+      });
   }
 
   void SingularFaces::add_loads(Field<double> &b, DataFluxes &fluxes) const
@@ -195,10 +251,10 @@ namespace SchwarzMG::internal
       const std::vector<Step> steps = steps_at(face);
       if (steps.empty())
         return std::nullopt;
-      const FacePoints rule = points();
-      FaceData data{std::vector<double>(rule.size()), std::vector<double>(rule.size())};
+      View view(mesh.grid, points());
+      FaceData data{std::vector<double>(view.rule.size()), std::vector<double>(view.rule.size())};
       for (const Step &step : steps)
-        add_data(step, rule, data);
+        add_data(step, view, data);
       return data;
     };
     for (const auto &part : terms)

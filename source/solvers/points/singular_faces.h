@@ -50,11 +50,12 @@ namespace SchwarzMG::internal
       double with_data = 0, without_data = 0, on_ground = 0;
     };
 
+    class View;
+
     std::vector<Step> steps_at(const ElementFace &face) const;
-    void survey(const ElementFace &face, const Step &step, const FacePoints &rule,
-                Coarseness &coarsest);
+    void survey(const ElementFace &face, const Step &step, View &view, Coarseness &coarsest);
     void settle(Index source, const Coarseness &coarsest);
-    void add_data(const Step &step, const FacePoints &rule, FaceData &data) const;
+    void add_data(const Step &step, View &view, FaceData &data) const;
 
     const BrickMesh &mesh;
     const std::vector<std::unique_ptr<const PartTerms>> terms;

@@ -122,28 +122,39 @@ namespace SchwarzMG::internal
     return sum;
   }
 
-  std::array<double, 2> SingularSource::trace(const CoulombPotential &kernel, const Position &x,
-                                              const Position &normal) const
+  void SingularSource::trace(const CoulombPotential &kernel, const Position &shift,
+                             const FacePoints &face, FaceData &result) const
   {
-    std::array<double, 2> sums = {};
-    for (const auto &[centre, sign, tilt] : images)
+    FaceData of_image;
+    for (const Image &image : images)
     {
-      const PointValue g = kernel.at(centre, x);
-      const double t = dot(tilt, moved(x, -1, centre));
-      sums[0] += sign * (1 - t) * g.value;
-      sums[1] += sign * (1 + t) * kernel.flux(centre, x, g, normal);
-      for (int d = 0; d < 3 && tilt != Position{}; ++d)
-        sums[1] -=
-          sign * kernel.nu[d] * tilt[d] * normal[d] * kernel.levelled(centre, x, core).value;
+      const Position centre = moved(image.centre, 1, shift), &tilt = image.tilt,
+                     tilted_flux = {kernel.nu[0] * tilt[0], kernel.nu[1] * tilt[1],
+                                    kernel.nu[2] * tilt[2]};
+      const bool is_first = &image == &images[0];
+      FaceData &own = is_first ? result : of_image;
+      kernel.trace(centre, face, own);
+      for (Index p = 0; p < face.size() && tilt != Position{}; ++p)
+      {
+        const Position &x = face.points[p];
+        const double t = dot(tilt, moved(x, -1, centre));
+        own.jumps[p] *= 1 - t;
+        own.fluxes[p] = (1 + t) * own.fluxes[p] -
+                        dot(tilted_flux, face.normals[p]) * kernel.levelled(centre, x, core).value;
+      }
+      for (Index p = 0; p < face.size() && !is_first; ++p)
+      {
+        result.jumps[p] += image.sign * own.jumps[p];
+        result.fluxes[p] += image.sign * own.fluxes[p];
+      }
     }
-    return sums;
   }
 
-  Position SingularSource::antiderivative(const Position &x) const
+  double SingularSource::integral_within(const Position &shift, const FacePoints &face) const
   {
-    Position sum = {};
+    double sum = 0;
     for (const auto &[centre, sign, tilt] : images)
-      sum = moved(sum, sign, potential.antiderivative(centre, x, moved({}, -1, tilt)));
+      sum += sign * potential.integral_within(moved(centre, 1, shift), face, moved({}, -1, tilt));
     return sum;
   }
 

@@ -59,12 +59,13 @@ namespace SchwarzMG::internal
     /// `radius` is as for CoulombPotential::levelled(), or 0 for the exact values.
     Terms at(const Position &x, double radius) const;
 
-    /// S and J·n, with the source's own `potential` or another.
-    std::array<double, 2> trace(const CoulombPotential &kernel, const Position &x,
-                                const Position &normal) const;
+    /// Sets S and J·n on a face, with the source's own `potential` or another, for the copy of the
+    /// source that is moved by `shift`.
+    void trace(const CoulombPotential &kernel, const Position &shift, const FacePoints &face,
+               FaceData &result) const;
 
-    /// A bounded vector field whose divergence is S.
-    Position antiderivative(const Position &x) const;
+    /// For that copy: the share of a face in the integral of S over what it encloses.
+    double integral_within(const Position &shift, const FacePoints &face) const;
   };
 
   /// They must have passed add_point_sources(). Collective.

@@ -190,12 +190,13 @@ def test_a_source_that_the_cells_cannot_carry_keeps_its_plain_load(app):
 def test_a_picture_has_the_potential(app):
     centre = (0.5, 0.43, 0.61)
     app.solve(None, {**OPEN, SOURCES: listed([centre], [1]), FORMATS: "vtu",
-                     "Output/Fields": "u, gradient"})
+                     DIFFUSIVITY: 2, "Output/Fields": "u, gradient, flux"})
     mesh = meshio.read(next(app.output.glob("*.vtu")))
     exact = coulomb(mesh.points, centre)
-    assert mesh.point_data["u"].ravel() == pytest.approx(exact, rel=1e-4)
-    assert np.linalg.norm(mesh.point_data["gradient"], axis=1) == pytest.approx(
-        4 * np.pi * exact**2, rel=1e-4)
+    assert mesh.point_data["u"].ravel() == pytest.approx(exact / 2, rel=1e-4)
+    flux = (mesh.points - centre) * (16 * np.pi**2 * exact**3)[:, None]
+    for shown in mesh.point_data["flux"], -2 * mesh.point_data["gradient"]:
+        assert (np.linalg.norm(shown - flux, axis=1) < 1e-2 * np.linalg.norm(flux, axis=1)).all()
 
 
 def test_the_energy_needs_the_latest_exact_solution():
