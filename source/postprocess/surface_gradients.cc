@@ -4,6 +4,7 @@
 #include "discretization/space/basis.h"
 #include "discretization/space/cell_interpolation.h"
 #include "kernels/simd/vector_operations.h"
+#include "solvers/points/singular_part.h"
 
 namespace SchwarzMG::internal
 {
@@ -21,19 +22,39 @@ namespace SchwarzMG::internal
       return std::max({norm(frame[0]), norm(frame[1]), norm(frame[2])}) * least_thickness > 2;
     }
 
-    double largest_on_piece(const NodalField &u, const Index piece,
-                            const std::vector<Position> &points)
+    using Slopes = std::array<std::vector<double>, 3>;
+
+    /// The slopes are those of the smooth part, at the points that `positions()` gives.
+    template <typename Positions>
+    double largest_in(const NodalField &u, const ElementId &element, const Slopes &slopes,
+                      const Positions &positions)
     {
-      std::vector<double> sizes(points.size());
-      for (int d = 0; d < u.mesh->grid.dim; ++d)
-        std::transform(sizes.begin(), sizes.end(),
-                       slopes_on_piece(u.mesh->domain.pieces(), piece,
-                                       &u.values[u.mesh->piece_offset(piece)], d, points)
-                         .begin(),
-                       sizes.begin(),
-                       [](const double size, const double slope)
-                       { return std::hypot(size, slope); });
-      return sizes.empty() ? 0 : *std::max_element(sizes.begin(), sizes.end());
+      const std::vector<PointValue> singular =
+        u.singular && u.singular->reaches(element)
+          ? u.singular->at(element, positions(), SingularPart::AtSource::levelled)
+          : std::vector<PointValue>(slopes[0].size());
+      double largest = 0;
+      for (Index p = 0; p < length(singular); ++p)
+      {
+        Position gradient = singular[p].gradient;
+        for (int d = 0; d < u.mesh->grid.dim; ++d)
+          gradient[d] += slopes[d][p];
+        largest = std::max(largest, std::hypot(gradient[0], gradient[1], gradient[2]));
+      }
+      return largest;
+    }
+
+    double largest_on_piece(const NodalField &u, const Field<double> &smooth, const Index piece,
+                            const SurfaceRule &rule)
+    {
+      const PieceMesh &mesh = u.mesh->domain.pieces();
+      const Index3 &cell = mesh.pieces[piece].cell;
+      Slopes slopes;
+      for (int d = 0; d < mesh.dim; ++d)
+        slopes[d] =
+          slopes_on_piece(mesh, piece, &smooth[u.mesh->piece_offset(piece)], d, rule.points);
+      return largest_in(u, {cell, piece}, slopes,
+                        [&] { return image_of(mesh, cell, rule).points; });
     }
 
     /// For each piece and ghost that is too thin for its own gradient, and has a neighbour that is
@@ -66,36 +87,42 @@ namespace SchwarzMG::internal
     }
 
     /// Where a surface lies on the faces of whole cells.
-    double largest_on_sheet(const Sheet &sheet, const NodalField &u)
+    double largest_on_sheet(const NodalField &u, const Field<double> &smooth, const Sheet &sheet)
     {
       const std::vector<double> &nodes = u.mesh->nodes;
-      std::vector<CellInterpolation> slopes;
+      std::vector<CellInterpolation> derivatives;
       for (int d = 0; d < u.mesh->grid.dim; ++d)
       {
         std::vector<Matrix> matrices(u.mesh->grid.dim);
         for (int e = 0; e < u.mesh->grid.dim; ++e)
           matrices[e] = lagrange(nodes, e == sheet.d ? std::vector{2. * sheet.side - 1} : nodes,
                                  e == d ? 1 : 0);
-        slopes.emplace_back(matrices);
+        derivatives.emplace_back(matrices);
       }
 
       double largest = 0;
       for (const Index3 &cell : sheet.cells)
       {
         std::vector<double> values(product(u.mesh->layout.nodes_per_cell));
-        read_cell(u.mesh->layout, u.values, cell, values.data());
-        std::vector<double> sizes(values.size() / nodes.size());
+        read_cell(u.mesh->layout, smooth, cell, values.data());
+        Slopes slopes;
         for (int d = 0; d < u.mesh->grid.dim; ++d)
-          std::transform(
-            sizes.begin(), sizes.end(), slopes[d](values).begin(), sizes.begin(),
-            [scale = 2 / u.mesh->grid.width(d, u.mesh->partition.on_whole_axes(cell)[d])](
-              const double size, const double slope) { return std::hypot(size, scale * slope); });
-        largest = std::max(largest, *std::max_element(sizes.begin(), sizes.end()));
+          for (const double slope : derivatives[d](values))
+            slopes[d].push_back(2 * slope /
+                                u.mesh->grid.width(d, u.mesh->partition.on_whole_axes(cell)[d]));
+        const auto positions = [&]
+        {
+          return nodes_on_face(*u.mesh, cell, 2 * sheet.d + sheet.side,
+                               ReferenceCell(u.mesh->element).rule)
+            .points;
+        };
+        largest = std::max(largest, largest_in(u, {cell}, slopes, positions));
       }
       return largest;
     }
+
     /// A sliver's place is taken by the faces of its neighbours.
-    void add_pieces(const NodalField &u, std::vector<double> &largest)
+    void add_pieces(const NodalField &u, const Field<double> &smooth, std::vector<double> &largest)
     {
       const Boundary &boundary = u.mesh->boundary;
       const PieceMesh &mesh = u.mesh->domain.pieces();
@@ -104,28 +131,30 @@ namespace SchwarzMG::internal
       { largest[std::lround(part)] = std::max(largest[std::lround(part)], size); };
       for (Index f = 0; f < length(mesh.outer_faces); ++f)
         if (const OuterFace &face = mesh.outer_faces[f]; slivers[face.piece] < 0)
-          add(boundary.piece_parts()[f], largest_on_piece(u, face.piece, face.rule.full().points));
+          add(boundary.piece_parts()[f], largest_on_piece(u, smooth, face.piece, face.rule.full()));
       for (const InnerFace &face : mesh.inner_faces)
         for (int side = 0; side < 2; ++side)
           if (const Index piece = face.pieces[side];
               piece < mesh.n_own && slivers[piece] < 0 && slivers[face.pieces[1 - side]] >= 0)
             add(slivers[face.pieces[1 - side]],
-                largest_on_piece(u, piece, face.seen_from(side).points));
+                largest_on_piece(u, smooth, piece, face.seen_from(side)));
       for (const auto &[cell, face, piece] : mesh.couplings)
         if (slivers[piece] >= 0)
-          add(slivers[piece], largest_on_sheet({0, face / 2, face % 2, {cell}}, u));
+          add(slivers[piece], largest_on_sheet(u, smooth, {0, face / 2, face % 2, {cell}}));
     }
   } // namespace
 
   std::vector<std::pair<std::string, double>> largest_surface_gradients(const NodalField &u)
   {
     const Boundary &boundary = u.mesh->boundary;
+    const Field<double> rest = u.singular ? u.smooth_part() : Field<double>(),
+                        &smooth = u.singular ? rest : u.values;
     std::vector<double> largest(boundary.parts.size());
     for (const Sheet &sheet : boundary.sheets())
       if (boundary.part_of(sheet).has_shape)
-        largest[sheet.part] = std::max(largest[sheet.part], largest_on_sheet(sheet, u));
+        largest[sheet.part] = std::max(largest[sheet.part], largest_on_sheet(u, smooth, sheet));
     if (u.mesh->domain.contents.solids->has_shapes())
-      add_pieces(u, largest);
+      add_pieces(u, smooth, largest);
     u.mesh->communicator().max(largest.data(), length(largest));
 
     std::vector<std::pair<std::string, double>> result;

@@ -76,7 +76,7 @@ namespace SchwarzMG::tests
           std::generate(values.begin(), values.end(), [&] { return random.real(-1, 1); });
           const std::vector<double> modes = basis->to_modes(values.data());
           EXPECT_LT(std::sqrt(std::inner_product(modes.begin(), modes.end(), modes.begin(), 0.)),
-                    30)
+                    10)
             << trial;
         }
     }

@@ -86,6 +86,35 @@ def test_any_number_of_surfaces_meet_in_a_cell():
     assert volume == pytest.approx(count * (4 / 3 * math.pi * radius**3 - lens), rel=1e-8)
 
 
+@pytest.mark.parametrize("degree", [2, 3, 4, 6])
+@pytest.mark.parametrize("cells", [4, 5, 10])
+def test_no_node_lies_where_a_ball_touches_a_face(app, degree, cells):
+    ball = "(x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2"
+    square = (0.5 - 1 / min(cells, 5))**2
+    exact = f"{ball} < {square} ? ({ball} + {4 * square})/5 : {ball}"
+    summary = app.solve(None, {CELLS: cells, DEGREE: degree, "Problem/Source": -6,
+                               "Problem/Diffusivity": f"{ball} > {square} ? 1 : 5",
+                               "Boundary/Value": exact, "Problem/Exact solution": exact})
+    assert summary["l2_error"] < 1e-8
+
+
+@pytest.mark.filterwarnings("ignore:.*the mesh misses")
+def test_a_molecule_of_overlapping_balls():
+    # A chain of atoms, whose grooves and pockets make pieces of every size.
+    random = np.random.default_rng(2)
+    steps = random.normal(size=(120, 3))
+    centres = np.cumsum(1.4 * steps / np.linalg.norm(steps, axis=1)[:, None], axis=0)
+    centres = abs(centres % 16 - 8) - 4
+    atoms = Shape.balls(centres, random.choice([0.2245, 1.32, 1.7, 2], 120))
+    solver = schwarzmg.Solver([np.linspace(-7, 7, 9)] * 3, 2, walls="dirichlet", diffusivity=80,
+                              materials=[schwarzmg.Material(atoms, 2)])
+    solver.solve(1)
+    assert solver.report.iterations <= 15 and not solver.report.changes
+    finer = schwarzmg.Solver([np.linspace(-7, 7, 14)] * 3, 1,
+                             materials=[schwarzmg.Material(atoms, 2)])
+    assert solver.material_volumes == pytest.approx(finer.material_volumes, rel=1e-8)
+
+
 @pytest.mark.parametrize("lattice, conducts, value", [
     ("simple", True, 2.3328845), ("body-centred", False, 0.6082724),
     *(pytest.param(*case, marks=pytest.mark.slow) for case in [

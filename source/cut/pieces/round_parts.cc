@@ -4,6 +4,8 @@
 #include "cut/pieces/legendre_box.h"
 #include "cut/round/tile_atlas.h"
 
+#include <numeric>
+
 namespace SchwarzMG::internal
 {
   namespace
@@ -50,6 +52,26 @@ namespace SchwarzMG::internal
                               });
         return part;
       };
+    }
+
+    /// Some points of a rule, each as likely as its spacing. By their numbers alone, a crowd of
+    /// narrow tiles would leave a wide one bare.
+    std::vector<Index> spread_over(const SurfaceRule &rule, const Index count)
+    {
+      constexpr Index places_per_point = 1000;
+      std::vector<double> sums(rule.size());
+      std::transform(rule.areas.begin(), rule.areas.end(), sums.begin(),
+                     [](const Position &area) { return std::sqrt(norm(area)); });
+      std::partial_sum(sums.begin(), sums.end(), sums.begin());
+      std::vector<Index> points = scattered({0, places_per_point * count}, count);
+      Index p = 0;
+      for (Index &place : points)
+      {
+        while (sums[p] * (places_per_point * count) < sums.back() * place)
+          ++p;
+        place = p;
+      }
+      return points;
     }
 
     class RoundCutter
@@ -269,6 +291,8 @@ namespace SchwarzMG::internal
           }
         }
         fill_outlines(parts, result.outlines);
+        for (Index part = 0; part < length(regions); ++part)
+          add_inner_points(regions[part], result.outlines[part]);
         for (Index t = 0; t < length(atlas.tiles); ++t)
           if (of_tiles[t].page->surface)
             add_to_sheets(t, {parts[2 * t], parts[2 * t + 1]}, result.sheets);
@@ -300,23 +324,23 @@ namespace SchwarzMG::internal
           if (parts[flank])
             outlines[*parts[flank]].boundary.append(all, of_tiles[flank / 2].points,
                                                     sign_of(flank));
-        for (Outline &outline : outlines)
-          add_inner_points(outline);
       }
 
       /// Most lie just inside the boundary, where the best nodes for interpolation are. No two have
       /// the same depth: a polynomial could vanish on all points of a few shells.
-      void add_inner_points(Outline &outline) const
+      void add_inner_points(const int region, Outline &outline) const
       {
         constexpr Interval depths = {0.02, 0.5};
         constexpr Index least_count = 25;
         const SurfaceRule &rule = outline.boundary;
-
-        // With 3 at any degree, the nodes would amplify an error 10⁴ times at degree 10.
-        const Index per_mode = std::max(3, 2 * degree - 4),
-                    count = std::max(least_count, per_mode * n_piece_modes(3, degree));
+        const Index count = std::max(least_count, 3 * n_piece_modes(3, degree));
         outline.inner_points.reserve(count);
-        for (const Index p : scattered({0, rule.size()}, count))
+
+        // In a cusp a point may lie on the surface or beyond it, and read the coefficients there.
+        constexpr double least_share_of_thickness = 1e-4;
+        const double least_chord = least_share_of_thickness * outline.volume / area_of(rule);
+        Index n_spare = count / 2;
+        for (const Index p : spread_over(rule, count))
         {
           const Position &x = rule.points[p], direction = moved({}, -1, rule.areas[p]);
           double chord = HUGE_VAL;
@@ -334,7 +358,13 @@ namespace SchwarzMG::internal
           const double share =
                          std::fmod(M_SQRT2 * static_cast<double>(outline.inner_points.size()), 1.),
                        depth = depths.lower + (depths.upper - depths.lower) * share * share * share;
-          outline.inner_points.push_back(moved(x, depth * std::max(chord, 0.), direction));
+          const Position inner = moved(x, depth * std::max(chord, 0.), direction);
+          Signs signs;
+          for (Index s = 0; s < length(spheres.list); ++s)
+            signs.set(s, spheres.list[s](spheres.from_cell(inner)) < 0);
+          if ((chord * norm(direction) > least_chord && shape.region_at(signs) == region) ||
+              n_spare-- <= 0)
+            outline.inner_points.push_back(inner);
         }
       }
 

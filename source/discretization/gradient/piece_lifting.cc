@@ -211,12 +211,36 @@ namespace SchwarzMG::internal
       add_further_loads(forms(), modes, b, fluxes);
   }
 
+  Block PieceLifting::lift_traces(const Index f, const Block &modes) const
+  {
+    const InnerFace &face = mesh.inner_faces[f];
+    const FaceTraces::Face &own = forms().traces[f];
+    const TraceMatrices &traces = forms().traces.at(mesh.degree).of_faces;
+    Block sides(2, 2 * traces.padded_size()), jump = sides, sums(2 * Index(space.dim), n);
+    for (int side = 0; side < 2; ++side)
+      traces.vmult<double>(own.matrices[side], sides[side], modes[face.pieces[side]]);
+    sides[0][0] += modes[face.pieces[0]][0] - modes[face.pieces[1]][0];
+    for (int side = 0; side < 2; ++side)
+    {
+      const double share =
+        forms().of_level(mesh.degree).weights[f].flux_weights[side] / own.conductances[side];
+      for (Index i = 0; i < traces.padded_size(); ++i)
+        jump[side][i] = share * (sides[1][i] - sides[0][i]);
+      double *sum = sums[space.dim * side + face.d.value()];
+      traces.Tvmult_add<double>(own.matrices[side], sum, jump[side]);
+      sum[0] = jump[side][0];
+    }
+    return sums;
+  }
+
   Block PieceLifting::lift_inner_face(const Index f, const Block &modes, const int of_u,
                                       const std::vector<double> &given) const
   {
     if (of_u == 0 && given.empty())
       return {};
     const InnerFace &face = mesh.inner_faces[f];
+    if (face.d && given.empty() && forms().medium.is_uniform(face))
+      return lift_traces(f, modes);
     const SurfaceRule rule = face.rule.full();
     Block sums(2 * Index(space.dim), n_lifted);
     forms().for_each_inner_stretch(

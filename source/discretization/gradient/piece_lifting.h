@@ -61,6 +61,9 @@ namespace SchwarzMG::internal
     Block lift_outer_face(Index face, const Block &modes, int of_u,
                           const std::vector<double> &given) const;
 
+    /// The same for the jump of u between two cells with a uniform ν, which needs no quadrature.
+    Block lift_traces(Index face, const Block &modes) const;
+
     const BoundaryPart &part_of(Index outer_face) const;
 
     const PieceForms &forms() const { return *coefficients.value().pieces->forms; }

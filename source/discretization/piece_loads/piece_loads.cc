@@ -30,22 +30,14 @@ namespace SchwarzMG::internal
         return forms.dirichlet_holds[piece] > sliver_stiffness * forms.usual_stiffness(piece);
       }
 
-      /// `term(face, number, point, values, slopes)` is the flux at a point. It runs in parallel.
-      template <typename Filter, typename Term>
-      void add_faces(const Filter &counts, const Term &term)
+      /// `flux_through(face)` runs in parallel.
+      template <typename Flux>
+      void add_faces(const Flux &flux_through)
       {
         const std::vector<OuterFace> &faces = forms.space.pieces().outer_faces;
         std::vector<long double> of_faces(faces.size());
         run_tasks(length(faces), cost_of_piece,
-                  [&](const Index f)
-                  {
-                    long double flux = 0;
-                    if (counts(f))
-                      forms.for_each_point(f, [&](const Index p, const OuterPoint &point,
-                                                  const double *values, const double *slopes)
-                                           { flux += term(f, p, point, values, slopes); });
-                    of_faces[f] = flux;
-                  });
+                  [&](const Index f) { of_faces[f] = flux_through(f); });
         for (Index f = 0; f < length(faces); ++f)
         {
           fluxes[forms.space.boundary().piece_parts()[f]] += of_faces[f];
@@ -150,17 +142,11 @@ namespace SchwarzMG::internal
         for (Index piece = 0; piece < mesh.n_own; ++piece)
           if (sums.is_sliver(piece))
             sums.add_inside(piece, -balances[piece]);
-        const Boundary &boundary = forms.space.boundary();
         sums.add_faces(
           [&](const Index face)
-          { return boundary.parts[boundary.piece_parts()[face]].type != WallType::neumann; },
-          [&](const Index face, Index, const OuterPoint &point, const double *values,
-              const double *slopes)
           {
-            const double *modes = terms.modes[mesh.outer_faces[face].piece],
-                         *end = modes + matrix->n_modes;
-            return point.weight * (point.flux_share * std::inner_product(modes, end, slopes, 0.) -
-                                   point.stiffness * std::inner_product(modes, end, values, 0.));
+            const double *modes = terms.modes[mesh.outer_faces[face].piece];
+            return -std::inner_product(modes, modes + matrix->n_modes, forms.outflows[face], 0.L);
           });
         sums.close_balances();
       }
@@ -299,15 +285,31 @@ namespace SchwarzMG::internal
       sums.add_inside(piece, b[space.piece_offset(piece)]);
 
     Block of_faces(length(g), n);
-    const auto add_load = [&](const Index face, const Index p, const OuterPoint &point,
-                              const double *values, const double *slopes)
-    {
-      const double amount = point.weight * g[face][p];
-      for (Index i = 0; i < n; ++i)
-        of_faces[face][i] += amount * (point.value_load * values[i] - point.flux_load * slopes[i]);
-      return amount * point.value_load;
-    };
-    sums.add_faces([&](const Index face) { return !g[face].empty(); }, add_load);
+    sums.add_faces(
+      [&](const Index face)
+      {
+        const std::vector<double> &data = g[face];
+        long double flux = 0;
+        if (data.empty())
+          return flux;
+        if (space.boundary().parts[space.boundary().piece_parts()[face]].type ==
+              WallType::dirichlet &&
+            std::count(data.begin(), data.end(), data[0]) == length(data))
+        {
+          add_padded(of_faces[face], data[0], forms.outflows[face], n);
+          return flux + data[0] * static_cast<long double>(forms.outflows[face][0]);
+        }
+        forms.for_each_point(
+          face,
+          [&](const Index p, const OuterPoint &point, const double *values, const double *slopes)
+          {
+            const double amount = point.weight * data[p];
+            add_padded(of_faces[face], amount * point.value_load, values, n);
+            add_padded(of_faces[face], -amount * point.flux_load, slopes, n);
+            flux += amount * point.value_load;
+          });
+        return flux;
+      });
     for (Index face = 0; face < length(g); ++face)
       if (double *load = &b[space.piece_offset(mesh.outer_faces[face].piece)]; !g[face].empty())
         std::transform(load, load + n, of_faces[face], load, std::plus<>());

@@ -88,6 +88,7 @@ namespace SchwarzMG::internal
                     {mesh.n_own, n}}};
         }
         reaction_masses.resize(reaction != nullptr ? mesh.n_own : 0);
+        outflows.reinit(length(mesh.outer_faces), mesh.n_modes());
         dirichlet_holds.resize(mesh.n_own);
         groundings.resize(mesh.n_own);
 

@@ -110,6 +110,10 @@ namespace SchwarzMG::internal
     /// λ is constant in the piece. The list is empty if λ is constant everywhere.
     std::vector<Block> reaction_masses;
 
+    /// [outer face][mode]: its share of PieceForm::holds on the finest level. Its product with a
+    /// function is what flows out there without data.
+    Block outflows;
+
     /// [own piece]: the integral of the penalty where u is fixed.
     std::vector<double> dirichlet_holds;
 

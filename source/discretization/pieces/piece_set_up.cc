@@ -260,6 +260,9 @@ namespace SchwarzMG::internal
       const OuterPoint &point = points[p];
       const double hold = point.weight * point.stiffness;
       of_fixed += point.flux_share * hold;
+      add_padded(forms.outflows[stretch.face], hold, stretch.table.values[p], n);
+      add_padded(forms.outflows[stretch.face], -point.weight * point.flux_share,
+                 stretch.table.fluxes[p], n);
 
       const Position &area = rule.areas[stretch.first + p];
       const double distance =

@@ -160,6 +160,22 @@ def test_a_charge_beside_a_grounded_ball():
 
 
 @pytest.mark.parametrize("level", [0.5, 0.55])
+def test_the_largest_field_beneath_a_charge(level):
+    height = 0.06
+    solver = Solver([EDGES] * 2, 6, walls="dirichlet",
+                    solids=[Solid(Shape.box([-np.inf] * 2, [np.inf, level]))])
+
+    def exact(x, y):
+        return np.log(np.hypot(x - 0.5, y - level + height)
+                      / np.hypot(x - 0.5, y - level - height)) / (2 * np.pi)
+
+    u = solver.solve(wall_values=exact, point_sources=[[0.5, level + height, 1]],
+                     exact_point_sources=True)
+    assert solver.largest_surface_gradients(u)["solid_1"] == pytest.approx(1 / (np.pi * height),
+                                                                           rel=0.01)
+
+
+@pytest.mark.parametrize("level", [0.5, 0.55])
 def test_a_source_on_a_flat_interface(level):
     centre, contrast = [0.45, level], 5
     exact = lambda x, y: -np.log(np.hypot(x - 0.45, y - level)) / (np.pi * (1 + contrast))  # noqa
