@@ -14,6 +14,7 @@ namespace SchwarzMG::app
       static constexpr double per_coarse_cell = 1500; ///< p4est has them all on every rank.
       static constexpr double per_vtu_point = 130;
       static constexpr double per_cell_with_error = 100;
+      static constexpr double per_point_source = 1700; ///< With its entries in the cells nearby.
     };
 
     /// deal.II's two vectors, its cells, and p4est's coarse mesh.
@@ -83,7 +84,13 @@ namespace SchwarzMG::app
     const double afterwards = std::max(
       {need.of_vectors + field, need.of_gradient + (2 + n_shown) * field,
        (1 + n_shown) * field + writing + Footprints::per_cell_with_error * size.n_all_cells()});
-    return need.of_operator + kept + std::max(solving, afterwards);
+
+    // Point sources keep their singular part at the nodes, and its share of each field shown.
+    const double n_points = loads != nullptr ? static_cast<double>(loads->n_points()) : 0,
+                 singular = n_points > 0
+                              ? (1 + n_shown) * field + Footprints::per_point_source * n_points
+                              : 0;
+    return need.of_operator + kept + singular + std::max(solving, afterwards);
   }
 
   Demand estimate_demand(const Input &input, const int n_ranks)

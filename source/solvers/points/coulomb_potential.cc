@@ -60,7 +60,7 @@ namespace SchwarzMG::internal
 
     double mean_in_ball(const double r, const double kappa)
     {
-      const double z = kappa * r;
+      const double z = kappa > 0 ? kappa * r : 0;
       return 3 / (4 * M_PI * r) *
              (z < least_screening ? 0.5 - z / 3 : (-std::expm1(-z) - z * std::exp(-z)) / (z * z));
     }
@@ -153,6 +153,15 @@ namespace SchwarzMG::internal
              unit * stretch[2] * g.gradient[2]}};
   }
 
+  void CoulombPotential::add_levelled(const Position &centre, const std::vector<Position> &points,
+                                      const double core, const double factor,
+                                      std::vector<PointValue> &sums) const
+  {
+    for_each(length(points), [centre, core, factor, x = points.data(),
+                              to = sums.data()](const CoulombPotential &g, const Index p)
+             { to[p].add(factor, g.levelled(centre, x[p], core)); });
+  }
+
   void CoulombPotential::trace(const Position &centre, const FacePoints &face,
                                FaceData &result) const
   {
@@ -198,15 +207,15 @@ namespace SchwarzMG::internal
 
     // The slope's part points along it, and has the size ∫ G r dr.
     const double r = std::max(distance(centre, x), contact),
-                 per_length = is_planar ? mean_in_disc(r, kappa) / 2 : mean_in_ball(r, kappa) / 3,
+                 per_length =
+                   is_planar ? mean_in_disc(r, kappa) / 2 : mean_in_ball(r, kappa) * (1. / 3),
                  moment = is_planar
                             ? r * r * per_length
                             : (kappa > 0 ? -std::expm1(-kappa * r) / kappa : r) * (1 / (4 * M_PI));
-    Position result = {};
-    for (int d = 0; d < 3; ++d)
-      result[d] =
-        (per_length * way[d] + moment * (slope[d] / (stretch[d] * stretch[d]))) * (1 / mean_nu);
-    return result;
+    const Position along = {slope[0] / (stretch[0] * stretch[0]),
+                            slope[1] / (stretch[1] * stretch[1]),
+                            slope[2] / (stretch[2] * stretch[2])};
+    return moved({}, 1 / mean_nu, moved(moved({}, per_length, way), moment, along));
   }
 
   CoulombPotential CoulombPotential::unscreened() const

@@ -55,6 +55,10 @@ namespace SchwarzMG::internal
     /// The same as at(), but G is level within the distance `core` of the centre.
     PointValue levelled(const Position &centre, const Position &x, double core) const;
 
+    /// Adds a multiple of that at many points.
+    void add_levelled(const Position &centre, const std::vector<Position> &points, double core,
+                      double factor, std::vector<PointValue> &sums) const;
+
     /// Sets G and ν ∂n G at the points of a face. The flux is exactly 0 on a plane through the
     /// centre.
     void trace(const Position &centre, const FacePoints &face, FaceData &result) const;

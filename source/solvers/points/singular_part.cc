@@ -27,17 +27,30 @@ namespace SchwarzMG::internal
       {
         const PointRule nodes = mesh.part_of(element).node_rule(element);
         const std::vector<Index> entries = mesh.part_of(element).entries(element);
+        const bool is_uniform =
+          std::all_of(entries.begin(), entries.end(),
+                      [&](const Index entry) { return medium_at(entry) == medium_at(entries[0]); });
+        std::vector<PointValue> own;
         for (const Pole &pole : poles)
         {
           const SingularSource &source = sources[pole.source];
           const double conductance = source.conductance_in(media[element]);
-          for (Index i = 0; i < nodes.size() && conductance > 0; ++i)
+          const Position shift = pole.shift(mesh.grid);
+          if (conductance == 0)
+            continue;
+          own.assign(nodes.size(), {});
+          source.add_values(shift, nodes.points, source.core, 1, own);
+          double integral = 0;
+          for (Index i = 0; i < nodes.size(); ++i)
           {
-            const SingularSource::Terms terms =
-              source.at(pole.seen_from_source(mesh.grid, nodes.points[i]), source.core);
-            integrals[pole.source] += nodes.weights[i] * terms.s.value;
-            add_at(entries[i], source, conductance, terms);
+            integral += nodes.weights[i] * own[i].value;
+            values[entries[i]] += source.strength * own[i].value;
           }
+          integrals[pole.source] += integral;
+          if (!is_uniform || leaves_rest(entries[0], source, conductance))
+            for (Index i = 0; i < nodes.size(); ++i)
+              add_rests(entries[i], source, conductance,
+                        source.at(moved(nodes.points[i], -1, shift), source.core));
         }
       }
 
@@ -71,8 +84,11 @@ namespace SchwarzMG::internal
                                       (faces.integral(site.point) - integrals[site.point]) /
                                       nodes.volume(chosen);
                 for (Index i = chosen.begin; i < chosen.end; ++i)
-                  add_at(entries[i], source, source.conductance_in(media[element]),
-                         {{change}, {}, change * source.potential.reaction});
+                {
+                  values[entries[i]] += source.strength * change;
+                  add_rests(entries[i], source, source.conductance_in(media[element]),
+                            {{change}, {}, change * source.potential.reaction});
+                }
               });
           });
       }
@@ -106,19 +122,40 @@ namespace SchwarzMG::internal
       Field<double> values;
 
     private:
-      void add_at(const Index entry, const SingularSource &source, const double conductance,
-                  const SingularSource::Terms &terms)
+      static bool differ(const double actual, const double assumed)
+      {
+        constexpr double round_off = 1e-13;
+        return std::abs(actual - assumed) > round_off * std::abs(actual);
+      }
+
+      /// ν by direction, and λ.
+      std::array<double, 4> medium_at(const Index entry) const
+      {
+        return {nu[0][entry], nu[1][entry], mesh.grid.dim == 3 ? nu[2][entry] : 0, reaction[entry]};
+      }
+
+      bool leaves_rest(const Index entry, const SingularSource &source,
+                       const double conductance) const
+      {
+        bool result =
+          source.is_tilted() || differ(reaction[entry], conductance * source.potential.reaction);
+        for (int d = 0; d < mesh.grid.dim; ++d)
+          result = result || differ(nu[d][entry], conductance * source.potential.nu[d]);
+        return result;
+      }
+
+      void add_rests(const Index entry, const SingularSource &source, const double conductance,
+                     const SingularSource::Terms &terms)
       {
         const auto add_rest = [&](Field<double> &field, const double actual, const double assumed)
         {
-          constexpr double round_off = 1e-13;
-          if (std::abs(actual - assumed) <= round_off * std::abs(actual))
+          if (!differ(actual, assumed))
             return;
           if (field.size() == 0)
             field = Field<double>(mesh.layout.size);
           field[entry] -= (actual - assumed) * source.strength;
         };
-        values[entry] += source.strength * terms.s.value;
+
         add_rest(source_left, reaction[entry] * terms.s.value, conductance * terms.divergence);
         for (int d = 0; d < mesh.grid.dim; ++d)
           add_rest(flux_left[d], nu[d][entry] * terms.s.gradient[d], conductance * terms.flux[d]);
@@ -220,11 +257,8 @@ namespace SchwarzMG::internal
     for (const Pole &pole : near.of(element.cell))
       if (const SingularSource &source = list[pole.source];
           source.conductance_in(media[element]) > 0)
-        for (Index p = 0; p < length(points); ++p)
-          sums[p].add(source.strength, source
-                                         .at(pole.seen_from_source(mesh.grid, points[p]),
-                                             rule == AtSource::levelled ? source.core : 0)
-                                         .s);
+        source.add_values(pole.shift(mesh.grid), points,
+                          rule == AtSource::levelled ? source.core : 0, source.strength, sums);
     return sums;
   }
 

@@ -122,6 +122,19 @@ namespace SchwarzMG::internal
     return sum;
   }
 
+  void SingularSource::add_values(const Position &shift, const std::vector<Position> &points,
+                                  const double radius, const double factor,
+                                  std::vector<PointValue> &sums) const
+  {
+    if (is_tilted() || radius == 0)
+      for (Index p = 0; p < length(points); ++p)
+        sums[p].add(factor, at(moved(points[p], -1, shift), radius).s);
+    else
+      for (const Image &image : images)
+        potential.add_levelled(moved(image.centre, 1, shift), points, radius, image.sign * factor,
+                               sums);
+  }
+
   void SingularSource::trace(const CoulombPotential &kernel, const Position &shift,
                              const FacePoints &face, FaceData &result) const
   {
@@ -134,7 +147,7 @@ namespace SchwarzMG::internal
       const bool is_first = &image == &images[0];
       FaceData &own = is_first ? result : of_image;
       kernel.trace(centre, face, own);
-      for (Index p = 0; p < face.size() && tilt != Position{}; ++p)
+      for (Index p = 0; p < face.size() && is_tilted(); ++p)
       {
         const Position &x = face.points[p];
         const double t = dot(tilt, moved(x, -1, centre));

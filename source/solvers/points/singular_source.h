@@ -47,6 +47,8 @@ namespace SchwarzMG::internal
     /// use there.
     double conductance_in(const ElementMedium &medium) const;
 
+    bool is_tilted() const { return images[0].tilt != Position{}; }
+
     // All below is for a unit strength.
 
     struct Terms
@@ -59,8 +61,12 @@ namespace SchwarzMG::internal
     /// `radius` is as for CoulombPotential::levelled(), or 0 for the exact values.
     Terms at(const Position &x, double radius) const;
 
-    /// Sets S and J·n on a face, with the source's own `potential` or another, for the copy of the
-    /// source that is moved by `shift`.
+    /// Adds a multiple of that S at many points, for the copy of the source that is moved by
+    /// `shift`.
+    void add_values(const Position &shift, const std::vector<Position> &points, double radius,
+                    double factor, std::vector<PointValue> &sums) const;
+
+    /// For that copy: sets S and J·n on a face, with the source's own `potential` or another.
     void trace(const CoulombPotential &kernel, const Position &shift, const FacePoints &face,
                FaceData &result) const;
 
