@@ -47,7 +47,8 @@ namespace SchwarzMG::internal
       static constexpr double jumps_everywhere = 0.5;
 
       /// There, and below this contrast, a cycle gains little, and so needs little from AMG. That
-      /// saves a random ν at degree 2 a quarter of its time.
+      /// saves a random ν at degree 2 a quarter of its time. So do balls in 3D, whose pieces make
+      /// the coarse level dear.
       static constexpr double mild_contrast = 10;
       static constexpr double loose_reduction = 0.1;
 
@@ -228,7 +229,8 @@ namespace SchwarzMG::internal
 
     const double share_with_jumps = traits.roughness->share_with_jumps;
     if (smoother.fits && (share_with_jumps > CycleThresholds::jumps_everywhere ||
-                          traits.contrast < CycleThresholds::mild_contrast))
+                          traits.contrast < CycleThresholds::mild_contrast ||
+                          (traits.has_pieces && traits.grid.dim == 3)))
       amg_reduction = CycleThresholds::loose_reduction;
     else if (smoother.fits && share_with_jumps > 0)
       amg_reduction = CycleThresholds::tight_reduction;
