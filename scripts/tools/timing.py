@@ -1,6 +1,7 @@
 """What the sections of the benchmark share."""
 import contextlib
 import mmap
+import os
 import statistics
 from pathlib import Path
 from typing import Optional, Sequence, Union
@@ -17,7 +18,7 @@ def warm_memory() -> None:
 
     That would triple the set-up of every other run, in step with the turns.
     """
-    size = 1 << 30
+    size = min(4 << 30, os.sysconf("SC_AVPHYS_PAGES") // 2 * mmap.PAGESIZE)
     with mmap.mmap(-1, size, mmap.MAP_PRIVATE) as memory:
         with contextlib.suppress(OSError):  # The system has no huge pages.
             memory.madvise(mmap.MADV_HUGEPAGE)
