@@ -185,7 +185,7 @@ namespace SchwarzMG::internal
         return entry;
       }
 
-      const TraceView view;
+      const TraceView &view;
       const int dim, degree;
     };
 
