@@ -68,8 +68,11 @@ namespace SchwarzMG::internal
     double integral_within(const Position &centre, const FacePoints &face,
                            const Position &slope) const;
 
-    /// About the share of G that λ leaves at some distance.
-    double screening(const double distance) const { return std::exp(-kappa * distance); }
+    /// The share of the flux that λ leaves at some distance. In 2D it is about that.
+    double screening(const double distance) const
+    {
+      return (1 + kappa * distance) * std::exp(-kappa * distance);
+    }
 
     CoulombPotential unscreened() const;
 

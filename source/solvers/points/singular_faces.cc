@@ -223,8 +223,13 @@ namespace SchwarzMG::internal
     const FacePoints &rule = view.rule;
     view.look_from(source, step, source.potential);
     for (Index p = 0; p < rule.size() && source.potential.reaction > 0; ++p)
-      view.blames[p] *=
-        source.potential.screening(source.potential.distance(view.centre, rule.points[p]));
+    {
+      // What a Dirichlet wall misses is the peak right below the source.
+      const Position &x = rule.points[p], &n = rule.normals[p],
+                     foot = moved(view.centre, dot(moved(x, -1, view.centre), n), n);
+      view.blames[p] *= source.potential.screening(
+        source.potential.distance(view.centre, step.mirror < 0 ? foot : x));
+    }
     const double of_value = step.mirror == 0 ? source.strength * step.value : 0,
                  of_flux = source.strength * step.flux,
                  missed =

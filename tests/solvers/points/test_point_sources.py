@@ -104,6 +104,15 @@ def test_the_image_in_a_wall(wall, sign, height):
     assert solver.reaction_energy(u) == pytest.approx(sign / (16 * np.pi * height), rel=1e-6)
 
 
+@pytest.mark.parametrize("height", [0.003, 0.03, 0.1])
+def test_a_screened_source_above_a_grounded_plane(height):
+    solver = Solver([EDGES] * 3, 4, reaction=5,
+                    walls=dict.fromkeys(OTHER_WALLS[:4], "periodic") | {"z_upper": "neumann",
+                                                                        "z_lower": "dirichlet"})
+    assert solver.fluxes(exactly(solver, [0.8, 0.84, height, 1]))["z_lower"] == pytest.approx(
+        -math.cosh(5**0.5 * (1 - height)) / math.cosh(5**0.5), rel=1e-3)
+
+
 def test_the_centre_of_a_grounded_square(app):
     summary = app.solve(None, {"Dimension": 2, "Boundary/Type": "Dirichlet", CELLS: 4, DEGREE: 6,
                                SOURCES: "0.5, 0.5: 1", PROBES: "0.25, 0.5"})
