@@ -106,7 +106,6 @@ namespace SchwarzMG::internal
       plain.is_axisymmetric = plain.is_planar = false;
       plain.kappa = 0;
       const Visitor own = visit;
-#pragma GCC ivdep
       for (Index p = 0, end = count; p < end; ++p)
         own(plain, p);
     });

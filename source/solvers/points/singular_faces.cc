@@ -49,7 +49,6 @@ namespace SchwarzMG::internal
         [count = rule.size(), x = rule.points.data(), own = centre, factors = stretch,
          size = sizes.data(), square = squares.data(), blame = blames.data()]
         {
-#pragma GCC ivdep
           for (Index p = 0; p < count; ++p)
           {
             constexpr double tiny = 1e-280;
@@ -237,7 +236,6 @@ namespace SchwarzMG::internal
     vectorized(
       [&]
       {
-#pragma GCC ivdep
         for (Index p = 0, count = rule.size(); p < count; ++p)
         {
           constexpr double tiny = std::numeric_limits<double>::min(); // No area has no blame.

@@ -3,8 +3,6 @@
 #include "solvers/points/coulomb_potential.h"
 #include "solvers/points/element_media.h"
 
-#include <boost/container/small_vector.hpp>
-
 namespace SchwarzMG::internal
 {
   /**
@@ -25,8 +23,7 @@ namespace SchwarzMG::internal
       double sign;
       Position tilt; ///< ∇t
     };
-    boost::container::small_vector<Image, 1> images =
-      {};                                    ///< The first is the source, within the box.
+    std::vector<Image> images = {};          ///< The first is the source, within the box.
     std::array<std::int8_t, 6> mirrors = {}; ///< By wall: 1 for Neumann, -1 for Dirichlet, else 0.
 
     double cell_size =
