@@ -19,6 +19,14 @@ namespace SchwarzMG::internal
         space.for_each_node([&](const Index i, double) { values[i] = scale; });
       return values;
     }
+
+    Field<double> polynomial_slopes(const BrickMesh &mesh, const Field<double> &values, const int d)
+    {
+      Field<double> slopes = mesh.make_field();
+      for (const auto &part : mesh.parts)
+        part->differentiate(values, d, slopes);
+      return slopes;
+    }
   } // namespace
 
   std::vector<Index> free_constants(const FineOperator &fine)
@@ -31,24 +39,25 @@ namespace SchwarzMG::internal
 
   Field<double> derivative_of(const NodalField &u, const int d)
   {
-    Field<double> slopes = u.mesh->make_field();
-    const Field<double> smooth = u.singular ? u.smooth_part() : Field<double>();
-    for (const auto &part : u.mesh->parts)
-      part->differentiate(u.singular ? smooth : u.values, d, slopes);
-    if (u.singular)
-      add_scaled(slopes, 1, u.singular->derivative(d));
+    if (!u.singular)
+      return polynomial_slopes(*u.mesh, u.values, d);
+    Field<double> slopes = polynomial_slopes(*u.mesh, u.smooth_part(), d);
+    add_scaled(slopes, 1, u.singular->derivative(d));
     return slopes;
   }
 
   NamedField gradient_field(const NodalField &u)
   {
     NamedField result{"gradient", {}};
+    const Field<double> smooth = u.singular ? u.smooth_part() : Field<double>();
     for (int d = 0; d < u.mesh->grid.dim; ++d)
     {
-      result.components.push_back(std::make_shared<const Field<double>>(derivative_of(u, d)));
+      Field<double> slopes = polynomial_slopes(*u.mesh, u.singular ? smooth : u.values, d);
       if (u.singular)
-        result.singular_slopes.push_back(
-          std::make_shared<const Field<double>>(u.singular->derivative(d)));
+        add_scaled(slopes, 1,
+                   *result.singular_slopes.emplace_back(
+                     std::make_shared<const Field<double>>(u.singular->derivative(d))));
+      result.components.push_back(std::make_shared<const Field<double>>(std::move(slopes)));
     }
     return result;
   }

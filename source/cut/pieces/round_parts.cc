@@ -359,10 +359,8 @@ namespace SchwarzMG::internal
                          std::fmod(M_SQRT2 * static_cast<double>(outline.inner_points.size()), 1.),
                        depth = depths.lower + (depths.upper - depths.lower) * share * share * share;
           const Position inner = moved(x, depth * std::max(chord, 0.), direction);
-          Signs signs;
-          for (Index s = 0; s < length(spheres.list); ++s)
-            signs.set(s, spheres.list[s](spheres.from_cell(inner)) < 0);
-          if ((chord * norm(direction) > least_chord && shape.region_at(signs) == region) ||
+          if ((chord * norm(direction) > least_chord &&
+               shape.region_at(shape.signs_at(inner)) == region) ||
               n_spare-- <= 0)
             outline.inner_points.push_back(inner);
         }

@@ -36,6 +36,8 @@ namespace SchwarzMG::internal
       return {value, -value * (kappa + inverse) * inverse};
     }
 
+    // Those with Boost's special functions are kept out of the flattened loops of for_each().
+
     __attribute__((noinline)) Radial line_potential(const double r, const double kappa)
     {
       if (kappa == 0)

@@ -182,7 +182,7 @@ namespace SchwarzMG::internal
 
     const auto is_coarse = [](const double square)
     { return square >= RuleLimits::touching * RuleLimits::touching; };
-    if (std::count_if(view.squares.begin(), view.squares.end(), is_coarse) == 0)
+    if (std::none_of(view.squares.begin(), view.squares.end(), is_coarse))
       return;
     const bool needs_values =
       face.outside ? step.value != 0 : mesh.boundary.parts[face.part].type != WallType::neumann;
